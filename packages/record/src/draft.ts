@@ -1,0 +1,94 @@
+import type { Block } from './block.js'
+import { crc32Of } from './crc.js'
+import {
+  CRC_BYTES,
+  Field,
+  Flag,
+  HEADER_BYTES,
+  NEVER,
+  OPTIONAL_FIELD_BYTES,
+  RecordType,
+  UNLINKED,
+  ValueType,
+} from './layout.js'
+
+const NO_BYTES = new Uint8Array(0)
+const BULK_KEY_BYTES = 48
+
+/** A record about to be written. A writer keeps one and refills it, so that encoding allocates nothing. */
+export class Draft {
+  type: RecordType = RecordType.Put
+  valueType: ValueType = ValueType.Bytes
+  continues = false
+  version = 0
+  timestamp = 0
+  expiresAt = NEVER
+  previous = UNLINKED
+  /** The key is the first `keySize` bytes. */
+  key: Uint8Array = NO_BYTES
+  keySize = 0
+  /** A string must be well formed, and `valueSize` its length in UTF-8. */
+  value: Uint8Array | string = NO_BYTES
+  valueSize = 0
+
+  get size(): number {
+    let size = HEADER_BYTES + this.keySize + this.valueSize + CRC_BYTES
+    if (this.expiresAt !== NEVER) size += OPTIONAL_FIELD_BYTES
+    if (this.previous !== UNLINKED) size += OPTIONAL_FIELD_BYTES
+    return size
+  }
+
+  setValue(value: Uint8Array | string, valueType: ValueType): void {
+    this.value = value
+    this.valueType = valueType
+    this.valueSize = typeof value === 'string' ? Buffer.byteLength(value) : value.length
+  }
+
+  clearValue(): void {
+    this.setValue(NO_BYTES, ValueType.Bytes)
+  }
+
+  /** Encodes the record at `start`, where there must be room for it, and returns where it ends. */
+  writeTo(block: Block, start: number, salt: number): number {
+    const { bytes, view } = block
+    const { key, keySize, value, valueSize } = this
+    let flags = this.continues ? Flag.Continues : 0
+    let at = start + Field.Optional
+    if (this.expiresAt !== NEVER) {
+      flags |= Flag.HasExpiry
+      block.setUint64(at, this.expiresAt)
+      at += OPTIONAL_FIELD_BYTES
+    }
+    if (this.previous !== UNLINKED) {
+      flags |= Flag.HasPrevious
+      block.setUint64(at, this.previous)
+      at += OPTIONAL_FIELD_BYTES
+    }
+    block.setUint64(start + Field.Timestamp, Math.floor(this.timestamp * 1000 + 0.5))
+    view.setUint32(start + Field.KeySize, keySize, true)
+    view.setUint32(start + Field.ValueSize, valueSize, true)
+    bytes[start + Field.RecordType] = this.type
+    bytes[start + Field.ValueType] = this.valueType
+    view.setUint16(start + Field.Flags, flags, true)
+    block.setUint64(start + Field.Version, this.version)
+
+    if (keySize >= BULK_KEY_BYTES) bytes.set(key.subarray(0, keySize), at)
+    else for (let index = 0; index < keySize; index++) bytes[at + index] = key[index]
+    at += keySize
+
+    if (typeof value !== 'string') bytes.set(value, at)
+    else bytes.write(value, at, valueSize, valueSize === value.length ? 'latin1' : 'utf8')
+    return appendCrc(block, start, at + valueSize, salt)
+  }
+}
+
+/** Makes the encoded record between `start` and `end` the last of its batch. */
+export function endBatchAt(block: Block, start: number, end: number, salt: number): void {
+  block.bytes[start + Field.Flags] &= ~Flag.Continues
+  appendCrc(block, start, end - CRC_BYTES, salt)
+}
+
+function appendCrc(block: Block, start: number, end: number, salt: number): number {
+  block.view.setInt32(end, crc32Of(block, start, end - start, salt), true)
+  return end + CRC_BYTES
+}

@@ -1,0 +1,74 @@
+import { basename, dirname } from 'node:path'
+import { FirkinError, type FirkinErrorCode } from './errors.js'
+
+export function invalidArgument(message: string, cause?: unknown): FirkinError {
+  return new FirkinError('FIRKIN_INVALID_ARGUMENT', message, { cause })
+}
+
+/** Damage to one of a store's files. `finding` completes a sentence that starts with the file's name. */
+export function corrupt(path: string, offset: number, finding: string): FirkinError {
+  const file = basename(path)
+  const advice = `Run "firkin repair ${dirname(path)}" to keep what is readable.`
+  return new FirkinError('FIRKIN_CORRUPT', `${file} ${finding}. ${advice}`, { file, offset })
+}
+
+export function damaged(path: string, offset: number, reason: string): FirkinError {
+  return corrupt(path, offset, `is damaged at byte ${offset} (${reason})`)
+}
+
+export function unsupportedFormat(path: string, what: string): FirkinError {
+  const file = basename(path)
+  const message = `${file} has ${what}, which this release of Firkin cannot read. Upgrade Firkin.`
+  return new FirkinError('FIRKIN_UNSUPPORTED_FORMAT', message, { file })
+}
+
+const ADVICE_BY_ERRNO: Record<string, string> = {
+  ENOSPC: 'Free some disk space, then try again.',
+  EDQUOT: 'Free some disk space or raise the quota, then try again.',
+  EFBIG: 'Raise the file-size limit or lower partitionSize.',
+  EMFILE: 'Raise the limit on open files (ulimit -n).',
+  EACCES: 'Check the permissions.',
+  EROFS: 'Open the store with readOnly.',
+  EIO: 'Check the disk.',
+}
+
+export function ioFailure(action: string, path: string, cause: unknown): FirkinError {
+  const advice = ADVICE_BY_ERRNO[errnoOf(cause) ?? ''] ?? ''
+  const message = `Could not ${action} ${path} (${messageOf(cause)}). ${advice}`.trimEnd()
+  return new FirkinError('FIRKIN_IO', message, { cause, file: basename(path) })
+}
+
+/** For what a background job throws, which may come from the runtime rather than from Firkin. */
+export function asFirkinError(error: unknown, job: string): FirkinError {
+  if (error instanceof FirkinError) return error
+  return new FirkinError('FIRKIN_IO', `${job} failed (${messageOf(error)}).`, { cause: error })
+}
+
+export function hasCode(error: unknown, ...codes: FirkinErrorCode[]): error is FirkinError {
+  return error instanceof FirkinError && codes.includes(error.code)
+}
+
+/** The system's code, such as `ENOENT`, of an error or of the cause that a `FirkinError` wraps. */
+export function errnoOf(error: unknown): string | undefined {
+  const origin = error instanceof FirkinError ? error.cause : error
+  return (origin as NodeJS.ErrnoException | null | undefined)?.code
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}
+
+/** Names a value's kind for a message, without printing what may be large or secret. */
+export function describe(value: unknown): string {
+  if (value === null || value === undefined || typeof value === 'number' || typeof value === 'boolean') {
+    return String(value)
+  }
+  if (typeof value === 'string') return value.length <= 32 ? JSON.stringify(value) : 'a string'
+  if (Array.isArray(value)) return 'an array'
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`
+}
+
+/** For states that only a bug in Firkin can reach. */
+export function assert(condition: unknown, expectation: string): asserts condition {
+  if (!condition) throw new Error(`Bug in Firkin: expected that ${expectation}.`)
+}

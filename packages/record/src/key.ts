@@ -1,0 +1,113 @@
+import { isUint8Array } from 'node:util/types'
+import type { Block } from './block.js'
+import { FirkinError } from './errors.js'
+import { describe, invalidArgument } from './failures.js'
+import { halfSipHash13 } from './half-sip-hash.js'
+import { MAX_KEY_BYTES } from './layout.js'
+
+/** Up to this many characters, a loop encodes ASCII faster than a call into the runtime. */
+const LOOP_CHARACTERS = 48
+
+/** The two 32-bit halves of the secret that keeps users from choosing keys that collide. */
+export type HashSecret = readonly [number, number]
+
+export const SHARD_COUNT = 256
+
+export function shardOf(hash: number): number {
+  return hash >>> 24
+}
+
+export function wordsFor(bytes: number): number {
+  return (bytes + 3) >>> 2
+}
+
+/**
+ * The key in hand: its bytes, zero-padded to whole words so that it is hashed and compared a word at a time.
+ * Each `load` overwrites the last, so no user code may run between loading a key and using it.
+ */
+export class Key {
+  readonly words = new Int32Array(MAX_KEY_BYTES / 4 + 1)
+  readonly bytes = Buffer.from(this.words.buffer)
+  size = 0
+  hash = 0
+  private readonly secret0: number
+  private readonly secret1: number
+
+  constructor(secret: HashSecret) {
+    this.secret0 = secret[0]
+    this.secret1 = secret[1]
+  }
+
+  /** Takes a key from a caller, or refuses it. */
+  load(key: unknown): this {
+    const { bytes } = this
+    if (typeof key === 'string') {
+      const { length } = key
+      let index = 0
+      if (length <= LOOP_CHARACTERS) {
+        for (; index < length; index++) {
+          const code = key.charCodeAt(index)
+          if (code > 0x7f) break
+          bytes[index] = code
+        }
+      }
+      return this.finish(index === length ? length : bytes.write(checkedKey(key)))
+    }
+    if (!(key instanceof Uint8Array) || key.length > MAX_KEY_BYTES) checkedKey(key)
+    bytes.set(key as Uint8Array)
+    return this.finish((key as Uint8Array).length)
+  }
+
+  loadFrom(block: Block, start: number, size: number): this {
+    block.copyTo(this.bytes, 0, start, size)
+    return this.finish(size)
+  }
+
+  /** Takes a key that is already padded and hashed. */
+  loadWords(words: Int32Array, start: number, size: number, hash: number): this {
+    for (let index = 0, count = wordsFor(size); index < count; index++)
+      this.words[index] = words[start + index]
+    this.size = size
+    this.hash = hash
+    return this
+  }
+
+  copy(): Buffer {
+    const copy = Buffer.allocUnsafe(this.size)
+    this.bytes.copy(copy, 0, 0, this.size)
+    return copy
+  }
+
+  private finish(size: number): this {
+    const { bytes } = this
+    for (let index = size, end = (size | 3) + 1; index < end; index++) bytes[index] = 0
+    this.size = size
+    this.hash = halfSipHash13(this.words, size, this.secret0, this.secret1)
+    return this
+  }
+}
+
+/** Returns `key` if it is one, and otherwise says why not. */
+export function checkedKey<K>(key: K, role = 'A key'): K & (string | Uint8Array) {
+  if (typeof key !== 'string' && !isUint8Array(key)) {
+    throw invalidArgument(`${role} must be a string or a Uint8Array, not ${describe(key)}.`)
+  }
+  const size = typeof key === 'string' ? Buffer.byteLength(key) : key.length
+  if (size > MAX_KEY_BYTES) {
+    const message = `${role} may have ${MAX_KEY_BYTES} bytes, and ${nameKey(key)} has ${size}. Use a hash of it.`
+    throw new FirkinError('FIRKIN_KEY_TOO_LARGE', message)
+  }
+  if (typeof key === 'string' && !key.isWellFormed()) {
+    throw invalidArgument(
+      `${role} must have a UTF-8 encoding, and ${nameKey(key)} has a lone surrogate. Pass its bytes instead.`,
+    )
+  }
+  return key
+}
+
+/** A key as a message shows it: quoted or in hexadecimal, and cut if it is long. */
+export function nameKey(key: string | Uint8Array): string {
+  const more = key.length > 64 ? '…' : ''
+  if (typeof key === 'string') return JSON.stringify(key.slice(0, 64)) + more
+  return `0x${Buffer.from(key.subarray(0, 64)).toString('hex')}${more}`
+}

@@ -1,0 +1,54 @@
+/** The numbers that define a record. docs/format.md draws them. */
+
+export const FORMAT_VERSION = 1
+
+export const MAX_KEY_BYTES = 4096
+export const MAX_VALUE_BYTES = 256 * 1024 * 1024
+
+/** Where each field starts. The optional fields follow, in the order of their flags; then key, value, CRC. */
+export enum Field {
+  Timestamp = 0,
+  KeySize = 8,
+  ValueSize = 12,
+  RecordType = 16,
+  ValueType = 17,
+  Flags = 18,
+  Version = 20,
+  Optional = 28,
+}
+
+export const HEADER_BYTES = 28
+export const OPTIONAL_FIELD_BYTES = 8
+export const CRC_BYTES = 4
+
+export enum RecordType {
+  Put = 0x50,
+  Tombstone = 0x44,
+  /** How far the log was synced when this was written. */
+  SyncMark = 0x53,
+  /** Versions jump here, because earlier writes may have been lost. */
+  Epoch = 0x45,
+  /** The settings and floors that must outlive a lost manifest. */
+  State = 0x43,
+}
+
+export enum ValueType {
+  Bytes = 0,
+  String = 1,
+  Json = 2,
+  Cbor = 3,
+}
+
+export enum Flag {
+  /** More of this batch follows. */
+  Continues = 1,
+  HasExpiry = 2,
+  /** Written with history on: names the version that it replaces. */
+  HasPrevious = 4,
+  Known = 7,
+}
+
+/** In memory, stands for an absent expiry field. */
+export const NEVER = 0
+/** In memory, stands for an absent previous-version field. In the field, 0 means that the key was new. */
+export const UNLINKED = -1

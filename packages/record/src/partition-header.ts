@@ -1,0 +1,115 @@
+import { randomBytes } from 'node:crypto'
+import { Block } from './block.js'
+import { crc32Of } from './crc.js'
+import { unsupportedFormat } from './failures.js'
+import type { File } from './file.js'
+import { FORMAT_VERSION } from './layout.js'
+
+export const PARTITION_HEADER_BYTES = 64
+export const PARTITION_MAGIC = Buffer.from('FIRKINv\n', 'latin1')
+export const STORE_ID_BYTES = 12
+
+/** The magic, the format version and the CRC keep their places in every format. */
+enum At {
+  Format = 8,
+  Kind = 10,
+  Id = 12,
+  StoreId = 16,
+  Salt = 28,
+  Capacity = 32,
+  CreatedAt = 36,
+  PredecessorId = 44,
+  PredecessorSize = 48,
+  PredecessorVersion = 52,
+  Crc = 60,
+}
+
+export enum PartitionKind {
+  /** Written by the store's writer, in whole batches. */
+  Log = 1,
+  /** Written by a merge or a repair, from the records of other partitions. */
+  Merged = 2,
+  /** Written by `Writer`, and part of no store. */
+  Standalone = 3,
+}
+
+/** What all the partitions of one store have in common. */
+export interface StoreIdentity {
+  storeId: string
+  /** Starts every record's CRC, so that bytes inside a value cannot pass for a record. */
+  salt: number
+}
+
+export interface PartitionHeader extends StoreIdentity {
+  kind: PartitionKind
+  id: number
+  capacity: number
+  createdAt: number
+  /** The log partition before this one, as it was sealed. Its id is 0 if there is none. */
+  predecessor: { id: number; size: number; version: number }
+}
+
+export const NO_PREDECESSOR = { id: 0, size: 0, version: 0 }
+
+export function newIdentity(): StoreIdentity {
+  return { storeId: randomBytes(STORE_ID_BYTES).toString('hex'), salt: randomBytes(4).readInt32LE() }
+}
+
+export function partitionName(id: number): string {
+  return `values.${id}`
+}
+
+/** The id in a partition's file name, or `undefined` for any other name. */
+export function partitionIdOf(name: string): number | undefined {
+  const id = Number(/^values\.([1-9]\d*)$/.exec(name)?.[1])
+  return id < 2 ** 31 ? id : undefined
+}
+
+export function encodePartitionHeader(header: PartitionHeader): Buffer {
+  const block = new Block(Buffer.alloc(PARTITION_HEADER_BYTES))
+  const { bytes } = block
+  bytes.set(PARTITION_MAGIC)
+  bytes.writeUInt16LE(FORMAT_VERSION, At.Format)
+  bytes.writeUInt16LE(header.kind, At.Kind)
+  bytes.writeUInt32LE(header.id, At.Id)
+  bytes.write(header.storeId, At.StoreId, STORE_ID_BYTES, 'hex')
+  bytes.writeInt32LE(header.salt, At.Salt)
+  bytes.writeUInt32LE(header.capacity, At.Capacity)
+  block.setUint64(At.CreatedAt, Math.floor(header.createdAt))
+  bytes.writeUInt32LE(header.predecessor.id, At.PredecessorId)
+  bytes.writeUInt32LE(header.predecessor.size, At.PredecessorSize)
+  block.setUint64(At.PredecessorVersion, header.predecessor.version)
+  bytes.writeInt32LE(crc32Of(block, 0, At.Crc, 0), At.Crc)
+  return bytes
+}
+
+/** Returns `undefined` for a header that is torn, damaged or not Firkin's. Throws for a newer format. */
+export function decodePartitionHeader(bytes: Buffer, path: string): PartitionHeader | undefined {
+  if (bytes.length < PARTITION_HEADER_BYTES || !PARTITION_MAGIC.equals(bytes.subarray(0, At.Format))) {
+    return undefined
+  }
+  const block = new Block(bytes)
+  if (crc32Of(block, 0, At.Crc, 0) !== bytes.readInt32LE(At.Crc)) return undefined
+
+  const format = bytes.readUInt16LE(At.Format)
+  const kind = bytes.readUInt16LE(At.Kind)
+  if (format !== FORMAT_VERSION) throw unsupportedFormat(path, `format ${format}`)
+  if (PartitionKind[kind] === undefined) throw unsupportedFormat(path, 'a partition of a newer kind')
+  return {
+    kind,
+    id: bytes.readUInt32LE(At.Id),
+    storeId: bytes.toString('hex', At.StoreId, At.StoreId + STORE_ID_BYTES),
+    salt: bytes.readInt32LE(At.Salt),
+    capacity: bytes.readUInt32LE(At.Capacity),
+    createdAt: block.getUint64(At.CreatedAt),
+    predecessor: {
+      id: bytes.readUInt32LE(At.PredecessorId),
+      size: bytes.readUInt32LE(At.PredecessorSize),
+      version: block.getUint64(At.PredecessorVersion),
+    },
+  }
+}
+
+export function readPartitionHeader(file: File): PartitionHeader | undefined {
+  return decodePartitionHeader(file.readBytes(0, PARTITION_HEADER_BYTES), file.path)
+}

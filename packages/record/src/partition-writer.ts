@@ -1,0 +1,149 @@
+import { Block } from './block.js'
+import type { Draft } from './draft.js'
+import type { File } from './file.js'
+import type { Folder } from './folder.js'
+import { RecordType } from './layout.js'
+import {
+  encodePartitionHeader,
+  NO_PREDECESSOR,
+  PARTITION_HEADER_BYTES,
+  PartitionKind,
+  partitionName,
+  type StoreIdentity,
+} from './partition-header.js'
+import type { RecordView } from './record-view.js'
+
+const BUFFER_BYTES = 512 * 1024
+
+/** What is known of a partition's records without reading them again. */
+export interface PartitionSummary {
+  id: number
+  size: number
+  capacity: number
+  /** Puts and tombstones. */
+  entries: number
+  /** Bounds on the versions of the puts, tombstones and epochs. Both are 0 while there is none. */
+  firstVersion: number
+  lastVersion: number
+  /** Bytes of epoch records, which every merge keeps. */
+  epochBytes: number
+}
+
+export function emptySummary(id: number, capacity: number): PartitionSummary {
+  return {
+    id,
+    size: PARTITION_HEADER_BYTES,
+    capacity,
+    entries: 0,
+    firstVersion: 0,
+    lastVersion: 0,
+    epochBytes: 0,
+  }
+}
+
+/** Accounts for one more record at the end of a partition. */
+export function addToSummary(
+  summary: PartitionSummary,
+  type: RecordType,
+  version: number,
+  size: number,
+): void {
+  summary.size += size
+  if (type === RecordType.Put || type === RecordType.Tombstone) summary.entries++
+  else if (type === RecordType.Epoch) summary.epochBytes += size
+  else return
+  if (summary.firstVersion === 0) summary.firstVersion = version
+  summary.lastVersion = version
+}
+
+export interface OutputSettings extends StoreIdentity {
+  capacity: number
+  createdAt: number
+}
+
+/** Writes records, given in version order, into as many new sealed partitions as they fill. */
+export class PartitionWriter {
+  readonly outputs: PartitionSummary[] = []
+  /** The partition that took the last record. */
+  current!: PartitionSummary
+
+  private file: File | undefined
+  private readonly unsynced: File[] = []
+  private block = Block.allocate(BUFFER_BYTES)
+  private buffered = 0
+
+  constructor(
+    private readonly folder: Folder,
+    private readonly settings: OutputSettings,
+    private readonly nextId: () => number,
+  ) {}
+
+  /** Copies a checked record as it is, CRC included, and returns its offset in `current`. */
+  copy(record: RecordView): number {
+    const offset = this.reserve(record.size)
+    record.block.copyTo(this.block.bytes, this.buffered, record.start, record.size)
+    this.buffered += record.size
+    addToSummary(this.current, record.type, record.version, record.size)
+    return offset
+  }
+
+  encode(draft: Draft): void {
+    this.reserve(draft.size)
+    this.buffered = draft.writeTo(this.block, this.buffered, this.settings.salt)
+    addToSummary(this.current, draft.type, draft.version, draft.size)
+  }
+
+  /** While true, full partitions are holding descriptors. */
+  get needsSync(): boolean {
+    return this.unsynced.length > 0
+  }
+
+  async syncFull(): Promise<void> {
+    while (this.unsynced.length > 0) {
+      await this.unsynced[0].syncAsync()
+      this.unsynced.shift()?.close()
+    }
+  }
+
+  /** Makes the outputs' contents durable. Their names are durable once the folder is synced. */
+  async finish(): Promise<void> {
+    this.seal()
+    await this.syncFull()
+  }
+
+  /** Releases the descriptors, finished or not. Unfinished outputs are the caller's to remove. */
+  close(): void {
+    this.file?.close()
+    for (const file of this.unsynced) file.close()
+  }
+
+  private reserve(size: number): number {
+    if (this.file && this.current.size + size > this.current.capacity) this.seal()
+    if (!this.file) this.create()
+    if (this.buffered + size > this.block.bytes.length) {
+      this.flush()
+      if (size > this.block.bytes.length) this.block = Block.allocate(size)
+    }
+    return this.current.size
+  }
+
+  private create(): void {
+    const id = this.nextId()
+    this.file = this.folder.open(partitionName(id), 'create')
+    this.outputs.push((this.current = emptySummary(id, this.settings.capacity)))
+    const header = { ...this.settings, id, kind: PartitionKind.Merged, predecessor: NO_PREDECESSOR }
+    this.buffered = encodePartitionHeader(header).copy(this.block.bytes)
+  }
+
+  private seal(): void {
+    if (!this.file) return
+    this.flush()
+    this.unsynced.push(this.file)
+    this.file = undefined
+  }
+
+  private flush(): void {
+    this.file?.write(this.block.bytes, 0, this.buffered, this.current.size - this.buffered)
+    this.buffered = 0
+  }
+}

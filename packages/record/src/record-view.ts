@@ -1,0 +1,139 @@
+import { Block } from './block.js'
+import { crc32Of } from './crc.js'
+import type { Draft } from './draft.js'
+import type { FirkinError } from './errors.js'
+import { unsupportedFormat } from './failures.js'
+import {
+  CRC_BYTES,
+  Field,
+  Flag,
+  MAX_KEY_BYTES,
+  MAX_VALUE_BYTES,
+  NEVER,
+  OPTIONAL_FIELD_BYTES,
+  RecordType,
+  UNLINKED,
+  ValueType,
+} from './layout.js'
+
+const NO_BLOCK = Block.allocate(0)
+
+/** Why bytes are not a record. */
+export enum Fault {
+  CutShort = 'the record is cut short',
+  Header = 'not a record header',
+  Crc = 'CRC mismatch',
+}
+
+/** For a record whose CRC holds: what is unknown about it was written on purpose, by a later release. */
+export function unknownRecord(path: string): FirkinError {
+  return unsupportedFormat(path, 'a record of a newer kind')
+}
+
+/** A record read in place. It is valid until the block is reused, and trustworthy once `crcHolds`. */
+export class RecordView {
+  block: Block = NO_BLOCK
+  start = 0
+  size = 0
+  keyStart = 0
+  keySize = 0
+  valueSize = 0
+  type: RecordType = RecordType.Put
+  private flags = 0
+
+  /** Needs `HEADER_BYTES` at `start`. Returns whether they could be a header. */
+  readHeader(block: Block, start: number): boolean {
+    const { view } = block
+    const keySize = view.getUint32(start + Field.KeySize, true)
+    const valueSize = view.getUint32(start + Field.ValueSize, true)
+    const type = view.getUint8(start + Field.RecordType)
+    if (type === 0 || keySize > MAX_KEY_BYTES || valueSize > MAX_VALUE_BYTES) return false
+
+    const flags = view.getUint16(start + Field.Flags, true)
+    let keyOffset: number = Field.Optional
+    if (flags & Flag.HasExpiry) keyOffset += OPTIONAL_FIELD_BYTES
+    if (flags & Flag.HasPrevious) keyOffset += OPTIONAL_FIELD_BYTES
+    this.block = block
+    this.start = start
+    this.size = keyOffset + keySize + valueSize + CRC_BYTES
+    this.keyStart = start + keyOffset
+    this.keySize = keySize
+    this.valueSize = valueSize
+    this.type = type
+    this.flags = flags
+    return true
+  }
+
+  /** Needs the whole record in the block. */
+  crcHolds(salt: number): boolean {
+    const covered = this.size - CRC_BYTES
+    return (
+      crc32Of(this.block, this.start, covered, salt) === this.block.view.getInt32(this.start + covered, true)
+    )
+  }
+
+  /** Whether this release knows the record's type, value type and flags. */
+  get isKnown(): boolean {
+    return (
+      this.flags <= (Flag.Known as number) &&
+      this.valueType <= ValueType.Cbor &&
+      (this.isData || RecordType[this.type] !== undefined)
+    )
+  }
+
+  get isData(): boolean {
+    return this.type === RecordType.Put || this.type === RecordType.Tombstone
+  }
+
+  get valueStart(): number {
+    return this.keyStart + this.keySize
+  }
+
+  get valueType(): ValueType {
+    return this.block.bytes[this.start + Field.ValueType]
+  }
+
+  get continues(): boolean {
+    return (this.flags & Flag.Continues) !== 0
+  }
+
+  get version(): number {
+    return this.block.getUint64(this.start + Field.Version)
+  }
+
+  get timestamp(): number {
+    return this.block.getUint64(this.start + Field.Timestamp) / 1000
+  }
+
+  get expiresAt(): number {
+    return this.flags & Flag.HasExpiry ? this.block.getUint64(this.start + Field.Optional) : NEVER
+  }
+
+  get previous(): number {
+    return this.flags & Flag.HasPrevious
+      ? this.block.getUint64(this.keyStart - OPTIONAL_FIELD_BYTES)
+      : UNLINKED
+  }
+
+  copyKey(): Buffer {
+    return this.block.copy(this.keyStart, this.keySize)
+  }
+
+  copyValue(): Buffer {
+    return this.block.copy(this.valueStart, this.valueSize)
+  }
+
+  /** The draft's key and value share memory with the block. */
+  toDraft(draft: Draft): Draft {
+    draft.type = this.type
+    draft.continues = this.continues
+    draft.version = this.version
+    draft.timestamp = this.timestamp
+    draft.expiresAt = this.expiresAt
+    draft.previous = this.previous
+    draft.key = this.block.window(this.keyStart, this.keySize)
+    draft.keySize = this.keySize
+    draft.setValue(this.block.window(this.valueStart, this.valueSize), this.valueType)
+    return draft
+  }
+}

@@ -1,0 +1,68 @@
+import { basename } from 'node:path'
+import { FirkinError } from '../errors.js'
+import { nodeFileSystem, type OpenMode } from '../file-system.js'
+import { File } from '../file.js'
+import { NEVER } from '../layout.js'
+import { checkedPath } from '../options.js'
+import { type PartitionHeader, readPartitionHeader } from '../partition-header.js'
+import type { RecordView } from '../record-view.js'
+import type { KeyRecord, LogRecord, RecordHeader } from './log-record.js'
+
+/** What `Writer`, `Reader` and `Scanner` share: one file of records, by itself. */
+export class LogFile {
+  private closed = false
+
+  constructor(
+    private readonly handle: File,
+    readonly header: PartitionHeader,
+  ) {}
+
+  static open(path: unknown, mode: OpenMode): LogFile {
+    const file = new File(nodeFileSystem, checkedPath(path, 'path'), mode)
+    try {
+      const header = readPartitionHeader(file)
+      if (!header) throw damagedFile(file, 0, "it does not start with Firkin's header")
+      return new LogFile(file, header)
+    } catch (error) {
+      file.close()
+      throw error
+    }
+  }
+
+  get isClosed(): boolean {
+    return this.closed
+  }
+
+  get file(): File {
+    if (this.closed) throw new FirkinError('FIRKIN_CLOSED', `${this.handle.path} is closed. Open it again.`)
+    return this.handle
+  }
+
+  close(): void {
+    this.closed = true
+    this.handle.close()
+  }
+}
+
+/** Gives no advice to run a repair, since the file may be part of no store. */
+export function damagedFile({ path }: File, offset: number, reason: string): FirkinError {
+  const message = `${path} is damaged at byte ${offset} (${reason}).`
+  return new FirkinError('FIRKIN_CORRUPT', message, { file: basename(path), offset })
+}
+
+export function toKeyRecord(record: RecordView, offset: number): KeyRecord {
+  const { timestamp, keySize, valueSize, valueType, version, size, expiresAt } = record
+  const header = {
+    timestamp,
+    keySize,
+    valueSize,
+    recordType: record.type,
+    valueType,
+    version,
+  } as RecordHeader
+  return { header, key: record.copyKey(), offset, size, ...(expiresAt !== NEVER && { expiresAt }) }
+}
+
+export function toLogRecord(record: RecordView, offset: number): LogRecord {
+  return { ...toKeyRecord(record, offset), value: record.copyValue() }
+}

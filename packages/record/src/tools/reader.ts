@@ -1,0 +1,71 @@
+import { Block } from '../block.js'
+import { describe, invalidArgument } from '../failures.js'
+import { HEADER_BYTES } from '../layout.js'
+import { PARTITION_HEADER_BYTES } from '../partition-header.js'
+import { RecordCursor, Step } from '../record-cursor.js'
+import { Fault, RecordView } from '../record-view.js'
+import { damagedFile, LogFile, toKeyRecord, toLogRecord } from './log-file.js'
+import type { KeyRecord, LogRecord } from './log-record.js'
+
+/** Reads single records by offset, from a `Writer`'s file or a store's partition. Synchronous. */
+export class Reader {
+  readonly #log: LogFile
+
+  private constructor(log: LogFile) {
+    this.#log = log
+  }
+
+  /** Opens a file and checks its header. */
+  static open(path: string | URL): Reader {
+    return new Reader(LogFile.open(path, 'read'))
+  }
+
+  /** The record at `offset`, or `FIRKIN_CORRUPT` if its CRC does not hold. Two reads. */
+  readRecordAtStrict(offset: number): LogRecord {
+    const { file, header } = this.#log
+    const cursor = new RecordCursor(file, header.salt, offset, offset + this.#readHeader(offset).size)
+    if (cursor.next() !== Step.Record) throw damagedFile(file, offset, cursor.fault)
+    return toLogRecord(cursor.record, offset)
+  }
+
+  /** The record at `offset`, whether or not its CRC holds. Two reads. */
+  readRecordAt(offset: number): LogRecord {
+    const record = this.#readHeader(offset)
+    return toLogRecord(this.#extend(record, offset, record.size), offset)
+  }
+
+  /** The header and key at `offset`, unchecked, leaving the value unread. Two small reads. */
+  readKeyAt(offset: number): KeyRecord {
+    const record = this.#readHeader(offset)
+    return toKeyRecord(this.#extend(record, offset, record.valueStart), offset)
+  }
+
+  /** Releases the file. Twice is fine. */
+  close(): void {
+    this.#log.close()
+  }
+
+  #readHeader(offset: number): RecordView {
+    const { file } = this.#log
+    const fileSize = file.size()
+    if (!Number.isInteger(offset) || offset < PARTITION_HEADER_BYTES || offset >= fileSize) {
+      throw invalidArgument(
+        `The records of ${file.path} lie between bytes ${PARTITION_HEADER_BYTES} and ${fileSize}, ` +
+          `so none starts at ${describe(offset)}.`,
+      )
+    }
+    const record = this.#extend(new RecordView(), offset, HEADER_BYTES)
+    if (offset + record.size > fileSize) throw damagedFile(file, offset, Fault.CutShort)
+    return record
+  }
+
+  #extend(record: RecordView, offset: number, length: number): RecordView {
+    const { file } = this.#log
+    const bytes = file.readBytes(offset, length)
+    if (bytes.length < length) throw damagedFile(file, offset, Fault.CutShort)
+    if (!record.readHeader(new Block(bytes), 0) || !record.isData) {
+      throw damagedFile(file, offset, 'no put or tombstone starts there')
+    }
+    return record
+  }
+}
