@@ -1,0 +1,98 @@
+import { Block, HEADER_BYTES, RecordView } from '@firkin/record'
+import { Location } from '../directory/location.js'
+import { NO_POSTING } from '../directory/postings.js'
+import type { Shard } from '../directory/shard.js'
+import type { Contents } from '../engines/contents.js'
+import { decodeKey, versionOf } from '../reading/lookup.js'
+import type { Loss } from './reports.js'
+import { type Damage, nameOf, type Surveyed } from './survey.js'
+
+interface LostRecord {
+  offset: number
+  size: number
+  key: Buffer
+  version: number
+}
+
+/** Works out which keys a store's damage has cost. */
+export class Losses {
+  private readonly stretches: {
+    partition: Surveyed
+    damage: Damage
+    records: Map<number, LostRecord>
+    isControl: boolean
+  }[]
+
+  /** Reads what it needs of the damaged files now, so they can be removed afterwards. */
+  constructor(partitions: Surveyed[]) {
+    this.stretches = partitions.flatMap((partition) =>
+      partition.damage
+        .filter((damage) => damage.offset > 0 || partition.isMissing)
+        .map((damage) => ({ partition, damage, ...guessRecords(partition, damage) })),
+    )
+  }
+
+  get isEmpty(): boolean {
+    return this.stretches.every(({ isControl }) => isControl)
+  }
+
+  /** The old index is better evidence than the damaged bytes. */
+  readonly consult = ({ postings }: Shard): void => {
+    const location = new Location()
+    for (let posting = postings.next(NO_POSTING); posting !== NO_POSTING; posting = postings.next(posting)) {
+      postings.read(posting, location)
+      const { offset, size, version } = location
+      for (const stretch of this.stretches) {
+        const { partition, damage } = stretch
+        const isWithin =
+          partition.isMissing || (offset >= damage.offset && offset < damage.offset + damage.size)
+        if (partition.source.id !== location.partition || !isWithin) continue
+        const key = postings.block.copy(postings.keyStartOf(posting), postings.keySizeOf(posting))
+        stretch.records.set(offset, { offset, size, key, version })
+        stretch.isControl = false
+      }
+    }
+  }
+
+  /** `repaired` is the store without them. */
+  report(repaired: Contents): Loss[] {
+    return this.stretches.flatMap(({ partition, damage, records, isControl }): Loss[] => {
+      const file = nameOf(partition)
+      const known = [...records.values()]
+        .sort((a, b) => a.offset - b.offset)
+        .map(({ offset, size, key, version }) => {
+          const current = versionOf(repaired, key)
+          return {
+            file,
+            offset,
+            size,
+            key: decodeKey(repaired, key, 0, key.length),
+            olderValueShows: current > 0 && current < version,
+          }
+        })
+      const isExplained =
+        isControl || (known.length > 0 && known.reduce((total, { size }) => total + size, 0) === damage.size)
+      return isExplained ? known : [{ file, offset: damage.offset, size: damage.size }, ...known]
+    })
+  }
+}
+
+/** Takes the damaged records' headers at their word, if their sizes add up to the stretch exactly. */
+function guessRecords(
+  { source, isMissing }: Surveyed,
+  damage: Damage,
+): { records: Map<number, LostRecord>; isControl: boolean } {
+  const records = new Map<number, LostRecord>()
+  const record = new RecordView()
+  const end = damage.offset + damage.size
+  let offset = damage.offset
+  for (; !isMissing && offset < end; offset += record.size) {
+    const header = source.file.readBytes(offset, HEADER_BYTES)
+    if (header.length < HEADER_BYTES || !record.readHeader(new Block(header), 0)) break
+    if (record.isKnown && !record.isData && record.keySize === 0) continue
+    const key = source.file.readBytes(offset + record.keyStart, record.keySize)
+    records.set(offset, { offset, size: record.size, key, version: record.version })
+  }
+  if (offset !== end || isMissing) records.clear()
+  return { records, isControl: offset === end && !isMissing && records.size === 0 }
+}

@@ -1,0 +1,165 @@
+import { Folder, partitionIdOf, PartitionWriter, RecordType } from '@firkin/record'
+import { contextFor } from '../api/open.js'
+import { MANIFEST, newSecret, type StoredState } from '../checkpoint/manifest.js'
+import type { Context } from '../engines/context.js'
+import { WriterEngine } from '../engines/writer-engine.js'
+import { sum } from '../partitions/partition-set.js'
+import type { StoredPartition } from '../partitions/partition.js'
+import { beginLog, listStore, noStore } from '../recovery/store-files.js'
+import { type Environment, nodeEnvironment } from '../runtime/environment.js'
+import { randomId } from '../time/timeline.js'
+import { Losses } from './losses.js'
+import type { RepairReport } from './reports.js'
+import { nameOf, Survey, type Surveyed } from './survey.js'
+import { checkIndex, problemsIn } from './verify.js'
+
+const COPY_BYTES = 1024 * 1024
+
+/**
+ * Makes a damaged store usable again. It keeps every record that is readable, moves the damaged files into a
+ * directory `damaged-…` within the store, and reports what was lost. It needs the writer's lock, but no manifest.
+ */
+export function repair(directory: string | URL): Promise<RepairReport> {
+  return repairIn(nodeEnvironment, directory)
+}
+
+/** @internal */
+export async function repairIn(environment: Environment, directory: unknown): Promise<RepairReport> {
+  const context = contextFor(environment, directory, { cacheSize: 0, merge: { auto: false } })
+  if (listStore(context.folder).length === 0) throw noStore(context.folder)
+  const unlock = await environment.lock(context.folder.path)
+  const survey = new Survey(context, false)
+  try {
+    survey.find()
+    await survey.read()
+    const losses = new Losses(survey.partitions)
+    const indexProblem = await checkIndex(context, survey, undefined, losses.consult)
+    const records = sum(survey.partitions, ({ summary }) => summary.entries)
+    const hasDamage = problemsIn(survey).length > 0
+    if (!hasDamage && !indexProblem) return { repaired: false, records, lost: [], setAside: [] }
+
+    const setAside = hasDamage ? await rebuildFiles(context, survey, losses) : []
+    const engine = await WriterEngine.open(context, () => Promise.resolve())
+    try {
+      await engine.contents.loader.loadAll()
+      return { repaired: true, records, lost: losses.report(engine.contents), setAside }
+    } finally {
+      await engine.close()
+    }
+  } finally {
+    await survey.files.closeAll()
+    await unlock()
+  }
+}
+
+/** Until the new manifest is in place this only adds files, so an interrupted repair can simply be run again. */
+async function rebuildFiles(context: Context, survey: Survey, losses: Losses): Promise<string[]> {
+  const { folder, clock } = context
+  const { manifest, partitions, identity } = survey
+  let nextId = Math.max(manifest?.nextId ?? 0, ...folder.list().map((name) => (partitionIdOf(name) ?? 0) + 1))
+  const isSound = ({ damage, end, source }: Surveyed): boolean => damage.length === 0 && end === source.size
+  const kept: StoredPartition[] = []
+  for (const partition of partitions) {
+    const markers = manifest?.partitions.find(({ id }) => id === partition.source.id)?.markers
+    if (isSound(partition) && !partition.isTail) kept.push({ ...partition.summary, markers })
+    // A tail is copied even if sound: what a crash left of it may not be on the disk yet.
+    else if (!partition.isMissing) kept.push(...(await salvage(context, survey, partition, () => nextId++)))
+  }
+
+  const suspect = [
+    ...partitions.filter((partition) => !isSound(partition) && !partition.isMissing),
+    ...survey.cutOff,
+  ].map(nameOf)
+  const aside = [...suspect, ...(survey.manifestDamage && folder.list().includes(MANIFEST) ? [MANIFEST] : [])]
+  const asideName = `damaged-${new Date(clock.now()).toISOString().replace(/[-:]|\.\d+/g, '')}-${randomId().slice(0, 4)}`
+  await copyFiles(folder, new Folder(folder.fs, folder.pathOf(asideName)), aside)
+
+  const epochs = new Map([
+    ...(manifest?.epochs.map((epoch) => [epoch.base, epoch] as const) ?? []),
+    ...survey.epochs,
+  ])
+  const version = Math.max(
+    manifest?.version ?? 0,
+    ...epochs.keys(),
+    ...kept.map(({ lastVersion }) => lastVersion),
+  )
+  await beginLog(
+    context,
+    {
+      ...identity,
+      secret: newSecret(),
+      partitions: kept,
+      version,
+      epochs: [...epochs.values()].sort((a, b) => a.base - b.base),
+      state: stateAfter(
+        survey,
+        losses.isEmpty && (manifest || survey.state) ? undefined : { version, time: clock.now() },
+      ),
+      // What was lost may have had any version, so the next epoch keeps as far off as a restored backup's.
+      closed: false,
+      copy: true,
+    },
+    nextId,
+  )
+  for (const name of suspect) await folder.remove(name)
+  return aside.map((name) => `${asideName}/${name}`)
+}
+
+async function salvage(
+  { folder, clock, settings }: Context,
+  survey: Survey,
+  partition: Surveyed,
+  nextId: () => number,
+): Promise<StoredPartition[]> {
+  const capacity = Math.max(partition.summary.capacity, settings.partitionSize)
+  const writer = new PartitionWriter(folder, { ...survey.identity, capacity, createdAt: clock.now() }, nextId)
+  try {
+    await survey.walk(partition.source, partition.end, (record) => {
+      if (record.isData || record.type === RecordType.Epoch) writer.copy(record)
+    })
+    await writer.finish()
+    return writer.outputs
+  } finally {
+    writer.close()
+  }
+}
+
+/** After a loss, no feed may resume from before it, and no past may be vouched for. Nor may any replica follow on. */
+function stateAfter(
+  { state: logged, manifest, sawHistory }: Survey,
+  loss: { version: number; time: number } | undefined,
+): StoredState {
+  const known = [manifest?.state, logged].filter((state) => state !== undefined)
+  const floors = [...known.map(({ historyFloor }) => historyFloor), loss ?? { version: 0, time: 0 }]
+  const newest = known.at(-1)
+  return {
+    origin: (!loss && newest?.origin) || randomId(),
+    history: newest?.history ?? (sawHistory && {}),
+    historyFloor: {
+      version: Math.max(...floors.map(({ version }) => version)),
+      time: Math.max(...floors.map(({ time }) => time)),
+    },
+    feedFloor: Math.max(loss?.version ?? 0, ...known.map(({ feedFloor }) => feedFloor)),
+    horizons: known.flatMap(({ horizons }) => horizons),
+  }
+}
+
+async function copyFiles(from: Folder, to: Folder, names: string[]): Promise<void> {
+  if (names.length === 0) return
+  await to.create()
+  const buffer = Buffer.allocUnsafe(COPY_BYTES)
+  for (const name of names) {
+    const source = from.open(name, 'read')
+    try {
+      await to.fill(name, async (copy) => {
+        for (let at = 0, count = -1; count !== 0; at += count) {
+          count = await source.readAsync(buffer, 0, COPY_BYTES, at)
+          await copy.writeAsync(buffer, 0, count, at)
+        }
+      })
+    } finally {
+      source.close()
+    }
+  }
+  await to.sync()
+}

@@ -1,0 +1,41 @@
+import type { KeyOutput } from '../api/types.js'
+
+/** One thing that `verify` found wrong. */
+export interface Problem {
+  /** The file's name within the store's directory. */
+  file: string
+  offset: number
+  /** What is wrong, and what to do. */
+  message: string
+}
+
+/** What `verify` found. */
+export interface VerifyReport {
+  /** Whether there are no problems. A torn tail, which the next `open` cuts off, is none. */
+  ok: boolean
+  /** The puts and tombstones that passed their checks, live or dead. */
+  records: number
+  problems: Problem[]
+}
+
+/** A record, or a stretch of unknown records, that `repair` could not read. */
+export interface Loss {
+  file: string
+  offset: number
+  size: number
+  /** From the index files if they name the record; or else from the damaged record itself, and then unchecked. */
+  key?: KeyOutput
+  /** With `key`: the key now shows a value from before the lost write. */
+  olderValueShows?: boolean
+}
+
+/** What `repair` did. */
+export interface RepairReport {
+  /** `false` if the store was sound, and nothing was changed. */
+  repaired: boolean
+  /** The puts and tombstones that were kept, live or dead. */
+  records: number
+  lost: Loss[]
+  /** Where the damaged files now are, as they were, relative to the store's directory. */
+  setAside: string[]
+}

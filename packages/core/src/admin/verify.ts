@@ -1,0 +1,95 @@
+import { corrupt, type FirkinError, hasCode, SHARD_COUNT } from '@firkin/record'
+import { contextFor } from '../api/open.js'
+import { INDEX_KINDS, indexFileName } from '../checkpoint/index-file.js'
+import { SavedIndex } from '../checkpoint/saved-index.js'
+import { Shard } from '../directory/shard.js'
+import type { Context } from '../engines/context.js'
+import { besideWriter } from '../engines/reader-engine.js'
+import { sum } from '../partitions/partition-set.js'
+import { type Environment, nodeEnvironment } from '../runtime/environment.js'
+import type { Job } from '../runtime/turns.js'
+import type { Problem, VerifyReport } from './reports.js'
+import { Survey } from './survey.js'
+
+/** Checks every byte of a store, and changes nothing. It takes no lock, so it also works beside the writer. */
+export function verify(directory: string | URL): Promise<VerifyReport> {
+  return verifyIn(nodeEnvironment, directory)
+}
+
+/** @internal */
+export async function verifyIn(environment: Environment, directory: unknown): Promise<VerifyReport> {
+  const context = contextFor(environment, directory, { readOnly: true, cacheSize: 0 })
+  return besideWriter(context, async (confirm) => {
+    const survey = new Survey(context, true)
+    try {
+      survey.find()
+      const indexProblem = await checkIndex(context, survey, confirm)
+      await survey.read()
+      const problems = [...problemsIn(survey), ...(indexProblem ? [indexProblem] : [])]
+      return {
+        ok: problems.length === 0,
+        records: sum(survey.partitions, ({ summary }) => summary.entries),
+        problems,
+      }
+    } finally {
+      await survey.files.closeAll()
+    }
+  })
+}
+
+/** @internal */
+export function problemsIn({ manifestDamage, partitions }: Survey): Problem[] {
+  const errors = partitions.flatMap(({ source, damage }) =>
+    damage.map(({ offset, finding }) => corrupt(source.path, offset, finding)),
+  )
+  return [...(manifestDamage ? [manifestDamage] : []), ...errors].map(problemOf)
+}
+
+/**
+ * Loads each shard of the index files in turn. Having none of the files is no problem: that is how one asks for a
+ * rebuild. `onceOpen` runs before the first `await`.
+ * @internal
+ */
+export async function checkIndex(
+  { folder, turns }: Context,
+  { manifest }: Survey,
+  onceOpen?: () => void,
+  visit?: (shard: Shard) => void,
+): Promise<Problem | undefined> {
+  let index: SavedIndex | undefined
+  try {
+    const names = folder.list()
+    const descriptor = manifest?.index
+    if (
+      descriptor &&
+      INDEX_KINDS.some((kind) => names.includes(indexFileName(kind, descriptor.generation)))
+    ) {
+      index = new SavedIndex(folder, descriptor)
+    }
+    onceOpen?.()
+    if (index) await turns.inSlices(eachShard(index, visit))
+    return undefined
+  } catch (error) {
+    if (!hasCode(error, 'FIRKIN_CORRUPT')) throw error
+    if (!index) onceOpen?.()
+    const problem = problemOf(error)
+    return {
+      ...problem,
+      message: problem.message.replace(/Run ".*/s, 'No data is lost: the next open rebuilds it.'),
+    }
+  } finally {
+    await index?.close()
+  }
+}
+
+function* eachShard(index: SavedIndex, visit?: (shard: Shard) => void): Job {
+  for (let rank = 0; rank < SHARD_COUNT; rank++) {
+    const shard = index.load(new Shard(rank, 0))
+    visit?.(shard)
+    yield
+  }
+}
+
+function problemOf({ file = '', offset = 0, message }: FirkinError): Problem {
+  return { file, offset, message }
+}

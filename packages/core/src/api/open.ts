@@ -1,0 +1,32 @@
+import { checkedPath } from '@firkin/record'
+import { Context } from '../engines/context.js'
+import { ReaderEngine } from '../engines/reader-engine.js'
+import { lockStore, underLock, WriterEngine } from '../engines/writer-engine.js'
+import { type Environment, nodeEnvironment } from '../runtime/environment.js'
+import { settingsOf } from './options.js'
+import { Store } from './store.js'
+import type { OpenOptions } from './types.js'
+
+/**
+ * Opens the store in a directory, and by default creates it. After a clean close this takes milliseconds, whatever
+ * the store's size; after a crash it also replays the log since the last checkpoint. `V` is the type of the values.
+ */
+export function open<V = unknown>(directory: string | URL, options?: OpenOptions): Promise<Store<V>> {
+  return openIn(nodeEnvironment, directory, options)
+}
+
+/** @internal */
+export async function openIn<V>(
+  environment: Environment,
+  directory: unknown,
+  options?: unknown,
+): Promise<Store<V>> {
+  const context = contextFor(environment, directory, options)
+  if (context.settings.readOnly) return new Store(await ReaderEngine.open(context))
+  return new Store(await underLock(lockStore(context), (unlock) => WriterEngine.open(context, unlock)))
+}
+
+/** @internal */
+export function contextFor(environment: Environment, directory: unknown, options?: unknown): Context {
+  return new Context(environment, checkedPath(directory, 'directory of a store'), settingsOf(options))
+}

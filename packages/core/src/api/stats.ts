@@ -1,0 +1,55 @@
+/** One partition, in `stats()`. */
+export interface PartitionStats {
+  /** The `N` of `values.N`. */
+  id: number
+  size: number
+  /** The size at which it is sealed. */
+  capacity: number
+  /** Its puts and tombstones. */
+  entries: number
+  /** How many of those are dead. */
+  deleted: number
+  /** The size of the others. */
+  liveBytes: number
+  sealed: boolean
+}
+
+/** What `stats()` returns: plain JSON. Counters start from 0 at `open`. */
+export interface Stats {
+  /** The store's `size`. */
+  keys: number
+  version: number
+  /** All partition files. The index files add about `indexBytes`. */
+  diskBytes: number
+  /** The records that can be read: current, in the history, or held by a snapshot. */
+  liveBytes: number
+  /** What merging every partition would free. */
+  deadBytes: number
+  /** The memory of the key directory and the key order. */
+  indexBytes: number
+  partitions: PartitionStats[]
+  /** Puts and deletes count also when they are in a batch or a transaction. */
+  operations: { gets: number; puts: number; deletes: number; batches: number; transactions: number }
+  cache: { hits: number; misses: number; bytes: number; capacity: number }
+  sync: {
+    count: number
+    totalDuration: number
+    maxDuration: number
+    /** What a power cut could lose now. */
+    unsyncedBytes: number
+    /** The store takes no more writes until it is reopened. */
+    failed: boolean
+  }
+  merge: {
+    running: boolean
+    /** Of the running merge's input. */
+    processedBytes: number
+    totalBytes: number
+    completed: number
+    failures: number
+    reclaimedBytes: number
+    /** Writers are being slowed, because merges have fallen behind. */
+    throttling: boolean
+  }
+  checkpoint: { completed: number; failures: number }
+}

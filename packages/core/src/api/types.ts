@@ -1,0 +1,218 @@
+/** Durations are milliseconds, sizes are bytes, and points in time are milliseconds since the epoch. */
+
+/** A key: 0 to 4,096 bytes. A string means its UTF-8 bytes, and may have no lone surrogate. */
+export type KeyInput = string | Uint8Array
+
+/** A key as it comes back: a string, unless it is not valid UTF-8 or `keyEncoding` is `'binary'`. */
+export type KeyOutput = string | Buffer
+
+/** The options of `open`. An unknown or invalid one is refused by name. */
+export interface OpenOptions {
+  /** Creates the store, and its directory, if there is none. Default `true`. */
+  createIfMissing?: boolean
+  /** Every write resolves only once it is on the disk. Default `false`: once the operating system has it. */
+  sync?: boolean
+  /** The longest that a resolved write waits for a background sync to start. Default 1000. */
+  syncInterval?: number
+  /** Where a partition is sealed: 4 KiB to 1 GiB. Default 64 MiB. */
+  partitionSize?: number
+  /** Sizes the hashtable up front, so that a large load never rehashes. Default none. */
+  expectedKeys?: number
+  /** The read cache, allocated as it fills; `0` turns it off. Default 64 MiB. */
+  cacheSize?: number
+  /** When and how fast dead space is reclaimed. */
+  merge?: MergeSettings
+  /**
+   * Keeps older versions of each key: all with `true`, none with `false`. Stored with the data; the default is
+   * what is stored, and `false` for a new store. A read-only store always uses what is stored.
+   */
+  history?: boolean | HistoryOptions
+  /** Whether keys come back as strings or as `Buffer`s. Default `'utf8'`. */
+  keyEncoding?: 'utf8' | 'binary'
+  /** Takes no lock and writes nothing, so any number can be open beside the writer. Default `false`. */
+  readOnly?: boolean
+  /** With `readOnly`: keeps up with the writer by itself, looking every 25 ms. Default `false`. */
+  follow?: boolean
+}
+
+/** The `merge` option of `open`. */
+export interface MergeSettings {
+  /** Merges in the background, and slows writers if that falls behind. Default `true`. */
+  auto?: boolean
+  /** The share of a sealed partition that must be dead before it is merged by itself. Default 0.5. */
+  deadRatio?: number
+  /** The most worker threads that one merge uses. Default 1. */
+  threads?: number
+  /** The most input that a merge reads in a second, over all its threads. Default no limit. */
+  bytesPerSecond?: number
+  /** When automatic merges may run. Default always. */
+  window?: MergeWindow
+}
+
+/** Whole hours of local time, from `startHour` up to `endHour`. It may span midnight. */
+export interface MergeWindow {
+  startHour: number
+  endHour: number
+}
+
+/** Limits on a key's older versions. One is kept only while it is within both. */
+export interface HistoryOptions {
+  /** How many to keep, besides the current one. Default no limit. */
+  versions?: number
+  /** How long to keep one after it was replaced, deleted or expired. Default no limit. */
+  age?: number
+}
+
+/** The past state that `get` reads. Give one of the two. */
+export interface GetOptions {
+  /** The store's `version` at that state. */
+  atVersion?: number
+  /** The time of that state. */
+  atTime?: number | Date
+}
+
+/** The option that every write has. */
+export interface WriteOptions {
+  /** Resolves only once the write is on the disk, as every write does in a store opened with `sync`. */
+  sync?: boolean
+}
+
+/** The options of `delete`. */
+export interface DeleteOptions extends WriteOptions {
+  /** Writes only if the key's entry has this version; `0` means only if the key is absent. */
+  ifVersion?: number
+}
+
+/** The options of `put`. */
+export interface PutOptions extends DeleteOptions {
+  /** How long until the key expires. Default never, also for a key that had a deadline before. */
+  ttl?: number
+}
+
+/** One write in a `batch`. */
+export type BatchOperation<V = unknown> =
+  { type: 'put'; key: KeyInput; value: V; ttl?: number } | { type: 'delete'; key: KeyInput }
+
+/** A value, with the write that stored it. */
+export interface Entry<V = unknown> {
+  value: V
+  version: number
+  timestamp: number
+  /** Present if the key was put with a `ttl`. */
+  expiresAt?: number
+}
+
+/** One kept version of a key. */
+export type HistoryEntry<V = unknown> =
+  | (Entry<V> & { deleted?: undefined })
+  | { version: number; timestamp: number; deleted: true; value?: undefined; expiresAt?: undefined }
+
+/** The keys that meet every bound given, in the order of their bytes. */
+export interface Range {
+  prefix?: KeyInput
+  gt?: KeyInput
+  gte?: KeyInput
+  lt?: KeyInput
+  lte?: KeyInput
+  /** From the last key to the first. Default `false`. */
+  reverse?: boolean
+  /** The most keys to take. Default no limit. */
+  limit?: number
+}
+
+/**
+ * A range as of the call that made it, to be read once. `for…of` reads on this thread; `for await` never holds
+ * up the event loop. It keeps what it shows from being merged away until it ends or is collected.
+ */
+export interface RangeIterator<T> extends IterableIterator<T>, AsyncIterable<T> {}
+
+/** The store as it was at one version and time, while writes and merges go on. */
+export interface Snapshot<V = unknown> extends Disposable {
+  /** The version that it shows. */
+  readonly version: number
+  /** As the store's, and at the same cost. */
+  get(key: KeyInput): V | undefined
+  /** As the store's, and at the same cost. */
+  getEntry(key: KeyInput): Entry<V> | undefined
+  /** As the store's, and at the same cost. */
+  has(key: KeyInput): boolean
+  /** As the store's, and at the same cost. */
+  entries(range?: Range): RangeIterator<[KeyOutput, V]>
+  /** As the store's, and at the same cost. */
+  keys(range?: Range): RangeIterator<KeyOutput>
+  /** As the store's, and at the same cost. */
+  values(range?: Range): RangeIterator<V>
+  /** Lets merges reclaim what only this snapshot showed. Its open iterators go on. Twice is fine. */
+  close(): void
+}
+
+/** What a transaction's function reads and writes through. It sees its own writes, and its calls throw. */
+export interface Transaction<V = unknown> {
+  /** The value, or `undefined`. */
+  get(key: KeyInput): V | undefined
+  /** For a write of this transaction, `version` is the one that it will have. */
+  getEntry(key: KeyInput): Entry<V> | undefined
+  /** Whether the key is present. */
+  has(key: KeyInput): boolean
+  /** Returns `true`, or `false` if the condition failed. */
+  put(key: KeyInput, value: V, options?: Omit<PutOptions, 'sync'>): boolean
+  /** Returns whether a key was removed. */
+  delete(key: KeyInput, options?: Omit<DeleteOptions, 'sync'>): boolean
+}
+
+/** The options of `changes`. */
+export interface ChangesOptions {
+  /** Starts after this version. Default 0, which always works. */
+  since?: number
+  /** Only the keys that start with this. Default all. */
+  prefix?: KeyInput
+  /** Waits for more, until the store is closed. Default `false`. */
+  live?: boolean
+  /** Makes the iteration throw the signal's reason. */
+  signal?: AbortSignal
+}
+
+/** One write, as the change feed gives it. */
+export interface Change<V = unknown> {
+  type: 'put' | 'delete'
+  key: KeyOutput
+  /** Present in a put. */
+  value?: V
+  version: number
+  timestamp: number
+  /** A put's deadline. In a delete, it marks an expired put whose value was merged away. */
+  expiresAt?: number
+  /** Whether this is the last that the feed gives of its batch or transaction. */
+  endsBatch: boolean
+}
+
+/** How far a merge or a backup has got. */
+export interface Progress {
+  processedBytes: number
+  totalBytes: number
+}
+
+/** The options of `merge` and `backup`. */
+export interface TaskOptions {
+  /** Stops the work, and makes the call reject with the signal's reason. */
+  signal?: AbortSignal
+  /** Called every few megabytes. */
+  onProgress?: (progress: Progress) => void
+}
+
+/** What a merge did. */
+export interface MergeResult {
+  reclaimedBytes: number
+  partitionsMerged: number
+  duration: number
+}
+
+/** What `open` did. */
+export interface Recovery {
+  /** The puts and tombstones that it read from the log, because the index files did not have them. */
+  replayedRecords: number
+  /** The torn tail that it cut off. None of it had been synced. */
+  discardedBytes: number
+  /** Whether the index files were lost or damaged, so that it read every partition. */
+  rebuiltIndex: boolean
+}

@@ -1,0 +1,221 @@
+import { randomBytes } from 'node:crypto'
+import {
+  crc32,
+  damaged,
+  type Epoch,
+  type Folder,
+  FORMAT_VERSION,
+  type HashSecret,
+  isObject,
+  newIdentity,
+  type Position,
+  type StoreIdentity,
+  unsupportedFormat,
+} from '@firkin/record'
+import type { StoredPartition } from '../partitions/partition.js'
+import type { Horizon } from '../time/expiry.js'
+import type { HistorySetting } from '../time/retention.js'
+
+export const MANIFEST = 'manifest'
+export const NEXT_MANIFEST = 'manifest.next'
+export const MANIFEST_MAGIC = Buffer.from('firkin manifest ')
+const MAX_MANIFEST_BYTES = 256 * 1024 * 1024
+
+export interface Identity extends StoreIdentity {
+  secret: HashSecret
+}
+
+/** What must outlive a lost manifest. It is also logged, as a state record. */
+export interface StoredState {
+  origin: string
+  history: HistorySetting
+  historyFloor: Horizon
+  feedFloor: number
+  horizons: Horizon[]
+}
+
+export interface IndexDescriptor {
+  generation: number
+  /** Random, and in each file's header, so that no other checkpoint's file passes for this one's. */
+  token: string
+  keys: number
+  bytes: number
+  hasHistory: boolean
+  /** For each partition that the postings name: its id, and its live entries and bytes. */
+  live: [number, number, number][]
+}
+
+export interface Manifest extends Identity {
+  /** Random, and new whenever partitions have been replaced, which tells readers to start over. */
+  layout: string
+  /** As they were when the checkpoint began. Replay starts at the active one's size. */
+  partitions: StoredPartition[]
+  activeId: number
+  nextId: number
+  /** The store's version when the checkpoint began. */
+  version: number
+  /** The log was durable up to here when this was written. */
+  synced: Position
+  /** The writer closed the store with its log ending at `synced`. */
+  closed: boolean
+  /** The store is a backup or a replica that has not yet taken a write of its own. */
+  copy: boolean
+  state: StoredState
+  epochs: Epoch[]
+  index?: IndexDescriptor
+}
+
+export function newSecret(): HashSecret {
+  const bytes = randomBytes(8)
+  return [bytes.readInt32LE(0), bytes.readInt32LE(4)]
+}
+
+export function newStoreIdentity(): Identity {
+  return { ...newIdentity(), secret: newSecret() }
+}
+
+/** One line of magic, format version and CRC, and then JSON. The CRC also covers the format version. */
+export function encodeManifest(manifest: Manifest): Buffer {
+  const body = Buffer.from(`${JSON.stringify(manifest)}\n`)
+  return Buffer.concat([
+    MANIFEST_MAGIC,
+    Buffer.from(`${FORMAT_VERSION} ${checksum(FORMAT_VERSION, body)}\n`),
+    body,
+  ])
+}
+
+export function decodeManifest(bytes: Buffer, path: string): Manifest {
+  const [line, format, crc] = /^firkin manifest (\d{1,9}) ([0-9a-f]{8})\n/.exec(headOf(bytes)) ?? []
+  if (!line) throw damaged(path, 0, 'bad header')
+  const body = bytes.subarray(line.length)
+  if (checksum(Number(format), body) !== crc) throw damaged(path, 0, 'CRC mismatch')
+  if (Number(format) !== FORMAT_VERSION) throw unsupportedFormat(path, `format ${format}`)
+  const manifest = parse<Manifest>(body.toString(), MANIFEST_SHAPE)
+  const ids = new Set(manifest?.partitions.map(({ id }) => id))
+  if (!manifest || ids.size < manifest.partitions.length || !ids.has(manifest.activeId)) {
+    throw damaged(path, line.length, 'unexpected contents')
+  }
+  return manifest
+}
+
+export function decodeState(json: string, path: string, offset: number): StoredState {
+  const state = parse<StoredState>(json, STATE_SHAPE)
+  if (!state) throw damaged(path, offset, 'unexpected contents')
+  return state
+}
+
+/** `undefined` if there is no such file. */
+export function readManifestBytes(folder: Folder): Buffer | undefined {
+  return folder.read(MANIFEST, MAX_MANIFEST_BYTES)
+}
+
+/** The first bytes of a manifest, which hold its CRC and so tell it from another. */
+export function headOf(bytes: Buffer | undefined): string {
+  return bytes?.toString('latin1', 0, 64) ?? ''
+}
+
+/** Makes the names of the files that the manifest lists durable, and puts it beside the one in force. */
+export async function prepareManifest(folder: Folder, manifest: Manifest): Promise<void> {
+  await folder.sync()
+  await folder.remove(NEXT_MANIFEST)
+  await folder.write(NEXT_MANIFEST, encodeManifest(manifest))
+}
+
+/** After a failure, either manifest may be the one that survives. */
+export async function commitManifest(folder: Folder): Promise<void> {
+  await folder.rename(NEXT_MANIFEST, MANIFEST)
+  await folder.sync()
+}
+
+export async function writeManifest(folder: Folder, manifest: Manifest): Promise<void> {
+  await prepareManifest(folder, manifest)
+  await commitManifest(folder)
+}
+
+function checksum(format: number, body: Buffer): string {
+  return (crc32(body, format) >>> 0).toString(16).padStart(8, '0')
+}
+
+function parse<T>(json: string, shape: Shape): T | undefined {
+  try {
+    const value: unknown = JSON.parse(json)
+    return shape(value) ? (value as T) : undefined
+  } catch {
+    return undefined
+  }
+}
+
+type Shape = (value: unknown) => boolean
+
+const number: Shape = (value) => typeof value === 'number' && value >= 0
+const count: Shape = (value) => Number.isSafeInteger(value) && number(value)
+const offset: Shape = (value) => count(value) && (value as number) < 2 ** 31
+const id: Shape = (value) => offset(value) && value !== 0
+const int32: Shape = (value) => value === ((value as number) | 0)
+const flag: Shape = (value) => typeof value === 'boolean'
+const hex: Shape = (value) => typeof value === 'string' && /^[0-9a-f]+$/.test(value)
+const optional =
+  (shape: Shape): Shape =>
+  (value) =>
+    value === undefined || shape(value)
+const list =
+  (shape: Shape): Shape =>
+  (value) =>
+    Array.isArray(value) && value.every(shape)
+const tuple =
+  (...shapes: Shape[]): Shape =>
+  (value) =>
+    Array.isArray(value) && shapes.every((shape, at) => shape(value[at]))
+const object =
+  (fields: Record<string, Shape>): Shape =>
+  (value) =>
+    isObject(value) && Object.entries(fields).every(([name, shape]) => shape(value[name]))
+
+const horizon = object({ time: number, version: count })
+const limits = object({ versions: optional(count), age: optional(number) })
+
+const STATE_SHAPE = object({
+  origin: hex,
+  history: (value) => value === false || limits(value),
+  historyFloor: horizon,
+  feedFloor: count,
+  horizons: list(horizon),
+})
+
+const MANIFEST_SHAPE = object({
+  storeId: hex,
+  salt: int32,
+  secret: tuple(int32, int32),
+  layout: hex,
+  partitions: list(
+    object({
+      id,
+      size: offset,
+      capacity: offset,
+      entries: count,
+      firstVersion: count,
+      lastVersion: count,
+      epochBytes: count,
+      markers: optional(object({ count, bytes: count, lastVersion: count })),
+      firstDeath: optional(count),
+    }),
+  ),
+  activeId: id,
+  nextId: id,
+  version: count,
+  synced: object({ partition: id, offset }),
+  closed: flag,
+  copy: flag,
+  state: STATE_SHAPE,
+  epochs: list(object({ id: hex, after: count, base: count })),
+  index: optional(
+    object({
+      generation: id,
+      token: hex,
+      keys: count,
+      bytes: count,
+      hasHistory: flag,
+      live: list(tuple(id, count, count)),
+    }),
+  ),
+})

@@ -1,0 +1,97 @@
+import { corrupt, type File, type Folder, SHARD_COUNT } from '@firkin/record'
+import { PastPostings } from '../directory/past-postings.js'
+import { Census } from '../directory/places.js'
+import type { Shard } from '../directory/shard.js'
+import type { Contents } from '../engines/contents.js'
+import { sum } from '../partitions/partition-set.js'
+import { randomId } from '../time/timeline.js'
+import { INDEX_KINDS, indexFileName, IndexFileReader, IndexFileWriter, type IndexKind } from './index-file.js'
+import type { IndexDescriptor } from './manifest.js'
+
+/**
+ * Writes the key directory out while writes go on. Each shard is copied in one go and stamped with the version that
+ * it reflects, so the files are as of no one moment; replay makes up the difference shard by shard.
+ */
+export async function saveIndex(contents: Contents, generation: number): Promise<IndexDescriptor> {
+  const { context, directory, timeline } = contents
+  const token = randomId()
+  const census = new Census()
+  const [hashtable, keys, history] = INDEX_KINDS.map(
+    (kind) => new IndexFileWriter(context.folder, kind, generation, token),
+  )
+  const writers = [hashtable, keys, history]
+  try {
+    for (let index = 0; index < SHARD_COUNT; index++) {
+      contents.flush()
+      const shard = directory.shardAt(index)
+      const { image } = shard
+      census.add(shard)
+      hashtable.add(index, image.hashtable, timeline.version)
+      keys.add(index, image.keys, timeline.version)
+      history.add(index, image.history, timeline.version)
+      for (const writer of writers) if (writer.isFull) await writer.write()
+      if (context.turns.overdue) await context.turns.next()
+    }
+    const used = history.isEmpty ? [hashtable, keys] : writers
+    for (const writer of used) await writer.finish()
+    return {
+      generation,
+      token,
+      keys: census.keys,
+      bytes: sum(used, (writer) => writer.size),
+      hasHistory: !history.isEmpty,
+      live: Array.from(census.live, ([id, { entries, bytes }]) => [id, entries, bytes]),
+    }
+  } finally {
+    for (const writer of writers) writer.close()
+  }
+}
+
+/** A checkpoint's files, open, with their headers checked. Throws if one is missing or damaged. */
+export class SavedIndex {
+  private readonly files: File[] = []
+  private readonly hashtable: IndexFileReader
+  private readonly keys: IndexFileReader
+  private readonly history: IndexFileReader | undefined
+
+  constructor(
+    private readonly folder: Folder,
+    readonly descriptor: IndexDescriptor,
+  ) {
+    try {
+      this.hashtable = this.open('hashtable')
+      this.keys = this.open('keys')
+      this.history = descriptor.hasHistory ? this.open('history') : undefined
+    } catch (error) {
+      void this.close()
+      throw error
+    }
+  }
+
+  bytesOf(shard: number): number {
+    return 4 * sum([this.hashtable, this.keys, this.history], (reader) => reader?.wordsOf(shard) ?? 0)
+  }
+
+  /** Fills an empty shard. After a throw, the shard is of no use. */
+  load(shard: Shard): Shard {
+    const { index } = shard
+    shard.stamp = this.keys.stampOf(index)
+    if (this.keys.wordsOf(index) === 0) return shard
+    shard.postings.load(this.keys.wordsOf(index), (image) => this.keys.read(index, image))
+    if (this.history) shard.past = new PastPostings(this.history.read(index))
+    shard.load(this.hashtable.read(index))
+    return shard
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.files.map((file) => file.closeAsync()))
+  }
+
+  private open(kind: IndexKind): IndexFileReader {
+    const name = indexFileName(kind, this.descriptor.generation)
+    const file = this.folder.openIfExists(name)
+    if (!file) throw corrupt(this.folder.pathOf(name), 0, 'is missing')
+    this.files.push(file)
+    return new IndexFileReader(file, kind, this.descriptor.token)
+  }
+}

@@ -1,0 +1,259 @@
+import { type Key, NEVER, SHARD_COUNT, shardOf } from '@firkin/record'
+import { type PartitionSet, sum } from '../partitions/partition-set.js'
+import type { Pins } from '../time/pins.js'
+import type { Retention } from '../time/retention.js'
+import { type Location, Standing, Superseded } from './location.js'
+import { NO_ENTRY } from './past-postings.js'
+import { NO_POSTING, POSTING_BITS } from './postings.js'
+import { Shard } from './shard.js'
+
+/** Names a posting across shards, as a signed 32-bit integer. */
+export function postingId(shard: Shard, posting: number): number {
+  return (shard.index << POSTING_BITS) | posting
+}
+
+export function shardIndexOf(id: number): number {
+  return id >>> POSTING_BITS
+}
+
+export function postingOf(id: number): number {
+  return id & ((1 << POSTING_BITS) - 1)
+}
+
+/** Hears of postings as they come and go. A removed posting still has its key. */
+export interface PostingObserver {
+  inserted(id: number): void
+  removed(id: number): void
+}
+
+/** Supplies the shards that are still on disk. */
+export interface ShardSource {
+  /** Installs the shard, and returns it. */
+  load(index: number): Shard
+  /** Loads whatever must be loaded for the directory's counts to be right. */
+  settleCounts(): void
+}
+
+/** A write, as the directory needs to know it. */
+export interface Write {
+  location: Location
+  timestamp: number
+  /** The record's previous-version field. */
+  previous: number
+}
+
+const MAX_LISTED_GHOSTS = 256
+
+/**
+ * Maps each key to its current record, and to the superseded ones that a pin or the history may still read.
+ * A record is live exactly while a posting names it; the partitions' live counts are kept to match.
+ */
+export class KeyDirectory {
+  readonly shards = new Array<Shard | undefined>(SHARD_COUNT).fill(undefined)
+  source: ShardSource | undefined = undefined
+  observer: PostingObserver | undefined = undefined
+  /** Hears when a shard becomes due for a sweep earlier than it was. */
+  onDue: (dueAt: number) => void = () => {}
+  /** The keys that are present. */
+  count = 0
+  /** Whether anything has changed since a checkpoint last began. */
+  changed = false
+  /** Some of the postings that outlived their key's deletion for a pin's sake. */
+  readonly ghosts: number[] = []
+  /** What the last `apply` replaced. Its partition is 0 if the key had no posting. */
+  readonly replaced = new Superseded()
+
+  /** The shards with something that is kept only for a pin. */
+  private readonly held = new Set<Shard>()
+  private readonly expectedPerShard: number
+
+  constructor(
+    private readonly partitions: PartitionSet,
+    private readonly retention: Retention,
+    private readonly pins: Pins,
+    expectedKeys: number,
+  ) {
+    const mean = expectedKeys / SHARD_COUNT
+    this.expectedPerShard = Math.ceil(mean + 5 * Math.sqrt(mean))
+  }
+
+  get size(): number {
+    this.source?.settleCounts()
+    return this.count
+  }
+
+  get allocatedBytes(): number {
+    return sum(this.shards, (shard) => shard?.allocatedBytes ?? 0)
+  }
+
+  /** An empty shard, not yet part of the directory. */
+  newShard(index: number): Shard {
+    return new Shard(index, this.expectedPerShard)
+  }
+
+  install(shard: Shard): Shard {
+    this.shards[shard.index] = shard
+    if (shard.dueAt !== Infinity) this.onDue(shard.dueAt)
+    return shard
+  }
+
+  shardAt(index: number): Shard {
+    return this.shards[index] ?? this.source?.load(index) ?? this.install(this.newShard(index))
+  }
+
+  shardFor(key: Key): Shard {
+    return this.shardAt(shardOf(key.hash))
+  }
+
+  /** Makes a write the key's current one. `posting` is what `shard.find(key)` gave. */
+  apply(shard: Shard, posting: number, key: Key, write: Write): void {
+    const { location } = write
+    this.changed = true
+    if (posting === NO_POSTING) {
+      this.replaced.partition = 0
+      if (location.standing === Standing.Deleted) return this.forget(write)
+      this.insert(shard, key, location)
+    } else {
+      const past = this.supersede(shard, posting, write)
+      if (location.standing === Standing.Deleted && past === NO_ENTRY) {
+        this.remove(shard, posting)
+        return this.forget(write)
+      }
+      posting = this.rewrite(shard, posting, key, location)
+      shard.postings.setPast(posting, past)
+      if (
+        location.standing === Standing.Deleted &&
+        !this.replaced.linked &&
+        this.ghosts.length < MAX_LISTED_GHOSTS
+      ) {
+        this.ghosts.push(postingId(shard, posting))
+      }
+    }
+    this.claim(location)
+    if (location.expiresAt !== NEVER) this.schedule(shard, location.expiresAt)
+  }
+
+  /** Takes back the newest write to a key, given what it `replaced`. No sweep may have run since. */
+  undo(key: Key, version: number, replaced: Location): void {
+    const shard = this.shardFor(key)
+    const scratch = this.replaced
+    const posting = shard.find(key)
+    let past = NO_ENTRY
+    if (posting !== NO_POSTING) {
+      shard.postings.read(posting, scratch)
+      this.release(scratch)
+      past = shard.postings.pastOf(posting)
+      if (replaced.partition === 0) return this.remove(shard, posting)
+    }
+    if (replaced.partition === 0) return
+
+    if (past !== NO_ENTRY && shard.past.read(past, scratch).until === version) {
+      const older = shard.past.olderThan(past)
+      shard.past.free(past)
+      past = older
+    } else {
+      this.claim(replaced)
+    }
+    const restored =
+      posting === NO_POSTING ? this.insert(shard, key, replaced) : this.rewrite(shard, posting, key, replaced)
+    shard.postings.setPast(restored, past)
+  }
+
+  /** Takes an expired key out of the count. `location` is its own, with the new standing. */
+  lapse(shard: Shard, posting: number, location: Location): void {
+    shard.postings.write(posting, location)
+    this.count--
+    this.changed = true
+  }
+
+  /** Removes a posting whose record is already released. */
+  remove(shard: Shard, posting: number): void {
+    if (shard.postings.isPresent(posting)) this.count--
+    this.observer?.removed(postingId(shard, posting))
+    shard.remove(posting)
+    if (shard.postings.isSparse) this.schedule(shard, 0)
+  }
+
+  release(location: Location): void {
+    const partition = this.partitions.get(location.partition)
+    partition.liveEntries--
+    partition.liveBytes -= location.size
+  }
+
+  schedule(shard: Shard, dueAt: number): void {
+    if (dueAt >= shard.dueAt) return
+    shard.dueAt = dueAt
+    this.onDue(dueAt)
+  }
+
+  holdForPin(shard: Shard): void {
+    this.held.add(shard)
+  }
+
+  /** For when a pin is gone. */
+  scheduleHeld(): void {
+    if (this.held.size === 0) return
+    for (const shard of this.held) this.schedule(shard, 0)
+    this.held.clear()
+  }
+
+  private claim(location: Location): void {
+    const partition = this.partitions.get(location.partition)
+    partition.liveEntries++
+    partition.liveBytes += location.size
+  }
+
+  private insert(shard: Shard, key: Key, location: Location): number {
+    const posting = shard.insert(key, location)
+    if (location.standing === Standing.Present) this.count++
+    this.observer?.inserted(postingId(shard, posting))
+    return posting
+  }
+
+  /** Changes a posting's fields. It moves if it has no room for a deadline, so the result is its number. */
+  private rewrite(shard: Shard, posting: number, key: Key, location: Location): number {
+    const { postings } = shard
+    if (!postings.canHold(posting, location)) {
+      this.remove(shard, posting)
+      return this.insert(shard, key, location)
+    }
+    if (postings.isPresent(posting)) this.count--
+    if (location.standing === Standing.Present) this.count++
+    postings.write(posting, location)
+    return posting
+  }
+
+  /** Releases the posting's record, or moves it into the key's past. Returns the newest entry of that past. */
+  private supersede(shard: Shard, posting: number, write: Write): number {
+    const { replaced: old, retention } = this
+    const { version } = write.location
+    const past = shard.postings.pastOf(posting)
+    shard.postings.read(posting, old)
+    if (old.standing !== Standing.Deleted) this.partitions.get(old.partition).noteDeath(version)
+
+    old.linked =
+      retention.enabled && write.previous === old.version && !isMarker(old) && !isMarker(write.location)
+    // The writer had forgotten this key, so the record before this write can never be asked for.
+    if (write.previous === 0) this.forget(write)
+    if (retention.enabled && past !== NO_ENTRY && !old.linked) this.schedule(shard, 0)
+    if (!old.linked && old.version > this.pins.newest) {
+      this.release(old)
+      return past
+    }
+
+    if (!old.linked) this.holdForPin(shard)
+    else this.schedule(shard, retention.versions === Infinity ? write.timestamp + retention.ageMs : 0)
+    old.until = version
+    old.untilTime = write.timestamp
+    return shard.past.add(old, past)
+  }
+
+  private forget({ location, timestamp }: Write): void {
+    this.retention.forget(location.version, Math.max(timestamp, location.expiresAt))
+  }
+}
+
+/** A tombstone that a merge left in place of an expired put. It was never a deletion, so it is not history. */
+function isMarker({ standing, expiresAt }: Location): boolean {
+  return standing === Standing.Deleted && expiresAt !== NEVER
+}

@@ -1,0 +1,159 @@
+import { type Key, SHARD_COUNT } from '@firkin/record'
+import { type Location, type PlaceVisitor, Superseded } from './location.js'
+import { PastPostings } from './past-postings.js'
+import { NO_POSTING, Postings } from './postings.js'
+
+/** A slot is a posting above a tag: eight bits of its hash, which spare most probes a look at the posting. */
+const TAG_BITS = 8
+const TAG_MASK = (1 << TAG_BITS) - 1
+const NO_SLOTS = new Int32Array(1)
+const MIN_SLOTS = 8
+
+function tagOf(hash: number): number {
+  return (hash >>> 16) & TAG_MASK
+}
+
+/** The three arrays that are a shard, in memory and in the index files alike. */
+export interface ShardImage {
+  hashtable: Int32Array
+  keys: Int32Array
+  history: Int32Array
+}
+
+/** The keys whose hash starts with one byte: a linearly probed table of slots over an arena of postings. */
+export class Shard {
+  postings: Postings
+  past = new PastPostings()
+  /** The log up to this version is reflected here. Kept up only while the log is replayed. */
+  stamp = 0
+  /** When something here next expires or leaves the history. */
+  dueAt = Infinity
+
+  private slots: Int32Array = NO_SLOTS
+  private count = 0
+  private maxCount = 0
+  private readonly stagger: number
+
+  /** The table has room for `expectedCount` keys from the first one on. */
+  constructor(
+    readonly index: number,
+    private readonly expectedCount: number,
+  ) {
+    this.stagger = index / SHARD_COUNT
+    this.postings = new Postings(this.stagger)
+  }
+
+  /** Adopts slots that go with the `postings` and `past` that were just loaded. */
+  load(slots: Int32Array): void {
+    const { postings } = this
+    for (let posting = postings.next(NO_POSTING); posting !== NO_POSTING; posting = postings.next(posting)) {
+      this.count++
+      if (!postings.isPlain(posting)) this.dueAt = 0
+    }
+    if (this.count === 0) return
+    this.slots = slots
+    this.maxCount = this.limitOf(slots.length)
+    if (this.maxCount < this.expectedCount) this.rehash()
+  }
+
+  /** Shares memory with the shard. */
+  get image(): ShardImage {
+    return {
+      hashtable: this.slots.subarray(0, this.count === 0 ? 0 : this.slots.length),
+      keys: this.postings.image,
+      history: this.past.image,
+    }
+  }
+
+  get allocatedBytes(): number {
+    const slotBytes = this.slots === NO_SLOTS ? 0 : this.slots.byteLength
+    return slotBytes + this.postings.allocatedBytes + this.past.allocatedBytes
+  }
+
+  get isSparse(): boolean {
+    return this.postings.isSparse || this.past.isSparse
+  }
+
+  find(key: Key): number {
+    const { slots } = this
+    const mask = slots.length - 1
+    const tag = tagOf(key.hash)
+    for (let at = key.hash & mask; ; at = (at + 1) & mask) {
+      const slot = slots[at]
+      if (slot === 0) return NO_POSTING
+      if ((slot & TAG_MASK) === tag && this.postings.hasKey(slot >>> TAG_BITS, key)) return slot >>> TAG_BITS
+    }
+  }
+
+  /** For a key that has no posting. */
+  insert(key: Key, location: Location): number {
+    if (this.count >= this.maxCount) this.rehash()
+    const posting = this.postings.add(key, location)
+    this.link(posting, key.hash)
+    this.count++
+    return posting
+  }
+
+  /** Frees the posting, but not its past. */
+  remove(posting: number): void {
+    const { slots, postings } = this
+    const mask = slots.length - 1
+    let gap = postings.hashOf(posting) & mask
+    while (slots[gap] >>> TAG_BITS !== posting) gap = (gap + 1) & mask
+    // Later slots of the run move back unless that would put them before their home, so no probe ends early.
+    for (let at = (gap + 1) & mask; slots[at] !== 0; at = (at + 1) & mask) {
+      const fromHome = (at - postings.hashOf(slots[at] >>> TAG_BITS)) & mask
+      if (fromHome < ((at - gap) & mask)) continue
+      slots[gap] = slots[at]
+      gap = at
+    }
+    slots[gap] = 0
+    postings.free(posting)
+    this.count--
+  }
+
+  /** Moves everything into arrays that just fit. Returns each old posting's new number. */
+  compact(): (posting: number) => number {
+    const { postings: old, past: oldPast } = this
+    const moved = new Int32Array(old.image.length)
+    const scratch = new Superseded()
+    this.postings = new Postings(this.stagger)
+    this.postings.reserve(old.usedWords + 1)
+    this.past = new PastPostings()
+    for (let posting = old.next(NO_POSTING); posting !== NO_POSTING; posting = old.next(posting)) {
+      moved[posting] = this.postings.addFrom(old, posting)
+      this.postings.setPast(moved[posting], oldPast.copyList(old.pastOf(posting), this.past, scratch))
+    }
+    this.rehash()
+    return (posting) => moved[posting]
+  }
+
+  visitPlaces(visit: PlaceVisitor): void {
+    this.postings.visitPlaces(visit)
+    this.past.visitPlaces(visit)
+  }
+
+  /** Shards fill to different levels, or they would all rehash within the same few writes. */
+  private limitOf(capacity: number): number {
+    return Math.floor(capacity * (0.52 + 0.33 * this.stagger))
+  }
+
+  private rehash(): void {
+    let capacity = MIN_SLOTS
+    while (this.limitOf(capacity) <= Math.max(this.count, this.expectedCount)) capacity *= 2
+    this.slots = new Int32Array(capacity)
+    this.maxCount = this.limitOf(capacity)
+    const { postings } = this
+    for (let posting = postings.next(NO_POSTING); posting !== NO_POSTING; posting = postings.next(posting)) {
+      this.link(posting, postings.hashOf(posting))
+    }
+  }
+
+  private link(posting: number, hash: number): void {
+    const { slots } = this
+    const mask = slots.length - 1
+    let at = hash & mask
+    while (slots[at] !== 0) at = (at + 1) & mask
+    slots[at] = (posting << TAG_BITS) | tagOf(hash)
+  }
+}

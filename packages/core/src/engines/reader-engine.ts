@@ -1,0 +1,191 @@
+import { CRC_BYTES, messageOf } from '@firkin/record'
+import type { Recovery } from '../api/types.js'
+import { headOf, MANIFEST } from '../checkpoint/manifest.js'
+import { allShards, readTail, recover, type Recovered } from '../recovery/recover.js'
+import { findManifest, noStore } from '../recovery/store-files.js'
+import { Alarm } from '../runtime/clock.js'
+import { Queue } from '../runtime/promises.js'
+import { finishNow } from '../runtime/turns.js'
+import type { Contents } from './contents.js'
+import type { Context } from './context.js'
+import { type Engine, readOnly } from './engine.js'
+
+const FOLLOW_MS = 25
+const FAILED_FOLLOW_MS = 1000
+/** Each attempt fails only if the writer has finished a checkpoint within it. */
+const MAX_ATTEMPTS = 50
+
+/**
+ * Runs `read` until it has done so without a writer replacing the manifest under it. `read` opens every file that it
+ * needs and then calls `confirm`: from there on, nothing that a writer deletes matters.
+ */
+export async function besideWriter<T>(
+  { folder }: Context,
+  read: (confirm: () => void) => Promise<T>,
+): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    const head = headOf(folder.read(MANIFEST, 64))
+    const isStale = (): boolean => attempt < MAX_ATTEMPTS && headOf(folder.read(MANIFEST, 64)) !== head
+    try {
+      return await read(() => {
+        if (isStale()) throw new Error('The manifest was replaced.')
+      })
+    } catch (error) {
+      if (!isStale()) throw error
+    }
+  }
+}
+
+/** What a reader has loaded, and how it tells whether that is still a prefix of the store. */
+interface Loaded extends Recovered {
+  head: string
+  /** The last bytes that it has read of the log. A writer that undoes a write cuts them off. */
+  seal: Buffer
+}
+
+/** A store that some other thread or process writes. It takes no lock and changes no file. */
+export class ReaderEngine implements Engine {
+  readonly recovery: Recovery
+  contents: Contents
+  private readonly queue = new Queue()
+  private readonly alarm: Alarm
+  private waiting: Promise<void> | undefined
+  private lastWarning = ''
+
+  private constructor(
+    readonly context: Context,
+    private loaded: Loaded,
+  ) {
+    this.contents = loaded.contents
+    this.recovery = loaded.recovery
+    this.alarm = new Alarm(context.clock, () => void this.follow())
+    if (!context.settings.follow) return
+    this.followIn(FOLLOW_MS)
+    context.advanced.onWait = () => {
+      if (!this.alarm.isSet) return
+      this.alarm.clear()
+      this.followIn(FOLLOW_MS)
+    }
+  }
+
+  static async open(context: Context): Promise<ReaderEngine> {
+    return new ReaderEngine(context, await load(context))
+  }
+
+  get resolvedVersion(): number {
+    return this.contents.timeline.version
+  }
+
+  writer(): never {
+    throw readOnly(this.context, 'Open it without readOnly to change it.')
+  }
+
+  /** A refresh in progress may have missed a write that came before this call, so callers share the next one. */
+  refresh(): Promise<void> {
+    return (this.waiting ??= this.context.track(
+      this.queue.run(() => {
+        this.waiting = undefined
+        return this.catchUp()
+      }),
+    ))
+  }
+
+  sync(): Promise<void> {
+    return Promise.resolve()
+  }
+
+  close(): Promise<void> {
+    this.alarm.stop()
+    this.context.beginClosing()
+    return this.context.finishClosing()
+  }
+
+  /** A program that awaits a live feed is not idle, so only then does the timer keep it alive. */
+  private followIn(delayMs: number): void {
+    this.alarm.within(delayMs, this.context.advanced.isAwaited)
+  }
+
+  private async follow(): Promise<void> {
+    try {
+      await this.refresh()
+      this.lastWarning = ''
+    } catch (error) {
+      if (messageOf(error) !== this.lastWarning && !this.context.closed) this.context.warn(error)
+      this.lastWarning = messageOf(error)
+    }
+    this.followIn(this.lastWarning ? FAILED_FOLLOW_MS : FOLLOW_MS)
+  }
+
+  private async catchUp(): Promise<void> {
+    const before = this.resolvedVersion
+    try {
+      if (!(await this.readOn())) await this.reload()
+    } finally {
+      if (this.resolvedVersion !== before) this.context.advanced.fire()
+    }
+  }
+
+  /** Applies what was appended to the log. Resolves to `false` if that is not all that has happened. */
+  private async readOn(): Promise<boolean> {
+    const { context, loaded } = this
+    const { contents, tail } = loaded
+    await contents.loader.loadAll()
+    if (!this.hasSameLayout() || !sealOf(contents).equals(loaded.seal)) return false
+    try {
+      tail.discover(context.folder.list())
+      // A digest has whole batches, and goes into every shard in one turn. So reads never see a part of one.
+      await readTail(contents, tail, () => {
+        finishNow(contents.loader.backlog.drain(allShards(contents)))
+        loaded.seal = sealOf(contents)
+      })
+      loaded.seal = sealOf(contents)
+    } catch (error) {
+      if (this.hasSameLayout()) throw error
+    }
+    return this.hasSameLayout()
+  }
+
+  private hasSameLayout(): boolean {
+    const { loaded } = this
+    const { folder } = this.context
+    if (headOf(folder.read(MANIFEST, 64)) === loaded.head) return true
+    const found = findManifest(folder)
+    if (found?.manifest.layout !== loaded.manifest.layout) return false
+    loaded.head = found.head
+    return true
+  }
+
+  /** A merge may have dropped records that this reader never saw, so it starts again from the writer's checkpoint. */
+  private async reload(): Promise<void> {
+    const old = this.contents
+    const loaded = await load(this.context)
+    const { contents } = loaded
+    try {
+      // Reads go to the old contents until the new ones will not hold them up.
+      await contents.loader.loadAll()
+      if (old.ordering.isBuilt) await this.context.turns.inSlices(contents.ordering.build())
+    } catch (error) {
+      contents.release()
+      throw error
+    }
+    contents.expiry.recall(old.expiry.save())
+    this.loaded = loaded
+    this.contents = contents
+    old.release()
+  }
+}
+
+function load(context: Context): Promise<Loaded> {
+  return besideWriter(context, async (confirm) => {
+    const found = findManifest(context.folder)
+    if (!found) throw noStore(context.folder)
+    const recovered = await recover(context, found.manifest, confirm)
+    recovered.contents.start()
+    return { ...recovered, head: found.head, seal: sealOf(recovered.contents) }
+  })
+}
+
+function sealOf({ partitions }: Contents): Buffer {
+  const { file, size } = partitions.active
+  return file.readBytes(size - CRC_BYTES, CRC_BYTES)
+}

@@ -1,0 +1,24 @@
+/** What the adapters and the tests use besides the public API. It is not published, and may change. */
+import { invalidArgument } from '@firkin/record'
+import { engines } from './api/store.js'
+import { Outbox } from './replication/outbox.js'
+
+export { repairIn } from './admin/repair.js'
+export { verifyIn } from './admin/verify.js'
+export { openIn } from './api/open.js'
+export type { Chunk, Point } from './replication/chunk.js'
+export type { Export, Outbox } from './replication/outbox.js'
+export { Replica } from './replication/replica.js'
+export { type Environment, nodeEnvironment } from './runtime/environment.js'
+
+export function isStore(value: unknown): boolean {
+  return engines.has(value as object)
+}
+
+/** The changes of a store that is open for writing. */
+export function outboxOf(store: unknown): Outbox {
+  const engine = engines.get(store as object)
+  if (!engine) throw invalidArgument('Expected a store, as open() resolves to.')
+  engine.context.requireOpen()
+  return new Outbox(engine.writer())
+}

@@ -1,0 +1,325 @@
+import {
+  asFirkinError,
+  Draft,
+  draftEpoch,
+  draftState,
+  draftSyncMark,
+  emptySummary,
+  encodePartitionHeader,
+  type Epoch,
+  type File,
+  type FirkinError,
+  PARTITION_HEADER_BYTES,
+  PartitionKind,
+  partitionName,
+  type Position,
+} from '@firkin/record'
+import type { Contents } from '../engines/contents.js'
+import { storeClosed } from '../partitions/open-files.js'
+import { Alarm } from '../runtime/clock.js'
+import { Appender } from './appender.js'
+import { Syncer } from './syncer.js'
+
+/**
+ * No write is given a version this far past the last one on the disk. So a jump of this much after a crash
+ * clears every version that the lost writes can have had.
+ */
+export const RESERVED_VERSIONS = 2 ** 24
+/** A backup or a replica cannot know how far its source went on, so it jumps further when it takes over. */
+export const TAKEOVER_VERSIONS = 2 ** 32
+
+const EARLY_SYNC_BYTES = 64 * 1024 * 1024
+const MAX_UNSYNCED_PARTITIONS = 32
+
+/** Hears what became of the records appended since it last heard. */
+export interface LogListener {
+  written(bytes: number): void
+  /** They are still in the appender's block. */
+  failed(error: FirkinError): void
+}
+
+/** Appends records to the chain of log partitions, and keeps the log's own records in it. */
+export class Log {
+  readonly appender: Appender
+  readonly syncer: Syncer
+  listener!: LogListener
+  /** The version of the last record that the operating system has. */
+  writtenVersion: number
+  /** This store is a copy, and must begin an epoch before it gives out a version. */
+  mustTakeOver = false
+
+  /** Whether `reserve` has any of the following to see to. */
+  private needsAttention = true
+  private refusal: FirkinError | undefined
+  /** The disk does not yet show that this writer is here, or has not got the newest epochs. */
+  private unannounced: Epoch[] | undefined = []
+  private stateIsDue = true
+  private markIsDue = false
+  /** Created, but still without its header. Nothing more may go into its predecessor. */
+  private successor: { id: number; file: File } | undefined
+
+  private readonly mark = new Draft()
+  private readonly syncAlarm: Alarm
+
+  /** The log is durable so far. A replica's is given its versions, and never begins an epoch itself. */
+  constructor(
+    private readonly contents: Contents,
+    readonly isReplica: boolean,
+  ) {
+    const { context, partitions, identity, timeline, records, expiry } = contents
+    const { folder, settings, clock } = context
+    const file = folder.open(partitionName(partitions.active.id), 'write')
+    try {
+      partitions.active.capacity = settings.partitionSize
+      this.appender = records.tail = new Appender(identity.salt, partitions.active, file)
+      this.syncer = new Syncer(context, this.appender, folder.openForSync(), timeline.version)
+    } catch (error) {
+      file.close()
+      throw error
+    }
+    this.writtenVersion = timeline.version
+    this.syncAlarm = new Alarm(clock, () => this.syncInBackground())
+    this.syncer.onSynced = () => {
+      this.markIsDue = this.needsAttention = true
+      context.sync.unsyncedBytes = this.syncer.unsyncedBytes
+    }
+    expiry.onTurnedBack = () => (this.stateIsDue = this.needsAttention = true)
+  }
+
+  /** Where the next record goes. */
+  get end(): Position {
+    return { partition: this.appender.partition.id, offset: this.appender.pending.size }
+  }
+
+  /** Begins an epoch. It is logged before the next write. */
+  fork(base: number): void {
+    const epoch = this.contents.timeline.fork(this.lastKeptVersion, base)
+    this.unannounced = [...(this.unannounced ?? []), epoch]
+    this.needsAttention = true
+  }
+
+  /** Logs an epoch of the store that this one is a replica of. */
+  replicateEpoch(epoch: Epoch): void {
+    this.attend()
+    this.appendControl(draftEpoch(epoch), epoch.base)
+    this.flushOrThrow()
+    this.contents.timeline.enter(epoch)
+  }
+
+  /** Announces the writer off this thread. On a full disk that is left to the first write, and reads can go on. */
+  async start(): Promise<void> {
+    try {
+      this.appendAnnouncement()
+    } catch {
+      return
+    }
+    await this.syncer.sync()
+    this.unannounced = undefined
+  }
+
+  /** Makes room for one batch of up to `count` records and `bytes` in all, or throws. */
+  reserve(bytes: number, count: number): void {
+    const { timeline } = this.contents
+    if (this.mustTakeOver && !this.refusal) {
+      this.fork(timeline.version + TAKEOVER_VERSIONS)
+      this.mustTakeOver = false
+    }
+    if (this.needsAttention || this.syncer.failure) this.attend()
+    if (timeline.version + count >= this.syncer.version + RESERVED_VERSIONS - 1 && !this.isReplica) {
+      this.flushOrThrow()
+      this.syncer.syncInline()
+    }
+    this.makeRoom(bytes)
+  }
+
+  /** Gives the operating system what is pending. If that fails, it is undone and the listener hears. */
+  readonly flush = (): void => {
+    const { appender, syncer } = this
+    const bytes = appender.unwrittenBytes
+    if (bytes === 0) return
+    try {
+      if (syncer.failure) throw syncer.failure
+      appender.write()
+    } catch (error) {
+      return void this.abort(error)
+    }
+    const hasData = appender.pending.lastVersion > this.writtenVersion
+    if (hasData) this.writtenVersion = appender.pending.lastVersion
+    syncer.noteWritten(bytes, this.writtenVersion)
+    this.listener.written(bytes)
+    if (hasData) this.scheduleSync(bytes)
+  }
+
+  /** Undoes what is pending, in memory and on disk. Returns the error that its writes get. */
+  abort(cause: unknown): FirkinError {
+    const { timeline } = this.contents
+    const error = asFirkinError(cause, 'A write')
+    this.listener.failed(error)
+    if (this.isReplica) timeline.version = this.writtenVersion
+    else if (timeline.version > this.lastKeptVersion) this.fork(timeline.version + 1)
+    try {
+      this.appender.discard()
+      // Or a power cut could bring the undone records back, perhaps behind newer ones.
+      this.syncer.syncInline()
+    } catch (failure) {
+      this.syncer.fail(failure)
+    }
+    // Writes that are made before their caller can have heard of this one are pending after it, and fail too.
+    this.stateIsDue = this.needsAttention = true
+    if (!this.refusal) {
+      this.refusal = error
+      queueMicrotask(() => this.refusal === error && (this.refusal = undefined))
+    }
+    return error
+  }
+
+  /** Writes the store's state, after anything else that is due. */
+  restate(): void {
+    this.stateIsDue = true
+    this.attend()
+    this.flushOrThrow()
+  }
+
+  /** Seals the active partition. */
+  seal(): void {
+    this.attend()
+    this.rotate()
+    this.flushOrThrow()
+  }
+
+  /** Resolves when every write so far is on the disk, and the log says so. */
+  async sync(): Promise<void> {
+    this.flush()
+    await this.syncer.sync()
+    if (this.refusal || this.unannounced || !this.markIsDue) return
+    try {
+      this.attend()
+      this.flush()
+    } catch {
+      // The mark is still due, and goes out with the next write.
+    }
+  }
+
+  pad(): void {
+    if (!this.successor && !this.syncer.failure) this.appender.pad()
+  }
+
+  /** For a store that is closing, whose last sync is up to its checkpoint. */
+  quiesce(): void {
+    this.syncAlarm.stop()
+  }
+
+  close(): void {
+    this.quiesce()
+    this.refusal = storeClosed(this.contents.context.folder)
+    this.needsAttention = true
+    this.appender.unpad()
+    this.successor?.file.close()
+    this.syncer.close()
+  }
+
+  private get lastKeptVersion(): number {
+    return this.unannounced?.at(-1)?.base ?? this.writtenVersion
+  }
+
+  private scheduleSync(bytes: number): void {
+    const { context } = this.contents
+    const before = this.syncer.unsyncedBytes - bytes
+    context.sync.unsyncedBytes = before + bytes
+    if (before < EARLY_SYNC_BYTES && before + bytes >= EARLY_SYNC_BYTES) this.syncAlarm.within(0)
+    else if (!this.syncAlarm.isSet) this.syncAlarm.within(context.settings.syncInterval)
+  }
+
+  private syncInBackground(): void {
+    // The syncer has already warned of a failure.
+    void this.contents.context.track(this.sync().catch(() => {}))
+  }
+
+  private attend(): void {
+    const refusal = this.refusal ?? this.syncer.failure
+    if (refusal) throw refusal
+    if (this.successor) this.rotate()
+    if (this.unannounced) {
+      this.appendAnnouncement()
+      this.syncer.syncInline()
+      this.unannounced = undefined
+    }
+    if (this.markIsDue) this.appendControl(draftSyncMark(this.syncer.position, this.mark))
+    if (this.stateIsDue) this.appendState()
+    this.markIsDue = this.needsAttention = false
+  }
+
+  /** Each epoch leaves the list once it is written, so that a retry never logs it twice. */
+  private appendAnnouncement(): void {
+    for (const { unannounced } = this; unannounced?.length; unannounced.shift()) {
+      this.appendControl(draftEpoch(unannounced[0]), unannounced[0].base)
+      this.flushOrThrow()
+    }
+    this.appendState()
+    this.flushOrThrow()
+  }
+
+  private appendState(): void {
+    this.appendControl(draftState(JSON.stringify(this.contents.state)))
+    this.stateIsDue = false
+  }
+
+  private appendControl(draft: Draft, version = this.contents.timeline.version): void {
+    draft.version = version
+    draft.timestamp = this.contents.context.clock.now()
+    this.makeRoom(draft.size)
+    this.appender.append(draft)
+  }
+
+  private makeRoom(bytes: number): void {
+    const { appender } = this
+    const { size, capacity, entries } = appender.pending
+    // A batch never spans partitions: one that is too large for any overfills a partition of its own.
+    if (size + bytes > capacity && (entries > 0 || size > capacity / 2)) this.rotate()
+    if (bytes <= appender.room) return
+    this.flushOrThrow()
+    appender.restartBlock(bytes)
+  }
+
+  private flushOrThrow(): void {
+    this.flush()
+    if (this.refusal) throw this.refusal
+  }
+
+  private rotate(): void {
+    const { appender, syncer } = this
+    const { context, partitions, identity } = this.contents
+    const { partition: old } = appender
+    this.flushOrThrow()
+    if (syncer.unsyncedPartitions >= MAX_UNSYNCED_PARTITIONS) syncer.syncInline()
+
+    const capacity = context.settings.partitionSize
+    try {
+      if (!this.successor) {
+        const id = partitions.takeIds(1)
+        this.successor = { id, file: context.folder.open(partitionName(id), 'create') }
+      }
+      const header = encodePartitionHeader({
+        ...identity,
+        kind: PartitionKind.Log,
+        id: this.successor.id,
+        capacity,
+        createdAt: context.clock.now(),
+        predecessor: { id: old.id, size: old.size, version: old.lastVersion },
+      })
+      this.successor.file.write(header, 0, header.length, 0)
+    } catch (error) {
+      throw this.abort(error)
+    }
+
+    const { id, file } = this.successor
+    this.successor = undefined
+    appender.unpad()
+    syncer.noteSealed(appender.file)
+    appender.moveTo(partitions.rotate(emptySummary(id, capacity)), file)
+    syncer.noteWritten(PARTITION_HEADER_BYTES, this.writtenVersion)
+    this.syncAlarm.within(0)
+    // Merges drop state records, but never take the active partition.
+    this.appendState()
+  }
+}

@@ -1,0 +1,126 @@
+/** Which partitions a merge takes. */
+import { PARTITION_HEADER_BYTES } from '@firkin/record'
+import type { MergeWindow } from '../api/types.js'
+import type { Contents } from '../engines/contents.js'
+import { sum } from '../partitions/partition-set.js'
+import type { Partition } from '../partitions/partition.js'
+
+/** A round reads at most about this much, so that it needs little spare disk; or more, to pay for a large index. */
+const ROUND_PARTITIONS = 8
+const ROUND_INDEXES = 4
+/** A worker holds each of its inputs open. */
+const MAX_ROUND_FILES = 128
+/** This many small partitions are worth a round by themselves. */
+const SMALL_PARTITIONS = 8
+
+/** The lowest version that has superseded a put in any of these. A tombstone below it hides nothing in them. */
+export function firstDeathIn(partitions: Partition[]): number {
+  return partitions.reduce((least, { firstDeath }) => Math.min(least, firstDeath), Infinity)
+}
+
+export function isWithin(window: MergeWindow | undefined, time: number): boolean {
+  if (!window) return true
+  const hour = new Date(time).getHours()
+  const { startHour, endHour } = window
+  return startHour < endHour ? hour >= startHour && hour < endHour : hour >= startHour || hour < endHour
+}
+
+/** The store's sealed partitions at one moment, as merging sees them. */
+export class Prospects {
+  private readonly sealed: Partition[]
+  private readonly firstDeath: number
+  private readonly partitionSize: number
+  private readonly deadRatio: number
+  private readonly indexBytes: number
+  private readonly liveBytes: number
+
+  constructor(private readonly contents: Contents) {
+    const { partitions, directory, context } = contents
+    const all = partitions.list()
+    this.sealed = all.filter((partition) => partition !== partitions.active && !partition.damaged)
+    this.firstDeath = firstDeathIn(all)
+    this.partitionSize = context.settings.partitionSize
+    this.deadRatio = context.settings.merge.deadRatio
+    this.indexBytes = directory.allocatedBytes
+    this.liveBytes = partitions.liveBytes
+  }
+
+  /** The inputs of an automatic round: none, until one would reclaim enough to pay for its checkpoint. */
+  automatic(): Partition[] {
+    const ripe = this.ripe().sort((a, b) => this.deadShare(b) - this.deadShare(a))
+    const small = this.sealed.filter((partition) => this.isSmall(partition))
+    const reclaimable = sum(ripe, (partition) => this.reclaimable(partition))
+    const pays = ripe.length > 0 && reclaimable >= Math.min(this.indexBytes, this.liveBytes / 3)
+    if (!pays && small.length < SMALL_PARTITIONS) return []
+    return [...new Set([...this.oneRound([...new Set([...ripe, ...small])]), ...this.blocker()])]
+  }
+
+  /** Everything with dead space, those that keep tombstones from being dropped first. */
+  everything(): Partition[] {
+    const wasteful = this.sealed.filter(
+      (partition) =>
+        partition.entries > partition.liveEntries + partition.markers.count ||
+        this.canDropMarkers(partition) ||
+        this.deadShare(partition) >= 0.1,
+    )
+    const small = this.sealed.filter((partition) => this.isSmall(partition))
+    const chosen = new Set([...wasteful, ...(wasteful.length > 0 || small.length > 1 ? small : [])])
+    return [...chosen].sort((a, b) =>
+      a.firstDeath === b.firstDeath ? a.id - b.id : a.firstDeath - b.firstDeath,
+    )
+  }
+
+  withDroppableMarkers(): Partition[] {
+    return this.sealed.filter((partition) => this.canDropMarkers(partition))
+  }
+
+  /** As many from the front as one round takes. */
+  oneRound(partitions: Partition[]): Partition[] {
+    const { threads } = this.contents.context.settings.merge
+    let budget = Math.max(
+      Math.max(ROUND_PARTITIONS, 2 * threads) * this.partitionSize,
+      ROUND_INDEXES * this.indexBytes,
+    )
+    return partitions.slice(0, MAX_ROUND_FILES).filter(({ size }) => (budget -= size) + size > 0)
+  }
+
+  /** Whether the disk would pass its bound if the ripe partitions were copied now. */
+  isBehind(): boolean {
+    const { partitions } = this.contents
+    const kept = this.liveBytes + sum(this.sealed, ({ markers }) => markers.bytes)
+    const bound = kept * (1 / (1 - this.deadRatio) + 0.25) + 2 * this.partitionSize
+    const copies = sum(this.ripe(), ({ liveBytes }) => liveBytes)
+    return partitions.diskBytes - partitions.lingeringBytes + copies > bound
+  }
+
+  private ripe(): Partition[] {
+    return this.sealed.filter(
+      (partition) => this.reclaimable(partition) > 0 && this.deadShare(partition) >= this.deadRatio,
+    )
+  }
+
+  /** When markers pile up, the partition that has held them back the longest goes too, however live it is. */
+  private blocker(): Partition[] {
+    const markerBytes = sum(this.sealed, ({ markers }) => markers.bytes)
+    if (markerBytes < Math.max(this.partitionSize, this.liveBytes / 8)) return []
+    return this.sealed
+      .filter(({ firstDeath, deadBytes }) => firstDeath === this.firstDeath && deadBytes > 0)
+      .slice(0, 1)
+  }
+
+  private canDropMarkers({ markers }: Partition): boolean {
+    return markers.count > 0 && markers.lastVersion < this.firstDeath
+  }
+
+  private reclaimable(partition: Partition): number {
+    return partition.deadBytes + (this.canDropMarkers(partition) ? partition.markers.bytes : 0)
+  }
+
+  private deadShare(partition: Partition): number {
+    return this.reclaimable(partition) / Math.max(1, partition.size - PARTITION_HEADER_BYTES)
+  }
+
+  private isSmall({ size }: Partition): boolean {
+    return size < this.partitionSize / 4
+  }
+}

@@ -1,0 +1,207 @@
+import { assert } from '@firkin/record'
+import {
+  type KeyDirectory,
+  type PostingObserver,
+  postingOf,
+  shardIndexOf,
+} from '../directory/key-directory.js'
+import type { Postings } from '../directory/postings.js'
+
+const LEAF_SHIFT = 9
+const LEAF_IDS = 1 << LEAF_SHIFT
+/** Leaves start out with room, so that the first inserts do not split every one. */
+const FILLED_IDS = (LEAF_IDS * 7) / 8
+/** Neighbours are joined below this, which keeps the order under 11 bytes a key. */
+const JOINED_IDS = (LEAF_IDS * 3) / 4
+const SLAB_SHIFT = 4
+const SLAB_LEAVES = 1 << SLAB_SHIFT
+
+/**
+ * Every posting's id, in the order of the keys: a list of sorted leaves, which is a B-tree of height two. The
+ * keys stay in the postings. A position is a leaf's rank times `LEAF_IDS`, plus an index in that leaf.
+ */
+export class KeyOrder implements PostingObserver {
+  /** Positions are void once this has changed. */
+  revision = 0
+
+  private readonly slabs: Int32Array[] = []
+  private readonly freeLeaves: number[] = []
+  /** By rank: each leaf's number, and how many ids it has, which is never 0. */
+  private leaves: Int32Array = new Int32Array(16)
+  private counts: Int32Array = new Int32Array(16)
+  private leafCount = 0
+
+  constructor(private readonly directory: KeyDirectory) {}
+
+  get allocatedBytes(): number {
+    return this.slabs.length * SLAB_LEAVES * LEAF_IDS * 4 + this.leaves.byteLength + this.counts.byteLength
+  }
+
+  /** The position after the last id. */
+  get end(): number {
+    return this.leafCount << LEAF_SHIFT
+  }
+
+  /** For ids that are sorted, and come after all that are here. */
+  append(ids: Int32Array): void {
+    for (let done = 0; done < ids.length; done += FILLED_IDS) {
+      const rank = this.leafCount
+      const part = ids.subarray(done, done + FILLED_IDS)
+      this.addLeaf(rank)
+      this.slabOf(rank).set(part, this.startOf(rank))
+      this.counts[rank] = part.length
+    }
+  }
+
+  idAt(position: number): number {
+    const rank = position >>> LEAF_SHIFT
+    return this.slabOf(rank)[this.startOf(rank) + (position & (LEAF_IDS - 1))]
+  }
+
+  after(position: number): number {
+    const rank = position >>> LEAF_SHIFT
+    return (position & (LEAF_IDS - 1)) + 1 < this.counts[rank] ? position + 1 : (rank + 1) << LEAF_SHIFT
+  }
+
+  /** Not for position 0. */
+  before(position: number): number {
+    if ((position & (LEAF_IDS - 1)) > 0) return position - 1
+    const rank = (position >>> LEAF_SHIFT) - 1
+    return (rank << LEAF_SHIFT) + this.counts[rank] - 1
+  }
+
+  /** The position of the first key that is not less than the given one, or `end`. */
+  seek(bytes: Uint8Array, start: number, size: number): number {
+    let rank = 0
+    for (let high = this.leafCount; rank < high;) {
+      const middle = (rank + high) >>> 1
+      const lastId = this.idAt((middle << LEAF_SHIFT) + this.counts[middle] - 1)
+      if (this.isLess(lastId, bytes, start, size)) rank = middle + 1
+      else high = middle
+    }
+    let position = rank << LEAF_SHIFT
+    if (rank === this.leafCount) return position
+    for (let high = position + this.counts[rank] - 1; position < high;) {
+      const middle = (position + high) >>> 1
+      if (this.isLess(this.idAt(middle), bytes, start, size)) position = middle + 1
+      else high = middle
+    }
+    return position
+  }
+
+  inserted(id: number): void {
+    const position = this.seekId(id)
+    let rank = position >>> LEAF_SHIFT
+    let index = position & (LEAF_IDS - 1)
+    if (this.leafCount === 0) this.addLeaf(0)
+    else if (rank === this.leafCount) index = this.counts[--rank]
+    if (this.counts[rank] === LEAF_IDS) {
+      this.addLeaf(rank + 1)
+      this.moveTail(rank, LEAF_IDS / 2, rank + 1)
+      if (index > LEAF_IDS / 2) [rank, index] = [rank + 1, index - LEAF_IDS / 2]
+    }
+    const slab = this.slabOf(rank)
+    const start = this.startOf(rank)
+    slab.copyWithin(start + index + 1, start + index, start + this.counts[rank]++)
+    slab[start + index] = id
+    this.revision++
+  }
+
+  removed(id: number): void {
+    const position = this.seekId(id)
+    assert(position < this.end && this.idAt(position) === id, 'the key order has every posting')
+    const rank = position >>> LEAF_SHIFT
+    const { counts } = this
+    const start = this.startOf(rank)
+    const at = start + (position & (LEAF_IDS - 1))
+    this.slabOf(rank).copyWithin(at, at + 1, start + counts[rank]--)
+    this.revision++
+
+    if (counts[rank] === 0) this.removeLeaf(rank)
+    else if (rank > 0 && counts[rank - 1] + counts[rank] <= JOINED_IDS) this.joinWithNext(rank - 1)
+    else if (rank + 1 < this.leafCount && counts[rank] + counts[rank + 1] <= JOINED_IDS)
+      this.joinWithNext(rank)
+  }
+
+  /** For a shard whose postings have all moved. */
+  renumber(shardIndex: number, renumbered: (posting: number) => number): void {
+    for (let rank = 0; rank < this.leafCount; rank++) {
+      const slab = this.slabOf(rank)
+      for (let at = this.startOf(rank), end = at + this.counts[rank]; at < end; at++) {
+        const id = slab[at]
+        if (shardIndexOf(id) === shardIndex) slab[at] = id - postingOf(id) + renumbered(postingOf(id))
+      }
+    }
+  }
+
+  private postingsOf(id: number): Postings {
+    return this.directory.shards[shardIndexOf(id)]!.postings
+  }
+
+  private seekId(id: number): number {
+    const postings = this.postingsOf(id)
+    return this.seek(
+      postings.block.bytes,
+      postings.keyStartOf(postingOf(id)),
+      postings.keySizeOf(postingOf(id)),
+    )
+  }
+
+  private isLess(id: number, bytes: Uint8Array, start: number, size: number): boolean {
+    const postings = this.postingsOf(id)
+    const own = postings.block.bytes
+    const ownStart = postings.keyStartOf(postingOf(id))
+    const ownSize = postings.keySizeOf(postingOf(id))
+    for (let index = 0, common = Math.min(ownSize, size); index < common; index++) {
+      if (own[ownStart + index] !== bytes[start + index]) return own[ownStart + index] < bytes[start + index]
+    }
+    return ownSize < size
+  }
+
+  private slabOf(rank: number): Int32Array {
+    return this.slabs[this.leaves[rank] >>> SLAB_SHIFT]
+  }
+
+  private startOf(rank: number): number {
+    return (this.leaves[rank] & (SLAB_LEAVES - 1)) << LEAF_SHIFT
+  }
+
+  /** Moves the ids of one leaf, from `index` on, to the end of another. */
+  private moveTail(from: number, index: number, to: number): void {
+    const { counts } = this
+    const tail = this.slabOf(from).subarray(this.startOf(from) + index, this.startOf(from) + counts[from])
+    this.slabOf(to).set(tail, this.startOf(to) + counts[to])
+    counts[to] += tail.length
+    counts[from] = index
+  }
+
+  private joinWithNext(rank: number): void {
+    this.moveTail(rank + 1, 0, rank)
+    this.removeLeaf(rank + 1)
+  }
+
+  private addLeaf(rank: number): void {
+    if (this.freeLeaves.length === 0) {
+      const end = this.slabs.push(new Int32Array(SLAB_LEAVES * LEAF_IDS)) * SLAB_LEAVES
+      for (let leaf = end - 1; leaf >= end - SLAB_LEAVES; leaf--) this.freeLeaves.push(leaf)
+    }
+    if (this.leafCount === this.leaves.length) {
+      this.leaves = doubled(this.leaves)
+      this.counts = doubled(this.counts)
+    }
+    this.leaves.copyWithin(rank + 1, rank, this.leafCount)[rank] = this.freeLeaves.pop()!
+    this.counts.copyWithin(rank + 1, rank, this.leafCount++)[rank] = 0
+  }
+
+  private removeLeaf(rank: number): void {
+    this.freeLeaves.push(this.leaves[rank])
+    this.leaves.copyWithin(rank, rank + 1, this.leafCount)
+    this.counts.copyWithin(rank, rank + 1, this.leafCount--)
+  }
+}
+
+export function doubled(array: Int32Array): Int32Array {
+  const larger = new Int32Array(array.length * 2)
+  larger.set(array)
+  return larger
+}

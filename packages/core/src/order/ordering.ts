@@ -1,0 +1,96 @@
+import { SHARD_COUNT } from '@firkin/record'
+import { type KeyDirectory, postingId, shardIndexOf } from '../directory/key-directory.js'
+import { NO_POSTING } from '../directory/postings.js'
+import { finishNow, type Job } from '../runtime/turns.js'
+import { doubled, KeyOrder } from './key-order.js'
+import { sortByKey } from './sort.js'
+
+const APPEND_STEP_IDS = 448 * 256
+const REPLAY_STEP_CHANGES = 256
+
+/** Builds the key order when it is first asked for. Until then, writes pay nothing for it. */
+export class Ordering {
+  private order: KeyOrder | undefined
+  private building: Job | undefined
+
+  constructor(private readonly directory: KeyDirectory) {}
+
+  get isBuilt(): boolean {
+    return this.order !== undefined
+  }
+
+  get allocatedBytes(): number {
+    return this.order?.allocatedBytes ?? 0
+  }
+
+  now(): KeyOrder {
+    return this.order ?? finishNow(this.build())
+  }
+
+  /** Any number of callers may run this at once. They share the work, and writes go on meanwhile. */
+  *build(): Job<KeyOrder> {
+    while (!this.order) {
+      this.building ??= this.steps()
+      if (!this.building.next().done) yield
+    }
+    return this.order
+  }
+
+  renumber(shardIndex: number, renumbered: (posting: number) => number): void {
+    this.order?.renumber(shardIndex, renumbered)
+  }
+
+  private *steps(): Job {
+    const { directory } = this
+    // Changes to the shards that are already gathered, as pairs of an id and whether it was inserted.
+    const changes: number[] = []
+    let gathered = 0
+    const note = (id: number, inserted: number): void => {
+      if (shardIndexOf(id) < gathered) changes.push(id, inserted)
+    }
+    directory.observer = { inserted: (id) => note(id, 1), removed: (id) => note(id, 0) }
+    try {
+      let ids: Int32Array = new Int32Array(directory.count + 1024)
+      let count = 0
+      while (gathered < SHARD_COUNT) {
+        const shard = directory.shardAt(gathered)
+        const { postings } = shard
+        // A posting that is removed from now on must keep its key until the sort and the replay are over.
+        postings.reuseFreed = false
+        for (
+          let posting = postings.next(NO_POSTING);
+          posting !== NO_POSTING;
+          posting = postings.next(posting)
+        ) {
+          if (count === ids.length) ids = doubled(ids)
+          ids[count++] = postingId(shard, posting)
+        }
+        gathered++
+        yield
+      }
+      ids = ids.subarray(0, count)
+      yield* sortByKey(directory, ids)
+
+      const order = new KeyOrder(directory)
+      for (let done = 0; done < count; done += APPEND_STEP_IDS) {
+        order.append(ids.subarray(done, done + APPEND_STEP_IDS))
+        yield
+      }
+      for (let done = 0, seen = changes.length; done < changes.length;) {
+        // Each step also takes as many as arrived since the last, so that it ends however fast they come.
+        const end = Math.min(changes.length, done + 2 * REPLAY_STEP_CHANGES + (changes.length - seen))
+        for (; done < end; done += 2) {
+          if (changes[done + 1]) order.inserted(changes[done])
+          else order.removed(changes[done])
+        }
+        seen = changes.length
+        if (done < changes.length) yield
+      }
+      this.order = order
+    } finally {
+      directory.observer = this.order
+      this.building = undefined
+      for (const shard of directory.shards) if (shard) shard.postings.reuseFreed = true
+    }
+  }
+}

@@ -1,0 +1,166 @@
+import { Block } from '@firkin/record'
+import type { Partition } from './partition.js'
+
+const PAGE_SHIFT = 12
+export const PAGE_BYTES = 1 << PAGE_SHIFT
+const SLAB_SHIFT = 10
+const SLAB_FRAMES = 1 << SLAB_SHIFT
+/** A larger record costs little more to read again than to copy, and would push out many small ones. */
+export const MAX_CACHED_RECORD_BYTES = 64 * 1024
+
+const LENGTH_MASK = 0xffff
+const REFERENCED = 0x10000
+const MISS_STAMP_MASK = 0x3fff_ffff
+
+/**
+ * Pages of partitions, in the frames of a few large slabs, evicted by the clock algorithm. A partition's page
+ * table has, for each page, its frame plus one; or, negated, when the page was last missed; or 0.
+ */
+export class PageCache {
+  /** Where `find` found its bytes. Valid until the cache is next used. */
+  block = Block.allocate(0)
+  start = 0
+  hits = 0
+  misses = 0
+
+  private readonly frameCount: number
+  private readonly slabs: Block[] = []
+  private readonly owners: (Partition | undefined)[] = []
+  private readonly pages: Int32Array
+  /** For each frame, how many of its bytes are there, and whether it was used since the hand passed. */
+  private readonly states: Int32Array
+  private readonly freeFrames: number[] = []
+  private hand = 0
+  /** For a record that lies across pages. */
+  private readonly joined = Block.allocate(MAX_CACHED_RECORD_BYTES)
+
+  constructor(readonly capacityBytes: number) {
+    this.frameCount = Math.floor(capacityBytes / PAGE_BYTES)
+    this.pages = new Int32Array(this.frameCount)
+    this.states = new Int32Array(this.frameCount)
+  }
+
+  get usedBytes(): number {
+    return (this.owners.length - this.freeFrames.length) * PAGE_BYTES
+  }
+
+  /** Whether all of these bytes are cached. If so, they are in `block` at `start`. */
+  find(partition: Partition, offset: number, size: number): boolean {
+    const within = offset & (PAGE_BYTES - 1)
+    if (within + size > PAGE_BYTES)
+      return size <= MAX_CACHED_RECORD_BYTES && this.join(partition, offset, size)
+    const table = partition.pageTable
+    const page = offset >>> PAGE_SHIFT
+    if (table === undefined || page >= table.length || table[page] <= 0) return false
+
+    const frame = table[page] - 1
+    const state = this.states[frame]
+    // The active partition's last page may have grown since it was read.
+    if ((state & LENGTH_MASK) < within + size) return false
+    this.states[frame] = state | REFERENCED
+    this.block = this.slabs[frame >>> SLAB_SHIFT]
+    this.start = ((frame & (SLAB_FRAMES - 1)) << PAGE_SHIFT) + within
+    return true
+  }
+
+  /**
+   * After a miss: whether to read the record's whole pages and `store` them. Once the cache is full, only a page
+   * that is missed twice in a short while earns a frame, so that reads all over a large store evict nothing.
+   */
+  admits(partition: Partition, offset: number, size: number): boolean {
+    const stamp = ++this.misses & MISS_STAMP_MASK
+    if (this.frameCount === 0 || size > MAX_CACHED_RECORD_BYTES) return false
+    if (this.owners.length < this.frameCount || this.freeFrames.length > 0) return true
+
+    const page = offset >>> PAGE_SHIFT
+    const table = this.tableOf(partition, page)
+    const lastMiss = -table[page]
+    if (
+      lastMiss < 0 ||
+      (lastMiss > 0 && ((stamp - lastMiss) & MISS_STAMP_MASK) <= 16 + (this.frameCount >> 4))
+    ) {
+      return true
+    }
+    table[page] = -stamp
+    return false
+  }
+
+  /** Copies `length` bytes from the start of `source`, which were read at the page boundary `offset`. */
+  store(partition: Partition, offset: number, source: Block, length: number): void {
+    if (partition.retired) return
+    for (let done = 0; done < length; done += PAGE_BYTES) {
+      const page = (offset + done) >>> PAGE_SHIFT
+      const table = this.tableOf(partition, page)
+      const frame = table[page] > 0 ? table[page] - 1 : this.takeFrame()
+      const count = Math.min(PAGE_BYTES, length - done)
+      source.copyTo(
+        this.slabs[frame >>> SLAB_SHIFT].bytes,
+        (frame & (SLAB_FRAMES - 1)) << PAGE_SHIFT,
+        done,
+        count,
+      )
+      table[page] = frame + 1
+      this.owners[frame] = partition
+      this.pages[frame] = page
+      this.states[frame] = count | REFERENCED
+    }
+  }
+
+  drop(partition: Partition): void {
+    for (const entry of partition.pageTable ?? []) {
+      if (entry <= 0) continue
+      this.owners[entry - 1] = undefined
+      this.freeFrames.push(entry - 1)
+    }
+    partition.pageTable = undefined
+  }
+
+  /** Gives the memory back. Every partition must have been dropped. */
+  release(): void {
+    this.slabs.length = this.owners.length = this.freeFrames.length = 0
+    this.block = this.joined
+  }
+
+  private join(partition: Partition, offset: number, size: number): boolean {
+    for (let done = 0; done < size;) {
+      const count = Math.min(size - done, PAGE_BYTES - ((offset + done) & (PAGE_BYTES - 1)))
+      if (!this.find(partition, offset + done, count)) return false
+      this.block.copyTo(this.joined.bytes, done, this.start, count)
+      done += count
+    }
+    this.block = this.joined
+    this.start = 0
+    return true
+  }
+
+  private tableOf(partition: Partition, page: number): Int32Array {
+    const old = partition.pageTable
+    if (old && page < old.length) return old
+    const table = new Int32Array(
+      Math.max((partition.size >>> PAGE_SHIFT) + 1, page + 1, 2 * (old?.length ?? 0)),
+    )
+    if (old) table.set(old)
+    return (partition.pageTable = table)
+  }
+
+  private takeFrame(): number {
+    const { owners, states } = this
+    const free = this.freeFrames.pop()
+    if (free !== undefined) return free
+    if (owners.length < this.frameCount) {
+      if (owners.length % SLAB_FRAMES === 0) {
+        this.slabs.push(Block.allocate(Math.min(SLAB_FRAMES, this.frameCount - owners.length) * PAGE_BYTES))
+      }
+      return owners.push(undefined) - 1
+    }
+    for (;;) {
+      const frame = (this.hand = (this.hand + 1) % this.frameCount)
+      if (states[frame] & REFERENCED) {
+        states[frame] &= LENGTH_MASK
+      } else {
+        owners[frame]!.pageTable![this.pages[frame]] = 0
+        return frame
+      }
+    }
+  }
+}

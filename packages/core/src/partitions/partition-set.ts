@@ -1,0 +1,147 @@
+import { assert, partitionName } from '@firkin/record'
+import type { Context } from '../engines/context.js'
+import { OpenFiles } from './open-files.js'
+import { Partition, type StoredPartition } from './partition.js'
+
+/** A store's partitions, from when they are created until their files are deleted. */
+export class PartitionSet {
+  /** The log partition that takes the writes. All the others are sealed. */
+  active!: Partition
+  nextId = 1
+  readonly files: OpenFiles
+  /** Each hears of a new active partition. */
+  readonly rotationListeners = new Set<(active: Partition) => void>()
+
+  private readonly byId = new Map<number, Partition>()
+  /** A merge's outputs while postings move to them. Until that is done, its inputs are the store. */
+  private readonly incoming = new Set<Partition>()
+  /** Retired, but named by the manifest on disk. */
+  private readonly replaced = new Set<Partition>()
+  /** Retired and out of the manifest, but still held. */
+  private readonly lingering = new Set<Partition>()
+
+  constructor(
+    private readonly context: Context,
+    keepFilesOpen: boolean,
+  ) {
+    this.files = new OpenFiles(context.folder, keepFilesOpen)
+  }
+
+  get(id: number): Partition {
+    const partition = id === this.active.id ? this.active : this.byId.get(id)
+    assert(partition, 'a posting names a partition of the store')
+    return partition
+  }
+
+  has(id: number): boolean {
+    return this.byId.has(id)
+  }
+
+  /** By id. Together they hold each record once. */
+  list(): Partition[] {
+    return [...this.byId.values()]
+      .filter((partition) => !this.incoming.has(partition))
+      .sort((a, b) => a.id - b.id)
+  }
+
+  /** Of every partition file, whether coming, current or going. */
+  get diskBytes(): number {
+    return sum([...this.byId.values(), ...this.replaced, ...this.lingering], (partition) => partition.size)
+  }
+
+  /** The part of `diskBytes` that no merge can free. */
+  get lingeringBytes(): number {
+    return sum(this.lingering, (partition) => partition.size)
+  }
+
+  get liveBytes(): number {
+    return sum(this.byId.values(), (partition) => partition.liveBytes)
+  }
+
+  /** Whether a merge is waiting for a checkpoint to make it count. */
+  get hasReplaced(): boolean {
+    return this.replaced.size > 0
+  }
+
+  /** Returns the first of `count` ids that no file has had. */
+  takeIds(count: number): number {
+    this.nextId += count
+    return this.nextId - count
+  }
+
+  add(stored: StoredPartition): Partition {
+    const partition = new Partition(stored, this.files)
+    this.byId.set(partition.id, partition)
+    this.nextId = Math.max(this.nextId, partition.id + 1)
+    return partition
+  }
+
+  /** Adds the next log partition, which seals the one before. */
+  rotate(stored: StoredPartition): Partition {
+    this.active = this.add(stored)
+    for (const listener of this.rotationListeners) listener(this.active)
+    return this.active
+  }
+
+  addIncoming(stored: StoredPartition): Partition {
+    const partition = this.add(stored)
+    this.incoming.add(partition)
+    return partition
+  }
+
+  /** The incoming partitions take the place of `inputs`, which no posting names any more. */
+  replace(inputs: Partition[]): void {
+    this.incoming.clear()
+    for (const partition of inputs) {
+      assert(partition.liveEntries === 0, 'a merge has moved every live record')
+      partition.retired = true
+      this.byId.delete(partition.id)
+      this.replaced.add(partition)
+      this.context.cache.drop(partition)
+    }
+  }
+
+  /** For once a manifest without the replaced partitions is durable. */
+  async deleteReplaced(): Promise<void> {
+    for (const partition of this.replaced) this.lingering.add(partition)
+    this.replaced.clear()
+    await this.deleteLingering((partition) => partition.holds === 0)
+  }
+
+  /** Keeps the partitions' files, even through a merge, until the result is called. */
+  hold(partitions: Iterable<Partition>): () => void {
+    const held = [...partitions]
+    for (const partition of held) partition.holds++
+    return () => {
+      for (const partition of held.splice(0)) partition.holds--
+      if (this.lingering.size > 0) void this.context.track(this.deleteLingering(({ holds }) => holds === 0))
+    }
+  }
+
+  async close(): Promise<void> {
+    for (const partition of this.byId.values()) {
+      partition.retired = true
+      this.context.cache.drop(partition)
+    }
+    await this.files.closeAll()
+    await this.deleteLingering(() => true)
+  }
+
+  private async deleteLingering(isFree: (partition: Partition) => boolean): Promise<void> {
+    const free = [...this.lingering].filter(isFree)
+    for (const partition of free) {
+      this.lingering.delete(partition)
+      this.files.close(partition.id)
+    }
+    for (const { id } of free) {
+      // A file that will not go is a stray, which the next open removes.
+      await this.context.folder.remove(partitionName(id)).catch(this.context.warn)
+    }
+  }
+}
+
+export function sum<T>(items: Iterable<T>, measure: (item: T) => number): number {
+  let total = 0
+  for (const item of items) total += measure(item)
+  return total
+}

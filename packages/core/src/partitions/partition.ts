@@ -1,0 +1,109 @@
+import type { Markers } from '@firkin/merge-worker'
+import {
+  type File,
+  PARTITION_HEADER_BYTES,
+  partitionName,
+  type PartitionSummary,
+  type RecordSource,
+} from '@firkin/record'
+import { missingPartition, type OpenFiles } from './open-files.js'
+
+/** A partition as the manifest lists it. */
+export interface StoredPartition extends PartitionSummary {
+  markers?: Markers
+  firstDeath?: number
+}
+
+const NO_MARKERS: Markers = { count: 0, bytes: 0, lastVersion: 0 }
+
+/** One `values.N` file: what it holds, and how much of that is still needed. Counts only what is written. */
+export class Partition implements PartitionSummary, RecordSource {
+  readonly id: number
+  size = 0
+  capacity = 0
+  entries = 0
+  firstVersion = 0
+  lastVersion = 0
+  epochBytes = 0
+  readonly markers: Markers
+
+  /** The records that the key directory points at. */
+  liveEntries = 0
+  liveBytes = 0
+  /** How much has died by expiring, since the store was opened. */
+  expiredBytes = 0
+  /**
+   * No put in here was superseded by a version below this. So a tombstone below it hides nothing in here,
+   * however old the partition is.
+   */
+  firstDeath: number
+
+  /** A merge met damage here, and will not try again. */
+  damaged = false
+  /** No longer part of the store. Its file stays for as long as someone holds it. */
+  retired = false
+  holds = 0
+  /** Belongs to the `PageCache`. */
+  pageTable: Int32Array | undefined = undefined
+
+  constructor(
+    stored: StoredPartition,
+    private readonly files: OpenFiles,
+  ) {
+    this.id = stored.id
+    this.markers = stored.markers ?? NO_MARKERS
+    this.firstDeath = stored.firstDeath ?? Infinity
+    this.summary = stored
+  }
+
+  get summary(): PartitionSummary {
+    const { id, size, capacity, entries, firstVersion, lastVersion, epochBytes } = this
+    return { id, size, capacity, entries, firstVersion, lastVersion, epochBytes }
+  }
+
+  set summary(summary: PartitionSummary) {
+    this.size = summary.size
+    this.capacity = summary.capacity
+    this.entries = summary.entries
+    this.firstVersion = summary.firstVersion
+    this.lastVersion = summary.lastVersion
+    this.epochBytes = summary.epochBytes
+  }
+
+  /** For a manifest, with the summary as it was when the checkpoint began. */
+  toStored(summary = this.summary): StoredPartition {
+    return {
+      ...summary,
+      ...(this.markers.count > 0 && { markers: this.markers }),
+      ...(this.firstDeath !== Infinity && { firstDeath: this.firstDeath }),
+    }
+  }
+
+  /** What a merge would free, markers aside. */
+  get deadBytes(): number {
+    return this.size - PARTITION_HEADER_BYTES - this.liveBytes - this.epochBytes - this.markers.bytes
+  }
+
+  noteDeath(supersededBy: number): void {
+    if (supersededBy < this.firstDeath) this.firstDeath = supersededBy
+  }
+
+  get path(): string {
+    return this.files.folder.pathOf(partitionName(this.id))
+  }
+
+  /** May be closed by the next use of another partition, so it is not for keeping. */
+  get file(): File {
+    // Reopening it would keep a descriptor that nothing closes.
+    if (this.retired && this.holds === 0) throw missingPartition(this.files.folder, this.id)
+    return this.files.get(this.id)
+  }
+
+  read(bytes: Uint8Array, start: number, length: number, position: number): number {
+    return this.file.read(bytes, start, length, position)
+  }
+
+  readAsync(bytes: Uint8Array, start: number, length: number, position: number): Promise<number> {
+    return this.file.readAsync(bytes, start, length, position)
+  }
+}

@@ -1,0 +1,159 @@
+import {
+  aBoolean,
+  anInteger,
+  aSignal,
+  checkOptions,
+  NEVER,
+  RecordType,
+  type RecordView,
+  type Rules,
+  Step,
+} from '@firkin/record'
+import type { Change, ChangesOptions } from '../api/types.js'
+import type { Contents } from '../engines/contents.js'
+import type { Engine } from '../engines/engine.js'
+import { aKey, bytesOf } from '../order/range-cursor.js'
+import { LeasedIterator } from '../runtime/lease.js'
+import { versionGone } from '../time/timeline.js'
+import { decodeValue } from '../values/value-codec.js'
+import { type Bookmark, LogReader } from './log-reader.js'
+import { decodeKey } from './lookup.js'
+
+const CHANGES_RULES: Rules<ChangesOptions> = {
+  since: anInteger(0),
+  prefix: aKey,
+  live: aBoolean,
+  signal: aSignal,
+}
+
+export function changes(engine: Engine, options: unknown): AsyncIterableIterator<Change> {
+  const feed = new Feed(engine, checkOptions(options, CHANGES_RULES))
+  return new LeasedIterator(feed.read(), () => feed.letGo())
+}
+
+/** A consumer's place in the log. It reads in passes, each up to the last write that had resolved when it began. */
+class Feed {
+  private position: number
+  private readonly prefix: Buffer | undefined
+  private readonly live: boolean
+  private readonly signal: AbortSignal | undefined
+  private bookmark: Bookmark | undefined
+  private releaseFiles: (() => void) | undefined
+  /** Held back until the next record shows whether it ends its batch: the rest may be filtered or merged away. */
+  private last: Change | undefined
+
+  constructor(
+    private readonly engine: Engine,
+    { since = 0, prefix, live = false, signal }: ChangesOptions,
+  ) {
+    this.position = since
+    this.prefix = bytesOf(prefix)
+    this.live = live
+    this.signal = signal
+  }
+
+  async *read(): AsyncGenerator<Change, void> {
+    const { engine, live } = this
+    const { context } = engine
+    const end = live ? Infinity : engine.resolvedVersion
+    try {
+      do {
+        const reader = this.beginPass(end)
+        if (reader) yield* this.readPass(engine.contents, reader)
+        else if (live) await context.advanced.next(this.signal)
+        else return
+      } while (this.position < end)
+    } catch (error) {
+      // Closing the store is how a live feed ends.
+      if (!live || !context.closed || this.signal?.aborted) throw error
+    }
+  }
+
+  letGo(): void {
+    this.releaseFiles?.()
+    this.releaseFiles = undefined
+  }
+
+  private beginPass(end: number): LogReader | undefined {
+    const { contents, resolvedVersion } = this.engine
+    const { timeline, partitions, identity } = contents
+    const { position } = this
+    this.requireWanted()
+    if (position > timeline.version) {
+      throw versionGone(`Version ${position} is past this store's ${timeline.version}. Start again from 0.`)
+    }
+    timeline.requireNotLost(position)
+    if (position > 0 && position < timeline.feedFloor) {
+      throw versionGone(
+        `A deletion or expiry after version ${position} has been merged away. Start again from 0.`,
+      )
+    }
+    const { active } = partitions
+    if (active.lastVersion <= position) this.bookmark = { partition: active, offset: active.size }
+    const until = Math.min(resolvedVersion, end)
+    if (until <= position) return undefined
+    // A first pass may start below the floor, so it has no way to tell what a merge took from under it.
+    if (position === 0) this.releaseFiles = contents.hold()
+    return new LogReader(partitions.list(), identity.salt, position, until, this.bookmark)
+  }
+
+  private async *readPass(contents: Contents, reader: LogReader): AsyncGenerator<Change, void> {
+    const { turns } = contents.context
+    for (let count = 1; reader.step !== Step.End; count++) {
+      this.requireWanted()
+      let record: RecordView | undefined
+      try {
+        record = reader.poll()
+        this.position = reader.position
+        if (!record) await reader.refill()
+      } catch (error) {
+        // A merge has deleted the partition. The next pass finds what is left of it, or that something is gone.
+        if (reader.run.partition.retired && !this.releaseFiles) return
+        throw error
+      }
+      if (!record) continue
+      const before = this.last
+      const change = record.isData && this.matches(record) ? changeOf(contents, record) : undefined
+      // All the records of a batch have one timestamp.
+      const endsBefore = before?.timestamp !== record.timestamp
+      const endsHere = !record.continues
+      if (before && (change || endsBefore)) yield this.take(before, endsBefore)
+      this.last = change ?? this.last
+      if (this.last && endsHere) yield this.take(this.last, true)
+      if (count % 64 === 0 && turns.overdue) await turns.next()
+    }
+    this.bookmark = reader.bookmark
+    this.letGo()
+    if (this.last) yield this.take(this.last, true)
+  }
+
+  private take(change: Change, endsBatch: boolean): Change {
+    this.last = undefined
+    change.endsBatch = endsBatch
+    return change
+  }
+
+  private matches({ block, keyStart, keySize }: RecordView): boolean {
+    const { prefix } = this
+    return (
+      !prefix ||
+      (keySize >= prefix.length && prefix.compare(block.bytes, keyStart, keyStart + prefix.length) === 0)
+    )
+  }
+
+  private requireWanted(): void {
+    this.signal?.throwIfAborted()
+    this.engine.context.requireOpen()
+  }
+}
+
+function changeOf(contents: Contents, record: RecordView): Change {
+  const { version, timestamp, expiresAt } = record
+  const key = decodeKey(contents, record.block.bytes, record.keyStart, record.keySize)
+  const change: Change =
+    record.type === RecordType.Put
+      ? { type: 'put', key, value: decodeValue(record), version, timestamp, endsBatch: true }
+      : { type: 'delete', key, version, timestamp, endsBatch: true }
+  if (expiresAt !== NEVER) change.expiresAt = expiresAt
+  return change
+}

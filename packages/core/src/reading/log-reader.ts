@@ -1,0 +1,80 @@
+import {
+  PARTITION_HEADER_BYTES,
+  RecordCursor,
+  type RecordView,
+  type Run,
+  Step,
+  VersionOrder,
+} from '@firkin/record'
+import type { Partition } from '../partitions/partition.js'
+
+export interface PartitionRun extends Run {
+  partition: Partition
+}
+
+/** Where in a partition the records after some version start. It spares a search from the partition's start. */
+export interface Bookmark {
+  partition: Partition
+  offset: number
+}
+
+/** Reads the puts, tombstones and epochs between two versions, in version order, off the main thread. */
+export class LogReader {
+  /** The last record's version; at the end, `until`. */
+  position: number
+  /** At the end: where a reader from `until` can start. */
+  bookmark: Bookmark | undefined
+  /** What `poll` stopped at, if not at a record. */
+  step = Step.Hungry
+  private readonly order: VersionOrder<PartitionRun>
+
+  /** The partitions hold everything after `after`, up to `until`, that has not been merged away. */
+  constructor(
+    partitions: Partition[],
+    salt: number,
+    after: number,
+    readonly until: number,
+    start?: Bookmark,
+  ) {
+    this.position = after
+    const runs = partitions
+      .filter(({ firstVersion, lastVersion }) => lastVersion > after && firstVersion <= until)
+      .map((partition) => {
+        const offset = start?.partition === partition ? start.offset : PARTITION_HEADER_BYTES
+        if (partition.lastVersion === until) this.bookmark = { partition, offset: partition.size }
+        const cursor = new RecordCursor(partition, salt, offset, partition.size)
+        return { partition, cursor, firstVersion: partition.firstVersion }
+      })
+    this.order = new VersionOrder(runs)
+  }
+
+  /** The partition and cursor that the last `poll` was about. */
+  get run(): PartitionRun {
+    return this.order.run
+  }
+
+  /** The next record, if it is in memory. It is valid until the next call. Otherwise, see `step`. */
+  poll(): RecordView | undefined {
+    while (this.step !== Step.End && (this.step = this.order.step()) === Step.Record) {
+      const { partition, cursor } = this.run
+      const { version } = cursor.record
+      if (version > this.until) {
+        this.bookmark = { partition, offset: cursor.offset }
+        this.step = Step.End
+      } else if (version > this.position) {
+        this.position = version
+        return cursor.record
+      }
+    }
+    if (this.step === Step.End) this.position = this.until
+    return undefined
+  }
+
+  /** After a `poll` without a record: reads more, and resolves to `false` at the end. Rejects at damage. */
+  async refill(): Promise<boolean> {
+    if (this.step === Step.End) return false
+    if (this.step === Step.Fault) throw this.run.cursor.damage()
+    await this.run.cursor.fillAsync()
+    return true
+  }
+}

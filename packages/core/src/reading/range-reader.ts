@@ -1,0 +1,116 @@
+import type { RangeIterator } from '../api/types.js'
+import { Location } from '../directory/location.js'
+import type { KeyOrder } from '../order/key-order.js'
+import type { RangeCursor } from '../order/range-cursor.js'
+import { lease, LeasedIterator } from '../runtime/lease.js'
+import { decodeValue } from '../values/value-codec.js'
+import { Fetch, fetchAll } from './fetch.js'
+import { decodeKey } from './lookup.js'
+import type { View } from './view.js'
+
+export type RangeItem = 'entries' | 'keys' | 'values'
+
+/** `for await` reads ahead, by more each time, up to these. */
+const FIRST_CHUNK_KEYS = 16
+const MAX_CHUNK_KEYS = 512
+const MAX_CHUNK_BYTES = 1024 * 1024
+
+const DONE: IteratorReturnResult<undefined> = Object.freeze({ done: true, value: undefined })
+
+/** A range of a view, read on this thread or off it. It releases the view when it ends or is collected. */
+export class RangeReader<T> implements RangeIterator<T> {
+  readonly #view: View
+  readonly #cursor: RangeCursor
+  readonly #item: RangeItem
+  readonly #location = new Location()
+  readonly #release: () => void
+  #left: number
+
+  constructor(view: View, cursor: RangeCursor, item: RangeItem) {
+    this.#view = view
+    this.#cursor = cursor
+    this.#item = item
+    this.#left = cursor.limit
+    this.#release = lease(this, view.release.bind(view))
+  }
+
+  [Symbol.iterator](): this {
+    return this
+  }
+
+  next(): IteratorResult<T, undefined> {
+    if (this.#left === 0) return this.return()
+    const { contents } = this.#view
+    const cursor = this.#cursor
+    try {
+      contents.context.requireOpen()
+      if (!this.#advance(contents.ordering.now(), Infinity)) return this.return()
+      const value =
+        this.#item === 'keys' ? undefined : decodeValue(contents.records.read(this.#location, cursor))
+      const item = this.#present(cursor.bytes, cursor.size, value)
+      if (this.#left === 0) this.#release()
+      return { done: false, value: item }
+    } catch (error) {
+      this.return()
+      throw error
+    }
+  }
+
+  return(): IteratorReturnResult<undefined> {
+    this.#left = 0
+    this.#release()
+    return DONE
+  }
+
+  [Symbol.asyncIterator](): AsyncIterator<T> {
+    // The generator refers to this reader, which keeps the view for as long as either can be reached.
+    return new LeasedIterator(this.#readAsync(), () => void this.return())
+  }
+
+  async *#readAsync(): AsyncGenerator<T, void> {
+    const { contents } = this.#view
+    const { turns, requireOpen } = contents.context
+    if (this.#left === 0) return
+    const order = await turns.inSlices(contents.ordering.build(), requireOpen)
+    for (
+      let chunkKeys = FIRST_CHUNK_KEYS;
+      this.#left > 0;
+      chunkKeys = Math.min(4 * chunkKeys, MAX_CHUNK_KEYS)
+    ) {
+      requireOpen()
+      const fetches: Fetch[] = []
+      for (let bytes = 0; fetches.length < chunkKeys && bytes < MAX_CHUNK_BYTES && this.#left > 0;) {
+        if (!this.#advance(order, MAX_CHUNK_KEYS)) break
+        fetches.push(new Fetch(contents, this.#location, this.#cursor.copyKey()))
+        bytes += this.#location.size
+      }
+      await contents.context.track(fetchAll(contents, this.#item === 'keys' ? [] : fetches))
+      for (const fetch of fetches) {
+        requireOpen()
+        yield this.#present(fetch.bytes, fetch.size, fetch.result())
+      }
+    }
+  }
+
+  /** Moves to the next key that the view has. Fails at the end, or after `maxVisits` that it has not. */
+  #advance(order: KeyOrder, maxVisits: number): boolean {
+    const cursor = this.#cursor
+    for (let visits = 0; visits < maxVisits; visits++) {
+      if (!cursor.next(order)) {
+        this.#left = 0
+        break
+      }
+      if (this.#view.locate(cursor.shard, cursor.posting, this.#location)) {
+        this.#left--
+        return true
+      }
+    }
+    return false
+  }
+
+  #present(keyBytes: Buffer, keySize: number, value: unknown): T {
+    if (this.#item === 'values') return value as T
+    const key = decodeKey(this.#view.contents, keyBytes, 0, keySize)
+    return (this.#item === 'keys' ? key : [key, value]) as T
+  }
+}

@@ -1,0 +1,189 @@
+import {
+  damaged,
+  type Digest,
+  digestPartition,
+  emptySummary,
+  endOfContent,
+  Fault,
+  type FirkinError,
+  hasCode,
+  isAfter,
+  PARTITION_HEADER_BYTES,
+  type PartitionHeader,
+  partitionIdOf,
+  PartitionKind,
+  type Position,
+  readPartitionHeader,
+  readSyncMark,
+  RecordCursor,
+  type RecordSource,
+  RecordType,
+  Step,
+} from '@firkin/record'
+import { decodeState } from '../checkpoint/manifest.js'
+import type { Contents } from '../engines/contents.js'
+import { missingPartition } from '../partitions/open-files.js'
+import { Partition } from '../partitions/partition.js'
+import { DIGEST_STEP_BYTES } from './rebuild.js'
+
+/** A file that may continue the log. Without a header, it is torn, damaged, or not a partition at all. */
+interface Candidate {
+  partition: Partition
+  header: PartitionHeader | undefined
+}
+
+/** Follows the log from where the manifest leaves off, in whole batches, along the chain of partitions. */
+export class LogTail {
+  /** The log is known to have been durable up to here. */
+  synced: Position
+  records = 0
+  bytes = 0
+  private candidates: Candidate[] = []
+  private fault: Digest['fault']
+
+  constructor(
+    private readonly contents: Contents,
+    synced: Position,
+  ) {
+    this.synced = synced
+  }
+
+  get end(): Position {
+    const { id, size } = this.contents.partitions.active
+    return { partition: id, offset: size }
+  }
+
+  /** The partitions past the end of the log, which a crash has cut off from it. */
+  get unreachable(): Partition[] {
+    return this.candidates.map(({ partition }) => partition)
+  }
+
+  /** Looks among the directory's names for partitions newer than the active one. */
+  discover(names: string[]): void {
+    const { partitions, identity } = this.contents
+    const ids = names
+      .map((name) => partitionIdOf(name) ?? 0)
+      .filter((id) => id > partitions.active.id && !partitions.has(id))
+    const known = this.candidates
+    this.candidates = []
+    for (const { partition } of known) if (!ids.includes(partition.id)) partitions.files.close(partition.id)
+    for (const id of ids.sort((a, b) => a - b)) {
+      // A reader may have opened a file of this name that the writer has since removed and created anew.
+      partitions.files.close(id)
+      const partition = new Partition(emptySummary(id, 0), partitions.files)
+      let header: PartitionHeader | undefined
+      try {
+        header = readPartitionHeader(partition.file)
+      } catch (error) {
+        // A writer elsewhere removed it just now.
+        if (hasCode(error, 'FIRKIN_CORRUPT')) continue
+        throw error
+      }
+      const isLog =
+        header?.kind === PartitionKind.Log && header.storeId === identity.storeId && header.id === id
+      if (isLog || !header) this.candidates.push({ partition, header })
+      else partitions.files.close(id)
+    }
+  }
+
+  /** Reads on, and takes in all but the keys. Returns `undefined` where the readable log ends. */
+  next(): Digest | undefined {
+    const { partitions, identity } = this.contents
+    for (;;) {
+      const { active } = partitions
+      const digest = digestPartition(active, {
+        from: active.summary,
+        end: active.file.size(),
+        budgetBytes: DIGEST_STEP_BYTES,
+        wholeBatches: true,
+        salt: identity.salt,
+        secret: identity.secret,
+      })
+      this.fault = digest.fault
+      if (digest.summary.size > active.size) return this.absorb(digest)
+
+      const rank = this.candidates.findIndex(({ header }) => {
+        const { id, size, version } = header?.predecessor ?? {}
+        return id === active.id && size === active.size && version === active.lastVersion
+      })
+      if (rank < 0) return undefined
+      const [{ partition, header }] = this.candidates.splice(rank, 1)
+      partitions.rotate(emptySummary(partition.id, header!.capacity))
+    }
+  }
+
+  /**
+   * For when `next` has ended. What follows is a torn tail, unless it is known to have been synced: the manifest may
+   * say so, or a sync mark further on. Then it is damage, which this returns.
+   */
+  async findDamage(): Promise<FirkinError | undefined> {
+    const { partitions, identity } = this.contents
+    const { active } = partitions
+    const { end } = this
+    if (active.file.size() < active.size)
+      return damaged(active.path, active.file.size(), 'the file is cut short')
+    let wasSynced = isAfter(this.synced, end)
+    for (const partition of [active, ...this.unreachable]) {
+      const start = partition === active ? active.size : PARTITION_HEADER_BYTES
+      if (wasSynced) break
+      const mark = await lastSyncMark(partition, identity.salt, start, partition.file.size())
+      wasSynced = mark !== undefined && isAfter(mark, end)
+    }
+    return wasSynced ? this.describeBreak() : undefined
+  }
+
+  /** The bytes past the end of the log, padding aside. */
+  tornBytes(): number {
+    const { active } = this.contents.partitions
+    let bytes = endOfContent(active, active.size, active.file.size()) - active.size
+    for (const partition of this.unreachable) bytes += endOfContent(partition, 0, partition.file.size())
+    return bytes
+  }
+
+  private absorb(digest: Digest): Digest {
+    const { contents } = this
+    const { timeline, partitions, expiry } = contents
+    const { active } = partitions
+    const { summary, state, synced } = digest
+    if (state !== undefined) contents.adoptState(decodeState(state, active.path, active.size))
+    if (synced && isAfter(synced, this.synced)) this.synced = synced
+    for (const epoch of digest.epochs) timeline.enter(epoch)
+    timeline.version = Math.max(timeline.version, summary.lastVersion)
+    expiry.recall([{ time: Math.floor(digest.lastTimestamp), version: timeline.version }])
+    this.records += summary.entries - active.entries
+    this.bytes += summary.size - active.size
+    active.summary = summary
+    return digest
+  }
+
+  private describeBreak(): FirkinError {
+    const { partitions, context } = this.contents
+    const { active } = partitions
+    const next = this.candidates.at(0)
+    const predecessor = next?.header?.predecessor
+    const endsCleanly = endOfContent(active, active.size, active.file.size()) === active.size
+    if (endsCleanly && next && !predecessor) return damaged(next.partition.path, 0, 'bad header')
+    const missingId = predecessor?.id ?? this.synced.partition
+    if (endsCleanly && missingId > active.id) return missingPartition(context.folder, missingId)
+    return damaged(active.path, this.fault?.offset ?? active.size, this.fault?.reason ?? Fault.CutShort)
+  }
+}
+
+/** The furthest position that a sync mark in this stretch names. Searches past any damage. */
+export async function lastSyncMark(
+  source: RecordSource,
+  salt: number,
+  start: number,
+  fileSize: number,
+): Promise<Position | undefined> {
+  const contentEnd = endOfContent(source, start, fileSize)
+  if (contentEnd <= start) return undefined
+  // The last record may itself end in a few zeros.
+  const cursor = new RecordCursor(source, salt, start, Math.min(fileSize, contentEnd + 8))
+  let last: Position | undefined
+  for (let step = await cursor.nextAsync(); step !== Step.End; step = await cursor.nextAsync()) {
+    if (step === Step.Fault) cursor.skipFault()
+    else if (cursor.record.type === RecordType.SyncMark) last = readSyncMark(cursor.record)
+  }
+  return last
+}

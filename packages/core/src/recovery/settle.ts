@@ -1,0 +1,59 @@
+import { errnoOf, type File, partitionIdOf, partitionName } from '@firkin/record'
+import { generationOf } from '../checkpoint/index-file.js'
+import type { Recovered } from './recover.js'
+import { isOurs } from './store-files.js'
+
+const REWRITE_BYTES = 1024 * 1024
+
+/** Makes the files match what was recovered, durably, before a writer adds to them. Safe to interrupt. */
+export async function settle(recovered: Recovered): Promise<void> {
+  const { contents, tail } = recovered
+  const { partitions, context } = contents
+  const { folder } = context
+  const names = folder.list()
+  partitions.nextId = Math.max(partitions.nextId, ...names.map((name) => (partitionIdOf(name) ?? 0) + 1))
+
+  // The last writer may have died before its manifest's name was durable, and the one before needs the strays.
+  await folder.sync()
+  const strays = names.filter((name) => isStray(recovered, name))
+  for (const { id } of tail.unreachable) partitions.files.close(id)
+  for (const name of strays) await folder.remove(name)
+  // A cut-off log partition that came back could pass for the successor of the one that is about to grow.
+  if (strays.length > 0) await folder.sync()
+
+  for (const partition of partitions.list()) {
+    const isLog =
+      partition.id === recovered.manifest.activeId ||
+      !recovered.manifest.partitions.some(({ id }) => id === partition.id)
+    if (!isLog || partition.id < tail.synced.partition) continue
+    const from = partition.id === tail.synced.partition ? tail.synced.offset : 0
+    const file = folder.open(partitionName(partition.id), 'write')
+    try {
+      const hasExcess = file.size() > partition.size
+      if (hasExcess) file.truncate(partition.size)
+      await rewrite(file, from, partition.size)
+      if (hasExcess || from < partition.size) await file.syncAsync()
+    } finally {
+      file.close()
+    }
+  }
+}
+
+function isStray({ contents, manifest }: Recovered, name: string): boolean {
+  const id = partitionIdOf(name)
+  if (id !== undefined && contents.partitions.has(id)) return false
+  if (manifest.index && generationOf(name) === manifest.index.generation) return false
+  return isOurs(contents.context.folder, name, manifest.storeId)
+}
+
+/** After a failed sync, Linux may keep pages that the disk never got and count them as clean. This dirties them. */
+async function rewrite(file: File, start: number, end: number): Promise<void> {
+  const buffer = Buffer.allocUnsafe(Math.min(REWRITE_BYTES, end - start))
+  for (let at = start; at < end; at += buffer.length) {
+    const length = await file.readAsync(buffer, 0, Math.min(buffer.length, end - at), at)
+    await file.writeAsync(buffer, 0, length, at).catch((error: unknown) => {
+      // A copy-on-write file system needs room for this, and a full disk must not keep the store shut.
+      if (errnoOf(error) !== 'ENOSPC') throw error
+    })
+  }
+}

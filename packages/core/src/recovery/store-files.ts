@@ -1,0 +1,169 @@
+/** Which of a directory's files are a store's, and how a store begins. */
+import {
+  corrupt,
+  decodePartitionHeader,
+  emptySummary,
+  encodePartitionHeader,
+  errnoOf,
+  FirkinError,
+  type Folder,
+  NO_PREDECESSOR,
+  PARTITION_HEADER_BYTES,
+  PARTITION_MAGIC,
+  type PartitionHeader,
+  partitionIdOf,
+  PartitionKind,
+  partitionName,
+} from '@firkin/record'
+import { generationOf, INDEX_MAGIC } from '../checkpoint/index-file.js'
+import {
+  decodeManifest,
+  headOf,
+  MANIFEST,
+  type Manifest,
+  MANIFEST_MAGIC,
+  newStoreIdentity,
+  NEXT_MANIFEST,
+  readManifestBytes,
+  writeManifest,
+} from '../checkpoint/manifest.js'
+import type { Context } from '../engines/context.js'
+import { randomId } from '../time/timeline.js'
+
+/** In a directory from the first moment of a backup to the last. */
+export const BACKUP_MARKER = 'unfinished-backup'
+
+export function notAStore(folder: Folder, finding: string): FirkinError {
+  return new FirkinError('FIRKIN_NOT_A_STORE', `${folder.path} ${finding}`)
+}
+
+export function noStore(folder: Folder): FirkinError {
+  return notAStore(folder, 'holds no Firkin store. Check the path.')
+}
+
+/** The names in a directory that is, or may become, a store. */
+export function listStore(folder: Folder): string[] {
+  let names: string[]
+  try {
+    names = folder.list()
+  } catch (error) {
+    throw errnoOf(error) === 'ENOTDIR' ? notAStore(folder, 'is a file, and a store is a directory.') : error
+  }
+  if (names.includes(BACKUP_MARKER))
+    throw notAStore(folder, 'is a backup that was never finished. Take it again.')
+  return names
+}
+
+/** The header of a file that is named like a partition, if it has one. */
+export function headerOf(folder: Folder, name: string): PartitionHeader | undefined {
+  if (partitionIdOf(name) === undefined) return undefined
+  const bytes = folder.read(name, PARTITION_HEADER_BYTES)
+  const header = bytes && decodePartitionHeader(bytes, folder.pathOf(name))
+  return header?.kind === PartitionKind.Standalone ? undefined : header
+}
+
+/** The store's manifest, or `undefined` if the directory has no store and nothing in the way of one. */
+export function findManifest(folder: Folder): { manifest: Manifest; head: string } | undefined {
+  const names = listStore(folder)
+  const path = folder.pathOf(MANIFEST)
+  const bytes = readManifestBytes(folder)
+  const hasPartitions = (): boolean =>
+    names.some((name) => headerOf(folder, name) && !isUnfinishedStart(folder, name))
+  if (bytes && (startsWith(bytes, MANIFEST_MAGIC) || names.some((name) => headerOf(folder, name)))) {
+    return { manifest: decodeManifest(bytes, path), head: headOf(bytes) }
+  }
+  if (hasPartitions()) throw corrupt(path, 0, 'is missing')
+  const obstacle = names.find(
+    (name) =>
+      name === MANIFEST ||
+      (name === NEXT_MANIFEST && !isOurs(folder, name)) ||
+      (partitionIdOf(name) && !isUnfinishedStart(folder, name)),
+  )
+  if (obstacle)
+    throw notAStore(folder, `has a file "${obstacle}" that is not Firkin's. Use another directory.`)
+  return undefined
+}
+
+/** Creating a store writes this, and then the manifest. */
+function isUnfinishedStart(folder: Folder, name: string): boolean {
+  if (name !== partitionName(1) || !isOurs(folder, name)) return false
+  return (folder.read(name, PARTITION_HEADER_BYTES + 1)?.length ?? 0) <= PARTITION_HEADER_BYTES
+}
+
+/** Whether a file has one of a store's names, and starts as a whole or torn one of that kind would. */
+export function isOurs(folder: Folder, name: string, storeId?: string): boolean {
+  const magic =
+    name === NEXT_MANIFEST
+      ? MANIFEST_MAGIC
+      : generationOf(name)
+        ? INDEX_MAGIC
+        : partitionIdOf(name) && PARTITION_MAGIC
+  if (!magic) return false
+  let bytes: Buffer | undefined
+  try {
+    bytes = folder.read(name, PARTITION_HEADER_BYTES)
+  } catch (error) {
+    if (errnoOf(error) !== 'EISDIR') throw error
+  }
+  if (!bytes) return false
+  const header = magic === PARTITION_MAGIC && decodePartitionHeader(bytes, folder.pathOf(name))
+  if (header)
+    return header.kind !== PartitionKind.Standalone && header.storeId === (storeId ?? header.storeId)
+  // A power cut can leave a file with its length and without its contents.
+  return [...magic].every((byte, at) => (bytes[at] || byte) === byte)
+}
+
+function startsWith(bytes: Buffer, prefix: Buffer): boolean {
+  return prefix.equals(bytes.subarray(0, prefix.length))
+}
+
+export async function createStore(context: Context): Promise<Manifest> {
+  await context.folder.remove(partitionName(1))
+  const state = {
+    origin: randomId(),
+    history: false as const,
+    historyFloor: { version: 0, time: 0 },
+    feedFloor: 0,
+    horizons: [],
+  }
+  const store = {
+    ...newStoreIdentity(),
+    partitions: [],
+    version: 0,
+    epochs: [],
+    state,
+    closed: true,
+    copy: false,
+  }
+  return beginLog(context, store, 1)
+}
+
+export type SealedStore = Omit<Manifest, 'layout' | 'activeId' | 'nextId' | 'synced' | 'index'>
+
+/** Makes a store of sealed partitions, by giving it an empty log partition and a manifest without an index. */
+export async function beginLog(
+  { folder, clock, settings }: Context,
+  store: SealedStore,
+  id: number,
+): Promise<Manifest> {
+  const capacity = settings.partitionSize
+  const header = {
+    ...store,
+    kind: PartitionKind.Log,
+    id,
+    capacity,
+    createdAt: clock.now(),
+    predecessor: NO_PREDECESSOR,
+  }
+  await folder.write(partitionName(id), encodePartitionHeader(header))
+  const manifest: Manifest = {
+    ...store,
+    layout: randomId(),
+    partitions: [...store.partitions, emptySummary(id, capacity)],
+    activeId: id,
+    nextId: id + 1,
+    synced: { partition: id, offset: PARTITION_HEADER_BYTES },
+  }
+  await writeManifest(folder, manifest)
+  return manifest
+}

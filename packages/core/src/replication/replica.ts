@@ -1,0 +1,191 @@
+import {
+  Draft,
+  type Epoch,
+  invalidArgument,
+  partitionName,
+  PartitionWriter,
+  readEpoch,
+  RecordType,
+} from '@firkin/record'
+import { contextFor } from '../api/open.js'
+import { Store } from '../api/store.js'
+import type { Recovery } from '../api/types.js'
+import type { StoredState } from '../checkpoint/manifest.js'
+import type { Contents } from '../engines/contents.js'
+import type { Context } from '../engines/context.js'
+import { type Engine, readOnly } from '../engines/engine.js'
+import { lockStore, underLock, WriterEngine } from '../engines/writer-engine.js'
+import { beginLog } from '../recovery/store-files.js'
+import { type Environment, nodeEnvironment } from '../runtime/environment.js'
+import type { Unlock } from '../runtime/lock.js'
+import { ParsedChunk, type Point } from './chunk.js'
+import { hasPassed, pointAt, versionBefore } from './outbox.js'
+
+/**
+ * A store that takes another store's records, with their versions and times, and no writes of its own. It has the
+ * writer's lock, checkpoints and merges by itself, and is closed through its `store`.
+ */
+export class Replica implements Engine {
+  readonly store: Store
+  readonly recovery: Recovery
+
+  private constructor(
+    readonly context: Context,
+    private engine: WriterEngine,
+    private readonly unlock: Unlock,
+  ) {
+    this.recovery = engine.recovery
+    this.store = new Store(this)
+  }
+
+  /** Takes the options of `open`. The history setting is the source's. */
+  static async open(
+    directory: unknown,
+    options?: unknown,
+    environment: Environment = nodeEnvironment,
+  ): Promise<Replica> {
+    const context = contextFor(environment, directory, options)
+    const { readOnly, history } = context.settings
+    if (readOnly || history !== undefined)
+      throw invalidArgument('A replica takes neither "readOnly" nor "history".')
+    return underLock(
+      lockStore(context),
+      async (unlock) => new Replica(context, await WriterEngine.open(context, unlock, true), unlock),
+    )
+  }
+
+  get contents(): Contents {
+    return this.engine.contents
+  }
+
+  get resolvedVersion(): number {
+    return this.engine.resolvedVersion
+  }
+
+  /** How far the replica is. At version 0 it is empty, and its epoch means nothing until it has been `replace`d. */
+  get point(): Point {
+    return pointAt(this.contents.timeline, this.contents.timeline.version)
+  }
+
+  hasPassed(point: Point): boolean {
+    return hasPassed(this.contents.timeline, point)
+  }
+
+  /**
+   * Applies a chunk of an `Outbox`, whose history the replica must be on, and resolves as a write does. What the
+   * replica already has is skipped. Reads see the whole chunk at once, and a crash keeps whole batches of it.
+   */
+  async apply(bytes: Uint8Array): Promise<void> {
+    this.context.requireOpen()
+    const { log, writes, commits, contents } = this.engine
+    const chunk = new ParsedChunk(bytes)
+    if (contents.setHistory(chunk.state.history)) log.restate()
+    let batchStart = -1
+    let expected = contents.timeline.version
+    for (const record of chunk.records()) {
+      if (record.version <= contents.timeline.version) continue
+      if (versionBefore(record) !== expected) {
+        throw invalidArgument(`Version ${record.version} does not follow the replica's ${expected}.`)
+      }
+      expected = record.version
+      if (batchStart < 0) batchStart = record.start
+      if (record.continues) continue
+      const batchEnd = record.start + record.size
+      if (record.type === RecordType.Epoch) log.replicateEpoch(readEpoch(record))
+      else
+        writes.replicate(
+          batchStart === record.start ? [record] : chunk.records(batchStart, batchEnd),
+          batchEnd - batchStart,
+        )
+      batchStart = -1
+    }
+    await commits.join(false)
+  }
+
+  /**
+   * Replaces everything with the chunks of an `Export` that reaches `point`. Until that is complete and durable,
+   * reads see the old contents, and a failure or a crash keeps them. No `apply` may run meanwhile.
+   */
+  replace(chunks: AsyncIterable<Uint8Array>, point: Point): Promise<void> {
+    this.context.requireOpen()
+    return this.context.track(this.download(chunks, point))
+  }
+
+  writer(): never {
+    throw readOnly(this.context, 'It is a replica: write to its source, or close it and open its directory.')
+  }
+
+  refresh(): Promise<void> {
+    return Promise.resolve()
+  }
+
+  sync(): Promise<void> {
+    return this.engine.sync()
+  }
+
+  async close(): Promise<void> {
+    const { context } = this
+    context.beginClosing()
+    try {
+      await context.finishClosing(() => this.engine.stop(context.closing.reason))
+    } finally {
+      await this.unlock()
+    }
+  }
+
+  private async download(chunks: AsyncIterable<Uint8Array>, point: Point): Promise<void> {
+    const { folder, settings, clock, requireOpen, warn } = this.context
+    const { identity, partitions } = this.contents
+    const output = { ...identity, capacity: settings.partitionSize, createdAt: clock.now() }
+    const writer = new PartitionWriter(folder, output, () => partitions.takeIds(1))
+    const epochs: Epoch[] = []
+    const draft = new Draft()
+    let state: StoredState | undefined
+    try {
+      for await (const bytes of chunks) {
+        const chunk = new ParsedChunk(bytes)
+        state = chunk.state
+        for (const record of chunk.records()) {
+          requireOpen()
+          if (record.type === RecordType.Epoch) epochs.push(readEpoch(record))
+          writer.encode(record.toDraft(draft))
+          if (writer.needsSync) await writer.syncFull()
+        }
+      }
+      if (!state || (epochs.at(-1)?.id ?? state.origin) !== point.epoch)
+        throw invalidArgument('The snapshot is incomplete.')
+      await writer.finish()
+    } catch (error) {
+      writer.close()
+      for (const { id } of writer.outputs) await folder.remove(partitionName(id)).catch(warn)
+      throw error
+    }
+    const store = {
+      ...identity,
+      partitions: writer.outputs,
+      version: point.version,
+      epochs,
+      state,
+      closed: true,
+      copy: true,
+    }
+    await this.reopenAfter(() => beginLog(this.context, store, partitions.takeIds(1)))
+  }
+
+  /** Whichever manifest `change` leaves in force, the replica goes on from it. */
+  private async reopenAfter(change: () => Promise<unknown>): Promise<void> {
+    const { context, engine: old } = this
+    const { partitions, loader } = old.contents
+    await loader.loadAll()
+    await old.stop(new Error('The replica is being replaced.'))
+    // Readers go on in the old contents, whose files the new engine removes.
+    partitions.files.keepOpen(partitions.list().map(({ id }) => id))
+    try {
+      await change()
+    } finally {
+      this.engine = await WriterEngine.open(context, this.unlock, true)
+      old.contents.release()
+      context.advanced.fire()
+    }
+  }
+}

@@ -1,0 +1,81 @@
+import { performance } from 'node:perf_hooks'
+import { clearTimeout, setImmediate, setTimeout } from 'node:timers'
+
+export type Cancel = () => void
+
+/** The only source of time, so that tests can stop it and turn it back. */
+export interface Clock {
+  /** Wall time, in whole milliseconds since the epoch. May jump either way. */
+  now(): number
+  /** Milliseconds from some fixed point. Never goes back. */
+  elapsed(): number
+  /** The timer keeps the process alive only if asked to. */
+  after(delayMs: number, callback: () => void, keepAlive?: boolean): Cancel
+  /** Calls back once the event loop has had a turn. */
+  nextTurn(callback: () => void): void
+}
+
+export const systemClock: Clock = {
+  now: () => Date.now(),
+  elapsed: () => performance.now(),
+  after(delayMs, callback, keepAlive = false) {
+    const timer = setTimeout(callback, delayMs)
+    if (!keepAlive) timer.unref()
+    return () => clearTimeout(timer)
+  },
+  nextTurn: (callback) => void setImmediate(callback),
+}
+
+/** A timer that is either set, for its earliest request, or not. */
+export class Alarm {
+  private cancel: Cancel | undefined
+  private dueAt = Infinity
+  private stopped = false
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly ring: () => void,
+  ) {}
+
+  get isSet(): boolean {
+    return this.cancel !== undefined
+  }
+
+  within(delayMs: number, keepAlive = false): void {
+    const dueAt = this.clock.elapsed() + delayMs
+    if (this.stopped || dueAt >= this.dueAt) return
+    this.clear()
+    this.dueAt = dueAt
+    const fire = (): void => {
+      this.clear()
+      this.ring()
+    }
+    this.cancel = this.clock.after(delayMs, fire, keepAlive)
+  }
+
+  clear(): void {
+    this.cancel?.()
+    this.cancel = undefined
+    this.dueAt = Infinity
+  }
+
+  /** For good. */
+  stop(): void {
+    this.stopped = true
+    this.clear()
+  }
+}
+
+/** Resolves after the delay, or as soon as `signal` aborts. */
+export function sleep(clock: Clock, delayMs: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    if (signal.aborted) return resolve()
+    const wake = (): void => {
+      cancel()
+      signal.removeEventListener('abort', wake)
+      resolve()
+    }
+    const cancel = clock.after(delayMs, wake, true)
+    signal.addEventListener('abort', wake)
+  })
+}

@@ -1,0 +1,46 @@
+const abandoned = new FinalizationRegistry<() => void>((release) => release())
+
+/**
+ * Ties a resource to an object that a caller holds: it is released when the returned function is first called,
+ * or else when `holder` is collected. `release` must not refer to `holder`, or that never happens.
+ */
+export function lease(holder: object, release: () => void): () => void {
+  const token = {}
+  abandoned.register(holder, release, token)
+  return () => {
+    if (abandoned.unregister(token)) release()
+  }
+}
+
+/** A generator whose resource is released however it ends, even if it never started. */
+export class LeasedIterator<T> implements AsyncIterableIterator<T> {
+  readonly #source: AsyncGenerator<T, void>
+  readonly #release: () => void
+
+  constructor(source: AsyncGenerator<T, void>, release: () => void) {
+    this.#source = source
+    this.#release = lease(source, release)
+  }
+
+  next(): Promise<IteratorResult<T, void>> {
+    return this.#source.next().then(this.#pass, this.#fail)
+  }
+
+  return(): Promise<IteratorResult<T, void>> {
+    return this.#source.return().then(this.#pass, this.#fail)
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this
+  }
+
+  readonly #pass = (step: IteratorResult<T, void>): IteratorResult<T, void> => {
+    if (step.done) this.#release()
+    return step
+  }
+
+  readonly #fail = (error: unknown): never => {
+    this.#release()
+    throw error
+  }
+}

@@ -1,0 +1,182 @@
+/**
+ * The writer's lock. It must refuse a second process, thread or container, and be free once its holder dies,
+ * however that happens. So it is always something that the kernel takes back, never a process id in a file.
+ */
+import { randomBytes } from 'node:crypto'
+import fs from 'node:fs'
+import { connect, createServer, type Server } from 'node:net'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { errnoOf, FirkinError, ioFailure } from '@firkin/record'
+
+export type Unlock = () => Promise<void>
+
+const LOCK_FILE = 'writer.lock'
+const SOCKET_NAME = /^writer\.(\d+)-[0-9a-f]{12}\.(lock|new)$/
+
+export function isLockFile(name: string): boolean {
+  return name === LOCK_FILE || SOCKET_NAME.test(name)
+}
+
+export async function lockDirectory(directory: string, platform = process.platform): Promise<Unlock> {
+  try {
+    const flags = EXCLUSIVE_OPEN_FLAGS[platform]
+    return flags === undefined ? await lockBySocket(directory, platform) : lockByOpening(directory, flags)
+  } catch (error) {
+    throw error instanceof FirkinError ? error : ioFailure('lock', directory, error)
+  }
+}
+
+function locked(directory: string, holder: string | undefined): FirkinError {
+  const who = holder
+    ? `process ${holder}${holder === String(process.pid) ? ' (this one)' : ''}`
+    : 'another process'
+  const message = `${directory} is locked by ${who}. A store has one writer: close it there, or open with readOnly.`
+  return new FirkinError('FIRKIN_LOCKED', message)
+}
+
+const O_EXLOCK_NONBLOCK = 0x20 | 0x4
+const WINDOWS_NO_SHARING = 0x1000_0000
+
+/** Where `open` itself can take a lock. */
+const EXCLUSIVE_OPEN_FLAGS: Partial<Record<NodeJS.Platform, number>> = {
+  darwin: O_EXLOCK_NONBLOCK,
+  freebsd: O_EXLOCK_NONBLOCK,
+  netbsd: O_EXLOCK_NONBLOCK,
+  openbsd: O_EXLOCK_NONBLOCK,
+  win32: WINDOWS_NO_SHARING,
+}
+
+/** The file is never removed: two openers could then each lock a different file of that name. */
+function lockByOpening(directory: string, exclusiveFlags: number): Unlock {
+  const path = join(directory, LOCK_FILE)
+  let descriptor: number
+  try {
+    descriptor = fs.openSync(path, fs.constants.O_RDWR | fs.constants.O_CREAT | exclusiveFlags)
+  } catch (error) {
+    if (errnoOf(error) !== 'EAGAIN' && errnoOf(error) !== 'EBUSY') throw error
+    const holder = ignoringFailure(() => fs.readFileSync(path, 'latin1'))
+    throw locked(directory, /^\d+/.exec(holder ?? '')?.[0])
+  }
+  // Only for the message above, so a full disk need not stop the open.
+  ignoringFailure(() => fs.writeSync(descriptor, `${process.pid}\n`.padEnd(12), 0))
+  return () => Promise.resolve(fs.closeSync(descriptor))
+}
+
+/** A contender gives its name up within milliseconds, so one that is seen this often in a row has won. */
+const SIGHTINGS_OF_A_HOLDER = 3
+const MAX_SOCKET_PATH_BYTES = 100
+
+/**
+ * Each opener listens on a socket with a name of its own, and then connects to all the others. Of two that
+ * overlap, the later one is sure to find the earlier. Whoever finds another withdraws and tries again.
+ */
+async function lockBySocket(directory: string, platform: NodeJS.Platform): Promise<Unlock> {
+  const descriptor = fs.openSync(directory, 'r')
+  try {
+    // A socket's path is silently cut at 108 bytes.
+    const shortcut = `/proc/self/fd/${descriptor}`
+    const base = platform === 'linux' && fs.existsSync(shortcut) ? shortcut : directory
+    let lastRival: string | undefined
+    for (let sightings = 0; ;) {
+      let rival = await findRival(base)
+      if (!rival) {
+        const claim = await Claim.make(directory, base)
+        if (!claim) continue
+        rival = await findRival(base, claim.name).catch(async (error: unknown) => {
+          await claim.withdraw()
+          throw error
+        })
+        if (!rival) return () => claim.withdraw()
+        await claim.withdraw()
+      }
+      sightings = rival === lastRival ? sightings + 1 : 1
+      if (sightings === SIGHTINGS_OF_A_HOLDER) throw locked(directory, SOCKET_NAME.exec(rival)?.[1])
+      lastRival = rival
+      await sleep(2 + Math.random() * 20)
+    }
+  } finally {
+    fs.closeSync(descriptor)
+  }
+}
+
+/** Returns the name of a lock that answers, and removes those that do not. */
+async function findRival(base: string, ownName?: string): Promise<string | undefined> {
+  for (const name of fs.readdirSync(base)) {
+    if (name === ownName || !SOCKET_NAME.test(name)) continue
+    if (!(await answers(join(base, name)))) ignoringFailure(() => fs.unlinkSync(join(base, name)))
+    else if (name.endsWith('.lock')) return name
+  }
+  return undefined
+}
+
+function answers(path: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const socket = connect(path, () => {
+      socket.destroy()
+      resolve(true)
+    })
+    // Any other failure, such as a full backlog, leaves it possible that the holder is alive.
+    socket.on('error', (error) =>
+      resolve(!['ECONNREFUSED', 'ENOENT', 'ENOTSOCK'].includes(errnoOf(error) ?? '')),
+    )
+  })
+}
+
+class Claim {
+  /** A socket left in the directory is harmless to Firkin, but `fs.cp` refuses to copy it. */
+  private static readonly standing = new Set<Claim>()
+  private static readonly removeAll = (): void => Claim.standing.forEach((claim) => claim.remove())
+
+  private constructor(
+    private readonly directory: string,
+    readonly name: string,
+    private readonly server: Server,
+  ) {
+    if (Claim.standing.size === 0) process.on('exit', Claim.removeAll)
+    Claim.standing.add(this)
+  }
+
+  /**
+   * A socket has its name a moment before it listens, and may be removed as stale in that moment. So it takes
+   * a lock's name only afterwards. Resolves to `undefined` if it was removed.
+   */
+  static async make(directory: string, base: string): Promise<Claim | undefined> {
+    const stem = `writer.${process.pid}-${randomBytes(6).toString('hex')}`
+    const path = join(base, `${stem}.new`)
+    if (Buffer.byteLength(path) > MAX_SOCKET_PATH_BYTES) throw new Error('the path is too long for a socket')
+    const server = createServer((socket) => socket.destroy()).unref()
+    await new Promise<void>((resolve, reject) => {
+      // Without `exclusive`, the primary of a cluster would own the socket, and outlive the worker.
+      server.on('error', reject).listen({ path, exclusive: true }, resolve)
+    })
+    try {
+      fs.chmodSync(path, 0o666)
+      fs.renameSync(path, join(base, `${stem}.lock`))
+      return new Claim(directory, `${stem}.lock`, server)
+    } catch (error) {
+      server.close()
+      if (errnoOf(error) === 'ENOENT') return undefined
+      throw error
+    }
+  }
+
+  withdraw(): Promise<void> {
+    Claim.standing.delete(this)
+    if (Claim.standing.size === 0) process.off('exit', Claim.removeAll)
+    this.remove()
+    return new Promise((resolve) => this.server.close(() => resolve()))
+  }
+
+  private remove(): void {
+    ignoringFailure(() => fs.unlinkSync(join(this.directory, this.name)))
+  }
+}
+
+function ignoringFailure<T>(attempt: () => T): T | undefined {
+  try {
+    return attempt()
+  } catch {
+    return undefined
+  }
+}

@@ -1,0 +1,85 @@
+/** A promise that its maker settles later. */
+export class Deferred<T = void> {
+  readonly promise: Promise<T>
+  resolve!: (value: T) => void
+  reject!: (error: unknown) => void
+
+  constructor() {
+    this.promise = new Promise((resolve, reject) => {
+      this.resolve = resolve
+      this.reject = reject
+    })
+  }
+}
+
+/** Runs tasks one at a time, in the order given. */
+export class Queue {
+  private last: Promise<unknown> = Promise.resolve()
+
+  /** If `signal` aborts while the task is still waiting, the result rejects at once and the task never runs. */
+  run<T>(task: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const result = new Deferred<T>()
+    const giveUp = (): void => result.reject(signal?.reason)
+    signal?.addEventListener('abort', giveUp, { once: true })
+    this.last = this.last
+      .then(() => {
+        signal?.removeEventListener('abort', giveUp)
+        signal?.throwIfAborted()
+        return task()
+      })
+      .then(result.resolve, result.reject)
+    return result.promise
+  }
+
+  /** Resolves when every task given so far has ended, one way or the other. */
+  async drained(): Promise<void> {
+    await this.last
+  }
+}
+
+/** Wakes whoever is waiting for the next time that something happens. */
+export class Signal {
+  private readonly waiters = new Set<() => void>()
+  /** Hears of each new waiter. */
+  onWait: (() => void) | undefined
+
+  get isAwaited(): boolean {
+    return this.waiters.size > 0
+  }
+
+  /** Also resolves when `abort` does. */
+  next(abort?: AbortSignal): Promise<void> {
+    return new Promise((resolve) => {
+      const wake = (): void => {
+        this.waiters.delete(wake)
+        abort?.removeEventListener('abort', wake)
+        resolve()
+      }
+      this.waiters.add(wake)
+      abort?.addEventListener('abort', wake)
+      this.onWait?.()
+    })
+  }
+
+  fire(): void {
+    if (this.isAwaited) for (const wake of this.waiters) wake()
+  }
+}
+
+/** Runs `task` with a signal that aborts when any of `signals` does. */
+export async function withAnySignal<T>(
+  signals: (AbortSignal | undefined)[],
+  task: (controller: AbortController) => Promise<T>,
+): Promise<T> {
+  const controller = new AbortController()
+  const forward = (): void => controller.abort(signals.find((signal) => signal?.aborted)?.reason)
+  for (const signal of signals) {
+    signal?.throwIfAborted()
+  }
+  for (const signal of signals) signal?.addEventListener('abort', forward)
+  try {
+    return await task(controller)
+  } finally {
+    for (const signal of signals) signal?.removeEventListener('abort', forward)
+  }
+}

@@ -1,0 +1,57 @@
+import type { Clock } from './clock.js'
+
+/** How long a chain of promises may keep the event loop from its timers and sockets. */
+const TURN_MS = 1.5
+/** How long a background job runs at a time. */
+const SLICE_MS = 1
+
+/** Long work, which yields wherever it may be interrupted. Anything can have changed when it resumes. */
+export type Job<Result = void> = Generator<void, Result, void>
+
+export function finishNow<Result>(job: Job<Result>): Result {
+  for (;;) {
+    const step = job.next()
+    if (step.done) return step.value
+  }
+}
+
+/** Shares the main thread with the rest of the program. */
+export class Turns {
+  private startedAt = 0
+  private coming: Promise<void> | undefined
+
+  constructor(private readonly clock: Clock) {}
+
+  /** Whether the event loop has been kept waiting, counted from the first time that this turn asked. */
+  get overdue(): boolean {
+    if (this.coming) return this.clock.elapsed() - this.startedAt > TURN_MS
+    void this.next()
+    return false
+  }
+
+  next(): Promise<void> {
+    if (!this.coming) {
+      this.startedAt = this.clock.elapsed()
+      this.coming = new Promise((resolve) => {
+        this.clock.nextTurn(() => {
+          this.coming = undefined
+          resolve()
+        })
+      })
+    }
+    return this.coming
+  }
+
+  /** Runs a job a slice at a time. `beforeSlice` may throw to abandon it. */
+  async inSlices<Result>(job: Job<Result>, beforeSlice?: () => void): Promise<Result> {
+    for (;;) {
+      beforeSlice?.()
+      const deadline = this.clock.elapsed() + SLICE_MS
+      do {
+        const step = job.next()
+        if (step.done) return step.value
+      } while (this.clock.elapsed() < deadline)
+      await this.next()
+    }
+  }
+}

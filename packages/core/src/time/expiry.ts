@@ -1,0 +1,90 @@
+import { NEVER } from '@firkin/record'
+import type { Clock } from '../runtime/clock.js'
+import type { Timeline } from './timeline.js'
+
+/** The writes up to `version` have seen the clock reach `time`. */
+export interface Horizon {
+  time: number
+  version: number
+}
+
+/** What has expired, as of one moment. */
+export class Moment {
+  constructor(
+    public time: number,
+    /** Times later than `time` that the clock reached before it was turned back. Replaced, never changed. */
+    public horizons: readonly Horizon[],
+  ) {}
+
+  hasExpired(expiresAt: number, version: number): boolean {
+    if (expiresAt === NEVER) return false
+    if (expiresAt <= this.time) return true
+    for (const horizon of this.horizons) {
+      if (expiresAt <= horizon.time && version <= horizon.version) return true
+    }
+    return false
+  }
+}
+
+/**
+ * The wall clock as expiry sees it. When the clock is turned back, what had expired stays expired, and new
+ * deadlines still count from the time that it shows.
+ */
+export class Expiry {
+  /** Hears of a new horizon, which should be logged. */
+  onTurnedBack = (): void => {}
+  private readonly latest = new Moment(0, [])
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly timeline: Timeline,
+  ) {}
+
+  /** Reads the clock. The result is reused by the next call. */
+  now(): Moment {
+    const { latest } = this
+    const time = this.clock.now()
+    if (time < latest.time) {
+      const reached = { time: latest.time, version: this.timeline.version }
+      latest.time = time
+      this.recall([reached])
+      this.onTurnedBack()
+    }
+    latest.time = time
+    return latest
+  }
+
+  /** A moment that stays as it is. */
+  freeze(): Moment {
+    const { time, horizons } = this.now()
+    return new Moment(time, horizons)
+  }
+
+  /** Reads the clock only if there is a deadline. */
+  hasExpired(expiresAt: number, version: number): boolean {
+    return expiresAt !== NEVER && this.now().hasExpired(expiresAt, version)
+  }
+
+  /** No record with a later deadline can have been treated as expired. */
+  get furthestTime(): number {
+    const { time, horizons } = this.now()
+    return Math.max(time, ...horizons.map((horizon) => horizon.time))
+  }
+
+  /** What to store, in case the clock is behind at the next open. */
+  save(): Horizon[] {
+    const { time, horizons } = this.now()
+    return [...horizons.filter((horizon) => horizon.time > time), { time, version: this.timeline.version }]
+  }
+
+  recall(horizons: readonly Horizon[]): void {
+    const kept: Horizon[] = []
+    const latestFirst = [...this.latest.horizons, ...horizons].sort(
+      (a, b) => b.time - a.time || b.version - a.version,
+    )
+    for (const horizon of latestFirst) {
+      if (horizon.version > (kept.at(-1)?.version ?? 0) && horizon.time > this.latest.time) kept.push(horizon)
+    }
+    this.latest.horizons = kept
+  }
+}

@@ -1,0 +1,45 @@
+import { randomBytes } from 'node:crypto'
+import { type Epoch, EPOCH_ID_BYTES, FirkinError } from '@firkin/record'
+
+/** A store's versions: the newest, where they jumped, and from where they can still be followed. */
+export class Timeline {
+  /** The newest write's, written or not. */
+  version = 0
+  /** Names the history that begins at version 0. Backups and replicas share it with their source. */
+  origin = ''
+  /** In version order. */
+  epochs: Epoch[] = []
+  /** A deletion or expiry at this version has been merged away, so no feed can resume from before it. */
+  feedFloor = 0
+
+  /** Begins an epoch, and so disowns every version after `lastKept`. */
+  fork(lastKept: number, base: number): Epoch {
+    const epoch = { id: randomId(), after: lastKept, base }
+    this.enter(epoch)
+    return epoch
+  }
+
+  /** Takes note of an epoch, which may be known already. */
+  enter(epoch: Epoch): void {
+    if (epoch.base > (this.epochs.at(-1)?.base ?? 0)) this.epochs.push(epoch)
+    this.version = Math.max(this.version, epoch.base)
+  }
+
+  /** Refuses a version that was given to a write which a crash or a failure then took back. */
+  requireNotLost(version: number): void {
+    const epoch = this.epochs.findLast(({ after }) => after < version)
+    if (epoch && version < epoch.base) {
+      throw versionGone(
+        `Version ${version} was lost in a crash or a failed write. The last one kept is ${epoch.after}.`,
+      )
+    }
+  }
+}
+
+export function versionGone(message: string): FirkinError {
+  return new FirkinError('FIRKIN_VERSION_GONE', message)
+}
+
+export function randomId(): string {
+  return randomBytes(EPOCH_ID_BYTES).toString('hex')
+}

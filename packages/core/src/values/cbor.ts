@@ -1,0 +1,27 @@
+import { Token, Type } from 'cborg'
+import { decode, encode, TAG_DATE_EPOCH, TAG_UINT8_ARRAY } from 'cborg/extended'
+
+/** RFC 8949's hint to show bytes in hexadecimal. Any decoder may ignore it; here it marks a `Buffer`. */
+const TAG_BUFFER = 23
+
+const typeEncoders = {
+  Uint8Array: (bytes: Uint8Array): Token[] => [
+    new Token(Type.tag, Buffer.isBuffer(bytes) ? TAG_BUFFER : TAG_UINT8_ARRAY),
+    new Token(Type.bytes, bytes),
+  ],
+}
+
+const tags = {
+  [TAG_BUFFER]: (content: () => unknown): Buffer => Buffer.from(content() as Uint8Array),
+  // Seconds are not exact in binary, and `Date` would round down.
+  [TAG_DATE_EPOCH]: (content: () => unknown): Date => new Date(Math.round((content() as number) * 1000)),
+}
+
+/** Takes the value of a `Portable`. */
+export function encodeCbor(value: unknown): Uint8Array {
+  return encode(value, { typeEncoders })
+}
+
+export function decodeCbor(bytes: Uint8Array): unknown {
+  return decode(bytes, { tags })
+}

@@ -1,0 +1,45 @@
+import { isUint8Array } from 'node:util/types'
+import { type Draft, MAX_VALUE_BYTES, type RecordView, ValueType } from '@firkin/record'
+import { decodeCbor, encodeCbor } from './cbor.js'
+import { isPlainJson, Portable } from './portable.js'
+import { RefusedValue } from './refused-value.js'
+
+type Encoded = Pick<Draft, 'setValue' | 'valueSize'>
+
+/**
+ * Encodes a value into `target`, or refuses it in a message about `key`. Bytes are not copied. Getters and
+ * `toJSON` methods run before `target` is touched, so they may use the store.
+ */
+export function encodeValue(value: unknown, target: Encoded, key: unknown): void {
+  try {
+    if (value instanceof Uint8Array) target.setValue(value, ValueType.Bytes)
+    else if (typeof value === 'string' && value.isWellFormed()) target.setValue(value, ValueType.String)
+    else encodeStructure(value, target)
+    if (target.valueSize > MAX_VALUE_BYTES) throw RefusedValue.tooLarge()
+  } catch (error) {
+    throw RefusedValue.explain(error, key)
+  }
+}
+
+function encodeStructure(value: unknown, target: Encoded): void {
+  if (isPlainJson(value)) return target.setValue(JSON.stringify(value), ValueType.Json)
+  if (isUint8Array(value)) return target.setValue(value, ValueType.Bytes)
+  const portable = new Portable(value)
+  if (portable.needsCbor) target.setValue(encodeCbor(portable.value), ValueType.Cbor)
+  else target.setValue(JSON.stringify(portable.value), ValueType.Json)
+}
+
+/** The result shares no memory with the record. */
+export function decodeValue(record: RecordView): unknown {
+  const { valueType, valueStart, valueSize, block } = record
+  if (valueType === ValueType.Bytes) return block.copy(valueStart, valueSize)
+  if (valueType === ValueType.Cbor) return decodeCbor(block.window(valueStart, valueSize))
+  const text = block.bytes.toString('utf8', valueStart, valueStart + valueSize)
+  return valueType === ValueType.String ? text : JSON.parse(text)
+}
+
+/** The reverse of `encodeValue`, for a value that is not in a record yet. */
+export function decodeEncoded(encoded: Uint8Array | string, valueType: ValueType): unknown {
+  if (typeof encoded === 'string') return valueType === ValueType.Json ? JSON.parse(encoded) : encoded
+  return valueType === ValueType.Cbor ? decodeCbor(encoded) : Buffer.from(encoded)
+}

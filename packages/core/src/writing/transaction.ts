@@ -1,0 +1,152 @@
+import { isAsyncFunction, isGeneratorFunction } from 'node:util/types'
+import { checkOptions, describe, invalidArgument, NEVER, ValueType } from '@firkin/record'
+import type { DeleteOptions, Entry, KeyInput, PutOptions, Transaction } from '../api/types.js'
+import type { Contents } from '../engines/contents.js'
+import type { Log } from '../log/log.js'
+import { readEntry, readValue, versionOf } from '../reading/lookup.js'
+import { decodeEncoded, encodeValue } from '../values/value-codec.js'
+import { Batch, deadlineOf, ifVersion, Staged, ttl, WRITE_RULES } from './staged.js'
+import type { Writes } from './writes.js'
+
+const PUT_RULES = { ttl, ifVersion }
+const DELETE_RULES = { ifVersion }
+
+/** Runs transactions. One is a synchronous function, so nothing can come between its reads and its writes. */
+export class Transactions {
+  /** While true, the store refuses writes that go around the transaction. */
+  running = false
+
+  constructor(
+    private readonly contents: Contents,
+    private readonly log: Log,
+    private readonly writes: Writes,
+  ) {}
+
+  run(body: unknown, options: unknown): Promise<unknown> {
+    const { sync } = checkOptions(options, WRITE_RULES)
+    if (typeof body !== 'function')
+      throw invalidArgument(`A transaction needs a function, not ${describe(body)}.`)
+    if (isAsyncFunction(body) || isGeneratorFunction(body)) throw notSynchronous()
+
+    const work: Work = { batch: new Batch(this.contents.expiry.now().time), open: true }
+    let result: unknown
+    this.running = true
+    try {
+      result = (body as (tx: Transaction) => unknown)(new StagingTransaction(this.contents, this.log, work))
+    } finally {
+      this.running = work.open = false
+    }
+    if (typeof (result as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function') {
+      // Its later calls on the transaction throw, and nobody is left to hear.
+      Promise.resolve(result).catch(() => {})
+      throw notSynchronous()
+    }
+    this.contents.context.requireOpen()
+    this.contents.context.operations.transactions++
+    return this.writes.commit(work.batch, result, sync)
+  }
+}
+
+function notSynchronous(): Error {
+  return invalidArgument(
+    "A transaction's function must be synchronous. Await first, then check with ifVersion.",
+  )
+}
+
+interface Work {
+  batch: Batch
+  open: boolean
+}
+
+class StagingTransaction implements Transaction {
+  readonly #contents: Contents
+  readonly #log: Log
+  readonly #work: Work
+  /** Each written key's latest place in the batch, by its bytes as Latin-1. */
+  #written: Map<string, number> | undefined
+
+  constructor(contents: Contents, log: Log, work: Work) {
+    this.#contents = contents
+    this.#log = log
+    this.#work = work
+  }
+
+  get(key: KeyInput): unknown {
+    const index = this.#indexOf(key)
+    return index < 0 ? readValue(this.#contents, key) : this.#entryAt(index)?.value
+  }
+
+  getEntry(key: KeyInput): Entry | undefined {
+    const index = this.#indexOf(key)
+    return index < 0 ? readEntry(this.#contents, key) : this.#entryAt(index)
+  }
+
+  has(key: KeyInput): boolean {
+    return this.#versionOf(key) !== 0
+  }
+
+  put(key: KeyInput, value: unknown, options?: PutOptions): boolean {
+    const given = checkOptions<Omit<PutOptions, 'sync'>>(options, PUT_RULES)
+    const write = new Staged(key)
+    encodeValue(value, write, key)
+    if (given.ifVersion !== undefined && given.ifVersion !== this.#versionOf(key)) return false
+    // The caller may reuse its buffer before the transaction ends.
+    if (write.valueType === ValueType.Bytes) write.value = Buffer.from(write.value as Uint8Array)
+    write.expiresAt = deadlineOf(given.ttl, this.#work.batch.time)
+    return this.#stage(write)
+  }
+
+  delete(key: KeyInput, options?: DeleteOptions): boolean {
+    const given = checkOptions<Omit<DeleteOptions, 'sync'>>(options, DELETE_RULES)
+    const version = this.#versionOf(key)
+    return version !== 0 && (given.ifVersion ?? version) === version && this.#stage(new Staged(key))
+  }
+
+  #stage(write: Staged): true {
+    this.#requireOpen()
+    const { batch } = this.#work
+    const name = this.#nameOf(write.key)
+    if (typeof write.key !== 'string') write.key = Buffer.from(write.key)
+    // An epoch that is due begins now, so that the versions which `getEntry` foretells are the real ones.
+    if (batch.writes.length === 0) this.#log.reserve(0, 0)
+    batch.add(write)
+    ;(this.#written ??= new Map<string, number>()).set(name, batch.writes.length - 1)
+    return true
+  }
+
+  #indexOf(key: KeyInput): number {
+    this.#requireOpen()
+    return this.#written?.get(this.#nameOf(key)) ?? -1
+  }
+
+  #nameOf(keyInput: KeyInput): string {
+    const { bytes, size } = this.#contents.key.load(keyInput)
+    return typeof keyInput === 'string' && keyInput.length === size
+      ? keyInput
+      : bytes.toString('latin1', 0, size)
+  }
+
+  #versionOf(key: KeyInput): number {
+    const index = this.#indexOf(key)
+    if (index < 0) return versionOf(this.#contents, key)
+    return this.#work.batch.writes[index].value === undefined
+      ? 0
+      : this.#contents.timeline.version + index + 1
+  }
+
+  #entryAt(index: number): Entry | undefined {
+    const { writes, time } = this.#work.batch
+    const { value, valueType, expiresAt } = writes[index]
+    if (value === undefined) return undefined
+    return {
+      value: decodeEncoded(value, valueType),
+      version: this.#contents.timeline.version + index + 1,
+      timestamp: time,
+      ...(expiresAt !== NEVER && { expiresAt }),
+    }
+  }
+
+  #requireOpen(): void {
+    if (!this.#work.open) throw invalidArgument('This transaction is over. Use it only inside its function.')
+  }
+}

@@ -1,0 +1,3 @@
+export type { Markers, MergeInput, MergeOutcome, MergePlan, Pace, Relocations } from './merge-task.js'
+export { type Failure, type Reply, runTask, type Task, type TaskResults } from './tasks.js'
+export type { Assignment, Report } from './thread.js'

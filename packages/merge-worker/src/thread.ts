@@ -1,0 +1,42 @@
+/** The entry point of a worker thread. */
+import { once } from 'node:events'
+import { constants, getPriority, setPriority } from 'node:os'
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
+import { nodeFileSystem } from '@firkin/record'
+import { type Reply, runTask, type Task, transferablesOf } from './tasks.js'
+
+/** A task, and the port for its reports. The main thread answers each of progress with whether to go on. */
+export interface Assignment {
+  task: Task
+  port: MessagePort
+}
+
+export type Report = { bytes: number } | Reply
+
+export default async function work({ task, port }: Assignment): Promise<void> {
+  // Waiting for the answer to the report before, not to this one, keeps a busy main thread from idling the merge.
+  let answer: Promise<unknown[]> = Promise.resolve([true])
+  const reply = await runTask(nodeFileSystem, task, async (bytes) => {
+    const [goOn] = await answer
+    answer = once(port, 'message')
+    port.postMessage({ bytes } satisfies Report)
+    return goOn === true
+  })
+  port.postMessage(reply satisfies Report, transferablesOf(reply))
+}
+
+// Only on Linux is a priority the thread's own. Elsewhere this would slow the whole process.
+if (process.platform === 'linux' && parentPort) {
+  try {
+    setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL))
+  } catch {
+    // A sandbox may forbid it, and the work gets done at any priority.
+  }
+}
+
+// Under piscina, its own code calls `work`.
+if (workerData === 'firkin:bare-thread') {
+  parentPort?.on('message', (assignment: Assignment) => {
+    void work(assignment).then(() => parentPort?.postMessage('done'))
+  })
+}
