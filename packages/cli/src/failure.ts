@@ -1,0 +1,36 @@
+import { FirkinError } from '@firkin/core'
+import { messageOf } from '@firkin/record'
+
+export enum ExitStatus {
+  /** The command worked, and its answer is no: the key is absent, or there are problems. */
+  Negative = 1,
+  Failed = 2,
+}
+
+/** Why a command gave up. `details` are further fields of the error that `--json` prints. */
+export class Failure extends Error {
+  constructor(
+    message: string,
+    readonly code: string = 'FIRKIN_INVALID_ARGUMENT',
+    readonly details: Record<string, unknown> = {},
+  ) {
+    super(message)
+  }
+}
+
+/** Input that cannot be imported. `line` counts from 1. */
+export function badLine(line: number, finding: string): Failure {
+  return new Failure(`Line ${line}: ${finding}`, undefined, { line })
+}
+
+export function failureOf(error: unknown): Failure {
+  if (error instanceof Failure) return error
+  if (!(error instanceof FirkinError)) return new Failure(messageOf(error), 'FIRKIN_IO')
+  const { code, file, offset } = error
+  // The library's advice names an option of `open`, which is no help here.
+  const message =
+    code === 'FIRKIN_LOCKED'
+      ? error.message.replace(/ A store has one writer.*/s, ' A store has one writer: stop that one first.')
+      : error.message
+  return new Failure(message, code, offset === undefined ? {} : { file, offset })
+}

@@ -1,0 +1,142 @@
+/** The one place where bytes become text. What leaves it has no byte-order mark, and only `\n` ends a line. */
+import { isAscii, isUtf8 } from 'node:buffer'
+import { TextDecoder } from 'node:util'
+import { badLine, Failure } from '../failure.js'
+import { peek } from './source.js'
+
+const SIGNATURE_BYTES = 4
+const ADVICE = 'Save the file as UTF-8, or name its encoding with --encoding.'
+
+/** By the hexadecimal of their first bytes. */
+const UNREADABLE: [RegExp, string][] = [
+  [/^1f8b/, 'is compressed. Pipe it in: gunzip -c FILE | firkin import DIRECTORY -'],
+  [/^(504b0304|d0cf11e0)/, 'is a workbook or a zip archive. Save the table as CSV.'],
+  [/^(fffe0000|0000feff)/, 'is in UTF-32. Save it as UTF-8.'],
+]
+const BYTE_ORDER_MARKS: [RegExp, string][] = [
+  [/^efbbbf/, 'utf-8'],
+  [/^fffe/, 'utf-16le'],
+  [/^feff/, 'utf-16be'],
+]
+const UNMARKED_UTF16: [RegExp, string][] = [
+  [/^..00/, 'utf-16le'],
+  [/^00/, 'utf-16be'],
+]
+
+/** Bytes 0x80 to 0x9f. Some releases of Node decode Windows-1252 as Latin-1, which has control codes there. */
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
+/** Bytes that it leaves undefined, or a run of accents that only another script would have. */
+const UNLIKE_WINDOWS_1252 = /[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{5}|[\xc0-\xff]{4}/
+
+/** A decoder that meets bytes it cannot read gives the text before them, and what is wrong. */
+type Decoded = { text: string; fault?: string }
+/** Called without bytes at the end. */
+type Decoder = (bytes?: Buffer) => Decoded
+
+function fromWindows1252(latin1: string): string {
+  return latin1.replace(/[\x80-\x9f]/g, (code) => WINDOWS_1252[code.charCodeAt(0) - 0x80])
+}
+
+function decoderFor(label: string): Decoder {
+  let strict: TextDecoder
+  try {
+    strict = new TextDecoder(label, { fatal: true })
+  } catch {
+    throw new Failure(`"${label}" is not a known encoding. Try one such as utf-8, windows-1250 or shift_jis.`)
+  }
+  if (strict.encoding === 'windows-1252') {
+    return (bytes) => ({ text: fromWindows1252(bytes?.toString('latin1') ?? '') })
+  }
+  // Kept in step, because the strict one does not tell where it failed.
+  const lenient = new TextDecoder(label)
+  return (bytes) => {
+    const options = { stream: bytes !== undefined }
+    const text = lenient.decode(bytes, options)
+    try {
+      return { text: strict.decode(bytes, options) }
+    } catch {
+      return { text: text.split('\ufffd', 1)[0], fault: `This is not valid ${strict.encoding}. ${ADVICE}` }
+    }
+  }
+}
+
+/** How much of `bytes` is sure not to end in the middle of a UTF-8 sequence. */
+function wholeLength(bytes: Buffer): number {
+  for (let at = bytes.length - 1; at >= Math.max(bytes.length - 3, 0) && bytes[at] >= 0x80; at--) {
+    if (bytes[at] >= 0xc0) return at
+  }
+  return bytes.length
+}
+
+/** The first line beyond ASCII decides between UTF-8 and Windows-1252, and every later one must agree. */
+function guessingDecoder(notes: string[]): Decoder {
+  let isLegacy: boolean | undefined
+  let held = Buffer.alloc(0)
+  return (chunk) => {
+    const all = chunk ? Buffer.concat([held, chunk]) : held
+    const bytes = all.subarray(0, chunk ? wholeLength(all) : all.length)
+    held = all.subarray(bytes.length)
+    if (isAscii(bytes)) return { text: bytes.toString('latin1') }
+    if (!isLegacy && isUtf8(bytes)) {
+      isLegacy = false
+      return { text: bytes.toString() }
+    }
+    let text = ''
+    for (const line of bytes.toString('latin1').split(/(?<=[\r\n])/)) {
+      const lineBytes = Buffer.from(line, 'latin1')
+      if (!isAscii(lineBytes)) {
+        const looksLegacy = !isUtf8(lineBytes)
+        if (looksLegacy !== (isLegacy ?? looksLegacy)) {
+          return { text, fault: `The input mixes UTF-8 with another encoding. ${ADVICE}` }
+        }
+        if (looksLegacy && UNLIKE_WINDOWS_1252.test(line)) {
+          return { text, fault: `This is neither UTF-8 nor Windows-1252. ${ADVICE}` }
+        }
+        if (looksLegacy && !isLegacy) {
+          const sample = fromWindows1252(/[\w']{0,20}[\x80-\xff][\w\x80-\xff]{0,20}/.exec(line)![0])
+          notes.push(
+            `The input is not UTF-8, and was read as Windows-1252. If "${sample}" is wrong, use --encoding.`,
+          )
+        }
+        isLegacy = looksLegacy
+      }
+      text += isLegacy ? fromWindows1252(line) : lineBytes.toString()
+    }
+    return { text }
+  }
+}
+
+export function countLineEnds(text: string): number {
+  let count = 0
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++
+  return count
+}
+
+/** A byte-order mark overrides `encoding`. A guess is added to `notes`. */
+export async function* decode(
+  source: AsyncIterable<Buffer>,
+  encoding: string | undefined,
+  notes: string[],
+): AsyncGenerator<string> {
+  const [head, chunks] = await peek(source, (head) => Buffer.concat(head).length >= SIGNATURE_BYTES)
+  const signature = Buffer.concat(head).toString('hex', 0, SIGNATURE_BYTES)
+  const lookUp = (table: [RegExp, string][]): string | undefined =>
+    table.find(([pattern]) => pattern.test(signature))?.[1]
+  const finding = lookUp(UNREADABLE)
+  if (finding) throw new Failure(`The input ${finding}`)
+  const label = lookUp(BYTE_ORDER_MARKS) ?? encoding ?? lookUp(UNMARKED_UTF16)
+  const decoder = label === undefined ? guessingDecoder(notes) : decoderFor(label)
+
+  let line = 1
+  let endedInReturn = false
+  function* deliver({ text, fault }: Decoded): Generator<string> {
+    const unseen = endedInReturn && text.startsWith('\n') ? text.slice(1) : text
+    if (text) endedInReturn = text.endsWith('\r')
+    const normal = unseen.replace(/\r\n?/g, '\n')
+    line += countLineEnds(normal)
+    if (normal) yield normal
+    if (fault) throw badLine(line, fault)
+  }
+  for await (const chunk of chunks) yield* deliver(decoder(chunk))
+  yield* deliver(decoder())
+}

@@ -1,0 +1,77 @@
+import { open } from 'node:fs/promises'
+import { addAbortSignal, type Readable } from 'node:stream'
+import { ioFailure } from '@firkin/record'
+
+/** The bytes of a file, or of standard input, and how far they have been read. */
+export class Source implements AsyncIterable<Buffer> {
+  private readBytes = 0
+
+  private constructor(
+    private readonly name: string,
+    private readonly stream: Readable,
+    private readonly totalBytes: number,
+    private readonly signal: AbortSignal,
+  ) {
+    // An abort may come before the iteration, which is what reports it.
+    addAbortSignal(signal, stream).on('error', () => {})
+  }
+
+  static async open(path: string, signal: AbortSignal): Promise<Source> {
+    if (path === '-') return new Source('standard input', process.stdin, 0, signal)
+    try {
+      const file = await open(path)
+      const { size } = await file.stat()
+      return new Source(path, file.createReadStream(), size, signal)
+    } catch (error) {
+      throw ioFailure('read', path, error)
+    }
+  }
+
+  /** `undefined` for a pipe. */
+  get share(): number | undefined {
+    return this.totalBytes > 0 ? this.readBytes / this.totalBytes : undefined
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
+    try {
+      for await (const chunk of this.stream as AsyncIterable<Buffer>) {
+        this.readBytes += chunk.length
+        yield chunk
+      }
+    } catch (error) {
+      this.signal.throwIfAborted()
+      throw ioFailure('read', this.name, error)
+    }
+  }
+
+  /** An open standard input would keep the process alive. */
+  close(): void {
+    this.stream.destroy()
+  }
+}
+
+/** Reads chunks until they are `enough`. Returns them, the whole sequence again, and what cut them short. */
+export async function peek<T>(
+  chunks: AsyncIterable<T>,
+  enough: (head: T[]) => boolean,
+): Promise<[head: T[], all: AsyncIterable<T>, failure?: Error]> {
+  const iterator = chunks[Symbol.asyncIterator]()
+  const head: T[] = []
+  let failure: Error | undefined
+  try {
+    for (let step = await iterator.next(); !step.done; step = await iterator.next()) {
+      head.push(step.value)
+      if (enough(head)) break
+    }
+  } catch (error) {
+    if (head.length === 0) throw error
+    // What came before a failure is still delivered, whether or not it was looked at first.
+    failure = error as Error
+  }
+  async function* all(): AsyncGenerator<T> {
+    yield* head
+    if (failure) throw failure
+    yield* { [Symbol.asyncIterator]: () => iterator }
+  }
+  return [head, all(), failure]
+}

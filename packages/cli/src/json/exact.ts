@@ -1,0 +1,90 @@
+import { randomUUID } from 'node:crypto'
+import { messageOf } from '@firkin/record'
+import { Failure } from '../failure.js'
+import { showCount } from '../terminal/text.js'
+
+/** A double holds any number with at most 15 digits and a two-digit exponent, so most text needs no second look. */
+const MAY_BE_INEXACT = /\d[\d.]{15}|\d[eE][+-]?\d{3}/
+const MAX_PRINTABLE_DIGITS = 100
+const BACKSLASH = 0x5c
+
+/** Where the string whose opening quote is at `start` ends, in valid JSON. */
+function endOfString(text: string, start: number): number {
+  for (let at = text.indexOf('"', start + 1); ; at = text.indexOf('"', at + 1)) {
+    let backslashes = 0
+    while (text.charCodeAt(at - backslashes - 1) === BACKSLASH) backslashes++
+    if (backslashes % 2 === 0) return at + 1
+  }
+}
+
+function digitsOf(literal: string): string {
+  return literal.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '')
+}
+
+/** Whether the double gives the literal's digits back, in its shortest form or at the literal's own precision. */
+function survives(literal: string, number: number): boolean {
+  const digits = digitsOf(literal)
+  if (digits === digitsOf(String(number))) return true
+  return digits.length <= MAX_PRINTABLE_DIGITS && digits === digitsOf(number.toPrecision(digits.length))
+}
+
+/** `JSON.parse`, but no number changes silently. It counts those that it could not keep as they were. */
+export class ExactJson {
+  private bigints = 0
+  private rounded = 0
+  /** Carries a bigint through `JSON.parse` as a string that no input has. */
+  private readonly marker = randomUUID()
+
+  get notes(): string[] {
+    const { bigints, rounded } = this
+    return [
+      ...(bigints ? [`Kept ${showCount(bigints, 'integer')} beyond 2^53 exact, as bigint.`] : []),
+      ...(rounded ? [`Rounded ${showCount(rounded, 'fraction')} with more digits than a double holds.`] : []),
+    ]
+  }
+
+  parse(text: string): unknown {
+    let value: unknown
+    try {
+      value = JSON.parse(text)
+    } catch (error) {
+      throw new Failure(`This is not valid JSON (${messageOf(error).replace(/\s+/g, ' ')}).`)
+    }
+    const marked = MAY_BE_INEXACT.test(text) ? this.markBigints(text) : text
+    if (marked === text) return value
+    return JSON.parse(marked, (_, member: unknown) =>
+      typeof member === 'string' && member.startsWith(this.marker)
+        ? BigInt(member.slice(this.marker.length))
+        : member,
+    )
+  }
+
+  private markBigints(text: string): string {
+    const tokens = /"|-?\d[\d.eE+-]*/g
+    let marked = ''
+    let copied = 0
+    for (let match = tokens.exec(text); match; match = tokens.exec(text)) {
+      if (match[0] === '"') tokens.lastIndex = endOfString(text, match.index)
+      else if (MAY_BE_INEXACT.test(match[0]) && this.needsBigint(match[0])) {
+        marked += `${text.slice(copied, match.index)}"${this.marker}${match[0]}"`
+        copied = tokens.lastIndex
+      }
+    }
+    return marked + text.slice(copied)
+  }
+
+  private needsBigint(literal: string): boolean {
+    const number = Number(literal)
+    const isLarge = Math.abs(number) > Number.MAX_SAFE_INTEGER
+    if (isLarge && /^-?\d+$/.test(literal)) {
+      this.bigints++
+      return true
+    }
+    if (survives(literal, number)) return false
+    if (isLarge || number === 0) {
+      throw new Failure(`A double cannot hold ${literal.slice(0, 64)}. Put it in quotes to store it as text.`)
+    }
+    this.rounded++
+    return false
+  }
+}

@@ -1,0 +1,48 @@
+/** What the commands' arguments and options have in common. */
+import { type Command, InvalidArgumentError } from 'commander'
+import { Failure } from './failure.js'
+
+export const HEX_FLAG = ['--hex', 'the key is given in hexadecimal'] as const
+export const PREFIX_FLAG = ['--prefix <text>', 'only the keys that start with this'] as const
+
+const MILLISECONDS = { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
+const BYTES = { '': 1, b: 1, kb: 1e3, mb: 1e6, gb: 1e9, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 }
+const MAX_THREADS = 64
+
+/** Starts a command whose first argument is the store. Each example is what follows `firkin `. */
+export function define(program: Command, name: string, summary: string, ...examples: string[]): Command {
+  return program
+    .command(name)
+    .description(summary)
+    .argument('<directory>', "the store's directory")
+    .addHelpText('after', `\nExample:\n${examples.map((example) => `  firkin ${example}`).join('\n')}`)
+}
+
+export function keyOf(text: string, { hex }: { hex?: boolean }): string | Buffer {
+  if (!hex) return text
+  const digits = text.replace(/^0x/, '')
+  if (!/^([0-9a-f]{2})*$/i.test(digits)) {
+    throw new Failure(`With --hex, a key is pairs of hexadecimal digits such as 00ff, not "${text}".`)
+  }
+  return Buffer.from(digits, 'hex')
+}
+
+export function parseDuration(text: string): number {
+  return parseQuantity(text, MILLISECONDS, 'Give milliseconds above 0, or a unit as in 30s, 15m, 12h or 7d.')
+}
+
+export function parseRate(text: string): number {
+  return parseQuantity(text.replace(/\/s$/, ''), BYTES, 'Give bytes above 0, or a unit as in 500kB or 20MiB.')
+}
+
+export function parseThreads(text: string): number {
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= MAX_THREADS) return Number(text)
+  throw new InvalidArgumentError(`Give a whole number from 1 to ${MAX_THREADS}.`)
+}
+
+function parseQuantity(text: string, units: Record<string, number>, advice: string): number {
+  const [, amount, unit] = /^(\d+(?:\.\d+)?) ?([a-z]*)$/.exec(text.toLowerCase()) ?? []
+  const quantity = Number(amount) * units[unit]
+  if (quantity > 0 && quantity < Infinity) return quantity
+  throw new InvalidArgumentError(advice)
+}

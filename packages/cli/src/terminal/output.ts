@@ -1,0 +1,59 @@
+import { errnoOf, ioFailure } from '@firkin/record'
+import { stringify } from '../json/tagged.js'
+import { visible } from './text.js'
+
+const BUFFER_CHARACTERS = 64 * 1024
+
+/** Whoever read the output has all that they want, as `head` does. It ends a command, and is no failure. */
+export class ReaderGone extends Error {}
+
+/** Tells the person something on standard error, where it stays out of the data. */
+export function note(message: string): void {
+  const eraseProgress = process.stderr.isTTY && process.env.TERM !== 'dumb' ? '\r\x1b[K' : ''
+  process.stderr.write(`${eraseProgress}firkin: ${visible(message)}\n`)
+}
+
+/** Standard output. Awaiting each call keeps memory bounded however slow the reader is. */
+export class Output {
+  json = false
+  readonly isTerminal = process.stdout.isTTY === true
+  private pending = ''
+
+  constructor() {
+    // A failed write is also told to its callback, where it is handled.
+    process.stdout.on('error', () => {})
+    process.stderr.on('error', () => {})
+  }
+
+  /** No control code gets through. */
+  async line(text: string): Promise<void> {
+    this.pending += `${visible(text)}\n`
+    if (this.pending.length >= BUFFER_CHARACTERS) await this.flush()
+  }
+
+  /** One line of JSON for a program, or else the text for a person. */
+  result(data: unknown, text: () => string): Promise<void> {
+    return this.line(this.json ? stringify(data) : text())
+  }
+
+  /** Unescaped, so never for a terminal. */
+  async raw(data: string | Uint8Array): Promise<void> {
+    await this.flush()
+    await this.write(data)
+  }
+
+  async flush(): Promise<void> {
+    const { pending } = this
+    this.pending = ''
+    if (pending) await this.write(pending)
+  }
+
+  private write(data: string | Uint8Array): Promise<void> {
+    return new Promise((resolve, reject) => {
+      process.stdout.write(data, (error) => {
+        if (!error) resolve()
+        else reject(errnoOf(error) === 'EPIPE' ? new ReaderGone() : ioFailure('write', 'the output', error))
+      })
+    })
+  }
+}

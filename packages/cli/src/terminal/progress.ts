@@ -1,0 +1,59 @@
+import { fstatSync } from 'node:fs'
+import { showShare } from './text.js'
+
+/** Work that ends sooner than this shows no bar. */
+const REDRAW_MS = 200
+const BAR_WIDTH = 24
+const SHUTTLE_WIDTH = 4
+const ERASE_LINE = '\r\x1b[K'
+
+/** Takes the share that is done, or `undefined` if there is no telling, and a few words to show after the bar. */
+export type ReportProgress = (share: number | undefined, detail?: string) => void
+
+/** In a pipeline, the next command may be writing to the same terminal. */
+function hasTerminalToItself(): boolean {
+  if (!process.stderr.isTTY || process.env.TERM === 'dumb') return false
+  const output = fstatSync(process.stdout.fd)
+  return !output.isFIFO() && !output.isSocket()
+}
+
+function shuttle(frame: number): string {
+  const room = BAR_WIDTH - SHUTTLE_WIDTH
+  const position = room - Math.abs((frame % (2 * room)) - room)
+  return '░'.repeat(position) + '█'.repeat(SHUTTLE_WIDTH) + '░'.repeat(room - position)
+}
+
+/** Draws a bar on standard error while `work` runs, and leaves no trace of it. */
+export async function withProgress<T>(
+  label: string,
+  work: (report: ReportProgress) => Promise<T>,
+): Promise<T> {
+  if (!hasTerminalToItself()) return work(() => {})
+  let share: number | undefined
+  let detail = ''
+  let frames = 0
+  let drawnAt = performance.now()
+
+  const draw = (): void => {
+    drawnAt = performance.now()
+    frames++
+    const bar =
+      share === undefined ? shuttle(frames) : `${showShare(share, BAR_WIDTH)} ${Math.floor(share * 100)}%`
+    // A line that wraps cannot be erased.
+    process.stderr.write(
+      ERASE_LINE + `${label} ${bar} ${detail}`.slice(0, (process.stderr.columns || 80) - 1),
+    )
+  }
+  const timer = setInterval(draw, REDRAW_MS).unref()
+  try {
+    return await work((newShare, newDetail = '') => {
+      share = newShare === undefined || Number.isNaN(newShare) ? undefined : Math.min(newShare, 1)
+      detail = newDetail
+      // Work that never yields to the event loop starves the timer.
+      if (performance.now() - drawnAt > REDRAW_MS) draw()
+    })
+  } finally {
+    clearInterval(timer)
+    if (frames > 0) process.stderr.write(ERASE_LINE)
+  }
+}

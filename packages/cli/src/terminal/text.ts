@@ -1,0 +1,47 @@
+/** How stored text and figures are shown to people. */
+import { isUtf8 } from 'node:buffer'
+
+/** What a terminal would act on: control codes but tab and line feed, and the marks that reorder text. */
+// eslint-disable-next-line no-control-regex
+const ACTIVE = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g
+
+const SIZE_UNITS = ['KiB', 'MiB', 'GiB', 'TiB']
+
+/** Escapes as JSON does, so JSON stays JSON, with the same meaning. */
+export function visible(text: string): string {
+  return text.replace(ACTIVE, (code) => `\\u${code.charCodeAt(0).toString(16).padStart(4, '0')}`)
+}
+
+export function textOrBytes(bytes: Buffer): string | Buffer {
+  return isUtf8(bytes) ? bytes.toString() : bytes
+}
+
+/** Always one line. */
+export function showKey(key: string | Buffer): string {
+  if (typeof key !== 'string') return `0x${key.toString('hex')}`
+  return /^$|^"|[\t\n]/.test(key) || visible(key) !== key ? visible(JSON.stringify(key)) : key
+}
+
+export function showNumber(number: number): string {
+  return String(number).replace(/\B(?=(\d{3})+$)/g, ',')
+}
+
+export function showCount(count: number, noun: string): string {
+  return `${showNumber(count)} ${noun}${count === 1 ? '' : 's'}`
+}
+
+export function showSize(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log2(Math.abs(bytes)) / 10), SIZE_UNITS.length)
+  return power < 1 ? `${bytes} B` : `${(bytes / 1024 ** power).toFixed(1)} ${SIZE_UNITS[power - 1]}`
+}
+
+export function showTime(time: number): string {
+  return new Date(time).toISOString()
+}
+
+/** A share that is neither none nor all never looks like either. */
+export function showShare(share: number, width: number): string {
+  const nearest = Math.min(Math.max(Math.round(share * width), 1), width - 1)
+  const filled = share <= 0 ? 0 : share >= 1 ? width : nearest
+  return '█'.repeat(filled) + '░'.repeat(width - filled)
+}
