@@ -1,0 +1,219 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import type { BatchOperation, Snapshot, Store, WriteOptions } from '@firkin/core'
+import type * as level from 'abstract-level'
+import { AbstractLevel } from 'abstract-level'
+import { type EncodedRange, storeRange } from './bounds.js'
+import { ChainedBatch } from './chained-batch.js'
+import { rethrow } from './errors.js'
+import {
+  type Encoded,
+  type EncodedOperation,
+  type Format,
+  inFormat,
+  storeKey,
+  storeOperation,
+} from './formats.js'
+import { type EncodedIteratorOptions, LevelIterator } from './iterator.js'
+import { openStore } from './opening.js'
+import { LevelSnapshot } from './snapshot.js'
+import type * as api from './types.js'
+
+/** Reads that need no waiting give the event loop a turn this often, or a loop of them would starve it. */
+const READS_A_TURN = 256
+const DELETES_A_BATCH = 256
+const SYNCED: WriteOptions = { sync: true }
+
+interface ReadOptions {
+  valueEncoding: Format
+  snapshot?: LevelSnapshot
+}
+
+/* eslint-disable @typescript-eslint/no-unsafe-declaration-merging -- the interface only widens inherited methods */
+export interface FirkinLevel<KDefault = string, VDefault = string> {
+  /** Opens the store, as the constructor does by itself. A failure's `cause` says why, such as `LEVEL_LOCKED`. */
+  open(options?: api.LevelOpenOptions): Promise<void>
+
+  /** Stores a value. Reads nothing. */
+  put(key: KDefault, value: VDefault): Promise<void>
+  put<K = KDefault, V = VDefault>(
+    key: K,
+    value: V,
+    options: level.AbstractPutOptions<K, V> & api.LevelWriteOptions,
+  ): Promise<void>
+
+  /** Deletes a key, if it is there. Reads nothing. */
+  del(key: KDefault): Promise<void>
+  del<K = KDefault>(key: K, options: level.AbstractDelOptions<K> & api.LevelWriteOptions): Promise<void>
+
+  /** Applies all the operations or none, also across a crash. Without any, it starts a chained batch. */
+  batch(operations: level.AbstractBatchOperation<this, KDefault, VDefault>[]): Promise<void>
+  batch<K = KDefault, V = VDefault>(
+    operations: level.AbstractBatchOperation<this, K, V>[],
+    options: level.AbstractBatchOptions<K, V> & api.LevelWriteOptions,
+  ): Promise<void>
+  batch(): api.FirkinChainedBatch<this, KDefault, VDefault>
+
+  /** Entries in key order, as of the call. The first iterator after opening sorts every key; later ones only seek. */
+  iterator(): level.AbstractIterator<this, KDefault, VDefault>
+  iterator<K = KDefault, V = VDefault>(
+    options: level.AbstractIteratorOptions<K, V> & api.LevelIteratorOptions,
+  ): level.AbstractIterator<this, K, V>
+
+  /** As `iterator`, but only the keys, which are all in memory. */
+  keys(): level.AbstractKeyIterator<this, KDefault>
+  keys<K = KDefault>(
+    options: level.AbstractKeyIteratorOptions<K> & api.LevelIteratorOptions,
+  ): level.AbstractKeyIterator<this, K>
+
+  /** As `iterator`, but only the values. */
+  values(): level.AbstractValueIterator<this, KDefault, VDefault>
+  values<K = KDefault, V = VDefault>(
+    options: level.AbstractValueIteratorOptions<K, V> & api.LevelIteratorOptions,
+  ): level.AbstractValueIterator<this, K, V>
+}
+
+/**
+ * An `abstract-level` database on a Firkin store, in place of `ClassicLevel`. Every key is held in memory, and may
+ * have 4,096 bytes. A `get` that misses the cache costs one read on this thread; `getMany` and iterators read off it.
+ */
+export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractLevel<
+  string | Buffer | Uint8Array,
+  KDefault,
+  VDefault
+> {
+  readonly #location: string
+  /** abstract-level makes no other call until `_open` has set this. */
+  #store!: Store
+  #reads = 0
+
+  /** Starts to open the store in a directory, and by default creates it. Calls made meanwhile wait. */
+  constructor(location: string, options?: api.FirkinLevelOptions<KDefault, VDefault>) {
+    if (typeof location !== 'string' || location === '') {
+      throw new TypeError("The first argument 'location' must be a non-empty string")
+    }
+    const manifest = {
+      encodings: { utf8: true, buffer: true, view: true },
+      createIfMissing: true,
+      errorIfExists: true,
+      has: true,
+      getSync: true,
+      explicitSnapshots: true,
+      signals: { iterators: true },
+    }
+    super(manifest, options)
+    this.#location = location
+  }
+
+  /** The directory, as it was given. */
+  get location(): string {
+    return this.#location
+  }
+
+  /** @internal */
+  async _open(options: api.LevelOpenOptions): Promise<void> {
+    this.#store = await openStore(this.#location, options).catch(rethrow)
+  }
+
+  /** @internal */
+  _close(): Promise<void> {
+    return this.#store.close().catch(rethrow)
+  }
+
+  /** @internal */
+  _getSync(key: Encoded, options: ReadOptions): Encoded | undefined {
+    try {
+      return inFormat(this.#source(options).get(storeKey(key)), options.valueEncoding)
+    } catch (error) {
+      rethrow(error)
+    }
+  }
+
+  /** @internal */
+  async _get(key: Encoded, options: ReadOptions): Promise<Encoded | undefined> {
+    return this.#paced(this._getSync(key, options))
+  }
+
+  /** @internal */
+  async _getMany(keys: Encoded[], options: ReadOptions): Promise<(Encoded | undefined)[]> {
+    if (options.snapshot) {
+      const values = []
+      for (const key of keys) values.push(await this._get(key, options))
+      return values
+    }
+    const values = await this.#store.getMany(keys.map(storeKey)).catch(rethrow)
+    return values.map((value) => inFormat(value, options.valueEncoding))
+  }
+
+  /** @internal */
+  async _has(key: Encoded, options: ReadOptions): Promise<boolean> {
+    return this.#paced(this.#holds(key, options))
+  }
+
+  /** @internal */
+  async _hasMany(keys: Encoded[], options: ReadOptions): Promise<boolean[]> {
+    return this.#paced(keys.map((key) => this.#holds(key, options)))
+  }
+
+  /** @internal */
+  _put(key: Encoded, value: Encoded, { sync }: api.LevelWriteOptions): Promise<unknown> {
+    return this.#store.put(storeKey(key), value, sync ? SYNCED : undefined).catch(rethrow)
+  }
+
+  /** @internal */
+  _del(key: Encoded, { sync }: api.LevelWriteOptions): Promise<unknown> {
+    return this.#store.delete(storeKey(key), sync ? SYNCED : undefined).catch(rethrow)
+  }
+
+  /** @internal */
+  _batch(operations: EncodedOperation[], { sync }: api.LevelWriteOptions): Promise<void> {
+    return this.#store.batch(operations.map(storeOperation), sync ? SYNCED : undefined).catch(rethrow)
+  }
+
+  /** @internal */
+  _chainedBatch(): ChainedBatch {
+    return new ChainedBatch(this)
+  }
+
+  /** @internal */
+  async _clear(options: EncodedRange & { snapshot?: LevelSnapshot }): Promise<void> {
+    const range = storeRange(options)
+    try {
+      if (!options.snapshot) return await this.#store.clear(range)
+      const deletes: BatchOperation[] = []
+      for await (const key of options.snapshot.frozen.keys(range)) {
+        if (deletes.push({ type: 'delete', key }) === DELETES_A_BATCH)
+          await this.#store.batch(deletes.splice(0))
+      }
+      await this.#store.batch(deletes)
+    } catch (error) {
+      rethrow(error)
+    }
+  }
+
+  /** @internal */
+  _iterator(options: EncodedIteratorOptions): LevelIterator {
+    return new LevelIterator(this, this.#store, options)
+  }
+
+  /** @internal */
+  _snapshot(options: object): LevelSnapshot {
+    return new LevelSnapshot(this.#store, options)
+  }
+
+  #source({ snapshot }: ReadOptions): Store | Snapshot {
+    return snapshot?.frozen ?? this.#store
+  }
+
+  #holds(key: Encoded, options: ReadOptions): boolean {
+    try {
+      return this.#source(options).has(storeKey(key))
+    } catch (error) {
+      rethrow(error)
+    }
+  }
+
+  #paced<T>(result: T): T | Promise<T> {
+    this.#reads = (this.#reads + 1) % READS_A_TURN
+    return this.#reads === 0 ? nextTurn(result) : result
+  }
+}

@@ -1,0 +1,62 @@
+import { readFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { FirkinError, open, type OpenOptions, type Store } from '@firkin/core'
+import { hasCode } from '@firkin/record'
+import type { LevelOpenOptions } from './types.js'
+
+/** Opens a store by Level's rules. Its messages have the words that Level's users match on. */
+export async function openStore(location: string, options: LevelOpenOptions): Promise<Store> {
+  if (await holdsLevelDb(location)) {
+    throw new FirkinError(
+      'FIRKIN_NOT_A_STORE',
+      `${location} holds a LevelDB database, which Firkin cannot read. Copy its entries into a new directory: ` +
+        'read them with the iterator of a ClassicLevel and write them with the batch of a FirkinLevel, with ' +
+        `'buffer' encodings on both. "Copying a LevelDB database" in Firkin's docs/adapters.md has the code.`,
+    )
+  }
+  if (options.errorIfExists && (await holdsStore(location))) {
+    throw new FirkinError(
+      'FIRKIN_INVALID_ARGUMENT',
+      `A store exists in ${location}, and errorIfExists is true.`,
+    )
+  }
+  try {
+    return await open(location, storeOptions(options))
+  } catch (cause) {
+    if (options.createIfMissing || !hasCode(cause, 'FIRKIN_NOT_A_STORE')) throw cause
+    const message = `The store does not exist, and createIfMissing is false: ${cause.message}`
+    throw new FirkinError('FIRKIN_NOT_A_STORE', message, { cause })
+  }
+}
+
+/** Level passes along options that are meant for others, such as LevelDB's tuning, and `open` would refuse them. */
+function storeOptions(options: LevelOpenOptions): OpenOptions {
+  return {
+    createIfMissing: options.createIfMissing,
+    sync: options.sync,
+    syncInterval: options.syncInterval,
+    partitionSize: options.partitionSize,
+    expectedKeys: options.expectedKeys,
+    cacheSize: options.cacheSize,
+    merge: options.merge,
+    history: options.history,
+    readOnly: options.readOnly,
+    follow: options.follow,
+  } satisfies Record<Exclude<keyof OpenOptions, 'keyEncoding'>, unknown>
+}
+
+async function holdsLevelDb(location: string): Promise<boolean> {
+  // If the directory cannot be read, opening the store says why.
+  const current = await readFile(join(location, 'CURRENT'), 'latin1').catch(() => '')
+  return /^MANIFEST-\d+/.test(current)
+}
+
+async function holdsStore(location: string): Promise<boolean> {
+  try {
+    await (await open(location, { readOnly: true })).close()
+    return true
+  } catch (error) {
+    if (hasCode(error, 'FIRKIN_NOT_A_STORE')) return false
+    throw error
+  }
+}

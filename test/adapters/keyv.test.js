@@ -1,0 +1,140 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { open } from '@firkin/core'
+import Keyv from 'keyv'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { KeyvFirkin } from '../../packages/adapters/src/keyv/index.ts'
+import { scratchDirectory } from '../support/scratch.js'
+
+function keyvOn(source, options) {
+  const keyv = new Keyv(new KeyvFirkin(source), { throwOnErrors: true, ...options })
+  onTestFinished(() => keyv.disconnect())
+  return keyv
+}
+
+async function openStore(directory = scratchDirectory()) {
+  const store = await open(directory)
+  onTestFinished(() => store.close())
+  return store
+}
+
+async function entriesOf(keyv) {
+  const entries = []
+  for await (const entry of keyv.iterator()) entries.push(entry)
+  return entries
+}
+
+test('an expired entry leaves the disk without being read again', async () => {
+  const directory = scratchDirectory()
+  const store = await openStore(directory)
+  const keyv = keyvOn(store)
+  await keyv.set('one', 'short-lived', 60_000)
+  await keyv.setMany([
+    { key: 'many', value: 'short-lived', ttl: 60_000 },
+    { key: 'kept', value: 'long-lived' },
+  ])
+  const onDisk = () =>
+    readdirSync(directory)
+      .filter((name) => name.startsWith('values.'))
+      .map((name) => readFileSync(join(directory, name), 'latin1'))
+      .join()
+  expect(onDisk()).toContain('short-lived')
+
+  vi.setSystemTime(Date.now() + 61_000)
+  onTestFinished(() => vi.useRealTimers())
+  expect(await keyv.hasMany(['one', 'many', 'kept'])).toEqual([false, false, true])
+  await store.merge()
+  await store.close()
+  expect(onDisk()).not.toContain('short-lived')
+  expect(onDisk()).toContain('long-lived')
+})
+
+test('every ttl that Keyv accepts means what it does to Keyv', async () => {
+  const keyv = keyvOn(scratchDirectory())
+  const ttls = { zero: 0, infinite: Infinity, nan: NaN, fraction: 1e7 + 0.5, negative: -1 }
+  await keyv.set('negative', 'older')
+  for (const [key, ttl] of Object.entries(ttls)) await keyv.set(key, 1, ttl)
+  expect(await keyv.hasMany(Object.keys(ttls))).toEqual([true, true, true, true, false])
+})
+
+test('the many-key calls answer as they do over a Map', async () => {
+  const history = async (keyv) => [
+    await keyv.setMany(['a', 'b', 'c'].map((key) => ({ key, value: { key } }))),
+    await keyv.getMany(['c', 'absent', 'a']),
+    await keyv.deleteMany(['absent', 'a']),
+    await keyv.deleteMany(['b']),
+    await keyv.deleteMany([]),
+    await keyv.hasMany(['a', 'b', 'c']),
+  ]
+  expect(await history(keyvOn(scratchDirectory()))).toEqual(await history(new Keyv()))
+})
+
+test.each([true, false])('namespaces stay apart with useKeyPrefix: %s', async (useKeyPrefix) => {
+  const directory = scratchDirectory()
+  const user = keyvOn(directory, { namespace: 'user', useKeyPrefix })
+  const users = keyvOn(pathToFileURL(directory), { namespace: 'users', useKeyPrefix })
+  await Promise.all([user.set('a:b', 1), users.set('a:b', 2), users.set('\0odd', 3)])
+  expect(await entriesOf(user)).toEqual([['a:b', 1]])
+
+  await user.clear()
+  expect(await user.get('a:b')).toBeUndefined()
+  expect(Object.fromEntries(await entriesOf(users))).toEqual({ 'a:b': 2, '\0odd': 3 })
+})
+
+test("a Keyv keeps its entries when its adapter is given to another namespace's", async () => {
+  const first = keyvOn(scratchDirectory(), { namespace: 'first' })
+  await first.set('key', 1)
+  await new Keyv(first.store, { namespace: 'second' }).clear()
+  expect(await first.get('key')).toBe(1)
+})
+
+test("the store stays open until a directory's last adapter disconnects", async () => {
+  const directory = scratchDirectory()
+  const [first, second] = [keyvOn(directory), keyvOn(directory)]
+  await first.set('key', 1)
+  await Promise.all([first.disconnect(), first.disconnect()])
+  await expect(first.set('key', 2)).rejects.toMatchObject({ code: 'FIRKIN_CLOSED' })
+  expect(await second.get('key')).toBe(1)
+
+  await second.disconnect()
+  expect((await openStore(directory)).has('keyv:key')).toBe(true)
+})
+
+test('calls apply in order while the store opens and closes, awaited or not', async () => {
+  const directory = scratchDirectory()
+  const first = new KeyvFirkin(directory)
+  const pending = [first.set('a', 1), first.clear(), first.set('b', 2), first.set('b', 3), first.disconnect()]
+  const second = new KeyvFirkin(directory)
+  expect(await second.getMany(['a', 'b'])).toEqual([undefined, 3])
+  await Promise.all([...pending, second.disconnect()])
+})
+
+test("a caller's store stays open after disconnect, and keeps its other keys after clear", async () => {
+  const store = await openStore()
+  await store.put('own', 1)
+  const keyv = keyvOn(store)
+  await keyv.set('key', 2)
+  await keyv.clear()
+  await keyv.disconnect()
+  expect([...store.keys()]).toEqual(['own'])
+})
+
+test("a locked directory reaches Keyv's error listener, and works once it is free", async () => {
+  const directory = scratchDirectory()
+  const holder = await openStore(directory)
+  const keyv = keyvOn(directory, { throwOnErrors: false })
+  const codes = []
+  keyv.on('error', (error) => codes.push(error.code))
+  expect([await keyv.get('key'), await keyv.set('key', 1)]).toEqual([undefined, false])
+  expect(codes).toEqual(['FIRKIN_LOCKED', 'FIRKIN_LOCKED'])
+
+  await holder.close()
+  expect(await keyv.set('key', 1)).toBe(true)
+})
+
+test('what is neither a directory nor a store is refused at once', () => {
+  for (const source of [undefined, '', {}, Promise.resolve()]) {
+    expect(() => new KeyvFirkin(source)).toThrow(expect.objectContaining({ code: 'FIRKIN_INVALID_ARGUMENT' }))
+  }
+})
