@@ -1,8 +1,6 @@
 // Builds dist/. docs/architecture.md describes what is in it.
-import { execFileSync } from 'node:child_process'
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
-import { dirname, join, posix } from 'node:path'
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
 
@@ -17,6 +15,9 @@ const ADAPTERS = Object.fromEntries(
     .map((name) => [name, `adapters/src/${name}/index`])
     .filter(([, source]) => existsSync(`packages/${source}.ts`)),
 )
+
+/** The directories of the third-party packages whose code is in the build. */
+const bundledPackages = new Set()
 
 function write(path, contents, mode) {
   mkdirSync(dirname(path), { recursive: true })
@@ -37,6 +38,10 @@ async function bundle(options) {
     external,
     ...options,
   })
+  for (const input of Object.keys(metafile.inputs)) {
+    const [directory] = /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input) ?? []
+    if (directory) bundledPackages.add(directory)
+  }
   return { code: outputFiles[0].text, names: Object.values(metafile.outputs)[0].exports }
 }
 
@@ -97,7 +102,8 @@ async function buildFlavour({ directory, extension, options, plugins, reexport, 
   }
 }
 
-async function buildCode() {
+/** Returns the names that each entry point exports. */
+async function buildLibrary() {
   const names = {}
   for (const [name, source] of Object.entries({ ...FRONTS, ...ADAPTERS })) {
     const entry = {
@@ -119,40 +125,39 @@ async function buildCode() {
   write('dist/firkin-worker.cjs', worker.code)
   await buildFlavour(NODE, worker.code, names)
   await buildFlavour(BUNDLERS, worker.code, names)
+  return names
+}
 
-  if (!existsSync('packages/cli/src/main.ts')) return
+async function buildCommand() {
   const plugins = [linkTo(/^@firkin\//, './engine.cjs')]
   const cli = await bundle({ ...NODE.options, entryPoints: ['packages/cli/src/main.ts'], plugins })
   write('dist/cli.cjs', cli.code, 0o755)
 }
 
-function buildTypes() {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
-  const flags = [
-    '--noEmit',
-    'false',
-    '--declaration',
-    '--emitDeclarationOnly',
-    '--noCheck',
-    '--rootDir',
-    'packages',
-  ]
-  execFileSync(process.execPath, [tsc, ...flags, '--outDir', 'dist/types'], { stdio: 'inherit' })
-  write('dist/types/package.json', '{ "type": "commonjs" }\n')
-  for (const file of readdirSync('dist/types', { recursive: true }).filter((file) =>
-    file.endsWith('.d.ts'),
-  )) {
-    const linked = readFileSync(`dist/types/${file}`, 'utf8').replace(
-      /'@firkin\/([\w-]+)(?:\/(\w+))?'/g,
-      (_, name, entry = 'index') => `'${posix.relative(posix.dirname(file), `${name}/src/${entry}.js`)}'`,
-    )
-    write(`dist/types/${file}`, linked)
-  }
-  for (const [name, source] of Object.entries({ ...FRONTS, ...ADAPTERS })) {
-    for (const extension of ['d.cts', 'd.mts'])
-      write(`dist/${name}.${extension}`, `export * from './types/${source}.js'\n`)
+function buildNotices() {
+  const notices = [...bundledPackages].sort().map((directory) => {
+    const { name, version, license } = JSON.parse(readFileSync(`${directory}/package.json`, 'utf8'))
+    return `===== ${name} ${version} (${license}) =====\n\n${readFileSync(`${directory}/LICENSE`, 'utf8')}`
+  })
+  const preface = 'The files in this directory include code from these packages, under their own licences.\n'
+  write('dist/THIRD-PARTY-NOTICES.txt', [preface, ...notices].join('\n'))
+}
+
+async function buildTypes(names) {
+  // Loading the compiler takes as long as the rest of a build without types.
+  const { declarationFiles } = await import('./declarations.js')
+  const entries = Object.entries({ ...FRONTS, ...ADAPTERS })
+  const files = declarationFiles(
+    Object.fromEntries(entries.map(([name, source]) => [name, { source, values: names[name] }])),
+  )
+  for (const [path, text] of files) write(`dist/${path}`, text)
+  for (const name of readdirSync('dist/types', { recursive: true })) {
+    const path = `types/${name.replaceAll('\\', '/')}`
+    if (path.endsWith('.d.ts') && !files.has(path)) rmSync(`dist/${path}`, { force: true })
   }
 }
 
-await buildCode()
-if (!process.argv.includes('--no-types')) buildTypes()
+const names = await buildLibrary()
+await buildCommand()
+buildNotices()
+if (!process.argv.includes('--no-types')) await buildTypes(names)
