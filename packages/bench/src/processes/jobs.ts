@@ -1,0 +1,42 @@
+/** The entry point of every child process. */
+import { measureIndex } from '../runs/index-size.js'
+import { mergeAlone } from '../runs/merge.js'
+import { replicationJobs } from '../runs/replication-jobs.js'
+import { scaleJobs } from '../runs/scale-jobs.js'
+import { overwrite } from '../runs/steady.js'
+import { probeStore } from '../stores/catalogue.js'
+import { type Assignment, type Contestant, enter, preload, settle } from '../table/contestant.js'
+import type { Row } from '../table/rows.js'
+
+let contestant: Contestant
+
+const jobs = {
+  probeStore,
+  preload,
+  settle,
+  async enter(assignment: Assignment): Promise<void> {
+    contestant = await enter(assignment)
+  },
+  round: (row: Row, seed: number, boxMs: number): Promise<number> => contestant.round(row, seed, boxMs),
+  leave: (): Promise<void> => contestant.close(),
+  measureIndex,
+  overwrite,
+  mergeAlone,
+  ...scaleJobs,
+  ...replicationJobs,
+}
+
+export type Jobs = typeof jobs
+export type Request = { name: keyof Jobs; args: unknown[] }
+export type Reply = { result: unknown } | { failure: string; stack?: string }
+
+async function serve({ name, args }: Request): Promise<Reply> {
+  try {
+    return { result: await (jobs[name] as (...args: unknown[]) => unknown)(...args) }
+  } catch (error) {
+    return { failure: (error as Error).message, stack: (error as Error).stack }
+  }
+}
+
+process.on('message', (request: Request) => void serve(request).then((reply) => process.send!(reply)))
+process.on('disconnect', () => process.exit())

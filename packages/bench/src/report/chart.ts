@@ -1,0 +1,76 @@
+/** The README's chart. It paints its own background, so it reads the same on a light page and a dark one. */
+import { STORES } from '../stores/driver.js'
+import { fastestOf, median, ratioOf, type Results, type RowResult } from './results.js'
+import { describeMachine, digits } from './text.js'
+
+const WIDTH = 840
+const MARGIN = 20
+const BARS_X = 250
+const BARS_WIDTH = 350
+const HEADER_HEIGHT = 78
+const ROW_HEIGHT = 36
+const BAR_HEIGHT = 13
+const COLOURS = {
+  paper: '#ffffff',
+  edge: '#d0d7de',
+  ink: '#1f2328',
+  faint: '#59636e',
+  firkin: '#c2570c',
+  peer: '#9aa4af',
+}
+const PEERS = STORES.filter((store) => store !== 'firkin')
+
+/** Each row shows the fastest peer that ran, also where the row's target names a slower one. */
+export function toChart(results: Results): string {
+  const rows = results.rows.filter((row) => row.rates.firkin && fastestOf(row, PEERS))
+  if (rows.length === 0) throw new Error('A chart needs a row with Firkin and at least one peer.')
+  const height = HEADER_HEIGHT + rows.length * ROW_HEIGHT + 50
+  const title = 'Firkin beside the fastest other store on each workload'
+  const { keys, rounds } = results.size
+  const method = `Operations a second, each row to its own scale. ${keys.toLocaleString('en')} keys, medians of ${rounds} rounds.`
+  const peers = Object.entries(results.versions).filter(([store]) => store !== 'firkin')
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img" font-family="Helvetica, Arial, sans-serif">`,
+    `<title>${title}</title>`,
+    `<rect x="0.5" y="0.5" width="${WIDTH - 1}" height="${height - 1}" rx="8" fill="${COLOURS.paper}" stroke="${COLOURS.edge}"/>`,
+    text(MARGIN, 34, title, 18, COLOURS.ink, 'font-weight="bold"'),
+    text(MARGIN, 55, method, 12, COLOURS.faint),
+    ...rows.flatMap((row, index) => drawRow(row, HEADER_HEIGHT + index * ROW_HEIGHT)),
+    text(MARGIN, height - 30, `Peers: ${peers.map((peer) => peer.join(' ')).join(', ')}`, 11, COLOURS.faint),
+    text(MARGIN, height - 14, describeMachine(results), 11, COLOURS.faint),
+    '</svg>\n',
+  ].join('\n')
+}
+
+function drawRow(row: RowResult, top: number): string[] {
+  const peer = fastestOf(row, PEERS)!
+  const [ours, theirs] = [median(row.rates.firkin!), median(row.rates[peer]!)]
+  const ratio = ratioOf(row.rates.firkin, row.rates[peer])!.median
+  const bar = (y: number, rate: number, name: string, fill: string, ink: string): string[] => {
+    const width = Math.max(1, Math.round((BARS_WIDTH * rate) / Math.max(ours, theirs)))
+    return [
+      `<rect x="${BARS_X}" y="${y}" width="${width}" height="${BAR_HEIGHT}" rx="2" fill="${fill}"/>`,
+      text(BARS_X + width + 6, y + BAR_HEIGHT - 2, `${digits(rate)} ${name}`, 11, ink),
+    ]
+  }
+  const middle = top + BAR_HEIGHT + 5
+  return [
+    `<path d="M${MARGIN} ${top - 4.5}H${WIDTH - MARGIN}" stroke="${COLOURS.edge}" stroke-width="0.5"/>`,
+    text(MARGIN, middle, row.title, 13, COLOURS.ink),
+    ...bar(top, ours, 'Firkin', COLOURS.firkin, COLOURS.ink),
+    ...bar(top + BAR_HEIGHT + 1, theirs, peer, COLOURS.peer, COLOURS.faint),
+    text(
+      WIDTH - MARGIN,
+      middle,
+      `${ratio.toFixed(ratio < 1.1 ? 2 : 1)}×`,
+      15,
+      ratio >= 1 ? COLOURS.firkin : COLOURS.faint,
+      'font-weight="bold" text-anchor="end"',
+    ),
+  ]
+}
+
+function text(x: number, y: number, content: string, size: number, fill: string, attributes = ''): string {
+  const escaped = content.replaceAll('&', '&amp;').replaceAll('<', '&lt;')
+  return `<text x="${x}" y="${y}" font-size="${size}" fill="${fill}" ${attributes}>${escaped}</text>`
+}

@@ -1,0 +1,41 @@
+/** What the workloads need of a store. A process loads one driver, so these calls stay monomorphic. */
+
+export const STORES = [
+  'firkin',
+  'lmdb',
+  'lmdb-writemap',
+  'classic-level',
+  'better-sqlite3',
+  'rocksdb-js',
+] as const
+export type StoreName = (typeof STORES)[number]
+
+/** What a row asks of every store alike. */
+export interface Conditions {
+  /** A finished write is on the disk. Otherwise the operating system has it, so it survives `kill -9`. */
+  synced: boolean
+  cacheBytes: number
+  values: 'small' | 'large' | 'documents'
+}
+
+/** A store that has finished by the time it returns gives no promise, and pays for no `await`. */
+export type Completion = PromiseLike<unknown> | undefined
+
+export interface Driver {
+  /** A copy that the caller owns. */
+  get(key: string): Buffer | undefined
+  getDocument(key: string): unknown
+  /** A write among those of other clients. */
+  put(key: string, value: Buffer): Completion
+  /** A write with no other in flight, where handing it to a thread would only add delay. */
+  putAlone(key: string, value: Buffer): Completion
+  /** One batch or transaction, of the entries from `start` up to `end`. */
+  putMany(keys: string[], values: unknown[], start: number, end: number): Completion
+  /** Reads, changes and writes a value, with no other write to its key in between. */
+  update(key: string, change: (value: Buffer) => Buffer): Completion
+  /** Visits up to `limit` entries in key order, from `start` on. */
+  range(start: string, limit: number, visit: (key: string, value: Buffer) => void): Completion
+  close(): Completion
+}
+
+export type OpenDriver = (directory: string, conditions: Conditions) => Promise<Driver>

@@ -1,0 +1,25 @@
+import type { BatchOperation } from '@firkin/core'
+import { firkin } from '../built-package.js'
+import type { Conditions, Driver } from './driver.js'
+import { firkinSettings } from './settings.js'
+
+export async function openFirkin(directory: string, conditions: Conditions): Promise<Driver> {
+  const db = await firkin().open<Buffer>(directory, firkinSettings(conditions))
+  return {
+    get: (key) => db.get(key),
+    getDocument: (key) => db.get(key),
+    put: (key, value) => db.put(key, value),
+    putAlone: (key, value) => db.put(key, value),
+    putMany(keys, values, start, end) {
+      const operations: BatchOperation<Buffer>[] = []
+      for (let at = start; at < end; at++)
+        operations.push({ type: 'put', key: keys[at], value: values[at] as Buffer })
+      return db.batch(operations)
+    },
+    update: (key, change) => db.transaction((tx) => tx.put(key, change(tx.get(key)!))),
+    range(start, limit, visit) {
+      for (const [key, value] of db.entries({ gte: start, limit })) visit(key as string, value)
+    },
+    close: () => db.close(),
+  }
+}
