@@ -1,4 +1,4 @@
-import { Block, damaged, Fault, HEADER_BYTES, RecordView, unknownRecord } from '@firkin/record'
+import { Block, FirkinError, HEADER_BYTES, RecordView, unknownRecord } from '@firkin/record'
 import { decodeState, type StoredState } from '../checkpoint/manifest.js'
 
 /** A point in one history. Two stores at the same point have had the same writes. */
@@ -11,7 +11,7 @@ export interface Point {
 /** Records of a store's log, as they are on its disk, in a form that any transport can carry. */
 export interface Chunk {
   bytes: Uint8Array
-  /** What the chunk follows, and what it reaches. Within a snapshot, only `to` of the whole has meaning. */
+  /** What the chunk follows, and what it reaches. */
   from: Point
   to: Point
 }
@@ -19,6 +19,12 @@ export interface Chunk {
 /** The records' salt, then the length of the store's state as JSON. That follows, and then the records. */
 const PREFIX_BYTES = 8
 const SOURCE = 'A replicated message'
+
+/** The damage is in no file of this store's, so `repair` would be the wrong advice. */
+function damagedAt(offset: number): FirkinError {
+  const message = `${SOURCE} is damaged at byte ${offset}, and none of it was applied. Publish to a new stream.`
+  return new FirkinError('FIRKIN_CORRUPT', message, { file: SOURCE, offset })
+}
 
 export class ChunkBuilder {
   private block: Block
@@ -60,20 +66,20 @@ export class ParsedChunk {
 
   constructor(bytes: Uint8Array) {
     const block = (this.block = new Block(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)))
-    if (bytes.length < PREFIX_BYTES) throw damaged(SOURCE, 0, Fault.CutShort)
+    if (bytes.length < PREFIX_BYTES) throw damagedAt(0)
     const salt = block.view.getInt32(0, true)
     this.recordsFrom = PREFIX_BYTES + block.view.getUint32(4, true)
-    this.state = decodeState(
-      block.bytes.toString('latin1', PREFIX_BYTES, this.recordsFrom),
-      SOURCE,
-      PREFIX_BYTES,
-    )
+    try {
+      this.state = decodeState(block.bytes.toString('latin1', PREFIX_BYTES, this.recordsFrom), SOURCE, 0)
+    } catch {
+      throw damagedAt(PREFIX_BYTES)
+    }
 
     const record = new RecordView()
     for (let at = this.recordsFrom; at < bytes.length; at += record.size) {
       const isWhole =
         at + HEADER_BYTES <= bytes.length && record.readHeader(block, at) && at + record.size <= bytes.length
-      if (!isWhole || !record.crcHolds(salt)) throw damaged(SOURCE, at, isWhole ? Fault.Crc : Fault.Header)
+      if (!isWhole || !record.crcHolds(salt)) throw damagedAt(at)
       if (!record.isKnown) throw unknownRecord(SOURCE)
     }
   }

@@ -1,66 +1,24 @@
-import { readEpoch, RecordType, type RecordView } from '@firkin/record'
 import type { Contents } from '../engines/contents.js'
 import type { WriterEngine } from '../engines/writer-engine.js'
 import { sum } from '../partitions/partition-set.js'
 import type { Partition } from '../partitions/partition.js'
 import { type Bookmark, LogReader } from '../reading/log-reader.js'
-import { lease } from '../runtime/lease.js'
-import { type Timeline, versionGone } from '../time/timeline.js'
+import { versionGone } from '../time/timeline.js'
 import { type Chunk, ChunkBuilder, type Point } from './chunk.js'
+import { Export } from './export.js'
+import { isMarkedReplica, takeIn, unmarkReplica } from './intake.js'
+import { hasPassed, parted, pointAt, versionBefore } from './lineage.js'
+
+export type { Export }
 
 /** Log that is merged away before it is delivered stays on the disk, up to this much or this many partitions. */
 const MAX_HELD_BYTES = 1024 * 1024 * 1024
 const MAX_HELD_PARTITIONS = 1024
 
-export function pointAt({ epochs, origin }: Timeline, version: number): Point {
-  return { version, epoch: epochs.findLast(({ base }) => base <= version)?.id ?? origin }
-}
-
-/** Whether the store's history has passed through a point. */
-export function hasPassed(timeline: Timeline, { version, epoch }: Point): boolean {
-  const next = timeline.epochs.find(({ base }) => base > version)
-  return pointAt(timeline, version).epoch === epoch && version <= (next?.after ?? timeline.version)
-}
-
-/** The whole store as of one version: its partitions' records in version order, dead ones included. */
-export class Export {
-  readonly point: Point
-  readonly close: () => void
-  private readonly reader: LogReader
-  private readonly newChunk: () => ChunkBuilder
-
-  constructor(
-    private readonly contents: Contents,
-    version: number,
-  ) {
-    const { partitions, identity, timeline, state } = contents
-    this.close = lease(this, contents.hold())
-    this.point = pointAt(timeline, version)
-    this.reader = new LogReader(partitions.list(), identity.salt, 0, version)
-    this.newChunk = () => new ChunkBuilder(identity.salt, state)
-  }
-
-  /** At least one chunk, each of about `chunkBytes` or one record. Can be read once. */
-  async *chunks(chunkBytes: number): AsyncGenerator<Uint8Array, void> {
-    const { reader } = this
-    let chunk = this.newChunk()
-    for (;;) {
-      this.contents.context.requireOpen()
-      const record = reader.poll()
-      if (record) chunk.add(record)
-      else if (!(await reader.refill())) break
-      if (chunk.recordBytes < chunkBytes) continue
-      yield chunk.bytes
-      chunk = this.newChunk()
-    }
-    yield chunk.bytes
-  }
-}
-
 /**
  * A writer's resolved changes, in chunks of whole batches, with no version missing. It reads them from the log, and
  * keeps the log's files from merges until their delivery is confirmed. Where a version is gone all the same, `read`
- * rejects with `FIRKIN_VERSION_GONE`, and `restart` is the way on.
+ * rejects with `FIRKIN_VERSION_GONE`, and an `export` is the way on.
  */
 export class Outbox {
   private readonly contents: Contents
@@ -80,19 +38,65 @@ export class Outbox {
     return this.contents.context.closing
   }
 
-  /** The newest write that has resolved. */
-  get head(): Point {
-    return pointAt(this.contents.timeline, this.engine.resolvedVersion)
+  /** The start of the store's history. */
+  get origin(): Point {
+    return pointAt(this.contents.timeline, 0)
+  }
+
+  /** The newest write, which may not have resolved. */
+  get point(): Point {
+    const { timeline } = this.contents
+    return pointAt(timeline, timeline.version)
+  }
+
+  /** Whether this is a replica's directory that has had no write of its own, and so may still `apply`. */
+  get isReplica(): boolean {
+    return this.engine.log.mustTakeOver && isMarkedReplica(this.contents.context.folder)
   }
 
   hasPassed(point: Point): boolean {
     return hasPassed(this.contents.timeline, point)
   }
 
-  /** A backup or replica begins its own epoch now, rather than at its first write. */
-  async takeOver(): Promise<void> {
-    this.engine.log.reserve(0, 0)
-    await this.engine.sync()
+  /** The error for a stream that this store cannot join. */
+  parted(): Error {
+    return parted(this.contents.context.folder.path)
+  }
+
+  /** Refuses a version that a crash, a failed write or a failover took back. */
+  requireNotLost(version: number): void {
+    this.contents.timeline.requireNotLost(version)
+  }
+
+  /** As a replica's `apply`. It is refused once the store has had a write of its own. */
+  async apply(chunk: Chunk): Promise<void> {
+    const { log, commits } = this.engine
+    this.contents.context.requireOpen()
+    if (!log.mustTakeOver) throw this.parted()
+    log.mustTakeOver = false
+    try {
+      takeIn(this.engine, chunk)
+    } finally {
+      log.mustTakeOver = true
+    }
+    await commits.join(false)
+  }
+
+  /** A backup or replica begins its own epoch now, rather than at its first write. Resolves to whether it did. */
+  async takeOver(): Promise<boolean> {
+    const { context } = this.contents
+    const { mustTakeOver } = this.engine.log
+    context.requireOpen()
+    if (mustTakeOver) await this.logEpoch()
+    await unmarkReplica(context.folder)
+    return mustTakeOver
+  }
+
+  /** A failed write leaves the store at a version that is only logged with the next write. This logs it now. */
+  async expedite(version: number): Promise<void> {
+    const { timeline, context } = this.contents
+    const isUnlogged = version > this.engine.log.writtenVersion && version === timeline.epochs.at(-1)?.base
+    if (isUnlogged && !context.closed) await this.logEpoch()
   }
 
   /** Emits a `'warning'` on the store. */
@@ -102,6 +106,7 @@ export class Outbox {
 
   /** Makes the next `read` start after a version that the store has passed. Not during a `read`. */
   seek(version: number): void {
+    this.holdAll()
     this.position = version
     this.reader = this.bookmark = undefined
   }
@@ -114,14 +119,12 @@ export class Outbox {
     }
   }
 
-  /** Takes a copy of the whole store, and makes the next `read` start after it. Not during a `read`. */
-  async restart(): Promise<Export> {
+  /** A copy of the whole store, for the caller to close. A `seek` to its version finds the log that follows it. */
+  async export(): Promise<Export> {
+    this.contents.context.requireOpen()
     // A merge may already have dropped what a write superseded that has not yet resolved.
     this.contents.flush()
     const copy = new Export(this.contents, this.engine.log.writtenVersion)
-    this.holdAll()
-    this.seek(copy.point.version)
-    this.confirm(copy.point.version)
     await this.engine.sync().catch((error: unknown) => {
       copy.close()
       throw error
@@ -177,6 +180,11 @@ export class Outbox {
     for (const partition of this.held.keys()) this.letGo(partition)
   }
 
+  private async logEpoch(): Promise<void> {
+    this.engine.log.reserve(0, 0)
+    await this.engine.sync()
+  }
+
   private gone(): Error {
     return versionGone(`The changes after version ${this.position} have been merged away.`)
   }
@@ -201,9 +209,4 @@ export class Outbox {
     this.held.get(partition)?.()
     this.held.delete(partition)
   }
-}
-
-/** The version that a log must be at for this record to be its next. */
-export function versionBefore(record: RecordView): number {
-  return record.type === RecordType.Epoch ? readEpoch(record).after : record.version - 1
 }

@@ -1,12 +1,4 @@
-import {
-  Draft,
-  type Epoch,
-  invalidArgument,
-  partitionName,
-  PartitionWriter,
-  readEpoch,
-  RecordType,
-} from '@firkin/record'
+import { assert, Draft, invalidArgument, partitionName, PartitionWriter } from '@firkin/record'
 import { contextFor } from '../api/open.js'
 import { Store } from '../api/store.js'
 import type { Recovery } from '../api/types.js'
@@ -18,8 +10,9 @@ import { lockStore, underLock, WriterEngine } from '../engines/writer-engine.js'
 import { beginLog } from '../recovery/store-files.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
 import type { Unlock } from '../runtime/lock.js'
-import { ParsedChunk, type Point } from './chunk.js'
-import { hasPassed, pointAt, versionBefore } from './outbox.js'
+import { type Chunk, ParsedChunk, type Point } from './chunk.js'
+import { markReplica, takeIn } from './intake.js'
+import { hasPassed, type Lineage, parted, pointAt } from './lineage.js'
 
 /**
  * A store that takes another store's records, with their versions and times, and no writes of its own. It has the
@@ -71,44 +64,40 @@ export class Replica implements Engine {
     return hasPassed(this.contents.timeline, point)
   }
 
-  /**
-   * Applies a chunk of an `Outbox`, whose history the replica must be on, and resolves as a write does. What the
-   * replica already has is skipped. Reads see the whole chunk at once, and a crash keeps whole batches of it.
-   */
-  async apply(bytes: Uint8Array): Promise<void> {
-    this.context.requireOpen()
-    const { log, writes, commits, contents } = this.engine
-    const chunk = new ParsedChunk(bytes)
-    if (contents.setHistory(chunk.state.history)) log.restate()
-    let batchStart = -1
-    let expected = contents.timeline.version
-    for (const record of chunk.records()) {
-      if (record.version <= contents.timeline.version) continue
-      if (versionBefore(record) !== expected) {
-        throw invalidArgument(`Version ${record.version} does not follow the replica's ${expected}.`)
-      }
-      expected = record.version
-      if (batchStart < 0) batchStart = record.start
-      if (record.continues) continue
-      const batchEnd = record.start + record.size
-      if (record.type === RecordType.Epoch) log.replicateEpoch(readEpoch(record))
-      else
-        writes.replicate(
-          batchStart === record.start ? [record] : chunk.records(batchStart, batchEnd),
-          batchEnd - batchStart,
-        )
-      batchStart = -1
-    }
-    await commits.join(false)
+  /** The error for a stream that this replica cannot follow. */
+  parted(): Error {
+    return parted(this.context.folder.path)
+  }
+
+  /** Refuses a version that the source gave to a write and then lost. */
+  requireNotLost(version: number): void {
+    this.contents.timeline.requireNotLost(version)
+  }
+
+  /** Lets the directory catch up with its source even after it has been opened for writing, until its first write. */
+  mark(): Promise<void> {
+    return this.context.track(markReplica(this.context.folder))
   }
 
   /**
-   * Replaces everything with the chunks of an `Export` that reaches `point`. Until that is complete and durable,
-   * reads see the old contents, and a failure or a crash keeps them. No `apply` may run meanwhile.
+   * Applies a chunk of an `Outbox` that starts no later than the replica's version, and resolves as a write does. What
+   * the replica already has is skipped. Reads see the whole chunk at once, and a crash keeps whole batches of it.
    */
-  replace(chunks: AsyncIterable<Uint8Array>, point: Point): Promise<void> {
+  async apply(chunk: Chunk): Promise<void> {
     this.context.requireOpen()
-    return this.context.track(this.download(chunks, point))
+    takeIn(this.engine, chunk)
+    await this.engine.commits.join(false)
+  }
+
+  /**
+   * Replaces everything with all the chunks of an `Export`, unless the replica has a write that its lineage lacks.
+   * Until that is complete and durable, reads see the old contents, and a failure or a crash keeps them. No `apply`
+   * may run meanwhile.
+   */
+  async replace(chunks: AsyncIterable<Uint8Array>, lineage: Lineage): Promise<void> {
+    this.context.requireOpen()
+    if (this.point.version > 0 && !hasPassed(lineage, this.point)) throw this.parted()
+    return this.context.track(this.download(chunks, lineage))
   }
 
   writer(): never {
@@ -133,12 +122,11 @@ export class Replica implements Engine {
     }
   }
 
-  private async download(chunks: AsyncIterable<Uint8Array>, point: Point): Promise<void> {
+  private async download(chunks: AsyncIterable<Uint8Array>, { version, epochs }: Lineage): Promise<void> {
     const { folder, settings, clock, requireOpen, warn } = this.context
     const { identity, partitions } = this.contents
     const output = { ...identity, capacity: settings.partitionSize, createdAt: clock.now() }
     const writer = new PartitionWriter(folder, output, () => partitions.takeIds(1))
-    const epochs: Epoch[] = []
     const draft = new Draft()
     let state: StoredState | undefined
     try {
@@ -147,13 +135,11 @@ export class Replica implements Engine {
         state = chunk.state
         for (const record of chunk.records()) {
           requireOpen()
-          if (record.type === RecordType.Epoch) epochs.push(readEpoch(record))
           writer.encode(record.toDraft(draft))
           if (writer.needsSync) await writer.syncFull()
         }
       }
-      if (!state || (epochs.at(-1)?.id ?? state.origin) !== point.epoch)
-        throw invalidArgument('The snapshot is incomplete.')
+      assert(state, 'an export has a chunk')
       await writer.finish()
     } catch (error) {
       writer.close()
@@ -163,7 +149,7 @@ export class Replica implements Engine {
     const store = {
       ...identity,
       partitions: writer.outputs,
-      version: point.version,
+      version,
       epochs,
       state,
       closed: true,

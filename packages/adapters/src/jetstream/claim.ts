@@ -1,0 +1,82 @@
+import { randomUUID } from 'node:crypto'
+import { FirkinError } from '@firkin/core'
+import type { Outbox } from '@firkin/core/internal'
+import type { StreamInfo } from '@nats-io/jetstream'
+import type { Bucket } from './bucket.js'
+import type { Changelog } from './changelog.js'
+import { Follower } from './follower.js'
+import { type Head, headOf } from './head.js'
+import { encodeMessage } from './message.js'
+import { Tenure } from './tenure.js'
+import type { PublishOptions } from './types.js'
+
+/** How a publisher comes by a stream: from whoever had it at first, and afterwards only from itself. */
+export class Claimant {
+  private readonly writer = randomUUID()
+  private hasClaimed = false
+  private hasCaughtUp = false
+
+  constructor(
+    private readonly changelog: Changelog,
+    private readonly bucket: Bucket,
+    private readonly outbox: Outbox,
+    private readonly options: PublishOptions,
+  ) {}
+
+  /** Rejects with `FIRKIN_FENCED` unless the store has every write that the stream has. */
+  async claim(): Promise<Tenure> {
+    const { changelog, bucket, outbox, writer } = this
+    for (;;) {
+      const stream = await changelog.ensure(this.options)
+      const head = await headOf(changelog, bucket, stream)
+      if (this.hasClaimed && head && head.writer !== writer) throw this.fenced()
+      if (head && !outbox.hasPassed(head.reached)) {
+        await this.catchUp(stream, head)
+        continue
+      }
+
+      if (!this.hasClaimed || !head) await bucket.ensure(stream)
+      const sender = { log: head?.log ?? randomUUID(), writer }
+      const reached = head?.reached ?? outbox.origin
+      let sequence = stream.state.last_seq
+      if (head?.writer !== writer || !this.hasClaimed) {
+        sequence = await changelog.append(
+          stream,
+          encodeMessage({ kind: 'claim', reached, ...sender }),
+          sequence,
+        )
+      }
+      this.hasClaimed = true
+      return new Tenure(changelog, stream, sender, sequence, reached)
+    }
+  }
+
+  /** A promoted replica takes what it lacks from the stream, so that no confirmed write is lost. */
+  private async catchUp(stream: StreamInfo, head: Head): Promise<void> {
+    const { changelog, bucket, outbox, writer } = this
+    if (!outbox.isReplica) throw outbox.parted()
+    // Behind once more, so the old publisher is alive, and could stay ahead for ever. It is stopped only now that
+    // this store has proved able to take its place.
+    if (this.hasCaughtUp && head.writer !== writer) {
+      await changelog.append(stream, encodeMessage({ kind: 'fence', log: head.log, writer }))
+    }
+    const hooks = { onProgress() {}, bridge: () => Promise.reject(this.tooFarBehind()) }
+    await new Follower(changelog, bucket, outbox, hooks).follow(head.reached)
+    this.hasCaughtUp = true
+  }
+
+  private fenced(): FirkinError {
+    return new FirkinError(
+      'FIRKIN_FENCED',
+      `Another publisher has taken over the stream "${this.changelog.name}". Stop writing to this store.`,
+    )
+  }
+
+  private tooFarBehind(): FirkinError {
+    return new FirkinError(
+      'FIRKIN_VERSION_GONE',
+      `The stream "${this.changelog.name}" no longer has the changes after this replica's version ` +
+        `${this.outbox.point.version}. Close the store and replicate until it has caught up, or promote another replica.`,
+    )
+  }
+}

@@ -1,0 +1,36 @@
+import type { Point } from '@firkin/core/internal'
+import type { StreamInfo } from '@nats-io/jetstream'
+import type { Bucket } from './bucket.js'
+import type { Changelog } from './changelog.js'
+import { Setback } from './job.js'
+import type { Sender } from './message.js'
+
+/** How far a stream goes, and who wrote to it last. */
+export interface Head extends Sender {
+  reached: Point
+  /** If not, retention has removed messages that the bookmark had not heard of, and they may have gone further. */
+  isExact: boolean
+}
+
+/** `undefined` for a stream that nothing is known of, and that any store may therefore have. */
+export async function headOf(
+  changelog: Changelog,
+  bucket: Bucket,
+  { state }: StreamInfo,
+): Promise<Head | undefined> {
+  if (state.last_seq === 0) return undefined
+  const last = await changelog.get(state.last_seq)
+  const stated = last?.header.kind === 'fence' ? await changelog.lastStatedAt(last.sequence - 1) : last
+  if (last && stated?.header.reached) {
+    const { log, writer } = last.header
+    return { log, writer, reached: stated.header.reached, isExact: true }
+  }
+
+  // A busy stream can lose its last message between two requests, and a new leader may not have applied it yet.
+  const now = (await changelog.info())?.state
+  if (now?.last_seq !== state.last_seq || (!last && now.messages > 0)) throw new Setback()
+  const { bookmark } = await bucket.readBookmark()
+  if (!bookmark) return undefined
+  const { log, writer } = last?.header ?? bookmark
+  return { log, writer, reached: bookmark.reached, isExact: bookmark.sequence === state.last_seq }
+}

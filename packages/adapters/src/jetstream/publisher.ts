@@ -1,0 +1,162 @@
+import type { Store } from '@firkin/core'
+import { type Outbox, outboxOf } from '@firkin/core/internal'
+import { hasCode } from '@firkin/record'
+import { JetStreamApiError } from '@nats-io/jetstream'
+import { Archivist } from './archivist.js'
+import { Bucket } from './bucket.js'
+import { Changelog } from './changelog.js'
+import { Claimant } from './claim.js'
+import { Job } from './job.js'
+import { checked, PUBLISH_RULES } from './options.js'
+import { pause } from './signals.js'
+import type { Tenure } from './tenure.js'
+import type { Publisher, PublishOptions } from './types.js'
+
+/** Longer than a cluster takes to elect a leader. */
+const START_PATIENCE_MS = 30_000
+const START_PAUSE_MS = 100
+const SERVICE_UNAVAILABLE = 503
+
+/**
+ * Ships a store's writes to a JetStream stream, in order and each once, from where the stream ends. A missing stream
+ * is created, and starts with a snapshot of the whole store. Local writes never wait for the network: use `waitFor`.
+ *
+ * It resolves once the stream is this publisher's, which fences any other. A promoted replica first takes the changes
+ * that it lacks. Rejects with `FIRKIN_FENCED` if the store's history has parted from the stream's, and with
+ * `FIRKIN_IO` if JetStream refuses the stream or is out of reach for 30 seconds.
+ */
+export async function publish<V>(store: Store<V>, options: PublishOptions): Promise<Publisher> {
+  const settings = checked(options, PUBLISH_RULES)
+  return StreamPublisher.start(store as Store, settings)
+}
+
+class StreamPublisher implements Publisher {
+  readonly #outbox: Outbox
+  readonly #job: Job
+  readonly #changelog: Changelog
+  readonly #bucket: Bucket
+  readonly #claimant: Claimant
+  #archivist: Archivist | undefined
+  #running: Promise<void> | undefined
+  #closed: Promise<void> | undefined
+
+  private constructor(store: Store, options: PublishOptions) {
+    const outbox = (this.#outbox = outboxOf(store))
+    this.#job = new Job(
+      {
+        store,
+        closing: outbox.closing,
+        warn: (error) => outbox.warn(error),
+        requireNotLost: (version) => outbox.requireNotLost(version),
+      },
+      options,
+    )
+    this.#changelog = new Changelog(options, this.#job.signal)
+    this.#bucket = new Bucket(this.#changelog)
+    this.#claimant = new Claimant(this.#changelog, this.#bucket, outbox, options)
+  }
+
+  static async start(store: Store, options: PublishOptions): Promise<StreamPublisher> {
+    const publisher = new StreamPublisher(store, options)
+    const job = publisher.#job
+    const outbox = publisher.#outbox
+    try {
+      const tenure = await publisher.#claimPatiently()
+      const isFailover = (await outbox.takeOver()) && tenure.reached.version > 0
+      job.watermark.moveTo(tenure.reached.version)
+      publisher.#running = publisher.#run(tenure)
+      // Until the new epoch is in the stream, the old writer could still come back and claim it.
+      if (isFailover) await Promise.race([publisher.waitFor(outbox.point.version), publisher.#nextFailure()])
+      return publisher
+    } catch (error) {
+      const failure = job.explain(error)
+      job.close()
+      await publisher.#running
+      outbox.close()
+      throw failure
+    }
+  }
+
+  get version(): number {
+    return this.#job.watermark.version
+  }
+
+  waitFor(version: number): Promise<void> {
+    this.#outbox.expedite(version).catch((error: unknown) => this.#outbox.warn(error))
+    return this.#job.watermark.waitFor(version)
+  }
+
+  close(): Promise<void> {
+    return (this.#closed ??= this.#finish())
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+
+  async #claimPatiently(): Promise<Tenure> {
+    const job = this.#job
+    for (let deadline: number | undefined; ;) {
+      const { version } = this.#outbox.point
+      try {
+        return await this.#claimant.claim()
+      } catch (error) {
+        const isCatchingUp = this.#outbox.isReplica && this.#outbox.point.version > version
+        if (deadline === undefined || isCatchingUp) deadline = performance.now() + START_PATIENCE_MS
+        const isRefusal = error instanceof JetStreamApiError && error.status !== SERVICE_UNAVAILABLE
+        if (isRefusal || job.isFinal(error) || performance.now() > deadline) throw error
+      }
+      await pause(START_PAUSE_MS, job.signal)
+    }
+  }
+
+  async #run(claimed: Tenure): Promise<void> {
+    const unused = [claimed]
+    try {
+      await this.#job.persist(async () => this.#serve(unused.pop() ?? (await this.#claimant.claim())))
+    } catch (error) {
+      this.#job.fail(error)
+    } finally {
+      this.#outbox.close()
+    }
+  }
+
+  /** Rejects with whatever ends the tenure. */
+  async #serve(tenure: Tenure): Promise<never> {
+    const archivist = new Archivist(this.#changelog, this.#bucket, this.#outbox, this.#job, tenure)
+    this.#archivist = archivist
+    const end = (error: unknown): void => tenure.end(error)
+    await Promise.all([this.#send(tenure, archivist).catch(end), archivist.keepWatch().catch(end)])
+    throw tenure.signal.reason
+  }
+
+  async #send(tenure: Tenure, archivist: Archivist): Promise<never> {
+    const outbox = this.#outbox
+    outbox.seek(tenure.reached.version)
+    // Even of an empty store, since that is how a new replica learns whose history this is.
+    if (tenure.reached.version === 0) await archivist.bridge()
+    for (;;) {
+      outbox.confirm(tenure.reached.version)
+      this.#job.watermark.moveTo(tenure.reached.version)
+      // Half a message, so that the batch which crosses the mark seldom needs a second one.
+      const chunk = await outbox.read(tenure.bodyBytes / 2, tenure.signal).catch((error: unknown) => {
+        if (!hasCode(error, 'FIRKIN_VERSION_GONE')) throw error
+      })
+      await (chunk ? tenure.sendChanges(chunk) : archivist.bridge())
+    }
+  }
+
+  #nextFailure(): Promise<void> {
+    return new Promise((resolve) => (this.#job.onFailure = resolve))
+  }
+
+  async #finish(): Promise<void> {
+    const drain = async (): Promise<void> => {
+      await this.waitFor(this.#outbox.point.version)
+      await this.#archivist?.record()
+    }
+    await Promise.race([drain().catch(() => {}), this.#nextFailure()])
+    this.#job.close()
+    await this.#running
+  }
+}

@@ -1,0 +1,44 @@
+import type { Contents } from '../engines/contents.js'
+import { LogReader } from '../reading/log-reader.js'
+import { lease } from '../runtime/lease.js'
+import { ChunkBuilder, type Point } from './chunk.js'
+import { type Lineage, pointAt } from './lineage.js'
+
+/** The whole store as of one version: its partitions' records in version order, dead ones included. */
+export class Export {
+  readonly point: Point
+  /** Plain JSON. By it a replica knows, before it takes any chunk, that it loses no write of its own. */
+  readonly lineage: Lineage
+  readonly close: () => void
+  private readonly reader: LogReader
+  private readonly newChunk: () => ChunkBuilder
+
+  constructor(
+    private readonly contents: Contents,
+    version: number,
+  ) {
+    const { partitions, identity, timeline, state } = contents
+    const epochs = timeline.epochs.filter(({ base }) => base <= version)
+    this.close = lease(this, contents.hold())
+    this.point = pointAt(timeline, version)
+    this.lineage = { version, origin: timeline.origin, epochs }
+    this.reader = new LogReader(partitions.list(), identity.salt, 0, version)
+    this.newChunk = () => new ChunkBuilder(identity.salt, state)
+  }
+
+  /** At least one chunk, each of about `chunkBytes` or one record. Can be read once. */
+  async *chunks(chunkBytes: number): AsyncGenerator<Uint8Array, void> {
+    const { reader } = this
+    let chunk = this.newChunk()
+    for (;;) {
+      this.contents.context.requireOpen()
+      const record = reader.poll()
+      if (record) chunk.add(record)
+      else if (!(await reader.refill())) break
+      if (chunk.recordBytes < chunkBytes) continue
+      yield chunk.bytes
+      chunk = this.newChunk()
+    }
+    yield chunk.bytes
+  }
+}

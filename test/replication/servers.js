@@ -1,0 +1,100 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { createServer } from 'node:net'
+import { tmpdir } from 'node:os'
+import { delimiter, join } from 'node:path'
+import { connect } from '@nats-io/transport-node'
+import { describe, test } from 'vitest'
+
+const HOST = '127.0.0.1'
+const ADVICE =
+  'needs nats-server: install it with "apt-get install nats-server" or "brew install nats-server"'
+
+const BINARY = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
+  .map((directory) => join(directory, process.platform === 'win32' ? 'nats-server.exe' : 'nats-server'))
+  .find((path) => existsSync(path))
+
+/** As `describe`. Without the server it skips and says why, except in CI, where it fails. */
+export function describeWithServer(name, body) {
+  if (BINARY) return describe(name, body)
+  return test(`${name} ${ADVICE}`, ({ skip }) => {
+    if (process.env.CI) throw new Error(`Testing ${name} ${ADVICE}.`)
+    console.warn(`Skipped: testing ${name} ${ADVICE}.`)
+    skip()
+  })
+}
+
+/** One nats-server process on loopback. It keeps its port and its data through a restart. */
+export class Server {
+  #directory = mkdtempSync(join(tmpdir(), 'firkin-nats-'))
+  #port = -1
+  #child
+
+  constructor(name = 'alone', settings = '') {
+    this.name = name
+    this.settings = settings
+  }
+
+  get address() {
+    return `${HOST}:${this.#port}`
+  }
+
+  async start() {
+    const file = join(this.#directory, 'server.conf')
+    const storage = `jetstream { store_dir: ${JSON.stringify(this.#directory)} }`
+    writeFileSync(
+      file,
+      `server_name: ${this.name}\nlisten: "${this.address}"\n${storage}\n${this.settings}\n`,
+    )
+    const child = (this.#child = spawn(BINARY, ['-c', file], { stdio: ['ignore', 'ignore', 'pipe'] }))
+    let log = ''
+    await new Promise((resolve, reject) => {
+      child.on('error', reject).on('exit', () => reject(new Error(`nats-server ended:\n${log}`)))
+      child.stderr.on('data', (data) => {
+        log = (log + data).slice(-20_000)
+        if (log.includes('Server is ready')) resolve()
+      })
+    })
+    this.#port = Number(/client connections on [\d.]+:(\d+)/.exec(log)[1])
+    return this
+  }
+
+  async kill() {
+    const child = this.#child
+    if (child?.exitCode !== null || child.signalCode) return
+    child.kill('SIGKILL')
+    await once(child, 'exit')
+  }
+
+  async remove() {
+    await this.kill()
+    rmSync(this.#directory, { recursive: true, force: true })
+  }
+}
+
+/** Three servers, not yet started, with routes to each other. */
+export async function cluster() {
+  const probes = [0, 1, 2].map(() => createServer().listen(0, HOST))
+  await Promise.all(probes.map((probe) => once(probe, 'listening')))
+  const routes = probes.map((probe) => `${HOST}:${probe.address().port}`)
+  await Promise.all(probes.map((probe) => once(probe.close(), 'close')))
+  const urls = JSON.stringify(routes.map((route) => `nats://${route}`))
+  return routes.map(
+    (route, index) =>
+      new Server(`node${index}`, `cluster { name: test, listen: "${route}", routes: ${urls} }`),
+  )
+}
+
+export function connectionOptions(...servers) {
+  return {
+    servers: servers.map(({ address }) => address),
+    ignoreClusterUpdates: true,
+    maxReconnectAttempts: -1,
+    reconnectTimeWait: 50,
+  }
+}
+
+export function connectTo(...servers) {
+  return connect(connectionOptions(...servers))
+}
