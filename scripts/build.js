@@ -1,5 +1,5 @@
 // Builds dist/. docs/architecture.md describes what is in it.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
@@ -11,9 +11,7 @@ const external = Object.keys({ ...dependencies, ...peerDependencies })
 /** These are only lists of names from the engine, so that all entry points share one copy of it. */
 const FRONTS = { index: 'core/src/index', record: 'record/src/tools/index' }
 const ADAPTERS = Object.fromEntries(
-  ['level', 'keyv', 'jetstream']
-    .map((name) => [name, `adapters/src/${name}/index`])
-    .filter(([, source]) => existsSync(`packages/${source}.ts`)),
+  ['level', 'keyv', 'jetstream'].map((name) => [name, `adapters/src/${name}/index`]),
 )
 
 /** The directories of the third-party packages whose code is in the build. */
