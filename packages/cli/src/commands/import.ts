@@ -28,42 +28,38 @@ export function addImport(program: Command, output: Output): void {
     .option('--key <field>', 'the field or column to store each row under; not needed for an export')
     .option('--encoding <name>', 'such as windows-1250, if not UTF-8, UTF-16 or Windows-1252')
     .action(async (directory: string, path: string, options: ImportOptions) => {
-      const { notes, ...tally } = await stoppable('', (signal) =>
-        importFile(directory, path, options, signal),
-      )
-      if (!output.json) notes.forEach(note)
+      const notes: string[] = []
+      const tally = await stoppable('', (signal) =>
+        importFile(directory, path, options, signal, notes),
+      ).finally(() => {
+        if (!output.json) notes.forEach(note)
+      })
       await output.result({ ...tally, notes }, () => summaryOf(tally))
     })
 }
 
+/** Adds to `notes` what it guessed, skipped or changed, also if it fails. */
 async function importFile(
   directory: string,
   path: string,
   { key: field, encoding }: ImportOptions,
   signal: AbortSignal,
-): Promise<Tally & { notes: string[] }> {
+  notes: string[],
+): Promise<Tally> {
   if (field?.trim() === '') throw new Failure('--key needs the name of a field or column.')
   // Loading the CSV parser would slow the start of every other command.
   const { rowsOf } = await import('../import/format.js')
   const source = await Source.open(path, signal)
   const json = new ExactJson()
-  const inputNotes: string[] = []
   const importer = new Importer(
     () => openWriter(directory, true),
     field === undefined ? exportedEntry : (row) => entryByField(row, field),
   )
   const { tally } = importer
-  const notes = (): string[] => [...inputNotes, ...json.notes, ...importer.notes]
   try {
     await withProgress('Importing', async (report) => {
       try {
-        for await (const rows of rowsOf(
-          decode(source, encoding, inputNotes),
-          path,
-          field,
-          json,
-          inputNotes,
-        )) {
+        for await (const rows of rowsOf(decode(source, encoding, notes), path, field, json, notes)) {
           await importer.write(rows)
           report(source.share, showCount(tally.stored, 'row'))
         }
@@ -76,10 +72,12 @@ async function importFile(
   } catch (error) {
     const { message, code, details } = failureOf(error)
     const { stored } = tally
-    const aftermath = stored === 0 ? ['No rows were stored.'] : [summaryOf(tally), ...notes()]
-    throw new Failure([message, ...aftermath].join('\n'), code, { ...details, stored })
+    const aftermath = stored === 0 ? 'No rows were stored.' : summaryOf(tally)
+    throw new Failure(`${message} ${aftermath}`, code, { ...details, stored, notes })
+  } finally {
+    if (tally.stored > 0) notes.push(...json.notes, ...importer.notes)
   }
-  return { ...tally, notes: notes() }
+  return tally
 }
 
 function summaryOf({ stored, repeated, replaced, expired }: Tally): string {

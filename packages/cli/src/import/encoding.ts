@@ -27,6 +27,8 @@ const UNMARKED_UTF16: [RegExp, string][] = [
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
 /** Bytes that it leaves undefined, or a run of accents that only another script would have. */
 const UNLIKE_WINDOWS_1252 = /[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{5}|[\xc0-\xff]{4}/
+/** UTF-8's common accents and punctuation, which as Windows-1252 would be nonsense such as `Ã¼`. */
+const LIKE_UTF8 = /[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}/
 
 /** A decoder that meets bytes it cannot read gives the text before them, and what is wrong. */
 type Decoded = { text: string; fault?: string }
@@ -86,7 +88,7 @@ function guessingDecoder(notes: string[]): Decoder {
       const lineBytes = Buffer.from(line, 'latin1')
       if (!isAscii(lineBytes)) {
         const looksLegacy = !isUtf8(lineBytes)
-        if (looksLegacy !== (isLegacy ?? looksLegacy)) {
+        if (looksLegacy !== (isLegacy ?? looksLegacy) || (looksLegacy && LIKE_UTF8.test(line))) {
           return { text, fault: `The input mixes UTF-8 with another encoding. ${ADVICE}` }
         }
         if (looksLegacy && UNLIKE_WINDOWS_1252.test(line)) {

@@ -29,6 +29,7 @@ export async function* rowsOf(
 ): Rows {
   const [headChunks, chunks, failure] = await peek(text, isEnough)
   const head = headChunks.join('')
+  if (head === '') notes.push('The input is empty.')
   if (JSON_START.test(head) || JSON_NAME.test(path) || head.trim() === '') {
     yield* SPREAD_OVER_LINES.test(head) ? jsonObjects(chunks, json) : jsonLines(chunks, json)
     return

@@ -10,6 +10,8 @@ const FINDINGS: Record<string, string> = {
   CSV_QUOTE_NOT_CLOSED: `A quote is never closed. ${QUOTING_ADVICE}`,
   CSV_MAX_RECORD_SIZE: `The row is over ${showSize(MAX_ROW_BYTES)}. Is a quote never closed?`,
 }
+const LOOKAHEAD_CHARACTERS = 8
+const TOTAL = /^\s*(grand |sub)?(totals?|sum):?\s*$/i
 
 interface RawRecord {
   record: string[]
@@ -21,6 +23,8 @@ class Table {
   /** Where the next record starts. */
   line: number
   repeatedHeaders = 0
+  /** Set while the latest row looks like a spreadsheet's sum. */
+  totalLine: number | undefined
   private readonly fields: string[]
 
   constructor(
@@ -43,6 +47,7 @@ class Table {
       this.repeatedHeaders++
       return undefined
     }
+    this.totalLine = TOTAL.test(record[0]) ? line : undefined
     return { line, read: () => this.objectOf(record, raw) }
   }
 
@@ -112,10 +117,17 @@ export async function* tableRows(
   }
 
   let titleLeft = header.offset
-  for await (const chunk of chunks) {
-    if (titleLeft < chunk.length) yield* feed(chunk.slice(titleLeft))
-    titleLeft = Math.max(titleLeft - chunk.length, 0)
+  try {
+    for await (const chunk of chunks) {
+      if (titleLeft < chunk.length) yield* feed(chunk.slice(titleLeft))
+      titleLeft = Math.max(titleLeft - chunk.length, 0)
+    }
+  } catch (error) {
+    // The parser looks ahead, so it still holds the last whole row. Spaces free it, and finish no other.
+    if (!parser.errored) yield* feed(' '.repeat(LOOKAHEAD_CHARACTERS))
+    throw error
   }
   yield* feed()
+  if (table.totalLine) notes.push(`Line ${table.totalLine} looks like a total, and was stored as a row.`)
   if (table.repeatedHeaders) notes.push(`Skipped ${showCount(table.repeatedHeaders, 'repeated header')}.`)
 }

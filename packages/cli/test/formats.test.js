@@ -1,0 +1,124 @@
+import { describe, expect, test } from 'vitest'
+import { decode } from '../src/import/encoding.ts'
+import { rowsOf } from '../src/import/format.ts'
+import { entryByField } from '../src/import/rows.ts'
+import { ExactJson } from '../src/json/exact.ts'
+
+async function readInChunks(bytes, chunkBytes, encoding) {
+  async function* chunks() {
+    for (let at = 0; at < bytes.length; at += chunkBytes) yield bytes.subarray(at, at + chunkBytes)
+  }
+  const json = new ExactJson()
+  const notes = []
+  const result = { values: [], lines: [] }
+  try {
+    for await (const rows of rowsOf(decode(chunks(), encoding, notes), '-', 'zip', json, notes)) {
+      for (const row of rows) {
+        result.lines.push(row.line)
+        result.values.push(entryByField(row.read(), 'zip').value)
+      }
+    }
+  } catch (error) {
+    result.error = error.details.line ? error.message : `Line ${result.lines.at(-1)}: ${error.message}`
+  }
+  return { ...result, notes: [...notes, ...json.notes].join(' ') }
+}
+
+const read = (input, encoding) => readInChunks(Buffer.from(input), 1000, encoding)
+const latin1 = (text) => Buffer.from(text, 'latin1')
+
+const ROWS = [
+  { zip: '00501', city: 'Zürich, €' },
+  { zip: '2', city: 'a "b"\n}' },
+]
+const CSV = 'zip,city\n00501,"Zürich, €"\n2,"a ""b""\n}"\n'
+const LINES = ROWS.map((row) => JSON.stringify(row)).join('\n')
+const FORMS = {
+  CSV,
+  'CSV with semicolons': 'zip;city\n00501;Zürich, €\n2;"a ""b""\n}"',
+  'CSV with a sep= line': 'sep=;\nzip;city\n00501;Zürich, €\n2;"a ""b""\n}"',
+  'CSV with a title': `"Big" cities, 2024\nZip,,\n\n${CSV}`,
+  'CSV with blank rows and columns': 'zip,city,\n\n00501,"Zürich, €",\n,,\n2,"a ""b""\n}",\n \n',
+  'CSV with a loosely named key': CSV.replace('zip', ' ZIP '),
+  'CSV with spaces after commas': 'zip, city\n00501, "Zürich, €"\n2, "a ""b""\n}"\n',
+  'CSV joined from two files': CSV.replace('\n2,', '\nzip,city\n2,'),
+  TSV: 'zip\tcity\n00501\tZürich, €\n2\t"a ""b""\n}"\n',
+  'JSON Lines': `\n${LINES}\n\n`,
+  'a JSON array': JSON.stringify(ROWS),
+  'an indented JSON array': JSON.stringify(ROWS, null, 2),
+  'indented JSON objects': ROWS.map((row) => JSON.stringify(row, null, 2)).join('\n'),
+}
+const SAVED = {
+  'UTF-8': (text) => Buffer.from(text),
+  'UTF-8 with a mark and CRLF': (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`),
+  'UTF-8 with CR': (text) => Buffer.from(text.replaceAll('\n', '\r')),
+  'UTF-16LE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
+  'UTF-16BE without a mark': (text) => Buffer.from(text, 'utf16le').swap16(),
+  'Windows-1252': (text) => latin1(text.replace('€', '\x80')),
+}
+
+describe.each(Object.keys(FORMS))('%s', (form) => {
+  test.each(Object.keys(SAVED))('gives the same rows in %s, wherever a chunk ends', async (saved) => {
+    for (const chunkBytes of [1, 7, 1000]) {
+      const { values, error } = await readInChunks(SAVED[saved](FORMS[form]), chunkBytes)
+      expect({ values, error }).toEqual({ values: ROWS, error: undefined })
+    }
+  })
+})
+
+test.each([
+  ['zip,a\n1,"x\ny"\n2,b,c\n', 1, /^Line 4: The row has 3 cells/],
+  ['zip,a\r\n1,a\r\n2\r\n', 1, /^Line 3: The row has 1 cell,/],
+  ['zip,a\n1,a\n2,"open\n3,b\n', 1, /^Line 3: A quote is never closed/],
+  ['zip,a\n1,"open\n2,"b"\n', 0, /^Line 2: A quote is out of place/],
+  ['zip,a\n1,a\n ,b\n', 1, /^Line 3: The key "zip" is empty/],
+  ['zip,a,a\n1,2,3\n', 0, /^Line 1: Two columns are named "a"/],
+  ['Zip,ZIP\n1,2\n', 0, /^Line 1: .* could mean any of "Zip", "ZIP"/],
+  ['Title\nid;name\n1;a\n', 0, /No column is named "zip". Line 2 has "id", "name"/],
+  ['{"zip":1}\n\n{"zip":2,}\n', 1, /^Line 3: This is not valid JSON/],
+  ['{"zip":1}\n{"id":2}\n', 1, /^Line 2: The row has no field "zip". It has "id"/],
+  ['{"zip":null}', 0, /^Line 1: .* not null/],
+  ['{"zip":1,"n":1e999}', 0, /^Line 1: A double cannot hold 1e999/],
+  ['{"zip":1,"n":9007199254740993.0}', 0, /^Line 1: A double cannot hold/],
+  ['[{"zip":1},\n7]', 1, /^Line 2: Expected an object/],
+  ['[{"zip":1},\n{"zip":2}', 2, /^Line 2: The array has no closing/],
+  [Buffer.concat([Buffer.from('zip\né\n'), latin1('\xe9\n')]), 1, /^Line 3: The input mixes UTF-8/],
+  [Buffer.concat([Buffer.from('zip\nZürich '), latin1('\xe9\n')]), 0, /^Line 2: The input mixes UTF-8/],
+  [latin1('zip\n\xcc\xee\xf1\xea\xe2\xe0\n'), 0, /^Line 2: This is neither UTF-8 nor Windows-1252/],
+  [latin1('\x1f\x8b\x08\0'), 0, /compressed/],
+])('%j gives %i rows and then says %s', async (input, count, message) => {
+  const { values, error } = await read(input)
+  expect([values.length, error]).toEqual([count, expect.stringMatching(message)])
+})
+
+test.each([
+  [latin1('zip\nK\xf6ln\n'), /Windows-1252. If "Köln" is wrong/],
+  ['Cities\nzip,a\n1,2\n', /Skipped 1 line above the header/],
+  ['zip,a\n1,2\nTotal,2\n', /Line 3 looks like a total/],
+  ['{"zip":1,"n":0.12345678901234567890123}', /Rounded 1 fraction/],
+])('what is guessed or changed in %j is noted', async (input, note) => {
+  expect((await read(input)).notes).toMatch(note)
+})
+
+test('a named encoding is used in place of a guess', async () => {
+  const { values } = await read(latin1('zip\n\xcc\xee\xf1\xea\xe2\xe0\n'), 'windows-1251')
+  expect(values).toEqual([{ zip: 'Москва' }])
+})
+
+test('integers beyond a double stay exact, and digits in strings stay text', async () => {
+  const { values } = await read(
+    '{"zip":9007199254740993,"a":[-18446744073709551617,9007199254740991,0.10000000000000001],"b":"\\\\\\" 12345678901234567890"}',
+  )
+  expect(values).toEqual([
+    {
+      zip: 9007199254740993n,
+      a: [-18446744073709551617n, 9007199254740991, 0.1],
+      b: '\\" 12345678901234567890',
+    },
+  ])
+})
+
+test('quotes that cannot be quoting are kept', async () => {
+  expect((await read('zip,a\n1,5" nail\n')).values[0].a).toBe('5" nail')
+  expect((await read('zip\ta\n1\t"Big" Al\n')).values[0].a).toBe('"Big" Al')
+})

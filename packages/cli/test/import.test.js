@@ -1,0 +1,62 @@
+import { existsSync, writeFileSync } from 'node:fs'
+import { expect, test, vi } from 'vitest'
+import { firkin, newPath, readStore, start, storeWith } from './firkin.js'
+
+test('repeated keys are counted apart from keys that the store had, and the last row wins', async () => {
+  const directory = await storeWith((store) => store.put('b', 'old'))
+  const input = 'id,n\na,1\nb,2\na,3\nb,4\na,5\n'
+  expect(firkin(['import', directory, '-', '--key', 'id'], { input })).toMatchObject({
+    status: 0,
+    out: 'Stored 5 rows (3 repeated keys, 1 existing key replaced).\n',
+    err: expect.stringContaining('a on line 4'),
+  })
+  expect(await readStore(directory, (store) => store.get('a'))).toEqual({ id: 'a', n: '5' })
+})
+
+test('a row that the store refuses stops the import there, and the rows before it are kept', async () => {
+  const directory = newPath()
+  const input = ['a', 'b', 'x'.repeat(5000), 'c'].map((id) => JSON.stringify({ id })).join('\n')
+  const { status, err } = firkin(['import', directory, '-', '--key', 'id', '--json'], { input })
+  expect([status, JSON.parse(err).error]).toMatchObject([2, { line: 3, stored: 2 }])
+  expect(await readStore(directory, (store) => [...store.keys()])).toEqual(['a', 'b'])
+})
+
+test('rows that are no export need --key, and leave no store behind without it', () => {
+  const directory = newPath()
+  for (const input of ['{"key":"a","value":1,"other":2}', 'key,value\na,1']) {
+    expect(firkin(['import', directory, '-'], { input })).toMatchObject({
+      status: 2,
+      err: expect.stringMatching(/--key.*"key", "value".*No rows were stored/),
+    })
+  }
+  expect(existsSync(directory)).toBe(false)
+})
+
+test.skipIf(process.platform === 'win32')(
+  'SIGINT ends an import that waits for input, with its count',
+  async () => {
+    const directory = newPath()
+    const { child, ended } = start(['import', directory, '-', '--key', 'id'])
+    child.stdin.write('{"id":1}\n{"id":2}\n{"id"')
+    const size = () => readStore(directory, (store) => store.size).catch(() => 0)
+    await vi.waitUntil(async () => (await size()) === 2, { timeout: 60_000 })
+    child.kill('SIGINT')
+    expect(await ended).toEqual({ status: 2, err: 'firkin: Stopped by SIGINT. Stored 2 rows.\n' })
+  },
+)
+
+const PADDING = 'x'.repeat(2000)
+const ids = Array.from({ length: 10_000 }, (_, id) => id)
+
+test.each([
+  ['JSON Lines', () => ids.map((id) => JSON.stringify({ id, PADDING })).join('\n')],
+  ['a JSON array', () => JSON.stringify(ids.map((id) => ({ id, PADDING })))],
+  ['CSV', () => `id,padding\n${ids.map((id) => `${id},${PADDING}`).join('\n')}`],
+])('%s larger than the heap is imported', (_, contents) => {
+  const file = newPath()
+  writeFileSync(file, contents())
+  const result = firkin(['import', newPath(), file, '--key', 'id'], {
+    nodeFlags: ['--max-old-space-size=16'],
+  })
+  expect(result).toMatchObject({ status: 0, out: 'Stored 10,000 rows.\n', err: '' })
+})
