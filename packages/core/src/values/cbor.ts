@@ -13,8 +13,13 @@ const typeEncoders = {
 
 const tags = {
   [TAG_BUFFER]: (content: () => unknown): Buffer => Buffer.from(content() as Uint8Array),
-  // Seconds are not exact in binary, and `Date` would round down.
-  [TAG_DATE_EPOCH]: (content: () => unknown): Date => new Date(Math.round((content() as number) * 1000)),
+  [TAG_DATE_EPOCH]: (content: () => unknown): Date => dateAt(content() as number),
+}
+
+/** The fraction is not exact in binary. Scaled together with a distant date's seconds, it would round wrongly. */
+function dateAt(seconds: number): Date {
+  const whole = Math.trunc(seconds)
+  return new Date(whole * 1000 + Math.round((seconds - whole) * 1000))
 }
 
 /** Takes the value of a `Portable`. */
