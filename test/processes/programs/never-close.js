@@ -1,0 +1,33 @@
+import { open } from '../../../dist/index.mjs'
+import { input } from './parent.js'
+
+const { directory, ending } = input
+const db = await open(directory, { syncInterval: 2 ** 30, partitionSize: 4096, merge: input.merge })
+
+function churn() {
+  return Promise.all(
+    Array.from({ length: 400 }, (_, index) => db.put(`churn:${index % 100}`, 'x'.repeat(100))),
+  )
+}
+
+const endings = {
+  'an awaited put': () => db.put('k', 'kept'),
+  'a put that is not awaited': () => void db.put('k', 'kept'),
+  'a put with a ttl': () => db.put('k', 'kept', { ttl: 3_600_000 }),
+  'a put and process.exit': () => db.put('k', 'kept').then(() => process.exit(0)),
+  'a merge': () =>
+    churn()
+      .then(() => db.merge())
+      .then(() => db.put('k', 'kept')),
+  async 'an open snapshot, iterator and follower'() {
+    await db.put('k', 'kept')
+    const follower = await open(directory, { readOnly: true, follow: true })
+    globalThis.held = [db.snapshot(), db.entries(), follower]
+  },
+  async 'an automatic merge that would take hours'() {
+    await Promise.all([churn(), db.put('k', 'kept')])
+    while (db.stats().merge.processedBytes === 0) await new Promise((resolve) => setTimeout(resolve, 5))
+  },
+}
+
+await endings[ending]()
