@@ -1,0 +1,44 @@
+import { execFile } from 'node:child_process'
+import { fileURLToPath } from 'node:url'
+import { promisify } from 'node:util'
+import { expect, test } from 'vitest'
+
+async function linesOf(example) {
+  const path = fileURLToPath(new URL(`../examples/${example}.js`, import.meta.url))
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, [path])
+  expect(stderr).toBe('')
+  return stdout.trimEnd().split('\n')
+}
+
+test('the session store keeps a session over a restart, and ends one that idles', async () => {
+  expect(await linesOf('sessions')).toEqual([
+    'Ada: visit 1 by Ada',
+    'Grace, after idling: please log in',
+    'Ada, after a restart: visit 2 by Ada',
+    'Ada, after logging out: please log in',
+  ])
+})
+
+test('the rate counter admits exactly as many requests as its limits allow', async () => {
+  expect(await linesOf('rate-counter')).toEqual([
+    'ada: 100 of 150 requests admitted',
+    'grace: 100 of 150 requests admitted',
+    'edsger: 50 of 150 requests admitted',
+    'Counters: {"client:ada":100,"client:edsger":50,"client:grace":100,"total":250}',
+  ])
+})
+
+test('the audit trail shows every version after a merge', async () => {
+  expect(await linesOf('audit-trail')).toEqual([
+    'The contract, newest first:',
+    '  version 4: withdrawn',
+    '  version 3: signed by Edsger',
+    '  version 1: drafted by Ada',
+    'At the audit it was signed.',
+    'Every change, in order:',
+    '  version 1: put 5cc89fef',
+    '  version 2: put 7c7c88fd',
+    '  version 3: put 5cc89fef',
+    '  version 4: delete 5cc89fef',
+  ])
+})
