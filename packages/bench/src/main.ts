@@ -72,7 +72,10 @@ async function measure(flags: Flags): Promise<Results> {
       )
     } catch (error) {
       if (store === 'firkin') throw error
-      results.absent[store] = (error as Error).message.replace(/^probeStore: /, '').replace(/\s+/g, ' ')
+      results.absent[store] = (error as Error).message
+        .replace(/^probeStore: /, '')
+        .replace(/'\S*[/\\]([^/\\]+)'/g, '$1')
+        .replace(/\s+/g, ' ')
     }
   }
   const stores = Object.keys(results.versions) as StoreName[]

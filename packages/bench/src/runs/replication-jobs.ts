@@ -1,26 +1,13 @@
 /** The writer and the replica of the replication run, each in a process of its own. */
 import assert from 'node:assert/strict'
 import type { Store } from '@firkin/core'
+import type * as JetStream from '../../../adapters/src/jetstream/index.js'
 import { firkin, requireFromRoot } from '../built-package.js'
 import { keyOf } from '../data/records.js'
 import { sampleBelow } from '../table/audit.js'
 import { fill, Overwriter } from './traffic.js'
 
-interface Link {
-  readonly version: number
-  waitFor(version: number): Promise<unknown>
-  close(): Promise<void>
-}
-
-interface Destination {
-  connection: { close(): Promise<void> }
-  stream: string
-}
-
-interface JetStream {
-  publish: (store: Store<Buffer>, destination: Destination) => Promise<Link>
-  replicate: (directory: string, destination: Destination) => Promise<Link & { store: Store<Buffer> }>
-}
+type Destination = JetStream.StreamOptions
 
 /** When a process had a version. */
 export interface Sighting {
@@ -28,17 +15,20 @@ export interface Sighting {
   atMs: number
 }
 
-let side: { db: Store<Buffer>; link: Link; destination: Destination; close(): Promise<void> }
+let side: { db: Store<Buffer>; link: JetStream.Publisher; destination: Destination; close(): Promise<void> }
+const advances: Sighting[] = []
 
 /** By the machine's monotonic clock, which all processes share. */
 function sighting(version: number): Sighting {
   return { version, atMs: Number(process.hrtime.bigint()) / 1e6 }
 }
 
-async function connect(server: string): Promise<JetStream & { destination: Destination }> {
-  const client = requireFromRoot('@nats-io/transport-node') as typeof import('@nats-io/transport-node')
+async function connect(server: string): Promise<typeof JetStream & { destination: Destination }> {
+  const client = requireFromRoot('@nats-io/transport-node') as {
+    connect(options: { servers: string }): Promise<Destination['connection']>
+  }
   const destination = { connection: await client.connect({ servers: server }), stream: 'bench' }
-  return { ...(requireFromRoot('firkin/jetstream') as JetStream), destination }
+  return { ...(requireFromRoot('firkin/jetstream') as typeof JetStream), destination }
 }
 
 export const replicationJobs = {
@@ -51,15 +41,8 @@ export const replicationJobs = {
 
   async startReplica(directory: string, server: string): Promise<void> {
     const { replicate, destination } = await connect(server)
-    const link = await replicate(directory, destination)
-    side = {
-      get db() {
-        return link.store
-      },
-      link,
-      destination,
-      close: () => link.close(),
-    }
+    const link = await replicate<Buffer>(directory, destination)
+    side = { db: link.store, link, destination, close: () => link.close() }
   },
 
   /** Loads at full speed. Gives the start, and the version that it reached. */
@@ -108,5 +91,3 @@ export const replicationJobs = {
     return entries
   },
 }
-
-const advances: Sighting[] = []

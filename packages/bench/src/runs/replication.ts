@@ -4,7 +4,6 @@ import { spawn, spawnSync } from 'node:child_process'
 import { rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { createInterface } from 'node:readline'
-import { requireFromRoot } from '../built-package.js'
 import type { Flags } from '../flags.js'
 import { adopt, Child } from '../processes/child.js'
 import { figureOf, percentile, type Section } from '../report/results.js'
@@ -19,7 +18,6 @@ export async function runReplication(flags: Flags, scratch: string): Promise<Sec
   const section = { id: 'replication', title: 'Replication through one nats-server on 127.0.0.1' }
   const command = SERVER_COMMANDS.find((name) => spawnSync(name, ['--version']).status === 0)
   if (!command) return { ...section, figures: [], skipped: 'nats-server is not installed' }
-  if (!isBuilt()) return { ...section, figures: [], skipped: 'firkin/jetstream is not in this build' }
 
   const rates: number[] = []
   let lags: number[] = []
@@ -39,14 +37,6 @@ export async function runReplication(flags: Flags, scratch: string): Promise<Sec
       { label: `${lag}, median`, value: percentile(lags, 0.5), unit: 'ms' },
       { label: `${lag}, 99th percentile`, value: percentile(lags, 0.99), unit: 'ms' },
     ],
-  }
-}
-
-function isBuilt(): boolean {
-  try {
-    return Boolean(requireFromRoot.resolve('firkin/jetstream'))
-  } catch {
-    return false
   }
 }
 

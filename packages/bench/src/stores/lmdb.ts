@@ -1,4 +1,4 @@
-import type { Conditions, Driver } from './driver.js'
+import type { Completion, Conditions, Driver } from './driver.js'
 import { lmdbSettings } from './settings.js'
 
 export async function openLmdb(
@@ -12,16 +12,21 @@ export async function openLmdb(
     noSubdir: false,
     ...lmdbSettings(conditions, useWritemap),
   })
+
+  function putEach(keys: string[], values: unknown[], start: number, end: number): Completion {
+    let committed: Completion
+    for (let at = start; at < end; at++) committed = db.put(keys[at], values[at])
+    return committed
+  }
+
   return {
     get: (key) => db.getBinary(key),
     getDocument: (key) => db.get(key),
     // The puts of one turn share a transaction, on lmdb's own thread.
     put: (key, value) => db.put(key, value),
     putAlone: (key, value) => void db.putSync(key, value),
-    putMany: (keys, values, start, end) =>
-      db.batch(() => {
-        for (let at = start; at < end; at++) void db.put(keys[at], values[at])
-      }),
+    // One transaction either way. lmdb's own thread is the faster with a writable map, and this one without.
+    putMany: useWritemap ? putEach : (...args) => void db.transactionSync(() => void putEach(...args)),
     update: (key, change) => db.transaction(() => void db.put(key, change(db.getBinary(key)!))),
     range(start, limit, visit) {
       for (const { key, value } of db.getRange({ start, limit })) visit(key, value as Buffer)

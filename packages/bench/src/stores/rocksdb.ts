@@ -3,7 +3,11 @@ import { rocksdbSettings } from './settings.js'
 
 export async function openRocksdb(directory: string, conditions: Conditions): Promise<Driver> {
   if (parseInt(process.versions.node) < 22) throw new Error('needs Node 22 or later')
-  const { RocksDatabase } = await import('@harperfast/rocksdb-js')
+  const { RocksDatabase } = await import('@harperfast/rocksdb-js').catch((cause: Error) => {
+    throw new Error(`${cause.message}. pnpm installs its binary only when run under Node 22 or later.`, {
+      cause,
+    })
+  })
   const settings = rocksdbSettings(conditions)
   RocksDatabase.config(settings.process)
   const db = RocksDatabase.open(directory, settings.database)

@@ -17,7 +17,7 @@ const SLICE_MS = 50
 const MAX_SLICE_LENGTH = 16_384
 const MAX_PLAN_LENGTH = 4_000_000
 /** A plan has this many times the operations that the last round's rate would need. */
-const PLAN_MARGIN = 1.5
+const PLAN_MARGIN = 2
 const MAX_SETTLE_MS = 10_000
 
 export interface Assignment {

@@ -35,7 +35,7 @@ export async function measureLimit(
     sync: {
       filledBytes: SYNCED_FILE_BYTES,
       callsPerSlice: 32,
-      perform(index: number) {
+      perform: (index: number) => {
         writeSync(file, bytes, 0, bytes.length, (index % syncedPlaces) * bytes.length)
         fdatasyncSync(file)
       },
