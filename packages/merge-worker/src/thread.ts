@@ -5,6 +5,8 @@ import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
 import { nodeFileSystem } from '@firkin/record'
 import { type Reply, runTask, type Task, transferablesOf } from './tasks.js'
 
+export { runTask }
+
 /** A task, and the port for its reports. The main thread answers each of progress with whether to go on. */
 export interface Assignment {
   task: Task

@@ -7,6 +7,8 @@ import { File } from './file.js'
 /** What Windows answers while another process, a reader or a virus scanner, has the file open. */
 const WINDOWS_BUSY = ['EPERM', 'EACCES', 'EBUSY']
 const WINDOWS_RETRIES = 8
+/** What a directory further up may answer, which this process can hardly have changed. */
+const NOT_OURS_TO_SYNC = ['EACCES', 'EPERM', 'EROFS', 'EINVAL', 'ENOTSUP']
 
 /** A directory on a file system. Failures are `FIRKIN_IO`. */
 export class Folder {
@@ -71,20 +73,13 @@ export class Folder {
 
   /** Creates the directory and its missing parents, durably. */
   async create(): Promise<void> {
-    const parent = new Folder(this.fs, dirname(this.path))
-    try {
-      this.fs.makeDirectory(this.path)
-    } catch (cause) {
-      if (errnoOf(cause) === 'ENOENT' && parent.path !== this.path) {
-        await parent.create()
-        return this.create()
-      }
-      if (errnoOf(cause) !== 'EEXIST') throw ioFailure('create', this.path, cause)
+    this.make()
+    // Those that were there too: whoever made them may have died before this step.
+    for (let folder = this.parent; folder; folder = folder.parent) {
+      await folder.sync().catch((error: unknown) => {
+        if (!NOT_OURS_TO_SYNC.includes(errnoOf(error) ?? '')) throw error
+      })
     }
-    // Also when it was there: whoever made it may have died before this step.
-    await parent.sync().catch((error: unknown) => {
-      if (errnoOf(error) !== 'EACCES') throw error
-    })
   }
 
   rename(from: string, to: string): Promise<void> {
@@ -112,6 +107,21 @@ export class Folder {
       await directory?.syncAsync()
     } finally {
       directory?.close()
+    }
+  }
+
+  private get parent(): Folder | undefined {
+    return dirname(this.path) === this.path ? undefined : new Folder(this.fs, dirname(this.path))
+  }
+
+  private make(parentIsThere = false): void {
+    try {
+      this.fs.makeDirectory(this.path)
+    } catch (cause) {
+      if (errnoOf(cause) === 'EEXIST') return
+      if (errnoOf(cause) !== 'ENOENT' || parentIsThere) throw ioFailure('create', this.path, cause)
+      this.parent?.make()
+      this.make(true)
     }
   }
 

@@ -60,8 +60,7 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
   const isSound = ({ damage, end, source }: Surveyed): boolean => damage.length === 0 && end === source.size
   const kept: StoredPartition[] = []
   for (const partition of partitions) {
-    const markers = manifest?.partitions.find(({ id }) => id === partition.source.id)?.markers
-    if (isSound(partition) && !partition.isTail) kept.push({ ...partition.summary, markers })
+    if (isSound(partition) && !partition.isTail) kept.push(partition.summary)
     // A tail is copied even if sound: what a crash left of it may not be on the disk yet.
     else if (!partition.isMissing) kept.push(...(await salvage(context, survey, partition, () => nextId++)))
   }
@@ -87,7 +86,7 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
     context,
     {
       ...identity,
-      secret: newSecret(),
+      secret: newSecret(context.environment),
       partitions: kept,
       version,
       epochs: [...epochs.values()].sort((a, b) => a.base - b.base),

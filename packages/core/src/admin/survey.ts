@@ -127,17 +127,16 @@ export class Survey {
     for (const partition of partitions.splice(0)) {
       const { source, header, isTail, isMissing } = partition
       const wasSynced = source.id <= this.synced.partition
-      if (isTail && !header && !wasSynced) {
-        // Torn as it was created, or a merge's unfinished output, or some other program's file.
-        if (!this.manifest && !isMissing && (await this.hasRecords(source))) partition.isTail = false
-        else continue
+      if (isTail && !header && !(wasSynced && (await this.isOfTheLog(partition)))) {
+        // Torn as it was created, or a merge's output, or some other program's file.
+        if (this.manifest || isMissing || !(await this.has(source, () => true))) continue
+        partition.isTail = false
       }
       if (partition.isTail && isTorn) {
         this.cutOff.push(partition)
         continue
       }
       await this.inspect(partition)
-      if (!header && partition.summary.size === PARTITION_HEADER_BYTES && this.isStranger(partition)) continue
       partitions.push(partition)
       isTorn ||=
         partition.isTail &&
@@ -205,13 +204,16 @@ export class Survey {
     partitions.sort((a, b) => a.source.id - b.source.id)
   }
 
-  private isStranger({ source, expectedSize }: Surveyed): boolean {
-    return expectedSize === undefined && source.id !== this.synced.partition
+  /** For a file without a header. Only a log partition is named by another, or has state records. */
+  private async isOfTheLog({ source, expectedSize }: Surveyed): Promise<boolean> {
+    const isNamed =
+      expectedSize !== undefined || [this.synced.partition, this.manifest?.activeId].includes(source.id)
+    return isNamed || this.has(source, ({ type }) => type === RecordType.State)
   }
 
-  private async hasRecords(source: Partition): Promise<boolean> {
+  private async has(source: Partition, matches: (record: RecordView) => boolean): Promise<boolean> {
     let found = false
-    await this.walk(source, source.size, () => (found = true))
+    await this.walk(source, source.size, (record) => (found ||= matches(record)))
     return found
   }
 

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto'
 import {
   crc32,
   damaged,
@@ -7,12 +6,12 @@ import {
   FORMAT_VERSION,
   type HashSecret,
   isObject,
-  newIdentity,
   type Position,
   type StoreIdentity,
   unsupportedFormat,
 } from '@firkin/record'
 import type { StoredPartition } from '../partitions/partition.js'
+import type { Environment } from '../runtime/environment.js'
 import type { Horizon } from '../time/expiry.js'
 import type { HistorySetting } from '../time/retention.js'
 
@@ -65,13 +64,9 @@ export interface Manifest extends Identity {
   index?: IndexDescriptor
 }
 
-export function newSecret(): HashSecret {
-  const bytes = randomBytes(8)
+export function newSecret(environment: Environment): HashSecret {
+  const bytes = environment.randomBytes(8)
   return [bytes.readInt32LE(0), bytes.readInt32LE(4)]
-}
-
-export function newStoreIdentity(): Identity {
-  return { ...newIdentity(), secret: newSecret() }
 }
 
 /** One line of magic, format version and CRC, and then JSON. The CRC also covers the format version. */

@@ -109,25 +109,24 @@ export class KeyDirectory {
   apply(shard: Shard, posting: number, key: Key, write: Write): void {
     const { location } = write
     this.changed = true
+    this.replaced.partition = 0
+    const past = posting === NO_POSTING ? NO_ENTRY : this.supersede(shard, posting, write)
+    if (location.standing === Standing.Deleted && past === NO_ENTRY) {
+      this.forget(write)
+      if (!this.retention.enabled || isMarker(location)) {
+        if (posting !== NO_POSTING) this.remove(shard, posting)
+        return
+      }
+      // In a replay, it may yet turn out to be the oldest version in a later write's history.
+      this.schedule(shard, 0)
+    }
     if (posting === NO_POSTING) {
-      this.replaced.partition = 0
-      if (location.standing === Standing.Deleted) return this.forget(write)
       this.insert(shard, key, location)
     } else {
-      const past = this.supersede(shard, posting, write)
-      if (location.standing === Standing.Deleted && past === NO_ENTRY) {
-        this.remove(shard, posting)
-        return this.forget(write)
-      }
       posting = this.rewrite(shard, posting, key, location)
       shard.postings.setPast(posting, past)
-      if (
-        location.standing === Standing.Deleted &&
-        !this.replaced.linked &&
-        this.ghosts.length < MAX_LISTED_GHOSTS
-      ) {
-        this.ghosts.push(postingId(shard, posting))
-      }
+      const isGhost = location.standing === Standing.Deleted && !this.retention.enabled
+      if (isGhost && this.ghosts.length < MAX_LISTED_GHOSTS) this.ghosts.push(postingId(shard, posting))
     }
     this.claim(location)
     if (location.expiresAt !== NEVER) this.schedule(shard, location.expiresAt)

@@ -48,7 +48,7 @@ export class Housekeeping {
   private readonly alarm: Alarm
   private readonly merging: Chore
   private readonly checkpointing: Chore
-  private readonly reviewBytes: number
+  private reviewBytes = 0
   private unreviewedBytes = 0
   private lastWrite = { version: 0, seenAt: 0 }
   private owedBytes = 0
@@ -71,7 +71,6 @@ export class Housekeeping {
     this.alarm = new Alarm(context.clock, () => this.review())
     this.merging = new Chore(context.clock, onEnd)
     this.checkpointing = new Chore(context.clock, onEnd)
-    this.reviewBytes = Math.min(4 * MiB, context.settings.partitionSize / 2)
   }
 
   /** For anything that may have made work due. */
@@ -81,17 +80,13 @@ export class Housekeeping {
     this.checkpointer.tailBytes += bytes
     this.unreviewedBytes += bytes
     if (this.contents.context.merge.throttling) this.owedBytes += bytes
-    if (this.unreviewedBytes >= this.reviewBytes) {
-      this.unreviewedBytes = 0
-      this.reviewSoon()
-    } else if (!this.alarm.isSet) {
-      this.alarm.within(REVIEW_MS)
-    }
+    if (!this.alarm.isSet) this.alarm.within(REVIEW_MS)
   }
 
   /** What writers must wait for, if anything. */
   brake(): Promise<void> | undefined {
     const { merge, settings, clock } = this.contents.context
+    if (this.unreviewedBytes > this.reviewBytes) this.review()
     if (!merge.throttling) return undefined
     const delayMs =
       (1000 * this.owedBytes) / Math.min(THROTTLED_BYTES_PER_SECOND, settings.merge.bytesPerSecond / 4)
@@ -109,7 +104,13 @@ export class Housekeeping {
   }
 
   private review(): void {
-    const { context, directory } = this.contents
+    const { context, directory, partitions } = this.contents
+    this.unreviewedBytes = 0
+    // A review looks at every partition, so a larger store has fewer.
+    this.reviewBytes = Math.max(
+      Math.min(4 * MiB, context.settings.partitionSize / 2),
+      partitions.diskBytes / 256,
+    )
     context.merge.throttling = false
     if (this.stopped || context.closed || this.log.syncer.failure) return
     // The partitions' counts are not to be trusted until every shard is in.

@@ -2,7 +2,7 @@ import { invalidArgument, isAfter } from '@firkin/record'
 import type { MergeResult, Recovery } from '../api/types.js'
 import { Checkpointer } from '../checkpoint/checkpointer.js'
 import { MANIFEST } from '../checkpoint/manifest.js'
-import { Log, RESERVED_VERSIONS, TAKEOVER_VERSIONS } from '../log/log.js'
+import { Log, TAKEOVER_VERSIONS } from '../log/log.js'
 import { Merger } from '../merge/merger.js'
 import { recover, type Recovered } from '../recovery/recover.js'
 import { settle } from '../recovery/settle.js'
@@ -167,12 +167,13 @@ export class WriterEngine implements Engine {
   private async start({ manifest, tail, recovery }: Recovered): Promise<void> {
     const { contents, log } = this
     const { history } = this.context.settings
+    const { reservedVersions } = this.context.environment.thresholds
     if (history !== undefined) contents.setHistory(history)
 
     const wasClosed = manifest.closed && !isAfter(tail.end, manifest.synced) && recovery.discardedBytes === 0
     if (!log.isReplica) {
       if (wasClosed) log.mustTakeOver = manifest.copy
-      else log.fork(contents.timeline.version + (manifest.copy ? TAKEOVER_VERSIONS : RESERVED_VERSIONS))
+      else log.fork(contents.timeline.version + (manifest.copy ? TAKEOVER_VERSIONS : reservedVersions))
     }
     await log.start()
     contents.start()

@@ -20,11 +20,6 @@ import { Alarm } from '../runtime/clock.js'
 import { Appender } from './appender.js'
 import { Syncer } from './syncer.js'
 
-/**
- * No write is given a version this far past the last one on the disk. So a jump of this much after a crash
- * clears every version that the lost writes can have had.
- */
-export const RESERVED_VERSIONS = 2 ** 24
 /** A backup or a replica cannot know how far its source went on, so it jumps further when it takes over. */
 export const TAKEOVER_VERSIONS = 2 ** 32
 
@@ -58,6 +53,7 @@ export class Log {
   /** Created, but still without its header. Nothing more may go into its predecessor. */
   private successor: { id: number; file: File } | undefined
 
+  private readonly reservedVersions: number
   private readonly mark = new Draft()
   private readonly syncAlarm: Alarm
 
@@ -78,6 +74,7 @@ export class Log {
       throw error
     }
     this.writtenVersion = timeline.version
+    this.reservedVersions = context.environment.thresholds.reservedVersions
     this.syncAlarm = new Alarm(clock, () => this.syncInBackground())
     this.syncer.onSynced = () => {
       this.markIsDue = this.needsAttention = true
@@ -125,7 +122,7 @@ export class Log {
       this.mustTakeOver = false
     }
     if (this.needsAttention || this.syncer.failure) this.attend()
-    if (timeline.version + count >= this.syncer.version + RESERVED_VERSIONS - 1 && !this.isReplica) {
+    if (timeline.version + count >= this.syncer.version + this.reservedVersions - 1 && !this.isReplica) {
       this.flushOrThrow()
       this.syncer.syncInline()
     }

@@ -15,6 +15,13 @@ interface Goal {
 
 const DONE = Promise.resolve()
 
+/** Settles only when every sync has, so that none is in flight when the store closes. */
+function syncAll(files: File[]): Promise<unknown> {
+  if (files.length === 1) return files[0].syncAsync()
+  const syncs = files.map((file) => file.syncAsync())
+  return Promise.allSettled(syncs).then(() => Promise.all(syncs))
+}
+
 /**
  * Makes the log durable. One sync runs at a time, and all who ask meanwhile share the next. A failed sync is never
  * retried: the system may have dropped the pages and would then report success for them.
@@ -106,10 +113,7 @@ export class Syncer {
 
   private start(): Promise<void> {
     const goal = this.plan()
-    const { files } = goal
-    const synced =
-      files.length === 1 ? files[0].syncAsync() : Promise.all(files.map((file) => file.syncAsync()))
-    const done = (synced as Promise<unknown>).then(
+    const done = syncAll(goal.files).then(
       () => {
         this.running = undefined
         if (this.failure) throw this.failure

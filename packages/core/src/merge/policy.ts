@@ -51,8 +51,11 @@ export class Prospects {
     const small = this.sealed.filter((partition) => this.isSmall(partition))
     const reclaimable = sum(ripe, (partition) => this.reclaimable(partition))
     const pays = ripe.length > 0 && reclaimable >= Math.min(this.indexBytes, this.liveBytes / 3)
-    if (!pays && small.length < SMALL_PARTITIONS) return []
-    return [...new Set([...this.oneRound([...new Set([...ripe, ...small])]), ...this.blocker()])]
+    const blocker = this.blocker()
+    // What a pin or the history keeps is copied, and would hold the markers back just the same afterwards.
+    const unblocks = blocker.length > 0 && !this.contents.retention.enabled && this.contents.pins.newest < 0
+    if (!pays && !unblocks && small.length < SMALL_PARTITIONS) return []
+    return [...new Set([...this.oneRound([...new Set([...ripe, ...small])]), ...blocker])]
   }
 
   /** Everything with dead space, those that keep tombstones from being dropped first. */
@@ -101,8 +104,10 @@ export class Prospects {
 
   /** When markers pile up, the partition that has held them back the longest goes too, however live it is. */
   private blocker(): Partition[] {
-    const markerBytes = sum(this.sealed, ({ markers }) => markers.bytes)
-    if (markerBytes < Math.max(this.partitionSize, this.liveBytes / 8)) return []
+    const blockedBytes = sum(this.sealed, (partition) =>
+      this.canDropMarkers(partition) ? 0 : partition.markers.bytes,
+    )
+    if (blockedBytes < Math.max(this.partitionSize, this.liveBytes / 8)) return []
     return this.sealed
       .filter(({ firstDeath, deadBytes }) => firstDeath === this.firstDeath && deadBytes > 0)
       .slice(0, 1)

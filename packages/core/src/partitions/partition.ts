@@ -25,7 +25,7 @@ export class Partition implements PartitionSummary, RecordSource {
   firstVersion = 0
   lastVersion = 0
   epochBytes = 0
-  readonly markers: Markers
+  markers: Markers
 
   /** The records that the key directory points at. */
   liveEntries = 0
@@ -82,6 +82,11 @@ export class Partition implements PartitionSummary, RecordSource {
   /** What a merge would free, markers aside. */
   get deadBytes(): number {
     return this.size - PARTITION_HEADER_BYTES - this.liveBytes - this.epochBytes - this.markers.bytes
+  }
+
+  /** For a rebuild, which may find a marker to be part of a key's history, and so live. The rest count as dead. */
+  forgetMarkers(): void {
+    this.markers = NO_MARKERS
   }
 
   noteDeath(supersededBy: number): void {

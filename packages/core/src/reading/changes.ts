@@ -14,6 +14,7 @@ import type { Contents } from '../engines/contents.js'
 import type { Engine } from '../engines/engine.js'
 import { aKey, bytesOf } from '../order/range-cursor.js'
 import { LeasedIterator } from '../runtime/lease.js'
+import { withAnySignal } from '../runtime/promises.js'
 import { versionGone } from '../time/timeline.js'
 import { decodeValue } from '../values/value-codec.js'
 import { type Bookmark, LogReader } from './log-reader.js'
@@ -28,7 +29,11 @@ const CHANGES_RULES: Rules<ChangesOptions> = {
 
 export function changes(engine: Engine, options: unknown): AsyncIterableIterator<Change> {
   const feed = new Feed(engine, checkOptions(options, CHANGES_RULES))
-  return new LeasedIterator(feed.read(), () => feed.letGo())
+  return new LeasedIterator(
+    feed.read(),
+    () => feed.letGo(),
+    () => feed.interrupt(),
+  )
 }
 
 /** A consumer's place in the log. It reads in passes, each up to the last write that had resolved when it began. */
@@ -37,6 +42,7 @@ class Feed {
   private readonly prefix: Buffer | undefined
   private readonly live: boolean
   private readonly signal: AbortSignal | undefined
+  private readonly interrupted = new AbortController()
   private bookmark: Bookmark | undefined
   private releaseFiles: (() => void) | undefined
   /** Held back until the next record shows whether it ends its batch: the rest may be filtered or merged away. */
@@ -55,18 +61,25 @@ class Feed {
   async *read(): AsyncGenerator<Change, void> {
     const { engine, live } = this
     const { context } = engine
+    const interrupted = this.interrupted.signal
     const end = live ? Infinity : engine.resolvedVersion
     try {
       do {
         const reader = this.beginPass(end)
         if (reader) yield* this.readPass(engine.contents, reader)
-        else if (live) await context.advanced.next(this.signal)
+        else if (live)
+          await withAnySignal([this.signal, interrupted], ({ signal }) => context.advanced.next(signal))
         else return
-      } while (this.position < end)
+      } while (this.position < end && !interrupted.aborted)
     } catch (error) {
+      if (error === interrupted.reason) return
       // Closing the store is how a live feed ends.
       if (!live || !context.closed || this.signal?.aborted) throw error
     }
+  }
+
+  interrupt(): void {
+    this.interrupted.abort()
   }
 
   letGo(): void {

@@ -82,6 +82,7 @@ function requestFor({ identity }: Contents, { id, capacity, size }: Partition): 
 
 function checked(partition: Partition, request: DigestRequest, digest: Digest): Digest {
   const { fault, summary, exhausted } = digest
+  partition.forgetMarkers()
   if (fault) throw damaged(partition.path, fault.offset, fault.reason)
   if (exhausted && request.end === partition.size && summary.lastVersion !== partition.lastVersion) {
     throw damaged(partition.path, 0, "it holds another partition's records")

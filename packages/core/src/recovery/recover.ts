@@ -11,11 +11,6 @@ import { LogTail } from './log-tail.js'
 import { rebuildHere, rebuildOnWorkers } from './rebuild.js'
 import { UnusableIndex } from './shard-loader.js'
 
-/** An index this small is loaded before `open` resolves: that takes milliseconds, and shows any damage at once. */
-const EAGER_INDEX_BYTES = 16 * 1024 * 1024
-/** Less than this is read sooner than a thread starts. */
-const WORKER_REBUILD_BYTES = 32 * 1024 * 1024
-
 export interface Recovered {
   contents: Contents
   tail: LogTail
@@ -63,7 +58,7 @@ async function fill(contents: Contents, manifest: Manifest, onceOpen?: () => voi
   // Until the tail is a fair part of the index, loading every shard to replay it would be most of the work.
   const indexBytes = index?.descriptor.bytes ?? 0
   const replay = async (): Promise<void> => {
-    if (indexBytes > Math.max(EAGER_INDEX_BYTES, 4 * tail.bytes)) return
+    if (indexBytes > Math.max(context.environment.thresholds.eagerIndexBytes, 4 * tail.bytes)) return
     await loader.loadAll()
     await turns.inSlices(loader.backlog.drain(allShards(contents)))
   }
@@ -131,9 +126,9 @@ function openPartitions({ context, partitions, identity }: Contents, tail: LogTa
 
 /** A reader's files may be gone from the directory, where a worker would look for them. */
 function rebuild(contents: Contents): Promise<void> {
-  const { settings, turns } = contents.context
+  const { settings, turns, environment } = contents.context
   const shards = allShards(contents)
-  if (settings.readOnly || contents.partitions.diskBytes < WORKER_REBUILD_BYTES) {
+  if (settings.readOnly || contents.partitions.diskBytes < environment.thresholds.workerRebuildBytes) {
     return turns.inSlices(rebuildHere(contents, shards))
   }
   return rebuildOnWorkers(contents, shards)

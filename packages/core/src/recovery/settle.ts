@@ -17,8 +17,14 @@ export async function settle(recovered: Recovered): Promise<void> {
   await folder.sync()
   const strays = names.filter((name) => isStray(recovered, name))
   for (const { id } of tail.unreachable) partitions.files.close(id)
-  for (const name of strays) await folder.remove(name)
-  // A cut-off log partition that came back could pass for the successor of the one that is about to grow.
+  // A cut-off log partition that stayed, or came back, could pass for the successor of the one that is about to
+  // grow. Any other stray is only in the way, and the next open tries again.
+  const cutOff = tail.unreachable.map(({ id }) => partitionName(id))
+  for (const name of strays) {
+    await folder.remove(name).catch((error: unknown) => {
+      if (cutOff.includes(name)) throw error
+    })
+  }
   if (strays.length > 0) await folder.sync()
 
   for (const partition of partitions.list()) {

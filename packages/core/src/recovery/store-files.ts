@@ -7,6 +7,7 @@ import {
   errnoOf,
   FirkinError,
   type Folder,
+  newIdentity,
   NO_PREDECESSOR,
   PARTITION_HEADER_BYTES,
   PARTITION_MAGIC,
@@ -22,7 +23,7 @@ import {
   MANIFEST,
   type Manifest,
   MANIFEST_MAGIC,
-  newStoreIdentity,
+  newSecret,
   NEXT_MANIFEST,
   readManifestBytes,
   writeManifest,
@@ -127,7 +128,8 @@ export async function createStore(context: Context): Promise<Manifest> {
     horizons: [],
   }
   const store = {
-    ...newStoreIdentity(),
+    ...newIdentity(),
+    secret: newSecret(context.environment),
     partitions: [],
     version: 0,
     epochs: [],

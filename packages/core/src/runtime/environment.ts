@@ -1,12 +1,29 @@
+import { randomBytes } from 'node:crypto'
 import { type FileSystem, nodeFileSystem } from '@firkin/record'
 import { type Clock, systemClock } from './clock.js'
 import { lockDirectory, type Unlock } from './lock.js'
 import { ThreadPool, type Workers } from './workers.js'
 
+/** Sizes at which a store changes its ways. A simulation lowers them, to reach every way with little data. */
+export interface Thresholds {
+  /** An index this small is loaded before `open` resolves: that takes milliseconds, and shows any damage at once. */
+  eagerIndexBytes: number
+  /** Less than this is read sooner than a thread starts. */
+  workerRebuildBytes: number
+  /**
+   * No write is given a version this far past the last one on the disk. So a jump of this much after a crash clears
+   * every version that the lost writes can have had. It may never be lowered for a store that exists.
+   */
+  reservedVersions: number
+}
+
 /** All that a store takes from the world outside. Tests put a simulated one under the whole engine. */
 export interface Environment {
   fs: FileSystem
   clock: Clock
+  thresholds: Thresholds
+  /** For the secret of the keys' hash, which decides their shards, and so the order of much work. */
+  randomBytes(length: number): Buffer
   /** Rejects with `FIRKIN_LOCKED` while the directory has a writer. */
   lock(directory: string): Promise<Unlock>
   /** Starts no thread until there is a task. */
@@ -16,6 +33,8 @@ export interface Environment {
 export const nodeEnvironment: Environment = {
   fs: nodeFileSystem,
   clock: systemClock,
+  thresholds: { eagerIndexBytes: 16 * 2 ** 20, workerRebuildBytes: 32 * 2 ** 20, reservedVersions: 2 ** 24 },
+  randomBytes,
   lock: (directory) => lockDirectory(directory),
   workers: (threads) => new ThreadPool(threads),
 }

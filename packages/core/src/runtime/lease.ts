@@ -16,8 +16,11 @@ export function lease(holder: object, release: () => void): () => void {
 export class LeasedIterator<T> implements AsyncIterableIterator<T> {
   readonly #source: AsyncGenerator<T, void>
   readonly #release: () => void
+  readonly #interrupt: (() => void) | undefined
 
-  constructor(source: AsyncGenerator<T, void>, release: () => void) {
+  /** A generator cannot be returned from while it waits, so one that may wait for ever must be `interrupt`ed. */
+  constructor(source: AsyncGenerator<T, void>, release: () => void, interrupt?: () => void) {
+    this.#interrupt = interrupt
     this.#source = source
     this.#release = lease(source, release)
   }
@@ -27,6 +30,7 @@ export class LeasedIterator<T> implements AsyncIterableIterator<T> {
   }
 
   return(): Promise<IteratorResult<T, void>> {
+    this.#interrupt?.()
     return this.#source.return().then(this.#pass, this.#fail)
   }
 

@@ -33,6 +33,7 @@ export class Moment {
 export class Expiry {
   /** Hears of a new horizon, which should be logged. */
   onTurnedBack = (): void => {}
+  private isStill = false
   private readonly latest = new Moment(0, [])
 
   constructor(
@@ -43,6 +44,7 @@ export class Expiry {
   /** Reads the clock. The result is reused by the next call. */
   now(): Moment {
     const { latest } = this
+    if (this.isStill) return latest
     const time = this.clock.now()
     if (time < latest.time) {
       const reached = { time: latest.time, version: this.timeline.version }
@@ -52,6 +54,17 @@ export class Expiry {
     }
     latest.time = time
     return latest
+  }
+
+  /** Runs synchronous work at one moment, so that no key expires in the middle of it. */
+  still<T>(work: () => T): T {
+    this.now()
+    this.isStill = true
+    try {
+      return work()
+    } finally {
+      this.isStill = false
+    }
   }
 
   /** A moment that stays as it is. */

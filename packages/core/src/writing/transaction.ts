@@ -11,6 +11,8 @@ import type { Writes } from './writes.js'
 const PUT_RULES = { ttl, ifVersion }
 const DELETE_RULES = { ifVersion }
 
+type Body = (tx: Transaction) => unknown
+
 /** Runs transactions. One is a synchronous function, so nothing can come between its reads and its writes. */
 export class Transactions {
   /** While true, the store refuses writes that go around the transaction. */
@@ -27,12 +29,15 @@ export class Transactions {
     if (typeof body !== 'function')
       throw invalidArgument(`A transaction needs a function, not ${describe(body)}.`)
     if (isAsyncFunction(body) || isGeneratorFunction(body)) throw notSynchronous()
+    return this.contents.expiry.still(() => this.runAndCommit(body as Body, sync))
+  }
 
+  private runAndCommit(body: Body, sync: boolean | undefined): Promise<unknown> {
     const work: Work = { batch: new Batch(this.contents.expiry.now().time), open: true }
     let result: unknown
     this.running = true
     try {
-      result = (body as (tx: Transaction) => unknown)(new StagingTransaction(this.contents, this.log, work))
+      result = body(new StagingTransaction(this.contents, this.log, work))
     } finally {
       this.running = work.open = false
     }
