@@ -1,0 +1,170 @@
+import { describe, expect, test } from 'vitest'
+import {
+  contentsOf,
+  filesOf,
+  fill,
+  loseIndex,
+  MANUAL,
+  newMachine,
+  PARTITIONS,
+  text,
+} from '../simulation/fixtures.js'
+
+const AUTOMATIC = { partitionSize: 4096 }
+
+async function rebuilt(machine, db) {
+  await db.close()
+  loseIndex(machine)
+  const reopened = await machine.open(MANUAL)
+  expect(reopened.recovery.rebuiltIndex).toBe(true)
+  return reopened
+}
+
+/** Fills partitions with records that are soon dead, and lets automatic merges take them. */
+async function churn(machine, db, count = 60) {
+  for (let index = 0; index < count; index++) await db.put('churn', text(index))
+  await machine.clock.idle(3000)
+}
+
+describe('when only the partition that ends a key is merged, and the index is lost', () => {
+  test.each([
+    ['a deleted key stays deleted', (db) => db.delete('victim')],
+    ['an expired key uncovers no older value', (db) => db.put('victim', text('brief'), { ttl: 10 })],
+  ])('%s', async (_, end) => {
+    const machine = newMachine()
+    const db = await machine.open(AUTOMATIC)
+    await db.put('victim', 'old')
+    await fill(db, 14)
+    await churn(machine, db, 15)
+    await end(db)
+    machine.clock.time += 10
+    await machine.clock.idle(2000)
+    const { id: endedIn } = db.stats().partitions.find(({ sealed }) => !sealed)
+    await churn(machine, db)
+    await churn(machine, db)
+
+    expect(filesOf(machine, PARTITIONS)).toContain('values.1')
+    expect(filesOf(machine, PARTITIONS)).not.toContain(`values.${endedIn}`)
+    expect((await rebuilt(machine, db)).get('victim')).toBeUndefined()
+  })
+})
+
+test('a tombstone outlives a merge that keeps the deleted value for a snapshot', async () => {
+  const machine = newMachine()
+  const db = await machine.open({ ...MANUAL, history: false })
+  await db.put('victim', 'old')
+  const snapshot = db.snapshot()
+  await db.delete('victim')
+  await db.put('victim', 'between')
+  await db.delete('victim')
+  await db.merge()
+  expect(snapshot.get('victim')).toBe('old')
+  snapshot.close()
+  await fill(db, 3)
+  await machine.clock.idle(2000)
+  expect((await rebuilt(machine, db)).get('victim')).toBeUndefined()
+})
+
+test('a key that is deleted while a merge copies it stays deleted when its tombstone is merged', async () => {
+  const machine = newMachine()
+  const db = await machine.open({ partitionSize: 4096, merge: { deadRatio: 0.9 } })
+  await db.put('victim', 'old')
+  await fill(db, 8, 'a')
+  await fill(db, 8, 'b')
+  let deleting
+  await db.merge({ onProgress: () => (deleting ??= db.delete('victim')) })
+  await churn(machine, db)
+  await churn(machine, db)
+  expect((await rebuilt(machine, db)).get('victim')).toBeUndefined()
+})
+
+test('the last write wins over a slow merge', async () => {
+  const machine = newMachine()
+  const db = await machine.open({ partitionSize: 4096, merge: { auto: false, bytesPerSecond: 20_000 } })
+  await fill(db, 50, 'first')
+  const expected = await fill(db, 50, 'second')
+  let index = 0
+  const changeTwo = () => {
+    if (index >= 20) return
+    void db.put(`key${index}`, (expected[`key${index++}`] = 'third'))
+    void db.delete(`key${index}`)
+    delete expected[`key${index++}`]
+  }
+  await db.merge({ onProgress: changeTwo })
+  expect(index).toBe(20)
+  expect(contentsOf(db)).toEqual(expected)
+  expect(contentsOf(await machine.afterKill(1).open(MANUAL))).toEqual(expected)
+  expect(contentsOf(await rebuilt(machine, db))).toEqual(expected)
+})
+
+test('ten merges with no write between them leave the files as they were', async () => {
+  const machine = newMachine()
+  const db = await machine.open(MANUAL)
+  await fill(db, 50, 'first')
+  const expected = await fill(db, 50, 'second')
+  await db.merge()
+  const files = filesOf(machine)
+  for (let round = 0; round < 10; round++) expect(await db.merge()).toMatchObject({ reclaimedBytes: 0 })
+  expect(filesOf(machine)).toEqual(files)
+  expect(contentsOf(await rebuilt(machine, db))).toEqual(expected)
+})
+
+test('reopening hundreds of times leaves few files', async () => {
+  const machine = newMachine()
+  for (let round = 0; round < 200; round++) {
+    const db = await machine.open(AUTOMATIC)
+    await db.put(`key${round}`, round)
+    await machine.clock.idle(100)
+    await db.close()
+  }
+  expect(filesOf(machine).length).toBeLessThan(16)
+  expect((await machine.open()).size).toBe(200)
+})
+
+test('tombstones do not pile up behind a partition that is nearly all live', async () => {
+  const machine = newMachine()
+  const db = await machine.open(AUTOMATIC)
+  await fill(db, 30)
+  await db.delete('key0')
+  for (let index = 0; index < 3000; index++) {
+    await db.put(`job${index}`, 'waiting')
+    await db.delete(`job${index}`)
+  }
+  await machine.clock.idle(3000)
+  expect(db.stats().diskBytes).toBeLessThan(40_000)
+})
+
+test('writers are slowed while merges are behind, so the disk stays bounded', async () => {
+  const machine = newMachine()
+  const db = await machine.open({ partitionSize: 4096, merge: { bytesPerSecond: 100_000 } })
+  let mostBytes = 0
+  let wasThrottled = false
+  for (let index = 0; index < 2000; index++) {
+    await db.put(`key${index % 50}`, text(index))
+    const { diskBytes, merge } = db.stats()
+    mostBytes = Math.max(mostBytes, diskBytes)
+    wasThrottled ||= merge.throttling
+  }
+  expect(wasThrottled).toBe(true)
+  expect(mostBytes).toBeLessThan(3 * db.stats().liveBytes + 2 * 4096)
+})
+
+test('a full disk fails a merge and a checkpoint, reads go on, and both succeed once there is room', async () => {
+  const machine = newMachine()
+  const db = await machine.open(MANUAL)
+  await fill(db, 50, 'first')
+  const expected = await fill(db, 50, 'second')
+  await machine.clock.idle(100)
+  for (const victim of [/values\.\d\d$/, /keys\./, /manifest/]) {
+    machine.fs.onCall = (operation, path) =>
+      operation === 'write' && victim.test(path) ? 'ENOSPC' : undefined
+    await expect(db.merge()).rejects.toMatchObject({ code: 'FIRKIN_IO', cause: { code: 'ENOSPC' } })
+    expect(contentsOf(db)).toEqual(expected)
+    expect(contentsOf(await machine.afterKill(1).open(MANUAL))).toEqual(expected)
+  }
+  machine.fs.onCall = () => undefined
+  await db.merge()
+  const { diskBytes, partitions } = db.stats()
+  expect(diskBytes).toBeLessThan(20_000)
+  expect(filesOf(machine, PARTITIONS)).toEqual(partitions.map(({ id }) => `values.${id}`))
+})

@@ -1,0 +1,17 @@
+import { test } from 'vitest'
+import { sweepPowerCuts } from '../simulation/sweeps.js'
+import { SEED } from '../support/seed.js'
+
+async function sweepUntil(wanted, options) {
+  let states = 0
+  for (let seed = SEED; states < wanted; seed++) states += await sweepPowerCuts(seed, options)
+  console.log(`${states} crash states from seed ${SEED}`)
+}
+
+test('a crash at any file operation, or in the recovery from one, leaves a prefix with all that was promised', async () => {
+  await sweepUntil(2000, { steps: 40 })
+})
+
+test('the same holds on Windows, where a directory cannot be synced', async () => {
+  await sweepUntil(200, { steps: 15, platform: 'win32' })
+})

@@ -1,0 +1,230 @@
+import { describe, expect, test } from 'vitest'
+import {
+  contentsOf,
+  filesOf,
+  fill,
+  flip,
+  INDEX,
+  likeReal,
+  locate,
+  loseIndex,
+  MANUAL,
+  newMachine,
+  PARTITIONS,
+  read,
+  replace,
+  text,
+} from '../simulation/fixtures.js'
+
+describe('a torn tail', () => {
+  test('a last batch that is cut at any byte is whole or absent, and later writes survive', async () => {
+    const machine = newMachine()
+    const db = await machine.open(MANUAL)
+    await db.put('before', 'kept', { sync: true })
+    const start = read(machine, 'values.1').length
+    await db.batch([
+      { type: 'put', key: 'one', value: '1' },
+      { type: 'delete', key: 'before' },
+      { type: 'put', key: 'two', value: '2' },
+    ])
+    const whole = read(machine, 'values.1')
+
+    for (let length = start; length <= whole.length; length++) {
+      const next = likeReal(machine.afterKill(length))
+      replace(next, 'values.1', whole.subarray(0, length))
+      const expected = length === whole.length ? { one: '1', two: '2' } : { before: 'kept' }
+      const recovered = await next.open(MANUAL)
+      expect(contentsOf(recovered)).toEqual(expected)
+      if (length === whole.length - 20) expect(recovered.recovery.discardedBytes).toBeGreaterThan(70)
+      await recovered.put('after', 'new')
+      await recovered.close()
+      expect(contentsOf(await next.open(MANUAL))).toEqual({ ...expected, after: 'new' })
+    }
+  })
+
+  test.each([0, 32])('a newest partition of %i bytes does not stop the store', async (length) => {
+    const machine = newMachine()
+    const db = await machine.open(MANUAL)
+    const expected = await fill(db, 30)
+    await db.close()
+    const next = `values.${filesOf(machine, PARTITIONS).length + 1}`
+    replace(machine, next, read(machine, 'values.1').subarray(0, length))
+
+    const reopened = await machine.open(MANUAL)
+    const more = await fill(reopened, 30, 'w', 'more')
+    await reopened.close()
+    expect(contentsOf(await machine.open(MANUAL))).toEqual({ ...expected, ...more })
+    expect((await machine.verify()).ok).toBe(true)
+  })
+
+  test('damage to what a sync mark covers is not taken for one', async () => {
+    const machine = newMachine()
+    const db = await machine.open(MANUAL)
+    await db.put('key', 'old')
+    await db.put('key', 'new')
+    await db.sync()
+    const next = machine.afterKill(1)
+    const { file, offset, valueOffset } = locate(next, 'key', 'new')
+    flip(next, file, valueOffset)
+    const before = read(next, file)
+
+    await expect(next.open(MANUAL)).rejects.toMatchObject({
+      code: 'FIRKIN_CORRUPT',
+      file,
+      offset,
+      message: /repair/,
+    })
+    expect(read(next, file)).toEqual(before)
+    next.assertTidy()
+  })
+})
+
+describe('the index files', () => {
+  async function storeWithOlderIndex(seed) {
+    const machine = newMachine(seed)
+    const options = { ...MANUAL, history: { versions: 1 } }
+    let db = await machine.open(options)
+    await fill(db, 40, 'first')
+    await fill(db, 40, 'second')
+    await db.close()
+    const older = filesOf(machine, INDEX).map((name) => read(machine, name))
+    db = await machine.open(options)
+    const expected = await fill(db, 40, 'third')
+    await db.delete('key7')
+    delete expected.key7
+    await db.close()
+    return { machine, older, expected }
+  }
+
+  const harms = {
+    missing: () => undefined,
+    empty: () => Buffer.alloc(0),
+    'cut in half': ({ bytes }) => bytes.subarray(0, bytes.length >> 1),
+    'cut by a byte': ({ bytes }) => bytes.subarray(0, -1),
+    'damaged in the header': ({ bytes }) => bytes.fill(7, 100, 104),
+    'damaged in a shard': ({ bytes }) => bytes.fill(7, bytes.length - 4),
+    'swapped with an older one': ({ older }) => older,
+    "swapped with another store's": ({ foreign }) => foreign,
+  }
+
+  describe.each([
+    ['at open', Infinity],
+    ['after open', 0],
+  ])('when shards are loaded %s', (_, eagerIndexBytes) => {
+    test.each(Object.keys(harms))('one that is %s is rebuilt, with the same contents', async (harm) => {
+      const other = (await storeWithOlderIndex(2)).machine
+      for (let rank = 0; rank < 3; rank++) {
+        const { machine, older, expected } = await storeWithOlderIndex(1)
+        const name = filesOf(machine, INDEX)[rank]
+        replace(
+          machine,
+          name,
+          harms[harm]({ bytes: read(machine, name), older: older[rank], foreign: read(other, name) }),
+        )
+        machine.thresholds.eagerIndexBytes = eagerIndexBytes
+
+        const db = await machine.open(MANUAL)
+        expect(contentsOf(db)).toEqual(expected)
+        expect(db.size).toBe(39)
+        expect(db.history('key3').map(({ value }) => value)).toEqual([text('third3'), text('second3')])
+        await db.merge()
+        expect(db.recovery.rebuiltIndex || machine.warnings.length === 1).toBe(true)
+        await db.close()
+        expect(await machine.verify()).toMatchObject({ ok: true })
+        const again = await machine.open(MANUAL)
+        expect([again.recovery.rebuiltIndex, contentsOf(again)]).toEqual([false, expected])
+      }
+    })
+  })
+
+  test('they are saved while the store runs, so an open after a crash replays only the tail', async () => {
+    const machine = newMachine()
+    const db = await machine.open(MANUAL)
+    const expected = await fill(db, 1000)
+    await machine.clock.idle(100)
+    const recovered = await likeReal(machine.afterKill(1)).open(MANUAL)
+    expect(recovered.recovery.rebuiltIndex).toBe(false)
+    expect(recovered.recovery.replayedRecords).toBeLessThan(600)
+    expect(contentsOf(recovered)).toEqual(expected)
+  })
+
+  test('after a clean close nothing is replayed, and versions go on without a jump', async () => {
+    const machine = newMachine()
+    const db = await machine.open(MANUAL)
+    await fill(db, 30)
+    await db.close()
+    const reopened = await machine.open(MANUAL)
+    expect(reopened.recovery).toEqual({ replayedRecords: 0, discardedBytes: 0, rebuiltIndex: false })
+    await reopened.put('key', 'value')
+    expect(reopened.version).toBe(31)
+  })
+
+  test('a rebuild keeps a deadline as it was', async () => {
+    const machine = newMachine()
+    const db = await machine.open(MANUAL)
+    await db.put('session', 'older')
+    await db.put('session', 'open', { ttl: 1000 })
+    await db.close()
+    loseIndex(machine)
+    machine.clock.time += 999
+    const reopened = await machine.open(MANUAL)
+    expect(reopened.get('session')).toBe('open')
+    machine.clock.time += 1
+    expect(reopened.get('session')).toBeUndefined()
+  })
+})
+
+describe('a failed sync', () => {
+  async function afterFailedSync() {
+    const machine = newMachine()
+    const db = await machine.open(MANUAL)
+    await db.put('safe', 'synced', { sync: true })
+    let syncs = 0
+    machine.fs.onCall = (operation) => (operation === 'sync' && ++syncs === 1 ? 'EIO' : undefined)
+    await expect(db.put('doubtful', text('d', 1500), { sync: true })).rejects.toMatchObject({
+      code: 'FIRKIN_IO',
+    })
+    return { machine, db, syncs: () => syncs }
+  }
+
+  test('is never retried: reads go on, and writes are refused until the store is reopened', async () => {
+    const { machine, db, syncs } = await afterFailedSync()
+    await expect(db.put('later', 1)).rejects.toMatchObject({ code: 'FIRKIN_IO', message: /reopen/ })
+    await expect(db.sync()).rejects.toMatchObject({ code: 'FIRKIN_IO' })
+    expect(db.get('safe')).toBe('synced')
+    expect(db.stats().sync.failed).toBe(true)
+    await expect(db.close()).rejects.toMatchObject({ code: 'FIRKIN_IO' })
+    expect(syncs()).toBe(1)
+    machine.assertTidy()
+  })
+
+  test('what a reopen then shows is on the disk, though the kernel had marked it clean', async () => {
+    const { machine, db } = await afterFailedSync()
+    await db.close().catch(() => {})
+    const reopened = await machine.open(MANUAL)
+    await reopened.put('later', 'synced', { sync: true })
+    expect(contentsOf(await machine.afterPowerCut(1).open(MANUAL))).toEqual(contentsOf(reopened))
+  })
+})
+
+test('a caller who never yields cannot run the store out of descriptors', async () => {
+  const machine = newMachine()
+  const db = await machine.open(MANUAL)
+  for (let index = 0; index < 300; index++) void db.put(`key${index}`, text(index, 3000))
+  expect(machine.fs.descriptors.size).toBeLessThan(40)
+  for (let index = 0; index < 300; index++) expect(db.get(`key${index}`)).toBe(text(index, 3000))
+  expect(machine.fs.descriptors.size).toBeLessThan(170)
+})
+
+test('a store that syncs every write pads its log, and a crash then discards nothing', async () => {
+  const machine = newMachine()
+  const db = await machine.open({ sync: true })
+  const expected = await fill(db, 100)
+  expect(read(machine, 'values.1').length).toBeGreaterThan(db.stats().diskBytes)
+  const next = machine.afterPowerCut(1)
+  expect((await next.verify()).ok).toBe(true)
+  const recovered = await next.open()
+  expect([recovered.recovery.discardedBytes, contentsOf(recovered)]).toEqual([0, expected])
+  await db.close()
+  expect(read(machine, 'values.1').at(-5)).toBe('}'.charCodeAt(0))
+})

@@ -1,0 +1,17 @@
+import { describe, test } from 'vitest'
+import { runModel } from './simulation/sweeps.js'
+import { SEED } from './support/seed.js'
+
+const seeds = (count) => Array.from({ length: count }, (_, index) => SEED + index)
+
+// Every step is checked against a Map of what should be there. A failure names its seed.
+describe(`with tiny partitions, and with and without the index files (seed ${SEED})`, () => {
+  test('a store is a Map through puts, deletes, batches, merges, reopens and crashes', async () => {
+    for (const seed of seeds(15)) await runModel(seed, 200, { crashes: true })
+  })
+
+  test('expiry, history, frozen views, feeds, readers and backups hold under a clock that stands still and jumps back', async () => {
+    for (const seed of seeds(30))
+      await runModel(seed, 200, { crashes: true, expiry: true, history: true, readers: true })
+  })
+})

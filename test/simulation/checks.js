@@ -1,0 +1,170 @@
+// Compares a store with the model, through the public API.
+import assert from 'node:assert/strict'
+import { engines } from './engine.js'
+import { byKey, entryOf, isLive, sortedPairs } from './model.js'
+
+const GONE = Symbol('gone')
+
+function orGone(read) {
+  try {
+    return read()
+  } catch (error) {
+    if (error.code !== 'FIRKIN_VERSION_GONE') throw error
+    return GONE
+  }
+}
+
+export async function collect(iterable) {
+  const items = []
+  for await (const item of iterable) items.push(item)
+  return items
+}
+
+/** For a store or a snapshot. */
+export function checkEntries(reader, entries, keys) {
+  for (const key of keys) {
+    assert.deepEqual(reader.getEntry(key), entryOf(entries.get(key)), `the entry of "${key}"`)
+    assert.equal(reader.has(key), entries.has(key))
+  }
+}
+
+export async function checkRange(reader, entries, keys, random) {
+  const range = { reverse: random.chance(0.3) }
+  for (const bound of ['gt', 'gte', 'lt', 'lte']) if (random.chance(0.15)) range[bound] = random.pick(keys)
+  if (random.chance(0.2)) range.prefix = random.pick(keys).slice(0, 2)
+  if (random.chance(0.3)) range.limit = random.below(6)
+  const iterator = reader.entries(range)
+  const found = random.chance(0.5) ? [...iterator] : await collect(iterator)
+  assert.deepEqual(found, pairsIn(entries, range), `the range ${JSON.stringify(range)}`)
+}
+
+export function pairsIn(entries, { gt, gte, lt, lte, prefix = '', reverse, limit }) {
+  const holds = (key, bound, test) => bound === undefined || test(byKey([key], [bound]))
+  const pairs = sortedPairs(entries).filter(
+    ([key]) =>
+      key.startsWith(prefix) &&
+      holds(key, gt, (order) => order > 0) &&
+      holds(key, gte, (order) => order >= 0) &&
+      holds(key, lt, (order) => order < 0) &&
+      holds(key, lte, (order) => order <= 0),
+  )
+  return (reverse ? pairs.reverse() : pairs).slice(0, limit)
+}
+
+/** The past is either right or gone, and is not gone while the history should have it. */
+export function checkHistory(store, model, key, now, random) {
+  const writes = model.writesTo(key)
+  const found = store.history(key)
+  assert.deepEqual(found, writes.slice(0, found.length).map(entryOf), `the history of "${key}" has no gap`)
+  assert.ok(found.length <= model.withinLimits(writes, now), `the history of "${key}" is within its limits`)
+  const owed = [...writes, { forfeit: true }].findIndex((write) => write.forfeit)
+  const isLoneDeletion = owed === 1 && writes[0].value === undefined
+  assert.ok(
+    found.length >= owed || isLoneDeletion,
+    `the history of "${key}" has ${found.length} of ${owed} versions`,
+  )
+
+  const past = random.pick(model.writes)
+  if (!past) return
+  const atVersion = orGone(() => store.get(key, { atVersion: Math.min(past.version, store.version) }))
+  if (past.undone) {
+    assert.ok(atVersion === GONE || past.version >= store.version, `version ${past.version} was lost`)
+  } else {
+    const then = writes.find((write) => write.version <= past.version)
+    const allowed = [then?.value, ...(then?.expired ? [undefined] : [])]
+    if (!(then?.version >= found.at(-1)?.version)) allowed.push(GONE)
+    assertOneOf(atVersion, allowed, `"${key}" at version ${past.version}`)
+  }
+
+  const time = past.timestamp + random.pick([-1, 0, 0, 1, 500])
+  const then = writes.find((write) => write.timestamp <= time)
+  const allowed = [then?.expiresAt <= time ? undefined : then?.value]
+  if (!(then?.version >= found.at(-1)?.version)) allowed.push(GONE)
+  assertOneOf(
+    orGone(() => store.get(key, { atTime: time })),
+    allowed,
+    `"${key}" at time ${time}`,
+  )
+}
+
+function assertOneOf(actual, allowed, message) {
+  if (!allowed.includes(actual)) assert.deepEqual(actual, allowed[0], message)
+}
+
+/** A consumer of the change feed, with a copy of the store that it keeps up from that alone. */
+export class Mirror {
+  version = 0
+  writes = new Map()
+
+  async catchUp(store, model) {
+    const since = this.version
+    const isLost = since > 0 && !model.writes.some((write) => write.version === since && !write.undone)
+    let changes
+    try {
+      changes = await collect(store.changes({ since }))
+    } catch (error) {
+      if (error.code !== 'FIRKIN_VERSION_GONE') throw error
+      const hasMissed = model.writes.some(
+        (write) => write.version > since && (write.value === undefined || write.expiresAt),
+      )
+      assert.ok(since > 0 && (isLost || hasMissed), `the feed can resume from ${since}`)
+      this.version = 0
+      this.writes.clear()
+      return this.catchUp(store, model)
+    }
+    assert.ok(!isLost, `the feed refuses to resume from the lost version ${since}`)
+    for (const change of changes) this.#take(change, model)
+    assert.ok(changes.at(-1)?.endsBatch ?? true)
+    const live = [...this.writes].filter(([, version]) =>
+      isLive(model.writes.find((write) => write.version === version)),
+    )
+    const expected = Array.from(model.entries, ([key, { version }]) => [key, version])
+    assert.deepEqual(
+      live.sort(byKey),
+      expected.sort(byKey),
+      `the feed from ${since} leads to the store's contents`,
+    )
+  }
+
+  #take({ type, key, value, version, timestamp, expiresAt, endsBatch }, model) {
+    const write = model.writes.find((write) => write.version === version && !write.undone)
+    assert.ok(write && version > this.version, `the feed has version ${version} once, in order`)
+    const isMarker = type === 'delete' && expiresAt !== undefined
+    assert.deepEqual(
+      [key, value, timestamp, expiresAt],
+      [write.key, isMarker ? undefined : write.value, write.timestamp, write.expiresAt],
+    )
+    assert.ok(endsBatch || !write.endsBatch)
+    this.version = version
+    if (type === 'put') this.writes.set(key, version)
+    else this.writes.delete(key)
+  }
+}
+
+/** The one look inside: the counts that merges rely on are what the postings add up to. */
+export function checkAccounts(store) {
+  const { directory, partitions, flush } = engines.get(store).contents
+  flush()
+  const live = new Map()
+  for (let index = 0; index < directory.shards.length; index++) {
+    directory
+      .shardAt(index)
+      .visitPlaces((words, place) => live.set(words[place], (live.get(words[place]) ?? 0) + 1))
+  }
+  for (const { id, liveEntries, deadBytes } of partitions.list()) {
+    assert.equal(liveEntries, live.get(id) ?? 0, `the live entries of values.${id}`)
+    assert.ok(deadBytes >= 0)
+  }
+}
+
+export async function checkEverything(store, model, keys, now, random) {
+  const { entries } = model
+  checkEntries(store, entries, keys)
+  checkAccounts(store)
+  const unswept = keys.filter((key) => model.writesTo(key)[0]?.expired).length
+  assert.ok(store.size >= entries.size && store.size <= entries.size + unswept, `the size is ${store.size}`)
+  for (const key of keys) checkHistory(store, model, key, now, random)
+  await checkRange(store, entries, keys, random)
+  if (random.chance(0.5)) assert.deepEqual((await collect(store.scan())).sort(byKey), sortedPairs(entries))
+  else await new Mirror().catchUp(store, model)
+}

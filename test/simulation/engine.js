@@ -1,0 +1,7 @@
+// The simulation runs the built code, internals included, so that the soak run needs no test runner.
+import { createRequire } from 'node:module'
+
+const require = createRequire(import.meta.url)
+
+export const { FirkinError, engines, openIn, repairIn, verifyIn } = require('../../dist/engine.cjs')
+export const { runTask } = require('../../dist/firkin-worker.cjs')

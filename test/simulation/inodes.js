@@ -1,0 +1,136 @@
+// Files and directories that keep what was synced apart from what was not.
+
+const SECTOR_BYTES = 512
+
+/** `current` and `durable` are replaced, never changed, so a copy of the file can share them. */
+export class FileInode {
+  current = Buffer.alloc(0)
+  durable = this.current
+  /** The sectors that the next sync writes. */
+  dirty = new Set()
+
+  write(bytes, position) {
+    const next = Buffer.alloc(Math.max(this.current.length, position + bytes.length))
+    this.current.copy(next)
+    next.set(bytes, position)
+    this.#soil(Math.min(position, this.current.length), position + bytes.length)
+    this.current = next
+  }
+
+  truncate(size) {
+    this.#soil(size, this.current.length)
+    this.current = Buffer.concat([this.current], size)
+  }
+
+  /** Returns the end of the sync, which covers only what was written before its start. */
+  beginSync() {
+    const { current } = this
+    const sectors = [...this.dirty]
+    const turn = (this.syncsBegun = (this.syncsBegun ?? 0) + 1)
+    return (succeeded) => {
+      if (turn < this.lastSync) return
+      this.lastSync = turn
+      const next = Buffer.concat([this.durable], current.length)
+      for (const sector of sectors) {
+        if (succeeded) sectorOf(current, sector).copy(next, Math.min(sector * SECTOR_BYTES, next.length))
+        // As on Linux, a sector whose write failed counts as clean, and no later sync writes it.
+        if (sectorOf(current, sector).equals(sectorOf(this.current, sector))) this.dirty.delete(sector)
+      }
+      if (succeeded) this.durable = next
+    }
+  }
+
+  copy() {
+    return Object.assign(new FileInode(), {
+      current: this.current,
+      durable: this.durable,
+      dirty: new Set(this.dirty),
+    })
+  }
+
+  /** Each unsynced sector is kept, dropped or torn, whatever became of those before it. */
+  afterPowerCut(random, survival) {
+    const { current, durable } = this
+    const file = new FileInode()
+    file.current = file.durable = durable
+    if (this.dirty.size === 0 && current.length === durable.length) return file
+
+    const between =
+      Math.min(current.length, durable.length) + random.below(Math.abs(current.length - durable.length))
+    const size = random.chance(survival)
+      ? current.length
+      : random.pick([durable.length, between, current.length])
+    const bytes = Buffer.concat([durable], size)
+    for (const sector of this.dirty) {
+      const [target, written] = [sectorOf(bytes, sector), sectorOf(current, sector)]
+      if (random.chance(survival)) {
+        written.copy(target)
+      } else if (random.chance(0.3)) {
+        written.copy(target, 0, 0, random.below(written.length))
+      } else if (sector * SECTOR_BYTES >= durable.length && sector > 0 && random.chance(0.2)) {
+        // A block that the file was given, and that still has what was there before.
+        for (let at = 0; at < target.length; at++) target[at] = random.below(256)
+      }
+    }
+    file.current = file.durable = bytes
+    return file
+  }
+
+  #soil(start, end) {
+    for (let at = start - (start % SECTOR_BYTES); at < end; at += SECTOR_BYTES)
+      this.dirty.add(at / SECTOR_BYTES)
+  }
+}
+
+function sectorOf(bytes, sector) {
+  return bytes.subarray(sector * SECTOR_BYTES, (sector + 1) * SECTOR_BYTES)
+}
+
+export class DirectoryInode {
+  current = new Map()
+  durable = new Map()
+  /** Each is a list of `[name, inode or undefined]`, which happens as one. */
+  pending = []
+
+  change(...entries) {
+    applyTo(this.current, entries)
+    this.pending.push(entries)
+  }
+
+  beginSync() {
+    const changes = [...this.pending]
+    return (succeeded) => {
+      if (!succeeded) return
+      for (const entries of changes) if (this.pending.includes(entries)) applyTo(this.durable, entries)
+      this.pending = this.pending.filter((entries) => !changes.includes(entries))
+    }
+  }
+
+  copy(copies = new Map()) {
+    const copyOf = (inode) => inode && (copies.get(inode) ?? copies.set(inode, inode.copy(copies)).get(inode))
+    const copyEntries = (entries) => Array.from(entries, ([name, inode]) => [name, copyOf(inode)])
+    return Object.assign(new DirectoryInode(), {
+      current: new Map(copyEntries(this.current)),
+      durable: new Map(copyEntries(this.durable)),
+      pending: this.pending.map(copyEntries),
+    })
+  }
+
+  /** Any of the unsynced creates, renames and deletes may be forgotten, unless they are journalled `inOrder`. */
+  afterPowerCut(random, survival, inOrder) {
+    const entries = new Map(this.durable)
+    for (const change of this.pending) if (inOrder || random.chance(survival)) applyTo(entries, change)
+    const directory = new DirectoryInode()
+    for (const [name, inode] of entries)
+      directory.current.set(name, inode.afterPowerCut(random, survival, inOrder))
+    directory.durable = new Map(directory.current)
+    return directory
+  }
+}
+
+function applyTo(names, entries) {
+  for (const [name, inode] of entries) {
+    if (inode) names.set(name, inode)
+    else names.delete(name)
+  }
+}

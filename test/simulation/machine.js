@@ -1,0 +1,83 @@
+import assert from 'node:assert/strict'
+import { Random } from '../support/seed.js'
+import { SimulatedClock } from './clock.js'
+import { SimulatedDisk } from './disk.js'
+import { FirkinError, openIn, repairIn, runTask, verifyIn } from './engine.js'
+
+export const STORE = '/data/store'
+const START_TIME = Date.UTC(2030, 0, 1)
+
+/** One process on a simulated machine. It is Firkin's whole `Environment`: merges run on it too. */
+export class Machine {
+  warnings = []
+  #locks = new Set()
+
+  constructor(seed, { root, time = START_TIME, platform } = {}) {
+    this.random = new Random(seed)
+    const either = () => this.random.pick([0, Infinity])
+    this.thresholds = { eagerIndexBytes: either(), workerRebuildBytes: either(), reservedVersions: 24 }
+    this.clock = new SimulatedClock(this.random, time)
+    this.fs = new SimulatedDisk(this.clock, root, platform)
+  }
+
+  randomBytes(length) {
+    return Buffer.from(Array.from({ length }, () => this.random.below(256)))
+  }
+
+  async lock(directory) {
+    if (this.#locks.has(directory)) throw new FirkinError('FIRKIN_LOCKED', `${directory} is locked.`)
+    this.#locks.add(directory)
+    return async () => void this.#locks.delete(directory)
+  }
+
+  workers() {
+    return {
+      run: (task, pace) =>
+        this.clock.later(
+          () => runTask(this.fs, structuredClone(task), (bytes) => this.clock.later(() => pace(bytes), 1)),
+          1,
+        ),
+      close: async () => {},
+    }
+  }
+
+  async open(options, directory = STORE) {
+    const store = await openIn(this, directory, options)
+    return store.on('warning', (warning) => this.warnings.push(warning))
+  }
+
+  verify(directory = STORE) {
+    return verifyIn(this, directory)
+  }
+
+  repair(directory = STORE) {
+    return repairIn(this, directory)
+  }
+
+  /** The next process, if this one were killed now: it finds all that was written, and as much of it unsynced. */
+  afterKill(seed) {
+    return this.#successor(seed, this.fs.root.copy())
+  }
+
+  /** The next process, if the power failed now. */
+  afterPowerCut(seed) {
+    const random = new Random(seed)
+    const survival = random.pick([0, 0.3, 0.5, 0.7, 0.95])
+    return this.#successor(seed, this.fs.root.afterPowerCut(random, survival, this.fs.platform === 'win32'))
+  }
+
+  /** For when every store is closed. */
+  assertTidy() {
+    assert.ifError(this.fs.misuse)
+    assert.deepEqual(
+      Array.from(this.fs.descriptors.values(), ({ path }) => path),
+      [],
+      'every file is closed',
+    )
+    assert.deepEqual([...this.#locks], [], 'every lock is released')
+  }
+
+  #successor(seed, root) {
+    return new Machine(seed, { root, time: this.clock.time, platform: this.fs.platform })
+  }
+}

@@ -1,0 +1,275 @@
+import assert from 'node:assert/strict'
+import { Random } from '../support/seed.js'
+import { checkEntries, checkEverything, checkRange, collect, Mirror, pairsIn } from './checks.js'
+import { engines } from './engine.js'
+import { Machine, STORE } from './machine.js'
+import { byKey, Model, sortedPairs } from './model.js'
+import { RandomWrites } from './writes.js'
+
+const KEYS = ['', 'a', 'a\0', 'ab', 'abc', 'b', 'é', 'user:1', 'user:10', 'user:2', 'z'.repeat(70)]
+const HISTORIES = [false, true, { versions: 2 }, { age: 4000 }, { versions: 3, age: 9000 }]
+
+/** One seeded life of a store on a simulated machine, checked against the model as it goes. */
+export class Scenario {
+  model = new Model()
+  writes = new RandomWrites(this)
+  store = undefined
+  /** Whether the disk has been made to fail, so that `FIRKIN_IO` is a fair answer. */
+  hasFaults = false
+  /** While true, the test itself is reading, and the disk should not fail. */
+  checking = false
+  #frozen = []
+  #background = []
+  #mirror = new Mirror()
+  #reader = undefined
+  #backups = 0
+
+  /** `features` turns on `expiry`, `history`, `crashes` and `readers`. */
+  constructor(seed, features, machine = new Machine(seed)) {
+    const random = (this.random = new Random(seed))
+    this.features = features
+    this.machine = machine
+    this.keys = [...KEYS, ...Array.from({ length: random.pick([0, 8, 30]) }, (_, index) => `k${index}`)]
+    this.settings = {
+      partitionSize: 4096,
+      sync: random.chance(0.2),
+      syncInterval: random.pick([5, 1000]),
+      cacheSize: random.pick([0, 8192, 65_536]),
+      merge: {
+        auto: random.chance(0.7),
+        deadRatio: random.pick([0.2, 0.5, 0.8]),
+        threads: random.pick([1, 3]),
+      },
+    }
+  }
+
+  /** This life as it would go on in another process, from what is known now. */
+  continuedOn(machine, seed) {
+    const scenario = new Scenario(seed, this.features, machine)
+    return Object.assign(scenario, { keys: this.keys, model: this.model.copy() })
+  }
+
+  async run(steps) {
+    const { random, features } = this
+    await this.open('synced', features.history ? random.pick(HISTORIES) : undefined)
+    const choices = [
+      [40, () => this.writes.burst()],
+      [5, () => this.machine.clock.idle(random.pick([1, 20, 1500]))],
+      [6, () => this.moveClock()],
+      [3, () => this.sync()],
+      [4, () => this.merge()],
+      [1, () => this.clear()],
+      [3, () => this.freeze()],
+      [3, () => this.check(() => this.thaw(this.#frozen.splice(random.below(this.#frozen.length), 1)))],
+      [3, () => this.check(() => this.#mirror.catchUp(this.store, this.model))],
+      [3, () => this.checkEverything()],
+      [2, () => this.reopen()],
+      [features.crashes ? 2 : 0, () => this.crash()],
+      [features.readers ? 3 : 0, () => this.checkReader()],
+      [features.readers ? 0.5 : 0, () => this.backUp()],
+    ]
+    const total = choices.reduce((sum, [weight]) => sum + weight, 0)
+    for (let step = 0; step < steps; step++) {
+      let draw = random.fraction() * total
+      await choices.find(([weight]) => (draw -= weight) < 0)[1]()
+      if (this.store.stats().sync.failed) await this.reopen()
+      else await this.check(() => checkEntries(this.store, this.model.entries, [random.pick(this.keys)]))
+    }
+    await this.checkEverything()
+  }
+
+  expectFault(error) {
+    if (!this.hasFaults || error.code !== 'FIRKIN_IO') throw error
+  }
+
+  /** `promised` is the flag of the writes that must be there. */
+  async open(promised, history) {
+    const { model, machine } = this
+    if (promised === 'synced') for (const write of model.writes) write.resolved = write.synced
+    if (history !== undefined) {
+      model.historyInDoubt = true
+      model.history = history && { versions: Infinity, age: Infinity, ...history }
+      model.observe(machine.clock.time)
+    }
+    for (this.store = undefined; !this.store;) {
+      this.store = await machine.open({ ...this.settings, history }).catch((error) => this.expectFault(error))
+    }
+    const { timeline, retention } = engines.get(this.store).contents
+    model.recover(timeline, promised)
+    // A crash or a fault during an open may or may not have stored the setting that it was given.
+    const stored = retention.enabled && { versions: retention.versions, age: retention.ageMs }
+    if (history !== undefined || !model.historyInDoubt) assert.deepEqual(stored, model.history)
+    model.history = stored
+    if (model.clockInDoubt) this.#learnExpiries()
+    model.observe(machine.clock.time)
+    model.historyInDoubt = this.hasFaults
+  }
+
+  async close() {
+    await this.check(() => this.thaw(this.#frozen.splice(0)))
+    await this.#reader?.close()
+    this.#reader = undefined
+    const written = [...this.model.writes]
+    await this.store.close().then(
+      () => written.forEach((write) => (write.synced = true)),
+      (error) => this.expectFault(error),
+    )
+    await Promise.all(this.#background.splice(0))
+    for (const warning of this.machine.warnings.splice(0)) this.expectFault(warning)
+    this.machine.assertTidy()
+  }
+
+  async reopen() {
+    const { random, features, machine } = this
+    await this.close()
+    if (random.chance(0.4)) this.loseIndex()
+    await this.open('resolved', features.history && random.chance(0.3) ? random.pick(HISTORIES) : undefined)
+    if (!this.hasFaults) assert.equal(this.store.recovery.discardedBytes, 0)
+    await machine.clock.idle(0)
+  }
+
+  loseIndex() {
+    const { fs } = this.machine
+    for (const name of fs.names(STORE))
+      if (/^(hashtable|keys|history)\./.test(name)) fs.replace(`${STORE}/${name}`, undefined)
+  }
+
+  async crash() {
+    const { random, machine } = this
+    const isPowerCut = random.chance(0.6)
+    machine.clock.stop()
+    this.machine = isPowerCut
+      ? machine.afterPowerCut(random.below(2 ** 31))
+      : machine.afterKill(random.below(2 ** 31))
+    this.#frozen = []
+    this.#background = []
+    this.#reader = undefined
+    if (random.chance(0.3)) this.loseIndex()
+    await this.open(isPowerCut ? 'synced' : 'resolved')
+    await this.checkEverything()
+  }
+
+  async sync() {
+    const written = [...this.model.writes]
+    await this.store.sync().then(
+      () => written.forEach((write) => (write.synced = true)),
+      (error) => this.expectFault(error),
+    )
+  }
+
+  async merge() {
+    const merging = this.store
+      .merge()
+      .catch((error) => error.code === 'FIRKIN_CLOSED' || this.expectFault(error))
+    this.#background.push(merging)
+    if (this.random.chance(0.4)) await merging
+  }
+
+  /** The clock stands still but for this, which moves it either way. */
+  async moveClock() {
+    const { random, model, machine, features } = this
+    const goesBack = features.expiry && !features.faults && random.chance(0.2)
+    this.store.snapshot().close()
+    machine.clock.time += (goesBack ? -1 : 1) * random.pick([1, 300, 2500])
+    model.clockInDoubt ||= goesBack
+    model.observe(machine.clock.time)
+    if (!goesBack) return
+    await this.writes.probe()
+    model.clockInDoubt = false
+  }
+
+  async clear() {
+    if (this.features.faults) return
+    const { store, model, machine } = this
+    const range = { gte: this.random.pick(this.keys), limit: 3 }
+    const doomed = pairsIn(model.entries, range)
+    // The tombstones may reach the disk before the call resolves, so the model has them first.
+    const batch = doomed.map(([key], index) => ({
+      key,
+      version: store.version + 1 + index,
+      timestamp: machine.clock.time,
+    }))
+    if (batch.length > 0) model.add(batch)
+    model.observe(machine.clock.time)
+    await store.clear(range)
+    for (const write of batch) write.resolved = true
+  }
+
+  freeze() {
+    const { store, random } = this
+    const kind = random.pick(['snapshot', 'entries', 'scan'])
+    this.#frozen.push({ kind, view: store[kind](), entries: this.model.entries })
+  }
+
+  async thaw(frozen) {
+    for (const { kind, view, entries } of frozen) {
+      if (kind === 'snapshot') {
+        checkEntries(view, entries, this.keys)
+        await checkRange(view, entries, this.keys, this.random)
+        view.close()
+      } else {
+        const pairs = await collect(view)
+        assert.deepEqual(
+          kind === 'scan' ? pairs.sort(byKey) : pairs,
+          sortedPairs(entries),
+          `a frozen ${kind}`,
+        )
+      }
+    }
+  }
+
+  async checkReader() {
+    const { machine } = this
+    await this.check(async () => {
+      this.#reader ??= await machine.open({ readOnly: true })
+      await this.#reader.refresh()
+      await this.#checkCopy(this.#reader, this.model)
+    })
+  }
+
+  async backUp() {
+    const directory = `/backups/${++this.#backups}`
+    const model = this.model.copy()
+    const backingUp = this.store.backup(directory)
+    await this.writes.burst()
+    const { version } = await backingUp
+    const machine = this.machine.afterPowerCut(version)
+    assert.deepEqual((await machine.verify(directory)).problems, [])
+    const copy = await machine.open({}, directory)
+    assert.equal(copy.version, version)
+    await checkEverything(copy, model, this.keys, machine.clock.time, this.random)
+    await copy.close()
+  }
+
+  checkEverything() {
+    return this.check(() =>
+      checkEverything(this.store, this.model, this.keys, this.machine.clock.time, this.random),
+    )
+  }
+
+  async check(compare) {
+    this.checking = true
+    await compare()
+    this.checking = false
+  }
+
+  /** A reader has its own memory of the clock, so with a clock that went back only the writer is held to the model. */
+  async #checkCopy(reader, model) {
+    const { time } = this.machine.clock
+    if (!model.writes.some((write) => write.expired && write.expiresAt > time)) {
+      await checkEverything(reader, model, this.keys, time, this.random)
+    }
+  }
+
+  /** What expired between the store's last record and the crash may show again, if the clock is now before that. */
+  #learnExpiries() {
+    const { model, machine, store } = this
+    const { expiry } = engines.get(store).contents
+    for (const write of model.writes.filter(
+      (write) => write.expired && write.expiresAt > machine.clock.time,
+    )) {
+      write.expired = expiry.hasExpired(write.expiresAt, write.version)
+    }
+    model.clockInDoubt = false
+  }
+}

@@ -1,0 +1,145 @@
+import assert from 'node:assert/strict'
+import { engines } from './engine.js'
+import { entryOf } from './model.js'
+
+/** Makes random writes of every kind, and tells the model what they did and what became of them. */
+export class RandomWrites {
+  #count = 0
+
+  constructor(scenario) {
+    this.scenario = scenario
+  }
+
+  /** Several writes, none waiting for another. Resolves when all have settled. */
+  async burst() {
+    const { random } = this.scenario
+    const kinds = [this.#put, this.#put, this.#put, this.#delete, this.#batch, this.#transaction]
+    const burst = { issued: 0, firstFailure: Infinity, lastSuccess: -1 }
+    const promises = Array.from({ length: 1 + random.below(5) }, () => this.#issue(random.pick(kinds), burst))
+    await Promise.all(promises)
+    assert.ok(burst.lastSuccess < burst.firstFailure, 'a write that was pending after a failed one fails too')
+  }
+
+  /** One synced put. */
+  probe() {
+    return this.#issue((store) => this.#put(store, { sync: true }, true), {}, true)
+  }
+
+  async #issue(kind, burst, sync = this.scenario.random.chance(0.15)) {
+    const { store, model, machine, settings } = this.scenario
+    const { operations } = engines.get(store).context
+    const rank = burst.issued++
+    const appendedBefore = operations.puts + operations.deletes
+    const { promise, batch, result } = kind.call(this, store, { sync })
+    const wasAppended =
+      batch.length > 0 && operations.puts + operations.deletes === appendedBefore + batch.length
+    batch.forEach((write, index) => {
+      write.version = store.version - batch.length + 1 + index
+      write.timestamp = machine.clock.time
+    })
+    if (wasAppended) model.add(batch)
+    model.observe(machine.clock.time)
+    const seen = [...model.writes]
+    try {
+      const actual = await promise
+      if (wasAppended) burst.lastSuccess = Math.max(burst.lastSuccess, rank)
+      assert.deepEqual(actual, result)
+      assert.equal(wasAppended, batch.length > 0)
+      for (const write of seen) {
+        write.resolved = true
+        write.synced ||= sync || settings.sync
+      }
+    } catch (error) {
+      this.scenario.expectFault(error)
+      // After a failed sync, only reopening tells what was kept.
+      if (engines.get(store).context.sync.failed) return
+      if (batch.length > 0) burst.firstFailure = Math.min(burst.firstFailure, rank)
+      for (const write of batch) write.undone = true
+    }
+  }
+
+  #newPut() {
+    const { random, keys, features, machine } = this.scenario
+    const text = `${++this.#count}`.padEnd(random.chance(0.02) ? 5000 : random.below(400), '.')
+    const ttl = features.expiry && random.chance(0.25) ? 1 + random.below(3000) : undefined
+    const value = random.pick([text, text, Buffer.from(text), { text }, new Map([[text, 1n]])])
+    return { write: { key: random.pick(keys), value, expiresAt: ttl && machine.clock.time + ttl }, ttl }
+  }
+
+  #condition(key) {
+    const { random, model } = this.scenario
+    const version = model.entries.get(key)?.version ?? 0
+    const ifVersion = random.chance(0.2) ? random.pick([0, version, version, version + 1]) : undefined
+    return { ifVersion, holds: (ifVersion ?? version) === version, exists: version > 0 }
+  }
+
+  #put(store, options, always = false) {
+    const { write, ttl } = this.#newPut()
+    const { ifVersion, holds } = always ? { holds: true } : this.#condition(write.key)
+    const promise = store.put(write.key, write.value, { ...options, ttl, ifVersion })
+    return { promise, batch: holds ? [write] : [], result: holds }
+  }
+
+  #delete(store, options) {
+    const key = this.scenario.random.pick(this.scenario.keys)
+    const { ifVersion, holds, exists } = this.#condition(key)
+    const promise = store.delete(key, { ...options, ifVersion })
+    return { promise, batch: holds && exists ? [{ key }] : [], result: holds && exists }
+  }
+
+  /** Calls `put` and `remove` for a few keys, and returns the writes that they amount to. */
+  #several(put, remove) {
+    const { random, keys, model } = this.scenario
+    const present = new Set(model.entries.keys())
+    const batch = []
+    for (let left = random.below(6); left > 0; left--) {
+      if (random.chance(0.65)) {
+        const { write, ttl } = this.#newPut()
+        put(write, ttl)
+        present.add(write.key)
+        batch.push(write)
+      } else {
+        const key = random.pick(keys)
+        remove(key, present.has(key))
+        if (present.delete(key)) batch.push({ key })
+      }
+    }
+    return batch
+  }
+
+  #batch(store, options) {
+    const operations = []
+    const batch = this.#several(
+      ({ key, value }, ttl) => operations.push({ type: 'put', key, value, ttl }),
+      (key) => operations.push({ type: 'delete', key }),
+    )
+    return { promise: store.batch(operations, options), batch, result: undefined }
+  }
+
+  #transaction(store, options) {
+    const { random, keys, model } = this.scenario
+    const isAbandoned = random.chance(0.2)
+    const key = random.pick(keys)
+    let batch = []
+    const promise = store.transaction((tx) => {
+      // A write that failed earlier in this turn has been undone already, which the model has yet to hear.
+      const compare = this.scenario.hasFaults ? () => {} : assert.deepEqual
+      compare(tx.getEntry(key), entryOf(model.entries.get(key)))
+      const staged = this.#several(
+        ({ key, value }, ttl) => compare([tx.put(key, value, { ttl }), tx.get(key)], [true, value]),
+        (key, exists) => compare([tx.delete(key), tx.has(key)], [exists, false]),
+      )
+      if (isAbandoned) throw new RangeError('abandoned')
+      batch = staged
+      return 'committed'
+    }, options)
+    if (!isAbandoned) return { promise, batch, result: 'committed' }
+    // Its rejection says nothing of the writes before it, so an empty batch stands in for it.
+    const rejected = promise.then(
+      assert.fail,
+      (error) => error instanceof RangeError || this.scenario.expectFault(error),
+    )
+    const standIn = store.batch([], options)
+    return { promise: standIn.finally(() => rejected), batch, result: undefined }
+  }
+}
