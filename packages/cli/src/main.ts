@@ -1,60 +1,12 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { Command, CommanderError } from 'commander'
-import { addDump } from './commands/dump.js'
-import { addDelete, addGet, addHistory, addPut } from './commands/entry.js'
-import { addImport } from './commands/import.js'
-import { addRepair, addVerify } from './commands/integrity.js'
-import { addExport, addKeys } from './commands/listing.js'
-import { addBackup, addMerge } from './commands/maintenance.js'
-import { addStats } from './commands/stats.js'
+import { CommanderError } from 'commander'
 import { ExitStatus, Failure, failureOf } from './failure.js'
 import { stringify } from './json/tagged.js'
+import { programOf } from './program.js'
 import { Output, ReaderGone } from './terminal/output.js'
 import { visible } from './terminal/text.js'
-
-const COMMANDS = [
-  addGet,
-  addPut,
-  addDelete,
-  addKeys,
-  addHistory,
-  addImport,
-  addExport,
-  addStats,
-  addMerge,
-  addVerify,
-  addRepair,
-  addBackup,
-  addDump,
-]
-
-const EPILOGUE = `
-Example:
-  firkin put ./data greeting hello
-  firkin get ./data greeting
-  firkin import --help
-
-Exit status: 0 done, 1 key absent or problems found, 2 any other failure.`
-
-function programOf(output: Output): Command {
-  const { version } = JSON.parse(readFileSync(join(__dirname, '../package.json'), 'utf8')) as {
-    version: string
-  }
-  const program = new Command('firkin')
-    .description('Reads, writes and maintains a Firkin store.')
-    .usage('<command> <directory> [arguments] [options]')
-    .version(version, '--version', 'print the version')
-    .option('--json', 'print JSON, for programs')
-    .on('option:json', () => (output.json = true))
-    .configureHelp({ showGlobalOptions: true, subcommandTerm: (command) => command.name() })
-    .configureOutput({ outputError: () => {} })
-    .addHelpText('after', EPILOGUE)
-    .exitOverride()
-  for (const add of COMMANDS) add(program, output)
-  return program
-}
 
 function report(error: unknown, output: Output): void {
   if (error instanceof ReaderGone) return
@@ -73,10 +25,13 @@ function report(error: unknown, output: Output): void {
 }
 
 async function main(): Promise<void> {
+  const { version } = JSON.parse(readFileSync(join(__dirname, '../package.json'), 'utf8')) as {
+    version: string
+  }
   const output = new Output()
   try {
     try {
-      await programOf(output).parseAsync()
+      await programOf(version, output).parseAsync()
     } finally {
       await output.flush()
     }

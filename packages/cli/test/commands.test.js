@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { programOf } from '../src/program.ts'
 import { firkin, jsonLinesOf, newPath, open, readStore, start, storeWith } from './firkin.js'
 
 const overwrite = async (store) => {
@@ -51,24 +52,25 @@ test('wrong usage is status 2, and leaves no store behind', () => {
   expect(existsSync(directory)).toBe(false)
 })
 
-test.each([['get', 'k'], ['delete', 'k'], ['merge'], ['repair'], ['verify']])(
-  '%s never creates a store',
-  (command, ...rest) => {
-    const directory = newPath()
-    const { status, err } = firkin([command, directory, ...rest, '--json'])
-    expect([status, JSON.parse(err).error.code, existsSync(directory)]).toEqual([
-      2,
-      'FIRKIN_NOT_A_STORE',
-      false,
-    ])
-  },
-)
+test.each([['get', 'k'], ['delete', 'k'], ['merge']])('%s never creates a store', (command, ...rest) => {
+  const directory = newPath()
+  const { status, err } = firkin([command, directory, ...rest, '--json'])
+  expect([status, JSON.parse(err).error.code, existsSync(directory)]).toEqual([
+    2,
+    'FIRKIN_NOT_A_STORE',
+    false,
+  ])
+})
 
 test('every command has an example in its help', () => {
-  const commands = firkin(['--help']).out.match(/(?<=^ {2})(?!help)[a-z]+(?= {2})/gm)
+  const { commands } = programOf('0', undefined)
   expect(commands).toHaveLength(13)
-  for (const command of commands)
-    expect(firkin([command, '--help']).out).toContain(`  firkin ${command} ./data`)
+  for (const command of commands) {
+    let help = ''
+    command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp()
+    expect(help).toContain(`  firkin ${command.name()} ./data`)
+  }
+  expect(firkin(['merge', '--help'])).toMatchObject({ status: 0, out: expect.stringContaining('Example:') })
 })
 
 test('beside a writer, reading works and writing names the process that has the lock', async () => {

@@ -1,9 +1,9 @@
+import { inspect } from 'node:util'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { ExactJson } from '../src/json/exact.ts'
 import { stringify, untag } from '../src/json/tagged.ts'
 import { firkin, jsonLinesOf, newPath, open, readStore, storeWith } from './firkin.js'
-import { inspect } from 'node:util'
 
 /** Tells apart all that equality matchers let pass: classes, field order, `-0`, an own `__proto__`. */
 const exactly = (value) => inspect(value, { depth: null, maxArrayLength: null, maxStringLength: null })

@@ -1,0 +1,49 @@
+import { Command } from 'commander'
+import { addDump } from './commands/dump.js'
+import { addDelete, addGet, addHistory, addPut } from './commands/entry.js'
+import { addImport } from './commands/import.js'
+import { addRepair, addVerify } from './commands/integrity.js'
+import { addExport, addKeys } from './commands/listing.js'
+import { addBackup, addMerge } from './commands/maintenance.js'
+import { addStats } from './commands/stats.js'
+import type { Output } from './terminal/output.js'
+
+const COMMANDS = [
+  addGet,
+  addPut,
+  addDelete,
+  addKeys,
+  addHistory,
+  addImport,
+  addExport,
+  addStats,
+  addMerge,
+  addVerify,
+  addRepair,
+  addBackup,
+  addDump,
+]
+
+const EPILOGUE = `
+Example:
+  firkin put ./data greeting hello
+  firkin get ./data greeting
+  firkin import --help
+
+Exit status: 0 done, 1 key absent or problems found, 2 any other failure.`
+
+/** It throws where commander would exit, and leaves the wording of errors to its caller. */
+export function programOf(version: string, output: Output): Command {
+  const program = new Command('firkin')
+    .description('Reads, writes and maintains a Firkin store.')
+    .usage('<command> <directory> [arguments] [options]')
+    .version(version, '--version', 'print the version')
+    .option('--json', 'print JSON, for programs')
+    .on('option:json', () => (output.json = true))
+    .configureHelp({ showGlobalOptions: true, subcommandTerm: (command) => command.name() })
+    .configureOutput({ outputError: () => {} })
+    .addHelpText('after', EPILOGUE)
+    .exitOverride()
+  for (const add of COMMANDS) add(program, output)
+  return program
+}
