@@ -49,7 +49,7 @@ describeWithServer('a three-node cluster', () => {
     let writer = start('writer', source)
     let replica = start('replica', first)
     const standby = await scene.replicate(second)
-    await replica.passes(50)
+    await Promise.all([replica.passes(50), standby.waitFor(1)])
 
     await replica.kill()
     await writer.passes(writer.round + 50)
@@ -63,13 +63,11 @@ describeWithServer('a three-node cluster', () => {
 
     const leaderName = await eventually(async () => (await streams.info(scene.stream)).cluster.leader)
     await servers.find(({ name }) => name === leaderName).kill()
-    await standby.waitFor(1)
     await standby.close()
-    await writer.passes(writer.round + 200)
+    const promoted = await scene.open(second)
+    await writer.passes(Math.max(promoted.get('round') ?? 0, writer.round) + 100)
 
     await writer.kill()
-    const promoted = await scene.open(second)
-    expect(promoted.get('round') ?? 0).toBeLessThan(writer.round)
     const publisher = await scene.publish(promoted)
     const rounds = Array.from({ length: writer.round }, (_, index) => index + 1)
     expect(rounds.filter((round) => promoted.get(`round${round}`) !== round)).toEqual([])

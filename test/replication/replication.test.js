@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto'
+import { readFileSync } from 'node:fs'
 import { verify } from '@firkin/core'
 import { jetstream } from '@nats-io/jetstream'
+import { Objm } from '@nats-io/obj'
 import { expect, onTestFinished, test } from 'vitest'
 import { publish, replicate } from '../../packages/adapters/src/jetstream/index.ts'
 import { scratchDirectory } from '../support/scratch.js'
@@ -182,6 +184,7 @@ describeWithServer('replication', () => {
     await publisher.waitFor(db.version)
     await expectToCatchUp(replica, db)
     expect(new Set(await Promise.all(seen))).toEqual(new Set([1]))
+    expect((await scene.headers()).filter(({ kind }) => kind === 'snapshot')).toHaveLength(1)
   })
 
   test.each([
@@ -255,6 +258,24 @@ describeWithServer('replication', () => {
     await expect(scene.publish(await scene.open())).rejects.toEqual(withCode(code))
     await expect(scene.replicate()).rejects.toEqual(withCode(code))
     expect((await scene.state()).last_seq).toBe(1)
+  })
+
+  test('a stream and a snapshot that were stored in format 1 are still read', async () => {
+    const scene = await newScene()
+    await scene.manager.streams.add({ name: 'golden', subjects: ['firkin.golden'] })
+    await new Objm(scene.connection).create('firkin-golden')
+    for (const [subject, data] of JSON.parse(
+      readFileSync(new URL('format-1.json', import.meta.url), 'utf8'),
+    )) {
+      await jetstream(scene.connection).publish(subject, Buffer.from(data, 'base64'))
+    }
+    const replica = await scene.replicate(undefined, { stream: 'golden' })
+    await replica.waitFor(2 ** 32 + 5)
+    expect(Object.fromEntries(replica.store.entries())).toEqual({
+      snapshot: { n: 1 },
+      batch: 'text',
+      failover: Buffer.from([1, 2]),
+    })
   })
 
   test('a stream made by hand keeps its subjects and its message limit', async () => {

@@ -106,6 +106,55 @@ describeWithServer('retention', () => {
     await expectToCatchUp(await scene.replicate(directory), db)
   })
 
+  test('a long outage lets go of the merged log, and ends with a snapshot', async () => {
+    const scene = await newScene()
+    const db = await scene.open(undefined, { partitionSize: 4096, merge: { auto: false } })
+    let isDown = false
+    const request = (...args) =>
+      isDown ? Promise.reject(new Error('timeout')) : scene.connection.request(...args)
+    await scene.publish(db, { connection: Object.create(scene.connection, { request: { value: request } }) })
+    const replica = await scene.replicate()
+    await db.put('first', 0)
+    await replica.waitFor(db.version)
+
+    isDown = true
+    await Promise.all(Array.from({ length: 1100 }, (_, round) => db.put('key', `${round}`.padEnd(3000))))
+    await db.merge()
+    // What is held is weighed whenever a partition is sealed.
+    await fill(db, 'more', 3, 'v'.repeat(3000))
+    await eventually(() => expect(db.stats().diskBytes).toBeLessThan(1_000_000))
+    isDown = false
+    await expectToCatchUp(replica, db)
+    expect((await scene.headers()).at(-1).kind).toBe('snapshot')
+  })
+
+  test('a replica that is closed during a download keeps what it had, and later finishes', async () => {
+    const scene = await newScene()
+    const db = await scene.open()
+    await db.put('first', 0)
+    const publisher = await scene.publish(db)
+    const directory = await scene.replicaOf(db)
+    await publisher.close()
+    await db.delete('first')
+    await fill(db, 'key', 6, 'v'.repeat(1_000_000))
+    await db.merge()
+    await (await scene.publish(db)).waitFor(db.version)
+
+    let pieces = 0
+    const request = (subject, ...rest) =>
+      subject.includes('DIRECT.GET') && ++pieces > 24
+        ? new Promise(() => {})
+        : scene.connection.request(subject, ...rest)
+    const connection = Object.create(scene.connection, { request: { value: request } })
+    const interrupted = await scene.replicate(directory, { connection })
+    await eventually(() => expect(pieces).toBeGreaterThan(24))
+    expect([...interrupted.store.keys()]).toEqual(['first'])
+    await interrupted.close()
+    const reader = await scene.open(directory, { readOnly: true })
+    expect([...reader.keys()]).toEqual(['first'])
+    await expectToCatchUp(await scene.replicate(directory), db)
+  })
+
   test('a publisher rebuilds a stream and a bucket that were deleted under it', async () => {
     const scene = await newScene()
     const db = await scene.open()

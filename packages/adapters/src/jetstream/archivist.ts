@@ -15,8 +15,6 @@ const RENEWAL_SHARE = 0.5
 interface Sequel {
   snapshotId: string
   first: Stored | undefined
-  /** What the tenure's `sentBytes` was, or would have been, before that message. */
-  sentBefore: number
 }
 
 /** For one tenure, keeps the bookmark current, and a snapshot that the stream's changes still follow on from. */
@@ -92,19 +90,14 @@ export class Archivist {
     if (this.sequel?.snapshotId !== id) {
       const { stream: verified, reached } = await tenure.verify()
       if (reached.version <= point.version) return true
-      const { sentBytes } = tenure
-      const first = await this.changelog.firstAfter(verified, point.version)
-      const { last_seq, bytes, messages } = verified.state
-      // The server does not say how many bytes follow a message, so up to now they count as of average size.
-      const following = first ? ((last_seq - first.sequence + 1) * bytes) / messages : 0
-      this.sequel = { snapshotId: id, first, sentBefore: sentBytes - following }
+      this.sequel = { snapshotId: id, first: await this.changelog.firstAfter(verified, point.version) }
     }
-    const { first, sentBefore } = this.sequel
+    const { first } = this.sequel
     const start = resumptionOf(stream, first, point.version)
     if (!first || start === undefined) return false
     const usage = [
       [(Date.now() - first.time) * NANOSECONDS_PER_MS, config.max_age],
-      [tenure.sentBytes - sentBefore, config.max_bytes],
+      [tenure.offset - first.header.offset + (first.sequence - start) * tenure.bodyBytes, config.max_bytes],
       [state.last_seq - start + 1, config.max_msgs],
       [state.last_seq - start + 1, config.max_msgs_per_subject],
     ]

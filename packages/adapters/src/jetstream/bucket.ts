@@ -2,13 +2,13 @@ import { randomUUID } from 'node:crypto'
 import type { Export, Point } from '@firkin/core/internal'
 import { JetStreamApiCodes, type StreamInfo } from '@nats-io/jetstream'
 import { type ObjectStore, Objm } from '@nats-io/obj'
-import { asSetback, type Changelog, hasApiCode, REQUEST_TIMEOUT_MS } from './changelog.js'
+import { asSetback, type Changelog, hasApiCode } from './changelog.js'
 import { Setback } from './job.js'
 import { FORMAT, requireFormat, type Sender, type Snapshot } from './message.js'
 import { unlessAborted } from './signals.js'
 
 const BOOKMARK = 'bookmark'
-/** The client downloads an object as fast as it can, whoever is reading. So a snapshot is many small ones. */
+/** A snapshot is many objects of about this size: what is in memory at a time, and what a failure repeats. */
 const PART_BYTES = 4 * 1024 * 1024
 const MAX_PIECE_BYTES = 256 * 1024
 
@@ -18,6 +18,9 @@ export interface Bookmark extends Sender {
   reached: Point
   snapshot?: Snapshot
 }
+
+/** Repeats a request through an outage, so that a long transfer never starts over. */
+type Persist = <T>(request: () => Promise<T>) => Promise<T>
 
 /** The object store beside a stream. */
 export class Bucket {
@@ -58,12 +61,7 @@ export class Bucket {
     await this.use((objects) => objects.putBlob(meta, null, { previousRevision })).catch(asSetback)
   }
 
-  /** Each request goes through `persist`, so that an outage does not lose what is uploaded already. */
-  async upload(
-    copy: Export,
-    stream: StreamInfo,
-    persist: <T>(request: () => Promise<T>) => Promise<T>,
-  ): Promise<Snapshot> {
+  async upload(copy: Export, stream: StreamInfo, persist: Persist): Promise<Snapshot> {
     const { changelog } = this
     const id = randomUUID()
     const pieceBytes = Math.min(MAX_PIECE_BYTES, changelog.bodyBytes(stream))
@@ -78,12 +76,22 @@ export class Bucket {
     return { id, point: copy.point, parts, since: state.last_seq + 1 }
   }
 
-  async lineageOf(snapshot: Snapshot): Promise<Export['lineage']> {
-    return JSON.parse((await this.get(`${snapshot.id}/lineage`)).toString()) as Export['lineage']
-  }
-
-  partOf(snapshot: Snapshot, part: number): Promise<Uint8Array> {
-    return this.get(`${snapshot.id}/${part}`)
+  /** Rejects with a `Setback`, now or from `parts`, if a newer snapshot has taken this one's place. */
+  async download(
+    snapshot: Snapshot,
+    persist: Persist,
+  ): Promise<{ lineage: Export['lineage']; parts: AsyncIterable<Uint8Array> }> {
+    let sequence = snapshot.since
+    const get = async (name: string | number): Promise<Buffer> => {
+      const object = await persist(() => this.get(`${snapshot.id}/${name}`, sequence))
+      if (!object) throw new Setback()
+      sequence = object.nextSequence
+      return object.bytes
+    }
+    async function* parts(): AsyncGenerator<Uint8Array, void> {
+      for (let part = 0; part < snapshot.parts; part++) yield await get(part)
+    }
+    return { lineage: JSON.parse((await get('lineage')).toString()) as Export['lineage'], parts: parts() }
   }
 
   /** Removes older snapshots, and the unfinished ones that dead publishers left. A successor's are all later. */
@@ -93,30 +101,27 @@ export class Bucket {
     await this.changelog.manage(({ streams }) => streams.purge(this.backing, { seq: snapshot.since }))
   }
 
-  private async get(name: string): Promise<Buffer> {
-    const result = await this.use((objects) => objects.get(name))
-    // A newer snapshot has taken its place.
-    if (!result) throw new Setback()
-    result.error.catch(() => {})
-    const reader = result.data.getReader() as ReadableStreamDefaultReader<Uint8Array>
-    const cancel = (): void => void reader.cancel().catch(() => {})
-    // The client would wait for ever for an object that is removed while it is being read.
-    const watchdog = setTimeout(cancel, 2 * REQUEST_TIMEOUT_MS)
+  /**
+   * Asks for each piece directly. The client's own `get` makes a consumer for every object, which a cluster may place
+   * on a server that has just died, and waits for ever if the object is removed meanwhile.
+   */
+  private async get(
+    name: string,
+    from: number,
+  ): Promise<{ bytes: Buffer; nextSequence: number } | undefined> {
+    const info = await this.use((objects) => objects.info(name)).catch((error: unknown) => {
+      if (!hasApiCode(error, JetStreamApiCodes.StreamNotFound)) throw error
+    })
+    if (!info || info.deleted) return undefined
+    const query = { seq: from, next_by_subj: `$O.${this.name}.C.${info.nuid}` }
     const pieces: Uint8Array[] = []
-    try {
-      for (;;) {
-        const { value } = await unlessAborted(this.changelog.signal, reader.read())
-        if (!value) break
-        pieces.push(value)
-        watchdog.refresh()
-      }
-    } finally {
-      clearTimeout(watchdog)
-      cancel()
+    while (pieces.length < info.chunks) {
+      const piece = await this.changelog.manage(({ direct }) => direct.getMessage(this.backing, { ...query }))
+      if (!piece) throw new Error('a piece of a snapshot is missing')
+      pieces.push(piece.data)
+      query.seq = piece.seq + 1
     }
-    const bytes = Buffer.concat(pieces)
-    if (bytes.length !== result.info.size) throw new Error('the download of a snapshot stalled')
-    return bytes
+    return { bytes: Buffer.concat(pieces), nextSequence: query.seq }
   }
 
   private async use<T>(request: (objects: ObjectStore) => Promise<T>): Promise<T> {

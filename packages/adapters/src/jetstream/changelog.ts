@@ -22,6 +22,7 @@ const MAX_MESSAGE_BYTES = 1024 * 1024
 export interface Stored {
   sequence: number
   header: Header
+  bytes: number
   /** By the server's clock. */
   time: number
 }
@@ -46,7 +47,9 @@ export class Changelog {
     readonly signal: AbortSignal,
   ) {
     this.name = options.stream
-    this.client = jetstream(options.connection, { timeout: REQUEST_TIMEOUT_MS })
+    this.client = jetstream(options.connection as Parameters<typeof jetstream>[0], {
+      timeout: REQUEST_TIMEOUT_MS,
+    })
   }
 
   async manage<T>(request: (manager: JetStreamManager) => Promise<T>): Promise<T> {
@@ -59,7 +62,8 @@ export class Changelog {
     try {
       const info = await this.manage(({ streams }) => streams.info(this.name))
       // During an election any member may answer, with a state that is out of date.
-      if (info.cluster && info.config.num_replicas > 1 && !info.cluster.leader) throw new Setback()
+      if (info.cluster && info.config.num_replicas > 1 && !info.cluster.leader)
+        throw new Error('it has no leader')
       return info
     } catch (error) {
       if (hasApiCode(error, JetStreamApiCodes.StreamNotFound)) return undefined
@@ -109,7 +113,7 @@ export class Changelog {
     const stored = await this.manage(({ streams }) => streams.getMessage(this.name, { seq: sequence }))
     if (!stored) return undefined
     const { header } = decodeMessage(stored.data, this.name, sequence)
-    return { sequence, header, time: stored.time.getTime() }
+    return { sequence, header, bytes: stored.data.length, time: stored.time.getTime() }
   }
 
   /** The message, or if it is a fence, the last before it that is none. */

@@ -38,16 +38,10 @@ export class Claimant {
       if (!this.hasClaimed || !head) await bucket.ensure(stream)
       const sender = { log: head?.log ?? randomUUID(), writer }
       const reached = head?.reached ?? outbox.origin
-      let sequence = stream.state.last_seq
-      if (head?.writer !== writer || !this.hasClaimed) {
-        sequence = await changelog.append(
-          stream,
-          encodeMessage({ kind: 'claim', reached, ...sender }),
-          sequence,
-        )
-      }
+      const tenure = new Tenure(changelog, stream, sender, stream.state.last_seq, reached, head?.offset ?? 0)
+      if (head?.writer !== writer || !this.hasClaimed) await tenure.claim()
       this.hasClaimed = true
-      return new Tenure(changelog, stream, sender, sequence, reached)
+      return tenure
     }
   }
 
@@ -58,7 +52,10 @@ export class Claimant {
     // Behind once more, so the old publisher is alive, and could stay ahead for ever. It is stopped only now that
     // this store has proved able to take its place.
     if (this.hasCaughtUp && head.writer !== writer) {
-      await changelog.append(stream, encodeMessage({ kind: 'fence', log: head.log, writer }))
+      await changelog.append(
+        stream,
+        encodeMessage({ kind: 'fence', log: head.log, writer, offset: head.offset }),
+      )
     }
     const hooks = { onProgress() {}, bridge: () => Promise.reject(this.tooFarBehind()) }
     await new Follower(changelog, bucket, outbox, hooks).follow(head.reached)

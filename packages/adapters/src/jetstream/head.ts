@@ -8,6 +8,8 @@ import type { Sender } from './message.js'
 /** How far a stream goes, and who wrote to it last. */
 export interface Head extends Sender {
   reached: Point
+  /** For the next message. */
+  offset: number
   /** If not, retention has removed messages that the bookmark had not heard of, and they may have gone further. */
   isExact: boolean
 }
@@ -23,14 +25,21 @@ export async function headOf(
   const stated = last?.header.kind === 'fence' ? await changelog.lastStatedAt(last.sequence - 1) : last
   if (last && stated?.header.reached) {
     const { log, writer } = last.header
-    return { log, writer, reached: stated.header.reached, isExact: true }
+    return {
+      log,
+      writer,
+      reached: stated.header.reached,
+      offset: stated.header.offset + stated.bytes,
+      isExact: true,
+    }
   }
 
   // A busy stream can lose its last message between two requests, and a new leader may not have applied it yet.
   const now = (await changelog.info())?.state
-  if (now?.last_seq !== state.last_seq || (!last && now.messages > 0)) throw new Setback()
+  if (now?.last_seq !== state.last_seq) throw new Setback()
+  if (!last && now.messages > 0) throw new Error('its last message is missing')
   const { bookmark } = await bucket.readBookmark()
   if (!bookmark) return undefined
   const { log, writer } = last?.header ?? bookmark
-  return { log, writer, reached: bookmark.reached, isExact: bookmark.sequence === state.last_seq }
+  return { log, writer, reached: bookmark.reached, offset: 0, isExact: bookmark.sequence === state.last_seq }
 }

@@ -38,7 +38,11 @@ export interface Sender {
   writer: string
 }
 
-export type Header = Statement & Sender
+export type Header = Statement &
+  Sender & {
+    /** The bytes of all earlier messages. The server does not say how much of a size limit follows a message. */
+    offset: number
+  }
 
 export interface Message {
   header: Header

@@ -16,6 +16,8 @@ import type { Publisher, PublishOptions } from './types.js'
 const START_PATIENCE_MS = 30_000
 const START_PAUSE_MS = 100
 const SERVICE_UNAVAILABLE = 503
+/** Of a message. The rest is for the batch that crosses the mark, which then seldom needs a second one. */
+const CHUNK_SHARE = 7 / 8
 
 /**
  * Ships a store's writes to a JetStream stream, in order and each once, from where the stream ends. A missing stream
@@ -138,10 +140,11 @@ class StreamPublisher implements Publisher {
     for (;;) {
       outbox.confirm(tenure.reached.version)
       this.#job.watermark.moveTo(tenure.reached.version)
-      // Half a message, so that the batch which crosses the mark seldom needs a second one.
-      const chunk = await outbox.read(tenure.bodyBytes / 2, tenure.signal).catch((error: unknown) => {
-        if (!hasCode(error, 'FIRKIN_VERSION_GONE')) throw error
-      })
+      const chunk = await outbox
+        .read(CHUNK_SHARE * tenure.bodyBytes, tenure.signal)
+        .catch((error: unknown) => {
+          if (!hasCode(error, 'FIRKIN_VERSION_GONE')) throw error
+        })
       await (chunk ? tenure.sendChanges(chunk) : archivist.bridge())
     }
   }

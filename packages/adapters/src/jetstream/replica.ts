@@ -121,13 +121,17 @@ class StreamReplica<V> implements Replica<V> {
         head.reached.version > 0 ? new FirkinError('FIRKIN_VERSION_GONE', message) : undefined,
       )
     }
-    await this.#local.replace(this.#partsOf(snapshot), await this.#bucket.lineageOf(snapshot))
+    const { lineage, parts } = await this.#bucket.download(snapshot, (request) =>
+      // Until the first look is over, a failure must end it rather than be waited out.
+      this.#starting ? request() : this.#job.persist(request),
+    )
+    await this.#local.replace(this.#onceAccepted(parts), lineage)
     this.#noteProgress()
   }
 
-  async *#partsOf(snapshot: Snapshot): AsyncGenerator<Uint8Array, void> {
-    // The first part is asked for only once the snapshot's lineage has been accepted.
+  /** The first part is asked for only once the snapshot's lineage has been accepted. */
+  async *#onceAccepted(parts: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array, void> {
     this.#noteProgress()
-    for (let part = 0; part < snapshot.parts; part++) yield await this.#bucket.partOf(snapshot, part)
+    yield* parts
   }
 }

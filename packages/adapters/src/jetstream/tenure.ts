@@ -17,7 +17,6 @@ export class Tenure {
   readonly signal: AbortSignal
   /** The most that one message carries. */
   readonly bodyBytes: number
-  sentBytes = 0
   private readonly ender: AbortController
   private readonly turnstile = new Turnstile()
 
@@ -25,8 +24,9 @@ export class Tenure {
     private readonly changelog: Changelog,
     readonly stream: StreamInfo,
     readonly sender: Sender,
-    public sequence: number,
+    private sequence: number,
     public reached: Point,
+    public offset: number,
   ) {
     this.ender = childOf(changelog.signal)
     this.signal = this.ender.signal
@@ -49,6 +49,10 @@ export class Tenure {
     })
   }
 
+  claim(): Promise<void> {
+    return this.inTurn(() => this.append({ kind: 'claim', reached: this.reached }))
+  }
+
   announce(snapshot: Snapshot): Promise<void> {
     return this.inTurn(() => this.append({ kind: 'snapshot', reached: snapshot.point, snapshot }))
   }
@@ -63,10 +67,10 @@ export class Tenure {
   }
 
   private async append(statement: Statement & { reached: Point }, body?: Uint8Array): Promise<void> {
-    const message = encodeMessage({ ...statement, ...this.sender }, body)
+    const message = encodeMessage({ ...statement, ...this.sender, offset: this.offset }, body)
     this.sequence = await this.changelog.append(this.stream, message, this.sequence)
     this.reached = statement.reached
-    this.sentBytes += message.length
+    this.offset += message.length
   }
 
   private inTurn<T>(task: () => Promise<T>): Promise<T> {

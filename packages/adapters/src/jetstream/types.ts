@@ -1,13 +1,22 @@
 import type { OpenOptions, Store } from '@firkin/core'
-import type { jetstream } from '@nats-io/jetstream'
+
+/**
+ * What `connect()` of a NATS client resolves to. Only enough of it is named to catch a wrong argument, since the
+ * client's own type differs between releases that work together.
+ */
+export interface Connection {
+  request(subject: string): Promise<unknown>
+  isClosed(): boolean
+  readonly info?: { readonly max_payload: number }
+}
 
 /** Where the changelog is. */
 export interface StreamOptions {
   /**
-   * What `connect()` of a NATS client resolves to. Firkin never closes it. Connect with `maxReconnectAttempts: -1`:
+   * A NATS connection. Firkin never closes it. Connect with `maxReconnectAttempts: -1`:
    * once the client gives up, replication stops with `FIRKIN_CLOSED`.
    */
-  connection: Parameters<typeof jetstream>[0]
+  connection: Connection
   /** The stream's name: letters, digits, `-` and `_`. Snapshots go in the object store `firkin-<stream>`. */
   stream: string
 }

@@ -1,6 +1,7 @@
 /** How a store takes in another store's records. */
 import { type Folder, readEpoch, RecordType } from '@firkin/record'
 import type { WriterEngine } from '../engines/writer-engine.js'
+import type { Job } from '../runtime/turns.js'
 import { type Chunk, ParsedChunk } from './chunk.js'
 import { hasPassed, parted, versionBefore } from './lineage.js'
 
@@ -9,6 +10,7 @@ import { hasPassed, parted, versionBefore } from './lineage.js'
  * be brought up to date. A backup was restored to go back, and must not be.
  */
 const MARKER = 'firkin-replica'
+const SLICE_BYTES = 128 * 1024
 
 export function isMarkedReplica(folder: Folder): boolean {
   return folder.list().includes(MARKER)
@@ -23,10 +25,29 @@ export async function unmarkReplica(folder: Folder): Promise<void> {
 }
 
 /**
- * Appends the batches that the store lacks, without yielding, so that reads see all of them at once. Throws
- * `FIRKIN_FENCED`, with nothing changed, unless the chunk's history passes through where the store is.
+ * Appends the batches that the store lacks, a few at a time, and resolves as a write does. Rejects with
+ * `FIRKIN_FENCED`, with nothing changed, unless the chunk's history passes through where the store is. A store that is
+ * open for writing can take them only until its first write.
  */
-export function takeIn({ log, writes, contents }: WriterEngine, { bytes, from }: Chunk): void {
+export async function takeIn(engine: WriterEngine, chunk: Chunk): Promise<void> {
+  const { log, commits, context } = engine
+  const slices = append(engine, chunk)
+  for (let isDone = false; !isDone;) {
+    const { mustTakeOver } = log
+    context.requireOpen()
+    if (!log.isReplica && !mustTakeOver) throw parted(context.folder.path)
+    // Or the log would take these records for the store's first writes, and begin an epoch.
+    log.mustTakeOver = false
+    try {
+      isDone = slices.next().done === true
+    } finally {
+      log.mustTakeOver = mustTakeOver
+    }
+    await commits.join(false)
+  }
+}
+
+function* append({ log, writes, contents }: WriterEngine, { bytes, from }: Chunk): Job {
   const { timeline, context } = contents
   const chunk = new ParsedChunk(bytes)
   const shared = { ...from }
@@ -44,11 +65,15 @@ export function takeIn({ log, writes, contents }: WriterEngine, { bytes, from }:
   if (start === undefined) return
 
   if (contents.setHistory(chunk.state.history)) log.restate()
+  let sliceStart = start
   for (const record of chunk.records(start)) {
     if (record.continues) continue
     const end: number = record.start + record.size
     if (record.type === RecordType.Epoch) log.replicateEpoch(readEpoch(record))
     else writes.replicate(start === record.start ? [record] : chunk.records(start, end), end - start)
     start = end
+    if (end - sliceStart < SLICE_BYTES) continue
+    sliceStart = end
+    yield
   }
 }

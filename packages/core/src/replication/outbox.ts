@@ -69,17 +69,8 @@ export class Outbox {
   }
 
   /** As a replica's `apply`. It is refused once the store has had a write of its own. */
-  async apply(chunk: Chunk): Promise<void> {
-    const { log, commits } = this.engine
-    this.contents.context.requireOpen()
-    if (!log.mustTakeOver) throw this.parted()
-    log.mustTakeOver = false
-    try {
-      takeIn(this.engine, chunk)
-    } finally {
-      log.mustTakeOver = true
-    }
-    await commits.join(false)
+  apply(chunk: Chunk): Promise<void> {
+    return takeIn(this.engine, chunk)
   }
 
   /** A backup or replica begins its own epoch now, rather than at its first write. Resolves to whether it did. */

@@ -81,12 +81,10 @@ export class Replica implements Engine {
 
   /**
    * Applies a chunk of an `Outbox` that starts no later than the replica's version, and resolves as a write does. What
-   * the replica already has is skipped. Reads see the whole chunk at once, and a crash keeps whole batches of it.
+   * the replica already has is skipped. Reads see whole batches of it, and so does the next open after a crash.
    */
-  async apply(chunk: Chunk): Promise<void> {
-    this.context.requireOpen()
-    takeIn(this.engine, chunk)
-    await this.engine.commits.join(false)
+  apply(chunk: Chunk): Promise<void> {
+    return takeIn(this.engine, chunk)
   }
 
   /**
