@@ -53,7 +53,7 @@ export class Key {
       }
       return this.finish(index === length ? length : bytes.write(checkedKey(key)))
     }
-    if (!(key instanceof Uint8Array) || key.length > MAX_KEY_BYTES) checkedKey(key)
+    if (!(key instanceof Uint8Array) || key.length > MAX_KEY_BYTES || key.length === 0) checkedKey(key)
     bytes.set(key as Uint8Array)
     return this.finish((key as Uint8Array).length)
   }
@@ -93,6 +93,8 @@ export function checkedKey<K>(key: K, role = 'A key'): K & (string | Uint8Array)
     throw invalidArgument(`${role} must be a string or a Uint8Array, not ${describe(key)}.`)
   }
   const size = typeof key === 'string' ? Buffer.byteLength(key) : key.length
+  if (typeof key !== 'string' && isDetached(key))
+    throw invalidArgument(`${role} has had its buffer transferred away.`)
   if (size > MAX_KEY_BYTES) {
     const message = `${role} may have ${MAX_KEY_BYTES} bytes, and ${nameKey(key)} has ${size}. Use a hash of it.`
     throw new FirkinError('FIRKIN_KEY_TOO_LARGE', message)
@@ -103,6 +105,15 @@ export function checkedKey<K>(key: K, role = 'A key'): K & (string | Uint8Array)
     )
   }
   return key
+}
+
+/** Such an array claims to be empty, and throws when it is read. */
+export function isDetached(array: NodeJS.TypedArray): boolean {
+  try {
+    return array.length === 0 && array.at(0) !== undefined
+  } catch {
+    return true
+  }
 }
 
 /** A key as a message shows it: quoted or in hexadecimal, and cut if it is long. */

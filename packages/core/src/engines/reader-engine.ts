@@ -2,7 +2,7 @@ import { CRC_BYTES, messageOf } from '@firkin/record'
 import type { Recovery } from '../api/types.js'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { allShards, readTail, recover, type Recovered } from '../recovery/recover.js'
-import { findManifest, noStore } from '../recovery/store-files.js'
+import { findManifest, listStore, noStore } from '../recovery/store-files.js'
 import { Alarm } from '../runtime/clock.js'
 import { Queue } from '../runtime/promises.js'
 import { finishNow } from '../runtime/turns.js'
@@ -23,6 +23,7 @@ export async function besideWriter<T>(
   { folder }: Context,
   read: (confirm: () => void) => Promise<T>,
 ): Promise<T> {
+  listStore(folder)
   for (let attempt = 1; ; attempt++) {
     const head = headOf(folder.read(MANIFEST, 64))
     const isStale = (): boolean => attempt < MAX_ATTEMPTS && headOf(folder.read(MANIFEST, 64)) !== head

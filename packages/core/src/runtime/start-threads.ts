@@ -18,9 +18,19 @@ export async function startThreads(size: number): Promise<Threads> {
   })
   // A thread that dies during a task rejects that task. One that dies between tasks is simply replaced.
   pool.on('error', () => {})
+  // One that dies before it is ready would leave its task in piscina's queue for ever.
+  const ready = new Set<number>()
+  let stillborn = new AbortController()
+  pool.on('workerCreate', ({ id }: { id: number }) => ready.add(id))
+  pool.on('workerDestroy', ({ id }: { id: number }) => {
+    if (ready.delete(id)) return
+    stillborn.abort('the thread died as it started')
+    stillborn = new AbortController()
+  })
   return {
     // Given to the constructor instead, a file that fails to load would leave the task hanging.
-    run: (assignment) => pool.run(assignment, { filename: file, transferList: [assignment.port] }),
+    run: (assignment) =>
+      pool.run(assignment, { filename: file, transferList: [assignment.port], signal: stillborn.signal }),
     destroy: () => pool.destroy(),
   }
 }

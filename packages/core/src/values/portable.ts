@@ -115,6 +115,9 @@ export class Portable {
     const asJson = (): unknown => this.withinInstance(() => this.copyJsonForm(value, toJSON))
     if (this.instanceDepth > 0 && typeof toJSON === 'function') return asJson()
     if (Array.isArray(value)) return this.copyArray(value)
+    if ((types.isDate(value) || types.isMap(value) || types.isSet(value)) && Object.keys(value).length > 0) {
+      this.refuse('is a Date, Map or Set with properties of its own, which would be lost')
+    }
     if (types.isDate(value)) return this.beyondJson(new Date(value.getTime()), 'a Date')
     if (types.isMap(value)) return this.copyMap(this.beyondJson(value, 'a Map'))
     if (types.isSet(value)) return new Set(this.copyArray([...this.beyondJson(value, 'a Set')]))

@@ -1,5 +1,5 @@
 import { isUint8Array } from 'node:util/types'
-import { type Draft, MAX_VALUE_BYTES, type RecordView, ValueType } from '@firkin/record'
+import { type Draft, isDetached, MAX_VALUE_BYTES, type RecordView, ValueType } from '@firkin/record'
 import { decodeCbor, encodeCbor } from './cbor.js'
 import { isPlainJson, Portable } from './portable.js'
 import { RefusedValue } from './refused-value.js'
@@ -12,7 +12,7 @@ type Encoded = Pick<Draft, 'setValue' | 'valueSize'>
  */
 export function encodeValue(value: unknown, target: Encoded, key: unknown): void {
   try {
-    if (value instanceof Uint8Array) target.setValue(value, ValueType.Bytes)
+    if (value instanceof Uint8Array) encodeBytes(value, target)
     else if (typeof value === 'string' && value.isWellFormed()) target.setValue(value, ValueType.String)
     else encodeStructure(value, target)
     if (target.valueSize > MAX_VALUE_BYTES) throw RefusedValue.tooLarge()
@@ -21,9 +21,15 @@ export function encodeValue(value: unknown, target: Encoded, key: unknown): void
   }
 }
 
+function encodeBytes(bytes: Uint8Array, target: Encoded): void {
+  // Found out only in the log, this would fail its whole group.
+  if (isDetached(bytes)) throw new RefusedValue('its buffer has been transferred away')
+  target.setValue(bytes, ValueType.Bytes)
+}
+
 function encodeStructure(value: unknown, target: Encoded): void {
   if (isPlainJson(value)) return target.setValue(JSON.stringify(value), ValueType.Json)
-  if (isUint8Array(value)) return target.setValue(value, ValueType.Bytes)
+  if (isUint8Array(value)) return encodeBytes(value, target)
   const portable = new Portable(value)
   if (portable.needsCbor) target.setValue(encodeCbor(portable.value), ValueType.Cbor)
   else target.setValue(JSON.stringify(portable.value), ValueType.Json)
