@@ -7,6 +7,7 @@ import {
   MANUAL,
   newMachine,
   PARTITIONS,
+  replace,
   text,
 } from '../simulation/fixtures.js'
 
@@ -167,4 +168,47 @@ test('a full disk fails a merge and a checkpoint, reads go on, and both succeed 
   const { diskBytes, partitions } = db.stats()
   expect(diskBytes).toBeLessThan(20_000)
   expect(filesOf(machine, PARTITIONS)).toEqual(partitions.map(({ id }) => `values.${id}`))
+})
+
+test('a key that is put and deleted during a checkpoint stays deleted through a crash and a merge', async () => {
+  const machine = newMachine()
+  const db = await machine.open(MANUAL)
+  const victims = Array.from({ length: 8 }, (_, index) => `victim${index}`)
+  let next
+  const writeDuringCheckpoint = () => {
+    void db.put('filler', text('fills the partition that the checkpoint began in', 4000))
+    for (const victim of victims) void db.put(victim, 'old')
+    void db.put('ballast', text('keeps the next one from being merged', 3400))
+    for (const victim of victims) void db.delete(victim)
+    void db.put('churn', text('dead soon', 3000))
+  }
+  // A checkpoint lists the directory just before it begins, and then copies the shards over several turns.
+  machine.fs.onCall = (operation) => {
+    if (operation === 'list' && !next) machine.clock.nextTurn(writeDuringCheckpoint)
+    if (operation === 'list') next = true
+  }
+  await db.put('early', text('makes a checkpoint due', 9000))
+  await machine.clock.idle(100)
+  expect(db.get('ballast')).toBeDefined()
+  machine.fs.onCall = () => undefined
+
+  next = machine.afterKill(1)
+  const recovered = await next.open(AUTOMATIC)
+  await churn(next, recovered)
+  await churn(next, recovered)
+  expect((await rebuilt(next, recovered)).size).toBe(4)
+})
+
+test('a version that a crash lost is still known as lost after a merge, with only the partitions left', async () => {
+  let machine = newMachine()
+  let db = await machine.open(MANUAL)
+  await db.put('key', 'old')
+  db = await (machine = machine.afterKill(1)).open(MANUAL)
+  await db.put('key', 'new')
+  await db.merge()
+  await db.close()
+  replace(machine, 'manifest')
+  await machine.repair()
+  const feed = (await machine.open(MANUAL)).changes({ since: 2 })
+  await expect(feed.next()).rejects.toMatchObject({ code: 'FIRKIN_VERSION_GONE' })
 })

@@ -1,6 +1,6 @@
 // Compares a store with the model, through the public API.
 import assert from 'node:assert/strict'
-import { engines } from './engine.js'
+import { checkAccounts, checkTombstones } from './internals.js'
 import { byKey, entryOf, isLive, sortedPairs } from './model.js'
 
 const GONE = Symbol('gone')
@@ -141,26 +141,11 @@ export class Mirror {
   }
 }
 
-/** The one look inside: the counts that merges rely on are what the postings add up to. */
-export function checkAccounts(store) {
-  const { directory, partitions, flush } = engines.get(store).contents
-  flush()
-  const live = new Map()
-  for (let index = 0; index < directory.shards.length; index++) {
-    directory
-      .shardAt(index)
-      .visitPlaces((words, place) => live.set(words[place], (live.get(words[place]) ?? 0) + 1))
-  }
-  for (const { id, liveEntries, deadBytes } of partitions.list()) {
-    assert.equal(liveEntries, live.get(id) ?? 0, `the live entries of values.${id}`)
-    assert.ok(deadBytes >= 0)
-  }
-}
-
 export async function checkEverything(store, model, keys, now, random) {
   const { entries } = model
   checkEntries(store, entries, keys)
   checkAccounts(store)
+  checkTombstones(store, model)
   const unswept = keys.filter((key) => model.writesTo(key)[0]?.expired).length
   assert.ok(store.size >= entries.size && store.size <= entries.size + unswept, `the size is ${store.size}`)
   for (const key of keys) checkHistory(store, model, key, now, random)

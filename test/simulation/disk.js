@@ -62,6 +62,8 @@ export class SimulatedDisk {
   truncate(descriptor, size) {
     const { inode, path } = this.#opened(descriptor, true)
     this.#check('truncate', path)
+    // The kernel may have written what is about to be cut off, so that it can come back.
+    if (this.clock.random.chance(0.5)) inode.beginSync()(true)
     inode.truncate(size)
   }
 

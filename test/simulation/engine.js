@@ -3,5 +3,14 @@ import { createRequire } from 'node:module'
 
 const require = createRequire(import.meta.url)
 
-export const { FirkinError, engines, openIn, repairIn, verifyIn } = require('../../dist/engine.cjs')
+export const {
+  FirkinError,
+  engines,
+  openIn,
+  RecordCursor,
+  RecordType,
+  repairIn,
+  Step,
+  verifyIn,
+} = require('../../dist/engine.cjs')
 export const { runTask } = require('../../dist/firkin-worker.cjs')

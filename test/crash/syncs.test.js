@@ -1,0 +1,139 @@
+// The syncs whose absence shows only in a rare sequence of events. The sweeps cover the others.
+import fs from 'node:fs'
+import { join } from 'node:path'
+import { Writer } from '@firkin/record'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import {
+  contentsOf,
+  fill,
+  likeReal,
+  MANUAL,
+  newMachine,
+  read,
+  replace,
+  text,
+} from '../simulation/fixtures.js'
+import { scratchDirectory } from '../support/scratch.js'
+
+/** Many of the states that a power cut could leave now. */
+function powerCuts(machine, count = 30) {
+  return Array.from({ length: count }, (_, seed) => likeReal(machine.afterPowerCut(seed)))
+}
+
+async function expectAfterPowerCuts(machine, expected) {
+  for (const next of powerCuts(machine)) {
+    expect((await next.verify()).problems).toEqual([])
+    expect(contentsOf(await next.open(MANUAL))).toEqual(expected)
+  }
+}
+
+test('a resolved write reaches the disk by itself, within the sync interval', async () => {
+  const machine = newMachine()
+  const db = await machine.open({ syncInterval: 500 })
+  await db.put('key', 'value')
+  await machine.clock.idle(600)
+  await expectAfterPowerCuts(machine, { key: 'value' })
+})
+
+test('a write that was refused does not come back after a power cut', async () => {
+  for (let seed = 1; seed <= 6; seed++) {
+    const machine = newMachine(seed)
+    const db = await machine.open()
+    const faults = ['short', 'ENOSPC']
+    machine.fs.onCall = (operation) => (operation === 'write' ? faults.shift() : undefined)
+    await expect(Promise.all([db.put('refused', 1), db.put('large', text('x', 50_000))])).rejects.toThrow()
+    await expectAfterPowerCuts(machine, {})
+  }
+})
+
+test.each([
+  ['a clean close', async (machine, db) => db.close().then(() => undefined)],
+  ['a backup', async (machine, db) => db.backup('/copy').then(() => '/copy')],
+])('a version that is given out after %s is never given again', async (_, prepare) => {
+  const machine = newMachine()
+  const directory = await prepare(machine, await machine.open())
+  const db = await machine.open({}, directory)
+  await db.put('key', 'may be lost')
+  for (const next of powerCuts(machine)) {
+    const recovered = await next.open({}, directory)
+    await recovered.put('key', 'another')
+    expect(recovered.version).toBeGreaterThan(db.version)
+  }
+})
+
+test('close syncs the writes even if it cannot save the index', async () => {
+  const machine = newMachine()
+  const db = await machine.open()
+  await db.put('key', 'value')
+  machine.fs.onCall = (operation) => (operation === 'create' ? 'ENOSPC' : undefined)
+  await db.close()
+  expect(machine.warnings).toMatchObject([{ code: 'FIRKIN_IO' }])
+  await expectAfterPowerCuts(machine, { key: 'value' })
+})
+
+test('after a close, a power cut costs no rebuild', async () => {
+  const machine = newMachine()
+  const db = await machine.open(MANUAL)
+  await fill(db, 20)
+  await db.close()
+  for (const next of powerCuts(machine)) expect((await next.open()).recovery.rebuiltIndex).toBe(false)
+})
+
+test("a merge's inputs outlive a manifest that was renamed but not yet durable when the writer died", async () => {
+  const machine = newMachine()
+  const db = await machine.open(MANUAL)
+  await fill(db, 12, 'first')
+  const expected = await fill(db, 12, 'second')
+  await machine.clock.idle(100)
+  let renamed = false
+  let killed
+  machine.fs.onCall = (operation) => {
+    if (renamed && operation === 'sync') killed ??= machine.afterKill(1)
+    renamed ||= operation === 'rename'
+  }
+  await db.merge()
+
+  const cuts = []
+  killed.fs.onCall = (operation) => void (operation === 'sync' && cuts.push(...powerCuts(killed)))
+  await killed.open(MANUAL)
+  for (const next of cuts) expect(contentsOf(await next.open(MANUAL))).toEqual(expected)
+})
+
+test('a log partition that recovery cut off does not come back', async () => {
+  const machine = newMachine()
+  const db = await machine.open(MANUAL)
+  await Promise.all([db.put('torn', text('a', 1000)), db.put('cut off', text('b', 3500))])
+  const next = machine.afterKill(1)
+  replace(next, 'values.1', read(next, 'values.1').subarray(0, 500))
+  const recovered = await next.open(MANUAL)
+  await recovered.put('later', text('c', 2000))
+  await recovered.sync()
+  await expectAfterPowerCuts(next, { later: text('c', 2000) })
+})
+
+test('what is recovered after a kill is durable before anything is built on it', async () => {
+  const machine = newMachine()
+  const db = await machine.open(MANUAL)
+  const expected = await fill(db, 15)
+  const next = machine.afterKill(1)
+  await (await next.open(MANUAL)).put('later', 'synced', { sync: true })
+  await expectAfterPowerCuts(next, { ...expected, later: 'synced' })
+})
+
+test("a Writer syncs a new file's name, and its records at sync and at close", () => {
+  const synced = []
+  const { fdatasyncSync } = fs
+  vi.spyOn(fs, 'fdatasyncSync').mockImplementation((descriptor) => {
+    const stats = fs.fstatSync(descriptor)
+    synced.push(stats.isDirectory() ? 'directory' : stats.size)
+    fdatasyncSync(descriptor)
+  })
+  onTestFinished(() => vi.restoreAllMocks())
+
+  const writer = Writer.open(join(scratchDirectory(), 'log'), { buffered: true })
+  writer.writeKeyValue('k', 'v')
+  writer.sync()
+  writer.writeTombstone('k')
+  writer.close()
+  expect(synced).toEqual(['directory', 64 + 34, 64 + 34 + 33])
+})

@@ -1,0 +1,35 @@
+// What the golden stores hold. A released store is never written again, so nothing in here may change.
+
+export const WRITTEN_AT = Date.UTC(2024, 0, 1)
+export const FAR_FUTURE = Date.UTC(2999, 0, 1)
+
+export const VALUES = [
+  ['bytes', Buffer.from([0, 1, 254, 255])],
+  ['bytes:empty', Buffer.alloc(0)],
+  ['string', 'žluťoučký 🐎'],
+  ['string:empty', ''],
+  ['string:lone surrogate', '\ud800'],
+  ['json', { name: 'Ada', born: 1815, tags: ['a', null, true], nested: { ratio: 0.1 } }],
+  ['json:null', null],
+  ['cbor:date', new Date(1_700_000_000_123)],
+  [
+    'cbor:map',
+    new Map([
+      [1, new Set(['x'])],
+      ['k', undefined],
+    ]),
+  ],
+  ['cbor:numbers', [NaN, -0, Infinity, 2n ** 70n, -5n]],
+  [
+    'cbor:arrays',
+    {
+      buffer: Buffer.from('b'),
+      bytes: Uint8Array.of(1),
+      floats: Float64Array.of(1.5),
+      longs: BigInt64Array.of(-1n),
+    },
+  ],
+  ['larger than a partition', 'L'.repeat(6000)],
+  ['', 'the empty key'],
+  [Buffer.from([0xff, 0x00, 0xfe]), 'a key that is not UTF-8'],
+]

@@ -1,0 +1,87 @@
+import { cpSync, readdirSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { open, repair, verify } from '@firkin/core'
+import { Scanner } from '@firkin/record'
+import { describe, expect, test } from 'vitest'
+import { scratchDirectory } from '../support/scratch.js'
+import { FAR_FUTURE, VALUES, WRITTEN_AT } from './contents.js'
+
+const FORMAT_1 = fileURLToPath(new URL('format-1', import.meta.url))
+const AFTER_CRASH = 23 + 2 ** 24
+
+function copyOf(name, without = /^$/) {
+  const directory = scratchDirectory()
+  cpSync(join(FORMAT_1, name), directory, { recursive: true })
+  for (const file of readdirSync(directory)) if (without.test(file)) rmSync(join(directory, file))
+  return directory
+}
+
+async function expectEverything(db) {
+  VALUES.forEach(([key, value], index) => {
+    expect(db.getEntry(key)).toStrictEqual({ value, version: index + 1, timestamp: WRITTEN_AT })
+  })
+  expect([...db.keys()]).toHaveLength(VALUES.length + 4)
+  expect(db.history('rewritten')).toEqual([
+    { value: 'fourth', version: 18, timestamp: WRITTEN_AT + 4000 },
+    { value: 'third', version: 17, timestamp: WRITTEN_AT + 3000 },
+    { value: 'second', version: 16, timestamp: WRITTEN_AT + 2000 },
+  ])
+  expect(db.get('rewritten', { atTime: WRITTEN_AT + 2500 })).toBe('second')
+  expect(db.history('deleted')).toMatchObject([{ deleted: true }, { value: 'was here' }])
+  expect(['deleted', 'expired', 'lost'].filter((key) => db.has(key))).toEqual([])
+  expect(db.getEntry('expiring')).toMatchObject({ value: 'lasting', expiresAt: FAR_FUTURE })
+  for (const atVersion of [15, 24]) {
+    expect(() => db.get('rewritten', { atVersion })).toThrow(
+      expect.objectContaining({ code: 'FIRKIN_VERSION_GONE' }),
+    )
+  }
+  const changes = []
+  for await (const change of db.changes({ since: 23 })) changes.push(change)
+  expect(changes).toMatchObject([
+    { key: 'batch:1', value: 'batch:1', version: AFTER_CRASH + 1, endsBatch: false },
+    { key: 'batch:2', value: 'batch:2', version: AFTER_CRASH + 2, endsBatch: true },
+  ])
+}
+
+describe('format 1', () => {
+  test.each([
+    ['closed', { replayedRecords: 0, discardedBytes: 0, rebuiltIndex: false }],
+    ['crashed', { replayedRecords: 2, discardedBytes: 4, rebuiltIndex: false }],
+    ['backup', { discardedBytes: 0, rebuiltIndex: true }],
+  ])('a %s store opens whole, and takes writes and merges', async (name, recovery) => {
+    const directory = copyOf(name)
+    expect(await verify(directory)).toMatchObject({ ok: true })
+    const db = await open(directory)
+    expect(db.recovery).toMatchObject(recovery)
+    await db.merge()
+    await expectEverything(db)
+    await db.put('new', 'write')
+    expect(db.version).toBeGreaterThan(AFTER_CRASH + 2)
+    await db.close()
+  })
+
+  test('its partitions alone have all of it', async () => {
+    const directory = copyOf('closed', /^(?!values\.)/)
+    expect((await repair(directory)).lost).toEqual([])
+    const db = await open(directory, { readOnly: true })
+    await expectEverything(db)
+    await db.close()
+  })
+
+  test('a file of firkin/record reads as it was written', () => {
+    const scanner = Scanner.open(join(FORMAT_1, 'standalone'))
+    expect(
+      [...scanner].map(({ header, key, value }) => [
+        header.recordType,
+        header.timestamp,
+        `${key}`,
+        `${value}`,
+      ]),
+    ).toEqual([
+      [0x50, WRITTEN_AT + 0.5, 'key', 'value'],
+      [0x44, WRITTEN_AT + 1, 'key', ''],
+    ])
+    scanner.close()
+  })
+})

@@ -1,0 +1,53 @@
+// Each mutant takes out one sync or one rule of merging: [what, file, code, replacement, the tests that must notice].
+
+const SYNCS = 'test/crash/syncs'
+const CUTS = 'test/crash/power-cuts'
+const MERGES = 'test/crash/merges'
+const MODEL = 'test/model'
+const REPAIR = 'test/damage/repair'
+
+// prettier-ignore
+export const MUTANTS = [
+  ['sync of a synced write', 'core/src/writing/commits', 'this.log.syncer.sync().then(', 'Promise.resolve().then(', CUTS],
+  ['sync of a sealed partition', 'core/src/log/syncer', '[...sealed, file, this.directory]', '[file, this.directory]', CUTS],
+  ['sync of the directory after a rotation', 'core/src/log/syncer', '[...sealed, file, this.directory]', '[...sealed, file]', CUTS],
+  ['background sync', 'core/src/log/log', 'this.flush()\n    await this.syncer.sync()', 'this.flush()', SYNCS],
+  ['sync at open', 'core/src/log/log', 'await this.syncer.sync()\n    this.unannounced', 'this.unannounced', SYNCS],
+  ['sync before reserved versions run out', 'core/src/log/log', 'this.flushOrThrow()\n      this.syncer.syncInline()', '', MODEL],
+  ['sync of an undone write', 'core/src/log/log', 'ones.\n      this.syncer.syncInline()', 'ones.', SYNCS],
+  ['sync of a new epoch', 'core/src/log/log', 'this.syncer.syncInline()\n      this.unannounced', 'this.unannounced', SYNCS],
+  ['sync of too many sealed partitions', 'core/src/log/log', 'PARTITIONS) syncer.syncInline()', 'PARTITIONS);', 'test/crash/recovery'],
+  ['sync at close', 'core/src/engines/writer-engine', 'await log.syncer.sync()', '', SYNCS],
+  ['sync of the log before a manifest', 'core/src/checkpoint/checkpointer', 'await log.syncer.sync()', '', CUTS],
+  ['sync of an index file', 'core/src/checkpoint/index-file', 'await file.syncAsync()', '', SYNCS],
+  ['sync of the directory before a manifest', 'core/src/checkpoint/manifest', 'await folder.sync()\n  await folder.remove', 'await folder.remove', CUTS],
+  ['sync of the directory after a manifest', 'core/src/checkpoint/manifest', 'MANIFEST)\n  await folder.sync()', 'MANIFEST)', CUTS],
+  ['sync of a manifest, or any file written whole', 'record/src/folder', 'await file.syncAsync()', '', CUTS],
+  ["sync of a new store's parents", 'record/src/folder', 'await folder.sync().catch', 'await Promise.resolve().catch', CUTS],
+  ["sync of a merge's output", 'record/src/partition-writer', 'await this.unsynced[0].syncAsync()', '', CUTS],
+  ['sync of the directory before removing strays', 'core/src/recovery/settle', 'strays.\n  await folder.sync()', 'strays.', SYNCS],
+  ['sync of the directory after removing strays', 'core/src/recovery/settle', '> 0) await folder.sync()', '> 0);', SYNCS],
+  ['sync of the recovered tail', 'core/src/recovery/settle', 'size) await file.syncAsync()', 'size);', SYNCS],
+  ['rewrite of the recovered tail', 'core/src/recovery/settle', 'await rewrite(file, from, partition.size)', '', 'test/crash/recovery'],
+  ["sync of a backup's marker", 'core/src/admin/backup', 'await target.sync()\n    for', 'for', REPAIR],
+  ["sync of a backup's end", 'core/src/admin/backup', 'MARKER)\n    await target.sync()', 'MARKER)', REPAIR],
+  ['sync of the files that repair sets aside', 'core/src/admin/repair', 'await to.sync()', '', REPAIR],
+  ["sync of a Writer's records", 'record/src/tools/writer', 'this.#log.file.sync()', '', SYNCS],
+  ["sync of a Writer's new name", 'record/src/tools/writer', 'directory?.sync()', '', SYNCS],
+
+  ['a tombstone stays while another partition has an older put', 'core/src/merge/round', 'firstDeathIn(others)', 'Infinity', MERGES],
+  ['a tombstone stays while the output has an older put', 'core/src/merge/round', 'firstDeathIn(others), this.live.firstDeath', 'firstDeathIn(others)', MODEL],
+  ['an expired put counts as a tombstone', 'merge-worker/src/merge-task', ' || isExpired(record, plan.expiredThrough)', '', MERGES],
+  ['a write tells the old partition of the death', 'core/src/directory/key-directory', 'this.partitions.get(old.partition).noteDeath(version)', ';', MERGES],
+  ['an expiry does too', 'core/src/directory/sweeper', 'partition.noteDeath(timeline.version + 1)', '', MODEL],
+  ['a replay does too, for records that it skips', 'core/src/recovery/backlog', 'partitions.get(run.partition).noteDeath(version + 1)', '', MERGES],
+  ['an output knows of copies that died meanwhile', 'core/src/merge/round', 'if (hasDeadCopies)', 'if (false)', MERGES],
+  ['an output knows of superseded copies', 'core/src/directory/places', 'output.noteDeath(supersededBy)', '', MODEL],
+  ['superseded postings are live to a merge', 'core/src/directory/shard', 'this.past.visitPlaces(visit)', '', MERGES],
+  ['dropping a tombstone raises the feed floor', 'merge-worker/src/merge-task', 'this.lastDropped = record.version', 'this.lastDropped = 0', REPAIR],
+  ['epochs are copied', 'merge-worker/src/merge-task', 'RecordType.Epoch) {\n      writer.copy(record)', 'RecordType.Epoch) {', MERGES],
+  ['no record is copied before its CRC has passed', 'record/src/record-cursor', 'if (!record.crcHolds(this.salt)) return this.fail(Fault.Crc)', '', 'test/damage/damage -t merge'],
+  ['a damaged partition is not tried again', 'core/src/merge/merger', 'culprit.damaged = true', '', 'test/damage/damage'],
+  ['inputs go only after the manifest', 'core/src/checkpoint/checkpointer', 'await prepareManifest(', 'await partitions.deleteReplaced()\nawait prepareManifest(', CUTS],
+  ['inputs go only when nobody holds them', 'core/src/partitions/partition-set', '(partition) => partition.holds === 0', '() => true', MODEL],
+]
