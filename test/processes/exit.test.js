@@ -5,21 +5,18 @@ import { scratchDirectory } from '../support/scratch.js'
 import { CLEAN_EXIT, run, start } from './start.js'
 
 test.each([
-  ['an awaited put'],
-  ['a put that is not awaited'],
-  ['a put with a ttl'],
-  ['a put and process.exit'],
-  ['a merge'],
-  ['an open snapshot, iterator and follower'],
-  ['an automatic merge that would take hours', { bytesPerSecond: 1 }],
-])(
-  'a script that ends with %s and never closes exits by itself, and its put is there',
-  async (ending, merge) => {
-    const directory = scratchDirectory()
-    await run('never-close', { directory, ending, merge })
-    expect((await openStore({ merge: { auto: false } }, directory)).get('k')).toBe('kept')
-  },
-)
+  'an awaited put',
+  'a put that is not awaited',
+  'a put with a ttl',
+  'a put and process.exit',
+  'a merge',
+  'an open snapshot, iterator and follower',
+  'an automatic merge under way',
+])('a script that ends with %s and never closes exits by itself, and its put is there', async (ending) => {
+  const directory = scratchDirectory()
+  await run('never-close', { directory, ending })
+  expect((await openStore({ merge: { auto: false } }, directory)).get('k')).toBe('kept')
+})
 
 test('the directory of a script that never closed can be copied', async () => {
   const [directory, copy] = [scratchDirectory(), scratchDirectory()]

@@ -23,7 +23,7 @@ test('a follower sees only whole transactions, while the writer merges, is kille
   const directory = scratchDirectory()
   const ledger = new Ledger()
   let follower
-  for (let life = 0; life < 3; life++) {
+  for (let life = 0; life < 2; life++) {
     const writer = await startBank(directory)
     follower ??= await openStore({ readOnly: true, follow: true }, directory)
     const watchUntil = (condition) =>

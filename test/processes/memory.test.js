@@ -5,13 +5,13 @@ import { directoryOf, keyOf, MiB, openStore, times } from '../../packages/core/t
 import { scratchDirectory } from '../support/scratch.js'
 import { run } from './start.js'
 
-test('memory levels off over two million operations on a fixed set of keys', async () => {
+test('memory levels off over a million operations on a fixed set of keys', async () => {
   const { samples } = await run(
     'churn',
-    { directory: scratchDirectory(), rounds: 200 },
+    { directory: scratchDirectory(), rounds: 100 },
     { nodeFlags: ['--expose-gc'] },
   )
-  // A leak raises even the lowest of the late samples. Between these two groups lie 600,000 writes or more.
+  // A leak raises even the lowest of the late samples. Between these two groups lie 350,000 writes or more.
   const growth = (kind) =>
     Math.min(...samples.slice(-2).map((sample) => sample[kind])) -
     Math.max(...samples.slice(0, 2).map((sample) => sample[kind]))

@@ -14,6 +14,7 @@ import {
   keyOf,
   openReader,
   openStore,
+  reopen,
   SMALL,
 } from './stores.js'
 
@@ -100,8 +101,7 @@ test('a backup with an aborted signal creates nothing', async () => {
 })
 
 test('a target that holds anything else is refused and left as it is', async () => {
-  const db = await openStore()
-  await db.put('k', 1, { sync: true })
+  const db = await reopen(await openStore())
   const [occupied, earlier] = [scratchDirectory(), scratchDirectory()]
   writeFileSync(join(occupied, '.notes'), 'mine')
   await db.backup(earlier)

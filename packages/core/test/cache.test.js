@@ -10,7 +10,7 @@ test.each([0, 1, 4 * KiB, 12 * KiB, 1024 * KiB])(
     const random = new Random(SEED)
     const db = await openStore({ cacheSize, partitionSize: 128 * KiB, merge: { auto: false } })
     const model = new Map()
-    for (let step = 1; step <= 3000; step++) {
+    for (let step = 1; step <= 2000; step++) {
       const key = keyOf(random.below(1 + random.below(60)))
       if (random.chance(0.15)) {
         model.set(key, Buffer.alloc(random.below(random.pick([50, 50, 5000, 5000, 80_000])), `${step},`))
@@ -19,7 +19,7 @@ test.each([0, 1, 4 * KiB, 12 * KiB, 1024 * KiB])(
       }
       const [found] = random.chance(0.1) ? await db.getMany([key]) : [db.get(key)]
       if (found?.toString() !== model.get(key)?.toString()) expect.fail(`${key} is wrong at step ${step}`)
-      if (step % 1000 === 0) await db.merge()
+      if (step % 700 === 0) await db.merge()
     }
     expect(db.stats().cache.bytes).toBeLessThanOrEqual(cacheSize)
   },

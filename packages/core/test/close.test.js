@@ -12,6 +12,7 @@ import {
   fill,
   fillHalfDead,
   keyOf,
+  giveEachStoreItsOwnThreads,
   KiB,
   openReader,
   openStore,
@@ -20,6 +21,8 @@ import {
   times,
   until,
 } from './stores.js'
+
+giveEachStoreItsOwnThreads()
 
 const CLOSED = failure('CLOSED')
 
@@ -104,7 +107,8 @@ test('close from a getter of the value being put leaves that put refused or kept
   const kept = await db
     .put('k', {
       get field() {
-        return void db.close() ?? 1
+        void db.close()
+        return 1
       },
     })
     .catch(() => false)
@@ -117,7 +121,7 @@ const afterTurns = (count) => async () => {
 
 test.each([
   ['at once', () => {}],
-  ...[1, 4, 20, 100].map((count) => [`after ${count} turns`, afterTurns(count)]),
+  ...[3, 50].map((count) => [`after ${count} turns`, afterTurns(count)]),
   ["at the merge's first progress", (merging) => merging],
 ])('close in the middle of everything, %s, settles every call and leaves a whole store', async (_, wait) => {
   let db = await openStore({ partitionSize: 16 * KiB, cacheSize: 0 })

@@ -102,3 +102,11 @@ test('every call refuses what is not a key', async () => {
   }
   expect(db.version).toBe(0)
 })
+
+test('a key whose buffer was transferred away is refused', async () => {
+  const db = await openStore()
+  const key = new Uint8Array(8)
+  structuredClone(key, { transfer: [key.buffer] })
+  await expect(db.put(key, 1)).rejects.toThrow(failure('INVALID_ARGUMENT'))
+  await expect(db.batch([{ type: 'put', key, value: 1 }])).rejects.toThrow(failure('INVALID_ARGUMENT'))
+})

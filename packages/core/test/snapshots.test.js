@@ -113,7 +113,7 @@ test.each(HOLDERS)('%s gives back its disk when it is ended', async (_, hold, en
   await held.holder[end]()
   await db.merge()
   await until(() => partitionBytes(db) < 4 * KiB)
-  expect(held.holder).toBeDefined()
+  expect(db.stats().liveBytes).toBe(0)
 })
 
 test.each(HOLDERS)('%s gives back its disk when it is abandoned', async (_, hold) => {

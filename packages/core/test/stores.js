@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, readlinkSync, rmSync, statSync } from 'node:
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { open } from '@firkin/core'
+import { nodeEnvironment, openIn } from '@firkin/core/internal'
 import { expect, onTestFinished } from 'vitest'
 import { scratchDirectory } from '../../../test/support/scratch.js'
 
@@ -13,9 +14,22 @@ export const SMALL = { partitionSize: 4 * KiB, merge: { auto: false } }
 
 const origins = new WeakMap()
 
+/** Starting a merge thread costs more than most of these tests do, so by default a file's stores share theirs. */
+const sharedThreads = nodeEnvironment.workers(3)
+const sharing = {
+  ...nodeEnvironment,
+  workers: () => ({ run: (task, pace) => sharedThreads.run(task, pace), close: async () => {} }),
+}
+let openDirectory = (directory, options) => openIn(sharing, directory, options)
+
+/** For a file whose subject includes how a store starts and stops its threads. */
+export function giveEachStoreItsOwnThreads() {
+  openDirectory = open
+}
+
 /** Opens a store until the running test ends. A warning that the test does not listen for fails it. */
 export async function openStore(options, directory = scratchDirectory()) {
-  const db = await open(directory, options)
+  const db = await openDirectory(directory, options)
   const warnings = []
   db.on('warning', (warning) => db.listenerCount('warning') === 1 && warnings.push(warning))
   origins.set(db, { directory, options })

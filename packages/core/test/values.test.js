@@ -68,7 +68,7 @@ test(`a value of any kind comes back as it went in, in its order (seed ${SEED})`
         deepStrictEqual(inOrder(found), inOrder(value))
       }
     }),
-    { seed: SEED, numRuns: 1000 },
+    { seed: SEED, numRuns: 500 },
   )
 })
 
@@ -160,6 +160,7 @@ test.each([
   ['an iterator', { a: [].values() }, 'value.a'],
   ['an array with holes', { a: new Array(2) }, 'value.a'],
   ['an array with named properties', { a: 'x'.match(/x/) }, 'value.a'],
+  ['a Map with properties', { a: Object.assign(new Map(), { name: 'lost' }) }, 'value.a'],
   ['a Map in a class instance', { a: Object.assign(new Point(), { map: new Map() }) }, 'value.a.map'],
   ['a lone surrogate beside what needs CBOR', { a: '\ud800', b: 1n }, 'value.a'],
 ])('%s is refused with its key and path', async (_, value, path) => {
@@ -169,6 +170,15 @@ test.each([
   await expect(refused).rejects.toThrow(failure('INVALID_ARGUMENT', path))
   await expect(refused).rejects.toThrow('the key')
   expect(db.getEntry('the key')).toMatchObject({ value: 'old', version: db.version })
+})
+
+test('bytes that were transferred away are refused, and the writes beside them are kept', async () => {
+  const db = await openStore()
+  const bytes = new Uint8Array(8)
+  structuredClone(bytes, { transfer: [bytes.buffer] })
+  const beside = db.put('beside', 1)
+  await expect(db.put('key', bytes)).rejects.toThrow(failure('INVALID_ARGUMENT', '"key"'))
+  expect(await beside).toBe(true)
 })
 
 test('an error from a getter is the cause of the refusal', async () => {

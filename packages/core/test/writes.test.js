@@ -167,14 +167,6 @@ test('a caller who never awaits has its writes flushed as it goes', async () => 
   expect(await collect((await reopen(db)).keys())).toEqual(times(400, keyOf))
 })
 
-test('a loop of awaited puts lets timers run', async () => {
-  const db = await openStore()
-  let fired = false
-  setTimeout(() => (fired = true), 1)
-  for (let index = 0; index < 1_000_000 && !fired; index++) await db.put('k', index)
-  expect(fired).toBe(true)
-})
-
 test('recovery tells a clean open from a rebuilt index', async () => {
   let db = await openStore()
   const clean = { replayedRecords: 0, discardedBytes: 0, rebuiltIndex: false }

@@ -18,7 +18,7 @@ for (let round = 1; round <= input.rounds; round++) {
   await written
   Array.from(snapshot.entries({ gte: `key:${round}`, limit: 20 }))
   snapshot.close()
-  if (round % 20 !== 0) continue
+  if (round % 10 !== 0) continue
   await db.merge()
   // The second collection waits for the buffers that the first one found dead to be freed.
   globalThis.gc()

@@ -2,7 +2,7 @@ import { open } from '../../../dist/index.mjs'
 import { input } from './parent.js'
 
 const { directory, ending } = input
-const db = await open(directory, { syncInterval: 2 ** 30, partitionSize: 4096, merge: input.merge })
+const db = await open(directory, { syncInterval: 2 ** 30, partitionSize: 4096 })
 
 function churn() {
   return Promise.all(
@@ -24,9 +24,10 @@ const endings = {
     const follower = await open(directory, { readOnly: true, follow: true })
     globalThis.held = [db.snapshot(), db.entries(), follower]
   },
-  async 'an automatic merge that would take hours'() {
+  async 'an automatic merge under way'() {
     await Promise.all([churn(), db.put('k', 'kept')])
-    while (db.stats().merge.processedBytes === 0) await new Promise((resolve) => setTimeout(resolve, 5))
+    const hasBegun = ({ running, completed }) => running || completed > 0
+    while (!hasBegun(db.stats().merge)) await new Promise((resolve) => setTimeout(resolve, 5))
   },
 }
 

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { open } from '../../../dist/index.mjs'
 import { Random } from '../../support/seed.js'
 import { MAX_STEPS_IN_FLIGHT, stepsOf } from '../workload.js'
@@ -18,7 +19,10 @@ function write(db, operations) {
 
 async function mergeUntilClosed(db) {
   try {
-    for (;;) await db.merge({ onProgress: () => report('merging') })
+    for (;;) {
+      await db.merge({ onProgress: () => report('merging') })
+      await sleep(1)
+    }
   } catch (error) {
     if (error.code !== 'FIRKIN_CLOSED') throw error
   }
@@ -35,7 +39,7 @@ for (;;) {
     await Promise.all(Array.from({ length: count }, () => write(db, steps.next().value)))
     report('acknowledged', { steps: (acknowledged += count), version: db.version })
     // Leaves the processor to a merge thread that is starting, and the parent less to replay.
-    if (group > 20) await new Promise((resolve) => setTimeout(resolve, 1))
+    if (group > 20) await sleep(1)
   }
   report('closing')
   await db.close()
