@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { collect } from '../simulation/checks.js'
 import {
   contentsOf,
   filesOf,
@@ -211,4 +212,36 @@ test('a version that a crash lost is still known as lost after a merge, with onl
   await machine.repair()
   const feed = (await machine.open(MANUAL)).changes({ since: 2 })
   await expect(feed.next()).rejects.toMatchObject({ code: 'FIRKIN_VERSION_GONE' })
+})
+
+test('a live feed from 0 misses nothing that is merged away before it has caught up', async () => {
+  const machine = newMachine()
+  const db = await machine.open(MANUAL)
+  await fill(db, 2)
+  const feed = db.changes({ live: true })
+  await feed.next()
+  await fill(db, 20, 'v', 'more')
+  await db.delete('key0')
+  await db.merge()
+  const seen = []
+  while (seen.length < 22) seen.push((await feed.next()).value)
+  expect(seen.at(-1)).toMatchObject({ type: 'delete', key: 'key0' })
+  await feed.return()
+  await machine.clock.idle(100)
+  expect(filesOf(machine, PARTITIONS)).not.toContain('values.1')
+})
+
+test('a tombstone stays for as long as an expired put of its key is on the disk', async () => {
+  const machine = newMachine()
+  const db = await machine.open(AUTOMATIC)
+  await db.put('victim', 'brief', { ttl: 10 })
+  await fill(db, 14)
+  machine.clock.time += 10
+  await churn(machine, db, 15)
+  await db.put('victim', 'again')
+  await db.delete('victim')
+  await churn(machine, db)
+  await churn(machine, db)
+  const changes = await collect(db.changes({ prefix: 'victim' }))
+  expect(changes.map(({ type }) => type)).toEqual(['put', 'delete'])
 })

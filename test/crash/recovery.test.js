@@ -57,6 +57,40 @@ describe('a torn tail', () => {
     expect((await machine.verify()).ok).toBe(true)
   })
 
+  test('a torn value that is full of bytes like headers costs no CRC for each', async () => {
+    const machine = newMachine()
+    const db = await machine.open()
+    await db.put('kept', 'whole')
+    await db.put(
+      'torn',
+      Buffer.from(Uint32Array.from({ length: 150_000 }, (_, at) => [1, 300_000, 0x50][at % 3]).buffer),
+    )
+    const next = machine.afterKill(1)
+    replace(next, 'values.1', read(next, 'values.1').subarray(0, -10))
+    let reads = 0
+    next.fs.onCall = (operation) => void (reads += operation === 'read' ? 1 : 0)
+    expect(contentsOf(await next.open())).toEqual({ kept: 'whole' })
+    expect(reads).toBeLessThan(50)
+  })
+
+  test('a reader does not read a long one again at every refresh, and goes on once it is whole', async () => {
+    const machine = newMachine()
+    const db = await machine.open()
+    await db.batch(['a', 'b'].map((key) => ({ type: 'put', key, value: text(key, 1_000_000) })))
+    const whole = read(machine, 'values.1')
+    const next = machine.afterKill(1)
+    replace(next, 'values.1', whole.subarray(0, -10))
+    const reader = await next.open({ readOnly: true })
+    await reader.refresh()
+    let reads = 0
+    next.fs.onCall = (operation) => void (reads += operation === 'read' ? 1 : 0)
+    await reader.refresh()
+    expect([reader.size, reads < 5]).toEqual([0, true])
+    next.fs.write(next.fs.open('/data/store/values.1', 'write'), whole, 0, whole.length, 0)
+    await reader.refresh()
+    expect(reader.size).toBe(2)
+  })
+
   test('damage to what a sync mark covers is not taken for one', async () => {
     const machine = newMachine()
     const db = await machine.open(MANUAL)
@@ -141,7 +175,7 @@ describe('the index files', () => {
     const machine = newMachine()
     const db = await machine.open(MANUAL)
     const expected = await fill(db, 1000)
-    await machine.clock.idle(100)
+    await machine.clock.idle(3000)
     const recovered = await likeReal(machine.afterKill(1)).open(MANUAL)
     expect(recovered.recovery.rebuiltIndex).toBe(false)
     expect(recovered.recovery.replayedRecords).toBeLessThan(600)
@@ -227,4 +261,19 @@ test('a store that syncs every write pads its log, and a crash then discards not
   expect([recovered.recovery.discardedBytes, contentsOf(recovered)]).toEqual([0, expected])
   await db.close()
   expect(read(machine, 'values.1').at(-5)).toBe('}'.charCodeAt(0))
+})
+
+test("other programs' files are left alone, even blank ones with names like a store's", async () => {
+  const machine = newMachine()
+  await (await machine.open(MANUAL, '/data/other')).close()
+  machine.fs.makeDirectory('/data/store')
+  const foreign = { 'history.1': Buffer.alloc(0), 'keys.2': Buffer.alloc(100).fill(1, 8) }
+  for (const [name, bytes] of Object.entries(foreign)) replace(machine, name, bytes)
+  await (await machine.open(MANUAL)).close()
+  replace(machine, 'values.2147483647', (foreign['values.2147483647'] = Buffer.from('notes')))
+
+  const expected = await fill(await machine.open({ ...MANUAL, sync: true }), 40)
+  const next = machine.afterPowerCut(1)
+  expect(contentsOf(await next.open(MANUAL))).toEqual(expected)
+  for (const [name, bytes] of Object.entries(foreign)) expect(read(next, name)).toEqual(bytes)
 })

@@ -137,3 +137,33 @@ test("a Writer syncs a new file's name, and its records at sync and at close", (
   writer.close()
   expect(synced).toEqual(['directory', 64 + 34, 64 + 34 + 33])
 })
+
+test('a caller who never yields cannot outrun the versions that a crash skips', async () => {
+  const machine = newMachine()
+  machine.thresholds.reservedVersions = 24
+  const db = await machine.open()
+  for (let index = 0; index < 100; index++) void db.put('key', index)
+  const recovered = await machine.afterPowerCut(1).open()
+  expect(recovered.version).toBeGreaterThan(100)
+})
+
+test('a writer that opened on a full disk shows that it is there before it gives out a version', async () => {
+  const machine = newMachine()
+  await (await machine.open()).close()
+  machine.fs.onCall = (operation) => (operation === 'write' ? 'ENOSPC' : undefined)
+  const db = await machine.open()
+  machine.fs.onCall = () => undefined
+  await db.put('key', 'may be lost')
+  for (const next of powerCuts(machine))
+    expect((await next.open()).version).toBeGreaterThanOrEqual(db.version)
+})
+
+test('two restores of one backup do not give out the same version', async () => {
+  const machine = newMachine()
+  await (await machine.open()).backup('/copy')
+  const [first, second] = await Promise.all(powerCuts(machine, 2).map((next) => next.open({}, '/copy')))
+  await Promise.all([first.put('key', 'first'), second.put('key', 'second')])
+  await expect(second.changes({ since: first.version }).next()).rejects.toMatchObject({
+    code: 'FIRKIN_VERSION_GONE',
+  })
+})

@@ -13,7 +13,7 @@ export const MUTANTS = [
   ['sync of the directory after a rotation', 'core/src/log/syncer', '[...sealed, file, this.directory]', '[...sealed, file]', CUTS],
   ['background sync', 'core/src/log/log', 'this.flush()\n    await this.syncer.sync()', 'this.flush()', SYNCS],
   ['sync at open', 'core/src/log/log', 'await this.syncer.sync()\n    this.unannounced', 'this.unannounced', SYNCS],
-  ['sync before reserved versions run out', 'core/src/log/log', 'this.flushOrThrow()\n      this.syncer.syncInline()', '', MODEL],
+  ['sync before reserved versions run out', 'core/src/log/log', 'this.flushOrThrow()\n      this.syncer.syncInline()', '', SYNCS],
   ['sync of an undone write', 'core/src/log/log', 'ones.\n      this.syncer.syncInline()', 'ones.', SYNCS],
   ['sync of a new epoch', 'core/src/log/log', 'this.syncer.syncInline()\n      this.unannounced', 'this.unannounced', SYNCS],
   ['sync of too many sealed partitions', 'core/src/log/log', 'PARTITIONS) syncer.syncInline()', 'PARTITIONS);', 'test/crash/recovery'],
@@ -39,7 +39,7 @@ export const MUTANTS = [
   ['a tombstone stays while the output has an older put', 'core/src/merge/round', 'firstDeathIn(others), this.live.firstDeath', 'firstDeathIn(others)', MODEL],
   ['an expired put counts as a tombstone', 'merge-worker/src/merge-task', ' || isExpired(record, plan.expiredThrough)', '', MERGES],
   ['a write tells the old partition of the death', 'core/src/directory/key-directory', 'this.partitions.get(old.partition).noteDeath(version)', ';', MERGES],
-  ['an expiry does too', 'core/src/directory/sweeper', 'partition.noteDeath(timeline.version + 1)', '', MODEL],
+  ['an expiry does too', 'core/src/directory/sweeper', 'partition.noteDeath(timeline.version + 1)', '', MERGES],
   ['a replay does too, for records that it skips', 'core/src/recovery/backlog', 'partitions.get(run.partition).noteDeath(version + 1)', '', MERGES],
   ['an output knows of copies that died meanwhile', 'core/src/merge/round', 'if (hasDeadCopies)', 'if (false)', MERGES],
   ['an output knows of superseded copies', 'core/src/directory/places', 'output.noteDeath(supersededBy)', '', MODEL],
@@ -50,4 +50,5 @@ export const MUTANTS = [
   ['a damaged partition is not tried again', 'core/src/merge/merger', 'culprit.damaged = true', '', 'test/damage/damage'],
   ['inputs go only after the manifest', 'core/src/checkpoint/checkpointer', 'await prepareManifest(', 'await partitions.deleteReplaced()\nawait prepareManifest(', CUTS],
   ['inputs go only when nobody holds them', 'core/src/partitions/partition-set', '(partition) => partition.holds === 0', '() => true', MODEL],
+  ['a held input still counts as having older puts', 'core/src/merge/round', '...staying, ...partitions.outgoing', '...staying', REPAIR],
 ]

@@ -21,6 +21,7 @@ export interface Epoch {
 }
 
 export const EPOCH_ID_BYTES = 8
+const SYNC_MARK_BYTES = 8
 
 export function isAfter(position: Position, other: Position): boolean {
   return (position.partition - other.partition || position.offset - other.offset) > 0
@@ -30,12 +31,16 @@ export function isAfter(position: Position, other: Position): boolean {
 export function draftSyncMark(synced: Position, draft: Draft): Draft {
   if (draft.type !== RecordType.SyncMark) {
     draft.type = RecordType.SyncMark
-    draft.setValue(Buffer.alloc(8), ValueType.Bytes)
+    draft.setValue(Buffer.alloc(SYNC_MARK_BYTES), ValueType.Bytes)
   }
   const value = draft.value as Buffer
   value.writeUInt32LE(synced.partition, 0)
   value.writeUInt32LE(synced.offset, 4)
   return draft
+}
+
+export function isSyncMark({ type, keySize, valueSize }: RecordView): boolean {
+  return type === RecordType.SyncMark && keySize === 0 && valueSize === SYNC_MARK_BYTES
 }
 
 export function readSyncMark({ block, valueStart }: RecordView): Position {

@@ -8,6 +8,8 @@ import { FORMAT_VERSION } from './layout.js'
 export const PARTITION_HEADER_BYTES = 64
 export const PARTITION_MAGIC = Buffer.from('FIRKINv\n', 'latin1')
 export const STORE_ID_BYTES = 12
+/** Of partitions and of checkpoints. */
+export const MAX_FILE_NUMBER = 2 ** 31 - 1
 
 /** The magic, the format version and the CRC keep their places in every format. */
 enum At {
@@ -62,7 +64,7 @@ export function partitionName(id: number): string {
 /** The id in a partition's file name, or `undefined` for any other name. */
 export function partitionIdOf(name: string): number | undefined {
   const id = Number(/^values\.([1-9]\d*)$/.exec(name)?.[1])
-  return id < 2 ** 31 ? id : undefined
+  return id <= MAX_FILE_NUMBER ? id : undefined
 }
 
 export function encodePartitionHeader(header: PartitionHeader): Buffer {

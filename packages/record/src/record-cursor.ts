@@ -36,8 +36,8 @@ export class RecordCursor {
   private neededBytes = HEADER_BYTES
   /** Where the file turned out to end, if that is before the end of the range. */
   private fileEnd = Infinity
-  /** While set, bytes that are no record are passed over. */
-  private searching = false
+  /** While set, all but the records that it accepts is passed over. */
+  private sought: ((header: RecordView) => boolean) | undefined = undefined
 
   constructor(
     private readonly source: RecordSource,
@@ -51,9 +51,9 @@ export class RecordCursor {
   /** Never reads the file, except to check a record that is larger than the buffer. */
   step(): Step {
     let step = this.examine()
-    if (!this.searching) return step
+    if (!this.sought) return step
     for (; step === Step.Fault; step = this.examine()) this.nextOffset++
-    this.searching = step === Step.Hungry
+    if (step !== Step.Hungry) this.sought = undefined
     return step
   }
 
@@ -71,9 +71,12 @@ export class RecordCursor {
     return step
   }
 
-  /** After a fault, makes the next step search byte by byte for a record whose CRC holds. */
-  skipFault(): void {
-    this.searching = true
+  /**
+   * After a fault, makes the next step search byte by byte for a record whose CRC holds. Each header that is `sought`
+   * costs a CRC of the size that it claims, and a value can be full of such bytes.
+   */
+  skipFault(sought = (header: RecordView): boolean => header.isKnown): void {
+    this.sought = sought
   }
 
   /** The current fault, as damage. */
@@ -97,14 +100,14 @@ export class RecordCursor {
     if (offset >= this.end) return Step.End
     const remaining = Math.min(this.end, this.fileEnd) - offset
     if (remaining < HEADER_BYTES) {
-      if (this.searching) this.nextOffset = this.end - 1
+      if (this.sought) this.nextOffset = this.end - 1
       return this.fail(Fault.CutShort)
     }
     const start = offset - this.blockOffset
     const buffered = this.blockLength - start
     if (buffered < HEADER_BYTES) return this.need(HEADER_BYTES)
     if (!record.readHeader(this.block, start)) return this.fail(Fault.Header)
-    if (this.searching && !record.isKnown) return this.fail(Fault.Header)
+    if (this.sought && !this.sought(record)) return this.fail(Fault.Header)
     if (record.size > remaining) return this.fail(Fault.CutShort)
     if (record.size > buffered) {
       // A size is only as good as its record's CRC, so the buffer grows for none that is unchecked.

@@ -59,6 +59,8 @@ export class Losses {
     return this.stretches.flatMap(({ partition, damage, records, isControl }): Loss[] => {
       const file = nameOf(partition)
       const known = [...records.values()]
+        // A partition that an old manifest misses may have been merged into one that is there.
+        .filter(({ key, version }) => versionOf(repaired, key) !== version)
         .sort((a, b) => a.offset - b.offset)
         .map(({ offset, size, key, version }) => {
           const current = versionOf(repaired, key)

@@ -3,9 +3,9 @@ import { contextFor } from '../api/open.js'
 import { MANIFEST, newSecret, type StoredState } from '../checkpoint/manifest.js'
 import type { Context } from '../engines/context.js'
 import { WriterEngine } from '../engines/writer-engine.js'
-import { sum } from '../partitions/partition-set.js'
+import { greatest, sum } from '../runtime/totals.js'
 import type { StoredPartition } from '../partitions/partition.js'
-import { beginLog, listStore, noStore } from '../recovery/store-files.js'
+import { beginLog, listStore, nextNumber, noStore } from '../recovery/store-files.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
 import { randomId } from '../time/timeline.js'
 import { Losses } from './losses.js'
@@ -56,7 +56,8 @@ export async function repairIn(environment: Environment, directory: unknown): Pr
 async function rebuildFiles(context: Context, survey: Survey, losses: Losses): Promise<string[]> {
   const { folder, clock } = context
   const { manifest, partitions, identity } = survey
-  let nextId = Math.max(manifest?.nextId ?? 0, ...folder.list().map((name) => (partitionIdOf(name) ?? 0) + 1))
+  const lastId = greatest([...partitions, ...survey.leftOut], ({ source }) => source.id)
+  let nextId = nextNumber(folder.list(), partitionIdOf, Math.max(manifest?.nextId ?? 0, lastId + 1))
   const isSound = ({ damage, end, source }: Surveyed): boolean => damage.length === 0 && end === source.size
   const kept: StoredPartition[] = []
   for (const partition of partitions) {
@@ -67,7 +68,7 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
 
   const suspect = [
     ...partitions.filter((partition) => !isSound(partition) && !partition.isMissing),
-    ...survey.cutOff,
+    ...survey.leftOut,
   ].map(nameOf)
   const aside = [...suspect, ...(survey.manifestDamage && folder.list().includes(MANIFEST) ? [MANIFEST] : [])]
   const asideName = `damaged-${new Date(clock.now()).toISOString().replace(/[-:]|\.\d+/g, '')}-${randomId().slice(0, 4)}`
@@ -79,8 +80,8 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
   ])
   const version = Math.max(
     manifest?.version ?? 0,
-    ...epochs.keys(),
-    ...kept.map(({ lastVersion }) => lastVersion),
+    greatest(epochs.keys(), (base) => base),
+    greatest(kept, ({ lastVersion }) => lastVersion),
   )
   await beginLog(
     context,

@@ -61,8 +61,8 @@ export class Survey {
   identity!: StoreIdentity
   /** By id. */
   readonly partitions: Surveyed[] = []
-  /** Log partitions past a torn tail, which hold nothing that was promised. */
-  readonly cutOff: Surveyed[] = []
+  /** The store's partitions that hold nothing that it needs: past a torn tail, or not in the manifest. */
+  readonly leftOut: Surveyed[] = []
   readonly epochs = new Map<number, Epoch>()
   /** The newest that was logged. */
   state: StoredState | undefined
@@ -97,16 +97,21 @@ export class Survey {
     this.synced = manifest?.synced ?? this.synced
 
     const listed = new Map(manifest?.partitions.map((stored) => [stored.id, stored]))
-    const later = names.map((name) => partitionIdOf(name) ?? 0).filter((id) => id > (manifest?.activeId ?? 0))
-    for (const id of [...new Set([...listed.keys(), ...later])].sort((a, b) => a - b)) {
+    const present = new Set(names.map((name) => partitionIdOf(name) ?? 0).filter((id) => id > 0))
+    // A manifest that names a missing partition may be an old one, and then what replaced that is not in it.
+    const isCurrent = manifest !== undefined && [...listed.keys()].every((id) => present.has(id))
+    for (const id of [...new Set([...listed.keys(), ...present])].sort((a, b) => a - b)) {
       const partition = this.open(id)
       const { header } = partition
       const isOurs = header?.storeId === identity.storeId && header.id === id
       if (!listed.has(id) && (partition.isMissing || (header && !isOurs))) continue
-      // With a manifest, these are the outputs of a merge that was never committed.
-      if (!listed.has(id) && manifest && header?.kind === PartitionKind.Merged) continue
+      const isMerged = header?.kind === PartitionKind.Merged
+      if (!listed.has(id) && manifest && (isMerged ? isCurrent : id < manifest.activeId)) {
+        if (isOurs) this.leftOut.push(partition)
+        continue
+      }
       if (!isOurs) partition.header = undefined
-      partition.isTail = listed.has(id) ? id === manifest?.activeId : header?.kind !== PartitionKind.Merged
+      partition.isTail = listed.has(id) ? id === manifest?.activeId : !isMerged
       if (!partition.isTail) partition.expectedSize = listed.get(id)?.size
       this.partitions.push(partition)
     }
@@ -133,7 +138,7 @@ export class Survey {
         partition.isTail = false
       }
       if (partition.isTail && isTorn) {
-        this.cutOff.push(partition)
+        this.leftOut.push(partition)
         continue
       }
       await this.inspect(partition)
@@ -192,10 +197,11 @@ export class Survey {
   /** A log partition's header says how long the one before it is, and so that there is one. */
   private followChain(): void {
     const { partitions, manifest } = this
-    for (const { header, source } of [...partitions]) {
+    const byId = new Map(partitions.map((partition) => [partition.source.id, partition]))
+    for (const { header, source } of byId.values()) {
       if (header?.kind !== PartitionKind.Log || source.id <= (manifest?.activeId ?? 0)) continue
       const { id, size } = header.predecessor
-      let before = partitions.find((partition) => partition.source.id === id)
+      let before = byId.get(id)
       // Without a manifest, there is no telling a lost partition from one that was merged away.
       if (!before && manifest && id > manifest.activeId)
         partitions.push((before = { ...this.open(id), isTail: true }))

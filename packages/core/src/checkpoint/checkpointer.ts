@@ -1,6 +1,7 @@
 import type { Contents } from '../engines/contents.js'
 import type { Log } from '../log/log.js'
 import type { Recovered } from '../recovery/recover.js'
+import { nextNumber } from '../recovery/store-files.js'
 import { Queue } from '../runtime/promises.js'
 import { randomId } from '../time/timeline.js'
 import { generationOf, INDEX_KINDS, indexFileName } from './index-file.js'
@@ -62,8 +63,7 @@ export class Checkpointer {
     try {
       if (directory.changed || !this.index || loader.hasBacklog) {
         await loader.loadAll()
-        generation =
-          Math.max(...this.generations, ...folder.list().map((name) => generationOf(name) ?? 0), 0) + 1
+        generation = nextNumber(folder.list(), generationOf, Math.max(0, ...this.generations) + 1)
       }
       const tailBytes = this.tailBytes
       const manifest = await this.prepare(generation, closing)

@@ -8,6 +8,7 @@ import {
   type File,
   FORMAT_VERSION,
   type Folder,
+  MAX_FILE_NUMBER,
   SHARD_COUNT,
 } from '@firkin/record'
 import type { ShardImage } from '../directory/shard.js'
@@ -44,7 +45,7 @@ export function indexFileName(kind: IndexKind, generation: number): string {
 /** The generation in an index file's name, or `undefined` for any other name. */
 export function generationOf(name: string): number | undefined {
   const generation = Number(/^(?:hashtable|keys|history)\.([1-9]\d*)$/.exec(name)?.[1])
-  return generation < 2 ** 31 ? generation : undefined
+  return generation <= MAX_FILE_NUMBER ? generation : undefined
 }
 
 function newHeader(kind: IndexKind, token: string): Block {
@@ -105,7 +106,11 @@ export class IndexFileWriter {
   }
 
   async write(): Promise<File> {
-    this.file ??= this.folder.open(indexFileName(this.kind, this.generation), 'create')
+    if (!this.file) {
+      this.file = this.folder.open(indexFileName(this.kind, this.generation), 'create')
+      // The rest of the header comes last. This much shows whose file it is, should a crash come first.
+      await this.file.writeAsync(this.header.bytes, 0, At.Rows, 0)
+    }
     await this.file.writeAsync(this.buffer, 0, this.buffered, this.size - this.buffered)
     this.buffered = 0
     return this.file

@@ -1,5 +1,6 @@
 import { type Key, NEVER, SHARD_COUNT, shardOf } from '@firkin/record'
-import { type PartitionSet, sum } from '../partitions/partition-set.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
+import { sum } from '../runtime/totals.js'
 import type { Pins } from '../time/pins.js'
 import type { Retention } from '../time/retention.js'
 import { type Location, Standing, Superseded } from './location.js'

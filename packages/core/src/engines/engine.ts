@@ -1,7 +1,7 @@
 import { FirkinError } from '@firkin/record'
 import type { Stats } from '../api/stats.js'
 import type { Recovery } from '../api/types.js'
-import { sum } from '../partitions/partition-set.js'
+import { sum } from '../runtime/totals.js'
 import type { Contents } from './contents.js'
 import type { Context } from './context.js'
 import type { WriterEngine } from './writer-engine.js'

@@ -1,4 +1,4 @@
-import { CRC_BYTES, messageOf } from '@firkin/record'
+import { CRC_BYTES, HEADER_BYTES, messageOf } from '@firkin/record'
 import type { Recovery } from '../api/types.js'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { allShards, readTail, recover, type Recovered } from '../recovery/recover.js'
@@ -12,6 +12,8 @@ import { type Engine, readOnly } from './engine.js'
 
 const FOLLOW_MS = 25
 const FAILED_FOLLOW_MS = 1000
+/** More than a writer's padding, within which a file changes without growing. */
+const LONG_TAIL_BYTES = 1024 * 1024
 /** Each attempt fails only if the writer has finished a checkpoint within it. */
 const MAX_ATTEMPTS = 50
 
@@ -52,6 +54,7 @@ export class ReaderEngine implements Engine {
   private readonly alarm: Alarm
   private waiting: Promise<void> | undefined
   private lastWarning = ''
+  private fruitlessTail: string | undefined
 
   private constructor(
     readonly context: Context,
@@ -133,13 +136,17 @@ export class ReaderEngine implements Engine {
     await contents.loader.loadAll()
     if (!this.hasSameLayout() || !sealOf(contents).equals(loaded.seal)) return false
     try {
-      tail.discover(context.folder.list())
+      const names = context.folder.list()
+      const torn = tornTailOf(contents, names)
+      if (torn !== undefined && torn === this.fruitlessTail) return true
+      tail.discover(names)
       // A digest has whole batches, and goes into every shard in one turn. So reads never see a part of one.
       await readTail(contents, tail, () => {
         finishNow(contents.loader.backlog.drain(allShards(contents)))
         loaded.seal = sealOf(contents)
       })
       loaded.seal = sealOf(contents)
+      this.fruitlessTail = torn
     } catch (error) {
       if (this.hasSameLayout()) throw error
     }
@@ -184,6 +191,14 @@ function load(context: Context): Promise<Loaded> {
     recovered.contents.start()
     return { ...recovered, head: found.head, seal: sealOf(recovered.contents) }
   })
+}
+
+/** Tells one long tail from another, so that a batch that a dead writer left unfinished is not read at every poll. */
+function tornTailOf({ partitions }: Contents, names: string[]): string | undefined {
+  const { id, file, size } = partitions.active
+  const fileSize = file.size()
+  if (fileSize - size < LONG_TAIL_BYTES) return undefined
+  return [id, size, fileSize, file.readBytes(size, HEADER_BYTES).toString('hex'), ...names].join()
 }
 
 function sealOf({ partitions }: Contents): Buffer {

@@ -2,7 +2,7 @@ import { invalidArgument, isAfter } from '@firkin/record'
 import type { MergeResult, Recovery } from '../api/types.js'
 import { Checkpointer } from '../checkpoint/checkpointer.js'
 import { MANIFEST } from '../checkpoint/manifest.js'
-import { Log, TAKEOVER_VERSIONS } from '../log/log.js'
+import { Log } from '../log/log.js'
 import { Merger } from '../merge/merger.js'
 import { recover, type Recovered } from '../recovery/recover.js'
 import { settle } from '../recovery/settle.js'
@@ -173,7 +173,8 @@ export class WriterEngine implements Engine {
     const wasClosed = manifest.closed && !isAfter(tail.end, manifest.synced) && recovery.discardedBytes === 0
     if (!log.isReplica) {
       if (wasClosed) log.mustTakeOver = manifest.copy
-      else log.fork(contents.timeline.version + (manifest.copy ? TAKEOVER_VERSIONS : reservedVersions))
+      else if (manifest.copy) log.takeOver()
+      else log.fork(contents.timeline.version + reservedVersions)
     }
     await log.start()
     contents.start()

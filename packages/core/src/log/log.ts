@@ -8,7 +8,7 @@ import {
   encodePartitionHeader,
   type Epoch,
   type File,
-  type FirkinError,
+  FirkinError,
   PARTITION_HEADER_BYTES,
   PartitionKind,
   partitionName,
@@ -20,8 +20,8 @@ import { Alarm } from '../runtime/clock.js'
 import { Appender } from './appender.js'
 import { Syncer } from './syncer.js'
 
-/** A backup or a replica cannot know how far its source went on, so it jumps further when it takes over. */
-export const TAKEOVER_VERSIONS = 2 ** 32
+/** A posting has 51 bits for its version. */
+const MAX_VERSION = 2 ** 51 - 1
 
 const EARLY_SYNC_BYTES = 64 * 1024 * 1024
 const MAX_UNSYNCED_PARTITIONS = 32
@@ -95,6 +95,16 @@ export class Log {
     this.needsAttention = true
   }
 
+  /**
+   * Begins a copy's own epoch. It cannot know how far its source went on, so it jumps far; and by a random amount,
+   * so that two restores of one backup do not give out the same versions.
+   */
+  takeOver(): void {
+    const { timeline, context } = this.contents
+    this.fork(timeline.version + 2 ** 32 + 2 ** 22 * context.environment.randomBytes(2).readUInt16LE())
+    this.mustTakeOver = false
+  }
+
   /** Logs an epoch of the store that this one is a replica of. */
   replicateEpoch(epoch: Epoch): void {
     this.attend()
@@ -117,9 +127,9 @@ export class Log {
   /** Makes room for one batch of up to `count` records and `bytes` in all, or throws. */
   reserve(bytes: number, count: number): void {
     const { timeline } = this.contents
-    if (this.mustTakeOver && !this.refusal) {
-      this.fork(timeline.version + TAKEOVER_VERSIONS)
-      this.mustTakeOver = false
+    if (this.mustTakeOver && !this.refusal) this.takeOver()
+    if (timeline.version + count > MAX_VERSION) {
+      throw new FirkinError('FIRKIN_IO', 'The store has used every version. Export it into a new store.')
     }
     if (this.needsAttention || this.syncer.failure) this.attend()
     if (timeline.version + count >= this.syncer.version + this.reservedVersions - 1 && !this.isReplica) {

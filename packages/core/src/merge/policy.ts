@@ -2,7 +2,7 @@
 import { PARTITION_HEADER_BYTES } from '@firkin/record'
 import type { MergeWindow } from '../api/types.js'
 import type { Contents } from '../engines/contents.js'
-import { sum } from '../partitions/partition-set.js'
+import { sum } from '../runtime/totals.js'
 import type { Partition } from '../partitions/partition.js'
 
 /** A round reads at most about this much, so that it needs little spare disk; or more, to pay for a large index. */
@@ -38,7 +38,7 @@ export class Prospects {
     const { partitions, directory, context } = contents
     const all = partitions.list()
     this.sealed = all.filter((partition) => partition !== partitions.active && !partition.damaged)
-    this.firstDeath = firstDeathIn(all)
+    this.firstDeath = firstDeathIn([...all, ...partitions.outgoing])
     this.partitionSize = context.settings.partitionSize
     this.deadRatio = context.settings.merge.deadRatio
     this.indexBytes = directory.allocatedBytes

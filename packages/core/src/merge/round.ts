@@ -4,7 +4,7 @@ import type { Checkpointer } from '../checkpoint/checkpointer.js'
 import { LiveRecords } from '../directory/places.js'
 import type { Shard } from '../directory/shard.js'
 import type { Contents } from '../engines/contents.js'
-import { sum } from '../partitions/partition-set.js'
+import { sum } from '../runtime/totals.js'
 import type { Partition } from '../partitions/partition.js'
 import { isOurs } from '../recovery/store-files.js'
 import type { Job } from '../runtime/turns.js'
@@ -55,7 +55,11 @@ export class Round {
   private plan(): MergePlan[] {
     const { context, partitions, identity, expiry } = this.contents
     const { partitionSize, merge } = context.settings
-    const others = partitions.list().filter((partition) => !this.inputs.includes(partition))
+    // The file of an input that is held will outlast this round.
+    const staying = partitions
+      .list()
+      .filter((partition) => partition.holds > 0 || !this.inputs.includes(partition))
+    const others = [...staying, ...partitions.outgoing]
     const shared = {
       output: {
         storeId: identity.storeId,
@@ -139,6 +143,7 @@ export class Round {
       if (hasDeadCopies) output.noteDeath(Math.min(this.live.firstDeath, this.planVersion + 1))
     }
     timeline.feedFloor = Math.max(timeline.feedFloor, ...outcomes.map((outcome) => outcome.lastDropped))
+    for (const input of this.inputs) input.noteDeath(this.planVersion + 1)
     partitions.replace(this.inputs)
     directory.changed = true
   }

@@ -1,5 +1,6 @@
-import { assert, partitionName } from '@firkin/record'
+import { assert, FirkinError, MAX_FILE_NUMBER, partitionName } from '@firkin/record'
 import type { Context } from '../engines/context.js'
+import { sum } from '../runtime/totals.js'
 import { OpenFiles } from './open-files.js'
 import { Partition, type StoredPartition } from './partition.js'
 
@@ -58,6 +59,11 @@ export class PartitionSet {
     return sum(this.byId.values(), (partition) => partition.liveBytes)
   }
 
+  /** Files that are no longer part of the store. A repair without a manifest would take them back in. */
+  get outgoing(): Partition[] {
+    return [...this.replaced, ...this.lingering]
+  }
+
   /** Whether a merge is waiting for a checkpoint to make it count. */
   get hasReplaced(): boolean {
     return this.replaced.size > 0
@@ -65,6 +71,10 @@ export class PartitionSet {
 
   /** Returns the first of `count` ids that no file has had. */
   takeIds(count: number): number {
+    if (this.nextId + count > MAX_FILE_NUMBER) {
+      const advice = 'Export it into a new store, with a larger partitionSize.'
+      throw new FirkinError('FIRKIN_IO', `${this.context.folder.path} has used every partition id. ${advice}`)
+    }
     this.nextId += count
     return this.nextId - count
   }
@@ -140,8 +150,4 @@ export class PartitionSet {
   }
 }
 
-export function sum<T>(items: Iterable<T>, measure: (item: T) => number): number {
-  let total = 0
-  for (const item of items) total += measure(item)
-  return total
-}
+export { sum }

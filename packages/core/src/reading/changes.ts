@@ -13,6 +13,7 @@ import type { Change, ChangesOptions } from '../api/types.js'
 import type { Contents } from '../engines/contents.js'
 import type { Engine } from '../engines/engine.js'
 import { aKey, bytesOf } from '../order/range-cursor.js'
+import { HeldLog } from '../partitions/held-log.js'
 import { LeasedIterator } from '../runtime/lease.js'
 import { withAnySignal } from '../runtime/promises.js'
 import { versionGone } from '../time/timeline.js'
@@ -44,7 +45,8 @@ class Feed {
   private readonly signal: AbortSignal | undefined
   private readonly interrupted = new AbortController()
   private bookmark: Bookmark | undefined
-  private releaseFiles: (() => void) | undefined
+  /** A feed from 0 is below the floor until it has caught up, so it could not tell what a merge took from under it. */
+  private held: { contents: Contents; log: HeldLog } | undefined
   /** Held back until the next record shows whether it ends its batch: the rest may be filtered or merged away. */
   private last: Change | undefined
 
@@ -83,8 +85,9 @@ class Feed {
   }
 
   letGo(): void {
-    this.releaseFiles?.()
-    this.releaseFiles = undefined
+    this.held?.log.close()
+    this.held?.contents.release()
+    this.held = undefined
   }
 
   private beginPass(end: number): LogReader | undefined {
@@ -96,7 +99,8 @@ class Feed {
       throw versionGone(`Version ${position} is past this store's ${timeline.version}. Start again from 0.`)
     }
     timeline.requireNotLost(position)
-    if (position > 0 && position < timeline.feedFloor) {
+    if (this.held && (this.held.contents !== contents || !this.held.log.isUnbroken)) this.letGo()
+    if (position > 0 && position < timeline.feedFloor && !this.held) {
       throw versionGone(
         `A deletion or expiry after version ${position} has been merged away. Start again from 0.`,
       )
@@ -105,9 +109,12 @@ class Feed {
     if (active.lastVersion <= position) this.bookmark = { partition: active, offset: active.size }
     const until = Math.min(resolvedVersion, end)
     if (until <= position) return undefined
-    // A first pass may start below the floor, so it has no way to tell what a merge took from under it.
-    if (position === 0) this.releaseFiles = contents.hold()
-    return new LogReader(partitions.list(), identity.salt, position, until, this.bookmark)
+    if (position === 0 && !this.held) {
+      contents.retain()
+      this.held = { contents, log: new HeldLog(partitions) }
+    }
+    const sources = this.held?.log.partitions ?? partitions.list()
+    return new LogReader(sources, identity.salt, position, until, this.bookmark)
   }
 
   private async *readPass(contents: Contents, reader: LogReader): AsyncGenerator<Change, void> {
@@ -121,7 +128,7 @@ class Feed {
         if (!record) await reader.refill()
       } catch (error) {
         // A merge has deleted the partition. The next pass finds what is left of it, or that something is gone.
-        if (reader.run.partition.retired && !this.releaseFiles) return
+        if (reader.run.partition.retired && !this.held?.log.has(reader.run.partition)) return
         throw error
       }
       if (!record) continue
@@ -136,7 +143,8 @@ class Feed {
       if (count % 64 === 0 && turns.overdue) await turns.next()
     }
     this.bookmark = reader.bookmark
-    this.letGo()
+    this.held?.log.releaseThrough(this.position)
+    if (this.position >= this.engine.resolvedVersion) this.letGo()
     if (this.last) yield this.take(this.last, true)
   }
 

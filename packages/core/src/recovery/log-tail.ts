@@ -8,6 +8,7 @@ import {
   type FirkinError,
   hasCode,
   isAfter,
+  isSyncMark,
   PARTITION_HEADER_BYTES,
   type PartitionHeader,
   partitionIdOf,
@@ -17,7 +18,6 @@ import {
   readSyncMark,
   RecordCursor,
   type RecordSource,
-  RecordType,
   Step,
 } from '@firkin/record'
 import { decodeState } from '../checkpoint/manifest.js'
@@ -182,8 +182,8 @@ export async function lastSyncMark(
   const cursor = new RecordCursor(source, salt, start, Math.min(fileSize, contentEnd + 8))
   let last: Position | undefined
   for (let step = await cursor.nextAsync(); step !== Step.End; step = await cursor.nextAsync()) {
-    if (step === Step.Fault) cursor.skipFault()
-    else if (cursor.record.type === RecordType.SyncMark) last = readSyncMark(cursor.record)
+    if (step === Step.Fault) cursor.skipFault(isSyncMark)
+    else if (isSyncMark(cursor.record)) last = readSyncMark(cursor.record)
   }
   return last
 }

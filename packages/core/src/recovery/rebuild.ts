@@ -10,54 +10,62 @@ import { Backlog } from './backlog.js'
 
 /** As much of a partition as the main thread digests at a time. */
 export const DIGEST_STEP_BYTES = 256 * 1024
+/** And a worker. A digest can be larger than its records, so this bounds a rebuild's memory. */
+const WORKER_STEP_BYTES = 64 * 1024 * 1024
 const MAX_THREADS = 4
 
 export function* rebuildHere(contents: Contents, shards: Shard[]): Job {
   const backlog = new Backlog(contents)
   const partitions = inVersionOrder(contents)
   for (const [rank, partition] of partitions.entries()) {
-    const request = { ...requestFor(contents, partition), budgetBytes: DIGEST_STEP_BYTES }
-    for (let exhausted = false; !exhausted;) {
-      const digest = checked(partition, request, digestPartition(partition, request))
-      request.from = digest.summary
-      exhausted = digest.exhausted
+    for (let digest: Digest | undefined; !digest?.exhausted;) {
+      const request = requestFor(contents, partition, DIGEST_STEP_BYTES, digest)
+      digest = checked(partition, request, digestPartition(partition, request))
       backlog.add(digest)
       yield
-      const nextVersion = partitions.at(rank + 1)?.firstVersion ?? Infinity
-      yield* backlog.drain(
-        shards,
-        exhausted ? nextVersion : Math.min(nextVersion, digest.summary.lastVersion + 1),
-      )
+      yield* backlog.drain(shards, firstVersionAfter(digest, partitions.at(rank + 1)))
     }
   }
 }
 
-/** Workers read, check and hash the next partitions while the main thread fills the shards from the last. */
+/** Workers read, check and hash what comes next while the main thread fills the shards from what came last. */
 export async function rebuildOnWorkers(contents: Contents, shards: Shard[]): Promise<void> {
   const { environment, folder, turns } = contents.context
   const threads = Math.min(availableParallelism(), MAX_THREADS)
   const workers = environment.workers(threads)
   const backlog = new Backlog(contents)
   const partitions = inVersionOrder(contents)
-  const running: Promise<Digest>[] = []
-  const start = (partition: Partition | undefined): void => {
+  const running = new Map<Partition, Promise<Digest>>()
+  const start = (partition: Partition | undefined, after?: Digest): void => {
     if (!partition) return
-    const request = requestFor(contents, partition)
-    const digest = runOn(workers, { kind: 'digest', directory: folder.path, request })
-    running.push(digest.then((result) => checked(partition, request, result)))
-    running.at(-1)?.catch(() => {})
+    const request = requestFor(contents, partition, WORKER_STEP_BYTES, after)
+    const task = runOn(workers, { kind: 'digest', directory: folder.path, request })
+    const digest = task.then((result) => checked(partition, request, result))
+    running.set(partition, digest)
+    // A failure is met when its turn comes.
+    digest.catch(() => {})
   }
   try {
-    partitions.slice(0, threads).forEach(start)
-    for (let rank = 0; rank < partitions.length; rank++) {
-      backlog.add(await running.shift()!)
-      start(partitions.at(rank + threads))
-      await turns.inSlices(backlog.drain(shards, partitions.at(rank + 1)?.firstVersion))
+    for (const partition of partitions.slice(0, threads)) start(partition)
+    for (const [rank, partition] of partitions.entries()) {
+      while (running.has(partition)) {
+        const digest = await running.get(partition)!
+        running.delete(partition)
+        if (digest.exhausted) start(partitions.at(rank + threads))
+        else start(partition, digest)
+        backlog.add(digest)
+        await turns.inSlices(backlog.drain(shards, firstVersionAfter(digest, partitions.at(rank + 1))))
+      }
     }
   } finally {
-    await Promise.allSettled(running)
+    await Promise.allSettled(running.values())
     await workers.close()
   }
+}
+
+/** No digest that is still to come has a lower version. */
+function firstVersionAfter({ exhausted, summary }: Digest, next: Partition | undefined): number {
+  return Math.min(next?.firstVersion ?? Infinity, exhausted ? Infinity : summary.lastVersion + 1)
 }
 
 /** Only merged partitions overlap, so in this order few digests are in memory at once. */
@@ -68,16 +76,15 @@ function inVersionOrder({ partitions }: Contents): Partition[] {
     .sort((a, b) => a.firstVersion - b.firstVersion)
 }
 
-function requestFor({ identity }: Contents, { id, capacity, size }: Partition): DigestRequest {
+function requestFor(
+  { identity }: Contents,
+  partition: Partition,
+  budgetBytes: number,
+  after: Digest | undefined,
+): DigestRequest {
   const { salt, secret } = identity
-  return {
-    from: emptySummary(id, capacity),
-    end: size,
-    budgetBytes: Infinity,
-    wholeBatches: false,
-    salt,
-    secret,
-  }
+  const from = after?.summary ?? emptySummary(partition.id, partition.capacity)
+  return { from, end: partition.size, budgetBytes, wholeBatches: false, salt, secret }
 }
 
 function checked(partition: Partition, request: DigestRequest, digest: Digest): Digest {

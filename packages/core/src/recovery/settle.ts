@@ -1,7 +1,7 @@
 import { errnoOf, type File, partitionIdOf, partitionName } from '@firkin/record'
 import { generationOf } from '../checkpoint/index-file.js'
 import type { Recovered } from './recover.js'
-import { isOurs } from './store-files.js'
+import { isOurs, nextNumber } from './store-files.js'
 
 const REWRITE_BYTES = 1024 * 1024
 
@@ -11,7 +11,7 @@ export async function settle(recovered: Recovered): Promise<void> {
   const { partitions, context } = contents
   const { folder } = context
   const names = folder.list()
-  partitions.nextId = Math.max(partitions.nextId, ...names.map((name) => (partitionIdOf(name) ?? 0) + 1))
+  partitions.nextId = nextNumber(names, partitionIdOf, partitions.nextId)
 
   // The last writer may have died before its manifest's name was durable, and the one before needs the strays.
   await folder.sync()
@@ -27,11 +27,10 @@ export async function settle(recovered: Recovered): Promise<void> {
   }
   if (strays.length > 0) await folder.sync()
 
+  const { activeId, partitions: listed } = recovered.manifest
+  const sealed = new Set(listed.map(({ id }) => id).filter((id) => id !== activeId))
   for (const partition of partitions.list()) {
-    const isLog =
-      partition.id === recovered.manifest.activeId ||
-      !recovered.manifest.partitions.some(({ id }) => id === partition.id)
-    if (!isLog || partition.id < tail.synced.partition) continue
+    if (sealed.has(partition.id) || partition.id < tail.synced.partition) continue
     const from = partition.id === tail.synced.partition ? tail.synced.offset : 0
     const file = folder.open(partitionName(partition.id), 'write')
     try {
@@ -49,7 +48,7 @@ function isStray({ contents, manifest }: Recovered, name: string): boolean {
   const id = partitionIdOf(name)
   if (id !== undefined && contents.partitions.has(id)) return false
   if (manifest.index && generationOf(name) === manifest.index.generation) return false
-  return isOurs(contents.context.folder, name, manifest.storeId)
+  return isOurs(contents.context.folder, name, manifest.storeId, manifest.index?.generation)
 }
 
 /** After a failed sync, Linux may keep pages that the disk never got and count them as clean. This dirties them. */

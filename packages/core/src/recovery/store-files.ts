@@ -29,6 +29,7 @@ import {
   writeManifest,
 } from '../checkpoint/manifest.js'
 import type { Context } from '../engines/context.js'
+import { greatest } from '../runtime/totals.js'
 import { randomId } from '../time/timeline.js'
 
 /** In a directory from the first moment of a backup to the last. */
@@ -91,8 +92,27 @@ function isUnfinishedStart(folder: Folder, name: string): boolean {
   return (folder.read(name, PARTITION_HEADER_BYTES + 1)?.length ?? 0) <= PARTITION_HEADER_BYTES
 }
 
-/** Whether a file has one of a store's names, and starts as a whole or torn one of that kind would. */
-export function isOurs(folder: Folder, name: string, storeId?: string): boolean {
+/** Further than this past the last number that a store is known to have used, a file is some other program's. */
+const NUMBERS_AHEAD = 2 ** 20
+
+/** The number for a store's next file: `least`, or past the files that a crash may have left beyond it. */
+export function nextNumber(
+  names: string[],
+  numberOf: (name: string) => number | undefined,
+  least: number,
+): number {
+  const numbers = names.map((name) => numberOf(name) ?? 0).filter((number) => number < least + NUMBERS_AHEAD)
+  return Math.max(
+    least,
+    greatest(numbers, (number) => number + 1),
+  )
+}
+
+/**
+ * Whether a file has one of a store's names, and starts as a whole or torn one of that kind would. An index file is
+ * not taken for ours just for being blank, unless its generation comes `afterGeneration`.
+ */
+export function isOurs(folder: Folder, name: string, storeId?: string, afterGeneration = Infinity): boolean {
   const magic =
     name === NEXT_MANIFEST
       ? MANIFEST_MAGIC
@@ -110,6 +130,8 @@ export function isOurs(folder: Folder, name: string, storeId?: string): boolean 
   const header = magic === PARTITION_MAGIC && decodePartitionHeader(bytes, folder.pathOf(name))
   if (header)
     return header.kind !== PartitionKind.Standalone && header.storeId === (storeId ?? header.storeId)
+  const ahead = (generationOf(name) ?? 0) - afterGeneration
+  if (magic === INDEX_MAGIC && !bytes[0] && !(ahead > 0 && ahead < NUMBERS_AHEAD)) return false
   // A power cut can leave a file with its length and without its contents.
   return [...magic].every((byte, at) => (bytes[at] || byte) === byte)
 }
