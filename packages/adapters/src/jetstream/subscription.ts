@@ -75,10 +75,13 @@ async function* fetch(consumer: Consumer, signal: AbortSignal): AsyncGenerator<J
   try {
     signal.throwIfAborted()
     yield* messages
-    signal.throwIfAborted()
+  } catch (error) {
+    // The client misses heartbeats whenever a backlog takes a while to apply. Real trouble fails the next fetch too.
+    if (messages.getReceived() === 0) throw error
   } finally {
     signal.removeEventListener('abort', stop)
     clearTimeout(watchdog)
     stop()
   }
+  signal.throwIfAborted()
 }
