@@ -1,5 +1,7 @@
 import { Objm } from '@nats-io/obj'
 import { expect, test } from 'vitest'
+import { Bucket } from '../../packages/adapters/src/jetstream/bucket.ts'
+import { Changelog } from '../../packages/adapters/src/jetstream/changelog.ts'
 import { scratchDirectory } from '../support/scratch.js'
 import { eventually, expectToCatchUp, fill, sharedServer, withCode } from './scene.js'
 import { describeWithServer } from './servers.js'
@@ -47,6 +49,28 @@ describeWithServer('retention', () => {
       expect([newest.point.version, ids]).toEqual([db.version, [newest.id]])
     })
     expect((await scene.state()).first_seq).toBe(1)
+  })
+
+  test('removing old snapshots spares the bookmark, and a newer snapshot of many blocks', async () => {
+    const scene = await newScene()
+    const bucket = new Bucket(new Changelog(scene, new AbortController().signal))
+    await bucket.ensure({ config: { num_replicas: 1, storage: 'file' } })
+    const objects = await new Objm(scene.connection).open(`firkin-${scene.stream}`)
+    const rewrite = async (sequence) => {
+      await bucket.writeBookmark({ sequence }, (await bucket.readBookmark()).revision)
+      return bucket.readBookmark()
+    }
+    await objects.putBlob({ name: 'old' }, Buffer.alloc(10_000_000))
+    await rewrite(1)
+    const { revision: since } = await rewrite(2)
+    await objects.putBlob({ name: 'new' }, Buffer.alloc(10_000_000))
+    await rewrite(3)
+    await bucket.removeBefore({ since })
+
+    expect((await rewrite(4)).bookmark).toEqual({ sequence: 4 })
+    expect(await objects.info('old')).toBe(null)
+    expect((await objects.getBlob('new')).length).toBe(10_000_000)
+    expect((await objects.status()).size).toBeLessThan(11_000_000)
   })
 
   test('a stream whose every message has aged out still knows whose it is, and how far it went', async () => {

@@ -98,7 +98,9 @@ export class Bucket {
   async removeBefore(snapshot: Snapshot): Promise<void> {
     // To the server, a purge up to sequence 1 means all of the stream.
     if (snapshot.since <= 1) return
-    await this.changelog.manage(({ streams }) => streams.purge(this.backing, { seq: snapshot.since }))
+    // Without a filter, nats-server 2.9 can miscount a replaced bookmark, and never finds the current one again.
+    const older = { filter: `$O.${this.name}.>`, seq: snapshot.since }
+    await this.changelog.manage(({ streams }) => streams.purge(this.backing, older))
   }
 
   /**
