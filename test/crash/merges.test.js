@@ -171,16 +171,17 @@ test('a full disk fails a merge and a checkpoint, reads go on, and both succeed 
   expect(filesOf(machine, PARTITIONS)).toEqual(partitions.map(({ id }) => `values.${id}`))
 })
 
-test('a key that is put and deleted during a checkpoint stays deleted through a crash and a merge', async () => {
-  const machine = newMachine()
+// The seed decides the key's shard, and so whether the checkpoint has copied that yet.
+test.each([1, 2, 3, 4, 5, 6])('a key that is put and deleted during a checkpoint stays deleted through a crash and a merge (%i)', async (seed) => {
+  const machine = newMachine(seed)
   const db = await machine.open(MANUAL)
-  const victims = Array.from({ length: 8 }, (_, index) => `victim${index}`)
   let next
   const writeDuringCheckpoint = () => {
     void db.put('filler', text('fills the partition that the checkpoint began in', 4000))
-    for (const victim of victims) void db.put(victim, 'old')
-    void db.put('ballast', text('keeps the next one from being merged', 3400))
-    for (const victim of victims) void db.delete(victim)
+    void db.put('victim', 'old')
+    void db.put('ballast', text('keeps the next one from being merged', 3800))
+    void db.put('churn', text('does not fit'))
+    void db.delete('victim')
     void db.put('churn', text('dead soon', 3000))
   }
   // A checkpoint lists the directory just before it begins, and then copies the shards over several turns.

@@ -95,8 +95,8 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
         survey,
         losses.isEmpty && (manifest || survey.state) ? undefined : { version, time: clock.now() },
       ),
+      closed: true,
       // What was lost may have had any version, so the next epoch keeps as far off as a restored backup's.
-      closed: false,
       copy: true,
     },
     nextId,

@@ -121,6 +121,8 @@ export class ReaderEngine implements Engine {
   }
 
   private async catchUp(): Promise<void> {
+    const { turns } = this.context
+    if (turns.overdue) await turns.next()
     const before = this.resolvedVersion
     try {
       if (!(await this.readOn())) await this.reload()

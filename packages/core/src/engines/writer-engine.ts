@@ -172,9 +172,8 @@ export class WriterEngine implements Engine {
 
     const wasClosed = manifest.closed && !isAfter(tail.end, manifest.synced) && recovery.discardedBytes === 0
     if (!log.isReplica) {
-      if (wasClosed) log.mustTakeOver = manifest.copy
-      else if (manifest.copy) log.takeOver()
-      else log.fork(contents.timeline.version + reservedVersions)
+      log.mustTakeOver = manifest.copy
+      if (!wasClosed && !manifest.copy) log.fork(contents.timeline.version + reservedVersions)
     }
     await log.start()
     contents.start()

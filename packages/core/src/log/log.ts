@@ -99,7 +99,7 @@ export class Log {
    * Begins a copy's own epoch. It cannot know how far its source went on, so it jumps far; and by a random amount,
    * so that two restores of one backup do not give out the same versions.
    */
-  takeOver(): void {
+  private takeOver(): void {
     const { timeline, context } = this.contents
     this.fork(timeline.version + 2 ** 32 + 2 ** 22 * context.environment.randomBytes(2).readUInt16LE())
     this.mustTakeOver = false

@@ -45,6 +45,8 @@ export class Merger {
     const { signal, onProgress } = checkOptions(options, TASK_RULES)
     const { contents } = this
     return this.enqueue(signal, onProgress, async (run) => {
+      // With nothing to merge, a loop of calls would otherwise never let the event loop turn.
+      await contents.context.turns.next()
       await contents.sweeper.sweep()
       run.signal.throwIfAborted()
       contents.flush()

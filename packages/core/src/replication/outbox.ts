@@ -1,7 +1,6 @@
 import type { Contents } from '../engines/contents.js'
 import type { WriterEngine } from '../engines/writer-engine.js'
-import { sum } from '../partitions/partition-set.js'
-import type { Partition } from '../partitions/partition.js'
+import { HeldLog } from '../partitions/held-log.js'
 import { type Bookmark, LogReader } from '../reading/log-reader.js'
 import { versionGone } from '../time/timeline.js'
 import { type Chunk, ChunkBuilder, type Point } from './chunk.js'
@@ -10,10 +9,6 @@ import { isMarkedReplica, takeIn, unmarkReplica } from './intake.js'
 import { hasPassed, parted, pointAt, versionBefore } from './lineage.js'
 
 export type { Export }
-
-/** Log that is merged away before it is delivered stays on the disk, up to this much or this many partitions. */
-const MAX_HELD_BYTES = 1024 * 1024 * 1024
-const MAX_HELD_PARTITIONS = 1024
 
 /**
  * A writer's resolved changes, in chunks of whole batches, with no version missing. It reads them from the log, and
@@ -25,12 +20,11 @@ export class Outbox {
   private position = 0
   private reader: LogReader | undefined
   private bookmark: Bookmark | undefined
-  private readonly held = new Map<Partition, () => void>()
+  private readonly held: HeldLog
 
   constructor(private readonly engine: WriterEngine) {
     this.contents = engine.contents
-    this.holdAll()
-    this.contents.partitions.rotationListeners.add(this.holdNext)
+    this.held = new HeldLog(this.contents.partitions)
   }
 
   /** Aborts when the store is closed. */
@@ -97,17 +91,14 @@ export class Outbox {
 
   /** Makes the next `read` start after a version that the store has passed. Not during a `read`. */
   seek(version: number): void {
-    this.holdAll()
+    this.held.holdAll()
     this.position = version
     this.reader = this.bookmark = undefined
   }
 
   /** Lets go of the log up to a version. */
   confirm(version: number): void {
-    for (const partition of this.held.keys()) {
-      if (partition.lastVersion <= version && partition !== this.contents.partitions.active)
-        this.letGo(partition)
-    }
+    this.held.releaseThrough(version)
   }
 
   /** A copy of the whole store, for the caller to close. A `seek` to its version finds the log that follows it. */
@@ -134,7 +125,7 @@ export class Outbox {
     const from = pointAt(timeline, this.position)
     const chunk = new ChunkBuilder(identity.salt, this.contents.state)
     const reader = (this.reader ??= new LogReader(
-      [...this.held.keys()],
+      this.held.partitions,
       identity.salt,
       from.version,
       this.engine.resolvedVersion,
@@ -167,8 +158,7 @@ export class Outbox {
   }
 
   close(): void {
-    this.contents.partitions.rotationListeners.delete(this.holdNext)
-    for (const partition of this.held.keys()) this.letGo(partition)
+    this.held.close()
   }
 
   private async logEpoch(): Promise<void> {
@@ -180,24 +170,4 @@ export class Outbox {
     return versionGone(`The changes after version ${this.position} have been merged away.`)
   }
 
-  private holdAll(): void {
-    for (const partition of this.contents.partitions.list()) this.hold(partition)
-  }
-
-  private hold(partition: Partition): void {
-    if (!this.held.has(partition)) this.held.set(partition, this.contents.partitions.hold([partition]))
-  }
-
-  private readonly holdNext = (active: Partition): void => {
-    const retired = [...this.held.keys()].filter((partition) => partition.retired)
-    if (retired.length > MAX_HELD_PARTITIONS || sum(retired, ({ size }) => size) > MAX_HELD_BYTES) {
-      this.confirm(Infinity)
-    }
-    this.hold(active)
-  }
-
-  private letGo(partition: Partition): void {
-    this.held.get(partition)?.()
-    this.held.delete(partition)
-  }
 }
