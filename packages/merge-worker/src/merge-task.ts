@@ -40,7 +40,13 @@ export interface MergePlan {
 }
 
 /** Where an input's live records went. */
-export interface Relocations {
+export interface Relocations extends Copies {
+  /** For each stretch of `2 ** stretchShift` bytes of the input, the first index in `from` that is not before it. */
+  stretches: Int32Array
+  stretchShift: number
+}
+
+interface Copies {
   /** Their old offsets, ascending. */
   from: Int32Array
   partitions: Int32Array
@@ -82,7 +88,7 @@ export async function mergePartitions(
   }
 }
 
-interface InputRun extends Run, Relocations {
+interface InputRun extends Run, Copies {
   file: File
   copied: number
 }
@@ -116,7 +122,12 @@ class Merge {
     await writer.finish()
     return {
       outputs: writer.outputs.map((output) => ({ ...output, markers: this.markers.get(output.id) })),
-      relocations: runs.map(({ from, partitions, offsets }) => ({ from, partitions, offsets })),
+      relocations: runs.map(({ from, partitions, offsets }) => ({
+        from,
+        partitions,
+        offsets,
+        ...stretchesOf(from),
+      })),
       lastDropped: this.lastDropped,
     }
   }
@@ -193,6 +204,18 @@ class Merge {
     tally.bytes += size
     tally.lastVersion = record.version
   }
+}
+
+/** Spares the main thread a binary search, and its cache misses, for each record. A stretch has a few records. */
+function stretchesOf(from: Int32Array): Pick<Relocations, 'stretches' | 'stretchShift'> {
+  const last = from.at(-1) ?? 0
+  const stretchShift = Math.min(30, Math.ceil(Math.log2((4 * last) / (from.length + 1) + 1)))
+  const stretches = new Int32Array((last >> stretchShift) + 2)
+  for (let stretch = 0, index = 0; stretch < stretches.length; stretch++) {
+    while (index < from.length && from[index] >> stretchShift < stretch) index++
+    stretches[stretch] = index
+  }
+  return { stretches, stretchShift }
 }
 
 function isExpired({ expiresAt }: RecordView, through: number): boolean {

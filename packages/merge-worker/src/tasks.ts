@@ -57,6 +57,6 @@ export function transferablesOf(reply: Reply): ArrayBuffer[] {
   const arrays =
     'entries' in result
       ? [result.entries]
-      : result.relocations.flatMap((moves) => [moves.from, moves.partitions, moves.offsets])
+      : result.relocations.flatMap((moves) => [moves.from, moves.partitions, moves.offsets, moves.stretches])
   return arrays.map((array) => array.buffer as ArrayBuffer)
 }

@@ -1,4 +1,5 @@
-import type { Block } from './block.js'
+import { Buffer } from 'node:buffer'
+import { Block } from './block.js'
 import { crc32Of } from './crc.js'
 import {
   CRC_BYTES,
@@ -13,7 +14,7 @@ import {
 } from './layout.js'
 
 const NO_BYTES = new Uint8Array(0)
-const BULK_KEY_BYTES = 48
+const NO_KEY = Block.of(NO_BYTES)
 
 /** A record about to be written. A writer keeps one and refills it, so that encoding allocates nothing. */
 export class Draft {
@@ -24,8 +25,8 @@ export class Draft {
   timestamp = 0
   expiresAt = NEVER
   previous = UNLINKED
-  /** The key is the first `keySize` bytes. */
-  key: Uint8Array = NO_BYTES
+  key = NO_KEY
+  keyStart = 0
   keySize = 0
   /** A string must be well formed, and `valueSize` its length in UTF-8. */
   value: Uint8Array | string = NO_BYTES
@@ -45,7 +46,9 @@ export class Draft {
   }
 
   clearValue(): void {
-    this.setValue(NO_BYTES, ValueType.Bytes)
+    this.value = NO_BYTES
+    this.valueType = ValueType.Bytes
+    this.valueSize = 0
   }
 
   /** Encodes the record at `start`, where there must be room for it, and returns where it ends. */
@@ -72,8 +75,7 @@ export class Draft {
     view.setUint16(start + Field.Flags, flags, true)
     block.setUint64(start + Field.Version, this.version)
 
-    if (keySize >= BULK_KEY_BYTES) bytes.set(key.subarray(0, keySize), at)
-    else for (let index = 0; index < keySize; index++) bytes[at + index] = key[index]
+    key.copyTo(block, at, this.keyStart, keySize)
     at += keySize
 
     if (typeof value !== 'string') bytes.set(value, at)

@@ -1,5 +1,5 @@
 import { isUint8Array } from 'node:util/types'
-import type { Block } from './block.js'
+import { Block } from './block.js'
 import { FirkinError } from './errors.js'
 import { describe, invalidArgument } from './failures.js'
 import { halfSipHash13 } from './half-sip-hash.js'
@@ -28,6 +28,7 @@ export function wordsFor(bytes: number): number {
 export class Key {
   readonly words = new Int32Array(MAX_KEY_BYTES / 4 + 1)
   readonly bytes = Buffer.from(this.words.buffer)
+  readonly block = new Block(this.bytes)
   size = 0
   hash = 0
   private readonly secret0: number
@@ -59,23 +60,17 @@ export class Key {
   }
 
   loadFrom(block: Block, start: number, size: number): this {
-    block.copyTo(this.bytes, 0, start, size)
+    block.copyTo(this.block, 0, start, size)
     return this.finish(size)
   }
 
   /** Takes a key that is already padded and hashed. */
-  loadWords(words: Int32Array, start: number, size: number, hash: number): this {
+  loadWords(words: ArrayLike<number>, start: number, size: number, hash: number): this {
     for (let index = 0, count = wordsFor(size); index < count; index++)
       this.words[index] = words[start + index]
     this.size = size
     this.hash = hash
     return this
-  }
-
-  copy(): Buffer {
-    const copy = Buffer.allocUnsafe(this.size)
-    this.bytes.copy(copy, 0, 0, this.size)
-    return copy
   }
 
   private finish(size: number): this {

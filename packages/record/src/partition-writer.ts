@@ -81,7 +81,7 @@ export class PartitionWriter {
   /** Copies a checked record as it is, CRC included, and returns its offset in `current`. */
   copy(record: RecordView): number {
     const offset = this.reserve(record.size)
-    record.block.copyTo(this.block.bytes, this.buffered, record.start, record.size)
+    record.block.copyTo(this.block, this.buffered, record.start, record.size)
     this.buffered += record.size
     addToSummary(this.current, record.type, record.version, record.size)
     return offset

@@ -131,7 +131,8 @@ export class RecordView {
     draft.timestamp = this.timestamp
     draft.expiresAt = this.expiresAt
     draft.previous = this.previous
-    draft.key = this.block.window(this.keyStart, this.keySize)
+    draft.key = this.block
+    draft.keyStart = this.keyStart
     draft.keySize = this.keySize
     draft.setValue(this.block.window(this.valueStart, this.valueSize), this.valueType)
     return draft

@@ -1,4 +1,4 @@
-import { checkedKey, NEVER } from '@firkin/record'
+import { NEVER } from '@firkin/record'
 import { engines, type Store } from '../api/store.js'
 import type { KeyInput } from '../api/types.js'
 import type { WriterEngine } from '../engines/writer-engine.js'
@@ -21,12 +21,12 @@ export class Load {
 
   /** Throws if the key or value is refused. The caller checks that `expiresAt` is a whole, valid time. */
   put(key: KeyInput, value: unknown, expiresAt: number = NEVER): Promise<void> {
-    const write = new Staged(checkedKey(key))
+    const write = new Staged()
     encodeValue(value, write, key)
     write.expiresAt = expiresAt
     const { contents, writes } = this.#writer
     const batch = new Batch(contents.expiry.now().time)
-    batch.add(write)
+    batch.add(write, contents.key.load(key))
     return writes.commit(batch, undefined, undefined)
   }
 

@@ -45,7 +45,7 @@ const OPEN_RULES: Rules<OpenOptions> = {
   ),
   partitionSize: anInteger(4 * KiB, 1024 * MiB),
   expectedKeys: anInteger(0, 500_000_000),
-  cacheSize: anInteger(0, 2 ** 40),
+  cacheSize: anInteger(0, 2 ** 39),
   merge: anObject<MergeSettings>({
     auto: aBoolean,
     deadRatio: aNumber('a number from 0 to 1', (ratio) => ratio >= 0 && ratio <= 1),

@@ -64,6 +64,9 @@ export class KeyDirectory {
   /** What the last `apply` replaced. Its partition is 0 if the key had no posting. */
   readonly replaced = new Superseded()
 
+  /** Keeps the compiler from dropping reads that are made only to fetch memory early. */
+  touched = 0
+
   /** The shards with something that is kept only for a pin. */
   private readonly held = new Set<Shard>()
   private readonly expectedPerShard: number
@@ -104,6 +107,25 @@ export class KeyDirectory {
 
   shardFor(key: Key): Shard {
     return this.shardAt(shardOf(key.hash))
+  }
+
+  /** Has the processor fetch what these postings' reads will need, all at once instead of one after another. */
+  prefetchPostings(ids: Int32Array, count: number): void {
+    let touched = 0
+    for (let index = 0; index < count; index++) {
+      touched ^= this.shardAt(shardIndexOf(ids[index])).postings.touch(postingOf(ids[index]))
+    }
+    this.touched = touched
+  }
+
+  /** Likewise for the lookups of some keys: first their slots, then the postings that those name. */
+  prefetchKeys(keys: readonly { hash: number }[], start: number, end: number): void {
+    let touched = 0
+    for (let index = start; index < end; index++)
+      touched ^= this.shardAt(shardOf(keys[index].hash)).touchSlot(keys[index].hash)
+    for (let index = start; index < end; index++)
+      touched ^= this.shardAt(shardOf(keys[index].hash)).touchPosting(keys[index].hash)
+    this.touched = touched
   }
 
   /** Makes a write the key's current one. `posting` is what `shard.find(key)` gave. */

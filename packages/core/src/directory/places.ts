@@ -73,7 +73,7 @@ export class LiveRecords {
     const inputId = words[place + Place.Partition]
     const moves = this.inputs.get(inputId)?.moves
     if (!moves) return
-    const index = indexOf(moves.from, words[place + Place.Offset])
+    const index = indexOf(moves, words[place + Place.Offset])
     const size = words[place + Place.Size] & SIZE_MASK
     const input = this.partitions.get(inputId)
     const output = this.partitions.get(moves.partitions[index])
@@ -87,13 +87,14 @@ export class LiveRecords {
   }
 }
 
-function indexOf(ascending: Int32Array, value: number): number {
-  let low = 0
-  for (let length = ascending.length; length > 1;) {
-    const half = length >>> 1
-    low += half & ((ascending[low + half] - value - 1) >> 31)
-    length -= half
+function indexOf({ from, stretches, stretchShift }: Relocations, offset: number): number {
+  const stretch = offset >> stretchShift
+  let low = stretches[stretch]
+  for (let high = stretches[stretch + 1] - 1; low < high;) {
+    const middle = (low + high) >>> 1
+    if (from[middle] < offset) low = middle + 1
+    else high = middle
   }
-  assert(ascending[low] === value, 'a merge has copied every live record')
+  assert(from[low] === offset, 'a merge has copied every live record')
   return low
 }

@@ -128,6 +128,13 @@ export class Postings {
     return true
   }
 
+  /** Reads both ends of a short posting, or of the next free room for `NO_POSTING`. The result means nothing. */
+  touch(posting: number): number {
+    const { words } = this
+    const start = Math.min(posting === NO_POSTING ? this.end : posting, words.length - 1)
+    return words[start] ^ words[Math.min(start + Word.Key + 3, words.length - 1)]
+  }
+
   hashOf(posting: number): number {
     return this.words[posting + Word.Hash]
   }

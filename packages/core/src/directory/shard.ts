@@ -85,6 +85,16 @@ export class Shard {
     }
   }
 
+  touchSlot(hash: number): number {
+    return this.slots[hash & (this.slots.length - 1)]
+  }
+
+  /** Reads the posting that probably is the key's, or else where a new one would go. */
+  touchPosting(hash: number): number {
+    const slot = this.touchSlot(hash)
+    return this.postings.touch((slot & TAG_MASK) === tagOf(hash) ? slot >>> TAG_BITS : NO_POSTING)
+  }
+
   /** For a key that has no posting. */
   insert(key: Key, location: Location): number {
     if (this.count >= this.maxCount) this.rehash()

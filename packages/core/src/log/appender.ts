@@ -4,6 +4,8 @@ import type { Tail } from '../partitions/records.js'
 
 /** Also the most that is ever unwritten, a single larger batch aside. */
 const BLOCK_BYTES = 1024 * 1024
+/** A block that was made for a larger batch is kept, up to this size: fresh memory costs more than the write. */
+const MAX_KEPT_BLOCK_BYTES = 8 * 1024 * 1024
 const PADDING_BYTES = 256 * 1024
 let zeros: Buffer | undefined
 
@@ -20,6 +22,7 @@ export class Appender implements Tail {
   pending!: PartitionSummary
 
   private readonly usualBlock = Block.allocate(BLOCK_BYTES)
+  private largeBlock: Block | undefined = undefined
   private lastStart = 0
   /** The file's length, where that is past the partition's size. */
   private paddedTo = 0
@@ -53,7 +56,7 @@ export class Appender implements Tail {
 
   /** Only with nothing unwritten. */
   restartBlock(neededBytes: number): void {
-    this.block = neededBytes > BLOCK_BYTES ? Block.allocate(neededBytes) : this.usualBlock
+    this.block = neededBytes > BLOCK_BYTES ? this.blockFor(neededBytes) : this.usualBlock
     this.blockOffset = this.partition.size
   }
 
@@ -108,5 +111,10 @@ export class Appender implements Tail {
     } catch {
       // Zeros after the last record are legal.
     }
+  }
+
+  private blockFor(bytes: number): Block {
+    if (bytes > MAX_KEPT_BLOCK_BYTES) return Block.allocate(bytes)
+    return (this.largeBlock ??= Block.allocate(MAX_KEPT_BLOCK_BYTES))
   }
 }

@@ -1,4 +1,4 @@
-import { aBoolean, aNumber, checkedKey, checkOptions, type Rule, type Rules } from '@firkin/record'
+import { aBoolean, aNumber, Block, checkedKey, checkOptions, type Rule, type Rules } from '@firkin/record'
 import type { Range } from '../api/types.js'
 import { type KeyDirectory, postingOf, shardIndexOf } from '../directory/key-directory.js'
 import type { Shard } from '../directory/shard.js'
@@ -29,7 +29,7 @@ export class RangeCursor implements KeyBytes {
   shard!: Shard
   posting = 0
   /** A copy of its key, with a byte to spare. */
-  bytes = Buffer.allocUnsafe(48)
+  block = new Block(Buffer.allocUnsafe(48))
   size = -1
 
   private readonly reverse: boolean
@@ -66,17 +66,26 @@ export class RangeCursor implements KeyBytes {
     this.posting = postingOf(id)
     const { postings } = this.shard
     this.size = postings.keySizeOf(this.posting)
-    if (this.size >= this.bytes.length) this.bytes = Buffer.allocUnsafe(2 * this.size)
-    postings.block.copyTo(this.bytes, 0, postings.keyStartOf(this.posting), this.size)
+    if (this.size >= this.block.bytes.length) this.block = new Block(Buffer.allocUnsafe(2 * this.size))
+    postings.block.copyTo(this.block, 0, postings.keyStartOf(this.posting), this.size)
     return true
   }
 
-  copyKey(): Buffer {
-    return Buffer.from(this.bytes.subarray(0, this.size))
+  /** Fills `ids` with up to `most` of the postings that `next` will arrive at, and returns how many. */
+  peek(order: KeyOrder, ids: Int32Array, most: number): number {
+    if (this.revision !== order.revision) this.seek(order)
+    let { from, to } = this
+    let count = 0
+    for (; count < most && from < to; count++) {
+      ids[count] = order.idAt(this.reverse ? (to = order.before(to)) : from)
+      if (!this.reverse) from = order.after(from)
+    }
+    return count
   }
 
   private seek(order: KeyOrder): void {
-    const { lower, upper, bytes, size, reverse } = this
+    const { lower, upper, size, reverse } = this
+    const { bytes } = this.block
     const started = size >= 0
     if (started) bytes[size] = 0
     if (started && !reverse) this.from = order.seek(bytes, 0, size + 1)

@@ -8,13 +8,16 @@ const SLAB_FRAMES = 1 << SLAB_SHIFT
 /** A larger record costs little more to read again than to copy, and would push out many small ones. */
 export const MAX_CACHED_RECORD_BYTES = 64 * 1024
 
-const LENGTH_MASK = 0xffff
-const REFERENCED = 0x10000
+/** A cached page's entry is its frame above these flags, so that a hit looks in one place only. */
+const CACHED = 1
+const WHOLE = 2
+const REFERENCED = 4
+const FRAME_SHIFT = 3
 const MISS_STAMP_MASK = 0x3fff_ffff
 
 /**
  * Pages of partitions, in the frames of a few large slabs, evicted by the clock algorithm. A partition's page
- * table has, for each page, its frame plus one; or, negated, when the page was last missed; or 0.
+ * table has, for each page, its frame and flags; or, negated, when the page was last missed; or 0.
  */
 export class PageCache {
   /** Where `find` found its bytes. Valid until the cache is next used. */
@@ -27,8 +30,8 @@ export class PageCache {
   private readonly slabs: Block[] = []
   private readonly owners: (Partition | undefined)[] = []
   private readonly pages: Int32Array
-  /** For each frame, how many of its bytes are there, and whether it was used since the hand passed. */
-  private readonly states: Int32Array
+  /** For each frame, how many of its bytes are there. */
+  private readonly lengths: Int32Array
   private readonly freeFrames: number[] = []
   private hand = 0
   /** For a record that lies across pages. */
@@ -37,7 +40,7 @@ export class PageCache {
   constructor(readonly capacityBytes: number) {
     this.frameCount = Math.floor(capacityBytes / PAGE_BYTES)
     this.pages = new Int32Array(this.frameCount)
-    this.states = new Int32Array(this.frameCount)
+    this.lengths = new Int32Array(this.frameCount)
   }
 
   get usedBytes(): number {
@@ -53,14 +56,20 @@ export class PageCache {
     const page = offset >>> PAGE_SHIFT
     if (table === undefined || page >= table.length || table[page] <= 0) return false
 
-    const frame = table[page] - 1
-    const state = this.states[frame]
+    const entry = table[page]
+    const frame = entry >> FRAME_SHIFT
     // The active partition's last page may have grown since it was read.
-    if ((state & LENGTH_MASK) < within + size) return false
-    this.states[frame] = state | REFERENCED
+    if (!(entry & WHOLE) && this.lengths[frame] < within + size) return false
+    table[page] = entry | REFERENCED
     this.block = this.slabs[frame >>> SLAB_SHIFT]
     this.start = ((frame & (SLAB_FRAMES - 1)) << PAGE_SHIFT) + within
     return true
+  }
+
+  /** Has the processor fetch a record's start, if that is cached. The result means nothing. */
+  prefetch(partition: Partition, offset: number, size: number): number {
+    const inPage = Math.min(size, PAGE_BYTES - (offset & (PAGE_BYTES - 1)))
+    return this.find(partition, offset, inPage) ? this.block.touch(this.start, inPage) : 0
   }
 
   /**
@@ -91,26 +100,21 @@ export class PageCache {
     for (let done = 0; done < length; done += PAGE_BYTES) {
       const page = (offset + done) >>> PAGE_SHIFT
       const table = this.tableOf(partition, page)
-      const frame = table[page] > 0 ? table[page] - 1 : this.takeFrame()
+      const frame = table[page] > 0 ? table[page] >> FRAME_SHIFT : this.takeFrame()
       const count = Math.min(PAGE_BYTES, length - done)
-      source.copyTo(
-        this.slabs[frame >>> SLAB_SHIFT].bytes,
-        (frame & (SLAB_FRAMES - 1)) << PAGE_SHIFT,
-        done,
-        count,
-      )
-      table[page] = frame + 1
+      source.copyTo(this.slabs[frame >>> SLAB_SHIFT], (frame & (SLAB_FRAMES - 1)) << PAGE_SHIFT, done, count)
+      table[page] = (frame << FRAME_SHIFT) | CACHED | REFERENCED | (count === PAGE_BYTES ? WHOLE : 0)
       this.owners[frame] = partition
       this.pages[frame] = page
-      this.states[frame] = count | REFERENCED
+      this.lengths[frame] = count
     }
   }
 
   drop(partition: Partition): void {
     for (const entry of partition.pageTable ?? []) {
       if (entry <= 0) continue
-      this.owners[entry - 1] = undefined
-      this.freeFrames.push(entry - 1)
+      this.owners[entry >> FRAME_SHIFT] = undefined
+      this.freeFrames.push(entry >> FRAME_SHIFT)
     }
     partition.pageTable = undefined
   }
@@ -125,7 +129,7 @@ export class PageCache {
     for (let done = 0; done < size;) {
       const count = Math.min(size - done, PAGE_BYTES - ((offset + done) & (PAGE_BYTES - 1)))
       if (!this.find(partition, offset + done, count)) return false
-      this.block.copyTo(this.joined.bytes, done, this.start, count)
+      this.block.copyTo(this.joined, done, this.start, count)
       done += count
     }
     this.block = this.joined
@@ -144,7 +148,7 @@ export class PageCache {
   }
 
   private takeFrame(): number {
-    const { owners, states } = this
+    const { owners } = this
     const free = this.freeFrames.pop()
     if (free !== undefined) return free
     if (owners.length < this.frameCount) {
@@ -155,12 +159,11 @@ export class PageCache {
     }
     for (;;) {
       const frame = (this.hand = (this.hand + 1) % this.frameCount)
-      if (states[frame] & REFERENCED) {
-        states[frame] &= LENGTH_MASK
-      } else {
-        owners[frame]!.pageTable![this.pages[frame]] = 0
-        return frame
-      }
+      const table = owners[frame]!.pageTable!
+      const page = this.pages[frame]
+      const wasUsed = (table[page] & REFERENCED) !== 0
+      table[page] = wasUsed ? table[page] & ~REFERENCED : 0
+      if (!wasUsed) return frame
     }
   }
 }

@@ -12,9 +12,9 @@ export interface Tail {
   blockOffset: number
 }
 
-/** A key, as the start of some bytes. */
+/** A key, as the start of a block. */
 export interface KeyBytes {
-  bytes: Uint8Array
+  block: Block
   size: number
 }
 
@@ -30,6 +30,8 @@ interface Span {
  */
 export class Records {
   tail: Tail | undefined = undefined
+  /** Keeps the compiler from dropping reads that are made only to fetch memory early. */
+  touched = 0
   private readonly record = new RecordView()
   private readonly scratch = Block.allocate(MAX_CACHED_RECORD_BYTES + 2 * PAGE_BYTES)
   private readonly span: Span = { offset: 0, length: 0, forCache: false }
@@ -54,6 +56,11 @@ export class Records {
       block,
       partition.read(block.bytes, 0, span.length, span.offset),
     )
+  }
+
+  /** Has the processor fetch a record that will soon be read, while it goes on with other work. */
+  prefetch({ partition, offset, size }: Location): void {
+    this.touched = this.cache.prefetch(this.partitions.get(partition), offset, size)
   }
 
   readFromMemory(partition: Partition, location: Location, key: KeyBytes): RecordView | undefined {
@@ -115,16 +122,17 @@ export class Records {
     start: number,
   ): RecordView {
     const { record } = this
+    this.touched = block.touch(start, location.size)
     if (!record.readHeader(block, start) || record.size !== location.size) {
       throw damaged(partition.path, location.offset, Fault.Header)
     }
     if (!record.crcHolds(this.salt)) throw damaged(partition.path, location.offset, Fault.Crc)
     if (!record.isKnown) throw unknownRecord(partition.path)
 
-    const { bytes } = block
-    const { keyStart, keySize } = record
-    let same = keySize === key.size && record.version === location.version
-    for (let index = 0; same && index < keySize; index++) same = bytes[keyStart + index] === key.bytes[index]
+    const same =
+      record.version === location.version &&
+      record.keySize === key.size &&
+      block.equals(record.keyStart, key.block, key.size)
     if (!same) throw damaged(partition.path, location.offset, 'another record is in its place')
     return record
   }

@@ -1,8 +1,9 @@
-import { describe, invalidArgument } from '@firkin/record'
+import { Block, describe, invalidArgument } from '@firkin/record'
 import { Location } from '../directory/location.js'
 import type { Contents } from '../engines/contents.js'
 import type { Partition } from '../partitions/partition.js'
 import type { KeyBytes } from '../partitions/records.js'
+import { greatest } from '../runtime/totals.js'
 import { decodeValue } from '../values/value-codec.js'
 import { locate } from './lookup.js'
 
@@ -10,22 +11,17 @@ import { locate } from './lookup.js'
 const READS_AT_ONCE = 4
 
 /** One value to read. Afterwards it has a `value`, or else a `failure`. */
-export class Fetch implements KeyBytes {
+export class Fetch {
+  readonly key: Buffer
   readonly location: Location
   readonly partition: Partition
-  readonly size: number
   value: unknown = undefined
   failure: Error | undefined = undefined
 
-  /** `bytes` is the key, and must stay as it is. */
-  constructor(
-    contents: Contents,
-    location: Location,
-    readonly bytes: Buffer,
-  ) {
+  constructor(contents: Contents, location: Location, key: KeyBytes) {
     this.location = new Location().assign(location)
     this.partition = contents.partitions.get(location.partition)
-    this.size = bytes.length
+    this.key = key.block.copy(0, key.size)
   }
 
   result(): unknown {
@@ -39,14 +35,18 @@ export async function fetchAll(contents: Contents, fetches: Fetch[]): Promise<vo
   const { records, context } = contents
   const release = contents.hold([...new Set(fetches.map((fetch) => fetch.partition))])
   let next = 0
+  const longest = greatest(fetches, ({ key }) => key.length)
   const work = async (): Promise<void> => {
+    const key = { block: new Block(Buffer.allocUnsafe(longest)), size: 0 }
     for (let sinceRest = 1; next < fetches.length; sinceRest++) {
       const fetch = fetches[next++]
       try {
-        const record = records.readFromMemory(fetch.partition, fetch.location, fetch)
+        key.block.bytes.set(fetch.key)
+        key.size = fetch.key.length
+        const record = records.readFromMemory(fetch.partition, fetch.location, key)
         fetch.value = record
           ? decodeValue(record)
-          : await records.readAsync(fetch.partition, fetch.location, fetch, decodeValue)
+          : await records.readAsync(fetch.partition, fetch.location, key, decodeValue)
       } catch (error) {
         fetch.failure = error as Error
       }
@@ -65,7 +65,7 @@ export async function readMany(contents: Contents, keys: unknown): Promise<unkno
   contents.flush()
   const fetches = Array.from(keys, (key: unknown) => {
     const location = locate(contents, key)
-    return location && new Fetch(contents, location, contents.key.copy())
+    return location && new Fetch(contents, location, contents.key)
   })
   contents.context.operations.gets += keys.length
   await fetchAll(

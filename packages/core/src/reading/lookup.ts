@@ -1,5 +1,5 @@
 /** The way of every read: key directory, then cache or file, then decode. Without a view, it reads the present. */
-import { isUtf8 } from 'node:buffer'
+import { Buffer, isUtf8 } from 'node:buffer'
 import { NEVER, type RecordView } from '@firkin/record'
 import type { Entry, KeyOutput } from '../api/types.js'
 import { Location, Standing } from '../directory/location.js'

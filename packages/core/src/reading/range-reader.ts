@@ -1,4 +1,5 @@
 import type { RangeIterator } from '../api/types.js'
+import { postingOf, shardIndexOf } from '../directory/key-directory.js'
 import { Location } from '../directory/location.js'
 import type { KeyOrder } from '../order/key-order.js'
 import type { RangeCursor } from '../order/range-cursor.js'
@@ -15,6 +16,8 @@ const FIRST_CHUNK_KEYS = 16
 const MAX_CHUNK_KEYS = 512
 const MAX_CHUNK_BYTES = 1024 * 1024
 
+const upcoming = new Int32Array(32)
+
 const DONE: IteratorReturnResult<undefined> = Object.freeze({ done: true, value: undefined })
 
 /** A range of a view, read on this thread or off it. It releases the view when it ends or is collected. */
@@ -25,6 +28,7 @@ export class RangeReader<T> implements RangeIterator<T> {
   readonly #location = new Location()
   readonly #release: () => void
   #left: number
+  #prefetched = 0
 
   constructor(view: View, cursor: RangeCursor, item: RangeItem) {
     this.#view = view
@@ -47,7 +51,7 @@ export class RangeReader<T> implements RangeIterator<T> {
       if (!this.#advance(contents.ordering.now(), Infinity)) return this.return()
       const value =
         this.#item === 'keys' ? undefined : decodeValue(contents.records.read(this.#location, cursor))
-      const item = this.#present(cursor.bytes, cursor.size, value)
+      const item = this.#present(cursor.block.bytes, cursor.size, value)
       if (this.#left === 0) this.#release()
       return { done: false, value: item }
     } catch (error) {
@@ -81,13 +85,13 @@ export class RangeReader<T> implements RangeIterator<T> {
       const fetches: Fetch[] = []
       for (let bytes = 0; fetches.length < chunkKeys && bytes < MAX_CHUNK_BYTES && this.#left > 0;) {
         if (!this.#advance(order, MAX_CHUNK_KEYS)) break
-        fetches.push(new Fetch(contents, this.#location, this.#cursor.copyKey()))
+        fetches.push(new Fetch(contents, this.#location, this.#cursor))
         bytes += this.#location.size
       }
       await contents.context.track(fetchAll(contents, this.#item === 'keys' ? [] : fetches))
       for (const fetch of fetches) {
         requireOpen()
-        yield this.#present(fetch.bytes, fetch.size, fetch.result())
+        yield this.#present(fetch.key, fetch.key.length, fetch.result())
       }
     }
   }
@@ -96,6 +100,7 @@ export class RangeReader<T> implements RangeIterator<T> {
   #advance(order: KeyOrder, maxVisits: number): boolean {
     const cursor = this.#cursor
     for (let visits = 0; visits < maxVisits; visits++) {
+      if (this.#prefetched-- === 0) this.#prefetch(order)
       if (!cursor.next(order)) {
         this.#left = 0
         break
@@ -106,6 +111,24 @@ export class RangeReader<T> implements RangeIterator<T> {
       }
     }
     return false
+  }
+
+  /**
+   * Neighbours in key order are far apart in memory, so a range mostly waits for that. The processor can wait for many
+   * postings at once, and then for their records, if nothing else comes between the reads.
+   */
+  #prefetch(order: KeyOrder): void {
+    const { directory, records } = this.#view.contents
+    const count = this.#cursor.peek(order, upcoming, Math.min(upcoming.length, this.#left))
+    this.#prefetched = Math.max(0, count - 1)
+    directory.prefetchPostings(upcoming, count)
+    if (this.#item === 'keys') return
+    for (let index = 0; index < count; index++) {
+      directory
+        .shardAt(shardIndexOf(upcoming[index]))
+        .postings.read(postingOf(upcoming[index]), this.#location)
+      records.prefetch(this.#location)
+    }
   }
 
   #present(keyBytes: Buffer, keySize: number, value: unknown): T {

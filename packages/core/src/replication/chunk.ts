@@ -53,7 +53,7 @@ export class ChunkBuilder {
       larger.bytes.set(this.bytes)
       this.block = larger
     }
-    record.block.copyTo(this.block.bytes, this.length, record.start, record.size)
+    record.block.copyTo(this.block, this.length, record.start, record.size)
     this.length += record.size
   }
 }
@@ -65,7 +65,7 @@ export class ParsedChunk {
   private readonly recordsFrom: number
 
   constructor(bytes: Uint8Array) {
-    const block = (this.block = new Block(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)))
+    const block = (this.block = Block.of(bytes))
     if (bytes.length < PREFIX_BYTES) throw damagedAt(0)
     const salt = block.view.getInt32(0, true)
     this.recordsFrom = PREFIX_BYTES + block.view.getUint32(4, true)

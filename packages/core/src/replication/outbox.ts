@@ -169,5 +169,4 @@ export class Outbox {
   private gone(): Error {
     return versionGone(`The changes after version ${this.position} have been merged away.`)
   }
-
 }

@@ -23,7 +23,8 @@ export async function clearRange(contents: Contents, writes: Writes, range: unkn
         if (left === 0 || !view.locate(cursor.shard, cursor.posting, location)) continue
         left--
         cursor.shard.postings.read(cursor.posting, location)
-        if (location.version <= view.version) batch.add(new Staged(cursor.copyKey()))
+        if (location.version <= view.version)
+          batch.add(new Staged(), cursor.shard.postings.loadKey(cursor.posting, contents.key))
       }
       // One batch is left in flight, so that a synced store gathers the next while the disk works.
       const before = written

@@ -54,11 +54,17 @@ export class Commits {
     return (group.written ??= new Deferred()).promise
   }
 
+  /** As `join`, with another result. The most common one needs no promise of its own. */
+  resolveWith<T>(result: T, sync: boolean | undefined): Promise<T> {
+    const joined = this.join(sync)
+    return result === true ? (joined as Promise<T>) : joined.then(() => result)
+  }
+
   /** For a call that wrote nothing. Its result may rest on pending writes, so it shares their fate. */
   settle<T>(result: T, sync: boolean | undefined): Promise<T> {
     const awaitsDisk =
       this.syncing.length > 0 || [this.filling, ...this.written].some((group) => group?.durable)
-    return this.join(sync || awaitsDisk).then(() => result)
+    return this.resolveWith(result, sync || awaitsDisk)
   }
 
   /** The operating system has all that was appended. */

@@ -1,8 +1,8 @@
+import { Buffer } from 'node:buffer'
 import {
   aBoolean,
   anInteger,
   aNumber,
-  checkedKey,
   checkOptions,
   CRC_BYTES,
   describe,
@@ -10,14 +10,16 @@ import {
   HEADER_BYTES,
   invalidArgument,
   isObject,
+  type Key,
   NEVER,
   oneOf,
   OPTIONAL_FIELD_BYTES,
   type Rule,
   type Rules,
   ValueType,
+  wordsFor,
 } from '@firkin/record'
-import type { DeleteOptions, KeyInput, PutOptions, WriteOptions } from '../api/types.js'
+import type { DeleteOptions, PutOptions, WriteOptions } from '../api/types.js'
 import { encodeValue } from '../values/value-codec.js'
 
 export const MAX_BATCH_BYTES = 1024 * 1024 * 1024
@@ -44,8 +46,10 @@ export class Staged {
   valueType = ValueType.Bytes
   valueSize = 0
   expiresAt = NEVER
-
-  constructor(public key: KeyInput) {}
+  /** Set by the batch, which has the key's words. */
+  hash = 0
+  keyAt = 0
+  keySize = 0
 
   setValue(value: Uint8Array | string, valueType: ValueType): void {
     this.value = value
@@ -59,18 +63,20 @@ export class Batch {
   readonly writes: Staged[] = []
   /** Enough room for their records. */
   bytes = 0
+  private readonly keyWords: number[] = []
 
   /** The one timestamp of all of them. */
   constructor(readonly time: number) {}
 
-  static of(operations: unknown, time: number): Batch {
+  /** `key` is scratch space. */
+  static of(operations: unknown, time: number, key: Key): Batch {
     if (!Array.isArray(operations))
       throw invalidArgument(`A batch must be an array, not ${describe(operations)}.`)
     if (operations.length > MAX_BATCH_WRITES) throw tooLarge()
     const batch = new Batch(time)
     for (let index = 0; index < operations.length; index++) {
       try {
-        batch.addOperation(operations[index])
+        batch.addOperation(operations[index], key)
       } catch (error) {
         if (!(error instanceof FirkinError)) throw error
         throw new FirkinError(error.code, `Operation ${index} of the batch: ${error.message}`, {
@@ -81,25 +87,44 @@ export class Batch {
     return batch
   }
 
-  add(write: Staged): void {
-    const { key } = write
-    const bytes = this.bytes + MOST_OVERHEAD_BYTES + Buffer.byteLength(key) + write.valueSize
+  /** Copies the key. */
+  add(write: Staged, key: Key): void {
+    const bytes = this.bytes + MOST_OVERHEAD_BYTES + key.size + write.valueSize
     if (bytes > MAX_BATCH_BYTES || this.writes.length === MAX_BATCH_WRITES) throw tooLarge()
+    const { keyWords } = this
     this.bytes = bytes
+    write.hash = key.hash
+    write.keyAt = keyWords.length
+    write.keySize = key.size
+    for (let index = 0, count = wordsFor(key.size); index < count; index++) keyWords.push(key.words[index])
     this.writes.push(write)
   }
 
-  private addOperation(operation: unknown): void {
+  loadKey({ keyAt, keySize, hash }: Staged, into: Key): Key {
+    return into.loadWords(this.keyWords, keyAt, keySize, hash)
+  }
+
+  hasKey({ keyAt, keySize }: Staged, key: Key): boolean {
+    let same = keySize === key.size
+    for (let index = wordsFor(keySize) - 1; same && index >= 0; index--)
+      same = this.keyWords[keyAt + index] === key.words[index]
+    return same
+  }
+
+  private addOperation(operation: unknown, key: Key): void {
     if (!isObject(operation) || (operation.type !== 'put' && operation.type !== 'delete')) {
       throw invalidArgument(`It must be an object whose type is "put" or "delete".`)
     }
-    checkOptions(operation, OPERATION_RULES)
-    const write = new Staged(checkedKey(operation.key))
+    // Most operations have only these three, and are spared the general check.
+    for (const name in operation) {
+      if (name !== 'type' && name !== 'key' && name !== 'value') checkOptions(operation, OPERATION_RULES)
+    }
+    const write = new Staged()
     if (operation.type === 'put') {
-      encodeValue(operation.value, write, write.key)
+      encodeValue(operation.value, write, operation.key)
       write.expiresAt = deadlineOf(operation.ttl as number | undefined, this.time)
     }
-    this.add(write)
+    this.add(write, key.load(operation.key))
   }
 }
 

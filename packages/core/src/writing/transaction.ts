@@ -1,4 +1,4 @@
-import { isAsyncFunction, isGeneratorFunction } from 'node:util/types'
+import { Buffer } from 'node:buffer'
 import { checkOptions, describe, invalidArgument, NEVER, ValueType } from '@firkin/record'
 import type { DeleteOptions, Entry, KeyInput, PutOptions, Transaction } from '../api/types.js'
 import type { Contents } from '../engines/contents.js'
@@ -28,7 +28,8 @@ export class Transactions {
     const { sync } = checkOptions(options, WRITE_RULES)
     if (typeof body !== 'function')
       throw invalidArgument(`A transaction needs a function, not ${describe(body)}.`)
-    if (isAsyncFunction(body) || isGeneratorFunction(body)) throw notSynchronous()
+    // Only async functions and generators have a tag.
+    if (Symbol.toStringTag in body) throw notSynchronous()
     return this.contents.expiry.still(() => this.runAndCommit(body as Body, sync))
   }
 
@@ -67,8 +68,9 @@ class StagingTransaction implements Transaction {
   readonly #contents: Contents
   readonly #log: Log
   readonly #work: Work
-  /** Each written key's latest place in the batch, by its bytes as Latin-1. */
-  #written: Map<string, number> | undefined
+  /** Each key's latest place in the batch, by hash, as far as `#indexed`. Made when a read follows a write. */
+  #places: Map<number, number[]> | undefined
+  #indexed = 0
 
   constructor(contents: Contents, log: Log, work: Work) {
     this.#contents = contents
@@ -92,43 +94,45 @@ class StagingTransaction implements Transaction {
 
   put(key: KeyInput, value: unknown, options?: PutOptions): boolean {
     const given = checkOptions<Omit<PutOptions, 'sync'>>(options, PUT_RULES)
-    const write = new Staged(key)
+    const write = new Staged()
     encodeValue(value, write, key)
     if (given.ifVersion !== undefined && given.ifVersion !== this.#versionOf(key)) return false
     // The caller may reuse its buffer before the transaction ends.
     if (write.valueType === ValueType.Bytes) write.value = Buffer.from(write.value as Uint8Array)
     write.expiresAt = deadlineOf(given.ttl, this.#work.batch.time)
-    return this.#stage(write)
+    return this.#stage(key, write)
   }
 
   delete(key: KeyInput, options?: DeleteOptions): boolean {
     const given = checkOptions<Omit<DeleteOptions, 'sync'>>(options, DELETE_RULES)
     const version = this.#versionOf(key)
-    return version !== 0 && (given.ifVersion ?? version) === version && this.#stage(new Staged(key))
+    return version !== 0 && (given.ifVersion ?? version) === version && this.#stage(key, new Staged())
   }
 
-  #stage(write: Staged): true {
+  #stage(keyInput: KeyInput, write: Staged): true {
     this.#requireOpen()
     const { batch } = this.#work
-    const name = this.#nameOf(write.key)
-    if (typeof write.key !== 'string') write.key = Buffer.from(write.key)
+    const key = this.#contents.key.load(keyInput)
     // An epoch that is due begins now, so that the versions which `getEntry` foretells are the real ones.
     if (batch.writes.length === 0) this.#log.reserve(0, 0)
-    batch.add(write)
-    ;(this.#written ??= new Map<string, number>()).set(name, batch.writes.length - 1)
+    batch.add(write, key)
     return true
   }
 
-  #indexOf(key: KeyInput): number {
+  /** The key's latest place in the batch, or -1. */
+  #indexOf(keyInput: KeyInput): number {
     this.#requireOpen()
-    return this.#written?.get(this.#nameOf(key)) ?? -1
-  }
-
-  #nameOf(keyInput: KeyInput): string {
-    const { bytes, size } = this.#contents.key.load(keyInput)
-    return typeof keyInput === 'string' && keyInput.length === size
-      ? keyInput
-      : bytes.toString('latin1', 0, size)
+    const { batch } = this.#work
+    if (batch.writes.length === 0) return -1
+    const places = (this.#places ??= new Map<number, number[]>())
+    const { key } = this.#contents
+    for (; this.#indexed < batch.writes.length; this.#indexed++) {
+      batch.loadKey(batch.writes[this.#indexed], key)
+      const others = places.get(key.hash)?.filter((index) => !batch.hasKey(batch.writes[index], key)) ?? []
+      places.set(key.hash, [this.#indexed, ...others])
+    }
+    key.load(keyInput)
+    return places.get(key.hash)?.find((index) => batch.hasKey(batch.writes[index], key)) ?? -1
   }
 
   #versionOf(key: KeyInput): number {

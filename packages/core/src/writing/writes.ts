@@ -8,8 +8,11 @@ import type { Log } from '../log/log.js'
 import { locateCurrent } from '../reading/lookup.js'
 import { encodeValue } from '../values/value-codec.js'
 import type { Commits } from './commits.js'
-import { Batch, deadlineOf, DELETE_RULES, PUT_RULES, WRITE_RULES } from './staged.js'
+import { Batch, deadlineOf, DELETE_RULES, PUT_RULES, type Staged, WRITE_RULES } from './staged.js'
 import type { UndoLog } from './undo-log.js'
+
+/** As many lookups as the processor can usefully wait for at once. */
+const PREFETCH_KEYS = 32
 
 /**
  * The way of every write: encode it into the log's block, point the key directory at it, and join a group.
@@ -58,47 +61,32 @@ export class Writes {
 
   batch(operations: unknown, options: unknown): Promise<void> {
     const { sync } = checkOptions(options, WRITE_RULES)
-    const batch = Batch.of(operations, this.contents.expiry.now().time)
+    const batch = Batch.of(operations, this.contents.expiry.now().time, this.contents.key)
     this.contents.context.operations.batches++
     return this.commit(batch, undefined, sync)
   }
 
   /** Resolves to `result`. A delete of a key that is absent by then writes nothing. */
   commit<T>(batch: Batch, result: T, sync: boolean | undefined): Promise<T> {
-    const { contents, draft, log } = this
-    if (batch.writes.length === 0) return this.commits.settle(result, sync)
-    log.reserve(batch.bytes, batch.writes.length)
+    const { contents, log, commits } = this
+    const { writes } = batch
+    if (writes.length === 0) return commits.settle(result, sync)
+    log.reserve(batch.bytes, writes.length)
     const versionBefore = contents.timeline.version
     try {
-      for (const { key: keyInput, value, valueType, valueSize, expiresAt } of batch.writes) {
-        const key = contents.key.load(keyInput)
-        const shard = contents.directory.shardFor(key)
-        const posting = shard.find(key)
-        if (value === undefined) {
-          if (this.versionOf(shard, posting) === 0) continue
-          draft.clearValue()
-        } else {
-          draft.value = value
-          draft.valueType = valueType
-          draft.valueSize = valueSize
+      for (let index = 0; index < writes.length; index++) {
+        if (index % PREFETCH_KEYS === 0 && writes.length > 1) {
+          contents.directory.prefetchKeys(writes, index, Math.min(index + PREFETCH_KEYS, writes.length))
         }
-        this.describe(
-          value === undefined ? RecordType.Tombstone : RecordType.Put,
-          shard,
-          posting,
-          key,
-          batch.time,
-          expiresAt,
-        )
-        draft.continues = true
-        this.append(shard, posting, key, contents.timeline.version + 1)
+        this.appendStaged(batch, writes[index], index + 1 < writes.length)
       }
     } catch (error) {
       throw log.abort(error)
     }
-    if (contents.timeline.version === versionBefore) return this.commits.settle(result, sync)
-    log.appender.endBatch()
-    return this.commits.join(sync).then(() => result)
+    if (contents.timeline.version === versionBefore) return commits.settle(result, sync)
+    // The last writes were deletes of nothing.
+    if (this.draft.continues) log.appender.endBatch()
+    return commits.resolveWith(result, sync)
   }
 
   /** Appends one batch of another store's, `bytes` long, with its own versions and times. */
@@ -135,12 +123,32 @@ export class Writes {
     draft.continues = false
     draft.timestamp = time
     draft.expiresAt = expiresAt
-    draft.key = key.bytes
+    draft.key = key.block
+    draft.keyStart = 0
     draft.keySize = key.size
     draft.previous = UNLINKED
     if (!this.contents.retention.enabled) return
     if (posting !== NO_POSTING) shard.postings.read(posting, current)
     draft.previous = posting === NO_POSTING ? 0 : current.version
+  }
+
+  private appendStaged(batch: Batch, staged: Staged, continues: boolean): void {
+    const { contents, draft } = this
+    const key = batch.loadKey(staged, contents.key)
+    const shard = contents.directory.shardFor(key)
+    const posting = shard.find(key)
+    if (staged.value === undefined) {
+      if (this.versionOf(shard, posting) === 0) return
+      draft.clearValue()
+    } else {
+      draft.value = staged.value
+      draft.valueType = staged.valueType
+      draft.valueSize = staged.valueSize
+    }
+    const type = staged.value === undefined ? RecordType.Tombstone : RecordType.Put
+    this.describe(type, shard, posting, key, batch.time, staged.expiresAt)
+    draft.continues = continues
+    this.append(shard, posting, key, contents.timeline.version + 1)
   }
 
   private appendAlone(shard: Shard, posting: number, key: Key, sync: boolean | undefined): Promise<boolean> {

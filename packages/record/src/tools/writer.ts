@@ -127,8 +127,8 @@ export class Writer {
   }
 
   #append(draft: Draft, key: string | Uint8Array, time = Date.now()): number {
-    draft.key = typeof key === 'string' ? Buffer.from(key) : key
-    draft.keySize = draft.key.length
+    draft.key = Block.of(typeof key === 'string' ? Buffer.from(key) : key)
+    draft.keySize = draft.key.bytes.length
     draft.timestamp = time
     draft.version = this.#version + 1
     if (this.#log.isClosed || this.#unwritten + draft.size > this.#block.bytes.length) this.#flush()
