@@ -18,7 +18,8 @@ export default defineConfig({
     include: ['packages/*/test/**/*.test.js', 'test/**/*.test.js'],
     server: { deps: { external: [/\/dist\//] } },
     execArgv: ['--expose-gc'],
-    maxWorkers: '100%',
+    // Many tests wait for a disk or a server.
+    maxWorkers: '200%',
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

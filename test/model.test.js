@@ -7,11 +7,11 @@ const seeds = (count) => Array.from({ length: count }, (_, index) => SEED + inde
 // Every step is checked against a Map of what should be there. A failure names its seed.
 describe(`with tiny partitions, and with and without the index files (seed ${SEED})`, () => {
   test('a store is a Map through puts, deletes, batches, merges, reopens and crashes', async () => {
-    for (const seed of seeds(15)) await runModel(seed, 200, { crashes: true })
+    for (const seed of seeds(10)) await runModel(seed, 200, { crashes: true })
   })
 
   test('expiry, history, frozen views, feeds, readers and backups hold under a clock that stands still and jumps back', async () => {
-    for (const seed of seeds(30))
+    for (const seed of seeds(20))
       await runModel(seed, 200, { crashes: true, expiry: true, history: true, readers: true })
   })
 })

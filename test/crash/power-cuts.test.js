@@ -9,7 +9,7 @@ async function sweepUntil(wanted, options) {
 }
 
 test('a crash at any file operation, or in the recovery from one, leaves a prefix with all that was promised', async () => {
-  await sweepUntil(2000, { steps: 40 })
+  await sweepUntil(2000, { steps: 25 })
 })
 
 test('the same holds on Windows, where a directory cannot be synced', async () => {

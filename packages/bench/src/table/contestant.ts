@@ -9,7 +9,7 @@ import type { Driver, StoreName } from '../stores/driver.js'
 import { Audit, auditLoad } from './audit.js'
 import { Clients, load } from './clients.js'
 import { type Plan, planLoad, Planner } from './plan.js'
-import { BATCH_SIZE, conditionsOf, isLoad, type Row, type Stage, valueBytesOf } from './rows.js'
+import { BATCH_SIZE, CLIENTS, conditionsOf, isLoad, type Row, type Stage, valueBytesOf } from './rows.js'
 import { timeSlices } from './stopwatch.js'
 
 const PRELOAD_BATCH_SIZE = 50_000
@@ -120,7 +120,9 @@ class Server implements Contestant {
     const lastRate = this.lastRates.get(row.id)
     const perMs = (lastRate ?? 100_000) / 1000
     const wanted = lastRate ? Math.min(MAX_SLICE_LENGTH, perMs * Math.min(SLICE_MS, boxMs)) : 16
-    const sliceLength = row.clients * Math.ceil(wanted / row.clients)
+    // A slice ends by waiting for the last commit. If that were most of it, a slow round would make the next one slower.
+    const leastPerClient = row.stage === 'reads' && !row.mix?.range ? MAX_SLICE_LENGTH / CLIENTS : 1
+    const sliceLength = row.clients * Math.max(leastPerClient, Math.ceil(wanted / row.clients))
     const slices = Math.ceil(Math.min(MAX_PLAN_LENGTH, PLAN_MARGIN * perMs * boxMs) / sliceLength)
     const plan = planner.plan(row, seed, slices, sliceLength)
     const audit = new Audit(driver, row, plan)
