@@ -7,7 +7,7 @@ import { keyOf } from '../data/records.js'
 import { sampleBelow } from '../table/audit.js'
 import { fill, Overwriter } from './traffic.js'
 
-type Destination = JetStream.StreamOptions
+type Destination = JetStream.StreamOptions & { connection: { close(): Promise<void> } }
 
 /** When a process had a version. */
 export interface Sighting {
