@@ -11,6 +11,7 @@ import {
   replace,
   text,
 } from '../simulation/fixtures.js'
+import { checkTombstones } from '../simulation/internals.js'
 
 const AUTOMATIC = { partitionSize: 4096 }
 
@@ -172,31 +173,28 @@ test('a full disk fails a merge and a checkpoint, reads go on, and both succeed 
 })
 
 // The seed decides the key's shard, and so whether the checkpoint has copied that yet.
-test.each([1, 2, 3, 4, 5, 6])(
+test.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 10])(
   'a key that is put and deleted during a checkpoint stays deleted through a crash and a merge (%i)',
   async (seed) => {
     const machine = newMachine(seed)
     const db = await machine.open(MANUAL)
-    let next
     const writeDuringCheckpoint = () => {
       void db.put('filler', text('fills the partition that the checkpoint began in', 4000))
       void db.put('victim', 'old')
-      void db.put('ballast', text('keeps the next one from being merged', 3800))
+      void db.put('ballast', text('keeps the next one from being merged', 3600))
       void db.put('churn', text('does not fit'))
       void db.delete('victim')
       void db.put('churn', text('dead soon', 3000))
     }
-    // A checkpoint lists the directory just before it begins, and then copies the shards over several turns.
-    machine.fs.onCall = (operation) => {
-      if (operation === 'list' && !next) machine.clock.nextTurn(writeDuringCheckpoint)
-      if (operation === 'list') next = true
-    }
+    // The checkpoint begins in this turn, and copies the rest of the shards in the next.
+    machine.clock.nextTurn(writeDuringCheckpoint)
     await db.put('early', text('makes a checkpoint due', 9000))
     await machine.clock.idle(100)
+    expect(db.stats().checkpoint.completed).toBe(1)
     expect(db.get('ballast')).toBeDefined()
-    machine.fs.onCall = () => undefined
 
-    next = machine.afterKill(1)
+    const next = machine.afterKill(1)
+    checkTombstones(await machine.afterKill(1).open(MANUAL), { writes: [] })
     const recovered = await next.open(AUTOMATIC)
     await churn(next, recovered)
     await churn(next, recovered)

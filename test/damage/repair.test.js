@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { collect } from '../simulation/checks.js'
+import { engines } from '../simulation/engine.js'
 import {
   contentsOf,
   filesOf,
@@ -229,19 +230,20 @@ test('with an old manifest in place, repair keeps what the merges since have wri
   await expectSound(machine, expected)
 })
 
-test('without a manifest, a merged partition that a scan was still holding brings no deleted key back', async () => {
+test('without a manifest, a merged partition that a backup was still holding brings no deleted key back', async () => {
   const machine = newMachine()
   const db = await machine.open(MANUAL)
   await db.put('gone', 'old')
   await db.put('twice', 1)
   await db.put('twice', 2)
-  const scan = db.scan()
+  // As a slow backup does: it holds the files, and pins no version.
+  const release = engines.get(db).contents.hold()
   await db.merge()
   await db.delete('gone')
   await machine.clock.idle(2000)
   await db.merge()
   const next = machine.afterKill(1)
-  await scan.return()
+  release()
   replace(next, 'manifest')
   await next.repair()
   await expectSound(next, { twice: 2 })

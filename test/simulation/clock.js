@@ -15,9 +15,9 @@ export class SimulatedClock {
     return this.time
   }
 
-  /** Looking at the clock takes time, which is what ends a background job's slice. */
+  /** Looking at the clock takes time: enough that a pass over the shards has several slices, with writes between. */
   elapsed() {
-    return (this.#elapsed += 0.01)
+    return (this.#elapsed += 0.04)
   }
 
   after(delayMs, callback, keepAlive = false) {

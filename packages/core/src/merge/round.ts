@@ -130,6 +130,8 @@ export class Round {
     const outputs = outcomes
       .flatMap((outcome) => outcome.outputs)
       .map((output) => partitions.addIncoming(output))
+    // From here on, a key's death is told to the output, though the input has the record too.
+    for (const input of this.inputs) input.noteDeath(this.planVersion + 1)
     plans.forEach(({ inputs }, task) => {
       inputs.forEach(({ id }, rank) => this.live.setRelocations(id, outcomes[task].relocations[rank]))
     })
@@ -143,7 +145,6 @@ export class Round {
       if (hasDeadCopies) output.noteDeath(Math.min(this.live.firstDeath, this.planVersion + 1))
     }
     timeline.feedFloor = Math.max(timeline.feedFloor, ...outcomes.map((outcome) => outcome.lastDropped))
-    for (const input of this.inputs) input.noteDeath(this.planVersion + 1)
     partitions.replace(this.inputs)
     directory.changed = true
   }
