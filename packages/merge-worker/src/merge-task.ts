@@ -17,13 +17,14 @@ import {
   Step,
   VersionOrder,
 } from '@firkin/record'
+import { countOffsets, hasOffset, type OffsetSet, rankOf } from './offset-set.js'
 
 export interface MergeInput {
   id: number
   size: number
   firstVersion: number
-  /** Where the records start that the key directory points at, in any order. */
-  liveOffsets: Int32Array
+  /** The records that the key directory points at. */
+  live: OffsetSet
 }
 
 export interface MergePlan {
@@ -40,17 +41,11 @@ export interface MergePlan {
 }
 
 /** Where an input's live records went. */
-export interface Relocations extends Copies {
-  /** For each stretch of `2 ** stretchShift` bytes of the input, the first index in `from` that is not before it. */
-  stretches: Int32Array
-  stretchShift: number
-}
-
-interface Copies {
-  /** Their old offsets, ascending. */
-  from: Int32Array
-  partitions: Int32Array
-  offsets: Int32Array
+export interface Relocations {
+  /** The plan's, counted. */
+  live: OffsetSet
+  /** For each of those in turn, the partition and the offset of its copy. */
+  copies: Int32Array
 }
 
 /** Markers are tombstones that nothing points at, and that are kept only to hide older records. */
@@ -84,12 +79,15 @@ export async function mergePartitions(
   try {
     return await merge.run(pace)
   } finally {
-    merge.close()
+    await merge.close()
   }
 }
 
-interface InputRun extends Run, Copies {
+const RECORD_MISSING = 'a live record is missing before here'
+
+interface InputRun extends Run, Relocations {
   file: File
+  size: number
   copied: number
 }
 
@@ -116,28 +114,23 @@ class Merge {
       await writer.syncFull()
       if (!(await pace(bytes))) return undefined
     }
-    for (const { file, from, copied } of runs) {
-      if (copied < from.length) throw damaged(file.path, from[copied], 'a record is missing')
+    for (const { file, size, copies, copied } of runs) {
+      if (2 * copied < copies.length) throw damaged(file.path, size, RECORD_MISSING)
     }
     await writer.finish()
     return {
       outputs: writer.outputs.map((output) => ({ ...output, markers: this.markers.get(output.id) })),
-      relocations: runs.map(({ from, partitions, offsets }) => ({
-        from,
-        partitions,
-        offsets,
-        ...stretchesOf(from),
-      })),
+      relocations: runs.map(({ live, copies }) => ({ live, copies })),
       lastDropped: this.lastDropped,
     }
   }
 
-  close(): void {
-    this.writer.close()
+  async close(): Promise<void> {
     for (const file of this.files) file.close()
+    await this.writer.close()
   }
 
-  private open({ id, size, firstVersion, liveOffsets }: MergeInput): InputRun {
+  private open({ id, size, firstVersion, live }: MergeInput): InputRun {
     const { storeId, salt } = this.plan.output
     const file = this.folder.open(partitionName(id), 'read')
     this.files.push(file)
@@ -146,11 +139,11 @@ class Merge {
     return {
       file,
       cursor: new RecordCursor(file, salt, PARTITION_HEADER_BYTES, size),
+      size,
       firstVersion,
+      live,
+      copies: new Int32Array(2 * countOffsets(live)),
       copied: 0,
-      from: liveOffsets.toSorted(),
-      partitions: new Int32Array(liveOffsets.length),
-      offsets: new Int32Array(liveOffsets.length),
     }
   }
 
@@ -174,9 +167,11 @@ class Merge {
 
   private sift(run: InputRun, record: RecordView): void {
     const { writer, plan } = this
-    if (run.copied < run.from.length && run.from[run.copied] === run.cursor.offset) {
-      run.offsets[run.copied] = writer.copy(record)
-      run.partitions[run.copied++] = writer.current.id
+    const { offset } = run.cursor
+    if (hasOffset(run.live, offset)) {
+      if (rankOf(run.live, offset) !== run.copied) throw damaged(run.file.path, offset, RECORD_MISSING)
+      run.copies[2 * run.copied + 1] = writer.copy(record)
+      run.copies[2 * run.copied++] = writer.current.id
     } else if (record.type === RecordType.Epoch) {
       writer.copy(record)
     } else if (record.type === RecordType.Tombstone || isExpired(record, plan.expiredThrough)) {
@@ -204,18 +199,6 @@ class Merge {
     tally.bytes += size
     tally.lastVersion = record.version
   }
-}
-
-/** Spares the main thread a binary search, and its cache misses, for each record. A stretch has a few records. */
-function stretchesOf(from: Int32Array): Pick<Relocations, 'stretches' | 'stretchShift'> {
-  const last = from.at(-1) ?? 0
-  const stretchShift = Math.min(30, Math.ceil(Math.log2((4 * last) / (from.length + 1) + 1)))
-  const stretches = new Int32Array((last >> stretchShift) + 2)
-  for (let stretch = 0, index = 0; stretch < stretches.length; stretch++) {
-    while (index < from.length && from[index] >> stretchShift < stretch) index++
-    stretches[stretch] = index
-  }
-  return { stretches, stretchShift }
 }
 
 function isExpired({ expiresAt }: RecordView, through: number): boolean {

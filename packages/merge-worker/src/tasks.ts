@@ -55,8 +55,6 @@ export function transferablesOf(reply: Reply): ArrayBuffer[] {
   if ('failure' in reply || !reply.result) return []
   const { result } = reply
   const arrays =
-    'entries' in result
-      ? [result.entries]
-      : result.relocations.flatMap((moves) => [moves.from, moves.partitions, moves.offsets, moves.stretches])
+    'entries' in result ? [result.entries] : result.relocations.flatMap(({ live, copies }) => [live, copies])
   return arrays.map((array) => array.buffer as ArrayBuffer)
 }

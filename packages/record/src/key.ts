@@ -43,29 +43,29 @@ export class Key {
   load(key: unknown): this {
     const { bytes } = this
     if (typeof key === 'string') {
-      const { length } = key
-      let index = 0
-      if (length <= LOOP_CHARACTERS) {
-        for (; index < length; index++) {
-          const code = key.charCodeAt(index)
-          if (code > 0x7f) break
-          bytes[index] = code
-        }
-      }
-      return this.finish(index === length ? length : bytes.write(checkedKey(key)))
+      if (key.length <= LOOP_CHARACTERS && this.copyAscii(key)) return this.finish(key.length)
+      return this.finish(this.pad(bytes.write(checkedKey(key))))
     }
     if (!(key instanceof Uint8Array) || key.length > MAX_KEY_BYTES || key.length === 0) checkedKey(key)
     bytes.set(key as Uint8Array)
-    return this.finish((key as Uint8Array).length)
+    return this.finish(this.pad((key as Uint8Array).length))
   }
 
   loadFrom(block: Block, start: number, size: number): this {
-    block.copyTo(this.block, 0, start, size)
+    this.copy(block, start, size)
     return this.finish(size)
   }
 
+  /** As `loadFrom`, for a key whose hash is known. */
+  loadHashed(block: Block, start: number, size: number, hash: number): this {
+    this.copy(block, start, size)
+    this.size = size
+    this.hash = hash
+    return this
+  }
+
   /** Takes a key that is already padded and hashed. */
-  loadWords(words: ArrayLike<number>, start: number, size: number, hash: number): this {
+  loadWords(words: Int32Array, start: number, size: number, hash: number): this {
     for (let index = 0, count = wordsFor(size); index < count; index++)
       this.words[index] = words[start + index]
     this.size = size
@@ -73,9 +73,34 @@ export class Key {
     return this
   }
 
+  /** Returns whether the text was all ASCII. It stores whole words, which the hash can read back without a stall. */
+  private copyAscii(text: string): boolean {
+    const { view } = this.block
+    let allBits = 0
+    let word = 0
+    for (let at = 0; at < text.length; at++) {
+      const code = text.charCodeAt(at)
+      allBits |= code
+      word |= code << (8 * (at & 3))
+      if ((at & 3) < 3) continue
+      view.setInt32(at - 3, word, true)
+      word = 0
+    }
+    view.setInt32(text.length & ~3, word, true)
+    return allBits < 0x80
+  }
+
+  private copy(block: Block, start: number, size: number): void {
+    this.words[size >>> 2] = 0
+    block.copyTo(this.block, 0, start, size)
+  }
+
+  private pad(size: number): number {
+    for (let at = size, end = (size | 3) + 1; at < end; at++) this.bytes[at] = 0
+    return size
+  }
+
   private finish(size: number): this {
-    const { bytes } = this
-    for (let index = size, end = (size | 3) + 1; index < end; index++) bytes[index] = 0
     this.size = size
     this.hash = halfSipHash13(this.words, size, this.secret0, this.secret1)
     return this

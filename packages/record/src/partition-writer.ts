@@ -69,6 +69,7 @@ export class PartitionWriter {
 
   private file: File | undefined
   private readonly unsynced: File[] = []
+  private syncing = Promise.resolve()
   private block = Block.allocate(BUFFER_BYTES)
   private buffered = 0
 
@@ -98,23 +99,27 @@ export class PartitionWriter {
     return this.unsynced.length > 0
   }
 
+  /** Starts to sync the full partitions, once those before them are done. The next one fills meanwhile. */
   async syncFull(): Promise<void> {
-    while (this.unsynced.length > 0) {
-      await this.unsynced[0].syncAsync()
-      this.unsynced.shift()?.close()
-    }
+    if (!this.needsSync) return
+    await this.syncing
+    this.syncing = syncAndClose(this.unsynced.splice(0))
+    // The next call hears of a failure.
+    this.syncing.catch(() => {})
   }
 
   /** Makes the outputs' contents durable. Their names are durable once the folder is synced. */
   async finish(): Promise<void> {
     this.seal()
     await this.syncFull()
+    await this.syncing
   }
 
   /** Releases the descriptors, finished or not. Unfinished outputs are the caller's to remove. */
-  close(): void {
+  async close(): Promise<void> {
     this.file?.close()
     for (const file of this.unsynced) file.close()
+    await this.syncing.catch(() => {})
   }
 
   private reserve(size: number): number {
@@ -145,5 +150,13 @@ export class PartitionWriter {
   private flush(): void {
     this.file?.write(this.block.bytes, 0, this.buffered, this.current.size - this.buffered)
     this.buffered = 0
+  }
+}
+
+async function syncAndClose(files: File[]): Promise<void> {
+  try {
+    for (const file of files) await file.syncAsync()
+  } finally {
+    for (const file of files) file.close()
   }
 }

@@ -120,7 +120,7 @@ async function salvage(
     await writer.finish()
     return writer.outputs
   } finally {
-    writer.close()
+    await writer.close()
   }
 }
 

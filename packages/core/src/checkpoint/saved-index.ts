@@ -40,7 +40,7 @@ export async function saveIndex(contents: Contents, generation: number): Promise
       keys: census.keys,
       bytes: sum(used, (writer) => writer.size),
       hasHistory: !history.isEmpty,
-      live: Array.from(census.live, ([id, { entries, bytes }]) => [id, entries, bytes]),
+      live: Array.from(census.live.values(), ({ id, entries, bytes }) => [id, entries, bytes]),
     }
   } finally {
     for (const writer of writers) writer.close()

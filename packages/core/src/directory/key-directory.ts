@@ -1,5 +1,6 @@
 import { type Key, NEVER, SHARD_COUNT, shardOf } from '@firkin/record'
 import type { PartitionSet } from '../partitions/partition-set.js'
+import { Prefetcher } from '../runtime/prefetch.js'
 import { sum } from '../runtime/totals.js'
 import type { Pins } from '../time/pins.js'
 import type { Retention } from '../time/retention.js'
@@ -63,13 +64,14 @@ export class KeyDirectory {
   readonly ghosts: number[] = []
   /** What the last `apply` replaced. Its partition is 0 if the key had no posting. */
   readonly replaced = new Superseded()
-
-  /** Keeps the compiler from dropping reads that are made only to fetch memory early. */
-  touched = 0
+  /** Whether the writer has appended records that it has yet to `apply`, and how to make it. */
+  isBehind = false
+  applyWaiting: () => void = () => {}
 
   /** The shards with something that is kept only for a pin. */
   private readonly held = new Set<Shard>()
   private readonly expectedPerShard: number
+  private readonly prefetcher = new Prefetcher()
 
   constructor(
     private readonly partitions: PartitionSet,
@@ -82,6 +84,7 @@ export class KeyDirectory {
   }
 
   get size(): number {
+    this.catchUp()
     this.source?.settleCounts()
     return this.count
   }
@@ -101,31 +104,36 @@ export class KeyDirectory {
     return shard
   }
 
+  catchUp(): void {
+    if (this.isBehind) this.applyWaiting()
+  }
+
+  /** May lack the newest writes. A view needs none of them; anyone else must flush or `catchUp` first. */
   shardAt(index: number): Shard {
     return this.shards[index] ?? this.source?.load(index) ?? this.install(this.newShard(index))
   }
 
   shardFor(key: Key): Shard {
+    this.catchUp()
     return this.shardAt(shardOf(key.hash))
   }
 
   /** Has the processor fetch what these postings' reads will need, all at once instead of one after another. */
   prefetchPostings(ids: Int32Array, count: number): void {
-    let touched = 0
-    for (let index = 0; index < count; index++) {
-      touched ^= this.shardAt(shardIndexOf(ids[index])).postings.touch(postingOf(ids[index]))
-    }
-    this.touched = touched
+    const { prefetcher } = this
+    for (let at = 0; at < count; at++)
+      this.shardAt(shardIndexOf(ids[at])).postings.prefetch(postingOf(ids[at]), prefetcher)
+    prefetcher.fetch()
   }
 
   /** Likewise for the lookups of some keys: first their slots, then the postings that those name. */
-  prefetchKeys(keys: readonly { hash: number }[], start: number, end: number): void {
-    let touched = 0
-    for (let index = start; index < end; index++)
-      touched ^= this.shardAt(shardOf(keys[index].hash)).touchSlot(keys[index].hash)
-    for (let index = start; index < end; index++)
-      touched ^= this.shardAt(shardOf(keys[index].hash)).touchPosting(keys[index].hash)
-    this.touched = touched
+  prefetchKeys(hashes: Int32Array, count: number): void {
+    const { prefetcher } = this
+    for (let at = 0; at < count; at++) this.shardAt(shardOf(hashes[at])).prefetchSlot(hashes[at], prefetcher)
+    prefetcher.fetch()
+    for (let at = 0; at < count; at++)
+      this.shardAt(shardOf(hashes[at])).prefetchPosting(hashes[at], prefetcher)
+    prefetcher.fetch()
   }
 
   /** Makes a write the key's current one. `posting` is what `shard.find(key)` gave. */

@@ -49,17 +49,22 @@ export enum Place {
   Size = 2,
 }
 
-export const STANDING_SHIFT = 29
+const STANDING_SHIFT = 29
 export const SIZE_MASK = (1 << STANDING_SHIFT) - 1
 export const PLACE_FLAG = 1 << 31
 
+/** `supersededBy` is `Infinity` for a current posting. */
 export type PlaceVisitor = (words: Int32Array, place: number, supersededBy: number) => void
+
+export function standingAt(words: Int32Array, place: number): Standing {
+  return (words[place + Place.Size] >>> STANDING_SHIFT) & 3
+}
 
 export function readPlace(words: Int32Array, place: number, into: Location): void {
   into.partition = words[place + Place.Partition]
   into.offset = words[place + Place.Offset]
   into.size = words[place + Place.Size] & SIZE_MASK
-  into.standing = (words[place + Place.Size] >>> STANDING_SHIFT) & 3
+  into.standing = standingAt(words, place)
 }
 
 export function writePlace(words: Int32Array, place: number, location: Location, flag: boolean): void {

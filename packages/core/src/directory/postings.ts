@@ -1,4 +1,5 @@
 import { Block, FirkinError, type Key, NEVER, wordsFor } from '@firkin/record'
+import type { Prefetcher } from '../runtime/prefetch.js'
 import {
   type Location,
   Place,
@@ -6,7 +7,8 @@ import {
   type PlaceVisitor,
   readPlace,
   SIZE_MASK,
-  STANDING_SHIFT,
+  Standing,
+  standingAt,
   writePlace,
 } from './location.js'
 
@@ -29,6 +31,7 @@ enum Word {
 const KEY_SIZE_BITS = 13
 const KEY_SIZE_MASK = (1 << KEY_SIZE_BITS) - 1
 const DEADLINE_WORDS = 2
+const SHORT_KEY_WORDS = 4
 const TWO_TO_32 = 0x1_0000_0000
 
 const FIRST_CAPACITY_WORDS = 64
@@ -128,11 +131,9 @@ export class Postings {
     return true
   }
 
-  /** Reads both ends of a short posting, or of the next free room for `NO_POSTING`. The result means nothing. */
-  touch(posting: number): number {
-    const { words } = this
-    const start = Math.min(posting === NO_POSTING ? this.end : posting, words.length - 1)
-    return words[start] ^ words[Math.min(start + Word.Key + 3, words.length - 1)]
+  /** Asks for a posting with a short key, or for the next free room if given `NO_POSTING`. */
+  prefetch(posting: number, prefetcher: Prefetcher): void {
+    prefetcher.add(this.words, posting === NO_POSTING ? this.end : posting, Word.Key + SHORT_KEY_WORDS)
   }
 
   hashOf(posting: number): number {
@@ -167,7 +168,7 @@ export class Postings {
   }
 
   isPresent(posting: number): boolean {
-    return ((this.words[posting + Word.Place + Place.Size] >>> STANDING_SHIFT) & 3) === 0
+    return standingAt(this.words, posting + Word.Place) === Standing.Present
   }
 
   canHold(posting: number, location: Location): boolean {

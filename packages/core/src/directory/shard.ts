@@ -1,4 +1,5 @@
 import { type Key, SHARD_COUNT } from '@firkin/record'
+import type { Prefetcher } from '../runtime/prefetch.js'
 import { type Location, type PlaceVisitor, Superseded } from './location.js'
 import { PastPostings } from './past-postings.js'
 import { NO_POSTING, Postings } from './postings.js'
@@ -8,6 +9,7 @@ const TAG_BITS = 8
 const TAG_MASK = (1 << TAG_BITS) - 1
 const NO_SLOTS = new Int32Array(1)
 const MIN_SLOTS = 8
+const USUAL_PROBE_SLOTS = 4
 
 function tagOf(hash: number): number {
   return (hash >>> 16) & TAG_MASK
@@ -85,14 +87,18 @@ export class Shard {
     }
   }
 
-  touchSlot(hash: number): number {
-    return this.slots[hash & (this.slots.length - 1)]
+  /** Asks for the slots where a probe starts. */
+  prefetchSlot(hash: number, prefetcher: Prefetcher): void {
+    prefetcher.add(this.slots, hash & (this.slots.length - 1), USUAL_PROBE_SLOTS)
   }
 
-  /** Reads the posting that probably is the key's, or else where a new one would go. */
-  touchPosting(hash: number): number {
-    const slot = this.touchSlot(hash)
-    return this.postings.touch((slot & TAG_MASK) === tagOf(hash) ? slot >>> TAG_BITS : NO_POSTING)
+  /** Asks for the posting that probably is the key's, or else for where a new one would go. */
+  prefetchPosting(hash: number, prefetcher: Prefetcher): void {
+    const { slots } = this
+    const mask = slots.length - 1
+    let at = hash & mask
+    while (slots[at] !== 0 && (slots[at] & TAG_MASK) !== tagOf(hash)) at = (at + 1) & mask
+    this.postings.prefetch(slots[at] >>> TAG_BITS, prefetcher)
   }
 
   /** For a key that has no posting. */

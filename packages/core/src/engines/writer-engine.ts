@@ -10,8 +10,8 @@ import { createStore, findManifest, listStore, noStore } from '../recovery/store
 import type { Unlock } from '../runtime/lock.js'
 import { clearRange } from '../writing/clear.js'
 import { Commits } from '../writing/commits.js'
+import { Indexer } from '../writing/indexer.js'
 import { Transactions } from '../writing/transaction.js'
-import { UndoLog } from '../writing/undo-log.js'
 import { Writes } from '../writing/writes.js'
 import type { Contents } from './contents.js'
 import type { Context } from './context.js'
@@ -60,26 +60,34 @@ export class WriterEngine implements Engine {
   ) {
     const contents = (this.contents = recovered.contents)
     const log = (this.log = new Log(contents, isReplica))
-    const undoLog = new UndoLog(contents)
+    const indexer = new Indexer(contents, log.appender)
     const commits = (this.commits = new Commits(context, log))
     this.recovery = recovered.recovery
-    this.writes = new Writes(contents, log, commits, undoLog)
+    this.writes = new Writes(contents, log, commits, indexer)
     this.transactions = new Transactions(contents, log, this.writes)
     this.checkpointer = new Checkpointer(contents, log, recovered)
     this.merger = new Merger(contents, log, this.checkpointer, this.stopper.signal)
     const housekeeping = (this.housekeeping = new Housekeeping(contents, log, this.checkpointer, this.merger))
 
     contents.flush = log.flush
+    contents.directory.applyWaiting = () => {
+      try {
+        indexer.catchUp()
+      } catch (error) {
+        log.abort(error)
+      }
+    }
     contents.sweeper.onSwept = housekeeping.reviewSoon
     commits.brake = () => housekeeping.brake()
     log.listener = {
+      aboutToWrite: () => indexer.catchUp(),
       written(bytes) {
-        undoLog.clear()
+        indexer.noteWritten()
         commits.noteWritten()
         housekeeping.noteWritten(bytes)
       },
       failed(error) {
-        undoLog.undo(log.appender)
+        indexer.undo()
         commits.noteFailed(error)
       },
     }

@@ -28,6 +28,8 @@ const MAX_UNSYNCED_PARTITIONS = 32
 
 /** Hears what became of the records appended since it last heard. */
 export interface LogListener {
+  /** A throw fails them. */
+  aboutToWrite(): void
   written(bytes: number): void
   /** They are still in the appender's block. */
   failed(error: FirkinError): void
@@ -146,6 +148,7 @@ export class Log {
     if (bytes === 0) return
     try {
       if (syncer.failure) throw syncer.failure
+      this.listener.aboutToWrite()
       appender.write()
     } catch (error) {
       return void this.abort(error)

@@ -28,10 +28,7 @@ export class Round {
   ) {
     // An unwritten record may yet be undone, which would bring what it superseded back to life.
     contents.flush()
-    this.live = new LiveRecords(
-      contents.partitions,
-      inputs.map(({ id }) => id),
-    )
+    this.live = new LiveRecords(contents.partitions, inputs)
   }
 
   /** Resolves to the bytes reclaimed. `pace` must answer `false` once `stop` has aborted. */
@@ -84,7 +81,7 @@ export class Round {
           id,
           size,
           firstVersion,
-          liveOffsets: this.live.offsetsIn(id),
+          live: this.live.offsetsIn(id),
         })),
       }
     })

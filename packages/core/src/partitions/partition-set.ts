@@ -1,6 +1,7 @@
 import { assert, FirkinError, MAX_FILE_NUMBER, partitionName } from '@firkin/record'
 import type { Context } from '../engines/context.js'
 import { sum } from '../runtime/totals.js'
+import { IdMap } from './id-map.js'
 import { OpenFiles } from './open-files.js'
 import { Partition, type StoredPartition } from './partition.js'
 
@@ -13,7 +14,7 @@ export class PartitionSet {
   /** Each hears of a new active partition. */
   readonly rotationListeners = new Set<(active: Partition) => void>()
 
-  private readonly byId = new Map<number, Partition>()
+  private readonly byId = new IdMap<Partition>()
   /** A merge's outputs while postings move to them. Until that is done, its inputs are the store. */
   private readonly incoming = new Set<Partition>()
   /** Retired, but named by the manifest on disk. */
@@ -29,13 +30,13 @@ export class PartitionSet {
   }
 
   get(id: number): Partition {
-    const partition = id === this.active.id ? this.active : this.byId.get(id)
+    const partition = this.byId.get(id)
     assert(partition, 'a posting names a partition of the store')
     return partition
   }
 
   has(id: number): boolean {
-    return this.byId.has(id)
+    return this.byId.get(id) !== undefined
   }
 
   /** By id. Together they hold each record once. */
@@ -102,10 +103,10 @@ export class PartitionSet {
   /** The incoming partitions take the place of `inputs`, which no posting names any more. */
   replace(inputs: Partition[]): void {
     this.incoming.clear()
+    this.byId.deleteAll(inputs.map(({ id }) => id))
     for (const partition of inputs) {
       assert(partition.liveEntries === 0, 'a merge has moved every live record')
       partition.retired = true
-      this.byId.delete(partition.id)
       this.replaced.add(partition)
       this.context.cache.drop(partition)
     }

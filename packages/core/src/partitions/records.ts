@@ -1,5 +1,6 @@
 import { Block, damaged, Fault, RecordView, unknownRecord } from '@firkin/record'
 import type { Location } from '../directory/location.js'
+import { keepRead } from '../runtime/prefetch.js'
 import { MAX_CACHED_RECORD_BYTES, PAGE_BYTES, type PageCache } from './page-cache.js'
 import type { PartitionSet } from './partition-set.js'
 import type { Partition } from './partition.js'
@@ -30,8 +31,6 @@ interface Span {
  */
 export class Records {
   tail: Tail | undefined = undefined
-  /** Keeps the compiler from dropping reads that are made only to fetch memory early. */
-  touched = 0
   private readonly record = new RecordView()
   private readonly scratch = Block.allocate(MAX_CACHED_RECORD_BYTES + 2 * PAGE_BYTES)
   private readonly span: Span = { offset: 0, length: 0, forCache: false }
@@ -60,7 +59,7 @@ export class Records {
 
   /** Has the processor fetch a record that will soon be read, while it goes on with other work. */
   prefetch({ partition, offset, size }: Location): void {
-    this.touched = this.cache.prefetch(this.partitions.get(partition), offset, size)
+    keepRead(this.cache.prefetch(this.partitions.get(partition), offset, size))
   }
 
   readFromMemory(partition: Partition, location: Location, key: KeyBytes): RecordView | undefined {
@@ -122,7 +121,7 @@ export class Records {
     start: number,
   ): RecordView {
     const { record } = this
-    this.touched = block.touch(start, location.size)
+    keepRead(block.touch(start, location.size))
     if (!record.readHeader(block, start) || record.size !== location.size) {
       throw damaged(partition.path, location.offset, Fault.Header)
     }

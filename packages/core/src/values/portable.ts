@@ -21,18 +21,28 @@ function leastJsonBytes(value: unknown, depth: number): number {
 
   const prototype: unknown = Object.getPrototypeOf(value)
   if (prototype !== Object.prototype && prototype !== Array.prototype) return NOT_PLAIN
-  const members = Object.values(value)
-  if (prototype === Array.prototype && !isDense(value as unknown[], members.length)) return NOT_PLAIN
   if (Object.getOwnPropertySymbols(value).length > 0) return NOT_PLAIN
 
   let bytes = 2
-  for (const member of members) {
-    const memberBytes = leastJsonBytes(member, depth + 1)
-    if (memberBytes === NOT_PLAIN) return NOT_PLAIN
-    bytes += memberBytes + 1
-    if (bytes > MAX_VALUE_BYTES) throw RefusedValue.tooLarge()
+  if (prototype === Object.prototype) {
+    for (const name in value) {
+      bytes = withMember(bytes, (value as Record<string, unknown>)[name], depth)
+      if (bytes === NOT_PLAIN) break
+    }
+    return bytes
   }
+  const members = Object.values(value)
+  if (!isDense(value as unknown[], members.length)) return NOT_PLAIN
+  for (let index = 0; index < members.length && bytes !== NOT_PLAIN; index++)
+    bytes = withMember(bytes, members[index], depth)
   return bytes
+}
+
+function withMember(bytes: number, member: unknown, depth: number): number {
+  const memberBytes = leastJsonBytes(member, depth + 1)
+  if (memberBytes === NOT_PLAIN) return NOT_PLAIN
+  if (bytes + memberBytes + 1 > MAX_VALUE_BYTES) throw RefusedValue.tooLarge()
+  return bytes + memberBytes + 1
 }
 
 /** No holes, and no properties besides the elements. */

@@ -1,10 +1,11 @@
+import { Buffer } from 'node:buffer'
 import { isUint8Array } from 'node:util/types'
 import { type Draft, isDetached, MAX_VALUE_BYTES, type RecordView, ValueType } from '@firkin/record'
 import { decodeCbor, encodeCbor } from './cbor.js'
 import { isPlainJson, Portable } from './portable.js'
 import { RefusedValue } from './refused-value.js'
 
-type Encoded = Pick<Draft, 'setValue' | 'valueSize'>
+type Encoded = Pick<Draft, 'valueType' | 'valueSize'> & { value: Draft['value'] | undefined }
 
 /**
  * Encodes a value into `target`, or refuses it in a message about `key`. Bytes are not copied. Getters and
@@ -13,7 +14,7 @@ type Encoded = Pick<Draft, 'setValue' | 'valueSize'>
 export function encodeValue(value: unknown, target: Encoded, key: unknown): void {
   try {
     if (value instanceof Uint8Array) encodeBytes(value, target)
-    else if (typeof value === 'string' && value.isWellFormed()) target.setValue(value, ValueType.String)
+    else if (typeof value === 'string' && value.isWellFormed()) setText(target, value, ValueType.String)
     else encodeStructure(value, target)
     if (target.valueSize > MAX_VALUE_BYTES) throw RefusedValue.tooLarge()
   } catch (error) {
@@ -24,15 +25,27 @@ export function encodeValue(value: unknown, target: Encoded, key: unknown): void
 function encodeBytes(bytes: Uint8Array, target: Encoded): void {
   // Found out only in the log, this would fail its whole group.
   if (isDetached(bytes)) throw new RefusedValue('its buffer has been transferred away')
-  target.setValue(bytes, ValueType.Bytes)
+  setBytes(target, bytes, ValueType.Bytes)
 }
 
 function encodeStructure(value: unknown, target: Encoded): void {
-  if (isPlainJson(value)) return target.setValue(JSON.stringify(value), ValueType.Json)
+  if (isPlainJson(value)) return setText(target, JSON.stringify(value), ValueType.Json)
   if (isUint8Array(value)) return encodeBytes(value, target)
   const portable = new Portable(value)
-  if (portable.needsCbor) target.setValue(encodeCbor(portable.value), ValueType.Cbor)
-  else target.setValue(JSON.stringify(portable.value), ValueType.Json)
+  if (portable.needsCbor) setBytes(target, encodeCbor(portable.value), ValueType.Cbor)
+  else setText(target, JSON.stringify(portable.value), ValueType.Json)
+}
+
+function setBytes(target: Encoded, bytes: Uint8Array, valueType: ValueType): void {
+  target.value = bytes
+  target.valueType = valueType
+  target.valueSize = bytes.length
+}
+
+function setText(target: Encoded, text: string, valueType: ValueType): void {
+  target.value = text
+  target.valueType = valueType
+  target.valueSize = Buffer.byteLength(text)
 }
 
 /** The result shares no memory with the record. */

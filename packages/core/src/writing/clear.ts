@@ -17,6 +17,7 @@ export async function clearRange(contents: Contents, writes: Writes, range: unkn
     const location = new Location()
     let written: Promise<void> = Promise.resolve()
     for (let left = cursor.limit; left > 0;) {
+      contents.directory.catchUp()
       const batch = new Batch(contents.expiry.now().time)
       for (let visits = 0; visits < KEYS_A_BATCH && left > 0; visits++) {
         if (!cursor.next(order)) left = 0

@@ -1,4 +1,3 @@
-import { Buffer } from 'node:buffer'
 import {
   aBoolean,
   anInteger,
@@ -11,6 +10,7 @@ import {
   invalidArgument,
   isObject,
   type Key,
+  MAX_KEY_BYTES,
   NEVER,
   oneOf,
   OPTIONAL_FIELD_BYTES,
@@ -26,6 +26,9 @@ export const MAX_BATCH_BYTES = 1024 * 1024 * 1024
 export const MAX_BATCH_WRITES = 4 * 1024 * 1024
 const MOST_OVERHEAD_BYTES = HEADER_BYTES + 2 * OPTIONAL_FIELD_BYTES + CRC_BYTES
 const LAST_DATE = 8.64e15
+/** Room for any one key, so that doubling always makes enough. */
+const FIRST_KEY_WORDS = wordsFor(MAX_KEY_BYTES)
+const MAX_SPARE_KEY_WORDS = 64 * 1024
 
 export const ttl = aNumber('a finite number of milliseconds above 0', (ms) => ms > 0 && ms < Infinity)
 export const ifVersion = anInteger(0)
@@ -50,23 +53,24 @@ export class Staged {
   hash = 0
   keyAt = 0
   keySize = 0
-
-  setValue(value: Uint8Array | string, valueType: ValueType): void {
-    this.value = value
-    this.valueType = valueType
-    this.valueSize = typeof value === 'string' ? Buffer.byteLength(value) : value.length
-  }
 }
 
 /** Writes that go into the log together, or not at all. */
 export class Batch {
+  /** Left by the last batch. An array costs more to make than a small batch does to fill. */
+  private static spareWords: Int32Array | undefined
+
   readonly writes: Staged[] = []
   /** Enough room for their records. */
   bytes = 0
-  private readonly keyWords: number[] = []
+  hasDeletes = false
+  private keyWords = Batch.spareWords ?? new Int32Array(FIRST_KEY_WORDS)
+  private keyEnd = 0
 
-  /** The one timestamp of all of them. */
-  constructor(readonly time: number) {}
+  /** `time` is the one timestamp of all of them. */
+  constructor(readonly time: number) {
+    Batch.spareWords = undefined
+  }
 
   /** `key` is scratch space. */
   static of(operations: unknown, time: number, key: Key): Batch {
@@ -91,13 +95,23 @@ export class Batch {
   add(write: Staged, key: Key): void {
     const bytes = this.bytes + MOST_OVERHEAD_BYTES + key.size + write.valueSize
     if (bytes > MAX_BATCH_BYTES || this.writes.length === MAX_BATCH_WRITES) throw tooLarge()
+    const { keyEnd: start } = this
+    const count = wordsFor(key.size)
+    if (start + count > this.keyWords.length) this.growKeyWords()
     const { keyWords } = this
+    for (let index = 0; index < count; index++) keyWords[start + index] = key.words[index]
+    this.keyEnd += count
     this.bytes = bytes
+    this.hasDeletes ||= write.value === undefined
     write.hash = key.hash
-    write.keyAt = keyWords.length
+    write.keyAt = start
     write.keySize = key.size
-    for (let index = 0, count = wordsFor(key.size); index < count; index++) keyWords.push(key.words[index])
     this.writes.push(write)
+  }
+
+  /** For a batch that will not be used again. */
+  release(): void {
+    if (this.keyWords.length <= MAX_SPARE_KEY_WORDS) Batch.spareWords = this.keyWords
   }
 
   loadKey({ keyAt, keySize, hash }: Staged, into: Key): Key {
@@ -109,6 +123,12 @@ export class Batch {
     for (let index = wordsFor(keySize) - 1; same && index >= 0; index--)
       same = this.keyWords[keyAt + index] === key.words[index]
     return same
+  }
+
+  private growKeyWords(): void {
+    const larger = new Int32Array(2 * this.keyWords.length)
+    larger.set(this.keyWords)
+    this.keyWords = larger
   }
 
   private addOperation(operation: unknown, key: Key): void {

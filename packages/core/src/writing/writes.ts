@@ -1,62 +1,61 @@
-import { checkOptions, Draft, type Key, NEVER, RecordType, type RecordView, UNLINKED } from '@firkin/record'
-import type { Write } from '../directory/key-directory.js'
-import { Location, Standing } from '../directory/location.js'
+import {
+  checkOptions,
+  Draft,
+  type Key,
+  NEVER,
+  RecordType,
+  type RecordView,
+  shardOf,
+  UNLINKED,
+} from '@firkin/record'
+import { Location } from '../directory/location.js'
 import { NO_POSTING } from '../directory/postings.js'
-import type { Shard } from '../directory/shard.js'
 import type { Contents } from '../engines/contents.js'
 import type { Log } from '../log/log.js'
 import { locateCurrent } from '../reading/lookup.js'
 import { encodeValue } from '../values/value-codec.js'
 import type { Commits } from './commits.js'
+import { type Indexer, PREFETCH_KEYS } from './indexer.js'
 import { Batch, deadlineOf, DELETE_RULES, PUT_RULES, type Staged, WRITE_RULES } from './staged.js'
-import type { UndoLog } from './undo-log.js'
-
-/** As many lookups as the processor can usefully wait for at once. */
-const PREFETCH_KEYS = 32
 
 /**
- * The way of every write: encode it into the log's block, point the key directory at it, and join a group.
- * A refusal is thrown before anything has changed.
+ * The way of every write: encode it into the log's block, hand it to the indexer, and join a group.
+ * A refusal is thrown before anything has changed. A plain put looks nothing up.
  */
 export class Writes {
   private readonly draft = new Draft()
-  private readonly write: Write = { location: new Location(), timestamp: 0, previous: UNLINKED }
   private readonly current = new Location()
+  private readonly hashes = new Int32Array(PREFETCH_KEYS)
 
   constructor(
     private readonly contents: Contents,
     private readonly log: Log,
     private readonly commits: Commits,
-    private readonly undoLog: UndoLog,
+    private readonly indexer: Indexer,
   ) {}
 
   put(keyInput: unknown, value: unknown, options: unknown): Promise<boolean> {
     const { ttl, ifVersion, sync } = checkOptions(options, PUT_RULES)
-    const { contents, draft } = this
-    encodeValue(value, draft, keyInput)
+    const { contents } = this
+    encodeValue(value, this.draft, keyInput)
     const key = contents.key.load(keyInput)
-    const shard = contents.directory.shardFor(key)
-    const posting = shard.find(key)
-    if (ifVersion !== undefined && ifVersion !== this.versionOf(shard, posting))
-      return this.commits.settle(false, sync)
+    if (ifVersion !== undefined && ifVersion !== this.versionOf(key)) return this.commits.settle(false, sync)
 
     const { time } = contents.expiry.now()
-    this.describe(RecordType.Put, shard, posting, key, time, deadlineOf(ttl, time))
-    return this.appendAlone(shard, posting, key, sync)
+    this.describe(RecordType.Put, key, time, deadlineOf(ttl, time))
+    return this.appendAlone(key, sync)
   }
 
   delete(keyInput: unknown, options: unknown): Promise<boolean> {
     const { ifVersion, sync } = checkOptions(options, DELETE_RULES)
     const { contents } = this
     const key = contents.key.load(keyInput)
-    const shard = contents.directory.shardFor(key)
-    const posting = shard.find(key)
-    const version = this.versionOf(shard, posting)
+    const version = this.versionOf(key)
     if (version === 0 || (ifVersion ?? version) !== version) return this.commits.settle(false, sync)
 
     this.draft.clearValue()
-    this.describe(RecordType.Tombstone, shard, posting, key, contents.expiry.now().time, NEVER)
-    return this.appendAlone(shard, posting, key, sync)
+    this.describe(RecordType.Tombstone, key, contents.expiry.now().time, NEVER)
+    return this.appendAlone(key, sync)
   }
 
   batch(operations: unknown, options: unknown): Promise<void> {
@@ -66,23 +65,22 @@ export class Writes {
     return this.commit(batch, undefined, sync)
   }
 
-  /** Resolves to `result`. A delete of a key that is absent by then writes nothing. */
+  /** Resolves to `result`, and uses the batch up. A delete of a key that is absent by then writes nothing. */
   commit<T>(batch: Batch, result: T, sync: boolean | undefined): Promise<T> {
     const { contents, log, commits } = this
     const { writes } = batch
-    if (writes.length === 0) return commits.settle(result, sync)
-    log.reserve(batch.bytes, writes.length)
+    if (writes.length > 0) log.reserve(batch.bytes, writes.length)
     const versionBefore = contents.timeline.version
+    const looksUp = batch.hasDeletes || contents.retention.enabled
     try {
       for (let index = 0; index < writes.length; index++) {
-        if (index % PREFETCH_KEYS === 0 && writes.length > 1) {
-          contents.directory.prefetchKeys(writes, index, Math.min(index + PREFETCH_KEYS, writes.length))
-        }
+        if (looksUp) this.prepareLookup(writes, index)
         this.appendStaged(batch, writes[index], index + 1 < writes.length)
       }
     } catch (error) {
       throw log.abort(error)
     }
+    batch.release()
     if (contents.timeline.version === versionBefore) return commits.settle(result, sync)
     // The last writes were deletes of nothing.
     if (this.draft.continues) log.appender.endBatch()
@@ -96,9 +94,9 @@ export class Writes {
     try {
       for (const record of records) {
         const key = contents.key.loadFrom(record.block, record.keyStart, record.keySize)
-        const shard = contents.directory.shardFor(key)
+        this.loadShardOf(key)
         record.toDraft(this.draft)
-        this.append(shard, shard.find(key), key, record.version)
+        this.append(key, record.version)
       }
     } catch (error) {
       throw log.abort(error)
@@ -106,19 +104,38 @@ export class Writes {
   }
 
   /** 0 for a key that is absent. */
-  private versionOf(shard: Shard, posting: number): number {
-    return locateCurrent(this.contents, shard, posting, this.current) ? this.current.version : 0
+  private versionOf(key: Key): number {
+    const shard = this.contents.directory.shardFor(key)
+    return locateCurrent(this.contents, shard, shard.find(key), this.current) ? this.current.version : 0
   }
 
-  private describe(
-    type: RecordType,
-    shard: Shard,
-    posting: number,
-    key: Key,
-    time: number,
-    expiresAt: number,
-  ): void {
-    const { draft, current } = this
+  /** Of the key's newest record, even a deleted or expired one. 0 if there is none. */
+  private lastVersionOf(key: Key): number {
+    const shard = this.contents.directory.shardFor(key)
+    const posting = shard.find(key)
+    if (posting === NO_POSTING) return 0
+    shard.postings.read(posting, this.current)
+    return this.current.version
+  }
+
+  /** A shard that is still on disk may fail to load, and that must refuse the write. */
+  private loadShardOf(key: Key): void {
+    const { directory } = this.contents
+    if (directory.source) directory.shardAt(shardOf(key.hash))
+  }
+
+  private prepareLookup(writes: Staged[], index: number): void {
+    // Left to the lookup, a failure of this would undo the start of the batch and let the rest go on.
+    this.indexer.catchUp()
+    if (index % PREFETCH_KEYS !== 0) return
+    const count = Math.min(PREFETCH_KEYS, writes.length - index)
+    for (let ahead = 0; ahead < count; ahead++) this.hashes[ahead] = writes[index + ahead].hash
+    this.contents.directory.prefetchKeys(this.hashes, count)
+  }
+
+  private describe(type: RecordType, key: Key, time: number, expiresAt: number): void {
+    const { draft } = this
+    this.loadShardOf(key)
     draft.type = type
     draft.continues = false
     draft.timestamp = time
@@ -126,19 +143,14 @@ export class Writes {
     draft.key = key.block
     draft.keyStart = 0
     draft.keySize = key.size
-    draft.previous = UNLINKED
-    if (!this.contents.retention.enabled) return
-    if (posting !== NO_POSTING) shard.postings.read(posting, current)
-    draft.previous = posting === NO_POSTING ? 0 : current.version
+    draft.previous = this.contents.retention.enabled ? this.lastVersionOf(key) : UNLINKED
   }
 
   private appendStaged(batch: Batch, staged: Staged, continues: boolean): void {
     const { contents, draft } = this
     const key = batch.loadKey(staged, contents.key)
-    const shard = contents.directory.shardFor(key)
-    const posting = shard.find(key)
     if (staged.value === undefined) {
-      if (this.versionOf(shard, posting) === 0) return
+      if (this.versionOf(key) === 0) return
       draft.clearValue()
     } else {
       draft.value = staged.value
@@ -146,40 +158,28 @@ export class Writes {
       draft.valueSize = staged.valueSize
     }
     const type = staged.value === undefined ? RecordType.Tombstone : RecordType.Put
-    this.describe(type, shard, posting, key, batch.time, staged.expiresAt)
+    this.describe(type, key, batch.time, staged.expiresAt)
     draft.continues = continues
-    this.append(shard, posting, key, contents.timeline.version + 1)
+    this.append(key, contents.timeline.version + 1)
   }
 
-  private appendAlone(shard: Shard, posting: number, key: Key, sync: boolean | undefined): Promise<boolean> {
+  private appendAlone(key: Key, sync: boolean | undefined): Promise<boolean> {
     const { log } = this
     log.reserve(this.draft.size, 1)
     try {
-      this.append(shard, posting, key, this.contents.timeline.version + 1)
+      this.append(key, this.contents.timeline.version + 1)
     } catch (error) {
       throw log.abort(error)
     }
     return this.commits.join(sync)
   }
 
-  private append(shard: Shard, posting: number, key: Key, version: number): void {
-    const { contents, draft, write } = this
-    const { appender } = this.log
-    const { location } = write
-    const isPut = draft.type === RecordType.Put
-    contents.timeline.version = draft.version = location.version = version
-    location.partition = appender.partition.id
-    location.offset = appender.append(draft)
-    location.size = appender.pending.size - location.offset
-    location.expiresAt = draft.expiresAt
-    location.standing = isPut ? Standing.Present : Standing.Deleted
-    write.timestamp = draft.timestamp
-    write.previous = draft.previous
+  private append(key: Key, version: number): void {
+    const { contents, draft } = this
+    contents.timeline.version = draft.version = version
+    this.indexer.add(this.log.appender.append(draft), key.hash)
     draft.clearValue()
-
-    contents.directory.apply(shard, posting, key, write)
-    this.undoLog.add(location.offset, contents.directory.replaced)
-    if (isPut) contents.context.operations.puts++
+    if (draft.type === RecordType.Put) contents.context.operations.puts++
     else contents.context.operations.deletes++
   }
 }
