@@ -2,16 +2,11 @@
 import { incremented, TAG_AT, VALUE_BYTES } from '../data/records.js'
 import type { Completion, Driver } from '../stores/driver.js'
 import { Operation, operationAt, type Plan } from './plan.js'
+import { BATCH_SIZE } from './rows.js'
 
-export async function load(
-  driver: Driver,
-  plan: Plan,
-  start: number,
-  end: number,
-  batchSize: number,
-): Promise<void> {
-  for (let at = start; at < end; at += batchSize) {
-    await driver.putMany(plan.keys, plan.values, at, Math.min(end, at + batchSize))
+export async function load(driver: Driver, plan: Plan, start: number, end: number): Promise<void> {
+  for (let at = start; at < end; at += BATCH_SIZE) {
+    await driver.putMany(plan.keys, plan.values, at, Math.min(end, at + BATCH_SIZE))
   }
 }
 

@@ -12,7 +12,6 @@ import { type Plan, planLoad, Planner } from './plan.js'
 import { BATCH_SIZE, CLIENTS, conditionsOf, isLoad, type Row, type Stage, valueBytesOf } from './rows.js'
 import { timeSlices } from './stopwatch.js'
 
-const PRELOAD_BATCH_SIZE = 50_000
 const SLICE_MS = 50
 const MAX_SLICE_LENGTH = 16_384
 const MAX_PLAN_LENGTH = 4_000_000
@@ -44,12 +43,15 @@ export async function enter(assignment: Assignment): Promise<Contestant> {
   return new Server(driver, keys)
 }
 
-/** Fills the directory that the later stages share, in random key order. */
+/**
+ * Fills the directory that the later stages share, in random key order. Larger batches would be quicker, but would leave
+ * lmdb so long a list of free pages that each of its next few hundred commits took ten times as long.
+ */
 export async function preload(store: StoreName, directory: string, keys: number): Promise<void> {
   const values = new Values()
   const plan = planLoad(keys, (id) => values.of(id))
   const driver = await openStore(store, directory, USUAL_CONDITIONS)
-  await load(driver, plan, 0, keys, PRELOAD_BATCH_SIZE)
+  await load(driver, plan, 0, keys)
   auditLoad(driver, plan, keys)
   await settle()
   await driver.close()
@@ -88,7 +90,7 @@ class Loader implements Contestant {
     globalThis.gc?.()
     const { operations, perSecond } = await timeSlices(
       { total: keys, sliceLength: 4 * BATCH_SIZE, boxMs },
-      (start, end) => load(driver, this.plan, start, end, BATCH_SIZE),
+      (start, end) => load(driver, this.plan, start, end),
     )
     auditLoad(driver, this.plan, operations)
     await driver.close()
