@@ -140,7 +140,7 @@ export class Replica implements Engine {
       assert(state, 'an export has a chunk')
       await writer.finish()
     } catch (error) {
-      writer.close()
+      await writer.close()
       for (const { id } of writer.outputs) await folder.remove(partitionName(id)).catch(warn)
       throw error
     }
