@@ -1,4 +1,5 @@
-import { execFile } from 'node:child_process'
+import { execFile, spawnSync } from 'node:child_process'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 
@@ -20,8 +21,18 @@ export async function run(directory, command, ...args) {
   }
 }
 
-/** The path of a runtime's program, from its package on npm, such as `node@22` or `bun`. */
+/**
+ * Installs a runtime, such as `node@22` or `bun@1`, and resolves to its program's path. Bun's makers publish it on npm.
+ * Node's do not, so it comes from conda-forge, and from a third party's npm package only where micromamba is missing.
+ */
 export async function runtimePath(directory, spec) {
-  const script = `${spec.split('@')[0]} -p process.execPath`
+  const [name, version] = spec.split('@')
+  if (name === 'node' && spawnSync('micromamba', ['--version']).status === 0) {
+    const prefix = join(directory, `node-${version}`)
+    const source = ['--override-channels', '--channel', 'conda-forge', `nodejs=${version}`]
+    await run(directory, 'micromamba', 'create', '--yes', '--quiet', '--prefix', prefix, ...source)
+    return join(prefix, 'bin/node')
+  }
+  const script = `${name} -p process.execPath`
   return (await run(directory, 'npx', '--yes', '--package', spec, '--call', script)).trim()
 }
