@@ -1,9 +1,10 @@
-// Each mutant takes out one sync or one rule of merging: [what, file, code, replacement, the tests that must notice].
+// Each mutant takes out one sync, or one rule of indexing or merging: [what, file, code, replacement, the tests that must notice].
 
 const SYNCS = 'test/crash/syncs'
 const CUTS = 'test/crash/power-cuts'
 const MERGES = 'test/crash/merges'
 const MODEL = 'test/model'
+const INDEXER = 'packages/core/test/indexer'
 const REPAIR = 'test/damage/repair'
 
 // prettier-ignore
@@ -35,6 +36,12 @@ export const MUTANTS = [
   ['sync of the files that repair sets aside', 'core/src/admin/repair', 'await to.sync()', '', REPAIR],
   ["sync of a Writer's records", 'record/src/tools/writer', 'this.#log.file.sync()', '', SYNCS],
   ["sync of a Writer's new name", 'record/src/tools/writer', 'directory?.sync()', '', SYNCS],
+
+  ['the directory catches up before a lookup', 'core/src/directory/key-directory', 'this.catchUp()\n    return this.shardAt', 'return this.shardAt', INDEXER],
+  ['the directory catches up before a count', 'core/src/directory/key-directory', 'this.catchUp()\n    this.source', 'this.source', INDEXER],
+  ['the directory catches up before a write to the file', 'core/src/log/log', 'this.listener.aboutToWrite()', '', INDEXER],
+  ['the directory catches up before each step of a clear', 'core/src/writing/clear', 'contents.directory.catchUp()', '', INDEXER],
+  ['a batch hears if the directory cannot catch up', 'core/src/writing/writes', 'this.indexer.catchUp()', '', INDEXER],
 
   ['a tombstone stays while another partition has an older put', 'core/src/merge/round', 'firstDeathIn(others)', 'Infinity', MERGES],
   ['a tombstone stays while the output has an older put', 'core/src/merge/round', 'firstDeathIn(others), this.live.firstDeath', 'firstDeathIn(others)', MODEL],
