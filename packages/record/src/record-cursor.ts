@@ -1,7 +1,7 @@
 import { Block } from './block.js'
 import { crc32 } from './crc.js'
-import { damaged } from './failures.js'
 import type { FirkinError } from './errors.js'
+import { damaged } from './failures.js'
 import type { File } from './file.js'
 import { CRC_BYTES, HEADER_BYTES } from './layout.js'
 import { Fault, RecordView, unknownRecord } from './record-view.js'

@@ -15,11 +15,11 @@ import {
 import { MANIFEST, type Manifest, NEXT_MANIFEST, writeManifest } from '../checkpoint/manifest.js'
 import type { Contents } from '../engines/contents.js'
 import { TASK_RULES } from '../merge/merger.js'
-import { sum } from '../runtime/totals.js'
 import type { Partition } from '../partitions/partition.js'
 import { BACKUP_MARKER } from '../recovery/store-files.js'
 import { isLockFile } from '../runtime/lock.js'
 import { withAnySignal } from '../runtime/promises.js'
+import { sum } from '../runtime/totals.js'
 import { randomId } from '../time/timeline.js'
 
 const REPORT_BYTES = 4 * 1024 * 1024

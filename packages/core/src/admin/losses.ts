@@ -4,8 +4,8 @@ import { NO_POSTING } from '../directory/postings.js'
 import type { Shard } from '../directory/shard.js'
 import type { Contents } from '../engines/contents.js'
 import { decodeKey, versionOf } from '../reading/lookup.js'
+import { type Damage, nameOf, type Surveyed } from './inventory.js'
 import type { Loss } from './reports.js'
-import { type Damage, nameOf, type Surveyed } from './survey.js'
 
 interface LostRecord {
   offset: number

@@ -3,14 +3,16 @@ import { contextFor } from '../api/open.js'
 import { MANIFEST, newSecret, type StoredState } from '../checkpoint/manifest.js'
 import type { Context } from '../engines/context.js'
 import { WriterEngine } from '../engines/writer-engine.js'
-import { greatest, sum } from '../runtime/totals.js'
+import { OpenFiles } from '../partitions/open-files.js'
 import type { StoredPartition } from '../partitions/partition.js'
 import { beginLog, listStore, nextNumber, noStore } from '../recovery/store-files.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
+import { greatest, sum } from '../runtime/totals.js'
 import { randomId } from '../time/timeline.js'
+import { nameOf, type Surveyed } from './inventory.js'
 import { Losses } from './losses.js'
 import type { RepairReport } from './reports.js'
-import { nameOf, Survey, type Surveyed } from './survey.js'
+import { Survey } from './survey.js'
 import { checkIndex, problemsIn } from './verify.js'
 
 const COPY_BYTES = 1024 * 1024
@@ -28,9 +30,9 @@ export async function repairIn(environment: Environment, directory: unknown): Pr
   const context = contextFor(environment, directory, { cacheSize: 0, merge: { auto: false } })
   if (listStore(context.folder).length === 0) throw noStore(context.folder)
   const unlock = await environment.lock(context.folder.path)
-  const survey = new Survey(context, false)
+  const files = new OpenFiles(context.folder, false)
   try {
-    survey.find()
+    const survey = new Survey(files)
     await survey.read()
     const losses = new Losses(survey.partitions)
     const indexProblem = await checkIndex(context, survey, undefined, losses.consult)
@@ -47,7 +49,7 @@ export async function repairIn(environment: Environment, directory: unknown): Pr
       await engine.close()
     }
   } finally {
-    await survey.files.closeAll()
+    await files.closeAll()
     await unlock()
   }
 }

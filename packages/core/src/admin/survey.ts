@@ -1,22 +1,13 @@
-/** Reads every partition of a store through, however damaged, for `verify` and `repair`. */
 import {
   addToSummary,
-  emptySummary,
   endOfContent,
   type Epoch,
-  Fault,
+  type Fault,
   type FirkinError,
-  hasCode,
   isAfter,
   PARTITION_HEADER_BYTES,
-  type PartitionHeader,
-  partitionIdOf,
-  PartitionKind,
-  partitionName,
-  type PartitionSummary,
   type Position,
   readEpoch,
-  readPartitionHeader,
   readState,
   RecordCursor,
   RecordType,
@@ -25,97 +16,34 @@ import {
   type StoreIdentity,
 } from '@firkin/record'
 import { decodeState, type Manifest, type StoredState } from '../checkpoint/manifest.js'
-import type { Context } from '../engines/context.js'
-import { OpenFiles } from '../partitions/open-files.js'
-import { Partition } from '../partitions/partition.js'
+import type { OpenFiles } from '../partitions/open-files.js'
+import type { Partition } from '../partitions/partition.js'
 import { lastSyncMark } from '../recovery/log-tail.js'
-import { findManifest, headerOf, listStore, noStore } from '../recovery/store-files.js'
+import { type Inventory, openPartition, type Surveyed, takeInventory } from './inventory.js'
 
-/** A stretch of a partition that should hold records, and does not. */
-export interface Damage {
-  offset: number
-  size: number
-  /** Completes a sentence that starts with the file's name. */
-  finding: string
-}
-
-export interface Surveyed {
-  /** Its size is the file's. Not there at all if `isMissing`. */
-  source: Partition
-  isMissing: boolean
-  header: PartitionHeader | undefined
-  /** Where its records should end, if anything says so. */
-  expectedSize: number | undefined
-  /** Whether a crash may have torn it. */
-  isTail: boolean
-  /** Its readable records, up to `end`. */
-  summary: PartitionSummary
-  /** Past here is a torn tail, or padding. */
-  end: number
-  damage: Damage[]
-}
-
-export class Survey {
-  manifest: Manifest | undefined
-  manifestDamage: FirkinError | undefined
-  identity!: StoreIdentity
-  /** By id. */
-  readonly partitions: Surveyed[] = []
-  /** The store's partitions that hold nothing that it needs: past a torn tail, or not in the manifest. */
-  readonly leftOut: Surveyed[] = []
+/** Reads every partition of a store through, however damaged, for `verify` and `repair`. */
+export class Survey implements Inventory {
+  readonly manifest: Manifest | undefined
+  readonly manifestDamage: FirkinError | undefined
+  readonly identity: StoreIdentity
+  readonly partitions: Surveyed[]
+  readonly leftOut: Surveyed[]
   readonly epochs = new Map<number, Epoch>()
   /** The newest that was logged. */
   state: StoredState | undefined
   /** Whether any record was written with history on. */
   sawHistory = false
-  readonly files: OpenFiles
-  private synced: Position = { partition: 0, offset: 0 }
+  private synced: Position
 
-  /** With `keepFilesOpen`, a writer elsewhere can do no harm once `find` has returned. */
-  constructor(
-    private readonly context: Context,
-    keepFilesOpen: boolean,
-  ) {
-    this.files = new OpenFiles(context.folder, keepFilesOpen)
-  }
-
-  /** Finds out which files make up the store. */
-  find(): void {
-    const { folder } = this.context
-    try {
-      this.manifest = findManifest(folder)?.manifest
-      if (!this.manifest) throw noStore(folder)
-    } catch (error) {
-      if (!hasCode(error, 'FIRKIN_CORRUPT')) throw error
-      this.manifestDamage = error
-    }
-    const { manifest } = this
-    const names = listStore(folder)
-    const identity = manifest ?? commonestIdentity(names.map((name) => headerOf(folder, name)))
-    if (!identity) throw this.manifestDamage!
-    this.identity = { storeId: identity.storeId, salt: identity.salt }
-    this.synced = manifest?.synced ?? this.synced
-
-    const listed = new Map(manifest?.partitions.map((stored) => [stored.id, stored]))
-    const present = new Set(names.map((name) => partitionIdOf(name) ?? 0).filter((id) => id > 0))
-    // A manifest that names a missing partition may be an old one, and then what replaced that is not in it.
-    const isCurrent = manifest !== undefined && [...listed.keys()].every((id) => present.has(id))
-    for (const id of [...new Set([...listed.keys(), ...present])].sort((a, b) => a - b)) {
-      const partition = this.open(id)
-      const { header } = partition
-      const isOurs = header?.storeId === identity.storeId && header.id === id
-      if (!listed.has(id) && (partition.isMissing || (header && !isOurs))) continue
-      const isMerged = header?.kind === PartitionKind.Merged
-      if (!listed.has(id) && manifest && (isMerged ? isCurrent : id < manifest.activeId)) {
-        if (isOurs) this.leftOut.push(partition)
-        continue
-      }
-      if (!isOurs) partition.header = undefined
-      partition.isTail = listed.has(id) ? id === manifest?.activeId : !isMerged
-      if (!partition.isTail) partition.expectedSize = listed.get(id)?.size
-      this.partitions.push(partition)
-    }
-    this.followChain()
+  /** Opens every file. If `files` keeps them open, a writer elsewhere can do no harm from then on. */
+  constructor(private readonly files: OpenFiles) {
+    const inventory = takeInventory(files)
+    this.manifest = inventory.manifest
+    this.manifestDamage = inventory.manifestDamage
+    this.identity = inventory.identity
+    this.partitions = inventory.partitions
+    this.leftOut = inventory.leftOut
+    this.synced = this.manifest?.synced ?? { partition: 0, offset: 0 }
   }
 
   async read(): Promise<void> {
@@ -149,7 +77,7 @@ export class Survey {
         source.id >= this.synced.partition
     }
     if (this.manifest && !partitions.some(({ source }) => source.id === this.synced.partition)) {
-      partitions.push(this.open(this.synced.partition))
+      partitions.push(openPartition(this.files, this.synced.partition))
       await this.inspect(partitions[partitions.length - 1])
     }
   }
@@ -168,46 +96,6 @@ export class Survey {
       else if (onFault(cursor.offset, cursor.fault)) cursor.skipFault()
       else return
     }
-  }
-
-  private open(id: number): Surveyed {
-    const source = new Partition(emptySummary(id, 0), this.files)
-    let header: PartitionHeader | undefined
-    let isMissing = false
-    try {
-      source.size = source.file.size()
-      header = readPartitionHeader(source.file)
-    } catch (error) {
-      if (!hasCode(error, 'FIRKIN_CORRUPT')) throw error
-      isMissing = true
-    }
-    const summary = emptySummary(id, header?.capacity ?? 0)
-    return {
-      source,
-      isMissing,
-      header,
-      expectedSize: undefined,
-      isTail: false,
-      summary,
-      end: summary.size,
-      damage: [],
-    }
-  }
-
-  /** A log partition's header says how long the one before it is, and so that there is one. */
-  private followChain(): void {
-    const { partitions, manifest } = this
-    const byId = new Map(partitions.map((partition) => [partition.source.id, partition]))
-    for (const { header, source } of byId.values()) {
-      if (header?.kind !== PartitionKind.Log || source.id <= (manifest?.activeId ?? 0)) continue
-      const { id, size } = header.predecessor
-      let before = byId.get(id)
-      // Without a manifest, there is no telling a lost partition from one that was merged away.
-      if (!before && manifest && id > manifest.activeId)
-        partitions.push((before = { ...this.open(id), isTail: true }))
-      if (before) before.expectedSize = size
-    }
-    partitions.sort((a, b) => a.source.id - b.source.id)
   }
 
   /** For a file without a header. Only a log partition is named by another, or has state records. */
@@ -276,15 +164,4 @@ export class Survey {
       this.state = decodeState(readState(record), source.path, offset)
     else this.sawHistory ||= record.previous >= 0
   }
-}
-
-export function nameOf({ source }: Surveyed): string {
-  return partitionName(source.id)
-}
-
-function commonestIdentity(headers: (PartitionHeader | undefined)[]): StoreIdentity | undefined {
-  const votes = new Map<string, number>()
-  for (const header of headers) if (header) votes.set(header.storeId, (votes.get(header.storeId) ?? 0) + 1)
-  const most = Math.max(...votes.values())
-  return headers.find((header) => header && votes.get(header.storeId) === most)
 }

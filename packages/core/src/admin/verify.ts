@@ -5,8 +5,9 @@ import { SavedIndex } from '../checkpoint/saved-index.js'
 import { Shard } from '../directory/shard.js'
 import type { Context } from '../engines/context.js'
 import { besideWriter } from '../engines/reader-engine.js'
-import { sum } from '../runtime/totals.js'
+import { OpenFiles } from '../partitions/open-files.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
+import { sum } from '../runtime/totals.js'
 import type { Job } from '../runtime/turns.js'
 import type { Problem, VerifyReport } from './reports.js'
 import { Survey } from './survey.js'
@@ -20,9 +21,9 @@ export function verify(directory: string | URL): Promise<VerifyReport> {
 export async function verifyIn(environment: Environment, directory: unknown): Promise<VerifyReport> {
   const context = contextFor(environment, directory, { readOnly: true, cacheSize: 0 })
   return besideWriter(context, async (confirm) => {
-    const survey = new Survey(context, true)
+    const files = new OpenFiles(context.folder, true)
     try {
-      survey.find()
+      const survey = new Survey(files)
       const indexProblem = await checkIndex(context, survey, confirm)
       await survey.read()
       const problems = [...problemsIn(survey), ...(indexProblem ? [indexProblem] : [])]
@@ -32,7 +33,7 @@ export async function verifyIn(environment: Environment, directory: unknown): Pr
         problems,
       }
     } finally {
-      await survey.files.closeAll()
+      await files.closeAll()
     }
   })
 }

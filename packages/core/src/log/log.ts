@@ -4,26 +4,22 @@ import {
   draftEpoch,
   draftState,
   draftSyncMark,
-  emptySummary,
-  encodePartitionHeader,
   type Epoch,
-  type File,
   FirkinError,
   PARTITION_HEADER_BYTES,
-  PartitionKind,
   partitionName,
   type Position,
 } from '@firkin/record'
 import type { Contents } from '../engines/contents.js'
 import { storeClosed } from '../partitions/open-files.js'
-import { Alarm } from '../runtime/clock.js'
 import { Appender } from './appender.js'
+import { Successor } from './successor.js'
+import { SyncSchedule } from './sync-schedule.js'
 import { Syncer } from './syncer.js'
 
 /** A posting has 51 bits for its version. */
 const MAX_VERSION = 2 ** 51 - 1
 
-const EARLY_SYNC_BYTES = 64 * 1024 * 1024
 const MAX_UNSYNCED_PARTITIONS = 32
 
 /** Hears what became of the records appended since it last heard. */
@@ -52,12 +48,11 @@ export class Log {
   private unannounced: Epoch[] | undefined = []
   private stateIsDue = true
   private markIsDue = false
-  /** Created, but still without its header. Nothing more may go into its predecessor. */
-  private successor: { id: number; file: File } | undefined
 
   private readonly reservedVersions: number
   private readonly mark = new Draft()
-  private readonly syncAlarm: Alarm
+  private readonly successor: Successor
+  private readonly schedule: SyncSchedule
 
   /** The log is durable so far. A replica's is given its versions, and never begins an epoch itself. */
   constructor(
@@ -65,7 +60,7 @@ export class Log {
     readonly isReplica: boolean,
   ) {
     const { context, partitions, identity, timeline, records, expiry } = contents
-    const { folder, settings, clock } = context
+    const { folder, settings } = context
     const file = folder.open(partitionName(partitions.active.id), 'write')
     try {
       partitions.active.capacity = settings.partitionSize
@@ -77,7 +72,8 @@ export class Log {
     }
     this.writtenVersion = timeline.version
     this.reservedVersions = context.environment.thresholds.reservedVersions
-    this.syncAlarm = new Alarm(clock, () => this.syncInBackground())
+    this.successor = new Successor(contents)
+    this.schedule = new SyncSchedule(context, () => this.sync())
     this.syncer.onSynced = () => {
       this.markIsDue = this.needsAttention = true
       context.sync.unsyncedBytes = this.syncer.unsyncedBytes
@@ -157,7 +153,7 @@ export class Log {
     if (hasData) this.writtenVersion = appender.pending.lastVersion
     syncer.noteWritten(bytes, this.writtenVersion)
     this.listener.written(bytes)
-    if (hasData) this.scheduleSync(bytes)
+    if (hasData) this.schedule.noteWritten(bytes, syncer.unsyncedBytes)
   }
 
   /** Undoes what is pending, in memory and on disk. Returns the error that its writes get. */
@@ -211,12 +207,12 @@ export class Log {
   }
 
   pad(): void {
-    if (!this.successor && !this.syncer.failure) this.appender.pad()
+    if (!this.successor.isBegun && !this.syncer.failure) this.appender.pad()
   }
 
   /** For a store that is closing, whose last sync is up to its checkpoint. */
   quiesce(): void {
-    this.syncAlarm.stop()
+    this.schedule.stop()
   }
 
   close(): void {
@@ -224,7 +220,7 @@ export class Log {
     this.refusal = storeClosed(this.contents.context.folder)
     this.needsAttention = true
     this.appender.unpad()
-    this.successor?.file.close()
+    this.successor.close()
     this.syncer.close()
   }
 
@@ -232,23 +228,10 @@ export class Log {
     return this.unannounced?.at(-1)?.base ?? this.writtenVersion
   }
 
-  private scheduleSync(bytes: number): void {
-    const { context } = this.contents
-    const before = this.syncer.unsyncedBytes - bytes
-    context.sync.unsyncedBytes = before + bytes
-    if (before < EARLY_SYNC_BYTES && before + bytes >= EARLY_SYNC_BYTES) this.syncAlarm.within(0)
-    else if (!this.syncAlarm.isSet) this.syncAlarm.within(context.settings.syncInterval)
-  }
-
-  private syncInBackground(): void {
-    // The syncer has already warned of a failure.
-    void this.contents.context.track(this.sync().catch(() => {}))
-  }
-
   private attend(): void {
     const refusal = this.refusal ?? this.syncer.failure
     if (refusal) throw refusal
-    if (this.successor) this.rotate()
+    if (this.successor.isBegun) this.rotate()
     if (this.unannounced) {
       this.appendAnnouncement()
       this.syncer.syncInline()
@@ -298,38 +281,24 @@ export class Log {
 
   private rotate(): void {
     const { appender, syncer } = this
-    const { context, partitions, identity } = this.contents
-    const { partition: old } = appender
     this.flushOrThrow()
     if (syncer.unsyncedPartitions >= MAX_UNSYNCED_PARTITIONS) syncer.syncInline()
 
-    const capacity = context.settings.partitionSize
+    const { summary, file } = this.createSuccessor()
+    appender.unpad()
+    syncer.noteSealed(appender.file)
+    appender.moveTo(this.contents.partitions.rotate(summary), file)
+    syncer.noteWritten(PARTITION_HEADER_BYTES, this.writtenVersion)
+    this.schedule.noteSealed()
+    // Merges drop state records, but never take the active partition.
+    this.appendState()
+  }
+
+  private createSuccessor(): ReturnType<Successor['create']> {
     try {
-      if (!this.successor) {
-        const id = partitions.takeIds(1)
-        this.successor = { id, file: context.folder.open(partitionName(id), 'create') }
-      }
-      const header = encodePartitionHeader({
-        ...identity,
-        kind: PartitionKind.Log,
-        id: this.successor.id,
-        capacity,
-        createdAt: context.clock.now(),
-        predecessor: { id: old.id, size: old.size, version: old.lastVersion },
-      })
-      this.successor.file.write(header, 0, header.length, 0)
+      return this.successor.create(this.appender.partition)
     } catch (error) {
       throw this.abort(error)
     }
-
-    const { id, file } = this.successor
-    this.successor = undefined
-    appender.unpad()
-    syncer.noteSealed(appender.file)
-    appender.moveTo(partitions.rotate(emptySummary(id, capacity)), file)
-    syncer.noteWritten(PARTITION_HEADER_BYTES, this.writtenVersion)
-    this.syncAlarm.within(0)
-    // Merges drop state records, but never take the active partition.
-    this.appendState()
   }
 }

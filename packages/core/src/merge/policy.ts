@@ -2,8 +2,8 @@
 import { PARTITION_HEADER_BYTES } from '@firkin/record'
 import type { MergeWindow } from '../api/types.js'
 import type { Contents } from '../engines/contents.js'
-import { sum } from '../runtime/totals.js'
 import type { Partition } from '../partitions/partition.js'
+import { sum } from '../runtime/totals.js'
 
 /** A round reads at most about this much, so that it needs little spare disk; or more, to pay for a large index. */
 const ROUND_PARTITIONS = 8
