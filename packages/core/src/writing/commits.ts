@@ -2,6 +2,7 @@ import type { FirkinError } from '@firkin/record'
 import type { Context } from '../engines/context.js'
 import type { Log } from '../log/log.js'
 import { Deferred } from '../runtime/promises.js'
+import { keepShapeOf } from '../runtime/shapes.js'
 
 /** Past this, writers wait for the disk, rather than the kernel making the event loop wait in a write. */
 const MAX_UNSYNCED_BYTES = 512 * 1024 * 1024
@@ -17,6 +18,9 @@ class Group {
 
   constructor(readonly versionBefore: number) {}
 }
+
+keepShapeOf(new Group(0))
+keepShapeOf(new Deferred())
 
 /** Group commit: writes made together are written together, from a microtask, and acknowledged together. */
 export class Commits {

@@ -20,6 +20,7 @@ import {
   wordsFor,
 } from '@firkin/record'
 import type { DeleteOptions, PutOptions, WriteOptions } from '../api/types.js'
+import { keepShapeOf } from '../runtime/shapes.js'
 import { encodeValue } from '../values/value-codec.js'
 
 export const MAX_BATCH_BYTES = 1024 * 1024 * 1024
@@ -147,6 +148,9 @@ export class Batch {
     this.add(write, key.load(operation.key))
   }
 }
+
+keepShapeOf(new Staged())
+keepShapeOf(new Batch(LAST_DATE))
 
 function tooLarge(): FirkinError {
   const message = `A batch or transaction may have ${MAX_BATCH_WRITES} writes and 1 GiB in all. Split it.`

@@ -4,6 +4,7 @@ import type { DeleteOptions, Entry, KeyInput, PutOptions, Transaction } from '..
 import type { Contents } from '../engines/contents.js'
 import type { Log } from '../log/log.js'
 import { readEntry, readValue, versionOf } from '../reading/lookup.js'
+import { keepShapeOf } from '../runtime/shapes.js'
 import { decodeEncoded, encodeValue } from '../values/value-codec.js'
 import { Batch, deadlineOf, ifVersion, Staged, ttl, WRITE_RULES } from './staged.js'
 import type { Writes } from './writes.js'
@@ -159,3 +160,5 @@ class StagingTransaction implements Transaction {
     if (!this.#work.open) throw invalidArgument('This transaction is over. Use it only inside its function.')
   }
 }
+
+keepShapeOf(new StagingTransaction(undefined!, undefined!, undefined!))

@@ -1,0 +1,10 @@
+const specimens: object[] = []
+
+/**
+ * For a class whose instances are all short-lived. A full garbage collection that finds none alive may drop their hidden
+ * class, and with it every optimised function that knew it, so a burst after a quiet spell starts in the interpreter. One
+ * specimen that lives for good prevents that. Its numbers must be of the usual kind: small integers, or not.
+ */
+export function keepShapeOf(specimen: object): void {
+  specimens.push(specimen)
+}
