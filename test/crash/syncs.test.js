@@ -1,14 +1,16 @@
 // The syncs whose absence shows only in a rare sequence of events. The sweeps cover the others.
 import fs from 'node:fs'
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
 import { Writer } from '@firkin/record'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import {
   contentsOf,
+  filesOf,
   fill,
   likeReal,
   MANUAL,
   newMachine,
+  PARTITIONS,
   read,
   replace,
   text,
@@ -25,6 +27,11 @@ async function expectAfterPowerCuts(machine, expected) {
     expect((await next.verify()).problems).toEqual([])
     expect(contentsOf(await next.open(MANUAL))).toEqual(expected)
   }
+}
+
+/** Whether this is a new partition with copies of values that were labelled "second". */
+function isOutput(machine, older, name) {
+  return PARTITIONS.test(name) && !older.includes(name) && read(machine, name).includes('second')
 }
 
 test('a resolved write reaches the disk by itself, within the sync interval', async () => {
@@ -97,6 +104,43 @@ test("a merge's inputs outlive a manifest that was renamed but not yet durable w
   killed.fs.onCall = (operation) => void (operation === 'sync' && cuts.push(...powerCuts(killed)))
   await killed.open(MANUAL)
   for (const next of cuts) expect(contentsOf(await next.open(MANUAL))).toEqual(expected)
+})
+
+test("a merge's outputs are durable, names and bytes, before the manifest that lists them can be", async () => {
+  const machine = newMachine()
+  const db = await machine.open(MANUAL)
+  await fill(db, 12, 'first')
+  const expected = { ...(await fill(db, 12, 'second')), ...(await fill(db, 3, 'third')) }
+  await machine.clock.idle(100)
+  const { fs, clock } = machine
+  const { syncAsync, rename } = fs
+  const older = filesOf(machine, PARTITIONS)
+  fs.syncAsync = async (descriptor) => {
+    if (isOutput(machine, older, basename(fs.descriptors.get(descriptor).path))) await clock.idle(5000)
+    return syncAsync(descriptor)
+  }
+  const cuts = []
+  fs.rename = async (...names) => {
+    await rename.apply(fs, names)
+    cuts.push(...powerCuts(machine))
+  }
+  await db.sync()
+  await db.merge()
+  expect(cuts).not.toEqual([])
+  for (const next of cuts) expect(contentsOf(await next.open(MANUAL))).toEqual(expected)
+})
+
+test('a merge whose last output cannot be synced fails, and keeps its inputs', async () => {
+  const machine = newMachine()
+  const db = await machine.open(MANUAL)
+  await fill(db, 3, 'first')
+  const expected = await fill(db, 3, 'second')
+  await db.sync()
+  const older = filesOf(machine, PARTITIONS)
+  machine.fs.onCall = (operation, path) =>
+    operation === 'sync' && isOutput(machine, older, basename(path)) ? 'EIO' : undefined
+  await expect(db.merge()).rejects.toMatchObject({ code: 'FIRKIN_IO' })
+  await expectAfterPowerCuts(machine, expected)
 })
 
 test('a log partition that recovery cut off does not come back', async () => {
