@@ -24,6 +24,8 @@ export function postingOf(id: number): number {
 
 /** Hears of postings as they come and go. A removed posting still has its key. */
 export interface PostingObserver {
+  /** After this, one `inserted` allocates nothing. */
+  makeRoom(): void
   inserted(id: number): void
   removed(id: number): void
 }
@@ -136,9 +138,16 @@ export class KeyDirectory {
     prefetcher.fetch()
   }
 
-  /** Makes a write the key's current one. `posting` is what `shard.find(key)` gave. */
+  /**
+   * Makes a write the key's current one. `posting` is what `shard.find(key)` gave. Whatever memory that takes is
+   * found before any posting or count changes, so a throw leaves them as they were.
+   */
   apply(shard: Shard, posting: number, key: Key, write: Write): void {
     const { location } = write
+    if (posting === NO_POSTING || !shard.postings.canHold(posting, location)) {
+      shard.makeRoom(key, location)
+      this.observer?.makeRoom()
+    }
     this.changed = true
     this.replaced.partition = 0
     const past = posting === NO_POSTING ? NO_ENTRY : this.supersede(shard, posting, write)

@@ -39,6 +39,10 @@ const GROWTH = 1.25
 const EMPTY = new Int32Array(1)
 const EMPTY_BLOCK = new Block(Buffer.from(EMPTY.buffer))
 
+function lengthFor(keySize: number, hasDeadline: boolean): number {
+  return Word.Key + wordsFor(keySize) + (hasDeadline ? DEADLINE_WORDS : 0)
+}
+
 /** One shard's current postings, each with its key inline, in one array. Freed postings are reused. */
 export class Postings {
   /** The same memory as `words`, for reading keys. Replaced when the arena grows. */
@@ -80,10 +84,16 @@ export class Postings {
     return this.freeWords > FIRST_CAPACITY_WORDS && this.freeWords > this.end / 2
   }
 
+  /** After this, one `add` of the same allocates nothing. */
+  makeRoom(key: Key, location: Location): void {
+    const length = lengthFor(key.size, location.expiresAt !== NEVER)
+    if (this.end + length > this.words.length && !this.freedOf(length)) this.reserve(this.end + length)
+  }
+
   add(key: Key, location: Location): number {
     const keyWords = wordsFor(key.size)
     const hasDeadline = location.expiresAt !== NEVER
-    const posting = this.allocate(Word.Key + keyWords + (hasDeadline ? DEADLINE_WORDS : 0))
+    const posting = this.allocate(lengthFor(key.size, hasDeadline))
     const { words } = this
     words[posting + Word.Hash] = key.hash
     words[posting + Word.Place + Place.Size] = hasDeadline ? PLACE_FLAG : 0
@@ -239,11 +249,16 @@ export class Postings {
   }
 
   private lengthOf(posting: number): number {
-    return Word.Key + wordsFor(this.keySizeOf(posting)) + (this.hasDeadline(posting) ? DEADLINE_WORDS : 0)
+    return lengthFor(this.keySizeOf(posting), this.hasDeadline(posting))
+  }
+
+  /** A freed posting of this length that may be reused, if there is one. */
+  private freedOf(length: number): number | undefined {
+    return this.freeWords > 0 && this.reuseFreed ? this.firstFree!.get(length) : NO_POSTING
   }
 
   private allocate(length: number): number {
-    const freed = this.freeWords > 0 && this.reuseFreed ? this.firstFree!.get(length) : NO_POSTING
+    const freed = this.freedOf(length)
     if (freed) {
       this.firstFree!.set(length, this.words[freed + Word.Hash])
       this.freeWords -= length

@@ -101,6 +101,12 @@ export class Shard {
     this.postings.prefetch(slots[at] >>> TAG_BITS, prefetcher)
   }
 
+  /** After this, one `insert` of the same allocates nothing. */
+  makeRoom(key: Key, location: Location): void {
+    if (this.count >= this.maxCount) this.rehash()
+    this.postings.makeRoom(key, location)
+  }
+
   /** For a key that has no posting. */
   insert(key: Key, location: Location): number {
     if (this.count >= this.maxCount) this.rehash()
@@ -128,19 +134,20 @@ export class Shard {
     this.count--
   }
 
-  /** Moves everything into arrays that just fit. Returns each old posting's new number. */
+  /** Moves everything into arrays that just fit. Returns each old posting's new number. A throw changes nothing. */
   compact(): (posting: number) => number {
     const { postings: old, past: oldPast } = this
     const moved = new Int32Array(old.image.length)
     const scratch = new Superseded()
-    this.postings = new Postings(this.stagger)
-    this.postings.reserve(old.usedWords + 1)
-    this.past = new PastPostings()
+    const postings = new Postings(this.stagger)
+    const past = new PastPostings()
+    postings.reserve(old.usedWords + 1)
     for (let posting = old.next(NO_POSTING); posting !== NO_POSTING; posting = old.next(posting)) {
-      moved[posting] = this.postings.addFrom(old, posting)
-      this.postings.setPast(moved[posting], oldPast.copyList(old.pastOf(posting), this.past, scratch))
+      moved[posting] = postings.addFrom(old, posting)
+      postings.setPast(moved[posting], oldPast.copyList(old.pastOf(posting), past, scratch))
     }
-    this.rehash()
+    this.rehash(postings)
+    this.past = past
     return (posting) => moved[posting]
   }
 
@@ -154,12 +161,13 @@ export class Shard {
     return Math.floor(capacity * (0.52 + 0.33 * this.stagger))
   }
 
-  private rehash(): void {
+  /** Gives `postings` a new table, and adopts both. */
+  private rehash(postings = this.postings): void {
     let capacity = MIN_SLOTS
     while (this.limitOf(capacity) <= Math.max(this.count, this.expectedCount)) capacity *= 2
     this.slots = new Int32Array(capacity)
     this.maxCount = this.limitOf(capacity)
-    const { postings } = this
+    this.postings = postings
     for (let posting = postings.next(NO_POSTING); posting !== NO_POSTING; posting = postings.next(posting)) {
       this.link(posting, postings.hashOf(posting))
     }

@@ -21,6 +21,8 @@ export class Context {
   /** Aborts, with `FIRKIN_CLOSED`, as soon as `close` is called. */
   readonly closing: AbortSignal
   closed = false
+  /** Why the key directory no longer matches the log. Nothing may read it again. */
+  broken: FirkinError | undefined = undefined
   /** Everything that has files open. */
   readonly open = new Set<{ dispose(): Promise<void> }>()
 
@@ -69,6 +71,7 @@ export class Context {
 
   readonly requireOpen = (): void => {
     if (this.closed) throw storeClosed(this.folder)
+    if (this.broken) throw this.broken
   }
 
   /** Makes `close` wait for some work. */

@@ -75,6 +75,7 @@ export class WriterEngine implements Engine {
         indexer.catchUp()
       } catch (error) {
         log.abort(error)
+        if (context.broken) throw context.broken
       }
     }
     contents.sweeper.onSwept = housekeeping.reviewSoon
@@ -87,7 +88,12 @@ export class WriterEngine implements Engine {
         housekeeping.noteWritten(bytes)
       },
       failed(error) {
-        indexer.undo()
+        try {
+          indexer.undo()
+        } catch (cause) {
+          // A log that has failed lets no checkpoint or merge through, so the disk never hears of this.
+          context.broken = log.syncer.fail(cause)
+        }
         commits.noteFailed(error)
       },
     }

@@ -100,7 +100,7 @@ export class Syncer {
   /** Stops the store from taking writes, and returns the error that they get. */
   fail(error: unknown): FirkinError {
     if (this.failure) return this.failure
-    const message = `${messageOf(error)} The store takes no more writes: close and reopen it to learn what was kept.`
+    const message = `${messageOf(error).replace(/\.?$/, '.')} The store takes no more writes: close and reopen it to learn what was kept.`
     this.failure = new FirkinError('FIRKIN_IO', message, { cause: (error as Error).cause ?? error })
     this.context.sync.failed = true
     this.context.warn(this.failure)

@@ -89,6 +89,16 @@ export class KeyOrder implements PostingObserver {
     return position
   }
 
+  /** For one more leaf. */
+  makeRoom(): void {
+    if (this.freeLeaves.length === 0) {
+      const end = this.slabs.push(new Int32Array(SLAB_LEAVES * LEAF_IDS)) * SLAB_LEAVES
+      for (let leaf = end - 1; leaf >= end - SLAB_LEAVES; leaf--) this.freeLeaves.push(leaf)
+    }
+    if (this.leafCount === this.leaves.length) this.leaves = doubled(this.leaves)
+    if (this.leafCount === this.counts.length) this.counts = doubled(this.counts)
+  }
+
   inserted(id: number): void {
     const position = this.seekId(id)
     let rank = position >>> LEAF_SHIFT
@@ -181,14 +191,7 @@ export class KeyOrder implements PostingObserver {
   }
 
   private addLeaf(rank: number): void {
-    if (this.freeLeaves.length === 0) {
-      const end = this.slabs.push(new Int32Array(SLAB_LEAVES * LEAF_IDS)) * SLAB_LEAVES
-      for (let leaf = end - 1; leaf >= end - SLAB_LEAVES; leaf--) this.freeLeaves.push(leaf)
-    }
-    if (this.leafCount === this.leaves.length) {
-      this.leaves = doubled(this.leaves)
-      this.counts = doubled(this.counts)
-    }
+    this.makeRoom()
     this.leaves.copyWithin(rank + 1, rank, this.leafCount)[rank] = this.freeLeaves.pop()!
     this.counts.copyWithin(rank + 1, rank, this.leafCount++)[rank] = 0
   }

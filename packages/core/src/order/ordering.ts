@@ -48,7 +48,7 @@ export class Ordering {
     const note = (id: number, inserted: number): void => {
       if (shardIndexOf(id) < gathered) changes.push(id, inserted)
     }
-    directory.observer = { inserted: (id) => note(id, 1), removed: (id) => note(id, 0) }
+    directory.observer = { makeRoom() {}, inserted: (id) => note(id, 1), removed: (id) => note(id, 0) }
     try {
       let ids: Int32Array = new Int32Array(directory.count + 1024)
       let count = 0

@@ -28,8 +28,8 @@ export class Indexer {
     private readonly contents: Contents,
     private readonly appender: Appender,
   ) {
-    this.undoLog = new UndoLog(contents)
     this.key = new Key(contents.identity.secret)
+    this.undoLog = new UndoLog(contents, this.key)
   }
 
   /** For the record that was just appended. Its key's shard must be loaded. */
@@ -81,6 +81,7 @@ export class Indexer {
 
     const key = this.key.loadHashed(record.block, record.keyStart, record.keySize, hash)
     const shard = directory.shardFor(key)
+    this.undoLog.makeRoom()
     directory.apply(shard, shard.find(key), key, write)
     this.undoLog.add(offset, directory.replaced)
   }

@@ -1,4 +1,4 @@
-import { Key, RecordView } from '@firkin/record'
+import { type Key, RecordView } from '@firkin/record'
 import { Location } from '../directory/location.js'
 import type { Contents } from '../engines/contents.js'
 import type { Tail } from '../partitions/records.js'
@@ -19,13 +19,25 @@ const USUAL_LENGTH = 4096 * Field.Count
 
 /** What each unwritten record replaced in the key directory, so that a failed write can be taken back. */
 export class UndoLog {
-  private entries = new Float64Array(USUAL_LENGTH)
+  private readonly usualEntries = new Float64Array(USUAL_LENGTH)
+  private entries = this.usualEntries
   private length = 0
 
-  constructor(private readonly contents: Contents) {}
+  /** `key` is scratch space. */
+  constructor(
+    private readonly contents: Contents,
+    private readonly key: Key,
+  ) {}
+
+  /** For one `add`. Once the directory has changed, it is too late to fail. */
+  makeRoom(): void {
+    if (this.length < this.entries.length) return
+    const entries = new Float64Array(this.entries.length * 2)
+    entries.set(this.entries)
+    this.entries = entries
+  }
 
   add(recordOffset: number, replaced: Location): void {
-    if (this.length === this.entries.length) this.grow()
     const { entries, length: at } = this
     this.length += Field.Count
     entries[at + Field.RecordOffset] = recordOffset
@@ -40,12 +52,11 @@ export class UndoLog {
 
   clear(): void {
     this.length = 0
-    if (this.entries.length > 16 * USUAL_LENGTH) this.entries = new Float64Array(USUAL_LENGTH)
+    if (this.entries.length > 16 * USUAL_LENGTH) this.entries = this.usualEntries
   }
 
   undo({ block, blockOffset }: Tail): void {
-    const { entries, contents } = this
-    const key = new Key(contents.identity.secret)
+    const { entries, contents, key } = this
     const record = new RecordView()
     const replaced = new Location()
     for (let at = this.length - Field.Count; at >= 0; at -= Field.Count) {
@@ -59,11 +70,5 @@ export class UndoLog {
       contents.directory.undo(key.loadFrom(block, record.keyStart, record.keySize), record.version, replaced)
     }
     this.clear()
-  }
-
-  private grow(): void {
-    const entries = new Float64Array(this.entries.length * 2)
-    entries.set(this.entries)
-    this.entries = entries
   }
 }
