@@ -2,10 +2,11 @@ import { CRC_BYTES, HEADER_BYTES, messageOf } from '@firkin/record'
 import type { Recovery } from '../api/types.js'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { allShards, readTail, recover, type Recovered } from '../recovery/recover.js'
-import { findManifest, listStore, noStore } from '../recovery/store-files.js'
+import { findManifest, noStore } from '../recovery/store-files.js'
 import { Alarm } from '../runtime/clock.js'
 import { Queue } from '../runtime/promises.js'
 import { finishNow } from '../runtime/turns.js'
+import { besideWriter } from './access.js'
 import type { Contents } from './contents.js'
 import type { Context } from './context.js'
 import { type Engine, readOnly } from './engine.js'
@@ -14,30 +15,6 @@ const FOLLOW_MS = 25
 const FAILED_FOLLOW_MS = 1000
 /** More than a writer's padding, within which a file changes without growing. */
 const LONG_TAIL_BYTES = 1024 * 1024
-/** Each attempt fails only if the writer has finished a checkpoint within it. */
-const MAX_ATTEMPTS = 50
-
-/**
- * Runs `read` until it has done so without a writer replacing the manifest under it. `read` opens every file that it
- * needs and then calls `confirm`: from there on, nothing that a writer deletes matters.
- */
-export async function besideWriter<T>(
-  { folder }: Context,
-  read: (confirm: () => void) => Promise<T>,
-): Promise<T> {
-  listStore(folder)
-  for (let attempt = 1; ; attempt++) {
-    const head = headOf(folder.read(MANIFEST, 64))
-    const isStale = (): boolean => attempt < MAX_ATTEMPTS && headOf(folder.read(MANIFEST, 64)) !== head
-    try {
-      return await read(() => {
-        if (isStale()) throw new Error('The manifest was replaced.')
-      })
-    } catch (error) {
-      if (!isStale()) throw error
-    }
-  }
-}
 
 /** What a reader has loaded, and how it tells whether that is still a prefix of the store. */
 interface Loaded extends Recovered {

@@ -1,12 +1,12 @@
 import { invalidArgument, isAfter } from '@firkin/record'
 import type { MergeResult, Recovery } from '../api/types.js'
 import { Checkpointer } from '../checkpoint/checkpointer.js'
-import { MANIFEST } from '../checkpoint/manifest.js'
 import { Log } from '../log/log.js'
 import { Merger } from '../merge/merger.js'
+import { createStore } from '../recovery/new-store.js'
 import { recover, type Recovered } from '../recovery/recover.js'
 import { settle } from '../recovery/settle.js'
-import { createStore, findManifest, listStore, noStore } from '../recovery/store-files.js'
+import { findManifest } from '../recovery/store-files.js'
 import type { Unlock } from '../runtime/lock.js'
 import { clearRange } from '../writing/clear.js'
 import { Commits } from '../writing/commits.js'
@@ -17,26 +17,6 @@ import type { Contents } from './contents.js'
 import type { Context } from './context.js'
 import type { Engine } from './engine.js'
 import { Housekeeping } from './housekeeping.js'
-
-/** Takes the lock of a directory that has a store, or that may be given one. */
-export async function lockStore({ folder, settings, environment }: Context): Promise<Unlock> {
-  if (!listStore(folder).includes(MANIFEST)) {
-    if (!settings.createIfMissing && !findManifest(folder)) throw noStore(folder)
-    await folder.create()
-  }
-  return environment.lock(folder.path)
-}
-
-/** Runs `start` with the lock, which passes to what it makes, or is given back if it fails. */
-export async function underLock<T>(lock: Promise<Unlock>, start: (unlock: Unlock) => Promise<T>): Promise<T> {
-  const unlock = await lock
-  try {
-    return await start(unlock)
-  } catch (error) {
-    await unlock()
-    throw error
-  }
-}
 
 /** Wires together everything that changes a store. */
 export class WriterEngine implements Engine {

@@ -1,14 +1,10 @@
-/** Which of a directory's files are a store's, and how a store begins. */
+/** Which of a directory's files are a store's. */
 import {
   corrupt,
   decodePartitionHeader,
-  emptySummary,
-  encodePartitionHeader,
   errnoOf,
   FirkinError,
   type Folder,
-  newIdentity,
-  NO_PREDECESSOR,
   PARTITION_HEADER_BYTES,
   PARTITION_MAGIC,
   type PartitionHeader,
@@ -23,14 +19,10 @@ import {
   MANIFEST,
   type Manifest,
   MANIFEST_MAGIC,
-  newSecret,
   NEXT_MANIFEST,
   readManifestBytes,
-  writeManifest,
 } from '../checkpoint/manifest.js'
-import type { Context } from '../engines/context.js'
 import { greatest } from '../runtime/totals.js'
-import { randomId } from '../time/timeline.js'
 
 /** In a directory from the first moment of a backup to the last. */
 export const BACKUP_MARKER = 'unfinished-backup'
@@ -138,56 +130,4 @@ export function isOurs(folder: Folder, name: string, storeId?: string, afterGene
 
 function startsWith(bytes: Buffer, prefix: Buffer): boolean {
   return prefix.equals(bytes.subarray(0, prefix.length))
-}
-
-export async function createStore(context: Context): Promise<Manifest> {
-  await context.folder.remove(partitionName(1))
-  const state = {
-    origin: randomId(),
-    history: false as const,
-    historyFloor: { version: 0, time: 0 },
-    feedFloor: 0,
-    horizons: [],
-  }
-  const store = {
-    ...newIdentity(),
-    secret: newSecret(context.environment),
-    partitions: [],
-    version: 0,
-    epochs: [],
-    state,
-    closed: true,
-    copy: false,
-  }
-  return beginLog(context, store, 1)
-}
-
-export type SealedStore = Omit<Manifest, 'layout' | 'activeId' | 'nextId' | 'synced' | 'index'>
-
-/** Makes a store of sealed partitions, by giving it an empty log partition and a manifest without an index. */
-export async function beginLog(
-  { folder, clock, settings }: Context,
-  store: SealedStore,
-  id: number,
-): Promise<Manifest> {
-  const capacity = settings.partitionSize
-  const header = {
-    ...store,
-    kind: PartitionKind.Log,
-    id,
-    capacity,
-    createdAt: clock.now(),
-    predecessor: NO_PREDECESSOR,
-  }
-  await folder.write(partitionName(id), encodePartitionHeader(header))
-  const manifest: Manifest = {
-    ...store,
-    layout: randomId(),
-    partitions: [...store.partitions, emptySummary(id, capacity)],
-    activeId: id,
-    nextId: id + 1,
-    synced: { partition: id, offset: PARTITION_HEADER_BYTES },
-  }
-  await writeManifest(folder, manifest)
-  return manifest
 }

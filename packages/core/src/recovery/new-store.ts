@@ -1,0 +1,65 @@
+/** How a store begins: empty, or from partitions that a repair or a download has made. */
+import {
+  emptySummary,
+  encodePartitionHeader,
+  newIdentity,
+  NO_PREDECESSOR,
+  PARTITION_HEADER_BYTES,
+  PartitionKind,
+  partitionName,
+} from '@firkin/record'
+import { type Manifest, newSecret, writeManifest } from '../checkpoint/manifest.js'
+import type { Context } from '../engines/context.js'
+import { randomId } from '../time/timeline.js'
+
+export async function createStore(context: Context): Promise<Manifest> {
+  await context.folder.remove(partitionName(1))
+  const state = {
+    origin: randomId(),
+    history: false as const,
+    historyFloor: { version: 0, time: 0 },
+    feedFloor: 0,
+    horizons: [],
+  }
+  const store = {
+    ...newIdentity(),
+    secret: newSecret(context.environment),
+    partitions: [],
+    version: 0,
+    epochs: [],
+    state,
+    closed: true,
+    copy: false,
+  }
+  return beginLog(context, store, 1)
+}
+
+export type SealedStore = Omit<Manifest, 'layout' | 'activeId' | 'nextId' | 'synced' | 'index'>
+
+/** Makes a store of sealed partitions, by giving it an empty log partition and a manifest without an index. */
+export async function beginLog(
+  { folder, clock, settings }: Context,
+  store: SealedStore,
+  id: number,
+): Promise<Manifest> {
+  const capacity = settings.partitionSize
+  const header = {
+    ...store,
+    kind: PartitionKind.Log,
+    id,
+    capacity,
+    createdAt: clock.now(),
+    predecessor: NO_PREDECESSOR,
+  }
+  await folder.write(partitionName(id), encodePartitionHeader(header))
+  const manifest: Manifest = {
+    ...store,
+    layout: randomId(),
+    partitions: [...store.partitions, emptySummary(id, capacity)],
+    activeId: id,
+    nextId: id + 1,
+    synced: { partition: id, offset: PARTITION_HEADER_BYTES },
+  }
+  await writeManifest(folder, manifest)
+  return manifest
+}
