@@ -44,6 +44,23 @@ test.each([
   expect(existsSync(directory)).toBe(false)
 })
 
+test('a read that takes no options refuses them, rather than answer another question', async () => {
+  const db = await openStore({ history: true })
+  await db.put('key', 'value')
+  const refusal = failure('INVALID_ARGUMENT', 'no option "atVersion"')
+  const past = { atVersion: 0 }
+  const expectRefusals = (source, calls) => {
+    for (const call of calls) expect(() => source[call]('key', past)).toThrow(refusal)
+  }
+  expectRefusals(db, ['getEntry', 'has', 'history'])
+  expectRefusals(db.snapshot(), ['get', 'getEntry', 'has'])
+  await db.transaction((tx) => expectRefusals(tx, ['get', 'getEntry', 'has']))
+  await expect(db.getMany(['key'], past)).rejects.toEqual(refusal)
+  expect(() => db.snapshot(past)).toThrow(refusal)
+  expect(() => db.scan({ prefix: 'other' })).toThrow(failure('INVALID_ARGUMENT', 'no option "prefix"'))
+  expect(['key', 'other'].filter(db.has, db)).toEqual(['key'])
+})
+
 test('an unknown option of any call is refused by name', async () => {
   const db = await openStore()
   const wrong = { typo: 1 }

@@ -63,10 +63,19 @@ export function checkOptions<T>(options: unknown, rules: Rules<T>, prefix = ''):
     const value = options[name]
     const rule = rules[name as keyof T]
     if (value !== undefined && !rule.accepts(value, prefix + name)) {
-      throw invalidArgument(`The option "${prefix}${name}" must be ${rule.expected}, not ${describe(value)}.`)
+      // "Must be an object with…, not an object" would only puzzle.
+      const found = isObject(value) && rule.expected.startsWith('an object') ? '' : `, not ${describe(value)}`
+      throw invalidArgument(`The option "${prefix}${name}" must be ${rule.expected}${found}.`)
     }
   }
   return options as Partial<T>
+}
+
+/** For a call that takes none, and would otherwise seem to have heeded them. An index from `map` is let pass. */
+export function refuseOptions(options: unknown, call: string): void {
+  if (!isObject(options)) return
+  const name = Object.keys(options).find((name) => options[name] !== undefined)
+  if (name) throw invalidArgument(`There is no option "${name}": ${call} takes none.`)
 }
 
 export function isObject(value: unknown): value is Record<string, unknown> {

@@ -23,7 +23,7 @@ export interface Stats {
   diskBytes: number
   /** The records that can be read: current, in the history, or held by a snapshot. */
   liveBytes: number
-  /** What merging every partition would free. */
+  /** What merging every partition would free, but for a few hundred bytes of the log's own records. */
   deadBytes: number
   /** The memory of the key directory and the key order. */
   indexBytes: number

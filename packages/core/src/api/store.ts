@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events'
-import { asFirkinError, type FirkinError } from '@firkin/record'
+import { asFirkinError, type FirkinError, refuseOptions } from '@firkin/record'
 import { backup } from '../admin/backup.js'
 import type { Contents } from '../engines/contents.js'
 import { type Engine, statsOf } from '../engines/engine.js'
@@ -69,17 +69,23 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
   }
 
   /** The value with its version, timestamp and deadline, or `undefined`. Costs as `get` does. */
-  getEntry(key: api.KeyInput): api.Entry<V> | undefined {
+  getEntry(key: api.KeyInput): api.Entry<V> | undefined
+  getEntry(key: api.KeyInput, options?: unknown): api.Entry<V> | undefined {
+    refuseOptions(options, 'getEntry')
     return readEntry(this.#contents, key) as api.Entry<V> | undefined
   }
 
   /** The values as of the call, in the order of the keys. Disk reads happen off the event loop. */
-  async getMany(keys: readonly api.KeyInput[]): Promise<(V | undefined)[]> {
+  getMany(keys: readonly api.KeyInput[]): Promise<(V | undefined)[]>
+  async getMany(keys: readonly api.KeyInput[], options?: unknown): Promise<(V | undefined)[]> {
+    refuseOptions(options, 'getMany')
     return this.#engine.context.track(readMany(this.#contents, keys)) as Promise<(V | undefined)[]>
   }
 
   /** Whether the key is present. From memory. */
-  has(key: api.KeyInput): boolean {
+  has(key: api.KeyInput): boolean
+  has(key: api.KeyInput, options?: unknown): boolean {
+    refuseOptions(options, 'has')
     return versionOf(this.#contents, key) !== 0
   }
 
@@ -134,7 +140,9 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
   }
 
   /** Every entry as of the call, in disk order. It reads each partition through once, and sorts nothing. */
-  scan(): AsyncIterableIterator<[api.KeyOutput, V]> {
+  scan(): AsyncIterableIterator<[api.KeyOutput, V]>
+  scan(options?: unknown): AsyncIterableIterator<[api.KeyOutput, V]> {
+    refuseOptions(options, 'scan')
     return scan(this.#contents) as AsyncIterableIterator<[api.KeyOutput, V]>
   }
 
@@ -144,12 +152,16 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
   }
 
   /** A frozen view. Free to take; until it is closed or collected, what later writes replace is kept for it. */
-  snapshot(): api.Snapshot<V> {
+  snapshot(): api.Snapshot<V>
+  snapshot(options?: unknown): api.Snapshot<V> {
+    refuseOptions(options, 'snapshot')
     return new ViewSnapshot(this.#contents)
   }
 
   /** The key's kept versions, newest first, the current one included. Costs a `get` for each. */
-  history(key: api.KeyInput): api.HistoryEntry<V>[] {
+  history(key: api.KeyInput): api.HistoryEntry<V>[]
+  history(key: api.KeyInput, options?: unknown): api.HistoryEntry<V>[] {
+    refuseOptions(options, 'history')
     return readHistory(this.#contents, key) as api.HistoryEntry<V>[]
   }
 

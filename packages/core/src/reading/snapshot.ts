@@ -1,4 +1,4 @@
-import { FirkinError } from '@firkin/record'
+import { FirkinError, refuseOptions } from '@firkin/record'
 import type { Entry, KeyInput, KeyOutput, Range, RangeIterator, Snapshot } from '../api/types.js'
 import type { Contents } from '../engines/contents.js'
 import { RangeCursor } from '../order/range-cursor.js'
@@ -20,15 +20,18 @@ export class ViewSnapshot<V> implements Snapshot<V> {
     this.version = this.#view.version
   }
 
-  get(key: KeyInput): V | undefined {
+  get(key: KeyInput, options?: unknown): V | undefined {
+    refuseOptions(options, "a snapshot's get")
     return readValue(this.#contents, key, this.#view) as V | undefined
   }
 
-  getEntry(key: KeyInput): Entry<V> | undefined {
+  getEntry(key: KeyInput, options?: unknown): Entry<V> | undefined {
+    refuseOptions(options, "a snapshot's getEntry")
     return readEntry(this.#contents, key, this.#view) as Entry<V> | undefined
   }
 
-  has(key: KeyInput): boolean {
+  has(key: KeyInput, options?: unknown): boolean {
+    refuseOptions(options, "a snapshot's has")
     return versionOf(this.#contents, key, this.#view) !== 0
   }
 

@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer'
-import { checkOptions, describe, invalidArgument, NEVER, ValueType } from '@firkin/record'
+import { checkOptions, describe, invalidArgument, NEVER, refuseOptions, ValueType } from '@firkin/record'
 import type { DeleteOptions, Entry, KeyInput, PutOptions, Transaction } from '../api/types.js'
 import type { Contents } from '../engines/contents.js'
 import type { Log } from '../log/log.js'
@@ -79,17 +79,20 @@ class StagingTransaction implements Transaction {
     this.#work = work
   }
 
-  get(key: KeyInput): unknown {
+  get(key: KeyInput, options?: unknown): unknown {
+    refuseOptions(options, "a transaction's get")
     const index = this.#indexOf(key)
     return index < 0 ? readValue(this.#contents, key) : this.#entryAt(index)?.value
   }
 
-  getEntry(key: KeyInput): Entry | undefined {
+  getEntry(key: KeyInput, options?: unknown): Entry | undefined {
+    refuseOptions(options, "a transaction's getEntry")
     const index = this.#indexOf(key)
     return index < 0 ? readEntry(this.#contents, key) : this.#entryAt(index)
   }
 
-  has(key: KeyInput): boolean {
+  has(key: KeyInput, options?: unknown): boolean {
+    refuseOptions(options, "a transaction's has")
     return this.#versionOf(key) !== 0
   }
 
