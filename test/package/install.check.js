@@ -81,8 +81,10 @@ describe('with the optional peers', () => {
       'lru-cache',
     ])
     const engine = readFileSync(installed(withPeers, 'dist/engine.cjs'), 'utf8')
-    const parts = [...engine.matchAll(/^\/\/ packages\/([\w-]+)\//gm)].map(([, part]) => part)
-    expect([...new Set(parts)].sort()).toEqual(['core', 'record'])
+    const sources = [...engine.matchAll(/^\/\/ packages\/(\S+)/gm)].map(([, path]) => path)
+    const parts = sources.map((path) => /^(core|record)\//.exec(path)?.[1] ?? path)
+    // The main thread builds the set that tells a worker which records are live.
+    expect([...new Set(parts)].sort()).toEqual(['core', 'merge-worker/src/offset-set.ts', 'record'])
   })
 })
 
