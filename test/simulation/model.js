@@ -7,7 +7,8 @@ import assert from 'node:assert/strict'
  * - `resolved`, `synced`: it must survive a process crash, or a power cut;
  * - `undone`: it was refused, and must not;
  * - `expired`: the clock has passed its deadline;
- * - `forfeit`: at some time it was outside the history's limits, so the store need not have it.
+ * - `forfeit`: at some time it was outside the history's limits, so the store need not have it;
+ * - `outlived`: the history's `age` has passed since it left its key absent, by deleting it or by expiring.
  */
 export class Model {
   writes = []
@@ -20,6 +21,13 @@ export class Model {
 
   copy() {
     return Object.assign(new Model(), this, { writes: this.writes.map((write) => ({ ...write })) })
+  }
+
+  /** A reader may let an absent key's history age out before it sees the write that brought the key back. */
+  forReader() {
+    const model = this.copy()
+    for (const write of model.writes) write.forfeit ||= write.outlived
+    return model
   }
 
   /** The newest write to each key that is present, as a plain `Map`. */
@@ -41,7 +49,11 @@ export class Model {
 
   /** Call after anything that changes the time, the writes or the history setting. */
   observe(now) {
-    for (const write of this.writes) write.expired ||= write.expiresAt <= now
+    for (const write of this.writes) {
+      write.expired ||= write.expiresAt <= now
+      const absentSince = write.value === undefined ? write.timestamp : write.expiresAt
+      write.outlived ||= absentSince + (this.history.age ?? 0) <= now
+    }
     for (const key of new Set(this.writes.map((write) => write.key))) {
       const writes = this.writesTo(key)
       for (const write of writes.slice(this.withinLimits(writes, now))) write.forfeit = true

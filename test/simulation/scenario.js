@@ -115,7 +115,11 @@ export class Scenario {
       (error) => this.expectFault(error),
     )
     await Promise.all(this.#background.splice(0))
-    for (const warning of this.machine.warnings.splice(0)) this.expectFault(warning)
+    for (const warning of this.machine.warnings.splice(0)) {
+      // An index file that cannot be read is rebuilt, with a warning whose cause is the fault.
+      const isRebuild = /^(hashtable|keys|history)\.\d+ cannot be used/.test(warning.message)
+      this.expectFault(isRebuild ? warning.cause : warning)
+    }
     this.machine.assertTidy()
   }
 
@@ -223,7 +227,7 @@ export class Scenario {
     await this.check(async () => {
       this.#reader ??= await machine.open({ readOnly: true })
       await this.#reader.refresh()
-      await this.#checkCopy(this.#reader, this.model)
+      await this.#checkCopy(this.#reader, this.model.forReader())
     })
   }
 

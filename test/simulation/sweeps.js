@@ -124,6 +124,8 @@ async function runWithFault(seed, steps, target) {
   try {
     await scenario.run(steps)
     machine.fs.onCall = () => undefined
+    // A sync that was struck may not have told the store yet.
+    await scenario.sync()
     // Once there is room again, writes go on.
     if (scenario.store.stats().sync.failed) await scenario.reopen()
     await scenario.writes.probe()
