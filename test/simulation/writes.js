@@ -27,7 +27,9 @@ export class RandomWrites {
 
   async #issue(kind, burst, sync = this.scenario.random.chance(0.15)) {
     const { store, model, machine, settings } = this.scenario
-    const { operations } = engines.get(store).context
+    const { context, log } = engines.get(store)
+    const { operations } = context
+    const followsUndo = log.refusal !== undefined
     const rank = burst.issued++
     const appendedBefore = operations.puts + operations.deletes
     const { promise, batch, result } = kind.call(this, store, { sync })
@@ -42,6 +44,8 @@ export class RandomWrites {
     const seen = [...model.writes]
     try {
       const actual = await promise
+      // A write earlier in this turn was undone, which the model has yet to hear. This one rightly found nothing to do.
+      if (followsUndo && !wasAppended && actual === false) return
       if (wasAppended) burst.lastSuccess = Math.max(burst.lastSuccess, rank)
       assert.deepEqual(actual, result)
       assert.equal(wasAppended, batch.length > 0)
@@ -52,7 +56,7 @@ export class RandomWrites {
     } catch (error) {
       this.scenario.expectFault(error)
       // After a failed sync, only reopening tells what was kept.
-      if (engines.get(store).context.sync.failed) return
+      if (context.sync.failed) return
       if (batch.length > 0) burst.firstFailure = Math.min(burst.firstFailure, rank)
       for (const write of batch) write.undone = true
     }

@@ -103,6 +103,19 @@ test('keys expire in a reader without a refresh', async () => {
   await until(() => reader.size === 0)
 })
 
+test('a reader shows a key that was written after the clock was turned back', async () => {
+  const clock = stopClock()
+  const db = await openStore()
+  await db.put('expired', 1, { ttl: 10 })
+  const reader = await openReader(db)
+  clock.now += 10
+  expect(reader.has('expired')).toBe(false)
+  clock.now -= 5000
+  await db.put('fresh', 2, { ttl: 100 })
+  await reader.refresh()
+  expect([reader.get('expired'), reader.get('fresh')]).toEqual([undefined, 2])
+})
+
 test('a follower and its live feed keep up through rotations, merges and a new writer', async () => {
   let db = await openStore(SMALL)
   const follower = await openReader(db, { follow: true })

@@ -145,6 +145,8 @@ export class LogTail {
     const { timeline, partitions, expiry } = contents
     const { active } = partitions
     const { summary, state, synced } = digest
+    // If the clock was turned back, the time that it had reached must not count against these writes.
+    expiry.now()
     if (state !== undefined) contents.adoptState(decodeState(state, active.path, active.size))
     if (synced && isAfter(synced, this.synced)) this.synced = synced
     for (const epoch of digest.epochs) timeline.enter(epoch)

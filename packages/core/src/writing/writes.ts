@@ -90,6 +90,8 @@ export class Writes {
   /** Appends one batch of another store's, `bytes` long, with its own versions and times. */
   replicate(records: Iterable<RecordView>, bytes: number): void {
     const { contents, log } = this
+    // As for a write of its own, the store must notice a clock that was turned back before the version moves on.
+    contents.expiry.now()
     log.reserve(bytes, 0)
     try {
       for (const record of records) {
