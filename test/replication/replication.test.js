@@ -32,6 +32,22 @@ describeWithServer('replication', () => {
     await expect(replica.store.put('a', 1)).rejects.toEqual(withCode('FIRKIN_READ_ONLY'))
   })
 
+  test('a replica shows a key that was written after the clock was turned back', async () => {
+    const scene = await newScene()
+    const db = await scene.open()
+    await scene.publish(db)
+    const replica = await scene.replicate()
+    await db.put('before', 1, { ttl: 60_000 })
+    await replica.waitFor(db.version)
+    expect(replica.store.get('before')).toBe(1)
+    const { now } = Date
+    Date.now = () => now() - 7_200_000
+    onTestFinished(() => void (Date.now = now))
+    await db.put('after', 2, { ttl: 3_600_000 })
+    await replica.waitFor(db.version)
+    expect(replica.store.get('after')).toBe(2)
+  })
+
   test('a replica that starts before its stream exists waits for it', async () => {
     const scene = await newScene()
     const replica = await scene.replicate()
