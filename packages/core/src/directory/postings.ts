@@ -181,6 +181,14 @@ export class Postings {
     return standingAt(this.words, posting + Word.Place) === Standing.Present
   }
 
+  /**
+   * A tombstone that a replay found without what it deleted. Merges may have dropped the key's later records too, so
+   * it says nothing of the time since, and counts for no more than a key without a posting.
+   */
+  isLoneTombstone(posting: number): boolean {
+    return standingAt(this.words, posting + Word.Place) === Standing.Deleted && this.pastOf(posting) === 0
+  }
+
   canHold(posting: number, location: Location): boolean {
     return location.expiresAt === NEVER || this.hasDeadline(posting)
   }

@@ -35,7 +35,7 @@ function* keptVersions(contents: Contents, keyInput: unknown): Generator<Superse
   const key = contents.key.load(keyInput)
   const shard = directory.shardFor(key)
   const posting = shard.find(key)
-  if (posting === NO_POSTING) return
+  if (posting === NO_POSTING || shard.postings.isLoneTombstone(posting)) return
 
   const now = expiry.now()
   let newer = new Superseded()

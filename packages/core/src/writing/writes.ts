@@ -115,7 +115,7 @@ export class Writes {
   private lastVersionOf(key: Key): number {
     const shard = this.contents.directory.shardFor(key)
     const posting = shard.find(key)
-    if (posting === NO_POSTING) return 0
+    if (posting === NO_POSTING || shard.postings.isLoneTombstone(posting)) return 0
     shard.postings.read(posting, this.current)
     return this.current.version
   }
