@@ -1,70 +1,35 @@
 /** Decides how a structured value can be stored so that it comes back as it went in. */
 import { types } from 'node:util'
 import { MAX_VALUE_BYTES } from '@firkin/record'
+import { builtInKindOf } from './built-ins.js'
+import { isDense, MAX_NESTING } from './plain-json.js'
 import { RefusedValue } from './refused-value.js'
-
-export const MAX_NESTING = 256
-
-/** The common case, which needs no copy: JSON would change nothing in the value. */
-export function isPlainJson(value: unknown): boolean {
-  return leastJsonBytes(value, 0) !== NOT_PLAIN
-}
-
-const NOT_PLAIN = -1
-
-/** Counts as it goes, so that a small value that refers to its own parts many times over is refused early. */
-function leastJsonBytes(value: unknown, depth: number): number {
-  if (typeof value === 'string') return value.length + 2
-  if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0) ? 1 : NOT_PLAIN
-  if (typeof value === 'boolean' || value === null) return 4
-  if (typeof value !== 'object' || depth === MAX_NESTING) return NOT_PLAIN
-
-  const prototype: unknown = Object.getPrototypeOf(value)
-  if (prototype !== Object.prototype && prototype !== Array.prototype) return NOT_PLAIN
-  if (Object.getOwnPropertySymbols(value).length > 0) return NOT_PLAIN
-
-  let bytes = 2
-  if (prototype === Object.prototype) {
-    for (const name in value) {
-      bytes = withMember(bytes, (value as Record<string, unknown>)[name], depth)
-      if (bytes === NOT_PLAIN) break
-    }
-    return bytes
-  }
-  const members = Object.values(value)
-  if (!isDense(value as unknown[], members.length)) return NOT_PLAIN
-  for (let index = 0; index < members.length && bytes !== NOT_PLAIN; index++)
-    bytes = withMember(bytes, members[index], depth)
-  return bytes
-}
-
-function withMember(bytes: number, member: unknown, depth: number): number {
-  const memberBytes = leastJsonBytes(member, depth + 1)
-  if (memberBytes === NOT_PLAIN) return NOT_PLAIN
-  if (bytes + memberBytes + 1 > MAX_VALUE_BYTES) throw RefusedValue.tooLarge()
-  return bytes + memberBytes + 1
-}
-
-/** No holes, and no properties besides the elements. */
-function isDense(array: unknown[], propertyCount: number): boolean {
-  if (propertyCount !== array.length) return false
-  for (let index = 0; index < propertyCount; index++) if (!(index in array)) return false
-  return true
-}
+import { SharedParts } from './shared-parts.js'
 
 const STORABLE_ARRAYS = /^(Uint8Clamped|(Int|Uint)(8|16|32)|Float(32|64)|Big(Int|Uint)64)Array$/
 
 /** Stands for a field of a class instance that JSON leaves out. */
 const OMITTED = Symbol('omitted')
 
+interface CopiedPart {
+  copy: unknown
+  bytes: number
+  /** It was not too deep here, so it is not at any lesser depth. */
+  depth: number
+}
+
 /** A copy of a value that has only what JSON or CBOR keeps exactly. Refuses anything else, with its path. */
 export class Portable {
   readonly value: unknown
   needsCbor = false
+  /** A lower bound on its size when encoded. */
+  leastBytes = 0
 
   private readonly path: string[] = ['value']
   private readonly ancestors = new Set<object>()
-  private leastBytes = 0
+  /** Apart, because one part has different copies inside and outside a class instance. */
+  private readonly parts = new SharedParts<CopiedPart>()
+  private readonly instanceParts = new SharedParts<CopiedPart>()
   /** JSON keeps a lone surrogate, and CBOR has no way to. */
   private loneSurrogateAt: string | undefined
   /** Within a class instance, JSON's rules hold. */
@@ -95,9 +60,10 @@ export class Portable {
         if (Object.is(value, -0)) return this.instanceDepth > 0 ? 0 : this.beyondJson(value, '-0')
         return Number.isFinite(value) ? value : this.beyondJson(value, String(value))
       case 'bigint':
+        this.count(value.toString(16).length >> 1)
         return this.beyondJson(value, 'a bigint')
       case 'object':
-        return value && this.copyNested(value)
+        return value && this.copyPart(value)
       default:
         if (this.instanceDepth > 0) return OMITTED
         return value === undefined ? this.beyondJson(value, 'undefined') : this.refuse(`is a ${typeof value}`)
@@ -108,6 +74,21 @@ export class Portable {
     this.count(text.length)
     if (!text.isWellFormed()) this.loneSurrogateAt ??= this.path.join('')
     return text
+  }
+
+  private copyPart(part: object): unknown {
+    const { leastBytes } = this
+    const parts = this.instanceDepth > 0 ? this.instanceParts : this.parts
+    const depth = this.ancestors.size
+    const known = parts.recall(part)
+    if (known && depth <= known.depth) {
+      this.count(known.bytes, 0)
+      return known.copy
+    }
+    const start = parts.steps
+    const copy = this.copyNested(part)
+    parts.offer(part, start, { copy, bytes: this.leastBytes - leastBytes, depth })
+    return copy
   }
 
   private copyNested(value: object): unknown {
@@ -130,17 +111,16 @@ export class Portable {
     }
     if (types.isDate(value)) return this.beyondJson(new Date(value.getTime()), 'a Date')
     if (types.isMap(value)) return this.copyMap(this.beyondJson(value, 'a Map'))
-    if (types.isSet(value)) return new Set(this.copyArray([...this.beyondJson(value, 'a Set')]))
+    if (types.isSet(value)) return this.copySet(this.beyondJson(value, 'a Set'))
 
     const kind = Object.prototype.toString.call(value).slice('[object '.length, -1)
     if (types.isTypedArray(value) && STORABLE_ARRAYS.test(kind)) {
-      this.count(value.byteLength)
+      this.count(value.byteLength, 1)
       return this.beyondJson(value, `a ${kind}`)
     }
-    // A class may name itself, but without toJSON there is no telling whether its fields are all of it.
-    if (kind !== 'Object' && (kind in globalThis || typeof toJSON !== 'function')) {
-      this.refuse(`is a built-in object (${kind}) that would not come back as one. Store its contents`)
-    }
+    const builtIn = builtInKindOf(value, kind, typeof toJSON === 'function')
+    if (builtIn)
+      this.refuse(`is a built-in object (${builtIn}) that would not come back as one. Store its contents`)
     const prototype = Object.getPrototypeOf(value) as object | null
     const isPlain =
       prototype === null || (Object.getPrototypeOf(prototype) === null && 'isPrototypeOf' in prototype)
@@ -162,13 +142,23 @@ export class Portable {
     })
   }
 
+  private copySet(set: ReadonlySet<unknown>): Set<unknown> {
+    const copy = new Set()
+    for (const member of this.copyArray([...set])) copy.add(apartFrom(copy, member))
+    return copy
+  }
+
   private copyMap(map: ReadonlyMap<unknown, unknown>): Map<unknown, unknown> {
-    return new Map(
-      Array.from(map, ([key, value], index) => [
-        this.copyAt(`.keys()[${index}]`, key),
+    const copy = new Map()
+    let index = 0
+    for (const [key, value] of map) {
+      copy.set(
+        apartFrom(copy, this.copyAt(`.keys()[${index}]`, key)),
         this.copyAt(typeof key === 'string' ? `.get(${JSON.stringify(key)})` : `.values()[${index}]`, value),
-      ]),
-    )
+      )
+      index++
+    }
+    return copy
   }
 
   private copyFields(object: object): object {
@@ -180,7 +170,8 @@ export class Portable {
         /^[A-Za-z_$][\w$]*$/.test(name) ? `.${name}` : `[${JSON.stringify(name)}]`,
         value,
       )
-      if (field !== OMITTED) copy[this.copyString(name)] = field
+      if (field === OMITTED) this.count(0, name.length)
+      else copy[this.copyString(name)] = field
     }
     return copy
   }
@@ -215,7 +206,9 @@ export class Portable {
     return value
   }
 
-  private count(bytes: number): void {
+  private count(bytes: number, steps = bytes): void {
+    this.parts.step(steps)
+    this.instanceParts.step(steps)
     this.leastBytes += bytes
     if (this.leastBytes > MAX_VALUE_BYTES) throw RefusedValue.tooLarge()
   }
@@ -223,4 +216,10 @@ export class Portable {
   private refuse(finding: string): never {
     throw new RefusedValue(`${this.path.join('')} ${finding}`)
   }
+}
+
+/** Two class instances may have one JSON form, and so one copy. They are still two keys. */
+function apartFrom(keys: { has(key: unknown): boolean }, key: unknown): unknown {
+  if (typeof key !== 'object' || key === null || !keys.has(key)) return key
+  return Array.isArray(key) ? key.slice() : Object.assign(Object.create(null), key)
 }

@@ -2,8 +2,10 @@ import { Buffer } from 'node:buffer'
 import { isUint8Array } from 'node:util/types'
 import { type Draft, isDetached, MAX_VALUE_BYTES, type RecordView, ValueType } from '@firkin/record'
 import { decodeCbor, encodeCbor } from './cbor.js'
-import { isPlainJson, Portable } from './portable.js'
+import { leastJsonBytes, NOT_PLAIN } from './plain-json.js'
+import { Portable } from './portable.js'
 import { RefusedValue } from './refused-value.js'
+import { CBOR_COSTS, JSON_COSTS, requireFit } from './size-limit.js'
 
 type Encoded = Pick<Draft, 'valueType' | 'valueSize'> & { value: Draft['value'] | undefined }
 
@@ -29,11 +31,18 @@ function encodeBytes(bytes: Uint8Array, target: Encoded): void {
 }
 
 function encodeStructure(value: unknown, target: Encoded): void {
-  if (isPlainJson(value)) return setText(target, JSON.stringify(value), ValueType.Json)
+  const leastBytes = leastJsonBytes(value)
+  if (leastBytes !== NOT_PLAIN) return encodeJson(value, leastBytes, target)
   if (isUint8Array(value)) return encodeBytes(value, target)
   const portable = new Portable(value)
-  if (portable.needsCbor) setBytes(target, encodeCbor(portable.value), ValueType.Cbor)
-  else setText(target, JSON.stringify(portable.value), ValueType.Json)
+  if (!portable.needsCbor) return encodeJson(portable.value, portable.leastBytes, target)
+  requireFit(portable.value, portable.leastBytes, CBOR_COSTS)
+  setBytes(target, encodeCbor(portable.value), ValueType.Cbor)
+}
+
+function encodeJson(value: unknown, leastBytes: number, target: Encoded): void {
+  requireFit(value, leastBytes, JSON_COSTS)
+  setText(target, JSON.stringify(value), ValueType.Json)
 }
 
 function setBytes(target: Encoded, bytes: Uint8Array, valueType: ValueType): void {
