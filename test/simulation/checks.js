@@ -5,12 +5,17 @@ import { byKey, entryOf, isLive, sortedPairs } from './model.js'
 
 const GONE = Symbol('gone')
 
+/** Most of the past is gone, and a stack trace costs more than the read. */
 function orGone(read) {
+  const { stackTraceLimit } = Error
   try {
+    Error.stackTraceLimit = 0
     return read()
   } catch (error) {
-    if (error.code !== 'FIRKIN_VERSION_GONE') throw error
-    return GONE
+    if (error.code === 'FIRKIN_VERSION_GONE') return GONE
+    throw error
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit
   }
 }
 
@@ -20,11 +25,11 @@ export async function collect(iterable) {
   return items
 }
 
-/** For a store or a snapshot. */
+/** For a store or a snapshot. `entries` is a model, or what its `entries` were. */
 export function checkEntries(reader, entries, keys) {
   for (const key of keys) {
     assert.deepEqual(reader.getEntry(key), entryOf(entries.get(key)), `the entry of "${key}"`)
-    assert.equal(reader.has(key), entries.has(key))
+    assert.equal(reader.has(key), entries.get(key) !== undefined)
   }
 }
 
@@ -98,7 +103,7 @@ export class Mirror {
 
   async catchUp(store, model) {
     const since = this.version
-    const isLost = since > 0 && !model.writes.some((write) => write.version === since && !write.undone)
+    const isLost = since > 0 && !model.writeAt(since)
     let changes
     try {
       changes = await collect(store.changes({ since }))
@@ -115,9 +120,7 @@ export class Mirror {
     assert.ok(!isLost, `the feed refuses to resume from the lost version ${since}`)
     for (const change of changes) this.#take(change, model)
     assert.ok(changes.at(-1)?.endsBatch ?? true)
-    const live = [...this.writes].filter(([, version]) =>
-      isLive(model.writes.find((write) => write.version === version)),
-    )
+    const live = [...this.writes].filter(([, version]) => isLive(model.writeAt(version)))
     const expected = Array.from(model.entries, ([key, { version }]) => [key, version])
     assert.deepEqual(
       live.sort(byKey),
@@ -127,7 +130,7 @@ export class Mirror {
   }
 
   #take({ type, key, value, version, timestamp, expiresAt, endsBatch }, model) {
-    const write = model.writes.find((write) => write.version === version && !write.undone)
+    const write = model.writeAt(version)
     assert.ok(write && version > this.version, `the feed has version ${version} once, in order`)
     const isMarker = type === 'delete' && expiresAt !== undefined
     assert.deepEqual(

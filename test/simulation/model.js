@@ -1,26 +1,58 @@
 import assert from 'node:assert/strict'
 
-/**
- * What a store should hold, worked out from a plain list of its writes. A write is `{ key, value, version, timestamp,
- * expiresAt }`, without a value if it is a delete. Flags on it record what has become known since:
- *
- * - `resolved`, `synced`: it must survive a process crash, or a power cut;
- * - `undone`: it was refused, and must not;
- * - `expired`: the clock has passed its deadline;
- * - `forfeit`: at some time it was outside the history's limits, so the store need not have it;
- * - `outlived`: the history's `age` has passed since it left its key absent, by deleting it or by expiring.
- */
+/** A put, or without a value a delete. Its flags record what has become known of it since. */
+export class Write {
+  version = 0
+  timestamp = 0
+  /** Its place among all the model's writes, from 1. */
+  rank = 0
+  endsBatch = false
+  /** It was refused or lost, and must not show. */
+  undone = false
+  /** The clock has passed its deadline. */
+  expired = false
+  /** At some time it was outside the history's limits, so the store need not have it. */
+  forfeit = false
+  /** The history's `age` has passed since it left its key absent, by deleting it or by expiring. */
+  outlived = false
+
+  constructor(key, value, expiresAt) {
+    this.key = key
+    this.value = value
+    this.expiresAt = expiresAt
+  }
+
+  copy() {
+    return Object.assign(new Write(), this)
+  }
+}
+
+/** What a store should hold, worked out from a plain list of its writes. */
 export class Model {
   writes = []
-  /** `false`, or `{ versions, age }` with either or both `Infinity`. */
+  /** The newest write's. */
+  rank = 0
+  /** The writes up to these ranks must survive a process crash, and a power cut. */
+  promised = { resolved: 0, synced: 0 }
+  /** `false`, or `{ versions, age }` with either or both `Infinity`. Replaced, never changed. */
   history = false
   /** No write may ever be given this version or a lower one again. */
   highestVersion = 0
   /** The clock was turned back, and the store may not have stored that yet. */
   clockInDoubt = false
 
+  /** The writes that are not undone: each key's, newest first, and each version's. */
+  #byKey = new Map()
+  #byVersion = new Map()
+  /** What `observe` last went by, and the keys whose writes have changed since. */
+  #observed = {}
+  #changedKeys = new Set()
+
   copy() {
-    return Object.assign(new Model(), this, { writes: this.writes.map((write) => ({ ...write })) })
+    const writes = this.writes.map((write) => write.copy())
+    const model = Object.assign(new Model(), this, { writes, promised: { ...this.promised } })
+    for (const write of writes) if (!write.undone) model.#index(write)
+    return model
   }
 
   /** A reader may let an absent key's history age out before it sees the write that brought the key back. */
@@ -32,32 +64,72 @@ export class Model {
 
   /** The newest write to each key that is present, as a plain `Map`. */
   get entries() {
-    const newest = new Map(this.writes.filter((write) => !write.undone).map((write) => [write.key, write]))
-    return new Map([...newest].filter(([, write]) => isLive(write)))
+    const entries = new Map()
+    for (const writes of this.#byKey.values()) if (isLive(writes[0])) entries.set(writes[0].key, writes[0])
+    return entries
   }
 
-  /** Newest first. */
+  /** As `entries.get`. */
+  get(key) {
+    const newest = this.writesTo(key)[0]
+    return isLive(newest) ? newest : undefined
+  }
+
+  /** Newest first. The list is the model's own. */
   writesTo(key) {
-    return this.writes.filter((write) => write.key === key && !write.undone).reverse()
+    return this.#byKey.get(key) ?? []
+  }
+
+  writeAt(version) {
+    return this.#byVersion.get(version)
   }
 
   add(batch) {
     assert.ok(batch[0].version > this.highestVersion, `version ${batch[0].version} is given out only once`)
     this.highestVersion = batch.at(-1).version
-    for (const write of batch) this.writes.push(Object.assign(write, { endsBatch: write === batch.at(-1) }))
+    batch.at(-1).endsBatch = true
+    for (const write of batch) {
+      write.rank = ++this.rank
+      this.writes.push(write)
+      this.#index(write)
+    }
+  }
+
+  undo(writes) {
+    for (const write of writes) {
+      write.undone = true
+      if (this.writeAt(write.version) !== write) continue
+      this.#byVersion.delete(write.version)
+      this.#byKey.set(
+        write.key,
+        this.writesTo(write.key).filter((other) => other !== write),
+      )
+      this.#changedKeys.add(write.key)
+    }
+  }
+
+  /** The store has said that the writes up to `rank` are `'resolved'`, or `'synced'` as well. */
+  promise(level, rank) {
+    const { promised } = this
+    promised.resolved = Math.max(promised.resolved, rank)
+    promised[level] = Math.max(promised[level], rank)
   }
 
   /** Call after anything that changes the time, the writes or the history setting. */
   observe(now) {
-    for (const write of this.writes) {
-      write.expired ||= write.expiresAt <= now
-      const absentSince = write.value === undefined ? write.timestamp : write.expiresAt
-      write.outlived ||= absentSince + (this.history.age ?? 0) <= now
-    }
-    for (const key of new Set(this.writes.map((write) => write.key))) {
+    const { history } = this
+    const isSameMoment = now === this.#observed.now && history === this.#observed.history
+    for (const key of isSameMoment ? this.#changedKeys : this.#byKey.keys()) {
       const writes = this.writesTo(key)
-      for (const write of writes.slice(this.withinLimits(writes, now))) write.forfeit = true
+      for (const write of writes) {
+        write.expired ||= write.expiresAt !== undefined && write.expiresAt <= now
+        const absentSince = write.value === undefined ? write.timestamp : (write.expiresAt ?? Infinity)
+        write.outlived ||= absentSince + (history ? history.age : 0) <= now
+      }
+      for (let at = this.withinLimits(writes, now); at < writes.length; at++) writes[at].forfeit = true
     }
+    this.#observed = { now, history }
+    this.#changedKeys.clear()
   }
 
   /** How many of a key's writes, newest first, are its history. */
@@ -73,9 +145,9 @@ export class Model {
 
   /**
    * Takes in which versions a reopened store has kept, and checks that they are a prefix of the writes, in whole
-   * batches, with every write that has the flag `promised` and none that was undone.
+   * batches, with every write that was promised at this `level` and none that was undone.
    */
-  recover(timeline, promised) {
+  recover(timeline, level) {
     const isKept = ({ version }) =>
       version <= timeline.version &&
       !timeline.epochs.some(({ after, base }) => version > after && version <= base)
@@ -88,13 +160,21 @@ export class Model {
     assert.ok(!lost.some(isKept), 'the store holds a prefix of its writes')
     assert.ok(kept.at(-1)?.endsBatch ?? true, 'the store holds whole batches')
     assert.deepEqual(
-      lost.filter((write) => write[promised]),
+      lost.filter((write) => write.rank <= this.promised[level]),
       [],
-      `no ${promised} write is lost`,
+      `no ${level} write is lost`,
     )
-    for (const write of lost) write.undone = true
+    this.undo(lost)
     // Opening syncs what it found.
-    for (const write of kept) write.resolved = write.synced = true
+    this.promise('synced', this.rank)
+    this.#observed = {}
+  }
+
+  #index(write) {
+    if (!this.#byKey.has(write.key)) this.#byKey.set(write.key, [])
+    this.#byKey.get(write.key).unshift(write)
+    this.#byVersion.set(write.version, write)
+    this.#changedKeys.add(write.key)
   }
 }
 

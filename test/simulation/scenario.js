@@ -3,7 +3,7 @@ import { Random } from '../support/seed.js'
 import { checkEntries, checkEverything, checkRange, collect, Mirror, pairsIn } from './checks.js'
 import { engines } from './engine.js'
 import { Machine, STORE } from './machine.js'
-import { byKey, Model, sortedPairs } from './model.js'
+import { byKey, Model, sortedPairs, Write } from './model.js'
 import { RandomWrites } from './writes.js'
 
 const KEYS = ['', 'a', 'a\0', 'ab', 'abc', 'b', 'é', 'user:1', 'user:10', 'user:2', 'z'.repeat(70)]
@@ -73,7 +73,7 @@ export class Scenario {
       let draw = random.fraction() * total
       await choices.find(([weight]) => (draw -= weight) < 0)[1]()
       if (this.store.stats().sync.failed) await this.reopen()
-      else await this.check(() => checkEntries(this.store, this.model.entries, [random.pick(this.keys)]))
+      else await this.check(() => checkEntries(this.store, this.model, [random.pick(this.keys)]))
     }
     await this.checkEverything()
   }
@@ -82,10 +82,10 @@ export class Scenario {
     if (!this.hasFaults || error.code !== 'FIRKIN_IO') throw error
   }
 
-  /** `promised` is the flag of the writes that must be there. */
+  /** `promised` says which writes must be there: the `'resolved'` or the `'synced'`. */
   async open(promised, history) {
     const { model, machine } = this
-    if (promised === 'synced') for (const write of model.writes) write.resolved = write.synced
+    if (promised === 'synced') model.promised.resolved = model.promised.synced
     if (history !== undefined) {
       model.historyInDoubt = true
       model.history = history && { versions: Infinity, age: Infinity, ...history }
@@ -109,9 +109,9 @@ export class Scenario {
     await this.check(() => this.thaw(this.#frozen.splice(0)))
     await this.#reader?.close()
     this.#reader = undefined
-    const written = [...this.model.writes]
+    const { rank } = this.model
     await this.store.close().then(
-      () => written.forEach((write) => (write.synced = true)),
+      () => this.model.promise('synced', rank),
       (error) => this.expectFault(error),
     )
     await Promise.all(this.#background.splice(0))
@@ -154,9 +154,9 @@ export class Scenario {
   }
 
   async sync() {
-    const written = [...this.model.writes]
+    const { rank } = this.model
     await this.store.sync().then(
-      () => written.forEach((write) => (write.synced = true)),
+      () => this.model.promise('synced', rank),
       (error) => this.expectFault(error),
     )
   }
@@ -188,15 +188,16 @@ export class Scenario {
     const range = { gte: this.random.pick(this.keys), limit: 3 }
     const doomed = pairsIn(model.entries, range)
     // The tombstones may reach the disk before the call resolves, so the model has them first.
-    const batch = doomed.map(([key], index) => ({
-      key,
-      version: store.version + 1 + index,
-      timestamp: machine.clock.time,
-    }))
+    const batch = doomed.map(([key], index) =>
+      Object.assign(new Write(key), {
+        version: store.version + 1 + index,
+        timestamp: machine.clock.time,
+      }),
+    )
     if (batch.length > 0) model.add(batch)
     model.observe(machine.clock.time)
     await store.clear(range)
-    for (const write of batch) write.resolved = true
+    if (batch.length > 0) model.promise('resolved', model.rank)
   }
 
   freeze() {

@@ -134,7 +134,7 @@ async function runWithFault(seed, steps, target) {
     await scenario.close()
     await recoverFrom({ label: 'then a power cut', promised: 'synced', next: afterCut }, random, 1)
     assert.ok(
-      scenario.model.writes.at(-1).synced && !scenario.model.writes.at(-1).undone,
+      scenario.model.promised.synced === scenario.model.rank && !scenario.model.writes.at(-1).undone,
       'the store takes writes again',
     )
     assert.deepEqual((await machine.verify(STORE)).problems, [])

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { engines } from './engine.js'
-import { entryOf } from './model.js'
+import { entryOf, isLive, Write } from './model.js'
 
 /** Makes random writes of every kind, and tells the model what they did and what became of them. */
 export class RandomWrites {
@@ -41,7 +41,7 @@ export class RandomWrites {
     })
     if (wasAppended) model.add(batch)
     model.observe(machine.clock.time)
-    const seen = [...model.writes]
+    const seen = model.rank
     try {
       const actual = await promise
       // A write earlier in this turn was undone, which the model has yet to hear. This one rightly found nothing to do.
@@ -49,16 +49,13 @@ export class RandomWrites {
       if (wasAppended) burst.lastSuccess = Math.max(burst.lastSuccess, rank)
       assert.deepEqual(actual, result)
       assert.equal(wasAppended, batch.length > 0)
-      for (const write of seen) {
-        write.resolved = true
-        write.synced ||= sync || settings.sync
-      }
+      model.promise(sync || settings.sync ? 'synced' : 'resolved', seen)
     } catch (error) {
       this.scenario.expectFault(error)
       // After a failed sync, only reopening tells what was kept.
       if (context.sync.failed) return
       if (batch.length > 0) burst.firstFailure = Math.min(burst.firstFailure, rank)
-      for (const write of batch) write.undone = true
+      model.undo(batch)
     }
   }
 
@@ -67,12 +64,12 @@ export class RandomWrites {
     const text = `${++this.#count}`.padEnd(random.chance(0.02) ? 5000 : random.below(400), '.')
     const ttl = features.expiry && random.chance(0.25) ? 1 + random.below(3000) : undefined
     const value = random.pick([text, text, Buffer.from(text), { text }, new Map([[text, 1n]])])
-    return { write: { key: random.pick(keys), value, expiresAt: ttl && machine.clock.time + ttl }, ttl }
+    return { write: new Write(random.pick(keys), value, ttl && machine.clock.time + ttl), ttl }
   }
 
   #condition(key) {
     const { random, model } = this.scenario
-    const version = model.entries.get(key)?.version ?? 0
+    const version = model.get(key)?.version ?? 0
     const ifVersion = random.chance(0.2) ? random.pick([0, version, version, version + 1]) : undefined
     return { ifVersion, holds: (ifVersion ?? version) === version, exists: version > 0 }
   }
@@ -88,24 +85,23 @@ export class RandomWrites {
     const key = this.scenario.random.pick(this.scenario.keys)
     const { ifVersion, holds, exists } = this.#condition(key)
     const promise = store.delete(key, { ...options, ifVersion })
-    return { promise, batch: holds && exists ? [{ key }] : [], result: holds && exists }
+    return { promise, batch: holds && exists ? [new Write(key)] : [], result: holds && exists }
   }
 
   /** Calls `put` and `remove` for a few keys, and returns the writes that they amount to. */
   #several(put, remove) {
     const { random, keys, model } = this.scenario
-    const present = new Set(model.entries.keys())
     const batch = []
     for (let left = random.below(6); left > 0; left--) {
       if (random.chance(0.65)) {
         const { write, ttl } = this.#newPut()
         put(write, ttl)
-        present.add(write.key)
         batch.push(write)
       } else {
         const key = random.pick(keys)
-        remove(key, present.has(key))
-        if (present.delete(key)) batch.push({ key })
+        const isPresent = isLive(batch.findLast((write) => write.key === key) ?? model.get(key))
+        remove(key, isPresent)
+        if (isPresent) batch.push(new Write(key))
       }
     }
     return batch
@@ -128,7 +124,7 @@ export class RandomWrites {
     const promise = store.transaction((tx) => {
       // A write that failed earlier in this turn has been undone already, which the model has yet to hear.
       const compare = this.scenario.hasFaults ? () => {} : assert.deepEqual
-      compare(tx.getEntry(key), entryOf(model.entries.get(key)))
+      compare(tx.getEntry(key), entryOf(model.get(key)))
       const staged = this.#several(
         ({ key, value }, ttl) => compare([tx.put(key, value, { ttl }), tx.get(key)], [true, value]),
         (key, exists) => compare([tx.delete(key), tx.has(key)], [exists, false]),
