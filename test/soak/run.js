@@ -1,49 +1,67 @@
-// Runs the model test, the sweeps and real kills with fresh seeds, until every goal that was given is met.
+// Runs the model test, the sweeps and real kills with fresh seeds on every core, until every goal that was given is met.
 import { randomInt } from 'node:crypto'
-import { mkdtempSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { appendFileSync } from 'node:fs'
+import { availableParallelism } from 'node:os'
+import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
-import { labelled, runModel, sweepFaults, sweepPowerCuts } from '../simulation/sweeps.js'
+import { Job } from './job.js'
+import { KINDS } from './kinds.js'
 
-const USAGE = 'npm run soak -- [--minutes N] [--states N] [--faults N] [--models N] [--kills N] [--seed N]'
+const USAGE =
+  'npm run soak -- [--minutes N] [--states N] [--faults N] [--models N] [--kills N] [--seed N] [--jobs N]'
+const FAILURES = resolve('soak-failures.txt')
+/** Many times what the longest sweep takes on a busy machine. */
+const HUNG_AFTER_MS = 300_000
 
-async function kill(seed) {
-  const { killRound } = await import('../processes/kill-round.js')
-  const directory = mkdtempSync(join(tmpdir(), 'firkin-soak-'))
-  await labelled(`Kill with seed ${seed}, in ${directory}`, () => killRound(seed, directory))
-  rmSync(directory, { recursive: true })
-}
-
-/** Each resolves to how many it did, if that is not one. */
-const KINDS = {
-  states: (seed) =>
-    sweepPowerCuts(seed, { steps: 20 + (seed % 60), platform: seed % 10 === 0 ? 'win32' : 'linux' }),
-  faults: (seed) => sweepFaults(seed, { steps: 60, stride: 7 }),
-  models: (seed) =>
-    runModel(seed, 400, { crashes: true, expiry: seed % 4 > 0, history: seed % 3 > 0, readers: true }),
-  kills: (seed) => kill(seed),
-}
-
-const names = ['minutes', 'seed', ...Object.keys(KINDS)]
+const names = ['minutes', 'seed', 'jobs', ...Object.keys(KINDS)]
 const { values } = parseArgs({ options: Object.fromEntries(names.map((name) => [name, { type: 'string' }])) })
-if (Object.values(values).some((value) => !(Number(value) >= 0))) throw new Error(`Usage: ${USAGE}`)
+const jobs = Number(values.jobs ?? availableParallelism())
+if (Object.values(values).some((value) => !(Number(value) >= 0)) || jobs < 1)
+  throw new Error(`Usage: ${USAGE}`)
 
 const hasCounts = Object.keys(KINDS).some((kind) => kind in values)
 const deadline = Date.now() + 60_000 * Number(values.minutes ?? (hasCounts ? 0 : 5))
-const tallies = Object.keys(KINDS).map((kind) => ({ kind, count: 0, spentMs: 0 }))
-const report = () => console.log(`Passed: ${tallies.map(({ kind, count }) => `${count} ${kind}`).join(', ')}`)
-const reporting = setInterval(report, 30_000)
+const tallies = Object.keys(KINDS).map((kind) => ({ kind, passed: 0, failed: 0, running: 0, spentMs: 0 }))
+let nextSeed = Number(values.seed ?? randomInt(2 ** 30))
 
-let seed = Number(values.seed ?? randomInt(2 ** 30))
-console.log(`Seeds from ${seed}`)
-for (;;) {
-  const due = tallies.filter(({ kind, count }) => Date.now() < deadline || count < Number(values[kind] ?? 0))
-  if (due.length === 0) break
-  const [tally] = due.sort((a, b) => a.spentMs - b.spentMs)
-  const startedAt = Date.now()
-  tally.count += (await KINDS[tally.kind](seed++)) ?? 1
-  tally.spentMs += Date.now() - startedAt
+/** The kind that has had the least time, of those that are short of their goal. */
+function nextDue() {
+  const isDue = ({ kind, passed, failed, running }) =>
+    Date.now() < deadline || passed + failed + running < Number(values[kind] ?? 0)
+  return tallies.filter(isDue).sort((a, b) => a.spentMs - b.spentMs)[0]
 }
+
+async function work() {
+  const job = new Job(new URL('kinds.js', import.meta.url), HUNG_AFTER_MS)
+  for (let tally = nextDue(); tally; tally = nextDue()) {
+    const seed = nextSeed++
+    const startedAt = Date.now()
+    tally.running++
+    const { count, error } = await job.run(tally.kind, seed)
+    tally.running--
+    tally.spentMs += Date.now() - startedAt
+    if (error) noteFailure(tally, seed, error)
+    else tally.passed += count
+  }
+  await job.stop()
+}
+
+function noteFailure(tally, seed, error) {
+  const command = `npm run soak -- --${tally.kind} 1 --seed ${seed}`
+  tally.failed++
+  process.exitCode = 1
+  appendFileSync(FAILURES, `${new Date().toISOString()}  ${command}\n${error}\n\n`)
+  console.error(`Failed: ${command}\n  ${error.split('\n')[0]}`)
+}
+
+function report() {
+  console.log(`Passed: ${tallies.map(({ kind, passed }) => `${passed} ${kind}`).join(', ')}`)
+  const failed = tallies.reduce((sum, { failed }) => sum + failed, 0)
+  if (failed > 0) console.log(`Failed: ${failed}. The seeds and errors are in ${FAILURES}`)
+}
+
+console.log(`Seeds from ${nextSeed}, ${jobs} at a time`)
+const reporting = setInterval(report, 30_000)
+await Promise.all(Array.from({ length: jobs }, work))
 clearInterval(reporting)
 report()

@@ -1,0 +1,21 @@
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { labelled, runModel, sweepFaults, sweepPowerCuts } from '../simulation/sweeps.js'
+
+async function kill(seed) {
+  const { killRound } = await import('../processes/kill-round.js')
+  const directory = mkdtempSync(join(tmpdir(), 'firkin-soak-'))
+  await labelled(`Kill with seed ${seed}, in ${directory}`, () => killRound(seed, directory))
+  rmSync(directory, { recursive: true })
+}
+
+/** What the soak does with a seed. Each resolves to how many it did, if that is not one. */
+export const KINDS = {
+  states: (seed) =>
+    sweepPowerCuts(seed, { steps: 20 + (seed % 60), platform: seed % 10 === 0 ? 'win32' : 'linux' }),
+  faults: (seed) => sweepFaults(seed, { steps: 60, stride: 7 }),
+  models: (seed) =>
+    runModel(seed, 400, { crashes: true, expiry: seed % 4 > 0, history: seed % 3 > 0, readers: true }),
+  kills: (seed) => kill(seed),
+}
