@@ -1,8 +1,8 @@
 import { dirname, sep } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { errnoOf, ioFailure } from './failures.js'
 import type { FileSystem, OpenMode } from './file-system.js'
 import { File } from './file.js'
+import { delay } from './timers.js'
 
 /** What Windows answers while another process, a reader or a virus scanner, has the file open. */
 const WINDOWS_BUSY = ['EPERM', 'EACCES', 'EBUSY']
@@ -132,7 +132,7 @@ export class Folder {
       } catch (cause) {
         const busy = this.fs.platform === 'win32' && WINDOWS_BUSY.includes(errnoOf(cause) ?? '')
         if (!busy || attempt === WINDOWS_RETRIES) throw ioFailure(action, this.pathOf(name), cause)
-        await sleep(2 ** attempt)
+        await delay(2 ** attempt)
       }
     }
   }

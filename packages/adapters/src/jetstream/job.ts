@@ -1,5 +1,5 @@
 import { FirkinError, type Store } from '@firkin/core'
-import { messageOf } from '@firkin/record'
+import { elapsed, messageOf } from '@firkin/record'
 import { childOf, pause } from './signals.js'
 import type { StreamOptions } from './types.js'
 import { Watermark } from './watermark.js'
@@ -79,13 +79,13 @@ export class Job {
     const reported = new Set<string>()
     for (let pauseMs = MIN_PAUSE_MS; ; pauseMs = Math.min(2 * pauseMs, MAX_PAUSE_MS)) {
       const { version } = this.watermark
-      const startedAt = performance.now()
+      const startedAt = elapsed()
       try {
         return await task()
       } catch (error) {
         signal.throwIfAborted()
         if (this.isFinal(error)) throw error
-        if (this.watermark.version !== version || performance.now() - startedAt > HEALTHY_MS) {
+        if (this.watermark.version !== version || elapsed() - startedAt > HEALTHY_MS) {
           pauseMs = MIN_PAUSE_MS
           reported.clear()
         }

@@ -1,6 +1,6 @@
 import type { Store } from '@firkin/core'
 import { type Outbox, outboxOf } from '@firkin/core/internal'
-import { hasCode } from '@firkin/record'
+import { elapsed, hasCode } from '@firkin/record'
 import { JetStreamApiError } from '@nats-io/jetstream'
 import { Archivist } from './archivist.js'
 import { Bucket } from './bucket.js'
@@ -104,9 +104,9 @@ class StreamPublisher implements Publisher {
         return await this.#claimant.claim()
       } catch (error) {
         const isCatchingUp = this.#outbox.isReplica && this.#outbox.point.version > version
-        if (deadline === undefined || isCatchingUp) deadline = performance.now() + START_PATIENCE_MS
+        if (deadline === undefined || isCatchingUp) deadline = elapsed() + START_PATIENCE_MS
         const isRefusal = error instanceof JetStreamApiError && error.status !== SERVICE_UNAVAILABLE
-        if (isRefusal || job.isFinal(error) || performance.now() > deadline) throw error
+        if (isRefusal || job.isFinal(error) || elapsed() > deadline) throw error
       }
       await pause(START_PAUSE_MS, job.signal)
     }

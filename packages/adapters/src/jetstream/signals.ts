@@ -1,4 +1,4 @@
-import { setTimeout } from 'node:timers/promises'
+import { after } from '@firkin/record'
 
 /** The NATS client takes no signal, so a request is left to end by itself. */
 export function unlessAborted<T>(signal: AbortSignal, work: Promise<T>): Promise<T> {
@@ -11,7 +11,9 @@ export function unlessAborted<T>(signal: AbortSignal, work: Promise<T>): Promise
 }
 
 export async function pause(durationMs: number, signal: AbortSignal): Promise<void> {
-  await setTimeout(durationMs, undefined, { signal }).catch(() => signal.throwIfAborted())
+  let cancel: (() => void) | undefined
+  const over = new Promise<void>((resolve) => (cancel = after(durationMs, resolve, true)))
+  await unlessAborted(signal, over).finally(cancel)
 }
 
 /** Aborts when `parent` does. It must be aborted in the end, or `parent` keeps it. */

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import type { Chunk } from '@firkin/core/internal'
+import { after } from '@firkin/record'
 import { AckPolicy, type Consumer, DeliverPolicy, type JsMsg } from '@nats-io/jetstream'
 import { type Changelog, NANOSECONDS_PER_MS, REQUEST_TIMEOUT_MS } from './changelog.js'
 import { decodeMessage, type Header } from './message.js'
@@ -70,7 +71,7 @@ async function* fetch(consumer: Consumer, signal: AbortSignal): AsyncGenerator<J
   const messages = await consumer.fetch({ max_messages: FETCH_MESSAGES, expires: FETCH_MS })
   const stop = (): void => messages.stop()
   // The client stops its own clock while it is disconnected.
-  const watchdog = setTimeout(stop, FETCH_MS + REQUEST_TIMEOUT_MS)
+  const cancelWatchdog = after(FETCH_MS + REQUEST_TIMEOUT_MS, stop, true)
   signal.addEventListener('abort', stop)
   try {
     signal.throwIfAborted()
@@ -80,7 +81,7 @@ async function* fetch(consumer: Consumer, signal: AbortSignal): AsyncGenerator<J
     if (messages.getReceived() === 0) throw error
   } finally {
     signal.removeEventListener('abort', stop)
-    clearTimeout(watchdog)
+    cancelWatchdog()
     stop()
   }
   signal.throwIfAborted()

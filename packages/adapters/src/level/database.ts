@@ -1,5 +1,5 @@
-import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { BatchOperation, Snapshot, Store, WriteOptions } from '@firkin/core'
+import { turn } from '@firkin/record'
 import type * as level from 'abstract-level'
 import { AbstractLevel } from 'abstract-level'
 import { type EncodedRange, storeRange } from './bounds.js'
@@ -214,6 +214,6 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
 
   #paced<T>(result: T): T | Promise<T> {
     this.#reads = (this.#reads + 1) % READS_A_TURN
-    return this.#reads === 0 ? nextTurn(result) : result
+    return this.#reads === 0 ? turn().then(() => result) : result
   }
 }

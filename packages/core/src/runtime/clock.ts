@@ -1,7 +1,6 @@
-import { performance } from 'node:perf_hooks'
-import { clearTimeout, setImmediate, setTimeout } from 'node:timers'
+import { after, type Cancel, elapsed, nextTurn } from '@firkin/record'
 
-export type Cancel = () => void
+export type { Cancel }
 
 /** The only source of time, so that tests can stop it and turn it back. */
 export interface Clock {
@@ -15,15 +14,12 @@ export interface Clock {
   nextTurn(callback: () => void): void
 }
 
+/** A test's fake `Date` moves this clock's wall time, and so expires keys. Its fake timers change nothing. */
 export const systemClock: Clock = {
   now: () => Date.now(),
-  elapsed: () => performance.now(),
-  after(delayMs, callback, keepAlive = false) {
-    const timer = setTimeout(callback, delayMs)
-    if (!keepAlive) timer.unref()
-    return () => clearTimeout(timer)
-  },
-  nextTurn: (callback) => void setImmediate(callback),
+  elapsed,
+  after,
+  nextTurn,
 }
 
 /** A timer that is either set, for its earliest request, or not. */

@@ -1,0 +1,62 @@
+/**
+ * Timers that a test's fake ones do not reach. A fake may be installed before Firkin is loaded or after, may never be
+ * advanced, and forgets what it holds when it is removed. A store that waited on one would hang.
+ */
+import { performance } from 'node:perf_hooks'
+import timers from 'node:timers'
+import { scheduler } from 'node:timers/promises'
+
+export type Cancel = () => void
+
+/** Not in the types of Node 20, whose `wait` takes it since 20.18. */
+type WaitOptions = { signal: AbortSignal; ref: boolean }
+
+/** Fakes cover an object's methods with properties of its own, and leave its class alone. */
+function uncovered<T extends object, Name extends keyof T>(object: T, name: Name): T[Name] {
+  const method = (Object.getPrototypeOf(object) as Partial<T> | null)?.[name] ?? object[name]
+  return (method as () => unknown).bind(object) as T[Name]
+}
+
+/** Those of sinon and Vitest carry their clock, and those of `node:test` have other names. */
+function isReal(name: 'setTimeout' | 'clearTimeout' | 'setImmediate'): boolean {
+  return timers[name].name === name && !('clock' in timers[name])
+}
+
+const { setTimeout, clearTimeout, setImmediate } = timers
+
+function afterByTimer(delayMs: number, callback: () => void, keepAlive = false): Cancel {
+  const timer = setTimeout(callback, delayMs)
+  if (!keepAlive) timer.unref()
+  return () => clearTimeout(timer)
+}
+
+/** The scheduler has its own way to the event loop, at the cost of a promise, and of an error to cancel it. */
+function afterByScheduler(delayMs: number, callback: () => void, keepAlive = false): Cancel {
+  const canceller = new AbortController()
+  const { signal } = canceller
+  const options: WaitOptions = { signal, ref: keepAlive }
+  uncovered(scheduler, 'wait')(delayMs, options).then(
+    () => signal.aborted || callback(),
+    () => {},
+  )
+  return () => canceller.abort()
+}
+
+/** Milliseconds from some fixed point. Never goes back. */
+export const elapsed: () => number = uncovered(performance, 'now')
+
+/** The timer keeps the process alive only if asked to. */
+export const after = isReal('setTimeout') && isReal('clearTimeout') ? afterByTimer : afterByScheduler
+
+/** Calls back once the event loop has had a turn. */
+export const nextTurn: (callback: () => void) => void = isReal('setImmediate')
+  ? (callback) => void setImmediate(callback)
+  : (callback) => void uncovered(scheduler, 'yield')().then(callback)
+
+export function delay(delayMs: number): Promise<void> {
+  return new Promise((resolve) => after(delayMs, resolve, true))
+}
+
+export function turn(): Promise<void> {
+  return new Promise((resolve) => nextTurn(resolve))
+}
