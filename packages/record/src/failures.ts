@@ -1,4 +1,5 @@
 import { basename, dirname } from 'node:path'
+import { types } from 'node:util'
 import { FirkinError, type FirkinErrorCode } from './errors.js'
 
 export function invalidArgument(message: string, cause?: unknown): FirkinError {
@@ -32,16 +33,31 @@ const ADVICE_BY_ERRNO: Record<string, string> = {
   EIO: 'Check the disk.',
 }
 
+/** For refusals by Node's permission model, by the permission that they name. */
+const ADVICE_BY_PERMISSION: Record<string, string> = {
+  WorkerThreads: 'Start Node with --allow-worker: merges and large rebuilds run on threads.',
+  FileSystemRead: "Add the store's directory to --allow-fs-read.",
+}
+const NO_WRITER_PERMITTED =
+  "Node's permission model forbids the syncs that a writer needs. Write from a process without it, or open the " +
+  'store with readOnly.'
+
+function adviceFor(cause: unknown): string {
+  const errno = errnoOf(cause) ?? ''
+  if (errno !== 'ERR_ACCESS_DENIED') return ADVICE_BY_ERRNO[errno] ?? ''
+  return ADVICE_BY_PERMISSION[(cause as { permission?: string }).permission ?? ''] ?? NO_WRITER_PERMITTED
+}
+
 export function ioFailure(action: string, path: string, cause: unknown): FirkinError {
-  const advice = ADVICE_BY_ERRNO[errnoOf(cause) ?? ''] ?? ''
-  const message = `Could not ${action} ${path} (${messageOf(cause)}). ${advice}`.trimEnd()
+  const message = `Could not ${action} ${path} (${messageOf(cause)}). ${adviceFor(cause)}`.trimEnd()
   return new FirkinError('FIRKIN_IO', message, { cause, file: basename(path) })
 }
 
 /** For what a background job throws, which may come from the runtime rather than from Firkin. */
 export function asFirkinError(error: unknown, job: string): FirkinError {
   if (error instanceof FirkinError) return error
-  return new FirkinError('FIRKIN_IO', `${job} failed (${messageOf(error)}).`, { cause: error })
+  const message = `${job} failed (${messageOf(error)}). ${adviceFor(error)}`.trimEnd()
+  return new FirkinError('FIRKIN_IO', message, { cause: error })
 }
 
 export function hasCode(error: unknown, ...codes: FirkinErrorCode[]): error is FirkinError {
@@ -51,11 +67,14 @@ export function hasCode(error: unknown, ...codes: FirkinErrorCode[]): error is F
 /** The system's code, such as `ENOENT`, of an error or of the cause that a `FirkinError` wraps. */
 export function errnoOf(error: unknown): string | undefined {
   const origin = error instanceof FirkinError ? error.cause : error
-  return (origin as NodeJS.ErrnoException | null | undefined)?.code
+  const { code, name } = (origin ?? {}) as Partial<NodeJS.ErrnoException>
+  // Deno's refusal of what its flags do not allow has no code.
+  return name === 'NotCapable' ? 'EACCES' : code
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error)
+  // Under Jest, Node's own errors come from another realm.
+  return error instanceof Error || types.isNativeError(error) ? error.message : String(error)
 }
 
 /** Names a value's kind for a message, without printing what may be large or secret. */
