@@ -4,10 +4,10 @@
  */
 import { randomBytes } from 'node:crypto'
 import fs from 'node:fs'
-import { connect, createServer, type Server } from 'node:net'
-import { join } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
-import { errnoOf, FirkinError, ioFailure } from '@firkin/record'
+import type { Server } from 'node:net'
+import { basename, join } from 'node:path'
+import { delay, errnoOf, FirkinError, ioFailure, messageOf } from '@firkin/record'
+import { answers, listenAt } from './lock-socket.js'
 
 export type Unlock = () => Promise<void>
 
@@ -65,7 +65,6 @@ function lockByOpening(directory: string, exclusiveFlags: number): Unlock {
 
 /** A contender gives its name up within milliseconds, so one that is seen this often in a row has won. */
 const SIGHTINGS_OF_A_HOLDER = 3
-const MAX_SOCKET_PATH_BYTES = 100
 
 /**
  * Each opener listens on a socket with a name of its own, and then connects to all the others. Of two that
@@ -74,26 +73,26 @@ const MAX_SOCKET_PATH_BYTES = 100
 async function lockBySocket(directory: string, platform: NodeJS.Platform): Promise<Unlock> {
   const descriptor = fs.openSync(directory, 'r')
   try {
-    // A socket's path is silently cut at 108 bytes.
+    // A socket's path must be short. Deno throws at a look into /proc, unless it has every permission.
     const shortcut = `/proc/self/fd/${descriptor}`
-    const base = platform === 'linux' && fs.existsSync(shortcut) ? shortcut : directory
+    const base = platform === 'linux' && ignoringFailure(() => fs.existsSync(shortcut)) ? shortcut : directory
     let lastRival: string | undefined
     for (let sightings = 0; ;) {
       let rival = await findRival(base)
       if (!rival) {
         const claim = await Claim.make(directory, base)
         if (!claim) continue
-        rival = await findRival(base, claim.name).catch(async (error: unknown) => {
-          await claim.withdraw()
+        rival = await findRival(base, claim.name).catch((error: unknown) => {
+          claim.withdraw()
           throw error
         })
-        if (!rival) return () => claim.withdraw()
-        await claim.withdraw()
+        if (!rival) return () => Promise.resolve(claim.withdraw())
+        claim.withdraw()
       }
       sightings = rival === lastRival ? sightings + 1 : 1
       if (sightings === SIGHTINGS_OF_A_HOLDER) throw locked(directory, SOCKET_NAME.exec(rival)?.[1])
       lastRival = rival
-      await sleep(2 + Math.random() * 20)
+      await delay(2 + Math.random() * 20)
     }
   } finally {
     fs.closeSync(descriptor)
@@ -110,17 +109,15 @@ async function findRival(base: string, ownName?: string): Promise<string | undef
   return undefined
 }
 
-function answers(path: string): Promise<boolean> {
-  return new Promise((resolve) => {
-    const socket = connect(path, () => {
-      socket.destroy()
-      resolve(true)
-    })
-    // Any other failure, such as a full backlog, leaves it possible that the holder is alive.
-    socket.on('error', (error) =>
-      resolve(!['ECONNREFUSED', 'ENOENT', 'ENOTSOCK'].includes(errnoOf(error) ?? '')),
-    )
-  })
+/** How the mounts that cannot hold a socket say so: FAT, SMB, 9p, and the shared folders of virtual machines. */
+const NO_SOCKETS = ['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EINVAL', 'EIO']
+
+function explained(directory: string, cause: unknown): unknown {
+  if (!NO_SOCKETS.includes(errnoOf(cause) ?? '')) return cause
+  const message =
+    `Could not lock ${directory} (${messageOf(cause)}). The lock is a Unix socket, which this mount seems not to ` +
+    'allow. Keep the store on a local file system, such as a Docker volume, or open it with readOnly.'
+  return new FirkinError('FIRKIN_IO', message, { cause, file: basename(directory) })
 }
 
 class Claim {
@@ -133,6 +130,7 @@ class Claim {
     readonly name: string,
     private readonly server: Server,
   ) {
+    // Not prepended: whatever is written at exit must be written under the lock.
     if (Claim.standing.size === 0) process.on('exit', Claim.removeAll)
     Claim.standing.add(this)
   }
@@ -144,14 +142,12 @@ class Claim {
   static async make(directory: string, base: string): Promise<Claim | undefined> {
     const stem = `writer.${process.pid}-${randomBytes(6).toString('hex')}`
     const path = join(base, `${stem}.new`)
-    if (Buffer.byteLength(path) > MAX_SOCKET_PATH_BYTES) throw new Error('the path is too long for a socket')
-    const server = createServer((socket) => socket.destroy()).unref()
-    await new Promise<void>((resolve, reject) => {
-      // Without `exclusive`, the primary of a cluster would own the socket, and outlive the worker.
-      server.on('error', reject).listen({ path, exclusive: true }, resolve)
+    const server = await listenAt(path).catch((error: unknown) => {
+      throw explained(directory, error)
     })
+    // So that another user can tell when it is stale. Some mounts refuse, and the lock holds without it.
+    ignoringFailure(() => fs.chmodSync(path, 0o666))
     try {
-      fs.chmodSync(path, 0o666)
       fs.renameSync(path, join(base, `${stem}.lock`))
       return new Claim(directory, `${stem}.lock`, server)
     } catch (error) {
@@ -161,11 +157,11 @@ class Claim {
     }
   }
 
-  withdraw(): Promise<void> {
+  withdraw(): void {
     Claim.standing.delete(this)
     if (Claim.standing.size === 0) process.off('exit', Claim.removeAll)
     this.remove()
-    return new Promise((resolve) => this.server.close(() => resolve()))
+    this.server.close()
   }
 
   private remove(): void {
