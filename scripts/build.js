@@ -51,8 +51,8 @@ function linkTo(filter, path) {
 const withoutPiscina = {
   name: 'without-piscina',
   setup: (build) =>
-    build.onResolve({ filter: /\/start-threads\.js$/ }, ({ resolveDir }) => ({
-      path: join(resolveDir, 'start-threads.bundled.ts'),
+    build.onResolve({ filter: /\/start-thread\.js$/ }, ({ resolveDir }) => ({
+      path: join(resolveDir, 'start-thread.bundled.ts'),
     })),
 }
 

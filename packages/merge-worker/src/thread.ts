@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import { constants, getPriority, setPriority } from 'node:os'
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
-import { nodeFileSystem } from '@firkin/record'
+import { nodeFileSystem, turn } from '@firkin/record'
 import { type Reply, runTask, type Task, transferablesOf } from './tasks.js'
 
 export { runTask }
@@ -19,6 +19,8 @@ export default async function work({ task, port }: Assignment): Promise<void> {
   // Waiting for the answer to the report before, not to this one, keeps a busy main thread from idling the merge.
   let answer: Promise<unknown[]> = Promise.resolve([true])
   const reply = await runTask(nodeFileSystem, task, async (bytes) => {
+    // The thread may have other stores' tasks too.
+    await turn()
     const [goOn] = await answer
     answer = once(port, 'message')
     port.postMessage({ bytes } satisfies Report)
@@ -38,7 +40,5 @@ if (process.platform === 'linux' && parentPort) {
 
 // Under piscina, its own code calls `work`.
 if (workerData === 'firkin:bare-thread') {
-  parentPort?.on('message', (assignment: Assignment) => {
-    void work(assignment).then(() => parentPort?.postMessage('done'))
-  })
+  parentPort?.on('message', (assignment: Assignment) => void work(assignment))
 }

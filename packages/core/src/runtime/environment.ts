@@ -1,8 +1,11 @@
 import { randomBytes } from 'node:crypto'
+import { availableParallelism } from 'node:os'
 import { type FileSystem, nodeFileSystem } from '@firkin/record'
 import { type Clock, systemClock } from './clock.js'
 import { lockDirectory, type Unlock } from './lock.js'
-import { ThreadPool, type Workers } from './workers.js'
+import { startThread } from './start-thread.js'
+import { ThreadPool } from './thread-pool.js'
+import { PooledWorkers, type Workers } from './workers.js'
 
 /** Sizes at which a store changes its ways. A simulation lowers them, to reach every way with little data. */
 export interface Thresholds {
@@ -26,9 +29,12 @@ export interface Environment {
   randomBytes(length: number): Buffer
   /** Rejects with `FIRKIN_LOCKED` while the directory has a writer. */
   lock(directory: string): Promise<Unlock>
-  /** Starts no thread until there is a task. */
+  /** Runs up to `threads` tasks at once. Starts no thread until there is a task. */
   workers(threads: number): Workers
 }
+
+/** One for all the stores that this thread opens. */
+let pool: ThreadPool | undefined
 
 export const nodeEnvironment: Environment = {
   fs: nodeFileSystem,
@@ -36,5 +42,6 @@ export const nodeEnvironment: Environment = {
   thresholds: { eagerIndexBytes: 16 * 2 ** 20, workerRebuildBytes: 32 * 2 ** 20, reservedVersions: 2 ** 24 },
   randomBytes,
   lock: (directory) => lockDirectory(directory),
-  workers: (threads) => new ThreadPool(threads),
+  workers: (threads) =>
+    new PooledWorkers((pool ??= new ThreadPool(startThread, systemClock, availableParallelism())), threads),
 }

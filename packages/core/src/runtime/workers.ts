@@ -1,8 +1,8 @@
 import { MessageChannel } from 'node:worker_threads'
-import type { Assignment, Pace, Reply, Report, Task, TaskResults } from '@firkin/merge-worker'
+import type { Pace, Reply, Report, Task, TaskResults } from '@firkin/merge-worker'
 import { asFirkinError, FirkinError } from '@firkin/record'
 import { Deferred } from './promises.js'
-import { startThreads } from './start-threads.js'
+import type { Thread, ThreadPool } from './thread-pool.js'
 
 /** Runs tasks off the main thread. */
 export interface Workers {
@@ -10,13 +10,6 @@ export interface Workers {
   run(task: Task, pace: Pace): Promise<Reply>
   /** For when no task is running. */
   close(): Promise<void>
-}
-
-/** Threads that run `@firkin/merge-worker`. */
-export interface Threads {
-  /** Rejects if the thread dies. What the task has to say comes through the assignment's port. */
-  run(assignment: Assignment): Promise<unknown>
-  destroy(): Promise<void>
 }
 
 export async function runOn<T extends Task>(
@@ -34,35 +27,54 @@ export async function runOn<T extends Task>(
   })
 }
 
-export class ThreadPool implements Workers {
-  private threads: Promise<Threads> | undefined
+/** One store's use of the pool that all stores share. */
+export class PooledWorkers implements Workers {
+  private running = 0
+  private readonly waiting: Deferred[] = []
 
-  constructor(private readonly size: number) {}
+  constructor(
+    private readonly pool: ThreadPool,
+    readonly threads: number,
+  ) {}
 
   async run(task: Task, pace: Pace): Promise<Reply> {
-    const { port1: port, port2 } = new MessageChannel()
-    const reply = new Deferred<Reply>()
-    port.on('message', (report: Report) => {
-      if (!('bytes' in report)) return reply.resolve(report)
-      pace(report.bytes).then(
-        (goOn) => port.postMessage(goOn),
-        () => port.postMessage(false),
-      )
-    })
+    await this.admit()
     try {
-      const threads = await (this.threads ??= startThreads(this.size))
-      await threads.run({ task, port: port2 })
-      return await reply.promise
+      return await this.pool.lend(this, (thread) => converse(thread, task, pace))
     } catch (error) {
       throw asFirkinError(error, 'A worker thread')
     } finally {
-      port.close()
+      const next = this.waiting.shift()
+      if (next) next.resolve()
+      else this.running--
     }
   }
 
-  async close(): Promise<void> {
-    const { threads } = this
-    this.threads = undefined
-    await threads?.then((started) => started.destroy()).catch(() => {})
+  close(): Promise<void> {
+    return this.pool.leave(this)
+  }
+
+  private async admit(): Promise<void> {
+    if (this.running < this.threads) return void this.running++
+    const place = new Deferred()
+    this.waiting.push(place)
+    await place.promise
+  }
+}
+
+async function converse(thread: Thread, task: Task, pace: Pace): Promise<Reply> {
+  const { port1: port, port2 } = new MessageChannel()
+  const reply = new Deferred<Reply>()
+  port.on('message', (report: Report) => {
+    if (!('bytes' in report)) return reply.resolve(report)
+    pace(report.bytes).then(
+      (goOn) => port.postMessage(goOn),
+      () => port.postMessage(false),
+    )
+  })
+  try {
+    return await thread.run({ task, port: port2 }, reply.promise)
+  } finally {
+    port.close()
   }
 }
