@@ -86,6 +86,7 @@ async function buildFlavour({ directory, extension, options, plugins, reexport, 
         .join('\n'),
       resolveDir: 'packages',
     },
+    inject: ['scripts/node-globals.js'],
     plugins: [...plugins, linkTo(/^firkin:worker$/, `./worker-code.${extension}`)],
   })
   write(`${directory}/engine.${extension}`, engine.code)

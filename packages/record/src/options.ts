@@ -82,11 +82,16 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
+/** By its tag, since jsdom's `URL` is not Node's. */
+function isUrl(value: unknown): value is URL {
+  return Object.prototype.toString.call(value) === '[object URL]'
+}
+
 /** The absolute path that a caller means. `role` names the argument in a refusal. */
 export function checkedPath(path: unknown, role: string): string {
-  if (path instanceof URL) {
+  if (isUrl(path)) {
     try {
-      return resolve(fileURLToPath(path))
+      return resolve(fileURLToPath(path.href))
     } catch (cause) {
       throw invalidArgument(`The ${role} must be a file: URL (${messageOf(cause)}).`, cause)
     }
