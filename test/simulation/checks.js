@@ -33,11 +33,22 @@ export function checkEntries(reader, entries, keys) {
   }
 }
 
-export async function checkRange(reader, entries, keys, random) {
+export function checkSize(store, model, keys) {
+  const { entries } = model
+  const unswept = keys.filter((key) => model.writesTo(key)[0]?.expired).length
+  assert.ok(store.size >= entries.size && store.size <= entries.size + unswept, `the size is ${store.size}`)
+}
+
+export function randomRange(keys, random) {
   const range = { reverse: random.chance(0.3) }
   for (const bound of ['gt', 'gte', 'lt', 'lte']) if (random.chance(0.15)) range[bound] = random.pick(keys)
   if (random.chance(0.2)) range.prefix = random.pick(keys).slice(0, 2)
   if (random.chance(0.3)) range.limit = random.below(6)
+  return range
+}
+
+export async function checkRange(reader, entries, keys, random) {
+  const range = randomRange(keys, random)
   const iterator = reader.entries(range)
   const found = random.chance(0.5) ? [...iterator] : await collect(iterator)
   assert.deepEqual(found, pairsIn(entries, range), `the range ${JSON.stringify(range)}`)
@@ -149,8 +160,7 @@ export async function checkEverything(store, model, keys, now, random) {
   checkEntries(store, entries, keys)
   checkAccounts(store)
   checkTombstones(store, model)
-  const unswept = keys.filter((key) => model.writesTo(key)[0]?.expired).length
-  assert.ok(store.size >= entries.size && store.size <= entries.size + unswept, `the size is ${store.size}`)
+  checkSize(store, model, keys)
   for (const key of keys) checkHistory(store, model, key, now, random)
   await checkRange(store, entries, keys, random)
   if (random.chance(0.5)) assert.deepEqual((await collect(store.scan())).sort(byKey), sortedPairs(entries))

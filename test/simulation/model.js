@@ -7,6 +7,8 @@ export class Write {
   /** Its place among all the model's writes, from 1. */
   rank = 0
   endsBatch = false
+  /** One of a clear's deletes, which may end anywhere, and whose version is only foreseen. */
+  clears = false
   /** It was refused or lost, and must not show. */
   undone = false
   /** The clock has passed its deadline. */
@@ -95,6 +97,24 @@ export class Model {
     }
   }
 
+  /** `version` is the store's at the call, which may not yet count an earlier clear's deletes. */
+  addClear(run, version, now) {
+    if (run.length === 0) return
+    const after = Math.max(version, this.highestVersion)
+    run.forEach((write, index) =>
+      Object.assign(write, { version: after + 1 + index, timestamp: now, clears: true }),
+    )
+    this.add(run)
+  }
+
+  /** Forgets deletes of a clear that were not kept. The store may never have given out their versions. */
+  retract(run) {
+    if (run.length === 0) return
+    this.undo(run)
+    this.writes = this.writes.filter((write) => !(write.clears && write.undone))
+    this.highestVersion = this.writes.at(-1)?.version ?? 0
+  }
+
   undo(writes) {
     for (const write of writes) {
       write.undone = true
@@ -158,13 +178,17 @@ export class Model {
     const kept = candidates.filter(isKept)
     const lost = candidates.slice(kept.length)
     assert.ok(!lost.some(isKept), 'the store holds a prefix of its writes')
-    assert.ok(kept.at(-1)?.endsBatch ?? true, 'the store holds whole batches')
+    assert.ok(
+      kept.length === 0 || kept.at(-1).endsBatch || kept.at(-1).clears,
+      'the store holds whole batches',
+    )
     assert.deepEqual(
       lost.filter((write) => write.rank <= this.promised[level]),
       [],
       `no ${level} write is lost`,
     )
     this.undo(lost)
+    this.retract(lost.filter((write) => write.clears))
     // Opening syncs what it found.
     this.promise('synced', this.rank)
     this.#observed = {}

@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict'
 import { Random } from '../support/seed.js'
 import { checkEntries, checkEverything, checkRange, collect, Mirror, pairsIn } from './checks.js'
+import { RacingClears } from './clears.js'
 import { engines } from './engine.js'
 import { Machine, STORE } from './machine.js'
 import { byKey, Model, sortedPairs, Write } from './model.js'
+import { runShortLives } from './short-lives.js'
 import { RandomWrites } from './writes.js'
 
 const KEYS = ['', 'a', 'a\0', 'ab', 'abc', 'b', 'é', 'user:1', 'user:10', 'user:2', 'z'.repeat(70)]
@@ -24,7 +26,7 @@ export class Scenario {
   #reader = undefined
   #backups = 0
 
-  /** `features` turns on `expiry`, `history`, `crashes` and `readers`. */
+  /** `features` turns on `expiry`, `history`, `crashes`, `readers`, `racingClears` and `shortLives`. */
   constructor(seed, features, machine = new Machine(seed)) {
     const random = (this.random = new Random(seed))
     this.features = features
@@ -67,6 +69,7 @@ export class Scenario {
       [features.crashes ? 2 : 0, () => this.crash()],
       [features.readers ? 3 : 0, () => this.checkReader()],
       [features.readers ? 0.5 : 0, () => this.backUp()],
+      [features.racingClears ? 4 : 0, () => new RacingClears(this).race()],
     ]
     const total = choices.reduce((sum, [weight]) => sum + weight, 0)
     for (let step = 0; step < steps; step++) {
@@ -76,6 +79,7 @@ export class Scenario {
       else await this.check(() => checkEntries(this.store, this.model, [random.pick(this.keys)]))
     }
     await this.checkEverything()
+    if (features.shortLives) await runShortLives(this)
   }
 
   expectFault(error) {
@@ -85,6 +89,8 @@ export class Scenario {
   /** `promised` says which writes must be there: the `'resolved'` or the `'synced'`. */
   async open(promised, history) {
     const { model, machine } = this
+    // As in real life, no one batch may take more versions than are reserved.
+    if (this.features.racingClears) machine.thresholds.reservedVersions = 512
     if (promised === 'synced') model.promised.resolved = model.promised.synced
     if (history !== undefined) {
       model.historyInDoubt = true
@@ -106,7 +112,7 @@ export class Scenario {
   }
 
   async close() {
-    await this.check(() => this.thaw(this.#frozen.splice(0)))
+    await this.thawAll()
     await this.#reader?.close()
     this.#reader = undefined
     const { rank } = this.model
@@ -206,6 +212,10 @@ export class Scenario {
     this.#frozen.push({ kind, view: store[kind](), entries: this.model.entries })
   }
 
+  thawAll() {
+    return this.check(() => this.thaw(this.#frozen.splice(0)))
+  }
+
   async thaw(frozen) {
     for (const { kind, view, entries } of frozen) {
       if (kind === 'snapshot') {
@@ -226,7 +236,7 @@ export class Scenario {
   async checkReader() {
     const { machine } = this
     await this.check(async () => {
-      this.#reader ??= await machine.open({ readOnly: true })
+      this.#reader ??= await machine.open({ readOnly: true, cacheSize: this.settings.cacheSize })
       await this.#reader.refresh()
       await this.#checkCopy(this.#reader, this.model.forReader())
     })
@@ -240,7 +250,7 @@ export class Scenario {
     const { version } = await backingUp
     const machine = this.machine.afterPowerCut(version)
     assert.deepEqual((await machine.verify(directory)).problems, [])
-    const copy = await machine.open({}, directory)
+    const copy = await machine.open({ cacheSize: this.settings.cacheSize }, directory)
     assert.equal(copy.version, version)
     await checkEverything(copy, model, this.keys, machine.clock.time, this.random)
     await copy.close()

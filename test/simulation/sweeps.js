@@ -4,6 +4,12 @@ import { Random } from '../support/seed.js'
 import { Machine, STORE } from './machine.js'
 import { Scenario } from './scenario.js'
 
+/** Each of these that is on is a feature of some of the seeds, unless a caller says otherwise. */
+const FEATURES = { racingClears: false, shortLives: false }
+
+const racesClears = (seed) => FEATURES.racingClears && seed % 5 < 2
+const hasShortLives = (seed) => FEATURES.shortLives && seed % 5 === 2
+
 const CHANGES_THE_DISK = new Set(['create', 'write', 'truncate', 'sync', 'rename', 'remove'])
 
 const FAULTS = {
@@ -81,10 +87,10 @@ function isNotIndex({ file }) {
 }
 
 /** Cuts the power before every change to the disk. Resolves to the number of crash states that were checked. */
-export function sweepPowerCuts(seed, { steps, platform }) {
+export function sweepPowerCuts(seed, { steps, platform, racingClears = racesClears(seed) }) {
   return labelled(`Power cuts with seed ${seed}`, async () => {
     const random = new Random(seed)
-    const features = { expiry: true, history: random.chance(0.5) }
+    const features = { expiry: true, history: random.chance(0.5), racingClears }
     const scenario = new Scenario(seed, features, new Machine(seed, { platform }))
     const crashes = recordCrashes(scenario, random)
     await scenario.run(steps)
@@ -96,16 +102,17 @@ export function sweepPowerCuts(seed, { steps, platform }) {
 }
 
 /** Fails every `stride`th call in turn, each in a run of its own. Resolves to the number of runs. */
-export async function sweepFaults(seed, { steps, stride = 1 }) {
+export async function sweepFaults(seed, { steps, stride = 1, racingClears = racesClears(seed) }) {
+  const features = { expiry: true, history: seed % 2 === 0, faults: true, racingClears }
   let runs = 0
-  for (let target = seed % stride; await runWithFault(seed, steps, target); target += stride) runs++
+  for (let target = seed % stride; await runWithFault(seed, steps, features, target); target += stride) runs++
   return runs
 }
 
 /** Resolves to whether the scenario got as far as call number `target`. */
-async function runWithFault(seed, steps, target) {
+async function runWithFault(seed, steps, features, target) {
   const random = new Random(seed + target)
-  const scenario = new Scenario(seed, { expiry: true, history: seed % 2 === 0, faults: true })
+  const scenario = new Scenario(seed, features)
   const { machine } = scenario
   let calls = 0
   let fullFor = 0
@@ -149,7 +156,8 @@ async function runWithFault(seed, steps, target) {
 /** One long life with every feature, crashes included. */
 export function runModel(seed, steps, features) {
   return labelled(`Model with seed ${seed}`, async () => {
-    const scenario = new Scenario(seed, features)
+    const usual = { racingClears: racesClears(seed), shortLives: hasShortLives(seed) }
+    const scenario = new Scenario(seed, { ...usual, ...features })
     await scenario.run(steps)
     await scenario.close()
   })

@@ -2,6 +2,19 @@ import assert from 'node:assert/strict'
 import { engines } from './engine.js'
 import { entryOf, isLive, Write } from './model.js'
 
+/** Calls that are made in one turn, ranked in the order of their making. */
+export class Burst {
+  issued = 0
+  firstFailure = Infinity
+  lastSuccess = -1
+  /** The tombstones that a clear has yet to append, and must before any later write. */
+  owedRecords = 0
+
+  assertInOrder() {
+    assert.ok(this.lastSuccess < this.firstFailure, 'a write that was pending after a failed one fails too')
+  }
+}
+
 /** Makes random writes of every kind, and tells the model what they did and what became of them. */
 export class RandomWrites {
   #count = 0
@@ -10,31 +23,50 @@ export class RandomWrites {
     this.scenario = scenario
   }
 
+  /** How many puts and deletes the store has appended. Unlike `stats`, asking has no effect on it. */
+  get appended() {
+    const { operations } = engines.get(this.scenario.store).context
+    return operations.puts + operations.deletes
+  }
+
   /** Several writes, none waiting for another. Resolves when all have settled. */
   async burst() {
-    const { random } = this.scenario
+    const burst = new Burst()
+    await Promise.all(Array.from({ length: 1 + this.scenario.random.below(5) }, () => this.issue(burst)))
+    burst.assertInOrder()
+  }
+
+  /** One write of any kind. */
+  issue(burst) {
     const kinds = [this.#put, this.#put, this.#put, this.#delete, this.#batch, this.#transaction]
-    const burst = { issued: 0, firstFailure: Infinity, lastSuccess: -1 }
-    const promises = Array.from({ length: 1 + random.below(5) }, () => this.#issue(random.pick(kinds), burst))
-    await Promise.all(promises)
-    assert.ok(burst.lastSuccess < burst.firstFailure, 'a write that was pending after a failed one fails too')
+    return this.#issue(this.scenario.random.pick(kinds), burst)
   }
 
   /** One synced put. */
   probe() {
-    return this.#issue((store) => this.#put(store, { sync: true }, true), {}, true)
+    return this.#issue((store) => this.#put(store, { sync: true }, true), new Burst(), true)
+  }
+
+  /** One batch of small values. */
+  putAll(keys) {
+    const batch = keys.map((key) => new Write(key, `${++this.#count}`))
+    const operations = batch.map(({ key, value }) => ({ type: 'put', key, value }))
+    return this.#issue(
+      (store, options) => ({ promise: store.batch(operations, options), batch }),
+      new Burst(),
+    )
   }
 
   async #issue(kind, burst, sync = this.scenario.random.chance(0.15)) {
     const { store, model, machine, settings } = this.scenario
     const { context, log } = engines.get(store)
-    const { operations } = context
     const followsUndo = log.refusal !== undefined
     const rank = burst.issued++
-    const appendedBefore = operations.puts + operations.deletes
+    const appendedBefore = this.appended
     const { promise, batch, result } = kind.call(this, store, { sync })
-    const wasAppended =
-      batch.length > 0 && operations.puts + operations.deletes === appendedBefore + batch.length
+    const appended = this.appended - appendedBefore
+    const wasAppended = batch.length > 0 && appended === burst.owedRecords + batch.length
+    burst.owedRecords = Math.max(0, burst.owedRecords - appended)
     batch.forEach((write, index) => {
       write.version = store.version - batch.length + 1 + index
       write.timestamp = machine.clock.time
@@ -48,7 +80,7 @@ export class RandomWrites {
       if (followsUndo && !wasAppended && actual === false) return
       if (wasAppended) burst.lastSuccess = Math.max(burst.lastSuccess, rank)
       assert.deepEqual(actual, result)
-      assert.equal(wasAppended, batch.length > 0)
+      assert.equal(wasAppended, batch.length > 0, 'a write is appended at its call, after all before it')
       model.promise(sync || settings.sync ? 'synced' : 'resolved', seen)
     } catch (error) {
       this.scenario.expectFault(error)

@@ -1,0 +1,37 @@
+import assert from 'node:assert/strict'
+import { STORE } from './machine.js'
+
+/** Enough to write several times what the bound allows. */
+const LIVES = 40
+
+/** A program that opens, writes and closes, again and again, with the default merges and never a pause for them. */
+export async function runShortLives(scenario) {
+  const { random, settings, writes } = scenario
+  const { merge } = settings
+  const burstsEach = random.pick([1, 3, 8])
+  // The settings so far may have left any amount of dead space.
+  await scenario.thawAll()
+  await scenario.store.merge()
+  await scenario.close()
+  settings.merge = {}
+  for (let life = 1; life <= LIVES; life++) {
+    await scenario.open('resolved')
+    for (let burst = 0; burst < burstsEach; burst++) await writes.burst()
+    const stats = scenario.store.stats()
+    await scenario.close()
+    checkDiskBound(scenario.machine.fs, stats, settings.partitionSize, life)
+  }
+  settings.merge = merge
+  await scenario.open('resolved')
+  await scenario.checkEverything()
+}
+
+/** As docs/operations.md gives it, under "Sizing the disk". */
+function checkDiskBound(fs, { liveBytes, indexBytes }, partitionSize, life) {
+  const bound = 2.5 * liveBytes + 2 * partitionSize + 2 * indexBytes
+  const used = fs.names(STORE).reduce((sum, name) => sum + fs.bytesOf(`${STORE}/${name}`).length, 0)
+  assert.ok(
+    used <= bound,
+    `after ${life} short lives the store takes ${used} bytes, over its bound of ${bound}`,
+  )
+}
