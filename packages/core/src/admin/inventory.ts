@@ -1,5 +1,6 @@
 /** Finds out which files make up a store, from its manifest and their headers, any of which may be damaged. */
 import {
+  corrupt,
   emptySummary,
   type FirkinError,
   type Folder,
@@ -12,7 +13,7 @@ import {
   readPartitionHeader,
   type StoreIdentity,
 } from '@firkin/record'
-import type { Manifest } from '../checkpoint/manifest.js'
+import { MANIFEST, type Manifest } from '../checkpoint/manifest.js'
 import type { OpenFiles } from '../partitions/open-files.js'
 import { Partition } from '../partitions/partition.js'
 import { findManifest, headerOf, listStore, noStore } from '../recovery/store-files.js'
@@ -51,26 +52,36 @@ export interface Inventory {
   leftOut: Surveyed[]
 }
 
-export function takeInventory(files: OpenFiles): Inventory {
+/** With `isDisproved`, the partitions' records have shown that the manifest is not theirs. */
+export function takeInventory(files: OpenFiles, isDisproved = false): Inventory {
   const { folder } = files
-  const { manifest, manifestDamage } = tryManifest(folder)
+  let { manifest, manifestDamage } = tryManifest(folder)
   const names = listStore(folder)
-  const owner = manifest ?? commonestIdentity(names.map((name) => headerOf(folder, name)))
+  const headers = new Map<number, PartitionHeader | undefined>()
+  for (const name of names) if (partitionIdOf(name)) headers.set(partitionIdOf(name)!, headerOf(folder, name))
+  const owner = ownerOf(headers, manifest)
+  if (manifest && (isDisproved || owner !== manifest)) {
+    manifest = undefined
+    manifestDamage = corrupt(
+      folder.pathOf(MANIFEST),
+      0,
+      'is that of another store, or of another copy of this one',
+    )
+  }
   if (!owner) throw manifestDamage!
 
   const listed = new Map(manifest?.partitions.map((stored) => [stored.id, stored]))
-  const present = new Set(names.map((name) => partitionIdOf(name) ?? 0).filter((id) => id > 0))
-  // A manifest that names a missing partition may be an old one, and then what replaced that is not in it.
-  const isCurrent = manifest !== undefined && [...listed.keys()].every((id) => present.has(id))
+  // A manifest that names a missing partition may be an older one or a copy's, and then cannot say what is left over.
+  const isCurrent = manifest !== undefined && [...listed.keys()].every((id) => headers.has(id))
   const partitions: Surveyed[] = []
   const leftOut: Surveyed[] = []
-  for (const id of [...new Set([...listed.keys(), ...present])].sort((a, b) => a - b)) {
+  for (const id of [...new Set([...listed.keys(), ...headers.keys()])].sort((a, b) => a - b)) {
     const partition = openPartition(files, id)
     const { header } = partition
     const isOurs = header?.storeId === owner.storeId && header.id === id
     if (!listed.has(id) && (partition.isMissing || (header && !isOurs))) continue
     const isMerged = header?.kind === PartitionKind.Merged
-    if (!listed.has(id) && manifest && (isMerged ? isCurrent : id < manifest.activeId)) {
+    if (!listed.has(id) && manifest && isCurrent && (isMerged || id < manifest.activeId)) {
       if (isOurs) leftOut.push(partition)
       continue
     }
@@ -139,9 +150,27 @@ function followChain(files: OpenFiles, partitions: Surveyed[], manifest: Manifes
   partitions.sort((a, b) => a.source.id - b.source.id)
 }
 
-function commonestIdentity(headers: (PartitionHeader | undefined)[]): StoreIdentity | undefined {
-  const votes = new Map<string, number>()
-  for (const header of headers) if (header) votes.set(header.storeId, (votes.get(header.storeId) ?? 0) + 1)
-  const most = Math.max(...votes.values())
-  return headers.find((header) => header && votes.get(header.storeId) === most)
+/**
+ * Whose the directory is: the store's that has the most partitions in it. The manifest wins a tie, counts the damaged
+ * files that it lists as its own, and need not compete with files that only lie beside those.
+ */
+function ownerOf(
+  headers: Map<number, PartitionHeader | undefined>,
+  manifest: Manifest | undefined,
+): StoreIdentity | undefined {
+  const listed = new Set(manifest?.partitions.map(({ id }) => id))
+  const stores = new Map<string, { identity: StoreIdentity; votes: number; hasListedName: boolean }>()
+  for (const [id, header] of headers) {
+    const identity = header ?? (listed.has(id) ? manifest : undefined)
+    if (!identity) continue
+    const store = stores.get(identity.storeId) ?? { identity, votes: 0, hasListedName: false }
+    store.votes++
+    store.hasListedName ||= listed.has(id)
+    stores.set(identity.storeId, store)
+  }
+  const own = manifest && stores.get(manifest.storeId)
+  const [rival] = [...stores.values()]
+    .filter(({ votes, hasListedName }) => !own || (hasListedName && votes > own.votes))
+    .sort((a, b) => b.votes - a.votes)
+  return rival?.identity ?? manifest
 }

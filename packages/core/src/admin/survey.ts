@@ -6,6 +6,7 @@ import {
   type FirkinError,
   isAfter,
   PARTITION_HEADER_BYTES,
+  type PartitionSummary,
   type Position,
   readEpoch,
   readState,
@@ -23,30 +24,60 @@ import { type Inventory, openPartition, type Surveyed, takeInventory } from './i
 
 /** Reads every partition of a store through, however damaged, for `verify` and `repair`. */
 export class Survey implements Inventory {
-  readonly manifest: Manifest | undefined
-  readonly manifestDamage: FirkinError | undefined
-  readonly identity: StoreIdentity
-  readonly partitions: Surveyed[]
-  readonly leftOut: Surveyed[]
+  /** Only one that describes these partitions, which is not certain until they are read. */
+  manifest: Manifest | undefined
+  manifestDamage: FirkinError | undefined
+  identity!: StoreIdentity
+  partitions!: Surveyed[]
+  leftOut!: Surveyed[]
   readonly epochs = new Map<number, Epoch>()
   /** The newest that was logged. */
   state: StoredState | undefined
   /** Whether any record was written with history on. */
   sawHistory = false
-  private synced: Position
+  private synced!: Position
+  private listed!: Map<number, PartitionSummary>
+  private isDisproved = false
 
   /** Opens every file. If `files` keeps them open, a writer elsewhere can do no harm from then on. */
   constructor(private readonly files: OpenFiles) {
-    const inventory = takeInventory(files)
+    this.startFrom(takeInventory(files))
+  }
+
+  async read(): Promise<void> {
+    await this.readAll()
+    if (!this.isDisproved) return
+    this.startFrom(takeInventory(this.files, true))
+    await this.readAll()
+  }
+
+  /** Calls `visit` with each readable record in the first `end` bytes, and `onFault` where it has to search. */
+  async walk(
+    source: Partition,
+    end: number,
+    visit: (record: RecordView, offset: number) => void,
+    onFault: (offset: number, fault: Fault) => boolean = () => true,
+  ): Promise<void> {
+    const cursor = new RecordCursor(source, this.identity.salt, PARTITION_HEADER_BYTES, end)
+    for (let step = cursor.step(); step !== Step.End; step = cursor.step()) {
+      if (step === Step.Record) visit(cursor.record, cursor.offset)
+      else if (step === Step.Hungry) await cursor.fillAsync()
+      else if (onFault(cursor.offset, cursor.fault)) cursor.skipFault()
+      else return
+    }
+  }
+
+  private startFrom(inventory: Inventory): void {
     this.manifest = inventory.manifest
     this.manifestDamage = inventory.manifestDamage
     this.identity = inventory.identity
     this.partitions = inventory.partitions
     this.leftOut = inventory.leftOut
     this.synced = this.manifest?.synced ?? { partition: 0, offset: 0 }
+    this.listed = new Map(this.manifest?.partitions.map((summary) => [summary.id, summary]))
   }
 
-  async read(): Promise<void> {
+  private async readAll(): Promise<void> {
     const { partitions, identity } = this
     // Marks first: beside a live writer, one that is found later could name a record that was unfinished when read.
     for (const { source, isTail, isMissing } of partitions) {
@@ -82,22 +113,6 @@ export class Survey implements Inventory {
     }
   }
 
-  /** Calls `visit` with each readable record in the first `end` bytes, and `onFault` where it has to search. */
-  async walk(
-    source: Partition,
-    end: number,
-    visit: (record: RecordView, offset: number) => void,
-    onFault: (offset: number, fault: Fault) => boolean = () => true,
-  ): Promise<void> {
-    const cursor = new RecordCursor(source, this.identity.salt, PARTITION_HEADER_BYTES, end)
-    for (let step = cursor.step(); step !== Step.End; step = cursor.step()) {
-      if (step === Step.Record) visit(cursor.record, cursor.offset)
-      else if (step === Step.Hungry) await cursor.fillAsync()
-      else if (onFault(cursor.offset, cursor.fault)) cursor.skipFault()
-      else return
-    }
-  }
-
   /** For a file without a header. Only a log partition is named by another, or has state records. */
   private async isOfTheLog({ source, expectedSize }: Surveyed): Promise<boolean> {
     const isNamed =
@@ -129,6 +144,7 @@ export class Survey implements Inventory {
         ? synced.offset
         : 0
     const summary = { ...partition.summary }
+    const listed = header && this.listed.get(source.id)
     let fault: { offset: number; reason: string } | undefined
     await this.walk(
       source,
@@ -137,6 +153,8 @@ export class Survey implements Inventory {
         if (fault) note(fault.offset, offset, fault.reason)
         fault = undefined
         addToSummary(summary, record.type, record.version, record.size)
+        if (listed && damage.length === 0 && offset < listed.size)
+          this.isDisproved ||= contradicts(summary, listed)
         this.learn(record, source, offset)
         if (record.continues && offset >= promised) return
         Object.assign(partition.summary, summary)
@@ -147,6 +165,8 @@ export class Survey implements Inventory {
         return offset < promised
       },
     )
+    if (listed && !isTail && source.size > listed.size)
+      this.isDisproved ||= await this.goesOn(partition, listed)
     if (partition.end < promised)
       note(fault?.offset ?? partition.end, promised, fault?.reason ?? 'the file is cut short')
     if (
@@ -158,10 +178,27 @@ export class Survey implements Inventory {
     }
   }
 
+  /** Whether a partition has newer records across or past the end that the manifest has sealed it at. */
+  private async goesOn({ source, end }: Surveyed, listed: PartitionSummary): Promise<boolean> {
+    const cursor = new RecordCursor(source, this.identity.salt, end, source.size)
+    while ((await cursor.nextAsync()) === Step.Record) {
+      if (cursor.offset + cursor.record.size > listed.size && cursor.record.version > listed.lastVersion)
+        return true
+    }
+    return false
+  }
+
   private learn(record: RecordView, source: Partition, offset: number): void {
     if (record.type === RecordType.Epoch) this.epochs.set(record.version, readEpoch(record))
     else if (record.type === RecordType.State)
       this.state = decodeState(readState(record), source.path, offset)
     else this.sawHistory ||= record.previous >= 0
   }
+}
+
+/** Whether a partition's first records, all sound, are not those that the manifest has counted. */
+function contradicts(read: PartitionSummary, listed: PartitionSummary): boolean {
+  if (read.firstVersion > 0 && read.firstVersion !== listed.firstVersion) return true
+  if (read.size !== listed.size) return read.size > listed.size
+  return read.entries !== listed.entries || read.lastVersion !== listed.lastVersion
 }
