@@ -1,5 +1,7 @@
 import { basename, dirname } from 'node:path'
-import { DirectoryInode, FileInode } from './inodes.js'
+import { DirectoryInode, FileInode, LinkInode } from './inodes.js'
+
+const SHORTCUT = /^\/proc\/self\/fd\/(\d+)/
 
 export function systemError(code) {
   return Object.assign(new Error(`${code}: simulated`), { code })
@@ -7,12 +9,18 @@ export function systemError(code) {
 
 /**
  * Firkin's `FileSystem`, in memory. `onCall` hears of every call before it has any effect. If it returns an errno,
- * the call fails with it; if `'short'`, a read or write moves only a part.
+ * the call fails with it; if `'short'`, a read or write moves only a part. Only as `linux` has it paths through
+ * descriptors. As `win32` it lists a removed file, and refuses its name, until nobody has it open.
  */
 export class SimulatedDisk {
   onCall = () => undefined
   descriptors = new Map()
   #nextDescriptor = 3
+  #elapsed = 0
+  #numbers = new WeakMap()
+  #nextNumber = 1
+  /** By path. */
+  #deletePending = new Map()
 
   constructor(clock, root = new DirectoryInode(), platform = 'linux') {
     this.clock = clock
@@ -20,27 +28,70 @@ export class SimulatedDisk {
     this.platform = platform
   }
 
+  /** Only looking at it, and `pause`, move it. So some writes are checked and others not, the same ones in every run. */
+  elapsed() {
+    return (this.#elapsed += 0.2)
+  }
+
+  pause() {
+    this.#elapsed += 1000
+  }
+
   open(path, mode) {
     this.#check(mode === 'create' ? 'create' : 'open', path)
+    this.#refusePending(path)
     let inode = this.#find(path)
     if (mode === 'create') {
       if (inode) throw systemError('EEXIST')
       this.#parentOf(path).change([basename(path), (inode = new FileInode())])
     }
     if (!inode) throw systemError('ENOENT')
-    this.descriptors.set(this.#nextDescriptor, { inode, path, mode })
+    if (mode === 'directory' && !(inode instanceof DirectoryInode)) throw systemError('ENOTDIR')
+    this.descriptors.set(this.#nextDescriptor, { inode, path: this.#spelled(path), mode })
     return this.#nextDescriptor++
   }
 
   close(descriptor) {
     this.#opened(descriptor)
     this.descriptors.delete(descriptor)
+    for (const [path, inode] of this.#deletePending)
+      if (!this.#isOpen(inode)) this.#deletePending.delete(path)
   }
 
   size(descriptor) {
     const { inode, path } = this.#opened(descriptor)
     this.#check('size', path)
     return inode.current.length
+  }
+
+  links(descriptor) {
+    return this.root.namesOf(this.#opened(descriptor).inode) ? 1 : 0
+  }
+
+  /** Everything is one user's. */
+  status(target) {
+    this.#refusePending(target)
+    const inode = typeof target === 'number' ? this.#opened(target).inode : this.#find(target)
+    if (!inode) throw systemError('ENOENT')
+    return {
+      identity: String(this.#numberOf(inode)),
+      links: this.root.namesOf(inode) ? 1 : 0,
+      size: inode.current.length ?? 0,
+      modifiedAt: this.#numberOf(inode.current),
+      owner: 0,
+      group: 0,
+      mode: inode instanceof DirectoryInode ? 0o755 : 0o644,
+    }
+  }
+
+  resolve(path) {
+    const names = this.root.namesOf(this.#find(path))
+    if (!names) throw systemError('ENOENT')
+    return `/${names.join('/')}`
+  }
+
+  shortcut(descriptor) {
+    return this.platform === 'linux' ? `/proc/self/fd/${descriptor}` : undefined
   }
 
   read(descriptor, bytes, start, length, position) {
@@ -75,7 +126,8 @@ export class SimulatedDisk {
     this.#check('list', directory)
     const inode = this.#find(directory)
     if (!(inode instanceof DirectoryInode)) throw systemError(inode ? 'ENOTDIR' : 'ENOENT')
-    return [...inode.current.keys()]
+    const pending = [...this.#deletePending.keys()].filter((path) => dirname(path) === directory)
+    return [...inode.current.keys(), ...pending.map((path) => basename(path))]
   }
 
   makeDirectory(path) {
@@ -90,20 +142,27 @@ export class SimulatedDisk {
   syncAsync = async (descriptor) => this.clock.later(this.#beginSync(descriptor), 2)
 
   rename(from, to) {
-    return this.clock.later(() => {
-      this.#check('rename', from)
-      const inode = this.#find(from)
-      if (!inode) throw systemError('ENOENT')
-      this.#parentOf(from).change([basename(from), undefined], [basename(to), inode])
-    }, 0.2)
+    return this.clock.later(() => this.renameNow(from, to), 0.2)
+  }
+
+  renameNow(from, to) {
+    this.#check('rename', from)
+    const inode = this.#find(from)
+    if (!inode) throw systemError('ENOENT')
+    this.#parentOf(from).change([basename(from), undefined], [basename(to), inode])
   }
 
   remove(path) {
-    return this.clock.later(() => {
-      if (!this.#find(path)) throw systemError('ENOENT')
-      this.#check('remove', path)
-      this.#parentOf(path).change([basename(path), undefined])
-    }, 0.2)
+    return this.clock.later(() => this.removeNow(path), 0.2)
+  }
+
+  removeNow(path) {
+    this.#refusePending(path)
+    const inode = this.#find(path)
+    if (!inode) throw systemError('ENOENT')
+    this.#check('remove', path)
+    this.#parentOf(path).change([basename(path), undefined])
+    if (this.platform === 'win32' && this.#isOpen(inode)) this.#deletePending.set(path, inode)
   }
 
   /** For tests: the names in a directory, a file's bytes, and a durable change to them. */
@@ -116,8 +175,16 @@ export class SimulatedDisk {
   }
 
   replace(path, bytes) {
+    this.put(path, bytes && Object.assign(new FileInode(), { current: bytes, durable: bytes }))
+  }
+
+  /** For tests: what a path leads to, and a durable change to what its last name stands for. */
+  inodeAt(path) {
+    return this.#find(path)
+  }
+
+  put(path, inode) {
     const parent = this.#parentOf(path)
-    const inode = bytes && Object.assign(new FileInode(), { current: bytes, durable: bytes })
     parent.change([basename(path), inode])
     parent.beginSync()(true)
   }
@@ -134,7 +201,7 @@ export class SimulatedDisk {
   }
 
   #check(operation, path) {
-    const fault = this.onCall(operation, path)
+    const fault = this.onCall(operation, this.#spelled(path))
     if (fault && fault !== 'short') throw systemError(fault)
     return fault
   }
@@ -149,15 +216,39 @@ export class SimulatedDisk {
   }
 
   #find(path) {
-    return path
-      .split('/')
-      .filter(Boolean)
-      .reduce((inode, name) => inode?.current.get?.(name), this.root)
+    const [shortcut = '', descriptor] = SHORTCUT.exec(path) ?? []
+    let inode = shortcut ? this.descriptors.get(Number(descriptor))?.inode : this.root
+    for (const name of path.slice(shortcut.length).split('/').filter(Boolean)) {
+      inode = inode?.current.get?.(name)
+      if (inode instanceof LinkInode) inode = this.#find(inode.target)
+    }
+    return inode
+  }
+
+  /** With the directory's own path for a shortcut to it. */
+  #spelled(path) {
+    return path.replace(
+      SHORTCUT,
+      (shortcut, descriptor) => this.descriptors.get(Number(descriptor))?.path ?? shortcut,
+    )
+  }
+
+  #numberOf(thing) {
+    if (!this.#numbers.has(thing)) this.#numbers.set(thing, this.#nextNumber++)
+    return this.#numbers.get(thing)
+  }
+
+  #isOpen(inode) {
+    return [...this.descriptors.values()].some((entry) => entry.inode === inode)
+  }
+
+  #refusePending(path) {
+    if (this.#deletePending.has(path)) throw systemError('EPERM')
   }
 
   #parentOf(path) {
     const parent = this.#find(dirname(path))
-    if (!parent) throw systemError('ENOENT')
+    if (!parent || !this.root.namesOf(parent)) throw systemError('ENOENT')
     return parent
   }
 }

@@ -86,6 +86,21 @@ function sectorOf(bytes, sector) {
   return bytes.subarray(sector * SECTOR_BYTES, (sector + 1) * SECTOR_BYTES)
 }
 
+/** A symbolic link to an absolute path. It never changes: it is replaced. */
+export class LinkInode {
+  constructor(target) {
+    this.target = target
+  }
+
+  copy() {
+    return this
+  }
+
+  afterPowerCut() {
+    return this
+  }
+}
+
 export class DirectoryInode {
   current = new Map()
   durable = new Map()
@@ -95,6 +110,16 @@ export class DirectoryInode {
   change(...entries) {
     applyTo(this.current, entries)
     this.pending.push(entries)
+  }
+
+  /** The names that lead from here to `inode`, if any do. */
+  namesOf(inode) {
+    if (inode === this) return []
+    for (const [name, child] of this.current) {
+      const rest = child === inode ? [] : child.namesOf?.(inode)
+      if (rest) return [name, ...rest]
+    }
+    return undefined
   }
 
   beginSync() {

@@ -48,8 +48,19 @@ function adviceFor(cause: unknown): string {
   return ADVICE_BY_PERMISSION[(cause as { permission?: string }).permission ?? ''] ?? NO_WRITER_PERMITTED
 }
 
+/** One of Firkin's own errors has said it all already, and is returned as it is. */
 export function ioFailure(action: string, path: string, cause: unknown): FirkinError {
-  const message = `Could not ${action} ${path} (${messageOf(cause)}). ${adviceFor(cause)}`.trimEnd()
+  if (cause instanceof FirkinError) return cause
+  // The system names the file by the route that was taken to it, which would tell a user nothing.
+  const reason = messageOf(cause).replace(/ '\/proc\/self\/fd\/.*/, '')
+  const message = `Could not ${action} ${path} (${reason}). ${adviceFor(cause)}`.trimEnd()
+  return new FirkinError('FIRKIN_IO', message, { cause, file: basename(path) })
+}
+
+/** A directory or file is no longer the one that was opened. `finding` is what happened to it, such as "was removed". */
+export function displaced(path: string, finding: string): FirkinError {
+  const message = `${path} ${finding} while it was in use. Close a store before moving, removing or restoring it.`
+  const cause = Object.assign(new Error(`ESTALE: ${path} ${finding}`), { code: 'ESTALE' })
   return new FirkinError('FIRKIN_IO', message, { cause, file: basename(path) })
 }
 

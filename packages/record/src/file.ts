@@ -1,20 +1,57 @@
-import { ioFailure } from './failures.js'
-import type { FileSystem, OpenMode } from './file-system.js'
+import { displaced, ioFailure } from './failures.js'
+import type { FileSystem, OpenMode, Status } from './file-system.js'
+import type { Ownership } from './ownership.js'
+import { Seal } from './seal.js'
 
 const CLOSED = -1
+/** A check costs more than a small write. So a burst of writes has one, and a busy writer one this often. */
+const CHECK_INTERVAL_MS = 1
 
-/** An open file. Reads and writes are positional and complete; failures are `FIRKIN_IO`. */
+/** What a folder tells a file of its own. */
+export interface Whereabouts {
+  /** The path to open it by. */
+  route: string
+  /** For a file that is created. */
+  ownership?: Ownership
+  /** Throws if the folder is no longer its holder's. With it, the file also makes sure that nobody has overwritten it. */
+  confirm?: () => void
+}
+
+/**
+ * An open file. Reads and writes are positional and complete; failures are `FIRKIN_IO`. The system goes on taking
+ * writes and syncs for a file that has been removed, so a sync fails here if what it has made durable is nowhere.
+ */
 export class File {
   private descriptor: number
   private callsInFlight = 0
   private closing = false
+  private readonly countsLinks: boolean
+  private readonly confirmFolder: (() => void) | undefined
+  private readonly seal: Seal | undefined
+  private sealIsDue = true
+  private checkedAt = -Infinity
 
   constructor(
     private readonly fs: FileSystem,
     readonly path: string,
     mode: OpenMode,
+    { route, ownership, confirm }: Whereabouts = { route: path },
   ) {
-    this.descriptor = this.call(mode === 'create' ? 'create' : 'open', () => fs.open(path, mode))
+    const action = mode === 'create' ? 'create' : 'open'
+    this.descriptor = this.call(action, () => fs.open(route, mode, ownership?.fileMode))
+    this.confirmFolder = confirm
+    this.seal = confirm && (mode === 'write' || mode === 'create') ? new Seal() : undefined
+    try {
+      this.countsLinks = mode !== 'read' && this.call(action, () => fs.links(this.descriptor)) > 0
+    } catch (error) {
+      this.close()
+      throw error
+    }
+    ownership?.giveFile(this.descriptor)
+  }
+
+  status(): Status {
+    return this.call('measure', () => this.fs.status(this.descriptor))
   }
 
   size(): number {
@@ -52,6 +89,7 @@ export class File {
 
   /** After a failure, any part of the bytes may be in the file. */
   write(bytes: Uint8Array, start: number, length: number, position: number): void {
+    this.beforeWrite(position, length)
     try {
       for (let done = 0; done < length;) {
         done += this.fs.write(this.descriptor, bytes, start + done, length - done, position + done)
@@ -59,26 +97,35 @@ export class File {
     } catch (cause) {
       throw ioFailure('write to', this.path, cause)
     }
+    this.afterWrite(bytes, start, length, position)
   }
 
-  writeAsync(bytes: Uint8Array, start: number, length: number, position: number): Promise<void> {
-    return this.callAsync('write to', async () => {
+  async writeAsync(bytes: Uint8Array, start: number, length: number, position: number): Promise<void> {
+    this.beforeWrite(position, length)
+    await this.callAsync('write to', async () => {
       for (let done = 0; done < length;) {
         done += await this.fs.writeAsync(this.descriptor, bytes, start + done, length - done, position + done)
       }
     })
+    this.afterWrite(bytes, start, length, position)
   }
 
   truncate(size: number): void {
+    this.check()
+    this.seal?.lift(size, Infinity)
     this.call('truncate', () => this.fs.truncate(this.descriptor, size))
   }
 
   sync(): void {
     this.call('sync', () => this.fs.sync(this.descriptor))
+    this.afterSync()
   }
 
   syncAsync(): Promise<void> {
-    return this.callAsync('sync', () => this.fs.syncAsync(this.descriptor))
+    return this.callAsync('sync', async () => {
+      await this.fs.syncAsync(this.descriptor)
+      this.afterSync()
+    })
   }
 
   /**
@@ -98,6 +145,38 @@ export class File {
   async closeAsync(): Promise<void> {
     const descriptor = this.surrender()
     if (descriptor !== CLOSED) await this.fs.closeAsync(descriptor).catch(() => {})
+  }
+
+  private beforeWrite(position: number, length: number): void {
+    this.checkIfDue()
+    this.seal?.lift(position, position + length)
+  }
+
+  /** The seal moves on only after a check. Otherwise a write into an overwritten file would set a sound one. */
+  private afterWrite(bytes: Uint8Array, start: number, length: number, position: number): void {
+    const { seal } = this
+    if (seal && (this.sealIsDue || !seal.isSet) && seal.set(bytes, start, length, position))
+      this.sealIsDue = false
+  }
+
+  private afterSync(): void {
+    if (this.countsLinks && this.call('sync', () => this.fs.links(this.descriptor)) === 0) {
+      throw displaced(this.path, 'was removed')
+    }
+    this.checkIfDue()
+  }
+
+  private checkIfDue(): void {
+    if (this.confirmFolder && this.fs.elapsed() - this.checkedAt >= CHECK_INTERVAL_MS) this.check()
+  }
+
+  private check(): void {
+    if (!this.confirmFolder) return
+    this.checkedAt = -Infinity
+    this.confirmFolder()
+    if (this.seal?.isIntactIn(this) === false) throw displaced(this.path, 'was overwritten')
+    this.checkedAt = this.fs.elapsed()
+    this.sealIsDue = true
   }
 
   private surrender(): number {

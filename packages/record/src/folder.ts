@@ -1,8 +1,12 @@
 import { dirname, sep } from 'node:path'
-import { errnoOf, ioFailure } from './failures.js'
+import { assert, displaced, errnoOf, ioFailure } from './failures.js'
 import type { FileSystem, OpenMode } from './file-system.js'
 import { File } from './file.js'
+import { Ownership } from './ownership.js'
+import { partitionIdOf, partitionName } from './partition-header.js'
+import { type Address, Place, statusIfAny } from './place.js'
 import { delay } from './timers.js'
+import { Witness } from './witness.js'
 
 /** What Windows answers while another process, a reader or a virus scanner, has the file open. */
 const WINDOWS_BUSY = ['EPERM', 'EACCES', 'EBUSY']
@@ -10,27 +14,119 @@ const WINDOWS_RETRIES = 8
 /** What a directory further up may answer, which this process can hardly have changed. */
 const NOT_OURS_TO_SYNC = ['EACCES', 'EPERM', 'EROFS', 'EINVAL', 'ENOTSUP']
 
-/** A directory on a file system. Failures are `FIRKIN_IO`. */
+/**
+ * A directory on a file system. A new folder is whatever its path names at each call; one that is bound is the
+ * directory that it named then, and touches no other. Failures are `FIRKIN_IO`.
+ */
 export class Folder {
+  private witness: Witness | undefined
+  /** The partition whose owner and mode new files take. */
+  private model: string | undefined
+
   /** `path` is absolute, so that a later `chdir` changes nothing. */
   constructor(
     readonly fs: FileSystem,
     readonly path: string,
+    private readonly place?: Place,
+    private readonly givenOwnership?: Ownership,
   ) {}
 
+  /** Binds, on this thread, the folder that has this address on another. */
+  static at(fs: FileSystem, address: Address): Folder {
+    return new Folder(fs, address.path, Place.at(fs, address))
+  }
+
+  /** The directory that the path names now, until it is closed. With `ownership`, new files take that, not its own. */
+  bind(ownership?: Ownership): Folder {
+    return new Folder(this.fs, this.path, new Place(this.fs, this.path), ownership)
+  }
+
+  get address(): Address {
+    assert(this.place, 'only a bound folder is shared with another thread')
+    this.confirm()
+    return this.place.address
+  }
+
+  /** The path that leads to the directory, for as long as the folder is open. It is not for messages. */
+  get route(): string {
+    return this.place?.route ?? this.path
+  }
+
+  /** Whether its path still names this directory. */
+  get isAtPath(): boolean {
+    return this.place?.isAt(this.path) ?? true
+  }
+
+  /** From now on, a change to this file by anyone else means that the directory's contents have been replaced. */
+  guard(name: string): void {
+    this.witness = new Witness(this.fs, this.pathOf(name), this.routeOf(name))
+  }
+
+  /** Throws if the folder has lost its directory, or the directory its contents. */
+  readonly confirm = (): void => {
+    this.place?.confirm()
+    if (this.witness?.isUnchanged === false) throw displaced(this.witness.path, 'was removed or replaced')
+  }
+
+  /** Its files stay open, but can then only be read. */
+  close(): void {
+    this.place?.close()
+  }
+
+  /** What a new file here is given. Windows has no owners or modes, and passes a directory's rights on by itself. */
+  get ownership(): Ownership | undefined {
+    if (this.givenOwnership || this.fs.platform === 'win32') return this.givenOwnership
+    const modelStatus = () => (this.model ? statusIfAny(this.fs, this.routeOf(this.model)) : undefined)
+    let model = modelStatus()
+    if (!model) {
+      this.model = oldestPartition(this.list())
+      model = modelStatus()
+    }
+    const directory = this.attempt('find', this.path, () => this.fs.status(this.route))
+    return Ownership.of(this.fs, directory, model)
+  }
+
+  /** What a backup is given, so that it is no more readable than the store. */
+  get ownershipOfCopy(): Ownership | undefined {
+    try {
+      return this.ownership?.forCopyOf(this.fs.resolve(this.route))
+    } catch {
+      // A reader can still save a store whose directory is gone.
+      return Ownership.private(this.fs)
+    }
+  }
+
   pathOf(name: string): string {
-    return this.path.endsWith(sep) ? this.path + name : this.path + sep + name
+    return within(this.path, name)
   }
 
   open(name: string, mode: OpenMode): File {
-    return new File(this.fs, this.pathOf(name), mode)
+    const route = this.routeOf(name)
+    let file: File | undefined
+    try {
+      const ownership = mode === 'create' ? this.ownership : undefined
+      if (mode === 'create') this.confirm()
+      file = new File(this.fs, this.pathOf(name), mode, {
+        route,
+        ownership,
+        confirm: this.place && this.confirm,
+      })
+      this.confirm()
+      return file
+    } catch (error) {
+      if (file && mode === 'create') this.takeBack(file, route)
+      file?.close()
+      // A name that is missing or taken in some other directory says nothing of the store.
+      this.confirm()
+      throw error
+    }
   }
 
   openIfExists(name: string): File | undefined {
     try {
       return this.open(name, 'read')
     } catch (error) {
-      if (errnoOf(error) === 'ENOENT') return undefined
+      if (this.isGone(name, error)) return undefined
       throw error
     }
   }
@@ -61,19 +157,21 @@ export class Folder {
     }
   }
 
-  /** The names in the directory: none, if it does not exist. */
+  /** The names in the directory: none, if it does not exist. On Windows, some may be of files that are gone. */
   list(): string[] {
     try {
-      return this.fs.list(this.path)
+      return this.fs.list(this.route)
     } catch (cause) {
       if (errnoOf(cause) === 'ENOENT') return []
       throw ioFailure('list', this.path, cause)
+    } finally {
+      this.confirm()
     }
   }
 
-  /** Creates the directory and its missing parents, durably. */
-  async create(): Promise<void> {
-    this.make()
+  /** Creates the directory and its missing parents, durably. `ownership` is for the directory alone, if it is new. */
+  async create(ownership?: Ownership): Promise<void> {
+    this.make(ownership)
     // Those that were there too: whoever made them may have died before this step.
     for (let folder = this.parent; folder; folder = folder.parent) {
       await folder.sync().catch((error: unknown) => {
@@ -82,15 +180,34 @@ export class Folder {
     }
   }
 
+  /** Creates a directory in this one, and binds it. Its name is durable after {@link sync}. */
+  createChild(name: string): Folder {
+    const { fs, ownership } = this
+    const [path, route] = [this.pathOf(name), this.routeOf(name)]
+    this.confirm()
+    this.attempt('create', path, () => fs.makeDirectory(route, ownership?.directoryMode))
+    ownership?.giveDirectory(route)
+    return new Folder(fs, path, new Place(fs, path, route), ownership)
+  }
+
   rename(from: string, to: string): Promise<void> {
-    return this.change('rename', from, () => this.fs.rename(this.pathOf(from), this.pathOf(to)))
+    const routes = [this.routeOf(from), this.routeOf(to)] as const
+    const rename = () => (this.isFirm ? this.fs.rename(...routes) : this.fs.renameNow(...routes))
+    return this.change('rename', from, () => this.witnessed(to, rename, routes[0]))
   }
 
   /** Succeeds if the file is already gone. */
-  async remove(name: string): Promise<void> {
-    await this.change('remove', name, () => this.fs.remove(this.pathOf(name))).catch((error: unknown) => {
-      if (errnoOf(error) !== 'ENOENT') throw error
-    })
+  remove(name: string): Promise<void> {
+    const route = this.routeOf(name)
+    return this.change('remove', name, () =>
+      this.witnessed(name, async () => {
+        try {
+          await (this.isFirm ? this.fs.remove(route) : this.removeNow(name))
+        } catch (error) {
+          if (!this.isGone(name, error)) throw error
+        }
+      }),
+    )
   }
 
   /**
@@ -98,7 +215,12 @@ export class Folder {
    * on Windows, which refuses to sync a directory, and whose NTFS journals those changes in order.
    */
   openForSync(): File | undefined {
-    return this.fs.platform === 'win32' ? undefined : new File(this.fs, this.path, 'read')
+    if (this.fs.platform === 'win32') return undefined
+    this.confirm()
+    return new File(this.fs, this.path, 'directory', {
+      route: this.route,
+      confirm: this.place && this.confirm,
+    })
   }
 
   async sync(): Promise<void> {
@@ -108,27 +230,83 @@ export class Folder {
     } finally {
       directory?.close()
     }
+    this.confirm()
   }
 
   private get parent(): Folder | undefined {
     return dirname(this.path) === this.path ? undefined : new Folder(this.fs, dirname(this.path))
   }
 
-  private make(parentIsThere = false): void {
+  /** If not, a change is made on this thread, right after its check: on the pool it could wait behind any sync. */
+  private get isFirm(): boolean {
+    return this.place?.isFirm ?? true
+  }
+
+  private routeOf(name: string): string {
+    return within(this.route, name)
+  }
+
+  private make(ownership?: Ownership, parentIsThere = false): void {
     try {
-      this.fs.makeDirectory(this.path)
+      this.fs.makeDirectory(this.path, ownership?.directoryMode)
+      ownership?.giveDirectory(this.path)
     } catch (cause) {
       if (errnoOf(cause) === 'EEXIST') return
       if (errnoOf(cause) !== 'ENOENT' || parentIsThere) throw ioFailure('create', this.path, cause)
       this.parent?.make()
-      this.make(true)
+      this.make(ownership, true)
     }
   }
 
-  private async change(action: string, name: string, run: () => Promise<void>): Promise<void> {
+  /** Removes a file that has turned out to be created in another's directory. */
+  private takeBack(file: File, route: string): void {
+    try {
+      if (this.fs.status(route).identity === file.status().identity) this.fs.removeNow(route)
+    } catch {
+      // It is empty, and the next writer there takes it for a stray.
+    }
+  }
+
+  /** Freeing a file's blocks takes milliseconds. That falls to its last close, which can be left to the pool. */
+  private async removeNow(name: string): Promise<void> {
+    let file: File | undefined
+    try {
+      file = new File(this.fs, this.pathOf(name), 'read', { route: this.routeOf(name) })
+    } catch {
+      // It can be removed all the same.
+    }
+    try {
+      this.place?.confirm()
+      this.fs.removeNow(this.routeOf(name))
+    } finally {
+      await file?.closeAsync()
+    }
+  }
+
+  /** Windows may list a removed file for as long as someone has it open, and refuses even to describe it. */
+  private isGone(name: string, error: unknown): boolean {
+    if (errnoOf(error) !== 'EPERM' || this.fs.platform !== 'win32') return errnoOf(error) === 'ENOENT'
+    try {
+      this.fs.status(this.routeOf(name))
+      return false
+    } catch (cause) {
+      return errnoOf(cause) === 'EPERM' || errnoOf(cause) === 'ENOENT'
+    }
+  }
+
+  private witnessed(
+    name: string,
+    change: () => Promise<void> | void,
+    successor?: string,
+  ): Promise<void> | void {
+    return this.witness?.path === this.pathOf(name) ? this.witness.through(change, successor) : change()
+  }
+
+  private async change(action: string, name: string, run: () => Promise<void> | void): Promise<void> {
     for (let attempt = 0; ; attempt++) {
+      this.confirm()
       try {
-        return await run()
+        return await (this.place ? this.place.during(run) : run())
       } catch (cause) {
         const busy = this.fs.platform === 'win32' && WINDOWS_BUSY.includes(errnoOf(cause) ?? '')
         if (!busy || attempt === WINDOWS_RETRIES) throw ioFailure(action, this.pathOf(name), cause)
@@ -136,4 +314,21 @@ export class Folder {
       }
     }
   }
+
+  private attempt<T>(action: string, path: string, call: () => T): T {
+    try {
+      return call()
+    } catch (cause) {
+      throw ioFailure(action, path, cause)
+    }
+  }
+}
+
+function within(directory: string, name: string): string {
+  return directory.endsWith(sep) ? directory + name : directory + sep + name
+}
+
+function oldestPartition(names: string[]): string | undefined {
+  const id = names.reduce((least, name) => Math.min(least, partitionIdOf(name) ?? least), Infinity)
+  return id === Infinity ? undefined : partitionName(id)
 }

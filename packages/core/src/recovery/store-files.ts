@@ -116,7 +116,8 @@ export function isOurs(folder: Folder, name: string, storeId?: string, afterGene
   try {
     bytes = folder.read(name, PARTITION_HEADER_BYTES)
   } catch (error) {
-    if (errnoOf(error) !== 'EISDIR') throw error
+    // EPERM is what a share on Windows answers for a file that is on its way out.
+    if (errnoOf(error) !== 'EISDIR' && errnoOf(error) !== 'EPERM') throw error
   }
   if (!bytes) return false
   const header = magic === PARTITION_MAGIC && decodePartitionHeader(bytes, folder.pathOf(name))

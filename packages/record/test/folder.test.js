@@ -1,0 +1,307 @@
+import fs from 'node:fs'
+import { join } from 'node:path'
+import { Folder, nodeFileSystem } from '@firkin/record'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { scratchDirectory } from '../../../test/support/scratch.js'
+
+const DISPLACED = { code: 'FIRKIN_IO', cause: { code: 'ESTALE' } }
+const NOBODY = 65534
+
+/** Time stands still unless a test moves it, so that it decides which writes are checked. */
+function scene(overrides) {
+  const root = scratchDirectory()
+  const [ours, theirs] = ['ours', 'theirs'].map((name) => {
+    const directory = join(root, name)
+    fs.mkdirSync(directory)
+    for (const file of ['manifest', 'next', 'values.1'])
+      fs.writeFileSync(join(directory, file), `${name} ${file}`)
+    return directory
+  })
+  let elapsed = 0
+  const system = { ...nodeFileSystem, elapsed: () => elapsed, ...overrides }
+  const bind = (path = ours, ownership = undefined) => closing(new Folder(system, path).bind(ownership))
+  return { root, ours, theirs, system, bind, pause: () => (elapsed += 10) }
+}
+
+function closing(thing) {
+  onTestFinished(() => thing.close())
+  return thing
+}
+
+function imageOf(directory) {
+  return Object.fromEntries(
+    fs.readdirSync(directory).map((name) => [name, fs.readFileSync(join(directory, name), 'latin1')]),
+  )
+}
+
+function write(file, text, position) {
+  file.write(Buffer.from(text), 0, text.length, position)
+}
+
+const CALLS = {
+  create: (folder) => folder.write('new', Buffer.from('new')),
+  rename: (folder) => folder.rename('next', 'manifest'),
+  remove: (folder) => folder.remove('values.1'),
+  read: async (folder) => folder.read('manifest', 64),
+  list: async (folder) => folder.list(),
+  sync: (folder) => folder.sync(),
+  share: async (folder) => Folder.at(folder.fs, folder.address).close(),
+  createChild: async (folder) => folder.createChild('child').close(),
+}
+
+async function expectAllRefused(folder) {
+  for (const [name, call] of Object.entries(CALLS))
+    await expect(call(folder), name).rejects.toMatchObject(DISPLACED)
+}
+
+const WITHOUT_SHORTCUTS = { shortcut: () => undefined }
+
+describe.each([
+  ['as this system has it', {}],
+  ['without paths through descriptors', WITHOUT_SHORTCUTS],
+])('a bound folder, %s,', (_, overrides) => {
+  test('keeps to its directory when a link to that is pointed elsewhere', async () => {
+    const { root, ours, theirs, bind } = scene(overrides)
+    const link = join(root, 'link')
+    fs.symlinkSync(ours, link)
+    const folder = bind(link)
+    const before = imageOf(theirs)
+    expect(folder.isAtPath).toBe(true)
+    fs.unlinkSync(link)
+    fs.symlinkSync(theirs, link)
+
+    expect(folder.isAtPath).toBe(false)
+    for (const call of [CALLS.create, CALLS.rename, CALLS.remove, CALLS.share]) await call(folder)
+    expect(imageOf(ours)).toEqual({ manifest: 'ours next', new: 'new' })
+    expect(imageOf(theirs)).toEqual(before)
+  })
+
+  test('refuses everything once its directory is removed, also if a new one has the name', async () => {
+    const { ours, theirs, bind } = scene(overrides)
+    const folder = bind()
+    fs.rmSync(ours, { recursive: true })
+    await expectAllRefused(folder)
+    fs.cpSync(theirs, ours, { recursive: true })
+    await expectAllRefused(folder)
+    expect(imageOf(ours)).toEqual(imageOf(theirs))
+  })
+
+  test.each([
+    ['emptied', ({ ours }) => fs.readdirSync(ours).forEach((name) => fs.rmSync(join(ours, name)))],
+    ['copied over', ({ ours, theirs }) => fs.cpSync(theirs, ours, { recursive: true })],
+  ])('refuses everything once its directory is %s', async (_, replace) => {
+    const setting = scene(overrides)
+    const folder = setting.bind()
+    folder.guard('manifest')
+    const file = closing(folder.open('values.1', 'write'))
+    write(file, 'the first record', 0)
+    replace(setting)
+    const before = imageOf(setting.ours)
+    setting.pause()
+
+    expect(() => write(file, 'the second record', 16)).toThrow(/was removed or replaced/)
+    expect(() => file.truncate(0)).toThrow(/was removed or replaced/)
+    await expectAllRefused(folder)
+    expect(imageOf(setting.ours)).toEqual(before)
+  })
+
+  test('takes neither its own changes to the guarded file, nor a touch, for a replacement', async () => {
+    const { ours, bind } = scene(overrides)
+    const folder = bind()
+    folder.guard('manifest')
+    await folder.rename('next', 'manifest')
+    fs.utimesSync(join(ours, 'manifest'), 1, 1)
+    await folder.remove('manifest')
+    expect(folder.list()).toEqual(['values.1'])
+  })
+
+  test('refuses everything once it is closed', async () => {
+    const folder = scene(overrides).bind()
+    folder.close()
+    await expectAllRefused(folder)
+  })
+
+  test('is not found by another thread in a directory that has taken its place', () => {
+    const { root, ours, theirs, system, bind } = scene(overrides)
+    const folder = bind()
+    const { address } = folder
+    folder.close()
+    fs.renameSync(ours, join(root, 'moved'))
+    fs.renameSync(theirs, ours)
+    bind()
+    expect(() => Folder.at(system, address)).toThrow(/was moved or replaced/)
+  })
+})
+
+describe('when another directory takes the place of a bound folder', () => {
+  const swap = ({ root, ours, theirs }) => {
+    fs.renameSync(ours, join(root, 'moved'))
+    fs.renameSync(theirs, ours)
+  }
+
+  test.runIf(process.platform === 'linux')(
+    'it goes on in its own, if it has a path through its descriptor',
+    async () => {
+      const setting = scene()
+      const folder = setting.bind()
+      const before = imageOf(setting.theirs)
+      swap(setting)
+      for (const call of [CALLS.create, CALLS.rename, CALLS.remove, CALLS.share]) await call(folder)
+      expect(imageOf(join(setting.root, 'moved'))).toEqual({ manifest: 'ours next', new: 'new' })
+      expect(imageOf(setting.ours)).toEqual(before)
+    },
+  )
+
+  test('it refuses everything otherwise', async () => {
+    const setting = scene(WITHOUT_SHORTCUTS)
+    const folder = setting.bind()
+    const before = imageOf(setting.theirs)
+    swap(setting)
+    await expectAllRefused(folder)
+    expect(imageOf(setting.ours)).toEqual(before)
+  })
+
+  test('between a check and a creation, it takes the new file back', () => {
+    const setting = scene({
+      ...WITHOUT_SHORTCUTS,
+      open(path, mode, permissions) {
+        if (mode === 'create') swap(setting)
+        return nodeFileSystem.open(path, mode, permissions)
+      },
+    })
+    const before = imageOf(setting.theirs)
+    expect(() => setting.bind().open('new', 'create')).toThrow(/was replaced/)
+    expect(imageOf(setting.ours)).toEqual(before)
+  })
+})
+
+describe('a file', () => {
+  test('that has been removed cannot be synced', async () => {
+    const { ours, bind } = scene()
+    const file = closing(bind().open('values.1', 'write'))
+    write(file, 'a whole record', 0)
+    fs.rmSync(join(ours, 'values.1'))
+    expect(() => file.sync()).toThrow(/values\.1 was removed/)
+    await expect(file.syncAsync()).rejects.toMatchObject(DISPLACED)
+  })
+
+  test('can be synced on a file system that counts no links', async () => {
+    const { ours, bind } = scene({ links: () => 0 })
+    await bind().write('new', Buffer.from('new'))
+    expect(imageOf(ours).new).toBe('new')
+  })
+
+  test('that an older copy has overwritten takes no more writes, padding or not', () => {
+    const { ours, bind, pause } = scene()
+    const path = join(ours, 'values.2')
+    const file = closing(bind().open('values.2', 'create'))
+    write(file, 'the first record', 0)
+    write(file, '\0'.repeat(100), 16)
+    const older = fs.readFileSync(path)
+    pause()
+    write(file, 'the second record', 16)
+    fs.writeFileSync(path, older)
+    pause()
+    expect(() => write(file, 'the third record', 33)).toThrow(/was overwritten/)
+    expect(fs.readFileSync(path)).toEqual(older)
+  })
+
+  test('that is overwritten amid a burst of writes is found out after it', () => {
+    const { ours, bind, pause } = scene()
+    const file = closing(bind().open('values.2', 'create'))
+    write(file, 'the first record', 0)
+    fs.writeFileSync(join(ours, 'values.2'), '')
+    write(file, 'the second record', 16)
+    pause()
+    expect(() => file.sync()).toThrow(/was overwritten/)
+  })
+
+  test('costs a burst of synced writes one call more for each', () => {
+    const calls = []
+    const { system, bind } = scene()
+    const folder = bind()
+    folder.guard('manifest')
+    const file = closing(folder.open('values.2', 'create'))
+    write(file, 'the first record', 0)
+    for (const [name, call] of Object.entries(system)) {
+      if (typeof call === 'function' && name !== 'elapsed')
+        system[name] = (...args) => calls.push(name) && call(...args)
+    }
+    write(file, 'the second record', 16)
+    file.sync()
+    expect(calls).toEqual(['write', 'sync', 'links'])
+  })
+})
+
+describe.skipIf(process.platform === 'win32')('a new file', () => {
+  const modeOf = (...path) => fs.statSync(join(...path)).mode & 0o777
+  const holderOf = (...path) => [fs.statSync(join(...path)).uid, fs.statSync(join(...path)).gid]
+  const withUmask = (mask) => {
+    const before = process.umask(mask)
+    onTestFinished(() => void process.umask(before))
+  }
+
+  test.each(
+    [
+      [0o755, 0o600, 0o022, 0o600],
+      [0o775, 0o664, 0o077, 0o664],
+      [0o750, 0o644, 0o022, 0o640],
+      [0o700, 0o644, 0o022, 0o600],
+      [0o755, 0o444, 0o022, 0o644],
+    ].map((modes) => modes.map((mode) => mode.toString(8))),
+  )('in a directory of mode %s, beside a partition of %s, under umask %s, has %s', async (...modes) => {
+    const [directory, partition, mask, expected] = modes.map((mode) => parseInt(mode, 8))
+    const { ours, bind } = scene()
+    fs.chmodSync(ours, directory)
+    fs.chmodSync(join(ours, 'values.1'), partition)
+    withUmask(mask)
+    await CALLS.create(bind())
+    expect(modeOf(ours, 'new')).toBe(expected)
+  })
+
+  test("of a new store is as private as the creator's umask", async () => {
+    const { root, bind } = scene()
+    fs.chmodSync(root, 0o755)
+    withUmask(0o077)
+    await CALLS.create(bind(root))
+    expect(modeOf(root, 'new')).toBe(0o600)
+  })
+
+  test("gives a group that is not the store's no more than anyone", async () => {
+    const { ours, bind } = scene({
+      status: (target) => ({ ...nodeFileSystem.status(target), group: typeof target === 'number' ? 1 : 2 }),
+      setOwner: () => expect.unreachable('Refused, as for a user outside the group.'),
+    })
+    fs.chmodSync(ours, 0o775)
+    fs.chmodSync(join(ours, 'values.1'), 0o660)
+    await CALLS.create(bind())
+    expect(modeOf(ours, 'new')).toBe(0o600)
+  })
+
+  test('of a copy is shielded as the directories above the store shield that', async () => {
+    const { root, system, bind } = scene()
+    withUmask(0o022)
+    const ownership = bind().ownershipOfCopy
+    const copy = join(root, 'copy')
+    await new Folder(system, copy).create(ownership)
+    await CALLS.create(bind(copy, ownership))
+    expect([modeOf(root), modeOf(copy), modeOf(copy, 'new')]).toEqual([0o700, 0o700, 0o600])
+  })
+
+  test.runIf(process.getuid?.() === 0)(
+    "that root makes is the partitions' owner's, or else the directory's",
+    async () => {
+      const { ours, theirs, bind } = scene()
+      fs.chownSync(join(ours, 'values.1'), NOBODY, NOBODY)
+      fs.chownSync(theirs, NOBODY, NOBODY)
+      fs.rmSync(join(theirs, 'values.1'))
+      for (const directory of [ours, theirs]) {
+        const folder = bind(directory)
+        await CALLS.create(folder)
+        await CALLS.create(closing(folder.createChild('child')))
+        for (const name of ['new', 'child', 'child/new'])
+          expect(holderOf(directory, name)).toEqual([NOBODY, NOBODY])
+      }
+    },
+  )
+})
