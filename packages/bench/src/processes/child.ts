@@ -43,7 +43,7 @@ export class Child {
 
   /** One call at a time. Wakes the process if it is paused. */
   async call<Name extends keyof Jobs>(name: Name, ...args: Parameters<Jobs[Name]>): Result<Name> {
-    if (CAN_PAUSE) this.process.kill('SIGCONT')
+    this.resume()
     const replied = new Promise<Reply>((resolve) => this.process.once('message', resolve))
     this.process.send({ name, args } satisfies Request)
     const reply = await Promise.race([replied, this.exited])
@@ -55,6 +55,10 @@ export class Child {
 
   pause(): void {
     if (CAN_PAUSE) this.process.kill('SIGSTOP')
+  }
+
+  resume(): void {
+    if (CAN_PAUSE) this.process.kill('SIGCONT')
   }
 
   /** An orderly exit, which writes any profile. */

@@ -1,24 +1,44 @@
 /** The entry point of every child process. */
 import { measureIndex } from '../runs/index-size.js'
+import { runLevelProgram } from '../runs/level-program.js'
 import { mergeAlone } from '../runs/merge.js'
 import { replicationJobs } from '../runs/replication-jobs.js'
 import { scaleJobs } from '../runs/scale-jobs.js'
+import { type Service, startService } from '../runs/service-jobs.js'
 import { overwrite } from '../runs/steady.js'
 import { probeStore } from '../stores/catalogue.js'
-import { type Assignment, type Contestant, enter, preload, settle } from '../table/contestant.js'
+import {
+  type Assignment,
+  type Contestant,
+  enter,
+  loadAtOnce,
+  loadWhole,
+  settle,
+} from '../table/contestant.js'
 import type { Row } from '../table/rows.js'
 
-let contestant: Contestant
+let contestant: Contestant | undefined
+let service: Service | undefined
 
 const jobs = {
   probeStore,
-  preload,
+  loadWhole,
+  loadAtOnce,
   settle,
   async enter(assignment: Assignment): Promise<void> {
     contestant = await enter(assignment)
   },
-  round: (row: Row, seed: number, boxMs: number): Promise<number> => contestant.round(row, seed, boxMs),
-  leave: (): Promise<void> => contestant.close(),
+  round: (row: Row, seed: number, boxMs: number): Promise<number> => contestant!.round(row, seed, boxMs),
+  /** Serves HTTP from the store that was entered, or from none. */
+  async listen(keys: number): Promise<string> {
+    service = await startService(contestant?.driver, keys)
+    return service.url
+  },
+  async leave(): Promise<void> {
+    await service?.close()
+    await contestant?.close()
+  },
+  runLevelProgram,
   measureIndex,
   overwrite,
   mergeAlone,

@@ -1,6 +1,5 @@
 /** The README's chart. It paints its own background, so it reads the same on a light page and a dark one. */
-import { STORES } from '../stores/driver.js'
-import { fastestOf, median, ratioOf, type Results, type RowResult } from './results.js'
+import { compare, meansOf, type Results, type Standing } from './results.js'
 import { describeMachine, digits } from './text.js'
 
 const WIDTH = 840
@@ -18,16 +17,19 @@ const COLOURS = {
   firkin: '#c2570c',
   peer: '#9aa4af',
 }
-const PEERS = STORES.filter((store) => store !== 'firkin')
 
-/** Each row shows the fastest peer that ran, also where the row's target names a slower one. */
+export function canChart(results: Results): boolean {
+  return standingsOf(results).length > 0
+}
+
+/** Each row shows the same peer and ratio as the tables do. */
 export function toChart(results: Results): string {
-  const rows = results.rows.filter((row) => row.rates.firkin && fastestOf(row, PEERS))
+  const rows = standingsOf(results)
   if (rows.length === 0) throw new Error('A chart needs a row with Firkin and at least one peer.')
   const height = HEADER_HEIGHT + rows.length * ROW_HEIGHT + 50
   const title = 'Firkin beside the fastest other store on each workload'
-  const { keys, rounds } = results.size
-  const method = `Operations a second, each row to its own scale. ${keys.toLocaleString('en')} keys, medians of ${rounds} rounds.`
+  const { keys, documentKeys, rounds } = results.size
+  const method = `Operations a second, each row to its own scale. ${keys.toLocaleString('en')} keys or ${documentKeys.toLocaleString('en')} documents, medians of ${rounds} rounds.`
   const peers = Object.entries(results.versions).filter(([store]) => store !== 'firkin')
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img" font-family="Helvetica, Arial, sans-serif">`,
@@ -42,10 +44,13 @@ export function toChart(results: Results): string {
   ].join('\n')
 }
 
-function drawRow(row: RowResult, top: number): string[] {
-  const peer = fastestOf(row, PEERS)!
-  const [ours, theirs] = [median(row.rates.firkin!), median(row.rates[peer]!)]
-  const ratio = ratioOf(row.rates.firkin, row.rates[peer])!.median
+function standingsOf({ rows }: Results): Standing[] {
+  const whole = rows.filter(({ partOf }) => !partOf).map((row) => ({ ...row, comparison: compare(row) }))
+  return [...whole, ...meansOf(rows)].filter(({ comparison }) => comparison)
+}
+
+function drawRow(row: Standing, top: number): string[] {
+  const { peer, rate: ours, peerRate: theirs, median: ratio } = row.comparison!
   const bar = (y: number, rate: number, name: string, fill: string, ink: string): string[] => {
     const width = Math.max(1, Math.round((BARS_WIDTH * rate) / Math.max(ours, theirs)))
     return [

@@ -1,27 +1,46 @@
 /** A run's results, which are also its JSON, and what follows from them. */
+import { DOCUMENT_SETS, type DocumentSet } from '../data/documents.js'
 import type { StoreName } from '../stores/driver.js'
-import type { Limit } from '../table/rows.js'
+import type { Limit, Workload } from '../table/rows.js'
 
 export interface Results {
   date: string
   machine: { cpu: string; cores: number; memoryBytes: number; system: string; node: string }
-  size: { keys: number; rounds: number; boxMs: number }
+  size: { keys: number; documentKeys: number; rounds: number; boxMs: number }
   versions: Partial<Record<StoreName, string>>
   /** Why a store could not run. */
   absent: Partial<Record<StoreName, string>>
   rows: RowResult[]
+  disk?: DiskResult[]
+  service?: ServerResult[]
   sections: Section[]
+  failures: string[]
   durationMs: number
 }
 
-export interface RowResult {
-  id: string
-  title: string
-  target?: number
+/** Operations a second, for each round. A peer that was far behind has only the first. */
+export type Rates = Partial<Record<StoreName, number[]>>
+
+export interface RowResult extends Workload {
+  partOf?: Workload
   against: StoreName[]
-  /** Operations a second, for each round. */
-  rates: Partial<Record<StoreName, number[]>>
+  rates: Rates
   limit?: Limit & { recordBytes: number; rates: number[] }
+}
+
+export interface DiskResult {
+  set: DocumentSet
+  documents: number
+  bytes: Partial<Record<StoreName, number>>
+}
+
+export type Server = StoreName | 'none'
+
+/** For each round. */
+export interface ServerResult {
+  server: Server
+  rates: number[]
+  p99Ms: number[]
 }
 
 /** The figures of a run that has no peers. */
@@ -58,7 +77,11 @@ export interface Ratio {
 }
 
 export interface Comparison extends Ratio {
-  peer: StoreName
+  /** Its name, or their names in a mean over several rows. */
+  peer: string
+  /** Medians, in operations a second. */
+  rate: number
+  peerRate: number
   holds?: boolean
   /** Whether every store that the target names took part. */
   complete: boolean
@@ -87,11 +110,18 @@ export function holds({ value, atLeast, atMost }: Figure): boolean | undefined {
 /** Round by round, so that a slow spell of the machine falls on both sides. */
 export function ratioOf(rates: number[] | undefined, others: number[] | undefined): Ratio | undefined {
   if (!rates || !others) return undefined
-  const ratios = rates.map((rate, round) => rate / others[round])
+  return spreadOf(others.map((other, round) => rates[round] / other))
+}
+
+export function geometricMean(values: number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length)
+}
+
+function spreadOf(ratios: number[]): Ratio {
   return { median: median(ratios), lowest: Math.min(...ratios), highest: Math.max(...ratios) }
 }
 
-export function fastestOf({ rates }: RowResult, stores: readonly StoreName[]): StoreName | undefined {
+function fastestOf({ rates }: RowResult, stores: readonly StoreName[]): StoreName | undefined {
   return stores.filter((store) => rates[store]).sort((a, b) => median(rates[b]!) - median(rates[a]!))[0]
 }
 
@@ -104,9 +134,44 @@ export function compare(row: RowResult): Comparison | undefined {
   return {
     ...ratio,
     peer,
+    rate: median(row.rates.firkin!),
+    peerRate: median(row.rates[peer]!),
     complete,
     holds: row.target === undefined ? undefined : ratio.median >= row.target,
   }
+}
+
+/** A workload as the tables and the chart show it. */
+export interface Standing extends Workload {
+  comparison?: Comparison
+}
+
+/** Each workload of documents that ran on every set, by the geometric mean of its rows. Each has its own fastest peer. */
+export function meansOf(rows: RowResult[]): Standing[] {
+  const workloads = new Map(rows.flatMap(({ partOf }) => (partOf ? [[partOf.id, partOf] as const] : [])))
+  return [...workloads.values()].flatMap((workload) => {
+    const parts = rows.flatMap((row) => (row.partOf?.id === workload.id && compare(row)) || [])
+    if (parts.length < DOCUMENT_SETS.length) return []
+    const mean = (field: keyof Ratio | 'rate' | 'peerRate'): number =>
+      geometricMean(parts.map((part) => part[field]))
+    const comparison: Comparison = {
+      median: mean('median'),
+      lowest: mean('lowest'),
+      highest: mean('highest'),
+      peer: [...new Set(parts.map(({ peer }) => peer))].join(', '),
+      rate: mean('rate'),
+      peerRate: mean('peerRate'),
+      complete: parts.every(({ complete }) => complete),
+      holds: mean('median') >= workload.target!,
+    }
+    return [{ ...workload, comparison }]
+  })
+}
+
+/** Firkin's bytes over those of lmdb, in whichever setting takes fewer. */
+export function diskRatioOf({ bytes }: DiskResult): number | undefined {
+  const least = Math.min(bytes.lmdb ?? Infinity, bytes['lmdb-writemap'] ?? Infinity)
+  return bytes.firkin === undefined || least === Infinity ? undefined : bytes.firkin / least
 }
 
 /** With the medians and verdicts written out, for readers that are not this program. */
@@ -121,5 +186,5 @@ export function toJson(results: Results): string {
     ...section,
     figures: section.figures.map((figure) => ({ ...figure, holds: holds(figure) })),
   }))
-  return `${JSON.stringify({ ...results, rows, sections }, undefined, 2)}\n`
+  return `${JSON.stringify({ ...results, rows, means: meansOf(results.rows), sections }, undefined, 2)}\n`
 }

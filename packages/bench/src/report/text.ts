@@ -1,23 +1,33 @@
 /** Results as Markdown tables, padded so that they also read well in a terminal. */
-import type { StoreName } from '../stores/driver.js'
+import { PEERS, STORES } from '../stores/driver.js'
 import {
   compare,
+  type DiskResult,
+  diskRatioOf,
+  geometricMean,
   holds,
+  meansOf,
   median,
   type Moment,
+  type Rates,
   type Ratio,
   ratioOf,
   type Results,
   type RowResult,
   type Section,
+  type ServerResult,
+  type Standing,
 } from './results.js'
 
+const DISK_TARGET = 1.15
 const TIMELINE_LINES = 10
 const CALLS = { write: 'write', sync: 'write and fdatasync', pread: 'pread' }
 
-/** On one line of a terminal, or not at all. */
+/** On one line of a terminal, or else a line each, with the seconds so far. */
 export function showProgress(message: string): void {
-  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${message}`)
+  const line = message && `${(performance.now() / 1000).toFixed(0).padStart(4)} s  ${message}`
+  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${line}`)
+  else if (line) console.error(line)
 }
 
 /** Three significant digits. */
@@ -37,48 +47,108 @@ export function toText(results: Results): string {
       .map(([store, version]) => `${store} ${version}`)
       .join(', '),
     ...Object.entries(absent).map(([store, reason]) => `${store} is absent: ${reason}`),
-    `${size.keys.toLocaleString('en')} keys; medians of ${size.rounds} interleaved rounds; ${digits(results.durationMs / 1000)} s in all`,
+    `${size.keys.toLocaleString('en')} keys, or ${size.documentKeys.toLocaleString('en')} documents; medians of ${size.rounds} interleaved rounds; ${digits(results.durationMs / 1000)} s in all`,
+    ...results.failures.map((failure) => `FAILED in ${failure}`),
   ]
+  const documents = rows.filter(({ partOf }) => partOf)
+  const level = rows.filter(({ id }) => id.startsWith('level-'))
+  const plain = rows.filter((row) => !documents.includes(row) && !level.includes(row))
+  const means = meansOf(rows).map((mean) => ({ ...mean, title: `${mean.title}: geometric mean`, rates: {} }))
   const parts = [
     heading.filter(Boolean).join('\n'),
-    ...rateTable(rows),
-    ...limitTable(rows),
+    ...rateTable(plain.map(standingOf), size.rounds),
+    ...limitTable(plain),
+    ...rateTable([...documents.map(standingOf), ...means], size.rounds),
+    ...(results.disk ? [diskTable(results.disk)] : []),
+    ...rateTable(level.map(standingOf), size.rounds),
+    ...(results.service ? [serviceTable(results.service)] : []),
     ...sections.flatMap(sectionTables),
   ]
-  if (rows.some(({ id }) => id === 'load-json'))
-    parts.push('JSON documents: GeoNames (https://www.geonames.org), CC BY 4.0.')
+  if (documents.length + level.length > 0 || results.disk)
+    parts.push(
+      'Cities: GeoNames (https://www.geonames.org), CC BY 4.0. Strikes: the FAA. Earthquakes: the USGS.',
+    )
   return `${parts.join('\n\n')}\n`
 }
 
-function rateTable(rows: RowResult[]): string[] {
+function standingOf(row: RowResult): Standing & { rates: Rates } {
+  return { ...row, comparison: compare(row) }
+}
+
+function rateTable(rows: (Standing & { rates: Rates })[], rounds: number): string[] {
   if (rows.length === 0) return []
-  const stores = Object.keys(rows[0].rates) as StoreName[]
-  const lines = rows.map((row) => {
-    const comparison = compare(row)
-    return [
-      row.title,
-      ...stores.map((store) => digits(median(row.rates[store]!) / 1000)),
-      comparison ? withSpread(comparison) : '',
-      comparison ? comparison.peer + (comparison.complete ? '' : '*') : '',
-      row.target ? `${row.target}×` : '',
-      verdict(comparison?.holds),
-      withSpread(ratioOf(row.rates.firkin, row.rates['rocksdb-js'])),
-    ]
-  })
+  const rate = (rates?: number[]): string =>
+    rates ? digits(median(rates) / 1000) + (rates.length < rounds ? '†' : '') : ''
+  const lines = rows.map(({ title, target, rates, comparison }) => [
+    title,
+    ...STORES.map((store) => rate(rates[store])),
+    withSpread(comparison),
+    comparison ? comparison.peer + (comparison.complete ? '' : '*') : '',
+    target ? `${target}×` : '',
+    verdict(comparison?.holds),
+    withSpread(ratioOf(rates.firkin, rates['rocksdb-js'])),
+  ])
   const header = [
     'Thousands a second',
-    ...stores,
+    ...STORES,
     'Ratio (range)',
     'Against',
     'Target',
     'Holds',
     'To rocksdb-js',
   ]
-  const isPartial = rows.some((row) => compare(row)?.complete === false)
+  const text = table(header, lines)
   return [
-    table(header, lines),
-    ...(isPartial ? ['\\* Not every store that the target names took part.'] : []),
+    text,
+    ...(text.includes('†') ? ['† One round only, since it was far behind the fastest peer.'] : []),
+    ...(text.includes('*') ? ['\\* Not every peer took part.'] : []),
   ]
+}
+
+function diskTable(sets: DiskResult[]): string {
+  const times = (ratio?: number): string => (ratio === undefined ? '' : `${ratio.toFixed(2)}×`)
+  const lines = sets.map((result) => {
+    const { set, documents, bytes } = result
+    const each = STORES.map((store) => (bytes[store] ? digits(bytes[store] / documents) : ''))
+    return [`${documents.toLocaleString('en')} ${set}`, ...each, times(diskRatioOf(result)), '', '']
+  })
+  const ratios = sets.flatMap((result) => diskRatioOf(result) ?? [])
+  if (ratios.length > 0) {
+    const mean = geometricMean(ratios)
+    lines.push([
+      'Geometric mean',
+      ...STORES.map(() => ''),
+      times(mean),
+      `≤ ${DISK_TARGET}×`,
+      verdict(mean <= DISK_TARGET),
+    ])
+  }
+  return table(['Bytes on disk a document', ...STORES, 'Over the smaller lmdb', 'Target', 'Holds'], lines)
+}
+
+function serviceTable(servers: ServerResult[]): string {
+  const ratesOf = (wanted: (server: string) => boolean): number[] | undefined =>
+    servers
+      .filter(({ server }) => wanted(server))
+      .map(({ rates }) => rates)
+      .sort((a, b) => median(b) - median(a))[0]
+  const alone = ratesOf((server) => server === 'none')
+  const fastestPeer = ratesOf((server) => PEERS.some((peer) => peer === server))
+  const lines = servers.map(({ server, rates, p99Ms }) => [
+    server === 'none' ? 'No store' : server,
+    digits(median(rates)),
+    `${digits(median(p99Ms))} ms`,
+    server === 'none' ? '' : withSpread(ratioOf(rates, alone), 100, '%'),
+    server === 'firkin' ? withSpread(ratioOf(rates, fastestPeer)) : '',
+  ])
+  const header = [
+    'HTTP, a get and a put',
+    'Requests a second',
+    '99th percentile',
+    'Share of no store',
+    'Over the fastest peer',
+  ]
+  return table(header, lines)
 }
 
 function limitTable(rows: RowResult[]): string[] {

@@ -18,7 +18,7 @@ export async function measureIndex(directory: string, keys: number): Promise<Sec
     id: 'index',
     title: `Index of ${keys.toLocaleString('en')} keys`,
     figures: [
-      { label: 'Key directory', value: unordered / keys, unit: 'bytes a key', atMost: 64 },
+      { label: 'Key directory', value: unordered / keys, unit: 'bytes a key', atMost: 60 },
       { label: 'Key order', value: (ordered - unordered) / keys, unit: 'bytes a key', atMost: 12 },
       { label: 'First range, which builds the order', value: orderMs, unit: 'ms' },
     ],

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict'
 import { copyFileSync, mkdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { firkin } from '../built-package.js'
-import { figureOf, median, type Section } from '../report/results.js'
+import { figureOf, type Section } from '../report/results.js'
 import { fill, Overwriter } from './traffic.js'
 
 export async function mergeAlone(
@@ -42,15 +42,14 @@ export async function mergeAlone(
     await db.close()
     rmSync(store, { recursive: true })
   }
+  const ratios = merges.map((rate, round) => rate / copies[round])
   return {
     id: 'merge',
     title: 'A merge alone, half of its input dead',
     figures: [
-      {
-        ...figureOf('Merge input, with its syncs and checkpoint', merges, 'MB/s'),
-        atLeast: Math.min(300, median(copies) / 2),
-      },
+      figureOf('Merge input, with its syncs and checkpoint', merges, 'MB/s'),
       figureOf('Plain file copy, not synced', copies, 'MB/s'),
+      { ...figureOf('Merge over copy', ratios, '×'), atLeast: 0.15 },
     ],
   }
 }

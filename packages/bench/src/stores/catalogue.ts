@@ -17,7 +17,7 @@ const CATALOGUE: Record<StoreName, { open: OpenDriver; home: string }> = {
   'rocksdb-js': { open: openRocksdb, home: '../node_modules/@harperfast/rocksdb-js' },
 }
 
-export const USUAL_CONDITIONS: Conditions = { synced: false, cacheBytes: CACHE_BYTES, values: 'small' }
+export const USUAL_CONDITIONS: Conditions = { synced: false, cacheBytes: CACHE_BYTES, content: 'small' }
 
 export function openStore(store: StoreName, directory: string, conditions: Conditions): Promise<Driver> {
   mkdirSync(directory, { recursive: true })

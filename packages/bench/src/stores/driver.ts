@@ -1,4 +1,5 @@
 /** What the workloads need of a store. A process loads one driver, so these calls stay monomorphic. */
+import type { Content } from '../data/content.js'
 
 export const STORES = [
   'firkin',
@@ -10,12 +11,15 @@ export const STORES = [
 ] as const
 export type StoreName = (typeof STORES)[number]
 
+/** Those that the targets are against. rocksdb-js does not run on every Node that Firkin does, and is rated apart. */
+export const PEERS: StoreName[] = ['lmdb', 'lmdb-writemap', 'classic-level', 'better-sqlite3']
+
 /** What a row asks of every store alike. */
 export interface Conditions {
   /** A finished write is on the disk. Otherwise the operating system has it, so it survives `kill -9`. */
   synced: boolean
   cacheBytes: number
-  values: 'small' | 'large' | 'documents'
+  content: Content
 }
 
 /** A store that has finished by the time it returns gives no promise, and pays for no `await`. */

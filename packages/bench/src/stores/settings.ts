@@ -3,6 +3,7 @@
  * then be corrupted by a power cut. Firkin keeps its background sync and its checks of every record.
  */
 import type { OpenOptions } from '@firkin/core'
+import { isDocuments } from '../data/content.js'
 import type { Conditions } from './driver.js'
 
 const MiB = 1024 * 1024
@@ -14,7 +15,7 @@ export function firkinSettings({ synced, cacheBytes }: Conditions): OpenOptions 
 }
 
 /** lmdb has no cache to size: it maps the whole file. */
-export function lmdbSettings({ synced, values }: Conditions, useWritemap: boolean): object {
+export function lmdbSettings({ synced, content }: Conditions, useWritemap: boolean): object {
   return {
     useWritemap,
     noSync: !synced,
@@ -23,27 +24,27 @@ export function lmdbSettings({ synced, values }: Conditions, useWritemap: boolea
     noMemInit: true,
     // Large enough that the map never has to grow.
     mapSize: 16 * 1024 * MiB,
-    ...(values === 'documents'
+    ...(isDocuments(content)
       ? { encoding: 'msgpack', sharedStructuresKey: Symbol.for('structures') }
       : { encoding: 'binary' }),
   }
 }
 
 /** The synced rows also pass `sync: true` with each write. */
-export function levelSettings({ cacheBytes, values }: Conditions): object {
+export function levelSettings({ cacheBytes, content }: Conditions): object {
   return {
     cacheSize: cacheBytes,
     // The defaults of 4 and 2 MiB make a load wait for compactions.
     writeBufferSize: 64 * MiB,
     maxFileSize: 32 * MiB,
     // Random bytes do not compress.
-    compression: values === 'documents',
+    compression: isDocuments(content),
     keyEncoding: 'utf8',
-    valueEncoding: values === 'documents' ? 'json' : 'buffer',
+    valueEncoding: isDocuments(content) ? 'json' : 'buffer',
   }
 }
 
-export function sqliteSettings({ synced, cacheBytes, values }: Conditions): {
+export function sqliteSettings({ synced, cacheBytes, content }: Conditions): {
   pragmas: string[]
   table: string
 } {
@@ -59,18 +60,18 @@ export function sqliteSettings({ synced, cacheBytes, values }: Conditions): {
       `wal_autocheckpoint = ${synced ? 1000 : 16000}`,
     ],
     // A table without row ids saves a lookup, but only suits rows that are small beside a page.
-    table: `(key TEXT PRIMARY KEY, value BLOB NOT NULL)${values === 'large' ? '' : ' WITHOUT ROWID'}`,
+    table: `(key TEXT PRIMARY KEY, value BLOB NOT NULL)${content === 'small' || content === 'cities' ? ' WITHOUT ROWID' : ''}`,
   }
 }
 
 /** The write-ahead log stays on. The synced rows follow their writes with `syncWal`. */
-export function rocksdbSettings({ cacheBytes, values }: Conditions): { process: object; database: object } {
+export function rocksdbSettings({ cacheBytes, content }: Conditions): { process: object; database: object } {
   return {
     process: { blockCacheSize: cacheBytes },
     database: {
       writeBufferSize: 64 * MiB,
       parallelismThreads: 2,
-      ...(values === 'documents'
+      ...(isDocuments(content)
         ? { encoding: 'msgpack', sharedStructuresKey: Symbol.for('structures') }
         : { encoding: 'binary', compression: 'none' }),
     },

@@ -1,4 +1,5 @@
 import { join } from 'node:path'
+import { isDocuments } from '../data/content.js'
 import type { Conditions, Driver } from './driver.js'
 import { sqliteSettings } from './settings.js'
 
@@ -19,7 +20,7 @@ export async function openSqlite(directory: string, conditions: Conditions): Pro
       'SELECT key, value FROM entries WHERE key >= ? ORDER BY key LIMIT +?',
     )
     .raw()
-  const encode = conditions.values === 'documents' ? JSON.stringify : (value: unknown) => value
+  const encode = isDocuments(conditions.content) ? JSON.stringify : (value: unknown) => value
   const putMany = db.transaction((keys: string[], values: unknown[], start: number, end: number) => {
     for (let at = start; at < end; at++) upsert.run(keys[at], encode(values[at]))
   })
@@ -29,8 +30,8 @@ export async function openSqlite(directory: string, conditions: Conditions): Pro
 
   return {
     get: (key) => select.get(key),
-    getDocument: (key) => JSON.parse(String(select.get(key))) as unknown,
-    put: (key, value) => void upsert.run(key, value),
+    getDocument: (key) => JSON.parse(select.get(key) as unknown as string) as unknown,
+    put: (key, value) => void upsert.run(key, encode(value)),
     putAlone: (key, value) => void upsert.run(key, value),
     putMany: (keys, values, start, end) => void putMany(keys, values, start, end),
     update: (key, change) => void update(key, change),

@@ -1,7 +1,9 @@
 /** Checks, off the clock, that a round did what it was timed for. */
 import assert from 'node:assert/strict'
+import { isDeepStrictEqual } from 'node:util'
+import type { ValueSource } from '../data/content.js'
 import { mix } from '../data/random.js'
-import { COUNTER_AT, keyOf, positionOf, TAG_AT, TAGS, type Values, VARIANT_AT } from '../data/records.js'
+import { COUNTER_AT, keyOf, positionOf, TAG_AT, TAGS, VARIANT_AT } from '../data/records.js'
 import type { Driver } from '../stores/driver.js'
 import { Operation, operationAt, type Plan } from './plan.js'
 import { RANGE_SIZE, type Row } from './rows.js'
@@ -23,6 +25,21 @@ export function auditLoad(driver: Driver, plan: Plan, done: number): void {
   assert.equal(driver.get(keyOf(done)), undefined, 'The store has a key that was never put.')
 }
 
+/** A key that the round did not write must have the document that it was loaded with, so reads run before writes. */
+export function auditDocuments(driver: Driver, plan: Plan, done: number, documents: ValueSource): void {
+  const written = new Map(sampleBelow(done).map((at) => [plan.ids[at], [] as unknown[]]))
+  for (let at = 0; at < done; at++)
+    if (operationAt(plan, at) === Operation.Put) written.get(plan.ids[at])?.push(plan.values[at])
+  for (const [id, puts] of written) {
+    const found = { ...(driver.getDocument(keyOf(id)) as object) }
+    const allowed = puts.length > 0 ? puts : [documents.of(id)]
+    assert.ok(
+      allowed.some((document) => isDeepStrictEqual(found, document)),
+      `${keyOf(id)} has a wrong document.`,
+    )
+  }
+}
+
 /** Made before the round, to note the counters that its transactions will raise. */
 export class Audit {
   private readonly counters = new Map<number, number>()
@@ -36,20 +53,23 @@ export class Audit {
       for (const id of plan.ids.subarray(0, SAMPLES)) this.counters.set(id, this.counterOf(id))
   }
 
-  async check(done: number, loadedKeys: number, values: Values): Promise<void> {
+  async check(done: number, loadedKeys: number, values: ValueSource): Promise<void> {
     this.checkValues(done, values)
     this.checkWrites(done)
     this.checkCounters(done)
     if (this.row.mix?.range) await this.checkRange(this.plan.keys[done - 1], loadedKeys)
   }
 
-  private checkValues(done: number, values: Values): void {
+  private checkValues(done: number, values: ValueSource): void {
     for (const at of sampleBelow(done)) {
       const key = this.plan.keys[at]
       const found = this.driver.get(key)
       assert.ok(found, `${key} is missing.`)
       found.writeUInt32LE(0, COUNTER_AT)
-      assert.ok(found.equals(values.of(this.plan.ids[at], found[VARIANT_AT])), `${key} has a wrong value.`)
+      assert.ok(
+        found.equals(values.of(this.plan.ids[at], found[VARIANT_AT]) as Buffer),
+        `${key} has a wrong value.`,
+      )
     }
   }
 

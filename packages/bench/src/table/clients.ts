@@ -1,8 +1,9 @@
 /** The timed loops. They allocate nothing of their own for an operation, and check only what costs a comparison. */
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { incremented, TAG_AT, VALUE_BYTES } from '../data/records.js'
 import type { Completion, Driver } from '../stores/driver.js'
 import { Operation, operationAt, type Plan } from './plan.js'
-import { BATCH_SIZE } from './rows.js'
+import { BATCH_SIZE, type Row } from './rows.js'
 
 export async function load(driver: Driver, plan: Plan, start: number, end: number): Promise<void> {
   for (let at = start; at < end; at += BATCH_SIZE) {
@@ -20,13 +21,16 @@ export class Clients {
   constructor(
     private readonly driver: Driver,
     private readonly plan: Plan,
-    private readonly count: number,
+    private readonly row: Row,
   ) {}
 
   async run(start: number, end: number): Promise<void> {
     this.next = start
     this.end = end
-    await Promise.all(Array.from({ length: this.count }, () => this.client()))
+    const { clients, fromCallbacks } = this.row
+    await Promise.all(
+      Array.from({ length: clients }, () => (fromCallbacks ? this.callbackClient() : this.client())),
+    )
     if (this.visitedEntries < this.wantedEntries) throw new Error('A range ended early.')
   }
 
@@ -37,12 +41,24 @@ export class Clients {
     }
   }
 
+  private async callbackClient(): Promise<void> {
+    while (this.next < this.end) {
+      const at = this.next++
+      await nextTurn()
+      const completion = this.perform(at)
+      if (completion !== undefined) await completion
+    }
+  }
+
   private perform(at: number): Completion {
     const { driver, plan } = this
     const key = plan.keys[at]
     switch (operationAt(plan, at)) {
       case Operation.Get:
         return void this.read(key, at)
+      case Operation.GetDocument:
+        if (typeof driver.getDocument(key) !== 'object') throw new Error(`A read of ${key} gave no document.`)
+        return undefined
       case Operation.Modify:
         this.read(key, at)
         return this.write(key, at)
@@ -67,7 +83,7 @@ export class Clients {
 
   private write(key: string, at: number): Completion {
     const value = this.plan.values[at] as Buffer
-    return this.count === 1 ? this.driver.putAlone(key, value) : this.driver.put(key, value)
+    return this.row.clients === 1 ? this.driver.putAlone(key, value) : this.driver.put(key, value)
   }
 
   private readonly visit = (key: string, value: Buffer): void => {

@@ -2,27 +2,21 @@
 import { closeSync, fdatasyncSync, openSync, readSync, rmSync, writeSync } from 'node:fs'
 import { Random } from '../data/random.js'
 import { KEY_BYTES, RECORD_OVERHEAD_BYTES } from '../data/records.js'
-import { type Limit, type Row, valueBytesOf } from './rows.js'
+import type { Limit } from './rows.js'
 import { timeSlices } from './stopwatch.js'
 
 /** Synced writes go round in this much written space, since a sync that extends a file costs more. */
 const SYNCED_FILE_BYTES = 4 * 1024 * 1024
 const FILL = Buffer.alloc(64 * 1024, 1)
 
-export function recordBytesOf(row: Row): number {
-  return KEY_BYTES + valueBytesOf(row.stage) + RECORD_OVERHEAD_BYTES
+export function recordBytesOf({ valueBytes }: Limit): number {
+  return KEY_BYTES + valueBytes + RECORD_OVERHEAD_BYTES
 }
 
 /** Records a second. */
-export async function measureLimit(
-  row: Row,
-  limit: Limit,
-  path: string,
-  keys: number,
-  boxMs: number,
-): Promise<number> {
+export async function measureLimit(limit: Limit, path: string, keys: number, boxMs: number): Promise<number> {
   const { call, recordsPerCall } = limit
-  const bytes = Buffer.alloc(recordsPerCall * recordBytesOf(row), 2)
+  const bytes = Buffer.alloc(recordsPerCall * recordBytesOf(limit), 2)
   const file = openSync(path, 'w+')
   const random = new Random(0)
   const syncedPlaces = Math.floor(SYNCED_FILE_BYTES / bytes.length)

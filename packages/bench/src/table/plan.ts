@@ -1,10 +1,12 @@
 /** A round's operations, laid out in the order of their use before the clock starts. */
+import type { ValueSource } from '../data/content.js'
 import { mix, Random, Zipfian } from '../data/random.js'
-import { keyOf, tagOf, type Values, VARIANTS } from '../data/records.js'
+import { keyOf, tagOf, VARIANTS } from '../data/records.js'
 import { type Mix, RANGE_SIZE, type Row } from './rows.js'
 
 export const enum Operation {
   Get,
+  GetDocument,
   Put,
   Insert,
   Modify,
@@ -14,6 +16,7 @@ export const enum Operation {
 
 const OPERATIONS: Record<keyof Mix, Operation> = {
   get: Operation.Get,
+  getDocument: Operation.GetDocument,
   put: Operation.Put,
   insert: Operation.Insert,
   modify: Operation.Modify,
@@ -58,7 +61,7 @@ export class Planner {
 
   constructor(
     private readonly keys: number,
-    private readonly values: Values,
+    private readonly values: ValueSource,
   ) {}
 
   /** Clients finish one slice before they start the next, so the inserts of earlier slices are readable. */

@@ -1,124 +1,91 @@
-/** Runs the table: one process for each store, taking turns. */
-import { closeSync, fsyncSync, openSync, readdirSync } from 'node:fs'
+/** Runs rows of the table: one process for each store, taking turns. */
 import { join } from 'node:path'
-import type { Flags } from '../flags.js'
-import { Child, runJob } from '../processes/child.js'
-import type { RowResult } from '../report/results.js'
+import type { Rates, RowResult } from '../report/results.js'
 import { showProgress } from '../report/text.js'
-import type { StoreName } from '../stores/driver.js'
+import { PEERS, type StoreName } from '../stores/driver.js'
+import { Field, rotated } from './field.js'
 import { measureLimit, recordBytesOf } from './limits.js'
-import { isLoad, type Row, ROWS, type Stage, STAGES } from './rows.js'
+import { type Row, ROWS, STAGES } from './rows.js'
+import type { Site } from './site.js'
 
 /** Shares of the usual time box. The first warms the compiler, and the second finds the rate that sizes the plans. */
-const WARM_UPS = [0.1, 0.15]
+const WARM_UPS = [0.2, 0.2]
 const LIMIT_SHARE = 1 / 3
+/** A peer that has yet to reach this share of the fastest peer's first round cannot be the one to beat. */
+const CONTENDING_SHARE = 0.6
 
-type Field = Map<StoreName, Child>
+/** Operations a second. */
+type Turn = (store: StoreName, seed: number, boxMs: number) => Promise<number>
 
-export async function runTable(
-  rows: Row[],
-  stores: StoreName[],
-  flags: Flags,
-  scratch: string,
-): Promise<RowResult[]> {
-  const results = new Map<Row, RowResult>()
-  let loaded = false
+/** The rows must have the site's content. */
+export async function* runRows(rows: Row[], site: Site): AsyncGenerator<RowResult> {
   for (const stage of STAGES) {
     // Ranges go last, so that the rows before them do not keep up a key order that they never asked for.
     const staged = rows.filter((row) => row.stage === stage).sort((a, b) => disturbance(a) - disturbance(b))
     if (staged.length === 0) continue
-    if (!isLoad(stage) && !loaded) {
-      for (const store of stores) {
-        showProgress(`Loading ${store}`)
-        await runJob([], 'preload', store, join(scratch, store), flags.keys)
+    if (stage === 'fresh-load') {
+      for (const row of staged) yield await runRow(row, site, [], (store) => site.load(store))
+      continue
+    }
+    const field = new Field(await site.enter(stage))
+    for (const row of staged) {
+      if (stage !== 'timed-load') {
+        await field.all((child) => child.call('settle'))
+        for (const store of site.stores) site.flush(store)
       }
-      loaded = true
+      yield await runRow(row, site, WARM_UPS, (store, seed, boxMs) =>
+        field.turn(store, (child) => child.call('round', row, seed, boxMs)),
+      )
     }
-    const field = await openField(stage, stores, flags, scratch)
-    for (const row of staged) results.set(row, await runRow(row, field, flags, scratch))
-    for (const child of field.values()) {
-      await child.call('leave')
-      await child.end()
-    }
+    await field.close()
   }
-  return rows.map((row) => results.get(row)!)
 }
 
 function disturbance({ mix = {} }: Row): number {
-  return (mix.range ? 2 : 0) + 1 - (mix.get ?? 0) - (mix.range ?? 0)
+  return (mix.range ? 2 : 0) + 1 - (mix.get ?? mix.getDocument ?? 0) - (mix.range ?? 0)
 }
 
-async function openField(stage: Stage, stores: StoreName[], flags: Flags, scratch: string): Promise<Field> {
-  const field: Field = new Map()
-  for (const store of stores) {
-    showProgress(`Opening ${store}`)
-    const child = new Child(store, store === 'firkin' ? flags.nodeFlags : [])
-    await child.call('enter', { store, stage, directory: join(scratch, store), keys: flags.keys })
-    if (stores.length > 1) child.pause()
-    field.set(store, child)
-  }
-  return field
-}
-
-async function runRow(row: Row, field: Field, flags: Flags, scratch: string): Promise<RowResult> {
-  const { id, title, target, against, limit } = row
-  const stores = [...field.keys()]
-  const rates = Object.fromEntries(stores.map((store) => [store, [] as number[]]))
+async function runRow(row: Row, site: Site, warmUps: number[], turn: Turn): Promise<RowResult> {
+  const { id, title, target, partOf, limit } = row
+  const { flags } = site
+  let { stores } = site
+  const rates: Rates = Object.fromEntries(stores.map((store) => [store, []]))
+  const warmRates: Rates = Object.fromEntries(stores.map((store) => [store, []]))
   const limitRates: number[] = []
   let seed = 1000 * (1 + ROWS.indexOf(row))
 
-  /** A store is frozen between its turns: its compactions and merges run on its own clock, and on no other's. */
-  async function turn<T>(store: StoreName, work: (child: Child) => Promise<T>): Promise<T> {
-    const child = field.get(store)!
-    const result = await work(child)
-    if (stores.length > 1) child.pause()
-    return result
-  }
-
-  for (const store of isLoad(row.stage) ? [] : stores) {
-    await turn(store, (child) => child.call('settle'))
-    flush(join(scratch, store))
-  }
-  for (const share of WARM_UPS) {
+  showProgress(title)
+  for (const share of warmUps) {
     seed++
-    for (const store of stores)
-      await turn(store, (child) => child.call('round', row, seed, share * flags.boxMs))
+    for (const store of stores) warmRates[store]!.push(await turn(store, seed, share * flags.boxMs))
   }
   for (let round = 0; round < flags.rounds; round++) {
     seed++
-    const first = round % stores.length
-    for (const store of [...stores.slice(first), ...stores.slice(0, first)]) {
-      showProgress(`${title}: round ${round + 1} of ${flags.rounds}, ${store}`)
-      rates[store].push(
-        await turn(store, (child) => child.call('round', row, seed, (row.boxes ?? 1) * flags.boxMs)),
-      )
-    }
+    for (const store of rotated(stores, round))
+      rates[store]!.push(await turn(store, seed, (row.boxes ?? 1) * flags.boxMs))
+    if (round === 0 && !flags.everyRound) stores = contenders(stores, rates, warmRates)
     if (limit)
       limitRates.push(
-        await measureLimit(row, limit, join(scratch, 'bare'), flags.keys, LIMIT_SHARE * flags.boxMs),
+        await measureLimit(limit, join(site.scratch, 'bare'), site.keys, LIMIT_SHARE * flags.boxMs),
       )
   }
   return {
     id,
     title,
     target,
-    against,
+    partOf,
+    against: PEERS,
     rates,
-    limit: limit && { ...limit, recordBytes: recordBytesOf(row), rates: limitRates },
+    limit: limit && { ...limit, recordBytes: recordBytesOf(limit), rates: limitRates },
   }
 }
 
-/** Leaves the kernel none of the last row's pages to write during the next. The store must be idle. */
-function flush(directory: string): void {
-  for (const entry of readdirSync(directory, { withFileTypes: true })) {
-    if (!entry.isFile()) continue
-    try {
-      const file = openSync(join(directory, entry.name), 'r+')
-      fsyncSync(file)
-      closeSync(file)
-    } catch (error) {
-      // The store may have deleted the file since, or hold it exclusively.
-      if (!['ENOENT', 'EBUSY'].includes((error as NodeJS.ErrnoException).code!)) throw error
-    }
-  }
+/** Warm-ups count in a peer's favour, so that one bad round does not put it out. */
+function contenders(stores: StoreName[], rates: Rates, warmRates: Rates): StoreName[] {
+  const fastest = Math.max(...PEERS.flatMap((peer) => rates[peer] ?? []))
+  return stores.filter(
+    (store) =>
+      !PEERS.includes(store) ||
+      Math.max(...rates[store]!, ...warmRates[store]!) >= CONTENDING_SHARE * fastest,
+  )
 }

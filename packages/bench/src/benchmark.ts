@@ -1,0 +1,171 @@
+/** One run, from probing the stores to the last section. Every ratio that it reports is between its own figures. */
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs'
+import os from 'node:os'
+import { join } from 'node:path'
+import { type Content, CONTENTS } from './data/content.js'
+import type { Flags } from './flags.js'
+import { killChildren, runJob } from './processes/child.js'
+import type { Results, RowResult, Section } from './report/results.js'
+import { showProgress } from './report/text.js'
+import { measureDisk } from './runs/disk.js'
+import { runLevel } from './runs/level.js'
+import { runReplication } from './runs/replication.js'
+import { runScale } from './runs/scale.js'
+import { hasWrk, runService } from './runs/service.js'
+import type { StoreName } from './stores/driver.js'
+import { runRows } from './table/rounds.js'
+import { LEVEL_ROWS, ROWS } from './table/rows.js'
+import { Site } from './table/site.js'
+
+const PACED_PER_SECOND = 200_000
+const FULL_SPEED_SHARE = 0.4
+const ROW_ORDER = [...ROWS, ...LEVEL_ROWS].map(({ id }) => id)
+
+/** What Firkin runs alone. */
+const SECTIONS: Record<string, (flags: Flags, directory: string) => Promise<Section>> = {
+  index: ({ nodeFlags, keys }, directory) => runJob(nodeFlags, 'measureIndex', directory, keys),
+  merge: ({ nodeFlags, keys, partitionSize, rounds }, directory) =>
+    runJob(nodeFlags, 'mergeAlone', directory, keys, partitionSize, rounds),
+  'steady-paced': ({ nodeFlags, keys, partitionSize, steadyMs }, directory) =>
+    runJob(nodeFlags, 'overwrite', directory, {
+      keys,
+      partitionSize,
+      durationMs: steadyMs,
+      perSecond: PACED_PER_SECOND,
+    }),
+  'steady-full': ({ nodeFlags, keys, partitionSize, steadyMs }, directory) =>
+    runJob(nodeFlags, 'overwrite', directory, {
+      keys,
+      partitionSize,
+      durationMs: FULL_SPEED_SHARE * steadyMs,
+    }),
+  replication: runReplication,
+  scale: runScale,
+}
+
+export class Benchmark {
+  private readonly scratch: string
+  private readonly results: Results
+
+  constructor(
+    private readonly flags: Flags,
+    private readonly onProgress: (soFar: Results) => unknown,
+  ) {
+    const { keys, documentKeys, rounds, boxMs } = flags
+    this.scratch = makeScratch(flags.directory)
+    this.results = {
+      date: new Date().toISOString(),
+      machine: {
+        cpu: os.cpus()[0]?.model.trim() ?? 'Unknown processor',
+        cores: os.availableParallelism(),
+        memoryBytes: os.totalmem(),
+        system: `${os.type()} ${os.arch()}`,
+        node: process.versions.node,
+      },
+      size: { keys, documentKeys, rounds, boxMs },
+      versions: {},
+      absent: {},
+      rows: [],
+      sections: [],
+      failures: [],
+      durationMs: 0,
+    }
+  }
+
+  async run(): Promise<Results> {
+    const { flags, results } = this
+    const needsPeers = [...flags.selected].some((id) => !(id in SECTIONS))
+    const stores = needsPeers ? await this.probe() : []
+    if (stores.length > 0) await this.compare(stores)
+    for (const [id, run] of Object.entries(SECTIONS)) {
+      if (!flags.selected.has(id)) continue
+      showProgress(id)
+      await this.part(id, async (directory) => void results.sections.push(await run(flags, directory)))
+    }
+    return results
+  }
+
+  /** The stores that can run here. */
+  private async probe(): Promise<StoreName[]> {
+    const { versions, absent } = this.results
+    for (const store of this.flags.stores) {
+      try {
+        versions[store] = await runJob([], 'probeStore', store, join(this.scratch, 'probe', store))
+      } catch (error) {
+        if (store === 'firkin') throw error
+        absent[store] = (error as Error).message
+          .replace(/^probeStore: /, '')
+          .replace(/'\S*[/\\]([^/\\]+)'/g, '$1')
+          .replace(/\s+/g, ' ')
+      }
+    }
+    return Object.keys(versions) as StoreName[]
+  }
+
+  private async compare(stores: StoreName[]): Promise<void> {
+    const { flags, results } = this
+    for (const content of CONTENTS)
+      await this.part(content, (directory) =>
+        this.runOn(content, new Site(stores, content, flags, directory)),
+      )
+    if (flags.selected.has('documents-disk'))
+      await this.part('documents-disk', async (directory) => {
+        results.disk = await measureDisk(stores, flags, directory)
+      })
+    await this.part('level', async (directory) => {
+      for (const row of await runLevel(stores, flags, directory)) this.add(row)
+    })
+  }
+
+  private async runOn(content: Content, site: Site): Promise<void> {
+    const { selected } = this.flags
+    const rows = ROWS.filter((row) => row.content === content && selected.has(row.id))
+    for await (const row of runRows(rows, site)) this.add(row)
+    if (content !== 'small' || !selected.has('service')) return
+    if (hasWrk()) this.results.service = await runService(site)
+    else {
+      const skipped = 'wrk is not installed. On Debian, "apt-get install wrk" does that'
+      this.results.sections.push({ id: 'service', title: 'HTTP service', figures: [], skipped })
+    }
+  }
+
+  /** If one part fails, the others are still worth having. */
+  private async part(name: string, work: (directory: string) => Promise<void>): Promise<void> {
+    const directory = join(this.scratch, name)
+    try {
+      await work(directory)
+    } catch (error) {
+      showProgress('')
+      console.error(error)
+      killChildren()
+      this.results.failures.push(`${name}: ${(error as Error).message}`)
+    }
+    rmSync(directory, { recursive: true, force: true, maxRetries: 5 })
+    this.noteProgress()
+  }
+
+  private add(row: RowResult): void {
+    this.results.rows.push(row)
+    this.results.rows.sort((a, b) => ROW_ORDER.indexOf(a.id) - ROW_ORDER.indexOf(b.id))
+    this.noteProgress()
+  }
+
+  private noteProgress(): void {
+    this.results.durationMs = performance.now()
+    this.onProgress(this.results)
+  }
+}
+
+/** A directory that goes, with every child process, however this process exits. */
+function makeScratch(parent: string): string {
+  mkdirSync(parent, { recursive: true })
+  const scratch = mkdtempSync(join(parent, 'firkin-bench-'))
+  process.on('exit', () => {
+    killChildren()
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 5 })
+  })
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.on(signal, () => process.exit(128 + os.constants.signals[signal]))
+  }
+  return scratch
+}
