@@ -61,7 +61,11 @@ describeWithServer('a three-node cluster', () => {
     writer = start('writer', source)
     await replica.passes(confirmedBeforeCrash + 100)
 
-    const leaderName = await eventually(async () => (await streams.info(scene.stream)).cluster.leader)
+    const leaderName = await eventually(async () => {
+      const { leader } = (await streams.info(scene.stream)).cluster
+      expect(leader, 'the stream is between leaders').toBeTruthy()
+      return leader
+    })
     await servers.find(({ name }) => name === leaderName).kill()
     await standby.close()
     const promoted = await scene.open(second)

@@ -189,7 +189,9 @@ describeWithServer('replication', () => {
 
     await server.kill()
     for (let round = 1; round <= 400; round++) await write(round)
-    expect((await db.merge()).reclaimedBytes).toBeGreaterThan(0)
+    // Automatic merges may have left this one nothing to do.
+    await db.merge()
+    expect(db.stats().merge.reclaimedBytes).toBeGreaterThan(2_000_000)
     const seen = []
     for (let version = replica.version + 1; version <= db.version; version += 50) {
       seen.push(

@@ -16,7 +16,8 @@ const MAX_VALUE_BYTES = 256 * MiB
 
 /** Checks that `write` is refused, and leaves no trace in memory or on disk. */
 async function expectRefusal(write, refusal) {
-  const db = await openStore()
+  // A sync in the background would leave its mark in the log.
+  const db = await openStore({ syncInterval: 2 ** 30 })
   await db.put('kept', 1, { sync: true })
   const log = filesIn(directoryOf(db))['values.1']
   await expect(write(db)).rejects.toThrow(refusal)
