@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { availableParallelism } from 'node:os'
 import { type FileSystem, nodeFileSystem } from '@firkin/record'
 import { type Clock, systemClock } from './clock.js'
-import { lockDirectory, type Unlock } from './lock.js'
+import { lockDirectory, type LockSite, type Unlock } from './lock.js'
 import { startThread } from './start-thread.js'
 import { ThreadPool } from './thread-pool.js'
 import { PooledWorkers, type Workers } from './workers.js'
@@ -28,7 +28,7 @@ export interface Environment {
   /** For the secret of the keys' hash, which decides their shards, and so the order of much work. */
   randomBytes(length: number): Buffer
   /** Rejects with `FIRKIN_LOCKED` while the directory has a writer. */
-  lock(directory: string): Promise<Unlock>
+  lock(directory: string, site?: LockSite): Promise<Unlock>
   /** Runs up to `threads` tasks at once. Starts no thread until there is a task. */
   workers(threads: number): Workers
 }
@@ -41,7 +41,7 @@ export const nodeEnvironment: Environment = {
   clock: systemClock,
   thresholds: { eagerIndexBytes: 16 * 2 ** 20, workerRebuildBytes: 32 * 2 ** 20, reservedVersions: 2 ** 24 },
   randomBytes,
-  lock: (directory) => lockDirectory(directory),
+  lock: (directory, site) => lockDirectory(directory, process.platform, site),
   workers: (threads) =>
     new PooledWorkers((pool ??= new ThreadPool(startThread, systemClock, availableParallelism())), threads),
 }

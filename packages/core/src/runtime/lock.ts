@@ -6,7 +6,7 @@ import { randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import type { Server } from 'node:net'
 import { basename, join } from 'node:path'
-import { delay, errnoOf, FirkinError, ioFailure, messageOf } from '@firkin/record'
+import { delay, errnoOf, FirkinError, type Folder, ioFailure, messageOf } from '@firkin/record'
 import { answers, listenAt } from './lock-socket.js'
 
 export type Unlock = () => Promise<void>
@@ -18,10 +18,19 @@ export function isLockFile(name: string): boolean {
   return name === LOCK_FILE || SOCKET_NAME.test(name)
 }
 
-export async function lockDirectory(directory: string, platform = process.platform): Promise<Unlock> {
+/** The way to a directory that holds whatever becomes of its path, and what a new file in it is given. */
+export type LockSite = Pick<Folder, 'route' | 'ownership'>
+
+export async function lockDirectory(
+  directory: string,
+  platform = process.platform,
+  site: LockSite = { route: directory, ownership: undefined },
+): Promise<Unlock> {
   try {
     const flags = EXCLUSIVE_OPEN_FLAGS[platform]
-    return flags === undefined ? await lockBySocket(directory, platform) : lockByOpening(directory, flags)
+    return flags === undefined
+      ? await lockBySocket(directory, site.route, platform)
+      : lockByOpening(directory, site, flags)
   } catch (error) {
     throw error instanceof FirkinError ? error : ioFailure('lock', directory, error)
   }
@@ -48,8 +57,15 @@ const EXCLUSIVE_OPEN_FLAGS: Partial<Record<NodeJS.Platform, number>> = {
 }
 
 /** The file is never removed: two openers could then each lock a different file of that name. */
-function lockByOpening(directory: string, exclusiveFlags: number): Unlock {
-  const path = join(directory, LOCK_FILE)
+function lockByOpening(directory: string, { route, ownership }: LockSite, exclusiveFlags: number): Unlock {
+  const path = join(route, LOCK_FILE)
+  // A new one that stayed root's would shut the store's owner out for good.
+  ignoringFailure(() => {
+    if (!ownership) return
+    const created = fs.openSync(path, 'wx', ownership.fileMode)
+    ownership.giveFile(created)
+    fs.closeSync(created)
+  })
   let descriptor: number
   try {
     descriptor = fs.openSync(path, fs.constants.O_RDWR | fs.constants.O_CREAT | exclusiveFlags)
@@ -70,17 +86,17 @@ const SIGHTINGS_OF_A_HOLDER = 3
  * Each opener listens on a socket with a name of its own, and then connects to all the others. Of two that
  * overlap, the later one is sure to find the earlier. Whoever finds another withdraws and tries again.
  */
-async function lockBySocket(directory: string, platform: NodeJS.Platform): Promise<Unlock> {
-  const descriptor = fs.openSync(directory, 'r')
+async function lockBySocket(directory: string, route: string, platform: NodeJS.Platform): Promise<Unlock> {
+  const descriptor = fs.openSync(route, 'r')
   try {
     // A socket's path must be short. Deno throws at a look into /proc, unless it has every permission.
     const shortcut = `/proc/self/fd/${descriptor}`
-    const base = platform === 'linux' && ignoringFailure(() => fs.existsSync(shortcut)) ? shortcut : directory
+    const base = platform === 'linux' && ignoringFailure(() => fs.existsSync(shortcut)) ? shortcut : route
     let lastRival: string | undefined
     for (let sightings = 0; ;) {
       let rival = await findRival(base)
       if (!rival) {
-        const claim = await Claim.make(directory, base)
+        const claim = await Claim.make(directory, route, base)
         if (!claim) continue
         rival = await findRival(base, claim.name).catch((error: unknown) => {
           claim.withdraw()
@@ -139,7 +155,7 @@ class Claim {
    * A socket has its name a moment before it listens, and may be removed as stale in that moment. So it takes
    * a lock's name only afterwards. Resolves to `undefined` if it was removed.
    */
-  static async make(directory: string, base: string): Promise<Claim | undefined> {
+  static async make(directory: string, route: string, base: string): Promise<Claim | undefined> {
     const stem = `writer.${process.pid}-${randomBytes(6).toString('hex')}`
     const path = join(base, `${stem}.new`)
     const server = await listenAt(path).catch((error: unknown) => {
@@ -149,7 +165,7 @@ class Claim {
     ignoringFailure(() => fs.chmodSync(path, 0o666))
     try {
       fs.renameSync(path, join(base, `${stem}.lock`))
-      return new Claim(directory, `${stem}.lock`, server)
+      return new Claim(route, `${stem}.lock`, server)
     } catch (error) {
       server.close()
       if (errnoOf(error) === 'ENOENT') return undefined
