@@ -77,7 +77,7 @@ export class SimulatedDisk {
       identity: String(this.#numberOf(inode)),
       links: this.root.namesOf(inode) ? 1 : 0,
       size: inode.current.length ?? 0,
-      modifiedAt: this.#numberOf(inode.current),
+      changedAt: inode.changes ?? this.#numberOf(inode.current),
       owner: 0,
       group: 0,
       mode: inode instanceof DirectoryInode ? 0o755 : 0o644,

@@ -106,10 +106,12 @@ export class DirectoryInode {
   durable = new Map()
   /** Each is a list of `[name, inode or undefined]`, which happens as one. */
   pending = []
+  changes = 0
 
   change(...entries) {
     applyTo(this.current, entries)
     this.pending.push(entries)
+    this.changes++
   }
 
   /** The names that lead from here to `inode`, if any do. */

@@ -11,7 +11,8 @@ export interface Status {
   /** How many names it has. Some file systems do not count them, and always say 0. */
   links: number
   size: number
-  modifiedAt: number
+  /** Of its contents, name, owner or mode. No program can set it back. */
+  changedAt: number
   owner: number
   group: number
   /** The nine permission bits. */
@@ -72,7 +73,7 @@ function statusOf(target: number | string): Status {
     identity: `${stats.dev}:${stats.ino}`,
     links: Number(stats.nlink),
     size: Number(stats.size),
-    modifiedAt: Number(stats.mtimeNs ?? stats.mtimeMs),
+    changedAt: Number(stats.ctimeNs ?? stats.ctimeMs),
     owner: Number(stats.uid),
     group: Number(stats.gid),
     mode: Number(stats.mode) & 0o777,

@@ -1,7 +1,7 @@
 import { displaced, ioFailure } from './failures.js'
 import type { FileSystem, OpenMode, Status } from './file-system.js'
 import type { Ownership } from './ownership.js'
-import { Seal } from './seal.js'
+import type { Seal } from './seal.js'
 
 const CLOSED = -1
 /** A check costs more than a small write. So a burst of writes has one, and a busy writer one this often. */
@@ -13,8 +13,10 @@ export interface Whereabouts {
   route: string
   /** For a file that is created. */
   ownership?: Ownership
-  /** Throws if the folder is no longer its holder's. With it, the file also makes sure that nobody has overwritten it. */
+  /** Throws if the folder is no longer its holder's. */
   confirm?: () => void
+  /** For the file to set as it writes, and to check. */
+  seal?: Seal
 }
 
 /**
@@ -29,18 +31,20 @@ export class File {
   private readonly confirmFolder: (() => void) | undefined
   private readonly seal: Seal | undefined
   private sealIsDue = true
+  private isUnwritten: boolean
   private checkedAt = -Infinity
 
   constructor(
     private readonly fs: FileSystem,
     readonly path: string,
     mode: OpenMode,
-    { route, ownership, confirm }: Whereabouts = { route: path },
+    { route, ownership, confirm, seal }: Whereabouts = { route: path },
   ) {
     const action = mode === 'create' ? 'create' : 'open'
     this.descriptor = this.call(action, () => fs.open(route, mode, ownership?.fileMode))
     this.confirmFolder = confirm
-    this.seal = confirm && (mode === 'write' || mode === 'create') ? new Seal() : undefined
+    this.seal = seal
+    this.isUnwritten = mode === 'create'
     try {
       this.countsLinks = mode !== 'read' && this.call(action, () => fs.links(this.descriptor)) > 0
     } catch (error) {
@@ -149,6 +153,7 @@ export class File {
 
   private beforeWrite(position: number, length: number): void {
     this.checkIfDue()
+    this.isUnwritten = false
     this.seal?.lift(position, position + length)
   }
 
@@ -174,7 +179,8 @@ export class File {
     if (!this.confirmFolder) return
     this.checkedAt = -Infinity
     this.confirmFolder()
-    if (this.seal?.isIntactIn(this) === false) throw displaced(this.path, 'was overwritten')
+    const isOverwritten = this.isUnwritten ? this.size() > 0 : this.seal?.isIntactIn(this) === false
+    if (isOverwritten) throw displaced(this.path, 'was overwritten')
     this.checkedAt = this.fs.elapsed()
     this.sealIsDue = true
   }

@@ -5,8 +5,9 @@ import { File } from './file.js'
 import { Ownership } from './ownership.js'
 import { partitionIdOf, partitionName } from './partition-header.js'
 import { type Address, Place, statusIfAny } from './place.js'
+import { Seal } from './seal.js'
 import { delay } from './timers.js'
-import { Witness } from './witness.js'
+import { stampOf, Witness } from './witness.js'
 
 /** What Windows answers while another process, a reader or a virus scanner, has the file open. */
 const WINDOWS_BUSY = ['EPERM', 'EACCES', 'EBUSY']
@@ -20,6 +21,8 @@ const NOT_OURS_TO_SYNC = ['EACCES', 'EPERM', 'EROFS', 'EINVAL', 'ENOTSUP']
  */
 export class Folder {
   private witness: Witness | undefined
+  /** Of the files that have been written through this folder, by name. */
+  private readonly seals = new Map<string, Seal>()
   /** The partition whose owner and mode new files take. */
   private model: string | undefined
 
@@ -57,6 +60,17 @@ export class Folder {
     return this.place?.isAt(this.path) ?? true
   }
 
+  /** Changes with the names in whatever directory is at the path, and when another takes its place. */
+  get stamp(): string | undefined {
+    const status = statusIfAny(this.fs, this.path)
+    return status && stampOf(status)
+  }
+
+  /** Whether an open file still has this name here. */
+  has(name: string, file: File): boolean {
+    return statusIfAny(this.fs, this.routeOf(name))?.identity === file.status().identity
+  }
+
   /** From now on, a change to this file by anyone else means that the directory's contents have been replaced. */
   guard(name: string): void {
     this.witness = new Witness(this.fs, this.pathOf(name), this.routeOf(name))
@@ -65,7 +79,8 @@ export class Folder {
   /** Throws if the folder has lost its directory, or the directory its contents. */
   readonly confirm = (): void => {
     this.place?.confirm()
-    if (this.witness?.isUnchanged === false) throw displaced(this.witness.path, 'was removed or replaced')
+    if (this.witness?.isUnchanged(this.areSealsIntact) === false)
+      throw displaced(this.witness.path, 'was removed or replaced')
   }
 
   /** Its files stay open, but can then only be read. */
@@ -102,6 +117,7 @@ export class Folder {
 
   open(name: string, mode: OpenMode): File {
     const route = this.routeOf(name)
+    const seal = this.place && mode !== 'read' ? new Seal() : undefined
     let file: File | undefined
     try {
       const ownership = mode === 'create' ? this.ownership : undefined
@@ -110,11 +126,13 @@ export class Folder {
         route,
         ownership,
         confirm: this.place && this.confirm,
+        seal,
       })
       this.confirm()
+      if (seal) this.seals.set(name, seal)
       return file
     } catch (error) {
-      if (file && mode === 'create') this.takeBack(file, route)
+      if (file && mode === 'create') this.takeBack(name, file)
       file?.close()
       // A name that is missing or taken in some other directory says nothing of the store.
       this.confirm()
@@ -258,10 +276,22 @@ export class Folder {
     }
   }
 
+  private readonly areSealsIntact = (): boolean =>
+    [...this.seals].every(([name, seal]) => {
+      const route = this.routeOf(name)
+      if (!statusIfAny(this.fs, route)) return false
+      const file = new File(this.fs, this.pathOf(name), 'read', { route })
+      try {
+        return seal.isIntactIn(file)
+      } finally {
+        file.close()
+      }
+    })
+
   /** Removes a file that has turned out to be created in another's directory. */
-  private takeBack(file: File, route: string): void {
+  private takeBack(name: string, file: File): void {
     try {
-      if (this.fs.status(route).identity === file.status().identity) this.fs.removeNow(route)
+      if (this.has(name, file)) this.fs.removeNow(this.routeOf(name))
     } catch {
       // It is empty, and the next writer there takes it for a stray.
     }
@@ -305,6 +335,7 @@ export class Folder {
   private async change(action: string, name: string, run: () => Promise<void> | void): Promise<void> {
     for (let attempt = 0; ; attempt++) {
       this.confirm()
+      this.seals.delete(name)
       try {
         return await (this.place ? this.place.during(run) : run())
       } catch (cause) {

@@ -1,11 +1,24 @@
-const SEAL_BYTES = 8
+import { CRC_BYTES } from './layout.js'
 
-/** The last bytes of a write, which end in a CRC. While a file has them, no older copy has been written over it. */
+export interface Readable {
+  read(bytes: Uint8Array, start: number, length: number, position: number): number
+}
+
+const found = Buffer.alloc(CRC_BYTES)
+
+/** The last bytes of a record or a header, which are its CRC. While a file has them, it is the one that had them. */
 export class Seal {
-  private readonly bytes = Buffer.alloc(SEAL_BYTES)
-  private readonly found = Buffer.alloc(SEAL_BYTES)
+  private readonly bytes = Buffer.alloc(CRC_BYTES)
   /** Where they end in the file, or 0 while there are none. */
   private end = 0
+
+  /** Of what a file has before `end` now. */
+  static of(file: Readable, end: number): Seal {
+    const seal = new Seal()
+    file.read(seal.bytes, 0, CRC_BYTES, end - CRC_BYTES)
+    seal.end = end
+    return seal
+  }
 
   get isSet(): boolean {
     return this.end > 0
@@ -13,8 +26,8 @@ export class Seal {
 
   /** Takes the end of a write that has succeeded. Zeros will not do: they are padding, and any hole has them. */
   set(bytes: Uint8Array, start: number, length: number, position: number): boolean {
-    if (length < SEAL_BYTES) return false
-    const tail = bytes.subarray(start + length - SEAL_BYTES, start + length)
+    if (length < CRC_BYTES) return false
+    const tail = bytes.subarray(start + length - CRC_BYTES, start + length)
     if (tail.every((byte) => byte === 0)) return false
     this.bytes.set(tail)
     this.end = position + length
@@ -23,15 +36,11 @@ export class Seal {
 
   /** For before the file's own writer changes this stretch. */
   lift(start: number, end: number): void {
-    if (start < this.end && end > this.end - SEAL_BYTES) this.end = 0
+    if (start < this.end && end > this.end - CRC_BYTES) this.end = 0
   }
 
-  isIntactIn(file: {
-    read(bytes: Uint8Array, start: number, length: number, position: number): number
-  }): boolean {
-    const { bytes, found, end } = this
-    return (
-      end === 0 || (file.read(found, 0, SEAL_BYTES, end - SEAL_BYTES) === SEAL_BYTES && found.equals(bytes))
-    )
+  isIntactIn(file: Readable): boolean {
+    const { bytes, end } = this
+    return end === 0 || (file.read(found, 0, CRC_BYTES, end - CRC_BYTES) === CRC_BYTES && found.equals(bytes))
   }
 }

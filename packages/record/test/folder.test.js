@@ -34,6 +34,12 @@ function imageOf(directory) {
   )
 }
 
+/** Until it shows: a file system's clock moves in ticks. */
+function touch(path) {
+  const { ctimeMs, mode } = fs.statSync(path)
+  while (fs.statSync(path).ctimeMs === ctimeMs) fs.chmodSync(path, mode)
+}
+
 function write(file, text, position) {
   file.write(Buffer.from(text), 0, text.length, position)
 }
@@ -110,9 +116,25 @@ describe.each([
     const folder = bind()
     folder.guard('manifest')
     await folder.rename('next', 'manifest')
-    fs.utimesSync(join(ours, 'manifest'), 1, 1)
+    touch(join(ours, 'manifest'))
     await folder.remove('manifest')
     expect(folder.list()).toEqual(['values.1'])
+  })
+
+  test('notices a copy that is put back with the same guarded file, but without what was written since', async () => {
+    const { root, ours, bind } = scene(overrides)
+    const copy = (from, to) => fs.cpSync(from, to, { recursive: true, preserveTimestamps: true })
+    copy(ours, join(root, 'copy'))
+    const folder = bind()
+    folder.guard('manifest')
+    const file = folder.open('values.1', 'write')
+    write(file, 'a whole record', file.size())
+    file.close()
+    touch(join(ours, 'manifest'))
+    folder.confirm()
+    copy(join(root, 'copy'), ours)
+    touch(join(ours, 'manifest'))
+    await expectAllRefused(folder)
   })
 
   test('refuses everything once it is closed', async () => {
