@@ -64,6 +64,10 @@ export function displaced(path: string, finding: string): FirkinError {
   return new FirkinError('FIRKIN_IO', message, { cause, file: basename(path) })
 }
 
+export function isDisplaced(error: unknown): boolean {
+  return errnoOf(error) === 'ESTALE'
+}
+
 /** For what a background job throws, which may come from the runtime rather than from Firkin. */
 export function asFirkinError(error: unknown, job: string): FirkinError {
   if (error instanceof FirkinError) return error

@@ -33,6 +33,10 @@ export class File {
   private sealIsDue = true
   private isUnwritten: boolean
   private checkedAt = -Infinity
+  private watched: Seal | undefined
+  private watchedAt = -Infinity
+  /** Whether a read has found a watched file to be another. */
+  wasOverwritten = false
 
   constructor(
     private readonly fs: FileSystem,
@@ -62,17 +66,16 @@ export class File {
     return this.call('measure', () => this.fs.size(this.descriptor))
   }
 
+  /** For a file that another process writes. From now on, reads fail once it no longer has this seal. */
+  watch(seal: Seal): void {
+    this.watched = seal
+  }
+
   /** Returns the count, which is less than `length` only at the end of the file. */
   read(bytes: Uint8Array, start: number, length: number, position: number): number {
-    let done = 0
-    try {
-      for (let count = -1; done < length && count !== 0; done += count) {
-        count = this.fs.read(this.descriptor, bytes, start + done, length - done, position + done)
-      }
-    } catch (cause) {
-      throw ioFailure('read', this.path, cause)
-    }
-    return done
+    const count = this.readFully(bytes, start, length, position)
+    if (this.watched && this.fs.elapsed() - this.watchedAt >= CHECK_INTERVAL_MS) this.checkWatched()
+    return count
   }
 
   readAsync(bytes: Uint8Array, start: number, length: number, position: number): Promise<number> {
@@ -81,6 +84,7 @@ export class File {
       for (let count = -1; done < length && count !== 0; done += count) {
         count = await this.fs.readAsync(this.descriptor, bytes, start + done, length - done, position + done)
       }
+      this.checkWatched()
       return done
     })
   }
@@ -149,6 +153,28 @@ export class File {
   async closeAsync(): Promise<void> {
     const descriptor = this.surrender()
     if (descriptor !== CLOSED) await this.fs.closeAsync(descriptor).catch(() => {})
+  }
+
+  private readFully(bytes: Uint8Array, start: number, length: number, position: number): number {
+    let done = 0
+    try {
+      for (let count = -1; done < length && count !== 0; done += count) {
+        count = this.fs.read(this.descriptor, bytes, start + done, length - done, position + done)
+      }
+    } catch (cause) {
+      throw ioFailure('read', this.path, cause)
+    }
+    return done
+  }
+
+  private checkWatched(): void {
+    if (!this.watched) return
+    if (!this.watched.isIntactIn({ read: (...call) => this.readFully(...call) })) {
+      this.wasOverwritten = true
+      this.watchedAt = -Infinity
+      throw displaced(this.path, 'was overwritten')
+    }
+    this.watchedAt = this.fs.elapsed()
   }
 
   private beforeWrite(position: number, length: number): void {

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import { join } from 'node:path'
-import { Folder, nodeFileSystem } from '@firkin/record'
+import { Folder, nodeFileSystem, Seal } from '@firkin/record'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { scratchDirectory } from '../../../test/support/scratch.js'
 
@@ -236,6 +236,19 @@ describe('a file', () => {
     write(file, 'the second record', 16)
     pause()
     expect(() => file.sync()).toThrow(/was overwritten/)
+  })
+
+  test('that is watched is read while it grows, and no more once it is overwritten', async () => {
+    const { ours, bind, pause } = scene()
+    const path = join(ours, 'values.1')
+    const file = closing(bind().open('values.1', 'read'))
+    file.watch(Seal.of(file, file.size()))
+    fs.appendFileSync(path, ' and more')
+    expect(file.readBytes(0, 100).toString()).toBe('ours values.1 and more')
+    fs.writeFileSync(path, 'something else, and no shorter')
+    await expect(file.readAsync(Buffer.alloc(4), 0, 4, 0)).rejects.toMatchObject(DISPLACED)
+    pause()
+    expect(() => file.readBytes(0, 4)).toThrow(/was overwritten/)
   })
 
   test('costs a burst of synced writes one call more for each', () => {
