@@ -56,7 +56,7 @@ async function commitWorkingTree(repository) {
   return repository
 }
 
-async function install(directory, ...specs) {
+export async function install(directory, ...specs) {
   mkdirSync(directory)
   writeFileSync(join(directory, 'package.json'), '{ "private": true }\n')
   await run(

@@ -27,14 +27,18 @@ export interface Stored {
   time: number
 }
 
+/** A cluster's answer, for which the first clients of version 3 have no name. */
+const WRONG_LAST_SEQUENCE_UNKNOWN = 10164
+
 export function hasApiCode(error: unknown, ...codes: number[]): boolean {
   return error instanceof JetStreamApiError && codes.includes(error.code)
 }
 
 /** Turns the rejection of a write that expected another sequence into a `Setback`. */
 export function asSetback(error: unknown): never {
-  const { StreamWrongLastSequence, StreamWrongLastSequenceUnknown } = JetStreamApiCodes
-  throw hasApiCode(error, StreamWrongLastSequence, StreamWrongLastSequenceUnknown) ? new Setback() : error
+  throw hasApiCode(error, JetStreamApiCodes.StreamWrongLastSequence, WRONG_LAST_SEQUENCE_UNKNOWN)
+    ? new Setback()
+    : error
 }
 
 /** The stream. No call retries, and each rejects as soon as `signal` aborts. */

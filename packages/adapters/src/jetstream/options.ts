@@ -1,4 +1,5 @@
 import { anInteger, anObject, checkOptions, invalidArgument, isObject, type Rules } from '@firkin/record'
+import { JetStreamApiError } from '@nats-io/jetstream'
 import type { PublishOptions, ReplicateOptions, StreamOptions, StreamRetention } from './types.js'
 
 /** JetStream counts an age in nanoseconds, in 63 bits. */
@@ -36,5 +37,17 @@ export function checked<T extends StreamOptions>(options: unknown, rules: Rules<
     if (given[name] === undefined)
       throw invalidArgument(`The option "${name}" is required: ${STREAM_RULES[name].expected}.`)
   }
+  requireClientVersion(given.connection as object)
   return { ...given } as T
+}
+
+/** The package accepts any version, so as never to block an install. With the wrong one, calls would retry for ever. */
+function requireClientVersion(connection: object): void {
+  const isLegacy = 'jetstreamManager' in connection
+  if (!isLegacy && typeof JetStreamApiError === 'function') return
+  const found = isLegacy ? 'a connection from the older "nats" package' : 'another @nats-io/jetstream'
+  throw invalidArgument(
+    `firkin/jetstream needs version 3 of the NATS client, and found ${found}. ` +
+      'Run "npm install @nats-io/transport-node@3 @nats-io/jetstream@3 @nats-io/obj@3", and connect with the first.',
+  )
 }

@@ -5,6 +5,11 @@ import { checkedPath } from '@firkin/record'
 import { keyvKey, Namespaces, rangeOf } from './namespaces.js'
 import { SharedStore } from './shared-store.js'
 
+const UNSUPPORTED_KEYV =
+  'firkin/keyv needs Keyv 4 or 5. A later Keyv does not find the entries that those wrote, and its clear() empties ' +
+  'the whole store unless it has a namespace. Run "npm install keyv@5".'
+let hasWarnedOfVersion = false
+
 /**
  * A Keyv storage adapter: `new Keyv(new KeyvFirkin('./cache'))`. Entries expire in the store itself, so they leave
  * the disk without being read again. Keyv hides a failed `get`, so that one is also emitted as `'error'`.
@@ -37,6 +42,16 @@ export class KeyvFirkin extends EventEmitter {
 
   set namespace(namespace: string | undefined) {
     this.#namespaces.enter(namespace)
+  }
+
+  /**
+   * Only Keyv 6 and later look for this. The version that is installed says nothing: it may be another package's.
+   * @internal
+   */
+  get capabilities(): undefined {
+    if (!hasWarnedOfVersion) process.emitWarning(UNSUPPORTED_KEYV, 'FirkinWarning')
+    hasWarnedOfVersion = true
+    return undefined
   }
 
   /** The value, or `undefined`. Costs one read on this thread if the cache misses. */

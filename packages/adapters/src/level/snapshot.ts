@@ -1,5 +1,13 @@
 import type { Snapshot, Store } from '@firkin/core'
+import { invalidArgument } from '@firkin/record'
 import { AbstractSnapshot } from 'abstract-level'
+
+// The package accepts any version, so as never to block an install. This class came with the one that it needs.
+if (typeof AbstractSnapshot !== 'function') {
+  throw invalidArgument(
+    'firkin/level needs abstract-level 3, and found an older one. Run "npm install abstract-level@3".',
+  )
+}
 
 // abstract-level's types leave out the constructor that implementations must call.
 const Base = AbstractSnapshot as new (options: object) => AbstractSnapshot

@@ -1,0 +1,34 @@
+import { join } from 'node:path'
+import { expect, inject, test } from 'vitest'
+import { scratchDirectory } from '../support/scratch.js'
+import { run } from './commands.js'
+import { install } from './installs.js'
+
+const { tarball } = inject('installs')
+
+/** Firkin is added to a project that already has these. Resolves to a way of running a program there. */
+async function beside(...specs) {
+  const app = await install(join(scratchDirectory(), 'app'), '--save-exact', ...specs)
+  await run(app, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', tarball)
+  expect(await run(app, process.execPath, 'require.cjs')).toContain('round trip done')
+  return (name) => run(app, process.execPath, 'peer.cjs', name)
+}
+
+test('it installs beside older peers, and each adapter works or says what it needs', async () => {
+  const tryAdapter = await beside(
+    'keyv@4',
+    'abstract-level@1',
+    'nats@2',
+    '@nats-io/jetstream@3.0.0',
+    '@nats-io/obj@3.0.0',
+  )
+  expect(await tryAdapter('keyv')).toBe('value\n')
+  expect(await tryAdapter('level')).toContain('needs abstract-level 3')
+  expect(await tryAdapter('jetstream')).toContain('found a connection from the older "nats" package')
+})
+
+test('it installs beside newer peers and prereleases, and each adapter says what it needs', async () => {
+  const tryAdapter = await beside('keyv@6', 'abstract-level@2', '@nats-io/jetstream@3.0.0-10')
+  expect(await tryAdapter('keyv')).toContain('needs Keyv 4 or 5')
+  expect(await tryAdapter('level')).toContain('needs abstract-level 3')
+})
