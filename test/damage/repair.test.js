@@ -237,7 +237,7 @@ test('without a manifest, a merged partition that a backup was still holding bri
   await db.put('twice', 1)
   await db.put('twice', 2)
   // As a slow backup does: it holds the files, and pins no version.
-  const release = engines.get(db).contents.hold()
+  const release = engines.get(db).contents.partitions.hold()
   await db.merge()
   await db.delete('gone')
   await machine.clock.idle(2000)

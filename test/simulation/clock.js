@@ -31,6 +31,10 @@ export class SimulatedClock {
     this.after(0, callback, true)
   }
 
+  afterMicrotasks(callback) {
+    process.nextTick(callback)
+  }
+
   /** Runs `work` after a delay such as a disk's, and settles with its outcome. */
   later(work, typicalMs) {
     const delayMs = typicalMs * this.random.fraction() * (this.random.chance(0.05) ? 30 : 2)

@@ -4,8 +4,9 @@ import { engines, RecordCursor, RecordType, Step } from './engine.js'
 
 /** The counts that merges rely on are what the postings add up to. */
 export function checkAccounts(store) {
-  const { directory, partitions, flush } = engines.get(store).contents
-  flush()
+  const engine = engines.get(store)
+  const { directory, partitions } = engine.contents
+  engine.log?.pipeline.writeNow()
   const live = new Map()
   for (let index = 0; index < directory.shards.length; index++) {
     directory

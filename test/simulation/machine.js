@@ -11,11 +11,19 @@ const START_TIME = Date.UTC(2030, 0, 1)
 export class Machine {
   warnings = []
   #locks = new Set()
+  #exitHooks = new Set()
 
   constructor(seed, { root, time = START_TIME, platform } = {}) {
     this.random = new Random(seed)
     const either = () => this.random.pick([0, Infinity])
-    this.thresholds = { eagerIndexBytes: either(), workerRebuildBytes: either(), reservedVersions: 24 }
+    this.thresholds = {
+      eagerIndexBytes: either(),
+      workerRebuildBytes: either(),
+      reservedVersions: 24,
+      // At 0, every write counts as slow, and so all but the first go through the thread pool.
+      slowWriteMs: seed % 3 === 0 ? 0 : 4,
+      maxUnwrittenBytes: seed % 2 === 0 ? 8192 : Infinity,
+    }
     this.clock = new SimulatedClock(this.random, time)
     this.fs = new SimulatedDisk(this.clock, root, platform)
   }
@@ -28,6 +36,17 @@ export class Machine {
     if (this.#locks.has(directory)) throw new FirkinError('FIRKIN_LOCKED', `${directory} is locked.`)
     this.#locks.add(directory)
     return async () => void this.#locks.delete(directory)
+  }
+
+  atExit(callback) {
+    this.#exitHooks.add(callback)
+    return () => this.#exitHooks.delete(callback)
+  }
+
+  /** As `process.exit()`: the hooks run, and nothing after them. */
+  exit() {
+    for (const hook of this.#exitHooks) hook()
+    this.clock.stop()
   }
 
   workers() {

@@ -60,7 +60,7 @@ export class RandomWrites {
   async #issue(kind, burst, sync = this.scenario.random.chance(0.15)) {
     const { store, model, machine, settings } = this.scenario
     const { context, log } = engines.get(store)
-    const followsUndo = log.refusal !== undefined
+    const followsUndo = log.pipeline.refusal !== undefined
     const rank = burst.issued++
     const appendedBefore = this.appended
     const { promise, batch, result } = kind.call(this, store, { sync })

@@ -1,13 +1,13 @@
 /** What the adapters and the tests use besides the public API. It is not published, and may change. */
 import { invalidArgument } from '@firkin/record'
-import { engines } from './api/store.js'
+import { engines } from './store/store.js'
 import { Outbox } from './replication/outbox.js'
 
 export { Load } from './admin/load.js'
 export { repairIn } from './admin/repair.js'
 export { verifyIn } from './admin/verify.js'
-export { engines } from './api/store.js'
-export { openIn } from './api/open.js'
+export { engines } from './store/store.js'
+export { openIn } from './store/open.js'
 export type { Chunk, Point } from './replication/chunk.js'
 export type { Export, Outbox } from './replication/outbox.js'
 export { Replica } from './replication/replica.js'
@@ -21,6 +21,6 @@ export function isStore(value: unknown): boolean {
 export function outboxOf(store: unknown): Outbox {
   const engine = engines.get(store as object)
   if (!engine) throw invalidArgument('Expected a store, as open() resolves to.')
-  engine.context.requireOpen()
+  engine.context.lifetime.requireOpen()
   return new Outbox(engine.writer())
 }

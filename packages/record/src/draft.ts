@@ -39,6 +39,15 @@ export class Draft {
     return size
   }
 
+  /** For a key that starts its block. */
+  describe(type: RecordType, key: { block: Block; size: number }, expiresAt: number): void {
+    this.type = type
+    this.key = key.block
+    this.keyStart = 0
+    this.keySize = key.size
+    this.expiresAt = expiresAt
+  }
+
   setValue(value: Uint8Array | string, valueType: ValueType): void {
     this.value = value
     this.valueType = valueType
@@ -53,6 +62,13 @@ export class Draft {
 
   /** Encodes the record at `start`, where there must be room for it, and returns where it ends. */
   writeTo(block: Block, start: number, salt: number): number {
+    const end = this.stage(block, start)
+    writeCrc(block, start, end, salt)
+    return end
+  }
+
+  /** As `writeTo`, but only leaves room for the CRC. */
+  stage(block: Block, start: number): number {
     const { bytes, view } = block
     const { key, keySize, value, valueSize } = this
     let flags = this.continues ? Flag.Continues : 0
@@ -80,17 +96,11 @@ export class Draft {
 
     if (typeof value !== 'string') bytes.set(value, at)
     else bytes.write(value, at, valueSize, valueSize === value.length ? 'latin1' : 'utf8')
-    return appendCrc(block, start, at + valueSize, salt)
+    return at + valueSize + CRC_BYTES
   }
 }
 
-/** Makes the encoded record between `start` and `end` the last of its batch. */
-export function endBatchAt(block: Block, start: number, end: number, salt: number): void {
-  block.bytes[start + Field.Flags] &= ~Flag.Continues
-  appendCrc(block, start, end - CRC_BYTES, salt)
-}
-
-function appendCrc(block: Block, start: number, end: number, salt: number): number {
-  block.view.setInt32(end, crc32Of(block, start, end - start, salt), true)
-  return end + CRC_BYTES
+/** Completes the record that is staged between `start` and `end`. */
+export function writeCrc(block: Block, start: number, end: number, salt: number): void {
+  block.view.setInt32(end - CRC_BYTES, crc32Of(block, start, end - CRC_BYTES - start, salt), true)
 }

@@ -101,6 +101,11 @@ export class RecordView {
     return this.block.getUint64(this.start + Field.Version)
   }
 
+  /** This and the other changes are for a record that is staged, and has no CRC yet. */
+  set version(version: number) {
+    this.block.setUint64(this.start + Field.Version, version)
+  }
+
   get timestamp(): number {
     return this.block.getUint64(this.start + Field.Timestamp) / 1000
   }
@@ -113,6 +118,20 @@ export class RecordView {
     return this.flags & Flag.HasPrevious
       ? this.block.getUint64(this.keyStart - OPTIONAL_FIELD_BYTES)
       : UNLINKED
+  }
+
+  /** Only if it has the field. */
+  set previous(version: number) {
+    this.block.setUint64(this.keyStart - OPTIONAL_FIELD_BYTES, version)
+  }
+
+  endBatch(): void {
+    this.block.bytes[this.start + Field.Flags] &= ~Flag.Continues
+  }
+
+  /** For a key that starts its block. */
+  hasKey({ block, size }: { block: Block; size: number }): boolean {
+    return this.keySize === size && this.block.equals(this.keyStart, block, size)
   }
 
   copyKey(): Buffer {

@@ -43,7 +43,7 @@ class StreamReplica<V> implements Replica<V> {
 
   private constructor(local: LocalReplica, options: ReplicateOptions) {
     const { store, context } = local
-    const { closing, warn } = context
+    const { closing, warn } = context.lifetime
     this.store = store as Store<V>
     this.#local = local
     this.#stream = options.stream

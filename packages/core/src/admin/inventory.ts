@@ -16,7 +16,7 @@ import {
 import { MANIFEST, type Manifest } from '../checkpoint/manifest.js'
 import type { OpenFiles } from '../partitions/open-files.js'
 import { Partition } from '../partitions/partition.js'
-import { findManifest, headerOf, listStore, noStore } from '../recovery/store-files.js'
+import { findManifest, headerOf, listStore, noStore } from '../checkpoint/store-files.js'
 
 /** A stretch of a partition that should hold records, and does not. */
 export interface Damage {

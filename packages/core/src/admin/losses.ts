@@ -2,8 +2,8 @@ import { Block, HEADER_BYTES, RecordView } from '@firkin/record'
 import { Location } from '../directory/location.js'
 import { NO_POSTING } from '../directory/postings.js'
 import type { Shard } from '../directory/shard.js'
-import type { Contents } from '../engines/contents.js'
-import { decodeKey, versionOf } from '../reading/lookup.js'
+import type { Lookup } from '../reading/lookup.js'
+import { decodeKey } from '../values/entry.js'
 import { type Damage, nameOf, type Surveyed } from './inventory.js'
 import type { Loss } from './reports.js'
 
@@ -55,20 +55,20 @@ export class Losses {
   }
 
   /** `repaired` is the store without them. */
-  report(repaired: Contents): Loss[] {
+  report(repaired: Lookup): Loss[] {
     return this.stretches.flatMap(({ partition, damage, records, isControl }): Loss[] => {
       const file = nameOf(partition)
       const known = [...records.values()]
         // A partition that an old manifest misses may have been merged into one that is there.
-        .filter(({ key, version }) => versionOf(repaired, key) !== version)
+        .filter(({ key, version }) => repaired.versionOf(key) !== version)
         .sort((a, b) => a.offset - b.offset)
         .map(({ offset, size, key, version }) => {
-          const current = versionOf(repaired, key)
+          const current = repaired.versionOf(key)
           return {
             file,
             offset,
             size,
-            key: decodeKey(repaired, key, 0, key.length),
+            key: decodeKey('utf8', key, 0, key.length),
             olderValueShows: current > 0 && current < version,
           }
         })

@@ -1,14 +1,14 @@
 import { Folder, partitionIdOf, PartitionWriter, RecordType } from '@firkin/record'
-import { contextFor } from '../api/open.js'
-import { MANIFEST, newSecret, type StoredState } from '../checkpoint/manifest.js'
-import type { Context } from '../engines/context.js'
+import { MANIFEST, newSecret } from '../checkpoint/manifest.js'
+import { Context } from '../engines/context.js'
 import { WriterEngine } from '../engines/writer-engine.js'
 import { OpenFiles } from '../partitions/open-files.js'
 import type { StoredPartition } from '../partitions/partition.js'
-import { beginLog } from '../recovery/new-store.js'
-import { listStore, nextNumber, noStore } from '../recovery/store-files.js'
+import { beginLog } from '../checkpoint/new-store.js'
+import { listStore, nextNumber, noStore } from '../checkpoint/store-files.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
 import { greatest, sum } from '../runtime/totals.js'
+import type { StoredState } from '../time/state.js'
 import { randomId } from '../time/timeline.js'
 import { nameOf, type Surveyed } from './inventory.js'
 import { Losses } from './losses.js'
@@ -28,7 +28,7 @@ export function repair(directory: string | URL): Promise<RepairReport> {
 
 /** @internal */
 export async function repairIn(environment: Environment, directory: unknown): Promise<RepairReport> {
-  const context = contextFor(environment, directory, { cacheSize: 0, merge: { auto: false } })
+  const context = new Context(environment, directory, { cacheSize: 0, merge: { auto: false } })
   if (listStore(context.folder).length === 0) throw noStore(context.folder)
   const unlock = await environment.lock(context.folder.path)
   const files = new OpenFiles(context.folder, false)
@@ -44,8 +44,8 @@ export async function repairIn(environment: Environment, directory: unknown): Pr
     const setAside = hasDamage ? await rebuildFiles(context, survey, losses) : []
     const engine = await WriterEngine.open(context, () => Promise.resolve())
     try {
-      await engine.contents.loader.loadAll()
-      return { repaired: true, records, lost: losses.report(engine.contents), setAside }
+      await engine.contents.loadAll()
+      return { repaired: true, records, lost: losses.report(engine.contents.lookup), setAside }
     } finally {
       await engine.close()
     }
@@ -87,7 +87,7 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
     greatest(kept, ({ lastVersion }) => lastVersion),
   )
   await beginLog(
-    context,
+    { folder, capacity: context.settings.partitionSize, createdAt: clock.now() },
     {
       ...identity,
       secret: newSecret(context.environment),

@@ -1,4 +1,4 @@
-import type { KeyOutput } from '../api/types.js'
+import type { KeyOutput } from '../types/api.js'
 
 /** One thing that `verify` found wrong. */
 export interface Problem {

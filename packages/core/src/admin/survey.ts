@@ -16,10 +16,11 @@ import {
   Step,
   type StoreIdentity,
 } from '@firkin/record'
-import { decodeState, type Manifest, type StoredState } from '../checkpoint/manifest.js'
+import { decodeState, type Manifest } from '../checkpoint/manifest.js'
 import type { OpenFiles } from '../partitions/open-files.js'
 import type { Partition } from '../partitions/partition.js'
 import { lastSyncMark } from '../recovery/log-tail.js'
+import type { StoredState } from '../time/state.js'
 import { type Inventory, openPartition, type Surveyed, takeInventory } from './inventory.js'
 
 /** Reads every partition of a store through, however damaged, for `verify` and `repair`. */

@@ -1,9 +1,8 @@
 import { corrupt, type FirkinError, hasCode, SHARD_COUNT } from '@firkin/record'
-import { contextFor } from '../api/open.js'
 import { INDEX_KINDS, indexFileName } from '../checkpoint/index-file.js'
 import { SavedIndex } from '../checkpoint/saved-index.js'
 import { Shard } from '../directory/shard.js'
-import type { Context } from '../engines/context.js'
+import { Context } from '../engines/context.js'
 import { besideWriter } from '../engines/access.js'
 import { OpenFiles } from '../partitions/open-files.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
@@ -19,7 +18,7 @@ export function verify(directory: string | URL): Promise<VerifyReport> {
 
 /** @internal */
 export async function verifyIn(environment: Environment, directory: unknown): Promise<VerifyReport> {
-  const context = contextFor(environment, directory, { readOnly: true, cacheSize: 0 })
+  const context = new Context(environment, directory, { readOnly: true, cacheSize: 0 })
   return besideWriter(context, async (confirm) => {
     const files = new OpenFiles(context.folder, true)
     try {

@@ -1,35 +1,62 @@
-import type { Contents } from '../engines/contents.js'
+import type { Folder } from '@firkin/record'
+import type { KeyDirectory } from '../directory/key-directory.js'
+import { Role } from '../log/epochs.js'
 import type { Log } from '../log/log.js'
-import type { Recovered } from '../recovery/recover.js'
-import { nextNumber } from '../recovery/store-files.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
 import { Queue } from '../runtime/promises.js'
-import { randomId } from '../time/timeline.js'
+import type { Turns } from '../runtime/turns.js'
+import type { State } from '../time/state.js'
+import { randomId, type Timeline } from '../time/timeline.js'
+import type { Stats } from '../types/stats.js'
 import { generationOf, INDEX_KINDS, indexFileName } from './index-file.js'
 import { commitManifest, type IndexDescriptor, type Manifest, prepareManifest } from './manifest.js'
 import { saveIndex } from './saved-index.js'
+import { nextNumber } from './store-files.js'
+
+interface Parts {
+  folder: Folder
+  log: Log
+  directory: KeyDirectory
+  partitions: PartitionSet
+  timeline: Timeline
+  state: State
+  turns: Turns
+  stats: Stats['checkpoint']
+  warn: (error: unknown) => void
+}
+
+/** What `open` found. */
+interface Found {
+  /** Without its index, if that was of no use. */
+  manifest: Manifest
+  tailBytes: number
+  rebuiltIndex: boolean
+}
 
 /** Saves the key directory and replaces the manifest. Nothing else changes which partitions make up the store. */
 export class Checkpointer {
-  /** The log that an open after a crash would have to replay. */
-  tailBytes: number
   private readonly queue = new Queue()
-  private readonly rebuilt: boolean
   private layout: string
   /** What the files on disk hold, if that is still good. */
   private index: IndexDescriptor | undefined
   /** Whose files may be named by a manifest that could survive a crash. */
   private readonly generations = new Set<number>()
+  /** The log's count of written bytes where a replay would start. */
+  private savedBytes: number
 
   constructor(
-    private readonly contents: Contents,
-    private readonly log: Log,
-    { manifest, tail, recovery }: Recovered,
+    private readonly parts: Parts,
+    private readonly found: Found,
   ) {
-    this.layout = manifest.layout
-    this.index = manifest.index
-    this.tailBytes = tail.bytes
-    this.rebuilt = recovery.rebuiltIndex
-    if (manifest.index) this.generations.add(manifest.index.generation)
+    this.layout = found.manifest.layout
+    this.index = found.manifest.index
+    this.savedBytes = -found.tailBytes
+    if (this.index) this.generations.add(this.index.generation)
+  }
+
+  /** The log that an open after a crash would have to replay. */
+  get tailBytes(): number {
+    return this.parts.log.syncer.writtenBytes - this.savedBytes
   }
 
   /** The size of the last checkpoint. */
@@ -37,9 +64,9 @@ export class Checkpointer {
     return this.index?.bytes ?? 0
   }
 
-  /** Whether an open after a crash would have to rebuild the index from sealed partitions. */
-  get isMissing(): boolean {
-    return !this.index && this.rebuilt
+  /** Whether a merge has yet to count, or an open after a crash would have to rebuild the index. */
+  get isOwed(): boolean {
+    return this.parts.partitions.hasReplaced || (!this.index && this.found.rebuiltIndex)
   }
 
   /** `before` runs with no checkpoint in progress, and none comes between it and this one. */
@@ -56,26 +83,26 @@ export class Checkpointer {
   }
 
   private async take(closing: boolean): Promise<void> {
-    const { context, partitions, directory, loader } = this.contents
-    const { folder } = context
+    const { folder, log, partitions, directory, turns, stats } = this.parts
     let generation: number | undefined
     let committing = false
     try {
-      if (directory.changed || !this.index || loader.hasBacklog) {
-        await loader.loadAll()
+      await log.restate()
+      if (directory.needsSaving || !this.index) {
+        await turns.inSlices(directory.loadAll())
         generation = nextNumber(folder.list(), generationOf, Math.max(0, ...this.generations) + 1)
       }
-      const tailBytes = this.tailBytes
+      const { writtenBytes } = log.syncer
       const manifest = await this.prepare(generation, closing)
       await prepareManifest(folder, manifest)
       committing = true
       if (manifest.index) this.generations.add(manifest.index.generation)
       await commitManifest(folder)
       this.index = manifest.index
-      this.tailBytes -= tailBytes
-      context.checkpoint.completed++
+      this.savedBytes = writtenBytes
+      stats.completed++
     } catch (error) {
-      context.checkpoint.failures++
+      stats.failures++
       directory.changed ||= generation !== undefined
       if (generation !== undefined && !committing) await this.remove(generation)
       throw error
@@ -86,37 +113,51 @@ export class Checkpointer {
 
   /** Without a `generation`, the index on disk still matches the key directory. */
   private async prepare(generation: number | undefined, closed: boolean): Promise<Manifest> {
-    const { contents, log } = this
-    const { partitions, timeline, directory } = contents
-    log.restate()
+    const { log, partitions, timeline, state } = this.parts
+    const { storeId, salt, secret } = this.found.manifest
     const listed = partitions.list().map((partition) => ({ partition, summary: partition.summary }))
-    const start = { activeId: partitions.active.id, version: timeline.version }
-    if (generation !== undefined) directory.changed = false
-    const index = generation === undefined ? this.index : await saveIndex(contents, generation)
+    const start = { activeId: partitions.active.id, version: log.syncer.writtenVersion }
+    const index = generation === undefined ? this.index : await this.saveIndex(generation)
 
-    // The sweeps that the shards reflect may have raised the floors.
-    if (generation !== undefined) log.restate()
+    const stored = state.save()
+    // The index names records up to here, and a merge has dropped what these records superseded.
+    await log.syncer.sync()
     if (partitions.hasReplaced) this.layout = randomId()
-    const manifest: Manifest = {
-      ...contents.identity,
+    return {
+      storeId,
+      salt,
+      secret,
       ...start,
       layout: this.layout,
       partitions: listed.map(({ partition, summary }) => partition.toStored(summary)),
       nextId: partitions.nextId,
-      synced: log.end,
+      synced: log.syncer.position,
       closed,
-      copy: log.mustTakeOver || log.isReplica,
-      state: contents.state,
-      epochs: [...timeline.epochs],
+      copy: log.epochs.role !== Role.Original,
+      state: stored,
+      epochs: timeline.epochs.filter(({ base }) => base <= log.syncer.version),
       index,
     }
-    // The index names records up to here, and a merge has dropped what these records superseded.
-    await log.syncer.sync()
-    return manifest
+  }
+
+  /** Resolves once the log's files have every record that the index names. */
+  private async saveIndex(generation: number): Promise<IndexDescriptor> {
+    const { folder, log, directory, timeline, turns } = this.parts
+    const stamp = (): number => {
+      log.pipeline.flush()
+      return timeline.version
+    }
+    directory.changed = false
+    const index = await log.pipeline.unlessUndone(() =>
+      saveIndex({ folder, directory, turns, stamp }, generation),
+    )
+    // The sweeps that the shards reflect may have raised the floors.
+    await log.restate()
+    return index
   }
 
   private async remove(generation: number): Promise<void> {
-    const { folder, warn } = this.contents.context
+    const { folder, warn } = this.parts
     this.generations.delete(generation)
     for (const kind of INDEX_KINDS) await folder.remove(indexFileName(kind, generation)).catch(warn)
   }

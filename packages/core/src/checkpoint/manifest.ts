@@ -12,8 +12,7 @@ import {
 } from '@firkin/record'
 import type { StoredPartition } from '../partitions/partition.js'
 import type { Environment } from '../runtime/environment.js'
-import type { Horizon } from '../time/expiry.js'
-import type { HistorySetting } from '../time/retention.js'
+import type { StoredState } from '../time/state.js'
 
 export const MANIFEST = 'manifest'
 export const NEXT_MANIFEST = 'manifest.next'
@@ -22,15 +21,6 @@ const MAX_MANIFEST_BYTES = 256 * 1024 * 1024
 
 export interface Identity extends StoreIdentity {
   secret: HashSecret
-}
-
-/** What must outlive a lost manifest. It is also logged, as a state record. */
-export interface StoredState {
-  origin: string
-  history: HistorySetting
-  historyFloor: Horizon
-  feedFloor: number
-  horizons: Horizon[]
 }
 
 export interface IndexDescriptor {
@@ -64,7 +54,7 @@ export interface Manifest extends Identity {
   index?: IndexDescriptor
 }
 
-export function newSecret(environment: Environment): HashSecret {
+export function newSecret(environment: Pick<Environment, 'randomBytes'>): HashSecret {
   const bytes = environment.randomBytes(8)
   return [bytes.readInt32LE(0), bytes.readInt32LE(4)]
 }

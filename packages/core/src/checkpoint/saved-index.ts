@@ -1,36 +1,47 @@
 import { corrupt, type File, type Folder, SHARD_COUNT } from '@firkin/record'
+import type { KeyDirectory } from '../directory/key-directory.js'
 import { PastPostings } from '../directory/past-postings.js'
 import { Census } from '../directory/places.js'
 import type { Shard } from '../directory/shard.js'
-import type { Contents } from '../engines/contents.js'
 import { sum } from '../runtime/totals.js'
+import type { Turns } from '../runtime/turns.js'
 import { randomId } from '../time/timeline.js'
 import { INDEX_KINDS, indexFileName, IndexFileReader, IndexFileWriter, type IndexKind } from './index-file.js'
 import type { IndexDescriptor } from './manifest.js'
+
+interface Parts {
+  folder: Folder
+  directory: KeyDirectory
+  turns: Turns
+  /** Brings the directory up to the log, and returns the version that it then reflects. */
+  stamp: () => number
+}
 
 /**
  * Writes the key directory out while writes go on. Each shard is copied in one go and stamped with the version that
  * it reflects, so the files are as of no one moment; replay makes up the difference shard by shard.
  */
-export async function saveIndex(contents: Contents, generation: number): Promise<IndexDescriptor> {
-  const { context, directory, timeline } = contents
+export async function saveIndex(
+  { folder, directory, turns, stamp }: Parts,
+  generation: number,
+): Promise<IndexDescriptor> {
   const token = randomId()
   const census = new Census()
   const [hashtable, keys, history] = INDEX_KINDS.map(
-    (kind) => new IndexFileWriter(context.folder, kind, generation, token),
+    (kind) => new IndexFileWriter(folder, kind, generation, token),
   )
   const writers = [hashtable, keys, history]
   try {
     for (let index = 0; index < SHARD_COUNT; index++) {
-      contents.flush()
+      const version = stamp()
       const shard = directory.shardAt(index)
       const { image } = shard
       census.add(shard)
-      hashtable.add(index, image.hashtable, timeline.version)
-      keys.add(index, image.keys, timeline.version)
-      history.add(index, image.history, timeline.version)
+      hashtable.add(index, image.hashtable, version)
+      keys.add(index, image.keys, version)
+      history.add(index, image.history, version)
       for (const writer of writers) if (writer.isFull) await writer.write()
-      if (context.turns.overdue) await context.turns.next()
+      if (turns.overdue) await turns.next()
     }
     const used = history.isEmpty ? [hashtable, keys] : writers
     for (const writer of used) await writer.finish()

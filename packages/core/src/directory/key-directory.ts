@@ -1,41 +1,41 @@
-import { type Key, NEVER, SHARD_COUNT, shardOf } from '@firkin/record'
+import { type HashSecret, type Key, NEVER, SHARD_COUNT, shardOf } from '@firkin/record'
 import type { PartitionSet } from '../partitions/partition-set.js'
+import type { Lifetime } from '../runtime/lifetime.js'
 import { Prefetcher } from '../runtime/prefetch.js'
+import { Signal } from '../runtime/signal.js'
 import { sum } from '../runtime/totals.js'
+import { finishNow, type Job } from '../runtime/turns.js'
 import type { Pins } from '../time/pins.js'
 import type { Retention } from '../time/retention.js'
 import { type Location, Standing, Superseded } from './location.js'
+import { Ordering } from './order/ordering.js'
 import { NO_ENTRY } from './past-postings.js'
-import { NO_POSTING, POSTING_BITS } from './postings.js'
+import { PendingWrites } from './pending-writes.js'
+import { postingId, postingOf, shardIndexOf, type ShardTable } from './posting-id.js'
+import { NO_POSTING } from './postings.js'
 import { Shard } from './shard.js'
-
-/** Names a posting across shards, as a signed 32-bit integer. */
-export function postingId(shard: Shard, posting: number): number {
-  return (shard.index << POSTING_BITS) | posting
-}
-
-export function shardIndexOf(id: number): number {
-  return id >>> POSTING_BITS
-}
-
-export function postingOf(id: number): number {
-  return id & ((1 << POSTING_BITS) - 1)
-}
-
-/** Hears of postings as they come and go. A removed posting still has its key. */
-export interface PostingObserver {
-  /** After this, one `inserted` allocates nothing. */
-  makeRoom(): void
-  inserted(id: number): void
-  removed(id: number): void
-}
 
 /** Supplies the shards that are still on disk. */
 export interface ShardSource {
-  /** Installs the shard, and returns it. */
-  load(index: number): Shard
-  /** Loads whatever must be loaded for the directory's counts to be right. */
-  settleCounts(): void
+  /** How many keys all of its shards have. */
+  readonly keys: number
+  readonly isExhausted: boolean
+  /** Whether the directory's counts will change as the rest is loaded. */
+  readonly altersCounts: boolean
+  /** Installs one shard. */
+  load(directory: KeyDirectory, index: number): void
+  /** Installs the rest. Any number of callers may run this at once, and they share the work. */
+  loadAll(directory: KeyDirectory): Job
+}
+
+interface Parts {
+  partitions: PartitionSet
+  retention: Retention
+  pins: Pins
+  source: ShardSource
+  lifetime: Lifetime
+  secret: HashSecret
+  expectedKeys: number
 }
 
 /** A write, as the directory needs to know it. */
@@ -52,43 +52,55 @@ const MAX_LISTED_GHOSTS = 256
  * Maps each key to its current record, and to the superseded ones that a pin or the history may still read.
  * A record is live exactly while a posting names it; the partitions' live counts are kept to match.
  */
-export class KeyDirectory {
+export class KeyDirectory implements ShardTable {
   readonly shards = new Array<Shard | undefined>(SHARD_COUNT).fill(undefined)
-  source: ShardSource | undefined = undefined
-  observer: PostingObserver | undefined = undefined
-  /** Hears when a shard becomes due for a sweep earlier than it was. */
-  onDue: (dueAt: number) => void = () => {}
+  readonly pending: PendingWrites
+  readonly ordering = new Ordering(this)
+  /** A shard has become due for a sweep, at this time, which is earlier than it was. */
+  readonly due = new Signal<number>()
   /** The keys that are present. */
-  count = 0
+  count: number
   /** Whether anything has changed since a checkpoint last began. */
   changed = false
   /** Some of the postings that outlived their key's deletion for a pin's sake. */
   readonly ghosts: number[] = []
   /** What the last `apply` replaced. Its partition is 0 if the key had no posting. */
   readonly replaced = new Superseded()
-  /** Whether the writer has appended records that it has yet to `apply`, and how to make it. */
-  isBehind = false
-  applyWaiting: () => void = () => {}
 
+  private readonly partitions: PartitionSet
+  private readonly retention: Retention
+  private readonly pins: Pins
+  private readonly source: ShardSource
   /** The shards with something that is kept only for a pin. */
   private readonly held = new Set<Shard>()
   private readonly expectedPerShard: number
   private readonly prefetcher = new Prefetcher()
 
-  constructor(
-    private readonly partitions: PartitionSet,
-    private readonly retention: Retention,
-    private readonly pins: Pins,
-    expectedKeys: number,
-  ) {
+  constructor({ partitions, retention, pins, source, lifetime, secret, expectedKeys }: Parts) {
     const mean = expectedKeys / SHARD_COUNT
+    this.partitions = partitions
+    this.retention = retention
+    this.pins = pins
+    this.source = source
+    this.count = source.keys
+    this.pending = new PendingWrites(this, pins, lifetime, secret)
     this.expectedPerShard = Math.ceil(mean + 5 * Math.sqrt(mean))
   }
 
   get size(): number {
     this.catchUp()
-    this.source?.settleCounts()
+    if (this.source.altersCounts) finishNow(this.loadAll())
     return this.count
+  }
+
+  get isLoaded(): boolean {
+    return this.source.isExhausted
+  }
+
+  /** Whether the last checkpoint no longer tells all. */
+  get needsSaving(): boolean {
+    this.catchUp()
+    return this.changed || this.source.altersCounts
   }
 
   get allocatedBytes(): number {
@@ -102,17 +114,21 @@ export class KeyDirectory {
 
   install(shard: Shard): Shard {
     this.shards[shard.index] = shard
-    if (shard.dueAt !== Infinity) this.onDue(shard.dueAt)
+    if (shard.dueAt !== Infinity) this.due.fire(shard.dueAt)
     return shard
   }
 
+  loadAll(): Job {
+    return this.source.loadAll(this)
+  }
+
   catchUp(): void {
-    if (this.isBehind) this.applyWaiting()
+    if (this.pending.waiting > 0) this.pending.catchUp()
   }
 
   /** May lack the newest writes. A view needs none of them; anyone else must flush or `catchUp` first. */
   shardAt(index: number): Shard {
-    return this.shards[index] ?? this.source?.load(index) ?? this.install(this.newShard(index))
+    return this.shards[index] ?? this.load(index)
   }
 
   shardFor(key: Key): Shard {
@@ -146,7 +162,7 @@ export class KeyDirectory {
     const { location } = write
     if (posting === NO_POSTING || !shard.postings.canHold(posting, location)) {
       shard.makeRoom(key, location)
-      this.observer?.makeRoom()
+      this.ordering.makeRoom()
     }
     this.changed = true
     this.replaced.partition = 0
@@ -172,10 +188,12 @@ export class KeyDirectory {
     if (location.expiresAt !== NEVER) this.schedule(shard, location.expiresAt)
   }
 
-  /** Takes back the newest write to a key, given what it `replaced`. No sweep may have run since. */
+  /** Takes back the newest write to a key, given what it `replaced`. No sweep has touched its posting since. */
   undo(key: Key, version: number, replaced: Location): void {
     const shard = this.shardFor(key)
     const scratch = this.replaced
+    // What comes back may be something that a sweep has looked for in vain.
+    this.schedule(shard, 0)
     const posting = shard.find(key)
     let past = NO_ENTRY
     if (posting !== NO_POSTING) {
@@ -208,7 +226,7 @@ export class KeyDirectory {
   /** Removes a posting whose record is already released. */
   remove(shard: Shard, posting: number): void {
     if (shard.postings.isPresent(posting)) this.count--
-    this.observer?.removed(postingId(shard, posting))
+    this.ordering.removed(postingId(shard, posting))
     shard.remove(posting)
     if (shard.postings.isSparse) this.schedule(shard, 0)
   }
@@ -222,7 +240,7 @@ export class KeyDirectory {
   schedule(shard: Shard, dueAt: number): void {
     if (dueAt >= shard.dueAt) return
     shard.dueAt = dueAt
-    this.onDue(dueAt)
+    this.due.fire(dueAt)
   }
 
   holdForPin(shard: Shard): void {
@@ -236,6 +254,16 @@ export class KeyDirectory {
     this.held.clear()
   }
 
+  /** For when the rules of what is kept have changed. */
+  scheduleAll(): void {
+    for (const shard of this.shards) if (shard) this.schedule(shard, 0)
+  }
+
+  private load(index: number): Shard {
+    if (!this.isLoaded) this.source.load(this, index)
+    return this.shards[index] ?? this.install(this.newShard(index))
+  }
+
   private claim(location: Location): void {
     const partition = this.partitions.get(location.partition)
     partition.liveEntries++
@@ -245,7 +273,7 @@ export class KeyDirectory {
   private insert(shard: Shard, key: Key, location: Location): number {
     const posting = shard.insert(key, location)
     if (location.standing === Standing.Present) this.count++
-    this.observer?.inserted(postingId(shard, posting))
+    this.ordering.inserted(postingId(shard, posting))
     return posting
   }
 

@@ -1,12 +1,17 @@
 import { NEVER } from '@firkin/record'
-import type { Contents } from '../engines/contents.js'
-import { Alarm } from '../runtime/clock.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
+import { Alarm, type Clock } from '../runtime/clock.js'
 import { Queue } from '../runtime/promises.js'
-import type { Job } from '../runtime/turns.js'
-import type { Moment } from '../time/expiry.js'
-import { postingOf, shardIndexOf } from './key-directory.js'
+import { Signal } from '../runtime/signal.js'
+import type { Job, Turns } from '../runtime/turns.js'
+import type { Expiry, Moment } from '../time/expiry.js'
+import type { Pins } from '../time/pins.js'
+import type { Retention } from '../time/retention.js'
+import type { Timeline } from '../time/timeline.js'
+import type { KeyDirectory } from './key-directory.js'
 import { Location, Standing, Superseded } from './location.js'
 import { NO_ENTRY } from './past-postings.js'
+import { postingOf, shardIndexOf } from './posting-id.js'
 import { NO_POSTING } from './postings.js'
 import type { Shard } from './shard.js'
 
@@ -19,10 +24,22 @@ const REST_FACTOR = 10
 const STEP_EFFORT = 16_384
 const TIDY_EFFORT = 64
 
+interface Parts {
+  directory: KeyDirectory
+  partitions: PartitionSet
+  timeline: Timeline
+  expiry: Expiry
+  retention: Retention
+  pins: Pins
+  clock: Clock
+  turns: Turns
+  warn: (error: unknown) => void
+}
+
 /** Lets go of what nobody can read any more: expired keys, and past postings that no pin or history keeps. */
 export class Sweeper {
-  /** Hears that a sweep is over, and may have left dead records. */
-  onSwept = (): void => {}
+  /** A sweep is over, and may have left dead records. */
+  readonly swept = new Signal()
   private readonly alarm: Alarm
   private readonly queue = new Queue()
   private restMs = MIN_REST_MS
@@ -31,47 +48,32 @@ export class Sweeper {
   private readonly current = new Location()
   private readonly older = new Superseded()
 
-  constructor(private readonly contents: Contents) {
-    const { context } = contents
-    this.alarm = new Alarm(context.clock, () => void this.sweep().catch(context.warn))
+  constructor(private readonly parts: Parts) {
+    this.alarm = new Alarm(parts.clock, () => void this.sweep().catch(parts.warn))
+    parts.pins.released.listen(() => this.unpinned())
   }
 
   /** For once the store is recovered. */
   start(): void {
-    this.contents.directory.onDue = (dueAt) => this.wakeFor(dueAt)
+    this.parts.directory.due.listen((dueAt) => this.wakeFor(dueAt))
     this.wakeForNext()
   }
 
   /** Sweeps the shards that are due. */
   sweep(): Promise<void> {
-    const { context, flush } = this.contents
+    const { directory, clock, turns } = this.parts
     return this.queue.run(async () => {
-      const startedAt = context.clock.elapsed()
+      const startedAt = clock.elapsed()
       this.sweeping = true
       try {
-        // Flushing first means that a sweep never sees a write that may yet be undone.
-        await context.turns.inSlices(this.sweepShards(), flush)
+        await turns.inSlices(this.sweepShards(), () => directory.catchUp())
       } finally {
         this.sweeping = false
       }
-      this.restMs = Math.max(MIN_REST_MS, REST_FACTOR * (context.clock.elapsed() - startedAt))
+      this.restMs = Math.max(MIN_REST_MS, REST_FACTOR * (clock.elapsed() - startedAt))
       this.wakeForNext()
-      this.onSwept()
+      this.swept.fire()
     })
-  }
-
-  /** For when a pin is gone. */
-  unpinned(): void {
-    const { directory, expiry, pins } = this.contents
-    // A queue that iterates and deletes would otherwise step over its own deletions until the next sweep.
-    if (directory.ghosts.length > 0 && pins.newest < 0 && !this.stopped) {
-      this.contents.flush()
-      for (const id of directory.ghosts.splice(0)) {
-        const shard = directory.shardAt(shardIndexOf(id))
-        if (!shard.postings.isFree(postingOf(id))) this.tidy(shard, postingOf(id), expiry.now())
-      }
-    }
-    directory.scheduleHeld()
   }
 
   async stop(): Promise<void> {
@@ -80,18 +82,33 @@ export class Sweeper {
     await this.queue.drained()
   }
 
+  private unpinned(): void {
+    const { directory, expiry, pins } = this.parts
+    // A queue that iterates and deletes would otherwise step over its own deletions until the next sweep.
+    if (directory.ghosts.length > 0 && pins.newest < 0 && !this.stopped) {
+      directory.catchUp()
+      for (const id of directory.ghosts.splice(0)) {
+        const shard = directory.shardAt(shardIndexOf(id))
+        if (shard.postings.isFree(postingOf(id))) continue
+        this.tidy(shard, postingOf(id), expiry.now())
+        if (this.current.version >= directory.pending.firstVersion) directory.ghosts.push(id)
+      }
+    }
+    directory.scheduleHeld()
+  }
+
   private wakeForNext(): void {
-    this.wakeFor(Math.min(...this.contents.directory.shards.map((shard) => shard?.dueAt ?? Infinity)))
+    this.wakeFor(Math.min(...this.parts.directory.shards.map((shard) => shard?.dueAt ?? Infinity)))
   }
 
   private wakeFor(dueAt: number): void {
     if (dueAt === Infinity || this.sweeping) return
-    const waitMs = Math.min(dueAt - this.contents.context.clock.now(), MAX_WAIT_MS)
+    const waitMs = Math.min(dueAt - this.parts.clock.now(), MAX_WAIT_MS)
     this.alarm.within(Math.max(waitMs, this.restMs))
   }
 
   private *sweepShards(): Job {
-    const { directory, expiry } = this.contents
+    const { directory, expiry } = this.parts
     const { furthestTime } = expiry
     for (const shard of directory.shards) {
       if (this.stopped) return
@@ -108,16 +125,16 @@ export class Sweeper {
       if (posting === NO_POSTING || this.stopped) break
     }
     if (!shard.isSparse) return
-    if (!postings.reuseFreed) return this.contents.directory.schedule(shard, 0)
-    this.contents.directory.ghosts.length = 0
+    if (!postings.reuseFreed) return this.parts.directory.schedule(shard, 0)
+    this.parts.directory.ghosts.length = 0
     const renumbered = shard.compact()
-    this.contents.ordering.renumber(shard.index, renumbered)
+    this.parts.directory.ordering.renumber(shard.index, renumbered)
     yield
   }
 
   /** Goes on after `posting`, and returns where it got to: `NO_POSTING` at the end. */
   private sweepSome(shard: Shard, posting: number): number {
-    const now = this.contents.expiry.now()
+    const now = this.parts.expiry.now()
     for (let effort = 0; effort < STEP_EFFORT; effort++) {
       posting = shard.postings.next(posting)
       if (posting === NO_POSTING) break
@@ -129,10 +146,16 @@ export class Sweeper {
   }
 
   private tidy(shard: Shard, posting: number, now: Moment): void {
-    const { directory, retention, pins, partitions, timeline } = this.contents
+    const { directory, retention, pins, partitions, timeline } = this.parts
     const { current } = this
     shard.postings.read(posting, current)
     const { expiresAt, version } = current
+    const { firstVersion: firstPending } = directory.pending
+    // Undoing that write needs the posting and its past as they are.
+    if (version >= firstPending) {
+      const isSettled = current.standing === Standing.Present && shard.postings.pastOf(posting) === NO_ENTRY
+      return directory.schedule(shard, isSettled ? expiresAt || Infinity : 0)
+    }
     if (current.standing === Standing.Present && now.hasExpired(expiresAt, version)) {
       current.standing = Standing.Lapsed
       directory.lapse(shard, posting, current)
@@ -151,7 +174,7 @@ export class Sweeper {
       }
       if (hasPast) return
       const partition = partitions.get(current.partition)
-      partition.noteDeath(timeline.version + 1)
+      partition.noteDeath(Math.min(timeline.version + 1, firstPending))
       partition.expiredBytes += current.size
       retention.forget(timeline.version + 1, expiresAt)
     }
@@ -163,7 +186,7 @@ export class Sweeper {
 
   /** Drops what is not needed of the past of `this.current`, and returns whether any of it is left. */
   private prunePast(shard: Shard, posting: number, now: Moment): boolean {
-    const { directory, retention, pins } = this.contents
+    const { directory, retention, pins } = this.parts
     const { current, older } = this
     const { postings, past } = shard
     let successor = current.version

@@ -1,6 +1,6 @@
 /** The two ways into a store's directory: with the writer's lock, or beside a writer that may be changing it. */
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
-import { findManifest, listStore, noStore } from '../recovery/store-files.js'
+import { findManifest, listStore, noStore } from '../checkpoint/store-files.js'
 import type { Unlock } from '../runtime/lock.js'
 import type { Context } from './context.js'
 

@@ -1,122 +1,176 @@
-import { Key } from '@firkin/record'
-import type { Identity, Manifest, StoredState } from '../checkpoint/manifest.js'
+import type { Identity, Manifest } from '../checkpoint/manifest.js'
 import { KeyDirectory } from '../directory/key-directory.js'
+import { Present } from '../directory/present.js'
 import { Sweeper } from '../directory/sweeper.js'
-import { Ordering } from '../order/ordering.js'
+import { OpenFiles } from '../partitions/open-files.js'
 import { PartitionSet } from '../partitions/partition-set.js'
 import { Records } from '../partitions/records.js'
-import { ShardLoader } from '../recovery/shard-loader.js'
+import { Fetcher } from '../reading/fetch.js'
+import { History } from '../reading/history.js'
+import { Lookup } from '../reading/lookup.js'
+import type { RangeParts } from '../reading/range-reader.js'
+import { Scans } from '../reading/scan.js'
+import { View } from '../reading/view.js'
+import { LogTail } from '../recovery/log-tail.js'
+import { Rebuilder } from '../recovery/rebuild.js'
+import { openIndex, recover } from '../recovery/recover.js'
+import { ShardLoader, UnusableIndex } from '../recovery/shard-loader.js'
+import { Holders } from '../runtime/holders.js'
 import { Expiry } from '../time/expiry.js'
 import { Pins } from '../time/pins.js'
 import { Retention } from '../time/retention.js'
+import { State } from '../time/state.js'
 import { Timeline } from '../time/timeline.js'
+import type { Recovery } from '../types/api.js'
 import type { Context } from './context.js'
 
+export interface Recovered {
+  contents: Contents
+  recovery: Recovery
+  /** Without its index, if that was of no use. */
+  manifest: Manifest
+}
+
 /**
- * A store's data as one process knows it: the partitions, and the key directory over them. A writer has one for
- * life. A read-only store builds a new one after each merge, and keeps the old for as long as it is in use.
+ * Builds a store's data as one process knows it, and the parts that read it. A writer has one for life. A read-only
+ * store builds a new one after each merge, and keeps the old for as long as it has `holders`.
  */
 export class Contents {
   readonly identity: Identity
+  readonly holders = new Holders(() => void this.context.lifetime.track(this.dispose()))
   readonly timeline = new Timeline()
   readonly retention = new Retention()
   readonly pins = new Pins()
   readonly expiry: Expiry
+  readonly state: State
   readonly partitions: PartitionSet
-  readonly records: Records
   readonly directory: KeyDirectory
+  readonly present: Present
   readonly loader: ShardLoader
-  readonly ordering: Ordering
+  readonly tail: LogTail
   readonly sweeper: Sweeper
-  /** For the key of the call in progress. */
-  readonly key: Key
-  /** Writes what is pending, or undoes it. Afterwards the key directory has nothing that may be taken back. */
-  flush: () => void = () => {}
 
-  private users = 1
+  readonly lookup: Lookup
+  readonly fetcher: Fetcher
+  readonly history: History
+  readonly scans: Scans
+  readonly ranges: RangeParts
+
+  private readonly rebuilder: Rebuilder
   private disposal: Promise<void> | undefined
 
   /** Has the manifest's partitions, and no keys yet. */
-  constructor(
-    readonly context: Context,
+  private constructor(
+    private readonly context: Context,
     manifest: Manifest,
   ) {
-    const { settings, clock, cache } = context
+    const { environment, settings, folder, clock, turns, cache, lifetime, operations } = context
+    const { keyEncoding, expectedKeys, readOnly } = settings
+    const { requireOpen, warn } = lifetime
+    const { timeline, retention, pins } = this
     const { storeId, salt, secret } = manifest
-    this.identity = { storeId, salt, secret }
-    this.key = new Key(secret)
-    this.expiry = new Expiry(clock, this.timeline)
-    this.partitions = new PartitionSet(context, settings.readOnly)
-    this.records = new Records(this.partitions, cache, salt)
-    this.directory = new KeyDirectory(this.partitions, this.retention, this.pins, settings.expectedKeys)
-    this.loader = new ShardLoader(this)
-    this.ordering = new Ordering(this.directory)
-    this.sweeper = new Sweeper(this)
+    const identity = (this.identity = { storeId, salt, secret })
+    const expiry = (this.expiry = new Expiry(clock, timeline))
+    const state = (this.state = new State(timeline, retention, expiry))
+    timeline.version = manifest.version
+    timeline.epochs = [...manifest.epochs]
+    state.adopt(manifest.state)
 
-    this.partitions.nextId = manifest.nextId
-    for (const stored of manifest.partitions) {
-      if (stored.id === manifest.activeId) this.partitions.rotate(stored)
-      else this.partitions.add(stored)
+    const partitions = new PartitionSet(new OpenFiles(folder, readOnly), cache, this.holders, lifetime)
+    this.partitions = partitions
+    partitions.nextId = manifest.nextId
+    for (const stored of manifest.partitions) partitions.add(stored)
+    partitions.rotate(partitions.get(manifest.activeId))
+
+    const rebuilder = (this.rebuilder = new Rebuilder({
+      partitions,
+      identity,
+      turns,
+      workers: (threads) => environment.workers(threads),
+      workerRebuildBytes: environment.thresholds.workerRebuildBytes,
+    }))
+    const index = openIndex(folder, manifest.index)
+    const source = (this.loader = new ShardLoader({ partitions, rebuilder, turns, lifetime, secret }, index))
+    const directory = new KeyDirectory({
+      partitions,
+      retention,
+      pins,
+      source,
+      lifetime,
+      secret,
+      expectedKeys,
+    })
+    this.directory = directory
+    this.tail = new LogTail(
+      { partitions, identity, timeline, expiry, state, turns, isReader: readOnly },
+      manifest.synced,
+    )
+    this.sweeper = new Sweeper({
+      directory,
+      partitions,
+      timeline,
+      expiry,
+      retention,
+      pins,
+      clock,
+      turns,
+      warn,
+    })
+    state.historyChanged.listen(() => directory.scheduleAll())
+
+    const records = new Records(partitions, cache, salt)
+    const present = (this.present = new Present(expiry))
+    const lookup = (this.lookup = new Lookup({ directory, present, records, operations, secret }))
+    const fetcher = (this.fetcher = new Fetcher({ lookup, records, partitions, turns, operations }))
+    this.history = new History({ lookup, directory, records, timeline, retention, expiry, operations })
+    this.scans = new Scans({ directory, partitions, identity, keyEncoding, turns, requireOpen })
+    this.ranges = { directory, records, fetcher, keyEncoding, turns, lifetime }
+  }
+
+  /** Reads a store's files, and changes none of them. `onceOpen` runs as soon as they are open, and may throw. */
+  static async recover(context: Context, manifest: Manifest, onceOpen?: () => void): Promise<Recovered> {
+    const contents = new Contents(context, manifest)
+    const { partitions, directory, loader, rebuilder, tail } = contents
+    const { turns, settings } = context
+    const { eagerIndexBytes } = context.environment.thresholds
+    try {
+      const parts = {
+        partitions,
+        directory,
+        loader,
+        rebuilder,
+        tail,
+        turns,
+        eagerIndexBytes,
+        isReader: settings.readOnly,
+      }
+      const recovery = await recover(parts, manifest, onceOpen)
+      return { contents, recovery, manifest: { ...manifest, index: loader.descriptor } }
+    } catch (error) {
+      await contents.dispose()
+      if (!(error instanceof UnusableIndex)) throw error
+      const recovered = await Contents.recover(context, { ...manifest, index: undefined }, onceOpen)
+      recovered.recovery.rebuiltIndex = true
+      return recovered
     }
-    this.timeline.version = manifest.version
-    this.timeline.epochs = [...manifest.epochs]
-    this.adoptState(manifest.state)
   }
 
-  get state(): StoredState {
-    const { timeline, retention, expiry } = this
-    return {
-      origin: timeline.origin,
-      history: retention.setting,
-      historyFloor: { ...retention.floor },
-      feedFloor: timeline.feedFloor,
-      horizons: expiry.save(),
-    }
-  }
-
-  /** Floors only ever rise, so an older state does no harm to them. */
-  adoptState(state: StoredState): void {
-    const { timeline, retention, expiry } = this
-    timeline.origin = state.origin
-    timeline.feedFloor = Math.max(timeline.feedFloor, state.feedFloor)
-    retention.forget(state.historyFloor.version, state.historyFloor.time)
-    expiry.recall(state.horizons)
-    this.setHistory(state.history)
-  }
-
-  /** Returns whether that is a change. */
-  setHistory(setting: StoredState['history']): boolean {
-    const { retention, directory } = this
-    const before = JSON.stringify(retention.setting)
-    retention.setting = setting
-    if (JSON.stringify(retention.setting) === before) return false
-    for (const shard of directory.shards) if (shard) directory.schedule(shard, 0)
-    return true
-  }
-
-  /** Starts the background work, once recovery is done. */
+  /** Starts the background work. */
   start(): void {
-    this.loader.start()
+    this.loader.start(this.directory)
     this.sweeper.start()
     this.context.open.add(this)
   }
 
-  retain(): void {
-    this.users++
+  loadAll(): Promise<void> {
+    return this.context.turns.inSlices(this.directory.loadAll())
   }
 
-  release(): void {
-    if (--this.users === 0) void this.context.track(this.dispose())
-  }
-
-  /** Keeps these contents and all their partitions' files until the result is called, which must be once. */
-  hold(partitions = this.partitions.list()): () => void {
-    const releaseFiles = this.partitions.hold(partitions)
-    this.retain()
-    return () => {
-      releaseFiles()
-      this.release()
-    }
+  /** The store as it is now, for the caller to release. Only after the engine's `flush`. */
+  freeze(): View {
+    const { timeline, expiry, present } = this
+    const instant = { version: timeline.version, moment: expiry.freeze(), clearings: present.clearings }
+    return new View(instant, this.pins, this.holders)
   }
 
   dispose(): Promise<void> {

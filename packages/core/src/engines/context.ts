@@ -1,33 +1,27 @@
-import { setMaxListeners } from 'node:events'
-import { asFirkinError, type FirkinError, Folder } from '@firkin/record'
-import type { Settings } from '../api/options.js'
-import type { Stats } from '../api/stats.js'
-import type { MergeResult } from '../api/types.js'
-import { storeClosed } from '../partitions/open-files.js'
+import { checkedPath, Folder } from '@firkin/record'
 import { PageCache } from '../partitions/page-cache.js'
 import type { Clock } from '../runtime/clock.js'
 import type { Environment } from '../runtime/environment.js'
-import { Signal } from '../runtime/promises.js'
+import { Lifetime } from '../runtime/lifetime.js'
+import { Signal } from '../runtime/signal.js'
 import { Turns } from '../runtime/turns.js'
+import type { MergeResult } from '../types/api.js'
+import { type Settings, settingsOf } from '../types/settings.js'
+import type { Stats } from '../types/stats.js'
 
-/** What every part of one open store shares, from `open` to `close`. */
+/** What lasts from a store's `open` to its `close`. Only engines see it whole, and hand each part what it uses. */
 export class Context {
+  readonly settings: Settings
   readonly folder: Folder
   readonly clock: Clock
   readonly turns: Turns
   readonly cache: PageCache
-  /** Fires when more writes have resolved, and when the store closes. */
+  readonly lifetime: Lifetime
+  /** More writes have resolved, or the store is closing. */
   readonly advanced = new Signal()
-  /** Aborts, with `FIRKIN_CLOSED`, as soon as `close` is called. */
-  readonly closing: AbortSignal
-  closed = false
-  /** Why the key directory no longer matches the log. Nothing may read it again. */
-  broken: FirkinError | undefined = undefined
+  readonly merged = new Signal<MergeResult>()
   /** Everything that has files open. */
   readonly open = new Set<{ dispose(): Promise<void> }>()
-
-  onWarning: (error: FirkinError) => void = () => {}
-  onMerge: (result: MergeResult) => void = () => {}
 
   readonly operations: Stats['operations'] = { gets: 0, puts: 0, deletes: 0, batches: 0, transactions: 0 }
   readonly sync: Stats['sync'] = {
@@ -48,60 +42,35 @@ export class Context {
     throttling: false,
   }
 
-  private readonly closer = new AbortController()
-  private readonly unfinished = new Set<Promise<unknown>>()
-
+  /** Takes a caller's arguments, or refuses them. */
   constructor(
     readonly environment: Environment,
-    directory: string,
-    readonly settings: Settings,
+    directory: unknown,
+    options?: unknown,
   ) {
-    this.folder = new Folder(environment.fs, directory)
+    this.folder = new Folder(environment.fs, checkedPath(directory, 'directory of a store'))
+    this.settings = settingsOf(options)
     this.clock = environment.clock
     this.turns = new Turns(this.clock)
-    this.cache = new PageCache(settings.cacheSize)
-    this.closing = this.closer.signal
-    setMaxListeners(Infinity, this.closing)
-  }
-
-  /** Reports a failure of background work, which has no caller to reject. */
-  readonly warn = (error: unknown): void => {
-    if (error !== this.closing.reason) this.onWarning(asFirkinError(error, 'Background work'))
-  }
-
-  readonly requireOpen = (): void => {
-    if (this.closed) throw storeClosed(this.folder)
-    if (this.broken) throw this.broken
-  }
-
-  /** Makes `close` wait for some work. */
-  track<T>(work: Promise<T>): Promise<T> {
-    const forget = (): boolean => this.unfinished.delete(settled)
-    const settled: Promise<unknown> = work.then(forget, forget)
-    this.unfinished.add(settled)
-    return work
+    this.cache = new PageCache(this.settings.cacheSize)
+    this.lifetime = new Lifetime(this.folder.path)
   }
 
   /** Refuses new calls from now on. */
   beginClosing(): void {
-    this.closed = true
-    this.closer.abort(storeClosed(this.folder))
+    this.lifetime.beginClosing()
     this.advanced.fire()
   }
 
   /** Waits for the tracked work, runs `finish`, and then frees everything. */
   async finishClosing(finish?: () => Promise<void>): Promise<void> {
     try {
-      await this.drain()
+      await this.lifetime.drain()
       await finish?.()
     } finally {
       await Promise.all([...this.open].map((contents) => contents.dispose()))
-      await this.drain()
+      await this.lifetime.drain()
       this.cache.release()
     }
-  }
-
-  private async drain(): Promise<void> {
-    while (this.unfinished.size > 0) await Promise.all(this.unfinished)
   }
 }

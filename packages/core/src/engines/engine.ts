@@ -1,7 +1,10 @@
 import { FirkinError } from '@firkin/record'
-import type { Stats } from '../api/stats.js'
-import type { Recovery } from '../api/types.js'
+import { backup } from '../backup/backup.js'
+import type { Group } from '../log/group.js'
+import type { Unlock } from '../runtime/lock.js'
 import { sum } from '../runtime/totals.js'
+import type { Recovery } from '../types/api.js'
+import type { Stats } from '../types/stats.js'
 import type { Contents } from './contents.js'
 import type { Context } from './context.js'
 import type { WriterEngine } from './writer-engine.js'
@@ -12,10 +15,16 @@ export interface Engine {
   /** May be replaced between turns. */
   readonly contents: Contents
   readonly recovery: Recovery
-  /** Every write up to this version has resolved. */
+  /** No write after this version has resolved, and none up to it can be undone. */
   readonly resolvedVersion: number
+  /** Resolves when that may have risen, when the store closes, or when `signal` aborts. */
+  nextAdvance(signal: AbortSignal): Promise<void>
   /** Throws `FIRKIN_READ_ONLY` unless callers may write. */
   writer(): WriterEngine
+  /** Writes what is pending, if the disk takes it at once. Otherwise returns the last group that is on its way. */
+  flush(): Group | undefined
+  /** Writes the rest of every `clear` that is under way. */
+  finishClears(): void
   refresh(): Promise<void>
   sync(): Promise<void>
   /** Called once. */
@@ -26,9 +35,28 @@ export function readOnly({ folder }: Context, advice: string): FirkinError {
   return new FirkinError('FIRKIN_READ_ONLY', `The store in ${folder.path} is read-only. ${advice}`)
 }
 
-export function statsOf({ contents, context }: Engine): Stats {
-  contents.flush()
-  const { directory, partitions, timeline, ordering } = contents
+export function backUp(engine: Engine, directory: unknown, options: unknown): Promise<{ version: number }> {
+  const { lifetime, environment } = engine.context
+  const { partitions, identity, timeline, state } = engine.contents
+  engine.finishClears()
+  const lock = (path: string): Promise<Unlock> => environment.lock(path)
+  const parts = {
+    partitions,
+    identity,
+    timeline,
+    state,
+    unwritten: engine.flush(),
+    lock,
+    closing: lifetime.closing,
+  }
+  return lifetime.track(backup(parts, directory, options))
+}
+
+/** Postings are counted before their records are written, so on a slow disk a difference can fall below 0. */
+export function statsOf(engine: Engine): Stats {
+  engine.flush()
+  const { contents, context } = engine
+  const { directory, partitions, timeline, loader } = contents
   const { cache } = context
   const keys = directory.size
   const list = partitions.list()
@@ -37,14 +65,15 @@ export function statsOf({ contents, context }: Engine): Stats {
     version: timeline.version,
     diskBytes: partitions.diskBytes,
     liveBytes: partitions.liveBytes,
-    deadBytes: sum(list, (partition) => partition.deadBytes + partition.markers.bytes),
-    indexBytes: directory.allocatedBytes + ordering.allocatedBytes + contents.loader.unloadedBytes,
+    deadBytes: sum(list, (partition) => Math.max(0, partition.deadBytes) + partition.markers.bytes),
+    indexBytes:
+      directory.allocatedBytes + directory.ordering.allocatedBytes + loader.unloadedBytes(directory),
     partitions: list.map(({ id, size, capacity, entries, liveEntries, liveBytes }) => ({
       id,
       size,
       capacity,
       entries,
-      deleted: entries - liveEntries,
+      deleted: Math.max(0, entries - liveEntries),
       liveBytes,
       sealed: id !== partitions.active.id,
     })),

@@ -1,13 +1,12 @@
 import { CRC_BYTES, HEADER_BYTES, messageOf } from '@firkin/record'
-import type { Recovery } from '../api/types.js'
+import type { Recovery } from '../types/api.js'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
-import { allShards, readTail, recover, type Recovered } from '../recovery/recover.js'
-import { findManifest, noStore } from '../recovery/store-files.js'
+import { findManifest, noStore } from '../checkpoint/store-files.js'
 import { Alarm } from '../runtime/clock.js'
 import { Queue } from '../runtime/promises.js'
 import { finishNow } from '../runtime/turns.js'
 import { besideWriter } from './access.js'
-import type { Contents } from './contents.js'
+import { Contents, type Recovered } from './contents.js'
 import type { Context } from './context.js'
 import { type Engine, readOnly } from './engine.js'
 
@@ -40,13 +39,7 @@ export class ReaderEngine implements Engine {
     this.contents = loaded.contents
     this.recovery = loaded.recovery
     this.alarm = new Alarm(context.clock, () => void this.follow())
-    if (!context.settings.follow) return
-    this.followIn(FOLLOW_MS)
-    context.advanced.onWait = () => {
-      if (!this.alarm.isSet) return
-      this.alarm.clear()
-      this.followIn(FOLLOW_MS)
-    }
+    if (context.settings.follow) this.followIn(FOLLOW_MS)
   }
 
   static async open(context: Context): Promise<ReaderEngine> {
@@ -57,13 +50,26 @@ export class ReaderEngine implements Engine {
     return this.contents.timeline.version
   }
 
+  nextAdvance(signal: AbortSignal): Promise<void> {
+    const advance = this.context.advanced.next(signal)
+    if (this.alarm.isSet) {
+      this.alarm.clear()
+      this.followIn(FOLLOW_MS)
+    }
+    return advance
+  }
+
+  flush(): undefined {}
+
+  finishClears(): void {}
+
   writer(): never {
     throw readOnly(this.context, 'Open it without readOnly to change it.')
   }
 
   /** A refresh in progress may have missed a write that came before this call, so callers share the next one. */
   refresh(): Promise<void> {
-    return (this.waiting ??= this.context.track(
+    return (this.waiting ??= this.context.lifetime.track(
       this.queue.run(() => {
         this.waiting = undefined
         return this.catchUp()
@@ -71,8 +77,8 @@ export class ReaderEngine implements Engine {
     ))
   }
 
-  sync(): Promise<void> {
-    return Promise.resolve()
+  async sync(): Promise<void> {
+    await this.context.turns.share()
   }
 
   close(): Promise<void> {
@@ -91,7 +97,8 @@ export class ReaderEngine implements Engine {
       await this.refresh()
       this.lastWarning = ''
     } catch (error) {
-      if (messageOf(error) !== this.lastWarning && !this.context.closed) this.context.warn(error)
+      if (messageOf(error) !== this.lastWarning && !this.context.lifetime.closed)
+        this.context.lifetime.warn(error)
       this.lastWarning = messageOf(error)
     }
     this.followIn(this.lastWarning ? FAILED_FOLLOW_MS : FOLLOW_MS)
@@ -111,8 +118,9 @@ export class ReaderEngine implements Engine {
   /** Applies what was appended to the log. Resolves to `false` if that is not all that has happened. */
   private async readOn(): Promise<boolean> {
     const { context, loaded } = this
-    const { contents, tail } = loaded
-    await contents.loader.loadAll()
+    const { contents } = loaded
+    const { tail, loader, directory } = contents
+    await contents.loadAll()
     if (!this.hasSameLayout() || !sealOf(contents).equals(loaded.seal)) return false
     try {
       const names = context.folder.list()
@@ -120,8 +128,8 @@ export class ReaderEngine implements Engine {
       if (torn !== undefined && torn === this.fruitlessTail) return true
       tail.discover(names)
       // A digest has whole batches, and goes into every shard in one turn. So reads never see a part of one.
-      await readTail(contents, tail, () => {
-        finishNow(contents.loader.backlog.drain(allShards(contents)))
+      await tail.readInto(loader.backlog, () => {
+        finishNow(loader.backlog.drain(directory))
         loaded.seal = sealOf(contents)
       })
       loaded.seal = sealOf(contents)
@@ -149,16 +157,17 @@ export class ReaderEngine implements Engine {
     const { contents } = loaded
     try {
       // Reads go to the old contents until the new ones will not hold them up.
-      await contents.loader.loadAll()
-      if (old.ordering.isBuilt) await this.context.turns.inSlices(contents.ordering.build())
+      await contents.loadAll()
+      if (old.directory.ordering.isBuilt)
+        await this.context.turns.inSlices(contents.directory.ordering.build())
     } catch (error) {
-      contents.release()
+      contents.holders.release()
       throw error
     }
     contents.expiry.recall(old.expiry.save())
     this.loaded = loaded
     this.contents = contents
-    old.release()
+    old.holders.release()
   }
 }
 
@@ -166,7 +175,7 @@ function load(context: Context): Promise<Loaded> {
   return besideWriter(context, async (confirm) => {
     const found = findManifest(context.folder)
     if (!found) throw noStore(context.folder)
-    const recovered = await recover(context, found.manifest, confirm)
+    const recovered = await Contents.recover(context, found.manifest, confirm)
     recovered.contents.start()
     return { ...recovered, head: found.head, seal: sealOf(recovered.contents) }
   })

@@ -1,24 +1,28 @@
 import { invalidArgument, isAfter } from '@firkin/record'
-import type { MergeResult, Recovery } from '../api/types.js'
 import { Checkpointer } from '../checkpoint/checkpointer.js'
-import { Log } from '../log/log.js'
+import { createStore } from '../checkpoint/new-store.js'
+import { findManifest } from '../checkpoint/store-files.js'
+import { Role } from '../log/epochs.js'
+import type { Group } from '../log/group.js'
+import type { Log } from '../log/log.js'
+import { Housekeeping } from '../merge/housekeeping.js'
 import { Merger } from '../merge/merger.js'
-import { createStore } from '../recovery/new-store.js'
-import { recover, type Recovered } from '../recovery/recover.js'
+import { Prospects } from '../merge/policy.js'
+import { Round } from '../merge/round.js'
 import { settle } from '../recovery/settle.js'
-import { findManifest } from '../recovery/store-files.js'
+import { storeClosed } from '../runtime/lifetime.js'
 import type { Unlock } from '../runtime/lock.js'
-import { clearRange } from '../writing/clear.js'
+import type { MergeResult, Recovery } from '../types/api.js'
+import { Clears } from '../writing/clears.js'
 import { Commits } from '../writing/commits.js'
-import { Indexer } from '../writing/indexer.js'
 import { Transactions } from '../writing/transaction.js'
 import { Writes } from '../writing/writes.js'
-import type { Contents } from './contents.js'
+import { Contents, type Recovered } from './contents.js'
 import type { Context } from './context.js'
 import type { Engine } from './engine.js'
-import { Housekeeping } from './housekeeping.js'
+import { openLog } from './writer-log.js'
 
-/** Wires together everything that changes a store. */
+/** Builds everything that changes a store, starts it and stops it. */
 export class WriterEngine implements Engine {
   readonly contents: Contents
   readonly recovery: Recovery
@@ -26,72 +30,131 @@ export class WriterEngine implements Engine {
   readonly commits: Commits
   readonly writes: Writes
   readonly transactions: Transactions
+  private readonly clears: Clears
   private readonly checkpointer: Checkpointer
   private readonly merger: Merger
   private readonly housekeeping: Housekeeping
   private readonly stopper = new AbortController()
+  private readonly forgetExit: () => void
   private stopped: Promise<void> | undefined
 
   private constructor(
     readonly context: Context,
-    recovered: Recovered,
+    { contents, recovery, manifest }: Recovered,
     private readonly unlock: Unlock,
-    isReplica: boolean,
+    role: Role,
   ) {
-    const contents = (this.contents = recovered.contents)
-    const log = (this.log = new Log(contents, isReplica))
-    const indexer = new Indexer(contents, log.appender)
-    const commits = (this.commits = new Commits(context, log))
-    this.recovery = recovered.recovery
-    this.writes = new Writes(contents, log, commits, indexer)
-    this.transactions = new Transactions(contents, log, this.writes)
-    this.checkpointer = new Checkpointer(contents, log, recovered)
-    this.merger = new Merger(contents, log, this.checkpointer, this.stopper.signal)
-    const housekeeping = (this.housekeeping = new Housekeeping(contents, log, this.checkpointer, this.merger))
+    const { environment, settings, folder, clock, turns, lifetime, operations, advanced } = context
+    const { directory, present, partitions, timeline, expiry, retention, pins, state, sweeper, identity } =
+      contents
+    const { warn } = lifetime
+    this.contents = contents
+    this.recovery = recovery
+    const log = (this.log = openLog(context, contents, role))
+    const { pipeline } = log
 
-    contents.flush = log.flush
-    contents.directory.applyWaiting = () => {
-      try {
-        indexer.catchUp()
-      } catch (error) {
-        log.abort(error)
-        if (context.broken) throw context.broken
-      }
+    const checkpointer = (this.checkpointer = new Checkpointer(
+      { folder, log, directory, partitions, timeline, state, turns, stats: context.checkpoint, warn },
+      { manifest, tailBytes: contents.tail.bytes, rebuiltIndex: recovery.rebuiltIndex },
+    ))
+    const workers = environment.workers(settings.merge.threads)
+    const prospects = (): Prospects => new Prospects({ partitions, directory, retention, pins, settings })
+    const forRound = {
+      directory,
+      partitions,
+      timeline,
+      expiry,
+      identity,
+      pipeline,
+      checkpointer,
+      workers,
+      settings,
+      clock,
+      turns,
+      warn,
     }
-    contents.sweeper.onSwept = housekeeping.reviewSoon
-    commits.brake = () => housekeeping.brake()
-    log.listener = {
-      aboutToWrite: () => indexer.catchUp(),
-      written(bytes) {
-        indexer.noteWritten()
-        commits.noteWritten()
-        housekeeping.noteWritten(bytes)
-      },
-      failed(error) {
-        try {
-          indexer.undo()
-        } catch (cause) {
-          // A log that has failed lets no checkpoint or merge through, so the disk never hears of this.
-          context.broken = log.syncer.fail(cause)
-        }
-        commits.noteFailed(error)
-      },
-    }
+    const merger = (this.merger = new Merger({
+      prospects,
+      newRound: (inputs) => new Round(forRound, inputs),
+      checkpointer,
+      log,
+      directory,
+      sweeper,
+      workers,
+      settings: settings.merge,
+      clock,
+      turns,
+      stats: context.merge,
+      merged: context.merged,
+      stopping: this.stopper.signal,
+      warn,
+    }))
+    const housekeeping = (this.housekeeping = new Housekeeping({
+      prospects,
+      merger,
+      checkpointer,
+      log,
+      partitions,
+      directory,
+      swept: sweeper.swept,
+      settings,
+      clock,
+      stats: context.merge,
+      warn,
+    }))
+
+    const brake = (): Promise<void> | undefined => housekeeping.brake()
+    const commits = (this.commits = new Commits({
+      log,
+      turns,
+      advanced,
+      brake,
+      syncsEveryWrite: settings.sync,
+    }))
+    const { secret } = identity
+    const writes = new Writes({
+      log,
+      commits,
+      directory,
+      present,
+      timeline,
+      expiry,
+      retention,
+      operations,
+      secret,
+    })
+    this.writes = writes
+    this.transactions = new Transactions({
+      reads: contents.lookup,
+      writes,
+      log,
+      timeline,
+      expiry,
+      lifetime,
+      operations,
+    })
+    this.clears = new Clears({ writes, commits, pipeline, directory, present, timeline, turns })
+    this.forgetExit = environment.atExit(() => log.writeBeforeExit())
   }
 
-  /** The caller has the lock, and keeps it if this fails. */
+  /** The caller has the lock, and keeps it if this fails. A replica is given its versions. */
   static async open(context: Context, unlock: Unlock, isReplica = false): Promise<WriterEngine> {
-    const manifest = findManifest(context.folder)?.manifest ?? (await createStore(context))
-    const recovered = await recover(context, manifest)
+    const { folder, clock, settings, environment } = context
+    const manifest =
+      findManifest(folder)?.manifest ??
+      (await createStore({ folder, capacity: settings.partitionSize, createdAt: clock.now() }, environment))
+    const recovered = await Contents.recover(context, manifest)
+    const { partitions, tail } = recovered.contents
+    const role = isReplica ? Role.Replica : manifest.copy ? Role.Copy : Role.Original
     let engine: WriterEngine | undefined
     try {
-      await settle(recovered)
-      engine = new WriterEngine(context, recovered, unlock, isReplica)
+      await settle(partitions, tail, recovered.manifest)
+      engine = new WriterEngine(context, recovered, unlock, role)
       await engine.start(recovered)
       return engine
     } catch (error) {
-      engine?.log.close()
       await engine?.housekeeping.stop()
+      await engine?.closeLog()
       await recovered.contents.dispose()
       throw error
     }
@@ -101,34 +164,47 @@ export class WriterEngine implements Engine {
     return this.commits.resolvedVersion
   }
 
+  nextAdvance(signal: AbortSignal): Promise<void> {
+    return this.context.advanced.next(signal)
+  }
+
   writer(): this {
     if (this.transactions.running)
       throw invalidArgument('Inside a transaction, write through its "tx" argument.')
     return this
   }
 
+  flush(): Group | undefined {
+    return this.log.pipeline.flushed()
+  }
+
   clear(range: unknown): Promise<void> {
-    return this.context.track(clearRange(this.contents, this.writes, range))
+    return this.context.lifetime.track(this.clears.clear(range))
+  }
+
+  finishClears(): void {
+    this.clears.finishNow()
   }
 
   merge(options: unknown): Promise<MergeResult> {
-    return this.merger.mergeAll(options)
+    return this.merger.mergeAll(options, this.clears.ended)
   }
 
-  refresh(): Promise<void> {
-    return Promise.resolve()
+  async refresh(): Promise<void> {
+    await this.context.turns.share()
   }
 
   sync(): Promise<void> {
-    return this.context.track(this.commits.join(true).then(() => this.log.sync()))
+    return this.context.lifetime.track(this.commits.join(true).then(() => this.log.sync()))
   }
 
   async close(): Promise<void> {
     const { context } = this
+    const { closing } = context.lifetime
     context.beginClosing()
-    void this.stopBackground(context.closing.reason)
+    void this.stopBackground(closing.reason)
     try {
-      await context.finishClosing(() => this.stop(context.closing.reason))
+      await context.finishClosing(() => this.stop(closing.reason))
     } finally {
       await this.unlock()
     }
@@ -141,34 +217,38 @@ export class WriterEngine implements Engine {
 
   private async stopBackground(reason: unknown): Promise<void> {
     this.stopper.abort(reason)
-    this.log.quiesce()
+    this.log.syncer.quiesce()
     await Promise.all([this.housekeeping.stop(), this.merger.stop(), this.contents.sweeper.stop()])
   }
 
   private async finish(reason: unknown): Promise<void> {
     const { log } = this
     try {
-      this.commits.finish()
+      await this.commits.finish()
       await this.stopBackground(reason)
       await log.syncer.sync()
       // Every write is safe by now. Without this checkpoint, the next open only has more to replay.
-      await this.checkpointer.checkpointForClose().catch(this.context.warn)
+      await this.checkpointer.checkpointForClose().catch(this.context.lifetime.warn)
     } finally {
-      log.close()
+      await this.closeLog()
     }
   }
 
-  private async start({ manifest, tail, recovery }: Recovered): Promise<void> {
+  private closeLog(): Promise<void> {
+    this.forgetExit()
+    return this.log.close(storeClosed(this.context.folder.path))
+  }
+
+  private async start({ manifest, recovery }: Recovered): Promise<void> {
     const { contents, log } = this
     const { history } = this.context.settings
     const { reservedVersions } = this.context.environment.thresholds
-    if (history !== undefined) contents.setHistory(history)
+    if (history !== undefined) contents.state.setHistory(history)
 
-    const wasClosed = manifest.closed && !isAfter(tail.end, manifest.synced) && recovery.discardedBytes === 0
-    if (!log.isReplica) {
-      log.mustTakeOver = manifest.copy
-      if (!wasClosed && !manifest.copy) log.fork(contents.timeline.version + reservedVersions)
-    }
+    const wasClosed =
+      manifest.closed && !isAfter(contents.tail.end, manifest.synced) && recovery.discardedBytes === 0
+    if (log.epochs.role === Role.Original && !wasClosed)
+      log.epochs.begin(contents.timeline.version + reservedVersions)
     await log.start()
     contents.start()
     this.housekeeping.reviewSoon()

@@ -1,120 +1,146 @@
-import { addToSummary, Block, type Draft, endBatchAt, type File, type PartitionSummary } from '@firkin/record'
+import {
+  addToSummary,
+  Block,
+  PARTITION_HEADER_BYTES,
+  type PartitionSummary,
+  type RecordType,
+  RecordView,
+  writeCrc,
+} from '@firkin/record'
+import type { Tail } from '../partitions/partition-set.js'
 import type { Partition } from '../partitions/partition.js'
-import type { Tail } from '../partitions/records.js'
+import { Group } from './group.js'
 
-/** Also the most that is ever unwritten, a single larger batch aside. */
-const BLOCK_BYTES = 1024 * 1024
+export const BLOCK_BYTES = 1024 * 1024
 /** A block that was made for a larger batch is kept, up to this size: fresh memory costs more than the write. */
-const MAX_KEPT_BLOCK_BYTES = 8 * 1024 * 1024
-const PADDING_BYTES = 256 * 1024
-let zeros: Buffer | undefined
+const LARGE_BLOCK_BYTES = 8 * 1024 * 1024
+const MAX_KEPT_BLOCKS = 3
 
 /**
- * The end of the active partition. Records are encoded into one reused block, and written from it in groups.
- * What is written stays in the block until it is full, so the newest records are read from there.
+ * The end of the log, in memory. Records are staged in a reused block, and leave it in groups. What is written stays
+ * until the block is full, so the newest records are read from there.
  */
-export class Appender implements Tail {
-  partition!: Partition
-  file!: File
-  block: Block
-  blockOffset = 0
-  /** The partition as it will be once all is written. */
-  pending!: PartitionSummary
+export class Appender {
+  tail!: Tail
+  /** Closed and not yet written, oldest first. */
+  readonly queue: Group[] = []
+  /** A block that the thread pool is reading, which may outlast its group. */
+  lent: Block | undefined = undefined
 
-  private readonly usualBlock = Block.allocate(BLOCK_BYTES)
-  private largeBlock: Block | undefined = undefined
-  private lastStart = 0
-  /** The file's length, where that is past the partition's size. */
-  private paddedTo = 0
+  private open: Group | undefined = undefined
+  /** Where in the partition the open group starts. */
+  private closedSize = 0
+  private readonly blocks: Block[] = []
+  private readonly record = new RecordView()
 
+  /** It keeps `tails` up to date. */
   constructor(
+    private readonly tails: Tail[],
     private readonly salt: number,
-    partition: Partition,
-    file: File,
+    active: Partition,
   ) {
-    this.block = this.usualBlock
-    this.moveTo(partition, file)
+    this.resume(active)
   }
 
-  get unwrittenBytes(): number {
-    return this.pending.size - this.partition.size
+  /** The tail's partition, as it will be once all is written. */
+  get pending(): PartitionSummary {
+    return this.tail.appended
   }
 
-  /** How much more fits into the block. */
+  /** The group that takes the next record. */
+  get filling(): Group {
+    return (this.open ??= new Group())
+  }
+
+  get isFilling(): boolean {
+    return this.open !== undefined || this.pending.size > this.closedSize
+  }
+
+  /** Where in the tail's block the next record goes. */
+  get free(): number {
+    return this.pending.size - this.tail.blockOffset
+  }
+
   get room(): number {
-    return this.block.bytes.length - (this.pending.size - this.blockOffset)
+    return this.tail.block.bytes.length - this.free
   }
 
-  /** Only with nothing unwritten. */
-  moveTo(partition: Partition, file: File): void {
-    this.partition = partition
-    this.file = file
-    this.pending = partition.summary
-    this.paddedTo = 0
-    this.restartBlock(0)
+  /** Takes in the record that is staged at `free`. */
+  advance(type: RecordType, version: number, size: number): void {
+    addToSummary(this.pending, type, version, size)
   }
 
-  /** Only with nothing unwritten. */
-  restartBlock(neededBytes: number): void {
-    this.block = neededBytes > BLOCK_BYTES ? this.blockFor(neededBytes) : this.usualBlock
-    this.blockOffset = this.partition.size
-  }
-
-  /** There must be room. Returns the record's offset in the partition. */
-  append(draft: Draft): number {
-    const offset = this.pending.size
-    this.lastStart = offset - this.blockOffset
-    const end = draft.writeTo(this.block, this.lastStart, this.salt)
-    addToSummary(this.pending, draft.type, draft.version, end - this.lastStart)
-    return offset
-  }
-
-  /** Makes the record that was just appended the last of its batch. */
-  endBatch(): void {
-    endBatchAt(this.block, this.lastStart, this.pending.size - this.blockOffset, this.salt)
-  }
-
-  write(): void {
-    const { partition } = this
-    this.file.write(this.block.bytes, partition.size - this.blockOffset, this.unwrittenBytes, partition.size)
-    partition.summary = this.pending
-    if (this.block !== this.usualBlock) this.restartBlock(0)
-  }
-
-  /** Forgets what is unwritten, and cuts off any of it that reached the file. */
-  discard(): void {
-    this.moveTo(this.partition, this.file)
-    this.file.truncate(this.partition.size)
-  }
-
-  /**
-   * Writes zeros ahead of the log. A sync of bytes that overwrite them changes neither the file's length nor its
-   * blocks, so it needs no commit of the file system's journal, and takes about half as long.
-   */
-  pad(): void {
-    const { size, capacity } = this.partition
-    if (this.paddedTo - size > PADDING_BYTES / 4) return
-    const from = Math.max(size, this.paddedTo)
-    this.paddedTo = Math.max(from, Math.min(from + PADDING_BYTES, capacity))
-    try {
-      this.file.write((zeros ??= Buffer.alloc(PADDING_BYTES)), 0, this.paddedTo - from, from)
-    } catch {
-      // If the disk is full, the write that needs the room will say so.
+  /** Gives the filling group's records their CRCs, and queues it. */
+  close(): void {
+    const { filling: group, tail, record, free } = this
+    const first = Math.max(this.closedSize, PARTITION_HEADER_BYTES) - tail.blockOffset
+    for (let start = first; start < free; start += record.size) {
+      record.readHeader(tail.block, start)
+      writeCrc(tail.block, start, start + record.size, this.salt)
     }
+    group.tail = tail
+    group.start = this.closedSize
+    group.summary = { ...this.pending }
+    this.queue.push(group)
+    this.closedSize = this.pending.size
+    this.open = undefined
   }
 
-  /** For a partition that takes no more writes. */
-  unpad(): void {
-    try {
-      if (this.paddedTo > this.partition.size) this.file.truncate(this.partition.size)
-      this.paddedTo = 0
-    } catch {
-      // Zeros after the last record are legal.
-    }
+  /** Takes the oldest group off the queue, once it is written. */
+  shift(): void {
+    this.queue.shift()
+    if (this.tails.length > 1) this.forgetWrittenTails()
+    // Memory that was found for one huge batch must not be held until it fills.
+    if (this.tail.block.bytes.length > LARGE_BLOCK_BYTES && this.queue.length === 0 && !this.isFilling)
+      this.restart(0)
+  }
+
+  /** Goes on in a block with this much room. Not while filling. */
+  restart(neededBytes: number): void {
+    this.begin(this.tail.partition, this.pending, this.pending.size, neededBytes)
+  }
+
+  /** Goes on in a partition that has no file yet. Not while filling. */
+  rotate(partition: Partition, header: Buffer): void {
+    this.begin(partition, partition.summary, 0, 0)
+    this.tail.block.bytes.set(header)
+  }
+
+  /** Goes on from what is written. Returns the groups that this drops. */
+  resume(active: Partition): Group[] {
+    const dropped = [...this.queue.splice(0), ...(this.open ? [this.open] : [])]
+    this.open = undefined
+    this.begin(active, active.summary, active.size, 0)
+    return dropped
+  }
+
+  private begin(
+    partition: Partition,
+    appended: PartitionSummary,
+    blockOffset: number,
+    neededBytes: number,
+  ): void {
+    this.tail = { partition, appended, block: this.blockFor(neededBytes), blockOffset }
+    this.closedSize = blockOffset
+    this.tails.unshift(this.tail)
+    this.forgetWrittenTails()
+  }
+
+  private forgetWrittenTails(): void {
+    const oldest = this.queue.at(0)?.tail ?? this.tail
+    this.tails.length = this.tails.indexOf(oldest) + 1
   }
 
   private blockFor(bytes: number): Block {
-    if (bytes > MAX_KEPT_BLOCK_BYTES) return Block.allocate(bytes)
-    return (this.largeBlock ??= Block.allocate(MAX_KEPT_BLOCK_BYTES))
+    if (bytes > LARGE_BLOCK_BYTES) return Block.allocate(bytes)
+    const size = bytes > BLOCK_BYTES ? LARGE_BLOCK_BYTES : BLOCK_BYTES
+    const isIdle = (block: Block): boolean =>
+      block !== this.lent && !this.queue.some(({ tail }) => tail.block === block)
+    const kept = this.blocks.filter((block) => block.bytes.length === size)
+    const idle = kept.find(isIdle)
+    if (idle) return idle
+    const block = Block.allocate(size)
+    if (kept.length < (size === BLOCK_BYTES ? MAX_KEPT_BLOCKS : 1)) this.blocks.push(block)
+    return block
   }
 }

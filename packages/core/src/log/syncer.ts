@@ -1,6 +1,11 @@
-import { type File, FirkinError, messageOf, type Position } from '@firkin/record'
-import type { Context } from '../engines/context.js'
-import type { Appender } from './appender.js'
+import type { File, FirkinError, PartitionSummary, Position } from '@firkin/record'
+import { Alarm, type Clock } from '../runtime/clock.js'
+import { needsReopening } from '../runtime/lifetime.js'
+import type { Stats } from '../types/stats.js'
+
+/** Each holds a descriptor. */
+const MAX_UNSYNCED_PARTITIONS = 32
+const EARLY_SYNC_BYTES = 64 * 1024 * 1024
 
 /** What one sync will have made durable. */
 interface Goal {
@@ -11,6 +16,24 @@ interface Goal {
   sealed: File[]
   files: File[]
   startedAt: number
+}
+
+interface Parts {
+  clock: Clock
+  stats: Stats['sync']
+  warn: (error: unknown) => void
+  intervalMs: number
+  /** Hears that writes which did not ask for a sync should get one: they are old enough, or have piled up. */
+  onDue: () => void
+}
+
+/** The log as it was found, which is durable. */
+interface Start {
+  file: File
+  /** The store's, where that can be synced. */
+  directory: File | undefined
+  end: Position
+  version: number
 }
 
 const DONE = Promise.resolve()
@@ -27,48 +50,72 @@ function syncAll(files: File[]): Promise<unknown> {
  * retried: the system may have dropped the pages and would then report success for them.
  */
 export class Syncer {
-  /** Everything before this is on the disk. */
+  /** The active partition's. */
+  file: File
+  /** Everything before this is on the disk. Replaced, never changed. */
   position: Position
   /** Every write up to this version is on the disk. */
   version: number
+  /** The version of the last record that the operating system has. */
+  writtenVersion: number
+  /** Counted over the log's life. */
+  writtenBytes = 0
   failure: FirkinError | undefined = undefined
-  /** Hears that `position` has advanced. */
-  onSynced = (): void => {}
 
-  private writtenVersion: number
-  private writtenBytes = 0
+  private readonly directory: File | undefined
+  private readonly writtenEnd: Position
+  private readonly alarm: Alarm
   private syncedBytes = 0
   /** Kept open until they are synced. Each has a successor, whose name is not durable either. */
   private sealed: File[] = []
-  private running: { bytes: number; done: Promise<void> } | undefined
-  private queued: Promise<void> | undefined
+  private running: { bytes: number; done: Promise<void> } | undefined = undefined
+  private queued: Promise<void> | undefined = undefined
 
-  /** The log is durable so far. `directory` is the store's, where that can be synced. */
   constructor(
-    private readonly context: Context,
-    private readonly appender: Appender,
-    private readonly directory: File | undefined,
-    version: number,
+    private readonly parts: Parts,
+    { file, directory, end, version }: Start,
   ) {
-    this.position = { partition: appender.partition.id, offset: appender.partition.size }
+    this.file = file
+    this.directory = directory
+    this.position = end
+    this.writtenEnd = { ...end }
     this.version = this.writtenVersion = version
+    this.alarm = new Alarm(parts.clock, parts.onDue)
   }
 
   get unsyncedBytes(): number {
     return this.writtenBytes - this.syncedBytes
   }
 
-  get unsyncedPartitions(): number {
-    return this.sealed.length
+  get isRunning(): boolean {
+    return this.running !== undefined
   }
 
-  noteWritten(bytes: number, version: number): void {
+  /** Whether no more partitions may be sealed before a sync. */
+  get isCrowded(): boolean {
+    return this.sealed.length >= MAX_UNSYNCED_PARTITIONS
+  }
+
+  /** `summary` is the active partition's, with these `bytes`. */
+  noteWritten(bytes: number, { id, size, lastVersion }: PartitionSummary): void {
+    const { alarm, writtenEnd } = this
     this.writtenBytes += bytes
-    this.writtenVersion = version
+    writtenEnd.partition = id
+    writtenEnd.offset = size
+    if (lastVersion <= this.writtenVersion) return
+
+    const { unsyncedBytes } = this
+    this.writtenVersion = lastVersion
+    this.parts.stats.unsyncedBytes = unsyncedBytes
+    if (unsyncedBytes >= EARLY_SYNC_BYTES && unsyncedBytes - bytes < EARLY_SYNC_BYTES) alarm.within(0)
+    else if (!alarm.isSet) alarm.within(this.parts.intervalMs)
   }
 
-  noteSealed(file: File): void {
-    this.sealed.push(file)
+  /** Seals the active file. */
+  moveTo(successor: File): void {
+    this.sealed.push(this.file)
+    this.file = successor
+    this.alarm.within(0)
   }
 
   /** Resolves when all that is written now is on the disk. */
@@ -99,16 +146,26 @@ export class Syncer {
 
   /** Stops the store from taking writes, and returns the error that they get. */
   fail(error: unknown): FirkinError {
+    return this.failure ?? this.stop(needsReopening(error))
+  }
+
+  /** As `fail`, with that very error. */
+  stop(failure: FirkinError): FirkinError {
     if (this.failure) return this.failure
-    const message = `${messageOf(error).replace(/\.?$/, '.')} The store takes no more writes: close and reopen it to learn what was kept.`
-    this.failure = new FirkinError('FIRKIN_IO', message, { cause: (error as Error).cause ?? error })
-    this.context.sync.failed = true
-    this.context.warn(this.failure)
+    this.failure = failure
+    this.parts.stats.failed = true
+    this.parts.warn(this.failure)
     return this.failure
   }
 
+  /** For a store that is closing, whose last sync is up to its checkpoint. */
+  quiesce(): void {
+    this.alarm.stop()
+  }
+
   close(): void {
-    for (const file of [...this.sealed, this.appender.file, this.directory]) file?.close()
+    this.quiesce()
+    for (const file of [...this.sealed, this.file, this.directory]) file?.close()
   }
 
   private start(): Promise<void> {
@@ -128,20 +185,20 @@ export class Syncer {
   }
 
   private plan(): Goal {
-    const { partition, file } = this.appender
+    const { file } = this
     const sealed = [...this.sealed]
     return {
-      position: { partition: partition.id, offset: partition.size },
+      position: { ...this.writtenEnd },
       version: this.writtenVersion,
       bytes: this.writtenBytes,
       sealed,
       files: sealed.length > 0 && this.directory ? [...sealed, file, this.directory] : [...sealed, file],
-      startedAt: this.context.clock.elapsed(),
+      startedAt: this.parts.clock.elapsed(),
     }
   }
 
   private finish(goal: Goal, conclusive: boolean): void {
-    const { sync: stats, clock } = this.context
+    const { stats, clock } = this.parts
     const duration = clock.elapsed() - goal.startedAt
     stats.count++
     stats.totalDuration += duration
@@ -153,6 +210,6 @@ export class Syncer {
     if (!conclusive) return
     this.position = goal.position
     this.syncedBytes = goal.bytes
-    this.onSynced()
+    stats.unsyncedBytes = this.unsyncedBytes
   }
 }

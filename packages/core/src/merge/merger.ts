@@ -1,17 +1,20 @@
-import { aFunction, aSignal, checkOptions, hasCode, partitionName, type Rules } from '@firkin/record'
-import type { MergeResult, Progress, TaskOptions } from '../api/types.js'
+import { checkOptions, hasCode, partitionName } from '@firkin/record'
 import type { Checkpointer } from '../checkpoint/checkpointer.js'
-import type { Contents } from '../engines/contents.js'
+import type { KeyDirectory } from '../directory/key-directory.js'
+import type { Sweeper } from '../directory/sweeper.js'
 import type { Log } from '../log/log.js'
 import type { Partition } from '../partitions/partition.js'
-import { sleep } from '../runtime/clock.js'
+import { type Clock, sleep } from '../runtime/clock.js'
 import { Queue, withAnySignal } from '../runtime/promises.js'
+import type { Signal } from '../runtime/signal.js'
 import { sum } from '../runtime/totals.js'
+import type { Turns } from '../runtime/turns.js'
 import type { Workers } from '../runtime/workers.js'
-import { isWithin, Prospects } from './policy.js'
-import { Round } from './round.js'
-
-export const TASK_RULES: Rules<TaskOptions> = { signal: aSignal, onProgress: aFunction }
+import type { MergeResult, Progress } from '../types/api.js'
+import { type Settings, TASK_RULES } from '../types/settings.js'
+import type { Stats } from '../types/stats.js'
+import { isWithin, type Prospects } from './policy.js'
+import type { Round } from './round.js'
 
 /** Why an automatic merge stops when its window closes. It is no failure. */
 const WINDOW_CLOSED = new Error('The merge window has closed.')
@@ -25,52 +28,61 @@ interface Run {
   report?: (progress: Progress) => void
 }
 
+interface Parts {
+  prospects: () => Prospects
+  newRound: (inputs: Partition[]) => Round
+  checkpointer: Checkpointer
+  log: Log
+  directory: KeyDirectory
+  sweeper: Sweeper
+  /** The rounds', which it closes. */
+  workers: Workers
+  settings: Settings['merge']
+  clock: Clock
+  turns: Turns
+  stats: Stats['merge']
+  merged: Signal<MergeResult>
+  stopping: AbortSignal
+  warn: (error: unknown) => void
+}
+
 /** Runs merges, one at a time. */
 export class Merger {
   private readonly queue = new Queue()
-  private readonly workers: Workers
 
-  constructor(
-    private readonly contents: Contents,
-    private readonly log: Log,
-    private readonly checkpointer: Checkpointer,
-    private readonly stopping: AbortSignal,
-  ) {
-    const { environment, settings } = contents.context
-    this.workers = environment.workers(settings.merge.threads)
-  }
+  constructor(private readonly parts: Parts) {}
 
-  /** Seals the active partition and reclaims all dead space. */
-  mergeAll(options: unknown): Promise<MergeResult> {
+  /** Seals the active partition and reclaims all dead space, as it is once `after` has resolved. */
+  mergeAll(options: unknown, after?: Promise<unknown>): Promise<MergeResult> {
     const { signal, onProgress } = checkOptions(options, TASK_RULES)
-    const { contents } = this
+    const { prospects, checkpointer, log, sweeper, turns } = this.parts
     return this.enqueue(signal, onProgress, async (run) => {
       // With nothing to merge, a loop of calls would otherwise never let the event loop turn.
-      await contents.context.turns.next()
-      await contents.sweeper.sweep()
+      await Promise.all([turns.next(), after])
+      await log.pipeline.flushed()?.ended
+      await sweeper.sweep()
       run.signal.throwIfAborted()
-      contents.flush()
-      if (contents.partitions.active.entries > 0) this.log.seal()
-      await this.mergeInRounds(run, new Prospects(contents).everything())
+      await log.seal()
+      await this.mergeInRounds(run, prospects().everything())
       // Tombstones that an early round had to keep may have lost their purpose in a later one.
-      await this.mergeInRounds(run, new Prospects(contents).withDroppableMarkers())
-      if (contents.partitions.hasReplaced) await this.checkpointer.checkpoint()
+      await this.mergeInRounds(run, prospects().withDroppableMarkers())
+      if (checkpointer.isOwed) await checkpointer.checkpoint()
     })
   }
 
   /** Runs one round, if the policy has one by the time that it is its turn. */
   async mergeAutomatically(): Promise<void> {
-    const { settings, clock } = this.contents.context
+    const { settings, clock } = this.parts
     const requireWindow = (): void => {
-      if (!isWithin(settings.merge.window, clock.now())) throw WINDOW_CLOSED
+      if (!isWithin(settings.window, clock.now())) throw WINDOW_CLOSED
     }
     try {
       await this.enqueue(
         undefined,
         requireWindow,
         (run) => {
-          const inputs = new Prospects(this.contents).automatic()
-          this.contents.context.merge.totalBytes = sum(inputs, ({ size }) => size)
+          const inputs = this.parts.prospects().automatic()
+          this.parts.stats.totalBytes = sum(inputs, ({ size }) => size)
           return this.mergeRound(run, inputs)
         },
         false,
@@ -83,7 +95,7 @@ export class Merger {
   /** For once `stopping` has aborted. */
   async stop(): Promise<void> {
     await this.queue.drained()
-    await this.workers.close()
+    await this.parts.workers.close()
   }
 
   private enqueue(
@@ -92,15 +104,14 @@ export class Merger {
     merge: (run: Run) => Promise<void>,
     announceEmpty = true,
   ): Promise<MergeResult> {
-    const { context, loader } = this.contents
-    const { merge: stats, clock } = context
-    return withAnySignal([signal, this.stopping], ({ signal }) =>
+    const { directory, stats, merged, stopping, clock, turns } = this.parts
+    return withAnySignal([signal, stopping], ({ signal }) =>
       this.queue.run(async () => {
         const result = { reclaimedBytes: 0, partitionsMerged: 0, duration: 0 }
         const run = { signal, result, report, startedAt: clock.elapsed() }
         stats.running = true
         try {
-          await loader.loadAll(() => signal.throwIfAborted())
+          await turns.inSlices(directory.loadAll(), () => signal.throwIfAborted())
           await merge(run)
         } catch (error) {
           if (error !== signal.reason && error !== WINDOW_CLOSED) stats.failures++
@@ -111,7 +122,7 @@ export class Merger {
         result.duration = clock.elapsed() - run.startedAt
         if (result.partitionsMerged > 0 || announceEmpty) {
           stats.completed++
-          context.onMerge({ ...result })
+          merged.fire({ ...result })
         }
         return result
       }, signal),
@@ -119,9 +130,9 @@ export class Merger {
   }
 
   private async mergeInRounds(run: Run, partitions: Partition[]): Promise<void> {
-    this.contents.context.merge.totalBytes += sum(partitions, ({ size }) => size)
+    this.parts.stats.totalBytes += sum(partitions, ({ size }) => size)
     while (partitions.length > 0) {
-      const inputs = new Prospects(this.contents).oneRound(partitions)
+      const inputs = this.parts.prospects().oneRound(partitions)
       await this.mergeRound(run, inputs)
       partitions = partitions.slice(inputs.length)
     }
@@ -129,15 +140,14 @@ export class Merger {
 
   /** An input that proves damaged is left as it is, for good, and the round starts over without it. */
   private async mergeRound(run: Run, inputs: Partition[]): Promise<void> {
-    const { contents, workers, checkpointer } = this
-    const { merge: stats, warn } = contents.context
+    const { newRound, stats, warn } = this.parts
     const roundEnd = stats.processedBytes + sum(inputs, ({ size }) => size)
     while (inputs.length > 0) {
       try {
         const reclaimedBytes = await withAnySignal([run.signal], (stop) => {
           const pace = (bytes: number): Promise<boolean> =>
             this.pace(run, stop, Math.min(stats.processedBytes + bytes, roundEnd))
-          return new Round(contents, workers, checkpointer, inputs).run(pace, stop)
+          return newRound(inputs).run(pace, stop)
         })
         run.result.reclaimedBytes += reclaimedBytes
         run.result.partitionsMerged += inputs.length
@@ -159,7 +169,7 @@ export class Merger {
 
   /** Reports progress, holds the merge to its rate, and resolves to whether it may go on. */
   private async pace(run: Run, stop: AbortController, processedBytes: number): Promise<boolean> {
-    const { merge: stats, settings, clock } = this.contents.context
+    const { stats, settings, clock } = this.parts
     if (stop.signal.aborted) return false
     stats.processedBytes = processedBytes
     try {
@@ -167,7 +177,7 @@ export class Merger {
     } catch (error) {
       stop.abort(error)
     }
-    const aheadMs = run.startedAt + (1000 * processedBytes) / settings.merge.bytesPerSecond - clock.elapsed()
+    const aheadMs = run.startedAt + (1000 * processedBytes) / settings.bytesPerSecond - clock.elapsed()
     if (aheadMs > 0) await sleep(clock, aheadMs, stop.signal)
     return !stop.signal.aborted
   }

@@ -1,9 +1,13 @@
 /** Which partitions a merge takes. */
 import { PARTITION_HEADER_BYTES } from '@firkin/record'
-import type { MergeWindow } from '../api/types.js'
-import type { Contents } from '../engines/contents.js'
+import type { KeyDirectory } from '../directory/key-directory.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Partition } from '../partitions/partition.js'
 import { sum } from '../runtime/totals.js'
+import type { Pins } from '../time/pins.js'
+import type { Retention } from '../time/retention.js'
+import type { MergeWindow } from '../types/api.js'
+import type { Settings } from '../types/settings.js'
 
 /** A round reads at most about this much, so that it needs little spare disk; or more, to pay for a large index. */
 const ROUND_PARTITIONS = 8
@@ -25,6 +29,14 @@ export function isWithin(window: MergeWindow | undefined, time: number): boolean
   return startHour < endHour ? hour >= startHour && hour < endHour : hour >= startHour || hour < endHour
 }
 
+interface Parts {
+  partitions: PartitionSet
+  directory: KeyDirectory
+  retention: Retention
+  pins: Pins
+  settings: Pick<Settings, 'partitionSize' | 'merge'>
+}
+
 /** The store's sealed partitions at one moment, as merging sees them. */
 export class Prospects {
   private readonly sealed: Partition[]
@@ -34,13 +46,13 @@ export class Prospects {
   private readonly indexBytes: number
   private readonly liveBytes: number
 
-  constructor(private readonly contents: Contents) {
-    const { partitions, directory, context } = contents
+  constructor(private readonly parts: Parts) {
+    const { partitions, directory, settings } = parts
     const all = partitions.list()
     this.sealed = all.filter((partition) => partition !== partitions.active && !partition.damaged)
     this.firstDeath = firstDeathIn([...all, ...partitions.outgoing])
-    this.partitionSize = context.settings.partitionSize
-    this.deadRatio = context.settings.merge.deadRatio
+    this.partitionSize = settings.partitionSize
+    this.deadRatio = settings.merge.deadRatio
     this.indexBytes = directory.allocatedBytes
     this.liveBytes = partitions.liveBytes
   }
@@ -53,7 +65,7 @@ export class Prospects {
     const pays = ripe.length > 0 && reclaimable >= Math.min(this.indexBytes, this.liveBytes / 3)
     const blocker = this.blocker()
     // What a pin or the history keeps is copied, and would hold the markers back just the same afterwards.
-    const unblocks = blocker.length > 0 && !this.contents.retention.enabled && this.contents.pins.newest < 0
+    const unblocks = blocker.length > 0 && !this.parts.retention.enabled && this.parts.pins.newest < 0
     if (!pays && !unblocks && small.length < SMALL_PARTITIONS) return []
     return [...new Set([...this.oneRound([...new Set([...ripe, ...small])]), ...blocker])]
   }
@@ -79,7 +91,7 @@ export class Prospects {
 
   /** As many from the front as one round takes. */
   oneRound(partitions: Partition[]): Partition[] {
-    const { threads } = this.contents.context.settings.merge
+    const { threads } = this.parts.settings.merge
     let budget = Math.max(
       Math.max(ROUND_PARTITIONS, 2 * threads) * this.partitionSize,
       ROUND_INDEXES * this.indexBytes,
@@ -89,7 +101,7 @@ export class Prospects {
 
   /** Whether the disk would pass its bound if the ripe partitions were copied now. */
   isBehind(): boolean {
-    const { partitions } = this.contents
+    const { partitions } = this.parts
     const kept = this.liveBytes + sum(this.sealed, ({ markers }) => markers.bytes)
     const bound = kept * (1 / (1 - this.deadRatio) + 0.25) + 2 * this.partitionSize
     const copies = sum(this.ripe(), ({ liveBytes }) => liveBytes)

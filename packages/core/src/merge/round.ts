@@ -1,15 +1,42 @@
 import type { MergeOutcome, MergePlan, Pace } from '@firkin/merge-worker'
-import { PARTITION_HEADER_BYTES, partitionIdOf, SHARD_COUNT } from '@firkin/record'
+import {
+  hasCode,
+  PARTITION_HEADER_BYTES,
+  partitionIdOf,
+  SHARD_COUNT,
+  type StoreIdentity,
+} from '@firkin/record'
 import type { Checkpointer } from '../checkpoint/checkpointer.js'
+import { isOurs } from '../checkpoint/store-files.js'
+import type { KeyDirectory } from '../directory/key-directory.js'
 import { LiveRecords } from '../directory/places.js'
 import type { Shard } from '../directory/shard.js'
-import type { Contents } from '../engines/contents.js'
+import type { Pipeline } from '../log/pipeline.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Partition } from '../partitions/partition.js'
-import { isOurs } from '../recovery/store-files.js'
+import type { Clock } from '../runtime/clock.js'
 import { sum } from '../runtime/totals.js'
-import type { Job } from '../runtime/turns.js'
+import type { Job, Turns } from '../runtime/turns.js'
 import { runOn, type Workers } from '../runtime/workers.js'
+import type { Expiry } from '../time/expiry.js'
+import type { Timeline } from '../time/timeline.js'
+import type { Settings } from '../types/settings.js'
 import { firstDeathIn } from './policy.js'
+
+interface Parts {
+  directory: KeyDirectory
+  partitions: PartitionSet
+  timeline: Timeline
+  expiry: Expiry
+  identity: StoreIdentity
+  pipeline: Pipeline
+  checkpointer: Checkpointer
+  workers: Workers
+  settings: Pick<Settings, 'partitionSize' | 'merge'>
+  clock: Clock
+  turns: Turns
+  warn: (error: unknown) => void
+}
 
 const MAX_STEP_BYTES = 4 * 1024 * 1024
 
@@ -21,37 +48,29 @@ export class Round {
   private outputIds = 0
 
   constructor(
-    private readonly contents: Contents,
-    private readonly workers: Workers,
-    private readonly checkpointer: Checkpointer,
+    private readonly parts: Parts,
     private readonly inputs: Partition[],
   ) {
-    // An unwritten record may yet be undone, which would bring what it superseded back to life.
-    contents.flush()
-    this.live = new LiveRecords(contents.partitions, inputs)
+    this.live = new LiveRecords(parts.partitions, inputs)
   }
 
   /** Resolves to the bytes reclaimed. `pace` must answer `false` once `stop` has aborted. */
   async run(pace: Pace, stop: AbortController): Promise<number> {
-    const { context, timeline, flush } = this.contents
+    const { timeline, pipeline, checkpointer } = this.parts
+    pipeline.flush()
     this.planVersion = timeline.version
-    await context.turns.inSlices(
-      this.eachShard((shard) => this.live.collect(shard)),
-      () => {
-        stop.signal.throwIfAborted()
-        flush()
-      },
-    )
+    // Undoing a write brings what it superseded back to life, and that would not be copied.
+    await this.visitShards((shard) => this.live.collect(shard), stop.signal)
     const plans = this.plan()
     const outcomes = await this.copy(plans, pace, stop)
-    await this.checkpointer.checkpoint(() => this.adopt(plans, outcomes))
+    await checkpointer.checkpoint(() => this.adopt(plans, outcomes))
     const outputs = outcomes.flatMap((outcome) => outcome.outputs)
     return sum(this.inputs, ({ size }) => size) - sum(outputs, ({ size }) => size)
   }
 
   private plan(): MergePlan[] {
-    const { context, partitions, identity, expiry } = this.contents
-    const { partitionSize, merge } = context.settings
+    const { partitions, identity, expiry, settings, clock } = this.parts
+    const { partitionSize, merge } = settings
     // The file of an input that is held will outlast this round.
     const staying = partitions
       .list()
@@ -62,7 +81,7 @@ export class Round {
         storeId: identity.storeId,
         salt: identity.salt,
         capacity: partitionSize,
-        createdAt: context.clock.now(),
+        createdAt: clock.now(),
       },
       dropBelowVersion: Math.min(firstDeathIn(others), this.live.firstDeath, this.planVersion + 1),
       expiredThrough: expiry.furthestTime,
@@ -89,7 +108,7 @@ export class Round {
 
   /** Splits the inputs among threads, but not so finely that each leaves a small partition behind. */
   private shareOut(threads: number): Partition[][] {
-    const { partitionSize } = this.contents.context.settings
+    const { partitionSize } = this.parts.settings
     const inputs = this.inputs.toSorted((a, b) => a.firstVersion - b.firstVersion)
     const liveBytes = sum(inputs, (input) => input.liveBytes)
     const tasks = Math.max(1, Math.min(threads, inputs.length, Math.floor((2 * liveBytes) / partitionSize)))
@@ -98,10 +117,11 @@ export class Round {
   }
 
   private async copy(plans: MergePlan[], pace: Pace, stop: AbortController): Promise<MergeOutcome[]> {
-    const { folder, warn } = this.contents.context
+    const { partitions, workers, warn } = this.parts
+    const { folder } = partitions.files
     const outcomes = await Promise.all(
       plans.map((plan) =>
-        runOn(this.workers, { kind: 'merge', directory: folder.path, plan }, pace).catch((error: unknown) =>
+        runOn(workers, { kind: 'merge', directory: folder.path, plan }, pace).catch((error: unknown) =>
           stop.abort(error),
         ),
       ),
@@ -112,18 +132,19 @@ export class Round {
   }
 
   private async removeOutputs(): Promise<void> {
-    const { context, identity } = this.contents
-    for (const name of context.folder.list()) {
+    const { partitions, identity } = this.parts
+    const { folder } = partitions.files
+    for (const name of folder.list()) {
       const rank = (partitionIdOf(name) ?? -1) - this.firstOutputId
-      if (rank >= 0 && rank < this.outputIds && isOurs(context.folder, name, identity.storeId)) {
-        await context.folder.remove(name)
+      if (rank >= 0 && rank < this.outputIds && isOurs(folder, name, identity.storeId)) {
+        await folder.remove(name)
       }
     }
   }
 
   /** Points the postings at the copies, and retires the inputs. On disk nothing changes until the checkpoint. */
   private async adopt(plans: MergePlan[], outcomes: MergeOutcome[]): Promise<void> {
-    const { context, partitions, timeline, directory, flush } = this.contents
+    const { partitions, timeline, directory } = this.parts
     const outputs = outcomes
       .flatMap((outcome) => outcome.outputs)
       .map((output) => partitions.addIncoming(output))
@@ -132,10 +153,16 @@ export class Round {
     plans.forEach(({ inputs }, task) => {
       inputs.forEach(({ id }, rank) => this.live.setRelocations(id, outcomes[task].relocations[rank]))
     })
-    await context.turns.inSlices(
-      this.eachShard((shard) => this.live.relocate(shard)),
-      flush,
-    )
+    // Undoing a write can bring back a posting that names an input. It was copied, so another pass mends that.
+    for (let isDone = false; !isDone;) {
+      isDone = await this.visitShards((shard) => this.live.relocate(shard)).then(
+        () => true,
+        (error: unknown) => {
+          if (!hasCode(error, 'FIRKIN_IO', 'FIRKIN_CORRUPT')) throw error
+          return false
+        },
+      )
+    }
 
     for (const output of outputs) {
       const hasDeadCopies = output.liveEntries + output.markers.count < output.entries
@@ -146,9 +173,20 @@ export class Round {
     directory.changed = true
   }
 
+  /** Rejects if a write that `visit` may have seen is undone. */
+  private visitShards(visit: (shard: Shard) => void, signal?: AbortSignal): Promise<void> {
+    const { pipeline, turns } = this.parts
+    return pipeline.unlessUndone(() =>
+      turns.inSlices(this.eachShard(visit), () => {
+        signal?.throwIfAborted()
+        pipeline.flush()
+      }),
+    )
+  }
+
   private *eachShard(visit: (shard: Shard) => void): Job {
     for (let index = 0; index < SHARD_COUNT; index++) {
-      visit(this.contents.directory.shardAt(index))
+      visit(this.parts.directory.shardAt(index))
       yield
     }
   }

@@ -14,11 +14,12 @@ export class HeldLog {
   /** Whether it has never had to. */
   isUnbroken = true
   private readonly held = new Map<Partition, () => void>()
+  private readonly stopListening: () => void
   private firstFollower = Infinity
 
   constructor(private readonly set: PartitionSet) {
     this.holdAll()
-    set.rotationListeners.add(this.holdNext)
+    this.stopListening = set.rotated.listen(this.holdNext)
   }
 
   get partitions(): Partition[] {
@@ -44,7 +45,7 @@ export class HeldLog {
   }
 
   close(): void {
-    this.set.rotationListeners.delete(this.holdNext)
+    this.stopListening()
     for (const release of this.held.values()) release()
     this.held.clear()
   }

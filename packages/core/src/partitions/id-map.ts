@@ -19,14 +19,16 @@ export class IdMap<T> {
 
   set(id: number, value: T): void {
     this.entries.set(id, value)
-    if (4 * this.entries.size > this.ids.length) this.refill(2 * this.ids.length)
+    if (4 * this.entries.size > this.ids.length) this.grow(2 * this.ids.length)
     else this.place(id, value)
   }
 
-  /** Takes time for each entry that stays. */
+  /** Takes time for each entry that stays, but no memory: it may be undoing a write that has found none. */
   deleteAll(ids: number[]): void {
     for (const id of ids) this.entries.delete(id)
-    this.refill(this.ids.length)
+    this.ids.fill(0)
+    this.slots.fill(undefined)
+    this.placeAll()
   }
 
   values(): IterableIterator<T> {
@@ -40,9 +42,13 @@ export class IdMap<T> {
     this.slots[slot] = value
   }
 
-  private refill(length: number): void {
+  private grow(length: number): void {
     this.ids = new Int32Array(length)
     this.slots = new Array<T | undefined>(length).fill(undefined)
+    this.placeAll()
+  }
+
+  private placeAll(): void {
     for (const [id, value] of this.entries) this.place(id, value)
   }
 }

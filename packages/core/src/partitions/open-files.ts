@@ -1,14 +1,11 @@
-import { corrupt, type File, FirkinError, type Folder, partitionName } from '@firkin/record'
+import { corrupt, type File, type FirkinError, type Folder, partitionName } from '@firkin/record'
 import { LRUCache } from 'lru-cache'
+import { storeClosed } from '../runtime/lifetime.js'
 
 export const MAX_OPEN_PARTITIONS = 128
 
 export function missingPartition(folder: Folder, id: number): FirkinError {
   return corrupt(folder.pathOf(partitionName(id)), 0, 'is missing')
-}
-
-export function storeClosed(folder: Folder): FirkinError {
-  return new FirkinError('FIRKIN_CLOSED', `The store in ${folder.path} is closed. Open it again.`)
 }
 
 /** The partitions that are open for reading. */
@@ -51,7 +48,7 @@ export class OpenFiles {
   }
 
   private open(id: number): File {
-    if (this.closed) throw storeClosed(this.folder)
+    if (this.closed) throw storeClosed(this.folder.path)
     const file = this.folder.openIfExists(partitionName(id))
     if (!file) throw missingPartition(this.folder, id)
     if (this.keepAll) this.kept.set(id, file)

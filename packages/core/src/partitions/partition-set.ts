@@ -1,33 +1,57 @@
-import { assert, FirkinError, MAX_FILE_NUMBER, partitionName } from '@firkin/record'
-import type { Context } from '../engines/context.js'
+import {
+  assert,
+  type Block,
+  FirkinError,
+  MAX_FILE_NUMBER,
+  partitionName,
+  type PartitionSummary,
+} from '@firkin/record'
+import type { Holders } from '../runtime/holders.js'
+import type { Lifetime } from '../runtime/lifetime.js'
+import { Signal } from '../runtime/signal.js'
 import { sum } from '../runtime/totals.js'
 import { IdMap } from './id-map.js'
-import { OpenFiles } from './open-files.js'
+import type { OpenFiles } from './open-files.js'
+import type { PageCache } from './page-cache.js'
 import { Partition, type StoredPartition } from './partition.js'
+
+/** A stretch of the log that the writer has in memory, written or not. */
+export interface Tail {
+  partition: Partition
+  /** The partition as it will be once all is written. */
+  appended: PartitionSummary
+  block: Block
+  /** Where in the partition the block starts. */
+  blockOffset: number
+}
 
 /** A store's partitions, from when they are created until their files are deleted. */
 export class PartitionSet {
   /** The log partition that takes the writes. All the others are sealed. */
   active!: Partition
   nextId = 1
-  readonly files: OpenFiles
-  /** Each hears of a new active partition. */
-  readonly rotationListeners = new Set<(active: Partition) => void>()
+  /** The writer's, newest first. Every record that is not in a file yet is in one of them. */
+  readonly tails: Tail[] = []
+  /** There is a new active partition. */
+  readonly rotated = new Signal<Partition>()
 
   private readonly byId = new IdMap<Partition>()
   /** A merge's outputs while postings move to them. Until that is done, its inputs are the store. */
   private readonly incoming = new Set<Partition>()
+  /** Log partitions that have records, and no file yet. */
+  private readonly upcoming = new Set<Partition>()
   /** Retired, but named by the manifest on disk. */
   private readonly replaced = new Set<Partition>()
   /** Retired and out of the manifest, but still held. */
   private readonly lingering = new Set<Partition>()
 
+  /** `holders` decide when the set is closed, and each `hold` is one of them. */
   constructor(
-    private readonly context: Context,
-    keepFilesOpen: boolean,
-  ) {
-    this.files = new OpenFiles(context.folder, keepFilesOpen)
-  }
+    readonly files: OpenFiles,
+    private readonly cache: PageCache,
+    private readonly holders: Holders,
+    private readonly lifetime: Lifetime,
+  ) {}
 
   get(id: number): Partition {
     const partition = this.byId.get(id)
@@ -42,8 +66,18 @@ export class PartitionSet {
   /** By id. Together they hold each record once. */
   list(): Partition[] {
     return [...this.byId.values()]
-      .filter((partition) => !this.incoming.has(partition))
+      .filter((partition) => !this.incoming.has(partition) && !this.upcoming.has(partition))
       .sort((a, b) => a.id - b.id)
+  }
+
+  /** As `list` will be once all that is appended is written. */
+  asAppended(): { partition: Partition; summary: PartitionSummary }[] {
+    return [...this.list(), ...this.upcoming].map((partition) => ({
+      partition,
+      summary: {
+        ...(this.tails.find((tail) => tail.partition === partition)?.appended ?? partition.summary),
+      },
+    }))
   }
 
   /** Of every partition file, whether coming, current or going. */
@@ -74,7 +108,7 @@ export class PartitionSet {
   takeIds(count: number): number {
     if (this.nextId + count > MAX_FILE_NUMBER) {
       const advice = 'Export it into a new store, with a larger partitionSize.'
-      throw new FirkinError('FIRKIN_IO', `${this.context.folder.path} has used every partition id. ${advice}`)
+      throw new FirkinError('FIRKIN_IO', `${this.files.folder.path} has used every partition id. ${advice}`)
     }
     this.nextId += count
     return this.nextId - count
@@ -87,11 +121,22 @@ export class PartitionSet {
     return partition
   }
 
-  /** Adds the next log partition, which seals the one before. */
-  rotate(stored: StoredPartition): Partition {
-    this.active = this.add(stored)
-    for (const listener of this.rotationListeners) listener(this.active)
-    return this.active
+  /** Makes the next log partition the active one, which seals the one before. */
+  rotate(partition: Partition): void {
+    this.upcoming.delete(partition)
+    this.rotated.fire((this.active = partition))
+  }
+
+  addUpcoming(stored: StoredPartition): Partition {
+    const partition = this.add(stored)
+    this.upcoming.add(partition)
+    return partition
+  }
+
+  /** For when their records have been undone. */
+  dropUpcoming(): void {
+    this.byId.deleteAll(Array.from(this.upcoming, ({ id }) => id))
+    this.upcoming.clear()
   }
 
   addIncoming(stored: StoredPartition): Partition {
@@ -108,7 +153,7 @@ export class PartitionSet {
       assert(partition.liveEntries === 0, 'a merge has moved every live record')
       partition.retired = true
       this.replaced.add(partition)
-      this.context.cache.drop(partition)
+      this.cache.drop(partition)
     }
   }
 
@@ -119,20 +164,22 @@ export class PartitionSet {
     await this.deleteLingering((partition) => partition.holds === 0)
   }
 
-  /** Keeps the partitions' files, even through a merge, until the result is called. */
-  hold(partitions: Iterable<Partition>): () => void {
+  /** Keeps the partitions' files, even through a merge, until the result is called, which must be once. */
+  hold(partitions: Iterable<Partition> = this.list()): () => void {
     const held = [...partitions]
+    this.holders.retain()
     for (const partition of held) partition.holds++
     return () => {
-      for (const partition of held.splice(0)) partition.holds--
-      if (this.lingering.size > 0) void this.context.track(this.deleteLingering(({ holds }) => holds === 0))
+      for (const partition of held) partition.holds--
+      if (this.lingering.size > 0) void this.lifetime.track(this.deleteLingering(({ holds }) => holds === 0))
+      this.holders.release()
     }
   }
 
   async close(): Promise<void> {
     for (const partition of this.byId.values()) {
       partition.retired = true
-      this.context.cache.drop(partition)
+      this.cache.drop(partition)
     }
     await this.files.closeAll()
     await this.deleteLingering(() => true)
@@ -146,7 +193,7 @@ export class PartitionSet {
     }
     for (const { id } of free) {
       // A file that will not go is a stray, which the next open removes.
-      await this.context.folder.remove(partitionName(id)).catch(this.context.warn)
+      await this.files.folder.remove(partitionName(id)).catch(this.lifetime.warn)
     }
   }
 }

@@ -1,16 +1,15 @@
 import { Block, damaged, Fault, RecordView, unknownRecord } from '@firkin/record'
-import type { Location } from '../directory/location.js'
 import { keepRead } from '../runtime/prefetch.js'
 import { MAX_CACHED_RECORD_BYTES, PAGE_BYTES, type PageCache } from './page-cache.js'
 import type { PartitionSet } from './partition-set.js'
 import type { Partition } from './partition.js'
 
-/** The end of the log, as the writer still has it in memory: written or not. */
-export interface Tail {
-  partition: Partition
-  block: Block
-  /** Where in the partition the block starts. */
-  blockOffset: number
+/** Where a record is, and which write it is. */
+export interface Address {
+  partition: number
+  offset: number
+  size: number
+  version: number
 }
 
 /** A key, as the start of a block. */
@@ -26,11 +25,10 @@ interface Span {
 }
 
 /**
- * Reads the record that a posting names, from the log's tail, the cache or its file. Wherever it came from, it
- * is returned only if its CRC holds and it has the posting's key and version. The view is valid until the next read.
+ * Reads the record that a posting names, from the log's tail, the cache or its file. One that has been on the
+ * disk is returned only if its CRC holds and it has the posting's key and version. The view is valid until the next read.
  */
 export class Records {
-  tail: Tail | undefined = undefined
   private readonly record = new RecordView()
   private readonly scratch = Block.allocate(MAX_CACHED_RECORD_BYTES + 2 * PAGE_BYTES)
   private readonly span: Span = { offset: 0, length: 0, forCache: false }
@@ -41,7 +39,7 @@ export class Records {
     private readonly salt: number,
   ) {}
 
-  read(location: Location, key: KeyBytes): RecordView {
+  read(location: Address, key: KeyBytes): RecordView {
     const partition = this.partitions.get(location.partition)
     const record = this.readFromMemory(partition, location, key)
     if (record) return record
@@ -58,16 +56,20 @@ export class Records {
   }
 
   /** Has the processor fetch a record that will soon be read, while it goes on with other work. */
-  prefetch({ partition, offset, size }: Location): void {
+  prefetch({ partition, offset, size }: Address): void {
     keepRead(this.cache.prefetch(this.partitions.get(partition), offset, size))
   }
 
-  readFromMemory(partition: Partition, location: Location, key: KeyBytes): RecordView | undefined {
-    const { tail, cache } = this
+  readFromMemory(partition: Partition, location: Address, key: KeyBytes): RecordView | undefined {
+    const { cache, record } = this
+    const { tails } = this.partitions
     const { offset } = location
-    if (tail?.partition === partition && offset >= tail.blockOffset) {
+    for (let rank = 0; rank < tails.length; rank++) {
+      const { block, blockOffset } = tails[rank]
+      if (tails[rank].partition !== partition || offset < blockOffset) continue
       cache.hits++
-      return this.check(partition, location, key, tail.block, offset - tail.blockOffset)
+      record.readHeader(block, offset - blockOffset)
+      return record
     }
     if (!cache.find(partition, offset, location.size)) return undefined
     cache.hits++
@@ -77,7 +79,7 @@ export class Records {
   /** For a record that is not in memory. The caller holds the partition. */
   async readAsync<T>(
     partition: Partition,
-    location: Location,
+    location: Address,
     key: KeyBytes,
     use: (record: RecordView) => T,
   ): Promise<T> {
@@ -87,7 +89,7 @@ export class Records {
     return use(this.accept(partition, location, key, span, block, count))
   }
 
-  private plan(partition: Partition, { offset, size }: Location, span: Span): Span {
+  private plan(partition: Partition, { offset, size }: Address, span: Span): Span {
     span.forCache = this.cache.admits(partition, offset, size)
     span.offset = span.forCache ? offset & -PAGE_BYTES : offset
     // What lies past the partition's size may yet be cut off and written anew.
@@ -100,7 +102,7 @@ export class Records {
 
   private accept(
     partition: Partition,
-    location: Location,
+    location: Address,
     key: KeyBytes,
     span: Span,
     block: Block,
@@ -115,7 +117,7 @@ export class Records {
 
   private check(
     partition: Partition,
-    location: Location,
+    location: Address,
     key: KeyBytes,
     block: Block,
     start: number,
@@ -127,12 +129,8 @@ export class Records {
     }
     if (!record.crcHolds(this.salt)) throw damaged(partition.path, location.offset, Fault.Crc)
     if (!record.isKnown) throw unknownRecord(partition.path)
-
-    const same =
-      record.version === location.version &&
-      record.keySize === key.size &&
-      block.equals(record.keyStart, key.block, key.size)
-    if (!same) throw damaged(partition.path, location.offset, 'another record is in its place')
+    if (record.version !== location.version || !record.hasKey(key))
+      throw damaged(partition.path, location.offset, 'another record is in its place')
     return record
   }
 }

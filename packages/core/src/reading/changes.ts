@@ -8,18 +8,35 @@ import {
   type RecordView,
   type Rules,
   Step,
+  type StoreIdentity,
 } from '@firkin/record'
-import type { Change, ChangesOptions } from '../api/types.js'
-import type { Contents } from '../engines/contents.js'
-import type { Engine } from '../engines/engine.js'
-import { aKey, bytesOf } from '../order/range-cursor.js'
+import { aKey, bytesOf } from '../directory/order/key-range.js'
 import { HeldLog } from '../partitions/held-log.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
 import { LeasedIterator } from '../runtime/lease.js'
+import type { Lifetime } from '../runtime/lifetime.js'
 import { withAnySignal } from '../runtime/promises.js'
-import { versionGone } from '../time/timeline.js'
+import type { Turns } from '../runtime/turns.js'
+import { type Timeline, versionGone } from '../time/timeline.js'
+import type { Change, ChangesOptions } from '../types/api.js'
+import { decodeKey, type KeyEncoding } from '../values/entry.js'
 import { decodeValue } from '../values/value-codec.js'
 import { type Bookmark, LogReader } from './log-reader.js'
-import { decodeKey } from './lookup.js'
+
+/** The log that a feed follows. */
+interface Source {
+  /** May be replaced between turns. */
+  readonly contents: { timeline: Timeline; partitions: PartitionSet; identity: StoreIdentity }
+  readonly resolvedVersion: number
+  nextAdvance(signal: AbortSignal): Promise<void>
+}
+
+interface Parts {
+  source: Source
+  lifetime: Lifetime
+  turns: Turns
+  keyEncoding: KeyEncoding
+}
 
 const CHANGES_RULES: Rules<ChangesOptions> = {
   since: anInteger(0),
@@ -28,8 +45,8 @@ const CHANGES_RULES: Rules<ChangesOptions> = {
   signal: aSignal,
 }
 
-export function changes(engine: Engine, options: unknown): AsyncIterableIterator<Change> {
-  const feed = new Feed(engine, checkOptions(options, CHANGES_RULES))
+export function changes(parts: Parts, options: unknown): AsyncIterableIterator<Change> {
+  const feed = new Feed(parts, checkOptions(options, CHANGES_RULES))
   return new LeasedIterator(
     feed.read(),
     () => feed.letGo(),
@@ -46,12 +63,12 @@ class Feed {
   private readonly interrupted = new AbortController()
   private bookmark: Bookmark | undefined
   /** A feed from 0 is below the floor until it has caught up, so it could not tell what a merge took from under it. */
-  private held: { contents: Contents; log: HeldLog } | undefined
+  private held: { partitions: PartitionSet; log: HeldLog } | undefined
   /** Held back until the next record shows whether it ends its batch: the rest may be filtered or merged away. */
   private last: Change | undefined
 
   constructor(
-    private readonly engine: Engine,
+    private readonly parts: Parts,
     { since = 0, prefix, live = false, signal }: ChangesOptions,
   ) {
     this.position = since
@@ -61,22 +78,23 @@ class Feed {
   }
 
   async *read(): AsyncGenerator<Change, void> {
-    const { engine, live } = this
-    const { context } = engine
+    const { live } = this
+    const { source, lifetime, turns } = this.parts
     const interrupted = this.interrupted.signal
-    const end = live ? Infinity : engine.resolvedVersion
+    const end = live ? Infinity : source.resolvedVersion
     try {
+      await turns.share()
       do {
         const reader = this.beginPass(end)
-        if (reader) yield* this.readPass(engine.contents, reader)
+        if (reader) yield* this.readPass(reader)
         else if (live)
-          await withAnySignal([this.signal, interrupted], ({ signal }) => context.advanced.next(signal))
+          await withAnySignal([this.signal, interrupted], ({ signal }) => source.nextAdvance(signal))
         else return
       } while (this.position < end && !interrupted.aborted)
     } catch (error) {
       if (error === interrupted.reason) return
       // Closing the store is how a live feed ends.
-      if (!live || !context.closed || this.signal?.aborted) throw error
+      if (!live || !lifetime.closed || this.signal?.aborted) throw error
     }
   }
 
@@ -86,12 +104,11 @@ class Feed {
 
   letGo(): void {
     this.held?.log.close()
-    this.held?.contents.release()
     this.held = undefined
   }
 
   private beginPass(end: number): LogReader | undefined {
-    const { contents, resolvedVersion } = this.engine
+    const { contents, resolvedVersion } = this.parts.source
     const { timeline, partitions, identity } = contents
     const { position } = this
     this.requireWanted()
@@ -99,7 +116,7 @@ class Feed {
       throw versionGone(`Version ${position} is past this store's ${timeline.version}. Start again from 0.`)
     }
     timeline.requireNotLost(position)
-    if (this.held && (this.held.contents !== contents || !this.held.log.isUnbroken)) this.letGo()
+    if (this.held && (this.held.partitions !== partitions || !this.held.log.isUnbroken)) this.letGo()
     if (position > 0 && position < timeline.feedFloor && !this.held) {
       throw versionGone(
         `A deletion or expiry after version ${position} has been merged away. Start again from 0.`,
@@ -109,16 +126,13 @@ class Feed {
     if (active.lastVersion <= position) this.bookmark = { partition: active, offset: active.size }
     const until = Math.min(resolvedVersion, end)
     if (until <= position) return undefined
-    if (position === 0 && !this.held) {
-      contents.retain()
-      this.held = { contents, log: new HeldLog(partitions) }
-    }
+    if (position === 0) this.held ??= { partitions, log: new HeldLog(partitions) }
     const sources = this.held?.log.partitions ?? partitions.list()
     return new LogReader(sources, identity.salt, position, until, this.bookmark)
   }
 
-  private async *readPass(contents: Contents, reader: LogReader): AsyncGenerator<Change, void> {
-    const { turns } = contents.context
+  private async *readPass(reader: LogReader): AsyncGenerator<Change, void> {
+    const { source, turns, keyEncoding } = this.parts
     for (let count = 1; reader.step !== Step.End; count++) {
       this.requireWanted()
       let record: RecordView | undefined
@@ -133,7 +147,7 @@ class Feed {
       }
       if (!record) continue
       const before = this.last
-      const change = record.isData && this.matches(record) ? changeOf(contents, record) : undefined
+      const change = record.isData && this.matches(record) ? changeOf(record, keyEncoding) : undefined
       // All the records of a batch have one timestamp.
       const endsBefore = before?.timestamp !== record.timestamp
       const endsHere = !record.continues
@@ -144,7 +158,7 @@ class Feed {
     }
     this.bookmark = reader.bookmark
     this.held?.log.releaseThrough(this.position)
-    if (this.position >= this.engine.resolvedVersion) this.letGo()
+    if (this.position >= source.resolvedVersion) this.letGo()
     if (this.last) yield this.take(this.last, true)
   }
 
@@ -164,13 +178,13 @@ class Feed {
 
   private requireWanted(): void {
     this.signal?.throwIfAborted()
-    this.engine.context.requireOpen()
+    this.parts.lifetime.requireOpen()
   }
 }
 
-function changeOf(contents: Contents, record: RecordView): Change {
+function changeOf(record: RecordView, keyEncoding: KeyEncoding): Change {
   const { version, timestamp, expiresAt } = record
-  const key = decodeKey(contents, record.block.bytes, record.keyStart, record.keySize)
+  const key = decodeKey(keyEncoding, record.block.bytes, record.keyStart, record.keySize)
   const change: Change =
     record.type === RecordType.Put
       ? { type: 'put', key, value: decodeValue(record), version, timestamp, endsBatch: true }

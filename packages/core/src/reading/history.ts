@@ -7,16 +7,22 @@ import {
   nameKey,
   NEVER,
   RecordType,
+  type RecordView,
   type Rules,
 } from '@firkin/record'
-import type { GetOptions, HistoryEntry, KeyInput } from '../api/types.js'
+import type { KeyDirectory } from '../directory/key-directory.js'
 import { Standing, Superseded } from '../directory/location.js'
 import { NO_ENTRY } from '../directory/past-postings.js'
 import { NO_POSTING } from '../directory/postings.js'
-import type { Contents } from '../engines/contents.js'
-import { versionGone } from '../time/timeline.js'
+import type { Records } from '../partitions/records.js'
+import type { Expiry } from '../time/expiry.js'
+import type { Retention } from '../time/retention.js'
+import { type Timeline, versionGone } from '../time/timeline.js'
+import type { GetOptions, HistoryEntry, KeyInput } from '../types/api.js'
+import type { Stats } from '../types/stats.js'
+import { entryOf } from '../values/entry.js'
 import { decodeValue } from '../values/value-codec.js'
-import { entryOf, readValue } from './lookup.js'
+import type { Lookup } from './lookup.js'
 
 const GET_RULES: Rules<GetOptions> = {
   atVersion: anInteger(0),
@@ -26,99 +32,123 @@ const GET_RULES: Rules<GetOptions> = {
   },
 }
 
-/**
- * The key's kept versions, newest first, with none missing between them. The limits are applied here as well as
- * in the sweep, so that an answer never depends on when that last ran. Leaves the key in `contents.key`.
- */
-function* keptVersions(contents: Contents, keyInput: unknown): Generator<Superseded, void> {
-  const { directory, retention, expiry } = contents
-  const key = contents.key.load(keyInput)
-  const shard = directory.shardFor(key)
-  const posting = shard.find(key)
-  if (posting === NO_POSTING || shard.postings.isLoneTombstone(posting)) return
-
-  const now = expiry.now()
-  let newer = new Superseded()
-  shard.postings.read(posting, newer)
-  let rank = 0
-  if (newer.standing === Standing.Present && now.hasExpired(newer.expiresAt, newer.version))
-    newer.standing = Standing.Lapsed
-  // An expired value is itself an older version.
-  if (newer.standing === Standing.Lapsed && !retention.allows(++rank, newer.expiresAt, now.time)) {
-    retention.forget(contents.timeline.version + 1, newer.expiresAt)
-    return
-  }
-  yield newer
-  for (let entry = shard.postings.pastOf(posting); entry !== NO_ENTRY; entry = shard.past.olderThan(entry)) {
-    const older = shard.past.read(entry, new Superseded())
-    if (!retention.keeps(older, newer.version, ++rank, now.time)) return
-    yield (newer = older)
-  }
+interface Parts {
+  lookup: Lookup
+  directory: KeyDirectory
+  records: Records
+  timeline: Timeline
+  retention: Retention
+  expiry: Expiry
+  operations: Stats['operations']
 }
 
-export function readHistory(contents: Contents, key: unknown): HistoryEntry[] {
-  const kept = [...keptVersions(contents, key)]
-  // A deletion is history only together with what it deleted.
-  if (kept.length === 1 && kept[0].standing === Standing.Deleted) return []
-  return kept.map((location) => {
-    const record = contents.records.read(location, contents.key)
-    const { version, timestamp } = record
-    return record.type === RecordType.Tombstone ? { version, timestamp, deleted: true } : entryOf(record)
-  })
-}
+/** Reads what keys held in the past. */
+export class History {
+  constructor(private readonly parts: Parts) {}
 
-export function readAsOf(contents: Contents, key: unknown, options: unknown): unknown {
-  const { atVersion, atTime } = checkOptions(options, GET_RULES)
-  if (atVersion !== undefined && atTime !== undefined)
-    throw invalidArgument('Give "atVersion" or "atTime", not both.')
-  if (atVersion !== undefined) return readAtVersion(contents, key, atVersion)
-  return atTime === undefined ? readValue(contents, key) : readAtTime(contents, key, Number(atTime))
-}
-
-/** Expiry makes no version, so a past version shows a value that has expired since, for as long as it is kept. */
-function readAtVersion(contents: Contents, key: unknown, version: number): unknown {
-  const { timeline, retention, records } = contents
-  if (version > timeline.version) {
-    throw invalidArgument(
-      `The option "atVersion" is ${version}, but the store has only reached ${timeline.version}.`,
-    )
+  of(key: unknown): HistoryEntry[] {
+    const kept = [...this.keptVersions(key)]
+    // A deletion is history only together with what it deleted.
+    if (kept.length === 1 && kept[0].standing === Standing.Deleted) return []
+    return kept.map((location) => {
+      const record = this.read(location)
+      const { version, timestamp } = record
+      return record.type === RecordType.Tombstone ? { version, timestamp, deleted: true } : entryOf(record)
+    })
   }
-  timeline.requireNotLost(version)
-  contents.context.operations.gets++
 
-  let oldest: Superseded | undefined
-  for (oldest of keptVersions(contents, key)) {
-    if (oldest.version > version) continue
-    const isPresent = version === timeline.version && version !== oldest.version
-    if (oldest.standing === Standing.Deleted || (isPresent && oldest.standing === Standing.Lapsed))
+  asOf(key: unknown, options: unknown): unknown {
+    const { atVersion, atTime } = checkOptions(options, GET_RULES)
+    if (atVersion !== undefined && atTime !== undefined)
+      throw invalidArgument('Give "atVersion" or "atTime", not both.')
+    if (atVersion !== undefined) return this.atVersion(key, atVersion)
+    return atTime === undefined ? this.parts.lookup.value(key) : this.atTime(key, Number(atTime))
+  }
+
+  /** Expiry makes no version, so a past version shows a value that has expired since, for as long as it is kept. */
+  private atVersion(key: unknown, version: number): unknown {
+    const { timeline, retention, operations } = this.parts
+    if (version > timeline.version) {
+      throw invalidArgument(
+        `The option "atVersion" is ${version}, but the store has only reached ${timeline.version}.`,
+      )
+    }
+    timeline.requireNotLost(version)
+    operations.gets++
+
+    let oldest: Superseded | undefined
+    for (oldest of this.keptVersions(key)) {
+      if (oldest.version > version) continue
+      const isPresent = version === timeline.version && version !== oldest.version
+      if (oldest.standing === Standing.Deleted || (isPresent && oldest.standing === Standing.Lapsed))
+        return undefined
+      return decodeValue(this.read(oldest))
+    }
+    if (version === 0 || version === timeline.version) return undefined
+    const beganThere = !oldest || this.read(oldest).previous === 0
+    if (beganThere && version >= retention.floor.version) return undefined
+    throw gone(key, `version ${version}`)
+  }
+
+  private atTime(key: unknown, time: number): unknown {
+    const { retention, operations } = this.parts
+    operations.gets++
+    let candidate: Superseded | undefined
+    for (const older of this.keptVersions(key)) {
+      // When `older` ended is when `candidate` began.
+      if (candidate && older.untilTime <= time) break
+      candidate = older
+    }
+    const record = candidate && this.read(candidate)
+    if (record && record.timestamp <= time) {
+      const isOver = record.expiresAt !== NEVER && record.expiresAt <= time
+      if (record.type === RecordType.Put) return isOver ? undefined : decodeValue(record)
+      // The tombstone of an expired put has its deadline, and has lost its value.
+      if (record.expiresAt === NEVER || isOver) return undefined
+    } else if ((!record || record.previous === 0) && time >= retention.floor.time) {
       return undefined
-    return decodeValue(records.read(oldest, contents.key))
+    }
+    throw gone(key, `time ${time}`)
   }
-  if (version === 0 || version === timeline.version) return undefined
-  const beganThere = !oldest || records.read(oldest, contents.key).previous === 0
-  if (beganThere && version >= retention.floor.version) return undefined
-  throw gone(key, `version ${version}`)
-}
 
-function readAtTime(contents: Contents, key: unknown, time: number): unknown {
-  const { retention, records } = contents
-  contents.context.operations.gets++
-  let candidate: Superseded | undefined
-  for (const older of keptVersions(contents, key)) {
-    // When `older` ended is when `candidate` began.
-    if (candidate && older.untilTime <= time) break
-    candidate = older
+  /**
+   * The key's kept versions, newest first, with none missing between them. The limits are applied here as well as
+   * in the sweep, so that an answer never depends on when that last ran.
+   */
+  private *keptVersions(keyInput: unknown): Generator<Superseded, void> {
+    const { lookup, directory, timeline, retention, expiry } = this.parts
+    const key = lookup.key.load(keyInput)
+    const shard = directory.shardFor(key)
+    const posting = shard.find(key)
+    if (posting === NO_POSTING || shard.postings.isLoneTombstone(posting)) return
+
+    const now = expiry.now()
+    let newer = new Superseded()
+    shard.postings.read(posting, newer)
+    let rank = 0
+    if (newer.standing === Standing.Present && now.hasExpired(newer.expiresAt, newer.version))
+      newer.standing = Standing.Lapsed
+    // An expired value is itself an older version.
+    if (newer.standing === Standing.Lapsed && !retention.allows(++rank, newer.expiresAt, now.time)) {
+      retention.forget(timeline.version + 1, newer.expiresAt)
+      return
+    }
+    yield newer
+    for (
+      let entry = shard.postings.pastOf(posting);
+      entry !== NO_ENTRY;
+      entry = shard.past.olderThan(entry)
+    ) {
+      const older = shard.past.read(entry, new Superseded())
+      if (!retention.keeps(older, newer.version, ++rank, now.time)) return
+      yield (newer = older)
+    }
   }
-  const record = candidate && records.read(candidate, contents.key)
-  if (record && record.timestamp <= time) {
-    const isOver = record.expiresAt !== NEVER && record.expiresAt <= time
-    if (record.type === RecordType.Put) return isOver ? undefined : decodeValue(record)
-    // The tombstone of an expired put has its deadline, and has lost its value.
-    if (record.expiresAt === NEVER || isOver) return undefined
-  } else if ((!record || record.previous === 0) && time >= retention.floor.time) {
-    return undefined
+
+  /** One of the last `keptVersions`. */
+  private read(version: Superseded): RecordView {
+    return this.parts.records.read(version, this.parts.lookup.key)
   }
-  throw gone(key, `time ${time}`)
 }
 
 function gone(key: unknown, when: string): FirkinError {

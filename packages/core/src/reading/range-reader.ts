@@ -1,13 +1,27 @@
-import type { RangeIterator } from '../api/types.js'
-import { postingOf, shardIndexOf } from '../directory/key-directory.js'
+import type { KeyDirectory } from '../directory/key-directory.js'
 import { Location } from '../directory/location.js'
-import type { KeyOrder } from '../order/key-order.js'
-import type { RangeCursor } from '../order/range-cursor.js'
+import type { KeyOrder } from '../directory/order/key-order.js'
+import type { KeyRange } from '../directory/order/key-range.js'
+import { RangeCursor } from '../directory/order/range-cursor.js'
+import { postingOf, shardIndexOf } from '../directory/posting-id.js'
+import type { Records } from '../partitions/records.js'
 import { lease, LeasedIterator } from '../runtime/lease.js'
+import type { Lifetime } from '../runtime/lifetime.js'
+import type { Turns } from '../runtime/turns.js'
+import type { RangeIterator } from '../types/api.js'
+import { decodeKey, type KeyEncoding } from '../values/entry.js'
 import { decodeValue } from '../values/value-codec.js'
-import { Fetch, fetchAll } from './fetch.js'
-import { decodeKey } from './lookup.js'
+import type { Fetch, Fetcher } from './fetch.js'
 import type { View } from './view.js'
+
+export interface RangeParts {
+  directory: KeyDirectory
+  records: Records
+  fetcher: Fetcher
+  keyEncoding: KeyEncoding
+  turns: Turns
+  lifetime: Lifetime
+}
 
 export type RangeItem = 'entries' | 'keys' | 'values'
 
@@ -22,6 +36,7 @@ const DONE: IteratorReturnResult<undefined> = Object.freeze({ done: true, value:
 
 /** A range of a view, read on this thread or off it. It releases the view when it ends or is collected. */
 export class RangeReader<T> implements RangeIterator<T> {
+  readonly #parts: RangeParts
   readonly #view: View
   readonly #cursor: RangeCursor
   readonly #item: RangeItem
@@ -30,11 +45,12 @@ export class RangeReader<T> implements RangeIterator<T> {
   #left: number
   #prefetched = 0
 
-  constructor(view: View, cursor: RangeCursor, item: RangeItem) {
+  constructor(parts: RangeParts, view: View, range: KeyRange, item: RangeItem) {
+    this.#parts = parts
     this.#view = view
-    this.#cursor = cursor
+    this.#cursor = new RangeCursor(parts.directory, range)
     this.#item = item
-    this.#left = cursor.limit
+    this.#left = range.limit
     this.#release = lease(this, view.release.bind(view))
   }
 
@@ -44,13 +60,12 @@ export class RangeReader<T> implements RangeIterator<T> {
 
   next(): IteratorResult<T, undefined> {
     if (this.#left === 0) return this.return()
-    const { contents } = this.#view
+    const { directory, records, lifetime } = this.#parts
     const cursor = this.#cursor
     try {
-      contents.context.requireOpen()
-      if (!this.#advance(contents.ordering.now(), Infinity)) return this.return()
-      const value =
-        this.#item === 'keys' ? undefined : decodeValue(contents.records.read(this.#location, cursor))
+      lifetime.requireOpen()
+      if (!this.#advance(directory.ordering.now(), Infinity)) return this.return()
+      const value = this.#item === 'keys' ? undefined : decodeValue(records.read(this.#location, cursor))
       const item = this.#present(cursor.block.bytes, cursor.size, value)
       if (this.#left === 0) this.#release()
       return { done: false, value: item }
@@ -72,10 +87,10 @@ export class RangeReader<T> implements RangeIterator<T> {
   }
 
   async *#readAsync(): AsyncGenerator<T, void> {
-    const { contents } = this.#view
-    const { turns, requireOpen } = contents.context
-    if (this.#left === 0) return
-    const order = await turns.inSlices(contents.ordering.build(), requireOpen)
+    const { directory, fetcher, turns, lifetime } = this.#parts
+    const { requireOpen } = lifetime
+    if (this.#left === 0) return turns.share()
+    const order = await turns.inSlices(directory.ordering.build(), requireOpen)
     for (
       let chunkKeys = FIRST_CHUNK_KEYS;
       this.#left > 0;
@@ -85,10 +100,10 @@ export class RangeReader<T> implements RangeIterator<T> {
       const fetches: Fetch[] = []
       for (let bytes = 0; fetches.length < chunkKeys && bytes < MAX_CHUNK_BYTES && this.#left > 0;) {
         if (!this.#advance(order, MAX_CHUNK_KEYS)) break
-        fetches.push(new Fetch(contents, this.#location, this.#cursor))
+        fetches.push(fetcher.plan(this.#location, this.#cursor))
         bytes += this.#location.size
       }
-      await contents.context.track(fetchAll(contents, this.#item === 'keys' ? [] : fetches))
+      await lifetime.track(fetcher.fetchAll(this.#item === 'keys' ? [] : fetches))
       for (const fetch of fetches) {
         requireOpen()
         yield this.#present(fetch.key, fetch.key.length, fetch.result())
@@ -99,6 +114,7 @@ export class RangeReader<T> implements RangeIterator<T> {
   /** Moves to the next key that the view has. Fails at the end, or after `maxVisits` that it has not. */
   #advance(order: KeyOrder, maxVisits: number): boolean {
     const cursor = this.#cursor
+    this.#view.requireSound()
     for (let visits = 0; visits < maxVisits; visits++) {
       if (this.#prefetched-- === 0) this.#prefetch(order)
       if (!cursor.next(order)) {
@@ -118,7 +134,7 @@ export class RangeReader<T> implements RangeIterator<T> {
    * postings at once, and then for their records, if nothing else comes between the reads.
    */
   #prefetch(order: KeyOrder): void {
-    const { directory, records } = this.#view.contents
+    const { directory, records } = this.#parts
     const count = this.#cursor.peek(order, upcoming, Math.min(upcoming.length, this.#left))
     this.#prefetched = Math.max(0, count - 1)
     directory.prefetchPostings(upcoming, count)
@@ -133,7 +149,7 @@ export class RangeReader<T> implements RangeIterator<T> {
 
   #present(keyBytes: Buffer, keySize: number, value: unknown): T {
     if (this.#item === 'values') return value as T
-    const key = decodeKey(this.#view.contents, keyBytes, 0, keySize)
+    const key = decodeKey(this.#parts.keyEncoding, keyBytes, 0, keySize)
     return (this.#item === 'keys' ? key : [key, value]) as T
   }
 }

@@ -1,74 +1,92 @@
-import { RecordCursor, RecordType, type RecordView, Step } from '@firkin/record'
-import type { KeyOutput } from '../api/types.js'
+import { type HashSecret, Key, RecordCursor, RecordType, type RecordView, Step } from '@firkin/record'
+import type { KeyDirectory } from '../directory/key-directory.js'
 import { Location, Place } from '../directory/location.js'
-import type { Contents } from '../engines/contents.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Partition } from '../partitions/partition.js'
 import { LeasedIterator } from '../runtime/lease.js'
-import type { Job } from '../runtime/turns.js'
+import type { Job, Turns } from '../runtime/turns.js'
+import type { KeyOutput } from '../types/api.js'
+import { decodeKey, type KeyEncoding } from '../values/entry.js'
 import { decodeValue } from '../values/value-codec.js'
 import { LogReader, type PartitionRun } from './log-reader.js'
-import { decodeKey } from './lookup.js'
-import { View } from './view.js'
+import type { View } from './view.js'
 
 type Item = [KeyOutput, unknown]
 
-/** Reads the partitions through, and yields each record that is its key's as of the call. */
-export function scan(contents: Contents): AsyncIterableIterator<Item> {
-  const view = new View(contents)
-  const partitions = contents.partitions.list()
-  const releaseFiles = contents.hold(partitions)
-  return new LeasedIterator(read(view, partitions), () => {
-    releaseFiles()
-    view.release()
-  })
+interface Parts {
+  directory: KeyDirectory
+  partitions: PartitionSet
+  identity: { salt: number; secret: HashSecret }
+  keyEncoding: KeyEncoding
+  turns: Turns
+  requireOpen: () => void
 }
 
-async function* read(view: View, partitions: Partition[]): AsyncGenerator<Item, void> {
-  const { contents } = view
-  const { requireOpen, turns } = contents.context
-  const reader = new LogReader(partitions, contents.identity.salt, 0, view.version)
-  const location = new Location()
-  for (let count = 1; ; count++) {
-    requireOpen()
-    const record = reader.poll()
-    if (record) {
-      if (isVisible(view, record, location)) {
-        yield [decodeKey(contents, record.block.bytes, record.keyStart, record.keySize), decodeValue(record)]
-      }
-      if (count % 64 === 0 && turns.overdue) await turns.next()
-    } else if (reader.step === Step.Fault) {
-      await passDamage(contents, reader.run)
-    } else if (!(await reader.refill())) {
-      return
+/** Reads the partitions through, and yields each record that is its key's in a view. */
+export class Scans {
+  constructor(private readonly parts: Parts) {}
+
+  /** Takes the view over. It must be new, and `written` tells when the files have all that it shows. */
+  scan(view: View, written: Promise<void> | undefined): AsyncIterableIterator<Item> {
+    const partitions = this.parts.partitions.asAppended().map(({ partition }) => partition)
+    const releaseFiles = this.parts.partitions.hold(partitions)
+    return new LeasedIterator(this.read(view, partitions, written), () => {
+      releaseFiles()
+      view.release()
+    })
+  }
+
+  private async *read(
+    view: View,
+    partitions: Partition[],
+    written?: Promise<void>,
+  ): AsyncGenerator<Item, void> {
+    const { directory, identity, keyEncoding, turns, requireOpen } = this.parts
+    await (written ?? turns.share())
+    view.requireSound()
+    const reader = new LogReader(partitions, identity.salt, 0, view.version)
+    const key = new Key(identity.secret)
+    const location = new Location()
+    const isVisible = ({ type, block, keyStart, keySize, version }: RecordView): boolean => {
+      if (type !== RecordType.Put) return false
+      const shard = directory.shardFor(key.loadFrom(block, keyStart, keySize))
+      return view.locate(shard, shard.find(key), location) && location.version === version
     }
+    for (let count = 1; ; count++) {
+      requireOpen()
+      const record = reader.poll()
+      if (record) {
+        if (isVisible(record)) {
+          yield [
+            decodeKey(keyEncoding, record.block.bytes, record.keyStart, record.keySize),
+            decodeValue(record),
+          ]
+        }
+        if (count % 64 === 0 && turns.overdue) await turns.next()
+      } else if (reader.step === Step.Fault) {
+        await this.passDamage(reader.run)
+      } else if (!(await reader.refill())) {
+        return
+      }
+    }
+  }
+
+  /** Damage stops a scan only if a live record is in it. */
+  private async passDamage({ partition, cursor }: PartitionRun): Promise<void> {
+    const { directory, identity, turns, requireOpen } = this.parts
+    const probe = new RecordCursor(partition, identity.salt, cursor.offset, partition.size)
+    probe.skipFault()
+    await probe.nextAsync()
+    const search = hasLiveRecord(directory, partition, cursor.offset, probe.offset)
+    const isNeeded = await turns.inSlices(search, requireOpen)
+    // The postings of a partition that was merged meanwhile have moved, and no longer tell.
+    if (isNeeded || partition.retired) throw cursor.damage()
+    cursor.skipFault()
   }
 }
 
-function isVisible(view: View, record: RecordView, location: Location): boolean {
-  if (record.type !== RecordType.Put) return false
-  const { contents } = view
-  const key = contents.key.loadFrom(record.block, record.keyStart, record.keySize)
-  const shard = contents.directory.shardFor(key)
-  return view.locate(shard, shard.find(key), location) && location.version === record.version
-}
-
-/** Damage stops a scan only if a live record is in it. */
-async function passDamage(contents: Contents, { partition, cursor }: PartitionRun): Promise<void> {
-  const { turns, requireOpen } = contents.context
-  const probe = new RecordCursor(partition, contents.identity.salt, cursor.offset, partition.size)
-  probe.skipFault()
-  await probe.nextAsync()
-  const isNeeded = await turns.inSlices(
-    hasLiveRecord(contents, partition, cursor.offset, probe.offset),
-    requireOpen,
-  )
-  // The postings of a partition that was merged meanwhile have moved, and no longer tell.
-  if (isNeeded || partition.retired) throw cursor.damage()
-  cursor.skipFault()
-}
-
 function* hasLiveRecord(
-  { directory }: Contents,
+  directory: KeyDirectory,
   { id }: Partition,
   start: number,
   end: number,

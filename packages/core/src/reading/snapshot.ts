@@ -1,38 +1,42 @@
 import { FirkinError, refuseOptions } from '@firkin/record'
-import type { Entry, KeyInput, KeyOutput, Range, RangeIterator, Snapshot } from '../api/types.js'
-import type { Contents } from '../engines/contents.js'
-import { RangeCursor } from '../order/range-cursor.js'
+import { keyRangeOf } from '../directory/order/key-range.js'
 import { lease } from '../runtime/lease.js'
-import { readEntry, readValue, versionOf } from './lookup.js'
-import { type RangeItem, RangeReader } from './range-reader.js'
-import { View } from './view.js'
+import type { Entry, KeyInput, KeyOutput, Range, RangeIterator, Snapshot } from '../types/api.js'
+import type { Lookup } from './lookup.js'
+import { type RangeItem, type RangeParts, RangeReader } from './range-reader.js'
+import type { View } from './view.js'
 
 /** A view in a caller's hands. */
 export class ViewSnapshot<V> implements Snapshot<V> {
   readonly version: number
   readonly #view: View
+  readonly #lookup: Lookup
+  readonly #ranges: RangeParts
   readonly #release: () => void
   #closed = false
 
-  constructor(contents: Contents) {
-    this.#view = new View(contents)
+  /** Takes the view over. */
+  constructor(view: View, lookup: Lookup, ranges: RangeParts) {
+    this.#view = view
+    this.#lookup = lookup
+    this.#ranges = ranges
     this.#release = lease(this, this.#view.release.bind(this.#view))
     this.version = this.#view.version
   }
 
   get(key: KeyInput, options?: unknown): V | undefined {
     refuseOptions(options, "a snapshot's get")
-    return readValue(this.#contents, key, this.#view) as V | undefined
+    return this.#lookup.value(key, this.#openView) as V | undefined
   }
 
   getEntry(key: KeyInput, options?: unknown): Entry<V> | undefined {
     refuseOptions(options, "a snapshot's getEntry")
-    return readEntry(this.#contents, key, this.#view) as Entry<V> | undefined
+    return this.#lookup.entry(key, this.#openView) as Entry<V> | undefined
   }
 
   has(key: KeyInput, options?: unknown): boolean {
     refuseOptions(options, "a snapshot's has")
-    return versionOf(this.#contents, key, this.#view) !== 0
+    return this.#lookup.versionOf(key, this.#openView) !== 0
   }
 
   entries(range?: Range): RangeIterator<[KeyOutput, V]> {
@@ -56,15 +60,15 @@ export class ViewSnapshot<V> implements Snapshot<V> {
     this.close()
   }
 
-  #read<T>(range: unknown, item: RangeItem): RangeIterator<T> {
-    const cursor = new RangeCursor(this.#contents.directory, range)
-    return new RangeReader(this.#view.retain(), cursor, item)
+  #read<T>(input: unknown, item: RangeItem): RangeIterator<T> {
+    const view = this.#openView
+    const range = keyRangeOf(input)
+    return new RangeReader(this.#ranges, view.retain(), range, item)
   }
 
-  get #contents(): Contents {
+  get #openView(): View {
     if (this.#closed) throw new FirkinError('FIRKIN_CLOSED', 'This snapshot is closed. Take another.')
-    const { contents } = this.#view
-    contents.context.requireOpen()
-    return contents
+    this.#ranges.lifetime.requireOpen()
+    return this.#view
   }
 }

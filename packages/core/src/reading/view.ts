@@ -1,26 +1,41 @@
+import type { FirkinError } from '@firkin/record'
 import { type Location, Standing, Superseded } from '../directory/location.js'
 import { NO_ENTRY } from '../directory/past-postings.js'
 import { NO_POSTING } from '../directory/postings.js'
+import { type Clearing, isCleared, type Perspective } from '../directory/present.js'
 import type { Shard } from '../directory/shard.js'
-import type { Contents } from '../engines/contents.js'
+import type { Holders } from '../runtime/holders.js'
 import type { Moment } from '../time/expiry.js'
-import type { Pin } from '../time/pins.js'
+import type { Pin, Pins } from '../time/pins.js'
 
 const older = new Superseded()
 
-/** The store frozen at one version and moment. Snapshots, iterators, scans and `clear` all read through one. */
-export class View implements Pin {
+/** The store at one instant. */
+export interface Instant {
+  version: number
+  moment: Moment
+  clearings: readonly Clearing[]
+}
+
+/** The store frozen at one instant. Snapshots, iterators and scans all read through one. */
+export class View implements Pin, Perspective {
   readonly version: number
   readonly moment: Moment
+  failure: FirkinError | undefined = undefined
+  private readonly clearings: readonly Clearing[]
   private users = 1
 
-  constructor(readonly contents: Contents) {
-    // A view must not show a write that may yet be undone.
-    contents.flush()
-    this.version = contents.timeline.version
-    this.moment = contents.expiry.freeze()
-    contents.pins.add(this)
-    contents.retain()
+  /** The key directory must have every write up to the instant. The view is one of `holders` until it is released. */
+  constructor(
+    { version, moment, clearings }: Instant,
+    private readonly pins: Pins,
+    private readonly holders: Holders,
+  ) {
+    this.version = version
+    this.moment = moment
+    this.clearings = clearings
+    pins.add(this)
+    holders.retain()
   }
 
   retain(): this {
@@ -30,14 +45,17 @@ export class View implements Pin {
 
   release(): void {
     if (--this.users > 0) return
-    const { contents } = this
-    contents.pins.remove(this)
-    contents.sweeper.unpinned()
-    contents.release()
+    this.pins.remove(this)
+    this.holders.release()
   }
 
-  /** Whether the posting's key was present. If so, `into` has the record that it had. */
+  /** A view that was taken while the disk was slow may show a write that then failed, and is of no use after that. */
+  requireSound(): void {
+    if (this.failure) throw this.failure
+  }
+
   locate(shard: Shard, posting: number, into: Location): boolean {
+    this.requireSound()
     if (posting === NO_POSTING) return false
     shard.postings.read(posting, into)
     if (into.version > this.version) {
@@ -48,6 +66,8 @@ export class View implements Pin {
       if (entry === NO_ENTRY || older.until <= this.version) return false
       into.assign(older)
     }
-    return into.standing !== Standing.Deleted && !this.moment.hasExpired(into.expiresAt, into.version)
+    if (into.standing === Standing.Deleted || this.moment.hasExpired(into.expiresAt, into.version))
+      return false
+    return this.clearings.length === 0 || !isCleared(this.clearings, shard, posting, into.version)
   }
 }

@@ -1,8 +1,17 @@
-import { type Digest, EntryDouble, EntryWord, entryWords, Key, UNLINKED } from '@firkin/record'
-import type { Write } from '../directory/key-directory.js'
+import {
+  type Digest,
+  EntryDouble,
+  EntryWord,
+  entryWords,
+  type HashSecret,
+  Key,
+  SHARD_COUNT,
+  UNLINKED,
+} from '@firkin/record'
+import type { KeyDirectory, Write } from '../directory/key-directory.js'
 import { Location, Standing } from '../directory/location.js'
 import type { Shard } from '../directory/shard.js'
-import type { Contents } from '../engines/contents.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Job } from '../runtime/turns.js'
 
 interface Run {
@@ -24,8 +33,11 @@ export class Backlog {
   private readonly key: Key
   private readonly write: Write = { location: new Location(), timestamp: 0, previous: UNLINKED }
 
-  constructor(private readonly contents: Contents) {
-    this.key = new Key(contents.identity.secret)
+  constructor(
+    private readonly partitions: PartitionSet,
+    secret: HashSecret,
+  ) {
+    this.key = new Key(secret)
   }
 
   get isEmpty(): boolean {
@@ -48,15 +60,20 @@ export class Backlog {
     this.runs = []
   }
 
-  /** Gives the shards their entries below a version, under which no digest that is still to come has any. */
-  *drain(shards: Shard[], below = Infinity): Job {
+  /**
+   * Gives the shards, by default all of the directory's, their entries below a version, under which no digest that is
+   * still to come has any.
+   */
+  *drain(directory: KeyDirectory, below = Infinity, shards?: Shard[]): Job {
     if (this.isEmpty) return
-    for (const shard of shards) if (this.replay(shard, below)) yield
+    for (let rank = 0; rank < (shards?.length ?? SHARD_COUNT); rank++) {
+      if (this.replay(directory, shards?.[rank] ?? directory.shardAt(rank), below)) yield
+    }
     this.runs = this.runs.filter((run) => run.lastVersion >= below)
   }
 
   /** Returns whether the shard had any entries. */
-  replay(shard: Shard, below = Infinity): boolean {
+  replay(directory: KeyDirectory, shard: Shard, below = Infinity): boolean {
     const { index } = shard
     for (let any = false; ; any = true) {
       let first: Run | undefined
@@ -69,14 +86,13 @@ export class Backlog {
         if (version < least) [first, least] = [run, version]
       }
       if (!first) return any
-      this.replayRun(shard, first, Math.max(runnerUp, least + 1))
+      this.replayRun(directory, shard, first, Math.max(runnerUp, least + 1))
     }
   }
 
-  private replayRun(shard: Shard, run: Run, below: number): void {
-    const { directory, partitions } = this.contents
+  private replayRun(directory: KeyDirectory, shard: Shard, run: Run, below: number): void {
     const { words, doubles } = run
-    const { key, write } = this
+    const { partitions, key, write } = this
     const { location } = write
     let at = run.next[shard.index]
     for (

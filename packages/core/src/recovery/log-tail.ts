@@ -20,16 +20,32 @@ import {
   type RecordSource,
   Step,
 } from '@firkin/record'
-import { decodeState } from '../checkpoint/manifest.js'
-import type { Contents } from '../engines/contents.js'
+import { decodeState, type Identity } from '../checkpoint/manifest.js'
 import { missingPartition } from '../partitions/open-files.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
 import { Partition } from '../partitions/partition.js'
+import type { Turns } from '../runtime/turns.js'
+import type { Expiry } from '../time/expiry.js'
+import type { State } from '../time/state.js'
+import type { Timeline } from '../time/timeline.js'
+import type { Backlog } from './backlog.js'
 import { DIGEST_STEP_BYTES } from './rebuild.js'
 
 /** A file that may continue the log. Without a header, it is torn, damaged, or not a partition at all. */
 interface Candidate {
   partition: Partition
   header: PartitionHeader | undefined
+}
+
+interface Parts {
+  partitions: PartitionSet
+  identity: Identity
+  timeline: Timeline
+  expiry: Expiry
+  state: State
+  turns: Turns
+  /** Some other thread or process may be writing. */
+  isReader: boolean
 }
 
 /** Follows the log from where the manifest leaves off, in whole batches, along the chain of partitions. */
@@ -42,14 +58,14 @@ export class LogTail {
   private fault: Digest['fault']
 
   constructor(
-    private readonly contents: Contents,
+    private readonly parts: Parts,
     synced: Position,
   ) {
     this.synced = synced
   }
 
   get end(): Position {
-    const { id, size } = this.contents.partitions.active
+    const { id, size } = this.parts.partitions.active
     return { partition: id, offset: size }
   }
 
@@ -60,7 +76,7 @@ export class LogTail {
 
   /** Looks among the directory's names for partitions newer than the active one. */
   discover(names: string[]): void {
-    const { partitions, identity } = this.contents
+    const { partitions, identity } = this.parts
     const ids = names
       .map((name) => partitionIdOf(name) ?? 0)
       .filter((id) => id > partitions.active.id && !partitions.has(id))
@@ -86,9 +102,28 @@ export class LogTail {
     }
   }
 
+  /** Reads the log to its end, and calls `replay` whenever more of it is in the backlog. Rejects at damage. */
+  async readInto(backlog: Backlog, replay: () => Promise<void> | void): Promise<void> {
+    const { partitions, turns, isReader } = this.parts
+    for (let damage: Error | undefined; ;) {
+      for (let digest = this.next(); digest; digest = this.next()) {
+        damage = undefined
+        backlog.add(digest)
+        const replaying = replay()
+        if (replaying) await replaying
+        if (turns.overdue) await turns.next()
+      }
+      if (damage) throw damage
+      damage = await this.findDamage()
+      if (!damage) return
+      // Beside a live writer, the break may have been a record that was still being written. So look once more.
+      if (isReader) this.discover(partitions.files.folder.list())
+    }
+  }
+
   /** Reads on, and takes in all but the keys. Returns `undefined` where the readable log ends. */
-  next(): Digest | undefined {
-    const { partitions, identity } = this.contents
+  private next(): Digest | undefined {
+    const { partitions, identity } = this.parts
     for (;;) {
       const { active } = partitions
       const digest = digestPartition(active, {
@@ -108,7 +143,7 @@ export class LogTail {
       })
       if (rank < 0) return undefined
       const [{ partition, header }] = this.candidates.splice(rank, 1)
-      partitions.rotate(emptySummary(partition.id, header!.capacity))
+      partitions.rotate(partitions.add(emptySummary(partition.id, header!.capacity)))
     }
   }
 
@@ -116,8 +151,8 @@ export class LogTail {
    * For when `next` has ended. What follows is a torn tail, unless it is known to have been synced: the manifest may
    * say so, or a sync mark further on. Then it is damage, which this returns.
    */
-  async findDamage(): Promise<FirkinError | undefined> {
-    const { partitions, identity } = this.contents
+  private async findDamage(): Promise<FirkinError | undefined> {
+    const { partitions, identity } = this.parts
     const { active } = partitions
     const { end } = this
     if (active.file.size() < active.size)
@@ -134,20 +169,19 @@ export class LogTail {
 
   /** The bytes past the end of the log, padding aside. */
   tornBytes(): number {
-    const { active } = this.contents.partitions
+    const { active } = this.parts.partitions
     let bytes = endOfContent(active, active.size, active.file.size()) - active.size
     for (const partition of this.unreachable) bytes += endOfContent(partition, 0, partition.file.size())
     return bytes
   }
 
   private absorb(digest: Digest): Digest {
-    const { contents } = this
-    const { timeline, partitions, expiry } = contents
+    const { timeline, partitions, expiry } = this.parts
     const { active } = partitions
     const { summary, state, synced } = digest
     // If the clock was turned back, the time that it had reached must not count against these writes.
     expiry.now()
-    if (state !== undefined) contents.adoptState(decodeState(state, active.path, active.size))
+    if (state !== undefined) this.parts.state.adopt(decodeState(state, active.path, active.size))
     if (synced && isAfter(synced, this.synced)) this.synced = synced
     for (const epoch of digest.epochs) timeline.enter(epoch)
     timeline.version = Math.max(timeline.version, summary.lastVersion)
@@ -159,14 +193,14 @@ export class LogTail {
   }
 
   private describeBreak(): FirkinError {
-    const { partitions, context } = this.contents
+    const { partitions } = this.parts
     const { active } = partitions
     const next = this.candidates.at(0)
     const predecessor = next?.header?.predecessor
     const endsCleanly = endOfContent(active, active.size, active.file.size()) === active.size
     if (endsCleanly && next && !predecessor) return damaged(next.partition.path, 0, 'bad header')
     const missingId = predecessor?.id ?? this.synced.partition
-    if (endsCleanly && missingId > active.id) return missingPartition(context.folder, missingId)
+    if (endsCleanly && missingId > active.id) return missingPartition(partitions.files.folder, missingId)
     return damaged(active.path, this.fault?.offset ?? active.size, this.fault?.reason ?? Fault.CutShort)
   }
 }

@@ -1,11 +1,12 @@
-/** Fills empty shards from the partitions alone. */
 import { availableParallelism } from 'node:os'
 import { damaged, type Digest, digestPartition, type DigestRequest, emptySummary } from '@firkin/record'
+import type { Identity } from '../checkpoint/manifest.js'
+import type { KeyDirectory } from '../directory/key-directory.js'
 import type { Shard } from '../directory/shard.js'
-import type { Contents } from '../engines/contents.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Partition } from '../partitions/partition.js'
-import type { Job } from '../runtime/turns.js'
-import { runOn } from '../runtime/workers.js'
+import type { Job, Turns } from '../runtime/turns.js'
+import { runOn, type Workers } from '../runtime/workers.js'
 import { Backlog } from './backlog.js'
 
 /** As much of a partition as the main thread digests at a time. */
@@ -14,77 +15,94 @@ export const DIGEST_STEP_BYTES = 256 * 1024
 const WORKER_STEP_BYTES = 64 * 1024 * 1024
 const MAX_THREADS = 4
 
-export function* rebuildHere(contents: Contents, shards: Shard[]): Job {
-  const backlog = new Backlog(contents)
-  const partitions = inVersionOrder(contents)
-  for (const [rank, partition] of partitions.entries()) {
-    for (let digest: Digest | undefined; !digest?.exhausted;) {
-      const request = requestFor(contents, partition, DIGEST_STEP_BYTES, digest)
-      digest = checked(partition, request, digestPartition(partition, request))
-      backlog.add(digest)
-      yield
-      yield* backlog.drain(shards, firstVersionAfter(digest, partitions.at(rank + 1)))
-    }
-  }
+interface Parts {
+  partitions: PartitionSet
+  identity: Identity
+  turns: Turns
+  workers: (threads: number) => Workers
+  /** Less than this is read sooner than a thread starts. */
+  workerRebuildBytes: number
 }
 
-/** Workers read, check and hash what comes next while the main thread fills the shards from what came last. */
-export async function rebuildOnWorkers(contents: Contents, shards: Shard[]): Promise<void> {
-  const { environment, folder, turns } = contents.context
-  const threads = Math.min(availableParallelism(), MAX_THREADS)
-  const workers = environment.workers(threads)
-  const backlog = new Backlog(contents)
-  const partitions = inVersionOrder(contents)
-  const running = new Map<Partition, Promise<Digest>>()
-  const start = (partition: Partition | undefined, after?: Digest): void => {
-    if (!partition) return
-    const request = requestFor(contents, partition, WORKER_STEP_BYTES, after)
-    const task = runOn(workers, { kind: 'digest', directory: folder.path, request })
-    const digest = task.then((result) => checked(partition, request, result))
-    running.set(partition, digest)
-    // A failure is met when its turn comes.
-    digest.catch(() => {})
+/** Fills empty shards from the partitions alone: those given, or else all of the directory's. */
+export class Rebuilder {
+  constructor(private readonly parts: Parts) {}
+
+  anywhere(directory: KeyDirectory): Promise<void> {
+    const { partitions, turns, workerRebuildBytes } = this.parts
+    return partitions.diskBytes < workerRebuildBytes
+      ? turns.inSlices(this.here(directory))
+      : this.onWorkers(directory)
   }
-  try {
-    for (const partition of partitions.slice(0, threads)) start(partition)
+
+  *here(directory: KeyDirectory, shards?: Shard[]): Job {
+    const backlog = new Backlog(this.parts.partitions, this.parts.identity.secret)
+    const partitions = this.inVersionOrder()
     for (const [rank, partition] of partitions.entries()) {
-      while (running.has(partition)) {
-        const digest = await running.get(partition)!
-        running.delete(partition)
-        if (digest.exhausted) start(partitions.at(rank + threads))
-        else start(partition, digest)
+      for (let digest: Digest | undefined; !digest?.exhausted;) {
+        const request = this.requestFor(partition, DIGEST_STEP_BYTES, digest)
+        digest = checked(partition, request, digestPartition(partition, request))
         backlog.add(digest)
-        await turns.inSlices(backlog.drain(shards, firstVersionAfter(digest, partitions.at(rank + 1))))
+        yield
+        yield* backlog.drain(directory, firstVersionAfter(digest, partitions.at(rank + 1)), shards)
       }
     }
-  } finally {
-    await Promise.allSettled(running.values())
-    await workers.close()
+  }
+
+  /** Workers read, check and hash what comes next while the main thread fills the shards from what came last. */
+  private async onWorkers(directory: KeyDirectory): Promise<void> {
+    const { identity, turns } = this.parts
+    const { folder } = this.parts.partitions.files
+    const threads = Math.min(availableParallelism(), MAX_THREADS)
+    const workers = this.parts.workers(threads)
+    const backlog = new Backlog(this.parts.partitions, identity.secret)
+    const partitions = this.inVersionOrder()
+    const running = new Map<Partition, Promise<Digest>>()
+    const start = (partition: Partition | undefined, after?: Digest): void => {
+      if (!partition) return
+      const request = this.requestFor(partition, WORKER_STEP_BYTES, after)
+      const task = runOn(workers, { kind: 'digest', directory: folder.path, request })
+      const digest = task.then((result) => checked(partition, request, result))
+      running.set(partition, digest)
+      // A failure is met when its turn comes.
+      digest.catch(() => {})
+    }
+    try {
+      for (const partition of partitions.slice(0, threads)) start(partition)
+      for (const [rank, partition] of partitions.entries()) {
+        while (running.has(partition)) {
+          const digest = await running.get(partition)!
+          running.delete(partition)
+          if (digest.exhausted) start(partitions.at(rank + threads))
+          else start(partition, digest)
+          backlog.add(digest)
+          await turns.inSlices(backlog.drain(directory, firstVersionAfter(digest, partitions.at(rank + 1))))
+        }
+      }
+    } finally {
+      await Promise.allSettled(running.values())
+      await workers.close()
+    }
+  }
+
+  /** Only merged partitions overlap, so in this order few digests are in memory at once. */
+  private inVersionOrder(): Partition[] {
+    return this.parts.partitions
+      .list()
+      .filter((partition) => partition.entries > 0)
+      .sort((a, b) => a.firstVersion - b.firstVersion)
+  }
+
+  private requestFor(partition: Partition, budgetBytes: number, after: Digest | undefined): DigestRequest {
+    const { salt, secret } = this.parts.identity
+    const from = after?.summary ?? emptySummary(partition.id, partition.capacity)
+    return { from, end: partition.size, budgetBytes, wholeBatches: false, salt, secret }
   }
 }
 
 /** No digest that is still to come has a lower version. */
 function firstVersionAfter({ exhausted, summary }: Digest, next: Partition | undefined): number {
   return Math.min(next?.firstVersion ?? Infinity, exhausted ? Infinity : summary.lastVersion + 1)
-}
-
-/** Only merged partitions overlap, so in this order few digests are in memory at once. */
-function inVersionOrder({ partitions }: Contents): Partition[] {
-  return partitions
-    .list()
-    .filter((partition) => partition.entries > 0)
-    .sort((a, b) => a.firstVersion - b.firstVersion)
-}
-
-function requestFor(
-  { identity }: Contents,
-  partition: Partition,
-  budgetBytes: number,
-  after: Digest | undefined,
-): DigestRequest {
-  const { salt, secret } = identity
-  const from = after?.summary ?? emptySummary(partition.id, partition.capacity)
-  return { from, end: partition.size, budgetBytes, wholeBatches: false, salt, secret }
 }
 
 function checked(partition: Partition, request: DigestRequest, digest: Digest): Digest {

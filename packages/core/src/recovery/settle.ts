@@ -1,21 +1,21 @@
 import { errnoOf, type File, partitionIdOf, partitionName } from '@firkin/record'
 import { generationOf } from '../checkpoint/index-file.js'
-import type { Recovered } from './recover.js'
-import { isOurs, nextNumber } from './store-files.js'
+import type { Manifest } from '../checkpoint/manifest.js'
+import { isOurs, nextNumber } from '../checkpoint/store-files.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
+import type { LogTail } from './log-tail.js'
 
 const REWRITE_BYTES = 1024 * 1024
 
 /** Makes the files match what was recovered, durably, before a writer adds to them. Safe to interrupt. */
-export async function settle(recovered: Recovered): Promise<void> {
-  const { contents, tail } = recovered
-  const { partitions, context } = contents
-  const { folder } = context
+export async function settle(partitions: PartitionSet, tail: LogTail, manifest: Manifest): Promise<void> {
+  const { folder } = partitions.files
   const names = folder.list()
   partitions.nextId = nextNumber(names, partitionIdOf, partitions.nextId)
 
   // The last writer may have died before its manifest's name was durable, and the one before needs the strays.
   await folder.sync()
-  const strays = names.filter((name) => isStray(recovered, name))
+  const strays = names.filter((name) => isStray(name, partitions, manifest))
   for (const { id } of tail.unreachable) partitions.files.close(id)
   // A cut-off log partition that stayed, or came back, could pass for the successor of the one that is about to
   // grow. Any other stray is only in the way, and the next open tries again.
@@ -27,7 +27,7 @@ export async function settle(recovered: Recovered): Promise<void> {
   }
   if (strays.length > 0) await folder.sync()
 
-  const { activeId, partitions: listed } = recovered.manifest
+  const { activeId, partitions: listed } = manifest
   const sealed = new Set(listed.map(({ id }) => id).filter((id) => id !== activeId))
   for (const partition of partitions.list()) {
     if (sealed.has(partition.id) || partition.id < tail.synced.partition) continue
@@ -44,11 +44,11 @@ export async function settle(recovered: Recovered): Promise<void> {
   }
 }
 
-function isStray({ contents, manifest }: Recovered, name: string): boolean {
+function isStray(name: string, partitions: PartitionSet, manifest: Manifest): boolean {
   const id = partitionIdOf(name)
-  if (id !== undefined && contents.partitions.has(id)) return false
+  if (id !== undefined && partitions.has(id)) return false
   if (manifest.index && generationOf(name) === manifest.index.generation) return false
-  return isOurs(contents.context.folder, name, manifest.storeId, manifest.index?.generation)
+  return isOurs(partitions.files.folder, name, manifest.storeId, manifest.index?.generation)
 }
 
 /** After a failed sync, Linux may keep pages that the disk never got and count them as clean. This dirties them. */

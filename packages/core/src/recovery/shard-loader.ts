@@ -1,111 +1,86 @@
-import { FirkinError, hasCode, SHARD_COUNT } from '@firkin/record'
+import { FirkinError, type HashSecret, hasCode, SHARD_COUNT } from '@firkin/record'
+import type { IndexDescriptor } from '../checkpoint/manifest.js'
 import type { SavedIndex } from '../checkpoint/saved-index.js'
-import type { ShardSource } from '../directory/key-directory.js'
+import type { KeyDirectory, ShardSource } from '../directory/key-directory.js'
 import { Census } from '../directory/places.js'
 import type { Shard } from '../directory/shard.js'
-import type { Contents } from '../engines/contents.js'
-import { storeClosed } from '../partitions/open-files.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
+import { type Lifetime, storeClosed } from '../runtime/lifetime.js'
 import { sum } from '../runtime/totals.js'
-import { finishNow, type Job } from '../runtime/turns.js'
+import { finishNow, type Job, type Turns } from '../runtime/turns.js'
 import { Backlog } from './backlog.js'
-import { rebuildHere } from './rebuild.js'
+import type { Rebuilder } from './rebuild.js'
 
 const ALL_SHARDS = Array.from({ length: SHARD_COUNT }, (_, index) => index)
 
 /** The index files turned out to be useless before the store was open, so recovery starts over without them. */
 export class UnusableIndex extends Error {}
 
+interface Parts {
+  partitions: PartitionSet
+  rebuilder: Rebuilder
+  turns: Turns
+  lifetime: Lifetime
+  secret: HashSecret
+}
+
 /**
  * Loads a shard from the index files when it is first used, and the rest in the background, so that opening a store
  * takes no longer for its size. A shard that proves damaged is rebuilt from the partitions.
  */
 export class ShardLoader implements ShardSource {
+  readonly descriptor: IndexDescriptor | undefined
   /** The log's tail, for the shards that are not loaded yet. */
   readonly backlog: Backlog
-  private index: SavedIndex | undefined
   private readonly damaged = new Set<number>()
   private work: Job | undefined
   private background: Promise<void> | undefined
   private failure: FirkinError | undefined
   private closing: Promise<void> | undefined
 
-  constructor(private readonly contents: Contents) {
-    this.backlog = new Backlog(contents)
+  /** Takes the index files over. Without any, it has nothing to load. */
+  constructor(
+    private readonly parts: Parts,
+    private index: SavedIndex | undefined,
+  ) {
+    this.descriptor = index?.descriptor
+    this.backlog = new Backlog(parts.partitions, parts.secret)
   }
 
-  get hasBacklog(): boolean {
-    return !this.backlog.isEmpty
+  get keys(): number {
+    return this.descriptor?.keys ?? 0
   }
 
-  get unloadedBytes(): number {
+  get isExhausted(): boolean {
+    return this.index === undefined
+  }
+
+  get altersCounts(): boolean {
+    return !this.isExhausted && (!this.backlog.isEmpty || this.damaged.size > 0)
+  }
+
+  unloadedBytes({ shards }: KeyDirectory): number {
     const { index } = this
-    return index ? sum(this.unloaded(), (shard) => index.bytesOf(shard)) : 0
+    return index ? sum(ALL_SHARDS, (shard) => (shards[shard] ? 0 : index.bytesOf(shard))) : 0
   }
 
-  /** Takes the files over. */
-  use(index: SavedIndex): void {
-    this.index = index
-    this.contents.directory.source = this
-    this.contents.directory.count = index.descriptor.keys
-  }
-
-  start(): void {
-    const { context } = this.contents
-    this.background = context.turns
+  start(directory: KeyDirectory): void {
+    const { turns, lifetime } = this.parts
+    this.background = turns
       .next()
-      .then(() => this.loadAll(context.requireOpen))
-      .catch((error: unknown) => void (hasCode(error, 'FIRKIN_CLOSED') || context.warn(error)))
+      .then(() => turns.inSlices(this.loadAll(directory), lifetime.requireOpen))
+      .catch((error: unknown) => void (hasCode(error, 'FIRKIN_CLOSED') || lifetime.warn(error)))
   }
 
-  load(index: number): Shard {
-    if (!this.tryToLoad(index)) finishNow(this.all())
-    return this.contents.directory.shardAt(index)
+  load(directory: KeyDirectory, index: number): void {
+    if (!this.tryToLoad(directory, index)) finishNow(this.loadAll(directory))
   }
 
-  settleCounts(): void {
-    if (this.hasBacklog || this.damaged.size > 0) finishNow(this.all())
-  }
-
-  loadAll(beforeSlice?: () => void): Promise<void> {
-    return this.contents.context.turns.inSlices(this.all(), beforeSlice)
-  }
-
-  async stop(): Promise<void> {
-    this.failure = storeClosed(this.contents.context.folder)
-    await Promise.all([this.index?.close(), this.closing, this.background])
-  }
-
-  private unloaded(): number[] {
-    return ALL_SHARDS.filter((index) => !this.contents.directory.shards[index])
-  }
-
-  private tryToLoad(index: number): boolean {
-    const { directory, context } = this.contents
-    if (this.failure || this.damaged.has(index)) return false
-    let shard: Shard
-    try {
-      shard = this.index!.load(directory.newShard(index))
-    } catch (cause) {
-      if (!this.background) throw new UnusableIndex()
-      if (this.damaged.size === 0) {
-        const { file, offset } = cause as FirkinError
-        const message = `${file} cannot be used, so its keys are being rebuilt from the partitions. No data is lost.`
-        context.warn(new FirkinError('FIRKIN_CORRUPT', message, { cause, file, offset: offset ?? 0 }))
-      }
-      this.damaged.add(index)
-      return false
-    }
-    this.backlog.replay(shard)
-    directory.install(shard)
-    return true
-  }
-
-  /** Any number of callers may run this at once, and they share the work. */
-  private *all(): Job {
+  *loadAll(directory: KeyDirectory): Job {
     while (this.index) {
       if (this.failure) throw this.failure
       try {
-        if (!(this.work ??= this.steps()).next().done) yield
+        if (!(this.work ??= this.steps(directory)).next().done) yield
       } catch (error) {
         this.work = undefined
         // Reading every partition again for each later call would not mend them.
@@ -115,31 +90,56 @@ export class ShardLoader implements ShardSource {
     }
   }
 
-  private *steps(): Job {
-    const { directory } = this.contents
+  async stop(): Promise<void> {
+    this.failure = storeClosed(this.parts.partitions.files.folder.path)
+    await Promise.all([this.index?.close(), this.closing, this.background])
+  }
+
+  private tryToLoad(directory: KeyDirectory, index: number): boolean {
+    if (this.failure || this.damaged.has(index)) return false
+    let shard: Shard
+    try {
+      shard = this.index!.load(directory.newShard(index))
+    } catch (cause) {
+      if (!this.background) throw new UnusableIndex()
+      if (this.damaged.size === 0) {
+        const { file, offset } = cause as FirkinError
+        const message = `${file} cannot be used, so its keys are being rebuilt from the partitions. No data is lost.`
+        this.parts.lifetime.warn(
+          new FirkinError('FIRKIN_CORRUPT', message, { cause, file, offset: offset ?? 0 }),
+        )
+      }
+      this.damaged.add(index)
+      return false
+    }
+    this.backlog.replay(directory, shard)
+    directory.install(shard)
+    return true
+  }
+
+  private *steps(directory: KeyDirectory): Job {
     for (const index of ALL_SHARDS) {
-      if (!directory.shards[index]) this.tryToLoad(index)
+      if (!directory.shards[index]) this.tryToLoad(directory, index)
       yield
     }
     if (this.damaged.size > 0) {
       const shards = [...this.damaged].map((index) => directory.newShard(index))
-      yield* rebuildHere(this.contents, shards)
+      yield* this.parts.rebuilder.here(directory, shards)
       for (const shard of shards) directory.install(shard)
-      this.recount()
+      this.recount(directory)
     }
     this.backlog.clear()
     this.closing = this.index?.close()
-    this.index = directory.source = undefined
+    this.index = undefined
   }
 
   /** The manifest's counts included the damaged shards, which have now been counted a second time. */
-  private recount(): void {
-    const { directory, partitions } = this.contents
+  private recount(directory: KeyDirectory): void {
     const census = new Census()
     for (const index of ALL_SHARDS) census.add(directory.shardAt(index))
     directory.count = census.keys
     directory.changed = true
-    for (const partition of partitions.list()) {
+    for (const partition of this.parts.partitions.list()) {
       partition.liveEntries = census.live.get(partition.id)?.entries ?? 0
       partition.liveBytes = census.live.get(partition.id)?.bytes ?? 0
     }

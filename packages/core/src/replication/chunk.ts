@@ -1,5 +1,6 @@
 import { Block, FirkinError, HEADER_BYTES, RecordView, unknownRecord } from '@firkin/record'
-import { decodeState, type StoredState } from '../checkpoint/manifest.js'
+import { decodeState } from '../checkpoint/manifest.js'
+import type { StoredState } from '../time/state.js'
 
 /** A point in one history. Two stores at the same point have had the same writes. */
 export interface Point {

@@ -1,8 +1,19 @@
-import type { Contents } from '../engines/contents.js'
+import type { StoreIdentity } from '@firkin/record'
+import type { PartitionSet } from '../partitions/partition-set.js'
 import { LogReader } from '../reading/log-reader.js'
 import { lease } from '../runtime/lease.js'
+import type { StoredState } from '../time/state.js'
+import type { Timeline } from '../time/timeline.js'
 import { ChunkBuilder, type Point } from './chunk.js'
 import { type Lineage, pointAt } from './lineage.js'
+
+interface Parts {
+  partitions: PartitionSet
+  identity: StoreIdentity
+  timeline: Timeline
+  state: StoredState
+  requireOpen: () => void
+}
 
 /** The whole store as of one version: its partitions' records in version order, dead ones included. */
 export class Export {
@@ -12,18 +23,16 @@ export class Export {
   readonly close: () => void
   private readonly reader: LogReader
   private readonly newChunk: () => ChunkBuilder
+  private readonly requireOpen: () => void
 
-  constructor(
-    private readonly contents: Contents,
-    version: number,
-  ) {
-    const { partitions, identity, timeline, state } = contents
+  constructor({ partitions, identity, timeline, state, requireOpen }: Parts, version: number) {
     const epochs = timeline.epochs.filter(({ base }) => base <= version)
-    this.close = lease(this, contents.hold())
+    this.close = lease(this, partitions.hold())
     this.point = pointAt(timeline, version)
     this.lineage = { version, origin: timeline.origin, epochs }
     this.reader = new LogReader(partitions.list(), identity.salt, 0, version)
     this.newChunk = () => new ChunkBuilder(identity.salt, state)
+    this.requireOpen = requireOpen
   }
 
   /** At least one chunk, each of about `chunkBytes` or one record. Can be read once. */
@@ -31,7 +40,7 @@ export class Export {
     const { reader } = this
     let chunk = this.newChunk()
     for (;;) {
-      this.contents.context.requireOpen()
+      this.requireOpen()
       const record = reader.poll()
       if (record) chunk.add(record)
       else if (!(await reader.refill())) break

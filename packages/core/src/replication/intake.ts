@@ -1,6 +1,7 @@
 /** How a store takes in another store's records. */
 import { type Folder, readEpoch, RecordType } from '@firkin/record'
 import type { WriterEngine } from '../engines/writer-engine.js'
+import { Role } from '../log/epochs.js'
 import type { Job } from '../runtime/turns.js'
 import { type Chunk, ParsedChunk } from './chunk.js'
 import { hasPassed, parted, versionBefore } from './lineage.js'
@@ -33,22 +34,15 @@ export async function takeIn(engine: WriterEngine, chunk: Chunk): Promise<void> 
   const { log, commits, context } = engine
   const slices = append(engine, chunk)
   for (let isDone = false; !isDone;) {
-    const { mustTakeOver } = log
-    context.requireOpen()
-    if (!log.isReplica && !mustTakeOver) throw parted(context.folder.path)
-    // Or the log would take these records for the store's first writes, and begin an epoch.
-    log.mustTakeOver = false
-    try {
-      isDone = slices.next().done === true
-    } finally {
-      log.mustTakeOver = mustTakeOver
-    }
+    context.lifetime.requireOpen()
+    if (log.epochs.role === Role.Original) throw parted(context.folder.path)
+    isDone = slices.next().done === true
     await commits.join(false)
   }
 }
 
-function* append({ log, writes, contents }: WriterEngine, { bytes, from }: Chunk): Job {
-  const { timeline, context } = contents
+function* append({ log, writes, contents, context }: WriterEngine, { bytes, from }: Chunk): Job {
+  const { timeline, state } = contents
   const chunk = new ParsedChunk(bytes)
   const shared = { ...from }
   let start: number | undefined
@@ -64,7 +58,7 @@ function* append({ log, writes, contents }: WriterEngine, { bytes, from }: Chunk
   if (!hasPassed(timeline, shared)) throw parted(context.folder.path)
   if (start === undefined) return
 
-  if (contents.setHistory(chunk.state.history)) log.restate()
+  state.setHistory(chunk.state.history)
   let sliceStart = start
   for (const record of chunk.records(start)) {
     if (record.continues) continue

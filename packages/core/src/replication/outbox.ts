@@ -1,7 +1,10 @@
+import type { Folder } from '@firkin/record'
 import type { Contents } from '../engines/contents.js'
 import type { WriterEngine } from '../engines/writer-engine.js'
+import { Role } from '../log/epochs.js'
 import { HeldLog } from '../partitions/held-log.js'
 import { type Bookmark, LogReader } from '../reading/log-reader.js'
+import type { Lifetime } from '../runtime/lifetime.js'
 import { versionGone } from '../time/timeline.js'
 import { type Chunk, ChunkBuilder, type Point } from './chunk.js'
 import { Export } from './export.js'
@@ -17,6 +20,8 @@ export type { Export }
  */
 export class Outbox {
   private readonly contents: Contents
+  private readonly lifetime: Lifetime
+  private readonly folder: Folder
   private position = 0
   private reader: LogReader | undefined
   private bookmark: Bookmark | undefined
@@ -24,12 +29,14 @@ export class Outbox {
 
   constructor(private readonly engine: WriterEngine) {
     this.contents = engine.contents
+    this.lifetime = engine.context.lifetime
+    this.folder = engine.context.folder
     this.held = new HeldLog(this.contents.partitions)
   }
 
   /** Aborts when the store is closed. */
   get closing(): AbortSignal {
-    return this.contents.context.closing
+    return this.lifetime.closing
   }
 
   /** The start of the store's history. */
@@ -45,7 +52,7 @@ export class Outbox {
 
   /** Whether this is a replica's directory that has had no write of its own, and so may still `apply`. */
   get isReplica(): boolean {
-    return this.engine.log.mustTakeOver && isMarkedReplica(this.contents.context.folder)
+    return this.engine.log.epochs.role === Role.Copy && isMarkedReplica(this.folder)
   }
 
   hasPassed(point: Point): boolean {
@@ -54,7 +61,7 @@ export class Outbox {
 
   /** The error for a stream that this store cannot join. */
   parted(): Error {
-    return parted(this.contents.context.folder.path)
+    return parted(this.folder.path)
   }
 
   /** Refuses a version that a crash, a failed write or a failover took back. */
@@ -69,24 +76,24 @@ export class Outbox {
 
   /** A backup or replica begins its own epoch now, rather than at its first write. Resolves to whether it did. */
   async takeOver(): Promise<boolean> {
-    const { context } = this.contents
-    const { mustTakeOver } = this.engine.log
-    context.requireOpen()
+    const mustTakeOver = this.engine.log.epochs.role === Role.Copy
+    this.lifetime.requireOpen()
     if (mustTakeOver) await this.logEpoch()
-    await unmarkReplica(context.folder)
+    await unmarkReplica(this.folder)
     return mustTakeOver
   }
 
   /** A failed write leaves the store at a version that is only logged with the next write. This logs it now. */
   async expedite(version: number): Promise<void> {
-    const { timeline, context } = this.contents
-    const isUnlogged = version > this.engine.log.writtenVersion && version === timeline.epochs.at(-1)?.base
-    if (isUnlogged && !context.closed) await this.logEpoch()
+    const { timeline } = this.contents
+    const isUnlogged =
+      version > this.engine.log.syncer.writtenVersion && version === timeline.epochs.at(-1)?.base
+    if (isUnlogged && !this.lifetime.closed) await this.logEpoch()
   }
 
   /** Emits a `'warning'` on the store. */
   warn(error: unknown): void {
-    this.contents.context.warn(error)
+    this.lifetime.warn(error)
   }
 
   /** Makes the next `read` start after a version that the store has passed. Not during a `read`. */
@@ -103,10 +110,15 @@ export class Outbox {
 
   /** A copy of the whole store, for the caller to close. A `seek` to its version finds the log that follows it. */
   async export(): Promise<Export> {
-    this.contents.context.requireOpen()
-    // A merge may already have dropped what a write superseded that has not yet resolved.
-    this.contents.flush()
-    const copy = new Export(this.contents, this.engine.log.writtenVersion)
+    const { partitions, identity, timeline, state } = this.contents
+    const { requireOpen } = this.lifetime
+    await this.engine.flush()?.ended
+    requireOpen()
+    // A merge may already have dropped what a write superseded that is written, and has not yet resolved.
+    const copy = new Export(
+      { partitions, identity, timeline, state: state.save(), requireOpen },
+      this.engine.log.syncer.writtenVersion,
+    )
     await this.engine.sync().catch((error: unknown) => {
       copy.close()
       throw error
@@ -116,14 +128,14 @@ export class Outbox {
 
   /** Waits for changes. A chunk is about `chunkBytes` at most, or else one batch. One call at a time. */
   async read(chunkBytes: number, signal: AbortSignal): Promise<Chunk> {
-    const { context, identity, timeline } = this.contents
+    const { identity, timeline, state } = this.contents
     while (this.engine.resolvedVersion <= this.position) {
       signal.throwIfAborted()
-      context.requireOpen()
-      await context.advanced.next(signal)
+      this.lifetime.requireOpen()
+      await this.engine.nextAdvance(signal)
     }
     const from = pointAt(timeline, this.position)
-    const chunk = new ChunkBuilder(identity.salt, this.contents.state)
+    const chunk = new ChunkBuilder(identity.salt, state.save())
     const reader = (this.reader ??= new LogReader(
       this.held.partitions,
       identity.salt,
@@ -146,7 +158,7 @@ export class Outbox {
     } catch (error) {
       const wasLetGo = reader.run?.partition.retired && !this.held.has(reader.run.partition)
       this.seek(from.version)
-      context.requireOpen()
+      this.lifetime.requireOpen()
       throw wasLetGo ? this.gone() : error
     }
     if (this.position === reader.until) {

@@ -1,14 +1,14 @@
 import { assert, Draft, invalidArgument, partitionName, PartitionWriter } from '@firkin/record'
-import { contextFor } from '../api/open.js'
-import { Store } from '../api/store.js'
-import type { Recovery } from '../api/types.js'
-import type { StoredState } from '../checkpoint/manifest.js'
+import { Store } from '../store/store.js'
+import type { Recovery } from '../types/api.js'
+import type { StoredState } from '../time/state.js'
 import type { Contents } from '../engines/contents.js'
-import type { Context } from '../engines/context.js'
+import { Context } from '../engines/context.js'
 import { type Engine, readOnly } from '../engines/engine.js'
 import { lockStore, underLock } from '../engines/access.js'
 import { WriterEngine } from '../engines/writer-engine.js'
-import { beginLog } from '../recovery/new-store.js'
+import { beginLog } from '../checkpoint/new-store.js'
+import type { Group } from '../log/group.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
 import type { Unlock } from '../runtime/lock.js'
 import { type Chunk, ParsedChunk, type Point } from './chunk.js'
@@ -38,7 +38,7 @@ export class Replica implements Engine {
     options?: unknown,
     environment: Environment = nodeEnvironment,
   ): Promise<Replica> {
-    const context = contextFor(environment, directory, options)
+    const context = new Context(environment, directory, options)
     const { readOnly, history } = context.settings
     if (readOnly || history !== undefined)
       throw invalidArgument('A replica takes neither "readOnly" nor "history".')
@@ -77,7 +77,7 @@ export class Replica implements Engine {
 
   /** Lets the directory catch up with its source even after it has been opened for writing, until its first write. */
   mark(): Promise<void> {
-    return this.context.track(markReplica(this.context.folder))
+    return this.context.lifetime.track(markReplica(this.context.folder))
   }
 
   /**
@@ -94,17 +94,27 @@ export class Replica implements Engine {
    * may run meanwhile.
    */
   async replace(chunks: AsyncIterable<Uint8Array>, lineage: Lineage): Promise<void> {
-    this.context.requireOpen()
+    this.context.lifetime.requireOpen()
     if (this.point.version > 0 && !hasPassed(lineage, this.point)) throw this.parted()
-    return this.context.track(this.download(chunks, lineage))
+    return this.context.lifetime.track(this.download(chunks, lineage))
   }
 
   writer(): never {
     throw readOnly(this.context, 'It is a replica: write to its source, or close it and open its directory.')
   }
 
+  nextAdvance(signal: AbortSignal): Promise<void> {
+    return this.engine.nextAdvance(signal)
+  }
+
+  flush(): Group | undefined {
+    return this.engine.flush()
+  }
+
+  finishClears(): void {}
+
   refresh(): Promise<void> {
-    return Promise.resolve()
+    return this.engine.refresh()
   }
 
   sync(): Promise<void> {
@@ -115,14 +125,15 @@ export class Replica implements Engine {
     const { context } = this
     context.beginClosing()
     try {
-      await context.finishClosing(() => this.engine.stop(context.closing.reason))
+      await context.finishClosing(() => this.engine.stop(context.lifetime.closing.reason))
     } finally {
       await this.unlock()
     }
   }
 
   private async download(chunks: AsyncIterable<Uint8Array>, { version, epochs }: Lineage): Promise<void> {
-    const { folder, settings, clock, requireOpen, warn } = this.context
+    const { folder, settings, clock } = this.context
+    const { requireOpen, warn } = this.context.lifetime
     const { identity, partitions } = this.contents
     const output = { ...identity, capacity: settings.partitionSize, createdAt: clock.now() }
     const writer = new PartitionWriter(folder, output, () => partitions.takeIds(1))
@@ -154,14 +165,14 @@ export class Replica implements Engine {
       closed: true,
       copy: true,
     }
-    await this.reopenAfter(() => beginLog(this.context, store, partitions.takeIds(1)))
+    await this.reopenAfter(() => beginLog({ ...output, folder }, store, partitions.takeIds(1)))
   }
 
   /** Whichever manifest `change` leaves in force, the replica goes on from it. */
   private async reopenAfter(change: () => Promise<unknown>): Promise<void> {
     const { context, engine: old } = this
-    const { partitions, loader } = old.contents
-    await loader.loadAll()
+    const { partitions } = old.contents
+    await old.contents.loadAll()
     await old.stop(new Error('The replica is being replaced.'))
     // Readers go on in the old contents, whose files the new engine removes.
     partitions.files.keepOpen(partitions.list().map(({ id }) => id))
@@ -169,7 +180,7 @@ export class Replica implements Engine {
       await change()
     } finally {
       this.engine = await WriterEngine.open(context, this.unlock, true)
-      old.contents.release()
+      old.contents.holders.release()
       context.advanced.fire()
     }
   }

@@ -12,6 +12,8 @@ export interface Clock {
   after(delayMs: number, callback: () => void, keepAlive?: boolean): Cancel
   /** Calls back once the event loop has had a turn. */
   nextTurn(callback: () => void): void
+  /** Asked from a microtask, calls back once none is left. Only a hint: fake timers may hold it back for good. */
+  afterMicrotasks(callback: () => void): void
 }
 
 /** A test's fake `Date` moves this clock's wall time, and so expires keys. Its fake timers change nothing. */
@@ -20,6 +22,7 @@ export const systemClock: Clock = {
   elapsed,
   after,
   nextTurn,
+  afterMicrotasks: (callback) => process.nextTick(callback),
 }
 
 /** A timer that is either set, for its earliest request, or not. */

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto'
 import { availableParallelism } from 'node:os'
 import { type FileSystem, nodeFileSystem } from '@firkin/record'
-import { type Clock, systemClock } from './clock.js'
+import { type Cancel, type Clock, systemClock } from './clock.js'
+import { atExit } from './exit.js'
 import { lockDirectory, type LockSite, type Unlock } from './lock.js'
 import { startThread } from './start-thread.js'
 import { ThreadPool } from './thread-pool.js'
@@ -18,6 +19,10 @@ export interface Thresholds {
    * every version that the lost writes can have had. It may never be lowered for a store that exists.
    */
   reservedVersions: number
+  /** A write that takes this long has waited for the disk. */
+  slowWriteMs: number
+  /** Past this, a caller who does not await its writes is made to wait for a slow disk. */
+  maxUnwrittenBytes: number
 }
 
 /** All that a store takes from the world outside. Tests put a simulated one under the whole engine. */
@@ -31,6 +36,8 @@ export interface Environment {
   lock(directory: string, site?: LockSite): Promise<Unlock>
   /** Runs up to `threads` tasks at once. Starts no thread until there is a task. */
   workers(threads: number): Workers
+  /** Calls back as the process or thread exits, while it still has its locks, unless the result has been called. */
+  atExit(callback: () => void): Cancel
 }
 
 /** One for all the stores that this thread opens. */
@@ -39,9 +46,16 @@ let pool: ThreadPool | undefined
 export const nodeEnvironment: Environment = {
   fs: nodeFileSystem,
   clock: systemClock,
-  thresholds: { eagerIndexBytes: 16 * 2 ** 20, workerRebuildBytes: 32 * 2 ** 20, reservedVersions: 2 ** 24 },
+  thresholds: {
+    eagerIndexBytes: 16 * 2 ** 20,
+    workerRebuildBytes: 32 * 2 ** 20,
+    reservedVersions: 2 ** 24,
+    slowWriteMs: 4,
+    maxUnwrittenBytes: 64 * 2 ** 20,
+  },
   randomBytes,
   lock: (directory, site) => lockDirectory(directory, process.platform, site),
   workers: (threads) =>
     new PooledWorkers((pool ??= new ThreadPool(startThread, systemClock, availableParallelism())), threads),
+  atExit,
 }

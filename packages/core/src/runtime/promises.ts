@@ -37,35 +37,6 @@ export class Queue {
   }
 }
 
-/** Wakes whoever is waiting for the next time that something happens. */
-export class Signal {
-  private readonly waiters = new Set<() => void>()
-  /** Hears of each new waiter. */
-  onWait: (() => void) | undefined
-
-  get isAwaited(): boolean {
-    return this.waiters.size > 0
-  }
-
-  /** Also resolves when `abort` does. */
-  next(abort?: AbortSignal): Promise<void> {
-    return new Promise((resolve) => {
-      const wake = (): void => {
-        this.waiters.delete(wake)
-        abort?.removeEventListener('abort', wake)
-        resolve()
-      }
-      this.waiters.add(wake)
-      abort?.addEventListener('abort', wake)
-      this.onWait?.()
-    })
-  }
-
-  fire(): void {
-    if (this.isAwaited) for (const wake of this.waiters) wake()
-  }
-}
-
 /** Runs `task` with a signal that aborts when any of `signals` does. */
 export async function withAnySignal<T>(
   signals: (AbortSignal | undefined)[],

@@ -17,6 +17,8 @@ export function finishNow<Result>(job: Job<Result>): Result {
 
 /** Shares the main thread with the rest of the program. */
 export class Turns {
+  /** Whether the code that is running follows on from `beginWake`, with only microtasks between. */
+  isInWake = false
   private startedAt = 0
   private coming: Promise<void> | undefined
 
@@ -42,6 +44,18 @@ export class Turns {
     return this.coming
   }
 
+  /** For a microtask that resolves promises. */
+  beginWake(): void {
+    if (this.isInWake) return
+    this.isInWake = true
+    this.clock.afterMicrotasks(this.endWake)
+  }
+
+  /** For a call that may wait for nothing else, so that a loop of such calls still lets the event loop turn. */
+  share(): Promise<void> | undefined {
+    return this.overdue ? this.next() : undefined
+  }
+
   /** Runs a job a slice at a time. `beforeSlice` may throw to abandon it. */
   async inSlices<Result>(job: Job<Result>, beforeSlice?: () => void): Promise<Result> {
     for (;;) {
@@ -54,4 +68,6 @@ export class Turns {
       await this.next()
     }
   }
+
+  private readonly endWake = (): void => void (this.isInWake = false)
 }

@@ -1,5 +1,6 @@
 import { NEVER } from '@firkin/record'
 import type { Clock } from '../runtime/clock.js'
+import { Signal } from '../runtime/signal.js'
 import type { Timeline } from './timeline.js'
 
 /** The writes up to `version` have seen the clock reach `time`. */
@@ -31,9 +32,10 @@ export class Moment {
  * deadlines still count from the time that it shows.
  */
 export class Expiry {
-  /** Hears of a new horizon, which should be logged. */
-  onTurnedBack = (): void => {}
-  private isStill = false
+  /** There is a new horizon, which should be logged. */
+  readonly turnedBack = new Signal()
+  /** While true, the clock is not read, so that no key expires in the middle of some synchronous work. */
+  isStill = false
   private readonly latest = new Moment(0, [])
 
   constructor(
@@ -50,21 +52,10 @@ export class Expiry {
       const reached = { time: latest.time, version: this.timeline.version }
       latest.time = time
       this.recall([reached])
-      this.onTurnedBack()
+      this.turnedBack.fire()
     }
     latest.time = time
     return latest
-  }
-
-  /** Runs synchronous work at one moment, so that no key expires in the middle of it. */
-  still<T>(work: () => T): T {
-    this.now()
-    this.isStill = true
-    try {
-      return work()
-    } finally {
-      this.isStill = false
-    }
   }
 
   /** A moment that stays as it is. */

@@ -1,9 +1,15 @@
-import type { HistoryOptions } from '../api/types.js'
-import type { Superseded } from '../directory/location.js'
+import type { HistoryOptions } from '../types/api.js'
 import type { Horizon } from './expiry.js'
 
 /** The history setting as it is stored: `false`, or limits of which none, one or both are set. */
 export type HistorySetting = false | HistoryOptions
+
+/** How a version of a key ended: with which write, when, and whether that write named it as the one before. */
+export interface Ending {
+  until: number
+  untilTime: number
+  linked: boolean
+}
 
 /** Which older versions of a key count as its history. */
 export class Retention {
@@ -36,7 +42,7 @@ export class Retention {
   }
 
   /** As `allows`, and only if `older` came right before `successor`: a history never has a gap. */
-  keeps(older: Superseded, successor: number, rank: number, now: number): boolean {
+  keeps(older: Ending, successor: number, rank: number, now: number): boolean {
     return older.linked && older.until === successor && this.allows(rank, older.untilTime, now)
   }
 

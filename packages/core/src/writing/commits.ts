@@ -1,8 +1,8 @@
-import type { FirkinError } from '@firkin/record'
-import type { Context } from '../engines/context.js'
+import type { Group } from '../log/group.js'
 import type { Log } from '../log/log.js'
 import { Deferred } from '../runtime/promises.js'
-import { keepShapeOf } from '../runtime/shapes.js'
+import type { Signal } from '../runtime/signal.js'
+import type { Turns } from '../runtime/turns.js'
 
 /** Past this, writers wait for the disk, rather than the kernel making the event loop wait in a write. */
 const MAX_UNSYNCED_BYTES = 512 * 1024 * 1024
@@ -11,50 +11,46 @@ const SYNCED_GROUPS_BEFORE_PADDING = 64
 
 const RESOLVED = Promise.resolve()
 
-/** The writes that one system call carries. They share their promises. */
-class Group {
-  written: Deferred<true> | undefined = undefined
-  durable: Deferred<true> | undefined = undefined
-
-  constructor(readonly versionBefore: number) {}
+interface Parts {
+  log: Log
+  turns: Turns
+  /** Fired when more writes have resolved. */
+  advanced: Signal
+  /** Asked before each acknowledgement. If it returns a promise, writers wait for that. */
+  brake: () => Promise<void> | undefined
+  syncsEveryWrite: boolean
 }
 
-keepShapeOf(new Group(0))
-keepShapeOf(new Deferred())
-
-/** Group commit: writes made together are written together, from a microtask, and acknowledged together. */
+/**
+ * Group commit: writes are written together, and acknowledged together. A server's come from separate callbacks, so a
+ * group gathers for a turn of the event loop. But whoever writes on hearing of its last write is in a loop, with nobody
+ * to wait for, so that group gathers only until the next microtask.
+ */
 export class Commits {
-  /** Asked before each acknowledgement. If it returns a promise, writers wait for that. */
-  brake: () => Promise<void> | undefined = () => undefined
-
-  /** Each group passes through these in turn. */
-  private filling: Group | undefined = undefined
-  private written: Group[] = []
-  private readonly syncing: Group[] = []
-
-  private scheduled = false
-  private waiting = false
+  /** Those with writers that are waiting to be told, oldest first. */
+  private readonly groups: Group[] = []
+  private syncing = 0
   private syncedGroups = 0
+  private resolved = 0
 
-  constructor(
-    private readonly context: Context,
-    private readonly log: Log,
-  ) {}
+  private isScheduled = false
+  private isWaiting = false
+  private holds = 0
 
+  constructor(private readonly parts: Parts) {}
+
+  /** No write after this version has resolved, and none up to it can be undone. */
   get resolvedVersion(): number {
-    return (
-      (this.syncing.at(0) ?? this.written.at(0) ?? this.filling)?.versionBefore ?? this.log.writtenVersion
-    )
+    const isIdle = this.groups.length === 0 && this.syncing === 0
+    return isIdle ? this.parts.log.syncer.writtenVersion : this.resolved
   }
 
   /** The promise for what was just appended. */
   join(sync: boolean | undefined): Promise<true> {
-    if (!this.scheduled) {
-      this.scheduled = true
-      void RESOLVED.then(this.commit)
-    }
-    const group = (this.filling ??= new Group(this.log.writtenVersion))
-    if (sync || this.context.settings.sync) return (group.durable ??= new Deferred()).promise
+    const { groups, parts } = this
+    const group = parts.log.appender.filling
+    if (groups.length === 0 || groups[groups.length - 1] !== group) this.enlist(group)
+    if (sync || parts.syncsEveryWrite) return (group.durable ??= new Deferred()).promise
     return (group.written ??= new Deferred()).promise
   }
 
@@ -66,70 +62,92 @@ export class Commits {
 
   /** For a call that wrote nothing. Its result may rest on pending writes, so it shares their fate. */
   settle<T>(result: T, sync: boolean | undefined): Promise<T> {
-    const awaitsDisk =
-      this.syncing.length > 0 || [this.filling, ...this.written].some((group) => group?.durable)
+    const awaitsDisk = this.syncing > 0 || this.groups.some((group) => group.durable && !group.failure)
     return this.resolveWith(result, sync || awaitsDisk)
   }
 
-  /** The operating system has all that was appended. */
-  noteWritten(): void {
-    if (this.filling) this.written.push(this.filling)
-    this.filling = undefined
+  /** Acknowledges nothing until the result is called, which must be once. */
+  hold(): () => void {
+    this.holds++
+    return () => {
+      this.holds--
+      this.proceed()
+    }
   }
 
-  noteFailed(error: FirkinError): void {
-    this.filling?.written?.reject(error)
-    this.filling?.durable?.reject(error)
-    this.filling = undefined
-  }
-
-  /** Writes and acknowledges all that is pending, without waiting for a turn. */
-  finish(): void {
-    this.log.flush()
-    this.noteWritten()
+  /** Writes and acknowledges all that is pending, whatever the brake says. */
+  async finish(): Promise<void> {
+    await this.parts.log.pipeline.flushed()?.ended
     this.acknowledge()
+  }
+
+  private enlist(group: Group): void {
+    const { turns } = this.parts
+    this.resolved = this.resolvedVersion
+    this.groups.push(group)
+    if (this.isScheduled) return
+    this.isScheduled = true
+    void (turns.isInWake ? RESOLVED : turns.next()).then(this.commit)
   }
 
   private readonly commit = (): void => {
-    this.scheduled = false
-    this.log.flush()
-    this.noteWritten()
-    if (this.waiting) return
-    const wait = this.reasonToWait()
-    if (!wait) return this.acknowledge()
-    this.waiting = true
-    void wait.then(this.resume, this.resume)
+    this.isScheduled = false
+    this.parts.log.pipeline.flush()
+    this.proceed()
   }
 
-  private readonly resume = (): void => {
-    this.waiting = false
-    this.acknowledge()
+  private readonly proceed = (): void => {
+    if (this.isWaiting || this.groups.length === 0) return
+    const [oldest] = this.groups
+    if (!oldest.hasEnded) return this.waitFor(oldest.ended, this.proceed)
+    const pause = this.reasonToWait(oldest)
+    if (pause) this.waitFor(pause, this.acknowledge)
+    else this.acknowledge()
   }
 
-  private reasonToWait(): Promise<void> | undefined {
-    const { turns } = this.context
-    if (this.log.syncer.unsyncedBytes > MAX_UNSYNCED_BYTES) return this.log.syncer.sync()
-    // Without a turn now and then, a loop of `await put()` would starve timers, sockets and merges.
-    return this.brake() ?? (this.written.at(-1)?.written && turns.overdue ? turns.next() : undefined)
-  }
-
-  private acknowledge(): void {
-    const groups = this.written
-    this.written = []
-    for (const group of groups) {
-      group.written?.resolve(true)
-      if (group.durable) this.syncFor(group, group.durable)
+  private waitFor(event: Promise<void>, next: () => void): void {
+    const resume = (): void => {
+      this.isWaiting = false
+      next()
     }
-    this.context.advanced.fire()
+    this.isWaiting = true
+    event.then(resume, resume)
+  }
+
+  private reasonToWait({ written }: Group): Promise<void> | undefined {
+    const { log, turns, brake } = this.parts
+    const { unsyncedBytes } = log.syncer
+    if (unsyncedBytes > MAX_UNSYNCED_BYTES) return log.syncer.sync()
+    // Without a turn now and then, a loop of `await put()` would starve timers, sockets and merges.
+    return brake() ?? (written || unsyncedBytes === 0 ? turns.share() : undefined)
+  }
+
+  private readonly acknowledge = (): void => {
+    const { groups } = this
+    if (this.holds > 0) return
+    while (groups.length > 0 && groups[0].hasEnded) {
+      const group = groups.shift()!
+      if (group.failure) continue
+      if (group.durable) this.syncFor(group, group.durable)
+      if (group.written) this.tell(group, group.written)
+    }
+    this.proceed()
   }
 
   private syncFor(group: Group, durable: Deferred<true>): void {
-    if (++this.syncedGroups > SYNCED_GROUPS_BEFORE_PADDING) this.log.pad()
-    this.syncing.push(group)
-    this.log.syncer.sync().then(() => {
-      this.syncing.splice(this.syncing.indexOf(group), 1)
-      durable.resolve(true)
-      this.context.advanced.fire()
+    const { log } = this.parts
+    if (++this.syncedGroups > SYNCED_GROUPS_BEFORE_PADDING) log.pad()
+    this.syncing++
+    log.syncer.sync().then(() => {
+      this.syncing--
+      this.tell(group, durable)
     }, durable.reject)
+  }
+
+  private tell(group: Group, writers: Deferred<true>): void {
+    this.resolved = Math.max(this.resolved, group.summary.lastVersion)
+    this.parts.turns.beginWake()
+    writers.resolve(true)
+    this.parts.advanced.fire()
   }
 }

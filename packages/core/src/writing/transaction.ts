@@ -1,56 +1,78 @@
-import { Buffer } from 'node:buffer'
-import { checkOptions, describe, invalidArgument, NEVER, refuseOptions, ValueType } from '@firkin/record'
-import type { DeleteOptions, Entry, KeyInput, PutOptions, Transaction } from '../api/types.js'
-import type { Contents } from '../engines/contents.js'
+import {
+  checkOptions,
+  describe,
+  invalidArgument,
+  type Key,
+  RecordType,
+  RecordView,
+  refuseOptions,
+} from '@firkin/record'
 import type { Log } from '../log/log.js'
-import { readEntry, readValue, versionOf } from '../reading/lookup.js'
+import type { Lifetime } from '../runtime/lifetime.js'
 import { keepShapeOf } from '../runtime/shapes.js'
-import { decodeEncoded, encodeValue } from '../values/value-codec.js'
-import { Batch, deadlineOf, ifVersion, Staged, ttl, WRITE_RULES } from './staged.js'
+import type { Expiry } from '../time/expiry.js'
+import type { Timeline } from '../time/timeline.js'
+import type { DeleteOptions, Entry, KeyInput, PutOptions, Transaction } from '../types/api.js'
+import type { Stats } from '../types/stats.js'
+import { entryOf } from '../values/entry.js'
+import { encodeValue } from '../values/value-codec.js'
+import type { Batch } from './batch.js'
+import { deadlineOf, ifVersion, ttl, WRITE_RULES } from './rules.js'
 import type { Writes } from './writes.js'
 
 const PUT_RULES = { ttl, ifVersion }
 const DELETE_RULES = { ifVersion }
 
-type Body = (tx: Transaction) => unknown
+/** The store as a transaction finds it. */
+interface Reads {
+  value(key: unknown): unknown
+  entry(key: unknown): Entry | undefined
+  versionOf(key: unknown): number
+}
+
+interface Parts {
+  reads: Reads
+  writes: Writes
+  log: Log
+  timeline: Timeline
+  expiry: Expiry
+  lifetime: Lifetime
+  operations: Stats['operations']
+}
 
 /** Runs transactions. One is a synchronous function, so nothing can come between its reads and its writes. */
 export class Transactions {
-  /** While true, the store refuses writes that go around the transaction. */
-  running = false
+  /** While there is one, the store refuses writes that go around it. */
+  running: Transaction | undefined = undefined
 
-  constructor(
-    private readonly contents: Contents,
-    private readonly log: Log,
-    private readonly writes: Writes,
-  ) {}
+  constructor(private readonly parts: Parts) {}
 
   run(body: unknown, options: unknown): Promise<unknown> {
+    const { writes, expiry, lifetime, operations } = this.parts
     const { sync } = checkOptions(options, WRITE_RULES)
     if (typeof body !== 'function')
       throw invalidArgument(`A transaction needs a function, not ${describe(body)}.`)
     // Only async functions and generators have a tag.
     if (Symbol.toStringTag in body) throw notSynchronous()
-    return this.contents.expiry.still(() => this.runAndCommit(body as Body, sync))
-  }
 
-  private runAndCommit(body: Body, sync: boolean | undefined): Promise<unknown> {
-    const work: Work = { batch: new Batch(this.contents.expiry.now().time), open: true }
+    const batch = writes.beginBatch()
     let result: unknown
-    this.running = true
+    this.running = new StagingTransaction(this, this.parts, batch)
+    expiry.isStill = true
     try {
-      result = body(new StagingTransaction(this.contents, this.log, work))
+      result = (body as (tx: Transaction) => unknown)(this.running)
     } finally {
-      this.running = work.open = false
+      this.running = undefined
+      expiry.isStill = false
     }
     if (typeof (result as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function') {
       // Its later calls on the transaction throw, and nobody is left to hear.
       Promise.resolve(result).catch(() => {})
       throw notSynchronous()
     }
-    this.contents.context.requireOpen()
-    this.contents.context.operations.transactions++
-    return this.writes.commit(work.batch, result, sync)
+    lifetime.requireOpen()
+    operations.transactions++
+    return writes.commit(batch, result, sync)
   }
 }
 
@@ -60,35 +82,32 @@ function notSynchronous(): Error {
   )
 }
 
-interface Work {
-  batch: Batch
-  open: boolean
-}
+const staged = new RecordView()
 
 class StagingTransaction implements Transaction {
-  readonly #contents: Contents
-  readonly #log: Log
-  readonly #work: Work
+  readonly #owner: Transactions
+  readonly #parts: Parts
+  readonly #batch: Batch
   /** Each key's latest place in the batch, by hash, as far as `#indexed`. Made when a read follows a write. */
   #places: Map<number, number[]> | undefined
   #indexed = 0
 
-  constructor(contents: Contents, log: Log, work: Work) {
-    this.#contents = contents
-    this.#log = log
-    this.#work = work
+  constructor(owner: Transactions, parts: Parts, batch: Batch) {
+    this.#owner = owner
+    this.#parts = parts
+    this.#batch = batch
   }
 
   get(key: KeyInput, options?: unknown): unknown {
     refuseOptions(options, "a transaction's get")
     const index = this.#indexOf(key)
-    return index < 0 ? readValue(this.#contents, key) : this.#entryAt(index)?.value
+    return index < 0 ? this.#parts.reads.value(key) : this.#entryAt(index)?.value
   }
 
   getEntry(key: KeyInput, options?: unknown): Entry | undefined {
     refuseOptions(options, "a transaction's getEntry")
     const index = this.#indexOf(key)
-    return index < 0 ? readEntry(this.#contents, key) : this.#entryAt(index)
+    return index < 0 ? this.#parts.reads.entry(key) : this.#entryAt(index)
   }
 
   has(key: KeyInput, options?: unknown): boolean {
@@ -98,69 +117,72 @@ class StagingTransaction implements Transaction {
 
   put(key: KeyInput, value: unknown, options?: PutOptions): boolean {
     const given = checkOptions<Omit<PutOptions, 'sync'>>(options, PUT_RULES)
-    const write = new Staged()
-    encodeValue(value, write, key)
+    const batch = this.#batch
+    this.#requireOpen()
+    encodeValue(value, batch.draft, key)
     if (given.ifVersion !== undefined && given.ifVersion !== this.#versionOf(key)) return false
-    // The caller may reuse its buffer before the transaction ends.
-    if (write.valueType === ValueType.Bytes) write.value = Buffer.from(write.value as Uint8Array)
-    write.expiresAt = deadlineOf(given.ttl, this.#work.batch.time)
-    return this.#stage(key, write)
+    batch.put(this.#prepare(key), deadlineOf(given.ttl, batch.time))
+    return true
   }
 
   delete(key: KeyInput, options?: DeleteOptions): boolean {
     const given = checkOptions<Omit<DeleteOptions, 'sync'>>(options, DELETE_RULES)
     const version = this.#versionOf(key)
-    return version !== 0 && (given.ifVersion ?? version) === version && this.#stage(key, new Staged())
+    if (version === 0 || (given.ifVersion ?? version) !== version) return false
+    this.#batch.delete(this.#prepare(key))
+    return true
   }
 
-  #stage(keyInput: KeyInput, write: Staged): true {
-    this.#requireOpen()
-    const { batch } = this.#work
-    const key = this.#contents.key.load(keyInput)
+  #prepare(keyInput: KeyInput): Key {
+    const { writes, log } = this.#parts
+    const key = writes.key.load(keyInput)
     // An epoch that is due begins now, so that the versions which `getEntry` foretells are the real ones.
-    if (batch.writes.length === 0) this.#log.reserve(0, 0)
-    batch.add(write, key)
-    return true
+    if (this.#batch.count === 0) log.reserve(0, 0)
+    return key
   }
 
   /** The key's latest place in the batch, or -1. */
   #indexOf(keyInput: KeyInput): number {
     this.#requireOpen()
-    const { batch } = this.#work
-    if (batch.writes.length === 0) return -1
+    const { count, hashes } = this.#batch
+    if (count === 0) return -1
     const places = (this.#places ??= new Map<number, number[]>())
-    const { key } = this.#contents
-    for (; this.#indexed < batch.writes.length; this.#indexed++) {
-      batch.loadKey(batch.writes[this.#indexed], key)
-      const others = places.get(key.hash)?.filter((index) => !batch.hasKey(batch.writes[index], key)) ?? []
+    const { key } = this.#parts.writes
+    const hasKey = (index: number): boolean => this.#recordAt(index).hasKey(key)
+    for (; this.#indexed < count; this.#indexed++) {
+      const { block, keyStart, keySize } = this.#recordAt(this.#indexed)
+      key.loadHashed(block, keyStart, keySize, hashes[this.#indexed])
+      const others = places.get(key.hash)?.filter((index) => !hasKey(index)) ?? []
       places.set(key.hash, [this.#indexed, ...others])
     }
-    key.load(keyInput)
-    return places.get(key.hash)?.find((index) => batch.hasKey(batch.writes[index], key)) ?? -1
+    return places.get(key.load(keyInput).hash)?.find(hasKey) ?? -1
   }
 
   #versionOf(key: KeyInput): number {
     const index = this.#indexOf(key)
-    if (index < 0) return versionOf(this.#contents, key)
-    return this.#work.batch.writes[index].value === undefined
-      ? 0
-      : this.#contents.timeline.version + index + 1
+    if (index < 0) return this.#parts.reads.versionOf(key)
+    return this.#recordAt(index).type === RecordType.Put ? this.#versionAt(index) : 0
   }
 
   #entryAt(index: number): Entry | undefined {
-    const { writes, time } = this.#work.batch
-    const { value, valueType, expiresAt } = writes[index]
-    if (value === undefined) return undefined
-    return {
-      value: decodeEncoded(value, valueType),
-      version: this.#contents.timeline.version + index + 1,
-      timestamp: time,
-      ...(expiresAt !== NEVER && { expiresAt }),
-    }
+    const record = this.#recordAt(index)
+    return record.type === RecordType.Put
+      ? { ...entryOf(record), version: this.#versionAt(index) }
+      : undefined
+  }
+
+  #versionAt(index: number): number {
+    return this.#parts.timeline.version + index + 1
+  }
+
+  #recordAt(index: number): RecordView {
+    staged.readHeader(this.#batch.block, this.#batch.starts[index])
+    return staged
   }
 
   #requireOpen(): void {
-    if (!this.#work.open) throw invalidArgument('This transaction is over. Use it only inside its function.')
+    if (this.#owner.running !== this)
+      throw invalidArgument('This transaction is over. Use it only inside its function.')
   }
 }
 

@@ -1,187 +1,204 @@
 import {
   checkOptions,
   Draft,
-  type Key,
+  type HashSecret,
+  Key,
   NEVER,
   RecordType,
-  type RecordView,
-  shardOf,
+  RecordView,
   UNLINKED,
 } from '@firkin/record'
+import type { KeyDirectory } from '../directory/key-directory.js'
 import { Location } from '../directory/location.js'
+import { PREFETCH_KEYS } from '../directory/pending-writes.js'
 import { NO_POSTING } from '../directory/postings.js'
-import type { Contents } from '../engines/contents.js'
+import type { Present } from '../directory/present.js'
 import type { Log } from '../log/log.js'
-import { locateCurrent } from '../reading/lookup.js'
+import type { Expiry } from '../time/expiry.js'
+import type { Retention } from '../time/retention.js'
+import type { Timeline } from '../time/timeline.js'
+import type { Stats } from '../types/stats.js'
 import { encodeValue } from '../values/value-codec.js'
+import { Batch } from './batch.js'
 import type { Commits } from './commits.js'
-import { type Indexer, PREFETCH_KEYS } from './indexer.js'
-import { Batch, deadlineOf, DELETE_RULES, PUT_RULES, type Staged, WRITE_RULES } from './staged.js'
+import { deadlineOf, DELETE_RULES, PUT_RULES, WRITE_RULES } from './rules.js'
+
+interface Parts {
+  log: Log
+  commits: Commits
+  directory: KeyDirectory
+  present: Present
+  timeline: Timeline
+  expiry: Expiry
+  retention: Retention
+  operations: Stats['operations']
+  secret: HashSecret
+}
 
 /**
- * The way of every write: encode it into the log's block, hand it to the indexer, and join a group.
+ * The way of every write: stage its record in the log's block, append it, and join a group.
  * A refusal is thrown before anything has changed. A plain put looks nothing up.
  */
 export class Writes {
+  /** For the key of the call in progress. */
+  readonly key: Key
   private readonly draft = new Draft()
+  private readonly record = new RecordView()
   private readonly current = new Location()
   private readonly hashes = new Int32Array(PREFETCH_KEYS)
 
-  constructor(
-    private readonly contents: Contents,
-    private readonly log: Log,
-    private readonly commits: Commits,
-    private readonly indexer: Indexer,
-  ) {}
+  constructor(private readonly parts: Parts) {
+    this.key = new Key(parts.secret)
+  }
 
   put(keyInput: unknown, value: unknown, options: unknown): Promise<boolean> {
     const { ttl, ifVersion, sync } = checkOptions(options, PUT_RULES)
-    const { contents } = this
+    const { commits, expiry } = this.parts
     encodeValue(value, this.draft, keyInput)
-    const key = contents.key.load(keyInput)
-    if (ifVersion !== undefined && ifVersion !== this.versionOf(key)) return this.commits.settle(false, sync)
+    const key = this.key.load(keyInput)
+    if (ifVersion !== undefined && ifVersion !== this.versionOf(key)) return commits.settle(false, sync)
 
-    const { time } = contents.expiry.now()
-    this.describe(RecordType.Put, key, time, deadlineOf(ttl, time))
-    return this.appendAlone(key, sync)
+    const { time } = expiry.now()
+    this.appendAlone(RecordType.Put, key, time, deadlineOf(ttl, time))
+    return commits.join(sync)
   }
 
   delete(keyInput: unknown, options: unknown): Promise<boolean> {
     const { ifVersion, sync } = checkOptions(options, DELETE_RULES)
-    const { contents } = this
-    const key = contents.key.load(keyInput)
+    const { commits, expiry } = this.parts
+    const key = this.key.load(keyInput)
     const version = this.versionOf(key)
-    if (version === 0 || (ifVersion ?? version) !== version) return this.commits.settle(false, sync)
+    if (version === 0 || (ifVersion ?? version) !== version) return commits.settle(false, sync)
 
     this.draft.clearValue()
-    this.describe(RecordType.Tombstone, key, contents.expiry.now().time, NEVER)
-    return this.appendAlone(key, sync)
+    this.appendAlone(RecordType.Tombstone, key, expiry.now().time, NEVER)
+    return commits.join(sync)
   }
 
   batch(operations: unknown, options: unknown): Promise<void> {
     const { sync } = checkOptions(options, WRITE_RULES)
-    const batch = Batch.of(operations, this.contents.expiry.now().time, this.contents.key)
-    this.contents.context.operations.batches++
+    const batch = this.beginBatch()
+    batch.addAll(operations, this.key)
+    this.parts.operations.batches++
     return this.commit(batch, undefined, sync)
+  }
+
+  beginBatch(): Batch {
+    const { expiry, retention } = this.parts
+    return Batch.begin(expiry.now().time, retention.enabled)
   }
 
   /** Resolves to `result`, and uses the batch up. A delete of a key that is absent by then writes nothing. */
   commit<T>(batch: Batch, result: T, sync: boolean | undefined): Promise<T> {
-    const { contents, log, commits } = this
-    const { writes } = batch
-    if (writes.length > 0) log.reserve(batch.bytes, writes.length)
-    const versionBefore = contents.timeline.version
-    const looksUp = batch.hasDeletes || contents.retention.enabled
-    try {
-      for (let index = 0; index < writes.length; index++) {
-        if (looksUp) this.prepareLookup(writes, index)
-        this.appendStaged(batch, writes[index], index + 1 < writes.length)
+    const { log, commits } = this.parts
+    let hasWritten = false
+    if (batch.count > 0) {
+      log.reserve(batch.bytes, batch.count)
+      try {
+        hasWritten = this.appendBatch(batch)
+      } catch (error) {
+        throw log.pipeline.abort(error)
       }
-    } catch (error) {
-      throw log.abort(error)
     }
     batch.release()
-    if (contents.timeline.version === versionBefore) return commits.settle(result, sync)
-    // The last writes were deletes of nothing.
-    if (this.draft.continues) log.appender.endBatch()
-    return commits.resolveWith(result, sync)
+    return hasWritten ? commits.resolveWith(result, sync) : commits.settle(result, sync)
   }
 
   /** Appends one batch of another store's, `bytes` long, with its own versions and times. */
   replicate(records: Iterable<RecordView>, bytes: number): void {
-    const { contents, log } = this
+    const { log, expiry } = this.parts
+    const { appender } = log
     // As for a write of its own, the store must notice a clock that was turned back before the version moves on.
-    contents.expiry.now()
-    log.reserve(bytes, 0)
+    expiry.now()
+    log.reserveReplicated(bytes)
     try {
-      for (const record of records) {
-        const key = contents.key.loadFrom(record.block, record.keyStart, record.keySize)
-        this.loadShardOf(key)
-        record.toDraft(this.draft)
-        this.append(key, record.version)
+      for (const { block, start, size, keyStart, keySize, type, version } of records) {
+        block.copyTo(appender.tail.block, appender.free, start, size)
+        this.append(type, version, size, this.key.loadFrom(block, keyStart, keySize).hash)
       }
     } catch (error) {
-      throw log.abort(error)
+      throw log.pipeline.abort(error)
     }
+  }
+
+  private appendAlone(type: RecordType, key: Key, time: number, expiresAt: number): void {
+    const { draft } = this
+    const { log, directory, timeline, retention } = this.parts
+    // A shard that is still on disk may fail to load, and that should refuse this write alone.
+    if (!directory.isLoaded) directory.shardFor(key)
+    draft.describe(type, key, expiresAt)
+    draft.timestamp = time
+    draft.previous = retention.enabled ? this.lastVersionOf(key) : UNLINKED
+    const { size } = draft
+    log.reserve(size, 1)
+    try {
+      draft.version = timeline.version + 1
+      draft.stage(log.appender.tail.block, log.appender.free)
+      this.append(type, draft.version, size, key.hash)
+    } catch (error) {
+      throw log.pipeline.abort(error)
+    }
+    draft.clearValue()
+  }
+
+  /** Copies all the records into the log's block at once, and completes them there. Returns whether any was needed. */
+  private appendBatch(batch: Batch): boolean {
+    const { record } = this
+    const { log, timeline, retention } = this.parts
+    const { appender } = log
+    const { block } = appender.tail
+    const first = appender.free
+    const looksUp = batch.hasBlindDeletes || retention.enabled
+    let last = -1
+    batch.block.copyTo(block, first, 0, batch.bytes)
+    for (let index = 0; index < batch.count; index++) {
+      record.readHeader(block, first + batch.starts[index])
+      if (looksUp && !this.lookUp(batch, index)) continue
+      record.version = timeline.version + 1
+      last = appender.free
+      if (last < record.start) block.bytes.copyWithin(last, record.start, record.start + record.size)
+      this.append(record.type, timeline.version + 1, record.size, batch.hashes[index])
+    }
+    if (last >= 0 && record.readHeader(block, last)) record.endBatch()
+    return last >= 0
+  }
+
+  /** Links `this.record` to its key's last version. Returns `false` if it deletes nothing. */
+  private lookUp({ hashes, count, hasBlindDeletes }: Batch, index: number): boolean {
+    const { record } = this
+    const { directory, retention } = this.parts
+    // Left to the lookup, a failure of this would undo the start of the batch and let the rest go on.
+    directory.pending.requireApplied()
+    if (index % PREFETCH_KEYS === 0) {
+      const ahead = Math.min(PREFETCH_KEYS, count - index)
+      for (let rank = 0; rank < ahead; rank++) this.hashes[rank] = hashes[index + rank]
+      directory.prefetchKeys(this.hashes, ahead)
+    }
+    const key = this.key.loadHashed(record.block, record.keyStart, record.keySize, hashes[index])
+    if (retention.enabled) record.previous = this.lastVersionOf(key)
+    return record.type === RecordType.Put || !hasBlindDeletes || this.versionOf(key) !== 0
+  }
+
+  private append(type: RecordType, version: number, size: number, hash: number): void {
+    const { log, operations } = this.parts
+    log.append(type, version, size, hash)
+    if (type === RecordType.Put) operations.puts++
+    else operations.deletes++
   }
 
   /** 0 for a key that is absent. */
   private versionOf(key: Key): number {
-    const shard = this.contents.directory.shardFor(key)
-    return locateCurrent(this.contents, shard, shard.find(key), this.current) ? this.current.version : 0
+    const { directory, present } = this.parts
+    const shard = directory.shardFor(key)
+    return present.locate(shard, shard.find(key), this.current) ? this.current.version : 0
   }
 
   /** Of the key's newest record, even a deleted or expired one. 0 if there is none. */
   private lastVersionOf(key: Key): number {
-    const shard = this.contents.directory.shardFor(key)
+    const shard = this.parts.directory.shardFor(key)
     const posting = shard.find(key)
     if (posting === NO_POSTING || shard.postings.isLoneTombstone(posting)) return 0
     shard.postings.read(posting, this.current)
     return this.current.version
-  }
-
-  /** A shard that is still on disk may fail to load, and that must refuse the write. */
-  private loadShardOf(key: Key): void {
-    const { directory } = this.contents
-    if (directory.source) directory.shardAt(shardOf(key.hash))
-  }
-
-  private prepareLookup(writes: Staged[], index: number): void {
-    // Left to the lookup, a failure of this would undo the start of the batch and let the rest go on.
-    this.indexer.catchUp()
-    if (index % PREFETCH_KEYS !== 0) return
-    const count = Math.min(PREFETCH_KEYS, writes.length - index)
-    for (let ahead = 0; ahead < count; ahead++) this.hashes[ahead] = writes[index + ahead].hash
-    this.contents.directory.prefetchKeys(this.hashes, count)
-  }
-
-  private describe(type: RecordType, key: Key, time: number, expiresAt: number): void {
-    const { draft } = this
-    this.loadShardOf(key)
-    draft.type = type
-    draft.continues = false
-    draft.timestamp = time
-    draft.expiresAt = expiresAt
-    draft.key = key.block
-    draft.keyStart = 0
-    draft.keySize = key.size
-    draft.previous = this.contents.retention.enabled ? this.lastVersionOf(key) : UNLINKED
-  }
-
-  private appendStaged(batch: Batch, staged: Staged, continues: boolean): void {
-    const { contents, draft } = this
-    const key = batch.loadKey(staged, contents.key)
-    if (staged.value === undefined) {
-      if (this.versionOf(key) === 0) return
-      draft.clearValue()
-    } else {
-      draft.value = staged.value
-      draft.valueType = staged.valueType
-      draft.valueSize = staged.valueSize
-    }
-    const type = staged.value === undefined ? RecordType.Tombstone : RecordType.Put
-    this.describe(type, key, batch.time, staged.expiresAt)
-    draft.continues = continues
-    this.append(key, contents.timeline.version + 1)
-  }
-
-  private appendAlone(key: Key, sync: boolean | undefined): Promise<boolean> {
-    const { log } = this
-    log.reserve(this.draft.size, 1)
-    try {
-      this.append(key, this.contents.timeline.version + 1)
-    } catch (error) {
-      throw log.abort(error)
-    }
-    return this.commits.join(sync)
-  }
-
-  private append(key: Key, version: number): void {
-    const { contents, draft } = this
-    contents.timeline.version = draft.version = version
-    this.indexer.add(this.log.appender.append(draft), key.hash)
-    draft.clearValue()
-    if (draft.type === RecordType.Put) contents.context.operations.puts++
-    else contents.context.operations.deletes++
   }
 }

@@ -1,11 +1,6 @@
 import { assert } from '@firkin/record'
-import {
-  type KeyDirectory,
-  type PostingObserver,
-  postingOf,
-  shardIndexOf,
-} from '../directory/key-directory.js'
-import type { Postings } from '../directory/postings.js'
+import { postingOf, shardIndexOf, type ShardTable } from '../posting-id.js'
+import type { Postings } from '../postings.js'
 
 const LEAF_SHIFT = 9
 const LEAF_IDS = 1 << LEAF_SHIFT
@@ -20,7 +15,7 @@ const SLAB_LEAVES = 1 << SLAB_SHIFT
  * Every posting's id, in the order of the keys: a list of sorted leaves, which is a B-tree of height two. The
  * keys stay in the postings. A position is a leaf's rank times `LEAF_IDS`, plus an index in that leaf.
  */
-export class KeyOrder implements PostingObserver {
+export class KeyOrder {
   /** Positions are void once this has changed. */
   revision = 0
 
@@ -30,8 +25,10 @@ export class KeyOrder implements PostingObserver {
   private leaves: Int32Array = new Int32Array(16)
   private counts: Int32Array = new Int32Array(16)
   private leafCount = 0
+  /** Keys are often deleted in order, and then the next is in the same place. */
+  private lastRemoved = 0
 
-  constructor(private readonly directory: KeyDirectory) {}
+  constructor(private readonly directory: ShardTable) {}
 
   get allocatedBytes(): number {
     return this.slabs.length * SLAB_LEAVES * LEAF_IDS * 4 + this.leaves.byteLength + this.counts.byteLength
@@ -118,7 +115,8 @@ export class KeyOrder implements PostingObserver {
   }
 
   removed(id: number): void {
-    const position = this.seekId(id)
+    const position = this.isAt(id, this.lastRemoved) ? this.lastRemoved : this.seekId(id)
+    this.lastRemoved = position
     assert(position < this.end && this.idAt(position) === id, 'the key order has every posting')
     const rank = position >>> LEAF_SHIFT
     const { counts } = this
@@ -142,6 +140,11 @@ export class KeyOrder implements PostingObserver {
         if (shardIndexOf(id) === shardIndex) slab[at] = id - postingOf(id) + renumbered(postingOf(id))
       }
     }
+  }
+
+  private isAt(id: number, position: number): boolean {
+    const isValid = position < this.end && (position & (LEAF_IDS - 1)) < this.counts[position >>> LEAF_SHIFT]
+    return isValid && this.idAt(position) === id
   }
 
   private postingsOf(id: number): Postings {

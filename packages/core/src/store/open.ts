@@ -1,12 +1,10 @@
-import { checkedPath } from '@firkin/record'
+import { lockStore, underLock } from '../engines/access.js'
 import { Context } from '../engines/context.js'
 import { ReaderEngine } from '../engines/reader-engine.js'
-import { lockStore, underLock } from '../engines/access.js'
 import { WriterEngine } from '../engines/writer-engine.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
-import { settingsOf } from './options.js'
+import type { OpenOptions } from '../types/api.js'
 import { Store } from './store.js'
-import type { OpenOptions } from './types.js'
 
 /**
  * Opens the store in a directory, and by default creates it. After a clean close this takes milliseconds, whatever
@@ -22,12 +20,7 @@ export async function openIn<V>(
   directory: unknown,
   options?: unknown,
 ): Promise<Store<V>> {
-  const context = contextFor(environment, directory, options)
+  const context = new Context(environment, directory, options)
   if (context.settings.readOnly) return new Store(await ReaderEngine.open(context))
   return new Store(await underLock(lockStore(context), (unlock) => WriterEngine.open(context, unlock)))
-}
-
-/** @internal */
-export function contextFor(environment: Environment, directory: unknown, options?: unknown): Context {
-  return new Context(environment, checkedPath(directory, 'directory of a store'), settingsOf(options))
 }

@@ -12,7 +12,7 @@ import {
   PartitionKind,
   partitionName,
 } from '@firkin/record'
-import { generationOf, INDEX_MAGIC } from '../checkpoint/index-file.js'
+import { generationOf, INDEX_MAGIC } from './index-file.js'
 import {
   decodeManifest,
   headOf,
@@ -21,7 +21,7 @@ import {
   MANIFEST_MAGIC,
   NEXT_MANIFEST,
   readManifestBytes,
-} from '../checkpoint/manifest.js'
+} from './manifest.js'
 import { greatest } from '../runtime/totals.js'
 
 /** In a directory from the first moment of a backup to the last. */

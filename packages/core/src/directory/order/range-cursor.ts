@@ -1,26 +1,9 @@
-import { aBoolean, aNumber, Block, checkedKey, checkOptions, type Rule, type Rules } from '@firkin/record'
-import type { Range } from '../api/types.js'
-import { type KeyDirectory, postingOf, shardIndexOf } from '../directory/key-directory.js'
-import type { Shard } from '../directory/shard.js'
-import type { KeyBytes } from '../partitions/records.js'
+import { Block } from '@firkin/record'
+import type { KeyBytes } from '../../partitions/records.js'
+import { postingOf, shardIndexOf, type ShardTable } from '../posting-id.js'
+import type { Shard } from '../shard.js'
 import type { KeyOrder } from './key-order.js'
-
-export const aKey: Rule = {
-  expected: 'a key',
-  accepts: (value, name) => checkedKey(value, `The option "${name}"`) !== undefined,
-}
-
-const RANGE_RULES: Rules<Range> = {
-  prefix: aKey,
-  gt: aKey,
-  gte: aKey,
-  lt: aKey,
-  lte: aKey,
-  reverse: aBoolean,
-  limit: aNumber('an integer, 0 or more', (limit) => limit >= 0 && limit === Math.floor(limit)),
-}
-
-const ZERO = Buffer.of(0)
+import type { KeyRange } from './key-range.js'
 
 /** Walks the postings in a range of keys, whatever their standing, while keys come and go around it. */
 export class RangeCursor implements KeyBytes {
@@ -33,7 +16,6 @@ export class RangeCursor implements KeyBytes {
   size = -1
 
   private readonly reverse: boolean
-  /** Any range comes down to these: the first is inclusive, the second exclusive. */
   private readonly lower: Buffer | undefined
   private readonly upper: Buffer | undefined
   /** What is left of the range, as positions in the order at `revision`. */
@@ -42,14 +24,13 @@ export class RangeCursor implements KeyBytes {
   private revision = -1
 
   constructor(
-    private readonly directory: KeyDirectory,
-    range: unknown,
+    private readonly directory: ShardTable,
+    { lower, upper, reverse, limit }: KeyRange,
   ) {
-    const { prefix, gt, gte, lt, lte, reverse = false, limit = Infinity } = checkOptions(range, RANGE_RULES)
     this.limit = limit
     this.reverse = reverse
-    this.lower = tightest(1, bytesOf(prefix), bytesOf(gte), justAfter(bytesOf(gt)))
-    this.upper = tightest(-1, endOfPrefix(bytesOf(prefix)), bytesOf(lt), justAfter(bytesOf(lte)))
+    this.lower = lower
+    this.upper = upper
   }
 
   next(order: KeyOrder): boolean {
@@ -94,27 +75,4 @@ export class RangeCursor implements KeyBytes {
     else this.to = upper ? order.seek(upper, 0, upper.length) : order.end
     this.revision = order.revision
   }
-}
-
-export function bytesOf(key: string | Uint8Array | undefined): Buffer | undefined {
-  return key === undefined ? undefined : Buffer.from(key as Uint8Array)
-}
-
-function justAfter(key: Buffer | undefined): Buffer | undefined {
-  return key && Buffer.concat([key, ZERO])
-}
-
-/** The least key past all that have the prefix, if there is one. Changes `prefix`. */
-function endOfPrefix(prefix: Buffer | undefined): Buffer | undefined {
-  const last = prefix?.findLastIndex((byte) => byte !== 0xff) ?? -1
-  if (!prefix || last < 0) return undefined
-  prefix[last]++
-  return prefix.subarray(0, last + 1)
-}
-
-/** The greatest bound for `direction` 1, the least for -1. */
-function tightest(direction: number, ...bounds: (Buffer | undefined)[]): Buffer | undefined {
-  return bounds.reduce((best, bound) =>
-    bound && (!best || bound.compare(best) === direction) ? bound : best,
-  )
 }

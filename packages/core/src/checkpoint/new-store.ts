@@ -2,18 +2,29 @@
 import {
   emptySummary,
   encodePartitionHeader,
+  type Folder,
   newIdentity,
   NO_PREDECESSOR,
   PARTITION_HEADER_BYTES,
   PartitionKind,
   partitionName,
 } from '@firkin/record'
-import { type Manifest, newSecret, writeManifest } from '../checkpoint/manifest.js'
-import type { Context } from '../engines/context.js'
+import { type Manifest, newSecret, writeManifest } from './manifest.js'
+import type { Environment } from '../runtime/environment.js'
 import { randomId } from '../time/timeline.js'
 
-export async function createStore(context: Context): Promise<Manifest> {
-  await context.folder.remove(partitionName(1))
+/** Where a store's log begins, and with what kind of partition. */
+export interface LogSite {
+  folder: Folder
+  capacity: number
+  createdAt: number
+}
+
+export async function createStore(
+  site: LogSite,
+  random: Pick<Environment, 'randomBytes'>,
+): Promise<Manifest> {
+  await site.folder.remove(partitionName(1))
   const state = {
     origin: randomId(),
     history: false as const,
@@ -23,7 +34,7 @@ export async function createStore(context: Context): Promise<Manifest> {
   }
   const store = {
     ...newIdentity(),
-    secret: newSecret(context.environment),
+    secret: newSecret(random),
     partitions: [],
     version: 0,
     epochs: [],
@@ -31,24 +42,23 @@ export async function createStore(context: Context): Promise<Manifest> {
     closed: true,
     copy: false,
   }
-  return beginLog(context, store, 1)
+  return beginLog(site, store, 1)
 }
 
 export type SealedStore = Omit<Manifest, 'layout' | 'activeId' | 'nextId' | 'synced' | 'index'>
 
 /** Makes a store of sealed partitions, by giving it an empty log partition and a manifest without an index. */
 export async function beginLog(
-  { folder, clock, settings }: Context,
+  { folder, capacity, createdAt }: LogSite,
   store: SealedStore,
   id: number,
 ): Promise<Manifest> {
-  const capacity = settings.partitionSize
   const header = {
     ...store,
     kind: PartitionKind.Log,
     id,
     capacity,
-    createdAt: clock.now(),
+    createdAt,
     predecessor: NO_PREDECESSOR,
   }
   await folder.write(partitionName(id), encodePartitionHeader(header))

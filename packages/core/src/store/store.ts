@@ -1,20 +1,15 @@
 import { EventEmitter } from 'node:events'
 import { asFirkinError, type FirkinError, refuseOptions } from '@firkin/record'
-import { backup } from '../admin/backup.js'
+import { keyRangeOf } from '../directory/order/key-range.js'
 import type { Contents } from '../engines/contents.js'
-import { type Engine, statsOf } from '../engines/engine.js'
+import { backUp, type Engine, statsOf } from '../engines/engine.js'
 import type { WriterEngine } from '../engines/writer-engine.js'
-import { RangeCursor } from '../order/range-cursor.js'
 import { changes } from '../reading/changes.js'
-import { readMany } from '../reading/fetch.js'
-import { readAsOf, readHistory } from '../reading/history.js'
-import { readEntry, readValue, versionOf } from '../reading/lookup.js'
 import { type RangeItem, RangeReader } from '../reading/range-reader.js'
-import { scan } from '../reading/scan.js'
 import { ViewSnapshot } from '../reading/snapshot.js'
-import { View } from '../reading/view.js'
-import type { Stats } from './stats.js'
-import type * as api from './types.js'
+import type { Lifetime } from '../runtime/lifetime.js'
+import type * as api from '../types/api.js'
+import type { Stats } from '../types/stats.js'
 
 /** What a store emits. */
 export interface StoreEvents {
@@ -35,21 +30,24 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
   /** What `open` did. */
   readonly recovery: api.Recovery
   readonly #engine: Engine
+  readonly #lifetime: Lifetime
   #closed: Promise<void> | undefined
 
   /** @internal */
   constructor(engine: Engine) {
     super()
     this.#engine = engine
+    this.#lifetime = engine.context.lifetime
     this.recovery = engine.recovery
     engines.set(this, engine)
     // Listeners run apart from the work that they hear of, so they can use the store, and cannot break it.
-    engine.context.onMerge = (result) => queueMicrotask(() => this.#emitMerge(result))
-    engine.context.onWarning = (error) => queueMicrotask(() => this.#emitWarning(error))
+    engine.context.merged.listen((result) => void Promise.resolve(result).then(this.#emitMerge))
+    this.#lifetime.warnings.listen((error) => void Promise.resolve(error).then(this.#emitWarning))
   }
 
   /** How many keys there are. From memory; an expired key leaves it within about a second. */
   get size(): number {
+    this.#engine.finishClears()
     return this.#engine.contents.directory.size
   }
 
@@ -63,30 +61,31 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
    * misses. Throws `FIRKIN_VERSION_GONE` for a past that is not kept.
    */
   get(key: api.KeyInput, options?: api.GetOptions): V | undefined {
-    const contents = this.#contents
-    return (options === undefined ? readValue(contents, key) : readAsOf(contents, key, options)) as
-      V | undefined
+    if (options === undefined) return this.#contents.lookup.value(key) as V | undefined
+    return this.#cleared.history.asOf(key, options) as V | undefined
   }
 
   /** The value with its version, timestamp and deadline, or `undefined`. Costs as `get` does. */
   getEntry(key: api.KeyInput): api.Entry<V> | undefined
   getEntry(key: api.KeyInput, options?: unknown): api.Entry<V> | undefined {
     refuseOptions(options, 'getEntry')
-    return readEntry(this.#contents, key) as api.Entry<V> | undefined
+    return this.#contents.lookup.entry(key) as api.Entry<V> | undefined
   }
 
   /** The values as of the call, in the order of the keys. Disk reads happen off the event loop. */
   getMany(keys: readonly api.KeyInput[]): Promise<(V | undefined)[]>
-  async getMany(keys: readonly api.KeyInput[], options?: unknown): Promise<(V | undefined)[]> {
-    refuseOptions(options, 'getMany')
-    return this.#engine.context.track(readMany(this.#contents, keys)) as Promise<(V | undefined)[]>
+  getMany(keys: readonly api.KeyInput[], options?: unknown): Promise<(V | undefined)[]> {
+    return this.#attempt(() => {
+      refuseOptions(options, 'getMany')
+      return this.#lifetime.track(this.#contents.fetcher.getMany(keys)) as Promise<(V | undefined)[]>
+    })
   }
 
   /** Whether the key is present. From memory. */
   has(key: api.KeyInput): boolean
   has(key: api.KeyInput, options?: unknown): boolean {
     refuseOptions(options, 'has')
-    return versionOf(this.#contents, key) !== 0
+    return this.#contents.lookup.versionOf(key) !== 0
   }
 
   /** Stores a copy of the value. Resolves to `true`, or to `false` if `ifVersion` did not hold. Reads nothing. */
@@ -94,7 +93,7 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
     try {
       return this.#writer.writes.put(key, value, options)
     } catch (error) {
-      return Promise.reject(error as Error)
+      return this.#refuse(error)
     }
   }
 
@@ -103,13 +102,17 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
     try {
       return this.#writer.writes.delete(key, options)
     } catch (error) {
-      return Promise.reject(error as Error)
+      return this.#refuse(error)
     }
   }
 
   /** Applies all the operations or none, also across a crash. Up to 4,194,304 of them, and 1 GiB. */
-  async batch(operations: readonly api.BatchOperation<V>[], options?: api.WriteOptions): Promise<void> {
-    return this.#writer.writes.batch(operations, options)
+  batch(operations: readonly api.BatchOperation<V>[], options?: api.WriteOptions): Promise<void> {
+    try {
+      return this.#writer.writes.batch(operations, options)
+    } catch (error) {
+      return this.#refuse(error)
+    }
   }
 
   /**
@@ -120,7 +123,7 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
     try {
       return this.#writer.transactions.run(body, options) as Promise<T>
     } catch (error) {
-      return Promise.reject(error as Error)
+      return this.#refuse(error)
     }
   }
 
@@ -143,26 +146,29 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
   scan(): AsyncIterableIterator<[api.KeyOutput, V]>
   scan(options?: unknown): AsyncIterableIterator<[api.KeyOutput, V]> {
     refuseOptions(options, 'scan')
-    return scan(this.#contents) as AsyncIterableIterator<[api.KeyOutput, V]>
+    const contents = this.#contents
+    const written = this.#engine.flush()?.ended
+    return contents.scans.scan(contents.freeze(), written) as AsyncIterableIterator<[api.KeyOutput, V]>
   }
 
-  /** Deletes what the range holds at the call, a slice at a time, with a tombstone for each key. Not atomic. */
-  async clear(range?: api.Range): Promise<void> {
-    return this.#writer.clear(range)
+  /** Deletes what the range holds at the call. The tombstones are written in slices, so a crash may keep only some. */
+  clear(range?: api.Range): Promise<void> {
+    return this.#attempt(() => this.#writer.clear(range))
   }
 
   /** A frozen view. Free to take; until it is closed or collected, what later writes replace is kept for it. */
   snapshot(): api.Snapshot<V>
   snapshot(options?: unknown): api.Snapshot<V> {
     refuseOptions(options, 'snapshot')
-    return new ViewSnapshot(this.#contents)
+    const contents = this.#flushed
+    return new ViewSnapshot(contents.freeze(), contents.lookup, contents.ranges)
   }
 
   /** The key's kept versions, newest first, the current one included. Costs a `get` for each. */
   history(key: api.KeyInput): api.HistoryEntry<V>[]
   history(key: api.KeyInput, options?: unknown): api.HistoryEntry<V>[] {
     refuseOptions(options, 'history')
-    return readHistory(this.#contents, key) as api.HistoryEntry<V>[]
+    return this.#cleared.history.of(key) as api.HistoryEntry<V>[]
   }
 
   /**
@@ -170,36 +176,37 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
    * If one of them was a deletion or an expiry, or `since` was lost in a crash, it throws `FIRKIN_VERSION_GONE`.
    */
   changes(options?: api.ChangesOptions): AsyncIterableIterator<api.Change<V>> {
-    this.#engine.context.requireOpen()
-    return changes(this.#engine, options) as AsyncIterableIterator<api.Change<V>>
+    const { lifetime, turns, settings } = this.#engine.context
+    lifetime.requireOpen()
+    return changes(
+      { source: this.#engine, lifetime, turns, keyEncoding: settings.keyEncoding },
+      options,
+    ) as AsyncIterableIterator<api.Change<V>>
   }
 
   /** Seals the active partition and reclaims all dead space, on worker threads. Reads and writes go on. */
-  async merge(options?: api.TaskOptions): Promise<api.MergeResult> {
-    return this.#writer.merge(options)
+  merge(options?: api.TaskOptions): Promise<api.MergeResult> {
+    return this.#attempt(() => this.#writer.merge(options))
   }
 
   /** Copies the store as of the call into a new or empty directory, checked and synced. Writes go on. */
-  async backup(directory: string | URL, options?: api.TaskOptions): Promise<{ version: number }> {
-    return this.#engine.context.track(backup(this.#contents, directory, options))
+  backup(directory: string | URL, options?: api.TaskOptions): Promise<{ version: number }> {
+    return this.#attempt(() => backUp(this.#open, directory, options))
   }
 
   /** A read-only store catches up with the writer: by reading the new log, or after a merge, the new index. */
-  async refresh(): Promise<void> {
-    this.#engine.context.requireOpen()
-    return this.#engine.refresh()
+  refresh(): Promise<void> {
+    return this.#attempt(() => this.#open.refresh())
   }
 
   /** Sizes and counters. From memory, in time that grows only with the number of partitions. */
   stats(): Stats {
-    this.#engine.context.requireOpen()
-    return statsOf(this.#engine)
+    return statsOf(this.#open)
   }
 
   /** Resolves when every write so far is on the disk. */
-  async sync(): Promise<void> {
-    this.#engine.context.requireOpen()
-    return this.#engine.sync()
+  sync(): Promise<void> {
+    return this.#attempt(() => this.#open.sync())
   }
 
   /** Finishes pending writes, stops a merge or a backup, syncs, and saves the index. Twice is fine. */
@@ -212,23 +219,55 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
     return this.close()
   }
 
+  get #open(): Engine {
+    this.#lifetime.requireOpen()
+    return this.#engine
+  }
+
   get #contents(): Contents {
-    this.#engine.context.requireOpen()
-    return this.#engine.contents
+    return this.#open.contents
+  }
+
+  /** For a view, which should not show a write that may yet be undone, unless the disk is too slow to tell. */
+  get #flushed(): Contents {
+    const contents = this.#contents
+    this.#engine.flush()
+    return contents
+  }
+
+  /** For a read of the past, which goes by the records alone. */
+  get #cleared(): Contents {
+    const contents = this.#contents
+    this.#engine.finishClears()
+    return contents
   }
 
   get #writer(): WriterEngine {
-    this.#engine.context.requireOpen()
-    return this.#engine.writer()
+    return this.#open.writer()
   }
 
-  #range<T>(range: unknown, item: RangeItem): api.RangeIterator<T> {
-    const contents = this.#contents
-    const cursor = new RangeCursor(contents.directory, range)
-    return new RangeReader(new View(contents), cursor, item)
+  #range<T>(input: unknown, item: RangeItem): api.RangeIterator<T> {
+    const contents = this.#flushed
+    const range = keyRangeOf(input)
+    return new RangeReader(contents.ranges, contents.freeze(), range, item)
   }
 
-  #emitMerge(result: api.MergeResult): void {
+  /** A refusal waits for nothing, so a loop that tries again would otherwise keep the event loop from turning. */
+  readonly #refuse = async (error: unknown): Promise<never> => {
+    const turn = this.#engine.context.turns.share()
+    if (turn) await turn
+    throw error
+  }
+
+  #attempt<T>(call: () => Promise<T>): Promise<T> {
+    try {
+      return call().catch(this.#refuse)
+    } catch (error) {
+      return this.#refuse(error)
+    }
+  }
+
+  readonly #emitMerge = (result: api.MergeResult): void => {
     try {
       this.emit('merge', result)
     } catch (error) {
@@ -236,7 +275,7 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
     }
   }
 
-  #emitWarning(warning: FirkinError): void {
+  readonly #emitWarning = (warning: FirkinError): void => {
     try {
       if (!this.emit('warning', warning)) process.emitWarning(warning)
     } catch (error) {

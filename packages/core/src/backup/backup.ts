@@ -12,15 +12,34 @@ import {
   RecordCursor,
   Step,
 } from '@firkin/record'
-import { MANIFEST, type Manifest, NEXT_MANIFEST, writeManifest } from '../checkpoint/manifest.js'
-import type { Contents } from '../engines/contents.js'
-import { TASK_RULES } from '../merge/merger.js'
+import {
+  type Identity,
+  MANIFEST,
+  type Manifest,
+  NEXT_MANIFEST,
+  writeManifest,
+} from '../checkpoint/manifest.js'
+import { BACKUP_MARKER } from '../checkpoint/store-files.js'
+import type { Group } from '../log/group.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Partition } from '../partitions/partition.js'
-import { BACKUP_MARKER } from '../recovery/store-files.js'
-import { isLockFile } from '../runtime/lock.js'
+import { isLockFile, type Unlock } from '../runtime/lock.js'
 import { withAnySignal } from '../runtime/promises.js'
 import { sum } from '../runtime/totals.js'
-import { randomId } from '../time/timeline.js'
+import type { State } from '../time/state.js'
+import { randomId, type Timeline } from '../time/timeline.js'
+import { TASK_RULES } from '../types/settings.js'
+
+interface Parts {
+  partitions: PartitionSet
+  identity: Identity
+  timeline: Timeline
+  state: State
+  /** The last of the store's writes, if that is not in its file yet. */
+  unwritten: Group | undefined
+  lock: (directory: string) => Promise<Unlock>
+  closing: AbortSignal
+}
 
 const REPORT_BYTES = 4 * 1024 * 1024
 
@@ -29,22 +48,23 @@ const REPORT_BYTES = 4 * 1024 * 1024
  * store as of one version. Its index is rebuilt when it is first opened.
  */
 export async function backup(
-  contents: Contents,
+  parts: Parts,
   directory: unknown,
   options: unknown,
 ): Promise<{ version: number }> {
-  const { context, partitions } = contents
-  const target = new Folder(context.folder.fs, checkedPath(directory, 'directory of a backup'))
+  const { partitions, identity, unwritten, lock, closing } = parts
+  const target = new Folder(partitions.files.folder.fs, checkedPath(directory, 'directory of a backup'))
   const { signal, onProgress } = checkOptions(options, TASK_RULES)
-  contents.flush()
-  const manifest = manifestOf(contents)
-  const sources = partitions.list()
-  const release = contents.hold(sources)
+  const manifest = manifestOf(parts)
+  const sources = manifest.partitions.map(({ id }) => partitions.get(id))
+  const release = partitions.hold(sources)
   const totalBytes = sum(manifest.partitions, ({ size }) => size)
   let processedBytes = 0
   let reportedBytes = 0
   try {
-    await withAnySignal([signal, context.closing], async ({ signal }) => {
+    if (unwritten) await unwritten.ended
+    if (unwritten?.failure) throw unwritten.failure
+    await withAnySignal([signal, closing], async ({ signal }) => {
       const advance = (bytes: number, isLast: boolean): void => {
         processedBytes += bytes
         if (isLast || processedBytes - reportedBytes >= REPORT_BYTES) {
@@ -52,9 +72,9 @@ export async function backup(
         }
         signal.throwIfAborted()
       }
-      await withTarget(contents, target, async () => {
+      await withTarget(target, lock, async () => {
         for (const [rank, source] of sources.entries()) {
-          await copyPartition(contents, source, manifest.partitions[rank].size, target, advance)
+          await copyPartition(identity.salt, source, manifest.partitions[rank].size, target, advance)
         }
         await writeManifest(target, manifest)
       })
@@ -65,28 +85,28 @@ export async function backup(
   return { version: manifest.version }
 }
 
-function manifestOf({ identity, partitions, timeline, state }: Contents): Manifest {
-  const { active } = partitions
+function manifestOf({ identity, partitions, timeline, state }: Parts): Manifest {
+  const active = partitions.tails.at(0)?.appended ?? partitions.active
   return {
     ...identity,
     layout: randomId(),
-    partitions: partitions.list().map((partition) => partition.toStored()),
+    partitions: partitions.asAppended().map(({ partition, summary }) => partition.toStored(summary)),
     activeId: active.id,
     nextId: partitions.nextId,
     version: timeline.version,
     synced: { partition: active.id, offset: active.size },
     closed: true,
     copy: true,
-    state,
+    state: state.save(),
     epochs: [...timeline.epochs],
   }
 }
 
 /** Runs `fill` in a directory that is locked, empty, and marked as unfinished until `fill` has succeeded. */
-async function withTarget({ context }: Contents, target: Folder, fill: () => Promise<void>): Promise<void> {
+async function withTarget(target: Folder, lock: Parts['lock'], fill: () => Promise<void>): Promise<void> {
   leftoversIn(target)
   await target.create()
-  const unlock = await context.environment.lock(target.path)
+  const unlock = await lock(target.path)
   try {
     const leftovers = leftoversIn(target)
     if (!leftovers) await target.write(BACKUP_MARKER, Buffer.from('This Firkin backup is not complete.\n'))
@@ -120,7 +140,7 @@ function leftoversIn(target: Folder): string[] | undefined {
 
 /** Checks every record on the way, so that damage shows now and not at the restore. */
 async function copyPartition(
-  { identity }: Contents,
+  salt: number,
   source: Partition,
   size: number,
   target: Folder,
@@ -131,7 +151,7 @@ async function copyPartition(
   await target.fill(partitionName(source.id), async (file) => {
     await file.writeAsync(header, 0, header.length, 0)
     advance(header.length, size === header.length)
-    const cursor = new RecordCursor(source, identity.salt, header.length, size)
+    const cursor = new RecordCursor(source, salt, header.length, size)
     for (let copied = header.length; copied < size;) {
       if ((await cursor.nextAsync()) === Step.Fault) throw cursor.damage()
       const { block, start } = cursor.record

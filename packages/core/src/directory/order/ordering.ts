@@ -1,7 +1,7 @@
 import { SHARD_COUNT } from '@firkin/record'
-import { type KeyDirectory, postingId, shardIndexOf } from '../directory/key-directory.js'
-import { NO_POSTING } from '../directory/postings.js'
-import { finishNow, type Job } from '../runtime/turns.js'
+import { postingId, shardIndexOf, type ShardTable } from '../posting-id.js'
+import { NO_POSTING } from '../postings.js'
+import { finishNow, type Job } from '../../runtime/turns.js'
 import { doubled, KeyOrder } from './key-order.js'
 import { sortByKey } from './sort.js'
 
@@ -12,8 +12,11 @@ const REPLAY_STEP_CHANGES = 256
 export class Ordering {
   private order: KeyOrder | undefined
   private building: Job | undefined
+  /** While it is being built: how many shards are gathered, and pairs of an id of theirs and whether it was inserted. */
+  private gathered = 0
+  private changes: number[] = []
 
-  constructor(private readonly directory: KeyDirectory) {}
+  constructor(private readonly directory: ShardTable & { count: number }) {}
 
   get isBuilt(): boolean {
     return this.order !== undefined
@@ -36,24 +39,33 @@ export class Ordering {
     return this.order
   }
 
+  /** After this, one `inserted` allocates no array. */
+  makeRoom(): void {
+    this.order?.makeRoom()
+  }
+
+  inserted(id: number): void {
+    if (this.order) this.order.inserted(id)
+    else if (shardIndexOf(id) < this.gathered) this.changes.push(id, 1)
+  }
+
+  /** The posting must still have its key. */
+  removed(id: number): void {
+    if (this.order) this.order.removed(id)
+    else if (shardIndexOf(id) < this.gathered) this.changes.push(id, 0)
+  }
+
   renumber(shardIndex: number, renumbered: (posting: number) => number): void {
     this.order?.renumber(shardIndex, renumbered)
   }
 
   private *steps(): Job {
-    const { directory } = this
-    // Changes to the shards that are already gathered, as pairs of an id and whether it was inserted.
-    const changes: number[] = []
-    let gathered = 0
-    const note = (id: number, inserted: number): void => {
-      if (shardIndexOf(id) < gathered) changes.push(id, inserted)
-    }
-    directory.observer = { makeRoom() {}, inserted: (id) => note(id, 1), removed: (id) => note(id, 0) }
+    const { directory, changes } = this
     try {
       let ids: Int32Array = new Int32Array(directory.count + 1024)
       let count = 0
-      while (gathered < SHARD_COUNT) {
-        const shard = directory.shardAt(gathered)
+      while (this.gathered < SHARD_COUNT) {
+        const shard = directory.shardAt(this.gathered)
         const { postings } = shard
         // A posting that is removed from now on must keep its key until the sort and the replay are over.
         postings.reuseFreed = false
@@ -65,7 +77,7 @@ export class Ordering {
           if (count === ids.length) ids = doubled(ids)
           ids[count++] = postingId(shard, posting)
         }
-        gathered++
+        this.gathered++
         yield
       }
       ids = ids.subarray(0, count)
@@ -88,7 +100,8 @@ export class Ordering {
       }
       this.order = order
     } finally {
-      directory.observer = this.order
+      this.gathered = 0
+      this.changes = []
       this.building = undefined
       for (const shard of directory.shards) if (shard) shard.postings.reuseFreed = true
     }

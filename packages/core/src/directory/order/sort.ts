@@ -1,5 +1,5 @@
-import { type KeyDirectory, postingOf, shardIndexOf } from '../directory/key-directory.js'
-import type { Job } from '../runtime/turns.js'
+import { postingOf, shardIndexOf, type ShardTable } from '../posting-id.js'
+import type { Job } from '../../runtime/turns.js'
 
 /** A digit is this many bytes of a key, and how many it has left: 51 bits, which a double holds exactly. */
 const DIGIT_BYTES = 6
@@ -12,7 +12,7 @@ const DIGIT_EFFORT = 16
  * Sorts posting ids by their keys, which must differ and stay in place meanwhile. This is multikey quicksort:
  * it partitions on a cached digit, and goes back to the keys only among those whose digits are equal.
  */
-export function* sortByKey(directory: KeyDirectory, ids: Int32Array): Job {
+export function* sortByKey(directory: ShardTable, ids: Int32Array): Job {
   const sorter = new Sorter(directory, ids)
   while (sorter.work()) yield
 }
@@ -37,7 +37,7 @@ class Sorter {
   private effort = 0
 
   constructor(
-    private readonly directory: KeyDirectory,
+    private readonly directory: ShardTable,
     private readonly ids: Int32Array,
   ) {
     this.digits = new Float64Array(ids.length)

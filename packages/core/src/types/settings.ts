@@ -1,8 +1,10 @@
 import {
   aBoolean,
+  aFunction,
   anInteger,
   anObject,
   aNumber,
+  aSignal,
   checkOptions,
   either,
   invalidArgument,
@@ -10,7 +12,7 @@ import {
   type Rule,
   type Rules,
 } from '@firkin/record'
-import type { HistoryOptions, MergeSettings, MergeWindow, OpenOptions } from './types.js'
+import type { HistoryOptions, MergeSettings, MergeWindow, OpenOptions, TaskOptions } from './api.js'
 
 const KiB = 1024
 const MiB = 1024 * KiB
@@ -58,6 +60,8 @@ const OPEN_RULES: Rules<OpenOptions> = {
   readOnly: aBoolean,
   follow: aBoolean,
 }
+
+export const TASK_RULES: Rules<TaskOptions> = { signal: aSignal, onProgress: aFunction }
 
 export function settingsOf(options: unknown): Settings {
   const given = checkOptions(options, OPEN_RULES)

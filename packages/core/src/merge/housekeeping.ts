@@ -1,9 +1,13 @@
 import type { Checkpointer } from '../checkpoint/checkpointer.js'
+import type { KeyDirectory } from '../directory/key-directory.js'
 import type { Log } from '../log/log.js'
-import type { Merger } from '../merge/merger.js'
-import { isWithin, Prospects } from '../merge/policy.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
 import { Alarm, type Clock, sleep } from '../runtime/clock.js'
-import type { Contents } from './contents.js'
+import type { Signal } from '../runtime/signal.js'
+import type { Settings } from '../types/settings.js'
+import type { Stats } from '../types/stats.js'
+import type { Merger } from './merger.js'
+import { isWithin, type Prospects } from './policy.js'
 
 const MiB = 1024 * 1024
 const REVIEW_MS = 1000
@@ -43,87 +47,94 @@ class Chore {
   }
 }
 
+interface Parts {
+  prospects: () => Prospects
+  merger: Merger
+  checkpointer: Checkpointer
+  log: Log
+  partitions: PartitionSet
+  directory: KeyDirectory
+  swept: Signal
+  settings: Pick<Settings, 'partitionSize' | 'merge'>
+  clock: Clock
+  stats: Stats['merge']
+  warn: (error: unknown) => void
+}
+
 /** Decides when a writer checkpoints and merges by itself, and slows its writes while merges are behind. */
 export class Housekeeping {
   private readonly alarm: Alarm
   private readonly merging: Chore
   private readonly checkpointing: Chore
-  private reviewBytes = 0
-  private unreviewedBytes = 0
+  /** In the log's count of written bytes: where the next review is due, and up to where writers have been slowed. */
+  private reviewAtBytes = 0
+  private paidBytes = 0
   private lastWrite = { version: 0, seenAt: 0 }
-  private owedBytes = 0
   private stopped = false
   private roundEnded = new AbortController()
 
-  constructor(
-    private readonly contents: Contents,
-    private readonly log: Log,
-    private readonly checkpointer: Checkpointer,
-    private readonly merger: Merger,
-  ) {
-    const { context } = contents
+  constructor(private readonly parts: Parts) {
+    const { clock, swept, warn } = parts
     const onEnd = (error: unknown): void => {
-      if (error) context.warn(error)
+      if (error) warn(error)
       this.roundEnded.abort()
       this.roundEnded = new AbortController()
       this.review()
     }
-    this.alarm = new Alarm(context.clock, () => this.review())
-    this.merging = new Chore(context.clock, onEnd)
-    this.checkpointing = new Chore(context.clock, onEnd)
+    this.alarm = new Alarm(clock, () => this.review())
+    this.merging = new Chore(clock, onEnd)
+    this.checkpointing = new Chore(clock, onEnd)
+    swept.listen(() => this.reviewSoon())
   }
 
   /** For anything that may have made work due. */
-  readonly reviewSoon = (): void => this.alarm.within(0)
-
-  noteWritten(bytes: number): void {
-    this.checkpointer.tailBytes += bytes
-    this.unreviewedBytes += bytes
-    if (this.contents.context.merge.throttling) this.owedBytes += bytes
-    if (!this.alarm.isSet) this.alarm.within(REVIEW_MS)
+  reviewSoon(): void {
+    this.alarm.within(0)
   }
 
-  /** What writers must wait for, if anything. */
+  /** For after each write. Returns what writers must wait for, if anything. */
   brake(): Promise<void> | undefined {
-    const { merge, settings, clock } = this.contents.context
-    if (this.unreviewedBytes > this.reviewBytes) this.review()
-    if (!merge.throttling) return undefined
-    const delayMs =
-      (1000 * this.owedBytes) / Math.min(THROTTLED_BYTES_PER_SECOND, settings.merge.bytesPerSecond / 4)
+    const { log, stats, settings, clock } = this.parts
+    const { writtenBytes } = log.syncer
+    if (!this.alarm.isSet) this.alarm.within(REVIEW_MS)
+    if (writtenBytes > this.reviewAtBytes) this.review()
+    if (!stats.throttling) {
+      this.paidBytes = writtenBytes
+      return undefined
+    }
+    const bytesPerSecond = Math.min(THROTTLED_BYTES_PER_SECOND, settings.merge.bytesPerSecond / 4)
+    const delayMs = (1000 * (writtenBytes - this.paidBytes)) / bytesPerSecond
     if (delayMs < 2) return undefined
-    this.owedBytes = 0
+    this.paidBytes = writtenBytes
     return sleep(clock, delayMs, this.roundEnded.signal)
   }
 
   async stop(): Promise<void> {
     this.stopped = true
     this.alarm.stop()
-    this.contents.context.merge.throttling = false
+    this.parts.stats.throttling = false
     this.roundEnded.abort()
     await Promise.all([this.merging.running, this.checkpointing.running])
   }
 
   private review(): void {
-    const { context, directory, partitions } = this.contents
-    this.unreviewedBytes = 0
+    const { log, directory, partitions, settings, stats } = this.parts
     // A review looks at every partition, so a larger store has fewer.
-    this.reviewBytes = Math.max(
-      Math.min(4 * MiB, context.settings.partitionSize / 2),
-      partitions.diskBytes / 256,
-    )
-    context.merge.throttling = false
-    if (this.stopped || context.closed || this.log.syncer.failure) return
+    this.reviewAtBytes =
+      log.syncer.writtenBytes +
+      Math.max(Math.min(4 * MiB, settings.partitionSize / 2), partitions.diskBytes / 256)
+    if (!stats.throttling) this.paidBytes = log.syncer.writtenBytes
+    stats.throttling = false
+    if (this.stopped || log.syncer.failure) return
     // The partitions' counts are not to be trusted until every shard is in.
-    if (directory.source) return this.alarm.within(REVIEW_MS)
-    this.contents.flush()
-    if (context.settings.merge.auto) this.reviewMerge()
+    if (!directory.isLoaded) return this.alarm.within(REVIEW_MS)
+    if (settings.merge.auto) this.reviewMerge()
     this.reviewCheckpoint()
     for (const { waitMs } of [this.merging, this.checkpointing]) if (waitMs > 0) this.alarm.within(waitMs)
   }
 
   private reviewMerge(): void {
-    const { context, partitions } = this.contents
-    const { settings, clock } = context
+    const { merger, log, partitions, settings, clock, stats } = this.parts
     if (!isWithin(settings.merge.window, clock.now())) return this.alarm.within(CLOSED_WINDOW_REVIEW_MS)
 
     // Without writes to fill it, a partition of expired keys would stay active, and on the disk, for ever.
@@ -132,33 +143,32 @@ export class Housekeeping {
       expiredBytes >= Math.min(MIN_EXPIRED_BYTES, settings.partitionSize / 4) &&
       deadBytes >= settings.merge.deadRatio * size
     const sealFirst = hasExpired && this.isIdle()
-    const prospects = new Prospects(this.contents)
+    const prospects = this.parts.prospects()
     if (sealFirst || prospects.automatic().length > 0) {
       this.merging.start(async () => {
-        if (sealFirst) this.log.seal()
-        await this.merger.mergeAutomatically()
+        if (sealFirst) await log.seal()
+        await merger.mergeAutomatically()
       })
     }
-    context.merge.throttling = this.merging.running !== undefined && prospects.isBehind()
+    stats.throttling = this.merging.running !== undefined && prospects.isBehind()
   }
 
   private reviewCheckpoint(): void {
-    const { checkpointer } = this
-    const { partitions, context } = this.contents
+    const { checkpointer, settings, stats } = this.parts
     const { tailBytes, indexBytes } = checkpointer
     const isLong =
-      tailBytes >= Math.max(TAIL_FACTOR * indexBytes, Math.min(2 * context.settings.partitionSize, 128 * MiB))
+      tailBytes >= Math.max(TAIL_FACTOR * indexBytes, Math.min(2 * settings.partitionSize, 128 * MiB))
     const isWorthAPause = tailBytes >= Math.max(indexBytes, MiB) && this.isIdle()
-    const isOwed = (partitions.hasReplaced || checkpointer.isMissing) && !context.merge.running
+    const isOwed = checkpointer.isOwed && !stats.running
     if (isLong || isWorthAPause || isOwed) this.checkpointing.start(() => checkpointer.checkpoint())
   }
 
   /** Whether there has been no write for a while. If there has, it looks again later. */
   private isIdle(): boolean {
-    const { timeline, context } = this.contents
-    const now = context.clock.elapsed()
-    if (timeline.version !== this.lastWrite.version)
-      this.lastWrite = { version: timeline.version, seenAt: now }
+    const { log, clock } = this.parts
+    const version = log.syncer.writtenVersion
+    const now = clock.elapsed()
+    if (version !== this.lastWrite.version) this.lastWrite = { version, seenAt: now }
     if (now - this.lastWrite.seenAt >= REVIEW_MS / 2) return true
     this.alarm.within(REVIEW_MS)
     return false

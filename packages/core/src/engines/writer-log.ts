@@ -1,0 +1,62 @@
+import { type File, partitionName } from '@firkin/record'
+import { Appender } from '../log/appender.js'
+import { DiskSpeed } from '../log/disk-speed.js'
+import { Epochs, type Role } from '../log/epochs.js'
+import { LogFiles } from '../log/log-files.js'
+import { Log } from '../log/log.js'
+import { Pipeline } from '../log/pipeline.js'
+import { Syncer } from '../log/syncer.js'
+import type { Contents } from './contents.js'
+import type { Context } from './context.js'
+
+/** Builds the log that goes on from recovered contents, which must be durable so far. */
+export function openLog(context: Context, contents: Contents, role: Role): Log {
+  const { environment, folder, settings, clock, lifetime } = context
+  const { partitions, timeline, state, identity } = contents
+  const { reservedVersions, maxUnwrittenBytes, slowWriteMs } = environment.thresholds
+  const { active } = partitions
+  const { pending } = contents.directory
+  active.capacity = settings.partitionSize
+  const appender = new Appender(partitions.tails, identity.salt, active)
+
+  const file = folder.open(partitionName(active.id), 'write')
+  let directory: File | undefined
+  try {
+    directory = folder.openForSync()
+  } catch (error) {
+    file.close()
+    throw error
+  }
+  // The syncer has already warned of a failure.
+  const onDue = (): void => void lifetime.track(log.sync().catch(() => {}))
+  const syncer = new Syncer(
+    { clock, stats: context.sync, warn: lifetime.warn, intervalMs: settings.syncInterval, onDue },
+    { file, directory, end: { partition: active.id, offset: active.size }, version: timeline.version },
+  )
+  const files = new LogFiles(folder, syncer)
+  const epochs = new Epochs(role, timeline, syncer, (length) => environment.randomBytes(length))
+  const onUndone = (): void => {
+    // A log that has failed lets no checkpoint or merge through, so the disk never hears of a broken directory.
+    if (lifetime.broken) syncer.stop(lifetime.broken)
+    epochs.noteUndone()
+    state.revision++
+  }
+  const speed = new DiskSpeed(clock, slowWriteMs)
+  const pipeline = new Pipeline({ appender, files, syncer, speed, pending, partitions, onUndone })
+  const limits = { partitionSize: settings.partitionSize, reservedVersions, maxUnwrittenBytes }
+  const log: Log = new Log({
+    appender,
+    pipeline,
+    files,
+    syncer,
+    epochs,
+    pending,
+    partitions,
+    timeline,
+    state,
+    clock,
+    identity,
+    limits,
+  })
+  return log
+}

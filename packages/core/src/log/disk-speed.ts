@@ -1,0 +1,29 @@
+import type { Clock } from '../runtime/clock.js'
+
+/** A write into the page cache is at least this fast, unless it has to wait for the disk. */
+const LEAST_BYTES_PER_MS = 256 * 1024
+/** After a slow write, the disk must be quick for this many times as long before it is trusted again. */
+const PATIENCE = 20
+
+/** Tells from the last writes whether the next would hold the thread that makes it. */
+export class DiskSpeed {
+  isSlow = false
+  private trustedAt = 0
+  private startedAt = 0
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly slowWriteMs: number,
+  ) {}
+
+  noteStart(): void {
+    this.startedAt = this.clock.elapsed()
+  }
+
+  noteEnd(bytes: number): void {
+    const now = this.clock.elapsed()
+    const delayMs = now - this.startedAt - bytes / LEAST_BYTES_PER_MS
+    if (delayMs >= this.slowWriteMs) this.trustedAt = now + PATIENCE * delayMs
+    this.isSlow = delayMs >= this.slowWriteMs || now < this.trustedAt
+  }
+}

@@ -1,0 +1,189 @@
+import { asFirkinError, type FirkinError } from '@firkin/record'
+import type { PendingWrites } from '../directory/pending-writes.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
+import { sum } from '../runtime/totals.js'
+import { type Appender, BLOCK_BYTES } from './appender.js'
+import type { DiskSpeed } from './disk-speed.js'
+import type { Group } from './group.js'
+import type { LogFiles } from './log-files.js'
+import type { Syncer } from './syncer.js'
+
+interface Parts {
+  appender: Appender
+  files: LogFiles
+  syncer: Syncer
+  speed: DiskSpeed
+  pending: PendingWrites
+  partitions: PartitionSet
+  /** Hears that all unwritten records have been taken back. */
+  onUndone: () => void
+}
+
+/**
+ * Takes groups from the appender to the files, in order. A copy into the page cache is over sooner than a trip through
+ * the thread pool, so a write is made on this thread, unless it may have to wait: while a sync is running, or after a
+ * slow one. Then one is in flight at a time, and the next group fills behind it. A failure undoes all that is unwritten.
+ */
+export class Pipeline {
+  /** Set from a failure until its writers can have heard of it. Writes that are made meanwhile fail too. */
+  refusal: FirkinError | undefined = undefined
+  /** The last failure that undid records which a `flush` had left unwritten, so that others may have seen them. */
+  private lateFailure: FirkinError | undefined = undefined
+  private flight: Promise<void> | undefined = undefined
+  /** Undone in memory. The write in flight may still put some of them into the file. */
+  private doomed: Group[] | undefined = undefined
+
+  constructor(private readonly parts: Parts) {}
+
+  get queuedBytes(): number {
+    return sum(this.parts.appender.queue, ({ bytes }) => bytes)
+  }
+
+  get isBusy(): boolean {
+    return this.flight !== undefined || this.parts.speed.isSlow
+  }
+
+  /** Starts all that is appended on its way, and never waits for the disk. */
+  flush(): void {
+    const { appender, syncer, speed, pending } = this.parts
+    try {
+      pending.requireApplied()
+      if (this.flight) return
+      if (appender.isFilling) appender.close()
+      while (appender.queue.length > 0) {
+        const group = appender.queue[0]
+        const mayWait = syncer.isRunning || speed.isSlow || group.bytes > BLOCK_BYTES
+        if (mayWait && group.bytes > 0 && !syncer.failure) return this.launch(group)
+        this.writeHere(group)
+      }
+    } catch (error) {
+      this.abort(error)
+    }
+  }
+
+  /** Ends the filling group, so that the appender can move on. Throws if it is undone. */
+  closeGroup(): void {
+    const { appender } = this.parts
+    this.flush()
+    if (this.refusal) throw this.refusal
+    if (appender.isFilling) appender.close()
+  }
+
+  /**
+   * Writes everything on this thread, or throws. For rare cases in which the next record cannot go ahead without it.
+   * A write in flight is simply made again: whenever that one lands, it has the same bytes for the same place.
+   */
+  writeNow(): void {
+    const { appender, pending } = this.parts
+    try {
+      pending.requireApplied()
+      if (appender.isFilling) appender.close()
+      while (appender.queue.length > 0) this.writeHere(appender.queue[0])
+    } catch (error) {
+      this.abort(error)
+    }
+    if (this.refusal) throw this.refusal
+  }
+
+  /** The newest group that has not ended, once all are on their way. */
+  flushed(): Group | undefined {
+    const { appender } = this.parts
+    this.flush()
+    return appender.isFilling ? appender.filling : (appender.queue.at(-1) ?? this.doomed?.at(-1))
+  }
+
+  /**
+   * For work that flushes before each look at the key directory. Resolves once all that it saw is written, and rejects
+   * if any of it may have been undone.
+   */
+  async unlessUndone<T>(work: () => Promise<T>): Promise<T> {
+    const before = this.lateFailure
+    const result = await work()
+    await this.flushed()?.ended
+    if (this.lateFailure !== before) throw this.lateFailure!
+    return result
+  }
+
+  /** Resolves when nothing is in flight. */
+  async land(): Promise<void> {
+    while (this.flight) await this.flight
+  }
+
+  /** Undoes all that is unwritten, in memory and on disk. Returns the error that its writers get. */
+  abort(cause: unknown): FirkinError {
+    const { appender, pending, partitions, onUndone } = this.parts
+    const error = (this.refusal ??= asFirkinError(cause, 'A write'))
+    pending.abort(error)
+    partitions.dropUpcoming()
+    this.doomed = [...(this.doomed ?? []), ...appender.resume(partitions.active)]
+    onUndone()
+    if (this.flight) this.lateFailure = error
+    else this.bury(this.doomed, error)
+    return error
+  }
+
+  private bury(groups: Group[], error: FirkinError): void {
+    this.doomed = undefined
+    this.parts.files.cut(this.parts.partitions.active)
+    for (const group of groups) group.end(error)
+    void Promise.resolve().then(() => this.refusal === error && !this.doomed && (this.refusal = undefined))
+  }
+
+  private writeHere(group: Group): void {
+    const { files, syncer, speed } = this.parts
+    if (group.bytes > 0) {
+      if (syncer.failure) throw syncer.failure
+      if (group.beginsPartition && syncer.isCrowded) syncer.syncInline()
+      speed.noteStart()
+      files.write(group)
+      speed.noteEnd(group.bytes)
+    }
+    this.keep(group)
+  }
+
+  private launch(group: Group): void {
+    const { appender, files, syncer, speed } = this.parts
+    if (group.beginsPartition && syncer.isCrowded) return this.fly(syncer.sync(), () => {})
+    appender.lent = group.tail.block
+    speed.noteStart()
+    this.fly(files.writeAsync(group), () => {
+      speed.noteEnd(group.bytes)
+      this.keep(group)
+    })
+  }
+
+  /** Waits for work on behalf of the oldest group. Its outcome is moot if that has been written or undone meanwhile. */
+  private fly(work: Promise<void>, onSuccess: () => void): void {
+    const { appender, pending } = this.parts
+    const [group] = appender.queue
+    const land = (conclude: () => void): void => {
+      try {
+        pending.requireApplied()
+        if (appender.queue[0] === group) conclude()
+      } catch (error) {
+        this.abort(error)
+      }
+      this.flight = appender.lent = undefined
+      if (this.doomed) this.bury(this.doomed, this.refusal!)
+      this.flush()
+    }
+    this.flight = work.then(
+      () => land(onSuccess),
+      (error: unknown) => land(() => this.abort(error)),
+    )
+  }
+
+  private keep(group: Group): void {
+    const { appender, files, syncer, pending, partitions } = this.parts
+    const { tail, summary, bytes } = group
+    tail.partition.summary = summary
+    if (group.beginsPartition) {
+      files.seal(partitions.active)
+      partitions.rotate(tail.partition)
+    }
+    syncer.noteWritten(bytes, summary)
+    pending.confirm(summary.lastVersion)
+    group.end()
+    appender.shift()
+  }
+}

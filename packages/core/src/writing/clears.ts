@@ -1,0 +1,119 @@
+import type { KeyDirectory } from '../directory/key-directory.js'
+import { Location } from '../directory/location.js'
+import { endingBefore, type KeyRange, keyRangeOf } from '../directory/order/key-range.js'
+import { RangeCursor } from '../directory/order/range-cursor.js'
+import type { Clearing, Present } from '../directory/present.js'
+import type { Pipeline } from '../log/pipeline.js'
+import { finishNow, type Job, type Turns } from '../runtime/turns.js'
+import type { Timeline } from '../time/timeline.js'
+import type { Commits } from './commits.js'
+import type { Writes } from './writes.js'
+
+const KEYS_A_BATCH = 256
+/** So few are sorted sooner than the event loop turns. */
+const FEW_KEYS = 2048
+
+interface Parts {
+  writes: Writes
+  commits: Commits
+  pipeline: Pipeline
+  directory: KeyDirectory
+  present: Present
+  timeline: Timeline
+  turns: Turns
+}
+
+/** How the writes of one clear are faring. */
+interface Outcome {
+  last: Promise<void>
+  failure?: Error
+}
+
+/**
+ * Deletes ranges, each as of its call. The tombstones are written in slices, among later writes. Until all are, reads
+ * hide the keys that still lack one, and no write is acknowledged: one that has resolved comes after the whole clear.
+ */
+export class Clears {
+  private readonly jobs = new Map<Job, Promise<void>>()
+  private readonly location = new Location()
+
+  constructor(private readonly parts: Parts) {}
+
+  /** Resolves when those that are under way have written all that they will. */
+  get ended(): Promise<unknown> | undefined {
+    return this.jobs.size > 0 ? Promise.all(this.jobs.values()) : undefined
+  }
+
+  async clear(rangeInput: unknown): Promise<void> {
+    const range = this.withoutLimit(keyRangeOf(rangeInput))
+    const outcome: Outcome = { last: Promise.resolve() }
+    const job = this.steps({ range, version: this.parts.timeline.version }, outcome)
+    if (!job.next().done) {
+      this.jobs.set(job, this.inSlices(job))
+      await this.jobs.get(job)
+    }
+    if (outcome.failure) throw outcome.failure
+    await outcome.last
+  }
+
+  /** Holds the thread. For a call that cannot tell which keys are hidden. */
+  finishNow(): void {
+    for (const job of this.jobs.keys()) finishNow(job)
+  }
+
+  private async inSlices(job: Job): Promise<void> {
+    const { turns, pipeline } = this.parts
+    do {
+      await turns.share()
+      await pipeline.flushed()?.ended
+    } while (!job.next().done)
+    this.jobs.delete(job)
+  }
+
+  /** Which keys a limit spares must be settled at the call, so this walks to the first of them. */
+  private withoutLimit(range: KeyRange): KeyRange {
+    if (range.limit === Infinity) return range
+    const { directory, present } = this.parts
+    directory.catchUp()
+    const cursor = new RangeCursor(directory, range)
+    for (let left = range.limit; cursor.next(directory.ordering.now());) {
+      if (present.locate(cursor.shard, cursor.posting, this.location) && left-- === 0)
+        return endingBefore(range, cursor.block.copy(0, cursor.size))
+    }
+    return range
+  }
+
+  /** Never throws. */
+  private *steps(clearing: Clearing, outcome: Outcome): Job {
+    const { directory, present, commits } = this.parts
+    const cursor = new RangeCursor(directory, clearing.range)
+    const release = commits.hold()
+    present.clearings = [...present.clearings, clearing]
+    try {
+      directory.catchUp()
+      if (directory.count > FEW_KEYS) yield* directory.ordering.build()
+      while (!outcome.failure && this.deleteSome(cursor, clearing.version, outcome)) yield
+    } catch (error) {
+      outcome.failure = error as Error
+    }
+    present.clearings = present.clearings.filter((other) => other !== clearing)
+    release()
+  }
+
+  /** Returns whether there may be more. A key that has been written since `version` keeps its new value. */
+  private deleteSome(cursor: RangeCursor, version: number, outcome: Outcome): boolean {
+    const { writes, directory, present } = this.parts
+    const { location } = this
+    directory.catchUp()
+    const order = directory.ordering.now()
+    const batch = writes.beginBatch()
+    let visits = 0
+    for (; visits < KEYS_A_BATCH && cursor.next(order); visits++) {
+      if (present.locateInLog(cursor.shard, cursor.posting, location) && location.version <= version)
+        batch.delete(cursor.shard.postings.loadKey(cursor.posting, writes.key))
+    }
+    outcome.last = writes.commit(batch, undefined, false)
+    outcome.last.catch((error: Error) => (outcome.failure ??= error))
+    return visits === KEYS_A_BATCH
+  }
+}

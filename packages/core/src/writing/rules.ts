@@ -1,0 +1,18 @@
+/** What the calls that write accept. */
+import { aBoolean, anInteger, aNumber, NEVER, oneOf, type Rule, type Rules } from '@firkin/record'
+import type { DeleteOptions, PutOptions, WriteOptions } from '../types/api.js'
+
+const LAST_DATE = 8.64e15
+
+export const ttl = aNumber('a finite number of milliseconds above 0', (ms) => ms > 0 && ms < Infinity)
+export const ifVersion = anInteger(0)
+export const WRITE_RULES: Rules<WriteOptions> = { sync: aBoolean }
+export const DELETE_RULES: Rules<DeleteOptions> = { ifVersion, sync: aBoolean }
+export const PUT_RULES: Rules<PutOptions> = { ttl, ifVersion, sync: aBoolean }
+
+const anything: Rule = { expected: 'anything', accepts: () => true }
+export const OPERATION_RULES = { type: oneOf('put', 'delete'), key: anything, value: anything, ttl }
+
+export function deadlineOf(ttlMs: number | undefined, now: number): number {
+  return ttlMs === undefined ? NEVER : Math.min(Math.ceil(now + ttlMs), LAST_DATE)
+}
