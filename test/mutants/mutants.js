@@ -1,23 +1,25 @@
-// Each mutant takes out one sync, or one rule of indexing or merging: [what, file, code, replacement, the tests that must notice].
+// Each mutant takes out one sync, or one rule of writing, indexing or merging: [what, file, code, replacement, the tests that must notice].
 
 const SYNCS = 'test/crash/syncs'
 const CUTS = 'test/crash/power-cuts'
 const MERGES = 'test/crash/merges'
 const MODEL = 'test/model'
 const INDEXER = 'packages/core/test/indexer'
+const SLOW = 'test/crash/slow-disk'
+const CLEARS = 'test/crash/large-clears'
 const REPAIR = 'test/damage/repair'
 
 // prettier-ignore
 export const MUTANTS = [
-  ['sync of a synced write', 'core/src/writing/commits', 'this.log.syncer.sync().then(', 'Promise.resolve().then(', CUTS],
+  ['sync of a synced write', 'core/src/writing/commits', 'log.syncer.sync().then(() => {', 'Promise.resolve().then(() => {', CUTS],
   ['sync of a sealed partition', 'core/src/log/syncer', '[...sealed, file, this.directory]', '[file, this.directory]', CUTS],
   ['sync of the directory after a rotation', 'core/src/log/syncer', '[...sealed, file, this.directory]', '[...sealed, file]', CUTS],
-  ['background sync', 'core/src/log/log', 'this.flush()\n    await this.syncer.sync()', 'this.flush()', SYNCS],
-  ['sync at open', 'core/src/log/log', 'await this.syncer.sync()\n    this.unannounced', 'this.unannounced', SYNCS],
-  ['sync before reserved versions run out', 'core/src/log/log', 'this.flushOrThrow()\n      this.syncer.syncInline()', '', SYNCS],
-  ['sync of an undone write', 'core/src/log/log', 'ones.\n      this.syncer.syncInline()', 'ones.', SYNCS],
-  ['sync of a new epoch', 'core/src/log/log', 'this.syncer.syncInline()\n      this.unannounced', 'this.unannounced', SYNCS],
-  ['sync of too many sealed partitions', 'core/src/log/log', 'PARTITIONS) syncer.syncInline()', 'PARTITIONS);', 'test/crash/recovery'],
+  ['background sync', 'core/src/log/log', '?.ended\n    await this.syncer.sync()', '?.ended', SYNCS],
+  ['sync at open', 'core/src/log/log', 'await this.syncer.sync()\n    this.epochs', 'this.epochs', SYNCS],
+  ['sync before reserved versions run out', 'core/src/log/log', 'syncer.syncInline()\n    }', '}', SYNCS],
+  ['sync of an undone write', 'core/src/log/log-files', 'syncer.syncInline()', '', SYNCS],
+  ['sync of a new epoch', 'core/src/log/log', 'syncer.syncInline()\n      epochs', 'epochs', SYNCS],
+  ['sync of too many sealed partitions', 'core/src/log/syncer', 'this.sealed.length >= MAX_UNSYNCED_PARTITIONS', 'false', 'test/crash/recovery'],
   ['sync at close', 'core/src/engines/writer-engine', 'await log.syncer.sync()', '', SYNCS],
   ['sync of the log before a manifest', 'core/src/checkpoint/checkpointer', 'await log.syncer.sync()', '', CUTS],
   ['sync of an index file', 'core/src/checkpoint/index-file', 'await file.syncAsync()', '', SYNCS],
@@ -31,17 +33,26 @@ export const MUTANTS = [
   ['sync of the directory after removing strays', 'core/src/recovery/settle', '> 0) await folder.sync()', '> 0);', SYNCS],
   ['sync of the recovered tail', 'core/src/recovery/settle', 'size) await file.syncAsync()', 'size);', SYNCS],
   ['rewrite of the recovered tail', 'core/src/recovery/settle', 'await rewrite(file, from, partition.size)', '', 'test/crash/recovery'],
-  ["sync of a backup's marker", 'core/src/admin/backup', 'await target.sync()\n    for', 'for', REPAIR],
-  ["sync of a backup's end", 'core/src/admin/backup', 'MARKER)\n    await target.sync()', 'MARKER)', REPAIR],
+  ["sync of a backup's marker", 'core/src/backup/backup', 'await target.sync()\n    for', 'for', REPAIR],
+  ["sync of a backup's end", 'core/src/backup/backup', 'MARKER)\n    await target.sync()', 'MARKER)', REPAIR],
   ['sync of the files that repair sets aside', 'core/src/admin/repair', 'await to.sync()', '', REPAIR],
   ["sync of a Writer's records", 'record/src/tools/writer', 'this.#log.file.sync()', '', SYNCS],
   ["sync of a Writer's new name", 'record/src/tools/writer', 'directory?.sync()', '', SYNCS],
 
   ['the directory catches up before a lookup', 'core/src/directory/key-directory', 'this.catchUp()\n    return this.shardAt', 'return this.shardAt', INDEXER],
-  ['the directory catches up before a count', 'core/src/directory/key-directory', 'this.catchUp()\n    this.source', 'this.source', INDEXER],
-  ['the directory catches up before a write to the file', 'core/src/log/log', 'this.listener.aboutToWrite()', '', INDEXER],
-  ['the directory catches up before each step of a clear', 'core/src/writing/clear', 'contents.directory.catchUp()', '', INDEXER],
-  ['a batch hears if the directory cannot catch up', 'core/src/writing/writes', 'this.indexer.catchUp()', '', INDEXER],
+  ['the directory catches up before a count', 'core/src/directory/key-directory', 'this.catchUp()\n    if (this.source', 'if (this.source', INDEXER],
+  ['the directory catches up before a write to the file', 'core/src/log/pipeline', 'pending.requireApplied()\n      if (this.flight)', 'if (this.flight)', INDEXER],
+  ['the directory catches up before each step of a clear', 'core/src/writing/clears', 'directory.catchUp()\n    const order', 'const order', INDEXER],
+  ['a batch hears if the directory cannot catch up', 'core/src/writing/writes', 'directory.pending.requireApplied()', '', INDEXER],
+
+  ['a write goes to the pool after a slow one', 'core/src/log/pipeline', 'syncer.isRunning || speed.isSlow', 'syncer.isRunning', SLOW],
+  ['a write goes to the pool while a sync runs', 'core/src/log/pipeline', 'syncer.isRunning || speed.isSlow', 'speed.isSlow', SLOW],
+  ['unwritten records are bounded', 'core/src/log/log', 'maxUnwrittenBytes) pipeline.writeNow()', 'maxUnwrittenBytes);', SLOW],
+  ['a block is not reused under a write in flight', 'core/src/log/appender', 'block !== this.lent && ', '', SLOW],
+  ['the lock outlasts a write in flight', 'core/src/log/log', 'await this.pipeline.land()', '', SLOW],
+  ['a checkpoint or a merge is void if it saw an undone write', 'core/src/log/pipeline', 'if (this.lateFailure !== before) throw this.lateFailure!', '', SLOW],
+  ['no write resolves before an earlier clear is whole', 'core/src/writing/commits', 'if (this.holds > 0) return', '', CLEARS],
+  ['a clear spares a key that was written after it', 'core/src/writing/clears', ' && location.version <= version', '', CLEARS],
 
   ['a tombstone stays while another partition has an older put', 'core/src/merge/round', 'firstDeathIn(others)', 'Infinity', MERGES],
   ['a tombstone stays while the output has an older put', 'core/src/merge/round', 'firstDeathIn(others), this.live.firstDeath', 'firstDeathIn(others)', MODEL],

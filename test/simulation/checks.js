@@ -1,6 +1,6 @@
 // Compares a store with the model, through the public API.
 import assert from 'node:assert/strict'
-import { checkAccounts, checkTombstones } from './internals.js'
+import { allWritten, checkAccounts, checkTombstones } from './internals.js'
 import { byKey, entryOf, isLive, sortedPairs } from './model.js'
 
 const GONE = Symbol('gone')
@@ -158,6 +158,7 @@ export class Mirror {
 export async function checkEverything(store, model, keys, now, random) {
   const { entries } = model
   checkEntries(store, entries, keys)
+  await allWritten(store)
   checkAccounts(store)
   checkTombstones(store, model)
   checkSize(store, model, keys)

@@ -17,14 +17,16 @@ export class RacingClears {
 
   async race() {
     const { scenario } = this
-    const { random, writes, features, machine } = scenario
-    if (random.chance(0.1)) await writes.putAll(CROWD)
+    const { random, writes, features, machine, model } = scenario
+    if (random.chance(0.04)) await writes.putAll(CROWD)
     const burst = new Burst()
     const clears = []
     const write = () => writes.issue(burst)
     const clear = () => this.#clear(burst, clears)
     const some = (most, calls) => Array.from({ length: random.below(most + 1) }, () => random.pick(calls))
-    const later = some(5, [write, write, write, clear, () => this.#read(), () => scenario.sync()])
+    // The model cannot foresee where a write falls among the slices of a large clear. See crash/large-clears for those.
+    const writing = model.writesTo(CROWD[0]).length > 0 ? [] : [write, write, write, clear]
+    const later = some(5, [...writing, () => this.#read(), () => scenario.sync()])
     const calls = Promise.all([...some(2, [write]), clear, ...later].map((call) => call()))
     if (features.crashes && random.chance(0.25)) {
       await Promise.race([calls, machine.clock.idle(random.pick([0, 0.1, 1, 3]))])

@@ -41,6 +41,11 @@ export class SimulatedClock {
     return new Promise((resolve) => this.after(delayMs, resolve, true)).then(work)
   }
 
+  /** As a call that keeps the thread for this long. */
+  hold(delayMs) {
+    this.#elapsed += delayMs
+  }
+
   /** Lets timers fire. Wall time does not move. */
   idle(delayMs) {
     return new Promise((resolve) => this.after(delayMs, resolve, true))

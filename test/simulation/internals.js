@@ -2,11 +2,16 @@
 import assert from 'node:assert/strict'
 import { engines, RecordCursor, RecordType, Step } from './engine.js'
 
+/** The other checks compare memory with the files. */
+export async function allWritten(store) {
+  for (let group; (group = engines.get(store).flush());) await group.ended
+}
+
 /** The counts that merges rely on are what the postings add up to. */
 export function checkAccounts(store) {
   const engine = engines.get(store)
   const { directory, partitions } = engine.contents
-  engine.log?.pipeline.writeNow()
+  assert.equal(engine.flush(), undefined, 'every write is in its file')
   const live = new Map()
   for (let index = 0; index < directory.shards.length; index++) {
     directory

@@ -133,7 +133,7 @@ export class WriterEngine implements Engine {
       lifetime,
       operations,
     })
-    this.clears = new Clears({ writes, commits, pipeline, directory, present, timeline, turns })
+    this.clears = new Clears({ writes, commits, log, directory, present, timeline, turns })
     this.forgetExit = environment.atExit(() => log.writeBeforeExit())
   }
 

@@ -3,7 +3,8 @@ import { Location } from '../directory/location.js'
 import { endingBefore, type KeyRange, keyRangeOf } from '../directory/order/key-range.js'
 import { RangeCursor } from '../directory/order/range-cursor.js'
 import type { Clearing, Present } from '../directory/present.js'
-import type { Pipeline } from '../log/pipeline.js'
+import type { Group } from '../log/group.js'
+import type { Log } from '../log/log.js'
 import { finishNow, type Job, type Turns } from '../runtime/turns.js'
 import type { Timeline } from '../time/timeline.js'
 import type { Commits } from './commits.js'
@@ -16,7 +17,7 @@ const FEW_KEYS = 2048
 interface Parts {
   writes: Writes
   commits: Commits
-  pipeline: Pipeline
+  log: Log
   directory: KeyDirectory
   present: Present
   timeline: Timeline
@@ -25,7 +26,9 @@ interface Parts {
 
 /** How the writes of one clear are faring. */
 interface Outcome {
+  /** The last slice's promise, and its group, which knows of a failure sooner. */
   last: Promise<void>
+  group?: Group
   failure?: Error
 }
 
@@ -62,10 +65,10 @@ export class Clears {
   }
 
   private async inSlices(job: Job): Promise<void> {
-    const { turns, pipeline } = this.parts
+    const { turns, log } = this.parts
     do {
       await turns.share()
-      await pipeline.flushed()?.ended
+      await log.pipeline.flushed()?.ended
     } while (!job.next().done)
     this.jobs.delete(job)
   }
@@ -92,7 +95,7 @@ export class Clears {
     try {
       directory.catchUp()
       if (directory.count > FEW_KEYS) yield* directory.ordering.build()
-      while (!outcome.failure && this.deleteSome(cursor, clearing.version, outcome)) yield
+      while (!outcome.group?.failure && this.deleteSome(cursor, clearing.version, outcome)) yield
     } catch (error) {
       outcome.failure = error as Error
     }
@@ -102,7 +105,7 @@ export class Clears {
 
   /** Returns whether there may be more. A key that has been written since `version` keeps its new value. */
   private deleteSome(cursor: RangeCursor, version: number, outcome: Outcome): boolean {
-    const { writes, directory, present } = this.parts
+    const { writes, log, directory, present } = this.parts
     const { location } = this
     directory.catchUp()
     const order = directory.ordering.now()
@@ -114,6 +117,7 @@ export class Clears {
     }
     outcome.last = writes.commit(batch, undefined, false)
     outcome.last.catch((error: Error) => (outcome.failure ??= error))
+    outcome.group = log.appender.filling
     return visits === KEYS_A_BATCH
   }
 }
