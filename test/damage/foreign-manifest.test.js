@@ -1,6 +1,6 @@
 // A manifest can get into the wrong directory. The partitions are the truth.
 import { describe, expect, test } from 'vitest'
-import { contentsOf, fill, MANUAL, newMachine, read, replace } from '../simulation/fixtures.js'
+import { contentsOf, fill, MANUAL, newMachine, read, replace, text } from '../simulation/fixtures.js'
 import { STORE } from '../simulation/machine.js'
 
 const OTHER = '/data/other'
@@ -92,5 +92,21 @@ test.each(PARTINGS)(
     await grow(machine, OTHER, theirs, 'theirs', { merge: theyMerge })
     copyIn(machine, /^(?!values)/)
     await expectRepaired(machine, expected)
+  },
+)
+
+// Whatever else is in the log, these end the two copies' partitions at other bytes, with the same versions.
+test.each([290, 299, 301, 310])(
+  'the manifest of a copy whose values have %i bytes, not 300, costs no key',
+  async (length) => {
+    const machine = newMachine()
+    await grow(machine, STORE, 1, 'shared')
+    machine.fs.put(OTHER, machine.fs.inodeAt(STORE).copy())
+    const expected = await grow(machine, STORE, 30, 'ours')
+    const theirs = await machine.open(MANUAL, OTHER)
+    for (const key of Object.keys(expected).sort()) await theirs.put(key, text('theirs', length))
+    await theirs.close()
+    copyIn(machine, /^(?!values)/)
+    expect((await expectRepaired(machine, expected)).lost).toEqual([])
   },
 )

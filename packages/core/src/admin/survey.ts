@@ -6,6 +6,7 @@ import {
   type FirkinError,
   isAfter,
   PARTITION_HEADER_BYTES,
+  type PartitionHeader,
   type PartitionSummary,
   type Position,
   readEpoch,
@@ -166,6 +167,7 @@ export class Survey implements Inventory {
         return offset < promised
       },
     )
+    if (listed && header) this.isDisproved ||= this.missizes(header.predecessor)
     if (listed && !isTail && source.size > listed.size)
       this.isDisproved ||= await this.goesOn(partition, listed)
     if (partition.end < promised)
@@ -179,12 +181,21 @@ export class Survey implements Inventory {
     }
   }
 
-  /** Whether a partition has newer records across or past the end that the manifest has sealed it at. */
-  private async goesOn({ source, end }: Surveyed, listed: PartitionSummary): Promise<boolean> {
+  /** Whether the manifest has sealed a partition at another size than its successor's header has. */
+  private missizes({ id, size }: PartitionHeader['predecessor']): boolean {
+    return id !== this.manifest?.activeId && (this.listed.get(id)?.size ?? size) !== size
+  }
+
+  /**
+   * Whether a partition's records go on past the end that the manifest has sealed it at. Damage may have shifted or
+   * repeated old ones, so it takes a newer record, or one across that end with nothing wrong before it.
+   */
+  private async goesOn({ source, end, damage }: Surveyed, listed: PartitionSummary): Promise<boolean> {
     const cursor = new RecordCursor(source, this.identity.salt, end, source.size)
     while ((await cursor.nextAsync()) === Step.Record) {
-      if (cursor.offset + cursor.record.size > listed.size && cursor.record.version > listed.lastVersion)
-        return true
+      const { offset, record } = cursor
+      if (offset + record.size <= listed.size) continue
+      if (record.version > listed.lastVersion || (offset < listed.size && damage.length === 0)) return true
     }
     return false
   }
