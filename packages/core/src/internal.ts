@@ -1,5 +1,6 @@
 /** What the adapters and the tests use besides the public API. It is not published, and may change. */
 import { invalidArgument } from '@firkin/record'
+import type { WriterEngine } from './engines/writer-engine.js'
 import { engines } from './store/store.js'
 import { Outbox } from './replication/outbox.js'
 
@@ -22,5 +23,5 @@ export function outboxOf(store: unknown): Outbox {
   const engine = engines.get(store as object)
   if (!engine) throw invalidArgument('Expected a store, as open() resolves to.')
   engine.context.lifetime.requireOpen()
-  return new Outbox(engine.writer())
+  return new Outbox(engine.writer() as WriterEngine)
 }

@@ -9,6 +9,7 @@ import { Fetcher } from '../reading/fetch.js'
 import { History } from '../reading/history.js'
 import { Lookup } from '../reading/lookup.js'
 import type { RangeParts } from '../reading/range-reader.js'
+import { DirectReads, type Reads } from '../reading/reads.js'
 import { Scans } from '../reading/scan.js'
 import { View } from '../reading/view.js'
 import { LogTail } from '../recovery/log-tail.js'
@@ -52,6 +53,7 @@ export class Contents {
 
   readonly lookup: Lookup
   readonly fetcher: Fetcher
+  readonly reads: Reads
   readonly history: History
   readonly scans: Scans
   readonly ranges: RangeParts
@@ -122,6 +124,7 @@ export class Contents {
     const present = (this.present = new Present(expiry))
     const lookup = (this.lookup = new Lookup({ directory, present, records, operations, secret }))
     const fetcher = (this.fetcher = new Fetcher({ lookup, records, partitions, turns, operations }))
+    this.reads = new DirectReads(lookup, fetcher)
     this.history = new History({ lookup, directory, records, timeline, retention, expiry, operations })
     this.scans = new Scans({ directory, partitions, identity, keyEncoding, turns, requireOpen })
     this.ranges = { directory, records, fetcher, keyEncoding, turns, lifetime }

@@ -1,26 +1,28 @@
 import { FirkinError } from '@firkin/record'
 import { backup } from '../backup/backup.js'
 import type { Group } from '../log/group.js'
+import type { Reads } from '../reading/reads.js'
 import type { Unlock } from '../runtime/lock.js'
 import { sum } from '../runtime/totals.js'
 import type { Recovery } from '../types/api.js'
 import type { Stats } from '../types/stats.js'
+import type { Writer } from '../writing/writer.js'
 import type { Contents } from './contents.js'
 import type { Context } from './context.js'
-import type { WriterEngine } from './writer-engine.js'
 
 /** What is behind a `Store`: a writer, a reader beside some other writer, or a replica. */
 export interface Engine {
   readonly context: Context
   /** May be replaced between turns. */
   readonly contents: Contents
+  readonly reads: Reads
   readonly recovery: Recovery
   /** No write after this version has resolved, and none up to it can be undone. */
   readonly resolvedVersion: number
   /** Resolves when that may have risen, when the store closes, or when `signal` aborts. */
   nextAdvance(signal: AbortSignal): Promise<void>
   /** Throws `FIRKIN_READ_ONLY` unless callers may write. */
-  writer(): WriterEngine
+  writer(): Writer
   /** Writes what is pending, if the disk takes it at once. Otherwise returns the last group that is on its way. */
   flush(): Group | undefined
   /** Writes the rest of every `clear` that is under way. */

@@ -2,6 +2,7 @@ import { CRC_BYTES, HEADER_BYTES, messageOf } from '@firkin/record'
 import type { Recovery } from '../types/api.js'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { findManifest, noStore } from '../checkpoint/store-files.js'
+import type { Reads } from '../reading/reads.js'
 import { Alarm } from '../runtime/clock.js'
 import { Queue } from '../runtime/promises.js'
 import { finishNow } from '../runtime/turns.js'
@@ -44,6 +45,10 @@ export class ReaderEngine implements Engine {
 
   static async open(context: Context): Promise<ReaderEngine> {
     return new ReaderEngine(context, await load(context))
+  }
+
+  get reads(): Reads {
+    return this.contents.reads
   }
 
   get resolvedVersion(): number {

@@ -9,6 +9,7 @@ import { Housekeeping } from '../merge/housekeeping.js'
 import { Merger } from '../merge/merger.js'
 import { Prospects } from '../merge/policy.js'
 import { Round } from '../merge/round.js'
+import type { Reads } from '../reading/reads.js'
 import { settle } from '../recovery/settle.js'
 import { storeClosed } from '../runtime/lifetime.js'
 import type { Unlock } from '../runtime/lock.js'
@@ -16,6 +17,7 @@ import type { MergeResult, Recovery } from '../types/api.js'
 import { Clears } from '../writing/clears.js'
 import { Commits } from '../writing/commits.js'
 import { Transactions } from '../writing/transaction.js'
+import type { Writer } from '../writing/writer.js'
 import { Writes } from '../writing/writes.js'
 import { Contents, type Recovered } from './contents.js'
 import type { Context } from './context.js'
@@ -23,7 +25,7 @@ import type { Engine } from './engine.js'
 import { openLog } from './writer-log.js'
 
 /** Builds everything that changes a store, starts it and stops it. */
-export class WriterEngine implements Engine {
+export class WriterEngine implements Engine, Writer {
   readonly contents: Contents
   readonly recovery: Recovery
   readonly log: Log
@@ -160,6 +162,10 @@ export class WriterEngine implements Engine {
     }
   }
 
+  get reads(): Reads {
+    return this.contents.reads
+  }
+
   get resolvedVersion(): number {
     return this.commits.resolvedVersion
   }
@@ -176,6 +182,26 @@ export class WriterEngine implements Engine {
 
   flush(): Group | undefined {
     return this.log.pipeline.flushed()
+  }
+
+  put(key: unknown, value: unknown, options: unknown): Promise<boolean> {
+    return this.writes.put(key, value, options)
+  }
+
+  putUntil(key: unknown, value: unknown, expiresAt: number): Promise<void> {
+    return this.writes.putUntil(key, value, expiresAt)
+  }
+
+  delete(key: unknown, options: unknown): Promise<boolean> {
+    return this.writes.delete(key, options)
+  }
+
+  batch(operations: unknown, options: unknown): Promise<void> {
+    return this.writes.batch(operations, options)
+  }
+
+  transaction(body: unknown, options: unknown): Promise<unknown> {
+    return this.transactions.run(body, options)
   }
 
   clear(range: unknown): Promise<void> {

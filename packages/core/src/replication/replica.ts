@@ -9,6 +9,7 @@ import { lockStore, underLock } from '../engines/access.js'
 import { WriterEngine } from '../engines/writer-engine.js'
 import { beginLog } from '../checkpoint/new-store.js'
 import type { Group } from '../log/group.js'
+import type { Reads } from '../reading/reads.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
 import type { Unlock } from '../runtime/lock.js'
 import { type Chunk, ParsedChunk, type Point } from './chunk.js'
@@ -50,6 +51,10 @@ export class Replica implements Engine {
 
   get contents(): Contents {
     return this.engine.contents
+  }
+
+  get reads(): Reads {
+    return this.contents.reads
   }
 
   get resolvedVersion(): number {

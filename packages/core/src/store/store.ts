@@ -3,13 +3,13 @@ import { asFirkinError, type FirkinError, refuseOptions } from '@firkin/record'
 import { keyRangeOf } from '../directory/order/key-range.js'
 import type { Contents } from '../engines/contents.js'
 import { backUp, type Engine, statsOf } from '../engines/engine.js'
-import type { WriterEngine } from '../engines/writer-engine.js'
 import { changes } from '../reading/changes.js'
 import { type RangeItem, RangeReader } from '../reading/range-reader.js'
 import { ViewSnapshot } from '../reading/snapshot.js'
 import type { Lifetime } from '../runtime/lifetime.js'
 import type * as api from '../types/api.js'
 import type { Stats } from '../types/stats.js'
+import type { Writer } from '../writing/writer.js'
 
 /** What a store emits. */
 export interface StoreEvents {
@@ -61,7 +61,7 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
    * misses. Throws `FIRKIN_VERSION_GONE` for a past that is not kept.
    */
   get(key: api.KeyInput, options?: api.GetOptions): V | undefined {
-    if (options === undefined) return this.#contents.lookup.value(key) as V | undefined
+    if (options === undefined) return this.#open.reads.get(key) as V | undefined
     return this.#cleared.history.asOf(key, options) as V | undefined
   }
 
@@ -77,7 +77,7 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
   getMany(keys: readonly api.KeyInput[], options?: unknown): Promise<(V | undefined)[]> {
     return this.#attempt(() => {
       refuseOptions(options, 'getMany')
-      return this.#lifetime.track(this.#contents.fetcher.getMany(keys)) as Promise<(V | undefined)[]>
+      return this.#lifetime.track(this.#open.reads.getMany(keys)) as Promise<(V | undefined)[]>
     })
   }
 
@@ -85,13 +85,13 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
   has(key: api.KeyInput): boolean
   has(key: api.KeyInput, options?: unknown): boolean {
     refuseOptions(options, 'has')
-    return this.#contents.lookup.versionOf(key) !== 0
+    return this.#open.reads.has(key)
   }
 
   /** Stores a copy of the value. Resolves to `true`, or to `false` if `ifVersion` did not hold. Reads nothing. */
   put(key: api.KeyInput, value: V, options?: api.PutOptions): Promise<boolean> {
     try {
-      return this.#writer.writes.put(key, value, options)
+      return this.#writer.put(key, value, options)
     } catch (error) {
       return this.#refuse(error)
     }
@@ -100,7 +100,7 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
   /** Resolves to whether a key was removed. Reads nothing. */
   delete(key: api.KeyInput, options?: api.DeleteOptions): Promise<boolean> {
     try {
-      return this.#writer.writes.delete(key, options)
+      return this.#writer.delete(key, options)
     } catch (error) {
       return this.#refuse(error)
     }
@@ -109,7 +109,7 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
   /** Applies all the operations or none, also across a crash. Up to 4,194,304 of them, and 1 GiB. */
   batch(operations: readonly api.BatchOperation<V>[], options?: api.WriteOptions): Promise<void> {
     try {
-      return this.#writer.writes.batch(operations, options)
+      return this.#writer.batch(operations, options)
     } catch (error) {
       return this.#refuse(error)
     }
@@ -121,7 +121,7 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
    */
   transaction<T>(body: (tx: api.Transaction<V>) => T, options?: api.WriteOptions): Promise<T> {
     try {
-      return this.#writer.transactions.run(body, options) as Promise<T>
+      return this.#writer.transaction(body, options) as Promise<T>
     } catch (error) {
       return this.#refuse(error)
     }
@@ -242,7 +242,7 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
     return contents
   }
 
-  get #writer(): WriterEngine {
+  get #writer(): Writer {
     return this.#open.writer()
   }
 

@@ -63,6 +63,13 @@ export class Writes {
     return commits.join(sync)
   }
 
+  putUntil(keyInput: unknown, value: unknown, expiresAt: number): Promise<void> {
+    const batch = this.beginBatch()
+    encodeValue(value, batch.draft, keyInput)
+    batch.put(this.key.load(keyInput), expiresAt)
+    return this.commit(batch, undefined, undefined)
+  }
+
   delete(keyInput: unknown, options: unknown): Promise<boolean> {
     const { ifVersion, sync } = checkOptions(options, DELETE_RULES)
     const { commits, expiry } = this.parts
