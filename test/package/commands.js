@@ -9,6 +9,7 @@ export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url))
 const OF_THE_CHECKOUT =
   /^(NODE_PATH|NODE_OPTIONS|GIT_(DIR|INDEX_FILE|WORK_TREE)|npm_(config_local_prefix|package_.*|lifecycle_.*))$/
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !OF_THE_CHECKOUT.test(name)))
+env.DENO_NO_UPDATE_CHECK = '1'
 
 /** Resolves to what the command printed. If it fails, the error has all of its output. */
 export async function run(directory, command, ...args) {
@@ -22,8 +23,9 @@ export async function run(directory, command, ...args) {
 }
 
 /**
- * Installs a runtime, such as `node@22` or `bun@1`, and resolves to its program's path. Bun's makers publish it on npm.
- * Node's do not, so it comes from conda-forge, and from a third party's npm package only where micromamba is missing.
+ * Installs a runtime, such as `node@22` or `bun@1`, and resolves to its program's path. The makers of Bun and Deno
+ * publish them on npm. Node's do not, so it comes from conda-forge, and from a third party's npm package only where
+ * micromamba is missing.
  */
 export async function runtimePath(directory, spec) {
   const [name, version] = spec.split('@')
@@ -33,6 +35,6 @@ export async function runtimePath(directory, spec) {
     await run(directory, 'micromamba', 'create', '--yes', '--quiet', '--prefix', prefix, ...source)
     return join(prefix, 'bin/node')
   }
-  const script = `${name} -p process.execPath`
+  const script = `${name} ${name === 'deno' ? 'eval ' : ''}-p process.execPath`
   return (await run(directory, 'npx', '--yes', '--package', spec, '--call', script)).trim()
 }
