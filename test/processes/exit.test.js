@@ -9,6 +9,8 @@ test.each([
   'a put that is not awaited',
   'a put with a ttl',
   'a put and process.exit',
+  'process.exit before the put resolves',
+  'process.exit under fake timers',
   'a merge',
   'an open snapshot, iterator and follower',
   'an automatic merge under way',

@@ -17,9 +17,14 @@ function uncovered<T extends object, Name extends keyof T>(object: T, name: Name
   return (method as () => unknown).bind(object) as T[Name]
 }
 
-/** Those of sinon and Vitest carry their clock, and those of `node:test` have other names. */
+/** As the fakes of sinon, Jest and Vitest do. */
+function carriesClock<T>(owner: T, name: keyof T): boolean {
+  return 'clock' in (owner[name] as object)
+}
+
+/** The fakes of `node:test` have other names. */
 function isReal(name: 'setTimeout' | 'clearTimeout' | 'setImmediate'): boolean {
-  return timers[name].name === name && !('clock' in timers[name])
+  return timers[name].name === name && !carriesClock(timers, name)
 }
 
 const { setTimeout, clearTimeout, setImmediate } = timers
@@ -52,6 +57,12 @@ export const after = isReal('setTimeout') && isReal('clearTimeout') ? afterByTim
 export const nextTurn: (callback: () => void) => void = isReal('setImmediate')
   ? (callback) => void setImmediate(callback)
   : (callback) => void uncovered(scheduler, 'yield')().then(callback)
+
+/** Asked from a microtask, calls back once none is left. With `nextTick` faked, the next turn has to do. */
+export function afterMicrotasks(callback: () => void): void {
+  if (carriesClock(process, 'nextTick')) nextTurn(callback)
+  else process.nextTick(callback)
+}
 
 export function delay(delayMs: number): Promise<void> {
   return new Promise((resolve) => after(delayMs, resolve, true))

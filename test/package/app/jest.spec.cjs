@@ -8,7 +8,7 @@ test('with real timers', () => tour(require('firkin'), '.'))
 
 test.each(['before', 'after'])('with fake timers, installed %s Firkin is loaded', (moment) => {
   if (moment === 'after') require('firkin')
-  jest.useFakeTimers({ doNotFake: ['queueMicrotask'] })
+  jest.useFakeTimers()
   return tour(require('firkin'), '.', (ms) => jest.setSystemTime(Date.now() + ms))
 })
 

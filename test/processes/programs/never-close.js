@@ -10,11 +10,23 @@ function churn() {
   )
 }
 
+function putAndExit() {
+  void db.put('k', 'kept')
+  process.exit(0)
+}
+
 const endings = {
   'an awaited put': () => db.put('k', 'kept'),
   'a put that is not awaited': () => void db.put('k', 'kept'),
   'a put with a ttl': () => db.put('k', 'kept', { ttl: 3_600_000 }),
   'a put and process.exit': () => db.put('k', 'kept').then(() => process.exit(0)),
+  'process.exit before the put resolves': putAndExit,
+  async 'process.exit under fake timers'() {
+    const { default: fakeTimers } = await import('@sinonjs/fake-timers')
+    fakeTimers.install()
+    await db.put('k', 'replaced')
+    putAndExit()
+  },
   'a merge': () =>
     churn()
       .then(() => db.merge())

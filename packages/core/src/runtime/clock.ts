@@ -1,4 +1,4 @@
-import { after, type Cancel, elapsed, nextTurn } from '@firkin/record'
+import { after, afterMicrotasks, type Cancel, elapsed, nextTurn } from '@firkin/record'
 
 export type { Cancel }
 
@@ -12,7 +12,7 @@ export interface Clock {
   after(delayMs: number, callback: () => void, keepAlive?: boolean): Cancel
   /** Calls back once the event loop has had a turn. */
   nextTurn(callback: () => void): void
-  /** Asked from a microtask, calls back once none is left. Only a hint: fake timers may hold it back for good. */
+  /** Asked from a microtask, calls back once none is left. Only a hint: under fake timers it takes a turn. */
   afterMicrotasks(callback: () => void): void
 }
 
@@ -22,7 +22,7 @@ export const systemClock: Clock = {
   elapsed,
   after,
   nextTurn,
-  afterMicrotasks: (callback) => process.nextTick(callback),
+  afterMicrotasks,
 }
 
 /** A timer that is either set, for its earliest request, or not. */
