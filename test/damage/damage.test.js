@@ -172,7 +172,7 @@ describe('a newer format is refused, and left as it is', () => {
     replace(
       machine,
       'manifest',
-      Buffer.from(`firkin manifest 2 ${crc32(body, 2).toString(16).padStart(8, '0')}\n${body}`),
+      Buffer.from(`firkin manifest 3 ${crc32(body, 3).toString(16).padStart(8, '0')}\n${body}`),
     )
     await expectRefused(machine)
   })
@@ -181,7 +181,7 @@ describe('a newer format is refused, and left as it is', () => {
     const { machine } = await closedStore()
     const file = filesOf(machine, PARTITIONS).at(-1)
     const bytes = read(machine, file)
-    bytes.writeUInt16LE(2, 8)
+    bytes.writeUInt16LE(3, 8)
     bytes.writeUInt32LE(crc32(bytes.subarray(0, 60)), 60)
     replace(machine, file, bytes)
     await expectRefused(machine)

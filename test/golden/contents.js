@@ -33,3 +33,17 @@ export const VALUES = [
   ['', 'the empty key'],
   [Buffer.from([0xff, 0x00, 0xfe]), 'a key that is not UTF-8'],
 ]
+
+/** From format 2: every tag of a document, both ways to hold text, and shapes that recur or do not. */
+export const DOCUMENTS = [
+  ...[0, 1, 2].flatMap((rank) => [
+    { rank, name: 'Ada', address: { city: 'London', lines: [] } },
+    { ['__proto__']: rank, 'žluť "🐎"': 'žluťoučký 🐎', '': {} },
+  ]),
+  [null, false, true, 63, 255, -300, 70_000, -(2 ** 40), -1.25, 48.1234567, Math.PI],
+  ['', 'x'.repeat(127), 'é'.repeat(200), Array(16).fill(0)],
+  { once: 1, never: { again: 2 } },
+].map((value, rank) => [`document:${rank}`, value])
+
+/** Their shape is newer than the last checkpoint. */
+export const LATE_DOCUMENTS = [0, 1, 2].map((rank) => [`late:${rank}`, { late: rank }])

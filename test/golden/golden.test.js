@@ -5,14 +5,14 @@ import { open, repair, verify } from '@firkin/core'
 import { Scanner } from '@firkin/record'
 import { describe, expect, test } from 'vitest'
 import { scratchDirectory } from '../support/scratch.js'
-import { FAR_FUTURE, VALUES, WRITTEN_AT } from './contents.js'
+import { DOCUMENTS, FAR_FUTURE, LATE_DOCUMENTS, VALUES, WRITTEN_AT } from './contents.js'
 
-const FORMAT_1 = fileURLToPath(new URL('format-1', import.meta.url))
+const GOLDEN = fileURLToPath(new URL('.', import.meta.url))
 const AFTER_CRASH = 23 + 2 ** 24
 
 function copyOf(name, without = /^$/) {
   const directory = scratchDirectory()
-  cpSync(join(FORMAT_1, name), directory, { recursive: true })
+  cpSync(join(GOLDEN, name), directory, { recursive: true })
   for (const file of readdirSync(directory)) if (without.test(file)) rmSync(join(directory, file))
   return directory
 }
@@ -44,13 +44,13 @@ async function expectEverything(db) {
   ])
 }
 
-describe('format 1', () => {
+describe.each(['format-1', 'format-2'])('%s', (format) => {
   test.each([
     ['closed', { replayedRecords: 0, discardedBytes: 0, rebuiltIndex: false }],
     ['crashed', { replayedRecords: 2, discardedBytes: 4, rebuiltIndex: false }],
     ['backup', { discardedBytes: 0, rebuiltIndex: true }],
   ])('a %s store opens whole, and takes writes and merges', async (name, recovery) => {
-    const directory = copyOf(name)
+    const directory = copyOf(`${format}/${name}`)
     expect(await verify(directory)).toMatchObject({ ok: true })
     const db = await open(directory)
     expect(db.recovery).toMatchObject(recovery)
@@ -62,7 +62,7 @@ describe('format 1', () => {
   })
 
   test('its partitions alone have all of it', async () => {
-    const directory = copyOf('closed', /^(?!values\.)/)
+    const directory = copyOf(`${format}/closed`, /^(?!values\.)/)
     expect((await repair(directory)).lost).toEqual([])
     const db = await open(directory, { readOnly: true })
     await expectEverything(db)
@@ -70,7 +70,7 @@ describe('format 1', () => {
   })
 
   test('a file of firkin/record reads as it was written', () => {
-    const scanner = Scanner.open(join(FORMAT_1, 'standalone'))
+    const scanner = Scanner.open(join(GOLDEN, format, 'standalone'))
     expect(
       [...scanner].map(({ header, key, value }) => [
         header.recordType,
@@ -83,5 +83,33 @@ describe('format 1', () => {
       [0x44, WRITTEN_AT + 1, 'key', ''],
     ])
     scanner.close()
+  })
+})
+
+describe('the documents of format 2', () => {
+  const entries = [...DOCUMENTS, ...LATE_DOCUMENTS]
+
+  test.each([
+    ['as they were left', undefined],
+    ['from their partitions alone', /^(?!values\.)/],
+  ])('are read %s, with their fields in order', async (_, without) => {
+    const directory = copyOf('format-2/documents', without)
+    expect((await repair(directory)).lost).toEqual([])
+    const db = await open(directory)
+    expect(JSON.stringify([...db.entries()])).toBe(JSON.stringify(entries))
+    await db.close()
+  })
+
+  test('are JSON to firkin/record', () => {
+    const directory = join(GOLDEN, 'format-2/documents')
+    const shown = readdirSync(directory)
+      .filter((name) => name.startsWith('values.'))
+      .flatMap((name) => {
+        const scanner = Scanner.open(join(directory, name))
+        const records = [...scanner].filter(({ header }) => header.recordType === 0x50)
+        scanner.close()
+        return records.map(({ header, key, value }) => [`${key}`, header.valueType, `${value}`])
+      })
+    expect(shown.sort()).toEqual(entries.map(([key, value]) => [key, 2, JSON.stringify(value)]))
   })
 })

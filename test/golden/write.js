@@ -4,7 +4,7 @@ import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Writer } from '../../dist/record.mjs'
 import { Machine, STORE } from '../simulation/machine.js'
-import { FAR_FUTURE, VALUES, WRITTEN_AT } from './contents.js'
+import { DOCUMENTS, FAR_FUTURE, LATE_DOCUMENTS, VALUES, WRITTEN_AT } from './contents.js'
 
 const target = process.argv[2]
 mkdirSync(target)
@@ -15,10 +15,10 @@ function save(machine, from, name) {
     writeFileSync(join(target, name, file), machine.fs.bytesOf(`${from}/${file}`))
 }
 
-const options = { partitionSize: 4096, merge: { auto: false }, history: { versions: 2 } }
-const open = (machine) => {
+const options = { partitionSize: 4096, merge: { auto: false } }
+const open = (machine, history = { versions: 2 }) => {
   machine.thresholds.reservedVersions = 2 ** 24
-  return machine.open(options)
+  return machine.open({ ...options, history })
 }
 
 // Versions 1 to 23: every kind of value, a history, a deletion and two deadlines.
@@ -51,6 +51,16 @@ unclosed.fs.replace(active, Buffer.concat([unclosed.fs.bytesOf(active), Buffer.f
 save(unclosed, STORE, 'crashed')
 await db.close()
 save(machine, STORE, 'closed')
+
+// Documents in a merged partition and in the log, as a kill leaves them.
+db = await open((machine = new Machine(4, { time: WRITTEN_AT })), false)
+await db.put('dead', 'for the merge to drop', { ttl: 1 })
+for (const [key, value] of DOCUMENTS) await db.put(key, value)
+machine.clock.time += 1000
+await db.merge()
+for (const [key, value] of LATE_DOCUMENTS) await db.put(key, value, { sync: true })
+save(machine.afterKill(5), STORE, 'documents')
+await db.close()
 
 const writer = Writer.open(join(target, 'standalone'))
 writer.writeKeyValue('key', 'value', { timestamp: WRITTEN_AT + 0.5 })

@@ -5,6 +5,7 @@ import { jetstream } from '@nats-io/jetstream'
 import { Objm } from '@nats-io/obj'
 import { expect, onTestFinished, test } from 'vitest'
 import { publish, replicate } from '../../packages/adapters/src/jetstream/index.ts'
+import { DOCUMENTS, LATE_DOCUMENTS } from '../golden/contents.js'
 import { scratchDirectory } from '../support/scratch.js'
 import { eventually, expectToCatchUp, fill, Scene, sharedServer, withCode } from './scene.js'
 import { describeWithServer, Server } from './servers.js'
@@ -268,7 +269,7 @@ describeWithServer('replication', () => {
 
   test.each([
     ['something else', Buffer.from('an order'), 'FIRKIN_INVALID_ARGUMENT'],
-    ['a later format', Buffer.from('FRKN\x02\x00\x02\x00{}', 'latin1'), 'FIRKIN_UNSUPPORTED_FORMAT'],
+    ['a later format', Buffer.from('FRKN\x03\x00\x02\x00{}', 'latin1'), 'FIRKIN_UNSUPPORTED_FORMAT'],
   ])('a stream that holds %s is refused and left alone', async (_, message, code) => {
     const scene = await newScene()
     await scene.manager.streams.add({ name: scene.stream, subjects: [scene.stream] })
@@ -278,23 +279,27 @@ describeWithServer('replication', () => {
     expect((await scene.state()).last_seq).toBe(1)
   })
 
-  test('a stream and a snapshot that were stored in format 1 are still read', async () => {
-    const scene = await newScene()
-    await scene.manager.streams.add({ name: 'golden', subjects: ['firkin.golden'] })
-    await new Objm(scene.connection).create('firkin-golden')
-    for (const [subject, data] of JSON.parse(
-      readFileSync(new URL('format-1.json', import.meta.url), 'utf8'),
-    )) {
-      await jetstream(scene.connection).publish(subject, Buffer.from(data, 'base64'))
-    }
-    const replica = await scene.replicate(undefined, { stream: 'golden' })
-    await replica.waitFor(2 ** 32 + 5)
-    expect(Object.fromEntries(replica.store.entries())).toEqual({
-      snapshot: { n: 1 },
-      batch: 'text',
-      failover: Buffer.from([1, 2]),
-    })
-  })
+  test.each([
+    [1, 2 ** 32 + 5, { snapshot: { n: 1 }, batch: 'text', failover: Buffer.from([1, 2]) }],
+    [2, 13, Object.fromEntries([...DOCUMENTS, ...LATE_DOCUMENTS])],
+  ])(
+    'a stream and a snapshot that were stored in format %i are still read',
+    async (format, version, contents) => {
+      const scene = await newScene()
+      await scene.manager.streams.add({ name: 'golden', subjects: ['firkin.golden'] })
+      const bucket = await new Objm(scene.connection).create('firkin-golden')
+      for (const [subject, data] of JSON.parse(
+        readFileSync(new URL(`format-${format}.json`, import.meta.url), 'utf8'),
+      )) {
+        await jetstream(scene.connection).publish(subject, Buffer.from(data, 'base64'))
+      }
+      const replica = await scene.replicate(undefined, { stream: 'golden' })
+      await replica.waitFor(version)
+      expect(Object.fromEntries(replica.store.entries())).toEqual(contents)
+      await replica.close()
+      await Promise.all([scene.manager.streams.delete('golden'), bucket.destroy()])
+    },
+  )
 
   test('a stream made by hand keeps its subjects and its message limit', async () => {
     const scene = await newScene()

@@ -4,13 +4,22 @@ import { createRequire } from 'node:module'
 const require = createRequire(import.meta.url)
 
 export const {
+  Block,
+  decodeDocument,
+  Draft,
   FirkinError,
+  MalformedDocument,
   engines,
   openIn,
+  outboxOf,
   RecordCursor,
   RecordType,
   repairIn,
+  Replica,
+  ShapeTable,
   Step,
+  ValueCodec,
+  ValueType,
   verifyIn,
 } = require('../../dist/engine.cjs')
 export const { runTask } = require('../../dist/firkin-worker.cjs')

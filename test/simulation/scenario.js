@@ -5,6 +5,7 @@ import { RacingClears } from './clears.js'
 import { engines } from './engine.js'
 import { Machine, STORE } from './machine.js'
 import { byKey, Model, sortedPairs, Write } from './model.js'
+import { checkPartitionsAlone } from './partitions-alone.js'
 import { runShortLives } from './short-lives.js'
 import { RandomWrites } from './writes.js'
 
@@ -26,7 +27,7 @@ export class Scenario {
   #reader = undefined
   #backups = 0
 
-  /** `features` turns on `expiry`, `history`, `crashes`, `readers`, `racingClears` and `shortLives`. */
+  /** `features` turns on `expiry`, `history`, `crashes`, `readers`, `repairs`, `racingClears` and `shortLives`. */
   constructor(seed, features, machine = new Machine(seed)) {
     const random = (this.random = new Random(seed))
     this.features = features
@@ -132,6 +133,7 @@ export class Scenario {
   async reopen() {
     const { random, features, machine } = this
     await this.close()
+    if (features.repairs && random.chance(0.5)) await checkPartitionsAlone(this)
     if (random.chance(0.4)) this.loseIndex()
     await this.open('resolved', features.history && random.chance(0.3) ? random.pick(HISTORIES) : undefined)
     if (!this.hasFaults) assert.equal(this.store.recovery.discardedBytes, 0)

@@ -156,7 +156,7 @@ async function runWithFault(seed, steps, features, target) {
 /** One long life with every feature, crashes included. */
 export function runModel(seed, steps, features) {
   return labelled(`Model with seed ${seed}`, async () => {
-    const usual = { racingClears: racesClears(seed), shortLives: hasShortLives(seed) }
+    const usual = { repairs: true, racingClears: racesClears(seed), shortLives: hasShortLives(seed) }
     const scenario = new Scenario(seed, { ...usual, ...features })
     await scenario.run(steps)
     await scenario.close()

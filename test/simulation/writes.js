@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict'
+import { randomDocument } from '../support/documents.js'
 import { engines } from './engine.js'
 import { entryOf, isLive, Write } from './model.js'
 
@@ -95,7 +96,10 @@ export class RandomWrites {
     const { random, keys, features, machine } = this.scenario
     const text = `${++this.#count}`.padEnd(random.chance(0.02) ? 5000 : random.below(400), '.')
     const ttl = features.expiry && random.chance(0.25) ? 1 + random.below(3000) : undefined
-    const value = random.pick([text, text, Buffer.from(text), { text }, new Map([[text, 1n]])])
+    // Shapes come and go, so that at any moment some are new, some recur, and some are left in old records alone.
+    const value = random.chance(0.5)
+      ? { [`era${this.#count >> 4}`]: randomDocument(random, text) }
+      : random.pick([text, text, Buffer.from(text), { text }, new Map([[text, 1n]])])
     return { write: new Write(random.pick(keys), value, ttl && machine.clock.time + ttl), ttl }
   }
 

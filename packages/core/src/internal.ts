@@ -13,6 +13,7 @@ export type { Chunk, Point } from './replication/chunk.js'
 export type { Export, Outbox } from './replication/outbox.js'
 export { Replica } from './replication/replica.js'
 export { type Environment, nodeEnvironment } from './runtime/environment.js'
+export { ValueCodec } from './values/value-codec.js'
 
 export function isStore(value: unknown): boolean {
   return engines.has(value as object)

@@ -14,7 +14,9 @@ import {
   RecordType,
   type RecordView,
   type Run,
+  ShapeTable,
   Step,
+  type StoredShapes,
   VersionOrder,
 } from '@firkin/record'
 import { countOffsets, hasOffset, type OffsetSet, rankOf } from './offset-set.js'
@@ -30,6 +32,7 @@ export interface MergeInput {
 export interface MergePlan {
   inputs: MergeInput[]
   output: OutputSettings
+  shapes: StoredShapes
   /** Outputs are numbered from here. */
   firstOutputId: number
   /** A tombstone below this version hides nothing that will be left in any partition. */
@@ -103,7 +106,7 @@ class Merge {
     private readonly plan: MergePlan,
   ) {
     let nextId = plan.firstOutputId
-    this.writer = new PartitionWriter(folder, plan.output, () => nextId++)
+    this.writer = new PartitionWriter(folder, plan.output, new ShapeTable(plan.shapes), () => nextId++)
   }
 
   async run(pace: Pace): Promise<MergeOutcome | undefined> {

@@ -1,5 +1,6 @@
 /** The records that the log keeps about itself. They have no key, and carry the log's version. */
 import { Block } from './block.js'
+import { Shape } from './documents/shape.js'
 import { Draft } from './draft.js'
 import { RecordType, ValueType } from './layout.js'
 import type { RecordView } from './record-view.js'
@@ -78,4 +79,16 @@ export function draftState(json: string): Draft {
 
 export function readState({ block, valueStart, valueSize }: RecordView): string {
   return block.bytes.toString('utf8', valueStart, valueStart + valueSize)
+}
+
+export function draftShape({ definition }: Shape): Draft {
+  const draft = new Draft()
+  draft.type = RecordType.Shape
+  draft.setValue(definition, ValueType.Json)
+  return draft
+}
+
+/** `undefined` if the record defines nothing. Any document that needs it is then found to be damaged. */
+export function readShape({ block, valueStart, valueSize }: RecordView): Shape | undefined {
+  return Shape.parse(block.bytes.toString('utf8', valueStart, valueStart + valueSize))
 }

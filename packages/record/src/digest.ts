@@ -1,5 +1,6 @@
 /** A digest is a stretch of a partition boiled down to what the key directory needs, grouped by shard. */
-import { type Epoch, type Position, readEpoch, readState, readSyncMark } from './control.js'
+import { type Epoch, type Position, readEpoch, readShape, readState, readSyncMark } from './control.js'
+import type { StoredShapes } from './documents/shape-table.js'
 import { type HashSecret, Key, SHARD_COUNT, shardOf, wordsFor } from './key.js'
 import { RecordType } from './layout.js'
 import { addToSummary, type PartitionSummary } from './partition-writer.js'
@@ -47,6 +48,7 @@ export interface Digest {
   /** Shard `n` has the words from `shardStarts[n]` to `shardStarts[n + 1]`, in version order. */
   shardStarts: Int32Array
   epochs: Epoch[]
+  shapes: StoredShapes
   /** The last of each. */
   state?: string
   synced?: Position
@@ -63,6 +65,7 @@ export function digestPartition(source: RecordSource, request: DigestRequest): D
   const list = new EntryList(request.secret)
   const findings: Omit<Digest, 'summary' | 'entries' | 'shardStarts'> = {
     epochs: [],
+    shapes: [],
     lastTimestamp: 0,
     exhausted: true,
   }
@@ -78,7 +81,8 @@ export function digestPartition(source: RecordSource, request: DigestRequest): D
     if (record.isData) list.add(record, cursor.offset)
     else if (record.type === RecordType.Epoch) findings.epochs.push(readEpoch(record))
     else if (record.type === RecordType.State) findings.state = readState(record)
-    else findings.synced = readSyncMark(record)
+    else if (record.type === RecordType.SyncMark) findings.synced = readSyncMark(record)
+    else if (record.type === RecordType.Shape) noteShape(record, findings.shapes)
     findings.lastTimestamp = record.timestamp
 
     if (!beforeBatch && summary.size - from.size >= request.budgetBytes && summary.size < end) {
@@ -92,6 +96,11 @@ export function digestPartition(source: RecordSource, request: DigestRequest): D
     summary: beforeBatch?.summary ?? summary,
     ...list.group(beforeBatch?.words ?? list.length),
   }
+}
+
+function noteShape(record: RecordView, shapes: StoredShapes): void {
+  const shape = readShape(record)
+  if (shape) shapes.push(shape.names)
 }
 
 class EntryList {

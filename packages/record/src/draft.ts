@@ -14,7 +14,7 @@ import {
 } from './layout.js'
 
 const NO_BYTES = new Uint8Array(0)
-const NO_KEY = Block.of(NO_BYTES)
+const NO_BLOCK = Block.of(NO_BYTES)
 
 /** A record about to be written. A writer keeps one and refills it, so that encoding allocates nothing. */
 export class Draft {
@@ -25,12 +25,15 @@ export class Draft {
   timestamp = 0
   expiresAt = NEVER
   previous = UNLINKED
-  key = NO_KEY
+  key = NO_BLOCK
   keyStart = 0
   keySize = 0
   /** A string must be well formed, and `valueSize` its length in UTF-8. */
   value: Uint8Array | string = NO_BYTES
   valueSize = 0
+  /** A document lies here instead, since an array for each would cost more than copying it. */
+  document = NO_BLOCK
+  documentStart = 0
 
   get size(): number {
     let size = HEADER_BYTES + this.keySize + this.valueSize + CRC_BYTES
@@ -54,8 +57,16 @@ export class Draft {
     this.valueSize = typeof value === 'string' ? Buffer.byteLength(value) : value.length
   }
 
+  setDocument(block: Block, start: number, size: number): void {
+    this.document = block
+    this.documentStart = start
+    this.valueType = ValueType.Document
+    this.valueSize = size
+  }
+
   clearValue(): void {
     this.value = NO_BYTES
+    this.document = NO_BLOCK
     this.valueType = ValueType.Bytes
     this.valueSize = 0
   }
@@ -94,7 +105,8 @@ export class Draft {
     key.copyTo(block, at, this.keyStart, keySize)
     at += keySize
 
-    if (typeof value !== 'string') bytes.set(value, at)
+    if (this.valueType === ValueType.Document) this.document.copyTo(block, at, this.documentStart, valueSize)
+    else if (typeof value !== 'string') bytes.set(value, at)
     else bytes.write(value, at, valueSize, valueSize === value.length ? 'latin1' : 'utf8')
     return at + valueSize + CRC_BYTES
   }

@@ -1,6 +1,12 @@
 /** The numbers that define a record. docs/format.md draws them. */
 
-export const FORMAT_VERSION = 1
+export const FORMAT_VERSION = 2
+/** It had no documents and no shapes. All else is the same, so its files are used as they are. */
+export const FIRST_FORMAT = 1
+
+export function isKnownFormat(format: number): boolean {
+  return format >= FIRST_FORMAT && format <= FORMAT_VERSION
+}
 
 export const MAX_KEY_BYTES = 4096
 export const MAX_VALUE_BYTES = 256 * 1024 * 1024
@@ -30,6 +36,8 @@ export enum RecordType {
   Epoch = 0x45,
   /** The settings and floors that must outlive a lost manifest. */
   State = 0x43,
+  /** The field names that documents in the same file refer to. */
+  Shape = 0x46,
 }
 
 export enum ValueType {
@@ -37,6 +45,8 @@ export enum ValueType {
   String = 1,
   Json = 2,
   Cbor = 3,
+  /** Plain data, with shapes for its field names. To users it is JSON. */
+  Document = 4,
 }
 
 export enum Flag {

@@ -3,7 +3,7 @@ import { Block } from './block.js'
 import { crc32Of } from './crc.js'
 import { unsupportedFormat } from './failures.js'
 import type { File } from './file.js'
-import { FORMAT_VERSION } from './layout.js'
+import { FIRST_FORMAT, FORMAT_VERSION, isKnownFormat } from './layout.js'
 
 export const PARTITION_HEADER_BYTES = 64
 export const PARTITION_MAGIC = Buffer.from('FIRKINv\n', 'latin1')
@@ -71,7 +71,8 @@ export function encodePartitionHeader(header: PartitionHeader): Buffer {
   const block = new Block(Buffer.alloc(PARTITION_HEADER_BYTES))
   const { bytes } = block
   bytes.set(PARTITION_MAGIC)
-  bytes.writeUInt16LE(FORMAT_VERSION, At.Format)
+  // A standalone file has nothing that the first format lacks, so any release may read it.
+  bytes.writeUInt16LE(header.kind === PartitionKind.Standalone ? FIRST_FORMAT : FORMAT_VERSION, At.Format)
   bytes.writeUInt16LE(header.kind, At.Kind)
   bytes.writeUInt32LE(header.id, At.Id)
   bytes.write(header.storeId, At.StoreId, STORE_ID_BYTES, 'hex')
@@ -95,7 +96,7 @@ export function decodePartitionHeader(bytes: Buffer, path: string): PartitionHea
 
   const format = bytes.readUInt16LE(At.Format)
   const kind = bytes.readUInt16LE(At.Kind)
-  if (format !== FORMAT_VERSION) throw unsupportedFormat(path, `format ${format}`)
+  if (!isKnownFormat(format)) throw unsupportedFormat(path, `format ${format}`)
   if (PartitionKind[kind] === undefined) throw unsupportedFormat(path, 'a partition of a newer kind')
   return {
     kind,

@@ -1,8 +1,12 @@
 import { Block } from './block.js'
-import type { Draft } from './draft.js'
+import { draftShape } from './control.js'
+import { Definitions } from './documents/definitions.js'
+import { shapeIdsOf } from './documents/layout.js'
+import type { ShapeTable } from './documents/shape-table.js'
+import { Draft } from './draft.js'
 import type { File } from './file.js'
 import type { Folder } from './folder.js'
-import { RecordType } from './layout.js'
+import { RecordType, ValueType } from './layout.js'
 import {
   encodePartitionHeader,
   NO_PREDECESSOR,
@@ -27,6 +31,8 @@ export interface PartitionSummary {
   lastVersion: number
   /** Bytes of epoch records, which every merge keeps. */
   epochBytes: number
+  /** Bytes of shape records, which a merge writes anew for the documents that it keeps. */
+  shapeBytes: number
 }
 
 export function emptySummary(id: number, capacity: number): PartitionSummary {
@@ -38,6 +44,7 @@ export function emptySummary(id: number, capacity: number): PartitionSummary {
     firstVersion: 0,
     lastVersion: 0,
     epochBytes: 0,
+    shapeBytes: 0,
   }
 }
 
@@ -51,7 +58,10 @@ export function addToSummary(
   summary.size += size
   if (type === RecordType.Put || type === RecordType.Tombstone) summary.entries++
   else if (type === RecordType.Epoch) summary.epochBytes += size
-  else return
+  else {
+    if (type === RecordType.Shape) summary.shapeBytes += size
+    return
+  }
   if (summary.firstVersion === 0) summary.firstVersion = version
   summary.lastVersion = version
 }
@@ -61,7 +71,10 @@ export interface OutputSettings extends StoreIdentity {
   createdAt: number
 }
 
-/** Writes records, given in version order, into as many new sealed partitions as they fill. */
+/**
+ * Writes records, given in version order, into as many new sealed partitions as they fill, and defines in each the shapes
+ * that it uses. Those do not count against its capacity, so that the records alone tell how many partitions they need.
+ */
 export class PartitionWriter {
   readonly outputs: PartitionSummary[] = []
   /** The partition that took the last record. */
@@ -72,26 +85,37 @@ export class PartitionWriter {
   private syncing = Promise.resolve()
   private block = Block.allocate(BUFFER_BYTES)
   private buffered = 0
+  private readonly draft = new Draft()
+  private readonly definitions = new Definitions()
 
   constructor(
     private readonly folder: Folder,
     private readonly settings: OutputSettings,
+    private readonly shapes: ShapeTable,
     private readonly nextId: () => number,
   ) {}
 
   /** Copies a checked record as it is, CRC included, and returns its offset in `current`. */
   copy(record: RecordView): number {
-    const offset = this.reserve(record.size)
+    this.prepareFor(record)
+    const offset = this.current.size
+    this.makeRoom(record.size)
     record.block.copyTo(this.block, this.buffered, record.start, record.size)
     this.buffered += record.size
     addToSummary(this.current, record.type, record.version, record.size)
     return offset
   }
 
+  /** As `copy`, for a record of another store, whose CRC has another salt. */
+  adopt(record: RecordView): void {
+    this.prepareFor(record)
+    this.append(record.toDraft(this.draft))
+  }
+
+  /** For a record without a document. */
   encode(draft: Draft): void {
-    this.reserve(draft.size)
-    this.buffered = draft.writeTo(this.block, this.buffered, this.settings.salt)
-    addToSummary(this.current, draft.type, draft.version, draft.size)
+    this.choosePartition(draft.size)
+    this.append(draft)
   }
 
   /** While true, full partitions are holding descriptors. */
@@ -122,18 +146,45 @@ export class PartitionWriter {
     await this.syncing.catch(() => {})
   }
 
-  private reserve(size: number): number {
-    if (this.file && this.current.size + size > this.current.capacity) this.seal()
+  private prepareFor({
+    block,
+    size,
+    valueType,
+    valueStart,
+    valueSize,
+    version,
+    timestamp,
+  }: RecordView): void {
+    this.choosePartition(size)
+    const { definitions, current } = this
+    if (valueType !== ValueType.Document) return
+    if (!definitions.areDueFor(block, valueStart, valueSize, current.size)) return
+    const shapes = this.shapes.pick(shapeIdsOf(block, valueStart, valueSize))
+    for (const shape of definitions.take(shapes, current.size))
+      this.append(Object.assign(draftShape(shape), { version, timestamp }))
+  }
+
+  private append(draft: Draft): void {
+    this.makeRoom(draft.size)
+    this.buffered = draft.writeTo(this.block, this.buffered, this.settings.salt)
+    addToSummary(this.current, draft.type, draft.version, draft.size)
+  }
+
+  private choosePartition(size: number): void {
+    const { file, current } = this
+    if (file && current.size - current.shapeBytes + size > current.capacity) this.seal()
     if (!this.file) this.create()
-    if (this.buffered + size > this.block.bytes.length) {
-      this.flush()
-      if (size > this.block.bytes.length) this.block = Block.allocate(size)
-    }
-    return this.current.size
+  }
+
+  private makeRoom(size: number): void {
+    if (this.buffered + size <= this.block.bytes.length) return
+    this.flush()
+    if (size > this.block.bytes.length) this.block = Block.allocate(size)
   }
 
   private create(): void {
     const id = this.nextId()
+    this.definitions.forget()
     this.file = this.folder.open(partitionName(id), 'create')
     this.outputs.push((this.current = emptySummary(id, this.settings.capacity)))
     const header = { ...this.settings, id, kind: PartitionKind.Merged, predecessor: NO_PREDECESSOR }

@@ -46,6 +46,7 @@ export class RecordCursor {
     private readonly end: number,
   ) {
     this.offset = this.nextOffset = start
+    this.record.source = source
   }
 
   /** Never reads the file, except to check a record that is larger than the buffer. */
@@ -116,6 +117,7 @@ export class RecordCursor {
     }
     if (!record.crcHolds(this.salt)) return this.fail(Fault.Crc)
     if (!record.isKnown) throw unknownRecord(this.source.path)
+    record.offset = offset
     this.nextOffset = offset + record.size
     return Step.Record
   }

@@ -39,6 +39,9 @@ export class RecordView {
   keySize = 0
   valueSize = 0
   type: RecordType = RecordType.Put
+  /** Where it was read from, for a message about it. */
+  source: { readonly path: string } = { path: 'A record' }
+  offset = 0
   private flags = 0
 
   /** Needs `HEADER_BYTES` at `start`. Returns whether they could be a header. */
@@ -76,7 +79,7 @@ export class RecordView {
   get isKnown(): boolean {
     return (
       this.flags <= (Flag.Known as number) &&
-      this.valueType <= ValueType.Cbor &&
+      this.valueType <= ValueType.Document &&
       (this.isData || RecordType[this.type] !== undefined)
     )
   }
@@ -153,7 +156,8 @@ export class RecordView {
     draft.key = this.block
     draft.keyStart = this.keyStart
     draft.keySize = this.keySize
-    draft.setValue(this.block.window(this.valueStart, this.valueSize), this.valueType)
+    if (this.valueType === ValueType.Document) draft.setDocument(this.block, this.valueStart, this.valueSize)
+    else draft.setValue(this.block.window(this.valueStart, this.valueSize), this.valueType)
     return draft
   }
 }

@@ -2,7 +2,9 @@
 import type { Point } from '@firkin/core/internal'
 import { FirkinError, invalidArgument, isObject } from '@firkin/record'
 
-export const FORMAT = 1
+export const FORMAT = 2
+/** Its messages are laid out the same, and have no documents. */
+const FIRST_FORMAT = 1
 
 const MAGIC = 'FRKN'
 const FORMAT_AT = 4
@@ -74,7 +76,7 @@ export function decodeMessage(data: Uint8Array, stream: string, sequence: number
 }
 
 export function requireFormat(format: number, stream: string): void {
-  if (format === FORMAT) return
+  if (format === FORMAT || format === FIRST_FORMAT) return
   throw new FirkinError(
     'FIRKIN_UNSUPPORTED_FORMAT',
     `The stream "${stream}" has format ${format}, which this release of Firkin cannot read. Upgrade Firkin.`,

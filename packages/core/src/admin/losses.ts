@@ -16,6 +16,8 @@ interface LostRecord {
 
 /** Works out which keys a store's damage has cost. */
 export class Losses {
+  /** How many records `addShapeless` has been given. */
+  shapeless = 0
   private readonly stretches: {
     partition: Surveyed
     damage: Damage
@@ -34,6 +36,19 @@ export class Losses {
 
   get isEmpty(): boolean {
     return this.stretches.every(({ isControl }) => isControl)
+  }
+
+  /** For a sound document that cannot be read, because every definition of one of its shapes is damaged. */
+  addShapeless(partition: Surveyed, record: RecordView): void {
+    const { offset, size, version } = record
+    const records = new Map([[offset, { offset, size, key: record.copyKey(), version }]])
+    this.stretches.push({
+      partition,
+      damage: { offset, size, finding: 'has lost a shape' },
+      records,
+      isControl: false,
+    })
+    this.shapeless++
   }
 
   /** The old index is better evidence than the damaged bytes. */

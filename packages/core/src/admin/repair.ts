@@ -1,4 +1,4 @@
-import { Folder, partitionIdOf, PartitionWriter, RecordType } from '@firkin/record'
+import { Folder, partitionIdOf, PartitionWriter, RecordType, ValueType } from '@firkin/record'
 import { MANIFEST, newSecret } from '../checkpoint/manifest.js'
 import { Context } from '../engines/context.js'
 import { WriterEngine } from '../engines/writer-engine.js'
@@ -45,7 +45,12 @@ export async function repairIn(environment: Environment, directory: unknown): Pr
     const engine = await WriterEngine.open(context, () => Promise.resolve())
     try {
       await engine.contents.loadAll()
-      return { repaired: true, records, lost: losses.report(engine.contents.lookup), setAside }
+      return {
+        repaired: true,
+        records: records - losses.shapeless,
+        lost: losses.report(engine.contents.lookup),
+        setAside,
+      }
     } finally {
       await engine.close()
     }
@@ -66,7 +71,8 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
   for (const partition of partitions) {
     if (isSound(partition) && !partition.isTail) kept.push(partition.summary)
     // A tail is copied even if sound: what a crash left of it may not be on the disk yet.
-    else if (!partition.isMissing) kept.push(...(await salvage(context, survey, partition, () => nextId++)))
+    else if (!partition.isMissing)
+      kept.push(...(await salvage(context, survey, losses, partition, () => nextId++)))
   }
 
   const suspect = [
@@ -94,6 +100,7 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
       partitions: kept,
       version,
       epochs: [...epochs.values()].sort((a, b) => a.base - b.base),
+      shapes: survey.shapes.toStored(),
       state: stateAfter(
         survey,
         losses.isEmpty && (manifest || survey.state) ? undefined : { version, time: clock.now() },
@@ -111,14 +118,23 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
 async function salvage(
   { folder, clock, settings }: Context,
   survey: Survey,
+  losses: Losses,
   partition: Surveyed,
   nextId: () => number,
 ): Promise<StoredPartition[]> {
   const capacity = Math.max(partition.summary.capacity, settings.partitionSize)
-  const writer = new PartitionWriter(folder, { ...survey.identity, capacity, createdAt: clock.now() }, nextId)
+  const writer = new PartitionWriter(
+    folder,
+    { ...survey.identity, capacity, createdAt: clock.now() },
+    survey.shapes,
+    nextId,
+  )
   try {
     await survey.walk(partition.source, partition.end, (record) => {
-      if (record.isData || record.type === RecordType.Epoch) writer.copy(record)
+      const { block, valueType, valueStart, valueSize } = record
+      if (valueType === ValueType.Document && !survey.shapes.covers(block, valueStart, valueSize))
+        losses.addShapeless(partition, record)
+      else if (record.isData || record.type === RecordType.Epoch) writer.copy(record)
     })
     await writer.finish()
     return writer.outputs

@@ -14,6 +14,7 @@ import {
   RecordCursor,
   RecordType,
   type RecordView,
+  ShapeTable,
   Step,
   type StoreIdentity,
 } from '@firkin/record'
@@ -33,6 +34,8 @@ export class Survey implements Inventory {
   partitions!: Surveyed[]
   leftOut!: Surveyed[]
   readonly epochs = new Map<number, Epoch>()
+  /** The manifest's, and all that any partition still defines. */
+  shapes!: ShapeTable
   /** The newest that was logged. */
   state: StoredState | undefined
   /** Whether any record was written with history on. */
@@ -75,6 +78,7 @@ export class Survey implements Inventory {
     this.identity = inventory.identity
     this.partitions = inventory.partitions
     this.leftOut = inventory.leftOut
+    this.shapes = new ShapeTable(this.manifest?.shapes)
     this.synced = this.manifest?.synced ?? { partition: 0, offset: 0 }
     this.listed = new Map(this.manifest?.partitions.map((summary) => [summary.id, summary]))
   }
@@ -204,6 +208,7 @@ export class Survey implements Inventory {
     if (record.type === RecordType.Epoch) this.epochs.set(record.version, readEpoch(record))
     else if (record.type === RecordType.State)
       this.state = decodeState(readState(record), source.path, offset)
+    else if (record.type === RecordType.Shape) this.shapes.learn(record)
     else this.sawHistory ||= record.previous >= 0
   }
 }

@@ -10,6 +10,7 @@ import {
   partitionName,
   readPartitionHeader,
   RecordCursor,
+  type ShapeTable,
   Step,
 } from '@firkin/record'
 import {
@@ -35,6 +36,7 @@ interface Parts {
   identity: Identity
   timeline: Timeline
   state: State
+  shapes: ShapeTable
   /** The last of the store's writes, if that is not in its file yet. */
   unwritten: Group | undefined
   lock: (directory: string) => Promise<Unlock>
@@ -85,7 +87,7 @@ export async function backup(
   return { version: manifest.version }
 }
 
-function manifestOf({ identity, partitions, timeline, state }: Parts): Manifest {
+function manifestOf({ identity, partitions, timeline, state, shapes }: Parts): Manifest {
   const active = partitions.tails.at(0)?.appended ?? partitions.active
   return {
     ...identity,
@@ -99,6 +101,7 @@ function manifestOf({ identity, partitions, timeline, state }: Parts): Manifest 
     copy: true,
     state: state.save(),
     epochs: [...timeline.epochs],
+    shapes: shapes.toStored(),
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Folder } from '@firkin/record'
+import type { Folder, ShapeTable } from '@firkin/record'
 import type { KeyDirectory } from '../directory/key-directory.js'
 import { Role } from '../log/epochs.js'
 import type { Log } from '../log/log.js'
@@ -20,6 +20,7 @@ interface Parts {
   partitions: PartitionSet
   timeline: Timeline
   state: State
+  shapes: ShapeTable
   turns: Turns
   stats: Stats['checkpoint']
   warn: (error: unknown) => void
@@ -113,7 +114,7 @@ export class Checkpointer {
 
   /** Without a `generation`, the index on disk still matches the key directory. */
   private async prepare(generation: number | undefined, closed: boolean): Promise<Manifest> {
-    const { log, partitions, timeline, state } = this.parts
+    const { log, partitions, timeline, state, shapes } = this.parts
     const { storeId, salt, secret } = this.found.manifest
     const listed = partitions.list().map((partition) => ({ partition, summary: partition.summary }))
     const start = { activeId: partitions.active.id, version: log.syncer.writtenVersion }
@@ -136,6 +137,7 @@ export class Checkpointer {
       copy: log.epochs.role !== Role.Original,
       state: stored,
       epochs: timeline.epochs.filter(({ base }) => base <= log.syncer.version),
+      shapes: shapes.toStored(),
       index,
     }
   }

@@ -6,7 +6,7 @@ import {
   crc32Of,
   damaged,
   type File,
-  FORMAT_VERSION,
+  FIRST_FORMAT,
   type Folder,
   MAX_FILE_NUMBER,
   SHARD_COUNT,
@@ -51,7 +51,8 @@ export function generationOf(name: string): number | undefined {
 function newHeader(kind: IndexKind, token: string): Block {
   const bytes = Buffer.alloc(HEADER_BYTES)
   bytes.set(INDEX_MAGIC)
-  bytes.writeUInt16LE(FORMAT_VERSION, At.Format)
+  // The index has not changed since the first format.
+  bytes.writeUInt16LE(FIRST_FORMAT, At.Format)
   bytes[At.Kind] = INDEX_KINDS.indexOf(kind)
   bytes[At.BigEndian] = endianness() === 'BE' ? 1 : 0
   bytes.write(token, At.Token, At.Rows - At.Token, 'hex')

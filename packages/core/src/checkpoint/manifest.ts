@@ -5,8 +5,11 @@ import {
   type Folder,
   FORMAT_VERSION,
   type HashSecret,
+  isKnownFormat,
   isObject,
   type Position,
+  Shape,
+  type StoredShapes,
   type StoreIdentity,
   unsupportedFormat,
 } from '@firkin/record'
@@ -51,6 +54,8 @@ export interface Manifest extends Identity {
   copy: boolean
   state: StoredState
   epochs: Epoch[]
+  /** Every shape that the partitions may use, so that opening need not search them. */
+  shapes: StoredShapes
   index?: IndexDescriptor
 }
 
@@ -74,19 +79,26 @@ export function decodeManifest(bytes: Buffer, path: string): Manifest {
   if (!line) throw damaged(path, 0, 'bad header')
   const body = bytes.subarray(line.length)
   if (checksum(Number(format), body) !== crc) throw damaged(path, 0, 'CRC mismatch')
-  if (Number(format) !== FORMAT_VERSION) throw unsupportedFormat(path, `format ${format}`)
-  const manifest = parse<Manifest>(body.toString(), MANIFEST_SHAPE)
-  const ids = new Set(manifest?.partitions.map(({ id }) => id))
-  if (!manifest || ids.size < manifest.partitions.length || !ids.has(manifest.activeId)) {
-    throw damaged(path, line.length, 'unexpected contents')
+  if (!isKnownFormat(Number(format))) throw unsupportedFormat(path, `format ${format}`)
+  const manifest = parse(body.toString())
+  if (isObject(manifest)) {
+    refuseAdditions(manifest, MANIFEST_FIELDS, path)
+    refuseAdditions(manifest.state, STATE_FIELDS, path)
+    if (Array.isArray(manifest.partitions))
+      for (const partition of manifest.partitions) refuseAdditions(partition, PARTITION_FIELDS, path)
   }
+  if (!isManifest(manifest)) throw damaged(path, line.length, 'unexpected contents')
+  // The first format had neither.
+  manifest.shapes ??= []
+  for (const partition of manifest.partitions) partition.shapeBytes ??= 0
   return manifest
 }
 
 export function decodeState(json: string, path: string, offset: number): StoredState {
-  const state = parse<StoredState>(json, STATE_SHAPE)
-  if (!state) throw damaged(path, offset, 'unexpected contents')
-  return state
+  const state = parse(json)
+  refuseAdditions(state, STATE_FIELDS, path)
+  if (!object(STATE_FIELDS)(state)) throw damaged(path, offset, 'unexpected contents')
+  return state as StoredState
 }
 
 /** `undefined` if there is no such file. */
@@ -121,78 +133,92 @@ function checksum(format: number, body: Buffer): string {
   return (crc32(body, format) >>> 0).toString(16).padStart(8, '0')
 }
 
-function parse<T>(json: string, shape: Shape): T | undefined {
+function parse(json: string): unknown {
   try {
-    const value: unknown = JSON.parse(json)
-    return shape(value) ? (value as T) : undefined
+    return JSON.parse(json)
   } catch {
     return undefined
   }
 }
 
-type Shape = (value: unknown) => boolean
+/** A field that a later release has added may change what the rest means, or what the files hold. */
+function refuseAdditions(value: unknown, fields: Record<string, Check>, path: string): void {
+  const name = isObject(value) ? Object.keys(value).find((name) => !Object.hasOwn(fields, name)) : undefined
+  if (name !== undefined) throw unsupportedFormat(path, `the field ${JSON.stringify(name.slice(0, 40))}`)
+}
 
-const number: Shape = (value) => typeof value === 'number' && value >= 0
-const count: Shape = (value) => Number.isSafeInteger(value) && number(value)
-const offset: Shape = (value) => count(value) && (value as number) < 2 ** 31
-const id: Shape = (value) => offset(value) && value !== 0
-const int32: Shape = (value) => value === ((value as number) | 0)
-const flag: Shape = (value) => typeof value === 'boolean'
-const hex: Shape = (value) => typeof value === 'string' && /^[0-9a-f]+$/.test(value)
+function isManifest(value: unknown): value is Manifest {
+  if (!object(MANIFEST_FIELDS)(value)) return false
+  const { partitions, activeId } = value as Manifest
+  const ids = new Set(partitions.map(({ id }) => id))
+  return ids.size === partitions.length && ids.has(activeId)
+}
+
+type Check = (value: unknown) => boolean
+
+const number: Check = (value) => typeof value === 'number' && value >= 0
+const count: Check = (value) => Number.isSafeInteger(value) && number(value)
+const offset: Check = (value) => count(value) && (value as number) < 2 ** 31
+const id: Check = (value) => offset(value) && value !== 0
+const int32: Check = (value) => value === ((value as number) | 0)
+const flag: Check = (value) => typeof value === 'boolean'
+const hex: Check = (value) => typeof value === 'string' && /^[0-9a-f]+$/.test(value)
 const optional =
-  (shape: Shape): Shape =>
+  (check: Check): Check =>
   (value) =>
-    value === undefined || shape(value)
+    value === undefined || check(value)
 const list =
-  (shape: Shape): Shape =>
+  (check: Check): Check =>
   (value) =>
-    Array.isArray(value) && value.every(shape)
+    Array.isArray(value) && value.every(check)
 const tuple =
-  (...shapes: Shape[]): Shape =>
+  (...checks: Check[]): Check =>
   (value) =>
-    Array.isArray(value) && shapes.every((shape, at) => shape(value[at]))
+    Array.isArray(value) && checks.every((check, at) => check(value[at]))
 const object =
-  (fields: Record<string, Shape>): Shape =>
+  (fields: Record<string, Check>): Check =>
   (value) =>
-    isObject(value) && Object.entries(fields).every(([name, shape]) => shape(value[name]))
+    isObject(value) && Object.entries(fields).every(([name, check]) => check(value[name]))
 
 const horizon = object({ time: number, version: count })
 const limits = object({ versions: optional(count), age: optional(number) })
 
-const STATE_SHAPE = object({
+const STATE_FIELDS: Record<string, Check> = {
   origin: hex,
   history: (value) => value === false || limits(value),
   historyFloor: horizon,
   feedFloor: count,
   horizons: list(horizon),
-})
+}
 
-const MANIFEST_SHAPE = object({
+const PARTITION_FIELDS = {
+  id,
+  size: offset,
+  capacity: offset,
+  entries: count,
+  firstVersion: count,
+  lastVersion: count,
+  epochBytes: count,
+  shapeBytes: optional(count),
+  markers: optional(object({ count, bytes: count, lastVersion: count })),
+  firstDeath: optional(count),
+}
+
+const MANIFEST_FIELDS = {
   storeId: hex,
   salt: int32,
   secret: tuple(int32, int32),
   layout: hex,
-  partitions: list(
-    object({
-      id,
-      size: offset,
-      capacity: offset,
-      entries: count,
-      firstVersion: count,
-      lastVersion: count,
-      epochBytes: count,
-      markers: optional(object({ count, bytes: count, lastVersion: count })),
-      firstDeath: optional(count),
-    }),
-  ),
+  partitions: list(object(PARTITION_FIELDS)),
   activeId: id,
   nextId: id,
   version: count,
   synced: object({ partition: id, offset }),
   closed: flag,
   copy: flag,
-  state: STATE_SHAPE,
+  state: object(STATE_FIELDS),
   epochs: list(object({ id: hex, after: count, base: count })),
+  shapes: optional(list((names) => Shape.of(names) !== undefined)),
   index: optional(
     object({
       generation: id,
@@ -203,4 +229,4 @@ const MANIFEST_SHAPE = object({
       live: list(tuple(id, count, count)),
     }),
   ),
-})
+}

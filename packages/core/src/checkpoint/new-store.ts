@@ -38,6 +38,7 @@ export async function createStore(
     partitions: [],
     version: 0,
     epochs: [],
+    shapes: [],
     state,
     closed: true,
     copy: false,

@@ -1,3 +1,4 @@
+import { ShapeTable } from '@firkin/record'
 import type { Identity, Manifest } from '../checkpoint/manifest.js'
 import { KeyDirectory } from '../directory/key-directory.js'
 import { Present } from '../directory/present.js'
@@ -23,6 +24,7 @@ import { Retention } from '../time/retention.js'
 import { State } from '../time/state.js'
 import { Timeline } from '../time/timeline.js'
 import type { Recovery } from '../types/api.js'
+import { ValueCodec } from '../values/value-codec.js'
 import type { Context } from './context.js'
 
 export interface Recovered {
@@ -42,6 +44,8 @@ export class Contents {
   readonly timeline = new Timeline()
   readonly retention = new Retention()
   readonly pins = new Pins()
+  readonly shapes = new ShapeTable()
+  readonly values = new ValueCodec(this.shapes)
   readonly expiry: Expiry
   readonly state: State
   readonly partitions: PartitionSet
@@ -69,7 +73,7 @@ export class Contents {
     const { environment, settings, folder, clock, turns, cache, lifetime, operations } = context
     const { keyEncoding, expectedKeys, readOnly } = settings
     const { requireOpen, warn } = lifetime
-    const { timeline, retention, pins } = this
+    const { timeline, retention, pins, shapes, values } = this
     const { storeId, salt, secret } = manifest
     const identity = (this.identity = { storeId, salt, secret })
     const expiry = (this.expiry = new Expiry(clock, timeline))
@@ -77,6 +81,7 @@ export class Contents {
     timeline.version = manifest.version
     timeline.epochs = [...manifest.epochs]
     state.adopt(manifest.state)
+    shapes.addAll(manifest.shapes)
 
     const partitions = new PartitionSet(new OpenFiles(folder, readOnly), cache, this.holders, lifetime)
     this.partitions = partitions
@@ -104,7 +109,7 @@ export class Contents {
     })
     this.directory = directory
     this.tail = new LogTail(
-      { partitions, identity, timeline, expiry, state, turns, isReader: readOnly },
+      { partitions, identity, timeline, expiry, state, shapes, turns, isReader: readOnly },
       manifest.synced,
     )
     this.sweeper = new Sweeper({
@@ -122,12 +127,21 @@ export class Contents {
 
     const records = new Records(partitions, cache, salt)
     const present = (this.present = new Present(expiry))
-    const lookup = (this.lookup = new Lookup({ directory, present, records, operations, secret }))
-    const fetcher = (this.fetcher = new Fetcher({ lookup, records, partitions, turns, operations }))
+    const lookup = (this.lookup = new Lookup({ directory, present, records, values, operations, secret }))
+    const fetcher = (this.fetcher = new Fetcher({ lookup, records, values, partitions, turns, operations }))
     this.reads = new DirectReads(lookup, fetcher)
-    this.history = new History({ lookup, directory, records, timeline, retention, expiry, operations })
-    this.scans = new Scans({ directory, partitions, identity, keyEncoding, turns, requireOpen })
-    this.ranges = { directory, records, fetcher, keyEncoding, turns, lifetime }
+    this.history = new History({
+      lookup,
+      directory,
+      records,
+      values,
+      timeline,
+      retention,
+      expiry,
+      operations,
+    })
+    this.scans = new Scans({ directory, partitions, identity, values, keyEncoding, turns, requireOpen })
+    this.ranges = { directory, records, values, fetcher, keyEncoding, turns, lifetime }
   }
 
   /** Reads a store's files, and changes none of them. `onceOpen` runs as soon as they are open, and may throw. */

@@ -39,7 +39,7 @@ export function readOnly({ folder }: Context, advice: string): FirkinError {
 
 export function backUp(engine: Engine, directory: unknown, options: unknown): Promise<{ version: number }> {
   const { lifetime, environment } = engine.context
-  const { partitions, identity, timeline, state } = engine.contents
+  const { partitions, identity, timeline, state, shapes } = engine.contents
   engine.finishClears()
   const lock = (path: string): Promise<Unlock> => environment.lock(path)
   const parts = {
@@ -47,6 +47,7 @@ export function backUp(engine: Engine, directory: unknown, options: unknown): Pr
     identity,
     timeline,
     state,
+    shapes,
     unwritten: engine.flush(),
     lock,
     closing: lifetime.closing,

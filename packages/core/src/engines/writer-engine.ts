@@ -2,6 +2,7 @@ import { invalidArgument, isAfter } from '@firkin/record'
 import { Checkpointer } from '../checkpoint/checkpointer.js'
 import { createStore } from '../checkpoint/new-store.js'
 import { findManifest } from '../checkpoint/store-files.js'
+import { upgrade } from '../checkpoint/upgrade.js'
 import { Role } from '../log/epochs.js'
 import type { Group } from '../log/group.js'
 import type { Log } from '../log/log.js'
@@ -49,6 +50,7 @@ export class WriterEngine implements Engine, Writer {
     const { environment, settings, folder, clock, turns, lifetime, operations, advanced } = context
     const { directory, present, partitions, timeline, expiry, retention, pins, state, sweeper, identity } =
       contents
+    const { shapes, values } = contents
     const { warn } = lifetime
     this.contents = contents
     this.recovery = recovery
@@ -56,7 +58,7 @@ export class WriterEngine implements Engine, Writer {
     const { pipeline } = log
 
     const checkpointer = (this.checkpointer = new Checkpointer(
-      { folder, log, directory, partitions, timeline, state, turns, stats: context.checkpoint, warn },
+      { folder, log, directory, partitions, timeline, state, shapes, turns, stats: context.checkpoint, warn },
       { manifest, tailBytes: contents.tail.bytes, rebuiltIndex: recovery.rebuiltIndex },
     ))
     const workers = environment.workers(settings.merge.threads)
@@ -67,6 +69,7 @@ export class WriterEngine implements Engine, Writer {
       timeline,
       expiry,
       identity,
+      shapes,
       pipeline,
       checkpointer,
       workers,
@@ -119,6 +122,7 @@ export class WriterEngine implements Engine, Writer {
       commits,
       directory,
       present,
+      values,
       timeline,
       expiry,
       retention,
@@ -129,6 +133,7 @@ export class WriterEngine implements Engine, Writer {
     this.transactions = new Transactions({
       reads: contents.lookup,
       writes,
+      values,
       log,
       timeline,
       expiry,
@@ -142,8 +147,9 @@ export class WriterEngine implements Engine, Writer {
   /** The caller has the lock, and keeps it if this fails. A replica is given its versions. */
   static async open(context: Context, unlock: Unlock, isReplica = false): Promise<WriterEngine> {
     const { folder, clock, settings, environment } = context
+    const found = findManifest(folder)
     const manifest =
-      findManifest(folder)?.manifest ??
+      found?.manifest ??
       (await createStore({ folder, capacity: settings.partitionSize, createdAt: clock.now() }, environment))
     const recovered = await Contents.recover(context, manifest)
     const { partitions, tail } = recovered.contents
@@ -151,6 +157,7 @@ export class WriterEngine implements Engine, Writer {
     let engine: WriterEngine | undefined
     try {
       await settle(partitions, tail, recovered.manifest)
+      if (found) await upgrade(folder, found.head, recovered.manifest)
       engine = new WriterEngine(context, recovered, unlock, role)
       await engine.start(recovered)
       return engine

@@ -12,7 +12,7 @@ import type { Context } from './context.js'
 /** Builds the log that goes on from recovered contents, which must be durable so far. */
 export function openLog(context: Context, contents: Contents, role: Role): Log {
   const { environment, folder, settings, clock, lifetime } = context
-  const { partitions, timeline, state, identity } = contents
+  const { partitions, timeline, state, shapes, identity } = contents
   const { reservedVersions, maxUnwrittenBytes, slowWriteMs } = environment.thresholds
   const { active } = partitions
   const { pending } = contents.directory
@@ -54,6 +54,7 @@ export function openLog(context: Context, contents: Contents, role: Role): Log {
     partitions,
     timeline,
     state,
+    shapes,
     clock,
     identity,
     limits,

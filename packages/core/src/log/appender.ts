@@ -1,6 +1,7 @@
 import {
   addToSummary,
   Block,
+  Definitions,
   PARTITION_HEADER_BYTES,
   type PartitionSummary,
   type RecordType,
@@ -26,6 +27,8 @@ export class Appender {
   readonly queue: Group[] = []
   /** A block that the thread pool is reading, which may outlast its group. */
   lent: Block | undefined = undefined
+  /** The shapes that the tail's partition is known to define. */
+  readonly definitions = new Definitions()
 
   private open: Group | undefined = undefined
   /** Where in the partition the open group starts. */
@@ -102,6 +105,7 @@ export class Appender {
 
   /** Goes on in a partition that has no file yet. Not while filling. */
   rotate(partition: Partition, header: Buffer): void {
+    this.definitions.forget()
     this.begin(partition, partition.summary, 0, 0)
     this.tail.block.bytes.set(header)
   }
@@ -110,6 +114,7 @@ export class Appender {
   resume(active: Partition): Group[] {
     const dropped = [...this.queue.splice(0), ...(this.open ? [this.open] : [])]
     this.open = undefined
+    this.definitions.forget()
     this.begin(active, active.summary, active.size, 0)
     return dropped
   }

@@ -1,6 +1,8 @@
 import {
+  definitionBytesOf,
   Draft,
   draftEpoch,
+  draftShape,
   draftState,
   draftSyncMark,
   emptySummary,
@@ -10,6 +12,8 @@ import {
   PartitionKind,
   type Position,
   type RecordType,
+  shapeIdsOf,
+  type ShapeTable,
   type StoreIdentity,
 } from '@firkin/record'
 import type { PendingWrites } from '../directory/pending-writes.js'
@@ -36,6 +40,7 @@ interface Parts {
   partitions: PartitionSet
   timeline: Timeline
   state: State
+  shapes: ShapeTable
   clock: Clock
   identity: StoreIdentity
   limits: { partitionSize: number; reservedVersions: number; maxUnwrittenBytes: number }
@@ -94,6 +99,25 @@ export class Log {
   reserveReplicated(bytes: number): void {
     this.attend()
     this.makeRoom(bytes)
+  }
+
+  /** After `reserve`: defines those of a batch's shapes that are due, and keeps room for its `bytes` behind them. */
+  defineShapes(ids: Set<number>, bytes: number): void {
+    const { appender } = this
+    if (ids.size === 0 || !appender.definitions.areDue(ids, appender.pending.size)) return
+    const shapes = this.parts.shapes.pick(ids)
+    // This may begin a partition, in which all of them are due.
+    this.makeRoom(bytes + definitionBytesOf(shapes))
+    for (const shape of appender.definitions.take(shapes, appender.pending.size))
+      this.stageControl(draftShape(shape))
+  }
+
+  /** As `defineShapes`, for the put of one document. */
+  defineShapesOf(put: Draft): void {
+    const { definitions, pending } = this.appender
+    const { document, documentStart, valueSize } = put
+    if (definitions.areDueFor(document, documentStart, valueSize, pending.size))
+      this.defineShapes(shapeIdsOf(document, documentStart, valueSize), put.size)
   }
 
   /** Takes in the put or tombstone that is staged at the appender's `free`. If this throws, abort the pipeline. */
@@ -206,10 +230,14 @@ export class Log {
   }
 
   private appendControl(draft: Draft, version = this.parts.timeline.version): void {
+    this.makeRoom(draft.size)
+    this.stageControl(draft, version)
+  }
+
+  private stageControl(draft: Draft, version = this.parts.timeline.version): void {
     const { appender } = this
     draft.version = version
     draft.timestamp = this.parts.clock.now()
-    this.makeRoom(draft.size)
     draft.stage(appender.tail.block, appender.free)
     appender.advance(draft.type, version, draft.size)
   }

@@ -102,7 +102,7 @@ export class Prospects {
   /** Whether the disk would pass its bound if the ripe partitions were copied now. */
   isBehind(): boolean {
     const { partitions } = this.parts
-    const kept = this.liveBytes + sum(this.sealed, ({ markers }) => markers.bytes)
+    const kept = this.liveBytes + sum(this.sealed, ({ markers, shapeBytes }) => markers.bytes + shapeBytes)
     const bound = kept * (1 / (1 - this.deadRatio) + 0.25) + 2 * this.partitionSize
     const copies = sum(this.ripe(), ({ liveBytes }) => liveBytes)
     return partitions.diskBytes - partitions.lingeringBytes + copies > bound
@@ -134,7 +134,10 @@ export class Prospects {
   }
 
   private deadShare(partition: Partition): number {
-    return this.reclaimable(partition) / Math.max(1, partition.size - PARTITION_HEADER_BYTES)
+    return (
+      this.reclaimable(partition) /
+      Math.max(1, partition.size - PARTITION_HEADER_BYTES - partition.shapeBytes)
+    )
   }
 
   private isSmall({ size }: Partition): boolean {

@@ -3,6 +3,7 @@ import {
   hasCode,
   PARTITION_HEADER_BYTES,
   partitionIdOf,
+  type ShapeTable,
   SHARD_COUNT,
   type StoreIdentity,
 } from '@firkin/record'
@@ -29,6 +30,7 @@ interface Parts {
   timeline: Timeline
   expiry: Expiry
   identity: StoreIdentity
+  shapes: ShapeTable
   pipeline: Pipeline
   checkpointer: Checkpointer
   workers: Workers
@@ -69,7 +71,7 @@ export class Round {
   }
 
   private plan(): MergePlan[] {
-    const { partitions, identity, expiry, settings, clock } = this.parts
+    const { partitions, identity, shapes, expiry, settings, clock } = this.parts
     const { partitionSize, merge } = settings
     // The file of an input that is held will outlast this round.
     const staying = partitions
@@ -83,6 +85,7 @@ export class Round {
         capacity: partitionSize,
         createdAt: clock.now(),
       },
+      shapes: shapes.toStored(),
       dropBelowVersion: Math.min(firstDeathIn(others), this.live.firstDeath, this.planVersion + 1),
       expiredThrough: expiry.furthestTime,
       stepBytes: Math.max(1024, Math.min(MAX_STEP_BYTES, merge.bytesPerSecond / 20)),

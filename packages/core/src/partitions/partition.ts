@@ -25,6 +25,7 @@ export class Partition implements PartitionSummary, RecordSource {
   firstVersion = 0
   lastVersion = 0
   epochBytes = 0
+  shapeBytes = 0
   markers: Markers
 
   /** The records that the key directory points at. */
@@ -57,8 +58,8 @@ export class Partition implements PartitionSummary, RecordSource {
   }
 
   get summary(): PartitionSummary {
-    const { id, size, capacity, entries, firstVersion, lastVersion, epochBytes } = this
-    return { id, size, capacity, entries, firstVersion, lastVersion, epochBytes }
+    const { id, size, capacity, entries, firstVersion, lastVersion, epochBytes, shapeBytes } = this
+    return { id, size, capacity, entries, firstVersion, lastVersion, epochBytes, shapeBytes }
   }
 
   set summary(summary: PartitionSummary) {
@@ -68,6 +69,7 @@ export class Partition implements PartitionSummary, RecordSource {
     this.firstVersion = summary.firstVersion
     this.lastVersion = summary.lastVersion
     this.epochBytes = summary.epochBytes
+    this.shapeBytes = summary.shapeBytes
   }
 
   /** For a manifest, with the summary as it was when the checkpoint began. */
@@ -81,7 +83,14 @@ export class Partition implements PartitionSummary, RecordSource {
 
   /** What a merge would free, markers aside. */
   get deadBytes(): number {
-    return this.size - PARTITION_HEADER_BYTES - this.liveBytes - this.epochBytes - this.markers.bytes
+    return (
+      this.size -
+      PARTITION_HEADER_BYTES -
+      this.liveBytes -
+      this.epochBytes -
+      this.shapeBytes -
+      this.markers.bytes
+    )
   }
 
   /** For a rebuild, which may find a marker to be part of a key's history, and so live. The rest count as dead. */

@@ -69,6 +69,8 @@ export class Records {
       if (tails[rank].partition !== partition || offset < blockOffset) continue
       cache.hits++
       record.readHeader(block, offset - blockOffset)
+      record.source = partition
+      record.offset = offset
       return record
     }
     if (!cache.find(partition, offset, location.size)) return undefined
@@ -131,6 +133,8 @@ export class Records {
     if (!record.isKnown) throw unknownRecord(partition.path)
     if (record.version !== location.version || !record.hasKey(key))
       throw damaged(partition.path, location.offset, 'another record is in its place')
+    record.source = partition
+    record.offset = location.offset
     return record
   }
 }

@@ -20,13 +20,18 @@ import type { Turns } from '../runtime/turns.js'
 import { type Timeline, versionGone } from '../time/timeline.js'
 import type { Change, ChangesOptions } from '../types/api.js'
 import { decodeKey, type KeyEncoding } from '../values/entry.js'
-import { decodeValue } from '../values/value-codec.js'
+import type { ValueCodec } from '../values/value-codec.js'
 import { type Bookmark, LogReader } from './log-reader.js'
 
 /** The log that a feed follows. */
 interface Source {
   /** May be replaced between turns. */
-  readonly contents: { timeline: Timeline; partitions: PartitionSet; identity: StoreIdentity }
+  readonly contents: {
+    timeline: Timeline
+    partitions: PartitionSet
+    identity: StoreIdentity
+    values: ValueCodec
+  }
   readonly resolvedVersion: number
   nextAdvance(signal: AbortSignal): Promise<void>
 }
@@ -133,6 +138,7 @@ class Feed {
 
   private async *readPass(reader: LogReader): AsyncGenerator<Change, void> {
     const { source, turns, keyEncoding } = this.parts
+    const { values } = source.contents
     for (let count = 1; reader.step !== Step.End; count++) {
       this.requireWanted()
       let record: RecordView | undefined
@@ -147,7 +153,7 @@ class Feed {
       }
       if (!record) continue
       const before = this.last
-      const change = record.isData && this.matches(record) ? changeOf(record, keyEncoding) : undefined
+      const change = record.isData && this.matches(record) ? changeOf(record, keyEncoding, values) : undefined
       // All the records of a batch have one timestamp.
       const endsBefore = before?.timestamp !== record.timestamp
       const endsHere = !record.continues
@@ -182,12 +188,12 @@ class Feed {
   }
 }
 
-function changeOf(record: RecordView, keyEncoding: KeyEncoding): Change {
+function changeOf(record: RecordView, keyEncoding: KeyEncoding, values: ValueCodec): Change {
   const { version, timestamp, expiresAt } = record
   const key = decodeKey(keyEncoding, record.block.bytes, record.keyStart, record.keySize)
   const change: Change =
     record.type === RecordType.Put
-      ? { type: 'put', key, value: decodeValue(record), version, timestamp, endsBatch: true }
+      ? { type: 'put', key, value: values.decode(record), version, timestamp, endsBatch: true }
       : { type: 'delete', key, version, timestamp, endsBatch: true }
   if (expiresAt !== NEVER) change.expiresAt = expiresAt
   return change

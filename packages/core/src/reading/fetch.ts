@@ -6,7 +6,7 @@ import type { KeyBytes, Records } from '../partitions/records.js'
 import { greatest } from '../runtime/totals.js'
 import type { Turns } from '../runtime/turns.js'
 import type { Stats } from '../types/stats.js'
-import { decodeValue } from '../values/value-codec.js'
+import type { ValueCodec } from '../values/value-codec.js'
 import type { Lookup } from './lookup.js'
 
 /** Enough to keep the thread pool's disk reads going, and few enough to leave it room for a sync. */
@@ -32,6 +32,7 @@ export class Fetch {
 interface Parts {
   lookup: Lookup
   records: Records
+  values: ValueCodec
   partitions: PartitionSet
   turns: Turns
   operations: Stats['operations']
@@ -43,16 +44,16 @@ export class Fetcher {
 
   /** A record that is not written yet may be undone before its turn, so that is read at once. */
   plan(location: Location, key: KeyBytes): Fetch {
-    const { partitions, records } = this.parts
+    const { partitions, records, values } = this.parts
     const partition = partitions.get(location.partition)
     const fetch = new Fetch(key.block.copy(0, key.size), new Location().assign(location), partition)
-    if (location.offset >= partition.size) fetch.value = decodeValue(records.read(location, key))
+    if (location.offset >= partition.size) fetch.value = values.decode(records.read(location, key))
     return fetch
   }
 
   /** Must be called in the turn that planned them. */
   async fetchAll(fetches: Fetch[]): Promise<void> {
-    const { partitions, records, turns } = this.parts
+    const { partitions, records, values, turns } = this.parts
     const release = partitions.hold(new Set(fetches.map((fetch) => fetch.partition)))
     let next = 0
     const longest = greatest(fetches, ({ key }) => key.length)
@@ -66,8 +67,8 @@ export class Fetcher {
           key.size = fetch.key.length
           const record = records.readFromMemory(fetch.partition, fetch.location, key)
           fetch.value = record
-            ? decodeValue(record)
-            : await records.readAsync(fetch.partition, fetch.location, key, decodeValue)
+            ? values.decode(record)
+            : await records.readAsync(fetch.partition, fetch.location, key, (read) => values.decode(read))
         } catch (error) {
           fetch.failure = error as Error
         }

@@ -21,7 +21,7 @@ import { type Timeline, versionGone } from '../time/timeline.js'
 import type { GetOptions, HistoryEntry, KeyInput } from '../types/api.js'
 import type { Stats } from '../types/stats.js'
 import { entryOf } from '../values/entry.js'
-import { decodeValue } from '../values/value-codec.js'
+import type { ValueCodec } from '../values/value-codec.js'
 import type { Lookup } from './lookup.js'
 
 const GET_RULES: Rules<GetOptions> = {
@@ -36,6 +36,7 @@ interface Parts {
   lookup: Lookup
   directory: KeyDirectory
   records: Records
+  values: ValueCodec
   timeline: Timeline
   retention: Retention
   expiry: Expiry
@@ -53,7 +54,9 @@ export class History {
     return kept.map((location) => {
       const record = this.read(location)
       const { version, timestamp } = record
-      return record.type === RecordType.Tombstone ? { version, timestamp, deleted: true } : entryOf(record)
+      return record.type === RecordType.Tombstone
+        ? { version, timestamp, deleted: true }
+        : entryOf(record, this.parts.values)
     })
   }
 
@@ -67,7 +70,7 @@ export class History {
 
   /** Expiry makes no version, so a past version shows a value that has expired since, for as long as it is kept. */
   private atVersion(key: unknown, version: number): unknown {
-    const { timeline, retention, operations } = this.parts
+    const { timeline, retention, values, operations } = this.parts
     if (version > timeline.version) {
       throw invalidArgument(
         `The option "atVersion" is ${version}, but the store has only reached ${timeline.version}.`,
@@ -82,7 +85,7 @@ export class History {
       const isPresent = version === timeline.version && version !== oldest.version
       if (oldest.standing === Standing.Deleted || (isPresent && oldest.standing === Standing.Lapsed))
         return undefined
-      return decodeValue(this.read(oldest))
+      return values.decode(this.read(oldest))
     }
     if (version === 0 || version === timeline.version) return undefined
     const beganThere = !oldest || this.read(oldest).previous === 0
@@ -91,7 +94,7 @@ export class History {
   }
 
   private atTime(key: unknown, time: number): unknown {
-    const { retention, operations } = this.parts
+    const { retention, values, operations } = this.parts
     operations.gets++
     let candidate: Superseded | undefined
     for (const older of this.keptVersions(key)) {
@@ -102,7 +105,7 @@ export class History {
     const record = candidate && this.read(candidate)
     if (record && record.timestamp <= time) {
       const isOver = record.expiresAt !== NEVER && record.expiresAt <= time
-      if (record.type === RecordType.Put) return isOver ? undefined : decodeValue(record)
+      if (record.type === RecordType.Put) return isOver ? undefined : values.decode(record)
       // The tombstone of an expired put has its deadline, and has lost its value.
       if (record.expiresAt === NEVER || isOver) return undefined
     } else if ((!record || record.previous === 0) && time >= retention.floor.time) {

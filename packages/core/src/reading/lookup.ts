@@ -6,12 +6,13 @@ import type { Records } from '../partitions/records.js'
 import type { Entry } from '../types/api.js'
 import type { Stats } from '../types/stats.js'
 import { entryOf } from '../values/entry.js'
-import { decodeValue } from '../values/value-codec.js'
+import type { ValueCodec } from '../values/value-codec.js'
 
 interface Parts {
   directory: KeyDirectory
   present: Perspective
   records: Records
+  values: ValueCodec
   operations: Stats['operations']
   secret: HashSecret
 }
@@ -39,16 +40,16 @@ export class Lookup {
   }
 
   value(key: unknown, view?: Perspective): unknown {
-    const { records, operations } = this.parts
+    const { records, values, operations } = this.parts
     const location = this.locate(key, view)
     operations.gets++
-    return location && decodeValue(records.read(location, this.key))
+    return location && values.decode(records.read(location, this.key))
   }
 
   entry(key: unknown, view?: Perspective): Entry | undefined {
-    const { records, operations } = this.parts
+    const { records, values, operations } = this.parts
     const location = this.locate(key, view)
     operations.gets++
-    return location && entryOf(records.read(location, this.key))
+    return location && entryOf(records.read(location, this.key), values)
   }
 }

@@ -10,13 +10,14 @@ import type { Lifetime } from '../runtime/lifetime.js'
 import type { Turns } from '../runtime/turns.js'
 import type { RangeIterator } from '../types/api.js'
 import { decodeKey, type KeyEncoding } from '../values/entry.js'
-import { decodeValue } from '../values/value-codec.js'
+import type { ValueCodec } from '../values/value-codec.js'
 import type { Fetch, Fetcher } from './fetch.js'
 import type { View } from './view.js'
 
 export interface RangeParts {
   directory: KeyDirectory
   records: Records
+  values: ValueCodec
   fetcher: Fetcher
   keyEncoding: KeyEncoding
   turns: Turns
@@ -60,12 +61,12 @@ export class RangeReader<T> implements RangeIterator<T> {
 
   next(): IteratorResult<T, undefined> {
     if (this.#left === 0) return this.return()
-    const { directory, records, lifetime } = this.#parts
+    const { directory, records, values, lifetime } = this.#parts
     const cursor = this.#cursor
     try {
       lifetime.requireOpen()
       if (!this.#advance(directory.ordering.now(), Infinity)) return this.return()
-      const value = this.#item === 'keys' ? undefined : decodeValue(records.read(this.#location, cursor))
+      const value = this.#item === 'keys' ? undefined : values.decode(records.read(this.#location, cursor))
       const item = this.#present(cursor.block.bytes, cursor.size, value)
       if (this.#left === 0) this.#release()
       return { done: false, value: item }

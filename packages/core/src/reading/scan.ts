@@ -7,7 +7,7 @@ import { LeasedIterator } from '../runtime/lease.js'
 import type { Job, Turns } from '../runtime/turns.js'
 import type { KeyOutput } from '../types/api.js'
 import { decodeKey, type KeyEncoding } from '../values/entry.js'
-import { decodeValue } from '../values/value-codec.js'
+import type { ValueCodec } from '../values/value-codec.js'
 import { LogReader, type PartitionRun } from './log-reader.js'
 import type { View } from './view.js'
 
@@ -17,6 +17,7 @@ interface Parts {
   directory: KeyDirectory
   partitions: PartitionSet
   identity: { salt: number; secret: HashSecret }
+  values: ValueCodec
   keyEncoding: KeyEncoding
   turns: Turns
   requireOpen: () => void
@@ -41,7 +42,7 @@ export class Scans {
     partitions: Partition[],
     written?: Promise<void>,
   ): AsyncGenerator<Item, void> {
-    const { directory, identity, keyEncoding, turns, requireOpen } = this.parts
+    const { directory, identity, values, keyEncoding, turns, requireOpen } = this.parts
     await (written ?? turns.share())
     view.requireSound()
     const reader = new LogReader(partitions, identity.salt, 0, view.version)
@@ -59,7 +60,7 @@ export class Scans {
         if (isVisible(record)) {
           yield [
             decodeKey(keyEncoding, record.block.bytes, record.keyStart, record.keySize),
-            decodeValue(record),
+            values.decode(record),
           ]
         }
         if (count % 64 === 0 && turns.overdue) await turns.next()

@@ -18,6 +18,7 @@ import {
   readSyncMark,
   RecordCursor,
   type RecordSource,
+  type ShapeTable,
   Step,
 } from '@firkin/record'
 import { decodeState, type Identity } from '../checkpoint/manifest.js'
@@ -43,6 +44,7 @@ interface Parts {
   timeline: Timeline
   expiry: Expiry
   state: State
+  shapes: ShapeTable
   turns: Turns
   /** Some other thread or process may be writing. */
   isReader: boolean
@@ -176,13 +178,14 @@ export class LogTail {
   }
 
   private absorb(digest: Digest): Digest {
-    const { timeline, partitions, expiry } = this.parts
+    const { timeline, partitions, expiry, shapes } = this.parts
     const { active } = partitions
     const { summary, state, synced } = digest
     // If the clock was turned back, the time that it had reached must not count against these writes.
     expiry.now()
     if (state !== undefined) this.parts.state.adopt(decodeState(state, active.path, active.size))
     if (synced && isAfter(synced, this.synced)) this.synced = synced
+    shapes.addAll(digest.shapes)
     for (const epoch of digest.epochs) timeline.enter(epoch)
     timeline.version = Math.max(timeline.version, summary.lastVersion)
     expiry.recall([{ time: Math.floor(digest.lastTimestamp), version: timeline.version }])

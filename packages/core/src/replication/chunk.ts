@@ -1,4 +1,17 @@
-import { Block, FirkinError, HEADER_BYTES, RecordView, unknownRecord } from '@firkin/record'
+import {
+  Block,
+  draftShape,
+  FirkinError,
+  hasCode,
+  HEADER_BYTES,
+  RecordType,
+  RecordView,
+  type Shape,
+  shapeIdsOf,
+  ShapeTable,
+  unknownRecord,
+  ValueType,
+} from '@firkin/record'
 import { decodeState } from '../checkpoint/manifest.js'
 import type { StoredState } from '../time/state.js'
 
@@ -17,7 +30,7 @@ export interface Chunk {
   to: Point
 }
 
-/** The records' salt, then the length of the store's state as JSON. That follows, and then the records. */
+/** The records' salt, then the length of the store's state as JSON. That follows, then the records, then their shapes. */
 const PREFIX_BYTES = 8
 const SOURCE = 'A replicated message'
 
@@ -31,8 +44,13 @@ export class ChunkBuilder {
   private block: Block
   private length: number
   private readonly recordsFrom: number
+  private readonly shapeIds = new Set<number>()
 
-  constructor(salt: number, state: StoredState) {
+  constructor(
+    private readonly salt: number,
+    state: StoredState,
+    private readonly shapes: ShapeTable,
+  ) {
     const json = JSON.stringify(state)
     this.block = Block.allocate(PREFIX_BYTES + json.length + 4096)
     this.block.view.setInt32(0, salt, true)
@@ -44,26 +62,38 @@ export class ChunkBuilder {
     return this.length - this.recordsFrom
   }
 
-  get bytes(): Uint8Array {
+  add(record: RecordView): void {
+    const { block, start, size, valueType, valueStart, valueSize } = record
+    this.makeRoom(size)
+    block.copyTo(this.block, this.length, start, size)
+    this.length += size
+    if (valueType === ValueType.Document) shapeIdsOf(block, valueStart, valueSize, this.shapeIds)
+  }
+
+  /** Ends the chunk with the shapes that it uses, unless it is given more. A chunk is taken whole, so once is enough. */
+  finish(shapes: Shape[] = this.shapes.pick(this.shapeIds)): Uint8Array {
+    for (const draft of shapes.map(draftShape)) {
+      this.makeRoom(draft.size)
+      this.length = draft.writeTo(this.block, this.length, this.salt)
+    }
     return this.block.window(0, this.length)
   }
 
-  add(record: RecordView): void {
-    if (this.length + record.size > this.block.bytes.length) {
-      const larger = Block.allocate(Math.max(this.length + record.size, 2 * this.length))
-      larger.bytes.set(this.bytes)
-      this.block = larger
-    }
-    record.block.copyTo(this.block, this.length, record.start, record.size)
-    this.length += record.size
+  private makeRoom(bytes: number): void {
+    if (this.length + bytes <= this.block.bytes.length) return
+    const larger = Block.allocate(Math.max(this.length + bytes, 2 * this.length))
+    this.block.copyTo(larger, 0, 0, this.length)
+    this.block = larger
   }
 }
 
 /** A chunk's bytes, with every record checked before any is used. */
 export class ParsedChunk {
   readonly state: StoredState
+  readonly shapes = new ShapeTable()
   private readonly block: Block
   private readonly recordsFrom: number
+  private readonly recordsTo: number
 
   constructor(bytes: Uint8Array) {
     const block = (this.block = Block.of(bytes))
@@ -72,21 +102,29 @@ export class ParsedChunk {
     this.recordsFrom = PREFIX_BYTES + block.view.getUint32(4, true)
     try {
       this.state = decodeState(block.bytes.toString('latin1', PREFIX_BYTES, this.recordsFrom), SOURCE, 0)
-    } catch {
-      throw damagedAt(PREFIX_BYTES)
+    } catch (error) {
+      throw hasCode(error, 'FIRKIN_CORRUPT') ? damagedAt(PREFIX_BYTES) : error
     }
 
     const record = new RecordView()
+    this.recordsTo = this.recordsFrom
     for (let at = this.recordsFrom; at < bytes.length; at += record.size) {
       const isWhole =
         at + HEADER_BYTES <= bytes.length && record.readHeader(block, at) && at + record.size <= bytes.length
       if (!isWhole || !record.crcHolds(salt)) throw damagedAt(at)
       if (!record.isKnown) throw unknownRecord(SOURCE)
+      if (record.type === RecordType.Shape) this.shapes.learn(record)
+      else if (at === this.recordsTo) this.recordsTo += record.size
+      else throw damagedAt(at)
+    }
+    for (const { start, valueType, valueStart, valueSize } of this.records()) {
+      if (valueType === ValueType.Document && !this.shapes.covers(block, valueStart, valueSize))
+        throw damagedAt(start)
     }
   }
 
   /** The view is reused. */
-  *records(from = this.recordsFrom, to = this.block.bytes.length): Generator<RecordView, void> {
+  *records(from = this.recordsFrom, to = this.recordsTo): Generator<RecordView, void> {
     const record = new RecordView()
     for (let at = from; at < to; at += record.size) {
       record.readHeader(this.block, at)

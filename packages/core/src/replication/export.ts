@@ -1,4 +1,4 @@
-import type { StoreIdentity } from '@firkin/record'
+import type { ShapeTable, StoreIdentity } from '@firkin/record'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import { LogReader } from '../reading/log-reader.js'
 import { lease } from '../runtime/lease.js'
@@ -12,6 +12,7 @@ interface Parts {
   identity: StoreIdentity
   timeline: Timeline
   state: StoredState
+  shapes: ShapeTable
   requireOpen: () => void
 }
 
@@ -22,16 +23,18 @@ export class Export {
   readonly lineage: Lineage
   readonly close: () => void
   private readonly reader: LogReader
+  private readonly shapes: ShapeTable
   private readonly newChunk: () => ChunkBuilder
   private readonly requireOpen: () => void
 
-  constructor({ partitions, identity, timeline, state, requireOpen }: Parts, version: number) {
+  constructor({ partitions, identity, timeline, state, shapes, requireOpen }: Parts, version: number) {
     const epochs = timeline.epochs.filter(({ base }) => base <= version)
     this.close = lease(this, partitions.hold())
     this.point = pointAt(timeline, version)
     this.lineage = { version, origin: timeline.origin, epochs }
     this.reader = new LogReader(partitions.list(), identity.salt, 0, version)
-    this.newChunk = () => new ChunkBuilder(identity.salt, state)
+    this.newChunk = () => new ChunkBuilder(identity.salt, state, shapes)
+    this.shapes = shapes
     this.requireOpen = requireOpen
   }
 
@@ -45,9 +48,11 @@ export class Export {
       if (record) chunk.add(record)
       else if (!(await reader.refill())) break
       if (chunk.recordBytes < chunkBytes) continue
-      yield chunk.bytes
+      yield chunk.finish()
       chunk = this.newChunk()
     }
-    yield chunk.bytes
+    // Another replica may still hold records that are merged away here. If this copy takes over, it must not give
+    // the ids of their shapes to others.
+    yield chunk.finish(this.shapes.list())
   }
 }

@@ -1,5 +1,5 @@
 /** How a store takes in another store's records. */
-import { type Folder, readEpoch, RecordType } from '@firkin/record'
+import { type Folder, readEpoch, RecordType, shapeIdsOf, ValueType } from '@firkin/record'
 import type { WriterEngine } from '../engines/writer-engine.js'
 import { Role } from '../log/epochs.js'
 import type { Job } from '../runtime/turns.js'
@@ -42,7 +42,7 @@ export async function takeIn(engine: WriterEngine, chunk: Chunk): Promise<void> 
 }
 
 function* append({ log, writes, contents, context }: WriterEngine, { bytes, from }: Chunk): Job {
-  const { timeline, state } = contents
+  const { timeline, state, shapes } = contents
   const chunk = new ParsedChunk(bytes)
   const shared = { ...from }
   let start: number | undefined
@@ -59,12 +59,18 @@ function* append({ log, writes, contents, context }: WriterEngine, { bytes, from
   if (start === undefined) return
 
   state.setHistory(chunk.state.history)
+  for (const shape of chunk.shapes.list()) shapes.add(shape)
+  const shapeIds = new Set<number>()
   let sliceStart = start
   for (const record of chunk.records(start)) {
+    if (record.valueType === ValueType.Document)
+      shapeIdsOf(record.block, record.valueStart, record.valueSize, shapeIds)
     if (record.continues) continue
     const end: number = record.start + record.size
     if (record.type === RecordType.Epoch) log.replicateEpoch(readEpoch(record))
-    else writes.replicate(start === record.start ? [record] : chunk.records(start, end), end - start)
+    else
+      writes.replicate(start === record.start ? [record] : chunk.records(start, end), end - start, shapeIds)
+    if (shapeIds.size > 0) shapeIds.clear()
     start = end
     if (end - sliceStart < SLICE_BYTES) continue
     sliceStart = end

@@ -110,13 +110,13 @@ export class Outbox {
 
   /** A copy of the whole store, for the caller to close. A `seek` to its version finds the log that follows it. */
   async export(): Promise<Export> {
-    const { partitions, identity, timeline, state } = this.contents
+    const { partitions, identity, timeline, state, shapes } = this.contents
     const { requireOpen } = this.lifetime
     await this.engine.flush()?.ended
     requireOpen()
     // A merge may already have dropped what a write superseded that is written, and has not yet resolved.
     const copy = new Export(
-      { partitions, identity, timeline, state: state.save(), requireOpen },
+      { partitions, identity, timeline, state: state.save(), shapes, requireOpen },
       this.engine.log.syncer.writtenVersion,
     )
     await this.engine.sync().catch((error: unknown) => {
@@ -128,14 +128,14 @@ export class Outbox {
 
   /** Waits for changes. A chunk is about `chunkBytes` at most, or else one batch. One call at a time. */
   async read(chunkBytes: number, signal: AbortSignal): Promise<Chunk> {
-    const { identity, timeline, state } = this.contents
+    const { identity, timeline, state, shapes } = this.contents
     while (this.engine.resolvedVersion <= this.position) {
       signal.throwIfAborted()
       this.lifetime.requireOpen()
       await this.engine.nextAdvance(signal)
     }
     const from = pointAt(timeline, this.position)
-    const chunk = new ChunkBuilder(identity.salt, state.save())
+    const chunk = new ChunkBuilder(identity.salt, state.save(), shapes)
     const reader = (this.reader ??= new LogReader(
       this.held.partitions,
       identity.salt,
@@ -166,7 +166,7 @@ export class Outbox {
       this.bookmark = { partition, offset: cursor.offset + cursor.record.size }
       this.reader = undefined
     }
-    return { bytes: chunk.bytes, from, to: pointAt(timeline, this.position) }
+    return { bytes: chunk.finish(), from, to: pointAt(timeline, this.position) }
   }
 
   close(): void {

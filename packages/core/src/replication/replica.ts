@@ -1,4 +1,4 @@
-import { assert, Draft, invalidArgument, partitionName, PartitionWriter } from '@firkin/record'
+import { assert, invalidArgument, partitionName, PartitionWriter, ShapeTable } from '@firkin/record'
 import { Store } from '../store/store.js'
 import type { Recovery } from '../types/api.js'
 import type { StoredState } from '../time/state.js'
@@ -141,16 +141,17 @@ export class Replica implements Engine {
     const { requireOpen, warn } = this.context.lifetime
     const { identity, partitions } = this.contents
     const output = { ...identity, capacity: settings.partitionSize, createdAt: clock.now() }
-    const writer = new PartitionWriter(folder, output, () => partitions.takeIds(1))
-    const draft = new Draft()
+    const shapes = new ShapeTable()
+    const writer = new PartitionWriter(folder, output, shapes, () => partitions.takeIds(1))
     let state: StoredState | undefined
     try {
       for await (const bytes of chunks) {
         const chunk = new ParsedChunk(bytes)
         state = chunk.state
+        for (const shape of chunk.shapes.list()) shapes.add(shape)
         for (const record of chunk.records()) {
           requireOpen()
-          writer.encode(record.toDraft(draft))
+          writer.adopt(record)
           if (writer.needsSync) await writer.syncFull()
         }
       }
@@ -167,6 +168,7 @@ export class Replica implements Engine {
       version,
       epochs,
       state,
+      shapes: shapes.toStored(),
       closed: true,
       copy: true,
     }

@@ -2,13 +2,13 @@
 import { Buffer, isUtf8 } from 'node:buffer'
 import { NEVER, type RecordView } from '@firkin/record'
 import type { Entry, KeyOutput, OpenOptions } from '../types/api.js'
-import { decodeValue } from './value-codec.js'
+import type { ValueCodec } from './value-codec.js'
 
 export type KeyEncoding = NonNullable<OpenOptions['keyEncoding']>
 
-export function entryOf(record: RecordView): Entry {
+export function entryOf(record: RecordView, values: ValueCodec): Entry {
   const { version, timestamp, expiresAt } = record
-  const entry: Entry = { value: decodeValue(record), version, timestamp }
+  const entry: Entry = { value: values.decode(record), version, timestamp }
   if (expiresAt !== NEVER) entry.expiresAt = expiresAt
   return entry
 }

@@ -1,8 +1,7 @@
-import { MAX_VALUE_BYTES } from '@firkin/record'
+import { MAX_NESTING, MAX_VALUE_BYTES } from '@firkin/record'
 import { RefusedValue } from './refused-value.js'
 import { SharedParts } from './shared-parts.js'
 
-export const MAX_NESTING = 256
 export const NOT_PLAIN = -1
 
 /** A lower bound on a value's size as JSON, or `NOT_PLAIN` if JSON would change anything in it. */

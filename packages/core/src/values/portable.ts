@@ -1,8 +1,8 @@
 /** Decides how a structured value can be stored so that it comes back as it went in. */
 import { types } from 'node:util'
-import { MAX_VALUE_BYTES } from '@firkin/record'
+import { MAX_NESTING, MAX_VALUE_BYTES } from '@firkin/record'
 import { builtInKindOf } from './built-ins.js'
-import { isDense, MAX_NESTING } from './plain-json.js'
+import { isDense } from './plain-json.js'
 import { RefusedValue } from './refused-value.js'
 import { SharedParts } from './shared-parts.js'
 

@@ -1,73 +1,122 @@
-import { Buffer } from 'node:buffer'
 import { isUint8Array } from 'node:util/types'
-import { type Draft, isDetached, MAX_VALUE_BYTES, type RecordView, ValueType } from '@firkin/record'
+import {
+  damaged,
+  decodeDocument,
+  type Draft,
+  isDetached,
+  MAX_DOCUMENT_BYTES,
+  MAX_VALUE_BYTES,
+  type RecordView,
+  type ShapeTable,
+  ValueType,
+} from '@firkin/record'
 import { decodeCbor, encodeCbor } from './cbor.js'
+import { Verdict } from './document-encoder.js'
+import { Documents } from './documents.js'
 import { leastJsonBytes, NOT_PLAIN } from './plain-json.js'
 import { Portable } from './portable.js'
 import { RefusedValue } from './refused-value.js'
 import { CBOR_COSTS, JSON_COSTS, requireFit } from './size-limit.js'
 
-type Encoded = Pick<Draft, 'valueType' | 'valueSize'> & { value: Draft['value'] | undefined }
+/** A value that holds one part many times over may be far too large, so one with more than these is measured first. */
+const UNMEASURED_CONTAINERS = 4096
 
-/**
- * Encodes a value into `target`, or refuses it in a message about `key`. Bytes are not copied. Getters and
- * `toJSON` methods run before `target` is touched, so they may use the store.
- */
-export function encodeValue(value: unknown, target: Encoded, key: unknown): void {
-  try {
-    if (value instanceof Uint8Array) encodeBytes(value, target)
-    else if (typeof value === 'string' && value.isWellFormed()) setText(target, value, ValueType.String)
-    else encodeStructure(value, target)
-    if (target.valueSize > MAX_VALUE_BYTES) throw RefusedValue.tooLarge()
-  } catch (error) {
-    throw RefusedValue.explain(error, key)
+/** Chooses the encoding of one store's values, and reads them back. */
+export class ValueCodec {
+  private readonly documents: Documents
+
+  constructor(readonly shapes: ShapeTable) {
+    this.documents = new Documents(shapes)
+  }
+
+  /**
+   * Encodes a value into `target`, or refuses it in a message about `key`. Bytes are not copied, and a document lies in
+   * scratch space until the next call. Getters and `toJSON` methods run before `target` is touched, so they
+   * may use the store.
+   */
+  encode(value: unknown, target: Draft, key: unknown): void {
+    try {
+      if (value instanceof Uint8Array) encodeBytes(value, target)
+      else if (typeof value === 'string' && value.isWellFormed()) target.setValue(value, ValueType.String)
+      else this.encodeStructure(value, target)
+      if (target.valueSize > MAX_VALUE_BYTES) throw RefusedValue.tooLarge()
+    } catch (error) {
+      throw RefusedValue.explain(error, key)
+    }
+  }
+
+  /** The result shares no memory with the record. */
+  decode(record: RecordView): unknown {
+    const { valueType, valueStart, valueSize, block } = record
+    if (valueType === ValueType.Bytes) return block.copy(valueStart, valueSize)
+    if (valueType === ValueType.String)
+      return block.bytes.toString('utf8', valueStart, valueStart + valueSize)
+    return this.decodeStructure(record)
+  }
+
+  private encodeStructure(value: unknown, target: Draft): void {
+    const verdict = this.tryDocument(value, Object.prototype, UNMEASURED_CONTAINERS, target)
+    if (verdict === Verdict.Document || verdict === Verdict.Json) return
+    const leastBytes = leastJsonBytes(value)
+    if (leastBytes !== NOT_PLAIN) {
+      if (verdict === Verdict.Unfinished) this.encodePlain(value, Object.prototype, leastBytes, target)
+      else encodeJson(value, leastBytes, target)
+    } else if (isUint8Array(value)) {
+      encodeBytes(value, target)
+    } else {
+      const portable = new Portable(value)
+      if (!portable.needsCbor) return this.encodePlain(portable.value, null, portable.leastBytes, target)
+      requireFit(portable.value, portable.leastBytes, CBOR_COSTS)
+      target.setValue(encodeCbor(portable.value), ValueType.Cbor)
+    }
+  }
+
+  /** For plain data that has been measured. */
+  private encodePlain(value: unknown, prototype: object | null, leastBytes: number, target: Draft): void {
+    const mayFit = leastBytes <= MAX_DOCUMENT_BYTES
+    if (!mayFit || this.tryDocument(value, prototype, MAX_DOCUMENT_BYTES, target) === Verdict.Other)
+      encodeJson(value, leastBytes, target)
+  }
+
+  /** Fills `target` if the verdict is a document or JSON. */
+  private tryDocument(
+    value: unknown,
+    prototype: object | null,
+    maxContainers: number,
+    target: Draft,
+  ): Verdict {
+    if (typeof value !== 'object' || value === null) return Verdict.Other
+    const verdict = this.documents.tryToEncode(value, prototype, maxContainers)
+    if (verdict === Verdict.Document) {
+      const { block, start, size } = this.documents.encoder
+      target.setDocument(block, start, size)
+    } else if (verdict === Verdict.Json) {
+      target.setValue(JSON.stringify(value), ValueType.Json)
+    }
+    return verdict
+  }
+
+  private decodeStructure(record: RecordView): unknown {
+    const { valueType, valueStart, valueSize, block } = record
+    try {
+      if (valueType === ValueType.Document) return decodeDocument(block, valueStart, valueSize, this.shapes)
+      if (valueType === ValueType.Cbor) return decodeCbor(block.window(valueStart, valueSize))
+      return JSON.parse(block.bytes.toString('utf8', valueStart, valueStart + valueSize))
+    } catch (error) {
+      // Memory or stack has run out, which says nothing of the record.
+      if (error instanceof RangeError) throw error
+      throw damaged(record.source.path, record.offset, 'its value cannot be decoded')
+    }
   }
 }
 
-function encodeBytes(bytes: Uint8Array, target: Encoded): void {
+function encodeBytes(bytes: Uint8Array, target: Draft): void {
   // Found out only in the log, this would fail its whole group.
   if (isDetached(bytes)) throw new RefusedValue('its buffer has been transferred away')
-  setBytes(target, bytes, ValueType.Bytes)
+  target.setValue(bytes, ValueType.Bytes)
 }
 
-function encodeStructure(value: unknown, target: Encoded): void {
-  const leastBytes = leastJsonBytes(value)
-  if (leastBytes !== NOT_PLAIN) return encodeJson(value, leastBytes, target)
-  if (isUint8Array(value)) return encodeBytes(value, target)
-  const portable = new Portable(value)
-  if (!portable.needsCbor) return encodeJson(portable.value, portable.leastBytes, target)
-  requireFit(portable.value, portable.leastBytes, CBOR_COSTS)
-  setBytes(target, encodeCbor(portable.value), ValueType.Cbor)
-}
-
-function encodeJson(value: unknown, leastBytes: number, target: Encoded): void {
+function encodeJson(value: unknown, leastBytes: number, target: Draft): void {
   requireFit(value, leastBytes, JSON_COSTS)
-  setText(target, JSON.stringify(value), ValueType.Json)
-}
-
-function setBytes(target: Encoded, bytes: Uint8Array, valueType: ValueType): void {
-  target.value = bytes
-  target.valueType = valueType
-  target.valueSize = bytes.length
-}
-
-function setText(target: Encoded, text: string, valueType: ValueType): void {
-  target.value = text
-  target.valueType = valueType
-  target.valueSize = Buffer.byteLength(text)
-}
-
-/** The result shares no memory with the record. */
-export function decodeValue(record: RecordView): unknown {
-  const { valueType, valueStart, valueSize, block } = record
-  if (valueType === ValueType.Bytes) return block.copy(valueStart, valueSize)
-  if (valueType === ValueType.Cbor) return decodeCbor(block.window(valueStart, valueSize))
-  const text = block.bytes.toString('utf8', valueStart, valueStart + valueSize)
-  return valueType === ValueType.String ? text : JSON.parse(text)
-}
-
-/** The reverse of `encodeValue`, for a value that is not in a record yet. */
-export function decodeEncoded(encoded: Uint8Array | string, valueType: ValueType): unknown {
-  if (typeof encoded === 'string') return valueType === ValueType.Json ? JSON.parse(encoded) : encoded
-  return valueType === ValueType.Cbor ? decodeCbor(encoded) : Buffer.from(encoded)
+  target.setValue(JSON.stringify(value), ValueType.Json)
 }

@@ -9,9 +9,11 @@ import {
   type Key,
   NEVER,
   RecordType,
+  shapeIdsOf,
   UNLINKED,
+  ValueType,
 } from '@firkin/record'
-import { encodeValue } from '../values/value-codec.js'
+import type { ValueCodec } from '../values/value-codec.js'
 import { deadlineOf, OPERATION_RULES } from './rules.js'
 
 const MAX_BATCH_BYTES = 1024 * 1024 * 1024
@@ -33,6 +35,8 @@ export class Batch {
   /** Of the first `count` records: their keys' hashes, and where they start. */
   readonly hashes: number[] = []
   readonly starts: number[] = []
+  /** Of the shapes that its documents use. */
+  readonly shapeIds = new Set<number>()
   /** The one timestamp of all of them. */
   time = 0.5
   /** Whether some delete may be of a key that is absent. */
@@ -46,6 +50,7 @@ export class Batch {
     Batch.spare = undefined
     batch.bytes = batch.count = 0
     batch.hasBlindDeletes = false
+    if (batch.shapeIds.size > 0) batch.shapeIds.clear()
     batch.time = batch.draft.timestamp = time
     batch.draft.continues = true
     batch.draft.previous = linked ? 0 : UNLINKED
@@ -68,13 +73,13 @@ export class Batch {
   }
 
   /** Takes a caller's operations, or refuses them. `key` is scratch space. */
-  addAll(operations: unknown, key: Key): void {
+  addAll(operations: unknown, key: Key, values: ValueCodec): void {
     if (!Array.isArray(operations))
       throw invalidArgument(`A batch must be an array, not ${describe(operations)}.`)
     if (operations.length > MAX_BATCH_WRITES) throw tooLarge()
     let index = 0
     try {
-      for (; index < operations.length; index++) this.addOperation(operations[index], key)
+      for (; index < operations.length; index++) this.addOperation(operations[index], key, values)
     } catch (error) {
       if (!(error instanceof FirkinError)) throw error
       const message = `Operation ${index} of the batch: ${error.message}`
@@ -83,7 +88,7 @@ export class Batch {
   }
 
   /** Reads each field once, and the value last: any of them may be a getter that changes what another gave. */
-  private addOperation(operation: unknown, key: Key): void {
+  private addOperation(operation: unknown, key: Key, values: ValueCodec): void {
     const type = isObject(operation) ? operation.type : undefined
     if (type !== 'put' && type !== 'delete')
       throw invalidArgument(`It must be an object whose type is "put" or "delete".`)
@@ -98,7 +103,7 @@ export class Batch {
       this.hasBlindDeletes = true
       return this.delete(key.load(keyInput))
     }
-    encodeValue(fields.value, this.draft, keyInput)
+    values.encode(fields.value, this.draft, keyInput)
     this.put(key.load(keyInput), deadlineOf(ttl as number | undefined, this.time))
   }
 
@@ -108,6 +113,8 @@ export class Batch {
     const end = start + draft.size
     if (end > this.block.bytes.length || this.count === MAX_BATCH_WRITES) this.grow(end)
     this.bytes = draft.stage(this.block, start)
+    if (draft.valueType === ValueType.Document)
+      shapeIdsOf(draft.document, draft.documentStart, draft.valueSize, this.shapeIds)
     draft.clearValue()
     this.starts[this.count] = start
     this.hashes[this.count++] = key.hash

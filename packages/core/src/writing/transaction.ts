@@ -15,7 +15,7 @@ import type { Timeline } from '../time/timeline.js'
 import type { DeleteOptions, Entry, KeyInput, PutOptions, Transaction } from '../types/api.js'
 import type { Stats } from '../types/stats.js'
 import { entryOf } from '../values/entry.js'
-import { encodeValue } from '../values/value-codec.js'
+import type { ValueCodec } from '../values/value-codec.js'
 import type { Batch } from './batch.js'
 import { deadlineOf, ifVersion, ttl, WRITE_RULES } from './rules.js'
 import type { Writes } from './writes.js'
@@ -33,6 +33,7 @@ interface Reads {
 interface Parts {
   reads: Reads
   writes: Writes
+  values: ValueCodec
   log: Log
   timeline: Timeline
   expiry: Expiry
@@ -119,7 +120,7 @@ class StagingTransaction implements Transaction {
     const given = checkOptions<Omit<PutOptions, 'sync'>>(options, PUT_RULES)
     const batch = this.#batch
     this.#requireOpen()
-    encodeValue(value, batch.draft, key)
+    this.#parts.values.encode(value, batch.draft, key)
     if (given.ifVersion !== undefined && given.ifVersion !== this.#versionOf(key)) return false
     batch.put(this.#prepare(key), deadlineOf(given.ttl, batch.time))
     return true
@@ -167,7 +168,7 @@ class StagingTransaction implements Transaction {
   #entryAt(index: number): Entry | undefined {
     const record = this.#recordAt(index)
     return record.type === RecordType.Put
-      ? { ...entryOf(record), version: this.#versionAt(index) }
+      ? { ...entryOf(record, this.#parts.values), version: this.#versionAt(index) }
       : undefined
   }
 

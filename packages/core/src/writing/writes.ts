@@ -7,6 +7,7 @@ import {
   RecordType,
   RecordView,
   UNLINKED,
+  ValueType,
 } from '@firkin/record'
 import type { KeyDirectory } from '../directory/key-directory.js'
 import { Location } from '../directory/location.js'
@@ -18,7 +19,7 @@ import type { Expiry } from '../time/expiry.js'
 import type { Retention } from '../time/retention.js'
 import type { Timeline } from '../time/timeline.js'
 import type { Stats } from '../types/stats.js'
-import { encodeValue } from '../values/value-codec.js'
+import type { ValueCodec } from '../values/value-codec.js'
 import { Batch } from './batch.js'
 import type { Commits } from './commits.js'
 import { deadlineOf, DELETE_RULES, PUT_RULES, WRITE_RULES } from './rules.js'
@@ -28,6 +29,7 @@ interface Parts {
   commits: Commits
   directory: KeyDirectory
   present: Present
+  values: ValueCodec
   timeline: Timeline
   expiry: Expiry
   retention: Retention
@@ -53,8 +55,8 @@ export class Writes {
 
   put(keyInput: unknown, value: unknown, options: unknown): Promise<boolean> {
     const { ttl, ifVersion, sync } = checkOptions(options, PUT_RULES)
-    const { commits, expiry } = this.parts
-    encodeValue(value, this.draft, keyInput)
+    const { commits, values, expiry } = this.parts
+    values.encode(value, this.draft, keyInput)
     const key = this.key.load(keyInput)
     if (ifVersion !== undefined && ifVersion !== this.versionOf(key)) return commits.settle(false, sync)
 
@@ -65,7 +67,7 @@ export class Writes {
 
   putUntil(keyInput: unknown, value: unknown, expiresAt: number): Promise<void> {
     const batch = this.beginBatch()
-    encodeValue(value, batch.draft, keyInput)
+    this.parts.values.encode(value, batch.draft, keyInput)
     batch.put(this.key.load(keyInput), expiresAt)
     return this.commit(batch, undefined, undefined)
   }
@@ -85,7 +87,7 @@ export class Writes {
   batch(operations: unknown, options: unknown): Promise<void> {
     const { sync } = checkOptions(options, WRITE_RULES)
     const batch = this.beginBatch()
-    batch.addAll(operations, this.key)
+    batch.addAll(operations, this.key, this.parts.values)
     this.parts.operations.batches++
     return this.commit(batch, undefined, sync)
   }
@@ -101,6 +103,7 @@ export class Writes {
     let hasWritten = false
     if (batch.count > 0) {
       log.reserve(batch.bytes, batch.count)
+      log.defineShapes(batch.shapeIds, batch.bytes)
       try {
         hasWritten = this.appendBatch(batch)
       } catch (error) {
@@ -112,12 +115,13 @@ export class Writes {
   }
 
   /** Appends one batch of another store's, `bytes` long, with its own versions and times. */
-  replicate(records: Iterable<RecordView>, bytes: number): void {
+  replicate(records: Iterable<RecordView>, bytes: number, shapeIds: Set<number>): void {
     const { log, expiry } = this.parts
     const { appender } = log
     // As for a write of its own, the store must notice a clock that was turned back before the version moves on.
     expiry.now()
     log.reserveReplicated(bytes)
+    log.defineShapes(shapeIds, bytes)
     try {
       for (const { block, start, size, keyStart, keySize, type, version } of records) {
         block.copyTo(appender.tail.block, appender.free, start, size)
@@ -138,6 +142,7 @@ export class Writes {
     draft.previous = retention.enabled ? this.lastVersionOf(key) : UNLINKED
     const { size } = draft
     log.reserve(size, 1)
+    if (draft.valueType === ValueType.Document) log.defineShapesOf(draft)
     try {
       draft.version = timeline.version + 1
       draft.stage(log.appender.tail.block, log.appender.free)

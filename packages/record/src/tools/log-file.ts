@@ -2,7 +2,7 @@ import { basename } from 'node:path'
 import { FirkinError } from '../errors.js'
 import { nodeFileSystem, type OpenMode } from '../file-system.js'
 import { File } from '../file.js'
-import { NEVER } from '../layout.js'
+import { NEVER, ValueType } from '../layout.js'
 import { checkedPath } from '../options.js'
 import { type PartitionHeader, readPartitionHeader } from '../partition-header.js'
 import type { RecordView } from '../record-view.js'
@@ -50,19 +50,20 @@ export function damagedFile({ path }: File, offset: number, reason: string): Fir
   return new FirkinError('FIRKIN_CORRUPT', message, { file: basename(path), offset })
 }
 
-export function toKeyRecord(record: RecordView, offset: number): KeyRecord {
+export function toKeyRecord(record: RecordView, offset: number, json?: Buffer): KeyRecord {
   const { timestamp, keySize, valueSize, valueType, version, size, expiresAt } = record
   const header = {
     timestamp,
     keySize,
-    valueSize,
+    valueSize: json?.length ?? valueSize,
     recordType: record.type,
-    valueType,
+    valueType: valueType === ValueType.Document ? ValueType.Json : valueType,
     version,
   } as RecordHeader
   return { header, key: record.copyKey(), offset, size, ...(expiresAt !== NEVER && { expiresAt }) }
 }
 
-export function toLogRecord(record: RecordView, offset: number): LogRecord {
-  return { ...toKeyRecord(record, offset), value: record.copyValue() }
+/** `json` stands in for the value of a document. */
+export function toLogRecord(record: RecordView, offset: number, json?: Buffer): LogRecord {
+  return { ...toKeyRecord(record, offset, json), value: json ?? record.copyValue() }
 }

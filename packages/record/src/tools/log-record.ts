@@ -17,7 +17,7 @@ export interface KeyRecord {
   key: Buffer
   /** Where the record starts, in bytes from the start of the file. */
   offset: number
-  /** The whole record's length: the next one starts at `offset + size`. */
+  /** The whole record's length in the file: the next one starts at `offset + size`. */
   size: number
   /** Present if the record was put with a `ttl`. */
   expiresAt?: number

@@ -1,18 +1,24 @@
 import { Block } from '../block.js'
 import { describe, invalidArgument } from '../failures.js'
-import { HEADER_BYTES } from '../layout.js'
+import { HEADER_BYTES, ValueType } from '../layout.js'
 import { PARTITION_HEADER_BYTES } from '../partition-header.js'
 import { RecordCursor, Step } from '../record-cursor.js'
 import { Fault, RecordView } from '../record-view.js'
+import { FileShapes } from './file-shapes.js'
 import { damagedFile, LogFile, toKeyRecord, toLogRecord } from './log-file.js'
 import type { KeyRecord, LogRecord } from './log-record.js'
 
-/** Reads single records by offset, from a `Writer`'s file or a store's partition. Synchronous. */
+/**
+ * Reads single records by offset, from a `Writer`'s file or a store's partition. Synchronous. To show a store's plain data
+ * as JSON, it also reads the file once as far as the field names are.
+ */
 export class Reader {
   readonly #log: LogFile
+  readonly #shapes: FileShapes
 
   private constructor(log: LogFile) {
     this.#log = log
+    this.#shapes = new FileShapes(log)
   }
 
   /** Opens a file and checks its header. */
@@ -25,19 +31,21 @@ export class Reader {
     const { file, header } = this.#log
     const cursor = new RecordCursor(file, header.salt, offset, offset + this.#readHeader(offset).size)
     if (cursor.next() !== Step.Record) throw damagedFile(file, offset, cursor.fault)
-    return toLogRecord(cursor.record, offset)
+    return this.#shapes.show(cursor.record, offset)
   }
 
   /** The record at `offset`, whether or not its CRC holds. Two reads. */
   readRecordAt(offset: number): LogRecord {
     const record = this.#readHeader(offset)
-    return toLogRecord(this.#extend(record, offset, record.size), offset)
+    this.#extend(record, offset, record.size)
+    return toLogRecord(record, offset, this.#shapes.jsonOf(record))
   }
 
-  /** The header and key at `offset`, unchecked, leaving the value unread. Two small reads. */
+  /** The header and key at `offset`, unchecked. Two reads, which leave the value out unless it is a store's plain data. */
   readKeyAt(offset: number): KeyRecord {
     const record = this.#readHeader(offset)
-    return toKeyRecord(this.#extend(record, offset, record.valueStart), offset)
+    this.#extend(record, offset, record.valueType === ValueType.Document ? record.size : record.valueStart)
+    return toKeyRecord(record, offset, this.#shapes.jsonOf(record))
   }
 
   /** Releases the file. Twice is fine. */

@@ -1,7 +1,8 @@
 import { PARTITION_HEADER_BYTES, PartitionKind } from '../partition-header.js'
 import { endOfContent, RecordCursor, Step } from '../record-cursor.js'
 import { Fault } from '../record-view.js'
-import { damagedFile, LogFile, toLogRecord } from './log-file.js'
+import { FileShapes } from './file-shapes.js'
+import { damagedFile, LogFile } from './log-file.js'
 import type { LogRecord } from './log-record.js'
 
 /**
@@ -32,13 +33,15 @@ export class Scanner implements Iterable<LogRecord> {
     const { header } = this.#log
     const size = this.#log.file.size()
     const cursor = new RecordCursor(this.#log.file, header.salt, PARTITION_HEADER_BYTES, size)
+    const shapes = new FileShapes(this.#log)
     this.#tornAt = undefined
     for (;;) {
       const { file } = this.#log
       const step = cursor.next()
       if (step === Step.End) return
       if (step === Step.Record) {
-        if (cursor.record.isData) yield toLogRecord(cursor.record, cursor.offset)
+        if (cursor.record.isData) yield shapes.show(cursor.record, cursor.offset)
+        else shapes.learn(cursor.record)
         continue
       }
       const { offset, fault } = cursor

@@ -1,0 +1,13 @@
+// `npm run test:released`. These checks build an earlier commit with its own dependencies, so `npm test` leaves them out.
+import { fileURLToPath } from 'node:url'
+import { defineConfig } from 'vitest/config'
+
+export default defineConfig({
+  test: {
+    root: fileURLToPath(new URL('.', import.meta.url)),
+    include: ['*.check.js'],
+    globalSetup: 'build.js',
+    reporters: ['verbose'],
+    testTimeout: 120_000,
+  },
+})

@@ -1,0 +1,21 @@
+import assert from 'node:assert/strict'
+import { STORE } from './machine.js'
+import { isLive } from './model.js'
+import { exposedDocuments } from './raw-records.js'
+
+/** For a closed store: a copy that has lost its manifest and its index is repaired, and has every value. */
+export async function checkPartitionsAlone({ machine: source, model, keys }) {
+  const machine = source.afterKill(1)
+  for (const name of machine.fs.names(STORE)) {
+    const path = `${STORE}/${name}`
+    if (!name.startsWith('values.')) machine.fs.replace(path, undefined)
+    else assert.deepEqual(exposedDocuments(machine.fs.bytesOf(path)), [], `${name} defines its shapes twice`)
+  }
+  assert.deepEqual((await machine.repair()).lost, [])
+  const copy = await machine.open({ readOnly: true })
+  for (const key of keys) {
+    const write = model.get(key)
+    if (isLive(write)) assert.deepEqual(copy.get(key), write.value, `"${key}" after a repair`)
+  }
+  await copy.close()
+}
