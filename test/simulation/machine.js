@@ -10,7 +10,7 @@ const START_TIME = Date.UTC(2030, 0, 1)
 /** One process on a simulated machine. It is Firkin's whole `Environment`: merges run on it too. */
 export class Machine {
   warnings = []
-  #locks = new Set()
+  #locks = new Map()
   #exitHooks = new Set()
 
   constructor(seed, { root, time = START_TIME, platform } = {}) {
@@ -32,10 +32,11 @@ export class Machine {
     return Buffer.from(Array.from({ length }, () => this.random.below(256)))
   }
 
-  async lock(directory) {
-    if (this.#locks.has(directory)) throw new FirkinError('FIRKIN_LOCKED', `${directory} is locked.`)
-    this.#locks.add(directory)
-    return async () => void this.#locks.delete(directory)
+  async lock(directory, site) {
+    const inode = this.fs.inodeAt(site?.route ?? directory)
+    if (this.#locks.has(inode)) throw new FirkinError('FIRKIN_LOCKED', `${directory} is locked.`)
+    this.#locks.set(inode, directory)
+    return async () => void this.#locks.delete(inode)
   }
 
   atExit(callback) {
@@ -93,7 +94,7 @@ export class Machine {
       [],
       'every file is closed',
     )
-    assert.deepEqual([...this.#locks], [], 'every lock is released')
+    assert.deepEqual([...this.#locks.values()], [], 'every lock is released')
   }
 
   #successor(seed, root) {

@@ -1,4 +1,5 @@
 import {
+  type Address,
   asFirkinError,
   type Digest,
   digestPartition,
@@ -12,7 +13,7 @@ import {
 } from '@firkin/record'
 import { type MergeOutcome, mergePartitions, type MergePlan, type Pace } from './merge-task.js'
 
-export type Task = { directory: string } & (
+export type Task = { directory: Address } & (
   { kind: 'merge'; plan: MergePlan } | { kind: 'digest'; request: DigestRequest }
 )
 
@@ -34,19 +35,33 @@ export type Reply = { result: TaskResults[Task['kind']] } | { failure: Failure }
 
 /** Never rejects. */
 export async function runTask(fs: FileSystem, task: Task, pace: Pace): Promise<Reply> {
-  const folder = new Folder(fs, task.directory)
+  let folder: Folder | undefined
   try {
-    if (task.kind === 'merge') return { result: await mergePartitions(folder, task.plan, pace) }
-    const file = folder.open(partitionName(task.request.from.id), 'read')
-    try {
-      return { result: digestPartition(file, task.request) }
-    } finally {
-      file.close()
+    folder = Folder.at(fs, task.directory)
+    return {
+      result: await (task.kind === 'merge' ? merge(folder, task.plan, pace) : digest(folder, task.request)),
     }
   } catch (error) {
     const { code, message, file, offset, cause } = asFirkinError(error, `A ${task.kind} task`)
     const origin = cause === undefined ? undefined : { code: errnoOf(cause), message: messageOf(cause) }
     return { failure: { code, message, file, offset, cause: origin } }
+  } finally {
+    folder?.close()
+  }
+}
+
+function merge(folder: Folder, plan: MergePlan, pace: Pace): Promise<MergeOutcome | undefined> {
+  // The manifest may change under a merge, but an input may not.
+  if (plan.inputs.length > 0) folder.guard(partitionName(plan.inputs[0].id))
+  return mergePartitions(folder, plan, pace)
+}
+
+function digest(folder: Folder, request: DigestRequest): Digest {
+  const file = folder.open(partitionName(request.from.id), 'read')
+  try {
+    return digestPartition(file, request)
+  } finally {
+    file.close()
   }
 }
 

@@ -4,19 +4,18 @@ export interface Readable {
   read(bytes: Uint8Array, start: number, length: number, position: number): number
 }
 
-const found = Buffer.alloc(CRC_BYTES)
-
 /** The last bytes of a record or a header, which are its CRC. While a file has them, it is the one that had them. */
 export class Seal {
   private readonly bytes = Buffer.alloc(CRC_BYTES)
+  /** Not shared among seals: the read that fills it may check another. */
+  private readonly found = Buffer.alloc(CRC_BYTES)
   /** Where they end in the file, or 0 while there are none. */
   private end = 0
 
-  /** Of what a file has before `end` now. */
+  /** Of what a file has before `end` now. A file that is too short for that has none. */
   static of(file: Readable, end: number): Seal {
     const seal = new Seal()
-    file.read(seal.bytes, 0, CRC_BYTES, end - CRC_BYTES)
-    seal.end = end
+    if (file.read(seal.bytes, 0, CRC_BYTES, end - CRC_BYTES) === CRC_BYTES) seal.end = end
     return seal
   }
 
@@ -40,7 +39,7 @@ export class Seal {
   }
 
   isIntactIn(file: Readable): boolean {
-    const { bytes, end } = this
+    const { bytes, found, end } = this
     return end === 0 || (file.read(found, 0, CRC_BYTES, end - CRC_BYTES) === CRC_BYTES && found.equals(bytes))
   }
 }

@@ -6,6 +6,7 @@ import { input, report } from './parent.js'
 const NOBODY = 65534
 const CHANGES =
   /^(write|append|f?truncate|rename|unlink|rm|mk|copy|cp|link|symlink|[fl]?ch(mod|own)|[fl]?utimes)/
+const READ_ONLY = ['r', fs.constants.O_DIRECTORY]
 const { directory } = input
 
 // Permissions do not bind root.
@@ -17,7 +18,7 @@ for (const api of [fs, fs.promises]) {
   for (const name of Object.keys(api).filter((name) => CHANGES.test(name) || /^open(Sync)?$/.test(name))) {
     const call = api[name]
     api[name] = (...args) => {
-      if (CHANGES.test(name) || args[1] !== 'r') attempts.push(name)
+      if (CHANGES.test(name) || !READ_ONLY.includes(args[1])) attempts.push(name)
       return call(...args)
     }
   }

@@ -1,6 +1,7 @@
-import { Folder, partitionIdOf, PartitionWriter, RecordType, ValueType } from '@firkin/record'
+import { type Folder, partitionIdOf, PartitionWriter, RecordType, ValueType } from '@firkin/record'
 import { MANIFEST, newSecret } from '../checkpoint/manifest.js'
-import { Context } from '../engines/context.js'
+import { underLock } from '../engines/access.js'
+import { type Context, requestOf } from '../engines/context.js'
 import { WriterEngine } from '../engines/writer-engine.js'
 import { OpenFiles } from '../partitions/open-files.js'
 import type { StoredPartition } from '../partitions/partition.js'
@@ -28,9 +29,16 @@ export function repair(directory: string | URL): Promise<RepairReport> {
 
 /** @internal */
 export async function repairIn(environment: Environment, directory: unknown): Promise<RepairReport> {
-  const context = new Context(environment, directory, { cacheSize: 0, merge: { auto: false } })
-  if (listStore(context.folder).length === 0) throw noStore(context.folder)
-  const unlock = await environment.lock(context.folder.path)
+  const request = requestOf(environment, directory, { cacheSize: 0, merge: { auto: false } })
+  if (listStore(request.folder).length === 0) throw noStore(request.folder)
+  return underLock(request, async (context, unlock) => {
+    const report = await mend(context)
+    await unlock()
+    return report
+  })
+}
+
+async function mend(context: Context): Promise<RepairReport> {
   const files = new OpenFiles(context.folder, false)
   try {
     const survey = new Survey(files)
@@ -56,7 +64,6 @@ export async function repairIn(environment: Environment, directory: unknown): Pr
     }
   } finally {
     await files.closeAll()
-    await unlock()
   }
 }
 
@@ -81,7 +88,11 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
   ].map(nameOf)
   const aside = [...suspect, ...(survey.manifestDamage && folder.list().includes(MANIFEST) ? [MANIFEST] : [])]
   const asideName = `damaged-${new Date(clock.now()).toISOString().replace(/[-:]|\.\d+/g, '')}-${randomId().slice(0, 4)}`
-  await copyFiles(folder, new Folder(folder.fs, folder.pathOf(asideName)), aside)
+  if (aside.length > 0) {
+    const child = folder.createChild(asideName)
+    await copyFiles(folder, child, aside).finally(() => child.close())
+    await folder.sync()
+  }
 
   const epochs = new Map([
     ...(manifest?.epochs.map((epoch) => [epoch.base, epoch] as const) ?? []),
@@ -164,8 +175,6 @@ function stateAfter(
 }
 
 async function copyFiles(from: Folder, to: Folder, names: string[]): Promise<void> {
-  if (names.length === 0) return
-  await to.create()
   const buffer = Buffer.allocUnsafe(COPY_BYTES)
   for (const name of names) {
     const source = from.open(name, 'read')

@@ -2,7 +2,7 @@ import { corrupt, type FirkinError, hasCode, SHARD_COUNT } from '@firkin/record'
 import { INDEX_KINDS, indexFileName } from '../checkpoint/index-file.js'
 import { SavedIndex } from '../checkpoint/saved-index.js'
 import { Shard } from '../directory/shard.js'
-import { Context } from '../engines/context.js'
+import { Context, requestOf } from '../engines/context.js'
 import { besideWriter } from '../engines/access.js'
 import { OpenFiles } from '../partitions/open-files.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
@@ -18,13 +18,14 @@ export function verify(directory: string | URL): Promise<VerifyReport> {
 
 /** @internal */
 export async function verifyIn(environment: Environment, directory: unknown): Promise<VerifyReport> {
-  const context = new Context(environment, directory, { readOnly: true, cacheSize: 0 })
-  return besideWriter(context, async (confirm) => {
-    const files = new OpenFiles(context.folder, true)
+  const context = new Context(requestOf(environment, directory, { readOnly: true, cacheSize: 0 }))
+  return besideWriter(context.folder, async (folder, confirm) => {
+    const files = new OpenFiles(folder, true)
     try {
       const survey = new Survey(files)
-      const indexProblem = await checkIndex(context, survey, confirm)
+      const indexProblem = await checkIndex({ folder, turns: context.turns }, survey, confirm)
       await survey.read()
+      folder.close()
       const problems = [...problemsIn(survey), ...(indexProblem ? [indexProblem] : [])]
       return {
         ok: problems.length === 0,
@@ -51,7 +52,7 @@ export function problemsIn({ manifestDamage, partitions }: Survey): Problem[] {
  * @internal
  */
 export async function checkIndex(
-  { folder, turns }: Context,
+  { folder, turns }: Pick<Context, 'folder' | 'turns'>,
   { manifest }: Survey,
   onceOpen?: () => void,
   visit?: (shard: Shard) => void,

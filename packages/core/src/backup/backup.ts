@@ -5,6 +5,7 @@ import {
   errnoOf,
   Folder,
   invalidArgument,
+  type Ownership,
   PARTITION_HEADER_BYTES,
   partitionIdOf,
   partitionName,
@@ -24,7 +25,9 @@ import { BACKUP_MARKER } from '../checkpoint/store-files.js'
 import type { Group } from '../log/group.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Partition } from '../partitions/partition.js'
-import { isLockFile, type Unlock } from '../runtime/lock.js'
+import type { Environment } from '../runtime/environment.js'
+import { isLockFile } from '../runtime/lock.js'
+import { lockFolder } from '../runtime/locked-folder.js'
 import { withAnySignal } from '../runtime/promises.js'
 import { sum } from '../runtime/totals.js'
 import type { State } from '../time/state.js'
@@ -39,7 +42,7 @@ interface Parts {
   shapes: ShapeTable
   /** The last of the store's writes, if that is not in its file yet. */
   unwritten: Group | undefined
-  lock: (directory: string) => Promise<Unlock>
+  environment: Pick<Environment, 'lock'>
   closing: AbortSignal
 }
 
@@ -54,8 +57,9 @@ export async function backup(
   directory: unknown,
   options: unknown,
 ): Promise<{ version: number }> {
-  const { partitions, identity, unwritten, lock, closing } = parts
-  const target = new Folder(partitions.files.folder.fs, checkedPath(directory, 'directory of a backup'))
+  const { partitions, identity, unwritten, environment, closing } = parts
+  const { fs, ownershipOfCopy } = partitions.files.folder
+  const path = new Folder(fs, checkedPath(directory, 'directory of a backup'))
   const { signal, onProgress } = checkOptions(options, TASK_RULES)
   const manifest = manifestOf(parts)
   const sources = manifest.partitions.map(({ id }) => partitions.get(id))
@@ -74,7 +78,7 @@ export async function backup(
         }
         signal.throwIfAborted()
       }
-      await withTarget(target, lock, async () => {
+      await withTarget(environment, path, ownershipOfCopy, async (target) => {
         for (const [rank, source] of sources.entries()) {
           await copyPartition(identity.salt, source, manifest.partitions[rank].size, target, advance)
         }
@@ -106,16 +110,22 @@ function manifestOf({ identity, partitions, timeline, state, shapes }: Parts): M
 }
 
 /** Runs `fill` in a directory that is locked, empty, and marked as unfinished until `fill` has succeeded. */
-async function withTarget(target: Folder, lock: Parts['lock'], fill: () => Promise<void>): Promise<void> {
-  leftoversIn(target)
-  await target.create()
-  const unlock = await lock(target.path)
+async function withTarget(
+  environment: Parts['environment'],
+  path: Folder,
+  ownership: Ownership | undefined,
+  fill: (target: Folder) => Promise<void>,
+): Promise<void> {
+  leftoversIn(path)
+  await path.create(ownership)
+  const { folder: target, unlock } = await lockFolder(environment, path, ownership)
   try {
     const leftovers = leftoversIn(target)
     if (!leftovers) await target.write(BACKUP_MARKER, Buffer.from('This Firkin backup is not complete.\n'))
+    target.guard(BACKUP_MARKER)
     await target.sync()
     for (const name of leftovers ?? []) await target.remove(name)
-    await fill()
+    await fill(target)
     await target.remove(BACKUP_MARKER)
     await target.sync()
   } finally {

@@ -1,26 +1,33 @@
-/** The two ways into a store's directory: with the writer's lock, or beside a writer that may be changing it. */
+/**
+ * The two ways into a store's directory: with the writer's lock, or beside a writer that may be changing it. Both bind
+ * the folder, so that all that follows happens in one directory, whatever becomes of the path.
+ */
+import type { Folder } from '@firkin/record'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { findManifest, listStore, noStore } from '../checkpoint/store-files.js'
 import type { Unlock } from '../runtime/lock.js'
-import type { Context } from './context.js'
+import { lockFolder } from '../runtime/locked-folder.js'
+import { Context, type Request } from './context.js'
 
 /** Each attempt fails only if the writer has finished a checkpoint within it. */
 const MAX_ATTEMPTS = 50
 
-/** Takes the lock of a directory that has a store, or that may be given one. */
-export async function lockStore({ folder, settings, environment }: Context): Promise<Unlock> {
-  if (!listStore(folder).includes(MANIFEST)) {
-    if (!settings.createIfMissing && !findManifest(folder)) throw noStore(folder)
-    await folder.create()
-  }
-  return environment.lock(folder.path)
+/** Makes sure of a directory that has a store, or that may be given one. */
+export async function provideDirectory({ folder, settings }: Request): Promise<void> {
+  if (listStore(folder).includes(MANIFEST)) return
+  if (!settings.createIfMissing && !findManifest(folder)) throw noStore(folder)
+  await folder.create()
 }
 
 /** Runs `start` with the lock, which passes to what it makes, or is given back if it fails. */
-export async function underLock<T>(lock: Promise<Unlock>, start: (unlock: Unlock) => Promise<T>): Promise<T> {
-  const unlock = await lock
+export async function underLock<T>(
+  request: Request,
+  start: (context: Context, unlock: Unlock) => Promise<T>,
+): Promise<T> {
+  const { folder, unlock } = await lockFolder(request.environment, request.folder)
   try {
-    return await start(unlock)
+    folder.guard(MANIFEST)
+    return await start(new Context({ ...request, folder }), unlock)
   } catch (error) {
     await unlock()
     throw error
@@ -28,23 +35,30 @@ export async function underLock<T>(lock: Promise<Unlock>, start: (unlock: Unlock
 }
 
 /**
- * Runs `read` until it has done so without a writer replacing the manifest under it. `read` opens every file that it
- * needs and then calls `confirm`: from there on, nothing that a writer deletes matters.
+ * Runs `read` until it has done so without the manifest or the directory being replaced under it. `read` opens every
+ * file that it needs and then calls `confirm`: from there on, nothing that a writer deletes matters. The folder passes
+ * to what it makes, or is closed if it fails.
  */
 export async function besideWriter<T>(
-  { folder }: Context,
-  read: (confirm: () => void) => Promise<T>,
+  path: Folder,
+  read: (folder: Folder, confirm: () => void) => Promise<T>,
 ): Promise<T> {
-  listStore(folder)
   for (let attempt = 1; ; attempt++) {
-    const head = headOf(folder.read(MANIFEST, 64))
-    const isStale = (): boolean => attempt < MAX_ATTEMPTS && headOf(folder.read(MANIFEST, 64)) !== head
+    if (listStore(path).length === 0) throw noStore(path)
+    const head = headOf(path.read(MANIFEST, 64))
+    const folder = path.bind()
+    const isStale = (): boolean =>
+      attempt < MAX_ATTEMPTS && (headOf(path.read(MANIFEST, 64)) !== head || !folder.isAtPath)
     try {
-      return await read(() => {
+      return await read(folder, () => {
         if (isStale()) throw new Error('The manifest was replaced.')
       })
     } catch (error) {
-      if (!isStale()) throw error
+      try {
+        if (!isStale()) throw error
+      } finally {
+        folder.close()
+      }
     }
   }
 }

@@ -1,4 +1,4 @@
-import { ShapeTable } from '@firkin/record'
+import { type Folder, ShapeTable } from '@firkin/record'
 import type { Identity, Manifest } from '../checkpoint/manifest.js'
 import { KeyDirectory } from '../directory/key-directory.js'
 import { Present } from '../directory/present.js'
@@ -68,9 +68,10 @@ export class Contents {
   /** Has the manifest's partitions, and no keys yet. */
   private constructor(
     private readonly context: Context,
+    folder: Folder,
     manifest: Manifest,
   ) {
-    const { environment, settings, folder, clock, turns, cache, lifetime, operations } = context
+    const { environment, settings, clock, turns, cache, lifetime, operations } = context
     const { keyEncoding, expectedKeys, readOnly } = settings
     const { requireOpen, warn } = lifetime
     const { timeline, retention, pins, shapes, values } = this
@@ -145,8 +146,13 @@ export class Contents {
   }
 
   /** Reads a store's files, and changes none of them. `onceOpen` runs as soon as they are open, and may throw. */
-  static async recover(context: Context, manifest: Manifest, onceOpen?: () => void): Promise<Recovered> {
-    const contents = new Contents(context, manifest)
+  static async recover(
+    context: Context,
+    folder: Folder,
+    manifest: Manifest,
+    onceOpen?: () => void,
+  ): Promise<Recovered> {
+    const contents = new Contents(context, folder, manifest)
     const { partitions, directory, loader, rebuilder, tail } = contents
     const { turns, settings } = context
     const { eagerIndexBytes } = context.environment.thresholds
@@ -166,7 +172,7 @@ export class Contents {
     } catch (error) {
       await contents.dispose()
       if (!(error instanceof UnusableIndex)) throw error
-      const recovered = await Contents.recover(context, { ...manifest, index: undefined }, onceOpen)
+      const recovered = await Contents.recover(context, folder, { ...manifest, index: undefined }, onceOpen)
       recovered.recovery.rebuiltIndex = true
       return recovered
     }

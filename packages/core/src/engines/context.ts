@@ -9,9 +9,24 @@ import type { MergeResult } from '../types/api.js'
 import { type Settings, settingsOf } from '../types/settings.js'
 import type { Stats } from '../types/stats.js'
 
+/** Which store a caller wants, and how. */
+export interface Request {
+  environment: Environment
+  folder: Folder
+  settings: Settings
+}
+
+/** Takes a caller's arguments, or refuses them. */
+export function requestOf(environment: Environment, directory: unknown, options?: unknown): Request {
+  const folder = new Folder(environment.fs, checkedPath(directory, 'directory of a store'))
+  return { environment, folder, settings: settingsOf(options) }
+}
+
 /** What lasts from a store's `open` to its `close`. Only engines see it whole, and hand each part what it uses. */
 export class Context {
+  readonly environment: Environment
   readonly settings: Settings
+  /** A writer's is bound. A reader's is whatever the path names, and each of its contents has a bound one. */
   readonly folder: Folder
   readonly clock: Clock
   readonly turns: Turns
@@ -42,14 +57,10 @@ export class Context {
     throttling: false,
   }
 
-  /** Takes a caller's arguments, or refuses them. */
-  constructor(
-    readonly environment: Environment,
-    directory: unknown,
-    options?: unknown,
-  ) {
-    this.folder = new Folder(environment.fs, checkedPath(directory, 'directory of a store'))
-    this.settings = settingsOf(options)
+  constructor({ environment, folder, settings }: Request) {
+    this.environment = environment
+    this.folder = folder
+    this.settings = settings
     this.clock = environment.clock
     this.turns = new Turns(this.clock)
     this.cache = new PageCache(this.settings.cacheSize)

@@ -2,7 +2,6 @@ import { FirkinError } from '@firkin/record'
 import { backup } from '../backup/backup.js'
 import type { Group } from '../log/group.js'
 import type { Reads } from '../reading/reads.js'
-import type { Unlock } from '../runtime/lock.js'
 import { sum } from '../runtime/totals.js'
 import type { Recovery } from '../types/api.js'
 import type { Stats } from '../types/stats.js'
@@ -17,6 +16,8 @@ export interface Engine {
   readonly contents: Contents
   readonly reads: Reads
   readonly recovery: Recovery
+  /** How often the contents have given way to another store's, or to those of a copy that has parted from them. */
+  readonly replacements?: number
   /** No write after this version has resolved, and none up to it can be undone. */
   readonly resolvedVersion: number
   /** Resolves when that may have risen, when the store closes, or when `signal` aborts. */
@@ -41,7 +42,6 @@ export function backUp(engine: Engine, directory: unknown, options: unknown): Pr
   const { lifetime, environment } = engine.context
   const { partitions, identity, timeline, state, shapes } = engine.contents
   engine.finishClears()
-  const lock = (path: string): Promise<Unlock> => environment.lock(path)
   const parts = {
     partitions,
     identity,
@@ -49,7 +49,7 @@ export function backUp(engine: Engine, directory: unknown, options: unknown): Pr
     state,
     shapes,
     unwritten: engine.flush(),
-    lock,
+    environment,
     closing: lifetime.closing,
   }
   return lifetime.track(backup(parts, directory, options))

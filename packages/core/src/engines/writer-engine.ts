@@ -151,7 +151,7 @@ export class WriterEngine implements Engine, Writer {
     const manifest =
       found?.manifest ??
       (await createStore({ folder, capacity: settings.partitionSize, createdAt: clock.now() }, environment))
-    const recovered = await Contents.recover(context, manifest)
+    const recovered = await Contents.recover(context, folder, manifest)
     const { partitions, tail } = recovered.contents
     const role = isReplica ? Role.Replica : manifest.copy ? Role.Copy : Role.Original
     let engine: WriterEngine | undefined
@@ -228,7 +228,10 @@ export class WriterEngine implements Engine, Writer {
   }
 
   sync(): Promise<void> {
-    return this.context.lifetime.track(this.commits.join(true).then(() => this.log.sync()))
+    const { lifetime, folder } = this.context
+    const synced = this.commits.join(true).then(() => this.log.sync())
+    // With nothing left to sync, no file would notice that the store is gone.
+    return lifetime.track(synced.then(folder.confirm))
   }
 
   async close(): Promise<void> {
@@ -260,6 +263,7 @@ export class WriterEngine implements Engine, Writer {
       await this.commits.finish()
       await this.stopBackground(reason)
       await log.syncer.sync()
+      this.context.folder.confirm()
       // Every write is safe by now. Without this checkpoint, the next open only has more to replay.
       await this.checkpointer.checkpointForClose().catch(this.context.lifetime.warn)
     } finally {

@@ -122,14 +122,17 @@ export class Round {
   private async copy(plans: MergePlan[], pace: Pace, stop: AbortController): Promise<MergeOutcome[]> {
     const { partitions, workers, warn } = this.parts
     const { folder } = partitions.files
+    const { address } = folder
     const outcomes = await Promise.all(
       plans.map((plan) =>
-        runOn(workers, { kind: 'merge', directory: folder.path, plan }, pace).catch((error: unknown) =>
+        runOn(workers, { kind: 'merge', directory: address, plan }, pace).catch((error: unknown) =>
           stop.abort(error),
         ),
       ),
     )
     if (!stop.signal.aborted) return outcomes as MergeOutcome[]
+    // What a worker made of another store's files says nothing of this one.
+    folder.confirm()
     await this.removeOutputs().catch(warn)
     throw stop.signal.reason
   }

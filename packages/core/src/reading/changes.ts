@@ -33,6 +33,8 @@ interface Source {
     values: ValueCodec
   }
   readonly resolvedVersion: number
+  /** Rises when the contents become another store's. */
+  readonly replacements?: number
   nextAdvance(signal: AbortSignal): Promise<void>
 }
 
@@ -66,6 +68,7 @@ class Feed {
   private readonly live: boolean
   private readonly signal: AbortSignal | undefined
   private readonly interrupted = new AbortController()
+  private readonly replacements: number | undefined
   private bookmark: Bookmark | undefined
   /** A feed from 0 is below the floor until it has caught up, so it could not tell what a merge took from under it. */
   private held: { partitions: PartitionSet; log: HeldLog } | undefined
@@ -77,6 +80,7 @@ class Feed {
     { since = 0, prefix, live = false, signal }: ChangesOptions,
   ) {
     this.position = since
+    this.replacements = parts.source.replacements
     this.prefix = bytesOf(prefix)
     this.live = live
     this.signal = signal
@@ -117,6 +121,8 @@ class Feed {
     const { timeline, partitions, identity } = contents
     const { position } = this
     this.requireWanted()
+    if (this.parts.source.replacements !== this.replacements)
+      throw versionGone('The store has been restored or replaced since this feed began. Start again from 0.')
     if (position > timeline.version) {
       throw versionGone(`Version ${position} is past this store's ${timeline.version}. Start again from 0.`)
     }

@@ -52,7 +52,7 @@ export class Rebuilder {
   /** Workers read, check and hash what comes next while the main thread fills the shards from what came last. */
   private async onWorkers(directory: KeyDirectory): Promise<void> {
     const { identity, turns } = this.parts
-    const { folder } = this.parts.partitions.files
+    const { address } = this.parts.partitions.files.folder
     const threads = Math.min(availableParallelism(), MAX_THREADS)
     const workers = this.parts.workers(threads)
     const backlog = new Backlog(this.parts.partitions, identity.secret)
@@ -61,7 +61,7 @@ export class Rebuilder {
     const start = (partition: Partition | undefined, after?: Digest): void => {
       if (!partition) return
       const request = this.requestFor(partition, WORKER_STEP_BYTES, after)
-      const task = runOn(workers, { kind: 'digest', directory: folder.path, request })
+      const task = runOn(workers, { kind: 'digest', directory: address, request })
       const digest = task.then((result) => checked(partition, request, result))
       running.set(partition, digest)
       // A failure is met when its turn comes.

@@ -3,9 +3,9 @@ import { Store } from '../store/store.js'
 import type { Recovery } from '../types/api.js'
 import type { StoredState } from '../time/state.js'
 import type { Contents } from '../engines/contents.js'
-import { Context } from '../engines/context.js'
+import { type Context, requestOf } from '../engines/context.js'
 import { type Engine, readOnly } from '../engines/engine.js'
-import { lockStore, underLock } from '../engines/access.js'
+import { provideDirectory, underLock } from '../engines/access.js'
 import { WriterEngine } from '../engines/writer-engine.js'
 import { beginLog } from '../checkpoint/new-store.js'
 import type { Group } from '../log/group.js'
@@ -39,13 +39,14 @@ export class Replica implements Engine {
     options?: unknown,
     environment: Environment = nodeEnvironment,
   ): Promise<Replica> {
-    const context = new Context(environment, directory, options)
-    const { readOnly, history } = context.settings
+    const request = requestOf(environment, directory, options)
+    const { readOnly, history } = request.settings
     if (readOnly || history !== undefined)
       throw invalidArgument('A replica takes neither "readOnly" nor "history".')
+    await provideDirectory(request)
     return underLock(
-      lockStore(context),
-      async (unlock) => new Replica(context, await WriterEngine.open(context, unlock, true), unlock),
+      request,
+      async (context, unlock) => new Replica(context, await WriterEngine.open(context, unlock, true), unlock),
     )
   }
 

@@ -1,5 +1,5 @@
-import { lockStore, underLock } from '../engines/access.js'
-import { Context } from '../engines/context.js'
+import { provideDirectory, underLock } from '../engines/access.js'
+import { Context, requestOf } from '../engines/context.js'
 import { ReaderEngine } from '../engines/reader-engine.js'
 import { WriterEngine } from '../engines/writer-engine.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
@@ -20,7 +20,8 @@ export async function openIn<V>(
   directory: unknown,
   options?: unknown,
 ): Promise<Store<V>> {
-  const context = new Context(environment, directory, options)
-  if (context.settings.readOnly) return new Store(await ReaderEngine.open(context))
-  return new Store(await underLock(lockStore(context), (unlock) => WriterEngine.open(context, unlock)))
+  const request = requestOf(environment, directory, options)
+  if (request.settings.readOnly) return new Store(await ReaderEngine.open(new Context(request)))
+  await provideDirectory(request)
+  return new Store(await underLock(request, (context, unlock) => WriterEngine.open(context, unlock)))
 }

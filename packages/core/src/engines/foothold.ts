@@ -1,0 +1,185 @@
+import {
+  CRC_BYTES,
+  type File,
+  type Folder,
+  HEADER_BYTES,
+  isAfter,
+  isDisplaced,
+  PARTITION_HEADER_BYTES,
+  partitionName,
+  type Position,
+  Seal,
+} from '@firkin/record'
+import { headOf, MANIFEST } from '../checkpoint/manifest.js'
+import { findManifest, noStore } from '../checkpoint/store-files.js'
+import { finishNow } from '../runtime/turns.js'
+import type { Recovery } from '../types/api.js'
+import { besideWriter } from './access.js'
+import { Contents, type Recovered } from './contents.js'
+import type { Context } from './context.js'
+
+/** More than a writer's padding, within which a file changes without growing. */
+const LONG_TAIL_BYTES = 1024 * 1024
+
+/** The end of the last record, and the start of the next. */
+const edge = Buffer.alloc(CRC_BYTES + HEADER_BYTES)
+
+/** What a reader has loaded from one directory, and how it tells whether that is still a prefix of the store. */
+export class Foothold {
+  readonly contents: Contents
+  readonly recovery: Recovery
+  private readonly layout: string
+  /** The last bytes that it has read of the log. A writer that undoes a write cuts them off. */
+  private seal: Seal
+  /** How far the files are watched. No writer takes back what is synced, so a change there is a copy put over them. */
+  private watched: Position
+  private fruitlessTail: string | undefined
+
+  private constructor(
+    private readonly folder: Folder,
+    { contents, recovery, manifest }: Recovered,
+    private head: string,
+  ) {
+    this.contents = contents
+    this.recovery = recovery
+    this.layout = manifest.layout
+    this.seal = this.sealNow()
+    for (const { id, file, size } of manifest.partitions.map(({ id }) => contents.partitions.get(id)))
+      if (id !== manifest.activeId) file.watch(Seal.of(file, size))
+    this.watched = { partition: manifest.activeId, offset: 0 }
+    this.watchUpTo(contents.tail.synced)
+  }
+
+  /** Loads whatever store is at the path now. */
+  static gain(context: Context): Promise<Foothold> {
+    return besideWriter(context.folder, async (folder, confirm) => {
+      const found = findManifest(folder)
+      if (!found) throw noStore(folder)
+      const recovered = await Contents.recover(context, folder, found.manifest, confirm)
+      try {
+        const foothold = new Foothold(folder, recovered, found.head)
+        recovered.contents.start()
+        return foothold
+      } catch (error) {
+        await recovered.contents.dispose()
+        throw error
+      }
+    })
+  }
+
+  /** Two system calls' worth of signs. While they stay the same, `readOn` will most likely find nothing. */
+  glance(): string {
+    const { file, size } = this.contents.partitions.active
+    const count = file.read(edge, 0, edge.length, size - CRC_BYTES)
+    return `${this.folder.stamp} ${edge.toString('latin1', 0, count)}`
+  }
+
+  /** Applies what was appended to the log. Resolves to `false` if that is not all that has happened. */
+  async readOn(): Promise<boolean> {
+    const { tail, loader, directory } = this.contents
+    try {
+      await this.contents.loadAll()
+      if (!this.holds()) return false
+      const names = this.folder.list()
+      const torn = this.tornTail(names)
+      if (torn !== undefined && torn === this.fruitlessTail) return true
+      tail.discover(names)
+      // A digest has whole batches, and goes into every shard in one turn. So reads never see a part of one.
+      await tail.readInto(loader.backlog, () => {
+        finishNow(loader.backlog.drain(directory))
+        this.seal = this.sealNow()
+      })
+      this.seal = this.sealNow()
+      this.watchUpTo(tail.synced)
+      this.fruitlessTail = torn
+      return this.hasSameLayout()
+    } catch (error) {
+      if (isDisplaced(error) || !this.hasSameLayout()) return false
+      throw error
+    }
+  }
+
+  /** Whether this is what `old` has become through its writers, and not another store or a copy that has parted. */
+  follows(old: Foothold): boolean {
+    const { identity, partitions, timeline } = this.contents
+    const before = old.contents
+    const { active } = before.partitions
+    if (identity.storeId !== before.identity.storeId) return false
+    // Such an epoch says which versions were taken back, and feeds go by that.
+    const known = before.timeline.epochs.at(-1)?.base ?? 0
+    if (timeline.epochs.some(({ after, base }) => base > known && after < before.timeline.version))
+      return true
+    if (partitions.has(active.id)) return isIntact(old.seal, partitions.get(active.id).file)
+
+    // A merge may have taken the place where `old` stopped. Then it has left the other files as they were.
+    const kept = before.partitions.list().filter(({ id }) => partitions.has(id))
+    return (
+      old.folder.isAtPath &&
+      timeline.version >= before.timeline.version &&
+      partitions.active.id > active.id &&
+      isIntact(old.seal, active.file) &&
+      kept.every(({ id, file }) => this.folder.has(partitionName(id), file))
+    )
+  }
+
+  /** The contents have all their files open, and stay for as long as others hold them. */
+  release(): void {
+    this.folder.close()
+    this.contents.holders.release()
+  }
+
+  private holds(): boolean {
+    const { folder } = this
+    const { partitions } = this.contents
+    const { id, file } = partitions.active
+    return (
+      this.hasSameLayout() &&
+      folder.has(partitionName(id), file) &&
+      isIntact(this.seal, file) &&
+      !partitions.list().some(({ file }) => file.wasOverwritten)
+    )
+  }
+
+  private hasSameLayout(): boolean {
+    const { folder } = this
+    if (!folder.isAtPath) return false
+    if (headOf(folder.read(MANIFEST, 64)) === this.head) return true
+    const found = findManifest(folder)
+    if (found?.manifest.layout !== this.layout) return false
+    this.head = found.head
+    return true
+  }
+
+  private watchUpTo(synced: Position): void {
+    const { watched } = this
+    if (!isAfter(synced, watched)) return
+    for (const { id, file, size } of this.contents.partitions.list()) {
+      if (id < watched.partition || id > synced.partition) continue
+      const end = id === synced.partition ? Math.min(synced.offset, size) : size
+      file.watch(Seal.of(file, Math.max(end, PARTITION_HEADER_BYTES)))
+    }
+    this.watched = synced
+  }
+
+  /** Tells one long tail from another, so that a batch that a dead writer left unfinished is not read at every poll. */
+  private tornTail(names: string[]): string | undefined {
+    const { id, file, size } = this.contents.partitions.active
+    const fileSize = file.size()
+    if (fileSize - size < LONG_TAIL_BYTES) return undefined
+    return [id, size, fileSize, file.readBytes(size, HEADER_BYTES).toString('hex'), ...names].join()
+  }
+
+  private sealNow(): Seal {
+    const { file, size } = this.contents.partitions.active
+    return Seal.of(file, size)
+  }
+}
+
+function isIntact(seal: Seal, file: File): boolean {
+  try {
+    return seal.isIntactIn(file)
+  } catch (error) {
+    if (isDisplaced(error)) return false
+    throw error
+  }
+}
