@@ -17,7 +17,7 @@ const LAYERS = [
   ['log'],
   ['directory'],
   ['partitions'],
-  ['time', 'values'],
+  ['keys', 'time', 'values'],
   ['runtime', 'types'],
 ]
 

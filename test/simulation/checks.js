@@ -1,6 +1,6 @@
 // Compares a store with the model, through the public API.
 import assert from 'node:assert/strict'
-import { allWritten, checkAccounts, checkTombstones } from './internals.js'
+import { checkAccounts, checkTombstones, onceWritten } from './internals.js'
 import { byKey, entryOf, isLive, sortedPairs } from './model.js'
 
 const GONE = Symbol('gone')
@@ -37,6 +37,17 @@ export function checkSize(store, model, keys) {
   const { entries } = model
   const unswept = keys.filter((key) => model.writesTo(key)[0]?.expired).length
   assert.ok(store.size >= entries.size && store.size <= entries.size + unswept, `the size is ${store.size}`)
+}
+
+/** A count may have keys that have expired, as the size may. */
+export function checkCount(store, model, keys, random) {
+  const range = randomRange(keys, random)
+  const newest = keys.map((key) => model.writesTo(key)[0]).filter((write) => write?.value !== undefined)
+  const [least, most] = [model.entries, new Map(newest.map((write) => [write.key, write]))].map(
+    (entries) => pairsIn(entries, range).length,
+  )
+  const count = store.count(range)
+  assert.ok(count >= least && count <= most, `the count of ${JSON.stringify(range)} is ${count}`)
 }
 
 export function randomRange(keys, random) {
@@ -158,10 +169,14 @@ export class Mirror {
 export async function checkEverything(store, model, keys, now, random) {
   const { entries } = model
   checkEntries(store, entries, keys)
-  await allWritten(store)
-  checkAccounts(store)
-  checkTombstones(store, model)
+  await onceWritten(store, () => {
+    checkAccounts(store)
+    checkTombstones(store, model)
+  })
   checkSize(store, model, keys)
+  checkCount(store, model, [...new Set([...keys, ...entries.keys()])], random)
+  const inSub = pairsIn(entries, { prefix: '!s!' }).map(([key, value]) => [key.slice(3), value])
+  assert.deepEqual([...store.sub('s').entries()], inSub, 'the entries of a sub-store')
   for (const key of keys) checkHistory(store, model, key, now, random)
   await checkRange(store, entries, keys, random)
   if (random.chance(0.5)) assert.deepEqual((await collect(store.scan())).sort(byKey), sortedPairs(entries))

@@ -2,9 +2,10 @@
 import assert from 'node:assert/strict'
 import { engines, RecordCursor, RecordType, Step } from './engine.js'
 
-/** The other checks compare memory with the files. */
-export async function allWritten(store) {
+/** The other checks compare memory with the files. A checkpoint may append to the log in any gap, so they run without one. */
+export async function onceWritten(store, check) {
   for (let group; (group = engines.get(store).flush());) await group.ended
+  check()
 }
 
 /** The counts that merges rely on are what the postings add up to. */

@@ -7,6 +7,7 @@ import { Machine, STORE } from './machine.js'
 import { byKey, Model, sortedPairs, Write } from './model.js'
 import { checkPartitionsAlone } from './partitions-alone.js'
 import { runShortLives } from './short-lives.js'
+import { SUB_STORE_KEYS } from './views.js'
 import { RandomWrites } from './writes.js'
 
 const KEYS = ['', 'a', 'a\0', 'ab', 'abc', 'b', 'é', 'user:1', 'user:10', 'user:2', 'z'.repeat(70)]
@@ -32,7 +33,11 @@ export class Scenario {
     const random = (this.random = new Random(seed))
     this.features = features
     this.machine = machine
-    this.keys = [...KEYS, ...Array.from({ length: random.pick([0, 8, 30]) }, (_, index) => `k${index}`)]
+    this.keys = [
+      ...KEYS,
+      ...SUB_STORE_KEYS,
+      ...Array.from({ length: random.pick([0, 8, 30]) }, (_, index) => `k${index}`),
+    ]
     this.settings = {
       partitionSize: 4096,
       sync: random.chance(0.2),

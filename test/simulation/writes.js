@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { randomDocument } from '../support/documents.js'
 import { engines } from './engine.js'
 import { entryOf, isLive, Write } from './model.js'
+import { routeTo, through } from './views.js'
 
 /** Calls that are made in one turn, ranked in the order of their making. */
 export class Burst {
@@ -40,7 +41,11 @@ export class RandomWrites {
   /** One write of any kind. */
   issue(burst) {
     const kinds = [this.#put, this.#put, this.#put, this.#delete, this.#batch, this.#transaction]
-    return this.#issue(this.scenario.random.pick(kinds), burst)
+    const updates = [this.#increment, this.#touch, this.#take]
+    const { random, hasFaults } = this.scenario
+    // The result of one rests on earlier writes, and the model hears late of those that are undone.
+    const canUpdate = !hasFaults || burst.issued === 0
+    return this.#issue(random.pick(canUpdate && random.chance(0.25) ? updates : kinds), burst)
   }
 
   /** One synced put. */
@@ -113,15 +118,41 @@ export class RandomWrites {
   #put(store, options, always = false) {
     const { write, ttl } = this.#newPut()
     const { ifVersion, holds } = always ? { holds: true } : this.#condition(write.key)
-    const promise = store.put(write.key, write.value, { ...options, ttl, ifVersion })
+    const promise = through(store, store, 'put', write.key, write.value, { ...options, ttl, ifVersion })
     return { promise, batch: holds ? [write] : [], result: holds }
   }
 
   #delete(store, options) {
     const key = this.scenario.random.pick(this.scenario.keys)
     const { ifVersion, holds, exists } = this.#condition(key)
-    const promise = store.delete(key, { ...options, ifVersion })
+    const promise = through(store, store, 'delete', key, { ...options, ifVersion })
     return { promise, batch: holds && exists ? [new Write(key)] : [], result: holds && exists }
+  }
+
+  #increment(store, options) {
+    const { random, keys, model } = this.scenario
+    const isCounter = (key) => typeof (model.get(key)?.value ?? 0) === 'number'
+    const key = random.pick(keys.filter(isCounter))
+    if (key === undefined) return this.#take(store, options)
+    const { write, ttl } = this.#newPut()
+    const by = random.pick([1, -7, 0.5, 2 ** 40])
+    const { value, expiresAt } = model.get(key) ?? { value: 0, expiresAt: write.expiresAt }
+    const promise = through(store, store, 'increment', key, by, { ...options, ttl })
+    return { promise, batch: [new Write(key, value + by, expiresAt)], result: value + by }
+  }
+
+  #touch(store, options) {
+    const { write, ttl = Infinity } = this.#newPut()
+    write.value = this.scenario.model.get(write.key)?.value
+    const promise = through(store, store, 'touch', write.key, ttl, options)
+    return { promise, batch: isLive(write) ? [write] : [], result: isLive(write) }
+  }
+
+  #take(store, options) {
+    const { random, keys, model } = this.scenario
+    const key = random.pick(keys)
+    const promise = through(store, store, 'take', key, options)
+    return { promise, batch: model.get(key) ? [new Write(key)] : [], result: model.get(key)?.value }
   }
 
   /** Calls `put` and `remove` for a few keys, and returns the writes that they amount to. */
@@ -146,8 +177,8 @@ export class RandomWrites {
   #batch(store, options) {
     const operations = []
     const batch = this.#several(
-      ({ key, value }, ttl) => operations.push({ type: 'put', key, value, ttl }),
-      (key) => operations.push({ type: 'delete', key }),
+      ({ key, value }, ttl) => operations.push({ type: 'put', ...routeTo(store, key), value, ttl }),
+      (key) => operations.push({ type: 'delete', ...routeTo(store, key) }),
     )
     return { promise: store.batch(operations, options), batch, result: undefined }
   }
@@ -162,8 +193,9 @@ export class RandomWrites {
       const compare = this.scenario.hasFaults ? () => {} : assert.deepEqual
       compare(tx.getEntry(key), entryOf(model.get(key)))
       const staged = this.#several(
-        ({ key, value }, ttl) => compare([tx.put(key, value, { ttl }), tx.get(key)], [true, value]),
-        (key, exists) => compare([tx.delete(key), tx.has(key)], [exists, false]),
+        ({ key, value }, ttl) =>
+          compare([through(store, tx, 'put', key, value, { ttl }), tx.get(key)], [true, value]),
+        (key, exists) => compare([through(store, tx, 'delete', key), tx.has(key)], [exists, false]),
       )
       if (isAbandoned) throw new RangeError('abandoned')
       batch = staged

@@ -21,6 +21,29 @@ export function wordsFor(bytes: number): number {
   return (bytes + 3) >>> 2
 }
 
+/** What the keys of a sub-store start with. It must be a key itself. */
+export class KeyPrefix {
+  readonly size: number
+  /** Padded as a `Key`'s are. */
+  readonly words: Int32Array
+  readonly bytes: Buffer
+
+  constructor(readonly text: string) {
+    this.size = Buffer.byteLength(text)
+    this.words = new Int32Array((this.size >>> 2) + 1)
+    this.bytes = Buffer.from(this.words.buffer, 0, this.size)
+    this.bytes.write(text)
+  }
+}
+
+/** A key in two pieces. Joining them as a string first would cost an allocation and a copy. */
+export class PrefixedKey {
+  constructor(
+    readonly prefix: KeyPrefix,
+    readonly rest: string,
+  ) {}
+}
+
 /**
  * The key in hand: its bytes, zero-padded to whole words so that it is hashed and compared a word at a time.
  * Each `load` overwrites the last, so no user code may run between loading a key and using it.
@@ -43,9 +66,10 @@ export class Key {
   load(key: unknown): this {
     const { bytes } = this
     if (typeof key === 'string') {
-      if (key.length <= LOOP_CHARACTERS && this.copyAscii(key)) return this.finish(key.length)
+      if (key.length <= LOOP_CHARACTERS && this.copyAscii(key, 0, 0)) return this.finish(key.length)
       return this.finish(this.pad(bytes.write(checkedKey(key))))
     }
+    if (key instanceof PrefixedKey) return this.loadPrefixed(key)
     if (!(key instanceof Uint8Array) || key.length > MAX_KEY_BYTES || key.length === 0) checkedKey(key)
     bytes.set(key as Uint8Array)
     return this.finish(this.pad((key as Uint8Array).length))
@@ -73,20 +97,33 @@ export class Key {
     return this
   }
 
-  /** Returns whether the text was all ASCII. It stores whole words, which the hash can read back without a stall. */
-  private copyAscii(text: string): boolean {
+  private loadPrefixed({ prefix, rest }: PrefixedKey): this {
+    const { size, words } = prefix
+    if (rest.length <= LOOP_CHARACTERS && size + rest.length <= MAX_KEY_BYTES) {
+      for (let index = 0; index < words.length; index++) this.words[index] = words[index]
+      const begun = this.block.view.getInt32(size & ~3, true)
+      if (this.copyAscii(rest, size, begun)) return this.finish(size + rest.length)
+    }
+    return this.load(prefix.text + rest)
+  }
+
+  /**
+   * Returns whether the text was all ASCII. It stores whole words, which the hash can read back without a stall.
+   * `word` has the bytes before `start` that share its word.
+   */
+  private copyAscii(text: string, start: number, word: number): boolean {
     const { view } = this.block
     let allBits = 0
-    let word = 0
-    for (let at = 0; at < text.length; at++) {
-      const code = text.charCodeAt(at)
+    let at = start
+    for (let index = 0; index < text.length; index++, at++) {
+      const code = text.charCodeAt(index)
       allBits |= code
       word |= code << (8 * (at & 3))
       if ((at & 3) < 3) continue
       view.setInt32(at - 3, word, true)
       word = 0
     }
-    view.setInt32(text.length & ~3, word, true)
+    view.setInt32(at & ~3, word, true)
     return allBits < 0x80
   }
 
@@ -107,8 +144,9 @@ export class Key {
   }
 }
 
-/** Returns `key` if it is one, and otherwise says why not. */
+/** Returns `key` in one piece if it is one, and otherwise says why not. */
 export function checkedKey<K>(key: K, role = 'A key'): K & (string | Uint8Array) {
+  if (key instanceof PrefixedKey) return checkedKey((key.prefix.text + key.rest) as K, role)
   if (typeof key !== 'string' && !isUint8Array(key)) {
     throw invalidArgument(`${role} must be a string or a Uint8Array, not ${describe(key)}.`)
   }

@@ -1,4 +1,4 @@
-import type { Store } from '@firkin/core'
+import type { AnyKey, KeyOutput, Store } from '@firkin/core'
 import { type Outbox, outboxOf } from '@firkin/core/internal'
 import { elapsed, hasCode } from '@firkin/record'
 import { JetStreamApiError } from '@nats-io/jetstream'
@@ -27,9 +27,12 @@ const CHUNK_SHARE = 7 / 8
  * that it lacks. Rejects with `FIRKIN_FENCED` if the store's history has parted from the stream's, and with
  * `FIRKIN_IO` if JetStream refuses the stream or is out of reach for 30 seconds.
  */
-export async function publish<V>(store: Store<V>, options: PublishOptions): Promise<Publisher> {
+export async function publish<V, K extends AnyKey = KeyOutput>(
+  store: Store<V, K>,
+  options: PublishOptions,
+): Promise<Publisher> {
   const settings = checked(options, PUBLISH_RULES)
-  return StreamPublisher.start(store as Store, settings)
+  return StreamPublisher.start(store as unknown as Store, settings)
 }
 
 class StreamPublisher implements Publisher {

@@ -1,4 +1,4 @@
-import { FirkinError, type Store } from '@firkin/core'
+import { type AnyKey, FirkinError, type KeyOutput, type Store } from '@firkin/core'
 import { Replica as LocalReplica } from '@firkin/core/internal'
 import { Bucket } from './bucket.js'
 import { Changelog } from './changelog.js'
@@ -16,22 +16,22 @@ import type { Replica, ReplicateOptions } from './types.js'
  *
  * Rejects with `FIRKIN_FENCED` if the directory has writes that the stream lacks. They are never overwritten.
  */
-export async function replicate<V = unknown>(
+export async function replicate<V = unknown, K extends AnyKey = KeyOutput>(
   directory: string | URL,
   options: ReplicateOptions,
-): Promise<Replica<V>> {
+): Promise<Replica<V, K>> {
   const settings = checked(options, REPLICATE_RULES)
   const local = await LocalReplica.open(directory, settings.store)
   try {
-    return await StreamReplica.start<V>(local, settings)
+    return await StreamReplica.start<V, K>(local, settings)
   } catch (error) {
     await local.store.close()
     throw error
   }
 }
 
-class StreamReplica<V> implements Replica<V> {
-  readonly store: Store<V>
+class StreamReplica<V, K extends AnyKey> implements Replica<V, K> {
+  readonly store: Store<V, K>
   readonly #local: LocalReplica
   readonly #job: Job
   readonly #bucket: Bucket
@@ -44,7 +44,7 @@ class StreamReplica<V> implements Replica<V> {
   private constructor(local: LocalReplica, options: ReplicateOptions) {
     const { store, context } = local
     const { closing, warn } = context.lifetime
-    this.store = store as Store<V>
+    this.store = store as Store<V, K>
     this.#local = local
     this.#stream = options.stream
     this.#job = new Job({ store, closing, warn, requireNotLost: (v) => local.requireNotLost(v) }, options)
@@ -57,8 +57,11 @@ class StreamReplica<V> implements Replica<V> {
     })
   }
 
-  static async start<V>(local: LocalReplica, options: ReplicateOptions): Promise<StreamReplica<V>> {
-    const replica = new StreamReplica<V>(local, options)
+  static async start<V, K extends AnyKey>(
+    local: LocalReplica,
+    options: ReplicateOptions,
+  ): Promise<StreamReplica<V, K>> {
+    const replica = new StreamReplica<V, K>(local, options)
     const job = replica.#job
     await new Promise<void>((resolve, reject) => {
       replica.#starting = { resolve, reject }

@@ -1,4 +1,4 @@
-import type { OpenOptions, Store } from '@firkin/core'
+import type { AnyKey, KeyOutput, OpenOptions, Store } from '@firkin/core'
 
 /**
  * What `connect()` of a NATS client resolves to. Only enough of it is named to catch a wrong argument, since the
@@ -61,9 +61,9 @@ export interface Publisher extends AsyncDisposable {
 }
 
 /** A local copy that follows a stream, as `replicate` gives it. Failures are `'warning'` events of its store. */
-export interface Replica<V = unknown> extends AsyncDisposable {
+export interface Replica<V = unknown, K extends AnyKey = KeyOutput> extends AsyncDisposable {
   /** The copy. Reads cost as in any store, and writes reject with `FIRKIN_READ_ONLY`. */
-  readonly store: Store<V>
+  readonly store: Store<V, K>
   /** The newest of the source's versions that the copy has. From memory. */
   readonly version: number
   /**

@@ -1,9 +1,9 @@
+import { isUtf8 } from 'node:buffer'
 import { Block, HEADER_BYTES, RecordView } from '@firkin/record'
 import { Location } from '../directory/location.js'
 import { NO_POSTING } from '../directory/postings.js'
 import type { Shard } from '../directory/shard.js'
 import type { Lookup } from '../reading/lookup.js'
-import { decodeKey } from '../values/entry.js'
 import { type Damage, nameOf, type Surveyed } from './inventory.js'
 import type { Loss } from './reports.js'
 
@@ -83,7 +83,7 @@ export class Losses {
             file,
             offset,
             size,
-            key: decodeKey('utf8', key, 0, key.length),
+            key: isUtf8(key) ? key.toString() : Buffer.from(key),
             olderValueShows: current > 0 && current < version,
           }
         })

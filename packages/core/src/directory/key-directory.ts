@@ -8,6 +8,7 @@ import { finishNow, type Job } from '../runtime/turns.js'
 import type { Pins } from '../time/pins.js'
 import type { Retention } from '../time/retention.js'
 import { type Location, Standing, Superseded } from './location.js'
+import type { KeyRange } from './order/key-range.js'
 import { Ordering } from './order/ordering.js'
 import { NO_ENTRY } from './past-postings.js'
 import { PendingWrites } from './pending-writes.js'
@@ -107,6 +108,12 @@ export class KeyDirectory implements ShardTable {
     return sum(this.shards, (shard) => shard?.allocatedBytes ?? 0)
   }
 
+  /** Only a range with a bound needs the key order. */
+  countIn(range: KeyRange): number {
+    const { size } = this
+    return Math.min(range.lower || range.upper ? this.ordering.count(range) : size, range.limit)
+  }
+
   /** An empty shard, not yet part of the directory. */
   newShard(index: number): Shard {
     return new Shard(index, this.expectedPerShard)
@@ -163,6 +170,8 @@ export class KeyDirectory implements ShardTable {
     if (posting === NO_POSTING || !shard.postings.canHold(posting, location)) {
       shard.makeRoom(key, location)
       this.ordering.makeRoom()
+    } else if (location.standing !== Standing.Present) {
+      this.ordering.makeRoom()
     }
     this.changed = true
     this.replaced.partition = 0
@@ -218,6 +227,7 @@ export class KeyDirectory implements ShardTable {
 
   /** Takes an expired key out of the count. `location` is its own, with the new standing. */
   lapse(shard: Shard, posting: number, location: Location): void {
+    this.ordering.noteAbsent(postingId(shard, posting), true)
     shard.postings.write(posting, location)
     this.count--
     this.changed = true
@@ -226,6 +236,7 @@ export class KeyDirectory implements ShardTable {
   /** Removes a posting whose record is already released. */
   remove(shard: Shard, posting: number): void {
     if (shard.postings.isPresent(posting)) this.count--
+    else this.ordering.noteAbsent(postingId(shard, posting), false)
     this.ordering.removed(postingId(shard, posting))
     shard.remove(posting)
     if (shard.postings.isSparse) this.schedule(shard, 0)
@@ -273,6 +284,7 @@ export class KeyDirectory implements ShardTable {
   private insert(shard: Shard, key: Key, location: Location): number {
     const posting = shard.insert(key, location)
     if (location.standing === Standing.Present) this.count++
+    else this.ordering.noteAbsent(postingId(shard, posting), true)
     this.ordering.inserted(postingId(shard, posting))
     return posting
   }
@@ -284,8 +296,11 @@ export class KeyDirectory implements ShardTable {
       this.remove(shard, posting)
       return this.insert(shard, key, location)
     }
-    if (postings.isPresent(posting)) this.count--
-    if (location.standing === Standing.Present) this.count++
+    const isPresent = location.standing === Standing.Present
+    if (isPresent !== postings.isPresent(posting)) {
+      this.ordering.noteAbsent(postingId(shard, posting), !isPresent)
+      this.count += isPresent ? 1 : -1
+    }
     postings.write(posting, location)
     return posting
   }

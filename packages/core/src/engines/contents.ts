@@ -72,7 +72,7 @@ export class Contents {
     manifest: Manifest,
   ) {
     const { environment, settings, clock, turns, cache, lifetime, operations } = context
-    const { keyEncoding, expectedKeys, readOnly } = settings
+    const { expectedKeys, readOnly } = settings
     const { requireOpen, warn } = lifetime
     const { timeline, retention, pins, shapes, values } = this
     const { storeId, salt, secret } = manifest
@@ -141,8 +141,8 @@ export class Contents {
       expiry,
       operations,
     })
-    this.scans = new Scans({ directory, partitions, identity, values, keyEncoding, turns, requireOpen })
-    this.ranges = { directory, records, values, fetcher, keyEncoding, turns, lifetime }
+    this.scans = new Scans({ directory, partitions, identity, values, turns, requireOpen })
+    this.ranges = { directory, records, values, fetcher, turns, lifetime }
   }
 
   /** Reads a store's files, and changes none of them. `onceOpen` runs as soon as they are open, and may throw. */

@@ -3,6 +3,7 @@ import { Checkpointer } from '../checkpoint/checkpointer.js'
 import { createStore } from '../checkpoint/new-store.js'
 import { findManifest } from '../checkpoint/store-files.js'
 import { upgrade } from '../checkpoint/upgrade.js'
+import type { Keyspace } from '../keys/keyspace.js'
 import { Role } from '../log/epochs.js'
 import type { Group } from '../log/group.js'
 import type { Log } from '../log/log.js'
@@ -17,7 +18,8 @@ import type { Unlock } from '../runtime/lock.js'
 import type { MergeResult, Recovery } from '../types/api.js'
 import { Clears } from '../writing/clears.js'
 import { Commits } from '../writing/commits.js'
-import { Transactions } from '../writing/transaction.js'
+import { type StoredTransaction, Transactions } from '../writing/transaction.js'
+import { Updates } from '../writing/updates.js'
 import type { Writer } from '../writing/writer.js'
 import { Writes } from '../writing/writes.js'
 import { Contents, type Recovered } from './contents.js'
@@ -32,6 +34,7 @@ export class WriterEngine implements Engine, Writer {
   readonly log: Log
   readonly commits: Commits
   readonly writes: Writes
+  readonly updates: Updates
   readonly transactions: Transactions
   private readonly clears: Clears
   private readonly checkpointer: Checkpointer
@@ -130,6 +133,7 @@ export class WriterEngine implements Engine, Writer {
       secret,
     })
     this.writes = writes
+    this.updates = new Updates({ reads: contents.lookup, writes, values: contents.values, commits, expiry })
     this.transactions = new Transactions({
       reads: contents.lookup,
       writes,
@@ -203,11 +207,23 @@ export class WriterEngine implements Engine, Writer {
     return this.writes.delete(key, options)
   }
 
-  batch(operations: unknown, options: unknown): Promise<void> {
-    return this.writes.batch(operations, options)
+  increment(key: unknown, by: unknown, options: unknown): Promise<number> {
+    return this.updates.increment(key, by, options)
   }
 
-  transaction(body: unknown, options: unknown): Promise<unknown> {
+  touch(key: unknown, ttl: unknown, options: unknown): Promise<boolean> {
+    return this.updates.touch(key, ttl, options)
+  }
+
+  take(key: unknown, options: unknown): Promise<unknown> {
+    return this.updates.take(key, options)
+  }
+
+  batch(operations: unknown, options: unknown, space: Keyspace): Promise<void> {
+    return this.writes.batch(operations, options, space)
+  }
+
+  transaction(body: (tx: StoredTransaction) => unknown, options: unknown): Promise<unknown> {
     return this.transactions.run(body, options)
   }
 

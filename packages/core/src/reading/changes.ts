@@ -11,6 +11,7 @@ import {
   type StoreIdentity,
 } from '@firkin/record'
 import { aKey, bytesOf } from '../directory/order/key-range.js'
+import type { KeyDecoder } from '../keys/keyspace.js'
 import { HeldLog } from '../partitions/held-log.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import { LeasedIterator } from '../runtime/lease.js'
@@ -18,10 +19,11 @@ import type { Lifetime } from '../runtime/lifetime.js'
 import { withAnySignal } from '../runtime/promises.js'
 import type { Turns } from '../runtime/turns.js'
 import { type Timeline, versionGone } from '../time/timeline.js'
-import type { Change, ChangesOptions } from '../types/api.js'
-import { decodeKey, type KeyEncoding } from '../values/entry.js'
+import type { AnyKey, Change as TypedChange, ChangesOptions } from '../types/api.js'
 import type { ValueCodec } from '../values/value-codec.js'
 import { type Bookmark, LogReader } from './log-reader.js'
+
+type Change = TypedChange<unknown, AnyKey>
 
 /** The log that a feed follows. */
 interface Source {
@@ -42,7 +44,7 @@ interface Parts {
   source: Source
   lifetime: Lifetime
   turns: Turns
-  keyEncoding: KeyEncoding
+  keys: KeyDecoder
 }
 
 const CHANGES_RULES: Rules<ChangesOptions> = {
@@ -143,7 +145,7 @@ class Feed {
   }
 
   private async *readPass(reader: LogReader): AsyncGenerator<Change, void> {
-    const { source, turns, keyEncoding } = this.parts
+    const { source, turns, keys } = this.parts
     const { values } = source.contents
     for (let count = 1; reader.step !== Step.End; count++) {
       this.requireWanted()
@@ -159,7 +161,7 @@ class Feed {
       }
       if (!record) continue
       const before = this.last
-      const change = record.isData && this.matches(record) ? changeOf(record, keyEncoding, values) : undefined
+      const change = record.isData && this.matches(record) ? changeOf(record, keys, values) : undefined
       // All the records of a batch have one timestamp.
       const endsBefore = before?.timestamp !== record.timestamp
       const endsHere = !record.continues
@@ -194,9 +196,9 @@ class Feed {
   }
 }
 
-function changeOf(record: RecordView, keyEncoding: KeyEncoding, values: ValueCodec): Change {
+function changeOf(record: RecordView, keys: KeyDecoder, values: ValueCodec): Change {
   const { version, timestamp, expiresAt } = record
-  const key = decodeKey(keyEncoding, record.block.bytes, record.keyStart, record.keySize)
+  const key = keys.decode(record.block.bytes, record.keyStart, record.keySize)
   const change: Change =
     record.type === RecordType.Put
       ? { type: 'put', key, value: values.decode(record), version, timestamp, endsBatch: true }

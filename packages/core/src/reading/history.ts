@@ -1,6 +1,7 @@
 import { isDate } from 'node:util/types'
 import {
   anInteger,
+  checkedKey,
   checkOptions,
   type FirkinError,
   invalidArgument,
@@ -18,7 +19,7 @@ import type { Records } from '../partitions/records.js'
 import type { Expiry } from '../time/expiry.js'
 import type { Retention } from '../time/retention.js'
 import { type Timeline, versionGone } from '../time/timeline.js'
-import type { GetOptions, HistoryEntry, KeyInput } from '../types/api.js'
+import type { GetOptions, HistoryEntry } from '../types/api.js'
 import type { Stats } from '../types/stats.js'
 import { entryOf } from '../values/entry.js'
 import type { ValueCodec } from '../values/value-codec.js'
@@ -156,6 +157,6 @@ export class History {
 
 function gone(key: unknown, when: string): FirkinError {
   return versionGone(
-    `What ${nameKey(key as KeyInput)} held at ${when} is no longer kept. The "history" option keeps older versions.`,
+    `What ${nameKey(checkedKey(key))} held at ${when} is no longer kept. The "history" option keeps older versions.`,
   )
 }

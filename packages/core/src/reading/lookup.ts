@@ -1,4 +1,4 @@
-import { type HashSecret, Key } from '@firkin/record'
+import { type HashSecret, Key, type RecordView } from '@firkin/record'
 import type { KeyDirectory } from '../directory/key-directory.js'
 import { Location } from '../directory/location.js'
 import type { Perspective } from '../directory/present.js'
@@ -44,6 +44,13 @@ export class Lookup {
     const location = this.locate(key, view)
     operations.gets++
     return location && values.decode(records.read(location, this.key))
+  }
+
+  /** For a write that starts from it. The result is reused by the next read. */
+  recordOf(key: Key): RecordView | undefined {
+    const { directory, present, records } = this.parts
+    const shard = directory.shardFor(key)
+    return present.locate(shard, shard.find(key), this.found) ? records.read(this.found, key) : undefined
   }
 
   entry(key: unknown, view?: Perspective): Entry | undefined {

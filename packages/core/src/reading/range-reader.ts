@@ -4,12 +4,12 @@ import type { KeyOrder } from '../directory/order/key-order.js'
 import type { KeyRange } from '../directory/order/key-range.js'
 import { RangeCursor } from '../directory/order/range-cursor.js'
 import { postingOf, shardIndexOf } from '../directory/posting-id.js'
+import type { KeyDecoder } from '../keys/keyspace.js'
 import type { Records } from '../partitions/records.js'
 import { lease, LeasedIterator } from '../runtime/lease.js'
 import type { Lifetime } from '../runtime/lifetime.js'
 import type { Turns } from '../runtime/turns.js'
 import type { RangeIterator } from '../types/api.js'
-import { decodeKey, type KeyEncoding } from '../values/entry.js'
 import type { ValueCodec } from '../values/value-codec.js'
 import type { Fetch, Fetcher } from './fetch.js'
 import type { View } from './view.js'
@@ -19,7 +19,6 @@ export interface RangeParts {
   records: Records
   values: ValueCodec
   fetcher: Fetcher
-  keyEncoding: KeyEncoding
   turns: Turns
   lifetime: Lifetime
 }
@@ -41,16 +40,18 @@ export class RangeReader<T> implements RangeIterator<T> {
   readonly #view: View
   readonly #cursor: RangeCursor
   readonly #item: RangeItem
+  readonly #keys: KeyDecoder
   readonly #location = new Location()
   readonly #release: () => void
   #left: number
   #prefetched = 0
 
-  constructor(parts: RangeParts, view: View, range: KeyRange, item: RangeItem) {
+  constructor(parts: RangeParts, view: View, range: KeyRange, item: RangeItem, keys: KeyDecoder) {
     this.#parts = parts
     this.#view = view
     this.#cursor = new RangeCursor(parts.directory, range)
     this.#item = item
+    this.#keys = keys
     this.#left = range.limit
     this.#release = lease(this, view.release.bind(view))
   }
@@ -150,7 +151,7 @@ export class RangeReader<T> implements RangeIterator<T> {
 
   #present(keyBytes: Buffer, keySize: number, value: unknown): T {
     if (this.#item === 'values') return value as T
-    const key = decodeKey(this.#parts.keyEncoding, keyBytes, 0, keySize)
+    const key = this.#keys.decode(keyBytes, 0, keySize)
     return (this.#item === 'keys' ? key : [key, value]) as T
   }
 }

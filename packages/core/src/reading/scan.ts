@@ -1,24 +1,23 @@
 import { type HashSecret, Key, RecordCursor, RecordType, type RecordView, Step } from '@firkin/record'
 import type { KeyDirectory } from '../directory/key-directory.js'
 import { Location, Place } from '../directory/location.js'
+import type { KeyDecoder } from '../keys/keyspace.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Partition } from '../partitions/partition.js'
 import { LeasedIterator } from '../runtime/lease.js'
 import type { Job, Turns } from '../runtime/turns.js'
-import type { KeyOutput } from '../types/api.js'
-import { decodeKey, type KeyEncoding } from '../values/entry.js'
+import type { AnyKey } from '../types/api.js'
 import type { ValueCodec } from '../values/value-codec.js'
 import { LogReader, type PartitionRun } from './log-reader.js'
 import type { View } from './view.js'
 
-type Item = [KeyOutput, unknown]
+type Item = [AnyKey, unknown]
 
 interface Parts {
   directory: KeyDirectory
   partitions: PartitionSet
   identity: { salt: number; secret: HashSecret }
   values: ValueCodec
-  keyEncoding: KeyEncoding
   turns: Turns
   requireOpen: () => void
 }
@@ -28,10 +27,10 @@ export class Scans {
   constructor(private readonly parts: Parts) {}
 
   /** Takes the view over. It must be new, and `written` tells when the files have all that it shows. */
-  scan(view: View, written: Promise<void> | undefined): AsyncIterableIterator<Item> {
+  scan(view: View, written: Promise<void> | undefined, keys: KeyDecoder): AsyncIterableIterator<Item> {
     const partitions = this.parts.partitions.asAppended().map(({ partition }) => partition)
     const releaseFiles = this.parts.partitions.hold(partitions)
-    return new LeasedIterator(this.read(view, partitions, written), () => {
+    return new LeasedIterator(this.read(view, partitions, keys, written), () => {
       releaseFiles()
       view.release()
     })
@@ -40,9 +39,10 @@ export class Scans {
   private async *read(
     view: View,
     partitions: Partition[],
+    keys: KeyDecoder,
     written?: Promise<void>,
   ): AsyncGenerator<Item, void> {
-    const { directory, identity, values, keyEncoding, turns, requireOpen } = this.parts
+    const { directory, identity, values, turns, requireOpen } = this.parts
     await (written ?? turns.share())
     view.requireSound()
     const reader = new LogReader(partitions, identity.salt, 0, view.version)
@@ -58,10 +58,7 @@ export class Scans {
       const record = reader.poll()
       if (record) {
         if (isVisible(record)) {
-          yield [
-            decodeKey(keyEncoding, record.block.bytes, record.keyStart, record.keySize),
-            values.decode(record),
-          ]
+          yield [keys.decode(record.block.bytes, record.keyStart, record.keySize), values.decode(record)]
         }
         if (count % 64 === 0 && turns.overdue) await turns.next()
       } else if (reader.step === Step.Fault) {

@@ -1,74 +1,103 @@
 import { FirkinError, refuseOptions } from '@firkin/record'
 import { keyRangeOf } from '../directory/order/key-range.js'
+import type { Keyspace } from '../keys/keyspace.js'
 import { lease } from '../runtime/lease.js'
-import type { Entry, KeyInput, KeyOutput, Range, RangeIterator, Snapshot } from '../types/api.js'
+import type { Entry, RangeIterator } from '../types/api.js'
 import type { Lookup } from './lookup.js'
 import { type RangeItem, type RangeParts, RangeReader } from './range-reader.js'
 import type { View } from './view.js'
 
-/** A view in a caller's hands. */
-export class ViewSnapshot<V> implements Snapshot<V> {
-  readonly version: number
-  readonly #view: View
-  readonly #lookup: Lookup
-  readonly #ranges: RangeParts
-  readonly #release: () => void
-  #closed = false
+/** Holds a view until it is closed, or neither the snapshot nor any part of it can be reached. */
+class Hold {
+  private readonly release: () => void
+  private closed = false
 
-  /** Takes the view over. */
-  constructor(view: View, lookup: Lookup, ranges: RangeParts) {
-    this.#view = view
-    this.#lookup = lookup
-    this.#ranges = ranges
-    this.#release = lease(this, this.#view.release.bind(this.#view))
-    this.version = this.#view.version
+  constructor(
+    private readonly view: View,
+    readonly lookup: Lookup,
+    readonly ranges: RangeParts,
+  ) {
+    this.release = lease(this, view.release.bind(view))
   }
 
-  get(key: KeyInput, options?: unknown): V | undefined {
-    refuseOptions(options, "a snapshot's get")
-    return this.#lookup.value(key, this.#openView) as V | undefined
-  }
-
-  getEntry(key: KeyInput, options?: unknown): Entry<V> | undefined {
-    refuseOptions(options, "a snapshot's getEntry")
-    return this.#lookup.entry(key, this.#openView) as Entry<V> | undefined
-  }
-
-  has(key: KeyInput, options?: unknown): boolean {
-    refuseOptions(options, "a snapshot's has")
-    return this.#lookup.versionOf(key, this.#openView) !== 0
-  }
-
-  entries(range?: Range): RangeIterator<[KeyOutput, V]> {
-    return this.#read(range, 'entries')
-  }
-
-  keys(range?: Range): RangeIterator<KeyOutput> {
-    return this.#read(range, 'keys')
-  }
-
-  values(range?: Range): RangeIterator<V> {
-    return this.#read(range, 'values')
+  get openView(): View {
+    if (this.closed) throw new FirkinError('FIRKIN_CLOSED', 'This snapshot is closed. Take another.')
+    this.ranges.lifetime.requireOpen()
+    return this.view
   }
 
   close(): void {
-    this.#closed = true
-    this.#release()
+    this.closed = true
+    this.release()
+  }
+}
+
+/** One keyspace of a snapshot. */
+class SnapshotPart {
+  readonly version: number
+  readonly #hold: Hold
+  readonly #space: Keyspace
+
+  constructor(hold: Hold, space: Keyspace) {
+    this.#hold = hold
+    this.#space = space
+    this.version = hold.openView.version
+  }
+
+  get(key: unknown, options?: unknown): unknown {
+    refuseOptions(options, "a snapshot's get")
+    return this.#hold.lookup.value(this.#space.key(key), this.#hold.openView)
+  }
+
+  getEntry(key: unknown, options?: unknown): Entry | undefined {
+    refuseOptions(options, "a snapshot's getEntry")
+    return this.#hold.lookup.entry(this.#space.key(key), this.#hold.openView)
+  }
+
+  has(key: unknown, options?: unknown): boolean {
+    refuseOptions(options, "a snapshot's has")
+    return this.#hold.lookup.versionOf(this.#space.key(key), this.#hold.openView) !== 0
+  }
+
+  entries(range?: unknown): RangeIterator<unknown> {
+    return this.#read(range, 'entries')
+  }
+
+  keys(range?: unknown): RangeIterator<unknown> {
+    return this.#read(range, 'keys')
+  }
+
+  values(range?: unknown): RangeIterator<unknown> {
+    return this.#read(range, 'values')
+  }
+
+  in(sub: unknown): SnapshotPart {
+    return new SnapshotPart(this.#hold, this.#space.of(sub))
+  }
+
+  #read(input: unknown, item: RangeItem): RangeIterator<unknown> {
+    const { openView, ranges } = this.#hold
+    const range = keyRangeOf(this.#space.range(input))
+    return new RangeReader(ranges, openView.retain(), range, item, this.#space)
+  }
+}
+
+/** A view in a caller's hands, which knows it as a `Snapshot`. */
+export class ViewSnapshot extends SnapshotPart {
+  readonly #hold: Hold
+
+  /** Takes the view over. */
+  constructor(view: View, lookup: Lookup, ranges: RangeParts, space: Keyspace) {
+    const hold = new Hold(view, lookup, ranges)
+    super(hold, space)
+    this.#hold = hold
+  }
+
+  close(): void {
+    this.#hold.close()
   }
 
   [Symbol.dispose](): void {
     this.close()
-  }
-
-  #read<T>(input: unknown, item: RangeItem): RangeIterator<T> {
-    const view = this.#openView
-    const range = keyRangeOf(input)
-    return new RangeReader(this.#ranges, view.retain(), range, item)
-  }
-
-  get #openView(): View {
-    if (this.#closed) throw new FirkinError('FIRKIN_CLOSED', 'This snapshot is closed. Take another.')
-    this.#ranges.lifetime.requireOpen()
-    return this.#view
   }
 }

@@ -3,14 +3,24 @@ import { Context, requestOf } from '../engines/context.js'
 import { ReaderEngine } from '../engines/reader-engine.js'
 import { WriterEngine } from '../engines/writer-engine.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
-import type { OpenOptions } from '../types/api.js'
+import type { AnyKey, KeyOutput, OpenOptions, Tuple } from '../types/api.js'
 import { Store } from './store.js'
 
 /**
  * Opens the store in a directory, and by default creates it. After a clean close this takes milliseconds, whatever
- * the store's size; after a crash it also replays the log since the last checkpoint. `V` is the type of the values.
+ * the store's size; after a crash it also replays the log since the last checkpoint. `V` is the type of the values,
+ * and `K` that of the keys, such as `string` or `[string, number]`.
  */
-export function open<V = unknown>(directory: string | URL, options?: OpenOptions): Promise<Store<V>> {
+export function open<V = unknown, K extends Tuple = Tuple>(
+  directory: string | URL,
+  options: OpenOptions & { keyEncoding: 'tuple' },
+): Promise<Store<V, K>>
+/** Opens the store in a directory, and by default creates it. `V` is the type of the values, and `K` of the keys. */
+export function open<V = unknown, K extends AnyKey = KeyOutput>(
+  directory: string | URL,
+  options?: OpenOptions,
+): Promise<Store<V, K>>
+export function open(directory: string | URL, options?: OpenOptions): Promise<unknown> {
   return openIn(nodeEnvironment, directory, options)
 }
 

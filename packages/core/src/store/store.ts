@@ -1,15 +1,11 @@
 import { EventEmitter } from 'node:events'
-import { asFirkinError, type FirkinError, refuseOptions } from '@firkin/record'
-import { keyRangeOf } from '../directory/order/key-range.js'
-import type { Contents } from '../engines/contents.js'
+import { asFirkinError, type FirkinError } from '@firkin/record'
 import { backUp, type Engine, statsOf } from '../engines/engine.js'
-import { changes } from '../reading/changes.js'
-import { type RangeItem, RangeReader } from '../reading/range-reader.js'
-import { ViewSnapshot } from '../reading/snapshot.js'
-import type { Lifetime } from '../runtime/lifetime.js'
+import { Keyspace } from '../keys/keyspace.js'
 import type * as api from '../types/api.js'
 import type { Stats } from '../types/stats.js'
-import type { Writer } from '../writing/writer.js'
+import { Calls } from './calls.js'
+import { CALLS, SubStoreView } from './sub-store.js'
 
 /** What a store emits. */
 export interface StoreEvents {
@@ -26,23 +22,26 @@ export const engines = new WeakMap<object, Engine>()
  * An open store, as `open` gives it. A write is visible as soon as its call returns, and writes apply in call order,
  * awaited or not. A call that returns a promise rejects and never throws.
  */
-export class Store<V = unknown> extends EventEmitter<StoreEvents> implements AsyncDisposable {
+export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
+  extends EventEmitter<StoreEvents>
+  implements AsyncDisposable
+{
   /** What `open` did. */
   readonly recovery: api.Recovery
   readonly #engine: Engine
-  readonly #lifetime: Lifetime
+  readonly #calls: Calls
   #closed: Promise<void> | undefined
 
   /** @internal */
   constructor(engine: Engine) {
     super()
     this.#engine = engine
-    this.#lifetime = engine.context.lifetime
+    this.#calls = new Calls(engine, new Keyspace(engine.context.settings.keyEncoding))
     this.recovery = engine.recovery
     engines.set(this, engine)
     // Listeners run apart from the work that they hear of, so they can use the store, and cannot break it.
     engine.context.merged.listen((result) => void Promise.resolve(result).then(this.#emitMerge))
-    this.#lifetime.warnings.listen((error) => void Promise.resolve(error).then(this.#emitWarning))
+    engine.context.lifetime.warnings.listen((error) => void Promise.resolve(error).then(this.#emitWarning))
   }
 
   /** How many keys there are. From memory; an expired key leaves it within about a second. */
@@ -56,157 +55,171 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
     return this.#engine.contents.timeline.version
   }
 
+  /** @internal */
+  get [CALLS](): Calls {
+    return this.#calls
+  }
+
+  /**
+   * A view of the keys that start with `!name!`, with a value type and a key type of its own. It costs nothing to make,
+   * and needs no closing. The name may not have a `!`.
+   */
+  sub<SubV = unknown, SubK extends api.Tuple = api.Tuple>(
+    name: string,
+    options: api.SubStoreOptions & { keyEncoding: 'tuple' },
+  ): api.SubStore<SubV, SubK>
+  sub<SubV = unknown, SubK extends api.AnyKey = api.KeyOutput>(
+    name: string,
+    options?: api.SubStoreOptions,
+  ): api.SubStore<SubV, SubK>
+  sub(name: string, options?: api.SubStoreOptions): unknown {
+    return new SubStoreView(this.#calls.sub(name, options))
+  }
+
   /**
    * The value, or `undefined`; now, or as of a past version or time. Costs one read on this thread if the cache
    * misses. Throws `FIRKIN_VERSION_GONE` for a past that is not kept.
    */
-  get(key: api.KeyInput, options?: api.GetOptions): V | undefined {
-    if (options === undefined) return this.#open.reads.get(key) as V | undefined
-    return this.#cleared.history.asOf(key, options) as V | undefined
+  get(key: K | Uint8Array, options?: api.GetOptions): V | undefined {
+    return this.#calls.get(key, options) as V | undefined
   }
 
   /** The value with its version, timestamp and deadline, or `undefined`. Costs as `get` does. */
-  getEntry(key: api.KeyInput): api.Entry<V> | undefined
-  getEntry(key: api.KeyInput, options?: unknown): api.Entry<V> | undefined {
-    refuseOptions(options, 'getEntry')
-    return this.#contents.lookup.entry(key) as api.Entry<V> | undefined
+  getEntry(key: K | Uint8Array): api.Entry<V> | undefined
+  getEntry(key: unknown, options?: unknown): api.Entry | undefined {
+    return this.#calls.getEntry(key, options)
   }
 
   /** The values as of the call, in the order of the keys. Disk reads happen off the event loop. */
-  getMany(keys: readonly api.KeyInput[]): Promise<(V | undefined)[]>
-  getMany(keys: readonly api.KeyInput[], options?: unknown): Promise<(V | undefined)[]> {
-    return this.#attempt(() => {
-      refuseOptions(options, 'getMany')
-      return this.#lifetime.track(this.#open.reads.getMany(keys)) as Promise<(V | undefined)[]>
-    })
+  getMany(keys: readonly (K | Uint8Array)[]): Promise<(V | undefined)[]>
+  getMany(keys: unknown, options?: unknown): Promise<unknown[]> {
+    return this.#calls.getMany(keys, options)
   }
 
   /** Whether the key is present. From memory. */
-  has(key: api.KeyInput): boolean
-  has(key: api.KeyInput, options?: unknown): boolean {
-    refuseOptions(options, 'has')
-    return this.#open.reads.has(key)
+  has(key: K | Uint8Array): boolean
+  has(key: unknown, options?: unknown): boolean {
+    return this.#calls.has(key, options)
   }
 
   /** Stores a copy of the value. Resolves to `true`, or to `false` if `ifVersion` did not hold. Reads nothing. */
-  put(key: api.KeyInput, value: V, options?: api.PutOptions): Promise<boolean> {
-    try {
-      return this.#writer.put(key, value, options)
-    } catch (error) {
-      return this.#refuse(error)
-    }
+  put(key: K | Uint8Array, value: V, options?: api.PutOptions): Promise<boolean> {
+    return this.#calls.put(key, value, options)
   }
 
   /** Resolves to whether a key was removed. Reads nothing. */
-  delete(key: api.KeyInput, options?: api.DeleteOptions): Promise<boolean> {
-    try {
-      return this.#writer.delete(key, options)
-    } catch (error) {
-      return this.#refuse(error)
-    }
+  delete(key: K | Uint8Array, options?: api.DeleteOptions): Promise<boolean> {
+    return this.#calls.delete(key, options)
+  }
+
+  /**
+   * Adds `by`, by default 1, and resolves to the new number. An absent key counts as 0, and a value that is not a
+   * number is refused. Costs a `get` and a `put`.
+   */
+  increment(key: K | Uint8Array, by?: number, options?: api.IncrementOptions): Promise<number> {
+    return this.#calls.increment(key, by, options)
+  }
+
+  /** Gives the key a new deadline, or with `Infinity` none, by writing it again. Resolves to whether it was there. */
+  touch(key: K | Uint8Array, ttl: number, options?: api.WriteOptions): Promise<boolean> {
+    return this.#calls.touch(key, ttl, options)
+  }
+
+  /** Deletes the key, and resolves to its value or `undefined`. Of many callers, one gets it. */
+  take(key: K | Uint8Array, options?: api.WriteOptions): Promise<V | undefined> {
+    return this.#calls.take(key, options) as Promise<V | undefined>
   }
 
   /** Applies all the operations or none, also across a crash. Up to 4,194,304 of them, and 1 GiB. */
-  batch(operations: readonly api.BatchOperation<V>[], options?: api.WriteOptions): Promise<void> {
-    try {
-      return this.#writer.batch(operations, options)
-    } catch (error) {
-      return this.#refuse(error)
-    }
+  batch(
+    operations: readonly (api.BatchOperation<V, K> | api.SubStoreOperation)[],
+    options?: api.WriteOptions,
+  ): Promise<void> {
+    return this.#calls.batch(operations, options)
   }
 
   /**
    * Runs a synchronous function at once, commits its writes as one batch, and resolves to its result. If it throws,
    * nothing changes. It never conflicts and is never run again.
    */
-  transaction<T>(body: (tx: api.Transaction<V>) => T, options?: api.WriteOptions): Promise<T> {
-    try {
-      return this.#writer.transaction(body, options) as Promise<T>
-    } catch (error) {
-      return this.#refuse(error)
-    }
+  transaction<T>(body: (tx: api.Transaction<V, K>) => T, options?: api.WriteOptions): Promise<T> {
+    return this.#calls.transaction(body, options) as Promise<T>
   }
 
   /** `[key, value]` in key order, as of the call. The store's first range sorts every key; later ones only seek. */
-  entries(range?: api.Range): api.RangeIterator<[api.KeyOutput, V]> {
-    return this.#range(range, 'entries')
+  entries(range?: api.Range<K>): api.RangeIterator<[K, V]> {
+    return this.#calls.range(range, 'entries')
   }
 
   /** As `entries`, but only the keys, which are all in memory. */
-  keys(range?: api.Range): api.RangeIterator<api.KeyOutput> {
-    return this.#range(range, 'keys')
+  keys(range?: api.Range<K>): api.RangeIterator<K> {
+    return this.#calls.range(range, 'keys')
   }
 
   /** As `entries`, but only the values. */
-  values(range?: api.Range): api.RangeIterator<V> {
-    return this.#range(range, 'values')
+  values(range?: api.Range<K>): api.RangeIterator<V> {
+    return this.#calls.range(range, 'values')
+  }
+
+  /** How many keys the range holds, from two seeks. Like `size`, it may include some that have just expired. */
+  count(range?: api.Range<K>): number {
+    return this.#calls.count(range)
   }
 
   /** Every entry as of the call, in disk order. It reads each partition through once, and sorts nothing. */
-  scan(): AsyncIterableIterator<[api.KeyOutput, V]>
-  scan(options?: unknown): AsyncIterableIterator<[api.KeyOutput, V]> {
-    refuseOptions(options, 'scan')
-    const contents = this.#contents
-    const written = this.#engine.flush()?.ended
-    return contents.scans.scan(contents.freeze(), written) as AsyncIterableIterator<[api.KeyOutput, V]>
+  scan(): AsyncIterableIterator<[K, V]>
+  scan(options?: unknown): AsyncIterableIterator<unknown> {
+    return this.#calls.scan(options)
   }
 
   /** Deletes what the range holds at the call. The tombstones are written in slices, so a crash may keep only some. */
-  clear(range?: api.Range): Promise<void> {
-    return this.#attempt(() => this.#writer.clear(range))
+  clear(range?: api.Range<K>): Promise<void> {
+    return this.#calls.clear(range)
   }
 
   /** A frozen view. Free to take; until it is closed or collected, what later writes replace is kept for it. */
-  snapshot(): api.Snapshot<V>
-  snapshot(options?: unknown): api.Snapshot<V> {
-    refuseOptions(options, 'snapshot')
-    const contents = this.#flushed
-    return new ViewSnapshot(contents.freeze(), contents.lookup, contents.ranges)
+  snapshot(): api.Snapshot<V, K>
+  snapshot(options?: unknown): unknown {
+    return this.#calls.snapshot(options)
   }
 
   /** The key's kept versions, newest first, the current one included. Costs a `get` for each. */
-  history(key: api.KeyInput): api.HistoryEntry<V>[]
-  history(key: api.KeyInput, options?: unknown): api.HistoryEntry<V>[] {
-    refuseOptions(options, 'history')
-    return this.#cleared.history.of(key) as api.HistoryEntry<V>[]
+  history(key: K | Uint8Array): api.HistoryEntry<V>[]
+  history(key: unknown, options?: unknown): api.HistoryEntry[] {
+    return this.#calls.history(key, options)
   }
 
   /**
    * The resolved writes after a version, in order, read from the log. Versions that were merged away are skipped.
    * If one of them was a deletion or an expiry, or `since` was lost in a crash, it throws `FIRKIN_VERSION_GONE`.
    */
-  changes(options?: api.ChangesOptions): AsyncIterableIterator<api.Change<V>> {
-    const { lifetime, turns, settings } = this.#engine.context
-    lifetime.requireOpen()
-    return changes(
-      { source: this.#engine, lifetime, turns, keyEncoding: settings.keyEncoding },
-      options,
-    ) as AsyncIterableIterator<api.Change<V>>
+  changes(options?: api.ChangesOptions<K>): AsyncIterableIterator<api.Change<V, K>> {
+    return this.#calls.changes(options) as AsyncIterableIterator<api.Change<V, K>>
   }
 
   /** Seals the active partition and reclaims all dead space, on worker threads. Reads and writes go on. */
   merge(options?: api.TaskOptions): Promise<api.MergeResult> {
-    return this.#attempt(() => this.#writer.merge(options))
+    return this.#calls.attempt(() => this.#calls.writer.merge(options))
   }
 
   /** Copies the store as of the call into a new or empty directory, checked and synced. Writes go on. */
   backup(directory: string | URL, options?: api.TaskOptions): Promise<{ version: number }> {
-    return this.#attempt(() => backUp(this.#open, directory, options))
+    return this.#calls.attempt(() => backUp(this.#calls.open, directory, options))
   }
 
   /** A read-only store catches up with the writer: by reading the new log, or after a merge, the new index. */
   refresh(): Promise<void> {
-    return this.#attempt(() => this.#open.refresh())
+    return this.#calls.attempt(() => this.#calls.open.refresh())
   }
 
   /** Sizes and counters. From memory, in time that grows only with the number of partitions. */
   stats(): Stats {
-    return statsOf(this.#open)
+    return statsOf(this.#calls.open)
   }
 
   /** Resolves when every write so far is on the disk. */
   sync(): Promise<void> {
-    return this.#attempt(() => this.#open.sync())
+    return this.#calls.attempt(() => this.#calls.open.sync())
   }
 
   /** Finishes pending writes, stops a merge or a backup, syncs, and saves the index. Twice is fine. */
@@ -217,54 +230,6 @@ export class Store<V = unknown> extends EventEmitter<StoreEvents> implements Asy
   /** Closes the store at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close()
-  }
-
-  get #open(): Engine {
-    this.#lifetime.requireOpen()
-    return this.#engine
-  }
-
-  get #contents(): Contents {
-    return this.#open.contents
-  }
-
-  /** For a view, which should not show a write that may yet be undone, unless the disk is too slow to tell. */
-  get #flushed(): Contents {
-    const contents = this.#contents
-    this.#engine.flush()
-    return contents
-  }
-
-  /** For a read of the past, which goes by the records alone. */
-  get #cleared(): Contents {
-    const contents = this.#contents
-    this.#engine.finishClears()
-    return contents
-  }
-
-  get #writer(): Writer {
-    return this.#open.writer()
-  }
-
-  #range<T>(input: unknown, item: RangeItem): api.RangeIterator<T> {
-    const contents = this.#flushed
-    const range = keyRangeOf(input)
-    return new RangeReader(contents.ranges, contents.freeze(), range, item)
-  }
-
-  /** A refusal waits for nothing, so a loop that tries again would otherwise keep the event loop from turning. */
-  readonly #refuse = async (error: unknown): Promise<never> => {
-    const turn = this.#engine.context.turns.share()
-    if (turn) await turn
-    throw error
-  }
-
-  #attempt<T>(call: () => Promise<T>): Promise<T> {
-    try {
-      return call().catch(this.#refuse)
-    } catch (error) {
-      return this.#refuse(error)
-    }
   }
 
   readonly #emitMerge = (result: api.MergeResult): void => {

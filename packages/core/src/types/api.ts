@@ -6,6 +6,18 @@ export type KeyInput = string | Uint8Array
 /** A key as it comes back: a string, unless it is not valid UTF-8 or `keyEncoding` is `'binary'`. */
 export type KeyOutput = string | Buffer
 
+/** One part of a tuple key. Parts sort by value, and their types in this order. Bytes come back as a `Buffer`. */
+export type TuplePart = Uint8Array | string | number | bigint | boolean
+
+/** A key under `keyEncoding: 'tuple'`. It comes before those that extend it. */
+export type Tuple = readonly TuplePart[]
+
+/** What a store's or a sub-store's key type `K` may be. Like its value type, that is stated and not checked. */
+export type AnyKey = KeyInput | Tuple
+
+/** A prefix or a bound among keys of type `K`. It need not be one of them. */
+export type KeyBound<K extends AnyKey = KeyOutput> = K extends Tuple ? Tuple | Uint8Array : KeyInput
+
 /** The options of `open`. An unknown or invalid one is refused by name. */
 export interface OpenOptions {
   /** Creates the store, and its directory, if there is none. Default `true`. */
@@ -27,8 +39,8 @@ export interface OpenOptions {
    * what is stored, and `false` for a new store. A read-only store always uses what is stored.
    */
   history?: boolean | HistoryOptions
-  /** Whether keys come back as strings or as `Buffer`s. Default `'utf8'`. */
-  keyEncoding?: 'utf8' | 'binary'
+  /** Whether keys come back as strings or as `Buffer`s, or are tuples. Default `'utf8'`. */
+  keyEncoding?: 'utf8' | 'binary' | 'tuple'
   /** Takes no lock and writes nothing, so any number can be open beside the writer. Default `false`. */
   readOnly?: boolean
   /** With `readOnly`: keeps up with the writer by itself, looking every 25 ms. Default `false`. */
@@ -89,9 +101,26 @@ export interface PutOptions extends DeleteOptions {
   ttl?: number
 }
 
+/** The options of `increment`. */
+export interface IncrementOptions extends WriteOptions {
+  /** How long until the key expires, if it was absent. One that is present keeps its deadline. Default never. */
+  ttl?: number
+}
+
+/** The options of `sub`. */
+export interface SubStoreOptions {
+  /** As the option of `open`. Default `'utf8'`. */
+  keyEncoding?: OpenOptions['keyEncoding']
+  /** The `ttl` of a write that has none of its own. Default `Infinity`. */
+  ttl?: number
+}
+
 /** One write in a `batch`. */
-export type BatchOperation<V = unknown> =
-  { type: 'put'; key: KeyInput; value: V; ttl?: number } | { type: 'delete'; key: KeyInput }
+export type BatchOperation<V = unknown, K extends AnyKey = KeyOutput> =
+  { type: 'put'; key: K | Uint8Array; value: V; ttl?: number } | { type: 'delete'; key: K | Uint8Array }
+
+/** One write in a `batch`, to any sub-store of the same store. */
+export type SubStoreOperation = BatchOperation<unknown, AnyKey> & { sub: SubStore<unknown, AnyKey> }
 
 /** A value, with the write that stored it. */
 export interface Entry<V = unknown> {
@@ -108,12 +137,13 @@ export type HistoryEntry<V = unknown> =
   | { version: number; timestamp: number; deleted: true; value?: undefined; expiresAt?: undefined }
 
 /** The keys that meet every bound given, in the order of their bytes. */
-export interface Range {
-  prefix?: KeyInput
-  gt?: KeyInput
-  gte?: KeyInput
-  lt?: KeyInput
-  lte?: KeyInput
+export interface Range<K extends AnyKey = KeyOutput> {
+  /** Of a tuple, it matches whole parts. */
+  prefix?: KeyBound<K>
+  gt?: KeyBound<K>
+  gte?: KeyBound<K>
+  lt?: KeyBound<K>
+  lte?: KeyBound<K>
   /** From the last key to the first. Default `false`. */
   reverse?: boolean
   /** The most keys to take. Default no limit. */
@@ -126,65 +156,121 @@ export interface Range {
  */
 export interface RangeIterator<T> extends IterableIterator<T>, AsyncIterable<T> {}
 
+/**
+ * A view of the keys that start with `!name!`, as `sub` gives it. Its calls are the store's, at the same cost, but take
+ * and give keys without that prefix. A call without a `ttl` has the sub-store's, and `Infinity` overrides that.
+ */
+export interface SubStore<V = unknown, K extends AnyKey = KeyOutput> {
+  /** A sub-store within this one. It inherits neither option. */
+  sub<SubV = unknown, SubK extends Tuple = Tuple>(
+    name: string,
+    options: SubStoreOptions & { keyEncoding: 'tuple' },
+  ): SubStore<SubV, SubK>
+  sub<SubV = unknown, SubK extends AnyKey = KeyOutput>(
+    name: string,
+    options?: SubStoreOptions,
+  ): SubStore<SubV, SubK>
+  /** The value, or `undefined`; now, or as of a past version or time. */
+  get(key: K | Uint8Array, options?: GetOptions): V | undefined
+  /** The value with its version, timestamp and deadline, or `undefined`. */
+  getEntry(key: K | Uint8Array): Entry<V> | undefined
+  /** The values as of the call, in the order of the keys. */
+  getMany(keys: readonly (K | Uint8Array)[]): Promise<(V | undefined)[]>
+  /** Whether the key is present. */
+  has(key: K | Uint8Array): boolean
+  /** The key's kept versions, newest first, the current one included. */
+  history(key: K | Uint8Array): HistoryEntry<V>[]
+  /** Stores a copy of the value. Resolves to `true`, or to `false` if `ifVersion` did not hold. */
+  put(key: K | Uint8Array, value: V, options?: PutOptions): Promise<boolean>
+  /** Resolves to whether a key was removed. */
+  delete(key: K | Uint8Array, options?: DeleteOptions): Promise<boolean>
+  /** Adds `by`, by default 1, and resolves to the new number. An absent key counts as 0. */
+  increment(key: K | Uint8Array, by?: number, options?: IncrementOptions): Promise<number>
+  /** Gives the key a new deadline, or with `Infinity` none. Resolves to whether it was there. */
+  touch(key: K | Uint8Array, ttl: number, options?: WriteOptions): Promise<boolean>
+  /** Deletes the key, and resolves to its value or `undefined`. */
+  take(key: K | Uint8Array, options?: WriteOptions): Promise<V | undefined>
+  /** Applies all the operations or none. One without a `sub` is in this sub-store. */
+  batch(
+    operations: readonly (BatchOperation<V, K> | SubStoreOperation)[],
+    options?: WriteOptions,
+  ): Promise<void>
+  /** `[key, value]` in key order, as of the call. */
+  entries(range?: Range<K>): RangeIterator<[K, V]>
+  /** As `entries`, but only the keys. */
+  keys(range?: Range<K>): RangeIterator<K>
+  /** As `entries`, but only the values. */
+  values(range?: Range<K>): RangeIterator<V>
+  /** How many keys the range holds. It may include some that have just expired. */
+  count(range?: Range<K>): number
+  /** Deletes what the range holds at the call: by default the whole sub-store, with those within it. */
+  clear(range?: Range<K>): Promise<void>
+  /** The resolved writes to this sub-store after one of the store's versions, in order. */
+  changes(options?: ChangesOptions<K>): AsyncIterableIterator<Change<V, K>>
+}
+
 /** The store as it was at one version and time, while writes and merges go on. */
-export interface Snapshot<V = unknown> extends Disposable {
+export interface Snapshot<V = unknown, K extends AnyKey = KeyOutput> extends Disposable {
   /** The version that it shows. */
   readonly version: number
   /** As the store's, and at the same cost. */
-  get(key: KeyInput): V | undefined
+  get(key: K | Uint8Array): V | undefined
   /** As the store's, and at the same cost. */
-  getEntry(key: KeyInput): Entry<V> | undefined
+  getEntry(key: K | Uint8Array): Entry<V> | undefined
   /** As the store's, and at the same cost. */
-  has(key: KeyInput): boolean
+  has(key: K | Uint8Array): boolean
   /** As the store's, and at the same cost. */
-  entries(range?: Range): RangeIterator<[KeyOutput, V]>
+  entries(range?: Range<K>): RangeIterator<[K, V]>
   /** As the store's, and at the same cost. */
-  keys(range?: Range): RangeIterator<KeyOutput>
+  keys(range?: Range<K>): RangeIterator<K>
   /** As the store's, and at the same cost. */
-  values(range?: Range): RangeIterator<V>
+  values(range?: Range<K>): RangeIterator<V>
+  /** A sub-store at the same version and time, until this snapshot is closed. */
+  in<SubV, SubK extends AnyKey>(
+    sub: SubStore<SubV, SubK>,
+  ): Omit<Snapshot<SubV, SubK>, 'close' | typeof Symbol.dispose>
   /** Lets merges reclaim what only this snapshot showed. Its open iterators go on. Twice is fine. */
   close(): void
 }
 
 /** What a transaction's function reads and writes through. It sees its own writes, and its calls throw. */
-export interface Transaction<V = unknown> {
+export interface Transaction<V = unknown, K extends AnyKey = KeyOutput> {
   /** The value, or `undefined`. */
-  get(key: KeyInput): V | undefined
+  get(key: K | Uint8Array): V | undefined
   /** For a write of this transaction, `version` is the one that it will have. */
-  getEntry(key: KeyInput): Entry<V> | undefined
+  getEntry(key: K | Uint8Array): Entry<V> | undefined
   /** Whether the key is present. */
-  has(key: KeyInput): boolean
+  has(key: K | Uint8Array): boolean
   /** Returns `true`, or `false` if the condition failed. */
-  put(key: KeyInput, value: V, options?: Omit<PutOptions, 'sync'>): boolean
+  put(key: K | Uint8Array, value: V, options?: Omit<PutOptions, 'sync'>): boolean
   /** Returns whether a key was removed. */
-  delete(key: KeyInput, options?: Omit<DeleteOptions, 'sync'>): boolean
+  delete(key: K | Uint8Array, options?: Omit<DeleteOptions, 'sync'>): boolean
+  /** The same transaction, in a sub-store. */
+  in<SubV, SubK extends AnyKey>(sub: SubStore<SubV, SubK>): Transaction<SubV, SubK>
 }
 
 /** The options of `changes`. */
-export interface ChangesOptions {
+export interface ChangesOptions<K extends AnyKey = KeyOutput> {
   /** Starts after this version. Default 0, which always works. */
   since?: number
   /** Only the keys that start with this. Default all. */
-  prefix?: KeyInput
+  prefix?: KeyBound<K>
   /** Waits for more, until the store is closed. Default `false`. */
   live?: boolean
   /** Makes the iteration throw the signal's reason. */
   signal?: AbortSignal
 }
 
-/** One write, as the change feed gives it. */
-export interface Change<V = unknown> {
-  type: 'put' | 'delete'
-  key: KeyOutput
-  /** Present in a put. */
-  value?: V
+/** One write, as the change feed gives it. Once its `type` is known to be `'put'`, it has a `value`. */
+export type Change<V = unknown, K extends AnyKey = KeyOutput> = {
+  key: K
   version: number
   timestamp: number
   /** A put's deadline. In a delete, it marks an expired put whose value was merged away. */
   expiresAt?: number
   /** Whether this is the last that the feed gives of its batch or transaction. */
   endsBatch: boolean
-}
+} & ({ type: 'put'; value: V } | { type: 'delete'; value?: V })
 
 /** How far a merge or a backup has got. */
 export interface Progress {

@@ -27,6 +27,9 @@ export type Settings = Required<Omit<OpenOptions, 'merge' | 'history'>> & {
 
 const aDuration = aNumber('a number of milliseconds, 0 or more', (ms) => ms >= 0)
 
+export const aKeyEncoding = oneOf('utf8', 'binary', 'tuple')
+export const aLifetime = aNumber('a number of milliseconds above 0, or Infinity', (ms) => ms > 0)
+
 const windowRules = anObject<MergeWindow>({ startHour: anInteger(0, 23), endHour: anInteger(0, 24) })
 
 const aWindow: Rule = {
@@ -56,7 +59,7 @@ const OPEN_RULES: Rules<OpenOptions> = {
     window: aWindow,
   }),
   history: either(aBoolean, anObject<HistoryOptions>({ versions: anInteger(0), age: aDuration })),
-  keyEncoding: oneOf('utf8', 'binary'),
+  keyEncoding: aKeyEncoding,
   readOnly: aBoolean,
   follow: aBoolean,
 }

@@ -13,6 +13,7 @@ import {
   UNLINKED,
   ValueType,
 } from '@firkin/record'
+import type { Keyspace } from '../keys/keyspace.js'
 import type { ValueCodec } from '../values/value-codec.js'
 import { deadlineOf, OPERATION_RULES } from './rules.js'
 
@@ -73,13 +74,13 @@ export class Batch {
   }
 
   /** Takes a caller's operations, or refuses them. `key` is scratch space. */
-  addAll(operations: unknown, key: Key, values: ValueCodec): void {
+  addAll(operations: unknown, key: Key, values: ValueCodec, space: Keyspace): void {
     if (!Array.isArray(operations))
       throw invalidArgument(`A batch must be an array, not ${describe(operations)}.`)
     if (operations.length > MAX_BATCH_WRITES) throw tooLarge()
     let index = 0
     try {
-      for (; index < operations.length; index++) this.addOperation(operations[index], key, values)
+      for (; index < operations.length; index++) this.addOperation(operations[index], key, values, space)
     } catch (error) {
       if (!(error instanceof FirkinError)) throw error
       const message = `Operation ${index} of the batch: ${error.message}`
@@ -88,15 +89,18 @@ export class Batch {
   }
 
   /** Reads each field once, and the value last: any of them may be a getter that changes what another gave. */
-  private addOperation(operation: unknown, key: Key, values: ValueCodec): void {
+  private addOperation(operation: unknown, key: Key, values: ValueCodec, home: Keyspace): void {
     const type = isObject(operation) ? operation.type : undefined
     if (type !== 'put' && type !== 'delete')
       throw invalidArgument(`It must be an object whose type is "put" or "delete".`)
     const fields = operation as Record<string, unknown>
-    const { key: keyInput, ttl } = fields
-    // Most operations have only these three, and are spared the general check.
+    const { sub } = fields
+    const space = sub === undefined ? home : home.of(sub)
+    const keyInput = space.key(fields.key)
+    const ttl = space.ttl(fields.ttl)
+    // Most operations have only these, and are spared the general check.
     for (const name in fields) {
-      if (name !== 'type' && name !== 'key' && name !== 'value')
+      if (name !== 'type' && name !== 'key' && name !== 'value' && name !== 'sub')
         checkOptions({ [name]: name === 'ttl' ? ttl : fields[name] }, OPERATION_RULES)
     }
     if (type === 'delete') {

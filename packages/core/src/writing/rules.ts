@@ -11,8 +11,14 @@ export const DELETE_RULES: Rules<DeleteOptions> = { ifVersion, sync: aBoolean }
 export const PUT_RULES: Rules<PutOptions> = { ttl, ifVersion, sync: aBoolean }
 
 const anything: Rule = { expected: 'anything', accepts: () => true }
-export const OPERATION_RULES = { type: oneOf('put', 'delete'), key: anything, value: anything, ttl }
+export const OPERATION_RULES = {
+  type: oneOf('put', 'delete'),
+  key: anything,
+  value: anything,
+  ttl,
+  sub: anything,
+}
 
 export function deadlineOf(ttlMs: number | undefined, now: number): number {
-  return ttlMs === undefined ? NEVER : Math.min(Math.ceil(now + ttlMs), LAST_DATE)
+  return ttlMs === undefined || ttlMs === Infinity ? NEVER : Math.min(Math.ceil(now + ttlMs), LAST_DATE)
 }

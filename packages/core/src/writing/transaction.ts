@@ -12,7 +12,7 @@ import type { Lifetime } from '../runtime/lifetime.js'
 import { keepShapeOf } from '../runtime/shapes.js'
 import type { Expiry } from '../time/expiry.js'
 import type { Timeline } from '../time/timeline.js'
-import type { DeleteOptions, Entry, KeyInput, PutOptions, Transaction } from '../types/api.js'
+import type { DeleteOptions, Entry, PutOptions } from '../types/api.js'
 import type { Stats } from '../types/stats.js'
 import { entryOf } from '../values/entry.js'
 import type { ValueCodec } from '../values/value-codec.js'
@@ -30,6 +30,15 @@ interface Reads {
   versionOf(key: unknown): number
 }
 
+/** A transaction on keys as they are stored. Its arguments are as yet unchecked. */
+export interface StoredTransaction {
+  get(key: unknown, options?: unknown): unknown
+  getEntry(key: unknown, options?: unknown): Entry | undefined
+  has(key: unknown, options?: unknown): boolean
+  put(key: unknown, value: unknown, options?: unknown): boolean
+  delete(key: unknown, options?: unknown): boolean
+}
+
 interface Parts {
   reads: Reads
   writes: Writes
@@ -44,24 +53,19 @@ interface Parts {
 /** Runs transactions. One is a synchronous function, so nothing can come between its reads and its writes. */
 export class Transactions {
   /** While there is one, the store refuses writes that go around it. */
-  running: Transaction | undefined = undefined
+  running: StoredTransaction | undefined = undefined
 
   constructor(private readonly parts: Parts) {}
 
-  run(body: unknown, options: unknown): Promise<unknown> {
+  run(body: (tx: StoredTransaction) => unknown, options: unknown): Promise<unknown> {
     const { writes, expiry, lifetime, operations } = this.parts
     const { sync } = checkOptions(options, WRITE_RULES)
-    if (typeof body !== 'function')
-      throw invalidArgument(`A transaction needs a function, not ${describe(body)}.`)
-    // Only async functions and generators have a tag.
-    if (Symbol.toStringTag in body) throw notSynchronous()
-
     const batch = writes.beginBatch()
     let result: unknown
     this.running = new StagingTransaction(this, this.parts, batch)
     expiry.isStill = true
     try {
-      result = (body as (tx: Transaction) => unknown)(this.running)
+      result = body(this.running)
     } finally {
       this.running = undefined
       expiry.isStill = false
@@ -77,6 +81,13 @@ export class Transactions {
   }
 }
 
+export function requireSynchronous(body: unknown): asserts body is (tx: unknown) => unknown {
+  if (typeof body !== 'function')
+    throw invalidArgument(`A transaction needs a function, not ${describe(body)}.`)
+  // Only async functions and generators have a tag.
+  if (Symbol.toStringTag in body) throw notSynchronous()
+}
+
 function notSynchronous(): Error {
   return invalidArgument(
     "A transaction's function must be synchronous. Await first, then check with ifVersion.",
@@ -85,7 +96,7 @@ function notSynchronous(): Error {
 
 const staged = new RecordView()
 
-class StagingTransaction implements Transaction {
+class StagingTransaction implements StoredTransaction {
   readonly #owner: Transactions
   readonly #parts: Parts
   readonly #batch: Batch
@@ -99,24 +110,24 @@ class StagingTransaction implements Transaction {
     this.#batch = batch
   }
 
-  get(key: KeyInput, options?: unknown): unknown {
+  get(key: unknown, options?: unknown): unknown {
     refuseOptions(options, "a transaction's get")
     const index = this.#indexOf(key)
     return index < 0 ? this.#parts.reads.value(key) : this.#entryAt(index)?.value
   }
 
-  getEntry(key: KeyInput, options?: unknown): Entry | undefined {
+  getEntry(key: unknown, options?: unknown): Entry | undefined {
     refuseOptions(options, "a transaction's getEntry")
     const index = this.#indexOf(key)
     return index < 0 ? this.#parts.reads.entry(key) : this.#entryAt(index)
   }
 
-  has(key: KeyInput, options?: unknown): boolean {
+  has(key: unknown, options?: unknown): boolean {
     refuseOptions(options, "a transaction's has")
     return this.#versionOf(key) !== 0
   }
 
-  put(key: KeyInput, value: unknown, options?: PutOptions): boolean {
+  put(key: unknown, value: unknown, options?: unknown): boolean {
     const given = checkOptions<Omit<PutOptions, 'sync'>>(options, PUT_RULES)
     const batch = this.#batch
     this.#requireOpen()
@@ -126,7 +137,7 @@ class StagingTransaction implements Transaction {
     return true
   }
 
-  delete(key: KeyInput, options?: DeleteOptions): boolean {
+  delete(key: unknown, options?: unknown): boolean {
     const given = checkOptions<Omit<DeleteOptions, 'sync'>>(options, DELETE_RULES)
     const version = this.#versionOf(key)
     if (version === 0 || (given.ifVersion ?? version) !== version) return false
@@ -134,7 +145,7 @@ class StagingTransaction implements Transaction {
     return true
   }
 
-  #prepare(keyInput: KeyInput): Key {
+  #prepare(keyInput: unknown): Key {
     const { writes, log } = this.#parts
     const key = writes.key.load(keyInput)
     // An epoch that is due begins now, so that the versions which `getEntry` foretells are the real ones.
@@ -143,7 +154,7 @@ class StagingTransaction implements Transaction {
   }
 
   /** The key's latest place in the batch, or -1. */
-  #indexOf(keyInput: KeyInput): number {
+  #indexOf(keyInput: unknown): number {
     this.#requireOpen()
     const { count, hashes } = this.#batch
     if (count === 0) return -1
@@ -159,7 +170,7 @@ class StagingTransaction implements Transaction {
     return places.get(key.load(keyInput).hash)?.find(hasKey) ?? -1
   }
 
-  #versionOf(key: KeyInput): number {
+  #versionOf(key: unknown): number {
     const index = this.#indexOf(key)
     if (index < 0) return this.#parts.reads.versionOf(key)
     return this.#recordAt(index).type === RecordType.Put ? this.#versionAt(index) : 0

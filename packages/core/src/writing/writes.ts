@@ -14,6 +14,7 @@ import { Location } from '../directory/location.js'
 import { PREFETCH_KEYS } from '../directory/pending-writes.js'
 import { NO_POSTING } from '../directory/postings.js'
 import type { Present } from '../directory/present.js'
+import type { Keyspace } from '../keys/keyspace.js'
 import type { Log } from '../log/log.js'
 import type { Expiry } from '../time/expiry.js'
 import type { Retention } from '../time/retention.js'
@@ -44,7 +45,8 @@ interface Parts {
 export class Writes {
   /** For the key of the call in progress. */
   readonly key: Key
-  private readonly draft = new Draft()
+  /** For its value. */
+  readonly draft = new Draft()
   private readonly record = new RecordView()
   private readonly current = new Location()
   private readonly hashes = new Int32Array(PREFETCH_KEYS)
@@ -84,10 +86,10 @@ export class Writes {
     return commits.join(sync)
   }
 
-  batch(operations: unknown, options: unknown): Promise<void> {
+  batch(operations: unknown, options: unknown, space: Keyspace): Promise<void> {
     const { sync } = checkOptions(options, WRITE_RULES)
     const batch = this.beginBatch()
-    batch.addAll(operations, this.key, this.parts.values)
+    batch.addAll(operations, this.key, this.parts.values, space)
     this.parts.operations.batches++
     return this.commit(batch, undefined, sync)
   }
@@ -132,7 +134,8 @@ export class Writes {
     }
   }
 
-  private appendAlone(type: RecordType, key: Key, time: number, expiresAt: number): void {
+  /** Appends one record, with the value in `draft`. The caller joins its group. */
+  appendAlone(type: RecordType, key: Key, time: number, expiresAt: number): void {
     const { draft } = this
     const { log, directory, timeline, retention } = this.parts
     // A shard that is still on disk may fail to load, and that should refuse this write alone.

@@ -86,6 +86,17 @@ export class KeyOrder {
     return position
   }
 
+  /** How many keys are within the bounds, of which `upper` is exclusive. Costs a step for each leaf between them. */
+  countBetween(lower: Uint8Array | undefined, upper: Uint8Array | undefined): number {
+    const from = lower ? this.seek(lower, 0, lower.length) : 0
+    const to = upper ? this.seek(upper, 0, upper.length) : this.end
+    if (from >= to) return 0
+    const { counts } = this
+    let count = (to & (LEAF_IDS - 1)) - (from & (LEAF_IDS - 1))
+    for (let rank = from >>> LEAF_SHIFT, last = to >>> LEAF_SHIFT; rank < last; rank++) count += counts[rank]
+    return count
+  }
+
   /** For one more leaf. */
   makeRoom(): void {
     if (this.freeLeaves.length === 0) {

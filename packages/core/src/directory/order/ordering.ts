@@ -2,7 +2,9 @@ import { SHARD_COUNT } from '@firkin/record'
 import { postingId, shardIndexOf, type ShardTable } from '../posting-id.js'
 import { NO_POSTING } from '../postings.js'
 import { finishNow, type Job } from '../../runtime/turns.js'
+import { KeyCounter } from './key-counter.js'
 import { doubled, KeyOrder } from './key-order.js'
+import type { KeyRange } from './key-range.js'
 import { sortByKey } from './sort.js'
 
 const APPEND_STEP_IDS = 448 * 256
@@ -11,6 +13,7 @@ const REPLAY_STEP_CHANGES = 256
 /** Builds the key order when it is first asked for. Until then, writes pay nothing for it. */
 export class Ordering {
   private order: KeyOrder | undefined
+  private counter: KeyCounter | undefined
   private building: Job | undefined
   /** While it is being built: how many shards are gathered, and pairs of an id of theirs and whether it was inserted. */
   private gathered = 0
@@ -23,11 +26,16 @@ export class Ordering {
   }
 
   get allocatedBytes(): number {
-    return this.order?.allocatedBytes ?? 0
+    return (this.order?.allocatedBytes ?? 0) + (this.counter?.absent.allocatedBytes ?? 0)
   }
 
   now(): KeyOrder {
     return this.order ?? finishNow(this.build())
+  }
+
+  /** The present keys between the range's bounds. */
+  count(range: KeyRange): number {
+    return (this.counter ??= new KeyCounter(this.directory, this.now())).count(range)
   }
 
   /** Any number of callers may run this at once. They share the work, and writes go on meanwhile. */
@@ -39,9 +47,10 @@ export class Ordering {
     return this.order
   }
 
-  /** After this, one `inserted` allocates no array. */
+  /** After this, one `inserted` and one `noteAbsent` allocate no array. */
   makeRoom(): void {
     this.order?.makeRoom()
+    this.counter?.absent.makeRoom()
   }
 
   inserted(id: number): void {
@@ -55,8 +64,15 @@ export class Ordering {
     else if (shardIndexOf(id) < this.gathered) this.changes.push(id, 0)
   }
 
+  /** A posting's key has become absent, or else has ceased to be: it is back, or its posting is about to go. */
+  noteAbsent(id: number, isAbsent: boolean): void {
+    if (isAbsent) this.counter?.absent.inserted(id)
+    else this.counter?.absent.removed(id)
+  }
+
   renumber(shardIndex: number, renumbered: (posting: number) => number): void {
     this.order?.renumber(shardIndex, renumbered)
+    this.counter?.absent.renumber(shardIndex, renumbered)
   }
 
   private *steps(): Job {

@@ -1,0 +1,145 @@
+import { Buffer, isUtf8 } from 'node:buffer'
+import { isUint8Array } from 'node:util/types'
+import {
+  checkedKey,
+  checkOptions,
+  describe,
+  invalidArgument,
+  isObject,
+  KeyPrefix,
+  PrefixedKey,
+  type Rules,
+} from '@firkin/record'
+import type { KeyOutput, SubStoreOptions, Tuple } from '../types/api.js'
+import { aKeyEncoding, aLifetime } from '../types/settings.js'
+import { decodeTuple, encodeTuple } from './tuple.js'
+
+type KeyEncoding = NonNullable<SubStoreOptions['keyEncoding']>
+
+/** Gives a stored key back as a caller sees it. The result shares no memory with `bytes`. */
+export interface KeyDecoder {
+  decode(bytes: Buffer, start: number, size: number): KeyOutput | Tuple
+}
+
+const SUB_RULES: Rules<SubStoreOptions> = { keyEncoding: aKeyEncoding, ttl: aLifetime }
+const BOUNDS = new Set(['prefix', 'gt', 'gte', 'lt', 'lte'])
+const SEPARATOR = '!'
+const NO_PREFIX = new KeyPrefix('')
+
+/** What holds a keyspace, and may stand for it in `in` and in a batch: a sub-store. */
+export const KEYSPACE = Symbol('keyspace')
+
+/**
+ * The keys of a store or of a sub-store. It turns a caller's keys, ranges and `ttl` into the store's own, and stored
+ * keys back. Nothing beneath it knows of sub-stores or tuples. What it does not understand it passes on, to be refused there.
+ */
+export class Keyspace implements KeyDecoder {
+  private readonly root: Keyspace
+  /** Whether keys are stored as they are given. */
+  private readonly isPlain: boolean
+  private readonly defaults: { ttl: number } | undefined
+
+  constructor(
+    private readonly encoding: KeyEncoding,
+    private readonly prefix = NO_PREFIX,
+    ttl = Infinity,
+    parent?: Keyspace,
+  ) {
+    this.root = parent?.root ?? this
+    this.isPlain = !parent && encoding !== 'tuple'
+    this.defaults = ttl === Infinity ? undefined : { ttl }
+  }
+
+  sub(name: unknown, options: unknown): Keyspace {
+    if (typeof name !== 'string' || name === '' || name.includes(SEPARATOR)) {
+      throw invalidArgument(
+        `A sub-store's name must be a string that is not empty and has no "${SEPARATOR}", not ${describe(name)}.`,
+      )
+    }
+    const { keyEncoding = 'utf8', ttl } = checkOptions(options, SUB_RULES)
+    const prefix = checkedKey(this.prefix.text + SEPARATOR + name + SEPARATOR, "A sub-store's name")
+    return new Keyspace(keyEncoding, new KeyPrefix(prefix), ttl, this)
+  }
+
+  /** The keyspace of a sub-store of the same store. */
+  of(sub: unknown): Keyspace {
+    const space = (sub as { [KEYSPACE]?: Keyspace } | null | undefined)?.[KEYSPACE]
+    if (!space) throw invalidArgument(`Expected a sub-store, as sub() returns, not ${describe(sub)}.`)
+    if (space.root !== this.root) throw invalidArgument('That sub-store belongs to another store.')
+    return space
+  }
+
+  /** For `Key.load`. */
+  key(key: unknown): unknown {
+    if (this.isPlain) return key
+    if (typeof key === 'string' && this.encoding !== 'tuple') return new PrefixedKey(this.prefix, key)
+    return this.bytesOf(key, 'A key')
+  }
+
+  keys(keys: unknown): unknown {
+    return this.isPlain || !Array.isArray(keys) ? keys : Array.from(keys, (key) => this.key(key))
+  }
+
+  /** For a range, or other options with a `prefix`. */
+  range(range: unknown = this.isPlain ? undefined : {}): unknown {
+    if (this.isPlain || !isObject(range)) return range
+    const stored: Record<string, unknown> = this === this.root ? {} : { prefix: this.prefix.bytes }
+    for (const name in range) {
+      const value = range[name]
+      if (!BOUNDS.has(name)) stored[name] = value
+      else if (value !== undefined) stored[name] = this.bytesOf(value, `The option "${name}"`)
+    }
+    return stored
+  }
+
+  /** The `ttl` that the store should apply, for the one that a caller gave. */
+  ttl(given: unknown): unknown {
+    if (given === undefined) return this.defaults?.ttl
+    return given === Infinity && this !== this.root ? undefined : given
+  }
+
+  /** For options that may have a `ttl`. */
+  withTtl(options: unknown): unknown {
+    if (options === undefined) return this.defaults
+    if (this === this.root || !isObject(options)) return options
+    const given = options.ttl
+    const ttl = this.ttl(given)
+    if (ttl === given) return options
+    const stored: Record<string, unknown> = {}
+    for (const name in options) stored[name] = options[name]
+    stored.ttl = ttl
+    return stored
+  }
+
+  decode(bytes: Buffer, keyStart: number, keySize: number): KeyOutput | Tuple {
+    const start = keyStart + this.prefix.size
+    const end = keyStart + keySize
+    if (this.encoding === 'binary') return copyOf(bytes, start, end)
+    const key = this.encoding === 'utf8' ? decodeText(bytes, start, end) : decodeTuple(bytes, start, end)
+    return key ?? copyOf(bytes, start, end)
+  }
+
+  /** Bytes are taken as they are under any encoding, so that every key that comes back can be used. */
+  private bytesOf(key: unknown, role: string): Buffer {
+    const { bytes } = this.prefix
+    if (this.encoding === 'tuple' && !isUint8Array(key)) {
+      if (Array.isArray(key)) return encodeTuple(key, bytes, role)
+      throw invalidArgument(`${role} must be an array, since keyEncoding is "tuple", not ${describe(key)}.`)
+    }
+    const checked = checkedKey(key, role)
+    return Buffer.concat([bytes, typeof checked === 'string' ? Buffer.from(checked) : checked])
+  }
+}
+
+function decodeText(bytes: Buffer, start: number, end: number): string | undefined {
+  let allBits = 0
+  for (let at = start; at < end; at++) allBits |= bytes[at]
+  if (allBits < 0x80) return bytes.toString('latin1', start, end)
+  return isUtf8(bytes.subarray(start, end)) ? bytes.toString('utf8', start, end) : undefined
+}
+
+function copyOf(bytes: Buffer, start: number, end: number): Buffer {
+  const copy = Buffer.allocUnsafe(end - start)
+  for (let at = start; at < end; at++) copy[at - start] = bytes[at]
+  return copy
+}

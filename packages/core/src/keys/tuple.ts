@@ -1,0 +1,193 @@
+/** Tuples as bytes that sort as they do. docs/format.md has the layout, which never changes. */
+import { Buffer, isUtf8 } from 'node:buffer'
+import { isUint8Array } from 'node:util/types'
+import { describe, FirkinError, invalidArgument, isDetached, MAX_KEY_BYTES } from '@firkin/record'
+import type { Tuple, TuplePart } from '../types/api.js'
+
+enum Tag {
+  Bytes = 1,
+  String = 2,
+  Number = 3,
+  BigInt = 4,
+  False = 5,
+  True = 6,
+}
+
+/** `END` is in no run of bytes and sorts before all of them, so a tuple's bytes start only those that extend it. */
+const END = 0
+const ESCAPE = 1
+const NUMBER_BYTES = 8
+const LENGTH_BYTES = 2
+/** A bigint's length counts up from this, or down for a negative one. */
+const ZERO_LENGTH = 0x8000
+const SIGN = 1 << 31
+
+/** One part is checked for size before it is written, and escapes may double it. */
+const scratch = Buffer.alloc(3 * MAX_KEY_BYTES + 16)
+const view = new DataView(scratch.buffer, scratch.byteOffset, scratch.length)
+
+/** The tuple's bytes after `prefix`, or a refusal in which `role` names it. */
+export function encodeTuple(tuple: readonly unknown[], prefix: Uint8Array, role: string): Buffer {
+  if (tuple.length > MAX_KEY_BYTES) throw tooLarge(role)
+  // Getters run now, and not while `scratch` is in use.
+  const parts = [...tuple]
+  let at = copy(prefix, prefix.length, scratch)
+  for (let index = 0; index < parts.length; index++) {
+    const part = parts[index]
+    if (!isPart(part)) throw refusal(part, `${role} is a tuple whose part ${index}`)
+    at = writePart(part, at)
+    if (at > MAX_KEY_BYTES) throw tooLarge(role)
+  }
+  const bytes = Buffer.allocUnsafe(at)
+  copy(scratch, at, bytes)
+  return bytes
+}
+
+/** `undefined` unless encoding the result gives these very bytes. It shares no memory with them. */
+export function decodeTuple(bytes: Buffer, start: number, end: number): Tuple | undefined {
+  const tuple: TuplePart[] = []
+  for (let at = start; at < end;) {
+    const tag: Tag = bytes[at++]
+    if (tag === Tag.Bytes || tag === Tag.String) at = readRun(tag, bytes, at, end, tuple)
+    else if (tag === Tag.Number) at = readNumber(bytes, at, end, tuple)
+    else if (tag === Tag.BigInt) at = readBigInt(bytes, at, end, tuple)
+    else if (tag === Tag.False || tag === Tag.True) tuple.push(tag === Tag.True)
+    else return undefined
+    if (at === MALFORMED) return undefined
+  }
+  return tuple
+}
+
+function isPart(part: unknown): part is TuplePart {
+  if (typeof part === 'string') return part.isWellFormed()
+  if (typeof part === 'number') return !Number.isNaN(part)
+  return typeof part === 'boolean' || typeof part === 'bigint' || (isUint8Array(part) && !isDetached(part))
+}
+
+function refusal(part: unknown, subject: string): FirkinError {
+  if (typeof part === 'string')
+    return invalidArgument(`${subject} has a lone surrogate. Pass its bytes instead.`)
+  if (isUint8Array(part)) return invalidArgument(`${subject} has had its buffer transferred away.`)
+  return invalidArgument(
+    `${subject} is ${describe(part)}. Use bytes, a string, a number other than NaN, a bigint or a boolean.`,
+  )
+}
+
+function tooLarge(role: string): FirkinError {
+  const message = `${role} may have ${MAX_KEY_BYTES} bytes, and this tuple has more. Use a hash of its long parts.`
+  return new FirkinError('FIRKIN_KEY_TOO_LARGE', message)
+}
+
+/** For so few bytes, a loop is faster than a call into the runtime. */
+function copy(source: Uint8Array, size: number, target: Uint8Array): number {
+  for (let at = 0; at < size; at++) target[at] = source[at]
+  return size
+}
+
+// Each of these returns where its part ends: at `Infinity` if that is too long to write.
+
+function writePart(part: TuplePart, at: number): number {
+  if (typeof part === 'string') return writeString(part, at)
+  if (typeof part === 'number') return writeNumber(part, at)
+  if (typeof part === 'bigint') return writeBigInt(part, at)
+  if (typeof part !== 'boolean') return writeRun(Tag.Bytes, part, at)
+  scratch[at] = part ? Tag.True : Tag.False
+  return at + 1
+}
+
+function writeString(text: string, start: number): number {
+  if (text.length > MAX_KEY_BYTES) return Infinity
+  let at = start
+  scratch[at++] = Tag.String
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index)
+    if (code <= ESCAPE || code >= 0x80) return writeRun(Tag.String, Buffer.from(text), start)
+    scratch[at++] = code
+  }
+  scratch[at] = END
+  return at + 1
+}
+
+function writeRun(tag: Tag, bytes: Uint8Array, at: number): number {
+  if (bytes.length > MAX_KEY_BYTES) return Infinity
+  scratch[at++] = tag
+  for (let index = 0; index < bytes.length; index++) {
+    const byte = bytes[index]
+    if (byte <= ESCAPE) scratch[at++] = ESCAPE
+    scratch[at++] = byte <= ESCAPE ? byte + 1 : byte
+  }
+  scratch[at] = END
+  return at + 1
+}
+
+function writeNumber(number: number, at: number): number {
+  scratch[at++] = Tag.Number
+  view.setFloat64(at, number === 0 ? 0 : number)
+  flipDouble(at, number < 0)
+  return at + NUMBER_BYTES
+}
+
+/** A double's bits sort as it does once the sign is flipped, and with it the rest of a negative one. */
+function flipDouble(at: number, isNegative: boolean): void {
+  view.setInt32(at, view.getInt32(at) ^ (isNegative ? -1 : SIGN))
+  if (isNegative) view.setInt32(at + 4, ~view.getInt32(at + 4))
+}
+
+function writeBigInt(integer: bigint, at: number): number {
+  const isNegative = integer < 0n
+  const digits = integer === 0n ? '' : (isNegative ? -integer : integer).toString(16)
+  const size = Math.ceil(digits.length / 2)
+  if (size > MAX_KEY_BYTES) return Infinity
+  scratch[at++] = Tag.BigInt
+  at = scratch.writeUInt16BE(ZERO_LENGTH + (isNegative ? -size : size), at)
+  scratch.write(digits.padStart(2 * size, '0'), at, size, 'hex')
+  if (isNegative) invertScratch(at, at + size)
+  return at + size
+}
+
+function invertScratch(start: number, end: number): void {
+  for (let at = start; at < end; at++) scratch[at] ^= 0xff
+}
+
+// Each of these adds a part to `tuple` and returns where it ends, or else this.
+const MALFORMED = -1
+
+function readRun(tag: Tag, bytes: Buffer, at: number, end: number, tuple: TuplePart[]): number {
+  let size = 0
+  let allBits = 0
+  for (; at < end && bytes[at] !== END; at++) {
+    const isEscaped = bytes[at] === ESCAPE
+    const byte = isEscaped ? bytes[++at] - 1 : bytes[at]
+    if (isEscaped && byte !== END && byte !== ESCAPE) return MALFORMED
+    allBits |= scratch[size++] = byte
+  }
+  if (at >= end) return MALFORMED
+  if (tag === Tag.Bytes) tuple.push(Buffer.from(scratch.subarray(0, size)))
+  else if (allBits < 0x80 || isUtf8(scratch.subarray(0, size))) tuple.push(scratch.toString('utf8', 0, size))
+  else return MALFORMED
+  return at + 1
+}
+
+function readNumber(bytes: Buffer, at: number, end: number, tuple: TuplePart[]): number {
+  if (at + NUMBER_BYTES > end) return MALFORMED
+  for (let index = 0; index < NUMBER_BYTES; index++) scratch[index] = bytes[at + index]
+  flipDouble(0, scratch[0] < 0x80)
+  const number = view.getFloat64(0)
+  if (Number.isNaN(number) || Object.is(number, -0)) return MALFORMED
+  tuple.push(number)
+  return at + NUMBER_BYTES
+}
+
+function readBigInt(bytes: Buffer, at: number, end: number, tuple: TuplePart[]): number {
+  if (at + LENGTH_BYTES > end) return MALFORMED
+  const length = bytes.readUInt16BE(at) - ZERO_LENGTH
+  const size = Math.abs(length)
+  at += LENGTH_BYTES
+  if (at + size > end) return MALFORMED
+  bytes.copy(scratch, 0, at, at + size)
+  if (length < 0) invertScratch(0, size)
+  if (size > 0 && scratch[0] === 0) return MALFORMED
+  const magnitude = BigInt(`0x0${scratch.toString('hex', 0, size)}`)
+  tuple.push(length < 0 ? -magnitude : magnitude)
+  return at + size
+}

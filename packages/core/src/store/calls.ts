@@ -1,0 +1,185 @@
+import { refuseOptions } from '@firkin/record'
+import { keyRangeOf } from '../directory/order/key-range.js'
+import type { Contents } from '../engines/contents.js'
+import type { Engine } from '../engines/engine.js'
+import type { Keyspace } from '../keys/keyspace.js'
+import { changes } from '../reading/changes.js'
+import { type RangeItem, RangeReader } from '../reading/range-reader.js'
+import { ViewSnapshot } from '../reading/snapshot.js'
+import type { Lifetime } from '../runtime/lifetime.js'
+import type * as api from '../types/api.js'
+import { requireSynchronous } from '../writing/transaction.js'
+import type { Writer } from '../writing/writer.js'
+import { TransactionView } from './transaction-view.js'
+
+/**
+ * The calls on the keys of one keyspace, whose arguments are as yet unchecked. A store makes them in the whole, and a
+ * sub-store in its part. Those that return a promise turn a throw into a rejection.
+ */
+export class Calls {
+  private readonly lifetime: Lifetime
+
+  constructor(
+    readonly engine: Engine,
+    readonly space: Keyspace,
+  ) {
+    this.lifetime = engine.context.lifetime
+  }
+
+  get open(): Engine {
+    this.lifetime.requireOpen()
+    return this.engine
+  }
+
+  get writer(): Writer {
+    return this.open.writer()
+  }
+
+  sub(name: unknown, options: unknown): Calls {
+    return new Calls(this.engine, this.space.sub(name, options))
+  }
+
+  get(keyInput: unknown, options: unknown): unknown {
+    const key = this.space.key(keyInput)
+    return options === undefined ? this.open.reads.get(key) : this.cleared.history.asOf(key, options)
+  }
+
+  getEntry(key: unknown, options: unknown): api.Entry | undefined {
+    refuseOptions(options, 'getEntry')
+    return this.contents.lookup.entry(this.space.key(key))
+  }
+
+  getMany(keys: unknown, options: unknown): Promise<unknown[]> {
+    return this.attempt(() => {
+      refuseOptions(options, 'getMany')
+      return this.lifetime.track(this.open.reads.getMany(this.space.keys(keys)))
+    })
+  }
+
+  has(key: unknown, options: unknown): boolean {
+    refuseOptions(options, 'has')
+    return this.open.reads.has(this.space.key(key))
+  }
+
+  history(key: unknown, options: unknown): api.HistoryEntry[] {
+    refuseOptions(options, 'history')
+    return this.cleared.history.of(this.space.key(key))
+  }
+
+  put(key: unknown, value: unknown, options: unknown): Promise<boolean> {
+    try {
+      return this.writer.put(this.space.key(key), value, this.space.withTtl(options))
+    } catch (error) {
+      return this.refuse(error)
+    }
+  }
+
+  delete(key: unknown, options: unknown): Promise<boolean> {
+    try {
+      return this.writer.delete(this.space.key(key), options)
+    } catch (error) {
+      return this.refuse(error)
+    }
+  }
+
+  increment(key: unknown, by: unknown = 1, options: unknown): Promise<number> {
+    try {
+      return this.writer.increment(this.space.key(key), by, this.space.withTtl(options))
+    } catch (error) {
+      return this.refuse(error)
+    }
+  }
+
+  touch(key: unknown, ttl: unknown, options: unknown): Promise<boolean> {
+    return this.attempt(() => this.writer.touch(this.space.key(key), ttl, options))
+  }
+
+  take(key: unknown, options: unknown): Promise<unknown> {
+    return this.attempt(() => this.writer.take(this.space.key(key), options))
+  }
+
+  batch(operations: unknown, options: unknown): Promise<void> {
+    try {
+      return this.writer.batch(operations, options, this.space)
+    } catch (error) {
+      return this.refuse(error)
+    }
+  }
+
+  transaction(body: unknown, options: unknown): Promise<unknown> {
+    try {
+      const { writer, space } = this
+      requireSynchronous(body)
+      return writer.transaction((tx) => body(new TransactionView(tx, space)), options)
+    } catch (error) {
+      return this.refuse(error)
+    }
+  }
+
+  clear(range: unknown): Promise<void> {
+    return this.attempt(() => this.writer.clear(this.space.range(range)))
+  }
+
+  count(rangeInput: unknown): number {
+    const range = keyRangeOf(this.space.range(rangeInput))
+    return this.cleared.directory.countIn(range)
+  }
+
+  range<T>(rangeInput: unknown, item: RangeItem): api.RangeIterator<T> {
+    const contents = this.flushed
+    const range = keyRangeOf(this.space.range(rangeInput))
+    return new RangeReader(contents.ranges, contents.freeze(), range, item, this.space)
+  }
+
+  /** Only for the whole store's keyspace. */
+  scan(options: unknown): AsyncIterableIterator<unknown> {
+    refuseOptions(options, 'scan')
+    const { contents } = this
+    const written = this.engine.flush()?.ended
+    return contents.scans.scan(contents.freeze(), written, this.space)
+  }
+
+  snapshot(options: unknown): ViewSnapshot {
+    refuseOptions(options, 'snapshot')
+    const contents = this.flushed
+    return new ViewSnapshot(contents.freeze(), contents.lookup, contents.ranges, this.space)
+  }
+
+  changes(options: unknown): AsyncIterableIterator<unknown> {
+    const { open: source, lifetime, space } = this
+    return changes({ source, lifetime, turns: source.context.turns, keys: space }, space.range(options))
+  }
+
+  attempt<T>(call: () => Promise<T>): Promise<T> {
+    try {
+      return call().catch((error: unknown) => this.refuse(error))
+    } catch (error) {
+      return this.refuse(error)
+    }
+  }
+
+  private get contents(): Contents {
+    return this.open.contents
+  }
+
+  /** For a view, which should not show a write that may yet be undone, unless the disk is too slow to tell. */
+  private get flushed(): Contents {
+    const { contents } = this
+    this.engine.flush()
+    return contents
+  }
+
+  /** For a read that goes by the records alone. */
+  private get cleared(): Contents {
+    const { contents } = this
+    this.engine.finishClears()
+    return contents
+  }
+
+  /** A refusal waits for nothing, so a loop that tries again would otherwise keep the event loop from turning. */
+  private async refuse(error: unknown): Promise<never> {
+    const turn = this.engine.context.turns.share()
+    if (turn) await turn
+    throw error
+  }
+}
