@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
+import { Random, SEED } from '../support/seed.js'
 import { collect } from '../simulation/checks.js'
 import {
   contentsOf,
@@ -203,4 +204,20 @@ describe('a newer format is refused, and left as it is', () => {
     loseIndex(machine)
     await expectRefused(machine)
   })
+})
+
+test('a record is checked again when one of its cached pages is read anew', async () => {
+  const machine = newMachine()
+  let db = await machine.open({ merge: { auto: false } })
+  // Sizes that put the ends of records, and so their CRCs, at every distance from a page's end.
+  const values = Array.from({ length: 3000 }, (_, index) => text(index, 40 + (index % 7)))
+  await db.batch(values.map((value, index) => ({ type: 'put', key: `key${index}`, value })))
+  await db.close()
+  db = await machine.open({ cacheSize: 16_384 })
+  const random = new Random(SEED)
+  for (let count = 0, index = 0; count < 30_000; count++) {
+    index = (index + values.length + random.below(400) - 199) % values.length
+    if (db.get(`key${index}`) !== values[index]) expect.unreachable(`key${index} with seed ${SEED}`)
+  }
+  expect(db.stats().cache.hits).toBeGreaterThan(5000)
 })

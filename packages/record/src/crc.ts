@@ -4,7 +4,7 @@ import type { Block } from './block.js'
 
 /** Arrived in Node 20.15. Faster a byte than JavaScript, but slower to call. */
 const nativeCrc32 = zlib.crc32 as typeof zlib.crc32 | undefined
-const NATIVE_FROM_BYTES = 512
+const NATIVE_FROM_BYTES = 320
 
 /** CRC-32 as in zlib, continued from `seed`. Seed and result are signed 32-bit integers. */
 export function crc32(bytes: Uint8Array, seed = 0): number {

@@ -1,4 +1,5 @@
-import type { KeyOutput, Range, RangeIterator, Snapshot, Store } from '@firkin/core'
+import type { KeyOutput, Range, Snapshot, Store } from '@firkin/core'
+import { type RangeReader, READ_CHUNK } from '@firkin/core/internal'
 import { AbstractIterator } from 'abstract-level'
 import { copyOfRange, type EncodedRange, rangeFrom, storeRange } from './bounds.js'
 import { abortError, rethrow } from './errors.js'
@@ -31,7 +32,9 @@ export class LevelIterator extends AbstractIterator<object, unknown, unknown> {
   readonly #whole: Range
   #rest: Range
   /** Made by the first read after a seek, when abstract-level has checked that the snapshot is open. */
-  #reading: { range: RangeIterator<Item>; items: AsyncIterator<Item> } | undefined
+  #reader: RangeReader<Item> | undefined
+  #chunk: Item[] = []
+  #taken = 0
 
   constructor(db: object, store: Store, options: EncodedIteratorOptions) {
     const snapshot = options.snapshot?.frozen ?? store.snapshot()
@@ -42,25 +45,18 @@ export class LevelIterator extends AbstractIterator<object, unknown, unknown> {
   }
 
   async _next(): Promise<Entry | undefined> {
-    return (await this._nextv(1))[0]
+    const hasItem = this.#taken < this.#chunk.length || (await this.#readChunk())
+    return hasItem ? this.#take() : undefined
   }
 
   async _nextv(size: number): Promise<Entry[]> {
-    const { signal, highWaterMarkBytes = HIGH_WATER_MARK_BYTES } = this.#options
+    const { highWaterMarkBytes = HIGH_WATER_MARK_BYTES } = this.#options
     const entries: Entry[] = []
-    try {
-      const { items } = (this.#reading ??= this.#start())
-      let bytes = 0
-      do {
-        const step = await items.next()
-        if (signal?.aborted) throw abortError(signal)
-        if (step.done) break
-        const entry = this.#entryOf(step.value)
-        entries.push(entry)
-        bytes += (entry[0]?.length ?? 0) + (entry[1]?.length ?? 0)
-      } while (entries.length < size && !(bytes > highWaterMarkBytes))
-    } catch (error) {
-      rethrow(error)
+    for (let bytes = 0; entries.length < size && !(bytes > highWaterMarkBytes && entries.length > 0);) {
+      if (this.#taken === this.#chunk.length && !(await this.#readChunk())) break
+      const entry = this.#take()
+      entries.push(entry)
+      bytes += (entry[0]?.length ?? 0) + (entry[1]?.length ?? 0)
     }
     return entries
   }
@@ -75,18 +71,29 @@ export class LevelIterator extends AbstractIterator<object, unknown, unknown> {
     if (!this.#options.snapshot) this.#snapshot.close()
   }
 
-  #start(): { range: RangeIterator<Item>; items: AsyncIterator<Item> } {
-    const range = this.#options.values ? this.#snapshot.entries(this.#rest) : this.#snapshot.keys(this.#rest)
-    return { range, items: range[Symbol.asyncIterator]() }
+  /** Resolves to whether there was one. */
+  async #readChunk(): Promise<boolean> {
+    const { values, signal } = this.#options
+    try {
+      this.#reader ??= this.#snapshot[values ? 'entries' : 'keys'](this.#rest) as RangeReader<Item>
+      this.#chunk = await this.#reader[READ_CHUNK]()
+    } catch (error) {
+      rethrow(error)
+    }
+    this.#taken = 0
+    if (signal?.aborted) throw abortError(signal)
+    return this.#chunk.length > 0
   }
 
   #stop(): void {
-    this.#reading?.range.return?.()
-    this.#reading = undefined
+    this.#reader?.return()
+    this.#reader = undefined
+    this.#taken = this.#chunk.length
   }
 
-  #entryOf(item: Item): Entry {
+  #take(): Entry {
     const { keys, keyEncoding, valueEncoding } = this.#options
+    const item = this.#chunk[this.#taken++]
     if (!Array.isArray(item)) return [keys ? inFormat(item, keyEncoding) : undefined, undefined]
     return [keys ? inFormat(item[0], keyEncoding) : undefined, inFormat(item[1], valueEncoding)]
   }

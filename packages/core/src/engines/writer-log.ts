@@ -17,7 +17,7 @@ export function openLog(context: Context, contents: Contents, role: Role): Log {
   const { active } = partitions
   const { pending } = contents.directory
   active.capacity = settings.partitionSize
-  const appender = new Appender(partitions.tails, identity.salt, active)
+  const appender = new Appender(partitions.tails, context.cache, identity.salt, active)
 
   const file = folder.open(partitionName(active.id), 'write')
   let directory: File | undefined

@@ -8,6 +8,7 @@ import {
   RecordView,
   writeCrc,
 } from '@firkin/record'
+import type { PageCache } from '../partitions/page-cache.js'
 import type { Tail } from '../partitions/partition-set.js'
 import type { Partition } from '../partitions/partition.js'
 import { Group } from './group.js'
@@ -36,9 +37,10 @@ export class Appender {
   private readonly blocks: Block[] = []
   private readonly record = new RecordView()
 
-  /** It keeps `tails` up to date. */
+  /** It keeps `tails` up to date, and offers the cache what leaves them. */
   constructor(
     private readonly tails: Tail[],
+    private readonly cache: Pick<PageCache, 'offer'>,
     private readonly salt: number,
     active: Partition,
   ) {
@@ -125,10 +127,16 @@ export class Appender {
     blockOffset: number,
     neededBytes: number,
   ): void {
+    if (this.tails.length > 0) this.offer(this.tail)
     this.tail = { partition, appended, block: this.blockFor(neededBytes), blockOffset }
     this.closedSize = blockOffset
     this.tails.unshift(this.tail)
     this.forgetWrittenTails()
+  }
+
+  /** Only what is written: the rest may yet be undone. */
+  private offer({ partition, block, blockOffset }: Tail): void {
+    this.cache.offer(partition, blockOffset, block, partition.size - blockOffset)
   }
 
   private forgetWrittenTails(): void {

@@ -1,4 +1,5 @@
 import { Block } from '@firkin/record'
+import type { Prefetcher } from '../runtime/prefetch.js'
 import type { Partition } from './partition.js'
 
 const PAGE_SHIFT = 12
@@ -7,6 +8,7 @@ const SLAB_SHIFT = 10
 const SLAB_FRAMES = 1 << SLAB_SHIFT
 /** A larger record costs little more to read again than to copy, and would push out many small ones. */
 export const MAX_CACHED_RECORD_BYTES = 64 * 1024
+const PREFETCHED_BYTES = 192
 
 /** A cached page's entry is its frame above these flags, so that a hit looks in one place only. */
 const CACHED = 1
@@ -28,12 +30,14 @@ export class PageCache {
 
   private readonly frameCount: number
   private readonly slabs: Block[] = []
+  private readonly slabWords: Int32Array[] = []
   private readonly owners: (Partition | undefined)[] = []
   private readonly pages: Int32Array
   /** For each frame, how many of its bytes are there. */
   private readonly lengths: Int32Array
   private readonly freeFrames: number[] = []
   private hand = 0
+  private readsAtLastOffer = 0
   /** For a record that lies across pages. */
   private readonly joined = Block.allocate(MAX_CACHED_RECORD_BYTES)
 
@@ -45,6 +49,10 @@ export class PageCache {
 
   get usedBytes(): number {
     return (this.owners.length - this.freeFrames.length) * PAGE_BYTES
+  }
+
+  get hasRoom(): boolean {
+    return this.owners.length < this.frameCount || this.freeFrames.length > 0
   }
 
   /** Whether all of these bytes are cached. If so, they are in `block` at `start`. */
@@ -66,10 +74,13 @@ export class PageCache {
     return true
   }
 
-  /** Has the processor fetch a record's start, if that is cached. The result means nothing. */
-  prefetch(partition: Partition, offset: number, size: number): number {
-    const inPage = Math.min(size, PAGE_BYTES - (offset & (PAGE_BYTES - 1)))
-    return this.find(partition, offset, inPage) ? this.block.touch(this.start, inPage) : 0
+  /** Asks for a record's start, if that is cached. */
+  prefetch({ pageTable }: Partition, offset: number, size: number, prefetcher: Prefetcher): void {
+    const page = offset >>> PAGE_SHIFT
+    if (pageTable === undefined || page >= pageTable.length || pageTable[page] <= 0) return
+    const frame = pageTable[page] >> FRAME_SHIFT
+    const start = ((frame & (SLAB_FRAMES - 1)) << PAGE_SHIFT) + (offset & (PAGE_BYTES - 1))
+    prefetcher.add(this.slabWords[frame >>> SLAB_SHIFT], start >>> 2, Math.min(size, PREFETCHED_BYTES) >>> 2)
   }
 
   /**
@@ -79,7 +90,7 @@ export class PageCache {
   admits(partition: Partition, offset: number, size: number): boolean {
     const stamp = ++this.misses & MISS_STAMP_MASK
     if (this.frameCount === 0 || size > MAX_CACHED_RECORD_BYTES) return false
-    if (this.owners.length < this.frameCount || this.freeFrames.length > 0) return true
+    if (this.hasRoom) return true
 
     const page = offset >>> PAGE_SHIFT
     const table = this.tableOf(partition, page)
@@ -99,15 +110,20 @@ export class PageCache {
     if (partition.retired) return
     for (let done = 0; done < length; done += PAGE_BYTES) {
       const page = (offset + done) >>> PAGE_SHIFT
-      const table = this.tableOf(partition, page)
-      const frame = table[page] > 0 ? table[page] >> FRAME_SHIFT : this.takeFrame()
-      const count = Math.min(PAGE_BYTES, length - done)
-      source.copyTo(this.slabs[frame >>> SLAB_SHIFT], (frame & (SLAB_FRAMES - 1)) << PAGE_SHIFT, done, count)
-      table[page] = (frame << FRAME_SHIFT) | CACHED | REFERENCED | (count === PAGE_BYTES ? WHOLE : 0)
-      this.owners[frame] = partition
-      this.pages[frame] = page
-      this.lengths[frame] = count
+      this.fill(partition, page, source, done, Math.min(PAGE_BYTES, length - done), REFERENCED)
     }
+  }
+
+  /**
+   * Offers written bytes, which start `source` and lie at `offset`. What was just written is likely to be read, but
+   * only by a program that reads at all, and is not worth evicting for.
+   */
+  offer(partition: Partition, offset: number, source: Block, length: number): void {
+    const reads = this.hits + this.misses
+    if (reads === this.readsAtLastOffer || partition.retired) return
+    this.readsAtLastOffer = reads
+    for (let at = -offset & (PAGE_BYTES - 1); at + PAGE_BYTES <= length && this.hasRoom; at += PAGE_BYTES)
+      this.fill(partition, (offset + at) >>> PAGE_SHIFT, source, at, PAGE_BYTES, 0)
   }
 
   drop(partition: Partition): void {
@@ -121,8 +137,25 @@ export class PageCache {
 
   /** Gives the memory back. Every partition must have been dropped. */
   release(): void {
-    this.slabs.length = this.owners.length = this.freeFrames.length = 0
+    this.slabs.length = this.slabWords.length = this.owners.length = this.freeFrames.length = 0
     this.block = this.joined
+  }
+
+  private fill(
+    partition: Partition,
+    page: number,
+    source: Block,
+    start: number,
+    count: number,
+    flags: number,
+  ): void {
+    const table = this.tableOf(partition, page)
+    const frame = table[page] > 0 ? table[page] >> FRAME_SHIFT : this.takeFrame()
+    source.copyTo(this.slabs[frame >>> SLAB_SHIFT], (frame & (SLAB_FRAMES - 1)) << PAGE_SHIFT, start, count)
+    table[page] = (frame << FRAME_SHIFT) | CACHED | flags | (count === PAGE_BYTES ? WHOLE : 0)
+    this.owners[frame] = partition
+    this.pages[frame] = page
+    this.lengths[frame] = count
   }
 
   private join(partition: Partition, offset: number, size: number): boolean {
@@ -153,7 +186,9 @@ export class PageCache {
     if (free !== undefined) return free
     if (owners.length < this.frameCount) {
       if (owners.length % SLAB_FRAMES === 0) {
-        this.slabs.push(Block.allocate(Math.min(SLAB_FRAMES, this.frameCount - owners.length) * PAGE_BYTES))
+        const slab = Block.allocate(Math.min(SLAB_FRAMES, this.frameCount - owners.length) * PAGE_BYTES)
+        this.slabs.push(slab)
+        this.slabWords.push(new Int32Array(slab.bytes.buffer))
       }
       return owners.push(undefined) - 1
     }

@@ -1,5 +1,6 @@
-import { Block, damaged, Fault, RecordView, unknownRecord } from '@firkin/record'
-import { keepRead } from '../runtime/prefetch.js'
+import { randomInt } from 'node:crypto'
+import { Block, CRC_BYTES, damaged, Fault, RecordView, unknownRecord } from '@firkin/record'
+import { keepRead, type Prefetcher } from '../runtime/prefetch.js'
 import { MAX_CACHED_RECORD_BYTES, PAGE_BYTES, type PageCache } from './page-cache.js'
 import type { PartitionSet } from './partition-set.js'
 import type { Partition } from './partition.js'
@@ -17,6 +18,15 @@ export interface KeyBytes {
   block: Block
   size: number
 }
+
+/**
+ * Takes the place of a CRC in the cache, once that has held. It is a secret, so a damaged record is no more likely to
+ * have it than to have the right CRC.
+ */
+const CHECKED = randomInt(2 ** 32) | 0
+
+/** A trip through the thread pool costs as much as copying this. */
+const READ_AROUND_BYTES = 64 * 1024
 
 interface Span {
   offset: number
@@ -43,7 +53,7 @@ export class Records {
     const partition = this.partitions.get(location.partition)
     const record = this.readFromMemory(partition, location, key)
     if (record) return record
-    const span = this.plan(partition, location, this.span)
+    const span = this.plan(partition, location, PAGE_BYTES, this.span)
     const block = span.length <= this.scratch.bytes.length ? this.scratch : Block.allocate(span.length)
     return this.accept(
       partition,
@@ -55,9 +65,14 @@ export class Records {
     )
   }
 
-  /** Has the processor fetch a record that will soon be read, while it goes on with other work. */
-  prefetch({ partition, offset, size }: Address): void {
-    keepRead(this.cache.prefetch(this.partitions.get(partition), offset, size))
+  /** Asks for a record that will soon be read. */
+  prefetch({ partition, offset, size }: Address, prefetcher: Prefetcher): void {
+    this.cache.prefetch(this.partitions.get(partition), offset, size, prefetcher)
+  }
+
+  /** As `read`, unless that would need the file. */
+  readIfAtHand(location: Address, key: KeyBytes): RecordView | undefined {
+    return this.readFromMemory(this.partitions.get(location.partition), location, key)
   }
 
   readFromMemory(partition: Partition, location: Address, key: KeyBytes): RecordView | undefined {
@@ -75,28 +90,30 @@ export class Records {
     }
     if (!cache.find(partition, offset, location.size)) return undefined
     cache.hits++
-    return this.check(partition, location, key, cache.block, cache.start)
+    return this.check(partition, location, key, cache.block, cache.start, true)
   }
 
-  /** For a record that is not in memory. The caller holds the partition. */
+  /** For a record that is not in memory. The caller holds the partition. With `isOneOfMany`, its neighbours will be wanted too. */
   async readAsync<T>(
     partition: Partition,
     location: Address,
     key: KeyBytes,
+    isOneOfMany: boolean,
     use: (record: RecordView) => T,
   ): Promise<T> {
-    const span = this.plan(partition, location, { ...this.span })
+    const unitBytes = isOneOfMany && this.cache.hasRoom ? READ_AROUND_BYTES : PAGE_BYTES
+    const span = this.plan(partition, location, unitBytes, { ...this.span })
     const block = new Block(Buffer.allocUnsafe(span.length))
     const count = await partition.readAsync(block.bytes, 0, span.length, span.offset)
     return use(this.accept(partition, location, key, span, block, count))
   }
 
-  private plan(partition: Partition, { offset, size }: Address, span: Span): Span {
+  private plan(partition: Partition, { offset, size }: Address, unitBytes: number, span: Span): Span {
     span.forCache = this.cache.admits(partition, offset, size)
-    span.offset = span.forCache ? offset & -PAGE_BYTES : offset
+    span.offset = span.forCache ? offset & -unitBytes : offset
     // What lies past the partition's size may yet be cut off and written anew.
     const end = span.forCache
-      ? Math.min((offset + size + PAGE_BYTES - 1) & -PAGE_BYTES, partition.size)
+      ? Math.min((offset + size + unitBytes - 1) & -unitBytes, partition.size)
       : offset + size
     span.length = end - span.offset
     return span
@@ -112,7 +129,7 @@ export class Records {
   ): RecordView {
     const start = location.offset - span.offset
     if (count < start + location.size) throw damaged(partition.path, location.offset, Fault.CutShort)
-    const record = this.check(partition, location, key, block, start)
+    const record = this.check(partition, location, key, block, start, false)
     if (span.forCache) this.cache.store(partition, span.offset, block, count)
     return record
   }
@@ -123,14 +140,20 @@ export class Records {
     key: KeyBytes,
     block: Block,
     start: number,
+    isCached: boolean,
   ): RecordView {
     const { record } = this
     keepRead(block.touch(start, location.size))
     if (!record.readHeader(block, start) || record.size !== location.size) {
       throw damaged(partition.path, location.offset, Fault.Header)
     }
-    if (!record.crcHolds(this.salt)) throw damaged(partition.path, location.offset, Fault.Crc)
-    if (!record.isKnown) throw unknownRecord(partition.path)
+    const crcStart = start + record.size - CRC_BYTES
+    if (!isCached || block.view.getInt32(crcStart, true) !== CHECKED) {
+      if (!record.crcHolds(this.salt)) throw damaged(partition.path, location.offset, Fault.Crc)
+      if (!record.isKnown) throw unknownRecord(partition.path)
+      // One that lies across pages is marked only in its copy, since either page may be read again without the other.
+      if (isCached) block.view.setInt32(crcStart, CHECKED, true)
+    }
     if (record.version !== location.version || !record.hasKey(key))
       throw damaged(partition.path, location.offset, 'another record is in its place')
     record.source = partition

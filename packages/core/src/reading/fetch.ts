@@ -51,8 +51,8 @@ export class Fetcher {
     return fetch
   }
 
-  /** Must be called in the turn that planned them. */
-  async fetchAll(fetches: Fetch[]): Promise<void> {
+  /** Must be called in the turn that planned them. With `areMany`, their neighbours on the disk will be wanted too. */
+  async fetchAll(fetches: Fetch[], areMany = false): Promise<void> {
     const { partitions, records, values, turns } = this.parts
     const release = partitions.hold(new Set(fetches.map((fetch) => fetch.partition)))
     let next = 0
@@ -68,7 +68,9 @@ export class Fetcher {
           const record = records.readFromMemory(fetch.partition, fetch.location, key)
           fetch.value = record
             ? values.decode(record)
-            : await records.readAsync(fetch.partition, fetch.location, key, (read) => values.decode(read))
+            : await records.readAsync(fetch.partition, fetch.location, key, areMany, (read) =>
+                values.decode(read),
+              )
         } catch (error) {
           fetch.failure = error as Error
         }

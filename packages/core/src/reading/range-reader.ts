@@ -8,6 +8,7 @@ import type { KeyDecoder } from '../keys/keyspace.js'
 import type { Records } from '../partitions/records.js'
 import { lease, LeasedIterator } from '../runtime/lease.js'
 import type { Lifetime } from '../runtime/lifetime.js'
+import { Prefetcher } from '../runtime/prefetch.js'
 import type { Turns } from '../runtime/turns.js'
 import type { RangeIterator } from '../types/api.js'
 import type { ValueCodec } from '../values/value-codec.js'
@@ -26,11 +27,20 @@ export interface RangeParts {
 export type RangeItem = 'entries' | 'keys' | 'values'
 
 /** `for await` reads ahead, by more each time, up to these. */
-const FIRST_CHUNK_KEYS = 16
+const FIRST_CHUNK_KEYS = 32
 const MAX_CHUNK_KEYS = 512
-const MAX_CHUNK_BYTES = 1024 * 1024
+const MAX_CHUNK_BYTES = 256 * 1024
+
+export const READ_CHUNK = Symbol('readChunk')
+
+/** An item whose value must come from the disk. */
+interface Miss {
+  index: number
+  fetch: Fetch
+}
 
 const upcoming = new Int32Array(32)
+const prefetcher = new Prefetcher()
 
 const DONE: IteratorReturnResult<undefined> = Object.freeze({ done: true, value: undefined })
 
@@ -45,6 +55,9 @@ export class RangeReader<T> implements RangeIterator<T> {
   readonly #release: () => void
   #left: number
   #prefetched = 0
+  #chunkKeys = FIRST_CHUNK_KEYS
+  /** Thrown once the items before it have been taken. */
+  #failure: Error | undefined = undefined
 
   constructor(parts: RangeParts, view: View, range: KeyRange, item: RangeItem, keys: KeyDecoder) {
     this.#parts = parts
@@ -88,28 +101,84 @@ export class RangeReader<T> implements RangeIterator<T> {
     return new LeasedIterator(this.#readAsync(), () => void this.return())
   }
 
-  async *#readAsync(): AsyncGenerator<T, void> {
+  /** For an adapter, in place of the iterators: the next few items, or none at the end. One call at a time. */
+  async [READ_CHUNK](): Promise<T[]> {
     const { directory, fetcher, turns, lifetime } = this.#parts
-    const { requireOpen } = lifetime
-    if (this.#left === 0) return turns.share()
-    const order = await turns.inSlices(directory.ordering.build(), requireOpen)
-    for (
-      let chunkKeys = FIRST_CHUNK_KEYS;
-      this.#left > 0;
-      chunkKeys = Math.min(4 * chunkKeys, MAX_CHUNK_KEYS)
-    ) {
-      requireOpen()
-      const fetches: Fetch[] = []
-      for (let bytes = 0; fetches.length < chunkKeys && bytes < MAX_CHUNK_BYTES && this.#left > 0;) {
-        if (!this.#advance(order, MAX_CHUNK_KEYS)) break
-        fetches.push(fetcher.plan(this.#location, this.#cursor))
-        bytes += this.#location.size
-      }
-      await lifetime.track(fetcher.fetchAll(this.#item === 'keys' ? [] : fetches))
-      for (const fetch of fetches) {
+    const items: T[] = []
+    try {
+      do {
+        if (this.#failure) throw this.#failure
+        if (this.#left > 0 && !directory.ordering.isBuilt)
+          await turns.inSlices(directory.ordering.build(), lifetime.requireOpen)
+        const isLong = this.#chunkKeys === MAX_CHUNK_KEYS
+        const misses = this.#left > 0 ? this.#gather(items) : []
+        if (misses.length > 0) {
+          await lifetime.track(
+            fetcher.fetchAll(
+              misses.map(({ fetch }) => fetch),
+              isLong,
+            ),
+          )
+          this.#complete(items, misses)
+        }
+        if (turns.overdue) await turns.next()
+      } while (items.length === 0 && (this.#left > 0 || this.#failure))
+    } finally {
+      if (this.#left === 0 || items.length === 0) this.return()
+    }
+    return items
+  }
+
+  async *#readAsync(): AsyncGenerator<T, void> {
+    const { requireOpen } = this.#parts.lifetime
+    for (let items; (items = await this[READ_CHUNK]()).length > 0;) {
+      for (const item of items) {
         requireOpen()
-        yield this.#present(fetch.key, fetch.key.length, fetch.result())
+        yield item
       }
+    }
+  }
+
+  /** Reads what is in memory into `items`, and leaves a gap for each of the others. */
+  #gather(items: T[]): Miss[] {
+    const { directory, records, values, fetcher, lifetime } = this.#parts
+    const cursor = this.#cursor
+    const location = this.#location
+    const misses: Miss[] = []
+    const most = this.#chunkKeys
+    this.#chunkKeys = Math.min(4 * most, MAX_CHUNK_KEYS)
+    lifetime.requireOpen()
+    const order = directory.ordering.now()
+    try {
+      for (
+        let bytes = 0;
+        items.length < most && bytes < MAX_CHUNK_BYTES && this.#left > 0;
+        bytes += location.size
+      ) {
+        if (!this.#advance(order, MAX_CHUNK_KEYS)) break
+        const record = this.#item === 'keys' ? undefined : records.readIfAtHand(location, cursor)
+        if (record || this.#item === 'keys') {
+          items.push(this.#present(cursor.block.bytes, cursor.size, record && values.decode(record)))
+        } else {
+          misses.push({ index: items.length, fetch: fetcher.plan(location, cursor) })
+          items.push(undefined!)
+        }
+      }
+    } catch (error) {
+      this.#failure = error as Error
+    }
+    return misses
+  }
+
+  /** Fills the gaps. The first that could not be read ends the range there. */
+  #complete(items: T[], misses: Miss[]): void {
+    for (const { index, fetch } of misses) {
+      if (fetch.failure) {
+        this.#failure = fetch.failure
+        items.length = index
+        return
+      }
+      items[index] = this.#present(fetch.key, fetch.key.length, fetch.value)
     }
   }
 
@@ -145,8 +214,9 @@ export class RangeReader<T> implements RangeIterator<T> {
       directory
         .shardAt(shardIndexOf(upcoming[index]))
         .postings.read(postingOf(upcoming[index]), this.#location)
-      records.prefetch(this.#location)
+      records.prefetch(this.#location, prefetcher)
     }
+    prefetcher.fetch()
   }
 
   #present(keyBytes: Buffer, keySize: number, value: unknown): T {

@@ -18,7 +18,7 @@ export class Prefetcher {
   private readonly ends = new Int32Array(MAX_PLACES)
   private count = 0
 
-  /** Asks for both ends of `length` words, as far as they are in the array, which must not be empty. */
+  /** Asks for both ends and the middle of `length` words, as far as they are in the array, which must not be empty. */
   add(words: Int32Array, start: number, length: number): void {
     const { count } = this
     this.arrays[count] = words
@@ -30,7 +30,10 @@ export class Prefetcher {
   fetch(): void {
     const { arrays, starts, ends, count } = this
     let result = 0
-    for (let at = 0; at < count; at++) result ^= arrays[at][starts[at]] ^ arrays[at][ends[at]]
+    for (let at = 0; at < count; at++) {
+      const words = arrays[at]
+      result ^= words[starts[at]] ^ words[(starts[at] + ends[at]) >>> 1] ^ words[ends[at]]
+    }
     keepRead(result)
     // An array that has been outgrown must not be kept alive from here.
     for (let at = 0; at < count; at++) arrays[at] = NO_WORDS

@@ -14,6 +14,8 @@ const KEYS_A_BATCH = 256
 /** So few are sorted sooner than the event loop turns. */
 const FEW_KEYS = 2048
 
+const upcoming = new Int32Array(KEYS_A_BATCH)
+
 interface Parts {
   writes: Writes
   commits: Commits
@@ -111,6 +113,7 @@ export class Clears {
     const order = directory.ordering.now()
     const batch = writes.beginBatch()
     let visits = 0
+    directory.prefetchPostings(upcoming, cursor.peek(order, upcoming, KEYS_A_BATCH))
     for (; visits < KEYS_A_BATCH && cursor.next(order); visits++) {
       if (present.locateInLog(cursor.shard, cursor.posting, location) && location.version <= version)
         batch.delete(cursor.shard.postings.loadKey(cursor.posting, writes.key))
