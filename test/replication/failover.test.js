@@ -1,5 +1,6 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { firkin } from '../../packages/cli/test/firkin.js'
 import { scratchDirectory } from '../support/scratch.js'
 import { contentsOf, eventually, expectToCatchUp, fill, sharedServer, withCode } from './scene.js'
 import { describeWithServer } from './servers.js'
@@ -9,12 +10,12 @@ const PARTED = withCode('FIRKIN_FENCED', 'parted')
 describeWithServer('failover', () => {
   const newScene = sharedServer()
 
-  async function published() {
+  async function published(options) {
     const scene = await newScene()
     const directory = scratchDirectory()
     const db = await scene.open(directory)
     await fill(db, 'old', 10)
-    const publisher = await scene.publish(db)
+    const publisher = await scene.publish(db, options)
     await publisher.waitFor(db.version)
     return { scene, directory, db, publisher }
   }
@@ -40,6 +41,55 @@ describeWithServer('failover', () => {
     await scene.publish(await scene.open(await scene.replicaOf(db)))
     await eventually(() => expect(scene.warningsOf(db)).toContain('FIRKIN_FENCED'))
     await expect(scene.publish(db)).rejects.toEqual(PARTED)
+  })
+
+  test('with whenFenced "reject", a fenced store refuses every write, and does all else', async () => {
+    const { scene, directory, db, publisher } = await published({ whenFenced: 'reject' })
+    await scene.publish(await scene.open(await scene.replicaOf(db)))
+    await db.put('old0', 'too late').catch(() => {})
+    await expect(publisher.waitFor(db.version + 1)).rejects.toEqual(withCode('FIRKIN_FENCED'))
+    await publisher.close()
+    const before = contentsOf(db)
+
+    for (const write of [
+      () => db.put('a', 1),
+      () => db.put('old1', 1, { ifVersion: 999 }),
+      () => db.delete('old1'),
+      () => db.delete('absent'),
+      () => db.batch([{ type: 'put', key: 'a', value: 1 }]),
+      () => db.transaction((tx) => tx.put('a', 1)),
+      () => db.clear(),
+    ]) {
+      await expect(write()).rejects.toEqual(withCode('FIRKIN_FENCED', 'takes no more writes'))
+    }
+    await db.sync()
+    await db.merge()
+    await db.backup(join(scratchDirectory(), 'backup'))
+    expect(contentsOf(db)).toEqual(before)
+    await db.close()
+
+    const reopened = await scene.open(directory)
+    await reopened.put('unpublished', 1)
+    await expect(scene.publish(reopened, { whenFenced: 'reject' })).rejects.toEqual(PARTED)
+    await expect(reopened.put('a', 1)).rejects.toEqual(withCode('FIRKIN_FENCED'))
+    await scene.publish(reopened, { stream: `${scene.stream}-new` })
+    await reopened.put('a', 1)
+  })
+
+  test('with whenFenced "reject", a publisher that ends in another way leaves the store writable', async () => {
+    const { db, publisher } = await published({ whenFenced: 'reject' })
+    await publisher.close()
+    expect(await db.put('a', 1)).toBe(true)
+  })
+
+  test('the command says so when its write ends a replica, and only then', async () => {
+    const { scene, db } = await published()
+    const directory = await scene.replicaOf(db)
+    expect(firkin(['delete', directory, 'absent']).err).not.toContain('replica')
+    const put = () => firkin(['put', directory, 'a', '1'])
+    expect(put()).toMatchObject({ status: 0, err: expect.stringContaining('was a replica') })
+    expect(put().err).not.toContain('replica')
+    await expect(scene.replicate(directory)).rejects.toEqual(withCode('FIRKIN_FENCED'))
   })
 
   test('a replica that is promoted while behind a busy writer gets every confirmed write', async () => {

@@ -8,7 +8,7 @@ import { publish, replicate } from '../../packages/adapters/src/jetstream/index.
 import { DOCUMENTS, LATE_DOCUMENTS } from '../golden/contents.js'
 import { scratchDirectory } from '../support/scratch.js'
 import { eventually, expectToCatchUp, fill, Scene, sharedServer, withCode } from './scene.js'
-import { describeWithServer, Server } from './servers.js'
+import { describeWithServer, startServer } from './servers.js'
 
 describeWithServer('replication', () => {
   const newScene = sharedServer()
@@ -49,9 +49,10 @@ describeWithServer('replication', () => {
     expect(replica.store.get('after')).toBe(2)
   })
 
-  test('a replica that starts before its stream exists waits for it', async () => {
+  test('a replica that starts before its stream exists says so, and waits for it', async () => {
     const scene = await newScene()
     const replica = await scene.replicate()
+    await scene.warned(replica.store, 'FIRKIN_IO', 'does not exist')
     const db = await scene.open()
     await scene.publish(db)
     await fill(db, 'key', 10)
@@ -176,8 +177,7 @@ describeWithServer('replication', () => {
   })
 
   test('writes go on through an outage with merges, and replicas then see only whole batches', async () => {
-    const server = await new Server().start()
-    onTestFinished(() => server.remove())
+    const server = await startServer()
     const scene = await Scene.on(server)
     const db = await scene.open(undefined, { partitionSize: 65_536 })
     const publisher = await scene.publish(db)
@@ -253,6 +253,7 @@ describeWithServer('replication', () => {
       [() => publish(db), 'connection'],
       [() => publish(db, { connection }), 'stream'],
       [() => scene.publish(db, { stream: 'a.b' }), 'stream'],
+      [() => scene.publish(db, { whenFenced: 'stop' }), 'whenFenced'],
       [() => scene.publish(db, { retention: { maxAge: 5 } }), 'retention.maxAge'],
       [() => replicate(scratchDirectory(), { connection: 'nats', stream: 's' }), 'connection'],
       [() => scene.replicate(undefined, { replicas: 3 }), 'replicas'],

@@ -28,8 +28,8 @@ export class Scene {
     return scene
   }
 
-  async connect() {
-    const connection = await connectTo(this.server)
+  async connect(server = this.server) {
+    const connection = await connectTo(server)
     onTestFinished(() => connection.close())
     return connection
   }
@@ -65,6 +65,11 @@ export class Scene {
     return this.#warnings.get(db).map(({ code }) => code)
   }
 
+  /** Resolves once the store has had such a warning. */
+  warned(db, code, message) {
+    return eventually(() => expect(this.#warnings.get(db)).toContainEqual(withCode(code, message)))
+  }
+
   async state() {
     return (await this.manager.streams.info(this.stream)).state
   }
@@ -87,6 +92,21 @@ export class Scene {
       return subject === `firkin.${stream}` ? intercept(send, decodeMessage(data, stream, 0).header) : send()
     }
     return Object.create(connection, { request: { value: request } })
+  }
+
+  /** The connection, with a gate. Requests wait while it is shut, as they would in a process that is paused. */
+  gated() {
+    let opened
+    const request = async (...args) => {
+      await opened
+      return this.connection.request(...args)
+    }
+    const shut = () => {
+      let open
+      opened = new Promise((resolve) => (open = resolve))
+      return open
+    }
+    return { connection: Object.create(this.connection, { request: { value: request } }), shut }
   }
 
   #watch(db) {

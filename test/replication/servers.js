@@ -1,19 +1,22 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { delimiter, join } from 'node:path'
 import { connect } from '@nats-io/transport-node'
-import { describe, test } from 'vitest'
+import { describe, onTestFinished, test } from 'vitest'
 
 const HOST = '127.0.0.1'
 const ADVICE =
   'needs nats-server: install it with "apt-get install nats-server" or "brew install nats-server"'
 
-const BINARY = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
-  .map((directory) => join(directory, process.platform === 'win32' ? 'nats-server.exe' : 'nats-server'))
-  .find((path) => existsSync(path))
+/** NATS_SERVER names another program than the one that is installed. */
+const BINARY =
+  process.env.NATS_SERVER ??
+  [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
+    .map((directory) => join(directory, process.platform === 'win32' ? 'nats-server.exe' : 'nats-server'))
+    .find((path) => existsSync(path))
 
 /** As `describe`. Without the server it skips and says why, except in CI, where it fails. */
 export function describeWithServer(name, body) {
@@ -30,8 +33,11 @@ export class Server {
   #directory = mkdtempSync(join(tmpdir(), 'firkin-nats-'))
   #port = -1
   #child
+  /** The end of what it has printed since it started. */
+  log = ''
 
-  constructor(name = 'alone', settings = '') {
+  constructor(name = 'alone', settings = '', hasJetStream = true) {
+    this.hasJetStream = hasJetStream
     this.name = name
     this.settings = settings
   }
@@ -42,22 +48,34 @@ export class Server {
 
   async start() {
     const file = join(this.#directory, 'server.conf')
-    const storage = `jetstream { store_dir: ${JSON.stringify(this.#directory)} }`
+    const storage = this.hasJetStream ? `jetstream { store_dir: ${JSON.stringify(this.#directory)} }` : ''
     writeFileSync(
       file,
       `server_name: ${this.name}\nlisten: "${this.address}"\n${storage}\n${this.settings}\n`,
     )
     const child = (this.#child = spawn(BINARY, ['-c', file], { stdio: ['ignore', 'ignore', 'pipe'] }))
-    let log = ''
+    this.log = ''
     await new Promise((resolve, reject) => {
-      child.on('error', reject).on('exit', () => reject(new Error(`nats-server ended:\n${log}`)))
+      child.on('error', reject).on('exit', () => reject(new Error(`nats-server ended:\n${this.log}`)))
       child.stderr.on('data', (data) => {
-        log = (log + data).slice(-20_000)
-        if (log.includes('Server is ready')) resolve()
+        this.log = (this.log + data).slice(-20_000)
+        if (this.log.includes('Server is ready')) resolve()
       })
     })
-    this.#port = Number(/client connections on [\d.]+:(\d+)/.exec(log)[1])
+    this.#port = Number(/client connections on [\d.]+:(\d+)/.exec(this.log)[1])
     return this
+  }
+
+  /** Notes what is on its disk now. The result restarts it with only that, as after a power cut. */
+  noteDisk() {
+    const [data, copy] = ['jetstream', 'noted'].map((name) => join(this.#directory, name))
+    cpSync(data, copy, { recursive: true })
+    return async () => {
+      await this.kill()
+      rmSync(data, { recursive: true })
+      cpSync(copy, data, { recursive: true })
+      await this.start()
+    }
   }
 
   async kill() {
@@ -71,6 +89,13 @@ export class Server {
     await this.kill()
     rmSync(this.#directory, { recursive: true, force: true })
   }
+}
+
+/** A server of one test's own. */
+export function startServer(...settings) {
+  const server = new Server(...settings)
+  onTestFinished(() => server.remove())
+  return server.start()
 }
 
 /** Three servers, not yet started, with routes to each other. */

@@ -1,5 +1,6 @@
 /** How a command holds a store: for as short a time as it can, and always closing it. */
 import { type MergeSettings, open, type OpenOptions, type Store } from '@firkin/core'
+import { onEndAsReplica } from '@firkin/core/internal'
 import { Failure } from './failure.js'
 import { note } from './terminal/output.js'
 
@@ -7,6 +8,12 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const
 
 async function openNoting(directory: string, options: OpenOptions): Promise<Store> {
   const store = await open(directory, options)
+  onEndAsReplica(store, () =>
+    note(
+      `${directory} was a replica. It now has a write of its own, and cannot follow its stream again. ` +
+        'For a new replica, replicate into an empty directory.',
+    ),
+  )
   return store.on('warning', (warning) => note(warning.message))
 }
 

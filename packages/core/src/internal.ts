@@ -1,7 +1,8 @@
 /** What the adapters and the tests use besides the public API. It is not published, and may change. */
 import { invalidArgument } from '@firkin/record'
-import type { WriterEngine } from './engines/writer-engine.js'
 import { engines } from './store/store.js'
+import { WriterEngine } from './engines/writer-engine.js'
+import { endsAsReplica } from './replication/intake.js'
 import { Outbox } from './replication/outbox.js'
 
 export { Load } from './admin/load.js'
@@ -20,6 +21,12 @@ export { ValueCodec } from './values/value-codec.js'
 
 export function isStore(value: unknown): boolean {
   return engines.has(value as object)
+}
+
+/** Calls back if the store is a stopped replica, when a write of its own puts an end to that. */
+export function onEndAsReplica(store: object, listener: () => void): void {
+  const engine = engines.get(store)
+  if (engine instanceof WriterEngine) void endsAsReplica(engine).then((hasEnded) => hasEnded && listener())
 }
 
 /** The changes of a store that is open for writing. */

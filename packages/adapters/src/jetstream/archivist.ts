@@ -1,9 +1,10 @@
 import type { Outbox } from '@firkin/core/internal'
 import type { StreamInfo } from '@nats-io/jetstream'
 import type { Bucket } from './bucket.js'
-import { type Changelog, NANOSECONDS_PER_MS, resumptionOf, type Stored } from './changelog.js'
-import type { Job } from './job.js'
+import { type Changelog, resumptionOf, type Stored } from './changelog.js'
+import { type Job, Setback } from './job.js'
 import type { Snapshot } from './message.js'
+import { maxBodyBytes, NANOSECONDS_PER_MS } from './settings.js'
 import { pause, Turnstile, unlessAborted } from './signals.js'
 import type { Tenure } from './tenure.js'
 
@@ -46,6 +47,7 @@ export class Archivist {
     this.isBridging = true
     try {
       const snapshot = await this.upload((version) => this.outbox.seek(version))
+      if (!(await this.bucket.newestOf(snapshot))) throw new Setback('its object store keeps being deleted')
       await this.tenure.announce(snapshot)
       await this.adopt(snapshot)
     } finally {
@@ -64,7 +66,7 @@ export class Archivist {
       const { stream, reached } = await tenure.verify()
       if (revision === undefined) await bucket.ensure(stream)
       const kept = bookmark?.log === tenure.sender.log ? bookmark.snapshot : undefined
-      const snapshot = offered && offered.since > (kept?.since ?? 0) ? offered : kept
+      const snapshot = await bucket.newestOf(kept, offered)
       const sequence = stream.state.last_seq
       if (bookmark?.writer !== tenure.sender.writer || bookmark.sequence !== sequence || snapshot !== kept) {
         await bucket.writeBookmark({ ...tenure.sender, sequence, reached, snapshot }, revision ?? 0)
@@ -95,9 +97,10 @@ export class Archivist {
     const { first } = this.sequel
     const start = resumptionOf(stream, first, point.version)
     if (!first || start === undefined) return false
+    const pieceBytes = maxBodyBytes(stream, this.changelog.link.maxPayload)
     const usage = [
       [(Date.now() - first.time) * NANOSECONDS_PER_MS, config.max_age],
-      [tenure.offset - first.header.offset + (first.sequence - start) * tenure.bodyBytes, config.max_bytes],
+      [tenure.offset - first.header.offset + (first.sequence - start) * pieceBytes, config.max_bytes],
       [state.last_seq - start + 1, config.max_msgs],
       [state.last_seq - start + 1, config.max_msgs_per_subject],
     ]

@@ -1,22 +1,16 @@
-import { invalidArgument } from '@firkin/record'
-import {
-  jetstream,
-  JetStreamApiCodes,
-  JetStreamApiError,
-  type JetStreamClient,
-  type JetStreamManager,
-  RetentionPolicy,
-  StorageType,
-  type StreamInfo,
-} from '@nats-io/jetstream'
+import { elapsed, invalidArgument } from '@firkin/record'
+import type { StreamInfo } from '@nats-io/jetstream'
 import { Setback } from './job.js'
-import { decodeMessage, type Header, OVERHEAD_BYTES } from './message.js'
-import { unlessAborted } from './signals.js'
-import type { PublishOptions, StreamOptions } from './types.js'
+import { type Link, Unanswered } from './link.js'
+import { decodeMessage, type Header } from './message.js'
+import { Pace } from './pace.js'
+import { hasApiCode, isWrongSequence, MAX_BYTES_REQUIRED, unlessMissing } from './refusals.js'
+import { maxBodyBytes, newStream, readableBytes, requireUsableStream } from './settings.js'
+import { type Raw, Tap } from './tap.js'
+import type { PublishOptions } from './types.js'
 
-export const REQUEST_TIMEOUT_MS = 3000
-export const NANOSECONDS_PER_MS = 1_000_000
-const MAX_MESSAGE_BYTES = 1024 * 1024
+/** For some minutes, a cluster goes on placing consumers on a server that has died. */
+const CONSUMER_ATTEMPTS = 5
 
 /** A message as the stream has it, without its body. */
 export interface Stored {
@@ -27,119 +21,130 @@ export interface Stored {
   time: number
 }
 
-/** A cluster's answer, for which the first clients of version 3 have no name. */
-const WRONG_LAST_SEQUENCE_UNKNOWN = 10164
-
-export function hasApiCode(error: unknown, ...codes: number[]): boolean {
-  return error instanceof JetStreamApiError && codes.includes(error.code)
-}
-
 /** Turns the rejection of a write that expected another sequence into a `Setback`. */
 export function asSetback(error: unknown): never {
-  throw hasApiCode(error, JetStreamApiCodes.StreamWrongLastSequence, WRONG_LAST_SEQUENCE_UNKNOWN)
-    ? new Setback()
-    : error
+  throw isWrongSequence(error) ? new Setback('somebody else keeps writing to it') : error
 }
 
-/** The stream. No call retries, and each rejects as soon as `signal` aborts. */
+/** The stream. No write is retried, and each call rejects as soon as the link's signal aborts. */
 export class Changelog {
-  readonly name: string
-  readonly client: JetStreamClient
+  /** Of all that this job sends. */
+  readonly pace = new Pace()
 
   constructor(
-    private readonly options: StreamOptions,
-    readonly signal: AbortSignal,
-  ) {
-    this.name = options.stream
-    this.client = jetstream(options.connection as Parameters<typeof jetstream>[0], {
-      timeout: REQUEST_TIMEOUT_MS,
-    })
-  }
-
-  async manage<T>(request: (manager: JetStreamManager) => Promise<T>): Promise<T> {
-    this.signal.throwIfAborted()
-    return unlessAborted(this.signal, this.client.jetstreamManager(false).then(request))
-  }
+    readonly link: Link,
+    readonly name: string,
+  ) {}
 
   /** `undefined` if there is no such stream. */
   async info(): Promise<StreamInfo | undefined> {
-    try {
-      const info = await this.manage(({ streams }) => streams.info(this.name))
-      // During an election any member may answer, with a state that is out of date.
-      if (info.cluster && info.config.num_replicas > 1 && !info.cluster.leader)
-        throw new Error('it has no leader')
-      return info
-    } catch (error) {
-      if (hasApiCode(error, JetStreamApiCodes.StreamNotFound)) return undefined
-      throw error
-    }
-  }
-
-  /** Creates the stream if it is missing, and refuses one that cannot hold a changelog. */
-  async ensure({ replicas = 1, retention = {} }: PublishOptions): Promise<StreamInfo> {
-    const config = {
-      name: this.name,
-      subjects: [`firkin.${this.name}`],
-      storage: StorageType.File,
-      num_replicas: replicas,
-      max_age: (retention.maxAge ?? 0) * NANOSECONDS_PER_MS,
-      max_bytes: retention.maxBytes ?? -1,
-      deny_delete: true,
-    }
-    const info = (await this.info()) ?? (await this.manage(({ streams }) => streams.add(config)))
-    const isUsable = info.config.retention === RetentionPolicy.Limits && info.config.subjects?.length > 0
-    if (!isUsable || this.bodyBytes(info) < OVERHEAD_BYTES) {
-      throw invalidArgument(
-        `The stream "${this.name}" needs a subject, the "limits" retention policy, and room for messages of 2 KiB.`,
-      )
-    }
+    const info = await this.link.manage(({ streams }) => streams.info(this.name)).catch(unlessMissing)
+    // During an election any member may answer, with a state that is out of date.
+    if (info?.cluster && info.config.num_replicas > 1 && !info.cluster.leader)
+      throw new Error('it has no leader')
     return info
   }
 
-  /** The most that one message can carry. */
-  bodyBytes({ config }: StreamInfo): number {
-    const limits = [this.options.connection.info?.max_payload ?? 0, config.max_msg_size, config.max_bytes / 4]
-    return Math.floor(Math.min(MAX_MESSAGE_BYTES, ...limits.filter((limit) => limit > 0))) - OVERHEAD_BYTES
+  /** Creates the stream if it is missing, and refuses one that cannot hold a changelog. */
+  async ensure(options: PublishOptions): Promise<StreamInfo> {
+    const info = (await this.info()) ?? (await this.create(options))
+    requireUsableStream(info, this.link.maxPayload)
+    return info
+  }
+
+  /** How much the next message should carry. */
+  bodyBytes(stream: StreamInfo): number {
+    return Math.min(this.pace.bytes, maxBodyBytes(stream, this.link.maxPayload))
   }
 
   /** Resolves to the message's sequence. Rejects with a `Setback` if the stream's last is not `after`. */
   async append({ config }: StreamInfo, message: Uint8Array, after?: number): Promise<number> {
-    this.signal.throwIfAborted()
     const subject = config.subjects[0].replaceAll(/[*>]/g, 'firkin')
     const expect = { streamName: this.name, lastSequence: after }
-    const ack = this.client.publish(subject, message, { expect }).catch(asSetback)
-    return (await unlessAborted(this.signal, ack)).seq
+    const startedAt = elapsed()
+    const { seq } = await this.link.client.publish(subject, message, { expect }).catch(asSetback)
+    this.pace.note(message.length, elapsed() - startedAt)
+    return seq
   }
 
   /** `undefined` if retention has removed it. */
-  async get(sequence: number): Promise<Stored | undefined> {
-    if (sequence < 1) return undefined
-    const stored = await this.manage(({ streams }) => streams.getMessage(this.name, { seq: sequence }))
-    if (!stored) return undefined
-    const { header } = decodeMessage(stored.data, this.name, sequence)
-    return { sequence, header, bytes: stored.data.length, time: stored.time.getTime() }
+  async get(stream: StreamInfo, sequence: number): Promise<Stored | undefined> {
+    if (sequence < Math.max(1, stream.state.first_seq) || stream.state.messages === 0) return undefined
+    const raw = await (this.mayRequest(stream) ? this.request(sequence) : this.consume(sequence))
+    if (raw?.sequence !== sequence) return undefined
+    const { header } = decodeMessage(raw.data, this.name, sequence)
+    return { sequence, header, bytes: raw.data.length, time: raw.time }
   }
 
   /** The message, or if it is a fence, the last before it that is none. */
-  async lastStatedAt(sequence: number): Promise<Stored | undefined> {
+  async lastStatedAt(stream: StreamInfo, sequence: number): Promise<Stored | undefined> {
     for (let at = sequence; ; at--) {
-      const stored = await this.get(at)
+      const stored = await this.get(stream, at)
       if (stored?.header.kind !== 'fence') return stored
     }
   }
 
   /** The first kept message that reaches past a version, by binary search. So a replica stores no sequence. */
-  async firstAfter({ state }: StreamInfo, version: number): Promise<Stored | undefined> {
+  async firstAfter(stream: StreamInfo, version: number): Promise<Stored | undefined> {
+    const { state } = stream
     let found: Stored | undefined
     for (let low = state.first_seq, high = state.last_seq; low <= high;) {
       const middle = Math.floor((low + high) / 2)
-      const stored = await this.lastStatedAt(middle)
+      const stored = await this.lastStatedAt(stream, middle)
       if (stored?.header.reached && stored.header.reached.version > version) {
         found = stored
         high = stored.sequence - 1
       } else low = middle + 1
     }
     return found
+  }
+
+  private async create(options: PublishOptions): Promise<StreamInfo> {
+    try {
+      return await this.link.manage(({ streams }) => streams.add(newStream(options, this.link.maxPayload)))
+    } catch (error) {
+      if (!hasApiCode(error, MAX_BYTES_REQUIRED)) throw error
+      throw invalidArgument(
+        `The NATS account has "max_bytes_required", so the stream "${this.name}" needs the option "retention.maxBytes".`,
+      )
+    }
+  }
+
+  /**
+   * The answer to a request has the message in base64, a third larger. Above `max_payload`, that still reaches a
+   * client of the stream's own cluster, but a leaf node drops its link, for all its clients.
+   */
+  private mayRequest({ config, state, cluster }: StreamInfo): boolean {
+    const { info } = this.link.connection
+    const largest = Math.min(state.bytes, config.max_msg_size > 0 ? config.max_msg_size : Infinity)
+    if (largest <= readableBytes(this.link.maxPayload)) return true
+    return (
+      !!info &&
+      !!cluster &&
+      (cluster.leader === info.server_name || (!!info.cluster && cluster.name === info.cluster))
+    )
+  }
+
+  private async request(seq: number): Promise<Raw | undefined> {
+    const { link } = this
+    const stored = await link.alone(() =>
+      link.manage(({ streams }) => streams.getMessage(this.name, { seq })),
+    )
+    return stored ? { sequence: seq, data: stored.data, time: stored.time.getTime() } : undefined
+  }
+
+  /** The first message that is kept, from a sequence on. */
+  private async consume(sequence: number): Promise<Raw> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        const tap = await Tap.open(this.link, this.name, sequence)
+        const raw = await tap.pullOne().finally(() => tap.close())
+        if (!raw) throw new Setback(`message ${sequence} does not arrive`)
+        return raw
+      } catch (error) {
+        if (!(error instanceof Unanswered) || attempt === CONSUMER_ATTEMPTS) throw error
+      }
+    }
   }
 }
 

@@ -42,14 +42,14 @@ export class Follower {
       this.hooks.onProgress()
       if (goal && copy.hasPassed(goal)) return
     }
-    throw new Setback()
+    throw new Setback('the next changes do not arrive')
   }
 
   private async findPlace(): Promise<number> {
     for (;;) {
       const info = await this.changelog.info()
       const head = info && (await headOf(this.changelog, this.bucket, info))
-      if (!head) throw new Setback()
+      if (!head) throw new Setback(info ? 'nothing has been published to it' : 'it does not exist')
       const start = await this.placeIn(info, head)
       if (start !== undefined) return start
     }

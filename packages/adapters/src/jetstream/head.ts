@@ -12,17 +12,21 @@ export interface Head extends Sender {
   offset: number
   /** If not, retention has removed messages that the bookmark had not heard of, and they may have gone further. */
   isExact: boolean
+  /** When the server stored the last message, if it still has that. */
+  time?: number
 }
 
 /** `undefined` for a stream that nothing is known of, and that any store may therefore have. */
 export async function headOf(
   changelog: Changelog,
   bucket: Bucket,
-  { state }: StreamInfo,
+  stream: StreamInfo,
 ): Promise<Head | undefined> {
+  const { state } = stream
   if (state.last_seq === 0) return undefined
-  const last = await changelog.get(state.last_seq)
-  const stated = last?.header.kind === 'fence' ? await changelog.lastStatedAt(last.sequence - 1) : last
+  const last = await changelog.get(stream, state.last_seq)
+  const stated =
+    last?.header.kind === 'fence' ? await changelog.lastStatedAt(stream, last.sequence - 1) : last
   if (last && stated?.header.reached) {
     const { log, writer } = last.header
     return {
@@ -31,12 +35,13 @@ export async function headOf(
       reached: stated.header.reached,
       offset: stated.header.offset + stated.bytes,
       isExact: true,
+      time: last.time,
     }
   }
 
   // A busy stream can lose its last message between two requests, and a new leader may not have applied it yet.
   const now = (await changelog.info())?.state
-  if (now?.last_seq !== state.last_seq) throw new Setback()
+  if (now?.last_seq !== state.last_seq) throw new Setback('its messages are removed before they can be read')
   if (!last && now.messages > 0) throw new Error('its last message is missing')
   const { bookmark } = await bucket.readBookmark()
   if (!bookmark) return undefined

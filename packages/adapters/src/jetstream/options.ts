@@ -1,4 +1,12 @@
-import { anInteger, anObject, checkOptions, invalidArgument, isObject, type Rules } from '@firkin/record'
+import {
+  anInteger,
+  anObject,
+  checkOptions,
+  invalidArgument,
+  isObject,
+  oneOf,
+  type Rules,
+} from '@firkin/record'
 import { JetStreamApiError } from '@nats-io/jetstream'
 import type { PublishOptions, ReplicateOptions, StreamOptions, StreamRetention } from './types.js'
 
@@ -19,6 +27,7 @@ const STREAM_RULES: Rules<StreamOptions> = {
 export const PUBLISH_RULES: Rules<PublishOptions> = {
   ...STREAM_RULES,
   replicas: anInteger(1, 5),
+  whenFenced: oneOf('warn', 'reject'),
   retention: anObject<StreamRetention>({
     maxAge: anInteger(1000, MAX_AGE_MS),
     maxBytes: anInteger(1024 * 1024),

@@ -1,21 +1,22 @@
-import type { AnyKey, KeyOutput, Store } from '@firkin/core'
+import type { AnyKey, FirkinError, KeyOutput, Store } from '@firkin/core'
 import { type Outbox, outboxOf } from '@firkin/core/internal'
 import { elapsed, hasCode } from '@firkin/record'
-import { JetStreamApiError } from '@nats-io/jetstream'
 import { Archivist } from './archivist.js'
 import { Bucket } from './bucket.js'
 import { Changelog } from './changelog.js'
 import { Claimant } from './claim.js'
 import { Job } from './job.js'
+import { Link } from './link.js'
 import { checked, PUBLISH_RULES } from './options.js'
-import { pause } from './signals.js'
+import { isRefusal } from './refusals.js'
+import { pause, within } from './signals.js'
 import type { Tenure } from './tenure.js'
 import type { Publisher, PublishOptions } from './types.js'
 
 /** Longer than a cluster takes to elect a leader. */
 const START_PATIENCE_MS = 30_000
 const START_PAUSE_MS = 100
-const SERVICE_UNAVAILABLE = 503
+const LAST_CHANCE_MS = 3000
 /** Of a message. The rest is for the batch that crosses the mark, which then seldom needs a second one. */
 const CHUNK_SHARE = 7 / 8
 
@@ -56,7 +57,14 @@ class StreamPublisher implements Publisher {
       },
       options,
     )
-    this.#changelog = new Changelog(options, this.#job.signal)
+    const link = new Link(options, this.#job.signal, () => this.#job.noteSilence())
+    this.#changelog = new Changelog(link, options.stream)
+    if (options.whenFenced === 'reject') {
+      const { signal } = this.#job
+      signal.addEventListener('abort', () => {
+        if (hasCode(signal.reason, 'FIRKIN_FENCED')) outbox.fence(signal.reason as FirkinError)
+      })
+    }
     this.#bucket = new Bucket(this.#changelog)
     this.#claimant = new Claimant(this.#changelog, this.#bucket, outbox, options)
   }
@@ -71,11 +79,11 @@ class StreamPublisher implements Publisher {
       job.watermark.moveTo(tenure.reached.version)
       publisher.#running = publisher.#run(tenure)
       // Until the new epoch is in the stream, the old writer could still come back and claim it.
-      if (isFailover) await Promise.race([publisher.waitFor(outbox.point.version), publisher.#nextFailure()])
+      if (isFailover) await Promise.race([publisher.waitFor(outbox.point.version), job.nextTrouble()])
       return publisher
     } catch (error) {
       const failure = job.explain(error)
-      job.close()
+      job.close(failure)
       await publisher.#running
       outbox.close()
       throw failure
@@ -101,15 +109,16 @@ class StreamPublisher implements Publisher {
 
   async #claimPatiently(): Promise<Tenure> {
     const job = this.#job
-    for (let deadline: number | undefined; ;) {
+    for (let deadline = elapsed() + START_PATIENCE_MS; ;) {
       const { version } = this.#outbox.point
       try {
+        // Only this small request has a time limit: a slow link may take any time over the stream's last message.
+        await within(Math.max(LAST_CHANCE_MS, deadline - elapsed()), this.#changelog.info())
         return await this.#claimant.claim()
       } catch (error) {
         const isCatchingUp = this.#outbox.isReplica && this.#outbox.point.version > version
-        if (deadline === undefined || isCatchingUp) deadline = elapsed() + START_PATIENCE_MS
-        const isRefusal = error instanceof JetStreamApiError && error.status !== SERVICE_UNAVAILABLE
-        if (isRefusal || job.isFinal(error) || elapsed() > deadline) throw error
+        if (isCatchingUp) deadline = elapsed() + START_PATIENCE_MS
+        if (isRefusal(error) || job.isFinal(error) || elapsed() >= deadline) throw error
       }
       await pause(START_PAUSE_MS, job.signal)
     }
@@ -138,6 +147,7 @@ class StreamPublisher implements Publisher {
   async #send(tenure: Tenure, archivist: Archivist): Promise<never> {
     const outbox = this.#outbox
     outbox.seek(tenure.reached.version)
+    this.#job.watermark.moveTo(tenure.reached.version)
     // Even of an empty store, since that is how a new replica learns whose history this is.
     if (tenure.reached.version === 0) await archivist.bridge()
     for (;;) {
@@ -152,16 +162,12 @@ class StreamPublisher implements Publisher {
     }
   }
 
-  #nextFailure(): Promise<void> {
-    return new Promise((resolve) => (this.#job.onFailure = resolve))
-  }
-
   async #finish(): Promise<void> {
     const drain = async (): Promise<void> => {
       await this.waitFor(this.#outbox.point.version)
       await this.#archivist?.record()
     }
-    await Promise.race([drain().catch(() => {}), this.#nextFailure()])
+    await Promise.race([drain().catch(() => {}), this.#job.nextTrouble()])
     this.#job.close()
     await this.#running
   }

@@ -5,6 +5,7 @@ import { Changelog } from './changelog.js'
 import { Follower } from './follower.js'
 import type { Head } from './head.js'
 import { Job, Setback } from './job.js'
+import { Link } from './link.js'
 import type { Snapshot } from './message.js'
 import { checked, REPLICATE_RULES } from './options.js'
 import type { Replica, ReplicateOptions } from './types.js'
@@ -49,7 +50,8 @@ class StreamReplica<V, K extends AnyKey> implements Replica<V, K> {
     this.#stream = options.stream
     this.#job = new Job({ store, closing, warn, requireNotLost: (v) => local.requireNotLost(v) }, options)
     this.#job.watermark.moveTo(local.point.version)
-    const changelog = new Changelog(options, this.#job.signal)
+    const onSilence = (): void => (this.#starting ? this.#noteProgress() : this.#job.noteSilence())
+    const changelog = new Changelog(new Link(options, this.#job.signal, onSilence), options.stream)
     this.#bucket = new Bucket(changelog)
     this.#follower = new Follower(changelog, this.#bucket, local, {
       onProgress: () => this.#noteProgress(),
@@ -101,7 +103,7 @@ class StreamReplica<V, K extends AnyKey> implements Replica<V, K> {
         job.close()
       } else this.#noteProgress()
       // Nobody can be listening for a warning yet. If the trouble lasts, the next attempt gives one.
-      throw new Setback()
+      throw new Setback('the first look at it failed')
     }
   }
 
@@ -115,13 +117,15 @@ class StreamReplica<V, K extends AnyKey> implements Replica<V, K> {
     const { bookmark } = await this.#bucket.readBookmark()
     const kept = bookmark?.log === head.log ? bookmark.snapshot : undefined
     // A publisher can die between announcing a snapshot and bookmarking it.
-    const snapshot = !kept || (announced && announced.since > kept.since) ? announced : kept
+    const snapshot = await this.#bucket.newestOf(kept, announced)
     if (!snapshot || this.#local.hasPassed(snapshot.point)) {
       const message =
         `The stream "${this.#stream}" no longer has the changes after version ${this.version}, and there is no ` +
         'newer snapshot. The replica is waiting for one: check that the publisher is running.'
       throw new Setback(
-        head.reached.version > 0 ? new FirkinError('FIRKIN_VERSION_GONE', message) : undefined,
+        head.reached.version > 0
+          ? new FirkinError('FIRKIN_VERSION_GONE', message)
+          : 'its first snapshot has yet to be uploaded',
       )
     }
     const { lineage, parts } = await this.#bucket.download(snapshot, (request) =>

@@ -16,6 +16,13 @@ export async function pause(durationMs: number, signal: AbortSignal): Promise<vo
   await unlessAborted(signal, over).finally(cancel)
 }
 
+export function within<T>(durationMs: number, work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const cancel = after(durationMs, () => reject(new Error('no server answers')), true)
+    void work.then(resolve, reject).finally(cancel)
+  })
+}
+
 /** Aborts when `parent` does. It must be aborted in the end, or `parent` keeps it. */
 export function childOf(parent: AbortSignal): AbortController {
   const child = new AbortController()

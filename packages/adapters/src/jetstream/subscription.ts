@@ -1,14 +1,9 @@
-import { randomUUID } from 'node:crypto'
 import type { Chunk } from '@firkin/core/internal'
-import { after } from '@firkin/record'
-import { AckPolicy, type Consumer, DeliverPolicy, type JsMsg } from '@nats-io/jetstream'
-import { type Changelog, NANOSECONDS_PER_MS, REQUEST_TIMEOUT_MS } from './changelog.js'
+import { elapsed } from '@firkin/record'
+import type { Changelog } from './changelog.js'
 import { decodeMessage, type Header } from './message.js'
-
-/** With at most 1 MiB a message, this bounds what a slow replica holds in memory. */
-const FETCH_MESSAGES = 32
-const FETCH_MS = 2000
-const ABANDONED_CONSUMER_MS = 60_000
+import { Pace } from './pace.js'
+import { type Raw, Tap } from './tap.js'
 
 /** A statement, or the last piece of a chunk together with the whole of it. */
 export interface Delivery {
@@ -21,68 +16,108 @@ export interface Delivery {
  * whether retention or a lost connection made it.
  */
 export async function* subscribe(changelog: Changelog, start: number): AsyncGenerator<Delivery, void> {
+  const feed = new Feed(changelog, await Tap.open(changelog.link, changelog.name, start), start)
   let pieces: Uint8Array[] = []
-  for await (const { data, seq } of messagesFrom(changelog, start)) {
-    const { header, body } = decodeMessage(data, changelog.name, seq)
-    // A publisher that died or lost its place within a chunk sends it again from the start.
-    if (header.kind !== 'changes' || header.part === 0) pieces = []
-    if (header.kind !== 'changes') {
-      yield { header }
-      continue
-    }
-    if (header.part !== pieces.length) return
-    pieces.push(body)
-    if (pieces.length < header.parts) continue
-    const bytes = pieces.length === 1 ? body : Buffer.concat(pieces)
-    pieces = []
-    yield { header, chunk: { bytes, from: header.from, to: header.reached } }
-  }
-}
-
-async function* messagesFrom(changelog: Changelog, start: number): AsyncGenerator<JsMsg, void> {
-  const info = await changelog.manage(({ consumers }) =>
-    consumers.add(changelog.name, {
-      name: `firkin-${randomUUID()}`,
-      deliver_policy: DeliverPolicy.StartSequence,
-      opt_start_seq: start,
-      ack_policy: AckPolicy.None,
-      inactive_threshold: ABANDONED_CONSUMER_MS * NANOSECONDS_PER_MS,
-      num_replicas: 1,
-      mem_storage: true,
-    }),
-  )
-  const consumer = changelog.client.consumers.getConsumerFromInfo(info)
   try {
-    for (let next = start; ;) {
-      const first = next
-      for await (const message of fetch(consumer, changelog.signal)) {
-        if (message.seq !== next++) return
-        yield message
+    for (let raw = await feed.next(); raw; raw = await feed.next()) {
+      const { header, body } = decodeMessage(raw.data, changelog.name, raw.sequence)
+      // A publisher that died or lost its place within a chunk sends it again from the start.
+      if (header.kind !== 'changes' || header.part === 0) pieces = []
+      if (header.kind !== 'changes') {
+        yield { header }
+        continue
       }
-      // Silence may also mean that the last messages were lost on the way, or the consumer with its server.
-      if (next === first && (await changelog.info())?.state.last_seq !== next - 1) return
+      if (header.part !== pieces.length) return
+      pieces.push(body)
+      if (pieces.length < header.parts) continue
+      const bytes = pieces.length === 1 ? body : Buffer.concat(pieces)
+      pieces = []
+      yield { header, chunk: { bytes, from: header.from, to: header.reached } }
     }
   } finally {
-    consumer.delete().catch(() => {})
+    feed.close()
   }
 }
 
-async function* fetch(consumer: Consumer, signal: AbortSignal): AsyncGenerator<JsMsg, void> {
-  const messages = await consumer.fetch({ max_messages: FETCH_MESSAGES, expires: FETCH_MS })
-  const stop = (): void => messages.stop()
-  // The client stops its own clock while it is disconnected.
-  const cancelWatchdog = after(FETCH_MS + REQUEST_TIMEOUT_MS, stop, true)
-  signal.addEventListener('abort', stop)
-  try {
-    signal.throwIfAborted()
-    yield* messages
-  } catch (error) {
-    // The client misses heartbeats whenever a backlog takes a while to apply. Real trouble fails the next fetch too.
-    if (messages.getReceived() === 0) throw error
-  } finally {
-    signal.removeEventListener('abort', stop)
-    cancelWatchdog()
-    stop()
+/** Keeps a tap's next pull on its way while the last is being applied. So it holds two pulls in memory at most. */
+class Feed {
+  private readonly pace = new Pace()
+  private readonly endReading: () => void
+  private readonly queue: Raw[] = []
+  private queuedBytes = 0
+  private isPulling = false
+  private ending: { error?: unknown } | undefined
+  private wake: (() => void) | undefined
+
+  constructor(
+    private readonly changelog: Changelog,
+    private readonly tap: Tap,
+    private expected: number,
+  ) {
+    this.endReading = changelog.link.beginReading()
   }
-  signal.throwIfAborted()
+
+  /** `undefined` at a hole. */
+  async next(): Promise<Raw | undefined> {
+    this.changelog.link.signal.throwIfAborted()
+    while (this.queue.length === 0) {
+      if (this.ending && 'error' in this.ending) throw this.ending.error
+      if (this.ending) return undefined
+      this.refill()
+      await new Promise<void>((resolve) => (this.wake = resolve))
+    }
+    const raw = this.queue.shift()!
+    this.queuedBytes -= raw.data.length
+    this.refill()
+    return raw
+  }
+
+  close(): void {
+    this.ending ??= {}
+    this.endReading()
+    this.tap.close()
+  }
+
+  private get allowanceBytes(): number {
+    return Math.min(this.pace.bytes, this.changelog.link.shareBytes)
+  }
+
+  private refill(): void {
+    if (this.isPulling || this.ending || this.queuedBytes > this.allowanceBytes) return
+    this.isPulling = true
+    void this.pull()
+      .catch((error: unknown) => (this.ending ??= { error }))
+      .then(() => {
+        this.isPulling = false
+        this.refill()
+        this.wake?.()
+      })
+  }
+
+  private async pull(): Promise<void> {
+    const { changelog, tap, pace } = this
+    let startedAt = elapsed()
+    const { bytes, isFull } = await tap.pull(this.allowanceBytes, this.receive)
+    if (bytes > 0) {
+      if (isFull) pace.note(bytes, elapsed() - startedAt)
+    } else if (isFull) {
+      startedAt = elapsed()
+      const large = await tap.pullOne()
+      if (!large) return
+      pace.note(large.data.length, elapsed() - startedAt)
+      this.receive(large)
+    } else if ((await changelog.info())?.state.last_seq !== this.expected - 1) {
+      // Silence may also mean that the last messages were lost on the way.
+      this.ending ??= {}
+    }
+  }
+
+  private readonly receive = (raw: Raw): void => {
+    if (raw.sequence !== this.expected++) this.ending ??= {}
+    if (!this.ending) {
+      this.queue.push(raw)
+      this.queuedBytes += raw.data.length
+    }
+    this.wake?.()
+  }
 }

@@ -1,9 +1,17 @@
 import type { Chunk, Point } from '@firkin/core/internal'
+import { elapsed } from '@firkin/record'
 import type { StreamInfo } from '@nats-io/jetstream'
 import type { Changelog } from './changelog.js'
 import { Setback } from './job.js'
 import { encodeMessage, type Sender, type Snapshot, type Statement } from './message.js'
 import { childOf, Turnstile } from './signals.js'
+
+/** Less than a rival takes over each message, which it sends one at a time. */
+const RIVAL_MESSAGE_MS = 0.1
+/** Less than a server takes to lose the stream's end in a restart, and a replica to take over after that. */
+const RESTART_MS = 250
+/** An idle publisher looks at the stream more often than this, unless it is cut off. */
+const CUT_OFF_MS = 2000
 
 /**
  * A stretch in which a publisher knows that the stream's last message is its own. Any failure ends it, and no message
@@ -11,14 +19,19 @@ import { childOf, Turnstile } from './signals.js'
  *
  * One message is in flight at a time. With two, a rival's claim could take the first one's sequence, and the second
  * would then find the very sequence that it expects.
+ *
+ * A sequence is no identity: a stream that is created again, or loses its end, gives the same ones to a rival. Yet it
+ * is all that a cluster can safely compare. (Each server checks an expected message id for itself, against one that a
+ * restart may have made it forget.) So after any pause in which a rival could have got as far, the stream is verified.
  */
 export class Tenure {
   /** Aborts when it ends. */
   readonly signal: AbortSignal
-  /** The most that one message carries. */
-  readonly bodyBytes: number
   private readonly ender: AbortController
   private readonly turnstile = new Turnstile()
+  /** When the last message was last known to be this publisher's, and the server's stamp on it once that is known. */
+  private provedAt = elapsed()
+  private stamp: string | undefined
 
   constructor(
     private readonly changelog: Changelog,
@@ -28,12 +41,16 @@ export class Tenure {
     public reached: Point,
     public offset: number,
   ) {
-    this.ender = childOf(changelog.signal)
+    this.ender = childOf(changelog.link.signal)
     this.signal = this.ender.signal
-    this.bodyBytes = changelog.bodyBytes(stream)
   }
 
-  end(reason: unknown = new Setback()): void {
+  /** How much the next message should carry. */
+  get bodyBytes(): number {
+    return this.changelog.bodyBytes(this.stream)
+  }
+
+  end(reason: unknown): void {
     this.ender.abort(reason)
   }
 
@@ -59,16 +76,38 @@ export class Tenure {
 
   /** The stream as it is now, and how far it goes, if its last message is still this publisher's. */
   verify(): Promise<{ stream: StreamInfo; reached: Point }> {
-    return this.inTurn(async () => {
-      const stream = await this.changelog.info()
-      if (stream?.state.last_seq !== this.sequence) throw new Setback()
-      return { stream, reached: this.reached }
-    })
+    return this.inTurn(async () => ({ stream: await this.prove(), reached: this.reached }))
+  }
+
+  private async prove(): Promise<StreamInfo> {
+    const { changelog, sequence } = this
+    const stream = await changelog.info()
+    if (stream?.created !== this.stream.created) throw new Setback('it keeps being deleted')
+    const { last_seq, last_ts } = stream.state
+    if (last_seq !== sequence) throw new Setback('its last message keeps changing')
+    if (this.stamp ? this.stamp !== last_ts : elapsed() - this.provedAt > CUT_OFF_MS) {
+      const last = await changelog.get(stream, sequence)
+      if (last && last.header.writer !== this.sender.writer)
+        throw new Setback('its last message keeps changing')
+    }
+    this.stamp = last_ts
+    this.provedAt = elapsed()
+    return stream
   }
 
   private async append(statement: Statement & { reached: Point }, body?: Uint8Array): Promise<void> {
     const message = encodeMessage({ ...statement, ...this.sender, offset: this.offset }, body)
+    const safeMs = Math.min(RESTART_MS, this.sequence * RIVAL_MESSAGE_MS)
+    // A claim follows a reading of the stream's last message.
+    const isGuarded = statement.kind !== 'claim'
+    if (isGuarded && elapsed() - this.provedAt > safeMs) await this.prove()
+
+    const sentAt = elapsed()
     this.sequence = await this.changelog.append(this.stream, message, this.sequence)
+    this.provedAt = elapsed()
+    this.stamp = undefined
+    // The pause may also have been on the way. Then the message cannot be taken back, but it confirms nothing.
+    if (isGuarded && this.provedAt - sentAt > safeMs) await this.prove()
     this.reached = statement.reached
     this.offset += message.length
   }

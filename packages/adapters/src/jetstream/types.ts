@@ -27,6 +27,12 @@ export interface PublishOptions extends StreamOptions {
   replicas?: number
   /** When a new stream drops its oldest messages. Default never. */
   retention?: StreamRetention
+  /**
+   * What becomes of the store's writes once another publisher has the stream, or `publish` finds that it has. With
+   * `'warn'`, the default, they go on and reach no replica. With `'reject'` they reject with `FIRKIN_FENCED`, until the
+   * store is opened again or another `publish` succeeds.
+   */
+  whenFenced?: 'warn' | 'reject'
 }
 
 /** Each time that changes use up half of a limit, the publisher uploads a snapshot of the whole store. */

@@ -53,6 +53,9 @@ export class Log {
   readonly syncer: Syncer
   readonly epochs: Epochs
 
+  /** While it is set, no version is given out: the writes of this store could reach no replica. */
+  fence: FirkinError | undefined = undefined
+
   private closure: FirkinError | undefined = undefined
   /** What the last sync mark and the last state record were about. */
   private marked: Position
@@ -83,6 +86,7 @@ export class Log {
   reserve(bytes: number, count: number): void {
     const { syncer, epochs, pipeline } = this
     const { timeline, limits } = this.parts
+    if (this.fence) throw this.fence
     if (epochs.role === Role.Copy) this.takeOver()
     if (timeline.version + count > MAX_VERSION) {
       throw new FirkinError('FIRKIN_IO', 'The store has used every version. Export it into a new store.')

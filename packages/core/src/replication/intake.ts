@@ -13,8 +13,22 @@ import { hasPassed, parted, versionBefore } from './lineage.js'
 const MARKER = 'firkin-replica'
 const SLICE_BYTES = 128 * 1024
 
-export function isMarkedReplica(folder: Folder): boolean {
+function isMarkedReplica(folder: Folder): boolean {
   return folder.list().includes(MARKER)
+}
+
+/** Whether a writer has a replica's directory, and no write of its own yet. */
+export function isStillReplica({ log, context }: WriterEngine): boolean {
+  return log.epochs.role === Role.Copy && isMarkedReplica(context.folder)
+}
+
+/** Resolves to whether the directory was a replica's, at the first write of its own; or to `false` when it is closed. */
+export async function endsAsReplica(engine: WriterEngine): Promise<boolean> {
+  const { log, context } = engine
+  if (!isStillReplica(engine)) return false
+  while (log.epochs.role === Role.Copy && !context.lifetime.closed)
+    await engine.nextAdvance(context.lifetime.closing)
+  return log.epochs.role === Role.Original
 }
 
 export async function markReplica(folder: Folder): Promise<void> {

@@ -1,4 +1,4 @@
-import type { Folder } from '@firkin/record'
+import { FirkinError, type Folder } from '@firkin/record'
 import type { Contents } from '../engines/contents.js'
 import type { WriterEngine } from '../engines/writer-engine.js'
 import { Role } from '../log/epochs.js'
@@ -8,7 +8,7 @@ import type { Lifetime } from '../runtime/lifetime.js'
 import { versionGone } from '../time/timeline.js'
 import { type Chunk, ChunkBuilder, type Point } from './chunk.js'
 import { Export } from './export.js'
-import { isMarkedReplica, takeIn, unmarkReplica } from './intake.js'
+import { isStillReplica, takeIn, unmarkReplica } from './intake.js'
 import { hasPassed, parted, pointAt, versionBefore } from './lineage.js'
 
 export type { Export }
@@ -52,7 +52,7 @@ export class Outbox {
 
   /** Whether this is a replica's directory that has had no write of its own, and so may still `apply`. */
   get isReplica(): boolean {
-    return this.engine.log.epochs.role === Role.Copy && isMarkedReplica(this.folder)
+    return isStillReplica(this.engine)
   }
 
   hasPassed(point: Point): boolean {
@@ -74,10 +74,17 @@ export class Outbox {
     return takeIn(this.engine, chunk)
   }
 
+  /** Makes the store's writes reject, until the next `takeOver`. */
+  fence(cause: FirkinError): void {
+    const message = `The store in ${this.folder.path} takes no more writes. ${cause.message}`
+    this.engine.log.fence = new FirkinError('FIRKIN_FENCED', message, { cause })
+  }
+
   /** A backup or replica begins its own epoch now, rather than at its first write. Resolves to whether it did. */
   async takeOver(): Promise<boolean> {
     const mustTakeOver = this.engine.log.epochs.role === Role.Copy
     this.lifetime.requireOpen()
+    this.engine.log.fence = undefined
     if (mustTakeOver) await this.logEpoch()
     await unmarkReplica(this.folder)
     return mustTakeOver
@@ -88,7 +95,7 @@ export class Outbox {
     const { timeline } = this.contents
     const isUnlogged =
       version > this.engine.log.syncer.writtenVersion && version === timeline.epochs.at(-1)?.base
-    if (isUnlogged && !this.lifetime.closed) await this.logEpoch()
+    if (isUnlogged && !this.lifetime.closed && !this.engine.log.fence) await this.logEpoch()
   }
 
   /** Emits a `'warning'` on the store. */

@@ -62,6 +62,7 @@ export class Commits {
 
   /** For a call that wrote nothing. Its result may rest on pending writes, so it shares their fate. */
   settle<T>(result: T, sync: boolean | undefined): Promise<T> {
+    if (this.parts.log.fence) throw this.parts.log.fence
     const awaitsDisk = this.syncing > 0 || this.groups.some((group) => group.durable && !group.failure)
     return this.resolveWith(result, sync || awaitsDisk)
   }

@@ -4,8 +4,8 @@ import { verify } from '@firkin/core'
 import { jetstreamManager } from '@nats-io/jetstream'
 import { expect, onTestFinished, test } from 'vitest'
 import { scratchDirectory } from '../support/scratch.js'
-import { eventually, expectToCatchUp, fill, Scene } from './scene.js'
-import { cluster, connectionOptions, connectTo, describeWithServer } from './servers.js'
+import { eventually, expectToCatchUp, fill, Scene } from '../replication/scene.js'
+import { cluster, connectionOptions, connectTo, describeWithServer } from '../replication/servers.js'
 
 /** A process that runs member.js. `round` is the last that it had confirmed, or as a replica had shown. */
 class Member {

@@ -1,0 +1,66 @@
+import { randomBytes } from 'node:crypto'
+import { expect, test } from 'vitest'
+import { expectToCatchUp, Scene, sharedServer, withCode } from './scene.js'
+import { describeWithServer, startServer } from './servers.js'
+
+describeWithServer("a deployment's settings", () => {
+  const newScene = sharedServer()
+
+  test.each([
+    [{ no_ack: true }, 'no_ack'],
+    [{ discard: 'new', max_bytes: 2 ** 20 }, 'discard: new'],
+    [{ discard: 'new', max_msgs: 1000 }, 'discard: new'],
+    [{ retention: 'workqueue' }, 'retention'],
+    [{ max_msg_size: 1000 }, 'max_msg_size'],
+    [{ sources: [{ name: 'other' }] }, 'sources'],
+  ])('a stream with %j is refused by name, and left empty', async (config, name) => {
+    const scene = await newScene()
+    await scene.manager.streams.add({ name: scene.stream, subjects: [scene.stream], ...config })
+    await expect(scene.publish(await scene.open())).rejects.toEqual(withCode('FIRKIN_INVALID_ARGUMENT', name))
+    expect((await scene.state()).last_seq).toBe(0)
+  })
+
+  test('a stream that is in use goes on with "discard: new", with a warning, and says when it is full', async () => {
+    const scene = await newScene()
+    const db = await scene.open()
+    await db.put('first', 0)
+    await (await scene.publish(db)).close()
+    await scene.manager.streams.update(scene.stream, { discard: 'new', max_msgs: 4 })
+    const publisher = await scene.publish(db)
+    await scene.warned(db, 'FIRKIN_IO', 'discard: new')
+    await db.put('fits', 1)
+    await publisher.waitFor(db.version)
+    await db.put('does not', 2)
+    await scene.warned(db, 'FIRKIN_IO', 'maximum messages exceeded')
+    await scene.manager.streams.update(scene.stream, { discard: 'old' })
+    await publisher.waitFor(db.version)
+  })
+
+  test('an account with max_bytes_required needs retention.maxBytes, and then takes a larger store', async () => {
+    const account = 'A { jetstream { max_bytes_required: true }, users [{ user: u, password: p }] }'
+    const scene = await Scene.on(await startServer('alone', `accounts { ${account} }\nno_auth_user: u`))
+    const db = await scene.open()
+    for (const key of 'abc') await db.put(key, randomBytes(1_500_000).toString('hex'))
+    await expect(scene.publish(db)).rejects.toEqual(withCode('FIRKIN_INVALID_ARGUMENT', 'retention.maxBytes'))
+    await scene.publish(db, { retention: { maxBytes: 2 ** 20 } })
+    const replica = await scene.replicate()
+    await replica.waitFor(db.version)
+    expect(replica.store.get('c') === db.get('c')).toBe(true)
+    expect(scene.warningsOf(db)).toEqual([])
+  })
+
+  test.each([
+    [500, 10118, 'stream is offline'],
+    [400, 10005, 'no suitable peers for placement'],
+  ])('publish waits out the passing error %i %i', async (code, err_code, description) => {
+    const scene = await newScene()
+    const data = Buffer.from(JSON.stringify({ error: { code, err_code, description } }))
+    let count = 0
+    const request = (...args) =>
+      ++count <= 2 ? Promise.resolve({ data }) : scene.connection.request(...args)
+    const db = await scene.open()
+    await db.put('first', 0)
+    await scene.publish(db, { connection: Object.create(scene.connection, { request: { value: request } }) })
+    await expectToCatchUp(await scene.replicate(), db)
+  })
+})
