@@ -5,7 +5,7 @@ import { Machine, STORE } from './machine.js'
 import { Scenario } from './scenario.js'
 
 /** Each of these that is on is a feature of some of the seeds, unless a caller says otherwise. */
-const FEATURES = { racingClears: true, shortLives: false }
+const FEATURES = { racingClears: true, shortLives: true }
 
 const racesClears = (seed) => FEATURES.racingClears && seed % 5 < 2
 const hasShortLives = (seed) => FEATURES.shortLives && seed % 5 === 2

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, readlinkSync, rmSync, statSync } from 'node:
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { open } from '@firkin/core'
-import { nodeEnvironment, openIn } from '@firkin/core/internal'
+import { engines, nodeEnvironment, openIn } from '@firkin/core/internal'
 import { expect, onTestFinished } from 'vitest'
 import { scratchDirectory } from '../../../test/support/scratch.js'
 
@@ -64,6 +64,11 @@ export async function reopenWithoutIndex(db, options) {
 async function merge(db) {
   await db.merge()
   return db
+}
+
+/** Does now what a timer soon would. */
+export function sweep(db) {
+  return engines.get(db).contents.sweeper.sweep()
 }
 
 /** What a store can go through without any change to what it shows. Each resolves to the store to go on with. */

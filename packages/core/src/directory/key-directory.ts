@@ -5,8 +5,9 @@ import { Prefetcher } from '../runtime/prefetch.js'
 import { Signal } from '../runtime/signal.js'
 import { sum } from '../runtime/totals.js'
 import { finishNow, type Job } from '../runtime/turns.js'
-import type { Pins } from '../time/pins.js'
+import type { Pin, Pins } from '../time/pins.js'
 import type { Retention } from '../time/retention.js'
+import { segmentOf, startOfSegment } from './agenda.js'
 import { type Location, Standing, Superseded } from './location.js'
 import type { KeyRange } from './order/key-range.js'
 import { Ordering } from './order/ordering.js'
@@ -47,8 +48,6 @@ export interface Write {
   previous: number
 }
 
-const MAX_LISTED_GHOSTS = 256
-
 /**
  * Maps each key to its current record, and to the superseded ones that a pin or the history may still read.
  * A record is live exactly while a posting names it; the partitions' live counts are kept to match.
@@ -63,8 +62,8 @@ export class KeyDirectory implements ShardTable {
   count: number
   /** Whether anything has changed since a checkpoint last began. */
   changed = false
-  /** Some of the postings that outlived their key's deletion for a pin's sake. */
-  readonly ghosts: number[] = []
+  /** How many writes have left something for a sweep to do. */
+  errands = 0
   /** What the last `apply` replaced. Its partition is 0 if the key had no posting. */
   readonly replaced = new Superseded()
 
@@ -72,8 +71,6 @@ export class KeyDirectory implements ShardTable {
   private readonly retention: Retention
   private readonly pins: Pins
   private readonly source: ShardSource
-  /** The shards with something that is kept only for a pin. */
-  private readonly held = new Set<Shard>()
   private readonly expectedPerShard: number
   private readonly prefetcher = new Prefetcher()
 
@@ -86,6 +83,7 @@ export class KeyDirectory implements ShardTable {
     this.count = source.keys
     this.pending = new PendingWrites(this, pins, lifetime, secret)
     this.expectedPerShard = Math.ceil(mean + 5 * Math.sqrt(mean))
+    pins.released.listen((pin) => this.unpinned(pin))
   }
 
   get size(): number {
@@ -182,27 +180,27 @@ export class KeyDirectory implements ShardTable {
         if (posting !== NO_POSTING) this.remove(shard, posting)
         return
       }
-      // In a replay, it may yet turn out to be the oldest version in a later write's history.
-      this.schedule(shard, 0)
     }
+    const original = posting
     if (posting === NO_POSTING) {
-      this.insert(shard, key, location)
+      posting = this.insert(shard, key, location)
     } else {
       posting = this.rewrite(shard, posting, key, location)
       shard.postings.setPast(posting, past)
-      const isGhost = location.standing === Standing.Deleted && !this.retention.enabled
-      if (isGhost && this.ghosts.length < MAX_LISTED_GHOSTS) this.ghosts.push(postingId(shard, posting))
     }
     this.claim(location)
-    if (location.expiresAt !== NEVER) this.schedule(shard, location.expiresAt)
+    if (location.expiresAt !== NEVER) this.schedule(shard, posting, location.expiresAt)
+    else if (past === NO_ENTRY && location.standing === Standing.Present) return
+    this.errands++
+    // In a replay, a lone tombstone may yet turn out to be the oldest version in a later write's history.
+    if (past === NO_ENTRY ? location.standing === Standing.Deleted : posting !== original)
+      this.schedule(shard, posting, 0)
   }
 
   /** Takes back the newest write to a key, given what it `replaced`. No sweep has touched its posting since. */
   undo(key: Key, version: number, replaced: Location): void {
     const shard = this.shardFor(key)
     const scratch = this.replaced
-    // What comes back may be something that a sweep has looked for in vain.
-    this.schedule(shard, 0)
     const posting = shard.find(key)
     let past = NO_ENTRY
     if (posting !== NO_POSTING) {
@@ -223,6 +221,8 @@ export class KeyDirectory implements ShardTable {
     const restored =
       posting === NO_POSTING ? this.insert(shard, key, replaced) : this.rewrite(shard, posting, key, replaced)
     shard.postings.setPast(restored, past)
+    // What comes back may be something that a sweep has looked for in vain.
+    this.schedule(shard, restored, 0)
   }
 
   /** Takes an expired key out of the count. `location` is its own, with the new standing. */
@@ -239,7 +239,7 @@ export class KeyDirectory implements ShardTable {
     else this.ordering.noteAbsent(postingId(shard, posting), false)
     this.ordering.removed(postingId(shard, posting))
     shard.remove(posting)
-    if (shard.postings.isSparse) this.schedule(shard, 0)
+    if (shard.postings.isSparse) this.wake(shard, 0)
   }
 
   release(location: Location): void {
@@ -248,26 +248,38 @@ export class KeyDirectory implements ShardTable {
     partition.liveBytes -= location.size
   }
 
-  schedule(shard: Shard, dueAt: number): void {
-    if (dueAt >= shard.dueAt) return
-    shard.dueAt = dueAt
-    this.due.fire(dueAt)
+  /** Has a sweep look at the posting, from this time on. */
+  schedule(shard: Shard, posting: number, dueAt: number): void {
+    shard.agenda.add(posting, dueAt)
+    this.wake(shard, dueAt)
   }
 
-  holdForPin(shard: Shard): void {
-    this.held.add(shard)
-  }
-
-  /** For when a pin is gone. */
-  scheduleHeld(): void {
-    if (this.held.size === 0) return
-    for (const shard of this.held) this.schedule(shard, 0)
-    this.held.clear()
+  /** Has a sweep look at the posting once the pin is gone. */
+  keepFor(pin: Pin, shard: Shard, posting: number): void {
+    shard.agenda.add(posting, Infinity)
+    ;(pin.keeps ??= new Set()).add(postingId(shard, startOfSegment(segmentOf(posting))))
   }
 
   /** For when the rules of what is kept have changed. */
   scheduleAll(): void {
-    for (const shard of this.shards) if (shard) this.schedule(shard, 0)
+    for (const shard of this.shards) {
+      shard?.agenda.hastenAll()
+      if (shard) this.wake(shard, 0)
+    }
+  }
+
+  private unpinned({ keeps }: Pin): void {
+    for (const id of keeps ?? []) {
+      const shard = this.shards[shardIndexOf(id)]
+      shard?.agenda.hasten(segmentOf(postingOf(id)))
+      if (shard) this.wake(shard, 0)
+    }
+  }
+
+  private wake(shard: Shard, dueAt: number): void {
+    if (dueAt >= shard.dueAt) return
+    shard.dueAt = dueAt
+    this.due.fire(dueAt)
   }
 
   private load(index: number): Shard {
@@ -296,6 +308,7 @@ export class KeyDirectory implements ShardTable {
       this.remove(shard, posting)
       return this.insert(shard, key, location)
     }
+    if (!postings.isPresent(posting)) this.ordering.revived(postingId(shard, posting))
     const isPresent = location.standing === Standing.Present
     if (isPresent !== postings.isPresent(posting)) {
       this.ordering.noteAbsent(postingId(shard, posting), !isPresent)
@@ -317,14 +330,15 @@ export class KeyDirectory implements ShardTable {
       retention.enabled && write.previous === old.version && !isMarker(old) && !isMarker(write.location)
     // The writer had forgotten this key, so the record before this write can never be asked for.
     if (write.previous === 0) this.forget(write)
-    if (retention.enabled && past !== NO_ENTRY && !old.linked) this.schedule(shard, 0)
+    if (retention.enabled && past !== NO_ENTRY && !old.linked) this.schedule(shard, posting, 0)
     if (!old.linked && old.version > this.pins.newest) {
       this.release(old)
       return past
     }
 
-    if (!old.linked) this.holdForPin(shard)
-    else this.schedule(shard, retention.versions === Infinity ? write.timestamp + retention.ageMs : 0)
+    if (!old.linked) this.keepFor(this.pins.oldestBetween(old.version, Infinity)!, shard, posting)
+    else
+      this.schedule(shard, posting, retention.versions === Infinity ? write.timestamp + retention.ageMs : 0)
     old.until = version
     old.untilTime = write.timestamp
     return shard.past.add(old, past)

@@ -1,4 +1,5 @@
-import { Place, PLACE_FLAG, type PlaceVisitor, readPlace, type Superseded, writePlace } from './location.js'
+import { Place, PLACE_FLAG, type PlaceVisitor, readPlace, Superseded, writePlace } from './location.js'
+import { LongPast } from './long-past.js'
 
 /** An entry is a place, the link to the next older entry, and four doubles. */
 const ENTRY_WORDS = 12
@@ -15,6 +16,10 @@ enum Double {
 export const NO_ENTRY = 0
 const EMPTY = new Int32Array(ENTRY_WORDS)
 const NO_DOUBLES = new Float64Array(0)
+/** A list of more entries than this is searched by halving. */
+const SHORT_ENTRIES = 32
+
+const probe = new Superseded()
 
 /** One shard's superseded postings. Each key's form a list, newest first, that hangs from its current posting. */
 export class PastPostings {
@@ -24,13 +29,15 @@ export class PastPostings {
   /** Entry 0 is never used. */
   private end = 1
   private firstFree = NO_ENTRY
+  /** By their newest entries. */
+  private long: Map<number, LongPast> | undefined = undefined
 
   /** Adopts an `image`. */
   constructor(image: Int32Array = EMPTY) {
     this.adopt(image.length === 0 ? EMPTY : image)
     this.end = this.words.length / ENTRY_WORDS
     for (let entry = 1; entry < this.end; entry++) {
-      if (this.words[entry * ENTRY_WORDS + Place.Partition] === 0) this.link(entry)
+      if (this.isFree(entry)) this.link(entry)
       else this.count++
     }
   }
@@ -59,6 +66,11 @@ export class PastPostings {
     doubles[entry * ENTRY_DOUBLES + Double.ExpiresAt] = posting.expiresAt
     doubles[entry * ENTRY_DOUBLES + Double.Until] = posting.until
     doubles[entry * ENTRY_DOUBLES + Double.UntilTime] = posting.untilTime
+    const long = this.long?.get(older)
+    if (long) {
+      long.push(entry, this.followsOn(entry))
+      this.long!.set(entry, long).delete(older)
+    }
     return entry
   }
 
@@ -81,8 +93,50 @@ export class PastPostings {
     this.words[entry * ENTRY_WORDS + OLDER] = older
   }
 
-  /** The caller has taken the entry out of its list. */
+  /** The newest entry of a list that was written by a version, or `NO_ENTRY`. */
+  asOf(newest: number, version: number): number {
+    let entry = newest
+    for (let depth = 0; depth <= SHORT_ENTRIES; depth++, entry = this.olderThan(entry)) {
+      if (entry === NO_ENTRY || this.double(entry, Double.Version) <= version) return entry
+    }
+    const long = this.longAt(newest)!
+    const depth = long.deepest(long.depth, (later) => this.double(later, Double.Version) > version)
+    return this.olderThan(long.at(depth))
+  }
+
+  /** The list that starts at `newest`, unless it is short. */
+  longAt(newest: number): LongPast | undefined {
+    let long = this.long?.get(newest)
+    if (long) return long
+    let entry = newest
+    for (let depth = 0; depth < SHORT_ENTRIES && entry !== NO_ENTRY; depth++) entry = this.olderThan(entry)
+    if (entry === NO_ENTRY) return undefined
+    const entries: number[] = []
+    for (entry = newest; entry !== NO_ENTRY; entry = this.olderThan(entry)) entries.push(entry)
+    long = new LongPast()
+    for (const next of entries.reverse()) long.push(next, this.followsOn(next))
+    ;(this.long ??= new Map()).set(newest, long)
+    return long
+  }
+
+  /**
+   * A depth down to which a long list's entries are linked to each other and all pass a test, or 0. The test may ask
+   * anything of the newest entry. Of the others, it may set a least time or version, or a greatest depth.
+   */
+  depthOfHistory(long: LongPast, test: (older: Superseded, depth: number) => boolean): number {
+    const passes = (entry: number, depth: number): boolean => test(this.read(entry, probe), depth)
+    return passes(long.at(1), 1) ? long.deepest(long.orderlyDepth, passes) : 0
+  }
+
+  /** For when entries were freed from the list that started at `newest`, all of them below a depth. */
+  thinned(newest: number, depth: number): void {
+    if (depth === 0) this.long?.delete(newest)
+    else this.long?.get(newest)?.thinBelow(depth, (entry) => !this.isFree(entry))
+  }
+
+  /** The caller has taken the entry out of its list. Unless it was the newest, `thinned` must follow. */
   free(entry: number): void {
+    this.long?.delete(entry)
     this.link(entry)
     if (--this.count > 0) return
     this.adopt(EMPTY)
@@ -109,6 +163,26 @@ export class PastPostings {
       if (words[place + Place.Partition] !== 0)
         visit(words, place, doubles[entry * ENTRY_DOUBLES + Double.Until])
     }
+  }
+
+  private isFree(entry: number): boolean {
+    return this.words[entry * ENTRY_WORDS + Place.Partition] === 0
+  }
+
+  private double(entry: number, field: Double): number {
+    return this.doubles[entry * ENTRY_DOUBLES + field]
+  }
+
+  /** Whether the next older entry is linked to this one, and ended no later. */
+  private followsOn(entry: number): boolean {
+    const older = this.olderThan(entry)
+    if (older === NO_ENTRY) return false
+    const { linked, until, untilTime } = this.read(older, probe)
+    return (
+      linked &&
+      until === this.double(entry, Double.Version) &&
+      untilTime <= this.double(entry, Double.UntilTime)
+    )
   }
 
   private link(entry: number): void {

@@ -177,6 +177,12 @@ export class Postings {
     return (this.words[posting + Word.Place + Place.Size] & ~SIZE_MASK) === 0 && this.pastOf(posting) === 0
   }
 
+  /** When a sweep must look at a posting that is not plain, going by the posting alone. */
+  firstLookAt(posting: number): number {
+    if (!this.isPresent(posting) || this.pastOf(posting) !== 0) return 0
+    return this.expiresAtOf(posting) || Infinity
+  }
+
   isPresent(posting: number): boolean {
     return standingAt(this.words, posting + Word.Place) === Standing.Present
   }
@@ -199,12 +205,7 @@ export class Postings {
     into.version =
       (words[posting + Word.VersionHigh] >>> KEY_SIZE_BITS) * TWO_TO_32 +
       (words[posting + Word.VersionLow] >>> 0)
-    if (this.hasDeadline(posting)) {
-      const at = this.deadlineAt(posting)
-      into.expiresAt = words[at + 1] * TWO_TO_32 + (words[at] >>> 0)
-    } else {
-      into.expiresAt = NEVER
-    }
+    into.expiresAt = this.expiresAtOf(posting)
   }
 
   /** Only if `canHold`. */
@@ -250,6 +251,12 @@ export class Postings {
 
   private hasDeadline(posting: number): boolean {
     return (this.words[posting + Word.Place + Place.Size] & PLACE_FLAG) !== 0
+  }
+
+  private expiresAtOf(posting: number): number {
+    if (!this.hasDeadline(posting)) return NEVER
+    const at = this.deadlineAt(posting)
+    return this.words[at + 1] * TWO_TO_32 + (this.words[at] >>> 0)
   }
 
   private deadlineAt(posting: number): number {

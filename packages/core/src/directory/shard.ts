@@ -1,5 +1,6 @@
 import { type Key, SHARD_COUNT } from '@firkin/record'
 import type { Prefetcher } from '../runtime/prefetch.js'
+import { Agenda } from './agenda.js'
 import { type Location, type PlaceVisitor, Superseded } from './location.js'
 import { PastPostings } from './past-postings.js'
 import { NO_POSTING, Postings } from './postings.js'
@@ -28,7 +29,8 @@ export class Shard {
   past = new PastPostings()
   /** The log up to this version is reflected here. Kept up only while the log is replayed. */
   stamp = 0
-  /** When something here next expires or leaves the history. */
+  agenda = new Agenda()
+  /** When the shard next needs a sweep: the earliest time on its agenda, or sooner. */
   dueAt = Infinity
 
   private slots: Int32Array = NO_SLOTS
@@ -50,8 +52,9 @@ export class Shard {
     const { postings } = this
     for (let posting = postings.next(NO_POSTING); posting !== NO_POSTING; posting = postings.next(posting)) {
       this.count++
-      if (!postings.isPlain(posting)) this.dueAt = 0
+      if (!postings.isPlain(posting)) this.agenda.add(posting, postings.firstLookAt(posting))
     }
+    this.dueAt = this.isSparse ? 0 : this.agenda.earliest
     if (this.count === 0) return
     this.slots = slots
     this.maxCount = this.limitOf(slots.length)
@@ -141,13 +144,16 @@ export class Shard {
     const scratch = new Superseded()
     const postings = new Postings(this.stagger)
     const past = new PastPostings()
+    const agenda = new Agenda()
     postings.reserve(old.usedWords + 1)
     for (let posting = old.next(NO_POSTING); posting !== NO_POSTING; posting = old.next(posting)) {
       moved[posting] = postings.addFrom(old, posting)
       postings.setPast(moved[posting], oldPast.copyList(old.pastOf(posting), past, scratch))
+      if (!old.isPlain(posting)) agenda.add(moved[posting], old.firstLookAt(posting))
     }
     this.rehash(postings)
     this.past = past
+    this.agenda = agenda
     return (posting) => moved[posting]
   }
 

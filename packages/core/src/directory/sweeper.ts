@@ -1,79 +1,98 @@
-import { NEVER } from '@firkin/record'
-import type { PartitionSet } from '../partitions/partition-set.js'
 import { Alarm, type Clock } from '../runtime/clock.js'
 import { Queue } from '../runtime/promises.js'
 import { Signal } from '../runtime/signal.js'
 import type { Job, Turns } from '../runtime/turns.js'
-import type { Expiry, Moment } from '../time/expiry.js'
-import type { Pins } from '../time/pins.js'
-import type { Retention } from '../time/retention.js'
-import type { Timeline } from '../time/timeline.js'
+import type { Expiry } from '../time/expiry.js'
+import { segmentOf } from './agenda.js'
 import type { KeyDirectory } from './key-directory.js'
-import { Location, Standing, Superseded } from './location.js'
-import { NO_ENTRY } from './past-postings.js'
-import { postingOf, shardIndexOf } from './posting-id.js'
 import { NO_POSTING } from './postings.js'
+import type { Pruner } from './pruner.js'
 import type { Shard } from './shard.js'
 
+/** A sweep rests this many times as long as it took, within bounds, so that each has enough to do to be worth it. */
+const REST_FACTOR = 4
 const MIN_REST_MS = 50
+const MAX_REST_MS = 250
 /** Looking this often at what is due also notices a clock that has jumped ahead. */
 const MAX_WAIT_MS = 1000
-/** A sweep walks whole shards, so it rests this many times as long as it took. */
-const REST_FACTOR = 10
-/** Work between yields, where stepping over a plain posting counts 1. */
-const STEP_EFFORT = 16_384
-const TIDY_EFFORT = 64
+/** A sweep that has lasted this long is late, and writers who make work for it must let it catch up. */
+const LATE_MS = 200
+/** Work between yields, where looking at a posting counts 1. */
+const STEP_EFFORT = 2048
+const REMOVAL_EFFORT = 8
+/** What a late sweep gets done for each write that makes work for it: more than that write will cost it. */
+const WRITE_EFFORT = 3 * REMOVAL_EFFORT
 
 interface Parts {
   directory: KeyDirectory
-  partitions: PartitionSet
-  timeline: Timeline
+  pruner: Pruner
   expiry: Expiry
-  retention: Retention
-  pins: Pins
   clock: Clock
   turns: Turns
   warn: (error: unknown) => void
 }
 
-/** Lets go of what nobody can read any more: expired keys, and past postings that no pin or history keeps. */
+/** Takes the pruner to the postings that are due, in the background, and compacts the shards that this leaves sparse. */
 export class Sweeper {
   /** A sweep is over, and may have left dead records. */
   readonly swept = new Signal()
   private readonly alarm: Alarm
   private readonly queue = new Queue()
   private restMs = MIN_REST_MS
-  private sweeping = false
+  /** Of the sweep that is running. */
+  private startedAt: number | undefined = undefined
   private stopped = false
-  private readonly current = new Location()
-  private readonly older = new Superseded()
+  /** The work done so far, what writers expect that to reach, and the directory's `errands` when they last asked. */
+  private effort = 0
+  private owedEffort = 0
+  private errands = 0
 
   constructor(private readonly parts: Parts) {
     this.alarm = new Alarm(parts.clock, () => void this.sweep().catch(parts.warn))
-    parts.pins.released.listen(() => this.unpinned())
   }
 
   /** For once the store is recovered. */
   start(): void {
     this.parts.directory.due.listen((dueAt) => this.wakeFor(dueAt))
-    this.wakeForNext()
+    this.wakeFor(this.nextDueAt)
   }
 
-  /** Sweeps the shards that are due. */
+  get isDue(): boolean {
+    const { nextDueAt } = this
+    return nextDueAt !== Infinity && nextDueAt <= this.parts.expiry.furthestTime
+  }
+
+  /** Sweeps what is due. */
   sweep(): Promise<void> {
     const { directory, clock, turns } = this.parts
     return this.queue.run(async () => {
-      const startedAt = clock.elapsed()
-      this.sweeping = true
+      const startedAt = (this.startedAt = clock.elapsed())
+      this.effort = this.owedEffort = 0
+      this.errands = directory.errands
       try {
         await turns.inSlices(this.sweepShards(), () => directory.catchUp())
       } finally {
-        this.sweeping = false
+        this.startedAt = undefined
       }
-      this.restMs = Math.max(MIN_REST_MS, REST_FACTOR * (clock.elapsed() - startedAt))
-      this.wakeForNext()
+      const restMs = REST_FACTOR * (clock.elapsed() - startedAt)
+      this.restMs = Math.min(Math.max(restMs, MIN_REST_MS), MAX_REST_MS)
+      this.wakeFor(this.nextDueAt)
       this.swept.fire()
     })
+  }
+
+  /**
+   * For after each write. Returns what writers must wait for, if anything. A sweep gets one slice a turn, however much
+   * they write in one, so it could otherwise fall behind for good.
+   */
+  brake(): Promise<void> | undefined {
+    if (this.startedAt === undefined) return undefined
+    const { directory, clock } = this.parts
+    const errands = directory.errands - this.errands
+    this.errands = directory.errands
+    if (errands === 0 || clock.elapsed() - this.startedAt < LATE_MS) this.owedEffort = this.effort
+    else this.owedEffort += errands * WRITE_EFFORT
+    return this.effort < this.owedEffort ? this.caughtUp() : undefined
   }
 
   async stop(): Promise<void> {
@@ -82,139 +101,72 @@ export class Sweeper {
     await this.queue.drained()
   }
 
-  private unpinned(): void {
-    const { directory, expiry, pins } = this.parts
-    // A queue that iterates and deletes would otherwise step over its own deletions until the next sweep.
-    if (directory.ghosts.length > 0 && pins.newest < 0 && !this.stopped) {
-      directory.catchUp()
-      for (const id of directory.ghosts.splice(0)) {
-        const shard = directory.shardAt(shardIndexOf(id))
-        if (shard.postings.isFree(postingOf(id))) continue
-        this.tidy(shard, postingOf(id), expiry.now())
-        if (this.current.version >= directory.pending.firstVersion) directory.ghosts.push(id)
-      }
-    }
-    directory.scheduleHeld()
+  private get nextDueAt(): number {
+    return Math.min(...this.parts.directory.shards.map((shard) => shard?.dueAt ?? Infinity))
   }
 
-  private wakeForNext(): void {
-    this.wakeFor(Math.min(...this.parts.directory.shards.map((shard) => shard?.dueAt ?? Infinity)))
+  private async caughtUp(): Promise<void> {
+    while (this.startedAt !== undefined && this.effort < this.owedEffort) await this.parts.turns.next()
   }
 
   private wakeFor(dueAt: number): void {
-    if (dueAt === Infinity || this.sweeping) return
+    if (dueAt === Infinity || this.startedAt !== undefined) return
     const waitMs = Math.min(dueAt - this.parts.clock.now(), MAX_WAIT_MS)
     this.alarm.within(Math.max(waitMs, this.restMs))
   }
 
   private *sweepShards(): Job {
     const { directory, expiry } = this.parts
-    const { furthestTime } = expiry
+    let { furthestTime } = expiry
     for (const shard of directory.shards) {
       if (this.stopped) return
-      if (shard && shard.dueAt <= furthestTime) yield* this.sweepShard(shard)
+      if (!shard || shard.dueAt > furthestTime) continue
+      yield* this.sweepShard(shard, furthestTime)
+      furthestTime = expiry.furthestTime
     }
   }
 
-  private *sweepShard(shard: Shard): Job {
-    const { postings } = shard
-    shard.dueAt = Infinity
-    for (let posting = NO_POSTING; ;) {
-      posting = this.sweepSome(shard, posting)
+  private *sweepShard(shard: Shard, time: number): Job {
+    // A cache fills again what each sweep frees. Only room that has stayed free since the last is given back.
+    const wasSparse = shard.isSparse
+    let pauseAt = this.effort + STEP_EFFORT
+    for (let segment = 0, first; (first = shard.agenda.takeDue(segment, time)) !== NO_POSTING;) {
+      this.sweepSegment(shard, first)
+      segment = segmentOf(first) + 1
+      if (this.effort < pauseAt) continue
       yield
-      if (posting === NO_POSTING || this.stopped) break
+      if (this.stopped) return
+      pauseAt = this.effort + STEP_EFFORT
     }
-    if (!shard.isSparse) return
-    if (!postings.reuseFreed) return this.parts.directory.schedule(shard, 0)
-    this.parts.directory.ghosts.length = 0
-    const renumbered = shard.compact()
-    this.parts.directory.ordering.renumber(shard.index, renumbered)
+    shard.dueAt = shard.agenda.earliest
+    if (shard.isSparse) {
+      if (wasSparse && shard.postings.reuseFreed) this.compact(shard)
+      else shard.dueAt = 0
+    }
     yield
   }
 
-  /** Goes on after `posting`, and returns where it got to: `NO_POSTING` at the end. */
-  private sweepSome(shard: Shard, posting: number): number {
-    const now = this.parts.expiry.now()
-    for (let effort = 0; effort < STEP_EFFORT; effort++) {
-      posting = shard.postings.next(posting)
-      if (posting === NO_POSTING) break
-      if (shard.postings.isPlain(posting)) continue
-      this.tidy(shard, posting, now)
-      effort += TIDY_EFFORT
+  private compact(shard: Shard): void {
+    const { directory, warn } = this.parts
+    try {
+      directory.ordering.renumber(shard.index, shard.compact())
+      shard.dueAt = shard.agenda.earliest
+    } catch (error) {
+      warn(error)
     }
-    return posting
   }
 
-  private tidy(shard: Shard, posting: number, now: Moment): void {
-    const { directory, retention, pins, partitions, timeline } = this.parts
-    const { current } = this
-    shard.postings.read(posting, current)
-    const { expiresAt, version } = current
-    const { firstVersion: firstPending } = directory.pending
-    // Undoing that write needs the posting and its past as they are.
-    if (version >= firstPending) {
-      const isSettled = current.standing === Standing.Present && shard.postings.pastOf(posting) === NO_ENTRY
-      return directory.schedule(shard, isSettled ? expiresAt || Infinity : 0)
+  private sweepSegment(shard: Shard, first: number): void {
+    const { pruner, expiry } = this.parts
+    const { postings } = shard
+    const now = expiry.now()
+    const segment = segmentOf(first)
+    for (let posting = first; segmentOf(posting) === segment;) {
+      this.effort++
+      if (!postings.isFree(posting) && !postings.isPlain(posting))
+        this.effort += REMOVAL_EFFORT * pruner.prune(shard, posting, now)
+      posting = postings.next(posting)
+      if (posting === NO_POSTING) return
     }
-    if (current.standing === Standing.Present && now.hasExpired(expiresAt, version)) {
-      current.standing = Standing.Lapsed
-      directory.lapse(shard, posting, current)
-    }
-    const hasPast = this.prunePast(shard, posting, now)
-    if (current.standing === Standing.Present) {
-      if (expiresAt !== NEVER) directory.schedule(shard, expiresAt)
-      return
-    }
-
-    if (current.standing === Standing.Lapsed) {
-      if (retention.allows(1, expiresAt, now.time))
-        return directory.schedule(shard, expiresAt + retention.ageMs)
-      if (pins.oldestBetween(version, Infinity)?.moment.hasExpired(expiresAt, version) === false) {
-        return directory.holdForPin(shard)
-      }
-      if (hasPast) return
-      const partition = partitions.get(current.partition)
-      partition.noteDeath(Math.min(timeline.version + 1, firstPending))
-      partition.expiredBytes += current.size
-      retention.forget(timeline.version + 1, expiresAt)
-    }
-    if (hasPast) return
-    directory.changed = true
-    directory.release(current)
-    directory.remove(shard, posting)
-  }
-
-  /** Drops what is not needed of the past of `this.current`, and returns whether any of it is left. */
-  private prunePast(shard: Shard, posting: number, now: Moment): boolean {
-    const { directory, retention, pins } = this.parts
-    const { current, older } = this
-    const { postings, past } = shard
-    let successor = current.version
-    let rank = current.standing === Standing.Lapsed ? 1 : 0
-    let isHistory = true
-    let lastKept = NO_ENTRY
-    for (let entry = postings.pastOf(posting); entry !== NO_ENTRY;) {
-      const next = past.olderThan(entry)
-      past.read(entry, older)
-      isHistory &&= retention.keeps(older, successor, ++rank, now.time)
-      if (!isHistory && successor === current.version && current.standing === Standing.Deleted) {
-        retention.forget(successor, older.until === successor ? older.untilTime : now.time)
-      }
-      successor = older.version
-
-      if (isHistory || pins.oldestBetween(older.version, older.until)) {
-        if (isHistory) directory.schedule(shard, older.untilTime + retention.ageMs)
-        else directory.holdForPin(shard)
-        lastKept = entry
-      } else {
-        if (lastKept === NO_ENTRY) postings.setPast(posting, next)
-        else past.setOlder(lastKept, next)
-        directory.changed = true
-        directory.release(older)
-        past.free(entry)
-      }
-      entry = next
-    }
-    return lastKept !== NO_ENTRY
   }
 }

@@ -2,6 +2,7 @@ import { type Folder, ShapeTable } from '@firkin/record'
 import type { Identity, Manifest } from '../checkpoint/manifest.js'
 import { KeyDirectory } from '../directory/key-directory.js'
 import { Present } from '../directory/present.js'
+import { Pruner } from '../directory/pruner.js'
 import { Sweeper } from '../directory/sweeper.js'
 import { OpenFiles } from '../partitions/open-files.js'
 import { PartitionSet } from '../partitions/partition-set.js'
@@ -113,17 +114,8 @@ export class Contents {
       { partitions, identity, timeline, expiry, state, shapes, turns, isReader: readOnly },
       manifest.synced,
     )
-    this.sweeper = new Sweeper({
-      directory,
-      partitions,
-      timeline,
-      expiry,
-      retention,
-      pins,
-      clock,
-      turns,
-      warn,
-    })
+    const pruner = new Pruner({ directory, partitions, timeline, retention, pins })
+    this.sweeper = new Sweeper({ directory, pruner, expiry, clock, turns, warn })
     state.historyChanged.listen(() => directory.scheduleAll())
 
     const records = new Records(partitions, cache, salt)

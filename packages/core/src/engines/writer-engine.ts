@@ -104,14 +104,15 @@ export class WriterEngine implements Engine, Writer {
       log,
       partitions,
       directory,
-      swept: sweeper.swept,
+      sweeper,
       settings,
       clock,
+      turns,
       stats: context.merge,
       warn,
     }))
 
-    const brake = (): Promise<void> | undefined => housekeeping.brake()
+    const brake = (): Promise<void> | undefined => housekeeping.brake() ?? sweeper.brake()
     const commits = (this.commits = new Commits({
       log,
       turns,
@@ -270,19 +271,24 @@ export class WriterEngine implements Engine, Writer {
   private async stopBackground(reason: unknown): Promise<void> {
     this.stopper.abort(reason)
     this.log.syncer.quiesce()
-    await Promise.all([this.housekeeping.stop(), this.merger.stop(), this.contents.sweeper.stop()])
+    await Promise.all([this.housekeeping.stop(), this.merger.ended()])
   }
 
   private async finish(reason: unknown): Promise<void> {
     const { log } = this
+    const { lifetime } = this.context
+    const { warn } = lifetime
     try {
       await this.commits.finish()
       await this.stopBackground(reason)
       await log.syncer.sync()
       this.context.folder.confirm()
+      if (lifetime.closed && !lifetime.broken) await this.housekeeping.settleUp().catch(warn)
+      await this.contents.sweeper.stop()
       // Every write is safe by now. Without this checkpoint, the next open only has more to replay.
-      await this.checkpointer.checkpointForClose().catch(this.context.lifetime.warn)
+      await this.checkpointer.checkpointForClose().catch(warn)
     } finally {
+      await Promise.all([this.contents.sweeper.stop(), this.merger.close()])
       await this.closeLog()
     }
   }
@@ -304,6 +310,6 @@ export class WriterEngine implements Engine, Writer {
       log.epochs.begin(contents.timeline.version + reservedVersions)
     await log.start()
     contents.start()
-    this.housekeeping.reviewSoon()
+    this.housekeeping.start()
   }
 }

@@ -1,9 +1,10 @@
 import type { Checkpointer } from '../checkpoint/checkpointer.js'
 import type { KeyDirectory } from '../directory/key-directory.js'
+import type { Sweeper } from '../directory/sweeper.js'
 import type { Log } from '../log/log.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import { Alarm, type Clock, sleep } from '../runtime/clock.js'
-import type { Signal } from '../runtime/signal.js'
+import type { Turns } from '../runtime/turns.js'
 import type { Settings } from '../types/settings.js'
 import type { Stats } from '../types/stats.js'
 import type { Merger } from './merger.js'
@@ -54,9 +55,10 @@ interface Parts {
   log: Log
   partitions: PartitionSet
   directory: KeyDirectory
-  swept: Signal
+  sweeper: Sweeper
   settings: Pick<Settings, 'partitionSize' | 'merge'>
   clock: Clock
+  turns: Turns
   stats: Stats['merge']
   warn: (error: unknown) => void
 }
@@ -70,11 +72,15 @@ export class Housekeeping {
   private reviewAtBytes = 0
   private paidBytes = 0
   private lastWrite = { version: 0, seenAt: 0 }
+  /** Where the log stood before any caller's write. */
+  private startBytes = 0
+  private startVersion = 0
+  private headStart: Promise<void> | undefined = undefined
   private stopped = false
   private roundEnded = new AbortController()
 
   constructor(private readonly parts: Parts) {
-    const { clock, swept, warn } = parts
+    const { clock, sweeper, warn } = parts
     const onEnd = (error: unknown): void => {
       if (error) warn(error)
       this.roundEnded.abort()
@@ -84,11 +90,13 @@ export class Housekeeping {
     this.alarm = new Alarm(clock, () => this.review())
     this.merging = new Chore(clock, onEnd)
     this.checkpointing = new Chore(clock, onEnd)
-    swept.listen(() => this.reviewSoon())
+    sweeper.swept.listen(() => this.alarm.within(0))
   }
 
-  /** For anything that may have made work due. */
-  reviewSoon(): void {
+  /** For once the store is open. */
+  start(): void {
+    this.startBytes = this.parts.log.syncer.writtenBytes
+    this.startVersion = this.parts.log.syncer.writtenVersion
     this.alarm.within(0)
   }
 
@@ -96,6 +104,7 @@ export class Housekeeping {
   brake(): Promise<void> | undefined {
     const { log, stats, settings, clock } = this.parts
     const { writtenBytes } = log.syncer
+    this.headStart ??= this.takeHeadStart()
     if (!this.alarm.isSet) this.alarm.within(REVIEW_MS)
     if (writtenBytes > this.reviewAtBytes) this.review()
     if (!stats.throttling) {
@@ -114,7 +123,44 @@ export class Housekeeping {
     this.alarm.stop()
     this.parts.stats.throttling = false
     this.roundEnded.abort()
-    await Promise.all([this.merging.running, this.checkpointing.running])
+    await Promise.all([this.merging.running, this.checkpointing.running, this.headStart])
+  }
+
+  /**
+   * For a store that is closing, once it is stopped. A program that is never open for long would finish no sweep and no
+   * merge, so one that has written does here what it had no time for. It pays for its own writes, not for all arrears.
+   */
+  async settleUp(): Promise<void> {
+    const { log, merger, settings, clock, stats } = this.parts
+    if (log.syncer.writtenVersion === this.startVersion) return
+    let owedBytes = 2 * (log.syncer.writtenBytes - this.startBytes)
+    await this.findTheDead()
+    if (!settings.merge.auto || !isWithin(settings.merge.window, clock.now())) return
+    while (owedBytes > 0) {
+      const prospects = this.parts.prospects()
+      const inputs = stats.completed === 0 || prospects.isBehind() ? prospects.automatic() : []
+      if (inputs.length === 0) return
+      const { reclaimedBytes } = await merger.mergeAtClose(inputs)
+      if (reclaimedBytes <= 0) return
+      owedBytes -= reclaimedBytes
+    }
+  }
+
+  /** Timers keep no process alive, so one that writes and ends without `close` would be gone before the first rang. */
+  private async takeHeadStart(): Promise<void> {
+    try {
+      await this.findTheDead()
+      this.review()
+    } catch {
+      // The loader and the sweeper meet the same failure by themselves, and warn of it.
+    }
+  }
+
+  /** Brings the partitions' counts up to date. */
+  private async findTheDead(): Promise<void> {
+    const { directory, sweeper, turns } = this.parts
+    if (!directory.isLoaded) await turns.inSlices(directory.loadAll())
+    if (sweeper.isDue) await sweeper.sweep()
   }
 
   private review(): void {

@@ -24,6 +24,7 @@ interface Run {
   signal: AbortSignal
   result: MergeResult
   startedAt: number
+  bytesPerSecond: number
   /** Hears of progress, and may throw to stop the merge. */
   report?: (progress: Progress) => void
 }
@@ -92,9 +93,19 @@ export class Merger {
     }
   }
 
+  /** Runs one round for a store that is closing: at full speed, and although `stopping` has aborted. */
+  mergeAtClose(inputs: Partition[]): Promise<MergeResult> {
+    const { signal } = new AbortController()
+    return this.runInTurn({ signal, bytesPerSecond: Infinity }, (run) => this.mergeRound(run, inputs), false)
+  }
+
   /** For once `stopping` has aborted. */
-  async stop(): Promise<void> {
-    await this.queue.drained()
+  ended(): Promise<void> {
+    return this.queue.drained()
+  }
+
+  async close(): Promise<void> {
+    await this.ended()
     await this.parts.workers.close()
   }
 
@@ -104,29 +115,39 @@ export class Merger {
     merge: (run: Run) => Promise<void>,
     announceEmpty = true,
   ): Promise<MergeResult> {
-    const { directory, stats, merged, stopping, clock, turns } = this.parts
+    const { stopping, settings } = this.parts
     return withAnySignal([signal, stopping], ({ signal }) =>
-      this.queue.run(async () => {
-        const result = { reclaimedBytes: 0, partitionsMerged: 0, duration: 0 }
-        const run = { signal, result, report, startedAt: clock.elapsed() }
-        stats.running = true
-        try {
-          await turns.inSlices(directory.loadAll(), () => signal.throwIfAborted())
-          await merge(run)
-        } catch (error) {
-          if (error !== signal.reason && error !== WINDOW_CLOSED) stats.failures++
-          throw error
-        } finally {
-          Object.assign(stats, { running: false, processedBytes: 0, totalBytes: 0 })
-        }
-        result.duration = clock.elapsed() - run.startedAt
-        if (result.partitionsMerged > 0 || announceEmpty) {
-          stats.completed++
-          merged.fire({ ...result })
-        }
-        return result
-      }, signal),
+      this.runInTurn({ signal, report, bytesPerSecond: settings.bytesPerSecond }, merge, announceEmpty),
     )
+  }
+
+  private runInTurn(
+    terms: Omit<Run, 'result' | 'startedAt'>,
+    merge: (run: Run) => Promise<void>,
+    announceEmpty: boolean,
+  ): Promise<MergeResult> {
+    const { directory, stats, merged, clock, turns } = this.parts
+    const { signal } = terms
+    return this.queue.run(async () => {
+      const result = { reclaimedBytes: 0, partitionsMerged: 0, duration: 0 }
+      const run = { ...terms, result, startedAt: clock.elapsed() }
+      stats.running = true
+      try {
+        await turns.inSlices(directory.loadAll(), () => signal.throwIfAborted())
+        await merge(run)
+      } catch (error) {
+        if (error !== signal.reason && error !== WINDOW_CLOSED) stats.failures++
+        throw error
+      } finally {
+        Object.assign(stats, { running: false, processedBytes: 0, totalBytes: 0 })
+      }
+      result.duration = clock.elapsed() - run.startedAt
+      if (result.partitionsMerged > 0 || announceEmpty) {
+        stats.completed++
+        merged.fire({ ...result })
+      }
+      return result
+    }, signal)
   }
 
   private async mergeInRounds(run: Run, partitions: Partition[]): Promise<void> {
@@ -169,7 +190,7 @@ export class Merger {
 
   /** Reports progress, holds the merge to its rate, and resolves to whether it may go on. */
   private async pace(run: Run, stop: AbortController, processedBytes: number): Promise<boolean> {
-    const { stats, settings, clock } = this.parts
+    const { stats, clock } = this.parts
     if (stop.signal.aborted) return false
     stats.processedBytes = processedBytes
     try {
@@ -177,7 +198,7 @@ export class Merger {
     } catch (error) {
       stop.abort(error)
     }
-    const aheadMs = run.startedAt + (1000 * processedBytes) / settings.bytesPerSecond - clock.elapsed()
+    const aheadMs = run.startedAt + (1000 * processedBytes) / run.bytesPerSecond - clock.elapsed()
     if (aheadMs > 0) await sleep(clock, aheadMs, stop.signal)
     return !stop.signal.aborted
   }

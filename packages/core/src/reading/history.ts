@@ -81,7 +81,7 @@ export class History {
     operations.gets++
 
     let oldest: Superseded | undefined
-    for (oldest of this.keptVersions(key)) {
+    for (oldest of this.keptVersions(key, ({ until }) => until > version)) {
       if (oldest.version > version) continue
       const isPresent = version === timeline.version && version !== oldest.version
       if (oldest.standing === Standing.Deleted || (isPresent && oldest.standing === Standing.Lapsed))
@@ -98,7 +98,7 @@ export class History {
     const { retention, values, operations } = this.parts
     operations.gets++
     let candidate: Superseded | undefined
-    for (const older of this.keptVersions(key)) {
+    for (const older of this.keptVersions(key, ({ untilTime }) => untilTime > time)) {
       // When `older` ended is when `candidate` began.
       if (candidate && older.untilTime <= time) break
       candidate = older
@@ -117,9 +117,13 @@ export class History {
 
   /**
    * The key's kept versions, newest first, with none missing between them. The limits are applied here as well as
-   * in the sweep, so that an answer never depends on when that last ran.
+   * in the sweep, so that an answer never depends on when that last ran. Of those that `lastedPast` the moment that
+   * the caller is after, all but the oldest may be left out.
    */
-  private *keptVersions(keyInput: unknown): Generator<Superseded, void> {
+  private *keptVersions(
+    keyInput: unknown,
+    lastedPast?: (older: Superseded) => boolean,
+  ): Generator<Superseded, void> {
     const { lookup, directory, timeline, retention, expiry } = this.parts
     const key = lookup.key.load(keyInput)
     const shard = directory.shardFor(key)
@@ -138,12 +142,20 @@ export class History {
       return
     }
     yield newer
-    for (
-      let entry = shard.postings.pastOf(posting);
-      entry !== NO_ENTRY;
-      entry = shard.past.olderThan(entry)
-    ) {
-      const older = shard.past.read(entry, new Superseded())
+    const { past } = shard
+    let entry = shard.postings.pastOf(posting)
+    const long = lastedPast && past.longAt(entry)
+    if (long) {
+      const isKept = retention.limitsFor(newer.version, rank, now.time)
+      const skipped = past.depthOfHistory(long, (older, depth) => isKept(older, depth) && lastedPast(older))
+      if (skipped > 0) {
+        yield (newer = past.read(long.at(skipped), new Superseded()))
+        entry = past.olderThan(long.at(skipped))
+        rank += skipped
+      }
+    }
+    for (; entry !== NO_ENTRY; entry = past.olderThan(entry)) {
+      const older = past.read(entry, new Superseded())
       if (!retention.keeps(older, newer.version, ++rank, now.time)) return
       yield (newer = older)
     }

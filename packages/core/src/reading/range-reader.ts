@@ -62,7 +62,7 @@ export class RangeReader<T> implements RangeIterator<T> {
   constructor(parts: RangeParts, view: View, range: KeyRange, item: RangeItem, keys: KeyDecoder) {
     this.#parts = parts
     this.#view = view
-    this.#cursor = new RangeCursor(parts.directory, range)
+    this.#cursor = new RangeCursor(parts.directory, range, { version: view.version, time: view.moment.time })
     this.#item = item
     this.#keys = keys
     this.#left = range.limit

@@ -22,6 +22,8 @@ export class View implements Pin, Perspective {
   readonly version: number
   readonly moment: Moment
   failure: FirkinError | undefined = undefined
+  slot = 0
+  keeps: Set<number> | undefined = undefined
   private readonly clearings: readonly Clearing[]
   private users = 1
 
@@ -60,10 +62,8 @@ export class View implements Pin, Perspective {
     shard.postings.read(posting, into)
     if (into.version > this.version) {
       const { past } = shard
-      let entry = shard.postings.pastOf(posting)
-      while (entry !== NO_ENTRY && past.read(entry, older).version > this.version)
-        entry = past.olderThan(entry)
-      if (entry === NO_ENTRY || older.until <= this.version) return false
+      const entry = past.asOf(shard.postings.pastOf(posting), this.version)
+      if (entry === NO_ENTRY || past.read(entry, older).until <= this.version) return false
       into.assign(older)
     }
     if (into.standing === Standing.Deleted || this.moment.hasExpired(into.expiresAt, into.version))

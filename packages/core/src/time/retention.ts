@@ -46,6 +46,17 @@ export class Retention {
     return older.linked && older.until === successor && this.allows(rank, older.untilTime, now)
   }
 
+  /**
+   * `keeps`, for the versions that lie at some depth under one with this version and rank. It takes for granted that
+   * those below the first are linked.
+   */
+  limitsFor(successor: number, rank: number, now: number): (older: Ending, depth: number) => boolean {
+    return (older, depth) =>
+      depth === 1
+        ? this.keeps(older, successor, rank + 1, now)
+        : this.allows(rank + depth, older.untilTime, now)
+  }
+
   /** Records that a key's whole past, which ended at this version and time, is gone. */
   forget(version: number, time: number): void {
     this.floor.version = Math.max(version, this.floor.version)

@@ -1,6 +1,9 @@
 import { assert } from '@firkin/record'
+import type { Horizon } from '../../time/expiry.js'
+import { Location, Standing } from '../location.js'
 import { postingOf, shardIndexOf, type ShardTable } from '../posting-id.js'
 import type { Postings } from '../postings.js'
+import { Vacancies } from './vacancies.js'
 
 const LEAF_SHIFT = 9
 const LEAF_IDS = 1 << LEAF_SHIFT
@@ -10,6 +13,8 @@ const FILLED_IDS = (LEAF_IDS * 7) / 8
 const JOINED_IDS = (LEAF_IDS * 3) / 4
 const SLAB_SHIFT = 4
 const SLAB_LEAVES = 1 << SLAB_SHIFT
+
+const surveyed = new Location()
 
 /**
  * Every posting's id, in the order of the keys: a list of sorted leaves, which is a B-tree of height two. The
@@ -27,6 +32,7 @@ export class KeyOrder {
   private leafCount = 0
   /** Keys are often deleted in order, and then the next is in the same place. */
   private lastRemoved = 0
+  private readonly vacancies = new Vacancies()
 
   constructor(private readonly directory: ShardTable) {}
 
@@ -97,6 +103,23 @@ export class KeyOrder {
     return count
   }
 
+  /** `position`, or a later one with only keys between that were gone by the reader's version and time. */
+  skipForward(position: number, reader: Horizon): number {
+    if ((position & (LEAF_IDS - 1)) > 0 || position >= this.end) return position
+    return this.skipLeaves(position >>> LEAF_SHIFT, 1, reader) << LEAF_SHIFT
+  }
+
+  /** Likewise, an earlier one. */
+  skipBack(position: number, reader: Horizon): number {
+    if ((position & (LEAF_IDS - 1)) > 0 || position === 0) return position
+    return (this.skipLeaves((position >>> LEAF_SHIFT) - 1, -1, reader) + 1) << LEAF_SHIFT
+  }
+
+  /** For a posting that was not present, and is being rewritten. */
+  revived(id: number): void {
+    if (!this.vacancies.isEmpty) this.vacancies.revoke(this.leaves[this.seekId(id) >>> LEAF_SHIFT])
+  }
+
   /** For one more leaf. */
   makeRoom(): void {
     if (this.freeLeaves.length === 0) {
@@ -122,6 +145,7 @@ export class KeyOrder {
     const start = this.startOf(rank)
     slab.copyWithin(start + index + 1, start + index, start + this.counts[rank]++)
     slab[start + index] = id
+    this.vacancies.revoke(this.leaves[rank])
     this.revision++
   }
 
@@ -151,6 +175,29 @@ export class KeyOrder {
         if (shardIndexOf(id) === shardIndex) slab[at] = id - postingOf(id) + renumbered(postingOf(id))
       }
     }
+  }
+
+  /** A leaf that is found vacant now is jumped over only next time, so that one call looks into one leaf at most. */
+  private skipLeaves(rank: number, step: number, reader: Horizon): number {
+    const { vacancies, leaves, leafCount } = this
+    if (vacancies.has(leaves[rank])) rank = vacancies.jump(leaves.subarray(0, leafCount), rank, step, reader)
+    if (rank >= 0 && rank < leafCount && !vacancies.has(leaves[rank])) this.survey(rank)
+    return rank
+  }
+
+  /** Notes the leaf as vacant, if it is. A queue's first leaf has a key at one end or the other. */
+  private survey(rank: number): void {
+    const slab = this.slabOf(rank)
+    const start = this.startOf(rank)
+    if (this.postingsOf(slab[start]).isPresent(postingOf(slab[start]))) return
+    const since = { version: 0, time: 0 }
+    for (let at = start + this.counts[rank] - 1; at >= start; at--) {
+      this.postingsOf(slab[at]).read(postingOf(slab[at]), surveyed)
+      if (surveyed.standing === Standing.Present) return
+      since.version = Math.max(since.version, surveyed.version)
+      if (surveyed.standing === Standing.Lapsed) since.time = Math.max(since.time, surveyed.expiresAt)
+    }
+    this.vacancies.add(this.leaves[rank], since)
   }
 
   private isAt(id: number, position: number): boolean {
@@ -197,6 +244,7 @@ export class KeyOrder {
     this.slabOf(to).set(tail, this.startOf(to) + counts[to])
     counts[to] += tail.length
     counts[from] = index
+    this.vacancies.revoke(this.leaves[to])
   }
 
   private joinWithNext(rank: number): void {
@@ -208,9 +256,11 @@ export class KeyOrder {
     this.makeRoom()
     this.leaves.copyWithin(rank + 1, rank, this.leafCount)[rank] = this.freeLeaves.pop()!
     this.counts.copyWithin(rank + 1, rank, this.leafCount++)[rank] = 0
+    this.vacancies.reranked(this.leaves[rank])
   }
 
   private removeLeaf(rank: number): void {
+    this.vacancies.reranked(this.leaves[rank])
     this.freeLeaves.push(this.leaves[rank])
     this.leaves.copyWithin(rank, rank + 1, this.leafCount)
     this.counts.copyWithin(rank, rank + 1, this.leafCount--)

@@ -70,6 +70,11 @@ export class Ordering {
     else this.counter?.absent.removed(id)
   }
 
+  /** For a posting that was not present, and is being rewritten. */
+  revived(id: number): void {
+    this.order?.revived(id)
+  }
+
   renumber(shardIndex: number, renumbered: (posting: number) => number): void {
     this.order?.renumber(shardIndex, renumbered)
     this.counter?.absent.renumber(shardIndex, renumbered)

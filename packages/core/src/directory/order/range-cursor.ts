@@ -1,11 +1,17 @@
 import { Block } from '@firkin/record'
 import type { KeyBytes } from '../../partitions/records.js'
+import type { Horizon } from '../../time/expiry.js'
 import { postingOf, shardIndexOf, type ShardTable } from '../posting-id.js'
 import type { Shard } from '../shard.js'
 import type { KeyOrder } from './key-order.js'
 import type { KeyRange } from './key-range.js'
 
-/** Walks the postings in a range of keys, whatever their standing, while keys come and go around it. */
+const PRESENT: Horizon = { version: Infinity, time: Infinity }
+
+/**
+ * Walks the postings in a range of keys, whatever their standing, while keys come and go around it. It may leave out
+ * the keys that were deleted or had expired by its reader's version and time.
+ */
 export class RangeCursor implements KeyBytes {
   readonly limit: number
   /** The posting that `next` arrived at. */
@@ -26,6 +32,7 @@ export class RangeCursor implements KeyBytes {
   constructor(
     private readonly directory: ShardTable,
     { lower, upper, reverse, limit }: KeyRange,
+    private readonly reader = PRESENT,
   ) {
     this.limit = limit
     this.reverse = reverse
@@ -34,7 +41,7 @@ export class RangeCursor implements KeyBytes {
   }
 
   next(order: KeyOrder): boolean {
-    if (this.revision !== order.revision) this.seek(order)
+    this.findNext(order)
     if (this.from >= this.to) return false
     let id: number
     if (this.reverse) {
@@ -54,7 +61,7 @@ export class RangeCursor implements KeyBytes {
 
   /** Fills `ids` with up to `most` of the postings that `next` will arrive at, and returns how many. */
   peek(order: KeyOrder, ids: Int32Array, most: number): number {
-    if (this.revision !== order.revision) this.seek(order)
+    this.findNext(order)
     let { from, to } = this
     let count = 0
     for (; count < most && from < to; count++) {
@@ -62,6 +69,13 @@ export class RangeCursor implements KeyBytes {
       if (!this.reverse) from = order.after(from)
     }
     return count
+  }
+
+  private findNext(order: KeyOrder): void {
+    if (this.revision !== order.revision) this.seek(order)
+    if (this.from >= this.to) return
+    if (this.reverse) this.to = order.skipBack(this.to, this.reader)
+    else this.from = order.skipForward(this.from, this.reader)
   }
 
   private seek(order: KeyOrder): void {
