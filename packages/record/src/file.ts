@@ -1,3 +1,4 @@
+import { dirname } from 'node:path'
 import { displaced, ioFailure } from './failures.js'
 import type { FileSystem, OpenMode, Status } from './file-system.js'
 import type { Ownership } from './ownership.js'
@@ -5,7 +6,7 @@ import type { Seal } from './seal.js'
 
 const CLOSED = -1
 /** A check costs more than a small write. So a burst of writes has one, and a busy writer one this often. */
-const CHECK_INTERVAL_MS = 1
+export const CHECK_INTERVAL_MS = 1
 
 /** What a folder tells a file of its own. */
 export interface Whereabouts {
@@ -15,6 +16,8 @@ export interface Whereabouts {
   ownership?: Ownership
   /** Throws if the folder is no longer its holder's. */
   confirm?: () => void
+  /** For a file that is read. Whether another store may have been copied over it. */
+  isSuspect?: () => boolean
   /** For the file to set as it writes, and to check. */
   seal?: Seal
 }
@@ -29,6 +32,7 @@ export class File {
   private closing = false
   private readonly countsLinks: boolean
   private readonly confirmFolder: (() => void) | undefined
+  private readonly isSuspect: (() => boolean) | undefined
   private readonly seal: Seal | undefined
   private sealIsDue = true
   private isUnwritten: boolean
@@ -42,11 +46,12 @@ export class File {
     private readonly fs: FileSystem,
     readonly path: string,
     mode: OpenMode,
-    { route, ownership, confirm, seal }: Whereabouts = { route: path },
+    { route, ownership, confirm, isSuspect, seal }: Whereabouts = { route: path },
   ) {
     const action = mode === 'create' ? 'create' : 'open'
     this.descriptor = this.call(action, () => fs.open(route, mode, ownership?.fileMode))
     this.confirmFolder = confirm
+    this.isSuspect = isSuspect
     this.seal = seal
     this.isUnwritten = mode === 'create'
     try {
@@ -75,7 +80,13 @@ export class File {
   read(bytes: Uint8Array, start: number, length: number, position: number): number {
     const count = this.readFully(bytes, start, length, position)
     if (this.watched && this.fs.elapsed() - this.watchedAt >= CHECK_INTERVAL_MS) this.checkWatched()
+    this.checkSuspect()
     return count
+  }
+
+  /** One system call, which may fill only a part, and checks nothing. For a hint that the file has changed. */
+  peek(bytes: Uint8Array, position: number): void {
+    this.call('read', () => this.fs.read(this.descriptor, bytes, 0, bytes.length, position))
   }
 
   readAsync(bytes: Uint8Array, start: number, length: number, position: number): Promise<number> {
@@ -85,6 +96,7 @@ export class File {
         count = await this.fs.readAsync(this.descriptor, bytes, start + done, length - done, position + done)
       }
       this.checkWatched()
+      this.checkSuspect()
       return done
     })
   }
@@ -175,6 +187,12 @@ export class File {
       throw displaced(this.path, 'was overwritten')
     }
     this.watchedAt = this.fs.elapsed()
+  }
+
+  /** Nobody can reach a file that has lost its name, so that one is still good to read. */
+  private checkSuspect(): void {
+    if (this.isSuspect?.() && this.call('read', () => this.fs.links(this.descriptor)) > 0)
+      throw displaced(dirname(this.path), 'was moved or overwritten')
   }
 
   private beforeWrite(position: number, length: number): void {

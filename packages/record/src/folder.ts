@@ -1,7 +1,7 @@
 import { dirname, sep } from 'node:path'
 import { assert, displaced, errnoOf, ioFailure } from './failures.js'
 import type { FileSystem, OpenMode } from './file-system.js'
-import { File } from './file.js'
+import { CHECK_INTERVAL_MS, File } from './file.js'
 import { Ownership } from './ownership.js'
 import { partitionIdOf, partitionName } from './partition-header.js'
 import { type Address, Place, statusIfAny } from './place.js'
@@ -21,6 +21,7 @@ const NOT_OURS_TO_SYNC = ['EACCES', 'EPERM', 'EROFS', 'EINVAL', 'ENOTSUP']
  */
 export class Folder {
   private witness: Witness | undefined
+  private witnessedAt = -Infinity
   /** Of the files that have been written through this folder, by name. */
   private readonly seals = new Map<string, Seal>()
   /** The partition whose owner and mode new files take. */
@@ -126,6 +127,7 @@ export class Folder {
         route,
         ownership,
         confirm: this.place && this.confirm,
+        isSuspect: this.witness && mode === 'read' ? this.isSuspect : undefined,
         seal,
       })
       this.confirm()
@@ -274,6 +276,15 @@ export class Folder {
       this.parent?.make()
       this.make(ownership, true)
     }
+  }
+
+  /** Asked at every read, so it trusts a good answer for a moment. */
+  private readonly isSuspect = (): boolean => {
+    const now = this.fs.elapsed()
+    if (now - this.witnessedAt < CHECK_INTERVAL_MS) return false
+    if (!this.witness!.isUnchanged(this.areSealsIntact)) return true
+    this.witnessedAt = now
+    return false
   }
 
   private readonly areSealsIntact = (): boolean =>

@@ -1,16 +1,20 @@
 import { messageOf } from '@firkin/record'
-import { Alarm, type Clock } from '../runtime/clock.js'
+import type { Clock } from '../runtime/clock.js'
+import { Metronome } from '../runtime/metronome.js'
 
 const GLANCE_MS = 25
-/** By as much, a timer may fire before its time. */
-const EARLY_MS = 2
+/** Few writes begin a partition, and a look at the directory costs more than one at the log. */
+const DIRECTORY_GLANCE_MS = 100
 const RETRY_MS = 1000
-const MAX_TRUST_MS = 10_000
+const MAX_TRUST_MS = 60_000
+
+const metronomes = new WeakMap<Clock, Metronome>()
 
 interface Parts {
   clock: Clock
-  /** Cheap. Differs from the last one if there may be something new. */
-  glance: () => string
+  /** One system call each. Whether it looks different from last time. */
+  glanceAtLog: () => boolean
+  glanceAtDirectory: () => boolean
   refresh: () => Promise<void>
   /** A program that awaits a live feed is not idle, so only then does the timer keep it alive. */
   isAwaited: () => boolean
@@ -23,64 +27,61 @@ interface Parts {
  * cause, at intervals that double for as long as nothing happens.
  */
 export class Follower {
-  private readonly alarm: Alarm
-  private seen: string | undefined
+  private readonly metronome: Metronome
   private changedAt = 0
-  private trustedUntil = 0
+  private refreshAt = 0
+  private directoryAt = 0
   private lastWarning = ''
+  private isRefreshing = false
+  private isStopped = false
 
   constructor(private readonly parts: Parts) {
-    this.alarm = new Alarm(parts.clock, () => this.look())
+    this.metronome = metronomes.get(parts.clock) ?? new Metronome(parts.clock, GLANCE_MS)
+    metronomes.set(parts.clock, this.metronome)
     this.wait()
   }
 
-  /** For when `isAwaited` has changed. */
-  reconsider(): void {
-    if (!this.alarm.isSet) return
-    this.alarm.clear()
-    this.wait()
+  /** Also for when `isAwaited` has changed. */
+  wait(): void {
+    if (!this.isRefreshing && !this.isStopped) this.metronome.atNextBeat(this.look, this.parts.isAwaited())
   }
 
   stop(): void {
-    this.alarm.stop()
+    this.isStopped = true
+    this.metronome.forget(this.look)
   }
 
-  /** All of a process's followers look at the same moments, since waking it costs more than a glance. */
-  private wait(delayMs = GLANCE_MS): void {
-    const { clock, isAwaited } = this.parts
-    const pastMs = ((clock.elapsed() + EARLY_MS) % GLANCE_MS) - EARLY_MS
-    this.alarm.within(Math.ceil(delayMs - pastMs), isAwaited())
-  }
-
-  private look(): void {
+  private readonly look = (): void => {
     const now = this.parts.clock.elapsed()
-    const sight = this.glance()
-    if (sight === undefined || sight !== this.seen) this.changedAt = now
-    else if (now < this.trustedUntil) return this.wait()
-    this.seen = sight
-    this.trustedUntil = now + Math.min(now - this.changedAt, MAX_TRUST_MS)
+    if (!this.lastWarning && this.seesChange(now)) this.changedAt = now
+    else if (now < this.refreshAt) return this.wait()
+    this.refreshAt = now + Math.min(now - this.changedAt, MAX_TRUST_MS)
     void this.refresh()
   }
 
-  private glance(): string | undefined {
+  private seesChange(now: number): boolean {
     try {
-      return this.parts.glance()
+      if (this.parts.glanceAtLog()) return true
+      if (now < this.directoryAt) return false
+      this.directoryAt = now + DIRECTORY_GLANCE_MS - GLANCE_MS / 2
+      return this.parts.glanceAtDirectory()
     } catch {
       // The refresh will mend it, or say what is wrong.
-      return undefined
+      return true
     }
   }
 
   private async refresh(): Promise<void> {
+    this.isRefreshing = true
     try {
       await this.parts.refresh()
       this.lastWarning = ''
-      this.wait()
     } catch (error) {
       if (messageOf(error) !== this.lastWarning) this.parts.warn(error)
       this.lastWarning = messageOf(error)
-      this.seen = undefined
-      this.wait(RETRY_MS)
+      this.refreshAt = this.changedAt = this.parts.clock.elapsed() + RETRY_MS
     }
+    this.isRefreshing = false
+    this.wait()
   }
 }

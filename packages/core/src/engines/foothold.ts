@@ -34,6 +34,8 @@ export class Foothold {
   /** How far the files are watched. No writer takes back what is synced, so a change there is a copy put over them. */
   private watched: Position
   private fruitlessTail: string | undefined
+  private lastStamp: string | undefined
+  private readonly lastEdge = Buffer.alloc(edge.length)
 
   private constructor(
     private readonly folder: Folder,
@@ -67,11 +69,20 @@ export class Foothold {
     })
   }
 
-  /** Two system calls' worth of signs. While they stay the same, `readOn` will most likely find nothing. */
-  glance(): string {
+  /** Whether the end of the log looks different from last time. */
+  glanceAtLog(): boolean {
     const { file, size } = this.contents.partitions.active
-    const count = file.read(edge, 0, edge.length, size - CRC_BYTES)
-    return `${this.folder.stamp} ${edge.toString('latin1', 0, count)}`
+    file.peek(edge.fill(0), size - CRC_BYTES)
+    if (edge.equals(this.lastEdge)) return false
+    this.lastEdge.set(edge)
+    return true
+  }
+
+  /** Whether the names at the path may have changed since last time. */
+  glanceAtDirectory(): boolean {
+    const { lastStamp } = this
+    this.lastStamp = this.folder.stamp
+    return this.lastStamp !== lastStamp
   }
 
   /** Applies what was appended to the log. Resolves to `false` if that is not all that has happened. */

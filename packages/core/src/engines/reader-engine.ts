@@ -29,7 +29,8 @@ export class ReaderEngine implements Engine {
     if (!settings.follow) return
     this.follower = new Follower({
       clock,
-      glance: () => this.foothold.glance(),
+      glanceAtLog: () => this.foothold.glanceAtLog(),
+      glanceAtDirectory: () => this.foothold.glanceAtDirectory(),
       refresh: () => this.refresh(),
       isAwaited: () => advanced.isAwaited,
       warn: (error) => lifetime.closed || lifetime.warn(error),
@@ -50,7 +51,7 @@ export class ReaderEngine implements Engine {
 
   nextAdvance(signal: AbortSignal): Promise<void> {
     const advance = this.context.advanced.next(signal)
-    this.follower?.reconsider()
+    this.follower?.wait()
     return advance
   }
 
