@@ -7,6 +7,7 @@ import { Machine, STORE } from './machine.js'
 import { byKey, Model, sortedPairs, Write } from './model.js'
 import { checkPartitionsAlone } from './partitions-alone.js'
 import { runShortLives } from './short-lives.js'
+import { swapDirectory } from './swaps.js'
 import { SUB_STORE_KEYS } from './views.js'
 import { RandomWrites } from './writes.js'
 
@@ -28,7 +29,7 @@ export class Scenario {
   #reader = undefined
   #backups = 0
 
-  /** `features` turns on `expiry`, `history`, `crashes`, `readers`, `repairs`, `racingClears` and `shortLives`. */
+  /** `features` turns on `expiry`, `history`, `crashes`, `readers`, `repairs`, `racingClears`, `swaps` and `shortLives`. */
   constructor(seed, features, machine = new Machine(seed)) {
     const random = (this.random = new Random(seed))
     this.features = features
@@ -75,6 +76,7 @@ export class Scenario {
       [features.crashes ? 2 : 0, () => this.crash()],
       [features.readers ? 3 : 0, () => this.checkReader()],
       [features.readers ? 0.5 : 0, () => this.backUp()],
+      [features.swaps ? 1 : 0, () => swapDirectory(this)],
       [features.racingClears ? 4 : 0, () => new RacingClears(this).race()],
     ]
     const total = choices.reduce((sum, [weight]) => sum + weight, 0)

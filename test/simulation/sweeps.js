@@ -5,9 +5,10 @@ import { Machine, STORE } from './machine.js'
 import { Scenario } from './scenario.js'
 
 /** Each of these that is on is a feature of some of the seeds, unless a caller says otherwise. */
-const FEATURES = { racingClears: true, shortLives: true }
+const FEATURES = { racingClears: true, swaps: true, shortLives: true }
 
 const racesClears = (seed) => FEATURES.racingClears && seed % 5 < 2
+const swapsDirectory = (seed) => FEATURES.swaps && seed % 7 < 2
 const hasShortLives = (seed) => FEATURES.shortLives && seed % 5 === 2
 
 const CHANGES_THE_DISK = new Set(['create', 'write', 'truncate', 'sync', 'rename', 'remove'])
@@ -156,8 +157,15 @@ async function runWithFault(seed, steps, features, target) {
 /** One long life with every feature, crashes included. */
 export function runModel(seed, steps, features) {
   return labelled(`Model with seed ${seed}`, async () => {
-    const usual = { repairs: true, racingClears: racesClears(seed), shortLives: hasShortLives(seed) }
-    const scenario = new Scenario(seed, { ...usual, ...features })
+    const usual = {
+      repairs: true,
+      racingClears: racesClears(seed),
+      swaps: swapsDirectory(seed),
+      shortLives: hasShortLives(seed),
+    }
+    // Only Linux has a path through a descriptor.
+    const machine = new Machine(seed, { platform: seed % 7 === 1 ? 'darwin' : 'linux' })
+    const scenario = new Scenario(seed, { ...usual, ...features }, machine)
     await scenario.run(steps)
     await scenario.close()
   })
