@@ -1,5 +1,14 @@
 // What happens to the path of an open store, on a real file system. The simulation has many more such histories.
-import { cpSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync } from 'node:fs'
+import {
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs'
 import { join } from 'node:path'
 import { open, repair, verify } from '@firkin/core'
 import { describe, expect, test } from 'vitest'
@@ -187,6 +196,22 @@ describe.skipIf(process.platform === 'win32')('a reader', () => {
       await expect(waiting).rejects.toEqual(failure('VERSION_GONE'))
       expect([...reader.entries()]).toEqual(entriesOf(5, 0))
     })
+  })
+
+  test('returns nothing of a copy that is written into its files, until it refreshes', async () => {
+    const [directory, copy] = places('store', 'copy')
+    await write(directory, 0, 5)
+    cpSync(directory, copy, { recursive: true })
+    const reader = await openStore({ readOnly: true, cacheSize: 0 }, directory)
+    // The same keys and versions, at the same places.
+    await write(directory, 1, 5)
+    await write(copy, 2, 5)
+    await reader.refresh()
+    for (const name of readdirSync(copy)) writeFileSync(join(directory, name), readFileSync(join(copy, name)))
+    await expect(collect(reader.changes())).rejects.toEqual(DISPLACED)
+    expect(() => reader.get(keyOf(4))).toThrow(DISPLACED)
+    await reader.refresh()
+    expect([...reader.entries()]).toEqual(entriesOf(5, 2))
   })
 
   test('follows a link to the next store', async () => {

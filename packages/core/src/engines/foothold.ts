@@ -33,6 +33,8 @@ export class Foothold {
   private seal: Seal
   /** How far the files are watched. No writer takes back what is synced, so a change there is a copy put over them. */
   private watched: Position
+  /** The newest manifest's word on that. After a close, no mark in the log says as much. */
+  private synced: Position
   private fruitlessTail: string | undefined
   private lastStamp: string | undefined
   private readonly lastEdge = Buffer.alloc(edge.length)
@@ -49,7 +51,8 @@ export class Foothold {
     for (const { id, file, size } of manifest.partitions.map(({ id }) => contents.partitions.get(id)))
       if (id !== manifest.activeId) file.watch(Seal.of(file, size))
     this.watched = { partition: manifest.activeId, offset: 0 }
-    this.watchUpTo(contents.tail.synced)
+    this.synced = manifest.synced
+    this.watchSynced()
   }
 
   /** Loads whatever store is at the path now. */
@@ -101,7 +104,7 @@ export class Foothold {
         this.seal = this.sealNow()
       })
       this.seal = this.sealNow()
-      this.watchUpTo(tail.synced)
+      this.watchSynced()
       this.fruitlessTail = torn
       return this.hasSameLayout()
     } catch (error) {
@@ -158,15 +161,19 @@ export class Foothold {
     const found = findManifest(folder)
     if (found?.manifest.layout !== this.layout) return false
     this.head = found.head
+    this.synced = found.manifest.synced
     return true
   }
 
-  private watchUpTo(synced: Position): void {
+  private watchSynced(): void {
     const { watched } = this
+    const { tail } = this.contents
+    const known = isAfter(tail.synced, this.synced) ? tail.synced : this.synced
+    const synced = isAfter(known, tail.end) ? tail.end : known
     if (!isAfter(synced, watched)) return
     for (const { id, file, size } of this.contents.partitions.list()) {
       if (id < watched.partition || id > synced.partition) continue
-      const end = id === synced.partition ? Math.min(synced.offset, size) : size
+      const end = id === synced.partition ? synced.offset : size
       file.watch(Seal.of(file, Math.max(end, PARTITION_HEADER_BYTES)))
     }
     this.watched = synced
