@@ -14,4 +14,9 @@ describe(`with tiny partitions, and with and without the index files (seed ${SEE
     for (const seed of seeds(20))
       await runModel(seed, 200, { crashes: true, expiry: true, history: true, readers: true })
   })
+
+  test('a cache is a Map that also loses the keys that it evicts', async () => {
+    for (const seed of seeds(6))
+      await runModel(seed, 150, { crashes: true, expiry: true, evictions: true, readers: true })
+  })
 })

@@ -47,3 +47,15 @@ export const DOCUMENTS = [
 
 /** Their shape is newer than the last checkpoint. */
 export const LATE_DOCUMENTS = [0, 1, 2].map((rank) => [`late:${rank}`, { late: rank }])
+
+export const CACHE_BYTES = 10_000
+export const TUPLES = [
+  [],
+  [Buffer.of(0, 1, 255)],
+  ['a\0é', -1.5],
+  [0],
+  [2 ** 60],
+  [-(2n ** 70n)],
+  [255n],
+  [false, true],
+]

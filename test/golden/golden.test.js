@@ -5,7 +5,7 @@ import { open, repair, verify } from '@firkin/core'
 import { Scanner } from '@firkin/record'
 import { describe, expect, test } from 'vitest'
 import { scratchDirectory } from '../support/scratch.js'
-import { DOCUMENTS, FAR_FUTURE, LATE_DOCUMENTS, VALUES, WRITTEN_AT } from './contents.js'
+import { CACHE_BYTES, DOCUMENTS, FAR_FUTURE, LATE_DOCUMENTS, TUPLES, VALUES, WRITTEN_AT } from './contents.js'
 
 const GOLDEN = fileURLToPath(new URL('.', import.meta.url))
 const AFTER_CRASH = 23 + 2 ** 24
@@ -112,4 +112,17 @@ describe('the documents of format 2', () => {
       })
     expect(shown.sort()).toEqual(entries.map(([key, value]) => [key, 2, JSON.stringify(value)]))
   })
+})
+
+test.each([
+  ['as it was left', undefined],
+  ['from its partitions alone', /^(?!values\.)/],
+])('the cache of format 2 has its cap and its tuples, %s', async (_, without) => {
+  const directory = copyOf('format-2/cache', without)
+  expect((await repair(directory)).lost).toEqual([])
+  const db = await open(directory)
+  const tuples = db.sub('outer').sub('tuples', { keyEncoding: 'tuple' })
+  expect([...tuples.entries()]).toEqual(TUPLES.map((tuple, index) => [tuple, index]))
+  await expect(db.put('k', Buffer.alloc(CACHE_BYTES))).rejects.toThrow(`"maxBytes" is ${CACHE_BYTES}`)
+  await db.close()
 })

@@ -19,6 +19,15 @@ export function checkAccounts(store) {
       .shardAt(index)
       .visitPlaces((words, place) => live.set(words[place], (live.get(words[place]) ?? 0) + 1))
   }
+  for (const { postings } of directory.shards) {
+    let presentBytes = 0
+    const location = {}
+    for (let posting = postings.next(0); posting !== 0; posting = postings.next(posting)) {
+      postings.read(posting, location)
+      if (postings.isPresent(posting)) presentBytes += location.size
+    }
+    assert.equal(postings.presentBytes, presentBytes, "the size of a shard's current records")
+  }
   for (const { id, liveEntries, deadBytes } of partitions.list()) {
     assert.equal(liveEntries, live.get(id) ?? 0, `the live entries of values.${id}`)
     assert.ok(deadBytes >= 0, `the dead bytes of values.${id}`)

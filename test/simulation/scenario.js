@@ -3,6 +3,7 @@ import { Random } from '../support/seed.js'
 import { checkEntries, checkEverything, checkRange, collect, Mirror, pairsIn } from './checks.js'
 import { RacingClears } from './clears.js'
 import { engines } from './engine.js'
+import { Evictions, MAX_BYTES } from './evictions.js'
 import { Machine, STORE } from './machine.js'
 import { byKey, Model, sortedPairs, Write } from './model.js'
 import { checkPartitionsAlone } from './partitions-alone.js'
@@ -27,9 +28,10 @@ export class Scenario {
   #background = []
   #mirror = new Mirror()
   #reader = undefined
+  #evictions = undefined
   #backups = 0
 
-  /** `features` turns on `expiry`, `history`, `crashes`, `readers`, `repairs`, `racingClears`, `swaps` and `shortLives`. */
+  /** `features` turns on `expiry`, `history` or `evictions`, `crashes`, `readers`, `repairs`, `racingClears`, `swaps` and `shortLives`. */
   constructor(seed, features, machine = new Machine(seed)) {
     const random = (this.random = new Random(seed))
     this.features = features
@@ -41,6 +43,7 @@ export class Scenario {
     ]
     this.settings = {
       partitionSize: 4096,
+      maxBytes: features.evictions ? MAX_BYTES : undefined,
       sync: random.chance(0.2),
       syncInterval: random.pick([5, 1000]),
       cacheSize: random.pick([0, 8192, 65_536]),
@@ -83,6 +86,7 @@ export class Scenario {
     for (let step = 0; step < steps; step++) {
       let draw = random.fraction() * total
       await choices.find(([weight]) => (draw -= weight) < 0)[1]()
+      if (this.#evictions) await this.#evictions.settled()
       if (this.store.stats().sync.failed) await this.reopen()
       else await this.check(() => checkEntries(this.store, this.model, [random.pick(this.keys)]))
     }
@@ -108,6 +112,7 @@ export class Scenario {
     for (this.store = undefined; !this.store;) {
       this.store = await machine.open({ ...this.settings, history }).catch((error) => this.expectFault(error))
     }
+    if (this.features.evictions) this.#evictions = new Evictions(this)
     const { timeline, retention } = engines.get(this.store).contents
     model.recover(timeline, promised)
     // A crash or a fault during an open may or may not have stored the setting that it was given.

@@ -92,6 +92,7 @@ export function sweepPowerCuts(seed, { steps, platform, racingClears = racesClea
   return labelled(`Power cuts with seed ${seed}`, async () => {
     const random = new Random(seed)
     const features = { expiry: true, history: random.chance(0.5), racingClears }
+    features.evictions = !features.history && !racingClears && seed % 2 === 0
     const scenario = new Scenario(seed, features, new Machine(seed, { platform }))
     const crashes = recordCrashes(scenario, random)
     await scenario.run(steps)
@@ -105,6 +106,7 @@ export function sweepPowerCuts(seed, { steps, platform, racingClears = racesClea
 /** Fails every `stride`th call in turn, each in a run of its own. Resolves to the number of runs. */
 export async function sweepFaults(seed, { steps, stride = 1, racingClears = racesClears(seed) }) {
   const features = { expiry: true, history: seed % 2 === 0, faults: true, racingClears }
+  features.evictions = seed % 4 === 3 && !racingClears
   let runs = 0
   for (let target = seed % stride; await runWithFault(seed, steps, features, target); target += stride) runs++
   return runs

@@ -16,6 +16,12 @@ export const KINDS = {
     sweepPowerCuts(seed, { steps: 20 + (seed % 60), platform: seed % 10 === 0 ? 'win32' : 'linux' }),
   faults: (seed) => sweepFaults(seed, { steps: 60, stride: 7 }),
   models: (seed) =>
-    runModel(seed, 400, { crashes: true, expiry: seed % 4 > 0, history: seed % 3 > 0, readers: true }),
+    runModel(seed, 400, {
+      crashes: true,
+      expiry: seed % 4 > 0,
+      history: seed % 3 > 0,
+      evictions: seed % 6 === 0,
+      readers: true,
+    }),
   kills: (seed) => kill(seed),
 }

@@ -40,6 +40,7 @@ function storeOptions(options: LevelOpenOptions): OpenOptions {
     cacheSize: options.cacheSize,
     merge: options.merge,
     history: options.history,
+    maxBytes: options.maxBytes,
     readOnly: options.readOnly,
     follow: options.follow,
   } satisfies Record<Exclude<keyof OpenOptions, 'keyEncoding'>, unknown>

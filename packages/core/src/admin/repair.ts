@@ -165,6 +165,7 @@ function stateAfter(
   return {
     origin: (!loss && newest?.origin) || randomId(),
     history: newest?.history ?? (sawHistory && {}),
+    maxBytes: newest?.maxBytes,
     historyFloor: {
       version: Math.max(...floors.map(({ version }) => version)),
       time: Math.max(...floors.map(({ time }) => time)),

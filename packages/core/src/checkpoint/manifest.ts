@@ -186,6 +186,7 @@ const limits = object({ versions: optional(count), age: optional(number) })
 const STATE_FIELDS: Record<string, Check> = {
   origin: hex,
   history: (value) => value === false || limits(value),
+  maxBytes: optional((value) => count(value) && value !== 0),
   historyFloor: horizon,
   feedFloor: count,
   horizons: list(horizon),

@@ -102,6 +102,12 @@ export class KeyDirectory implements ShardTable {
     return this.changed || this.source.altersCounts
   }
 
+  /** The size of the current records of the keys that are present, in the shards that are loaded. */
+  get presentBytes(): number {
+    this.catchUp()
+    return sum(this.shards, (shard) => shard?.postings.presentBytes ?? 0)
+  }
+
   get allocatedBytes(): number {
     return sum(this.shards, (shard) => shard?.allocatedBytes ?? 0)
   }

@@ -49,6 +49,8 @@ export class Postings {
   block = EMPTY_BLOCK
   /** While false, a freed posting keeps its key. */
   reuseFreed = true
+  /** The size of the records of those that are `Present`. */
+  presentBytes = 0
   private words: Int32Array = EMPTY
   private end = 1
   private freeWords = 0
@@ -64,6 +66,7 @@ export class Postings {
     fill(this.words.subarray(0, imageWords))
     this.end = imageWords
     for (let posting = 1; posting < this.end; posting += this.lengthOf(posting)) {
+      this.presentBytes += this.presentSizeOf(posting)
       if (this.isFree(posting)) this.free(posting)
     }
   }
@@ -109,11 +112,13 @@ export class Postings {
     const length = source.lengthOf(original)
     const posting = this.allocate(length)
     for (let index = 0; index < length; index++) this.words[posting + index] = source.words[original + index]
+    this.presentBytes += this.presentSizeOf(posting)
     return posting
   }
 
   free(posting: number): void {
     const length = this.lengthOf(posting)
+    this.presentBytes -= this.presentSizeOf(posting)
     this.firstFree ??= new Map()
     this.words[posting + Word.Place + Place.Partition] = 0
     this.words[posting + Word.Hash] = this.firstFree.get(length) ?? NO_POSTING
@@ -213,6 +218,8 @@ export class Postings {
     const { words } = this
     const { version, expiresAt } = location
     const hasDeadline = this.hasDeadline(posting)
+    this.presentBytes +=
+      (location.standing === Standing.Present ? location.size : 0) - this.presentSizeOf(posting)
     writePlace(words, posting + Word.Place, location, hasDeadline)
     words[posting + Word.VersionLow] = version
     words[posting + Word.VersionHigh] =
@@ -247,6 +254,10 @@ export class Postings {
     words.set(this.words)
     this.words = words
     this.block = new Block(Buffer.from(words.buffer))
+  }
+
+  private presentSizeOf(posting: number): number {
+    return this.isPresent(posting) ? this.words[posting + Word.Place + Place.Size] & SIZE_MASK : 0
   }
 
   private hasDeadline(posting: number): boolean {

@@ -79,6 +79,15 @@ export class Shard {
     return this.postings.isSparse || this.past.isSparse
   }
 
+  get slotCount(): number {
+    return this.slots.length
+  }
+
+  /** `NO_POSTING` for a slot that is free. */
+  postingAt(slot: number): number {
+    return this.slots[slot] >>> TAG_BITS
+  }
+
   find(key: Key): number {
     const { slots } = this
     const mask = slots.length - 1

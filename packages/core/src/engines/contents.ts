@@ -3,6 +3,7 @@ import type { Identity, Manifest } from '../checkpoint/manifest.js'
 import { KeyDirectory } from '../directory/key-directory.js'
 import { Present } from '../directory/present.js'
 import { Pruner } from '../directory/pruner.js'
+import { Recency } from '../directory/recency.js'
 import { Sweeper } from '../directory/sweeper.js'
 import { OpenFiles } from '../partitions/open-files.js'
 import { PartitionSet } from '../partitions/partition-set.js'
@@ -52,6 +53,7 @@ export class Contents {
   readonly partitions: PartitionSet
   readonly directory: KeyDirectory
   readonly present: Present
+  readonly recency: Recency
   readonly loader: ShardLoader
   readonly tail: LogTail
   readonly sweeper: Sweeper
@@ -120,7 +122,17 @@ export class Contents {
 
     const records = new Records(partitions, cache, salt)
     const present = (this.present = new Present(expiry))
-    const lookup = (this.lookup = new Lookup({ directory, present, records, values, operations, secret }))
+    const recency = (this.recency = new Recency(timeline, directory))
+    const lookup = (this.lookup = new Lookup({
+      directory,
+      present,
+      recency,
+      state,
+      records,
+      values,
+      operations,
+      secret,
+    }))
     const fetcher = (this.fetcher = new Fetcher({ lookup, records, values, partitions, turns, operations }))
     this.reads = new DirectReads(lookup, fetcher)
     this.history = new History({

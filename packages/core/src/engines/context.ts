@@ -39,6 +39,7 @@ export class Context {
   readonly open = new Set<{ dispose(): Promise<void> }>()
 
   readonly operations: Stats['operations'] = { gets: 0, puts: 0, deletes: 0, batches: 0, transactions: 0 }
+  readonly evicted = { evictions: 0 }
   readonly sync: Stats['sync'] = {
     count: 0,
     totalDuration: 0,

@@ -70,7 +70,10 @@ export function statsOf(engine: Engine): Stats {
     liveBytes: partitions.liveBytes,
     deadBytes: sum(list, (partition) => Math.max(0, partition.deadBytes) + partition.markers.bytes),
     indexBytes:
-      directory.allocatedBytes + directory.ordering.allocatedBytes + loader.unloadedBytes(directory),
+      directory.allocatedBytes +
+      directory.ordering.allocatedBytes +
+      contents.recency.allocatedBytes +
+      loader.unloadedBytes(directory),
     partitions: list.map(({ id, size, capacity, entries, liveEntries, liveBytes }) => ({
       id,
       size,
@@ -81,6 +84,7 @@ export function statsOf(engine: Engine): Stats {
       sealed: id !== partitions.active.id,
     })),
     operations: { ...context.operations },
+    ...context.evicted,
     cache: { hits: cache.hits, misses: cache.misses, bytes: cache.usedBytes, capacity: cache.capacityBytes },
     sync: { ...context.sync },
     merge: { ...context.merge },

@@ -3,6 +3,7 @@ import { Checkpointer } from '../checkpoint/checkpointer.js'
 import { createStore } from '../checkpoint/new-store.js'
 import { findManifest } from '../checkpoint/store-files.js'
 import { upgrade } from '../checkpoint/upgrade.js'
+import { Victims } from '../directory/victims.js'
 import type { Keyspace } from '../keys/keyspace.js'
 import { Role } from '../log/epochs.js'
 import type { Group } from '../log/group.js'
@@ -15,15 +16,18 @@ import type { Reads } from '../reading/reads.js'
 import { settle } from '../recovery/settle.js'
 import { storeClosed } from '../runtime/lifetime.js'
 import type { Unlock } from '../runtime/lock.js'
+import type { StoredOptions } from '../time/state.js'
 import type { MergeResult, Recovery } from '../types/api.js'
 import { Clears } from '../writing/clears.js'
 import { Commits } from '../writing/commits.js'
+import { Evictor } from '../writing/evictor.js'
 import { type StoredTransaction, Transactions } from '../writing/transaction.js'
 import { Updates } from '../writing/updates.js'
 import type { Writer } from '../writing/writer.js'
 import { Writes } from '../writing/writes.js'
 import { Contents, type Recovered } from './contents.js'
 import type { Context } from './context.js'
+import { DiskPlan } from './disk-plan.js'
 import type { Engine } from './engine.js'
 import { openLog } from './writer-log.js'
 
@@ -37,6 +41,7 @@ export class WriterEngine implements Engine, Writer {
   readonly updates: Updates
   readonly transactions: Transactions
   private readonly clears: Clears
+  private readonly evictor: Evictor
   private readonly checkpointer: Checkpointer
   private readonly merger: Merger
   private readonly housekeeping: Housekeeping
@@ -57,7 +62,8 @@ export class WriterEngine implements Engine, Writer {
     const { warn } = lifetime
     this.contents = contents
     this.recovery = recovery
-    const log = (this.log = openLog(context, contents, role))
+    const plan = new DiskPlan(settings, state)
+    const log = (this.log = openLog(context, contents, role, plan))
     const { pipeline } = log
 
     const checkpointer = (this.checkpointer = new Checkpointer(
@@ -65,7 +71,8 @@ export class WriterEngine implements Engine, Writer {
       { manifest, tailBytes: contents.tail.bytes, rebuiltIndex: recovery.rebuiltIndex },
     ))
     const workers = environment.workers(settings.merge.threads)
-    const prospects = (): Prospects => new Prospects({ partitions, directory, retention, pins, settings })
+    const prospects = (): Prospects =>
+      new Prospects({ partitions, directory, retention, pins, settings: plan })
     const forRound = {
       directory,
       partitions,
@@ -76,7 +83,7 @@ export class WriterEngine implements Engine, Writer {
       pipeline,
       checkpointer,
       workers,
-      settings,
+      settings: plan,
       clock,
       turns,
       warn,
@@ -105,14 +112,15 @@ export class WriterEngine implements Engine, Writer {
       partitions,
       directory,
       sweeper,
-      settings,
+      settings: plan,
       clock,
       turns,
       stats: context.merge,
       warn,
     }))
 
-    const brake = (): Promise<void> | undefined => housekeeping.brake() ?? sweeper.brake()
+    const catchUp = (): Promise<void> | undefined => housekeeping.brake() ?? sweeper.brake()
+    const brake = (): Promise<void> | undefined => this.evictor.brake()?.then(catchUp) ?? catchUp()
     const commits = (this.commits = new Commits({
       log,
       turns,
@@ -130,6 +138,7 @@ export class WriterEngine implements Engine, Writer {
       timeline,
       expiry,
       retention,
+      state,
       operations,
       secret,
     })
@@ -146,6 +155,18 @@ export class WriterEngine implements Engine, Writer {
       operations,
     })
     this.clears = new Clears({ writes, commits, log, directory, present, timeline, turns })
+    const victims = new Victims(directory, present, contents.recency)
+    this.evictor = new Evictor({
+      writes,
+      log,
+      directory,
+      partitions,
+      victims,
+      state,
+      turns,
+      stats: context.evicted,
+      warn,
+    })
     this.forgetExit = environment.atExit(() => log.writeBeforeExit())
   }
 
@@ -236,6 +257,17 @@ export class WriterEngine implements Engine, Writer {
     this.clears.finishNow()
   }
 
+  /** Changes the stored options of a store that is open, or refuses them and changes nothing. */
+  async configure(options: StoredOptions): Promise<void> {
+    const { state } = this.contents
+    const { revision, maxBytes } = state
+    state.configure(options)
+    if (state.revision === revision) return
+    await this.log.restate()
+    if (state.maxBytes < maxBytes) await this.evictor.evict()
+    await this.sync()
+  }
+
   merge(options: unknown): Promise<MergeResult> {
     return this.merger.mergeAll(options, this.clears.ended)
   }
@@ -279,6 +311,8 @@ export class WriterEngine implements Engine, Writer {
     const { lifetime } = this.context
     const { warn } = lifetime
     try {
+      await log.pipeline.flushed()?.ended
+      await this.evictor.brake()
       await this.commits.finish()
       await this.stopBackground(reason)
       await log.syncer.sync()
@@ -300,9 +334,9 @@ export class WriterEngine implements Engine, Writer {
 
   private async start({ manifest, recovery }: Recovered): Promise<void> {
     const { contents, log } = this
-    const { history } = this.context.settings
+    const { maxBytes } = contents.state
     const { reservedVersions } = this.context.environment.thresholds
-    if (history !== undefined) contents.state.setHistory(history)
+    contents.state.configure(this.context.settings)
 
     const wasClosed =
       manifest.closed && !isAfter(contents.tail.end, manifest.synced) && recovery.discardedBytes === 0
@@ -310,6 +344,7 @@ export class WriterEngine implements Engine, Writer {
       log.epochs.begin(contents.timeline.version + reservedVersions)
     await log.start()
     contents.start()
+    if (contents.state.maxBytes < maxBytes) await this.evictor.evict()
     this.housekeeping.start()
   }
 }

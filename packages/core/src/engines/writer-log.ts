@@ -8,15 +8,16 @@ import { Pipeline } from '../log/pipeline.js'
 import { Syncer } from '../log/syncer.js'
 import type { Contents } from './contents.js'
 import type { Context } from './context.js'
+import type { DiskPlan } from './disk-plan.js'
 
 /** Builds the log that goes on from recovered contents, which must be durable so far. */
-export function openLog(context: Context, contents: Contents, role: Role): Log {
+export function openLog(context: Context, contents: Contents, role: Role, plan: DiskPlan): Log {
   const { environment, folder, settings, clock, lifetime } = context
   const { partitions, timeline, state, shapes, identity } = contents
   const { reservedVersions, maxUnwrittenBytes, slowWriteMs } = environment.thresholds
   const { active } = partitions
   const { pending } = contents.directory
-  active.capacity = settings.partitionSize
+  active.capacity = plan.partitionSize
   const appender = new Appender(partitions.tails, context.cache, identity.salt, active)
 
   const file = folder.open(partitionName(active.id), 'write')
@@ -43,7 +44,7 @@ export function openLog(context: Context, contents: Contents, role: Role): Log {
   }
   const speed = new DiskSpeed(clock, slowWriteMs)
   const pipeline = new Pipeline({ appender, files, syncer, speed, pending, partitions, onUndone })
-  const limits = { partitionSize: settings.partitionSize, reservedVersions, maxUnwrittenBytes }
+  const limits = { reservedVersions, maxUnwrittenBytes }
   const log: Log = new Log({
     appender,
     pipeline,
@@ -58,6 +59,10 @@ export function openLog(context: Context, contents: Contents, role: Role): Log {
     clock,
     identity,
     limits,
+    plan,
+  })
+  state.maxBytesChanged.listen(() => {
+    partitions.active.capacity = appender.pending.capacity = plan.partitionSize
   })
   return log
 }

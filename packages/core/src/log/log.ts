@@ -43,7 +43,8 @@ interface Parts {
   shapes: ShapeTable
   clock: Clock
   identity: StoreIdentity
-  limits: { partitionSize: number; reservedVersions: number; maxUnwrittenBytes: number }
+  plan: { readonly partitionSize: number }
+  limits: { reservedVersions: number; maxUnwrittenBytes: number }
 }
 
 /** Finds room for records in the chain of log partitions, and keeps the log's own records in it. */
@@ -265,11 +266,11 @@ export class Log {
 
   private rotate(): void {
     const { appender } = this
-    const { files, partitions, identity, clock, limits } = this.parts
+    const { files, partitions, identity, clock, plan } = this.parts
     this.leaveBlock()
     const { id: before, size, lastVersion: version } = appender.pending
     const id = (before === partitions.active.id && files.successorId) || partitions.takeIds(1)
-    const capacity = limits.partitionSize
+    const capacity = plan.partitionSize
     const header = encodePartitionHeader({
       ...identity,
       kind: PartitionKind.Log,

@@ -76,6 +76,7 @@ export class Housekeeping {
   private startBytes = 0
   private startVersion = 0
   private headStart: Promise<void> | undefined = undefined
+  private isFull = false
   private stopped = false
   private roundEnded = new AbortController()
 
@@ -111,6 +112,7 @@ export class Housekeeping {
       this.paidBytes = writtenBytes
       return undefined
     }
+    if (this.isFull) return this.merging.running
     const bytesPerSecond = Math.min(THROTTLED_BYTES_PER_SECOND, settings.merge.bytesPerSecond / 4)
     const delayMs = (1000 * (writtenBytes - this.paidBytes)) / bytesPerSecond
     if (delayMs < 2) return undefined
@@ -196,7 +198,8 @@ export class Housekeeping {
         await merger.mergeAutomatically()
       })
     }
-    stats.throttling = this.merging.running !== undefined && prospects.isBehind()
+    this.isFull = prospects.isFull()
+    stats.throttling = this.merging.running !== undefined && (this.isFull || prospects.isBehind())
   }
 
   private reviewCheckpoint(): void {

@@ -34,7 +34,7 @@ interface Parts {
   directory: KeyDirectory
   retention: Retention
   pins: Pins
-  settings: Pick<Settings, 'partitionSize' | 'merge'>
+  settings: Pick<Settings, 'partitionSize' | 'merge'> & { maxDiskBytes: number }
 }
 
 /** The store's sealed partitions at one moment, as merging sees them. */
@@ -104,8 +104,19 @@ export class Prospects {
     const { partitions } = this.parts
     const kept = this.liveBytes + sum(this.sealed, ({ markers, shapeBytes }) => markers.bytes + shapeBytes)
     const bound = kept * (1 / (1 - this.deadRatio) + 0.25) + 2 * this.partitionSize
-    const copies = sum(this.ripe(), ({ liveBytes }) => liveBytes)
-    return partitions.diskBytes - partitions.lingeringBytes + copies > bound
+    return this.neededBytes(partitions) > bound
+  }
+
+  /** As `isBehind`, for a cache's bound, which also has room for two checkpoints, unless those would take most of it. */
+  isFull(): boolean {
+    const { partitions, settings } = this.parts
+    if (settings.maxDiskBytes === Infinity) return false
+    const bound = settings.maxDiskBytes - Math.min(2 * this.indexBytes, settings.maxDiskBytes / 3)
+    return this.neededBytes(partitions) > bound
+  }
+
+  private neededBytes({ diskBytes, lingeringBytes }: PartitionSet): number {
+    return diskBytes - lingeringBytes + sum(this.ripe(), ({ liveBytes }) => liveBytes)
   }
 
   private ripe(): Partition[] {

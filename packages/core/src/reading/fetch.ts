@@ -86,7 +86,7 @@ export class Fetcher {
     const { lookup, operations } = this.parts
     if (!Array.isArray(keys)) throw invalidArgument(`getMany needs an array of keys, not ${describe(keys)}.`)
     const fetches = Array.from(keys, (key: unknown) => {
-      const location = lookup.locate(key)
+      const location = lookup.use(key)
       return location && this.plan(location, lookup.key)
     })
     operations.gets += keys.length

@@ -2,6 +2,7 @@ import { type HashSecret, Key, type RecordView } from '@firkin/record'
 import type { KeyDirectory } from '../directory/key-directory.js'
 import { Location } from '../directory/location.js'
 import type { Perspective } from '../directory/present.js'
+import type { Recency } from '../directory/recency.js'
 import type { Records } from '../partitions/records.js'
 import type { Entry } from '../types/api.js'
 import type { Stats } from '../types/stats.js'
@@ -11,6 +12,8 @@ import type { ValueCodec } from '../values/value-codec.js'
 interface Parts {
   directory: KeyDirectory
   present: Perspective
+  recency: Pick<Recency, 'note'>
+  state: { readonly maxBytes: number }
   records: Records
   values: ValueCodec
   operations: Stats['operations']
@@ -34,6 +37,14 @@ export class Lookup {
     return view.locate(shard, shard.find(key), this.found) ? this.found : undefined
   }
 
+  /** As `locate`, for a read of the value. In a cache, that is a use of the key. */
+  use(keyInput: unknown, view?: Perspective): Location | undefined {
+    const { state, recency } = this.parts
+    const location = this.locate(keyInput, view)
+    if (state.maxBytes !== Infinity && location) recency.note(this.key.hash)
+    return location
+  }
+
   /** 0 for a key that is absent. */
   versionOf(key: unknown, view?: Perspective): number {
     return this.locate(key, view)?.version ?? 0
@@ -41,7 +52,7 @@ export class Lookup {
 
   value(key: unknown, view?: Perspective): unknown {
     const { records, values, operations } = this.parts
-    const location = this.locate(key, view)
+    const location = this.use(key, view)
     operations.gets++
     return location && values.decode(records.read(location, this.key))
   }
@@ -55,7 +66,7 @@ export class Lookup {
 
   entry(key: unknown, view?: Perspective): Entry | undefined {
     const { records, values, operations } = this.parts
-    const location = this.locate(key, view)
+    const location = this.use(key, view)
     operations.gets++
     return location && entryOf(records.read(location, this.key), values)
   }

@@ -72,7 +72,7 @@ function* append({ log, writes, contents, context }: WriterEngine, { bytes, from
   if (!hasPassed(timeline, shared)) throw parted(context.folder.path)
   if (start === undefined) return
 
-  state.setHistory(chunk.state.history)
+  state.adoptOptions(chunk.state)
   for (const shape of chunk.shapes.list()) shapes.add(shape)
   const shapeIds = new Set<number>()
   let sliceStart = start

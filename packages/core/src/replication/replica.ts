@@ -33,16 +33,16 @@ export class Replica implements Engine {
     this.store = new Store(this)
   }
 
-  /** Takes the options of `open`. The history setting is the source's. */
+  /** Takes the options of `open`. Its `history` and `maxBytes` are the source's. */
   static async open(
     directory: unknown,
     options?: unknown,
     environment: Environment = nodeEnvironment,
   ): Promise<Replica> {
     const request = requestOf(environment, directory, options)
-    const { readOnly, history } = request.settings
-    if (readOnly || history !== undefined)
-      throw invalidArgument('A replica takes neither "readOnly" nor "history".')
+    const { readOnly, history, maxBytes } = request.settings
+    if (readOnly || history !== undefined || maxBytes !== undefined)
+      throw invalidArgument('A replica takes neither "readOnly" nor "history" nor "maxBytes".')
     await provideDirectory(request)
     return underLock(
       request,

@@ -1,3 +1,4 @@
+import { invalidArgument } from '@firkin/record'
 import { Signal } from '../runtime/signal.js'
 import type { Expiry, Horizon } from './expiry.js'
 import type { HistorySetting, Retention } from './retention.js'
@@ -7,16 +8,26 @@ import type { Timeline } from './timeline.js'
 export interface StoredState {
   origin: string
   history: HistorySetting
+  /** Left out for none. */
+  maxBytes?: number
   historyFloor: Horizon
   feedFloor: number
   horizons: Horizon[]
+}
+
+/** The options of `open` that are stored. One that is `undefined` keeps what is. */
+export interface StoredOptions {
+  history?: HistorySetting
+  maxBytes?: number
 }
 
 /** Gathers a store's settings and floors to be stored, and puts stored ones back. */
 export class State {
   /** Rises whenever the last state that was logged will no longer do. */
   revision = 0
+  maxBytes = Infinity
   readonly historyChanged = new Signal()
+  readonly maxBytesChanged = new Signal()
 
   constructor(
     private readonly timeline: Timeline,
@@ -31,6 +42,7 @@ export class State {
     return {
       origin: timeline.origin,
       history: retention.setting,
+      ...(this.maxBytes !== Infinity && { maxBytes: this.maxBytes }),
       historyFloor: { ...retention.floor },
       feedFloor: timeline.feedFloor,
       horizons: expiry.save(),
@@ -44,10 +56,34 @@ export class State {
     timeline.feedFloor = Math.max(timeline.feedFloor, state.feedFloor)
     retention.forget(state.historyFloor.version, state.historyFloor.time)
     expiry.recall(state.horizons)
-    this.setHistory(state.history)
+    this.adoptOptions(state)
   }
 
-  setHistory(setting: HistorySetting): void {
+  adoptOptions({ history, maxBytes = Infinity }: StoredState): void {
+    this.setHistory(history)
+    this.setMaxBytes(maxBytes)
+  }
+
+  /** Takes a caller's options, or refuses them and changes nothing. */
+  configure({ history = this.retention.setting, maxBytes = this.maxBytes }: StoredOptions): void {
+    if (history !== false && maxBytes !== Infinity) {
+      throw invalidArgument(
+        'A store cannot have both "maxBytes" and "history", and each is stored. ' +
+          'Open it with "history: false" or "maxBytes: Infinity".',
+      )
+    }
+    this.setHistory(history)
+    this.setMaxBytes(maxBytes)
+  }
+
+  private setMaxBytes(maxBytes: number): void {
+    if (maxBytes === this.maxBytes) return
+    this.maxBytes = maxBytes
+    this.revision++
+    this.maxBytesChanged.fire()
+  }
+
+  private setHistory(setting: HistorySetting): void {
     const { retention } = this
     const before = JSON.stringify(retention.setting)
     retention.setting = setting

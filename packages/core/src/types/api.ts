@@ -39,6 +39,11 @@ export interface OpenOptions {
    * what is stored, and `false` for a new store. A read-only store always uses what is stored.
    */
   history?: boolean | HistoryOptions
+  /**
+   * Makes the store a cache: when its current records exceed this, the keys least recently used are deleted. Stored with
+   * the data; the default is what is stored, and `Infinity` for a new store. Refused together with `history`.
+   */
+  maxBytes?: number
   /** Whether keys come back as strings or as `Buffer`s, or are tuples. Default `'utf8'`. */
   keyEncoding?: 'utf8' | 'binary' | 'tuple'
   /** Takes no lock and writes nothing, so any number can be open beside the writer. Default `false`. */

@@ -19,10 +19,12 @@ const MiB = 1024 * KiB
 const MAX_TIMER_MS = 2 ** 31 - 1
 
 /** The options of `open`, checked, with their defaults filled in. */
-export type Settings = Required<Omit<OpenOptions, 'merge' | 'history'>> & {
+export type Settings = Required<Omit<OpenOptions, 'merge' | 'history' | 'maxBytes'>> & {
   merge: Required<Omit<MergeSettings, 'window'>> & Pick<MergeSettings, 'window'>
   /** `undefined` keeps what is stored. */
   history: false | HistoryOptions | undefined
+  /** Likewise. */
+  maxBytes: number | undefined
 }
 
 const aDuration = aNumber('a number of milliseconds, 0 or more', (ms) => ms >= 0)
@@ -59,6 +61,7 @@ const OPEN_RULES: Rules<OpenOptions> = {
     window: aWindow,
   }),
   history: either(aBoolean, anObject<HistoryOptions>({ versions: anInteger(0), age: aDuration })),
+  maxBytes: either(anInteger(1), oneOf(Infinity)),
   keyEncoding: aKeyEncoding,
   readOnly: aBoolean,
   follow: aBoolean,
@@ -68,9 +71,11 @@ export const TASK_RULES: Rules<TaskOptions> = { signal: aSignal, onProgress: aFu
 
 export function settingsOf(options: unknown): Settings {
   const given = checkOptions(options, OPEN_RULES)
-  const { merge = {}, history, readOnly = false, follow = false } = given
+  const { merge = {}, history, maxBytes, readOnly = false, follow = false } = given
   if (follow && !readOnly)
     throw invalidArgument('The option "follow" needs "readOnly": a writer is never behind.')
+  if (history && (maxBytes ?? Infinity) !== Infinity)
+    throw invalidArgument('The options "maxBytes" and "history" exclude each other: a cache keeps no past.')
   return {
     createIfMissing: given.createIfMissing ?? true,
     sync: given.sync ?? false,
@@ -86,6 +91,7 @@ export function settingsOf(options: unknown): Settings {
       window: merge.window && { ...merge.window },
     },
     history: history === true ? {} : history && { ...history },
+    maxBytes,
     keyEncoding: given.keyEncoding ?? 'utf8',
     readOnly,
     follow,

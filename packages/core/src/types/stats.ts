@@ -25,11 +25,13 @@ export interface Stats {
   liveBytes: number
   /** What merging every partition would free, but for a few hundred bytes of the log's own records. */
   deadBytes: number
-  /** The memory of the key directory and the key order. */
+  /** The memory of the key directory and the key order, and in a cache the times of reads. */
   indexBytes: number
   partitions: PartitionStats[]
   /** Puts and deletes count also when they are in a batch or a transaction. */
   operations: { gets: number; puts: number; deletes: number; batches: number; transactions: number }
+  /** The keys that were deleted to stay within `maxBytes`. They count as deletes too. */
+  evictions: number
   cache: { hits: number; misses: number; bytes: number; capacity: number }
   sync: {
     count: number

@@ -15,7 +15,7 @@ import {
 } from '@firkin/record'
 import type { Keyspace } from '../keys/keyspace.js'
 import type { ValueCodec } from '../values/value-codec.js'
-import { deadlineOf, OPERATION_RULES } from './rules.js'
+import { deadlineOf, OPERATION_RULES, requireWithin } from './rules.js'
 
 const MAX_BATCH_BYTES = 1024 * 1024 * 1024
 const MAX_BATCH_WRITES = 4 * 1024 * 1024
@@ -44,13 +44,15 @@ export class Batch {
   hasBlindDeletes = false
   /** Takes the value of the next put. */
   readonly draft = new Draft()
+  private maxBytes = Infinity
 
-  /** With `linked`, each record has room to name the version that it replaces. */
-  static begin(time: number, linked: boolean): Batch {
+  /** With `linked`, each record has room to name the version that it replaces. `maxBytes` is the store's. */
+  static begin(time: number, linked: boolean, maxBytes: number): Batch {
     const batch = Batch.spare ?? new Batch()
     Batch.spare = undefined
     batch.bytes = batch.count = 0
     batch.hasBlindDeletes = false
+    batch.maxBytes = maxBytes
     if (batch.shapeIds.size > 0) batch.shapeIds.clear()
     batch.time = batch.draft.timestamp = time
     batch.draft.continues = true
@@ -115,6 +117,7 @@ export class Batch {
     const { draft, bytes: start } = this
     draft.describe(type, key, expiresAt)
     const end = start + draft.size
+    if (type === RecordType.Put) requireWithin(this.maxBytes, end - start)
     if (end > this.block.bytes.length || this.count === MAX_BATCH_WRITES) this.grow(end)
     this.bytes = draft.stage(this.block, start)
     if (draft.valueType === ValueType.Document)

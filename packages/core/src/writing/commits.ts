@@ -102,8 +102,10 @@ export class Commits {
     const [oldest] = this.groups
     if (!oldest.hasEnded) return this.waitFor(oldest.ended, this.proceed)
     const pause = this.reasonToWait(oldest)
-    if (pause) this.waitFor(pause, this.acknowledge)
-    else this.acknowledge()
+    if (!pause) return this.acknowledge()
+    // The brake has not been asked about the groups that end meanwhile.
+    const count = this.groups.findLastIndex(({ hasEnded }) => hasEnded) + 1
+    this.waitFor(pause, () => this.acknowledge(count))
   }
 
   private waitFor(event: Promise<void>, next: () => void): void {
@@ -118,15 +120,15 @@ export class Commits {
   private reasonToWait({ written }: Group): Promise<void> | undefined {
     const { log, turns, brake } = this.parts
     const { unsyncedBytes } = log.syncer
-    if (unsyncedBytes > MAX_UNSYNCED_BYTES) return log.syncer.sync()
+    if (unsyncedBytes > MAX_UNSYNCED_BYTES) return log.syncer.sync().then(brake)
     // Without a turn now and then, a loop of `await put()` would starve timers, sockets and merges.
     return brake() ?? (written || unsyncedBytes === 0 ? turns.share() : undefined)
   }
 
-  private readonly acknowledge = (): void => {
+  private acknowledge(count = Infinity): void {
     const { groups } = this
     if (this.holds > 0) return
-    while (groups.length > 0 && groups[0].hasEnded) {
+    while (count-- > 0 && groups.length > 0 && groups[0].hasEnded) {
       const group = groups.shift()!
       if (group.failure) continue
       if (group.durable) this.syncFor(group, group.durable)

@@ -1,5 +1,14 @@
 /** What the calls that write accept. */
-import { aBoolean, anInteger, aNumber, NEVER, oneOf, type Rule, type Rules } from '@firkin/record'
+import {
+  aBoolean,
+  anInteger,
+  aNumber,
+  FirkinError,
+  NEVER,
+  oneOf,
+  type Rule,
+  type Rules,
+} from '@firkin/record'
 import type { DeleteOptions, PutOptions, WriteOptions } from '../types/api.js'
 
 const LAST_DATE = 8.64e15
@@ -21,4 +30,11 @@ export const OPERATION_RULES = {
 
 export function deadlineOf(ttlMs: number | undefined, now: number): number {
   return ttlMs === undefined || ttlMs === Infinity ? NEVER : Math.min(Math.ceil(now + ttlMs), LAST_DATE)
+}
+
+/** A cache would evict such a put at once, and everything else before it. */
+export function requireWithin(maxBytes: number, recordBytes: number): void {
+  if (recordBytes <= maxBytes) return
+  const message = `With its key, this value takes ${recordBytes} bytes, and the store's "maxBytes" is ${maxBytes}.`
+  throw new FirkinError('FIRKIN_VALUE_TOO_LARGE', message)
 }

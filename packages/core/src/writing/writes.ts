@@ -23,7 +23,7 @@ import type { Stats } from '../types/stats.js'
 import type { ValueCodec } from '../values/value-codec.js'
 import { Batch } from './batch.js'
 import type { Commits } from './commits.js'
-import { deadlineOf, DELETE_RULES, PUT_RULES, WRITE_RULES } from './rules.js'
+import { deadlineOf, DELETE_RULES, PUT_RULES, requireWithin, WRITE_RULES } from './rules.js'
 
 interface Parts {
   log: Log
@@ -34,6 +34,7 @@ interface Parts {
   timeline: Timeline
   expiry: Expiry
   retention: Retention
+  state: { readonly maxBytes: number }
   operations: Stats['operations']
   secret: HashSecret
 }
@@ -95,8 +96,8 @@ export class Writes {
   }
 
   beginBatch(): Batch {
-    const { expiry, retention } = this.parts
-    return Batch.begin(expiry.now().time, retention.enabled)
+    const { expiry, retention, state } = this.parts
+    return Batch.begin(expiry.now().time, retention.enabled, state.maxBytes)
   }
 
   /** Resolves to `result`, and uses the batch up. A delete of a key that is absent by then writes nothing. */
@@ -144,6 +145,7 @@ export class Writes {
     draft.timestamp = time
     draft.previous = retention.enabled ? this.lastVersionOf(key) : UNLINKED
     const { size } = draft
+    if (type === RecordType.Put) requireWithin(this.parts.state.maxBytes, size)
     log.reserve(size, 1)
     if (draft.valueType === ValueType.Document) log.defineShapesOf(draft)
     try {

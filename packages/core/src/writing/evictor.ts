@@ -1,0 +1,101 @@
+import type { KeyDirectory } from '../directory/key-directory.js'
+import type { Victims } from '../directory/victims.js'
+import { Role } from '../log/epochs.js'
+import type { Log } from '../log/log.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
+import type { Job, Turns } from '../runtime/turns.js'
+import type { State } from '../time/state.js'
+import type { Writes } from './writes.js'
+
+/** This share of the cap is freed besides the excess, so that most writes evict nothing. */
+const HEADROOM = 1 / 128
+/** While the index is loading, an excess of this share of the cap is not worth making writers wait for the rest. */
+const TOLERATED_WHILE_LOADING = 1 / 20
+
+interface Parts {
+  writes: Writes
+  log: Log
+  directory: KeyDirectory
+  partitions: PartitionSet
+  victims: Victims
+  state: State
+  turns: Turns
+  stats: { evictions: number }
+  warn: (error: unknown) => void
+}
+
+/** Keeps a store within its `maxBytes`, by ordinary deletes. A write is acknowledged once there is room for it. */
+export class Evictor {
+  private running: Promise<void> | undefined
+  /** The store cannot pass its cap before the log has written this many bytes. */
+  private safeUntilBytes = 0
+
+  constructor(private readonly parts: Parts) {
+    parts.state.maxBytesChanged.listen(() => (this.safeUntilBytes = 0))
+  }
+
+  /** For after each write. Returns what writers must wait for, if anything. */
+  brake(): Promise<void> | undefined {
+    const { state, log, directory, partitions } = this.parts
+    const { maxBytes } = state
+    // Another store's records come with its evictions.
+    if (maxBytes === Infinity || log.epochs.role !== Role.Original) return undefined
+    if (this.running || log.syncer.writtenBytes < this.safeUntilBytes) return this.running
+    const room = directory.isLoaded
+      ? maxBytes - directory.presentBytes
+      : maxBytes * (1 + TOLERATED_WHILE_LOADING) - partitions.liveBytes
+    if (room < 0) return this.evict()
+    if (directory.isLoaded) this.safeUntilBytes = log.syncer.writtenBytes + room
+    return undefined
+  }
+
+  /** Resolves once the excess is deleted, though that may not be written yet. Never rejects. */
+  evict(): Promise<void> {
+    const { turns, warn } = this.parts
+    const run = async (): Promise<void> => {
+      // This also puts it after a transaction's function, from which the brake may have been asked.
+      await turns.share()
+      await turns.inSlices(this.steps()).catch(warn)
+      this.running = undefined
+    }
+    return (this.running ??= run())
+  }
+
+  /** Frees the excess that it finds at first. What writers add meanwhile is left to the next run, so each one ends. */
+  private *steps(): Job {
+    const { directory, state } = this.parts
+    yield* directory.loadAll()
+    const headroom = state.maxBytes * HEADROOM
+    let excess = directory.presentBytes - state.maxBytes
+    if (excess <= 0) return
+    for (let freed; (freed = this.deleteSome(excess, headroom)) > 0;) {
+      yield
+      excess = Math.min(excess - freed, directory.presentBytes - state.maxBytes)
+    }
+  }
+
+  /** Deletes the victims of one sample at most, and returns their size. A key goes for headroom only if it fits in it. */
+  private deleteSome(excess: number, headroom: number): number {
+    const { writes, directory, victims, stats } = this.parts
+    directory.catchUp()
+    victims.replenish()
+    const batch = writes.beginBatch()
+    let freed = 0
+    for (let victim; (victim = victims.peek()); victims.taken()) {
+      if (freed >= excess && freed + victim.size > excess + headroom) break
+      batch.delete(victim.postings.loadKey(victim.posting, writes.key))
+      freed += victim.size
+    }
+    if (batch.count === 0) return 0
+    const { count } = batch
+    // Their acknowledgement waits for this very run.
+    writes.commit(batch, true, false).catch(this.onUndone)
+    stats.evictions += count
+    return freed
+  }
+
+  private readonly onUndone = (error: unknown): void => {
+    this.safeUntilBytes = 0
+    this.parts.warn(error)
+  }
+}
