@@ -320,7 +320,7 @@ describe('objects that are used as maps', () => {
       const numbered = Object.fromEntries([1, 2, 3, 4].map((rank) => [10 * index + rank, rank]))
       expect(recordOf(codec, numbered).valueType).toBe(ValueType.Json)
     }
-    const types = Array.from({ length: 40 }, () => recordOf(codec, { real: 1 }).valueType)
-    expect(new Set(types.slice(16))).toEqual(new Set([ValueType.Document]))
+    const types = Array.from({ length: 100 }, () => recordOf(codec, { real: 1 }).valueType)
+    expect(new Set(types.slice(64))).toEqual(new Set([ValueType.Document]))
   })
 })

@@ -88,7 +88,8 @@ export class DocumentEncoder {
     const isArray = Array.isArray(value)
     if (prototype !== (isArray ? Array.prototype : this.prototype)) return false
     if (Object.getOwnPropertySymbols(value).length > 0) return false
-    if (typeof (value as { toJSON?: unknown }).toJSON === 'function') return false
+    // Reading a property of an object whose names are new to the runtime costs far more than asking for it.
+    if ('toJSON' in value && typeof value.toJSON === 'function') return false
     return isArray
       ? this.array(value, depth + 1, finder)
       : this.object(value as Record<string, unknown>, depth + 1, finder)

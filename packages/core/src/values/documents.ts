@@ -2,8 +2,9 @@ import type { ShapeTable } from '@firkin/record'
 import { DocumentEncoder, Verdict } from './document-encoder.js'
 import { ShapeFinder } from './shape-finder.js'
 
-/** After this many values in a row that were no documents, only one in this many is tried. */
+/** After this many values in a row that were no documents, only one in `RETRY_INTERVAL` is tried. */
 const PATIENCE = 16
+const RETRY_INTERVAL = 64
 
 /** Makes one store's documents. */
 export class Documents {
@@ -21,7 +22,7 @@ export class Documents {
 
   /** A try that fails is wasted, so a program that stores only maps, or only objects with a `Date`, is spared most. */
   tryToEncode(value: object, prototype: object | null, maxContainers: number): Verdict {
-    if (++this.misses > PATIENCE && this.misses % PATIENCE !== 0) return Verdict.Other
+    if (++this.misses > PATIENCE && this.misses % RETRY_INTERVAL !== 0) return Verdict.Other
     if (this.finder.isStale) this.finder = new ShapeFinder(this.shapes)
     const encoder = (this.encoders[this.depth] ??= new DocumentEncoder())
     this.depth++
