@@ -171,6 +171,7 @@ test("values put through Firkin's own API read as JSON, unless JSON would change
   const store = await open(directory)
   await Promise.all([
     store.put('plain', { a: [1] }),
+    store.put('shaped', { a: [2] }),
     store.put('map', new Map([[1, 2n]])),
     store.put('big', 1n),
   ])
@@ -178,6 +179,8 @@ test("values put through Firkin's own API read as JSON, unless JSON would change
 
   const db = await opened({ valueEncoding: 'json' }, directory)
   expect(await db.get('plain')).toEqual({ a: [1] })
+  expect(await db.get('shaped', { valueEncoding: 'utf8' })).toBe('{"a":[2]}')
+  expect(await db.values({ gte: 'plain' }).all()).toEqual([{ a: [1] }, { a: [2] }])
   for (const key of ['map', 'big'])
     await expect(db.get(key)).rejects.toMatchObject({ code: 'LEVEL_DECODE_ERROR' })
 })

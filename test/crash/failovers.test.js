@@ -1,6 +1,6 @@
 // Three simulated machines pass the role of writer around, with documents whose shapes keep changing.
 import assert from 'node:assert/strict'
-import { test } from 'vitest'
+import { expect, test } from 'vitest'
 import { outboxOf, Replica } from '../simulation/engine.js'
 import { filesOf, MANUAL, newMachine, PARTITIONS, read } from '../simulation/fixtures.js'
 import { STORE } from '../simulation/machine.js'
@@ -85,4 +85,27 @@ test(`documents of changing shapes outlast undone writes, merges, snapshots and 
       for (let term = 0; term < 5; term++) await cluster.term()
     })
   }
+})
+
+test('a replica takes nothing of a chunk that lacks a shape, or has a setting that it does not know', async () => {
+  const db = await newMachine().open()
+  const outbox = outboxOf(db)
+  const replica = await Replica.open(STORE, undefined, newMachine(2))
+  const empty = await outbox.export()
+  await replica.replace(empty.chunks(1000), empty.lineage)
+  for (const key of ['a', 'b', 'c']) await db.put(key, { key })
+  const chunk = await outbox.read(1000, NEVER_ABORTED)
+
+  const shapeless = chunk.bytes.subarray(0, -32 - '["key"]'.length)
+  await expect(replica.apply({ ...chunk, bytes: shapeless })).rejects.toMatchObject({
+    code: 'FIRKIN_CORRUPT',
+  })
+  const newer = Buffer.from(chunk.bytes)
+  newer.write('unheardOf', newer.indexOf('feedFloor'))
+  await expect(replica.apply({ ...chunk, bytes: newer })).rejects.toMatchObject({
+    code: 'FIRKIN_UNSUPPORTED_FORMAT',
+  })
+  expect(replica.store.size).toBe(0)
+  await replica.apply(chunk)
+  expect([...replica.store.values()]).toEqual([...db.values()])
 })

@@ -103,6 +103,16 @@ test('beside a writer, reading works and writing names the process that has the 
   expect([status, err]).toEqual([2, expect.stringContaining(`locked by process ${process.pid}`)])
 })
 
+test('dump shows documents as JSON, and leaves their shapes out', async () => {
+  const value = { name: 'Ada', born: 1815 }
+  const directory = await storeWith((store) =>
+    Promise.all(['a', 'b', 'c'].map((key) => store.put(key, value))),
+  )
+  expect(jsonLinesOf(firkin(['dump', directory, 'values.1', '--json']).out)).toMatchObject(
+    Array(3).fill({ type: 'put', valueType: 'json', valueSize: JSON.stringify(value).length }),
+  )
+})
+
 test('listings escape control codes, and keep each key on one line', async () => {
   const hostile = '\x1b]0;x\x07\x9b2J\u202e\n'
   const directory = await storeWith((store) => store.put(hostile, hostile))
