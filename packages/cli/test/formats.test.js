@@ -1,31 +1,6 @@
+import { gzipSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
-import { decode } from '../src/import/encoding.ts'
-import { rowsOf } from '../src/import/format.ts'
-import { entryByField } from '../src/import/rows.ts'
-import { ExactJson } from '../src/json/exact.ts'
-
-async function readInChunks(bytes, chunkBytes, encoding) {
-  async function* chunks() {
-    for (let at = 0; at < bytes.length; at += chunkBytes) yield bytes.subarray(at, at + chunkBytes)
-  }
-  const json = new ExactJson()
-  const notes = []
-  const result = { values: [], lines: [] }
-  try {
-    for await (const rows of rowsOf(decode(chunks(), encoding, notes), '-', 'zip', json, notes)) {
-      for (const row of rows) {
-        result.lines.push(row.line)
-        result.values.push(entryByField(row.read(), 'zip').value)
-      }
-    }
-  } catch (error) {
-    result.error = error.details.line ? error.message : `Line ${result.lines.at(-1)}: ${error.message}`
-  }
-  return { ...result, notes: [...notes, ...json.notes].join(' ') }
-}
-
-const read = (input, encoding) => readInChunks(Buffer.from(input), 1000, encoding)
-const latin1 = (text) => Buffer.from(text, 'latin1')
+import { latin1, read } from './read.js'
 
 const ROWS = [
   { zip: '00501', city: 'Zürich, €' },
@@ -42,10 +17,15 @@ const FORMS = {
   'CSV with a loosely named key': CSV.replace('zip', ' ZIP '),
   'CSV with spaces after commas': 'zip, city\n00501, "Zürich, €"\n2, "a ""b""\n}"\n',
   'CSV joined from two files': CSV.replace('\n2,', '\nzip,city\n2,'),
+  'CSV joined from two files with marks': CSV.replace('\n2,', '\n\ufeff"ZIP","City"\n2,'),
   TSV: 'zip\tcity\n00501\tZürich, €\n2\t"a ""b""\n}"\n',
   'JSON Lines': `\n${LINES}\n\n`,
   'a JSON array': JSON.stringify(ROWS),
   'an indented JSON array': JSON.stringify(ROWS, null, 2),
+  'a wrapped array': JSON.stringify({ count: 2, meta: { next: '}]' }, data: ROWS, more: null }),
+  'an indented, twice wrapped array': JSON.stringify({ tags: ['a'], result: { items: ROWS } }, null, 2),
+  'a wrapped array with a row to a line': `{"data":[${LINES.replace('\n', ',\n')}]}`,
+  'an object keyed by id': JSON.stringify({ a: ROWS[0], b: ROWS[1] }),
   'indented JSON objects': ROWS.map((row) => JSON.stringify(row, null, 2)).join('\n'),
 }
 const SAVED = {
@@ -54,13 +34,14 @@ const SAVED = {
   'UTF-8 with CR': (text) => Buffer.from(text.replaceAll('\n', '\r')),
   'UTF-16LE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
   'UTF-16BE without a mark': (text) => Buffer.from(text, 'utf16le').swap16(),
-  'Windows-1252': (text) => latin1(text.replace('€', '\x80')),
+  'Windows-1252': (text) => latin1(text.replace('€', '\x80').replace('\ufeff', '')),
+  gzip: (text) => gzipSync(text),
 }
 
 describe.each(Object.keys(FORMS))('%s', (form) => {
   test.each(Object.keys(SAVED))('gives the same rows in %s, wherever a chunk ends', async (saved) => {
     for (const chunkBytes of [1, 7, 1000]) {
-      const { values, error } = await readInChunks(SAVED[saved](FORMS[form]), chunkBytes)
+      const { values, error } = await read(SAVED[saved](FORMS[form]), { key: 'zip' }, chunkBytes)
       expect({ values, error }).toEqual({ values: ROWS, error: undefined })
     }
   })
@@ -85,7 +66,22 @@ test.each([
   [Buffer.concat([Buffer.from('zip\né\n'), latin1('\xe9\n')]), 1, /^Line 3: The input mixes UTF-8/],
   [Buffer.concat([Buffer.from('zip\nZürich '), latin1('\xe9\n')]), 0, /^Line 2: The input mixes UTF-8/],
   [latin1('zip\n\xcc\xee\xf1\xea\xe2\xe0\n'), 0, /^Line 2: This is neither UTF-8 nor Windows-1252/],
-  [latin1('\x1f\x8b\x08\0'), 0, /compressed/],
+  ['{"zip":1}\n{"zip":2\n{"zip":3}\n', 1, /^Line 2: This is not valid JSON/],
+  ['{"zip":1}\n{"zip":2,"a":[', 1, /^Line 2: .* no closing bracket/],
+  [latin1('\x1f\x8b\x08\0'), 0, /gzip data is damaged or cut short/],
+  [gzipSync('{"zip":1}\n{"zip":2}\n').subarray(0, -4), 2, /gzip data is damaged or cut short/],
+  [
+    gzipSync(Buffer.concat([Buffer.from('a.csv'), Buffer.alloc(252), Buffer.from('ustar\0')])),
+    0,
+    /is a tar archive/,
+  ],
+  ['PK\x03\x04\x14\0', 0, /is a workbook or a zip archive/],
+  ['BZh91AY&SY', 0, /is compressed with bzip2/],
+  [latin1('\x28\xb5\x2f\xfd\x04'), 0, /is compressed with zstd/],
+  ['PAR1\x15\x04', 0, /is a Parquet file/],
+  ['SQLite format 3\0\x10', 0, /is an SQLite database/],
+  ['<!DOCTYPE html>\n<html>', 0, /is XML or HTML/],
+  [latin1('\x93\x01\x02\x03\x04\xfe\x10'), 0, /is binary data/],
 ])('%j gives %i rows and then says %s', async (input, count, message) => {
   const { values, error } = await read(input)
   expect([values.length, error]).toEqual([count, expect.stringMatching(message)])
@@ -101,7 +97,10 @@ test.each([
 })
 
 test('a named encoding is used in place of a guess', async () => {
-  const { values } = await read(latin1('zip\n\xcc\xee\xf1\xea\xe2\xe0\n'), 'windows-1251')
+  const { values } = await read(latin1('zip\n\xcc\xee\xf1\xea\xe2\xe0\n'), {
+    key: 'zip',
+    encoding: 'windows-1251',
+  })
   expect(values).toEqual([{ zip: 'Москва' }])
 })
 
@@ -121,4 +120,13 @@ test('integers beyond a double stay exact, and digits in strings stay text', asy
 test('quotes that cannot be quoting are kept', async () => {
   expect((await read('zip,a\n1,5" nail\n')).values[0].a).toBe('5" nail')
   expect((await read('zip\ta\n1\t"Big" Al\n')).values[0].a).toBe('"Big" Al')
+})
+
+test.each([
+  ['\x95\x95\x95\x95\x95\x95', '••••••'],
+  ['\x93\x85\x94\xa0\x97\xa0\x80', '“…”\xa0—\xa0€'],
+  ['j\xe4\xe4\xe4\xe4', 'jääää'],
+  ['NESTL\xc9\xae', 'NESTLÉ®'],
+])('the Windows-1252 of %j is read', async (bytes, text) => {
+  expect((await read(latin1(`zip\nK\xf6ln\n${bytes}\n`))).keys).toEqual(['Köln', text])
 })

@@ -51,6 +51,7 @@ const ids = Array.from({ length: 10_000 }, (_, id) => id)
 test.each([
   ['JSON Lines', () => ids.map((id) => JSON.stringify({ id, PADDING })).join('\n')],
   ['a JSON array', () => JSON.stringify(ids.map((id) => ({ id, PADDING })))],
+  ['A wrapped array', () => JSON.stringify({ data: ids.map((id) => ({ id, PADDING })) })],
   ['CSV', () => `id,padding\n${ids.map((id) => `${id},${PADDING}`).join('\n')}`],
 ])('%s larger than the heap is imported', (_, contents) => {
   const file = newPath()
@@ -58,5 +59,42 @@ test.each([
   const result = firkin(['import', newPath(), file, '--key', 'id'], {
     nodeFlags: ['--max-old-space-size=16'],
   })
-  expect(result).toMatchObject({ status: 0, out: 'Stored 10,000 rows.\n', err: '' })
+  expect(result).toMatchObject({ status: 0, out: 'Stored 10,000 rows.\n' })
+  expect(result.err).toMatch(/^(firkin: Took the rows from "data".*\n)?$/)
+})
+
+test.each([
+  [
+    'a long line',
+    () => `{"id":1,"a":"${'x'.repeat(40e6)}"}`,
+    /Line 1: The row is too large.*max-old-space-size/,
+  ],
+  ['a row of small objects', () => `{"id":1,"a":[${'{},'.repeat(3e6)}{}]}`, /Line 1: The row is too large/],
+  ['a row of commas', () => `id,a\n${','.repeat(20e6)}`, /Line 2: The row is over 16.0 MiB/],
+  [
+    'endless nesting',
+    () => `{"id":1,"a":${'['.repeat(1e5)}${']'.repeat(1e5)}}`,
+    /Line 1: This is nested over/,
+  ],
+])('%s is refused before it exhausts the heap', (_, contents, message) => {
+  const file = newPath()
+  writeFileSync(file, contents())
+  const result = firkin(['import', newPath(), file, '--key', 'id'], {
+    nodeFlags: ['--max-old-space-size=64'],
+  })
+  expect(result).toMatchObject({ status: 2, err: expect.stringMatching(message) })
+})
+
+test('the flags that choose rows and keys reach the store', async () => {
+  const directory = newPath()
+  const input = '{"a":[{"n":"x"},{"n":"x"}],"b":[{"n":"y"}]}'
+  expect(firkin(['import', directory, '-', '--number-rows', '--key', 'n'], { input }).status).toBe(2)
+  expect(firkin(['import', directory, '-', '--number-rows', '--rows', 'a'], { input })).toMatchObject({
+    status: 0,
+    err: '',
+  })
+  expect(await readStore(directory, (store) => [...store.entries()])).toEqual([
+    ['1', { n: 'x' }],
+    ['2', { n: 'x' }],
+  ])
 })

@@ -1,9 +1,9 @@
-import type { Command } from 'commander'
+import { type Command, Option } from 'commander'
 import { openWriter, stoppable } from '../access.js'
 import { Failure, failureOf } from '../failure.js'
-import { decode } from '../import/encoding.js'
 import { Importer, type Tally } from '../import/importer.js'
-import { entryByField, exportedEntry } from '../import/rows.js'
+import { entryMaker } from '../import/keys.js'
+import type { Request } from '../import/rows.js'
 import { Source } from '../import/source.js'
 import { ExactJson } from '../json/exact.js'
 import { define } from '../syntax.js'
@@ -11,26 +11,25 @@ import { note, type Output } from '../terminal/output.js'
 import { withProgress } from '../terminal/progress.js'
 import { showCount } from '../terminal/text.js'
 
-interface ImportOptions {
-  key?: string
-  encoding?: string
-}
-
 export function addImport(program: Command, output: Output): void {
   define(
     program,
     'import',
-    'store the rows of an export, JSON Lines, a JSON array, CSV or TSV',
+    'store the rows of an export, JSON, JSON Lines, CSV or TSV, also gzipped',
     'import ./data cities.csv --key id',
+    'import ./data prices.csv.gz --key symbol,date',
+    'import ./data reply.json --rows result.items --key user.id',
     'export ./data | firkin import ./copy -',
   )
     .argument('<file>', 'the file, or - for standard input')
-    .option('--key <field>', 'the field or column to store each row under; not needed for an export')
+    .option('--key <field>', 'the field or column to store each row under: id, user.id or symbol,date')
+    .addOption(new Option('--number-rows', 'store the rows under 1, 2, 3 and so on').conflicts('key'))
+    .option('--rows <path>', 'where in a JSON object the rows are: data, result.items, or . for its members')
     .option('--encoding <name>', 'such as windows-1250, if not UTF-8, UTF-16 or Windows-1252')
-    .action(async (directory: string, path: string, options: ImportOptions) => {
+    .action(async (directory: string, path: string, options: Omit<Request, 'path'>) => {
       const notes: string[] = []
       const tally = await stoppable('', (signal) =>
-        importFile(directory, path, options, signal, notes),
+        importFile(directory, { ...options, path }, signal, notes),
       ).finally(() => {
         if (!output.json) notes.forEach(note)
       })
@@ -41,25 +40,21 @@ export function addImport(program: Command, output: Output): void {
 /** Adds to `notes` what it guessed, skipped or changed, also if it fails. */
 async function importFile(
   directory: string,
-  path: string,
-  { key: field, encoding }: ImportOptions,
+  request: Request,
   signal: AbortSignal,
   notes: string[],
 ): Promise<Tally> {
-  if (field?.trim() === '') throw new Failure('--key needs the name of a field or column.')
+  if (request.key?.trim() === '') throw new Failure('--key needs the name of a field or column.')
   // Loading the CSV parser would slow the start of every other command.
   const { rowsOf } = await import('../import/format.js')
-  const source = await Source.open(path, signal)
+  const source = await Source.open(request.path, signal)
   const json = new ExactJson()
-  const importer = new Importer(
-    () => openWriter(directory, true),
-    field === undefined ? exportedEntry : (row) => entryByField(row, field),
-  )
+  const importer = new Importer(() => openWriter(directory, true), entryMaker(request))
   const { tally } = importer
   try {
     await withProgress('Importing', async (report) => {
       try {
-        for await (const rows of rowsOf(decode(source, encoding, notes), path, field, json, notes)) {
+        for await (const rows of rowsOf(source, request, json, notes)) {
           await importer.write(rows)
           report(source.share, showCount(tally.stored, 'row'))
         }

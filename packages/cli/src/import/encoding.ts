@@ -2,31 +2,28 @@
 import { isAscii, isUtf8 } from 'node:buffer'
 import { TextDecoder } from 'node:util'
 import { badLine, Failure } from '../failure.js'
-import { peek } from './source.js'
+import { firstBytes } from './source.js'
 
-const SIGNATURE_BYTES = 4
 const ADVICE = 'Save the file as UTF-8, or name its encoding with --encoding.'
 
-/** By the hexadecimal of their first bytes. */
-const UNREADABLE: [RegExp, string][] = [
-  [/^1f8b/, 'is compressed. Pipe it in: gunzip -c FILE | firkin import DIRECTORY -'],
-  [/^(504b0304|d0cf11e0)/, 'is a workbook or a zip archive. Save the table as CSV.'],
-  [/^(fffe0000|0000feff)/, 'is in UTF-32. Save it as UTF-8.'],
-]
 const BYTE_ORDER_MARKS: [RegExp, string][] = [
-  [/^efbbbf/, 'utf-8'],
-  [/^fffe/, 'utf-16le'],
-  [/^feff/, 'utf-16be'],
+  [/^\xef\xbb\xbf/, 'utf-8'],
+  [/^\xff\xfe/, 'utf-16le'],
+  [/^\xfe\xff/, 'utf-16be'],
 ]
 const UNMARKED_UTF16: [RegExp, string][] = [
-  [/^..00/, 'utf-16le'],
-  [/^00/, 'utf-16be'],
+  [/^[^\0]\0/, 'utf-16le'],
+  [/^\0[^\0]/, 'utf-16be'],
 ]
+// eslint-disable-next-line no-control-regex
+const CONTROL_CODES = /[\0-\x08\x0e-\x19]/g
 
 /** Bytes 0x80 to 0x9f. Some releases of Node decode Windows-1252 as Latin-1, which has control codes there. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
-/** Bytes that it leaves undefined, or a run of accents that only another script would have. */
-const UNLIKE_WINDOWS_1252 = /[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{5}|[\xc0-\xff]{4}/
+const UNDEFINED_IN_WINDOWS_1252 = /[\x81\x8d\x8f\x90\x9d]/
+const LETTERS_OF_WINDOWS_1252 = /[\x83\x8a\x8c\x8e\x9a\x9c\x9e\x9f\xc0-\xff]/g
+/** `É` or `ß` before a sign, as in `NESTLÉ®`, happens to be the UTF-8 of a rare letter. */
+const UTF8_BY_CHANCE = /[\xc9\xdf][\x80-\xbf]/g
 /** UTF-8's common accents and punctuation, which as Windows-1252 would be nonsense such as `Ã¼`. */
 const LIKE_UTF8 = /[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}/
 
@@ -37,6 +34,15 @@ type Decoder = (bytes?: Buffer) => Decoded
 
 function fromWindows1252(latin1: string): string {
   return latin1.replace(/[\x80-\x9f]/g, (code) => WINDOWS_1252[code.charCodeAt(0) - 0x80])
+}
+
+/** A long run of different accented letters is another script. A run of bullets or dashes is not. */
+function isUnlikeWindows1252(line: string): boolean {
+  const runs = line.match(/[\x80-\xff]{5,}|[\xc0-\xff]{4}/g) ?? []
+  return (
+    UNDEFINED_IN_WINDOWS_1252.test(line) ||
+    runs.some((run) => new Set(run.match(LETTERS_OF_WINDOWS_1252)).size > 2)
+  )
 }
 
 function decoderFor(label: string): Decoder {
@@ -87,11 +93,12 @@ function guessingDecoder(notes: string[]): Decoder {
     for (const line of bytes.toString('latin1').split(/(?<=[\r\n])/)) {
       const lineBytes = Buffer.from(line, 'latin1')
       if (!isAscii(lineBytes)) {
-        const looksLegacy = !isUtf8(lineBytes)
+        const looksLegacy =
+          !isUtf8(lineBytes) || (isLegacy === true && !/[\x80-\xff]/.test(line.replace(UTF8_BY_CHANCE, '')))
         if (looksLegacy !== (isLegacy ?? looksLegacy) || (looksLegacy && LIKE_UTF8.test(line))) {
           return { text, fault: `The input mixes UTF-8 with another encoding. ${ADVICE}` }
         }
-        if (looksLegacy && UNLIKE_WINDOWS_1252.test(line)) {
+        if (looksLegacy && isUnlikeWindows1252(line)) {
           return { text, fault: `This is neither UTF-8 nor Windows-1252. ${ADVICE}` }
         }
         if (looksLegacy && !isLegacy) {
@@ -120,21 +127,25 @@ export async function* decode(
   encoding: string | undefined,
   notes: string[],
 ): AsyncGenerator<string> {
-  const [head, chunks] = await peek(source, (head) => Buffer.concat(head).length >= SIGNATURE_BYTES)
-  const signature = Buffer.concat(head).toString('hex', 0, SIGNATURE_BYTES)
+  const [start, chunks] = await firstBytes(source)
   const lookUp = (table: [RegExp, string][]): string | undefined =>
-    table.find(([pattern]) => pattern.test(signature))?.[1]
-  const finding = lookUp(UNREADABLE)
-  if (finding) throw new Failure(`The input ${finding}`)
+    table.find(([pattern]) => pattern.test(start))?.[1]
   const label = lookUp(BYTE_ORDER_MARKS) ?? encoding ?? lookUp(UNMARKED_UTF16)
+  if (
+    label === undefined &&
+    new Set(start.match(CONTROL_CODES)).size > 3 &&
+    !isUtf8(Buffer.from(start, 'latin1'))
+  ) {
+    throw new Failure('The input is binary data, and not text. Convert it to CSV or JSON.')
+  }
   const decoder = label === undefined ? guessingDecoder(notes) : decoderFor(label)
 
   let line = 1
-  let endedInReturn = false
+  let last = '\n'
   function* deliver({ text, fault }: Decoded): Generator<string> {
-    const unseen = endedInReturn && text.startsWith('\n') ? text.slice(1) : text
-    if (text) endedInReturn = text.endsWith('\r')
-    const normal = unseen.replace(/\r\n?/g, '\n')
+    // Files that were joined have a byte-order mark at the start of each.
+    const normal = (last + text).replace(/(?:\r\n?|\n(?=\ufeff))\ufeff*/g, '\n').slice(1)
+    last = text.at(-1) ?? last
     line += countLineEnds(normal)
     if (normal) yield normal
     if (fault) throw badLine(line, fault)

@@ -3,7 +3,8 @@ import { Load } from '@firkin/core/internal'
 import { hasCode } from '@firkin/record'
 import { badLine, Failure } from '../failure.js'
 import { showCount, showKey } from '../terminal/text.js'
-import type { ImportedEntry, Row } from './rows.js'
+import type { ImportedEntry } from './keys.js'
+import type { Row } from './rows.js'
 
 export interface Tally {
   /** Rows written, repeats included. */
@@ -25,14 +26,16 @@ export class Importer {
 
   constructor(
     private readonly openStore: () => Promise<Store>,
-    private readonly entryOf: (row: unknown) => ImportedEntry,
+    private readonly entryOf: (row: Row) => ImportedEntry,
   ) {}
 
   get notes(): string[] {
     const { tally, firstRepeat, paddedKeys } = this
     return [
       ...(tally.repeated
-        ? [`The last row with a key is the one kept. The first repeat is ${firstRepeat}.`]
+        ? [
+            `The last row with a key is the one kept. The first repeat is ${firstRepeat}. To keep every row, give --key several fields, or use --number-rows.`,
+          ]
         : []),
       ...(paddedKeys ? [`Kept the spaces around ${showCount(paddedKeys, 'key')}.`] : []),
     ]
@@ -52,13 +55,15 @@ export class Importer {
     try {
       for (const row of rows) {
         line = row.line
-        const entry = this.entryOf(row.read())
+        const entry = this.entryOf(row)
         if (!this.opened) await this.open()
         if (entry.expiresAt !== undefined && entry.expiresAt <= Date.now()) this.tally.expired++
         else writes.push(this.put(entry, line))
       }
     } catch (error) {
       await Promise.allSettled(writes)
+      // The stack ran out.
+      if (error instanceof RangeError) throw badLine(line, 'The row is nested too deeply to store.')
       throw isRefusal(error) ? badLine(line, error.message) : error
     }
     await Promise.all(writes)
@@ -83,11 +88,9 @@ export class Importer {
   }
 }
 
-/** A `RangeError` is the stack running out, in a row that is nested without end. */
 function isRefusal(error: unknown): error is Error {
   return (
     error instanceof Failure ||
-    error instanceof RangeError ||
     hasCode(error, 'FIRKIN_INVALID_ARGUMENT', 'FIRKIN_KEY_TOO_LARGE', 'FIRKIN_VALUE_TOO_LARGE')
   )
 }

@@ -1,112 +1,129 @@
-/** Cuts JSON into rows without holding more than one. `JSON.parse` is what checks each. */
-import { constants } from 'node:buffer'
-import { badLine } from '../failure.js'
+/** Cuts JSON into rows without holding more than one. Line breaks mean nothing, so this reads JSON Lines too. */
+import { badLine, failureOf } from '../failure.js'
 import type { ExactJson } from '../json/exact.js'
-import { showSize } from '../terminal/text.js'
-import { MAX_ROW_BYTES, type Row, type Rows } from './rows.js'
+import { JsonCursor, type Reading } from './json-cursor.js'
+import { findRows, type Route, routeOf, showRoute } from './json-wrapper.js'
+import { listNames } from './names.js'
+import type { Request, Row, Rows } from './rows.js'
 
-export async function* jsonLines(chunks: AsyncIterable<string>, json: ExactJson): Rows {
-  let line = 0
-  let unfinished = ''
-  const rowsOf = (lines: string[]): Row[] =>
-    lines.flatMap((padded) => {
-      line++
-      // This also drops the byte-order mark in the middle of files that were joined.
-      const text = padded.trim()
-      return text ? { line, read: () => json.parse(text) } : []
-    })
-  for await (const chunk of chunks) {
-    const lines = chunk.split('\n')
-    if (unfinished.length + lines[0].length > constants.MAX_STRING_LENGTH) {
-      throw badLine(line + 1, `The line is over ${showSize(constants.MAX_STRING_LENGTH)}.`)
-    }
-    lines[0] = unfinished + lines[0]
-    unfinished = lines.pop()!
-    yield rowsOf(lines)
-  }
-  yield rowsOf([unfinished])
-}
+const MAX_NAMES_LEFT_OUT = 100
 
-/** What may come next, between rows. */
-enum Expecting {
-  Anything = '"[" or "{"',
-  FirstElement = 'an object or "]"',
-  Element = 'an object',
-  Separator = '"," or "]"',
-}
-
-/** Finds the objects of a JSON array, or those that follow one another over several lines, as `jq` prints them. */
-class ObjectSplitter {
-  private expecting = Expecting.Anything
-  private line = 1
-  private depth = 0
-  private inString = false
-  private escaped = false
-  private rowLine = 0
-  private unfinished = ''
+class JsonRows {
+  /** Those found since the caller last emptied it. */
+  readonly rows: Row[] = []
+  /** The wrapper's other members. */
+  readonly leftOut = new Set<string>()
+  private readonly cursor = new JsonCursor()
 
   constructor(private readonly json: ExactJson) {}
 
-  /** The rows that come before a failure are in `rows` when it is thrown. */
-  split(chunk: string, rows: Row[]): void {
-    let start = 0
-    for (let at = 0; at < chunk.length; at++) {
-      const character = chunk[at]
-      if (character === '\n') {
-        if (this.inString) throw badLine(this.line, 'A string has no closing quote.')
-        this.line++
-      } else if (this.depth === 0) {
-        this.stepBetweenRows(character)
-        start = at
-      } else if (this.escaped) this.escaped = false
-      else if (character === '"') this.inString = !this.inString
-      else if (this.inString) this.escaped = character === '\\'
-      else if (character === '{') this.depth++
-      else if (character === '}' && --this.depth === 0) {
-        const text = this.unfinished + chunk.slice(start, at + 1)
-        this.unfinished = ''
-        rows.push({ line: this.rowLine, read: () => this.json.parse(text) })
+  /** Without a route, each object is a row, and each array is a list of rows. */
+  *read(route: Route | undefined): Reading<void> {
+    const { cursor } = this
+    for (let next; (next = yield* cursor.peek());) {
+      const { line } = cursor
+      if (next !== '{' && next !== '[') throw cursor.unexpected('"[" or "{"')
+      if (route === undefined) yield* next === '{' ? this.row() : this.list()
+      else if (!(yield* this.descend('', route))) {
+        const others = this.leftOut.size > 0 ? ` It has ${listNames([...this.leftOut])}.` : ''
+        throw badLine(line, `The input has no array or object at "${showRoute(route)}".${others}`)
       }
     }
-    if (this.depth > 0) this.unfinished += chunk.slice(start)
-    if (this.unfinished.length > MAX_ROW_BYTES) {
-      throw badLine(
-        this.rowLine,
-        `The object is over ${showSize(MAX_ROW_BYTES)}. Larger rows need JSON Lines.`,
-      )
+  }
+
+  /** Reads the value at `path`, and tells whether the rows were in it. */
+  private *descend(path: Route, route: Route): Reading<boolean> {
+    const next = yield* this.cursor.peek()
+    let isFound = path === route && (next === '[' || next === '{')
+    if (isFound) yield* next === '[' ? this.list() : this.members((name) => this.row(name))
+    else if (next === '{' && route.startsWith(`${path}.`)) {
+      const descend = this.descend.bind(this)
+      yield* this.members(function* (name) {
+        if (yield* descend(`${path}.${name}`, route)) isFound = true
+      })
+    } else {
+      if (path && this.leftOut.size < MAX_NAMES_LEFT_OUT) this.leftOut.add(showRoute(path))
+      yield* this.cursor.skip()
+    }
+    return isFound
+  }
+
+  private *list(): Reading<void> {
+    const { cursor } = this
+    yield* cursor.accept('[')
+    while (!(yield* cursor.accept(']'))) {
+      if ((yield* cursor.peek()) !== '{') throw cursor.unexpected('an object')
+      yield* this.row()
+      if ((yield* cursor.peek()) === '') throw badLine(cursor.line, 'The array has no closing "]".')
+      yield* this.separator(']')
     }
   }
 
-  end(): void {
-    if (this.depth > 0) throw badLine(this.rowLine, 'The object that starts here has no closing "}".')
-    if (this.expecting !== Expecting.Anything) throw badLine(this.line, 'The array has no closing "]".')
+  private *members(readValue: (name: string) => Reading<void>): Reading<void> {
+    const { cursor } = this
+    yield* cursor.accept('{')
+    while (!(yield* cursor.accept('}'))) {
+      if ((yield* cursor.peek()) !== '"') throw cursor.unexpected('a name in quotes')
+      const name = this.nameOf(yield* cursor.take())
+      if (!(yield* cursor.accept(':'))) throw cursor.unexpected('":"')
+      yield* readValue(name)
+      yield* this.separator('}')
+    }
   }
 
-  private stepBetweenRows(character: string): void {
-    const { expecting } = this
-    const inArray = expecting !== Expecting.Anything
-    if (character === '{' && expecting !== Expecting.Separator) {
-      this.depth = 1
-      this.rowLine = this.line
-      if (inArray) this.expecting = Expecting.Separator
-    } else if (character === '[' && !inArray) this.expecting = Expecting.FirstElement
-    else if (character === ',' && expecting === Expecting.Separator) this.expecting = Expecting.Element
-    else if (character === ']' && inArray) this.expecting = Expecting.Anything
-    else if (character.trim()) {
-      throw badLine(this.line, `Expected ${expecting}, and found ${JSON.stringify(character)}.`)
+  private *separator(closer: string): Reading<void> {
+    const { cursor } = this
+    if (!(yield* cursor.accept(',')) && (yield* cursor.peek()) !== closer) {
+      throw cursor.unexpected(`"," or "${closer}"`)
+    }
+  }
+
+  private *row(name?: string): Reading<void> {
+    yield* this.cursor.peek()
+    const { line } = this.cursor
+    const text = yield* this.cursor.take()
+    this.rows.push({ line, name, read: () => this.json.parse(text) })
+  }
+
+  private nameOf(text: string): string {
+    try {
+      return this.json.parse(text) as string
+    } catch (error) {
+      throw badLine(this.cursor.line, failureOf(error).message)
     }
   }
 }
 
-export async function* jsonObjects(chunks: AsyncIterable<string>, json: ExactJson): Rows {
-  const splitter = new ObjectSplitter(json)
-  for await (const chunk of chunks) {
-    const rows: Row[] = []
+export async function* jsonRows(
+  text: AsyncIterable<string>,
+  request: Request,
+  json: ExactJson,
+  notes: string[],
+): Rows {
+  const { route, chunks, hint } =
+    request.rows === undefined
+      ? await findRows(text, request)
+      : { route: routeOf(request.rows), chunks: text }
+  const finder = new JsonRows(json)
+  const reading = finder.read(route)
+  let count = 0
+  function* feed(chunk?: string): Generator<Row[]> {
     try {
-      splitter.split(chunk, rows)
+      reading.next(chunk)
     } finally {
-      yield rows
+      count += finder.rows.length
+      yield finder.rows.splice(0)
     }
   }
-  splitter.end()
+  reading.next()
+  try {
+    for await (const chunk of chunks) yield* feed(chunk)
+    yield* feed()
+  } finally {
+    if (hint && count <= 1) notes.push(hint)
+    if (route && request.rows === undefined) {
+      const others = finder.leftOut.size > 0 ? `, and left out ${listNames([...finder.leftOut])}` : ''
+      notes.push(`Took the rows from "${showRoute(route)}"${others}. Use --rows to take others.`)
+    }
+  }
 }

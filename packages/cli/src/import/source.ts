@@ -2,6 +2,9 @@ import { open } from 'node:fs/promises'
 import { addAbortSignal, type Readable } from 'node:stream'
 import { ioFailure } from '@firkin/record'
 
+const SIGNATURE_BYTES = 4
+const MAX_FIRST_BYTES = 1024
+
 /** The bytes of a file, or of standard input, and how far they have been read. */
 export class Source implements AsyncIterable<Buffer> {
   private readBytes = 0
@@ -74,4 +77,10 @@ export async function peek<T>(
     yield* { [Symbol.asyncIterator]: () => iterator }
   }
   return [head, all(), failure]
+}
+
+/** The first bytes as Latin-1, and the whole sequence again. It waits for only a few, since a pipe may be slow. */
+export async function firstBytes(source: AsyncIterable<Buffer>): Promise<[string, AsyncIterable<Buffer>]> {
+  const [head, all] = await peek(source, (head) => Buffer.concat(head).length >= SIGNATURE_BYTES)
+  return [Buffer.concat(head).toString('latin1', 0, MAX_FIRST_BYTES), all]
 }

@@ -1,75 +1,217 @@
-/** The key's column is what gives a table away: the header is the row that has it, under the right delimiter. */
+/** Finds a table's delimiter and header among its first lines, which may begin with titles. */
 import { parse } from 'csv-parse/sync'
 import { badLine, Failure, failureOf } from '../failure.js'
-import { listNames, looseName, matchName } from './rows.js'
+import { keyFields } from './keys.js'
+import { listNames, looseName, matchName } from './names.js'
+import type { Request } from './rows.js'
 
 const DELIMITERS = [',', ';', '\t', '|']
-export const MAX_TITLE_LINES = 50
+const MAX_TITLE_LINES = 50
+const SAMPLE_ROWS = 10
+export const HEAD_LINES = MAX_TITLE_LINES + SAMPLE_ROWS
+/** Further delimiters are read as text, and so count towards the size of the row. */
+export const MAX_COLUMNS = 250_000
 
+/** A line, as one delimiter would have it. */
 export interface Header {
   line: number
   /** In characters from the start of the text. */
   offset: number
   delimiter: string
-  /** The header has a space after every delimiter, so spaces around cells are layout and not data. */
+  /** It has a space after every delimiter, so spaces around cells are layout and not data. */
   isPadded: boolean
   cells: string[]
 }
 
-function firstRecord(text: string, delimiter: string, trim: boolean): string[] {
+/** A line that is drawn across a table, as Markdown and database shells do. */
+export function isRule(line: string): boolean {
+  return /^[-=─═┼+:|,;\s]+$/.test(line) && /[-=─═]{2}|:-|-:|^\| ?- ?\|/.test(line)
+}
+
+/** Neither empty, nor a number or a date. */
+export function isWord(cell: string): boolean {
+  return /[^\d\s.,:/%$€£+-]/.test(cell) && !/^\s*\d{4}-\d\d-\d\d/.test(cell)
+}
+
+const isFilled = (cell: string): boolean => cell.trim() !== ''
+const widthOf = (cells: string[]): number => cells.filter(isFilled).length
+const wordsIn = (cells: string[]): number => cells.filter(isWord).length
+
+function isPadded(cells: string[]): boolean {
+  const later = cells.slice(1, cells.at(-1) === '' ? -1 : undefined)
+  return later.length > 0 && later.every((cell) => cell.startsWith(' '))
+}
+
+function recordsOf(text: string, delimiter: string, trim: boolean, count: number): string[][] {
+  const records: string[][] = []
   try {
-    return parse(text, { delimiter, trim, record_delimiter: '\n', relax_quotes: true, to: 1 })[0] ?? []
+    parse(text, {
+      delimiter,
+      trim,
+      record_delimiter: '\n',
+      relax_quotes: true,
+      relax_column_count: true,
+      ignore_last_delimiters: MAX_COLUMNS,
+      to: count,
+      on_record: (record) => (records.push(record), record),
+    })
   } catch {
-    // A title may have any quotes in it.
-    return []
+    // A title may have any quotes in it, and the text may end anywhere.
+  }
+  return records
+}
+
+/** The start of a table, in which any line could be the header. */
+class Head {
+  /** Each line that has text, read with each delimiter; the widest reading of a line comes first. */
+  readonly readings: Header[]
+  private readonly lines: string[]
+
+  constructor(private readonly text: string) {
+    let offset = 0
+    this.lines = text.split('\n', HEAD_LINES)
+    this.readings = this.lines.slice(0, MAX_TITLE_LINES + 1).flatMap((line, index) => {
+      const start = offset
+      offset += line.length + 1
+      if (!this.hasText(index + 1) || isRule(line) || line.startsWith('sep=')) return []
+      const readings = DELIMITERS.map((delimiter): Header => {
+        const cellsOf = (trim: boolean): string[] => recordsOf(text.slice(start), delimiter, trim, 1)[0] ?? []
+        const plain = cellsOf(false)
+        const padded = isPadded(plain)
+        return {
+          line: index + 1,
+          offset: start,
+          delimiter,
+          isPadded: padded,
+          cells: padded ? cellsOf(true) : plain,
+        }
+      })
+      return readings.sort((a, b) => widthOf(b.cells) - widthOf(a.cells) || b.cells.length - a.cells.length)
+    })
+  }
+
+  /** The likeliest header among `candidates`: the first that has a table of its own shape under it. */
+  choose(candidates: Header[]): Header | undefined {
+    const leader = candidates.find(
+      (candidate) => this.leadsTable(candidate) && !this.isInsideTable(candidate),
+    )
+    if (!leader) return undefined
+    // Where files were joined, the first header may have had too few rows to lead.
+    const names = new Set(leader.cells.filter(isWord).map(looseName))
+    const shares = ({ cells }: Header): boolean =>
+      cells.filter((cell) => names.has(looseName(cell))).length > 1
+    return candidates.find((other) => other.line < leader.line && shares(other)) ?? leader
+  }
+
+  /** A line above it has the same shape, and is as much like a header. */
+  isInsideTable(reading: Header): boolean {
+    const { line, delimiter, cells } = reading
+    let top = line
+    while (this.hasText(top - 1)) top--
+    // An empty line sets a table apart from its title, unless there is one after every row.
+    const isSpaced = top === line && !this.hasText(line + 1)
+    const isAlike = (other: Header): boolean =>
+      other.line < line &&
+      (other.line >= top || isSpaced) &&
+      other.delimiter === delimiter &&
+      other.isPadded === reading.isPadded &&
+      other.cells.length === cells.length &&
+      wordsIn(other.cells) >= wordsIn(cells)
+    return this.readings.some(isAlike) && !namesFigures(cells, this.rowsUnder(reading))
+  }
+
+  private leadsTable(reading: Header): boolean {
+    const { cells, line } = reading
+    if (widthOf(cells) < 2) return false
+    const rows = this.rowsUnder(reading)
+    const alike = rows.filter(
+      (row) =>
+        row.length === cells.length &&
+        widthOf(row) < 2 * widthOf(cells) &&
+        (!reading.isPadded || isPadded(row)),
+    )
+    if (alike.length <= rows.length / 2) return false
+    // A title may happen to have the table's shape. Then the line under it is the better header.
+    const [next, ...rest] = rows
+    const isSetApart = !this.hasText(line + 1) && this.hasText(line + 2) && this.hasText(line + 3)
+    if (isSetApart && next.some((cell) => isWord(cell) && cells.includes(cell))) return false
+    return !(namesFigures(next, rest) && (isSetApart || wordsIn(next) > wordsIn(cells)))
+  }
+
+  private hasText(line: number): boolean {
+    return /[^\s,;|]/.test(this.lines[line - 1] ?? '')
+  }
+
+  private rowsUnder({ offset, delimiter }: Header): string[][] {
+    return recordsOf(this.text.slice(offset), delimiter, false, SAMPLE_ROWS + 1)
+      .slice(1)
+      .filter((row) => widthOf(row) > 0 && !isRule(row.join(delimiter)))
   }
 }
 
-function widthOf({ cells }: Header): number {
-  return cells.filter((cell) => cell.trim()).length
+/** One of the cells is a word above a column of figures, which no row of data would be. */
+function namesFigures(cells: string[], rows: string[][]): boolean {
+  const isFigure = (cell = ''): boolean => /\d/.test(cell) && !isWord(cell)
+  return rows.length > 0 && cells.some((cell, at) => isWord(cell) && rows.every((row) => isFigure(row[at])))
 }
 
-/** Each of the first lines, read with each delimiter; the widest reading of a line comes first. */
-function readingsOf(head: string): Header[] {
-  let offset = 0
-  return head.split('\n', MAX_TITLE_LINES + 1).flatMap((text, index) => {
-    const rest = head.slice(offset)
-    const readings = DELIMITERS.map((delimiter): Header => {
-      const plain = firstRecord(rest, delimiter, false)
-      const isPadded = plain.length > 1 && plain.slice(1).every((cell) => cell.startsWith(' '))
-      const cells = isPadded ? firstRecord(rest, delimiter, true) : plain
-      return { line: index + 1, offset, delimiter, isPadded, cells }
-    })
-    offset += text.length + 1
-    return readings.sort((a, b) => widthOf(b) - widthOf(a) || b.cells.length - a.cells.length)
-  })
+export function unnamed(index: number): string {
+  return `column ${index + 1}`
 }
 
-/** `cutShortBy` is why `head` is not longer, and so the real cause if it has no header. */
-export function findHeader(head: string, field: string | undefined, cutShortBy?: Error): Header {
-  const readings = readingsOf(head)
-  const wanted = field === undefined ? undefined : looseName(field)
-  const candidates = readings.filter(({ cells }) => cells.some((cell) => looseName(cell) === wanted))
-  // A title may be the very word that names the key.
-  const header = candidates.find((candidate) => widthOf(candidate) > 1) ?? candidates.at(0)
-  if (header) return header
-  if (cutShortBy) throw cutShortBy
-
-  const likeliest = readings.reduce((best, reading) => (widthOf(reading) > widthOf(best) ? reading : best))
-  const finding = field === undefined ? "Name the key's column with --key." : `No column is named "${field}".`
-  const names = listNames(likeliest.cells.map((cell) => cell.trim()))
-  throw new Failure(`${finding} Line ${likeliest.line} has ${names}.`)
-}
-
-/** The fields of a row, up to the last named column. The key's is spelled as `field`; an unnamed one is `''`. */
-export function fieldsOf({ cells, line }: Header, field: string): string[] {
+/** Up to the last named column. */
+function namesOf(cells: string[]): string[] {
   const names = cells.map((cell) => cell.trim())
   while (names.at(-1) === '') names.pop()
-  const repeated = names.find((name, index) => name !== '' && names.indexOf(name) !== index)
+  return names
+}
+
+/** The first of the key's fields that is not among `names`. */
+function missingFrom(names: string[], key: string): string | undefined {
+  const loose = new Set(names.map(looseName))
+  const exists = (field: string): boolean => loose.has(looseName(field))
+  return keyFields(key, exists).find((field) => !exists(field))
+}
+
+/** `cutShortBy` is why `text` is not longer, and so the real cause if it has no header. */
+export function findHeader(text: string, { key, numberRows }: Request, cutShortBy?: Error): Header {
+  const head = new Head(text)
+  const named = head.readings.filter(
+    ({ cells }) => key !== undefined && missingFrom(cells, key) === undefined,
+  )
+  const starts = named.filter((reading) => !head.isInsideTable(reading))
+  // A title may be the very word that names the key.
+  const header = head.choose(starts) ?? starts.find(({ cells }) => widthOf(cells) > 1) ?? starts.at(0)
+  if (header) return header
+
+  const likeliest = head.choose(head.readings) ?? head.readings.find(({ cells }) => cells.length > 0)
+  const names = namesOf(likeliest?.cells ?? []).map((name, index) => name || unnamed(index))
+  const missing = key === undefined ? undefined : missingFrom(names, key)
+  if (likeliest && (numberRows || (key !== undefined && missing === undefined))) return likeliest
+  if (cutShortBy) throw cutShortBy
+  if (!likeliest) throw new Failure('The input has no header: no line at its start has names for columns.')
+  const finding =
+    key === undefined
+      ? "Name the key's column with --key, or use --number-rows."
+      : `No column is named "${missing}".`
+  const advice = named.length > 0 ? ` If line ${named[0].line} is the header, remove the lines above it.` : ''
+  throw new Failure(`${finding} Line ${likeliest.line} has ${listNames(names)}.${advice}`)
+}
+
+/** The fields of a row. The key's are spelled as in `key`; another that has no name is `''`. */
+export function fieldsOf({ cells, line }: Header, key: string | undefined): string[] {
+  const names = namesOf(cells)
+  const seen = new Set<string>()
+  const repeated = names.find((name) => name !== '' && (seen.has(name) || !seen.add(name)))
   if (repeated) throw badLine(line, `Two columns are named "${repeated}". Rename one.`)
+  if (key === undefined) return names
+  const shown = names.map((name, index) => name || unnamed(index))
   try {
-    const keyName = matchName(names, field)
-    return names.map((name) => (name === keyName ? field : name))
+    for (const field of keyFields(key, (field) => matchName(shown, field) !== undefined)) {
+      const name = matchName(shown, field)!
+      names[names.includes(name) ? names.indexOf(name) : shown.indexOf(name)] = field
+    }
+    return names
   } catch (error) {
     throw badLine(line, failureOf(error).message)
   }

@@ -2,13 +2,16 @@ import { CsvError, type Options, Parser } from 'csv-parse'
 import { badLine, Failure } from '../failure.js'
 import { showCount, showSize } from '../terminal/text.js'
 import { countLineEnds } from './encoding.js'
-import { MAX_ROW_BYTES, type Row, type Rows } from './rows.js'
-import { fieldsOf, type Header } from './table-header.js'
+import { looseName } from './names.js'
+import type { Row, Rows } from './rows.js'
+import { fieldsOf, type Header, isRule, isWord, MAX_COLUMNS, unnamed } from './table-header.js'
 
+/** One stray quote would otherwise pull the rest of the file into memory. */
+const MAX_ROW_BYTES = 16 * 1024 * 1024
 const QUOTING_ADVICE = 'A quoted cell ends with a quote, and has every quote inside it doubled.'
 const FINDINGS: Record<string, string> = {
   CSV_QUOTE_NOT_CLOSED: `A quote is never closed. ${QUOTING_ADVICE}`,
-  CSV_MAX_RECORD_SIZE: `The row is over ${showSize(MAX_ROW_BYTES)}. Is a quote never closed?`,
+  CSV_MAX_RECORD_SIZE: `The row is over ${showSize(MAX_ROW_BYTES)}. Is a quote never closed, or are its line breaks lost?`,
 }
 const LOOKAHEAD_CHARACTERS = 8
 const TOTAL = /^\s*(grand |sub)?(totals?|sum):?\s*$/i
@@ -22,33 +25,93 @@ interface RawRecord {
 class Table {
   /** Where the next record starts. */
   line: number
-  repeatedHeaders = 0
+  private repeatedHeaders = 0
+  private rules = 0
   /** Set while the latest row looks like a spreadsheet's sum. */
-  totalLine: number | undefined
+  private totalLine: number | undefined
+  /** What seems wrong with rows that are stored all the same, and the first line of which it is true. */
+  private readonly doubts = new Map<string, number>()
   private readonly fields: string[]
+  private readonly looseNames: string[]
+  private readonly longestName: number
+  private readonly words: Set<string>
 
   constructor(
     private readonly header: Header,
-    field: string,
+    private readonly key: string | undefined,
   ) {
     this.line = header.line
-    this.fields = fieldsOf(header, field)
+    this.fields = fieldsOf(header, key)
+    this.looseNames = header.cells.map(looseName)
+    this.longestName = header.cells.reduce((length, cell) => Math.max(length, cell.length), 0)
+    this.words = new Set(this.looseNames.filter(isWord))
+    if (key === undefined && this.words.size < this.fields.filter(Boolean).length) {
+      this.doubt('has figures, and was taken for the header', header.line)
+    }
+  }
+
+  get notes(): string[] {
+    const { totalLine, repeatedHeaders, rules } = this
+    return [
+      ...[...this.doubts].map(([doubt, line]) => `Line ${line} ${doubt}.`),
+      ...(totalLine ? [`Line ${totalLine} looks like a total, and was stored as a row.`] : []),
+      ...(repeatedHeaders ? [`Skipped ${showCount(repeatedHeaders, 'repeated header')}.`] : []),
+      ...(rules ? [`Skipped ${showCount(rules, 'line')} of dashes.`] : []),
+    ]
   }
 
   rowOf({ record, raw }: RawRecord): Row | undefined {
     const { line, header } = this
     this.line += countLineEnds(raw)
     if (line === header.line || record.every((cell) => cell.trim() === '')) return undefined
+    if (isRule(raw)) return void this.rules++
+    const cells = record.map((cell) => (cell.trim().length > this.longestName ? cell : looseName(cell)))
     // With one column, that may as well be a key.
-    if (
-      this.fields.length > 1 &&
-      header.cells.every((cell, index) => cell.trim() === record[index]?.trim())
-    ) {
-      this.repeatedHeaders++
-      return undefined
+    if (this.fields.length > 1 && this.looseNames.every((name, index) => name === (cells[index] ?? ''))) {
+      return void this.repeatedHeaders++
     }
     this.totalLine = TOTAL.test(record[0]) ? line : undefined
-    return { line, read: () => this.objectOf(record, raw) }
+    return {
+      line,
+      read: () => {
+        const row = this.objectOf(record, raw)
+        this.checkForHeader(cells, line)
+        if (raw.includes('"')) this.checkForStrayQuotes(record, raw, line)
+        return row
+      },
+    }
+  }
+
+  private doubt(finding: string, line: number): void {
+    if (!this.doubts.has(finding)) this.doubts.set(finding, line)
+  }
+
+  /** Another file's header would put the cells under it in the wrong fields. */
+  private checkForHeader(cells: string[], line: number): void {
+    const { words, key } = this
+    if (!cells.some((cell) => words.has(cell))) return
+    const names = new Set(cells.filter((cell) => words.has(cell)))
+    if (names.size > 1 && names.size === this.fields.filter(Boolean).length) {
+      throw new Failure('This is a header with the columns in another order. Import each table by itself.')
+    }
+    if (names.size > 1 || (key !== undefined && names.has(looseName(key)))) {
+      this.doubt('looks like a header, and was stored as a row', line)
+    }
+  }
+
+  private checkForStrayQuotes(cells: string[], raw: string, line: number): void {
+    const lines = raw.replace(/\n$/, '').split('\n', MAX_COLUMNS)
+    const isWholeRow = (text: string): boolean =>
+      text.split(this.header.delimiter, cells.length).length === cells.length
+    if (lines.length > 1 && lines.filter(Boolean).every(isWholeRow)) {
+      this.doubt(
+        `has a quote that joins lines which look like rows, and they were stored as one. ${QUOTING_ADVICE.slice(0, -1)}`,
+        line,
+      )
+    }
+    if (cells.some((cell) => /^ +".*" *$/s.test(cell))) {
+      this.doubt('has a space before a quoted cell, so its quotes were kept as text', line)
+    }
   }
 
   private objectOf(cells: string[], raw: string): Record<string, string> {
@@ -65,7 +128,7 @@ class Table {
     }
     const entries: [string, string][] = []
     for (const [index, name] of fields.entries()) {
-      if (name || cells[index]) entries.push([name || `column ${index + 1}`, cells[index]])
+      if (name || cells[index]) entries.push([name || unnamed(index), cells[index]])
     }
     return Object.fromEntries(entries)
   }
@@ -83,10 +146,10 @@ class Table {
 export async function* tableRows(
   chunks: AsyncIterable<string>,
   header: Header,
-  field: string,
+  key: string | undefined,
   notes: string[],
 ): Rows {
-  const table = new Table(header, field)
+  const table = new Table(header, key)
   const rows: Row[] = []
   // Not read from the stream, which drops the records that it has buffered when it fails.
   const collect = (record: RawRecord): null => {
@@ -100,6 +163,7 @@ export async function* tableRows(
     record_delimiter: '\n',
     relax_column_count: true,
     relax_quotes: true,
+    ignore_last_delimiters: MAX_COLUMNS,
     max_record_size: MAX_ROW_BYTES,
     raw: true,
     on_record: collect as unknown as Options['on_record'],
@@ -122,12 +186,12 @@ export async function* tableRows(
       if (titleLeft < chunk.length) yield* feed(chunk.slice(titleLeft))
       titleLeft = Math.max(titleLeft - chunk.length, 0)
     }
+    yield* feed()
   } catch (error) {
     // The parser looks ahead, so it still holds the last whole row. Spaces free it, and finish no other.
-    if (!parser.errored) yield* feed(' '.repeat(LOOKAHEAD_CHARACTERS))
+    if (!parser.errored && !parser.writableEnded) yield* feed(' '.repeat(LOOKAHEAD_CHARACTERS))
     throw error
+  } finally {
+    notes.push(...table.notes)
   }
-  yield* feed()
-  if (table.totalLine) notes.push(`Line ${table.totalLine} looks like a total, and was stored as a row.`)
-  if (table.repeatedHeaders) notes.push(`Skipped ${showCount(table.repeatedHeaders, 'repeated header')}.`)
 }

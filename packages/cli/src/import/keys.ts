@@ -1,0 +1,116 @@
+/** How a row becomes an entry: under some of its fields, its number or its name, or as a line of an export. */
+import type { KeyInput } from '@firkin/core'
+import { describe } from '@firkin/record'
+import { Failure } from '../failure.js'
+import { isFields, untag } from '../json/tagged.js'
+import { listNames, looseName, matchName, showFlag } from './names.js'
+import type { Request, Row } from './rows.js'
+
+const LAST_DATE = 8.64e15
+const ENTRY_FIELDS = new Set(['key', 'value', 'expiresAt'])
+const MAX_HINT_DEPTH = 4
+
+export interface ImportedEntry {
+  key: KeyInput
+  value: unknown
+  expiresAt?: number
+}
+
+/** The result is to be given each row once, in order. */
+export function entryMaker({ key, numberRows }: Request): (row: Row) => ImportedEntry {
+  let count = 0
+  return (row) => {
+    const value = row.read()
+    if (numberRows) return { key: String(++count), value }
+    if (key !== undefined) return { key: keyOf(value, key, row.name), value }
+    return row.name === undefined ? exportedEntry(value) : { key: row.name, value }
+  }
+}
+
+/** A field that has the dots in its own name wins over a path. */
+function valueAt(value: unknown, path: string): unknown {
+  if (typeof value !== 'object' || value === null) return undefined
+  const member = (wanted: string): unknown => {
+    const name = Object.hasOwn(value, wanted) ? wanted : matchName(Object.keys(value), wanted)
+    return name === undefined ? undefined : (value as Record<string, unknown>)[name]
+  }
+  let found = member(path)
+  for (let dot = path.indexOf('.'); found === undefined && dot >= 0; dot = path.indexOf('.', dot + 1)) {
+    found = valueAt(member(path.slice(0, dot)), path.slice(dot + 1))
+  }
+  return found
+}
+
+/** The fields that `--key` names, given what there is. One that has the commas in its own name wins. */
+export function keyFields(key: string, exists: (field: string) => boolean): string[] {
+  return !key.includes(',') || exists(key) ? [key] : key.split(',').map((field) => field.trim())
+}
+
+export function hasKey(row: unknown, key: string): boolean {
+  const exists = (field: string): boolean => valueAt(row, field) !== undefined
+  return keyFields(key, exists).every(exists)
+}
+
+function keyOf(row: unknown, key: string, rowName: string | undefined): string {
+  if (!isFields(row)) throw new Failure(`A row must be an object, not ${describe(row)}.`)
+  const parts = keyFields(key, (field) => valueAt(row, field) !== undefined).map((field) => {
+    const part = valueAt(row, field)
+    if (typeof part === 'string' || typeof part === 'number' || typeof part === 'bigint') return String(part)
+    if (part !== undefined) {
+      const [inner] = isFields(part) ? Object.keys(part) : []
+      const hint =
+        inner === undefined ? '' : ` Name a field in it, as in ${showFlag('key', `${field}.${inner}`)}.`
+      throw new Failure(`The key "${field}" must be a string or a number, not ${describe(part)}.${hint}`)
+    }
+    const path = pathTo(row, field)
+    const hint = path ? ` Try ${showFlag('key', path)}.` : ''
+    const named = rowName === undefined ? '' : ' Without --key, each row is stored under its name.'
+    throw new Failure(
+      `The row has no field "${field}". It has ${listNames(Object.keys(row)) || 'none'}.${hint}${named}`,
+    )
+  })
+  if (parts.every((part) => part.trim() === '')) throw new Failure(`The key "${key}" is empty.`)
+  if (parts.length === 1) return parts[0]
+  // As in CSV, so that different parts never give the same key.
+  return parts.map((part) => (/[",]/.test(part) ? `"${part.replaceAll('"', '""')}"` : part)).join(',')
+}
+
+/** Where in the row there is a field of this name. */
+export function pathTo(row: unknown, field: string, depth = 0): string | undefined {
+  if (!isFields(row) || depth > MAX_HINT_DEPTH) return undefined
+  const own = Object.keys(row).find((name) => looseName(name) === looseName(field))
+  if (own !== undefined) return own
+  for (const [name, member] of Object.entries(row)) {
+    const rest = pathTo(member, field, depth + 1)
+    if (rest !== undefined) return `${name}.${rest}`
+  }
+  return undefined
+}
+
+export function looksExported(row: unknown): row is Record<string, unknown> {
+  return isFields(row) && 'key' in row && 'value' in row
+}
+
+/** A line of `firkin export`. Any other field is refused, since it would be dropped. */
+function exportedEntry(row: unknown): ImportedEntry {
+  const names = isFields(row) ? Object.keys(row) : []
+  if (!looksExported(row) || !names.every((name) => ENTRY_FIELDS.has(name))) {
+    const choice = names.length > 0 ? ` (one of ${listNames(names)})` : ''
+    throw new Failure(
+      `This is not a line of "firkin export". Name the key's field with --key${choice}, or use --number-rows.`,
+    )
+  }
+  const key = untag(row.key)
+  if (typeof key !== 'string' && !(key instanceof Uint8Array)) {
+    throw new Failure(`"key" must be a string or {"$bytes": …}, not ${describe(key)}.`)
+  }
+  const expiresAt = row.expiresAt ?? undefined
+  if (expiresAt !== undefined && !isTime(expiresAt)) {
+    throw new Failure(`"expiresAt" must be whole milliseconds since the epoch, not ${describe(expiresAt)}.`)
+  }
+  return { key, value: untag(row.value), expiresAt }
+}
+
+function isTime(time: unknown): time is number {
+  return typeof time === 'number' && Number.isInteger(time) && time >= 0 && time <= LAST_DATE
+}

@@ -1,0 +1,30 @@
+/** The names of fields and columns: how they are matched, and how messages show them. */
+import { Failure } from '../failure.js'
+
+const MAX_LISTED_NAMES = 12
+
+export function listNames(names: string[]): string {
+  const listed = names.slice(0, MAX_LISTED_NAMES).map((name) => JSON.stringify(name.slice(0, 60)))
+  return listed.join(', ') + (names.length > MAX_LISTED_NAMES ? ', …' : '')
+}
+
+/** As it would be typed in a shell. */
+export function showFlag(flag: string, value: string): string {
+  return `--${flag} ${/^[\w.,-]+$/.test(value) ? value : `'${value.replaceAll("'", "'\\''")}'`}`
+}
+
+/** A name without its letter case and stray spaces. */
+export function looseName(name: string): string {
+  return (/[^!-~]/.test(name) ? name.normalize().trim().replace(/\s+/g, ' ') : name).toLowerCase()
+}
+
+/** The name that `wanted` means: itself, or else the only one that differs from it just by case and spaces. */
+export function matchName(names: string[], wanted: string): string | undefined {
+  if (names.includes(wanted)) return wanted
+  const loose = looseName(wanted)
+  const matches = names.filter((name) => looseName(name) === loose)
+  if (matches.length > 1) {
+    throw new Failure(`--key "${wanted}" could mean any of ${listNames(matches)}. Spell it as one of them.`)
+  }
+  return matches[0]
+}
