@@ -140,6 +140,27 @@ test('without a manifest, a feed still learns that a deletion was merged away', 
   })
 })
 
+test('a feed that had caught up learns of a loss, and a live one from 0 goes on', async () => {
+  const { machine } = await closedStore()
+  let db = await machine.open(MANUAL)
+  const since = db.version
+  await db.close()
+  const { file, valueOffset } = locate(machine, 'twice', 'newer')
+  flip(machine, file, valueOffset)
+  expect((await machine.repair()).lost).toHaveLength(1)
+
+  db = await machine.open(MANUAL)
+  const resume = () =>
+    expect(collect(db.changes({ since }))).rejects.toMatchObject({ code: 'FIRKIN_VERSION_GONE' })
+  await resume()
+  const live = db.changes({ live: true, prefix: 'next' }).next()
+  await machine.clock.idle(100)
+  await db.put('next', 1)
+  await resume()
+  expect((await live).value.key).toBe('next')
+  expect(await collect(db.changes({ since: db.version }))).toEqual([])
+})
+
 test('bytes in a value that look like a record are never taken for one', async () => {
   const other = newMachine(2)
   const source = await other.open()

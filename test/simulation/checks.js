@@ -142,6 +142,8 @@ export class Mirror {
     assert.ok(!isLost, `the feed refuses to resume from the lost version ${since}`)
     for (const change of changes) this.#take(change, model)
     assert.ok(changes.at(-1)?.endsBatch ?? true)
+    // A merge may end meanwhile, but drops nothing after the newest write.
+    if (since === 0) await collect(store.changes({ since: this.version }))
     const live = [...this.writes].filter(([, version]) => isLive(model.writeAt(version)))
     const expected = Array.from(model.entries, ([key, { version }]) => [key, version])
     assert.deepEqual(

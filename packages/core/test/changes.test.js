@@ -102,7 +102,68 @@ test('an expired put that a consumer has not seen is never skipped silently', as
   await Promise.all([db.put('k', 'for ever'), db.put('k', 'briefly', { ttl: 10 })])
   clock.now += 10
   await db.merge()
+  expect(await collect(db.changes({ since: 1 }))).toMatchObject([{ type: 'delete', expiresAt: clock.now }])
+  await db.put('later', 1)
+  await db.merge()
   await expect(collect(db.changes({ since: 1 }))).rejects.toThrow(GONE)
+})
+
+test.each(UPHEAVALS)('a feed from 0 ends where it can resume, after %s', async (_, upheaval) => {
+  let db = await openStore(SMALL)
+  await fill(db, 200)
+  await db.clear({ gte: keyOf(1) })
+  db = await upheaval(db)
+  const since = (await versionsOf(db.changes())).at(-1)
+  expect(await versionsOf(db.changes({ since }))).toEqual([])
+})
+
+test('the last deletion is all that merges keep of a cleared store, and they do not come back for it', async () => {
+  const db = await openStore(SMALL)
+  await fill(db, 2000)
+  await db.clear()
+  await db.merge()
+  expect(await versionsOf(db.changes())).toEqual([4000])
+  await db.merge()
+  expect((await db.merge()).reclaimedBytes).toBeLessThan(1024)
+  await db.put('k', 1)
+  await db.merge()
+  expect(await versionsOf(db.changes())).toEqual([4001])
+})
+
+test("a feed with a prefix resumes from the store's version before its pass", async () => {
+  const db = await openStore(SMALL)
+  await Promise.all([db.put('quiet', 1), db.put('busy', 1), db.delete('busy'), db.put('other', 1)])
+  await db.merge()
+  void db.put('quiet', 2)
+  void db.put('other', 2)
+  const since = db.version
+  await db.sync()
+  expect(await versionsOf(db.changes({ prefix: 'quiet' }))).toEqual([1, 5])
+  await Promise.all([db.merge(), db.put('quiet', 3)])
+  expect(await versionsOf(db.changes({ prefix: 'quiet', since }))).toEqual([7])
+})
+
+test('a live feed with a quiet prefix is not overtaken by the deletions of other keys', async () => {
+  const db = await openStore(SMALL)
+  await db.put('first', 1)
+  const [quiet, witness] = ['quiet', 'other'].map((prefix) => db.changes({ since: 1, prefix, live: true }))
+  const waiting = quiet.next()
+  await Promise.all([db.delete('first'), db.put('other', 1), witness.next()])
+  await db.merge()
+  await db.put('quiet', 1)
+  expect((await waiting).value.version).toBe(4)
+})
+
+test.each([
+  ['a sync', (db) => db.sync()],
+  ['a synced write', (db) => db.put('a', 2, { sync: true })],
+])('a write that has resolved is in the feed while %s is under way', async (_, begin) => {
+  const db = await openStore()
+  await db.put('a', 1)
+  const syncing = begin(db)
+  await db.put('b', 2)
+  expect((await collect(db.changes())).at(-1).key).toBe('b')
+  await syncing
 })
 
 test('a version that the store has not reached is refused', async () => {

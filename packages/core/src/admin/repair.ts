@@ -170,7 +170,8 @@ function stateAfter(
       version: Math.max(...floors.map(({ version }) => version)),
       time: Math.max(...floors.map(({ time }) => time)),
     },
-    feedFloor: Math.max(loss?.version ?? 0, ...known.map(({ feedFloor }) => feedFloor)),
+    // A consumer that has seen every version has seen the lost ones too.
+    feedFloor: Math.max(loss ? loss.version + 1 : 0, ...known.map(({ feedFloor }) => feedFloor)),
     horizons: known.flatMap(({ horizons }) => horizons),
   }
 }

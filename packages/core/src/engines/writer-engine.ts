@@ -72,7 +72,7 @@ export class WriterEngine implements Engine, Writer {
     ))
     const workers = environment.workers(settings.merge.threads)
     const prospects = (): Prospects =>
-      new Prospects({ partitions, directory, retention, pins, settings: plan })
+      new Prospects({ partitions, directory, retention, pins, timeline, settings: plan })
     const forRound = {
       directory,
       partitions,

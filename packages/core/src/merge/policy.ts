@@ -6,6 +6,7 @@ import type { Partition } from '../partitions/partition.js'
 import { sum } from '../runtime/totals.js'
 import type { Pins } from '../time/pins.js'
 import type { Retention } from '../time/retention.js'
+import type { Timeline } from '../time/timeline.js'
 import type { MergeWindow } from '../types/api.js'
 import type { Settings } from '../types/settings.js'
 
@@ -34,6 +35,7 @@ interface Parts {
   directory: KeyDirectory
   retention: Retention
   pins: Pins
+  timeline: Timeline
   settings: Pick<Settings, 'partitionSize' | 'merge'> & { maxDiskBytes: number }
 }
 
@@ -41,16 +43,19 @@ interface Parts {
 export class Prospects {
   private readonly sealed: Partition[]
   private readonly firstDeath: number
+  /** A round keeps this one, whatever it is. */
+  private readonly lastWrite: number
   private readonly partitionSize: number
   private readonly deadRatio: number
   private readonly indexBytes: number
   private readonly liveBytes: number
 
   constructor(private readonly parts: Parts) {
-    const { partitions, directory, settings } = parts
+    const { partitions, directory, timeline, settings } = parts
     const all = partitions.list()
     this.sealed = all.filter((partition) => partition !== partitions.active && !partition.damaged)
     this.firstDeath = firstDeathIn([...all, ...partitions.outgoing])
+    this.lastWrite = timeline.lastWriteBy(timeline.version)
     this.partitionSize = settings.partitionSize
     this.deadRatio = settings.merge.deadRatio
     this.indexBytes = directory.allocatedBytes
@@ -137,7 +142,10 @@ export class Prospects {
   }
 
   private canDropMarkers({ markers }: Partition): boolean {
-    return markers.count > 0 && markers.lastVersion < this.firstDeath
+    return (
+      markers.count > (markers.lastVersion === this.lastWrite ? 1 : 0) &&
+      markers.lastVersion < this.firstDeath
+    )
   }
 
   private reclaimable(partition: Partition): number {

@@ -71,7 +71,7 @@ export class Round {
   }
 
   private plan(): MergePlan[] {
-    const { partitions, identity, shapes, expiry, settings, clock } = this.parts
+    const { partitions, identity, shapes, timeline, expiry, settings, clock } = this.parts
     const { partitionSize, merge } = settings
     // The file of an input that is held will outlast this round.
     const staying = partitions
@@ -86,7 +86,12 @@ export class Round {
         createdAt: clock.now(),
       },
       shapes: shapes.toStored(),
-      dropBelowVersion: Math.min(firstDeathIn(others), this.live.firstDeath, this.planVersion + 1),
+      // The newest write stays even if it is a deletion, so that a feed from 0 ends where it can resume.
+      dropBelowVersion: Math.min(
+        firstDeathIn(others),
+        this.live.firstDeath,
+        timeline.lastWriteBy(this.planVersion),
+      ),
       expiredThrough: expiry.furthestTime,
       stepBytes: Math.max(1024, Math.min(MAX_STEP_BYTES, merge.bytesPerSecond / 20)),
     }

@@ -6,6 +6,7 @@ import {
   type PartitionSummary,
   type RecordSource,
 } from '@firkin/record'
+import { Landmarks } from './landmarks.js'
 import { missingPartition, type OpenFiles } from './open-files.js'
 
 /** A partition as the manifest lists it. */
@@ -27,6 +28,7 @@ export class Partition implements PartitionSummary, RecordSource {
   epochBytes = 0
   shapeBytes = 0
   markers: Markers
+  readonly landmarks = new Landmarks()
 
   /** The records that the key directory points at. */
   liveEntries = 0
@@ -63,6 +65,7 @@ export class Partition implements PartitionSummary, RecordSource {
   }
 
   set summary(summary: PartitionSummary) {
+    this.landmarks.note(summary.size, summary.lastVersion)
     this.size = summary.size
     this.capacity = summary.capacity
     this.entries = summary.entries

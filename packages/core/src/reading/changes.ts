@@ -7,38 +7,18 @@ import {
   RecordType,
   type RecordView,
   type Rules,
-  Step,
-  type StoreIdentity,
 } from '@firkin/record'
 import { aKey, bytesOf } from '../directory/order/key-range.js'
 import type { KeyDecoder } from '../keys/keyspace.js'
-import { HeldLog } from '../partitions/held-log.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
 import { LeasedIterator } from '../runtime/lease.js'
 import type { Lifetime } from '../runtime/lifetime.js'
-import { withAnySignal } from '../runtime/promises.js'
 import type { Turns } from '../runtime/turns.js'
-import { type Timeline, versionGone } from '../time/timeline.js'
 import type { AnyKey, Change as TypedChange, ChangesOptions } from '../types/api.js'
 import type { ValueCodec } from '../values/value-codec.js'
-import { type Bookmark, LogReader } from './log-reader.js'
+import { type Delivery, LiveTail } from './live-tail.js'
+import { LogFollower, type Pass, type Source } from './log-follower.js'
 
 type Change = TypedChange<unknown, AnyKey>
-
-/** The log that a feed follows. */
-interface Source {
-  /** May be replaced between turns. */
-  readonly contents: {
-    timeline: Timeline
-    partitions: PartitionSet
-    identity: StoreIdentity
-    values: ValueCodec
-  }
-  readonly resolvedVersion: number
-  /** Rises when the contents become another store's. */
-  readonly replacements?: number
-  nextAdvance(signal: AbortSignal): Promise<void>
-}
 
 interface Parts {
   source: Source
@@ -54,26 +34,21 @@ const CHANGES_RULES: Rules<ChangesOptions> = {
   signal: aSignal,
 }
 
+/** Each store's live feeds share one. */
+const tails = new WeakMap<Source, LiveTail>()
+
 export function changes(parts: Parts, options: unknown): AsyncIterableIterator<Change> {
   const feed = new Feed(parts, checkOptions(options, CHANGES_RULES))
-  return new LeasedIterator(
-    feed.read(),
-    () => feed.letGo(),
-    () => feed.interrupt(),
-  )
+  return new LeasedIterator(feed.read(), () => feed.letGo(), feed.interrupt)
 }
 
-/** A consumer's place in the log. It reads in passes, each up to the last write that had resolved when it began. */
+/** Turns the log into one consumer's changes. A live feed reads by itself until it has caught up with the others. */
 class Feed {
-  private position: number
+  private readonly follower: LogFollower
   private readonly prefix: Buffer | undefined
   private readonly live: boolean
   private readonly signal: AbortSignal | undefined
   private readonly interrupted = new AbortController()
-  private readonly replacements: number | undefined
-  private bookmark: Bookmark | undefined
-  /** A feed from 0 is below the floor until it has caught up, so it could not tell what a merge took from under it. */
-  private held: { partitions: PartitionSet; log: HeldLog } | undefined
   /** Held back until the next record shows whether it ends its batch: the rest may be filtered or merged away. */
   private last: Change | undefined
 
@@ -81,99 +56,84 @@ class Feed {
     private readonly parts: Parts,
     { since = 0, prefix, live = false, signal }: ChangesOptions,
   ) {
-    this.position = since
-    this.replacements = parts.source.replacements
+    this.follower = new LogFollower(parts.source, since)
     this.prefix = bytesOf(prefix)
     this.live = live
     this.signal = signal
   }
 
   async *read(): AsyncGenerator<Change, void> {
-    const { live } = this
-    const { source, lifetime, turns } = this.parts
-    const interrupted = this.interrupted.signal
+    const { live, follower, signal } = this
+    const { source, lifetime, turns, keys } = this.parts
     const end = live ? Infinity : source.resolvedVersion
+    if (live) signal?.addEventListener('abort', this.interrupt)
     try {
       await turns.share()
       do {
-        const reader = this.beginPass(end)
-        if (reader) yield* this.readPass(reader)
-        else if (live)
-          await withAnySignal([this.signal, interrupted], ({ signal }) => source.nextAdvance(signal))
-        else return
-      } while (this.position < end && !interrupted.aborted)
+        this.requireWanted()
+        const pass = live ? await this.nextLivePass() : follower.beginPass(end)
+        if (!pass && !live) return
+        if (!pass) continue
+        for (let count = 1; ; count++) {
+          this.requireWanted()
+          const record = pass.poll()
+          if (!record) {
+            if (await pass.refill()) continue
+            break
+          }
+          const before = this.last
+          const change = this.wants(record) ? changeOf(record, keys, pass.values) : undefined
+          // All the records of a batch have one timestamp.
+          const endsBefore = before?.timestamp !== record.timestamp
+          const endsHere = !record.continues
+          if (before && (change || endsBefore)) yield this.take(before, endsBefore)
+          this.last = change ?? this.last
+          if (this.last && endsHere) yield this.take(this.last, true)
+          if (count % 8 === 0 && turns.overdue) await turns.next()
+        }
+        if (pass.isCutShort) continue
+        follower.settle()
+        if (this.last) yield this.take(this.last, true)
+      } while (follower.position < end && !this.interrupted.signal.aborted)
+      if (live) signal?.throwIfAborted()
     } catch (error) {
-      if (error === interrupted.reason) return
       // Closing the store is how a live feed ends.
-      if (!live || !lifetime.closed || this.signal?.aborted) throw error
+      if (!live || !lifetime.closed || signal?.aborted) throw error
     }
   }
 
-  interrupt(): void {
-    this.interrupted.abort()
-  }
+  readonly interrupt = (): void => this.interrupted.abort()
 
   letGo(): void {
-    this.held?.log.close()
-    this.held = undefined
+    this.signal?.removeEventListener('abort', this.interrupt)
+    this.follower.letGo()
   }
 
-  private beginPass(end: number): LogReader | undefined {
-    const { contents, resolvedVersion } = this.parts.source
-    const { timeline, partitions, identity } = contents
-    const { position } = this
+  /** May wait, and then still have none. */
+  private async nextLivePass(): Promise<Pass | undefined> {
+    const { follower } = this
+    const { source } = this.parts
+    const { signal } = this.interrupted
+    let tail = tails.get(source)
+    if (signal.aborted) return undefined
+    if (!follower.maySkip || !tail?.serves(follower.position)) {
+      const pass = follower.beginPass()
+      if (pass) return pass
+      if (!follower.maySkip) return void (await source.nextAdvance(signal))
+      tail?.end()
+      tails.set(source, (tail = new LiveTail(this.parts, follower.position)))
+    }
+    follower.requireOwnHistory()
+    const delivery = tail.since(follower.position) ?? (await tail.wait(this.prefix, signal))
+    return follower.maySkip ? this.passOf(delivery) : undefined
+  }
+
+  private passOf({ records, through, values }: Delivery): Pass {
+    const { position } = this.follower
+    let next = records.findLastIndex(({ version }) => version <= position) + 1
     this.requireWanted()
-    if (this.parts.source.replacements !== this.replacements)
-      throw versionGone('The store has been restored or replaced since this feed began. Start again from 0.')
-    if (position > timeline.version) {
-      throw versionGone(`Version ${position} is past this store's ${timeline.version}. Start again from 0.`)
-    }
-    timeline.requireNotLost(position)
-    if (this.held && (this.held.partitions !== partitions || !this.held.log.isUnbroken)) this.letGo()
-    if (position > 0 && position < timeline.feedFloor && !this.held) {
-      throw versionGone(
-        `A deletion or expiry after version ${position} has been merged away. Start again from 0.`,
-      )
-    }
-    const { active } = partitions
-    if (active.lastVersion <= position) this.bookmark = { partition: active, offset: active.size }
-    const until = Math.min(resolvedVersion, end)
-    if (until <= position) return undefined
-    if (position === 0) this.held ??= { partitions, log: new HeldLog(partitions) }
-    const sources = this.held?.log.partitions ?? partitions.list()
-    return new LogReader(sources, identity.salt, position, until, this.bookmark)
-  }
-
-  private async *readPass(reader: LogReader): AsyncGenerator<Change, void> {
-    const { source, turns, keys } = this.parts
-    const { values } = source.contents
-    for (let count = 1; reader.step !== Step.End; count++) {
-      this.requireWanted()
-      let record: RecordView | undefined
-      try {
-        record = reader.poll()
-        this.position = reader.position
-        if (!record) await reader.refill()
-      } catch (error) {
-        // A merge has deleted the partition. The next pass finds what is left of it, or that something is gone.
-        if (reader.run.partition.retired && !this.held?.log.has(reader.run.partition)) return
-        throw error
-      }
-      if (!record) continue
-      const before = this.last
-      const change = record.isData && this.matches(record) ? changeOf(record, keys, values) : undefined
-      // All the records of a batch have one timestamp.
-      const endsBefore = before?.timestamp !== record.timestamp
-      const endsHere = !record.continues
-      if (before && (change || endsBefore)) yield this.take(before, endsBefore)
-      this.last = change ?? this.last
-      if (this.last && endsHere) yield this.take(this.last, true)
-      if (count % 64 === 0 && turns.overdue) await turns.next()
-    }
-    this.bookmark = reader.bookmark
-    this.held?.log.releaseThrough(this.position)
-    if (this.position >= source.resolvedVersion) this.letGo()
-    if (this.last) yield this.take(this.last, true)
+    this.follower.skipTo(through)
+    return { values, poll: () => records.at(next++), refill: () => Promise.resolve(false), isCutShort: false }
   }
 
   private take(change: Change, endsBatch: boolean): Change {
@@ -182,12 +142,12 @@ class Feed {
     return change
   }
 
-  private matches({ block, keyStart, keySize }: RecordView): boolean {
+  private wants({ isData, block, keyStart, keySize }: RecordView): boolean {
     const { prefix } = this
-    return (
-      !prefix ||
-      (keySize >= prefix.length && prefix.compare(block.bytes, keyStart, keyStart + prefix.length) === 0)
-    )
+    if (!isData || !prefix) return isData
+    if (keySize < prefix.length) return false
+    for (let at = 0; at < prefix.length; at++) if (block.bytes[keyStart + at] !== prefix[at]) return false
+    return true
   }
 
   private requireWanted(): void {

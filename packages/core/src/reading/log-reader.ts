@@ -12,10 +12,14 @@ export interface PartitionRun extends Run {
   partition: Partition
 }
 
-/** Where in a partition the records after some version start. It spares a search from the partition's start. */
+/** Where in a partition the records after some version start. It spares a search from the nearest landmark. */
 export interface Bookmark {
   partition: Partition
   offset: number
+}
+
+function offsetBefore({ firstVersion, landmarks, size }: Partition, after: number): number {
+  return firstVersion > after ? PARTITION_HEADER_BYTES : landmarks.around(after, size).from
 }
 
 /** Reads the puts, tombstones and epochs between two versions, in version order, off the main thread. */
@@ -40,7 +44,7 @@ export class LogReader {
     const runs = partitions
       .filter(({ firstVersion, lastVersion }) => lastVersion > after && firstVersion <= until)
       .map((partition) => {
-        const offset = start?.partition === partition ? start.offset : PARTITION_HEADER_BYTES
+        const offset = start?.partition === partition ? start.offset : offsetBefore(partition, after)
         if (partition.lastVersion === until) this.bookmark = { partition, offset: partition.size }
         const cursor = new RecordCursor(partition, salt, offset, partition.size)
         return { partition, cursor, firstVersion: partition.firstVersion }
@@ -57,7 +61,8 @@ export class LogReader {
   poll(): RecordView | undefined {
     while (this.step !== Step.End && (this.step = this.order.step()) === Step.Record) {
       const { partition, cursor } = this.run
-      const { version } = cursor.record
+      const { version, size } = cursor.record
+      partition.landmarks.note(cursor.offset + size, version)
       if (version > this.until) {
         this.bookmark = { partition, offset: cursor.offset }
         this.step = Step.End

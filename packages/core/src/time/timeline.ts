@@ -9,7 +9,7 @@ export class Timeline {
   origin = ''
   /** In version order. */
   epochs: Epoch[] = []
-  /** A deletion or expiry at this version has been merged away, so no feed can resume from before it. */
+  /** No feed can resume from before this version: it is a deletion or expiry that was merged away, or follows a loss. */
   feedFloor = 0
 
   /** Begins an epoch, and so disowns every version after `lastKept`. */
@@ -23,6 +23,12 @@ export class Timeline {
   enter(epoch: Epoch): void {
     if (epoch.base > (this.epochs.at(-1)?.base ?? 0)) this.epochs.push(epoch)
     this.version = Math.max(this.version, epoch.base)
+  }
+
+  /** The version of the newest put or deletion up to a version, which may itself be where an epoch jumped to. */
+  lastWriteBy(version: number): number {
+    for (const { after, base } of this.epochs.toReversed()) if (base === version) version = after
+    return version
   }
 
   /** Refuses a version that was given to a write which a crash or a failure then took back. */

@@ -1,0 +1,29 @@
+import { PARTITION_HEADER_BYTES } from '@firkin/record'
+
+/** There is at most one landmark in each 64 KiB. */
+const STRETCH_SHIFT = 16
+
+/** Some of the places in a partition where a record ends, as far as this process has come across them. */
+export class Landmarks {
+  private readonly byStretch = new Map<number, { offset: number; version: number }>()
+  private lastStretch = 0
+
+  /** No record before the offset has a later version, and every put, tombstone and epoch after it has. */
+  note(offset: number, version: number): void {
+    const stretch = offset >>> STRETCH_SHIFT
+    if (stretch === this.lastStretch) return
+    this.lastStretch = stretch
+    if (!this.byStretch.has(stretch)) this.byStretch.set(stretch, { offset, version })
+  }
+
+  /** The offsets between which the records after a version begin, in a partition of this size. */
+  around(version: number, size: number): { from: number; to: number } {
+    let from = PARTITION_HEADER_BYTES
+    let to = size
+    for (const landmark of this.byStretch.values()) {
+      if (landmark.version > version) to = Math.min(to, landmark.offset)
+      else if (landmark.offset <= size) from = Math.max(from, landmark.offset)
+    }
+    return { from, to }
+  }
+}

@@ -1,0 +1,193 @@
+import { Block, RecordView } from '@firkin/record'
+import type { Lifetime } from '../runtime/lifetime.js'
+import type { Turns } from '../runtime/turns.js'
+import type { ValueCodec } from '../values/value-codec.js'
+import { LogFollower, type Pass, type Source } from './log-follower.js'
+import { WaitingFeeds } from './waiting-feeds.js'
+
+const KiB = 1024
+/** The newest records are kept, up to twice this, for the feeds that were busy when they came. */
+const RECENT_BYTES = 1024 * KiB
+/** Records are handed out at the end of a pass, or at the first end of a batch past this. */
+const ISSUE_BYTES = 256 * KiB
+const SLAB_BYTES = 64 * KiB
+/** What a record's view takes. */
+const VIEW_BYTES = 128
+const WAKES_A_TURN = 128
+
+/** All that a feed needs of the log up to a version. It may also have records that the feed has seen, or does not want. */
+export interface Delivery {
+  records: readonly RecordView[]
+  through: number
+  values: ValueCodec
+}
+
+interface Waiter {
+  prefix: string
+  wake(delivery: Delivery): void
+}
+
+interface Parts {
+  source: Source
+  lifetime: Lifetime
+  turns: Turns
+}
+
+/**
+ * Reads the end of the log once for all the live feeds that have caught up, and only while one of them waits. It ends at
+ * anything unusual: a failure, a reload, a huge batch. Each feed then reads on by itself, and meets its own error.
+ */
+export class LiveTail {
+  private readonly follower: LogFollower
+  private readonly values: ValueCodec
+  private readonly waiting = new WaitingFeeds<Waiter>()
+  private readonly ended = new AbortController()
+  private isReading = false
+  private pass: Pass | undefined
+
+  /** The records after the version `from`, up to `through`, which ends a batch. */
+  private recent: RecordView[] = []
+  private recentBytes = 0
+  private from: number
+  private through: number
+  /** Those after `through`. */
+  private fresh: RecordView[] = []
+  private freshBytes = 0
+  private slab = Block.allocate(0)
+  private slabBytes = 0
+
+  constructor(
+    private readonly parts: Parts,
+    position: number,
+  ) {
+    this.follower = new LogFollower(parts.source, position)
+    this.values = parts.source.contents.values
+    this.from = this.through = position
+  }
+
+  /** Whether a feed at this position can go on with `since` or `wait`. */
+  serves(position: number): boolean {
+    const isCurrent = !this.ended.signal.aborted && this.values === this.parts.source.contents.values
+    return isCurrent && position >= this.from && (position <= this.through || this.isReading)
+  }
+
+  /** What there is after a position, if anything. */
+  since(position: number): Delivery | undefined {
+    const { recent, through, values } = this
+    if (position >= through) return undefined
+    const first = recent.findLastIndex(({ version }) => version <= position) + 1
+    return { records: recent.slice(first), through, values }
+  }
+
+  /** For a feed that has had all there is. Resolves at a change with the prefix, or else with no records. */
+  wait(prefix: Buffer | undefined, signal: AbortSignal): Promise<Delivery> {
+    return new Promise((resolve) => {
+      const leave = (): void => {
+        this.waiting.remove(waiter)
+        waiter.wake({ records: [], through: 0, values: this.values })
+        if (this.waiting.isEmpty) this.end()
+      }
+      const waiter: Waiter = {
+        prefix: prefix?.toString('latin1') ?? '',
+        wake(delivery) {
+          signal.removeEventListener('abort', leave)
+          resolve(delivery)
+        },
+      }
+      signal.addEventListener('abort', leave)
+      this.waiting.add(waiter)
+      if (!this.isReading) void this.read()
+    })
+  }
+
+  end(): void {
+    this.ended.abort()
+    this.follower.letGo()
+    this.recent = []
+    void this.wake(this.waiting.takeAll().map((waiter) => [waiter, []]))
+  }
+
+  private async read(): Promise<void> {
+    const { source, lifetime } = this.parts
+    const { follower, waiting } = this
+    this.isReading = true
+    try {
+      while (!waiting.isEmpty) {
+        lifetime.requireOpen()
+        if (this.values !== source.contents.values) return this.end()
+        const pass = (this.pass ??= follower.beginPass())
+        if (!pass) await source.nextAdvance(this.ended.signal)
+        else if (this.takeIn(pass)) await this.issue()
+        else if (this.freshBytes > 2 * RECENT_BYTES) return this.end()
+        else if (!(await pass.refill())) await this.endPass(pass)
+      }
+      if (follower.isHolding) this.end()
+    } catch {
+      this.end()
+    } finally {
+      this.isReading = false
+    }
+  }
+
+  /** Copies the records that are in memory. Returns early, with `true`, once there are enough to hand out. */
+  private takeIn(pass: Pass): boolean {
+    for (let record; (record = pass.poll());) {
+      this.freshBytes += record.size + VIEW_BYTES
+      if (this.freshBytes > 2 * RECENT_BYTES) break
+      this.fresh.push(this.copyOf(record))
+      if (this.freshBytes >= ISSUE_BYTES && !record.continues) return true
+    }
+    return false
+  }
+
+  private async endPass({ isCutShort }: Pass): Promise<void> {
+    this.pass = undefined
+    if (isCutShort) return this.end()
+    this.follower.settle()
+    await this.issue()
+  }
+
+  private issue(): Promise<void> | undefined {
+    const { fresh } = this
+    if (this.ended.signal.aborted) return undefined
+    for (const record of fresh) this.recent.push(record)
+    this.recentBytes += this.freshBytes
+    this.through = this.follower.position
+    this.fresh = []
+    this.freshBytes = 0
+    if (this.recentBytes > 2 * RECENT_BYTES) this.forgetOldest()
+    return this.wake(this.waiting.takeConcerned(fresh))
+  }
+
+  private forgetOldest(): void {
+    let count = 0
+    for (; this.recentBytes > RECENT_BYTES; count++) {
+      this.recentBytes -= this.recent[count].size + VIEW_BYTES
+      this.from = this.recent[count].version
+    }
+    this.recent.splice(0, count)
+  }
+
+  private async wake(waiters: [Waiter, RecordView[]][]): Promise<void> {
+    const { through, values } = this
+    const { turns } = this.parts
+    for (const [index, [waiter, records]] of waiters.entries()) {
+      if (index > 0 && index % WAKES_A_TURN === 0) await turns.next()
+      waiter.wake({ records, through, values })
+    }
+  }
+
+  private copyOf(record: RecordView): RecordView {
+    if (this.slabBytes + record.size > this.slab.bytes.length) {
+      this.slab = Block.allocate(Math.max(SLAB_BYTES, record.size))
+      this.slabBytes = 0
+    }
+    const copy = new RecordView()
+    record.block.copyTo(this.slab, this.slabBytes, record.start, record.size)
+    copy.readHeader(this.slab, this.slabBytes)
+    copy.source = record.source
+    copy.offset = record.offset
+    this.slabBytes += record.size
+    return copy
+  }
+}

@@ -1,0 +1,176 @@
+import { type RecordView, SHARD_COUNT, type StoreIdentity } from '@firkin/record'
+import { Location } from '../directory/location.js'
+import type { ShardTable } from '../directory/posting-id.js'
+import { NO_POSTING } from '../directory/postings.js'
+import { HeldLog } from '../partitions/held-log.js'
+import type { PartitionSet } from '../partitions/partition-set.js'
+import type { Partition } from '../partitions/partition.js'
+import { type Timeline, versionGone } from '../time/timeline.js'
+import type { ValueCodec } from '../values/value-codec.js'
+import { type Bookmark, LogReader } from './log-reader.js'
+
+/** A search for a version reads this much of a partition sooner than the key directory could narrow it down. */
+const SHORT_SEARCH_BYTES = 2 * 1024 * 1024
+const SAMPLED_POSTINGS = 16_384
+
+/** The log that feeds follow. */
+export interface Source {
+  /** May be replaced between turns. */
+  readonly contents: {
+    timeline: Timeline
+    partitions: PartitionSet
+    directory: ShardTable
+    identity: StoreIdentity
+    values: ValueCodec
+  }
+  readonly resolvedVersion: number
+  /** Rises when the contents become another store's. */
+  readonly replacements?: number
+  nextAdvance(signal: AbortSignal): Promise<void>
+}
+
+/** Some of the log's records, in version order. */
+export interface Pass {
+  /** Decodes them. */
+  readonly values: ValueCodec
+  /** The next record, if it is in memory. It is valid until the next call. */
+  poll(): RecordView | undefined
+  /** After a `poll` without a record: resolves to whether there may be more. */
+  refill(): Promise<boolean>
+  /** A merge took a partition from under it, so it may have ended within a batch. */
+  readonly isCutShort: boolean
+}
+
+/** A place in the log. It reads on in passes, and fails rather than miss a deletion. */
+export class LogFollower {
+  private readonly replacements: number | undefined
+  private bookmark: Bookmark | undefined
+  /** One that starts from 0 is below the floor until it has caught up, so it could not tell what a merge took. */
+  private held: { partitions: PartitionSet; log: HeldLog } | undefined
+
+  constructor(
+    private readonly source: Source,
+    public position: number,
+  ) {
+    this.replacements = source.replacements
+  }
+
+  get isHolding(): boolean {
+    return this.held !== undefined
+  }
+
+  /** Whether it may take the next records from memory. From 0, it must read those that its hold will vouch for. */
+  get maySkip(): boolean {
+    return !this.held && (this.position > 0 || this.source.contents.timeline.feedFloor === 0)
+  }
+
+  /** Up to the last write that has resolved, or to `end`. There is none if it has got that far. */
+  beginPass(end = Infinity): Pass | undefined {
+    const { contents, resolvedVersion } = this.source
+    const { timeline, partitions, directory, identity, values } = contents
+    const { position } = this
+    this.requireOwnHistory()
+    if (this.held && (this.held.partitions !== partitions || !this.held.log.isUnbroken)) this.letGo()
+    if (position > 0 && position < timeline.feedFloor && !this.held) {
+      throw versionGone(
+        `A deletion or expiry after version ${position} has been merged away, or a repair has lost writes. Start again from 0.`,
+      )
+    }
+    const { active } = partitions
+    if (active.lastVersion <= position) this.bookmark = { partition: active, offset: active.size }
+    const until = Math.min(resolvedVersion, end)
+    if (until <= position) return undefined
+    this.holdFromZero()
+    const sources = this.held?.log.partitions ?? partitions.list()
+    if (sources.some((partition) => this.needsLandmarks(partition))) plantLandmarks(directory, partitions)
+    return this.passOf(new LogReader(sources, identity.salt, position, until, this.bookmark), values)
+  }
+
+  /** For records that it is given instead of reading them. `settle` must follow once they are used. */
+  skipTo(version: number): void {
+    this.requireOwnHistory()
+    if (version <= this.position) return
+    this.holdFromZero()
+    this.position = version
+    this.bookmark = undefined
+  }
+
+  /** Lets go of what it no longer needs. */
+  settle(): void {
+    const { position, source } = this
+    this.held?.log.releaseThrough(position)
+    if (position >= Math.max(source.resolvedVersion, source.contents.timeline.feedFloor)) this.letGo()
+  }
+
+  letGo(): void {
+    this.held?.log.close()
+    this.held = undefined
+  }
+
+  /** Refuses a position that is not a version of this store, or is no longer. */
+  requireOwnHistory(): void {
+    const { position, source } = this
+    const { timeline } = source.contents
+    if (source.replacements !== this.replacements)
+      throw versionGone('The store has been restored or replaced since this feed began. Start again from 0.')
+    if (position > timeline.version)
+      throw versionGone(`Version ${position} is past this store's ${timeline.version}. Start again from 0.`)
+    timeline.requireNotLost(position)
+  }
+
+  private holdFromZero(): void {
+    const { partitions } = this.source.contents
+    if (this.position === 0) this.held ??= { partitions, log: new HeldLog(partitions) }
+  }
+
+  private needsLandmarks(partition: Partition): boolean {
+    const { position } = this
+    const isWithin = partition.firstVersion <= position && position < partition.lastVersion
+    if (!isWithin || partition === this.bookmark?.partition) return false
+    const { from, to } = partition.landmarks.around(position, partition.size)
+    return to - from > SHORT_SEARCH_BYTES
+  }
+
+  private passOf(reader: LogReader, values: ValueCodec): Pass {
+    // A merge has deleted the partition. The next pass finds what is left of it, or that something is gone.
+    const cutShort = (error: unknown): void => {
+      const { partition } = reader.run
+      if (!partition.retired || this.held?.log.has(partition)) throw error
+      pass.isCutShort = true
+    }
+    const pass = {
+      values,
+      isCutShort: false,
+      poll: (): RecordView | undefined => {
+        try {
+          const record = reader.poll()
+          this.position = reader.position
+          return record
+        } catch (error) {
+          return void cutShort(error)
+        }
+      },
+      refill: async (): Promise<boolean> => {
+        if (!pass.isCutShort && (await reader.refill().catch(cutShort))) return true
+        this.bookmark = pass.isCutShort ? undefined : reader.bookmark
+        return false
+      },
+    }
+    return pass
+  }
+}
+
+/** Postings say where their records are, and any shard's are spread evenly over the live ones. */
+function plantLandmarks(directory: ShardTable, partitions: PartitionSet): void {
+  const location = new Location()
+  for (let index = 0, left = SAMPLED_POSTINGS; index < SHARD_COUNT && left > 0; index++) {
+    const { postings } = directory.shardAt(index)
+    for (let posting = postings.next(NO_POSTING); posting !== NO_POSTING; posting = postings.next(posting)) {
+      postings.read(posting, location)
+      const partition = partitions.get(location.partition)
+      const end = location.offset + location.size
+      if (end <= partition.size) partition.landmarks.note(end, location.version)
+      left--
+    }
+  }
+}
