@@ -98,6 +98,17 @@ describe(`with only its partitions left (seed ${SEED})`, () => {
   })
 })
 
+test('a shape whose definitions were undone with a failed write is defined again by the next', async () => {
+  const machine = newMachine()
+  const db = await machine.open()
+  machine.fs.onCall = (operation) => (operation === 'write' ? 'ENOSPC' : undefined)
+  const failing = db.batch(['a', 'b'].map((key) => ({ type: 'put', key, value: { key } })))
+  await expect(failing).rejects.toMatchObject({ code: 'FIRKIN_IO' })
+  machine.fs.onCall = () => undefined
+  await db.put('c', { key: 'c' })
+  expect(contentsOf(await likeReal(machine.afterKill(1)).open())).toEqual({ c: { key: 'c' } })
+})
+
 describe('when every copy of a shape in the partitions is damaged', () => {
   async function damagedStore() {
     const machine = newMachine()
