@@ -59,3 +59,7 @@ export const TUPLES = [
   [255n],
   [false, true],
 ]
+
+/** The stores that have all of the above, by the options that they were written with. The key is no secret. */
+const encryptionKey = Buffer.from(Array.from({ length: 32 }, (_, index) => index))
+export const STORED = { encrypted: { encryptionKey } }

@@ -5,7 +5,16 @@ import { open, repair, verify } from '@firkin/core'
 import { Scanner } from '@firkin/record'
 import { describe, expect, test } from 'vitest'
 import { scratchDirectory } from '../support/scratch.js'
-import { CACHE_BYTES, DOCUMENTS, FAR_FUTURE, LATE_DOCUMENTS, TUPLES, VALUES, WRITTEN_AT } from './contents.js'
+import {
+  CACHE_BYTES,
+  DOCUMENTS,
+  FAR_FUTURE,
+  LATE_DOCUMENTS,
+  STORED,
+  TUPLES,
+  VALUES,
+  WRITTEN_AT,
+} from './contents.js'
 
 const GOLDEN = fileURLToPath(new URL('.', import.meta.url))
 const AFTER_CRASH = 23 + 2 ** 24
@@ -125,4 +134,22 @@ test.each([
   expect([...tuples.entries()]).toEqual(TUPLES.map((tuple, index) => [tuple, index]))
   await expect(db.put('k', Buffer.alloc(CACHE_BYTES))).rejects.toThrow(`"maxBytes" is ${CACHE_BYTES}`)
   await db.close()
+})
+
+describe.each(Object.entries(STORED))('the %s store of format 2', (name, { encryptionKey }) => {
+  const entries = [...VALUES, ...DOCUMENTS, ...LATE_DOCUMENTS]
+
+  test.each([
+    ['as it was left', undefined],
+    ['from its partitions alone', /^(?!values\.)/],
+  ])('is read %s, and takes writes and merges', async (_, without) => {
+    const directory = copyOf(`format-2/${name}`, without)
+    expect(await repair(directory, { encryptionKey })).toMatchObject({ repaired: !!without, lost: [] })
+    const db = await open(directory, { encryptionKey })
+    expect(db.size).toBe(entries.length)
+    await db.put('new', 'write')
+    await db.merge()
+    for (const [key, value] of entries) expect(db.get(key)).toEqual(value)
+    await db.close()
+  })
 })

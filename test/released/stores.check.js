@@ -153,3 +153,11 @@ test("the released Firkin reads a file of this one's Writer", () => {
   expect(Array.from(scanner, ({ value }) => `${value}`)).toEqual(['value'])
   scanner.close()
 })
+
+test('the released Firkin refuses an encrypted store, and leaves it as it is', async () => {
+  const directory = scratchDirectory()
+  const db = await current.open(directory, { ...OPTIONS, encryptionKey: Buffer.alloc(32, 1) })
+  await putAll(db, NEW)
+  await db.close()
+  await expectReleasedToRefuse(directory)
+})

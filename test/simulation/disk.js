@@ -14,6 +14,8 @@ export function systemError(code) {
  */
 export class SimulatedDisk {
   onCall = () => undefined
+  /** Hears of each write that has taken place: the path, the file's bytes now, the bytes written, and where. */
+  onWrite = undefined
   descriptors = new Map()
   #nextDescriptor = 3
   #elapsed = 0
@@ -107,6 +109,7 @@ export class SimulatedDisk {
     const { inode, path } = this.#opened(descriptor, true)
     if (this.#check('write', path) === 'short') length = 1 + this.clock.random.below(length)
     inode.write(bytes.subarray(start, start + length), position)
+    this.onWrite?.(path, inode.current, bytes.subarray(start, start + length), position)
     return length
   }
 

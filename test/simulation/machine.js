@@ -3,6 +3,7 @@ import { Random } from '../support/seed.js'
 import { SimulatedClock } from './clock.js'
 import { SimulatedDisk } from './disk.js'
 import { FirkinError, openIn, repairIn, runTask, verifyIn } from './engine.js'
+import { Keystreams } from './keystreams.js'
 
 export const STORE = '/data/store'
 const START_TIME = Date.UTC(2030, 0, 1)
@@ -26,6 +27,13 @@ export class Machine {
     }
     this.clock = new SimulatedClock(this.random, time)
     this.fs = new SimulatedDisk(this.clock, root, platform)
+  }
+
+  /** From now on its stores have this key, and what it and its successors write must use no keystream twice. */
+  encrypt(encryptionKey, keystreams = new Keystreams()) {
+    Object.assign(this, { encryptionKey, keystreams })
+    this.fs.onWrite = (...write) => keystreams.note(...write)
+    return this
   }
 
   randomBytes(length) {
@@ -62,16 +70,16 @@ export class Machine {
   }
 
   async open(options, directory = STORE) {
-    const store = await openIn(this, directory, options)
+    const store = await openIn(this, directory, { encryptionKey: this.encryptionKey, ...options })
     return store.on('warning', (warning) => this.warnings.push(warning))
   }
 
   verify(directory = STORE) {
-    return verifyIn(this, directory)
+    return verifyIn(this, directory, { encryptionKey: this.encryptionKey })
   }
 
   repair(directory = STORE) {
-    return repairIn(this, directory)
+    return repairIn(this, directory, { encryptionKey: this.encryptionKey })
   }
 
   /** The next process, if this one were killed now: it finds all that was written, and as much of it unsynced. */
@@ -89,6 +97,7 @@ export class Machine {
   /** For when every store is closed. */
   assertTidy() {
     assert.ifError(this.fs.misuse)
+    this.keystreams?.assertFresh()
     assert.deepEqual(
       Array.from(this.fs.descriptors.values(), ({ path }) => path),
       [],
@@ -98,6 +107,7 @@ export class Machine {
   }
 
   #successor(seed, root) {
-    return new Machine(seed, { root, time: this.clock.time, platform: this.fs.platform })
+    const next = new Machine(seed, { root, time: this.clock.time, platform: this.fs.platform })
+    return this.encryptionKey ? next.encrypt(this.encryptionKey, this.keystreams) : next
   }
 }

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { STORE } from './machine.js'
 import { isLive } from './model.js'
 import { exposedDocuments } from './raw-records.js'
+import { unwrap } from './stored-files.js'
 
 /** For a closed store: a copy that has lost its manifest and its index is repaired, and has every value. */
 export async function checkPartitionsAlone({ machine: source, model, keys }) {
@@ -9,7 +10,12 @@ export async function checkPartitionsAlone({ machine: source, model, keys }) {
   for (const name of machine.fs.names(STORE)) {
     const path = `${STORE}/${name}`
     if (!name.startsWith('values.')) machine.fs.replace(path, undefined)
-    else assert.deepEqual(exposedDocuments(machine.fs.bytesOf(path)), [], `${name} defines its shapes twice`)
+    else
+      assert.deepEqual(
+        exposedDocuments(unwrap(machine.fs.bytesOf(path), machine.encryptionKey)),
+        [],
+        `${name} defines its shapes twice`,
+      )
   }
   assert.deepEqual((await machine.repair()).lost, [])
   const copy = await machine.open({ readOnly: true })

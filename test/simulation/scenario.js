@@ -31,11 +31,15 @@ export class Scenario {
   #evictions = undefined
   #backups = 0
 
-  /** `features` turns on `expiry`, `history` or `evictions`, `crashes`, `readers`, `repairs`, `racingClears`, `swaps` and `shortLives`. */
+  /**
+   * `features` turns on `expiry`, `history` or `evictions`, `crashes`, `readers`, `repairs`, `racingClears`, `swaps`,
+   * `shortLives` and `encryption`.
+   */
   constructor(seed, features, machine = new Machine(seed)) {
     const random = (this.random = new Random(seed))
     this.features = features
     this.machine = machine
+    if (features.encryption && !machine.encryptionKey) machine.encrypt(Buffer.alloc(32, `key ${seed}`))
     this.keys = [
       ...KEYS,
       ...SUB_STORE_KEYS,

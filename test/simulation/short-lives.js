@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { STORE } from './machine.js'
+import { ENVELOPE_BYTES } from './stored-files.js'
 
 /** Enough to write several times what the bound allows. */
 const LIVES = 40
@@ -20,7 +21,7 @@ export async function runShortLives(scenario) {
     for (let burst = 0; burst < burstsEach; burst++) await writes.burst()
     const stats = scenario.store.stats()
     await scenario.close()
-    checkDiskBound(scenario.machine.fs, stats, settings.partitionSize, life)
+    checkDiskBound(scenario.machine, stats, settings.partitionSize, life)
   }
   settings.merge = merge
   await scenario.open('resolved')
@@ -28,10 +29,11 @@ export async function runShortLives(scenario) {
 }
 
 /** As docs/operations.md gives it, under "Sizing the disk", but with just the fixed cost that the store has. */
-function checkDiskBound(fs, { liveBytes, indexBytes }, partitionSize, life) {
+function checkDiskBound({ fs, encryptionKey }, { liveBytes, indexBytes }, partitionSize, life) {
   const bound = 2.5 * liveBytes + 2 * partitionSize + 2 * indexBytes
   const sizeOf = (name) =>
     fs.bytesOf(`${STORE}/${name}`).length -
+    (encryptionKey ? ENVELOPE_BYTES : 0) -
     (/^(hashtable|keys|history)\./.test(name) ? INDEX_HEADER_BYTES : 0)
   const used = fs.names(STORE).reduce((sum, name) => sum + (name === 'manifest' ? 0 : sizeOf(name)), 0)
   assert.ok(

@@ -11,6 +11,9 @@ const racesClears = (seed) => FEATURES.racingClears && seed % 5 < 2
 const swapsDirectory = (seed) => FEATURES.swaps && seed % 7 < 2
 const hasShortLives = (seed) => FEATURES.shortLives && seed % 5 === 2
 
+/** How a seed's store keeps its files, unless a caller says otherwise. */
+const storageOf = (seed) => ({ encryption: seed % 11 < 3 })
+
 const CHANGES_THE_DISK = new Set(['create', 'write', 'truncate', 'sync', 'rename', 'remove'])
 
 const FAULTS = {
@@ -71,6 +74,7 @@ async function recoverFrom({ label, promised, next }, random, depth) {
       await next.close()
     }
     next.machine.clock.stop()
+    next.machine.keystreams?.assertFresh()
     let states = 1
     for (const crash of crashes) states += await recoverFrom(crash, random, depth + 1)
     return states
@@ -88,10 +92,13 @@ function isNotIndex({ file }) {
 }
 
 /** Cuts the power before every change to the disk. Resolves to the number of crash states that were checked. */
-export function sweepPowerCuts(seed, { steps, platform, racingClears = racesClears(seed) }) {
+export function sweepPowerCuts(
+  seed,
+  { steps, platform, racingClears = racesClears(seed), storage = storageOf(seed) },
+) {
   return labelled(`Power cuts with seed ${seed}`, async () => {
     const random = new Random(seed)
-    const features = { expiry: true, history: random.chance(0.5), racingClears }
+    const features = { expiry: true, history: random.chance(0.5), racingClears, ...storage }
     features.evictions = !features.history && !racingClears && seed % 2 === 0
     const scenario = new Scenario(seed, features, new Machine(seed, { platform }))
     const crashes = recordCrashes(scenario, random)
@@ -104,8 +111,11 @@ export function sweepPowerCuts(seed, { steps, platform, racingClears = racesClea
 }
 
 /** Fails every `stride`th call in turn, each in a run of its own. Resolves to the number of runs. */
-export async function sweepFaults(seed, { steps, stride = 1, racingClears = racesClears(seed) }) {
-  const features = { expiry: true, history: seed % 2 === 0, faults: true, racingClears }
+export async function sweepFaults(
+  seed,
+  { steps, stride = 1, racingClears = racesClears(seed), storage = storageOf(seed) },
+) {
+  const features = { expiry: true, history: seed % 2 === 0, faults: true, racingClears, ...storage }
   features.evictions = seed % 4 === 3 && !racingClears
   let runs = 0
   for (let target = seed % stride; await runWithFault(seed, steps, features, target); target += stride) runs++
@@ -167,7 +177,7 @@ export function runModel(seed, steps, features) {
     }
     // Only Linux has a path through a descriptor.
     const machine = new Machine(seed, { platform: seed % 7 === 1 ? 'darwin' : 'linux' })
-    const scenario = new Scenario(seed, { ...usual, ...features }, machine)
+    const scenario = new Scenario(seed, { ...usual, ...storageOf(seed), ...features }, machine)
     await scenario.run(steps)
     await scenario.close()
   })

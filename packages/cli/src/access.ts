@@ -1,10 +1,22 @@
 /** How a command holds a store: for as short a time as it can, and always closing it. */
 import { type MergeSettings, open, type OpenOptions, type Store } from '@firkin/core'
 import { onEndAsReplica } from '@firkin/core/internal'
+import type { Command } from 'commander'
+import { encryptionKeyOf } from './encryption-key.js'
 import { Failure } from './failure.js'
 import { note } from './terminal/output.js'
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const
+
+/** Which store a command is about. */
+export interface Site {
+  directory: string
+  encryptionKey: Buffer | undefined
+}
+
+export function siteOf(program: Command, directory: string): Site {
+  return { directory, encryptionKey: encryptionKeyOf(program) }
+}
 
 async function openNoting(directory: string, options: OpenOptions): Promise<Store> {
   const store = await open(directory, options)
@@ -19,16 +31,21 @@ async function openNoting(directory: string, options: OpenOptions): Promise<Stor
 
 /** Never merges by itself: a command ends too soon to finish one, and does not know the owner's merge settings. */
 export function openWriter(
-  directory: string,
+  { directory, encryptionKey }: Site,
   createIfMissing: boolean,
   merge?: MergeSettings,
 ): Promise<Store> {
-  return openNoting(directory, { createIfMissing, cacheSize: 0, merge: { ...merge, auto: false } })
+  return openNoting(directory, {
+    createIfMissing,
+    encryptionKey,
+    cacheSize: 0,
+    merge: { ...merge, auto: false },
+  })
 }
 
 /** Takes no lock, so it works beside a writer. */
-export function openReader(directory: string): Promise<Store> {
-  return openNoting(directory, { readOnly: true })
+export function openReader({ directory, encryptionKey }: Site): Promise<Store> {
+  return openNoting(directory, { readOnly: true, encryptionKey })
 }
 
 /** Resolves only once the store is closed, and so once its writes are on the disk. */

@@ -28,9 +28,11 @@ export function failureOf(error: unknown): Failure {
   if (!(error instanceof FirkinError)) return new Failure(messageOf(error), 'FIRKIN_IO')
   const { code, file, offset } = error
   // The library's advice names an option of `open`, which is no help here.
-  const message =
-    code === 'FIRKIN_LOCKED'
-      ? error.message.replace(/ A store has one writer.*/s, ' A store has one writer: stop that one first.')
-      : error.message
+  const message = error.message
+    .replace(/ A store has one writer.*/s, ' A store has one writer: stop that one first.')
+    .replace(
+      / Give the key of its store\.$/,
+      ' Give its key with --encryption-key-file or FIRKIN_ENCRYPTION_KEY.',
+    )
   return new Failure(message, code, offset === undefined ? {} : { file, offset })
 }

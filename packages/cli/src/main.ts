@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { CommanderError } from 'commander'
+import { withoutKeys } from './encryption-key.js'
 import { ExitStatus, Failure, failureOf } from './failure.js'
 import { stringify } from './json/tagged.js'
 import { programOf } from './program.js'
@@ -13,7 +14,9 @@ function report(error: unknown, output: Output): void {
   if (error instanceof CommanderError) {
     if (error.exitCode !== 0) process.exitCode = ExitStatus.Failed
     if (error.exitCode === 0 || error.code === 'commander.help') return
-    const finding = error.message.replace(/^error: /, '').replace(/\.$/, '')
+    const finding = withoutKeys(error.message)
+      .replace(/^error: /, '')
+      .replace(/\.$/, '')
     error = new Failure(`${finding}\nRun "firkin --help", or add --help to the command.`)
   }
   const { code, message, details } = failureOf(error)

@@ -6,6 +6,7 @@ import { addRepair, addVerify } from './commands/integrity.js'
 import { addExport, addKeys } from './commands/listing.js'
 import { addBackup, addMerge } from './commands/maintenance.js'
 import { addStats } from './commands/stats.js'
+import { KEY_FILE_FLAG } from './encryption-key.js'
 import type { Output } from './terminal/output.js'
 
 const COMMANDS = [
@@ -39,6 +40,7 @@ export function programOf(version: string, output: Output): Command {
     .usage('<command> <directory> [arguments] [options]')
     .version(version, '--version', 'print the version')
     .option('--json', 'print JSON, for programs')
+    .option(...KEY_FILE_FLAG)
     .on('option:json', () => (output.json = true))
     .configureHelp({ showGlobalOptions: true, subcommandTerm: (command) => command.name() })
     .configureOutput({ outputError: () => {} })

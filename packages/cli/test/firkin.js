@@ -10,8 +10,12 @@ export { open }
 export const CLI = fileURLToPath(new URL('../../../dist/cli.cjs', import.meta.url))
 
 /** Runs the built command to its end. */
-export function firkin(args, { input, nodeFlags = [] } = {}) {
-  const result = spawnSync(process.execPath, [...nodeFlags, CLI, ...args], { input, maxBuffer: 2 ** 28 })
+export function firkin(args, { input, env, nodeFlags = [] } = {}) {
+  const result = spawnSync(process.execPath, [...nodeFlags, CLI, ...args], {
+    input,
+    env: { ...process.env, ...env },
+    maxBuffer: 2 ** 28,
+  })
   return { status: result.status, bytes: result.stdout, out: `${result.stdout}`, err: `${result.stderr}` }
 }
 

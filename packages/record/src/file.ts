@@ -1,8 +1,13 @@
 import { dirname } from 'node:path'
-import { displaced, ioFailure } from './failures.js'
+import { assert, displaced, ioFailure } from './failures.js'
 import type { FileSystem, OpenMode, Status } from './file-system.js'
 import type { Ownership } from './ownership.js'
 import type { Seal } from './seal.js'
+import { type Bytes, type ReadableBytes, readBytes } from './storage/bytes.js'
+import { DiskBytes } from './storage/disk-bytes.js'
+import { type EncryptedBytes, ENVELOPE_BYTES } from './storage/encrypted-bytes.js'
+import type { FramedBytes } from './storage/framed-bytes.js'
+import { layersOf, type Storage } from './storage/layers.js'
 
 const CLOSED = -1
 /** A check costs more than a small write. So a burst of writes has one, and a busy writer one this often. */
@@ -20,14 +25,24 @@ export interface Whereabouts {
   isSuspect?: () => boolean
   /** For the file to set as it writes, and to check. */
   seal?: Seal
+  /** Without it, the file is taken as the disk has it. */
+  storage?: Storage
 }
 
 /**
  * An open file. Reads and writes are positional and complete; failures are `FIRKIN_IO`. The system goes on taking
  * writes and syncs for a file that has been removed, so a sync fails here if what it has made durable is nowhere.
+ *
+ * Offsets and sizes are those of the plain contents, also if they are stored encrypted or compressed.
  */
 export class File {
-  private descriptor: number
+  readonly encrypted: EncryptedBytes | undefined
+  readonly framed: FramedBytes | undefined
+
+  private readonly disk: DiskBytes
+  private readonly source: ReadableBytes
+  private readonly sink: Bytes
+  private readonly mustEncrypt: boolean
   private callsInFlight = 0
   private closing = false
   private readonly countsLinks: boolean
@@ -46,29 +61,46 @@ export class File {
     private readonly fs: FileSystem,
     readonly path: string,
     mode: OpenMode,
-    { route, ownership, confirm, isSuspect, seal }: Whereabouts = { route: path },
+    { route, ownership, confirm, isSuspect, seal, storage }: Whereabouts = { route: path },
   ) {
     const action = mode === 'create' ? 'create' : 'open'
-    this.descriptor = this.call(action, () => fs.open(route, mode, ownership?.fileMode))
+    const descriptor = this.call(action, () => fs.open(route, mode, ownership?.fileMode))
+    this.disk = new DiskBytes(fs, path, descriptor)
     this.confirmFolder = confirm
     this.isSuspect = isSuspect
     this.seal = seal
     this.isUnwritten = mode === 'create'
     try {
-      this.countsLinks = mode !== 'read' && this.call(action, () => fs.links(this.descriptor)) > 0
+      this.countsLinks = mode !== 'read' && this.call(action, () => fs.links(descriptor)) > 0
+      const layers = storage && layersOf(this.disk, mode, storage)
+      this.encrypted = layers?.encrypted
+      this.framed = layers?.framed
     } catch (error) {
       this.close()
       throw error
     }
-    ownership?.giveFile(this.descriptor)
+    this.sink = this.encrypted ?? this.disk
+    this.source = this.framed ?? this.sink
+    this.mustEncrypt = storage?.key !== undefined
+    ownership?.giveFile(descriptor)
+  }
+
+  /** A compressed file takes none. An encrypted one takes them only from its creator, and only until it is cut. */
+  get takesWrites(): boolean {
+    return !this.framed && (this.encrypted?.isWritable ?? !this.mustEncrypt)
+  }
+
+  /** The file without its cipher, which padding is not under. */
+  get verbatim(): Bytes {
+    return this.encrypted?.verbatim ?? this.disk
   }
 
   status(): Status {
-    return this.call('measure', () => this.fs.status(this.descriptor))
+    return this.call('measure', () => this.fs.status(this.disk.descriptor))
   }
 
   size(): number {
-    return this.call('measure', () => this.fs.size(this.descriptor))
+    return this.source.size()
   }
 
   /** For a file that another process writes. From now on, reads fail once it no longer has this seal. */
@@ -78,72 +110,65 @@ export class File {
 
   /** Returns the count, which is less than `length` only at the end of the file. */
   read(bytes: Uint8Array, start: number, length: number, position: number): number {
-    const count = this.readFully(bytes, start, length, position)
+    const count = this.source.read(bytes, start, length, position)
     if (this.watched && this.fs.elapsed() - this.watchedAt >= CHECK_INTERVAL_MS) this.checkWatched()
     this.checkSuspect()
     return count
   }
 
-  /** One system call, which may fill only a part, and checks nothing. For a hint that the file has changed. */
+  /** One system call, which may fill only a part, and checks and decrypts nothing. For a hint that the file has changed. */
   peek(bytes: Uint8Array, position: number): void {
-    this.call('read', () => this.fs.read(this.descriptor, bytes, 0, bytes.length, position))
+    const at = this.encrypted ? position + ENVELOPE_BYTES : position
+    this.call('read', () => this.fs.read(this.disk.descriptor, bytes, 0, bytes.length, at))
   }
 
   readAsync(bytes: Uint8Array, start: number, length: number, position: number): Promise<number> {
     return this.callAsync('read', async () => {
-      let done = 0
-      for (let count = -1; done < length && count !== 0; done += count) {
-        count = await this.fs.readAsync(this.descriptor, bytes, start + done, length - done, position + done)
-      }
+      const count = await this.source.readAsync(bytes, start, length, position)
       this.checkWatched()
       this.checkSuspect()
-      return done
+      return count
     })
   }
 
   /** Up to `length` bytes, in a buffer of their own. */
   readBytes(position: number, length: number): Buffer {
-    const bytes = Buffer.allocUnsafe(length)
-    return bytes.subarray(0, this.read(bytes, 0, length, position))
+    return readBytes(this, position, length)
   }
 
   /** After a failure, any part of the bytes may be in the file. */
   write(bytes: Uint8Array, start: number, length: number, position: number): void {
     this.beforeWrite(position, length)
-    try {
-      for (let done = 0; done < length;) {
-        done += this.fs.write(this.descriptor, bytes, start + done, length - done, position + done)
-      }
-    } catch (cause) {
-      throw ioFailure('write to', this.path, cause)
-    }
+    this.sink.write(bytes, start, length, position)
     this.afterWrite(bytes, start, length, position)
   }
 
   async writeAsync(bytes: Uint8Array, start: number, length: number, position: number): Promise<void> {
     this.beforeWrite(position, length)
-    await this.callAsync('write to', async () => {
-      for (let done = 0; done < length;) {
-        done += await this.fs.writeAsync(this.descriptor, bytes, start + done, length - done, position + done)
-      }
-    })
+    await this.callAsync('write to', () => this.sink.writeAsync(bytes, start, length, position))
     this.afterWrite(bytes, start, length, position)
+  }
+
+  /** Writes zeros that are not encrypted, so records may take their place. */
+  pad(zeros: Uint8Array, length: number, position: number): void {
+    this.beforeWrite(position, length)
+    this.verbatim.write(zeros, 0, length, position)
   }
 
   truncate(size: number): void {
     this.check()
     this.seal?.lift(size, Infinity)
-    this.call('truncate', () => this.fs.truncate(this.descriptor, size))
+    this.sink.truncate(size)
   }
 
   sync(): void {
-    this.call('sync', () => this.fs.sync(this.descriptor))
+    this.call('sync', () => this.fs.sync(this.disk.descriptor))
     this.afterSync()
   }
 
   syncAsync(): Promise<void> {
     return this.callAsync('sync', async () => {
-      await this.fs.syncAsync(this.descriptor)
+      await this.fs.syncAsync(this.disk.descriptor)
       this.afterSync()
     })
   }
@@ -167,21 +192,9 @@ export class File {
     if (descriptor !== CLOSED) await this.fs.closeAsync(descriptor).catch(() => {})
   }
 
-  private readFully(bytes: Uint8Array, start: number, length: number, position: number): number {
-    let done = 0
-    try {
-      for (let count = -1; done < length && count !== 0; done += count) {
-        count = this.fs.read(this.descriptor, bytes, start + done, length - done, position + done)
-      }
-    } catch (cause) {
-      throw ioFailure('read', this.path, cause)
-    }
-    return done
-  }
-
   private checkWatched(): void {
     if (!this.watched) return
-    if (!this.watched.isIntactIn({ read: (...call) => this.readFully(...call) })) {
+    if (!this.watched.isIntactIn(this.source)) {
       this.wasOverwritten = true
       this.watchedAt = -Infinity
       throw displaced(this.path, 'was overwritten')
@@ -191,11 +204,12 @@ export class File {
 
   /** Nobody can reach a file that has lost its name, so that one is still good to read. */
   private checkSuspect(): void {
-    if (this.isSuspect?.() && this.call('read', () => this.fs.links(this.descriptor)) > 0)
+    if (this.isSuspect?.() && this.call('read', () => this.fs.links(this.disk.descriptor)) > 0)
       throw displaced(dirname(this.path), 'was moved or overwritten')
   }
 
   private beforeWrite(position: number, length: number): void {
+    assert(this.takesWrites, 'a file that is written to takes writes')
     this.checkIfDue()
     this.isUnwritten = false
     this.seal?.lift(position, position + length)
@@ -209,7 +223,7 @@ export class File {
   }
 
   private afterSync(): void {
-    if (this.countsLinks && this.call('sync', () => this.fs.links(this.descriptor)) === 0) {
+    if (this.countsLinks && this.call('sync', () => this.fs.links(this.disk.descriptor)) === 0) {
       throw displaced(this.path, 'was removed')
     }
     this.checkIfDue()
@@ -232,8 +246,8 @@ export class File {
   private surrender(): number {
     this.closing = true
     if (this.callsInFlight > 0) return CLOSED
-    const { descriptor } = this
-    this.descriptor = CLOSED
+    const { descriptor } = this.disk
+    this.disk.descriptor = CLOSED
     return descriptor
   }
 

@@ -4,8 +4,10 @@ import type { FileSystem, OpenMode } from './file-system.js'
 import { CHECK_INTERVAL_MS, File } from './file.js'
 import { Ownership } from './ownership.js'
 import { partitionIdOf, partitionName } from './partition-header.js'
-import { type Address, Place, statusIfAny } from './place.js'
+import { type Address as PlaceAddress, Place, statusIfAny } from './place.js'
 import { Seal } from './seal.js'
+import { EncryptionKey } from './storage/encryption-key.js'
+import type { Storage } from './storage/layers.js'
 import { delay } from './timers.js'
 import { stampOf, Witness } from './witness.js'
 
@@ -14,6 +16,13 @@ const WINDOWS_BUSY = ['EPERM', 'EACCES', 'EBUSY']
 const WINDOWS_RETRIES = 8
 /** What a directory further up may answer, which this process can hardly have changed. */
 const NOT_OURS_TO_SYNC = ['EACCES', 'EPERM', 'EROFS', 'EINVAL', 'ENOTSUP']
+/** The names of a store's files that may be encrypted whole, such as `values.7`. A manifest encrypts its own contents. */
+const NUMBERED = /^[a-z]+\.\d+$/
+
+/** A bound folder as another thread can find it. */
+export interface Address extends PlaceAddress {
+  key?: Uint8Array
+}
 
 /**
  * A directory on a file system. A new folder is whatever its path names at each call; one that is bound is the
@@ -27,28 +36,29 @@ export class Folder {
   /** The partition whose owner and mode new files take. */
   private model: string | undefined
 
-  /** `path` is absolute, so that a later `chdir` changes nothing. */
+  /** `path` is absolute, so that a later `chdir` changes nothing. With a `key`, numbered files are encrypted. */
   constructor(
     readonly fs: FileSystem,
     readonly path: string,
+    readonly key?: EncryptionKey,
     private readonly place?: Place,
     private readonly givenOwnership?: Ownership,
   ) {}
 
   /** Binds, on this thread, the folder that has this address on another. */
   static at(fs: FileSystem, address: Address): Folder {
-    return new Folder(fs, address.path, Place.at(fs, address))
+    return new Folder(fs, address.path, EncryptionKey.of(address.key), Place.at(fs, address))
   }
 
   /** The directory that the path names now, until it is closed. With `ownership`, new files take that, not its own. */
   bind(ownership?: Ownership): Folder {
-    return new Folder(this.fs, this.path, new Place(this.fs, this.path), ownership)
+    return new Folder(this.fs, this.path, this.key, new Place(this.fs, this.path), ownership)
   }
 
   get address(): Address {
     assert(this.place, 'only a bound folder is shared with another thread')
     this.confirm()
-    return this.place.address
+    return { ...this.place.address, key: this.key?.reveal() }
   }
 
   /** The path that leads to the directory, for as long as the folder is open. It is not for messages. */
@@ -117,29 +127,12 @@ export class Folder {
   }
 
   open(name: string, mode: OpenMode): File {
-    const route = this.routeOf(name)
-    const seal = this.place && mode !== 'read' ? new Seal() : undefined
-    let file: File | undefined
-    try {
-      const ownership = mode === 'create' ? this.ownership : undefined
-      if (mode === 'create') this.confirm()
-      file = new File(this.fs, this.pathOf(name), mode, {
-        route,
-        ownership,
-        confirm: this.place && this.confirm,
-        isSuspect: this.witness && mode === 'read' ? this.isSuspect : undefined,
-        seal,
-      })
-      this.confirm()
-      if (seal) this.seals.set(name, seal)
-      return file
-    } catch (error) {
-      if (file && mode === 'create') this.takeBack(name, file)
-      file?.close()
-      // A name that is missing or taken in some other directory says nothing of the store.
-      this.confirm()
-      throw error
-    }
+    return this.openAs(name, mode, this.storageOf(name))
+  }
+
+  /** Opens a file as the disk has it: neither decrypted nor inflated. */
+  openAsStored(name: string): File {
+    return this.openAs(name, 'read', undefined)
   }
 
   openIfExists(name: string): File | undefined {
@@ -200,14 +193,14 @@ export class Folder {
     }
   }
 
-  /** Creates a directory in this one, and binds it. Its name is durable after {@link sync}. */
+  /** Creates a directory in this one, without a key, and binds it. Its name is durable after {@link sync}. */
   createChild(name: string): Folder {
     const { fs, ownership } = this
     const [path, route] = [this.pathOf(name), this.routeOf(name)]
     this.confirm()
     this.attempt('create', path, () => fs.makeDirectory(route, ownership?.directoryMode))
     ownership?.giveDirectory(route)
-    return new Folder(fs, path, new Place(fs, path, route), ownership)
+    return new Folder(fs, path, undefined, new Place(fs, path, route), ownership)
   }
 
   rename(from: string, to: string): Promise<void> {
@@ -266,6 +259,39 @@ export class Folder {
     return within(this.route, name)
   }
 
+  private openAs(name: string, mode: OpenMode, storage: Storage | undefined): File {
+    const route = this.routeOf(name)
+    const seal = this.place && mode !== 'read' ? new Seal() : undefined
+    let file: File | undefined
+    try {
+      const ownership = mode === 'create' ? this.ownership : undefined
+      if (mode === 'create') this.confirm()
+      file = new File(this.fs, this.pathOf(name), mode, {
+        route,
+        ownership,
+        confirm: this.place && this.confirm,
+        isSuspect: this.witness && mode === 'read' ? this.isSuspect : undefined,
+        seal,
+        storage,
+      })
+      this.confirm()
+      if (seal) this.seals.set(name, seal)
+      return file
+    } catch (error) {
+      if (file && mode === 'create') this.takeBack(name, file)
+      file?.close()
+      // A name that is missing or taken in some other directory says nothing of the store.
+      this.confirm()
+      throw error
+    }
+  }
+
+  private storageOf(name: string): Storage | undefined {
+    return NUMBERED.test(name)
+      ? { key: this.key, mayBeCompressed: partitionIdOf(name) !== undefined }
+      : undefined
+  }
+
   private make(ownership?: Ownership, parentIsThere = false): void {
     try {
       this.fs.makeDirectory(this.path, ownership?.directoryMode)
@@ -291,7 +317,7 @@ export class Folder {
     [...this.seals].every(([name, seal]) => {
       const route = this.routeOf(name)
       if (!statusIfAny(this.fs, route)) return false
-      const file = new File(this.fs, this.pathOf(name), 'read', { route })
+      const file = new File(this.fs, this.pathOf(name), 'read', { route, storage: this.storageOf(name) })
       try {
         return seal.isIntactIn(file)
       } finally {

@@ -12,7 +12,7 @@ export const STORE_ID_BYTES = 12
 export const MAX_FILE_NUMBER = 2 ** 31 - 1
 
 /** The magic, the format version and the CRC keep their places in every format. */
-enum At {
+export enum HeaderAt {
   Format = 8,
   Kind = 10,
   Id = 12,
@@ -72,43 +72,46 @@ export function encodePartitionHeader(header: PartitionHeader): Buffer {
   const { bytes } = block
   bytes.set(PARTITION_MAGIC)
   // A standalone file has nothing that the first format lacks, so any release may read it.
-  bytes.writeUInt16LE(header.kind === PartitionKind.Standalone ? FIRST_FORMAT : FORMAT_VERSION, At.Format)
-  bytes.writeUInt16LE(header.kind, At.Kind)
-  bytes.writeUInt32LE(header.id, At.Id)
-  bytes.write(header.storeId, At.StoreId, STORE_ID_BYTES, 'hex')
-  bytes.writeInt32LE(header.salt, At.Salt)
-  bytes.writeUInt32LE(header.capacity, At.Capacity)
-  block.setUint64(At.CreatedAt, Math.floor(header.createdAt))
-  bytes.writeUInt32LE(header.predecessor.id, At.PredecessorId)
-  bytes.writeUInt32LE(header.predecessor.size, At.PredecessorSize)
-  block.setUint64(At.PredecessorVersion, header.predecessor.version)
-  bytes.writeInt32LE(crc32Of(block, 0, At.Crc, 0), At.Crc)
+  bytes.writeUInt16LE(
+    header.kind === PartitionKind.Standalone ? FIRST_FORMAT : FORMAT_VERSION,
+    HeaderAt.Format,
+  )
+  bytes.writeUInt16LE(header.kind, HeaderAt.Kind)
+  bytes.writeUInt32LE(header.id, HeaderAt.Id)
+  bytes.write(header.storeId, HeaderAt.StoreId, STORE_ID_BYTES, 'hex')
+  bytes.writeInt32LE(header.salt, HeaderAt.Salt)
+  bytes.writeUInt32LE(header.capacity, HeaderAt.Capacity)
+  block.setUint64(HeaderAt.CreatedAt, Math.floor(header.createdAt))
+  bytes.writeUInt32LE(header.predecessor.id, HeaderAt.PredecessorId)
+  bytes.writeUInt32LE(header.predecessor.size, HeaderAt.PredecessorSize)
+  block.setUint64(HeaderAt.PredecessorVersion, header.predecessor.version)
+  bytes.writeInt32LE(crc32Of(block, 0, HeaderAt.Crc, 0), HeaderAt.Crc)
   return bytes
 }
 
 /** Returns `undefined` for a header that is torn, damaged or not Firkin's. Throws for a newer format. */
 export function decodePartitionHeader(bytes: Buffer, path: string): PartitionHeader | undefined {
-  if (bytes.length < PARTITION_HEADER_BYTES || !PARTITION_MAGIC.equals(bytes.subarray(0, At.Format))) {
+  if (bytes.length < PARTITION_HEADER_BYTES || !PARTITION_MAGIC.equals(bytes.subarray(0, HeaderAt.Format))) {
     return undefined
   }
   const block = new Block(bytes)
-  if (crc32Of(block, 0, At.Crc, 0) !== bytes.readInt32LE(At.Crc)) return undefined
+  if (crc32Of(block, 0, HeaderAt.Crc, 0) !== bytes.readInt32LE(HeaderAt.Crc)) return undefined
 
-  const format = bytes.readUInt16LE(At.Format)
-  const kind = bytes.readUInt16LE(At.Kind)
+  const format = bytes.readUInt16LE(HeaderAt.Format)
+  const kind = bytes.readUInt16LE(HeaderAt.Kind)
   if (!isKnownFormat(format)) throw unsupportedFormat(path, `format ${format}`)
   if (PartitionKind[kind] === undefined) throw unsupportedFormat(path, 'a partition of a newer kind')
   return {
     kind,
-    id: bytes.readUInt32LE(At.Id),
-    storeId: bytes.toString('hex', At.StoreId, At.StoreId + STORE_ID_BYTES),
-    salt: bytes.readInt32LE(At.Salt),
-    capacity: bytes.readUInt32LE(At.Capacity),
-    createdAt: block.getUint64(At.CreatedAt),
+    id: bytes.readUInt32LE(HeaderAt.Id),
+    storeId: bytes.toString('hex', HeaderAt.StoreId, HeaderAt.StoreId + STORE_ID_BYTES),
+    salt: bytes.readInt32LE(HeaderAt.Salt),
+    capacity: bytes.readUInt32LE(HeaderAt.Capacity),
+    createdAt: block.getUint64(HeaderAt.CreatedAt),
     predecessor: {
-      id: bytes.readUInt32LE(At.PredecessorId),
-      size: bytes.readUInt32LE(At.PredecessorSize),
-      version: block.getUint64(At.PredecessorVersion),
+      id: bytes.readUInt32LE(HeaderAt.PredecessorId),
+      size: bytes.readUInt32LE(HeaderAt.PredecessorSize),
+      version: block.getUint64(HeaderAt.PredecessorVersion),
     },
   }
 }

@@ -157,8 +157,9 @@ export class RecordCursor {
   }
 }
 
-/** Where the file's last byte that is not zero ends, looking no further back than `start`. */
-export function endOfContent(source: RecordSource, start: number, end: number): number {
+/** Where the file's last byte that is not padding ends, looking no further back than `start`. */
+export function endOfContent(file: File, start: number, end: number): number {
+  const source = file.framed ?? file.verbatim
   const chunk = Buffer.allocUnsafe(Math.max(0, Math.min(BUFFER_BYTES, end - start)))
   const zeros = Buffer.alloc(chunk.length)
   for (let to = end; to > start; to -= chunk.length) {

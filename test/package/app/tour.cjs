@@ -48,6 +48,17 @@ module.exports = async function tour({ open, verify }, parent, advance) {
   await db.close()
   assert.equal((await verify(`${directory}-copy`)).ok, true)
 
+  const encryptionKey = new Uint8Array(32).fill(7)
+  const source = await open(`${directory}-copy`, { readOnly: true })
+  await source.backup(`${directory}-encrypted`, { encryptionKey })
+  await source.close()
+  const encrypted = await open(`${directory}-encrypted`, { encryptionKey })
+  await encrypted.put('count', 902)
+  await encrypted.merge()
+  assert.equal(encrypted.get('key 7').index, 907)
+  await encrypted.close()
+  assert.equal((await verify(`${directory}-encrypted`, { encryptionKey })).ok, true)
+
   // What a killed writer leaves: a lock that does not answer.
   writeFileSync(join(directory, 'writer.1-000000000000.lock'), '')
   const again = await open(directory, { partitionSize: 4096 })

@@ -14,7 +14,7 @@ export async function openStore(location: string, options: LevelOpenOptions): Pr
         `'buffer' encodings on both. "Copying a LevelDB database" in Firkin's docs/adapters.md has the code.`,
     )
   }
-  if (options.errorIfExists && (await holdsStore(location))) {
+  if (options.errorIfExists && (await holdsStore(location, options))) {
     throw new FirkinError(
       'FIRKIN_INVALID_ARGUMENT',
       `A store exists in ${location}, and errorIfExists is true.`,
@@ -41,6 +41,7 @@ function storeOptions(options: LevelOpenOptions): OpenOptions {
     merge: options.merge,
     history: options.history,
     maxBytes: options.maxBytes,
+    encryptionKey: options.encryptionKey,
     readOnly: options.readOnly,
     follow: options.follow,
   } satisfies Record<Exclude<keyof OpenOptions, 'keyEncoding'>, unknown>
@@ -52,9 +53,9 @@ async function holdsLevelDb(location: string): Promise<boolean> {
   return /^MANIFEST-\d+/.test(current)
 }
 
-async function holdsStore(location: string): Promise<boolean> {
+async function holdsStore(location: string, { encryptionKey }: LevelOpenOptions): Promise<boolean> {
   try {
-    await (await open(location, { readOnly: true })).close()
+    await (await open(location, { readOnly: true, encryptionKey })).close()
     return true
   } catch (error) {
     if (hasCode(error, 'FIRKIN_NOT_A_STORE')) return false

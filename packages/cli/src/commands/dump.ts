@@ -2,6 +2,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { hasCode, type LogRecord, partitionIdOf, RecordType, Scanner } from '@firkin/record'
 import type { Command } from 'commander'
+import { encryptionKeyOf } from '../encryption-key.js'
 import { ExitStatus, Failure } from '../failure.js'
 import { define } from '../syntax.js'
 import { note, type Output } from '../terminal/output.js'
@@ -14,7 +15,7 @@ export function addDump(program: Command, output: Output): void {
     .argument('[file]', 'the partition; or give its path in place of the directory')
     .action(async (directory: string, file: string | undefined) => {
       try {
-        await dump(pathOf(directory, file), output)
+        await dump(pathOf(directory, file), encryptionKeyOf(program), output)
       } catch (error) {
         if (!hasCode(error, 'FIRKIN_CORRUPT')) throw error
         process.exitCode = ExitStatus.Negative
@@ -36,8 +37,8 @@ function pathOf(directory: string, file: string | undefined): string {
   throw new Failure(`Name one of the partitions of ${directory}: ${names.join(', ')}.`)
 }
 
-async function dump(path: string, output: Output): Promise<void> {
-  const scanner = Scanner.open(path)
+async function dump(path: string, encryptionKey: Buffer | undefined, output: Output): Promise<void> {
+  const scanner = Scanner.open(path, { encryptionKey })
   try {
     if (!output.json) await output.line(columns('Offset', 'Version', 'Time', 'Type', 'Bytes', 'Key'))
     for (const record of scanner) await output.result(fieldsOf(record), () => showRecord(record))

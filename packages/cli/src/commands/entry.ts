@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer'
 import type { HistoryEntry } from '@firkin/core'
 import { checkedKey, MAX_VALUE_BYTES, nameKey } from '@firkin/record'
 import { type Command, Option } from 'commander'
-import { openReader, openWriter, withStore } from '../access.js'
+import { openReader, openWriter, siteOf, withStore } from '../access.js'
 import { ExitStatus, Failure } from '../failure.js'
 import { ExactJson } from '../json/exact.js'
 import { stringify, untag } from '../json/tagged.js'
@@ -34,7 +34,7 @@ export function addGet(program: Command, output: Output): void {
     define(program, 'get', "print a key's value", 'get ./data user:1', 'get ./data logo > logo.png'),
   ).action(async (directory: string, text: string, options: KeyOptions) => {
     const key = keyOf(text, options)
-    const value = await withStore(openReader(directory), (store) => store.get(key))
+    const value = await withStore(openReader(siteOf(program, directory)), (store) => store.get(key))
     if (value === undefined) return reportAbsent(key, output)
     if (output.json) return output.line(stringify(value))
     if (typeof value === 'string') {
@@ -64,7 +64,7 @@ export function addPut(program: Command, output: Output): void {
     .action(async (directory: string, text: string, given: string | undefined, options: PutOptions) => {
       const key = checkedKey(keyOf(text, options))
       const value = valueOf(given === undefined ? await readInput() : Buffer.from(given), options)
-      const version = await withStore(openWriter(directory, true), async (store) => {
+      const version = await withStore(openWriter(siteOf(program, directory), true), async (store) => {
         await store.put(key, value, { ttl: options.ttl })
         return store.version
       })
@@ -107,7 +107,9 @@ export function addDelete(program: Command, output: Output): void {
   withKey(define(program, 'delete', 'remove a key', 'delete ./data user:1')).action(
     async (directory: string, text: string, options: KeyOptions) => {
       const key = keyOf(text, options)
-      const deleted = await withStore(openWriter(directory, false), (store) => store.delete(key))
+      const deleted = await withStore(openWriter(siteOf(program, directory), false), (store) =>
+        store.delete(key),
+      )
       if (!deleted) reportAbsent(key, output)
       if (output.json) await output.line(stringify({ deleted }))
     },
@@ -119,7 +121,7 @@ export function addHistory(program: Command, output: Output): void {
     define(program, 'history', "list a key's kept versions, newest first", 'history ./data user:1'),
   ).action(async (directory: string, text: string, options: KeyOptions) => {
     const key = keyOf(text, options)
-    const entries = await withStore(openReader(directory), (store) => store.history(key))
+    const entries = await withStore(openReader(siteOf(program, directory)), (store) => store.history(key))
     if (entries.length === 0) return reportAbsent(key, output)
     const width = String(entries[0].version).length
     for (const entry of entries) await output.result(entry, () => showVersion(entry, width))

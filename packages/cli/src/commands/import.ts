@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander'
-import { openWriter, stoppable } from '../access.js'
+import { openWriter, type Site, siteOf, stoppable } from '../access.js'
 import { Failure, failureOf } from '../failure.js'
 import { Importer, type Tally } from '../import/importer.js'
 import { entryMaker } from '../import/keys.js'
@@ -29,7 +29,7 @@ export function addImport(program: Command, output: Output): void {
     .action(async (directory: string, path: string, options: Omit<Request, 'path'>) => {
       const notes: string[] = []
       const tally = await stoppable('', (signal) =>
-        importFile(directory, { ...options, path }, signal, notes),
+        importFile(siteOf(program, directory), { ...options, path }, signal, notes),
       ).finally(() => {
         if (!output.json) notes.forEach(note)
       })
@@ -39,7 +39,7 @@ export function addImport(program: Command, output: Output): void {
 
 /** Adds to `notes` what it guessed, skipped or changed, also if it fails. */
 async function importFile(
-  directory: string,
+  site: Site,
   request: Request,
   signal: AbortSignal,
   notes: string[],
@@ -49,7 +49,7 @@ async function importFile(
   const { rowsOf } = await import('../import/format.js')
   const source = await Source.open(request.path, signal)
   const json = new ExactJson()
-  const importer = new Importer(() => openWriter(directory, true), entryMaker(request))
+  const importer = new Importer(() => openWriter(site, true), entryMaker(request))
   const { tally } = importer
   try {
     await withProgress('Importing', async (report) => {

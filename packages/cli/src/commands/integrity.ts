@@ -1,5 +1,6 @@
 import { type Loss, repair, type RepairReport, verify, type VerifyReport } from '@firkin/core'
 import type { Command } from 'commander'
+import { encryptionKeyOf } from '../encryption-key.js'
 import { ExitStatus } from '../failure.js'
 import { define } from '../syntax.js'
 import type { Output } from '../terminal/output.js'
@@ -9,7 +10,9 @@ import { showCount, showKey, showSize } from '../terminal/text.js'
 export function addVerify(program: Command, output: Output): void {
   define(program, 'verify', 'check every byte, and change nothing', 'verify ./data').action(
     async (directory: string) => {
-      const report = await withProgress('Verifying', () => verify(directory))
+      const report = await withProgress('Verifying', () =>
+        verify(directory, { encryptionKey: encryptionKeyOf(program) }),
+      )
       if (!report.ok) process.exitCode = ExitStatus.Negative
       await output.result(report, () => showVerify(report))
     },
@@ -27,7 +30,9 @@ function showVerify({ ok, records, problems }: VerifyReport): string {
 export function addRepair(program: Command, output: Output): void {
   define(program, 'repair', 'keep all that is readable, and set damaged files aside', 'repair ./data').action(
     async (directory: string) => {
-      const report = await withProgress('Repairing', () => repair(directory))
+      const report = await withProgress('Repairing', () =>
+        repair(directory, { encryptionKey: encryptionKeyOf(program) }),
+      )
       if (report.lost.length > 0) process.exitCode = ExitStatus.Negative
       // An absent field is left out, and not tagged as a stored `undefined` would be.
       const lost = report.lost.map((loss) =>

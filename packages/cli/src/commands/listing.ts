@@ -1,7 +1,7 @@
 /** The commands that go through the keys in order. */
 import type { Store } from '@firkin/core'
 import type { Command } from 'commander'
-import { openReader, withStore } from '../access.js'
+import { openReader, siteOf, withStore } from '../access.js'
 import { stringify } from '../json/tagged.js'
 import { define, PREFIX_FLAG } from '../syntax.js'
 import type { Output } from '../terminal/output.js'
@@ -18,7 +18,7 @@ export function addKeys(program: Command, output: Output): void {
   define(program, 'keys', 'list the keys in order', 'keys ./data --prefix user: | head')
     .option(...PREFIX_FLAG)
     .action((directory: string, { prefix }: ListingOptions) =>
-      withStore(openReader(directory), async (store) => {
+      withStore(openReader(siteOf(program, directory)), async (store) => {
         for (const key of store.keys({ prefix })) await output.result(key, () => showKey(key))
       }),
     )
@@ -28,7 +28,7 @@ export function addExport(program: Command, output: Output): void {
   define(program, 'export', 'print every entry as JSON Lines, in key order', 'export ./data > data.jsonl')
     .option(...PREFIX_FLAG)
     .action((directory: string, { prefix }: ListingOptions) =>
-      withStore(openReader(directory), (store) => {
+      withStore(openReader(siteOf(program, directory)), (store) => {
         const work = (report: ReportProgress): Promise<void> => exportEntries(store, prefix, output, report)
         // A bar would be drawn in among the lines.
         return output.isTerminal ? work(() => {}) : withProgress('Exporting', work)

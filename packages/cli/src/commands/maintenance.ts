@@ -1,7 +1,8 @@
 /** The jobs for cron. Each prints one line, and stops cleanly on a signal. */
 import type { MergeResult, Store, TaskOptions } from '@firkin/core'
-import type { Command } from 'commander'
-import { openReader, openWriter, stoppable, withStore } from '../access.js'
+import { type Command, Option } from 'commander'
+import { openReader, openWriter, siteOf, stoppable, withStore } from '../access.js'
+import { readKeyFile } from '../encryption-key.js'
 import { ExitStatus } from '../failure.js'
 import { define, parseRate, parseThreads } from '../syntax.js'
 import type { Output } from '../terminal/output.js'
@@ -14,6 +15,11 @@ interface Job<T> {
   aftermath: string
   open(): Promise<Store>
   run(store: Store, options: TaskOptions): Promise<T>
+}
+
+interface BackupFlags {
+  targetKeyFile?: string
+  unencrypted?: true
 }
 
 function runJob<T>(job: Job<T>): Promise<T> {
@@ -38,7 +44,7 @@ export function addMerge(program: Command, output: Output): void {
       const result = await runJob({
         label: 'Merging',
         aftermath: 'No data is lost; merge again to reclaim the rest.',
-        open: () => openWriter(directory, false, { bytesPerSecond: rate, threads }),
+        open: () => openWriter(siteOf(program, directory), false, { bytesPerSecond: rate, threads }),
         async run(store, options) {
           const result = await store.merge(options)
           // A merge goes round a damaged partition with only a warning, which cron would not notice.
@@ -58,12 +64,15 @@ function showMerge({ partitionsMerged, reclaimedBytes, duration }: MergeResult):
 export function addBackup(program: Command, output: Output): void {
   define(program, 'backup', 'copy the store, also while it is in use', 'backup ./data /backups/monday')
     .argument('<target>', 'a new or empty directory')
-    .action(async (directory: string, target: string) => {
+    .option('--target-key-file <file>', "encrypt the copy with the key in this file, not the store's")
+    .addOption(new Option('--unencrypted', 'leave the copy unencrypted').conflicts('targetKeyFile'))
+    .action(async (directory: string, target: string, { targetKeyFile, unencrypted }: BackupFlags) => {
+      const encryptionKey = targetKeyFile === undefined ? unencrypted && null : readKeyFile(targetKeyFile)
       const result = await runJob({
         label: 'Backing up',
         aftermath: `${target} is not a whole backup; run the command again to replace it.`,
-        open: () => openReader(directory),
-        run: (store, options) => store.backup(target, options),
+        open: () => openReader(siteOf(program, directory)),
+        run: (store, options) => store.backup(target, { ...options, encryptionKey }),
       })
       await output.result(result, () => `Backed up version ${result.version} to ${target}.`)
     })

@@ -1,7 +1,7 @@
 import type { PartitionStats, Stats } from '@firkin/core'
 import { PARTITION_HEADER_BYTES, partitionName } from '@firkin/record'
 import type { Command } from 'commander'
-import { openReader, withStore } from '../access.js'
+import { openReader, siteOf, withStore } from '../access.js'
 import { define } from '../syntax.js'
 import type { Output } from '../terminal/output.js'
 import { showNumber, showShare, showSize } from '../terminal/text.js'
@@ -15,10 +15,10 @@ export function addStats(program: Command, output: Output): void {
     "show the store's size, and how much of each partition is dead",
     'stats ./data',
   ).action(async (directory: string) => {
-    const stats = await withStore(openReader(directory), (store) => store.stats())
+    const stats = await withStore(openReader(siteOf(program, directory)), (store) => store.stats())
     // The counters would be those of this process, and be mistaken for the writer's.
-    const { keys, version, diskBytes, liveBytes, deadBytes, indexBytes, partitions } = stats
-    const sizes = { keys, version, diskBytes, liveBytes, deadBytes, indexBytes, partitions }
+    const { keys, version, diskBytes, plainBytes, liveBytes, deadBytes, indexBytes, partitions } = stats
+    const sizes = { keys, version, diskBytes, plainBytes, liveBytes, deadBytes, indexBytes, partitions }
     await output.result(sizes, () => showStats(stats))
   })
 }
@@ -27,15 +27,19 @@ function showStats({
   keys,
   version,
   diskBytes,
+  plainBytes,
   liveBytes,
   deadBytes,
   indexBytes,
   partitions,
 }: Stats): string {
+  const plain = `${showSize(plainBytes)} (${showSize(liveBytes)} live, ${showSize(deadBytes)} dead)`
   return [
     `Keys     ${showNumber(keys)}`,
     `Version  ${version}`,
-    `Disk     ${showSize(diskBytes)} (${showSize(liveBytes)} live, ${showSize(deadBytes)} dead)`,
+    ...(diskBytes === plainBytes
+      ? [`Disk     ${plain}`]
+      : [`Disk     ${showSize(diskBytes)}`, `Plain    ${plain}`]),
     `Index    ${showSize(indexBytes)}`,
     '',
     ...align([['Partition', 'Size', 'Records', 'Live', '█ live ░ dead'], ...partitions.map(cellsOf)]),

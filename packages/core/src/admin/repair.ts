@@ -1,4 +1,11 @@
-import { type Folder, partitionIdOf, PartitionWriter, RecordType, ValueType } from '@firkin/record'
+import {
+  encryptionKeyIn,
+  type Folder,
+  partitionIdOf,
+  PartitionWriter,
+  RecordType,
+  ValueType,
+} from '@firkin/record'
 import { MANIFEST, newSecret } from '../checkpoint/manifest.js'
 import { underLock } from '../engines/access.js'
 import { type Context, requestOf } from '../engines/context.js'
@@ -22,14 +29,26 @@ const COPY_BYTES = 1024 * 1024
 /**
  * Makes a damaged store usable again. It keeps every record that is readable, moves the damaged files into a
  * directory `damaged-…` within the store, and reports what was lost. It needs the writer's lock, but no manifest.
+ * An encrypted store needs its `encryptionKey`.
  */
-export function repair(directory: string | URL): Promise<RepairReport> {
-  return repairIn(nodeEnvironment, directory)
+export function repair(
+  directory: string | URL,
+  options?: { encryptionKey?: Uint8Array },
+): Promise<RepairReport>
+/** The same, for a plain store. It can be passed to `map`. */
+export function repair(directory: string | URL): Promise<RepairReport>
+export function repair(directory: string | URL, options?: unknown): Promise<RepairReport> {
+  return repairIn(nodeEnvironment, directory, options)
 }
 
 /** @internal */
-export async function repairIn(environment: Environment, directory: unknown): Promise<RepairReport> {
-  const request = requestOf(environment, directory, { cacheSize: 0, merge: { auto: false } })
+export async function repairIn(
+  environment: Environment,
+  directory: unknown,
+  options?: unknown,
+): Promise<RepairReport> {
+  const settings = { cacheSize: 0, merge: { auto: false }, encryptionKey: encryptionKeyIn(options) }
+  const request = requestOf(environment, directory, settings)
   if (listStore(request.folder).length === 0) throw noStore(request.folder)
   return underLock(request, async (context, unlock) => {
     const report = await mend(context)
@@ -179,7 +198,7 @@ function stateAfter(
 async function copyFiles(from: Folder, to: Folder, names: string[]): Promise<void> {
   const buffer = Buffer.allocUnsafe(COPY_BYTES)
   for (const name of names) {
-    const source = from.open(name, 'read')
+    const source = from.openAsStored(name)
     try {
       await to.fill(name, async (copy) => {
         for (let at = 0, count = -1; count !== 0; at += count) {

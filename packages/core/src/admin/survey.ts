@@ -143,7 +143,7 @@ export class Survey implements Inventory {
 
     // Before `promised`, a fault is damage. From there on it is where the log ends.
     const isWhole = !isTail || source.id < synced.partition
-    const contentEnd = (): number => (isTail ? endOfContent(source, 0, source.size) : source.size)
+    const contentEnd = (): number => (isTail ? endOfContent(source.file, 0, source.size) : source.size)
     const promised = isWhole
       ? (expectedSize ?? contentEnd())
       : source.id === synced.partition
@@ -179,10 +179,14 @@ export class Survey implements Inventory {
     if (
       !isTail &&
       expectedSize !== undefined &&
-      endOfContent(source, expectedSize, source.size) > expectedSize
+      endOfContent(source.file, expectedSize, source.size) > expectedSize
     ) {
       note(expectedSize, source.size, 'bytes follow the last record')
     }
+    // These cost no record. A crash may tear the envelope of a file that was never synced.
+    const { encrypted, framed } = source.file
+    if (promised > 0 && encrypted?.isEnvelopeWhole === false) note(0, 0, 'one of its two headers')
+    if (framed?.isTableWhole === false) note(0, 0, 'its table of frames')
   }
 
   /** Whether the manifest has sealed a partition at another size than its successor's header has. */

@@ -1,4 +1,4 @@
-import { corrupt, type FirkinError, hasCode, SHARD_COUNT } from '@firkin/record'
+import { corrupt, encryptionKeyIn, type FirkinError, hasCode, SHARD_COUNT } from '@firkin/record'
 import { INDEX_KINDS, indexFileName } from '../checkpoint/index-file.js'
 import { SavedIndex } from '../checkpoint/saved-index.js'
 import { Shard } from '../directory/shard.js'
@@ -11,14 +11,28 @@ import type { Job } from '../runtime/turns.js'
 import type { Problem, VerifyReport } from './reports.js'
 import { Survey } from './survey.js'
 
-/** Checks every byte of a store, and changes nothing. It takes no lock, so it also works beside the writer. */
-export function verify(directory: string | URL): Promise<VerifyReport> {
-  return verifyIn(nodeEnvironment, directory)
+/**
+ * Checks every byte of a store, and changes nothing. It takes no lock, so it also works beside the writer. An encrypted
+ * store needs its `encryptionKey`.
+ */
+export function verify(
+  directory: string | URL,
+  options?: { encryptionKey?: Uint8Array },
+): Promise<VerifyReport>
+/** The same, for a plain store. It can be passed to `map`. */
+export function verify(directory: string | URL): Promise<VerifyReport>
+export function verify(directory: string | URL, options?: unknown): Promise<VerifyReport> {
+  return verifyIn(nodeEnvironment, directory, options)
 }
 
 /** @internal */
-export async function verifyIn(environment: Environment, directory: unknown): Promise<VerifyReport> {
-  const context = new Context(requestOf(environment, directory, { readOnly: true, cacheSize: 0 }))
+export async function verifyIn(
+  environment: Environment,
+  directory: unknown,
+  options?: unknown,
+): Promise<VerifyReport> {
+  const settings = { readOnly: true, cacheSize: 0, encryptionKey: encryptionKeyIn(options) }
+  const context = new Context(requestOf(environment, directory, settings))
   return besideWriter(context.folder, async (folder, confirm) => {
     const files = new OpenFiles(folder, true)
     try {

@@ -1,16 +1,21 @@
 import {
+  anEncryptionKey,
   checkedPath,
   checkOptions,
   damaged,
+  either,
+  EncryptionKey,
   errnoOf,
   Folder,
   invalidArgument,
+  oneOf,
   type Ownership,
   PARTITION_HEADER_BYTES,
   partitionIdOf,
   partitionName,
   readPartitionHeader,
   RecordCursor,
+  type Rules,
   type ShapeTable,
   Step,
 } from '@firkin/record'
@@ -32,6 +37,7 @@ import { withAnySignal } from '../runtime/promises.js'
 import { sum } from '../runtime/totals.js'
 import type { State } from '../time/state.js'
 import { randomId, type Timeline } from '../time/timeline.js'
+import type { BackupOptions } from '../types/api.js'
 import { TASK_RULES } from '../types/settings.js'
 
 interface Parts {
@@ -46,6 +52,10 @@ interface Parts {
   closing: AbortSignal
 }
 
+const BACKUP_RULES: Rules<BackupOptions> = {
+  ...TASK_RULES,
+  encryptionKey: either(oneOf(null), anEncryptionKey),
+}
 const REPORT_BYTES = 4 * 1024 * 1024
 
 /**
@@ -58,9 +68,10 @@ export async function backup(
   options: unknown,
 ): Promise<{ version: number }> {
   const { partitions, identity, unwritten, environment, closing } = parts
-  const { fs, ownershipOfCopy } = partitions.files.folder
-  const path = new Folder(fs, checkedPath(directory, 'directory of a backup'))
-  const { signal, onProgress } = checkOptions(options, TASK_RULES)
+  const { fs, key, ownershipOfCopy } = partitions.files.folder
+  const { signal, onProgress, encryptionKey } = checkOptions(options, BACKUP_RULES)
+  const keyOfCopy = encryptionKey === undefined ? key : EncryptionKey.of(encryptionKey)
+  const path = new Folder(fs, checkedPath(directory, 'directory of a backup'), keyOfCopy)
   const manifest = manifestOf(parts)
   const sources = manifest.partitions.map(({ id }) => partitions.get(id))
   const release = partitions.hold(sources)

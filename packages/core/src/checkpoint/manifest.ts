@@ -1,6 +1,7 @@
 import {
   crc32,
   damaged,
+  type EncryptionKey,
   type Epoch,
   type Folder,
   FORMAT_VERSION,
@@ -16,6 +17,7 @@ import {
 import type { StoredPartition } from '../partitions/partition.js'
 import type { Environment } from '../runtime/environment.js'
 import type { StoredState } from '../time/state.js'
+import { decryptManifest, encryptManifest } from './encrypted-manifest.js'
 
 export const MANIFEST = 'manifest'
 export const NEXT_MANIFEST = 'manifest.next'
@@ -65,8 +67,8 @@ export function newSecret(environment: Pick<Environment, 'randomBytes'>): HashSe
 }
 
 /** One line of magic, format version and CRC, and then JSON. The CRC also covers the format version. */
-export function encodeManifest(manifest: Manifest): Buffer {
-  const body = Buffer.from(`${JSON.stringify(manifest)}\n`)
+export function encodeManifest(manifest: Manifest, key?: EncryptionKey): Buffer {
+  const body = Buffer.from(`${JSON.stringify(key ? encryptManifest(manifest, key) : manifest)}\n`)
   return Buffer.concat([
     MANIFEST_MAGIC,
     Buffer.from(`${FORMAT_VERSION} ${checksum(FORMAT_VERSION, body)}\n`),
@@ -74,13 +76,15 @@ export function encodeManifest(manifest: Manifest): Buffer {
   ])
 }
 
-export function decodeManifest(bytes: Buffer, path: string): Manifest {
+export function decodeManifest(bytes: Buffer, path: string, key?: EncryptionKey): Manifest {
   const [line, format, crc] = /^firkin manifest (\d{1,9}) ([0-9a-f]{8})\n/.exec(headOf(bytes)) ?? []
   if (!line) throw damaged(path, 0, 'bad header')
   const body = bytes.subarray(line.length)
   if (checksum(Number(format), body) !== crc) throw damaged(path, 0, 'CRC mismatch')
   if (!isKnownFormat(Number(format))) throw unsupportedFormat(path, `format ${format}`)
-  const manifest = parse(body.toString())
+  const stored = parse(body.toString())
+  const decrypted = decryptManifest(stored, key, path)
+  const manifest = decrypted === undefined ? stored : parse(decrypted)
   if (isObject(manifest)) {
     refuseAdditions(manifest, MANIFEST_FIELDS, path)
     refuseAdditions(manifest.state, STATE_FIELDS, path)
@@ -115,7 +119,7 @@ export function headOf(bytes: Buffer | undefined): string {
 export async function prepareManifest(folder: Folder, manifest: Manifest): Promise<void> {
   await folder.sync()
   await folder.remove(NEXT_MANIFEST)
-  await folder.write(NEXT_MANIFEST, encodeManifest(manifest))
+  await folder.write(NEXT_MANIFEST, encodeManifest(manifest, folder.key))
 }
 
 /** After a failure, either manifest may be the one that survives. */

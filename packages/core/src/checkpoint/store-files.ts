@@ -2,9 +2,11 @@
 import {
   corrupt,
   decodePartitionHeader,
+  ENVELOPE_BYTES,
   errnoOf,
   FirkinError,
   type Folder,
+  hasCode,
   PARTITION_HEADER_BYTES,
   PARTITION_MAGIC,
   type PartitionHeader,
@@ -64,7 +66,13 @@ export function findManifest(folder: Folder): { manifest: Manifest; head: string
   const hasPartitions = (): boolean =>
     names.some((name) => headerOf(folder, name) && !isUnfinishedStart(folder, name))
   if (bytes && (startsWith(bytes, MANIFEST_MAGIC) || names.some((name) => headerOf(folder, name)))) {
-    return { manifest: decodeManifest(bytes, path), head: headOf(bytes) }
+    try {
+      return { manifest: decodeManifest(bytes, path, folder.key), head: headOf(bytes) }
+    } catch (error) {
+      // A damaged manifest cannot tell that the key is wrong. A partition's header can, and then throws that.
+      if (hasCode(error, 'FIRKIN_CORRUPT')) hasPartitions()
+      throw error
+    }
   }
   if (hasPartitions()) throw corrupt(path, 0, 'is missing')
   const obstacle = names.find(
@@ -81,7 +89,9 @@ export function findManifest(folder: Folder): { manifest: Manifest; head: string
 /** Creating a store writes this, and then the manifest. */
 function isUnfinishedStart(folder: Folder, name: string): boolean {
   if (name !== partitionName(1) || !isOurs(folder, name)) return false
-  return (folder.read(name, PARTITION_HEADER_BYTES + 1)?.length ?? 0) <= PARTITION_HEADER_BYTES
+  // Where a crash has torn an encrypted file's envelope, that reads as part of its contents.
+  const limit = PARTITION_HEADER_BYTES + (folder.key && !headerOf(folder, name) ? ENVELOPE_BYTES : 0)
+  return (folder.read(name, limit + 1)?.length ?? 0) <= limit
 }
 
 /** Further than this past the last number that a store is known to have used, a file is some other program's. */
@@ -105,28 +115,39 @@ export function nextNumber(
  * not taken for ours just for being blank, unless its generation comes `afterGeneration`.
  */
 export function isOurs(folder: Folder, name: string, storeId?: string, afterGeneration = Infinity): boolean {
-  const magic =
-    name === NEXT_MANIFEST
-      ? MANIFEST_MAGIC
-      : generationOf(name)
-        ? INDEX_MAGIC
-        : partitionIdOf(name) && PARTITION_MAGIC
+  const magic = magicOf(folder, name)
   if (!magic) return false
   let bytes: Buffer | undefined
+  let isEncrypted = false
   try {
-    bytes = folder.read(name, PARTITION_HEADER_BYTES)
+    const file = folder.openIfExists(name)
+    try {
+      bytes = file?.readBytes(0, PARTITION_HEADER_BYTES)
+      isEncrypted = file?.encrypted !== undefined
+    } finally {
+      file?.close()
+    }
   } catch (error) {
     // EPERM is what a share on Windows answers for a file that is on its way out.
     if (errnoOf(error) !== 'EISDIR' && errnoOf(error) !== 'EPERM') throw error
   }
   if (!bytes) return false
-  const header = magic === PARTITION_MAGIC && decodePartitionHeader(bytes, folder.pathOf(name))
+  const header = partitionIdOf(name) && decodePartitionHeader(bytes, folder.pathOf(name))
   if (header)
     return header.kind !== PartitionKind.Standalone && header.storeId === (storeId ?? header.storeId)
+  // It is under this store's key, and what a crash has torn of its contents may read as anything.
+  if (isEncrypted) return true
   const ahead = (generationOf(name) ?? 0) - afterGeneration
-  if (magic === INDEX_MAGIC && !bytes[0] && !(ahead > 0 && ahead < NUMBERS_AHEAD)) return false
+  if (generationOf(name) && !bytes[0] && !(ahead > 0 && ahead < NUMBERS_AHEAD)) return false
   // A power cut can leave a file with its length and without its contents.
   return [...magic].every((byte, at) => (bytes[at] || byte) === byte)
+}
+
+/** What a file of this name starts with on the disk, if the name is one of a store's. */
+function magicOf({ key }: Folder, name: string): Buffer | undefined {
+  if (name === NEXT_MANIFEST) return MANIFEST_MAGIC
+  if (generationOf(name)) return key ? PARTITION_MAGIC : INDEX_MAGIC
+  return partitionIdOf(name) ? PARTITION_MAGIC : undefined
 }
 
 function startsWith(bytes: Buffer, prefix: Buffer): boolean {

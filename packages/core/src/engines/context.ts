@@ -18,8 +18,9 @@ export interface Request {
 
 /** Takes a caller's arguments, or refuses them. */
 export function requestOf(environment: Environment, directory: unknown, options?: unknown): Request {
-  const folder = new Folder(environment.fs, checkedPath(directory, 'directory of a store'))
-  return { environment, folder, settings: settingsOf(options) }
+  const path = checkedPath(directory, 'directory of a store')
+  const settings = settingsOf(options)
+  return { environment, folder: new Folder(environment.fs, path, settings.encryptionKey), settings }
 }
 
 /** What lasts from a store's `open` to its `close`. Only engines see it whole, and hand each part what it uses. */

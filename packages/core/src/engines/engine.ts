@@ -67,6 +67,7 @@ export function statsOf(engine: Engine): Stats {
     keys,
     version: timeline.version,
     diskBytes: partitions.diskBytes,
+    plainBytes: partitions.plainBytes,
     liveBytes: partitions.liveBytes,
     deadBytes: sum(list, (partition) => Math.max(0, partition.deadBytes) + partition.markers.bytes),
     indexBytes:

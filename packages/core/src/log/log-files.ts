@@ -23,6 +23,11 @@ export class LogFiles {
     return this.successor?.id
   }
 
+  /** Whether the active partition's file can grow. If not, the next record must begin a partition. */
+  get canAppend(): boolean {
+    return this.syncer.file.takesWrites
+  }
+
   write(group: Group): void {
     const { tail, start, bytes } = group
     this.fileOf(group).write(tail.block.bytes, start - tail.blockOffset, bytes, start)
@@ -59,11 +64,11 @@ export class LogFiles {
    * blocks, so it needs no commit of the file system's journal, and takes about half as long.
    */
   pad({ size, capacity }: Partition): void {
-    if (this.paddedTo - size > PADDING_BYTES / 4) return
+    if (this.paddedTo - size > PADDING_BYTES / 4 || !this.canAppend) return
     const from = Math.max(size, this.paddedTo)
     this.paddedTo = Math.max(from, Math.min(from + PADDING_BYTES, capacity))
     try {
-      this.syncer.file.write((zeros ??= Buffer.alloc(PADDING_BYTES)), 0, this.paddedTo - from, from)
+      this.syncer.file.pad((zeros ??= Buffer.alloc(PADDING_BYTES)), this.paddedTo - from, from)
     } catch {
       // If the disk is full, the write that needs the room will say so.
     }

@@ -235,6 +235,9 @@ export class Log {
   }
 
   private appendControl(draft: Draft, version = this.parts.timeline.version): void {
+    const { files, partitions } = this.parts
+    // A file stops taking writes only by an open or an undo, and after either a control record comes first.
+    if (!files.canAppend && this.appender.pending.id === partitions.active.id) this.rotate()
     this.makeRoom(draft.size)
     this.stageControl(draft, version)
   }

@@ -170,7 +170,7 @@ export class Housekeeping {
     // A review looks at every partition, so a larger store has fewer.
     this.reviewAtBytes =
       log.syncer.writtenBytes +
-      Math.max(Math.min(4 * MiB, settings.partitionSize / 2), partitions.diskBytes / 256)
+      Math.max(Math.min(4 * MiB, settings.partitionSize / 2), partitions.plainBytes / 256)
     if (!stats.throttling) this.paidBytes = log.syncer.writtenBytes
     stats.throttling = false
     if (this.stopped || log.syncer.failure) return

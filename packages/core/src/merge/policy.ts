@@ -120,8 +120,8 @@ export class Prospects {
     return this.neededBytes(partitions) > bound
   }
 
-  private neededBytes({ diskBytes, lingeringBytes }: PartitionSet): number {
-    return diskBytes - lingeringBytes + sum(this.ripe(), ({ liveBytes }) => liveBytes)
+  private neededBytes({ plainBytes, lingeringBytes }: PartitionSet): number {
+    return plainBytes - lingeringBytes + sum(this.ripe(), ({ liveBytes }) => liveBytes)
   }
 
   private ripe(): Partition[] {

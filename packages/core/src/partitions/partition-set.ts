@@ -82,10 +82,15 @@ export class PartitionSet {
 
   /** Of every partition file, whether coming, current or going. */
   get diskBytes(): number {
-    return sum([...this.byId.values(), ...this.replaced, ...this.lingering], (partition) => partition.size)
+    return sum(this.withFiles, (partition) => partition.diskSize)
   }
 
-  /** The part of `diskBytes` that no merge can free. */
+  /** As `diskBytes` would be without compression and encryption. Merges are planned by this. */
+  get plainBytes(): number {
+    return sum(this.withFiles, (partition) => partition.size)
+  }
+
+  /** The part of `plainBytes` that no merge can free. */
   get lingeringBytes(): number {
     return sum(this.lingering, (partition) => partition.size)
   }
@@ -183,6 +188,10 @@ export class PartitionSet {
     }
     await this.files.closeAll()
     await this.deleteLingering(() => true)
+  }
+
+  private get withFiles(): Partition[] {
+    return [...this.byId.values(), ...this.replaced, ...this.lingering]
   }
 
   private async deleteLingering(isFree: (partition: Partition) => boolean): Promise<void> {

@@ -1,5 +1,6 @@
 import type { Markers } from '@firkin/merge-worker'
 import {
+  ENVELOPE_BYTES,
   type File,
   PARTITION_HEADER_BYTES,
   partitionName,
@@ -82,6 +83,10 @@ export class Partition implements PartitionSummary, RecordSource {
       ...(this.markers.count > 0 && { markers: this.markers }),
       ...(this.firstDeath !== Infinity && { firstDeath: this.firstDeath }),
     }
+  }
+
+  get diskSize(): number {
+    return this.size + (this.files.folder.key ? ENVELOPE_BYTES : 0)
   }
 
   /** What a merge would free, markers aside. */

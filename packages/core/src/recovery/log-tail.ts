@@ -17,7 +17,6 @@ import {
   readPartitionHeader,
   readSyncMark,
   RecordCursor,
-  type RecordSource,
   type ShapeTable,
   Step,
 } from '@firkin/record'
@@ -172,8 +171,8 @@ export class LogTail {
   /** The bytes past the end of the log, padding aside. */
   tornBytes(): number {
     const { active } = this.parts.partitions
-    let bytes = endOfContent(active, active.size, active.file.size()) - active.size
-    for (const partition of this.unreachable) bytes += endOfContent(partition, 0, partition.file.size())
+    let bytes = endOfContent(active.file, active.size, active.file.size()) - active.size
+    for (const partition of this.unreachable) bytes += endOfContent(partition.file, 0, partition.file.size())
     return bytes
   }
 
@@ -200,7 +199,7 @@ export class LogTail {
     const { active } = partitions
     const next = this.candidates.at(0)
     const predecessor = next?.header?.predecessor
-    const endsCleanly = endOfContent(active, active.size, active.file.size()) === active.size
+    const endsCleanly = endOfContent(active.file, active.size, active.file.size()) === active.size
     if (endsCleanly && next && !predecessor) return damaged(next.partition.path, 0, 'bad header')
     const missingId = predecessor?.id ?? this.synced.partition
     if (endsCleanly && missingId > active.id) return missingPartition(partitions.files.folder, missingId)
@@ -210,12 +209,12 @@ export class LogTail {
 
 /** The furthest position that a sync mark in this stretch names. Searches past any damage. */
 export async function lastSyncMark(
-  source: RecordSource,
+  source: Partition,
   salt: number,
   start: number,
   fileSize: number,
 ): Promise<Position | undefined> {
-  const contentEnd = endOfContent(source, start, fileSize)
+  const contentEnd = endOfContent(source.file, start, fileSize)
   if (contentEnd <= start) return undefined
   // The last record may itself end in a few zeros.
   const cursor = new RecordCursor(source, salt, start, Math.min(fileSize, contentEnd + 8))

@@ -30,7 +30,7 @@ export class Rebuilder {
 
   anywhere(directory: KeyDirectory): Promise<void> {
     const { partitions, turns, workerRebuildBytes } = this.parts
-    return partitions.diskBytes < workerRebuildBytes
+    return partitions.plainBytes < workerRebuildBytes
       ? turns.inSlices(this.here(directory))
       : this.onWorkers(directory)
   }

@@ -34,6 +34,8 @@ export async function settle(partitions: PartitionSet, tail: LogTail, manifest: 
     const from = partition.id === tail.synced.partition ? tail.synced.offset : 0
     const file = folder.open(partitionName(partition.id), 'write')
     try {
+      // It was whole and synced before it got this name.
+      if (file.framed) continue
       const hasExcess = file.size() > partition.size
       if (hasExcess) file.truncate(partition.size)
       await rewrite(file, from, partition.size)
@@ -52,13 +54,18 @@ function isStray(name: string, partitions: PartitionSet, manifest: Manifest): bo
 }
 
 /** After a failed sync, Linux may keep pages that the disk never got and count them as clean. This dirties them. */
-async function rewrite(file: File, start: number, end: number): Promise<void> {
+async function rewrite(opened: File, start: number, end: number): Promise<void> {
+  const { encrypted } = opened
+  const file = encrypted?.verbatim ?? opened
+  if (start === 0) await encrypted?.writeEnvelope().catch(unlessFull)
   const buffer = Buffer.allocUnsafe(Math.min(REWRITE_BYTES, end - start))
   for (let at = start; at < end; at += buffer.length) {
     const length = await file.readAsync(buffer, 0, Math.min(buffer.length, end - at), at)
-    await file.writeAsync(buffer, 0, length, at).catch((error: unknown) => {
-      // A copy-on-write file system needs room for this, and a full disk must not keep the store shut.
-      if (errnoOf(error) !== 'ENOSPC') throw error
-    })
+    await file.writeAsync(buffer, 0, length, at).catch(unlessFull)
   }
+}
+
+/** A copy-on-write file system needs room for a rewrite, and a full disk must not keep the store shut. */
+function unlessFull(error: unknown): void {
+  if (errnoOf(error) !== 'ENOSPC') throw error
 }

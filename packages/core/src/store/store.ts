@@ -203,7 +203,7 @@ export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
   }
 
   /** Copies the store as of the call into a new or empty directory, checked and synced. Writes go on. */
-  backup(directory: string | URL, options?: api.TaskOptions): Promise<{ version: number }> {
+  backup(directory: string | URL, options?: api.BackupOptions): Promise<{ version: number }> {
     return this.#calls.attempt(() => backUp(this.#calls.open, directory, options))
   }
 

@@ -44,6 +44,11 @@ export interface OpenOptions {
    * the data; the default is what is stored, and `Infinity` for a new store. Refused together with `history`.
    */
   maxBytes?: number
+  /**
+   * 32 bytes. Given when the store is created, it encrypts keys, values and index, and is needed from then on. A wrong or
+   * missing key, or one for a plain store, gives `FIRKIN_WRONG_ENCRYPTION_KEY` and changes nothing. Default none.
+   */
+  encryptionKey?: Uint8Array
   /** Whether keys come back as strings or as `Buffer`s, or are tuples. Default `'utf8'`. */
   keyEncoding?: 'utf8' | 'binary' | 'tuple'
   /** Takes no lock and writes nothing, so any number can be open beside the writer. Default `false`. */
@@ -289,6 +294,12 @@ export interface TaskOptions {
   signal?: AbortSignal
   /** Called every few megabytes. */
   onProgress?: (progress: Progress) => void
+}
+
+/** The options of `backup`. */
+export interface BackupOptions extends TaskOptions {
+  /** The copy is under this key of 32 bytes, or with `null` under none. Default the store's. */
+  encryptionKey?: Uint8Array | null
 }
 
 /** What a merge did. */

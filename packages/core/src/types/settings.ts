@@ -1,12 +1,14 @@
 import {
   aBoolean,
   aFunction,
+  anEncryptionKey,
   anInteger,
   anObject,
   aNumber,
   aSignal,
   checkOptions,
   either,
+  EncryptionKey,
   invalidArgument,
   oneOf,
   type Rule,
@@ -19,12 +21,13 @@ const MiB = 1024 * KiB
 const MAX_TIMER_MS = 2 ** 31 - 1
 
 /** The options of `open`, checked, with their defaults filled in. */
-export type Settings = Required<Omit<OpenOptions, 'merge' | 'history' | 'maxBytes'>> & {
+export type Settings = Required<Omit<OpenOptions, 'merge' | 'history' | 'maxBytes' | 'encryptionKey'>> & {
   merge: Required<Omit<MergeSettings, 'window'>> & Pick<MergeSettings, 'window'>
   /** `undefined` keeps what is stored. */
   history: false | HistoryOptions | undefined
   /** Likewise. */
   maxBytes: number | undefined
+  encryptionKey: EncryptionKey | undefined
 }
 
 const aDuration = aNumber('a number of milliseconds, 0 or more', (ms) => ms >= 0)
@@ -62,6 +65,7 @@ const OPEN_RULES: Rules<OpenOptions> = {
   }),
   history: either(aBoolean, anObject<HistoryOptions>({ versions: anInteger(0), age: aDuration })),
   maxBytes: either(anInteger(1), oneOf(Infinity)),
+  encryptionKey: anEncryptionKey,
   keyEncoding: aKeyEncoding,
   readOnly: aBoolean,
   follow: aBoolean,
@@ -92,6 +96,7 @@ export function settingsOf(options: unknown): Settings {
     },
     history: history === true ? {} : history && { ...history },
     maxBytes,
+    encryptionKey: EncryptionKey.of(given.encryptionKey),
     keyEncoding: given.keyEncoding ?? 'utf8',
     readOnly,
     follow,

@@ -21,6 +21,8 @@ export interface Stats {
   version: number
   /** All partition files. The index files add about `indexBytes`. */
   diskBytes: number
+  /** What `diskBytes` would be without compression and encryption. The other sizes are of plain bytes too. */
+  plainBytes: number
   /** The records that can be read: current, in the history, or held by a snapshot. */
   liveBytes: number
   /** What merging every partition would free, but for a few hundred bytes of the log's own records. */

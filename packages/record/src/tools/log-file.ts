@@ -6,6 +6,7 @@ import { NEVER, ValueType } from '../layout.js'
 import { checkedPath } from '../options.js'
 import { type PartitionHeader, readPartitionHeader } from '../partition-header.js'
 import type { RecordView } from '../record-view.js'
+import { EncryptionKey, encryptionKeyIn } from '../storage/encryption-key.js'
 import type { KeyRecord, LogRecord, RecordHeader } from './log-record.js'
 
 /** What `Writer`, `Reader` and `Scanner` share: one file of records, by itself. */
@@ -17,8 +18,10 @@ export class LogFile {
     readonly header: PartitionHeader,
   ) {}
 
-  static open(path: unknown, mode: OpenMode): LogFile {
-    const file = new File(nodeFileSystem, checkedPath(path, 'path'), mode)
+  static open(path: unknown, mode: OpenMode, options?: unknown): LogFile {
+    const route = checkedPath(path, 'path')
+    const storage = { key: EncryptionKey.of(encryptionKeyIn(options)), mayBeCompressed: true }
+    const file = new File(nodeFileSystem, route, mode, { route, storage })
     try {
       const header = readPartitionHeader(file)
       if (!header) throw damagedFile(file, 0, "it does not start with Firkin's header")

@@ -21,9 +21,12 @@ export class Reader {
     this.#shapes = new FileShapes(log)
   }
 
-  /** Opens a file and checks its header. */
-  static open(path: string | URL): Reader {
-    return new Reader(LogFile.open(path, 'read'))
+  /** Opens a file and checks its header. A partition of an encrypted store needs that store's `encryptionKey`. */
+  static open(path: string | URL, options?: { encryptionKey?: Uint8Array }): Reader
+  /** The same, for a file that is not encrypted. It can be passed to `map`. */
+  static open(path: string | URL): Reader
+  static open(path: string | URL, options?: unknown): Reader {
+    return new Reader(LogFile.open(path, 'read', options))
   }
 
   /** The record at `offset`, or `FIRKIN_CORRUPT` if its CRC does not hold. Two reads. */

@@ -18,9 +18,12 @@ export class Scanner implements Iterable<LogRecord> {
     this.#log = log
   }
 
-  /** Opens a file and checks its header. */
-  static open(path: string | URL): Scanner {
-    return new Scanner(LogFile.open(path, 'read'))
+  /** Opens a file and checks its header. A partition of an encrypted store needs that store's `encryptionKey`. */
+  static open(path: string | URL, options?: { encryptionKey?: Uint8Array }): Scanner
+  /** The same, for a file that is not encrypted. It can be passed to `map`. */
+  static open(path: string | URL): Scanner
+  static open(path: string | URL, options?: unknown): Scanner {
+    return new Scanner(LogFile.open(path, 'read', options))
   }
 
   /** After an iteration has ended: the offset of the torn tail, or `undefined` if the file is whole. */

@@ -1,0 +1,32 @@
+import type { OpenMode } from '../file-system.js'
+import { type Bytes, readBytes } from './bytes.js'
+import { EncryptedBytes } from './encrypted-bytes.js'
+import type { EncryptionKey } from './encryption-key.js'
+import { FramedBytes } from './framed-bytes.js'
+import { WRAPPER_BYTES } from './wrapper.js'
+
+/** How a file may be stored. It is encrypted if there is a key, and compressed if it says so. */
+export interface Storage {
+  key: EncryptionKey | undefined
+  mayBeCompressed: boolean
+}
+
+export interface Layers {
+  encrypted?: EncryptedBytes
+  /** Lies above the other, since what is encrypted does not shrink. */
+  framed?: FramedBytes
+}
+
+/** For a file that was just opened. Throws `FIRKIN_WRONG_ENCRYPTION_KEY` if it and the key do not go together. */
+export function layersOf(disk: Bytes, mode: OpenMode, { key, mayBeCompressed }: Storage): Layers {
+  if (mode === 'create') return { encrypted: key && EncryptedBytes.create(disk, key) }
+  if (!key && !mayBeCompressed) return {}
+  const head = readBytes(disk, 0, WRAPPER_BYTES)
+  const encrypted = EncryptedBytes.open(disk, head, key)
+  if (!mayBeCompressed) return { encrypted }
+  const framed = FramedBytes.open(
+    encrypted ?? disk,
+    encrypted ? readBytes(encrypted, 0, WRAPPER_BYTES) : head,
+  )
+  return { encrypted, framed }
+}
