@@ -55,10 +55,10 @@ export const MUTANTS = [
   ['a clear spares a key that was written after it', 'core/src/writing/clears', ' && location.version <= version', '', CLEARS],
 
   ['a tombstone stays while another partition has an older put', 'core/src/merge/round', 'firstDeathIn(others)', 'Infinity', MERGES],
-  ['a tombstone stays while the output has an older put', 'core/src/merge/round', 'firstDeathIn(others), this.live.firstDeath', 'firstDeathIn(others)', MODEL],
+  ['a tombstone stays while the output has an older put', 'core/src/merge/round', '        this.live.firstDeath,\n', '', MODEL],
   ['an expired put counts as a tombstone', 'merge-worker/src/merge-task', ' || isExpired(record, plan.expiredThrough)', '', MERGES],
   ['a write tells the old partition of the death', 'core/src/directory/key-directory', 'this.partitions.get(old.partition).noteDeath(version)', ';', MERGES],
-  ['an expiry does too', 'core/src/directory/sweeper', 'partition.noteDeath(timeline.version + 1)', '', MERGES],
+  ['an expiry does too', 'core/src/directory/pruner', 'partition.noteDeath(Math.min(timeline.version + 1, directory.pending.firstVersion))', '', MERGES],
   ['a replay does too, for records that it skips', 'core/src/recovery/backlog', 'partitions.get(run.partition).noteDeath(version + 1)', '', MERGES],
   ['an output knows of copies that died meanwhile', 'core/src/merge/round', 'if (hasDeadCopies)', 'if (false)', MERGES],
   ['an output knows of superseded copies', 'core/src/directory/places', 'output.noteDeath(supersededBy)', '', MODEL],

@@ -1,4 +1,5 @@
 // What a pin or the history keeps must not slow down those who do not ask for it.
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { describe, expect, test } from 'vitest'
 import { Random, SEED } from '../../../test/support/seed.js'
 import { PastPostings } from '../src/directory/past-postings.ts'
@@ -86,7 +87,7 @@ test.each([2000, 20_000])('among %i versions of a key, any is found by halving',
     expect(db.get('hot', { atVersion: 101 })).toBe(100)
     expect(db.get('hot', { atTime: start + 200 })).toBe(200)
   }
-  read()
+  expect(await steps(read)).toBeLessThan(3000)
   await write(count + 1)
   expect(await steps(read)).toBeLessThan(100)
   clock.now = start + 3_600_000 + 10
@@ -125,6 +126,21 @@ test.each([false, { versions: 150 }, { age: 150 }])(
     await sweep(db)
     const live = db.stats().partitions.reduce((sum, { entries, deleted }) => sum + entries - deleted, 0)
     expect(live).toBe(db.history('hot').length)
+  },
+)
+
+test.each([10, 100])(
+  'a key with %i writes in every turn, and so never all written, is pruned all the same',
+  async (writes) => {
+    const db = await openStore({ history: { versions: 2 } })
+    for (let turn = 0; turn < 20; turn++) {
+      await nextTurn()
+      for (let write = 0; write < writes; write++) void db.put('hot', turn)
+      await sweep(db)
+    }
+    const [{ entries, deleted }] = db.stats().partitions
+    expect(entries - deleted).toBeLessThanOrEqual(writes + 3)
+    expect(db.history('hot')).toHaveLength(3)
   },
 )
 

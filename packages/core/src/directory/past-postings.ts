@@ -18,6 +18,8 @@ const EMPTY = new Int32Array(ENTRY_WORDS)
 const NO_DOUBLES = new Float64Array(0)
 /** A list of more entries than this is searched by halving. */
 const SHORT_ENTRIES = 32
+/** One of this many is made ready for that while it grows, so that its first search has no long walk. */
+const HOT_ENTRIES = 1024
 
 const probe = new Superseded()
 
@@ -29,6 +31,7 @@ export class PastPostings {
   /** Entry 0 is never used. */
   private end = 1
   private firstFree = NO_ENTRY
+  private added = 0
   /** By their newest entries. */
   private long: Map<number, LongPast> | undefined = undefined
 
@@ -70,6 +73,8 @@ export class PastPostings {
     if (long) {
       long.push(entry, this.followsOn(entry))
       this.long!.set(entry, long).delete(older)
+    } else if (++this.added % HOT_ENTRIES === 0 && this.at(entry, HOT_ENTRIES) !== NO_ENTRY) {
+      this.longAt(entry)
     }
     return entry
   }
@@ -93,6 +98,13 @@ export class PastPostings {
     this.words[entry * ENTRY_WORDS + OLDER] = older
   }
 
+  /** Walks to a depth, where `newest` has depth 1. Past the end there is `NO_ENTRY`. */
+  at(newest: number, depth: number): number {
+    let entry = newest
+    while (--depth > 0 && entry !== NO_ENTRY) entry = this.olderThan(entry)
+    return entry
+  }
+
   /** The newest entry of a list that was written by a version, or `NO_ENTRY`. */
   asOf(newest: number, version: number): number {
     let entry = newest
@@ -108,11 +120,9 @@ export class PastPostings {
   longAt(newest: number): LongPast | undefined {
     let long = this.long?.get(newest)
     if (long) return long
-    let entry = newest
-    for (let depth = 0; depth < SHORT_ENTRIES && entry !== NO_ENTRY; depth++) entry = this.olderThan(entry)
-    if (entry === NO_ENTRY) return undefined
+    if (this.at(newest, SHORT_ENTRIES + 1) === NO_ENTRY) return undefined
     const entries: number[] = []
-    for (entry = newest; entry !== NO_ENTRY; entry = this.olderThan(entry)) entries.push(entry)
+    for (let entry = newest; entry !== NO_ENTRY; entry = this.olderThan(entry)) entries.push(entry)
     long = new LongPast()
     for (const next of entries.reverse()) long.push(next, this.followsOn(next))
     ;(this.long ??= new Map()).set(newest, long)

@@ -6,7 +6,7 @@ import type { Retention } from '../time/retention.js'
 import type { Timeline } from '../time/timeline.js'
 import type { KeyDirectory } from './key-directory.js'
 import { Location, Standing, Superseded } from './location.js'
-import { NO_ENTRY } from './past-postings.js'
+import { NO_ENTRY, type PastPostings } from './past-postings.js'
 import type { Shard } from './shard.js'
 
 interface Parts {
@@ -32,11 +32,13 @@ export class Pruner {
     postings.read(posting, current)
     const { expiresAt, version } = current
     const pastCount = past.count
-    // Undoing that write needs the posting and its past as they are.
+    // Undoing that write needs the posting, and the newest of its past, as they are.
     if (version >= directory.pending.firstVersion) {
-      const isSettled = current.standing === Standing.Present && postings.pastOf(posting) === NO_ENTRY
+      const hasPast = postings.pastOf(posting) !== NO_ENTRY
+      if (hasPast) this.prunePast(shard, posting, now)
+      const isSettled = current.standing === Standing.Present && !hasPast
       directory.schedule(shard, posting, isSettled ? expiresAt || Infinity : 0)
-      return 0
+      return pastCount - past.count
     }
     if (current.standing === Standing.Present && now.hasExpired(expiresAt, version)) {
       current.standing = Standing.Lapsed
@@ -84,15 +86,21 @@ export class Pruner {
     const { postings, past } = shard
     const newest = postings.pastOf(posting)
     let successor = current.version
-    let rank = current.standing === Standing.Lapsed ? 1 : 0
+    const unsettled = this.unsettledDepth(past, newest)
+    let rank = unsettled > 0 ? 1 - unsettled : current.standing === Standing.Lapsed ? 1 : 0
     let isHistory = true
     let lastKept = NO_ENTRY
 
     // Most of a long history is kept, and needs no look.
     const long = retention.enabled ? past.longAt(newest) : undefined
-    const skipped = long ? past.depthOfHistory(long, retention.limitsFor(successor, rank, now.time)) : 0
-    if (long && skipped > 0) {
-      past.read((lastKept = long.at(skipped)), older)
+    let skipped = unsettled
+    if (long) {
+      const isKept = retention.limitsFor(successor, rank, now.time)
+      const kept = past.depthOfHistory(long, (entry, depth) => depth <= unsettled || isKept(entry, depth))
+      skipped = Math.max(skipped, kept)
+    }
+    if (skipped > 0) {
+      past.read((lastKept = long?.at(skipped) ?? past.at(newest, skipped)), older)
       directory.schedule(shard, posting, older.untilTime + retention.ageMs)
       successor = older.version
       rank += skipped
@@ -123,5 +131,20 @@ export class Pruner {
       entry = next
     }
     if (past.count < count) past.thinned(newest, skipped)
+  }
+
+  /**
+   * How many of the newest entries an undo may need: those that unwritten records replaced, and the one that would then
+   * be the newest. A busy key may never be without such a record, so the rest of its past cannot wait for that.
+   */
+  private unsettledDepth(past: PastPostings, newest: number): number {
+    const { firstVersion } = this.parts.directory.pending
+    if (this.current.version < firstVersion) return 0
+    let depth = 0
+    for (let entry = newest; entry !== NO_ENTRY; entry = past.olderThan(entry)) {
+      depth++
+      if (past.read(entry, this.older).until < firstVersion) break
+    }
+    return depth
   }
 }
