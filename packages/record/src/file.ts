@@ -1,6 +1,7 @@
 import { dirname } from 'node:path'
 import { assert, displaced, ioFailure } from './failures.js'
 import type { FileSystem, OpenMode, Status } from './file-system.js'
+import type { Lull } from './lull.js'
 import type { Ownership } from './ownership.js'
 import type { Seal } from './seal.js'
 import { type Bytes, type ReadableBytes, readBytes } from './storage/bytes.js'
@@ -11,7 +12,7 @@ import { layersOf, type Storage } from './storage/layers.js'
 
 const CLOSED = -1
 /** A check costs more than a small write. So a burst of writes has one, and a busy writer one this often. */
-export const CHECK_INTERVAL_MS = 1
+export const CHECK_INTERVAL_MS = 10
 
 /** What a folder tells a file of its own. */
 export interface Whereabouts {
@@ -23,6 +24,8 @@ export interface Whereabouts {
   confirm?: () => void
   /** For a file that is read. Whether another store may have been copied over it. */
   isSuspect?: () => boolean
+  /** For a file that is synced. */
+  lull?: Lull
   /** For the file to set as it writes, and to check. */
   seal?: Seal
   /** Without it, the file is taken as the disk has it. */
@@ -48,6 +51,7 @@ export class File {
   private readonly countsLinks: boolean
   private readonly confirmFolder: (() => void) | undefined
   private readonly isSuspect: (() => boolean) | undefined
+  private lull: Lull | undefined
   private readonly seal: Seal | undefined
   private sealIsDue = true
   private isUnwritten: boolean
@@ -61,13 +65,14 @@ export class File {
     private readonly fs: FileSystem,
     readonly path: string,
     mode: OpenMode,
-    { route, ownership, confirm, isSuspect, seal, storage }: Whereabouts = { route: path },
+    { route, ownership, confirm, isSuspect, lull, seal, storage }: Whereabouts = { route: path },
   ) {
     const action = mode === 'create' ? 'create' : 'open'
     const descriptor = this.call(action, () => fs.open(route, mode, ownership?.fileMode))
     this.disk = new DiskBytes(fs, path, descriptor)
     this.confirmFolder = confirm
     this.isSuspect = isSuspect
+    this.lull = lull
     this.seal = seal
     this.isUnwritten = mode === 'create'
     try {
@@ -223,7 +228,13 @@ export class File {
   }
 
   private afterSync(): void {
-    if (this.countsLinks && this.call('sync', () => this.fs.links(this.disk.descriptor)) === 0) {
+    if (
+      this.countsLinks &&
+      !this.lull?.holds() &&
+      this.call('sync', () => this.fs.links(this.disk.descriptor)) === 0
+    ) {
+      // It will not be there at the next sync either.
+      this.lull = undefined
       throw displaced(this.path, 'was removed')
     }
     this.checkIfDue()

@@ -2,6 +2,7 @@ import { dirname, sep } from 'node:path'
 import { assert, displaced, errnoOf, ioFailure } from './failures.js'
 import type { FileSystem, OpenMode } from './file-system.js'
 import { CHECK_INTERVAL_MS, File } from './file.js'
+import { Lull } from './lull.js'
 import { Ownership } from './ownership.js'
 import { partitionIdOf, partitionName } from './partition-header.js'
 import { type Address as PlaceAddress, Place, statusIfAny } from './place.js'
@@ -271,6 +272,7 @@ export class Folder {
         ownership,
         confirm: this.place && this.confirm,
         isSuspect: this.witness && mode === 'read' ? this.isSuspect : undefined,
+        lull: seal && new Lull(this.ownStamp, () => this.fs.elapsed()),
         seal,
         storage,
       })
@@ -302,6 +304,11 @@ export class Folder {
       this.parent?.make()
       this.make(ownership, true)
     }
+  }
+
+  private readonly ownStamp = (): string | undefined => {
+    const status = this.place?.status
+    return status && stampOf(status)
   }
 
   /** Asked at every read, so it trusts a good answer for a moment. */

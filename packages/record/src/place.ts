@@ -57,6 +57,11 @@ export class Place {
     return { path: this.path, route: this.route, identity: this.first.identity }
   }
 
+  /** Of the directory itself, while it is held open. */
+  get status(): Status | undefined {
+    return this.isClosed || this.descriptor === undefined ? undefined : statusIfAny(this.fs, this.descriptor)
+  }
+
   /** Whether a path leads here now. */
   isAt(path: string): boolean {
     return statusIfAny(this.fs, path)?.identity === this.first.identity
@@ -112,9 +117,9 @@ export class Place {
 }
 
 /** `undefined` for whatever keeps the system from saying. */
-export function statusIfAny(fs: FileSystem, path: string): Status | undefined {
+export function statusIfAny(fs: FileSystem, target: number | string): Status | undefined {
   try {
-    return fs.status(path)
+    return fs.status(target)
   } catch {
     return undefined
   }

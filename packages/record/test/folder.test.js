@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Folder, nodeFileSystem, Seal } from '@firkin/record'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { scratchDirectory } from '../../../test/support/scratch.js'
@@ -207,6 +208,19 @@ describe('a file', () => {
     await expect(file.syncAsync()).rejects.toMatchObject(DISPLACED)
   })
 
+  test('that is removed amid a run of syncs fails the very next one', async () => {
+    const { ours, bind, pause } = scene()
+    const file = closing(bind().open('values.1', 'write'))
+    file.sync()
+    pause()
+    // The directory is dated by the real clock.
+    await sleep(20)
+    file.sync()
+    fs.rmSync(join(ours, 'values.1'))
+    expect(() => file.sync()).toThrow(/values\.1 was removed/)
+    expect(() => file.sync()).toThrow(/values\.1 was removed/)
+  })
+
   test('can be synced on a file system that counts no links', async () => {
     const { ours, bind } = scene({ links: () => 0 })
     await bind().write('new', Buffer.from('new'))
@@ -251,20 +265,23 @@ describe('a file', () => {
     expect(() => file.readBytes(0, 4)).toThrow(/was overwritten/)
   })
 
-  test('costs a burst of synced writes one call more for each', () => {
+  test('costs a burst of synced writes one call more for each, which leaves the file alone', () => {
     const calls = []
-    const { system, bind } = scene()
+    const { system, bind, pause } = scene()
     const folder = bind()
     folder.guard('manifest')
     const file = closing(folder.open('values.2', 'create'))
     write(file, 'the first record', 0)
+    file.sync()
+    pause()
+    file.sync()
     for (const [name, call] of Object.entries(system)) {
       if (typeof call === 'function' && name !== 'elapsed')
         system[name] = (...args) => calls.push(name) && call(...args)
     }
     write(file, 'the second record', 16)
     file.sync()
-    expect(calls).toEqual(['write', 'sync', 'links'])
+    expect(calls).toEqual(['write', 'sync', 'status'])
   })
 })
 
