@@ -19,8 +19,8 @@ test('an idle follower hardly ever opens a file or lists the directory', async (
 })
 
 test.each([
-  ['in the same partition', 'small', 40],
-  ['that begins a partition', 'x'.repeat(4000), 140],
+  ['in the same partition', 'small', 65],
+  ['that begins a partition', 'x'.repeat(4000), 240],
 ])('however long it has been idle, it soon finds a write %s', async (_, value, withinMs) => {
   const { machine, db, follower } = await idleFollower()
   await db.put('new', value)

@@ -4,7 +4,9 @@ import { Metronome } from '../runtime/metronome.js'
 
 const GLANCE_MS = 25
 /** Few writes begin a partition, and a look at the directory costs more than one at the log. */
-const DIRECTORY_GLANCE_MS = 100
+const GLANCES_PER_DIRECTORY = 4
+/** After this long without a change, a follower skips every other beat. */
+const DOZE_MS = 2000
 const RETRY_MS = 1000
 const MAX_TRUST_MS = 60_000
 
@@ -30,7 +32,8 @@ export class Follower {
   private readonly metronome: Metronome
   private changedAt = 0
   private refreshAt = 0
-  private directoryAt = 0
+  private glances = 0
+  private skips = false
   private lastWarning = ''
   private isRefreshing = false
   private isStopped = false
@@ -53,18 +56,18 @@ export class Follower {
 
   private readonly look = (): void => {
     const now = this.parts.clock.elapsed()
-    if (!this.lastWarning && this.seesChange(now)) this.changedAt = now
+    this.skips = !this.skips && now - this.changedAt > DOZE_MS
+    if (this.skips) return this.wait()
+    if (!this.lastWarning && this.seesChange()) this.changedAt = now
     else if (now < this.refreshAt) return this.wait()
     this.refreshAt = now + Math.min(now - this.changedAt, MAX_TRUST_MS)
     void this.refresh()
   }
 
-  private seesChange(now: number): boolean {
+  private seesChange(): boolean {
     try {
       if (this.parts.glanceAtLog()) return true
-      if (now < this.directoryAt) return false
-      this.directoryAt = now + DIRECTORY_GLANCE_MS - GLANCE_MS / 2
-      return this.parts.glanceAtDirectory()
+      return this.glances++ % GLANCES_PER_DIRECTORY === 0 && this.parts.glanceAtDirectory()
     } catch {
       // The refresh will mend it, or say what is wrong.
       return true

@@ -53,7 +53,7 @@ export interface OpenOptions {
   keyEncoding?: 'utf8' | 'binary' | 'tuple'
   /** Takes no lock and writes nothing, so any number can be open beside the writer. Default `false`. */
   readOnly?: boolean
-  /** With `readOnly`: keeps up with the writer by itself, looking every 25 ms. Default `false`. */
+  /** With `readOnly`: keeps up with the writer by itself, looking every 25 to 50 ms. Default `false`. */
   follow?: boolean
 }
 
