@@ -59,6 +59,10 @@ describeWithServer('failover', () => {
       () => db.batch([{ type: 'put', key: 'a', value: 1 }]),
       () => db.transaction((tx) => tx.put('a', 1)),
       () => db.clear(),
+      () => db.increment('count'),
+      () => db.touch('old1', 1000),
+      () => db.take('old1'),
+      () => db.sub('part').put('a', 1),
     ]) {
       await expect(write()).rejects.toEqual(withCode('FIRKIN_FENCED', 'takes no more writes'))
     }

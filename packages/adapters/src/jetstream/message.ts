@@ -51,9 +51,11 @@ export interface Message {
   body: Uint8Array
 }
 
-export function encodeMessage(header: Header, body: Uint8Array = new Uint8Array()): Uint8Array {
+/** Uses the start of `room`, if that is large enough. */
+export function encodeMessage(header: Header, body: Uint8Array = new Uint8Array(), room?: Buffer): Buffer {
   const json = JSON.stringify(header)
-  const bytes = Buffer.allocUnsafe(HEADER_AT + json.length + body.length)
+  const size = HEADER_AT + json.length + body.length
+  const bytes = room && room.length >= size ? room.subarray(0, size) : Buffer.allocUnsafe(size)
   bytes.write(MAGIC, 'latin1')
   bytes.writeUInt16LE(FORMAT, FORMAT_AT)
   bytes.writeUInt16LE(json.length, HEADER_LENGTH_AT)

@@ -1,6 +1,6 @@
-import type { AnyKey, FirkinError, KeyOutput, Store } from '@firkin/core'
-import { type Outbox, outboxOf } from '@firkin/core/internal'
-import { elapsed, hasCode } from '@firkin/record'
+import type { AnyKey, KeyOutput, Store } from '@firkin/core'
+import { type Chunk, type Outbox, outboxOf } from '@firkin/core/internal'
+import { elapsed, hasCode, turn } from '@firkin/record'
 import { Archivist } from './archivist.js'
 import { Bucket } from './bucket.js'
 import { Changelog } from './changelog.js'
@@ -36,6 +36,10 @@ export async function publish<V, K extends AnyKey = KeyOutput>(
   return StreamPublisher.start(store as unknown as Store, settings)
 }
 
+function unlessGone(error: unknown): undefined {
+  if (!hasCode(error, 'FIRKIN_VERSION_GONE')) throw error
+}
+
 class StreamPublisher implements Publisher {
   readonly #outbox: Outbox
   readonly #job: Job
@@ -62,7 +66,7 @@ class StreamPublisher implements Publisher {
     if (options.whenFenced === 'reject') {
       const { signal } = this.#job
       signal.addEventListener('abort', () => {
-        if (hasCode(signal.reason, 'FIRKIN_FENCED')) outbox.fence(signal.reason as FirkinError)
+        if (hasCode(signal.reason, 'FIRKIN_FENCED')) outbox.fence(signal.reason)
       })
     }
     this.#bucket = new Bucket(this.#changelog)
@@ -118,7 +122,7 @@ class StreamPublisher implements Publisher {
       } catch (error) {
         const isCatchingUp = this.#outbox.isReplica && this.#outbox.point.version > version
         if (isCatchingUp) deadline = elapsed() + START_PATIENCE_MS
-        if (isRefusal(error) || job.isFinal(error) || elapsed() >= deadline) throw error
+        if (isRefusal(error) || job.isFinal(error) || elapsed() + START_PAUSE_MS > deadline) throw error
       }
       await pause(START_PAUSE_MS, job.signal)
     }
@@ -150,15 +154,23 @@ class StreamPublisher implements Publisher {
     this.#job.watermark.moveTo(tenure.reached.version)
     // Even of an empty store, since that is how a new replica learns whose history this is.
     if (tenure.reached.version === 0) await archivist.bridge()
-    for (;;) {
-      outbox.confirm(tenure.reached.version)
-      this.#job.watermark.moveTo(tenure.reached.version)
-      const chunk = await outbox
-        .read(CHUNK_SHARE * tenure.bodyBytes, tenure.signal)
-        .catch((error: unknown) => {
-          if (!hasCode(error, 'FIRKIN_VERSION_GONE')) throw error
-        })
-      await (chunk ? tenure.sendChanges(chunk) : archivist.bridge())
+    let ahead: Promise<Chunk | undefined> | undefined
+    try {
+      for (;;) {
+        outbox.confirm(tenure.reached.version)
+        this.#job.watermark.moveTo(tenure.reached.version)
+        const chunkBytes = CHUNK_SHARE * tenure.bodyBytes
+        const read = (): Promise<Chunk | undefined> =>
+          outbox.read(chunkBytes, tenure.signal).catch(unlessGone)
+        const chunk = await (ahead ?? read())
+        // With a backlog, the next chunk is read while this one is on its way. Without, it would only go stale.
+        ahead = chunk && chunk.bytes.length >= chunkBytes ? turn().then(read) : undefined
+        ahead?.catch(() => {})
+        await (chunk ? tenure.sendChanges(chunk) : archivist.bridge())
+      }
+    } finally {
+      // The next tenure must not seek during a read.
+      await ahead?.catch(() => {})
     }
   }
 

@@ -32,6 +32,8 @@ export class Tenure {
   /** When the last message was last known to be this publisher's, and the server's stamp on it once that is known. */
   private provedAt = elapsed()
   private stamp: string | undefined
+  /** The largest message so far. The client is done with each once it is acknowledged, so the next can have its bytes. */
+  private room: Buffer | undefined
 
   constructor(
     private readonly changelog: Changelog,
@@ -96,7 +98,8 @@ export class Tenure {
   }
 
   private async append(statement: Statement & { reached: Point }, body?: Uint8Array): Promise<void> {
-    const message = encodeMessage({ ...statement, ...this.sender, offset: this.offset }, body)
+    const message = encodeMessage({ ...statement, ...this.sender, offset: this.offset }, body, this.room)
+    if (message.length > (this.room?.length ?? 0)) this.room = message
     const safeMs = Math.min(RESTART_MS, this.sequence * RIVAL_MESSAGE_MS)
     // A claim follows a reading of the stream's last message.
     const isGuarded = statement.kind !== 'claim'

@@ -32,6 +32,14 @@ async function connect(server: string): Promise<typeof JetStream & { destination
 }
 
 export const replicationJobs = {
+  /** The same load into a store that nothing publishes. Gives its writes a second. */
+  async loadAlone(directory: string, keys: number): Promise<number> {
+    const db = await firkin().open<Buffer>(directory)
+    const perSecond = await fill(db, keys)
+    await db.close()
+    return perSecond
+  },
+
   async startWriter(directory: string, server: string): Promise<void> {
     const { publish, destination } = await connect(server)
     const db = await firkin().open<Buffer>(directory)

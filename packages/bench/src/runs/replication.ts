@@ -10,6 +10,8 @@ import { figureOf, percentile, type Section } from '../report/results.js'
 import type { Sighting } from './replication-jobs.js'
 
 const TARGET_PER_SECOND = 100_000
+const TARGET_PERCENT = 100 / 3
+const TARGET_LAG_MS = 25
 const PACED_BOXES = 2
 /** Debian puts it outside most users' path. */
 const SERVER_COMMANDS = ['nats-server', '/usr/sbin/nats-server']
@@ -19,9 +21,13 @@ export async function runReplication(flags: Flags, scratch: string): Promise<Sec
   const command = SERVER_COMMANDS.find((name) => spawnSync(name, ['--version']).status === 0)
   if (!command) return { ...section, figures: [], skipped: 'nats-server is not installed' }
 
+  const localRates: number[] = []
   const rates: number[] = []
   let lags: number[] = []
   for (let round = 0; round < flags.rounds; round++) {
+    const alone = new Child('writer', flags.nodeFlags)
+    localRates.push(await alone.call('loadAlone', join(scratch, 'alone'), flags.keys))
+    await alone.end()
     const server = await startServer(command, join(scratch, 'server'))
     const result = await runRound(server.address, flags, scratch)
     await server.stop()
@@ -29,13 +35,16 @@ export async function runReplication(flags: Flags, scratch: string): Promise<Sec
     rates.push(result.perSecond)
     lags = lags.concat(result.lags)
   }
+  const shares = rates.map((rate, round) => (100 * rate) / localRates[round])
   const lag = `Replica lag at ${TARGET_PER_SECOND.toLocaleString('en')} writes a second`
   return {
     ...section,
     figures: [
+      figureOf('Writes, with no publisher', localRates, 'a second'),
       { ...figureOf('Writes, until the replica has them', rates, 'a second'), atLeast: TARGET_PER_SECOND },
+      { ...figureOf('The second as a share of the first', shares, '%'), atLeast: TARGET_PERCENT },
       { label: `${lag}, median`, value: percentile(lags, 0.5), unit: 'ms' },
-      { label: `${lag}, 99th percentile`, value: percentile(lags, 0.99), unit: 'ms' },
+      { label: `${lag}, 99th percentile`, value: percentile(lags, 0.99), unit: 'ms', atMost: TARGET_LAG_MS },
     ],
   }
 }

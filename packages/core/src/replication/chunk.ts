@@ -32,6 +32,8 @@ export interface Chunk {
 
 /** The records' salt, then the length of the store's state as JSON. That follows, then the records, then their shapes. */
 const PREFIX_BYTES = 8
+/** For the shapes. */
+const SPARE_BYTES = 4096
 const SOURCE = 'A replicated message'
 
 /** The damage is in no file of this store's, so `repair` would be the wrong advice. */
@@ -41,6 +43,8 @@ function damagedAt(offset: number): FirkinError {
 }
 
 export class ChunkBuilder {
+  /** Whether the last record's batch goes on. */
+  isInBatch = false
   private block: Block
   private length: number
   private readonly recordsFrom: number
@@ -50,9 +54,10 @@ export class ChunkBuilder {
     private readonly salt: number,
     state: StoredState,
     private readonly shapes: ShapeTable,
+    expectedBytes: number,
   ) {
     const json = JSON.stringify(state)
-    this.block = Block.allocate(PREFIX_BYTES + json.length + 4096)
+    this.block = Block.allocate(PREFIX_BYTES + json.length + expectedBytes + SPARE_BYTES)
     this.block.view.setInt32(0, salt, true)
     this.block.view.setUint32(4, json.length, true)
     this.length = this.recordsFrom = PREFIX_BYTES + this.block.bytes.write(json, PREFIX_BYTES, 'latin1')
@@ -67,6 +72,7 @@ export class ChunkBuilder {
     this.makeRoom(size)
     block.copyTo(this.block, this.length, start, size)
     this.length += size
+    this.isInBatch = record.continues
     if (valueType === ValueType.Document) shapeIdsOf(block, valueStart, valueSize, this.shapeIds)
   }
 
@@ -91,9 +97,9 @@ export class ChunkBuilder {
 export class ParsedChunk {
   readonly state: StoredState
   readonly shapes = new ShapeTable()
-  private readonly block: Block
+  readonly block: Block
+  readonly recordsTo: number
   private readonly recordsFrom: number
-  private readonly recordsTo: number
 
   constructor(bytes: Uint8Array) {
     const block = (this.block = Block.of(bytes))
@@ -107,6 +113,7 @@ export class ParsedChunk {
     }
 
     const record = new RecordView()
+    let hasDocuments = false
     this.recordsTo = this.recordsFrom
     for (let at = this.recordsFrom; at < bytes.length; at += record.size) {
       const isWhole =
@@ -116,7 +123,9 @@ export class ParsedChunk {
       if (record.type === RecordType.Shape) this.shapes.learn(record)
       else if (at === this.recordsTo) this.recordsTo += record.size
       else throw damagedAt(at)
+      hasDocuments ||= record.valueType === ValueType.Document
     }
+    if (!hasDocuments) return
     for (const { start, valueType, valueStart, valueSize } of this.records()) {
       if (valueType === ValueType.Document && !this.shapes.covers(block, valueStart, valueSize))
         throw damagedAt(start)
@@ -124,9 +133,9 @@ export class ParsedChunk {
   }
 
   /** The view is reused. */
-  *records(from = this.recordsFrom, to = this.recordsTo): Generator<RecordView, void> {
+  *records(): Generator<RecordView, void> {
     const record = new RecordView()
-    for (let at = from; at < to; at += record.size) {
+    for (let at = this.recordsFrom; at < this.recordsTo; at += record.size) {
       record.readHeader(this.block, at)
       yield record
     }

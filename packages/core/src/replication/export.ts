@@ -33,7 +33,7 @@ export class Export {
     this.point = pointAt(timeline, version)
     this.lineage = { version, origin: timeline.origin, epochs }
     this.reader = new LogReader(partitions.list(), identity.salt, 0, version)
-    this.newChunk = () => new ChunkBuilder(identity.salt, state, shapes)
+    this.newChunk = () => new ChunkBuilder(identity.salt, state, shapes, 0)
     this.shapes = shapes
     this.requireOpen = requireOpen
   }

@@ -1,5 +1,5 @@
 /** How a store takes in another store's records. */
-import { type Folder, readEpoch, RecordType, shapeIdsOf, ValueType } from '@firkin/record'
+import { type Folder, readEpoch, RecordType, RecordView, shapeIdsOf, ValueType } from '@firkin/record'
 import type { WriterEngine } from '../engines/writer-engine.js'
 import { Role } from '../log/epochs.js'
 import type { Job } from '../runtime/turns.js'
@@ -55,7 +55,8 @@ export async function takeIn(engine: WriterEngine, chunk: Chunk): Promise<void> 
   }
 }
 
-function* append({ log, writes, contents, context }: WriterEngine, { bytes, from }: Chunk): Job {
+function* append(engine: WriterEngine, { bytes, from }: Chunk): Job {
+  const { contents, context } = engine
   const { timeline, state, shapes } = contents
   const chunk = new ParsedChunk(bytes)
   const shared = { ...from }
@@ -74,20 +75,25 @@ function* append({ log, writes, contents, context }: WriterEngine, { bytes, from
 
   state.adoptOptions(chunk.state)
   for (const shape of chunk.shapes.list()) shapes.add(shape)
+  while ((start = appendSlice(engine, chunk, start)) < chunk.recordsTo) yield
+}
+
+/** Appends whole batches from an offset in the chunk. Returns the offset after them. */
+function appendSlice({ log, writes }: WriterEngine, { block, recordsTo }: ParsedChunk, from: number): number {
+  const record = new RecordView()
   const shapeIds = new Set<number>()
-  let sliceStart = start
-  for (const record of chunk.records(start)) {
+  let start = from
+  for (let end = from; end < recordsTo;) {
+    record.readHeader(block, end)
+    end += record.size
     if (record.valueType === ValueType.Document)
-      shapeIdsOf(record.block, record.valueStart, record.valueSize, shapeIds)
+      shapeIdsOf(block, record.valueStart, record.valueSize, shapeIds)
     if (record.continues) continue
-    const end: number = record.start + record.size
     if (record.type === RecordType.Epoch) log.replicateEpoch(readEpoch(record))
-    else
-      writes.replicate(start === record.start ? [record] : chunk.records(start, end), end - start, shapeIds)
+    else writes.replicate(block, start, end - start, shapeIds)
     if (shapeIds.size > 0) shapeIds.clear()
+    if (end - from >= SLICE_BYTES) return end
     start = end
-    if (end - sliceStart < SLICE_BYTES) continue
-    sliceStart = end
-    yield
   }
+  return recordsTo
 }

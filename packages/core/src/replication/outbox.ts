@@ -1,9 +1,10 @@
-import { FirkinError, type Folder } from '@firkin/record'
+import { FirkinError, type Folder, Step } from '@firkin/record'
 import type { Contents } from '../engines/contents.js'
 import type { WriterEngine } from '../engines/writer-engine.js'
 import { Role } from '../log/epochs.js'
 import { HeldLog } from '../partitions/held-log.js'
-import { type Bookmark, LogReader } from '../reading/log-reader.js'
+import type { Partition } from '../partitions/partition.js'
+import { type Bookmark, LogReader, type PartitionRun } from '../reading/log-reader.js'
 import type { Lifetime } from '../runtime/lifetime.js'
 import { versionGone } from '../time/timeline.js'
 import { type Chunk, ChunkBuilder, type Point } from './chunk.js'
@@ -12,6 +13,15 @@ import { isStillReplica, takeIn, unmarkReplica } from './intake.js'
 import { hasPassed, parted, pointAt, versionBefore } from './lineage.js'
 
 export type { Export }
+
+/** The end of the log is still in the page cache. Through the thread pool, each read would wait for a busy writer's turn. */
+const FRESH_BYTES = 8 * 1024 * 1024
+/** Room for the batch that crosses a chunk's mark. */
+const OVERSHOOT = 1.25
+
+function isFresh({ partition, cursor }: PartitionRun, active: Partition): boolean {
+  return partition === active && active.size - cursor.offset <= FRESH_BYTES
+}
 
 /**
  * A writer's resolved changes, in chunks of whole batches, with no version missing. It reads them from the log, and
@@ -142,7 +152,8 @@ export class Outbox {
       await this.engine.nextAdvance(signal)
     }
     const from = pointAt(timeline, this.position)
-    const chunk = new ChunkBuilder(identity.salt, state.save(), shapes)
+    const expectedBytes = Math.ceil(Math.min(OVERSHOOT * chunkBytes, this.backlogBytes))
+    const chunk = new ChunkBuilder(identity.salt, state.save(), shapes, expectedBytes)
     const reader = (this.reader ??= new LogReader(
       this.held.partitions,
       identity.salt,
@@ -151,17 +162,7 @@ export class Outbox {
       this.bookmark,
     ))
     try {
-      for (
-        let inBatch = false;
-        this.position < reader.until && (inBatch || chunk.recordBytes < chunkBytes);
-      ) {
-        const record = reader.poll()
-        if (record ? versionBefore(record) !== this.position : !(await reader.refill())) throw this.gone()
-        if (!record) continue
-        chunk.add(record)
-        inBatch = record.continues
-        this.position = record.version
-      }
+      while (!this.gather(reader, chunk, chunkBytes)) if (!(await reader.refill())) throw this.gone()
     } catch (error) {
       const wasLetGo = reader.run?.partition.retired && !this.held.has(reader.run.partition)
       this.seek(from.version)
@@ -178,6 +179,28 @@ export class Outbox {
 
   close(): void {
     this.held.close()
+  }
+
+  /** Roughly how much of the log is unread. */
+  private get backlogBytes(): number {
+    const { bookmark } = this
+    const { active } = this.contents.partitions
+    return bookmark?.partition === active ? active.size - bookmark.offset : Infinity
+  }
+
+  /** Adds records until the chunk is complete, or returns `false` where that must wait for the disk. */
+  private gather(reader: LogReader, chunk: ChunkBuilder, chunkBytes: number): boolean {
+    const { active } = this.contents.partitions
+    while (this.position < reader.until && (chunk.isInBatch || chunk.recordBytes < chunkBytes)) {
+      const record = reader.poll()
+      if (record) {
+        if (versionBefore(record) !== this.position) throw this.gone()
+        chunk.add(record)
+        this.position = record.version
+      } else if (reader.step === Step.Hungry && isFresh(reader.run, active)) reader.run.cursor.fill()
+      else return false
+    }
+    return true
   }
 
   private async logEpoch(): Promise<void> {

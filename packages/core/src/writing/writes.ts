@@ -1,4 +1,5 @@
 import {
+  type Block,
   checkOptions,
   Draft,
   type HashSecret,
@@ -118,7 +119,8 @@ export class Writes {
   }
 
   /** Appends one batch of another store's, `bytes` long, with its own versions and times. */
-  replicate(records: Iterable<RecordView>, bytes: number, shapeIds: Set<number>): void {
+  replicate(source: Block, start: number, bytes: number, shapeIds: Set<number>): void {
+    const { record, key } = this
     const { log, expiry } = this.parts
     const { appender } = log
     // As for a write of its own, the store must notice a clock that was turned back before the version moves on.
@@ -126,9 +128,13 @@ export class Writes {
     log.reserveReplicated(bytes)
     log.defineShapes(shapeIds, bytes)
     try {
-      for (const { block, start, size, keyStart, keySize, type, version } of records) {
-        block.copyTo(appender.tail.block, appender.free, start, size)
-        this.append(type, version, size, this.key.loadFrom(block, keyStart, keySize).hash)
+      const { block } = appender.tail
+      const end = appender.free + bytes
+      source.copyTo(block, appender.free, start, bytes)
+      while (appender.free < end) {
+        record.readHeader(block, appender.free)
+        const { hash } = key.loadFrom(block, record.keyStart, record.keySize)
+        this.append(record.type, record.version, record.size, hash)
       }
     } catch (error) {
       throw log.pipeline.abort(error)
