@@ -40,14 +40,15 @@ test('a writer that adds more keys in a turn than a slice removes does not outru
   const slow = {
     ...clock,
     now: () => now,
-    elapsed: () => (elapsedMs += 1),
+    elapsed: () => (elapsedMs += 10),
     after: (delayMs, callback) => clock.after(delayMs > 250 ? delayMs : 0, callback),
   }
-  const db = await openIn({ ...nodeEnvironment, clock: slow }, scratchDirectory())
+  const thresholds = { ...nodeEnvironment.thresholds, slowWriteMs: Infinity }
+  const db = await openIn({ ...nodeEnvironment, clock: slow, thresholds }, scratchDirectory())
   onTestFinished(() => db.close())
   const sizes = []
-  for (let turn = 0; turn < 400; turn++, now++) {
-    await Promise.all(times(500, (index) => db.put(keyOf(500 * turn + index), '', { ttl: 1 })))
+  for (let turn = 0; turn < 100; turn++, now++) {
+    await Promise.all(times(2000, (index) => db.put(keyOf(2000 * turn + index), '', { ttl: 1 })))
     sizes.push(db.size)
   }
   expect(Math.max(...sizes)).toBeLessThan(60_000)
