@@ -1,4 +1,5 @@
 // What the golden stores hold. A released store is never written again, so nothing in here may change.
+import { createHash } from 'node:crypto'
 
 export const WRITTEN_AT = Date.UTC(2024, 0, 1)
 export const FAR_FUTURE = Date.UTC(2999, 0, 1)
@@ -62,4 +63,14 @@ export const TUPLES = [
 
 /** The stores that have all of the above, by the options that they were written with. The key is no secret. */
 const encryptionKey = Buffer.from(Array.from({ length: 32 }, (_, index) => index))
-export const STORED = { encrypted: { encryptionKey } }
+export const STORED = {
+  encrypted: { encryptionKey },
+  compressed: { compression: true },
+  'compressed-encrypted': { compression: true, encryptionKey },
+}
+
+/** A compressed one has these too: frames that shrink, and one that is stored as it is. */
+export const FRAMED = [
+  ['shrinks', 'again and '.repeat(900)],
+  ['does not', createHash('shake256', { outputLength: 16_384 }).digest()],
+]

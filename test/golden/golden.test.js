@@ -9,6 +9,7 @@ import {
   CACHE_BYTES,
   DOCUMENTS,
   FAR_FUTURE,
+  FRAMED,
   LATE_DOCUMENTS,
   STORED,
   TUPLES,
@@ -136,8 +137,8 @@ test.each([
   await db.close()
 })
 
-describe.each(Object.entries(STORED))('the %s store of format 2', (name, { encryptionKey }) => {
-  const entries = [...VALUES, ...DOCUMENTS, ...LATE_DOCUMENTS]
+describe.each(Object.entries(STORED))('the %s store of format 2', (name, { compression, encryptionKey }) => {
+  const entries = [...VALUES, ...DOCUMENTS, ...LATE_DOCUMENTS, ...(compression ? FRAMED : [])]
 
   test.each([
     ['as it was left', undefined],

@@ -3,11 +3,15 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { newMachine } from '../simulation/fixtures.js'
 import { STORE } from '../simulation/machine.js'
-import { DOCUMENTS, LATE_DOCUMENTS, STORED, VALUES, WRITTEN_AT } from './contents.js'
+import { DOCUMENTS, FRAMED, LATE_DOCUMENTS, STORED, VALUES, WRITTEN_AT } from './contents.js'
 
 const name = process.argv[2]
 const target = new URL(`format-2/${name}/`, import.meta.url)
-const options = { partitionSize: 32_768, merge: { auto: false }, ...STORED[name] }
+const options = {
+  partitionSize: STORED[name].compression ? 65_536 : 32_768,
+  merge: { auto: false },
+  ...STORED[name],
+}
 mkdirSync(target)
 
 // A merged partition, a checkpoint and a log that goes on past it, as a kill leaves them.
@@ -15,6 +19,7 @@ const machine = newMachine(1, { time: WRITTEN_AT })
 const db = await machine.open(options)
 for (const [key] of VALUES) await db.put(key, 'for the merge to drop')
 for (const [key, value] of [...VALUES, ...DOCUMENTS]) await db.put(key, value)
+if (options.compression) for (const [key, value] of FRAMED) await db.put(key, value)
 await db.merge()
 for (const [key, value] of LATE_DOCUMENTS) await db.put(key, value)
 await db.sync()

@@ -154,10 +154,14 @@ test("the released Firkin reads a file of this one's Writer", () => {
   scanner.close()
 })
 
-test('the released Firkin refuses an encrypted store, and leaves it as it is', async () => {
+test.each([
+  ['an encrypted', { encryptionKey: Buffer.alloc(32, 1) }],
+  ['a compressed', { compression: true }],
+])('the released Firkin refuses %s store, and leaves it as it is', async (_, options) => {
   const directory = scratchDirectory()
-  const db = await current.open(directory, { ...OPTIONS, encryptionKey: Buffer.alloc(32, 1) })
+  const db = await current.open(directory, { ...OPTIONS, ...options })
   await putAll(db, NEW)
+  await db.merge()
   await db.close()
   await expectReleasedToRefuse(directory)
 })

@@ -10,7 +10,8 @@ export function systemError(code) {
 /**
  * Firkin's `FileSystem`, in memory. `onCall` hears of every call before it has any effect. If it returns an errno,
  * the call fails with it; if `'short'`, a read or write moves only a part. Only as `linux` has it paths through
- * descriptors. As `win32` it lists a removed file, and refuses its name, until nobody has it open.
+ * descriptors. As `win32` it lists a removed file, and refuses its name, until nobody has it open; nor does
+ * it rename a file over an open one.
  */
 export class SimulatedDisk {
   onCall = () => undefined
@@ -152,6 +153,7 @@ export class SimulatedDisk {
     this.#check('rename', from)
     const inode = this.#find(from)
     if (!inode) throw systemError('ENOENT')
+    if (this.platform === 'win32' && this.#isOpen(this.#find(to))) throw systemError('EPERM')
     this.#parentOf(from).change([basename(from), undefined], [basename(to), inode])
   }
 

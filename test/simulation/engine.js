@@ -8,6 +8,7 @@ export const {
   decodeDocument,
   Draft,
   FirkinError,
+  Folder,
   MalformedDocument,
   engines,
   openIn,

@@ -33,7 +33,7 @@ export class Scenario {
 
   /**
    * `features` turns on `expiry`, `history` or `evictions`, `crashes`, `readers`, `repairs`, `racingClears`, `swaps`,
-   * `shortLives` and `encryption`.
+   * `shortLives`, `encryption` and `compression`, which each open may switch.
    */
   constructor(seed, features, machine = new Machine(seed)) {
     const random = (this.random = new Random(seed))
@@ -113,8 +113,11 @@ export class Scenario {
       model.history = history && { versions: Infinity, age: Infinity, ...history }
       model.observe(machine.clock.time)
     }
+    const compression = this.features.compression && this.random.pick([true, true, true, false, undefined])
     for (this.store = undefined; !this.store;) {
-      this.store = await machine.open({ ...this.settings, history }).catch((error) => this.expectFault(error))
+      this.store = await machine
+        .open({ ...this.settings, history, compression })
+        .catch((error) => this.expectFault(error))
     }
     if (this.features.evictions) this.#evictions = new Evictions(this)
     const { timeline, retention } = engines.get(this.store).contents

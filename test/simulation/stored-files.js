@@ -1,7 +1,9 @@
-// Reads an encrypted file by docs/format.md alone, without the engine.
+// Reads an encrypted or compressed file by docs/format.md alone, without the engine.
 import { createDecipheriv, hkdfSync } from 'node:crypto'
+import { inflateRawSync } from 'node:zlib'
 
 export const ENVELOPE_BYTES = 4160
+export const FRAME_BYTES = 8192
 
 export function decrypt(bytes, key) {
   const derived = Buffer.from(hkdfSync('sha256', key, bytes.subarray(12, 44), 'firkin file', 48))
@@ -10,7 +12,27 @@ export function decrypt(bytes, key) {
   return cipher.update(bytes.subarray(ENVELOPE_BYTES))
 }
 
-/** A file's plain contents. */
-export function unwrap(bytes, key) {
-  return key ? decrypt(bytes, key) : bytes
+export function isCompressed(bytes) {
+  return bytes.readUInt16LE(10) === 0x100
+}
+
+/** Where each frame starts and ends, and how many plain bytes it holds. */
+export function framesOf(bytes) {
+  const plainSize = bytes.readUInt32LE(12)
+  const count = Math.ceil(plainSize / FRAME_BYTES)
+  const endOf = (frame) => (frame < 0 ? 64 + 4 * count : bytes.readUInt32LE(64 + 4 * frame))
+  return Array.from({ length: count }, (_, frame) => ({
+    start: endOf(frame - 1),
+    end: endOf(frame),
+    plainLength: Math.min(FRAME_BYTES, plainSize - frame * FRAME_BYTES),
+  }))
+}
+
+/** A partition's plain contents. */
+export function unwrap(stored, key) {
+  const bytes = key ? decrypt(stored, key) : stored
+  if (!isCompressed(bytes)) return bytes
+  const unpack = ({ start, end, plainLength }) =>
+    end - start === plainLength ? bytes.subarray(start, end) : inflateRawSync(bytes.subarray(start, end))
+  return Buffer.concat(framesOf(bytes).map(unpack))
 }

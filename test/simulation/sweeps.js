@@ -12,7 +12,7 @@ const swapsDirectory = (seed) => FEATURES.swaps && seed % 7 < 2
 const hasShortLives = (seed) => FEATURES.shortLives && seed % 5 === 2
 
 /** How a seed's store keeps its files, unless a caller says otherwise. */
-const storageOf = (seed) => ({ encryption: seed % 11 < 3 })
+const storageOf = (seed) => ({ encryption: seed % 11 < 3, compression: seed % 13 < 4 })
 
 const CHANGES_THE_DISK = new Set(['create', 'write', 'truncate', 'sync', 'rename', 'remove'])
 

@@ -12,6 +12,7 @@ import { runLevel } from './runs/level.js'
 import { runReplication } from './runs/replication.js'
 import { runScale } from './runs/scale.js'
 import { hasWrk, runService } from './runs/service.js'
+import { runStorage } from './runs/storage.js'
 import type { StoreName } from './stores/driver.js'
 import { runRows } from './table/rounds.js'
 import { LEVEL_ROWS, ROWS } from './table/rows.js'
@@ -39,6 +40,7 @@ const SECTIONS: Record<string, (flags: Flags, directory: string) => Promise<Sect
       partitionSize,
       durationMs: FULL_SPEED_SHARE * steadyMs,
     }),
+  storage: runStorage,
   replication: runReplication,
   scale: runScale,
 }

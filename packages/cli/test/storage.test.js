@@ -50,3 +50,12 @@ describe('an encrypted store', () => {
     expect(firkin(['get', plain, 'k']).out).toBe('v\n')
   })
 })
+
+test('merge compresses a store that asks for it, stats shows both sizes, and dump reads it', async () => {
+  const directory = await storeWith((db) => db.put('greeting', 'hello '.repeat(50_000)), {
+    compression: true,
+  })
+  expect(firkin(['merge', directory]).status).toBe(0)
+  expect(firkin(['stats', directory]).out).toMatch(/Disk +\d\.\d KiB\nPlain +29\d\.\d KiB/)
+  expect(firkin(['dump', directory, 'values.1']).out).toContain('greeting')
+})

@@ -11,14 +11,18 @@ import {
   messageOf,
   partitionName,
 } from '@firkin/record'
+import { type CompressOutcome, compressPartition, type CompressPlan } from './compress-task.js'
 import { type MergeOutcome, mergePartitions, type MergePlan, type Pace } from './merge-task.js'
 
 export type Task = { directory: Address } & (
-  { kind: 'merge'; plan: MergePlan } | { kind: 'digest'; request: DigestRequest }
+  | { kind: 'merge'; plan: MergePlan }
+  | { kind: 'compress'; plan: CompressPlan }
+  | { kind: 'digest'; request: DigestRequest }
 )
 
 export interface TaskResults {
   merge: MergeOutcome | undefined
+  compress: CompressOutcome | undefined
   digest: Digest
 }
 
@@ -38,6 +42,7 @@ export async function runTask(fs: FileSystem, task: Task, pace: Pace): Promise<R
   let folder: Folder | undefined
   try {
     folder = Folder.at(fs, task.directory)
+    if (task.kind === 'compress') return { result: await compress(folder, task.plan, pace) }
     return {
       result: await (task.kind === 'merge' ? merge(folder, task.plan, pace) : digest(folder, task.request)),
     }
@@ -56,6 +61,11 @@ function merge(folder: Folder, plan: MergePlan, pace: Pace): Promise<MergeOutcom
   return mergePartitions(folder, plan, pace)
 }
 
+function compress(folder: Folder, plan: CompressPlan, pace: Pace): Promise<CompressOutcome | undefined> {
+  folder.guard(partitionName(plan.id))
+  return compressPartition(folder, plan, pace)
+}
+
 function digest(folder: Folder, request: DigestRequest): Digest {
   const file = folder.open(partitionName(request.from.id), 'read')
   try {
@@ -67,7 +77,7 @@ function digest(folder: Folder, request: DigestRequest): Digest {
 
 /** The memory in a reply that can move to another thread without being copied. */
 export function transferablesOf(reply: Reply): ArrayBuffer[] {
-  if ('failure' in reply || !reply.result) return []
+  if ('failure' in reply || !reply.result || 'compressedSize' in reply.result) return []
   const { result } = reply
   const arrays =
     'entries' in result ? [result.entries] : result.relocations.flatMap(({ live, copies }) => [live, copies])

@@ -61,6 +61,15 @@ export function partitionName(id: number): string {
   return `values.${id}`
 }
 
+/** Where a partition is compressed, until that file takes its name. */
+export function compressingName(id: number): string {
+  return `compressing.${id}`
+}
+
+export function isCompressingName(name: string): boolean {
+  return /^compressing\.[1-9]\d*$/.test(name)
+}
+
 /** The id in a partition's file name, or `undefined` for any other name. */
 export function partitionIdOf(name: string): number | undefined {
   const id = Number(/^values\.([1-9]\d*)$/.exec(name)?.[1])

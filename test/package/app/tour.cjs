@@ -52,7 +52,7 @@ module.exports = async function tour({ open, verify }, parent, advance) {
   const source = await open(`${directory}-copy`, { readOnly: true })
   await source.backup(`${directory}-encrypted`, { encryptionKey })
   await source.close()
-  const encrypted = await open(`${directory}-encrypted`, { encryptionKey })
+  const encrypted = await open(`${directory}-encrypted`, { encryptionKey, compression: true, cacheSize: 0 })
   await encrypted.put('count', 902)
   await encrypted.merge()
   assert.equal(encrypted.get('key 7').index, 907)

@@ -41,6 +41,8 @@ function storeOptions(options: LevelOpenOptions): OpenOptions {
     merge: options.merge,
     history: options.history,
     maxBytes: options.maxBytes,
+    // Other engines take the name of an algorithm here.
+    compression: typeof options.compression === 'boolean' ? options.compression : undefined,
     encryptionKey: options.encryptionKey,
     readOnly: options.readOnly,
     follow: options.follow,

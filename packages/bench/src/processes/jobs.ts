@@ -6,6 +6,7 @@ import { replicationJobs } from '../runs/replication-jobs.js'
 import { scaleJobs } from '../runs/scale-jobs.js'
 import { type Service, startService } from '../runs/service-jobs.js'
 import { overwrite } from '../runs/steady.js'
+import { storageJobs } from '../runs/storage-jobs.js'
 import { probeStore } from '../stores/catalogue.js'
 import {
   type Assignment,
@@ -43,6 +44,7 @@ const jobs = {
   overwrite,
   mergeAlone,
   ...scaleJobs,
+  ...storageJobs,
   ...replicationJobs,
 }
 

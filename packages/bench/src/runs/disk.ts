@@ -25,7 +25,7 @@ export async function measureDisk(stores: StoreName[], flags: Flags, scratch: st
 }
 
 /** Every file counts, but not its holes: with a writable map, lmdb's file is as long as the map. */
-function bytesIn(directory: string): number {
+export function bytesIn(directory: string): number {
   const files = readdirSync(directory).map((name) => statSync(join(directory, name)))
   return files.reduce((sum, { size, blocks }) => sum + Math.min(size, 512 * blocks), 0)
 }

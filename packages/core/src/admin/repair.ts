@@ -192,6 +192,7 @@ function stateAfter(
     // A consumer that has seen every version has seen the lost ones too.
     feedFloor: Math.max(loss ? loss.version + 1 : 0, ...known.map(({ feedFloor }) => feedFloor)),
     horizons: known.flatMap(({ horizons }) => horizons),
+    compression: newest?.compression,
   }
 }
 

@@ -2,7 +2,6 @@ import {
   anEncryptionKey,
   checkedPath,
   checkOptions,
-  damaged,
   either,
   EncryptionKey,
   errnoOf,
@@ -10,14 +9,9 @@ import {
   invalidArgument,
   oneOf,
   type Ownership,
-  PARTITION_HEADER_BYTES,
   partitionIdOf,
-  partitionName,
-  readPartitionHeader,
-  RecordCursor,
   type Rules,
   type ShapeTable,
-  Step,
 } from '@firkin/record'
 import {
   type Identity,
@@ -29,7 +23,7 @@ import {
 import { BACKUP_MARKER } from '../checkpoint/store-files.js'
 import type { Group } from '../log/group.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
-import type { Partition } from '../partitions/partition.js'
+import type { StoredPartition } from '../partitions/partition.js'
 import type { Environment } from '../runtime/environment.js'
 import { isLockFile } from '../runtime/lock.js'
 import { lockFolder } from '../runtime/locked-folder.js'
@@ -39,6 +33,7 @@ import type { State } from '../time/state.js'
 import { randomId, type Timeline } from '../time/timeline.js'
 import type { BackupOptions } from '../types/api.js'
 import { TASK_RULES } from '../types/settings.js'
+import { Copier } from './copier.js'
 
 interface Parts {
   partitions: PartitionSet
@@ -90,10 +85,11 @@ export async function backup(
         signal.throwIfAborted()
       }
       await withTarget(environment, path, ownershipOfCopy, async (target) => {
-        for (const [rank, source] of sources.entries()) {
-          await copyPartition(identity.salt, source, manifest.partitions[rank].size, target, advance)
-        }
-        await writeManifest(target, manifest)
+        const copier = new Copier({ target, salt: identity.salt, advance })
+        const copies: StoredPartition[] = []
+        for (const [rank, partition] of sources.entries())
+          copies.push(await copier.copy({ partition, stored: manifest.partitions[rank] }))
+        await writeManifest(target, { ...manifest, partitions: copies })
       })
     })
   } finally {
@@ -160,30 +156,4 @@ function leftoversIn(target: Folder): string[] | undefined {
     name === MANIFEST || name === NEXT_MANIFEST || !!partitionIdOf(name)
   if (others.length < names.length && others.every(isLeftover)) return others
   throw invalidArgument(`${target.path} is not empty. Back up to a new or empty directory.`)
-}
-
-/** Checks every record on the way, so that damage shows now and not at the restore. */
-async function copyPartition(
-  salt: number,
-  source: Partition,
-  size: number,
-  target: Folder,
-  advance: (bytes: number, isLast: boolean) => void,
-): Promise<void> {
-  const header = source.file.readBytes(0, PARTITION_HEADER_BYTES)
-  if (readPartitionHeader(source.file)?.id !== source.id) throw damaged(source.path, 0, 'bad header')
-  await target.fill(partitionName(source.id), async (file) => {
-    await file.writeAsync(header, 0, header.length, 0)
-    advance(header.length, size === header.length)
-    const cursor = new RecordCursor(source, salt, header.length, size)
-    for (let copied = header.length; copied < size;) {
-      if ((await cursor.nextAsync()) === Step.Fault) throw cursor.damage()
-      const { block, start } = cursor.record
-      let step = cursor.step()
-      while (step === Step.Record) step = cursor.step()
-      await file.writeAsync(block.bytes, start, cursor.offset - copied, copied)
-      advance(cursor.offset - copied, cursor.offset === size)
-      copied = cursor.offset
-    }
-  })
 }

@@ -44,6 +44,7 @@ export class Checkpointer {
   private readonly generations = new Set<number>()
   /** The log's count of written bytes where a replay would start. */
   private savedBytes: number
+  private savedCompressions = 0
 
   constructor(
     private readonly parts: Parts,
@@ -70,6 +71,11 @@ export class Checkpointer {
     return this.parts.partitions.hasReplaced || (!this.index && this.found.rebuiltIndex)
   }
 
+  /** Whether readers have yet to hear of compressed files, and so keep the plain ones on the disk. */
+  get hasNews(): boolean {
+    return this.parts.partitions.compressions > this.savedCompressions
+  }
+
   /** `before` runs with no checkpoint in progress, and none comes between it and this one. */
   checkpoint(before?: () => Promise<void>): Promise<void> {
     return this.queue.run(async () => {
@@ -94,6 +100,7 @@ export class Checkpointer {
         generation = nextNumber(folder.list(), generationOf, Math.max(0, ...this.generations) + 1)
       }
       const { writtenBytes } = log.syncer
+      const { compressions } = partitions
       const manifest = await this.prepare(generation, closing)
       await prepareManifest(folder, manifest)
       committing = true
@@ -101,6 +108,7 @@ export class Checkpointer {
       await commitManifest(folder)
       this.index = manifest.index
       this.savedBytes = writtenBytes
+      this.savedCompressions = compressions
       stats.completed++
     } catch (error) {
       stats.failures++
@@ -123,7 +131,7 @@ export class Checkpointer {
     const stored = state.save()
     // The index names records up to here, and a merge has dropped what these records superseded.
     await log.syncer.sync()
-    if (partitions.hasReplaced) this.layout = randomId()
+    if (partitions.hasReplaced || this.hasNews) this.layout = randomId()
     return {
       storeId,
       salt,

@@ -194,6 +194,7 @@ const STATE_FIELDS: Record<string, Check> = {
   historyFloor: horizon,
   feedFloor: count,
   horizons: list(horizon),
+  compression: optional(flag),
 }
 
 const PARTITION_FIELDS = {
@@ -207,6 +208,7 @@ const PARTITION_FIELDS = {
   shapeBytes: optional(count),
   markers: optional(object({ count, bytes: count, lastVersion: count })),
   firstDeath: optional(count),
+  compressedSize: optional(offset),
 }
 
 const MANIFEST_FIELDS = {

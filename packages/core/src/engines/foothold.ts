@@ -12,6 +12,7 @@ import {
 } from '@firkin/record'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { findManifest, noStore } from '../checkpoint/store-files.js'
+import type { Partition } from '../partitions/partition.js'
 import { finishNow } from '../runtime/turns.js'
 import type { Recovery } from '../types/api.js'
 import { besideWriter } from './access.js'
@@ -132,7 +133,11 @@ export class Foothold {
       timeline.version >= before.timeline.version &&
       partitions.active.id > active.id &&
       isIntact(old.seal, active.file) &&
-      kept.every(({ id, file }) => this.folder.has(partitionName(id), file))
+      kept.every(
+        (before) =>
+          this.folder.has(partitionName(before.id), before.file) ||
+          isCompressionOf(partitions.get(before.id).file, before),
+      )
     )
   }
 
@@ -191,6 +196,10 @@ export class Foothold {
     const { file, size } = this.contents.partitions.active
     return Seal.of(file, size)
   }
+}
+
+function isCompressionOf(file: File, plain: Partition): boolean {
+  return file.framed !== undefined && isIntact(Seal.of(plain, plain.size), file)
 }
 
 function isIntact(seal: Seal, file: File): boolean {

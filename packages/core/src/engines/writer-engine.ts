@@ -8,10 +8,12 @@ import type { Keyspace } from '../keys/keyspace.js'
 import { Role } from '../log/epochs.js'
 import type { Group } from '../log/group.js'
 import type { Log } from '../log/log.js'
+import { Compressor } from '../merge/compressor.js'
 import { Housekeeping } from '../merge/housekeeping.js'
 import { Merger } from '../merge/merger.js'
 import { Prospects } from '../merge/policy.js'
-import { Round } from '../merge/round.js'
+import { type Finishing, Round } from '../merge/round.js'
+import type { Partition } from '../partitions/partition.js'
 import type { Reads } from '../reading/reads.js'
 import { settle } from '../recovery/settle.js'
 import { storeClosed } from '../runtime/lifetime.js'
@@ -72,7 +74,7 @@ export class WriterEngine implements Engine, Writer {
     ))
     const workers = environment.workers(settings.merge.threads)
     const prospects = (): Prospects =>
-      new Prospects({ partitions, directory, retention, pins, timeline, settings: plan })
+      new Prospects({ partitions, directory, retention, pins, state, timeline, settings: plan })
     const forRound = {
       directory,
       partitions,
@@ -88,9 +90,20 @@ export class WriterEngine implements Engine, Writer {
       turns,
       warn,
     }
+    const newRound = (inputs: Partition[], finishing?: Finishing): Round =>
+      new Round(forRound, inputs, finishing)
     const merger = (this.merger = new Merger({
       prospects,
-      newRound: (inputs) => new Round(forRound, inputs),
+      newRound,
+      compressor: new Compressor({
+        partitions,
+        identity,
+        log,
+        workers,
+        newRound,
+        settings: settings.merge,
+        warn,
+      }),
       checkpointer,
       log,
       directory,
@@ -264,6 +277,7 @@ export class WriterEngine implements Engine, Writer {
     state.configure(options)
     if (state.revision === revision) return
     await this.log.restate()
+    this.housekeeping.reviewSoon()
     if (state.maxBytes < maxBytes) await this.evictor.evict()
     await this.sync()
   }

@@ -63,10 +63,11 @@ interface Parts {
   warn: (error: unknown) => void
 }
 
-/** Decides when a writer checkpoints and merges by itself, and slows its writes while merges are behind. */
+/** Decides when a writer checkpoints, merges and compresses by itself, and slows its writes while merges are behind. */
 export class Housekeeping {
   private readonly alarm: Alarm
   private readonly merging: Chore
+  private readonly compressing: Chore
   private readonly checkpointing: Chore
   /** In the log's count of written bytes: where the next review is due, and up to where writers have been slowed. */
   private reviewAtBytes = 0
@@ -90,6 +91,7 @@ export class Housekeeping {
     }
     this.alarm = new Alarm(clock, () => this.review())
     this.merging = new Chore(clock, onEnd)
+    this.compressing = new Chore(clock, onEnd)
     this.checkpointing = new Chore(clock, onEnd)
     sweeper.swept.listen(() => this.alarm.within(0))
   }
@@ -98,6 +100,11 @@ export class Housekeeping {
   start(): void {
     this.startBytes = this.parts.log.syncer.writtenBytes
     this.startVersion = this.parts.log.syncer.writtenVersion
+    this.alarm.within(0)
+  }
+
+  /** For a change of settings. */
+  reviewSoon(): void {
     this.alarm.within(0)
   }
 
@@ -125,7 +132,12 @@ export class Housekeeping {
     this.alarm.stop()
     this.parts.stats.throttling = false
     this.roundEnded.abort()
-    await Promise.all([this.merging.running, this.checkpointing.running, this.headStart])
+    await Promise.all([
+      this.merging.running,
+      this.compressing.running,
+      this.checkpointing.running,
+      this.headStart,
+    ])
   }
 
   /**
@@ -178,7 +190,8 @@ export class Housekeeping {
     if (!directory.isLoaded) return this.alarm.within(REVIEW_MS)
     if (settings.merge.auto) this.reviewMerge()
     this.reviewCheckpoint()
-    for (const { waitMs } of [this.merging, this.checkpointing]) if (waitMs > 0) this.alarm.within(waitMs)
+    for (const { waitMs } of [this.merging, this.compressing, this.checkpointing])
+      if (waitMs > 0) this.alarm.within(waitMs)
   }
 
   private reviewMerge(): void {
@@ -199,6 +212,8 @@ export class Housekeeping {
       })
     }
     this.isFull = prospects.isFull()
+    if (!this.merging.running && merger.dueForCompression(prospects).length > 0)
+      this.compressing.start(() => merger.compressAutomatically())
     stats.throttling = this.merging.running !== undefined && (this.isFull || prospects.isBehind())
   }
 
@@ -207,7 +222,8 @@ export class Housekeeping {
     const { tailBytes, indexBytes } = checkpointer
     const isLong =
       tailBytes >= Math.max(TAIL_FACTOR * indexBytes, Math.min(2 * settings.partitionSize, 128 * MiB))
-    const isWorthAPause = tailBytes >= Math.max(indexBytes, MiB) && this.isIdle()
+    const hasNews = checkpointer.hasNews && !this.compressing.running
+    const isWorthAPause = (hasNews || tailBytes >= Math.max(indexBytes, MiB)) && this.isIdle()
     const isOwed = checkpointer.isOwed && !stats.running
     if (isLong || isWorthAPause || isOwed) this.checkpointing.start(() => checkpointer.checkpoint())
   }

@@ -13,11 +13,14 @@ import type { Workers } from '../runtime/workers.js'
 import type { MergeResult, Progress } from '../types/api.js'
 import { type Settings, TASK_RULES } from '../types/settings.js'
 import type { Stats } from '../types/stats.js'
+import type { Compressor } from './compressor.js'
 import { isWithin, type Prospects } from './policy.js'
-import type { Round } from './round.js'
+import type { Pass } from './round.js'
 
 /** Why an automatic merge stops when its window closes. It is no failure. */
 const WINDOW_CLOSED = new Error('The merge window has closed.')
+/** Nor is this. Compressing is slow, and writers would be throttled for a merge that had to wait behind it. */
+const GAVE_WAY = new Error('A merge is due.')
 
 /** One merge, of one or more rounds. */
 interface Run {
@@ -31,7 +34,8 @@ interface Run {
 
 interface Parts {
   prospects: () => Prospects
-  newRound: (inputs: Partition[]) => Round
+  newRound: (inputs: Partition[]) => Pass
+  compressor: Compressor
   checkpointer: Checkpointer
   log: Log
   directory: KeyDirectory
@@ -47,16 +51,18 @@ interface Parts {
   warn: (error: unknown) => void
 }
 
-/** Runs merges, one at a time. */
+/** Runs merges and compressions, one at a time. */
 export class Merger {
   private readonly queue = new Queue()
+  private compressing: AbortController | undefined
 
   constructor(private readonly parts: Parts) {}
 
-  /** Seals the active partition and reclaims all dead space, as it is once `after` has resolved. */
+  /** Seals the active partition and reclaims all dead space, as it is once `after` has resolved. Then compresses. */
   mergeAll(options: unknown, after?: Promise<unknown>): Promise<MergeResult> {
     const { signal, onProgress } = checkOptions(options, TASK_RULES)
     const { prospects, checkpointer, log, sweeper, turns } = this.parts
+    this.compressing?.abort(GAVE_WAY)
     return this.enqueue(signal, onProgress, async (run) => {
       // With nothing to merge, a loop of calls would otherwise never let the event loop turn.
       await Promise.all([turns.next(), after])
@@ -67,30 +73,31 @@ export class Merger {
       await this.mergeInRounds(run, prospects().everything())
       // Tombstones that an early round had to keep may have lost their purpose in a later one.
       await this.mergeInRounds(run, prospects().withDroppableMarkers())
-      if (checkpointer.isOwed) await checkpointer.checkpoint()
+      await this.compress(run, prospects().uncompressed())
+      if (checkpointer.isOwed || checkpointer.hasNews) await checkpointer.checkpoint()
     })
   }
 
   /** Runs one round, if the policy has one by the time that it is its turn. */
-  async mergeAutomatically(): Promise<void> {
-    const { settings, clock } = this.parts
-    const requireWindow = (): void => {
-      if (!isWithin(settings.window, clock.now())) throw WINDOW_CLOSED
-    }
-    try {
-      await this.enqueue(
-        undefined,
-        requireWindow,
-        (run) => {
-          const inputs = this.parts.prospects().automatic()
-          this.parts.stats.totalBytes = sum(inputs, ({ size }) => size)
-          return this.mergeRound(run, inputs)
-        },
-        false,
-      )
-    } catch (error) {
-      if (error !== WINDOW_CLOSED) throw error
-    }
+  mergeAutomatically(): Promise<void> {
+    this.compressing?.abort(GAVE_WAY)
+    return this.inBackground(undefined, (run) => {
+      const inputs = this.parts.prospects().automatic()
+      this.parts.stats.totalBytes = sum(inputs, ({ size }) => size)
+      return this.mergeRound(run, inputs)
+    })
+  }
+
+  dueForCompression(prospects: Prospects): Partition[] {
+    return prospects.worthCompressing(this.parts.compressor.isInPlace)
+  }
+
+  /** Runs one pass, unless a merge is asked for first. One call at a time. */
+  compressAutomatically(): Promise<void> {
+    this.compressing = new AbortController()
+    return this.inBackground(this.compressing.signal, (run) =>
+      this.compress(run, this.onePass(this.dueForCompression(this.parts.prospects()))),
+    )
   }
 
   /** Runs one round for a store that is closing: at full speed, and although `stopping` has aborted. */
@@ -107,6 +114,21 @@ export class Merger {
   async close(): Promise<void> {
     await this.ended()
     await this.parts.workers.close()
+  }
+
+  private async inBackground(
+    signal: AbortSignal | undefined,
+    work: (run: Run) => Promise<void>,
+  ): Promise<void> {
+    const { settings, clock } = this.parts
+    const requireWindow = (): void => {
+      if (!isWithin(settings.window, clock.now())) throw WINDOW_CLOSED
+    }
+    try {
+      await this.enqueue(signal, requireWindow, work, false)
+    } catch (error) {
+      if (error !== WINDOW_CLOSED && error !== GAVE_WAY) throw error
+    }
   }
 
   private enqueue(
@@ -159,19 +181,41 @@ export class Merger {
     }
   }
 
-  /** An input that proves damaged is left as it is, for good, and the round starts over without it. */
   private async mergeRound(run: Run, inputs: Partition[]): Promise<void> {
-    const { newRound, stats, warn } = this.parts
+    const count = await this.pass(run, inputs, this.parts.newRound)
+    run.result.partitionsMerged += count
+  }
+
+  private async compress(run: Run, partitions: Partition[]): Promise<void> {
+    const { compressor, stats } = this.parts
+    stats.totalBytes += sum(partitions, ({ size }) => size)
+    while (partitions.length > 0) {
+      const inputs = this.onePass(partitions)
+      await this.pass(run, inputs, (sound) => compressor.passOver(sound))
+      partitions = partitions.slice(inputs.length)
+    }
+  }
+
+  private onePass(uncompressed: Partition[]): Partition[] {
+    const { compressor, prospects, settings } = this.parts
+    return compressor.isInPlace ? uncompressed.slice(0, settings.threads) : prospects().oneRound(uncompressed)
+  }
+
+  /**
+   * An input that proves damaged is left as it is, for good, and the pass starts over without it. Resolves to how many
+   * were sound.
+   */
+  private async pass(run: Run, inputs: Partition[], newPass: (inputs: Partition[]) => Pass): Promise<number> {
+    const { stats, warn } = this.parts
     const roundEnd = stats.processedBytes + sum(inputs, ({ size }) => size)
     while (inputs.length > 0) {
       try {
         const reclaimedBytes = await withAnySignal([run.signal], (stop) => {
           const pace = (bytes: number): Promise<boolean> =>
             this.pace(run, stop, Math.min(stats.processedBytes + bytes, roundEnd))
-          return newRound(inputs).run(pace, stop)
+          return newPass(inputs).run(pace, stop)
         })
         run.result.reclaimedBytes += reclaimedBytes
-        run.result.partitionsMerged += inputs.length
         stats.reclaimedBytes += reclaimedBytes
         break
       } catch (error) {
@@ -186,6 +230,7 @@ export class Merger {
     }
     stats.processedBytes = roundEnd
     if (roundEnd > 0) run.report?.({ processedBytes: roundEnd, totalBytes: stats.totalBytes })
+    return inputs.length
   }
 
   /** Reports progress, holds the merge to its rate, and resolves to whether it may go on. */

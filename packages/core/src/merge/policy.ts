@@ -6,6 +6,7 @@ import type { Partition } from '../partitions/partition.js'
 import { sum } from '../runtime/totals.js'
 import type { Pins } from '../time/pins.js'
 import type { Retention } from '../time/retention.js'
+import type { State } from '../time/state.js'
 import type { Timeline } from '../time/timeline.js'
 import type { MergeWindow } from '../types/api.js'
 import type { Settings } from '../types/settings.js'
@@ -35,6 +36,7 @@ interface Parts {
   directory: KeyDirectory
   retention: Retention
   pins: Pins
+  state: Pick<State, 'compression'>
   timeline: Timeline
   settings: Pick<Settings, 'partitionSize' | 'merge'> & { maxDiskBytes: number }
 }
@@ -67,7 +69,7 @@ export class Prospects {
     const ripe = this.ripe().sort((a, b) => this.deadShare(b) - this.deadShare(a))
     const small = this.sealed.filter((partition) => this.isSmall(partition))
     const reclaimable = sum(ripe, (partition) => this.reclaimable(partition))
-    const pays = ripe.length > 0 && reclaimable >= Math.min(this.indexBytes, this.liveBytes / 3)
+    const pays = ripe.length > 0 && this.paysForCheckpoint(reclaimable)
     const blocker = this.blocker()
     // What a pin or the history keeps is copied, and would hold the markers back just the same afterwards.
     const unblocks = blocker.length > 0 && !this.parts.retention.enabled && this.parts.pins.newest < 0
@@ -75,12 +77,13 @@ export class Prospects {
     return [...new Set([...this.oneRound([...new Set([...ripe, ...small])]), ...blocker])]
   }
 
-  /** Everything with dead space, those that keep tombstones from being dropped first. */
+  /** Everything with dead space, or compressed though that is now off; those that keep tombstones from being dropped first. */
   everything(): Partition[] {
     const wasteful = this.sealed.filter(
       (partition) =>
         partition.entries > partition.liveEntries + partition.markers.count ||
         this.canDropMarkers(partition) ||
+        (!this.parts.state.compression && (partition.compressedSize ?? Infinity) < partition.size) ||
         this.deadShare(partition) >= 0.1,
     )
     const small = this.sealed.filter((partition) => this.isSmall(partition))
@@ -92,6 +95,18 @@ export class Prospects {
 
   withDroppableMarkers(): Partition[] {
     return this.sealed.filter((partition) => this.canDropMarkers(partition))
+  }
+
+  /** What is still to be compressed. */
+  uncompressed(): Partition[] {
+    if (!this.parts.state.compression) return []
+    return this.sealed.filter(({ compressedSize }) => compressedSize === undefined)
+  }
+
+  /** Those of them that no merge is about to take. Where each pass costs a checkpoint, none until they pay for that. */
+  worthCompressing(isInPlace: boolean): Partition[] {
+    const lasting = this.uncompressed().filter((partition) => !this.isRipe(partition))
+    return isInPlace || this.paysForCheckpoint(sum(lasting, ({ size }) => size)) ? lasting : []
   }
 
   /** As many from the front as one round takes. */
@@ -124,10 +139,16 @@ export class Prospects {
     return plainBytes - lingeringBytes + sum(this.ripe(), ({ liveBytes }) => liveBytes)
   }
 
+  private paysForCheckpoint(bytes: number): boolean {
+    return bytes >= Math.min(this.indexBytes, this.liveBytes / 3)
+  }
+
   private ripe(): Partition[] {
-    return this.sealed.filter(
-      (partition) => this.reclaimable(partition) > 0 && this.deadShare(partition) >= this.deadRatio,
-    )
+    return this.sealed.filter((partition) => this.isRipe(partition))
+  }
+
+  private isRipe(partition: Partition): boolean {
+    return this.reclaimable(partition) > 0 && this.deadShare(partition) >= this.deadRatio
   }
 
   /** When markers pile up, the partition that has held them back the longest goes too, however live it is. */

@@ -14,7 +14,7 @@ import { LiveRecords } from '../directory/places.js'
 import type { Shard } from '../directory/shard.js'
 import type { Pipeline } from '../log/pipeline.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
-import type { Partition } from '../partitions/partition.js'
+import type { Partition, StoredPartition } from '../partitions/partition.js'
 import type { Clock } from '../runtime/clock.js'
 import { sum } from '../runtime/totals.js'
 import type { Job, Turns } from '../runtime/turns.js'
@@ -42,8 +42,21 @@ interface Parts {
 
 const MAX_STEP_BYTES = 4 * 1024 * 1024
 
+export function stepBytesOf({ bytesPerSecond }: Settings['merge']): number {
+  return Math.max(1024, Math.min(MAX_STEP_BYTES, bytesPerSecond / 20))
+}
+
+/** Work on some sealed partitions. */
+export interface Pass {
+  /** Resolves to the dead bytes reclaimed. `pace` must answer `false` once `stop` has aborted. */
+  run(pace: Pace, stop: AbortController): Promise<number>
+}
+
+/** Compresses an output that is not yet part of the store. Resolves to its new size, unless `pace` stopped it. */
+export type Finishing = (output: StoredPartition, pace: Pace) => Promise<number | undefined>
+
 /** One set of sealed partitions, copied and replaced. docs/durability.md says why each step is safe to interrupt. */
-export class Round {
+export class Round implements Pass {
   private readonly live: LiveRecords
   private planVersion = 0
   private firstOutputId = 0
@@ -52,11 +65,11 @@ export class Round {
   constructor(
     private readonly parts: Parts,
     private readonly inputs: Partition[],
+    private readonly finishing?: Finishing,
   ) {
     this.live = new LiveRecords(parts.partitions, inputs)
   }
 
-  /** Resolves to the bytes reclaimed. `pace` must answer `false` once `stop` has aborted. */
   async run(pace: Pace, stop: AbortController): Promise<number> {
     const { timeline, pipeline, checkpointer } = this.parts
     pipeline.flush()
@@ -93,7 +106,7 @@ export class Round {
         timeline.lastWriteBy(this.planVersion),
       ),
       expiredThrough: expiry.furthestTime,
-      stepBytes: Math.max(1024, Math.min(MAX_STEP_BYTES, merge.bytesPerSecond / 20)),
+      stepBytes: stepBytesOf(merge),
     }
     this.firstOutputId = partitions.nextId
     return this.shareOut(merge.threads).map((inputs) => {
@@ -130,9 +143,9 @@ export class Round {
     const { address } = folder
     const outcomes = await Promise.all(
       plans.map((plan) =>
-        runOn(workers, { kind: 'merge', directory: address, plan }, pace).catch((error: unknown) =>
-          stop.abort(error),
-        ),
+        runOn(workers, { kind: 'merge', directory: address, plan }, pace)
+          .then((outcome) => this.finish(outcome, pace))
+          .catch((error: unknown) => stop.abort(error)),
       ),
     )
     if (!stop.signal.aborted) return outcomes as MergeOutcome[]
@@ -140,6 +153,13 @@ export class Round {
     folder.confirm()
     await this.removeOutputs().catch(warn)
     throw stop.signal.reason
+  }
+
+  private async finish(outcome: MergeOutcome | undefined, pace: Pace): Promise<MergeOutcome | undefined> {
+    if (!this.finishing) return outcome
+    for (const output of outcome?.outputs ?? [])
+      Object.assign(output, { compressedSize: await this.finishing(output, pace) })
+    return outcome
   }
 
   private async removeOutputs(): Promise<void> {

@@ -30,6 +30,8 @@ export class PartitionSet {
   /** The log partition that takes the writes. All the others are sealed. */
   active!: Partition
   nextId = 1
+  /** How many partitions have been compressed in place. */
+  compressions = 0
   /** The writer's, newest first. Every record that is not in a file yet is in one of them. */
   readonly tails: Tail[] = []
   /** There is a new active partition. */
@@ -160,6 +162,13 @@ export class PartitionSet {
       this.replaced.add(partition)
       this.cache.drop(partition)
     }
+  }
+
+  /** For when another file may have taken the partition's name. */
+  noteCompressed(partition: Partition, compressedSize: number): void {
+    partition.compressedSize = compressedSize
+    this.files.close(partition.id)
+    this.compressions++
   }
 
   /** For once a manifest without the replaced partitions is durable. */

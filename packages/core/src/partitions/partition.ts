@@ -14,6 +14,7 @@ import { missingPartition, type OpenFiles } from './open-files.js'
 export interface StoredPartition extends PartitionSummary {
   markers?: Markers
   firstDeath?: number
+  compressedSize?: number
 }
 
 const NO_MARKERS: Markers = { count: 0, bytes: 0, lastVersion: 0 }
@@ -29,6 +30,8 @@ export class Partition implements PartitionSummary, RecordSource {
   epochBytes = 0
   shapeBytes = 0
   markers: Markers
+  /** Once it has been compressed; its `size`, if it would not shrink. The file says for itself how it is stored. */
+  compressedSize: number | undefined
   readonly landmarks = new Landmarks()
 
   /** The records that the key directory points at. */
@@ -57,6 +60,7 @@ export class Partition implements PartitionSummary, RecordSource {
     this.id = stored.id
     this.markers = stored.markers ?? NO_MARKERS
     this.firstDeath = stored.firstDeath ?? Infinity
+    this.compressedSize = stored.compressedSize
     this.summary = stored
   }
 
@@ -82,11 +86,12 @@ export class Partition implements PartitionSummary, RecordSource {
       ...summary,
       ...(this.markers.count > 0 && { markers: this.markers }),
       ...(this.firstDeath !== Infinity && { firstDeath: this.firstDeath }),
+      ...(this.compressedSize !== undefined && { compressedSize: this.compressedSize }),
     }
   }
 
   get diskSize(): number {
-    return this.size + (this.files.folder.key ? ENVELOPE_BYTES : 0)
+    return (this.compressedSize ?? this.size) + (this.files.folder.key ? ENVELOPE_BYTES : 0)
   }
 
   /** What a merge would free, markers aside. */

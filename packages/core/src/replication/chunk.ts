@@ -56,7 +56,8 @@ export class ChunkBuilder {
     private readonly shapes: ShapeTable,
     expectedBytes: number,
   ) {
-    const json = JSON.stringify(state)
+    // How a replica keeps its files is its own affair.
+    const json = JSON.stringify({ ...state, compression: undefined })
     this.block = Block.allocate(PREFIX_BYTES + json.length + expectedBytes + SPARE_BYTES)
     this.block.view.setInt32(0, salt, true)
     this.block.view.setUint32(4, json.length, true)

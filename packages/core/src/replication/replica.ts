@@ -168,7 +168,7 @@ export class Replica implements Engine {
       partitions: writer.outputs,
       version,
       epochs,
-      state,
+      state: { ...state, compression: this.contents.state.compression },
       shapes: shapes.toStored(),
       closed: true,
       copy: true,

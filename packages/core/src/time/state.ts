@@ -13,12 +13,15 @@ export interface StoredState {
   historyFloor: Horizon
   feedFloor: number
   horizons: Horizon[]
+  /** Absent until it is first turned on. From then on it tells an older release that files may be compressed. */
+  compression?: boolean
 }
 
 /** The options of `open` that are stored. One that is `undefined` keeps what is. */
 export interface StoredOptions {
   history?: HistorySetting
   maxBytes?: number
+  compression?: boolean
 }
 
 /** Gathers a store's settings and floors to be stored, and puts stored ones back. */
@@ -26,6 +29,7 @@ export class State {
   /** Rises whenever the last state that was logged will no longer do. */
   revision = 0
   maxBytes = Infinity
+  compression: boolean | undefined = undefined
   readonly historyChanged = new Signal()
   readonly maxBytesChanged = new Signal()
 
@@ -46,6 +50,7 @@ export class State {
       historyFloor: { ...retention.floor },
       feedFloor: timeline.feedFloor,
       horizons: expiry.save(),
+      compression: this.compression,
     }
   }
 
@@ -56,6 +61,7 @@ export class State {
     timeline.feedFloor = Math.max(timeline.feedFloor, state.feedFloor)
     retention.forget(state.historyFloor.version, state.historyFloor.time)
     expiry.recall(state.horizons)
+    this.compression = state.compression ?? this.compression
     this.adoptOptions(state)
   }
 
@@ -65,7 +71,11 @@ export class State {
   }
 
   /** Takes a caller's options, or refuses them and changes nothing. */
-  configure({ history = this.retention.setting, maxBytes = this.maxBytes }: StoredOptions): void {
+  configure({
+    history = this.retention.setting,
+    maxBytes = this.maxBytes,
+    compression,
+  }: StoredOptions): void {
     if (history !== false && maxBytes !== Infinity) {
       throw invalidArgument(
         'A store cannot have both "maxBytes" and "history", and each is stored. ' +
@@ -74,6 +84,13 @@ export class State {
     }
     this.setHistory(history)
     this.setMaxBytes(maxBytes)
+    if (compression !== undefined) this.setCompression(compression)
+  }
+
+  private setCompression(isOn: boolean): void {
+    if (isOn === (this.compression ?? false)) return
+    this.compression = isOn
+    this.revision++
   }
 
   private setMaxBytes(maxBytes: number): void {

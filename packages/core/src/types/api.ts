@@ -45,6 +45,11 @@ export interface OpenOptions {
    */
   maxBytes?: number
   /**
+   * Compresses sealed partitions in the background, within the limits of `merge`. Stored with the data; the default is
+   * what is stored, and `false` for a new store.
+   */
+  compression?: boolean
+  /**
    * 32 bytes. Given when the store is created, it encrypts keys, values and index, and is needed from then on. A wrong or
    * missing key, or one for a plain store, gives `FIRKIN_WRONG_ENCRYPTION_KEY` and changes nothing. Default none.
    */

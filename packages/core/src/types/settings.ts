@@ -21,12 +21,15 @@ const MiB = 1024 * KiB
 const MAX_TIMER_MS = 2 ** 31 - 1
 
 /** The options of `open`, checked, with their defaults filled in. */
-export type Settings = Required<Omit<OpenOptions, 'merge' | 'history' | 'maxBytes' | 'encryptionKey'>> & {
+export type Settings = Required<
+  Omit<OpenOptions, 'merge' | 'history' | 'maxBytes' | 'compression' | 'encryptionKey'>
+> & {
   merge: Required<Omit<MergeSettings, 'window'>> & Pick<MergeSettings, 'window'>
   /** `undefined` keeps what is stored. */
   history: false | HistoryOptions | undefined
   /** Likewise. */
   maxBytes: number | undefined
+  compression: boolean | undefined
   encryptionKey: EncryptionKey | undefined
 }
 
@@ -65,6 +68,7 @@ const OPEN_RULES: Rules<OpenOptions> = {
   }),
   history: either(aBoolean, anObject<HistoryOptions>({ versions: anInteger(0), age: aDuration })),
   maxBytes: either(anInteger(1), oneOf(Infinity)),
+  compression: aBoolean,
   encryptionKey: anEncryptionKey,
   keyEncoding: aKeyEncoding,
   readOnly: aBoolean,
@@ -96,6 +100,7 @@ export function settingsOf(options: unknown): Settings {
     },
     history: history === true ? {} : history && { ...history },
     maxBytes,
+    compression: given.compression,
     encryptionKey: EncryptionKey.of(given.encryptionKey),
     keyEncoding: given.keyEncoding ?? 'utf8',
     readOnly,
