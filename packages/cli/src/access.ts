@@ -1,12 +1,11 @@
 /** How a command holds a store: for as short a time as it can, and always closing it. */
-import { type MergeSettings, open, type OpenOptions, type Store } from '@firkin/core'
+import { type MergeSettings, open, type OpenOptions, type Store, type SubStore } from '@firkin/core'
 import { onEndAsReplica } from '@firkin/core/internal'
 import type { Command } from 'commander'
 import { encryptionKeyOf } from './encryption-key.js'
-import { Failure } from './failure.js'
+import { stoppable } from './signals.js'
+import type { SubOptions } from './syntax.js'
 import { note } from './terminal/output.js'
-
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const
 
 /** Which store a command is about. */
 export interface Site {
@@ -61,18 +60,16 @@ export async function withStore<T>(
   }
 }
 
-/** Turns the first SIGINT or SIGTERM into an abort, whose reason ends with `aftermath`. A second one kills. */
-export async function stoppable<T>(aftermath: string, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const controller = new AbortController()
-  const stopListening = (): void => STOP_SIGNALS.forEach((name) => process.off(name, stop))
-  const stop = (name: NodeJS.Signals): void => {
-    stopListening()
-    controller.abort(new Failure(`Stopped by ${name}. ${aftermath}`.trimEnd(), 'ABORT_ERR'))
-  }
-  for (const name of STOP_SIGNALS) process.on(name, stop)
-  try {
-    return await work(controller.signal)
-  } finally {
-    stopListening()
-  }
+/** For a short write, which a signal lets finish, so that the store is left closed. */
+export function writeOnce<T>(opening: Promise<Store>, write: (store: Store) => Promise<T>): Promise<T> {
+  return stoppable('The command had done its work.', async (signal) => {
+    const result = await withStore(opening, write)
+    signal.throwIfAborted()
+    return result
+  })
+}
+
+/** The sub-store that `--sub` names, or without that flag the store itself. */
+export function subOf(store: Store, { sub = [] }: SubOptions): SubStore {
+  return sub.reduce<SubStore>((parent, name) => parent.sub(name), store)
 }

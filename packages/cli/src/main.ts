@@ -6,7 +6,8 @@ import { withoutKeys } from './encryption-key.js'
 import { ExitStatus, Failure, failureOf } from './failure.js'
 import { stringify } from './json/tagged.js'
 import { programOf } from './program.js'
-import { Output, ReaderGone } from './terminal/output.js'
+import { exitOnSignals } from './signals.js'
+import { ERASE_PROGRESS, Output, ReaderGone } from './terminal/output.js'
 import { visible } from './terminal/text.js'
 
 function report(error: unknown, output: Output): void {
@@ -23,7 +24,7 @@ function report(error: unknown, output: Output): void {
   process.exitCode = ExitStatus.Failed
   const text = output.json
     ? stringify({ error: { code, message, ...details } })
-    : `firkin: ${visible(message)}`
+    : `${ERASE_PROGRESS}firkin: ${visible(message)}`
   process.stderr.write(`${text}\n`)
 }
 
@@ -32,6 +33,9 @@ async function main(): Promise<void> {
     version: string
   }
   const output = new Output()
+  exitOnSignals((failure) => report(failure, output))
+  // Only in first place: commander would take it from anywhere, even from `--prefix -V`.
+  if (process.argv[2] === '-V') process.argv[2] = '--version'
   try {
     try {
       await programOf(version, output).parseAsync()

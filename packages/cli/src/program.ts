@@ -5,6 +5,7 @@ import { addImport } from './commands/import.js'
 import { addRepair, addVerify } from './commands/integrity.js'
 import { addExport, addKeys } from './commands/listing.js'
 import { addBackup, addMerge } from './commands/maintenance.js'
+import { addDel, addSet } from './commands/redis.js'
 import { addStats } from './commands/stats.js'
 import { KEY_FILE_FLAG } from './encryption-key.js'
 import type { Output } from './terminal/output.js'
@@ -13,6 +14,8 @@ const COMMANDS = [
   addGet,
   addPut,
   addDelete,
+  addSet,
+  addDel,
   addKeys,
   addHistory,
   addImport,
@@ -38,7 +41,7 @@ export function programOf(version: string, output: Output): Command {
   const program = new Command('firkin')
     .description('Reads, writes and maintains a Firkin store.')
     .usage('<command> <directory> [arguments] [options]')
-    .version(version, '--version', 'print the version')
+    .version(version, '--version', 'print the version; also -V')
     .option('--json', 'print JSON, for programs')
     .option(...KEY_FILE_FLAG)
     .on('option:json', () => (output.json = true))

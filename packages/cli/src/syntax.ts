@@ -1,9 +1,18 @@
 /** What the commands' arguments and options have in common. */
 import { type Command, InvalidArgumentError } from 'commander'
 import { Failure } from './failure.js'
+import { note } from './terminal/output.js'
 
-export const HEX_FLAG = ['--hex', 'the key is given in hexadecimal'] as const
-export const PREFIX_FLAG = ['--prefix <text>', 'only the keys that start with this'] as const
+const HEX_FLAG = ['--hex', 'the key is given in hexadecimal'] as const
+export const SUB_FLAG = ['--sub <name>', 'in this sub-store; repeat it for a nested one', parseSub] as const
+
+export interface SubOptions {
+  sub?: string[]
+}
+
+export interface KeyOptions extends SubOptions {
+  hex?: boolean
+}
 
 const MILLISECONDS = { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
 const BYTES = { '': 1, b: 1, kb: 1e3, mb: 1e6, gb: 1e9, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 }
@@ -18,7 +27,14 @@ export function define(program: Command, name: string, summary: string, ...examp
     .addHelpText('after', `\nExample:\n${examples.map((example) => `  firkin ${example}`).join('\n')}`)
 }
 
-export function keyOf(text: string, { hex }: { hex?: boolean }): string | Buffer {
+export function withKey(command: Command, argument = '<key>'): Command {
+  return command
+    .argument(argument, 'the key')
+    .option(...HEX_FLAG)
+    .option(...SUB_FLAG)
+}
+
+export function keyOf(text: string, { hex }: KeyOptions): string | Buffer {
   if (!hex) return text
   const digits = text.replace(/^0x/, '')
   if (!/^([0-9a-f]{2})*$/i.test(digits)) {
@@ -27,8 +43,26 @@ export function keyOf(text: string, { hex }: { hex?: boolean }): string | Buffer
   return Buffer.from(digits, 'hex')
 }
 
-export function parseDuration(text: string): number {
-  return parseQuantity(text, MILLISECONDS, 'Give milliseconds above 0, or a unit as in 30s, 15m, 12h or 7d.')
+/** Checked here as well as by the store, so that a bad name leaves no new store behind. */
+function parseSub(name: string, outer: string[] = []): string[] {
+  if (name !== '' && !name.includes('!')) return [...outer, name]
+  throw new InvalidArgumentError('Give a name that is not empty and has no "!".')
+}
+
+export function parseLimit(text: string): number {
+  if (/^\d{1,15}$/.test(text)) return Number(text)
+  throw new InvalidArgumentError('Give a whole number.')
+}
+
+export function parseTtl(text: string): number {
+  const ttl = parseQuantity(
+    text,
+    MILLISECONDS,
+    'Give milliseconds above 0, or a unit as in 30s, 15m, 12h or 7d.',
+  )
+  if (/\d$/.test(text))
+    note(`--ttl ${text} is in milliseconds. Write ${text}s for seconds, or ${text}ms to confirm.`)
+  return ttl
 }
 
 export function parseRate(text: string): number {

@@ -64,7 +64,7 @@ test.each([['get', 'k'], ['delete', 'k'], ['merge']])('%s never creates a store'
 
 test('every command has an example in its help', () => {
   const { commands } = programOf('0', undefined)
-  expect(commands).toHaveLength(13)
+  expect(commands).toHaveLength(15)
   for (const command of commands) {
     let help = ''
     command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp()

@@ -1,12 +1,13 @@
 import { type Command, Option } from 'commander'
-import { openWriter, type Site, siteOf, stoppable } from '../access.js'
+import { openWriter, type Site, siteOf } from '../access.js'
 import { Failure, failureOf } from '../failure.js'
 import { Importer, type Tally } from '../import/importer.js'
 import { entryMaker } from '../import/keys.js'
 import type { Request } from '../import/rows.js'
 import { Source } from '../import/source.js'
 import { ExactJson } from '../json/exact.js'
-import { define } from '../syntax.js'
+import { stoppable } from '../signals.js'
+import { define, SUB_FLAG, type SubOptions } from '../syntax.js'
 import { note, type Output } from '../terminal/output.js'
 import { withProgress } from '../terminal/progress.js'
 import { showCount } from '../terminal/text.js'
@@ -26,7 +27,8 @@ export function addImport(program: Command, output: Output): void {
     .addOption(new Option('--number-rows', 'store the rows under 1, 2, 3 and so on').conflicts('key'))
     .option('--rows <path>', 'where in a JSON object the rows are: data, result.items, or . for its members')
     .option('--encoding <name>', 'such as windows-1250, if not UTF-8, UTF-16 or Windows-1252')
-    .action(async (directory: string, path: string, options: Omit<Request, 'path'>) => {
+    .option(...SUB_FLAG)
+    .action(async (directory: string, path: string, options: Omit<Request, 'path'> & SubOptions) => {
       const notes: string[] = []
       const tally = await stoppable('', (signal) =>
         importFile(siteOf(program, directory), { ...options, path }, signal, notes),
@@ -40,7 +42,7 @@ export function addImport(program: Command, output: Output): void {
 /** Adds to `notes` what it guessed, skipped or changed, also if it fails. */
 async function importFile(
   site: Site,
-  request: Request,
+  request: Request & SubOptions,
   signal: AbortSignal,
   notes: string[],
 ): Promise<Tally> {
@@ -49,7 +51,7 @@ async function importFile(
   const { rowsOf } = await import('../import/format.js')
   const source = await Source.open(request.path, signal)
   const json = new ExactJson()
-  const importer = new Importer(() => openWriter(site, true), entryMaker(request))
+  const importer = new Importer(() => openWriter(site, true), entryMaker(request), request)
   const { tally } = importer
   try {
     await withProgress('Importing', async (report) => {

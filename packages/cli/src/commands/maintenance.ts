@@ -1,9 +1,10 @@
 /** The jobs for cron. Each prints one line, and stops cleanly on a signal. */
 import type { MergeResult, Store, TaskOptions } from '@firkin/core'
 import { type Command, Option } from 'commander'
-import { openReader, openWriter, siteOf, stoppable, withStore } from '../access.js'
+import { openReader, openWriter, siteOf, withStore } from '../access.js'
 import { readKeyFile } from '../encryption-key.js'
 import { ExitStatus } from '../failure.js'
+import { stoppable } from '../signals.js'
 import { define, parseRate, parseThreads } from '../syntax.js'
 import type { Output } from '../terminal/output.js'
 import { withProgress } from '../terminal/progress.js'

@@ -1,7 +1,9 @@
 import type { Store } from '@firkin/core'
 import { Load } from '@firkin/core/internal'
 import { hasCode } from '@firkin/record'
+import { subOf } from '../access.js'
 import { badLine, Failure } from '../failure.js'
+import type { SubOptions } from '../syntax.js'
 import { showCount, showKey } from '../terminal/text.js'
 import type { ImportedEntry } from './keys.js'
 import type { Row } from './rows.js'
@@ -27,6 +29,7 @@ export class Importer {
   constructor(
     private readonly openStore: () => Promise<Store>,
     private readonly entryOf: (row: Row) => ImportedEntry,
+    private readonly target: SubOptions,
   ) {}
 
   get notes(): string[] {
@@ -45,7 +48,7 @@ export class Importer {
   async open(): Promise<void> {
     if (this.opened) return
     const store = await this.openStore()
-    this.opened = { store, load: new Load(store), firstVersion: store.version + 1 }
+    this.opened = { store, load: new Load(store, subOf(store, this.target)), firstVersion: store.version + 1 }
   }
 
   /** Stops at the first bad row. Those before it are written, and counted, by the time that this settles. */

@@ -3,14 +3,14 @@ import { stringify } from '../json/tagged.js'
 import { visible } from './text.js'
 
 const BUFFER_CHARACTERS = 64 * 1024
+export const ERASE_PROGRESS = process.stderr.isTTY && process.env.TERM !== 'dumb' ? '\r\x1b[K' : ''
 
 /** Whoever read the output has all that they want, as `head` does. It ends a command, and is no failure. */
 export class ReaderGone extends Error {}
 
 /** Tells the person something on standard error, where it stays out of the data. */
 export function note(message: string): void {
-  const eraseProgress = process.stderr.isTTY && process.env.TERM !== 'dumb' ? '\r\x1b[K' : ''
-  process.stderr.write(`${eraseProgress}firkin: ${visible(message)}\n`)
+  process.stderr.write(`${ERASE_PROGRESS}firkin: ${visible(message)}\n`)
 }
 
 /** Standard output. Awaiting each call keeps memory bounded however slow the reader is. */
@@ -51,7 +51,8 @@ export class Output {
   private write(data: string | Uint8Array): Promise<void> {
     return new Promise((resolve, reject) => {
       process.stdout.write(data, (error) => {
-        if (!error) resolve()
+        // A write to a file takes no turn of the event loop, and without one no signal is heard.
+        if (!error) setImmediate(resolve)
         else reject(errnoOf(error) === 'EPIPE' ? new ReaderGone() : ioFailure('write', 'the output', error))
       })
     })

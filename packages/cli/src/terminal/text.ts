@@ -16,10 +16,12 @@ export function textOrBytes(bytes: Buffer): string | Buffer {
   return isUtf8(bytes) ? bytes.toString() : bytes
 }
 
-/** Always one line. */
+/** Always one line, and never the same for two keys. */
 export function showKey(key: string | Buffer): string {
   if (typeof key !== 'string') return `0x${key.toString('hex')}`
-  return /^$|^"|[\t\n]/.test(key) || visible(key) !== key ? visible(JSON.stringify(key)) : key
+  return /^$|^"|[\t\n]|^0x([\da-f]{2})+$/.test(key) || visible(key) !== key
+    ? visible(JSON.stringify(key))
+    : key
 }
 
 export function showNumber(number: number): string {

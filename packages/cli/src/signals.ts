@@ -1,0 +1,35 @@
+/** How a signal ends a command: always with a message and status 2, and in good order if the work has asked for that. */
+import { Failure } from './failure.js'
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
+
+/** Set while there is work that stops by itself. */
+let stopWork: ((signal: string) => void) | undefined
+
+function stoppedBy(signal: string, aftermath = ''): Failure {
+  return new Failure(`Stopped by ${signal}. ${aftermath}`.trimEnd(), 'ABORT_ERR')
+}
+
+/** `report` sets the exit status. */
+export function exitOnSignals(report: (failure: Failure) => void): void {
+  for (const signal of STOP_SIGNALS) {
+    process.on(signal, () => {
+      const stop = stopWork
+      stopWork = undefined
+      if (stop) return stop(signal)
+      report(stoppedBy(signal))
+      process.exit()
+    })
+  }
+}
+
+/** Turns the first signal into an abort, whose reason ends with `aftermath`. A second one exits at once. */
+export async function stoppable<T>(aftermath: string, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController()
+  stopWork = (signal) => controller.abort(stoppedBy(signal, aftermath))
+  try {
+    return await work(controller.signal)
+  } finally {
+    stopWork = undefined
+  }
+}

@@ -1,0 +1,51 @@
+// What people type because other tools have taught them to.
+import { existsSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import manifest from '../../../package.json'
+import { firkin, newPath, readStore, storeWith } from './firkin.js'
+
+test('set takes the words of redis-cli, and gives its replies', async () => {
+  const directory = newPath()
+  const set = (...args) => firkin(['set', directory, ...args])
+  expect(set('a', '1', 'ex', '600', 'NX')).toMatchObject({ status: 0, out: 'OK\n', err: '' })
+  expect(set('a', '2', 'NX')).toMatchObject({ status: 0, out: '\n' })
+  expect(set('b', '3', 'XX', '--json').out).toBe('null\n')
+  set('c', '4')
+  expect(set('c', '-5', 'XX', 'PX', '700000').out).toBe('OK\n')
+  const lives = (store) =>
+    [...store.entries()].map(([key, value]) => [
+      key,
+      value,
+      store.getEntry(key).expiresAt - store.getEntry(key).timestamp,
+    ])
+  expect(await readStore(directory, lives)).toEqual([
+    ['a', '1', 600_000],
+    ['c', '-5', 700_000],
+  ])
+})
+
+test.each(['more words', 'EX', 'EX 1 --ttl 1s', 'NX XX'])('set refuses "%s" after its value', (words) => {
+  const directory = newPath()
+  expect(firkin(['set', directory, 'a', '1', ...words.split(' ')])).toMatchObject({
+    status: 2,
+    err: expect.stringContaining('EX seconds'),
+  })
+  expect(existsSync(directory)).toBe(false)
+})
+
+test('del counts the keys that were there, and succeeds if there are none', async () => {
+  const directory = await storeWith((store) => Promise.all(['a', 'b', 'c'].map((key) => store.put(key, 1))))
+  expect(firkin(['del', directory, 'a', 'a', 'b', 'x'])).toMatchObject({ status: 0, out: '2\n' })
+  expect(firkin(['del', directory, 'a'])).toMatchObject({ status: 0, out: '0\n', err: '' })
+  expect(await readStore(directory, (store) => [...store.keys()])).toEqual(['c'])
+})
+
+test('-V prints the version', () => {
+  expect(firkin(['-V'])).toMatchObject({ status: 0, out: `${manifest.version}\n` })
+})
+
+test('a ttl without a unit says that it is milliseconds', () => {
+  const put = (ttl) => firkin(['put', newPath(), 'a', '1', '--ttl', ttl])
+  expect(put('60')).toMatchObject({ status: 0, err: expect.stringContaining('--ttl 60 is in milliseconds') })
+  expect(put('60ms')).toMatchObject({ status: 0, err: '' })
+})

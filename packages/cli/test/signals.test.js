@@ -1,0 +1,30 @@
+import { once } from 'node:events'
+import { describe, expect, test } from 'vitest'
+import { newPath, start, storeWith } from './firkin.js'
+
+describe.skipIf(process.platform === 'win32')('a signal gives status 2', () => {
+  test.each([
+    ['SIGINT', 'keys'],
+    ['SIGTERM', 'export'],
+    ['SIGHUP', 'dump', 'values.1'],
+  ])('%s, while %s waits for its reader', async (signal, command, ...rest) => {
+    const directory = await storeWith((store) =>
+      store.batch(
+        Array.from({ length: 2000 }, (_, key) => ({ type: 'put', key: `${key}`.padEnd(1000), value: 0 })),
+      ),
+    )
+    const { child, ended } = start([command, directory, ...rest])
+    await once(child.stdout, 'readable')
+    child.kill(signal)
+    expect(await ended).toEqual({ status: 2, err: `firkin: Stopped by ${signal}.\n` })
+  })
+
+  test('while put waits for its value', async () => {
+    const { child, ended } = start(['put', newPath(), 'a', '--json'])
+    // More than a pipe holds, so the command has begun to read.
+    await new Promise((resolve) => child.stdin.write(Buffer.alloc(2 ** 21), resolve))
+    child.kill('SIGINT')
+    const { status, err } = await ended
+    expect([status, JSON.parse(err).error.code]).toEqual([2, 'ABORT_ERR'])
+  })
+})
