@@ -15,7 +15,7 @@ const MAX_DEPTH = 10_000
 const COPIES = 5
 const HEAP_BYTES_PER_VALUE = 160
 const HEAP_BYTES = getHeapStatistics().heap_size_limit
-const SAMPLE_HEAP_BYTES = Math.min(HEAP_BYTES / 4, 64 * 1024 * 1024)
+const SAMPLE_HEAP_BYTES = Math.min(HEAP_BYTES / 16, 64 * 1024 * 1024)
 
 const [LINE_FEED, SPACE, QUOTE, BACKSLASH, COMMA, COLON, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] =
   Buffer.from('\n "\\,:[]{}')

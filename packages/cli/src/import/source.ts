@@ -53,7 +53,10 @@ export class Source implements AsyncIterable<Buffer> {
   }
 }
 
-/** Reads chunks until they are `enough`. Returns them, the whole sequence again, and what cut them short. */
+/**
+ * Reads chunks until they are `enough`. Returns them, the whole sequence again, and what cut them short. `head`
+ * empties as the sequence is read, so that it holds no memory.
+ */
 export async function peek<T>(
   chunks: AsyncIterable<T>,
   enough: (head: T[]) => boolean,
@@ -72,7 +75,7 @@ export async function peek<T>(
     failure = error as Error
   }
   async function* all(): AsyncGenerator<T> {
-    yield* head
+    while (head.length > 0) yield head.shift()!
     if (failure) throw failure
     yield* { [Symbol.asyncIterator]: () => iterator }
   }
