@@ -8,7 +8,7 @@ import { type Bytes, type ReadableBytes, readBytes } from './storage/bytes.js'
 import { DiskBytes } from './storage/disk-bytes.js'
 import { type EncryptedBytes, ENVELOPE_BYTES } from './storage/encrypted-bytes.js'
 import type { FramedBytes } from './storage/framed-bytes.js'
-import { layersOf, type Storage } from './storage/layers.js'
+import { type Layers, layersOf, type Storage } from './storage/layers.js'
 
 const CLOSED = -1
 /** A check costs more than a small write. So a burst of writes has one, and a busy writer one this often. */
@@ -75,17 +75,18 @@ export class File {
     this.lull = lull
     this.seal = seal
     this.isUnwritten = mode === 'create'
+    let layers: Layers | undefined
     try {
       this.countsLinks = mode !== 'read' && this.call(action, () => fs.links(descriptor)) > 0
-      const layers = storage && layersOf(this.disk, mode, storage)
-      this.encrypted = layers?.encrypted
-      this.framed = layers?.framed
+      layers = storage && layersOf(this.disk, mode, storage)
     } catch (error) {
       this.close()
       throw error
     }
+    this.encrypted = layers?.encrypted
+    this.framed = layers?.framed
     this.sink = this.encrypted ?? this.disk
-    this.source = this.framed ?? this.sink
+    this.source = this.framed ?? layers?.blank ?? this.sink
     this.mustEncrypt = storage?.key !== undefined
     ownership?.giveFile(descriptor)
   }

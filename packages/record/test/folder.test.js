@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { Folder, nodeFileSystem, Seal } from '@firkin/record'
+import { EncryptionKey, Folder, nodeFileSystem, Seal } from '@firkin/record'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { scratchDirectory } from '../../../test/support/scratch.js'
 
@@ -356,4 +356,13 @@ describe.skipIf(process.platform === 'win32')('a new file', () => {
       }
     },
   )
+})
+
+test('an encrypted file that a reader finds before its first write never shows its envelope', () => {
+  const folder = new Folder(nodeFileSystem, scratchDirectory(), EncryptionKey.of(Buffer.alloc(32, 'a key')))
+  const written = closing(folder.open('values.1', 'create'))
+  const early = closing(folder.open('values.1', 'read'))
+  written.write(Buffer.from('contents'), 0, 8, 0)
+  expect([early.size(), early.readBytes(0, 64).length]).toEqual([0, 0])
+  expect(String(folder.read('values.1', 64))).toBe('contents')
 })

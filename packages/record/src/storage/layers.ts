@@ -1,5 +1,5 @@
 import type { OpenMode } from '../file-system.js'
-import { type Bytes, readBytes } from './bytes.js'
+import { type Bytes, type ReadableBytes, readBytes } from './bytes.js'
 import { EncryptedBytes } from './encrypted-bytes.js'
 import type { EncryptionKey } from './encryption-key.js'
 import { FramedBytes } from './framed-bytes.js'
@@ -15,6 +15,8 @@ export interface Layers {
   encrypted?: EncryptedBytes
   /** Lies above the other, since what is encrypted does not shrink. */
   framed?: FramedBytes
+  /** For a file that was found before its creator had written the envelope. That must not be read as contents later. */
+  blank?: ReadableBytes
 }
 
 /** For a file that was just opened. Throws `FIRKIN_WRONG_ENCRYPTION_KEY` if it and the key do not go together. */
@@ -22,6 +24,7 @@ export function layersOf(disk: Bytes, mode: OpenMode, { key, mayBeCompressed }: 
   if (mode === 'create') return { encrypted: key && EncryptedBytes.create(disk, key) }
   if (!key && !mayBeCompressed) return {}
   const head = readBytes(disk, 0, WRAPPER_BYTES)
+  if (key && head.length === 0) return { blank: nothingAt(disk.path) }
   const encrypted = EncryptedBytes.open(disk, head, key)
   if (!mayBeCompressed) return { encrypted }
   const framed = FramedBytes.open(
@@ -29,4 +32,8 @@ export function layersOf(disk: Bytes, mode: OpenMode, { key, mayBeCompressed }: 
     encrypted ? readBytes(encrypted, 0, WRAPPER_BYTES) : head,
   )
   return { encrypted, framed }
+}
+
+function nothingAt(path: string): ReadableBytes {
+  return { path, size: () => 0, read: () => 0, readAsync: () => Promise.resolve(0) }
 }
