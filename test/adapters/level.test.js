@@ -218,3 +218,25 @@ test('close finishes the writes and the clear that were started before it', asyn
   await db.open()
   expect(await db.keys().all()).toEqual(['later'])
 })
+
+test.each([
+  ['the constructor', (location, options) => new FirkinLevel(location, options)],
+  [
+    'open',
+    (location, options) => {
+      const db = new FirkinLevel(location)
+      void db.open(options)
+      return db
+    },
+  ],
+])('the caller may wipe the encryption key that it has given to %s', async (_, start) => {
+  const location = scratchDirectory()
+  const [own, encryptionKey] = [Buffer.alloc(32, 'a key'), Buffer.alloc(32, 'a key')]
+  const db = start(location, { encryptionKey: own })
+  own.fill(0)
+  await db.put('name', 'Ada')
+  await db.close()
+  const again = new FirkinLevel(location, { encryptionKey })
+  expect(await again.get('name')).toBe('Ada')
+  await again.close()
+})

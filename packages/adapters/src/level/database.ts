@@ -1,5 +1,5 @@
 import type { BatchOperation, Snapshot, Store, WriteOptions } from '@firkin/core'
-import { turn } from '@firkin/record'
+import { turn, withOwnKey } from '@firkin/record'
 import type * as level from 'abstract-level'
 import { AbstractLevel } from 'abstract-level'
 import { type EncodedRange, storeRange } from './bounds.js'
@@ -100,7 +100,7 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
       explicitSnapshots: true,
       signals: { iterators: true },
     }
-    super(manifest, options)
+    super(manifest, withOwnKey(options))
     this.#location = location
   }
 
@@ -111,7 +111,7 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
 
   /** @internal */
   async _open(options: api.LevelOpenOptions): Promise<void> {
-    this.#store = await openStore(this.#location, options).catch(rethrow)
+    this.#store = await openStore(this.#location, withOwnKey(options)).catch(rethrow)
   }
 
   /** @internal */

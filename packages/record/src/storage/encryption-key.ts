@@ -29,6 +29,12 @@ export function encryptionKeyIn(options: unknown): Uint8Array | undefined {
   return bytes as Uint8Array | undefined
 }
 
+/** For options that are used later. If the caller wiped its key meanwhile, a new store would be under a key of zeros. */
+export function withOwnKey<Options>(options: Options): Options {
+  if (!isObject(options) || !isUint8Array(options.encryptionKey)) return options
+  return { ...options, encryptionKey: new Uint8Array(options.encryptionKey) }
+}
+
 /** A store's key. It encrypts nothing itself, but gives each file a key of its own. Inspecting it shows nothing. */
 export class EncryptionKey {
   readonly #bytes: Buffer
