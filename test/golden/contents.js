@@ -66,6 +66,7 @@ const encryptionKey = Buffer.from(Array.from({ length: 32 }, (_, index) => index
 export const STORED = {
   encrypted: { encryptionKey },
   compressed: { compression: true },
+  incremental: {},
   'compressed-encrypted': { compression: true, encryptionKey },
 }
 

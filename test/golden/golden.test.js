@@ -154,3 +154,18 @@ describe.each(Object.entries(STORED))('the %s store of format 2', (name, { compr
     await db.close()
   })
 })
+
+test.each(['format-1', 'format-2'])('a backup of %s is brought up to date', async (format) => {
+  const [db, target] = [await open(copyOf(`${format}/closed`)), copyOf(`${format}/backup`)]
+  await db.put('new', 'write')
+  await db.delete('new')
+  await db.backup(target, { incremental: true })
+  await db.close()
+  const copy = await open(target, { readOnly: true })
+  expect([copy.version, [...copy.entries()].length, copy.history('new').length]).toEqual([
+    db.version,
+    db.size,
+    2,
+  ])
+  await copy.close()
+})

@@ -21,9 +21,15 @@ for (const [key] of VALUES) await db.put(key, 'for the merge to drop')
 for (const [key, value] of [...VALUES, ...DOCUMENTS]) await db.put(key, value)
 if (options.compression) for (const [key, value] of FRAMED) await db.put(key, value)
 await db.merge()
-for (const [key, value] of LATE_DOCUMENTS) await db.put(key, value)
+// Or a backup of that, with the log in pieces.
+const directory = name === 'incremental' ? '/backup' : STORE
+for (const [rank, [key, value]] of LATE_DOCUMENTS.entries()) {
+  await db.put(key, value)
+  if (directory !== STORE && [0, 1, LATE_DOCUMENTS.length - 1].includes(rank))
+    await db.backup(directory, { incremental: true })
+}
 await db.sync()
 
-for (const file of machine.fs.names(STORE))
-  writeFileSync(new URL(file, target), machine.fs.bytesOf(`${STORE}/${file}`))
+for (const file of machine.fs.names(directory))
+  writeFileSync(new URL(file, target), machine.fs.bytesOf(`${directory}/${file}`))
 await db.close()

@@ -83,6 +83,7 @@ export class Scenario {
       [features.crashes ? 2 : 0, () => this.crash()],
       [features.readers ? 3 : 0, () => this.checkReader()],
       [features.readers ? 0.5 : 0, () => this.backUp()],
+      [features.readers ? (features.increments ?? 0.5) : 0, () => this.backUp(true)],
       [features.swaps ? 1 : 0, () => swapDirectory(this)],
       [features.racingClears ? 4 : 0, () => new RacingClears(this).race()],
     ]
@@ -263,14 +264,15 @@ export class Scenario {
     })
   }
 
-  async backUp() {
-    const directory = `/backups/${++this.#backups}`
+  async backUp(incremental = false) {
+    const directory = `/backups/${incremental ? 'latest' : ++this.#backups}`
     const model = this.model.copy()
-    const backingUp = this.store.backup(directory)
+    const backingUp = this.store.backup(directory, { incremental })
     await this.writes.burst()
     const { version } = await backingUp
     const machine = this.machine.afterPowerCut(version)
     assert.deepEqual((await machine.verify(directory)).problems, [])
+    if (incremental) await checkPartitionsAlone({ machine, model, keys: this.keys }, directory)
     const copy = await machine.open({ cacheSize: this.settings.cacheSize }, directory)
     assert.equal(copy.version, version)
     await checkEverything(copy, model, this.keys, machine.clock.time, this.random)

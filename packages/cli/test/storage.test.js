@@ -59,3 +59,14 @@ test('merge compresses a store that asks for it, stats shows both sizes, and dum
   expect(firkin(['stats', directory]).out).toMatch(/Disk +\d\.\d KiB\nPlain +29\d\.\d KiB/)
   expect(firkin(['dump', directory, 'values.1']).out).toContain('greeting')
 })
+
+test('backup --incremental makes a backup and then brings it up to date, under a key of its own', async () => {
+  const directory = await storeWith((db) => db.put('k', 'old'))
+  const target = newPath()
+  const backUp = () =>
+    firkin(['backup', directory, target, '--incremental', '--target-key-file', fileWith(digits)])
+  expect(backUp().status).toBe(0)
+  firkin(['put', directory, 'k', 'new'])
+  expect(backUp().out).toBe(`Backed up version 2 to ${target}.\n`)
+  expect(firkin(['get', target, 'k'], { env }).out).toBe('new\n')
+})

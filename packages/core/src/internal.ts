@@ -12,11 +12,12 @@ export { engines } from './store/store.js'
 export { CALLS } from './store/sub-store.js'
 export type { Calls } from './store/calls.js'
 export { openIn } from './store/open.js'
-export type { Chunk, Point } from './replication/chunk.js'
+export type { Chunk } from './replication/chunk.js'
 export type { Export, Outbox } from './replication/outbox.js'
 export { type RangeReader, READ_CHUNK } from './reading/range-reader.js'
 export { Replica } from './replication/replica.js'
 export { type Environment, nodeEnvironment } from './runtime/environment.js'
+export type { Point } from './time/lineage.js'
 export { ValueCodec } from './values/value-codec.js'
 
 export function isStore(value: unknown): boolean {

@@ -78,6 +78,13 @@ export class Draft {
     return end
   }
 
+  /** The record in a buffer of its own. */
+  toBytes(salt: number): Buffer {
+    const block = Block.allocate(this.size)
+    this.writeTo(block, 0, salt)
+    return block.bytes
+  }
+
   /** As `writeTo`, but only leaves room for the CRC. */
   stage(block: Block, start: number): number {
     const { bytes, view } = block

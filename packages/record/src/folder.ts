@@ -161,11 +161,12 @@ export class Folder {
   }
 
   /** As {@link write}, with contents that `writeContents` supplies. */
-  async fill(name: string, writeContents: (file: File) => Promise<void>): Promise<void> {
+  async fill<T>(name: string, writeContents: (file: File) => Promise<T>): Promise<T> {
     const file = this.open(name, 'create')
     try {
-      await writeContents(file)
+      const result = await writeContents(file)
       await file.syncAsync()
+      return result
     } finally {
       file.close()
     }

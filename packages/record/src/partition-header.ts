@@ -66,8 +66,13 @@ export function compressingName(id: number): string {
   return `compressing.${id}`
 }
 
-export function isCompressingName(name: string): boolean {
-  return /^compressing\.[1-9]\d*$/.test(name)
+/** Where a backup that is whole already takes a new partition, until that is whole too. */
+export function copyingName(id: number): string {
+  return `copying.${id}`
+}
+
+export function isIncomingName(name: string): boolean {
+  return /^(compressing|copying)\.[1-9]\d*$/.test(name)
 }
 
 /** The id in a partition's file name, or `undefined` for any other name. */

@@ -19,6 +19,7 @@ interface Job<T> {
 }
 
 interface BackupFlags {
+  incremental?: true
   targetKeyFile?: string
   unencrypted?: true
 }
@@ -64,17 +65,22 @@ function showMerge({ partitionsMerged, reclaimedBytes, duration }: MergeResult):
 
 export function addBackup(program: Command, output: Output): void {
   define(program, 'backup', 'copy the store, also while it is in use', 'backup ./data /backups/monday')
-    .argument('<target>', 'a new or empty directory')
+    .argument('<target>', 'a new or empty directory, or with --incremental an earlier backup')
+    .option('--incremental', 'bring an earlier backup up to date, copying only what changed')
     .option('--target-key-file <file>', "encrypt the copy with the key in this file, not the store's")
     .addOption(new Option('--unencrypted', 'leave the copy unencrypted').conflicts('targetKeyFile'))
-    .action(async (directory: string, target: string, { targetKeyFile, unencrypted }: BackupFlags) => {
-      const encryptionKey = targetKeyFile === undefined ? unencrypted && null : readKeyFile(targetKeyFile)
-      const result = await runJob({
-        label: 'Backing up',
-        aftermath: `${target} is not a whole backup; run the command again to replace it.`,
-        open: () => openReader(siteOf(program, directory)),
-        run: (store, options) => store.backup(target, { ...options, encryptionKey }),
-      })
-      await output.result(result, () => `Backed up version ${result.version} to ${target}.`)
-    })
+    .action(
+      async (directory: string, target: string, { incremental, targetKeyFile, unencrypted }: BackupFlags) => {
+        const encryptionKey = targetKeyFile === undefined ? unencrypted && null : readKeyFile(targetKeyFile)
+        const result = await runJob({
+          label: 'Backing up',
+          aftermath: incremental
+            ? `An earlier backup in ${target} is still whole; run the command again to finish this one.`
+            : `${target} is not a whole backup; run the command again to replace it.`,
+          open: () => openReader(siteOf(program, directory)),
+          run: (store, options) => store.backup(target, { ...options, incremental, encryptionKey }),
+        })
+        await output.result(result, () => `Backed up version ${result.version} to ${target}.`)
+      },
+    )
 }

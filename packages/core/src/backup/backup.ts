@@ -1,31 +1,22 @@
 import {
+  aBoolean,
   anEncryptionKey,
   checkedPath,
   checkOptions,
   either,
   EncryptionKey,
-  errnoOf,
   Folder,
   invalidArgument,
   oneOf,
-  type Ownership,
-  partitionIdOf,
+  partitionName,
   type Rules,
   type ShapeTable,
 } from '@firkin/record'
-import {
-  type Identity,
-  MANIFEST,
-  type Manifest,
-  NEXT_MANIFEST,
-  writeManifest,
-} from '../checkpoint/manifest.js'
-import { BACKUP_MARKER } from '../checkpoint/store-files.js'
+import { type Identity, type Manifest, writeManifest } from '../checkpoint/manifest.js'
 import type { Group } from '../log/group.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import type { StoredPartition } from '../partitions/partition.js'
 import type { Environment } from '../runtime/environment.js'
-import { isLockFile } from '../runtime/lock.js'
 import { lockFolder } from '../runtime/locked-folder.js'
 import { withAnySignal } from '../runtime/promises.js'
 import { sum } from '../runtime/totals.js'
@@ -33,7 +24,10 @@ import type { State } from '../time/state.js'
 import { randomId, type Timeline } from '../time/timeline.js'
 import type { BackupOptions } from '../types/api.js'
 import { TASK_RULES } from '../types/settings.js'
-import { Copier } from './copier.js'
+import { Copier, type Original } from './copier.js'
+import { bringUpToDate } from './increment.js'
+import { Meter } from './meter.js'
+import { fillAnew, holdsStore, leftoversIn } from './target.js'
 
 interface Parts {
   partitions: PartitionSet
@@ -43,15 +37,16 @@ interface Parts {
   shapes: ShapeTable
   /** The last of the store's writes, if that is not in its file yet. */
   unwritten: Group | undefined
-  environment: Pick<Environment, 'lock'>
+  sync: () => Promise<void>
+  environment: Pick<Environment, 'lock' | 'clock'>
   closing: AbortSignal
 }
 
 const BACKUP_RULES: Rules<BackupOptions> = {
   ...TASK_RULES,
+  incremental: aBoolean,
   encryptionKey: either(oneOf(null), anEncryptionKey),
 }
-const REPORT_BYTES = 4 * 1024 * 1024
 
 /**
  * Copies the partitions as they are at the call. They only ever grow, and are held against merges, so that is a
@@ -62,40 +57,57 @@ export async function backup(
   directory: unknown,
   options: unknown,
 ): Promise<{ version: number }> {
-  const { partitions, identity, unwritten, environment, closing } = parts
+  const { partitions, identity, shapes, unwritten, sync, environment, closing } = parts
   const { fs, key, ownershipOfCopy } = partitions.files.folder
-  const { signal, onProgress, encryptionKey } = checkOptions(options, BACKUP_RULES)
+  const { signal, onProgress, incremental, encryptionKey } = checkOptions(options, BACKUP_RULES)
   const keyOfCopy = encryptionKey === undefined ? key : EncryptionKey.of(encryptionKey)
   const path = new Folder(fs, checkedPath(directory, 'directory of a backup'), keyOfCopy)
   const manifest = manifestOf(parts)
-  const sources = manifest.partitions.map(({ id }) => partitions.get(id))
-  const release = partitions.hold(sources)
-  const totalBytes = sum(manifest.partitions, ({ size }) => size)
-  let processedBytes = 0
-  let reportedBytes = 0
+  const originals = manifest.partitions.map((stored) => ({ partition: partitions.get(stored.id), stored }))
+  const release = partitions.hold(originals.map(({ partition }) => partition))
   try {
     if (unwritten) await unwritten.ended
     if (unwritten?.failure) throw unwritten.failure
     await withAnySignal([signal, closing], async ({ signal }) => {
-      const advance = (bytes: number, isLast: boolean): void => {
-        processedBytes += bytes
-        if (isLast || processedBytes - reportedBytes >= REPORT_BYTES) {
-          onProgress?.({ processedBytes: (reportedBytes = processedBytes), totalBytes })
-        }
-        signal.throwIfAborted()
+      if (incremental && holdsStore(path)) refuseSelf(path, originals)
+      else leftoversIn(path)
+      // Otherwise a power cut could leave the backup with writes that the store has lost, and the next would be refused.
+      if (incremental) await sync()
+      await path.create(ownershipOfCopy)
+      const { folder: target, unlock } = await lockFolder(environment, path, ownershipOfCopy)
+      try {
+        const meter = new Meter(signal, onProgress)
+        const copier = new Copier({ salt: identity.salt, shapes, meter })
+        if (incremental && holdsStore(target))
+          await bringUpToDate({ target, copier, meter, clock: environment.clock }, manifest, originals)
+        else await fillAnew(target, () => copyAll({ target, copier, meter }, manifest, originals))
+      } finally {
+        await unlock()
       }
-      await withTarget(environment, path, ownershipOfCopy, async (target) => {
-        const copier = new Copier({ target, salt: identity.salt, advance })
-        const copies: StoredPartition[] = []
-        for (const [rank, partition] of sources.entries())
-          copies.push(await copier.copy({ partition, stored: manifest.partitions[rank] }))
-        await writeManifest(target, { ...manifest, partitions: copies })
-      })
     })
   } finally {
     release()
   }
   return { version: manifest.version }
+}
+
+async function copyAll(
+  { target, copier, meter }: { target: Folder; copier: Copier; meter: Meter },
+  manifest: Manifest,
+  originals: Original[],
+): Promise<void> {
+  meter.expect(sum(manifest.partitions, ({ size }) => size))
+  const partitions: StoredPartition[] = []
+  for (const original of originals)
+    partitions.push(
+      await target.fill(partitionName(original.stored.id), (file) => copier.copy(original, file)),
+    )
+  await writeManifest(target, { ...manifest, partitions })
+}
+
+function refuseSelf(target: Folder, [{ partition }]: Original[]): void {
+  if (target.has(partitionName(partition.id), partition.file))
+    throw invalidArgument(`${target.path} is this store's own directory. Back up to another.`)
 }
 
 function manifestOf({ identity, partitions, timeline, state, shapes }: Parts): Manifest {
@@ -114,46 +126,4 @@ function manifestOf({ identity, partitions, timeline, state, shapes }: Parts): M
     epochs: [...timeline.epochs],
     shapes: shapes.toStored(),
   }
-}
-
-/** Runs `fill` in a directory that is locked, empty, and marked as unfinished until `fill` has succeeded. */
-async function withTarget(
-  environment: Parts['environment'],
-  path: Folder,
-  ownership: Ownership | undefined,
-  fill: (target: Folder) => Promise<void>,
-): Promise<void> {
-  leftoversIn(path)
-  await path.create(ownership)
-  const { folder: target, unlock } = await lockFolder(environment, path, ownership)
-  try {
-    const leftovers = leftoversIn(target)
-    if (!leftovers) await target.write(BACKUP_MARKER, Buffer.from('This Firkin backup is not complete.\n'))
-    target.guard(BACKUP_MARKER)
-    await target.sync()
-    for (const name of leftovers ?? []) await target.remove(name)
-    await fill(target)
-    await target.remove(BACKUP_MARKER)
-    await target.sync()
-  } finally {
-    await unlock()
-  }
-}
-
-/** What an unfinished backup has left, or `undefined` for an empty target. Refuses any other. */
-function leftoversIn(target: Folder): string[] | undefined {
-  let names: string[]
-  try {
-    names = target.list().filter((name) => !isLockFile(name))
-  } catch (error) {
-    throw errnoOf(error) === 'ENOTDIR'
-      ? invalidArgument(`${target.path} is a file. Back up to a directory.`)
-      : error
-  }
-  if (names.length === 0) return undefined
-  const others = names.filter((name) => name !== BACKUP_MARKER)
-  const isLeftover = (name: string): boolean =>
-    name === MANIFEST || name === NEXT_MANIFEST || !!partitionIdOf(name)
-  if (others.length < names.length && others.every(isLeftover)) return others
-  throw invalidArgument(`${target.path} is not empty. Back up to a new or empty directory.`)
 }

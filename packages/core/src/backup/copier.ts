@@ -1,16 +1,29 @@
 import {
+  addToSummary,
+  Block,
   checkedSpans,
   damaged,
+  Definitions,
+  draftShape,
+  emptySummary,
+  encodePartitionHeader,
   type File,
-  type Folder,
   FRAME_BYTES,
   FrameWriter,
+  NO_PREDECESSOR,
   PARTITION_HEADER_BYTES,
-  partitionName,
+  type PartitionHeader,
+  PartitionKind,
   PIECE_BYTES,
   readPartitionHeader,
+  RecordType,
+  RecordView,
+  shapeIdsOf,
+  type ShapeTable,
+  ValueType,
 } from '@firkin/record'
 import type { Partition, StoredPartition } from '../partitions/partition.js'
+import type { Meter } from './meter.js'
 
 /** A partition of the store, and what it held when the backup was called for. */
 export interface Original {
@@ -19,33 +32,69 @@ export interface Original {
 }
 
 interface Parts {
-  target: Folder
   salt: number
-  /** Hears of more plain bytes that are done, and throws to stop. */
-  advance: (bytes: number, isLast: boolean) => void
+  shapes: ShapeTable
+  meter: Meter
 }
 
 /** Copies partitions into a backup. It checks every record on the way, so that damage shows now and not at the restore. */
 export class Copier {
   constructor(private readonly parts: Parts) {}
 
-  /** A compressed one stays so. Resolves to the copy, as its manifest lists it. */
-  async copy({ partition, stored }: Original): Promise<StoredPartition> {
-    const { file } = partition
-    if (readPartitionHeader(file)?.id !== stored.id) throw damaged(partition.path, 0, 'bad header')
-    const header = file.readBytes(0, PARTITION_HEADER_BYTES)
-    const isCompressed = file.framed?.size() === stored.size
-    let compressedSize: number | undefined
-    await this.parts.target.fill(partitionName(stored.id), async (copy) => {
-      if (isCompressed) compressedSize = await this.copyFrames(partition, stored.size, header, copy)
-      else await this.copyPlain(partition, stored.size, header, copy)
+  /** A compressed one stays so. With `id`, the copy is a merged partition of that id. Resolves to its entry in a manifest. */
+  async copy({ partition, stored }: Original, copy: File, id?: number): Promise<StoredPartition> {
+    const found = headerOf(partition)
+    const header = id ? asMerged(found, id) : partition.file.readBytes(0, PARTITION_HEADER_BYTES)
+    const entry = { ...stored, id: id ?? stored.id, compressedSize: undefined }
+    if (partition.file.framed?.size() === stored.size)
+      return { ...entry, compressedSize: await this.copyFrames(partition, stored.size, header, copy) }
+    await this.copyPlain(partition, stored.size, header, copy)
+    return entry
+  }
+
+  /** The records from an offset on, as a merged partition. It defines the shapes that they use, so it can be read alone. */
+  async copyFrom(
+    { partition, stored }: Original,
+    from: number,
+    copy: File,
+    id: number,
+  ): Promise<StoredPartition> {
+    const { salt, shapes } = this.parts
+    const summary = emptySummary(id, stored.capacity)
+    const [definitions, record] = [new Definitions(), new RecordView()]
+    await copy.writeAsync(asMerged(headerOf(partition), id), 0, summary.size, 0)
+    await this.check(partition, from, stored.size, async (span) => {
+      const [block, position] = [Block.of(span), summary.size]
+      const pieces: Uint8Array[] = []
+      let taken = 0
+      for (let at = 0; at < span.length; at += record.size) {
+        record.readHeader(block, at)
+        const { version, valueStart, valueSize } = record
+        if (
+          record.valueType === ValueType.Document &&
+          definitions.areDueFor(block, valueStart, valueSize, summary.size)
+        ) {
+          pieces.push(span.subarray(taken, (taken = at)))
+          for (const shape of definitions.take(
+            shapes.pick(shapeIdsOf(block, valueStart, valueSize)),
+            summary.size,
+          )) {
+            const draft = Object.assign(draftShape(shape), { version, timestamp: record.timestamp })
+            pieces.push(draft.toBytes(salt))
+            addToSummary(summary, RecordType.Shape, version, draft.size)
+          }
+        }
+        addToSummary(summary, record.type, version, record.size)
+      }
+      const bytes = pieces.length > 0 ? Buffer.concat([...pieces, span.subarray(taken)]) : span
+      await copy.writeAsync(bytes, 0, bytes.length, position)
     })
-    return { ...stored, compressedSize }
+    return summary
   }
 
   private async copyPlain(source: Partition, size: number, header: Buffer, copy: File): Promise<void> {
     await copy.writeAsync(header, 0, header.length, 0)
-    await this.check(source, size, (span, at) => copy.writeAsync(span, 0, span.length, at))
+    await this.check(source, 0, size, (span, at) => copy.writeAsync(span, 0, span.length, at))
   }
 
   private async copyFrames(source: Partition, size: number, header: Buffer, copy: File): Promise<number> {
@@ -54,7 +103,7 @@ export class Copier {
       Buffer.concat([header, source.file.readBytes(header.length, FRAME_BYTES - header.length)]),
     )
     let copied = FRAME_BYTES
-    await this.check(source, size, async (span, at) => {
+    await this.check(source, 0, size, async (span, at) => {
       const end = at + span.length
       const checked = end === size ? end : end - (end % FRAME_BYTES)
       while (copied < checked) {
@@ -66,18 +115,30 @@ export class Copier {
     return frames.finish()
   }
 
+  /** `from` is 0 for a whole partition. */
   private async check(
     source: Partition,
+    from: number,
     size: number,
     use: (span: Uint8Array, at: number) => Promise<void>,
   ): Promise<void> {
-    const { salt, advance } = this.parts
-    let at = PARTITION_HEADER_BYTES
-    advance(at, at === size)
+    const { salt, meter } = this.parts
+    let at = from || PARTITION_HEADER_BYTES
+    meter.advance(at - from, at === size)
     for await (const span of checkedSpans(source, salt, at, size)) {
       await use(span, at)
       at += span.length
-      advance(span.length, at === size)
+      meter.advance(span.length, at === size)
     }
   }
+}
+
+export function headerOf(partition: Partition): PartitionHeader {
+  const header = readPartitionHeader(partition.file)
+  if (header?.id !== partition.id) throw damaged(partition.path, 0, 'bad header')
+  return header
+}
+
+function asMerged(header: PartitionHeader, id: number): Buffer {
+  return encodePartitionHeader({ ...header, id, kind: PartitionKind.Merged, predecessor: NO_PREDECESSOR })
 }

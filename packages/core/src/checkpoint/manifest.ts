@@ -209,6 +209,7 @@ const PARTITION_FIELDS = {
   markers: optional(object({ count, bytes: count, lastVersion: count })),
   firstDeath: optional(count),
   compressedSize: optional(offset),
+  copyOf: optional(object({ id, from: offset, to: offset, check: hex })),
 }
 
 const MANIFEST_FIELDS = {

@@ -1,11 +1,11 @@
 /** How a store begins: empty, or from partitions that a repair or a download has made. */
 import {
+  draftState,
   emptySummary,
   encodePartitionHeader,
   type Folder,
   newIdentity,
   NO_PREDECESSOR,
-  PARTITION_HEADER_BYTES,
   PartitionKind,
   partitionName,
 } from '@firkin/record'
@@ -48,11 +48,15 @@ export async function createStore(
 
 export type SealedStore = Omit<Manifest, 'layout' | 'activeId' | 'nextId' | 'synced' | 'index'>
 
-/** Makes a store of sealed partitions, by giving it an empty log partition and a manifest without an index. */
+/**
+ * Makes a store of sealed partitions, by giving it an empty log partition and a manifest without an index. With
+ * `logsState`, the log begins with the store's state, for a store that no writer is about to open.
+ */
 export async function beginLog(
   { folder, capacity, createdAt }: LogSite,
   store: SealedStore,
   id: number,
+  logsState = false,
 ): Promise<Manifest> {
   const header = {
     ...store,
@@ -62,15 +66,23 @@ export async function beginLog(
     createdAt,
     predecessor: NO_PREDECESSOR,
   }
-  await folder.write(partitionName(id), encodePartitionHeader(header))
+  const bytes = Buffer.concat([
+    encodePartitionHeader(header),
+    ...(logsState ? [stateRecordOf(store, createdAt)] : []),
+  ])
+  await folder.write(partitionName(id), bytes)
   const manifest: Manifest = {
     ...store,
     layout: randomId(),
-    partitions: [...store.partitions, emptySummary(id, capacity)],
+    partitions: [...store.partitions, { ...emptySummary(id, capacity), size: bytes.length }],
     activeId: id,
     nextId: id + 1,
-    synced: { partition: id, offset: PARTITION_HEADER_BYTES },
+    synced: { partition: id, offset: bytes.length },
   }
   await writeManifest(folder, manifest)
   return manifest
+}
+
+function stateRecordOf({ state, version, salt }: SealedStore, timestamp: number): Buffer {
+  return Object.assign(draftState(JSON.stringify(state)), { version, timestamp }).toBytes(salt)
 }

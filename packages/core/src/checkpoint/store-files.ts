@@ -7,7 +7,7 @@ import {
   FirkinError,
   type Folder,
   hasCode,
-  isCompressingName,
+  isIncomingName,
   PARTITION_HEADER_BYTES,
   PARTITION_MAGIC,
   type PartitionHeader,
@@ -148,7 +148,7 @@ export function isOurs(folder: Folder, name: string, storeId?: string, afterGene
 function magicOf({ key }: Folder, name: string): Buffer | undefined {
   if (name === NEXT_MANIFEST) return MANIFEST_MAGIC
   if (generationOf(name)) return key ? PARTITION_MAGIC : INDEX_MAGIC
-  return partitionIdOf(name) || isCompressingName(name) ? PARTITION_MAGIC : undefined
+  return partitionIdOf(name) || isIncomingName(name) ? PARTITION_MAGIC : undefined
 }
 
 function startsWith(bytes: Buffer, prefix: Buffer): boolean {

@@ -49,6 +49,7 @@ export function backUp(engine: Engine, directory: unknown, options: unknown): Pr
     state,
     shapes,
     unwritten: engine.flush(),
+    sync: () => engine.sync(),
     environment,
     closing: lifetime.closing,
   }

@@ -10,11 +10,22 @@ import {
 import { Landmarks } from './landmarks.js'
 import { missingPartition, type OpenFiles } from './open-files.js'
 
+/** Some of a partition's records, by their offsets. */
+export interface Stretch {
+  id: number
+  from: number
+  to: number
+  /** The CRCs of the partition's header and of the last of the records, which tell it from another with that id. */
+  check: string
+}
+
 /** A partition as the manifest lists it. */
 export interface StoredPartition extends PartitionSummary {
   markers?: Markers
   firstDeath?: number
   compressedSize?: number
+  /** In a backup, until it is opened for writing: what an incremental backup has copied into it. */
+  copyOf?: Stretch
 }
 
 const NO_MARKERS: Markers = { count: 0, bytes: 0, lastVersion: 0 }

@@ -13,14 +13,8 @@ import {
   ValueType,
 } from '@firkin/record'
 import { decodeState } from '../checkpoint/manifest.js'
+import type { Point } from '../time/lineage.js'
 import type { StoredState } from '../time/state.js'
-
-/** A point in one history. Two stores at the same point have had the same writes. */
-export interface Point {
-  version: number
-  /** The id of the epoch that the version is in. A history's first epoch is named by its origin. */
-  epoch: string
-}
 
 /** Records of a store's log, as they are on its disk, in a form that any transport can carry. */
 export interface Chunk {

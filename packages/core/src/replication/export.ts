@@ -2,10 +2,10 @@ import type { ShapeTable, StoreIdentity } from '@firkin/record'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import { LogReader } from '../reading/log-reader.js'
 import { lease } from '../runtime/lease.js'
+import { type Lineage, type Point, pointAt } from '../time/lineage.js'
 import type { StoredState } from '../time/state.js'
 import type { Timeline } from '../time/timeline.js'
-import { ChunkBuilder, type Point } from './chunk.js'
-import { type Lineage, pointAt } from './lineage.js'
+import { ChunkBuilder } from './chunk.js'
 
 interface Parts {
   partitions: PartitionSet

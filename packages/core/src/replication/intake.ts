@@ -3,8 +3,9 @@ import { type Folder, readEpoch, RecordType, RecordView, shapeIdsOf, ValueType }
 import type { WriterEngine } from '../engines/writer-engine.js'
 import { Role } from '../log/epochs.js'
 import type { Job } from '../runtime/turns.js'
+import { hasPassed } from '../time/lineage.js'
 import { type Chunk, ParsedChunk } from './chunk.js'
-import { hasPassed, parted, versionBefore } from './lineage.js'
+import { parted, versionBefore } from './lineage.js'
 
 /**
  * Tells a replica's directory from a backup's, which the manifest does not. Opened for writing, a replica may still

@@ -1,21 +1,4 @@
-import { type Epoch, FirkinError, readEpoch, RecordType, type RecordView } from '@firkin/record'
-import type { Point } from './chunk.js'
-
-/** Which writes led up to a version. A store's `Timeline` is one. */
-export interface Lineage {
-  version: number
-  origin: string
-  epochs: Epoch[]
-}
-
-export function pointAt({ epochs, origin }: Lineage, version: number): Point {
-  return { version, epoch: epochs.findLast(({ base }) => base <= version)?.id ?? origin }
-}
-
-export function hasPassed(lineage: Lineage, { version, epoch }: Point): boolean {
-  const next = lineage.epochs.find(({ base }) => base > version)
-  return pointAt(lineage, version).epoch === epoch && version <= (next?.after ?? lineage.version)
-}
+import { FirkinError, readEpoch, RecordType, type RecordView } from '@firkin/record'
 
 /** The version that a log must be at for this record to be its next. */
 export function versionBefore(record: RecordView): number {

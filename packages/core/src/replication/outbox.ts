@@ -6,11 +6,12 @@ import { HeldLog } from '../partitions/held-log.js'
 import type { Partition } from '../partitions/partition.js'
 import { type Bookmark, LogReader, type PartitionRun } from '../reading/log-reader.js'
 import type { Lifetime } from '../runtime/lifetime.js'
+import { hasPassed, type Point, pointAt } from '../time/lineage.js'
 import { versionGone } from '../time/timeline.js'
-import { type Chunk, ChunkBuilder, type Point } from './chunk.js'
+import { type Chunk, ChunkBuilder } from './chunk.js'
 import { Export } from './export.js'
 import { isStillReplica, takeIn, unmarkReplica } from './intake.js'
-import { hasPassed, parted, pointAt, versionBefore } from './lineage.js'
+import { parted, versionBefore } from './lineage.js'
 
 export type { Export }
 

@@ -1,5 +1,6 @@
 import { assert, invalidArgument, partitionName, PartitionWriter, ShapeTable } from '@firkin/record'
 import { Store } from '../store/store.js'
+import { hasPassed, type Lineage, type Point, pointAt } from '../time/lineage.js'
 import type { Recovery } from '../types/api.js'
 import type { StoredState } from '../time/state.js'
 import type { Contents } from '../engines/contents.js'
@@ -12,9 +13,9 @@ import type { Group } from '../log/group.js'
 import type { Reads } from '../reading/reads.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
 import type { Unlock } from '../runtime/lock.js'
-import { type Chunk, ParsedChunk, type Point } from './chunk.js'
+import { type Chunk, ParsedChunk } from './chunk.js'
 import { markReplica, takeIn } from './intake.js'
-import { hasPassed, type Lineage, parted, pointAt } from './lineage.js'
+import { parted } from './lineage.js'
 
 /**
  * A store that takes another store's records, with their versions and times, and no writes of its own. It has the

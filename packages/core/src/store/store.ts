@@ -202,7 +202,7 @@ export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
     return this.#calls.attempt(() => this.#calls.writer.merge(options))
   }
 
-  /** Copies the store as of the call into a new or empty directory, checked and synced. Writes go on. */
+  /** Copies the store as of the call into an empty directory or an earlier backup, checked and synced. Writes go on. */
   backup(directory: string | URL, options?: api.BackupOptions): Promise<{ version: number }> {
     return this.#calls.attempt(() => backUp(this.#calls.open, directory, options))
   }

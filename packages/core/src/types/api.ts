@@ -303,6 +303,8 @@ export interface TaskOptions {
 
 /** The options of `backup`. */
 export interface BackupOptions extends TaskOptions {
+  /** Brings an earlier backup of this store up to date, copying only what changed. It keeps its key. Default `false`. */
+  incremental?: boolean
   /** The copy is under this key of 32 bytes, or with `null` under none. Default the store's. */
   encryptionKey?: Uint8Array | null
 }

@@ -1,0 +1,101 @@
+/** What an earlier backup holds, and whether it may be brought up to date. */
+import {
+  CRC_BYTES,
+  type Folder,
+  invalidArgument,
+  PARTITION_HEADER_BYTES,
+  partitionIdOf,
+  PartitionKind,
+  partitionName,
+  readPartitionHeader,
+  RecordCursor,
+  type RecordSource,
+  RecordType,
+  Step,
+} from '@firkin/record'
+import type { Manifest } from '../checkpoint/manifest.js'
+import { findManifest, headerOf, noStore } from '../checkpoint/store-files.js'
+import type { StoredPartition, Stretch } from '../partitions/partition.js'
+import { hasPassed, type Lineage, pointAt } from '../time/lineage.js'
+
+/** A partition of the backup, and which of the store's records it has. */
+export interface Piece {
+  stored: StoredPartition
+  copyOf: Stretch
+}
+
+/** The manifest of a backup that has no write which `current` lacks. Refuses any other directory. */
+export async function readEarlier(target: Folder, current: Manifest): Promise<Manifest> {
+  const refuse = (finding: string): Error =>
+    invalidArgument(`${target.path} ${finding}, so it is left as it is. Back up to a new or empty directory.`)
+  const earlier = findManifest(target)?.manifest
+  if (!earlier) throw noStore(target)
+  if (earlier.storeId !== current.storeId) throw refuse('holds another store')
+  if (!earlier.copy || (await hasWritesInLog(target, earlier))) throw refuse('has had writes of its own')
+  if (!hasPassed(lineageOf(current), pointAt(lineageOf(earlier), lastWriteOf(earlier))))
+    throw refuse('has writes that this store lacks, perhaps since a crash, a restore or a repair')
+  return earlier
+}
+
+/** The backup's partition with its origin, unless it has no writes, or its file is gone or is not what it was. */
+export async function pieceOf(
+  target: Folder,
+  { storeId }: Manifest,
+  stored: StoredPartition,
+): Promise<Piece | undefined> {
+  const { id, size } = stored
+  const file = stored.lastVersion > 0 && target.openIfExists(partitionName(id))
+  if (!file) return undefined
+  try {
+    const header = readPartitionHeader(file)
+    if (header?.id !== id || header.storeId !== storeId || file.size() !== size) return undefined
+    // A full backup copies each partition as it is.
+    const copyOf = stored.copyOf ?? {
+      id,
+      from: PARTITION_HEADER_BYTES,
+      to: size,
+      check: await checkOf(file, size),
+    }
+    return { stored, copyOf }
+  } finally {
+    file.close()
+  }
+}
+
+/** The `check` of a stretch that ends here. */
+export async function checkOf(partition: RecordSource, end: number): Promise<string> {
+  const crcs = Buffer.alloc(2 * CRC_BYTES)
+  await partition.readAsync(crcs, 0, CRC_BYTES, PARTITION_HEADER_BYTES - CRC_BYTES)
+  await partition.readAsync(crcs, CRC_BYTES, CRC_BYTES, end - CRC_BYTES)
+  return crcs.toString('hex')
+}
+
+function lineageOf({ version, epochs, state }: Manifest): Lineage {
+  return { version, epochs, origin: state.origin }
+}
+
+/** An epoch without a write may never have been logged, and nothing is lost with it. */
+function lastWriteOf({ version, epochs }: Manifest): number {
+  return epochs.reduceRight((last, { base, after }) => (base === last ? after : last), version)
+}
+
+/** A writer that did not close the backup has left its manifest behind. */
+async function hasWritesInLog(target: Folder, { partitions, activeId, salt }: Manifest): Promise<boolean> {
+  const sizes = new Map(partitions.map(({ id, size }) => [id, size]))
+  for (const name of target.list()) {
+    const id = partitionIdOf(name) ?? 0
+    const goesOn =
+      id === activeId ||
+      (id > activeId && !sizes.has(id) && headerOf(target, name)?.kind === PartitionKind.Log)
+    const file = goesOn && target.openIfExists(name)
+    if (!file) continue
+    try {
+      const cursor = new RecordCursor(file, salt, sizes.get(id) ?? PARTITION_HEADER_BYTES, file.size())
+      while ((await cursor.nextAsync()) === Step.Record)
+        if (cursor.record.isData || cursor.record.type === RecordType.Epoch) return true
+    } finally {
+      file.close()
+    }
+  }
+  return false
+}

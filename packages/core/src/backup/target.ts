@@ -1,0 +1,44 @@
+/** The directory that a backup goes to. */
+import { errnoOf, type Folder, invalidArgument, partitionIdOf } from '@firkin/record'
+import { MANIFEST, NEXT_MANIFEST } from '../checkpoint/manifest.js'
+import { BACKUP_MARKER } from '../checkpoint/store-files.js'
+import { isLockFile } from '../runtime/lock.js'
+
+/** Whether it holds a store, which may be a finished backup. */
+export function holdsStore(target: Folder): boolean {
+  const names = namesIn(target)
+  return names.includes(MANIFEST) && !names.includes(BACKUP_MARKER)
+}
+
+/** Runs `fill` in a locked directory that is empty, and marked as unfinished until `fill` has succeeded. */
+export async function fillAnew(target: Folder, fill: () => Promise<void>): Promise<void> {
+  const leftovers = leftoversIn(target)
+  if (!leftovers) await target.write(BACKUP_MARKER, Buffer.from('This Firkin backup is not complete.\n'))
+  target.guard(BACKUP_MARKER)
+  await target.sync()
+  for (const name of leftovers ?? []) await target.remove(name)
+  await fill()
+  await target.remove(BACKUP_MARKER)
+  await target.sync()
+}
+
+/** What an unfinished backup has left, or `undefined` for an empty target. Refuses any other. */
+export function leftoversIn(target: Folder): string[] | undefined {
+  const names = namesIn(target)
+  if (names.length === 0) return undefined
+  const others = names.filter((name) => name !== BACKUP_MARKER)
+  const isLeftover = (name: string): boolean =>
+    name === MANIFEST || name === NEXT_MANIFEST || !!partitionIdOf(name)
+  if (others.length < names.length && others.every(isLeftover)) return others
+  throw invalidArgument(`${target.path} is not empty. Back up to a new or empty directory.`)
+}
+
+function namesIn(target: Folder): string[] {
+  try {
+    return target.list().filter((name) => !isLockFile(name))
+  } catch (error) {
+    throw errnoOf(error) === 'ENOTDIR'
+      ? invalidArgument(`${target.path} is a file. Back up to a directory.`)
+      : error
+  }
+}
