@@ -9,23 +9,28 @@ import { open } from 'firkin'
 const HALF_AN_HOUR = 30 * 60 * 1000
 
 const directory = mkdtempSync(join(tmpdir(), 'firkin-sessions-'))
-let db = await open(directory)
+let db, sessions
 
-async function logIn(user, idleLimit = HALF_AN_HOUR) {
+async function start() {
+  db = await open(directory)
+  sessions = db.sub('sessions', { ttl: HALF_AN_HOUR })
+}
+
+async function logIn(user, idleLimit) {
   const id = randomUUID()
-  await db.put(id, { user, idleLimit, visits: 0 }, { ttl: idleLimit })
+  await sessions.put(id, { user, idleLimit }, { ttl: idleLimit })
   return id
 }
 
-/** Each visit pushes the deadline back. Nothing is awaited between the get and the put, so no logout is undone. */
+/** Each visit pushes the deadline back. `touch` brings no key back, so no logout is undone. */
 async function visit(id) {
-  const session = db.get(id)
+  const session = sessions.get(id)
   if (!session) return 'please log in'
-  session.visits++
-  await db.put(id, session, { ttl: session.idleLimit })
-  return `visit ${session.visits} by ${session.user}`
+  await sessions.touch(id, session.idleLimit ?? HALF_AN_HOUR)
+  return `visit ${await db.sub('visits').increment(session.user)} by ${session.user}`
 }
 
+await start()
 const ada = await logIn('Ada')
 const grace = await logIn('Grace', 50)
 console.log('Ada:', await visit(ada))
@@ -34,10 +39,10 @@ await sleep(100)
 console.log('Grace, after idling:', await visit(grace))
 
 await db.close()
-db = await open(directory)
+await start()
 console.log('Ada, after a restart:', await visit(ada))
 
-await db.delete(ada)
+await sessions.delete(ada)
 console.log('Ada, after logging out:', await visit(ada))
 
 await db.close()

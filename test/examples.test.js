@@ -24,7 +24,7 @@ test('the rate counter admits exactly as many requests as its limits allow', asy
     'ada: 100 of 150 requests admitted',
     'grace: 100 of 150 requests admitted',
     'edsger: 50 of 150 requests admitted',
-    'Counters: {"client:ada":100,"client:edsger":50,"client:grace":100,"total":250}',
+    'Requests: {"ada":150,"edsger":150,"grace":150}',
   ])
 })
 
@@ -40,5 +40,25 @@ test('the audit trail shows every version after a merge', async () => {
     '  version 2: put 7c7c88fd',
     '  version 3: put 5cc89fef',
     '  version 4: delete 5cc89fef',
+  ])
+})
+
+test('the job queue does each job once it is due, and one again whose worker died', async () => {
+  expect(await linesOf('job-queue')).toEqual([
+    'A worker claims the job for Ada, and dies.',
+    'At 0 s: 2 done, 2 waiting',
+    'At 30 s: 3 done, 1 waiting',
+    'At 60 s: 4 done, 0 waiting',
+    'Job 1: sent to Ada; then undefined',
+  ])
+})
+
+test("the time series keeps each device's readings apart, and in order", async () => {
+  expect(await linesOf('time-series')).toEqual([
+    'Latest from pump-1: 179 litres at 02:59',
+    "60 of 360 readings are its second hour's",
+    '  from 00:00: 1770 litres',
+    '  from 01:00: 5370 litres',
+    '  from 02:00: 8970 litres',
   ])
 })

@@ -7,6 +7,7 @@ import type { Flags } from './flags.js'
 import { killChildren, runJob } from './processes/child.js'
 import type { Results, RowResult, Section } from './report/results.js'
 import { showProgress } from './report/text.js'
+import { runCounters } from './runs/counters.js'
 import { measureDisk } from './runs/disk.js'
 import { runLevel } from './runs/level.js'
 import { runReplication } from './runs/replication.js'
@@ -25,6 +26,9 @@ const ROW_ORDER = [...ROWS, ...LEVEL_ROWS].map(({ id }) => id)
 /** What Firkin runs alone. */
 const SECTIONS: Record<string, (flags: Flags, directory: string) => Promise<Section>> = {
   index: ({ nodeFlags, keys }, directory) => runJob(nodeFlags, 'measureIndex', directory, keys),
+  'sub-stores': ({ nodeFlags, keys, rounds }, directory) =>
+    runJob(nodeFlags, 'measureSubStores', directory, keys, rounds),
+  cache: ({ nodeFlags, keys }, directory) => runJob(nodeFlags, 'measureCache', directory, keys),
   merge: ({ nodeFlags, keys, partitionSize, rounds }, directory) =>
     runJob(nodeFlags, 'mergeAlone', directory, keys, partitionSize, rounds),
   'steady-paced': ({ nodeFlags, keys, partitionSize, steadyMs }, directory) =>
@@ -113,6 +117,10 @@ export class Benchmark {
     if (flags.selected.has('documents-disk'))
       await this.part('documents-disk', async (directory) => {
         results.disk = await measureDisk(stores, flags, directory)
+      })
+    if (flags.selected.has('counters'))
+      await this.part('counters', async (directory) => {
+        results.sections.push(await runCounters(stores, flags, directory))
       })
     await this.part('level', async (directory) => {
       for (const row of await runLevel(stores, flags, directory)) this.add(row)

@@ -23,13 +23,23 @@ const DOCUMENT_KEYS_SHARE = 1 / 5
 const KEEP_THE_DEFAULT = ['json', 'directory', 'every-round', 'all']
 
 const ROW_NAMES = [...ROWS, ...LEVEL_ROWS].map(({ id }) => id)
-const USUAL = [...ROW_NAMES, 'documents-disk', 'service', 'index', 'merge', 'steady-paced']
+const USUAL = [
+  ...ROW_NAMES,
+  'documents-disk',
+  'service',
+  'counters',
+  'sub-stores',
+  'cache',
+  'index',
+  'merge',
+  'steady-paced',
+]
 const STEADY = ['steady-paced', 'steady-full', 'merge']
 const EVERYTHING = [...USUAL, 'steady-full', 'storage', 'replication', 'scale']
 
 export const USAGE = `Usage: npm run bench -- [flags]
 
-What to run (default: all that has a peer, the index, a merge alone, and 30 s of paced overwrites)
+What to run (default: all that has a peer, sub-stores, a cache, the index, a merge alone, and 30 s of paced overwrites)
   --steady              five minutes of paced overwrites, two at full speed, and a merge alone
   --scale               a store twenty times the usual size, under a small heap
   --all                 the default, steady-full, storage, replication and scale

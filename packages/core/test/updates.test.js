@@ -87,3 +87,25 @@ test('none of them goes around a transaction', async () => {
   )
   expect(await Promise.all(calls)).toEqual(times(3, () => failure('INVALID_ARGUMENT', '"tx"')))
 })
+
+test('a number comes back as it went in, on either side of those that are written digit by digit', async () => {
+  const db = await openStore()
+  const numbers = [
+    0,
+    -0,
+    9,
+    10,
+    -1,
+    0.5,
+    2 ** 31,
+    2 ** 32 - 1,
+    2 ** 32,
+    10 ** 15 - 1,
+    10 ** 15,
+    2 ** 53 - 1,
+    1e21,
+    true,
+  ]
+  await db.batch(numbers.map((value, index) => ({ type: 'put', key: `${index}`, value })))
+  expect(numbers.map((_, index) => db.get(`${index}`))).toEqual(numbers)
+})

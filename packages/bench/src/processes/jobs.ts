@@ -1,4 +1,6 @@
 /** The entry point of every child process. */
+import { measureCache } from '../runs/cache.js'
+import { incrementCounters } from '../runs/counter-jobs.js'
 import { measureIndex } from '../runs/index-size.js'
 import { runLevelProgram } from '../runs/level-program.js'
 import { mergeAlone } from '../runs/merge.js'
@@ -7,6 +9,7 @@ import { scaleJobs } from '../runs/scale-jobs.js'
 import { type Service, startService } from '../runs/service-jobs.js'
 import { overwrite } from '../runs/steady.js'
 import { storageJobs } from '../runs/storage-jobs.js'
+import { measureSubStores } from '../runs/sub-stores.js'
 import { probeStore } from '../stores/catalogue.js'
 import {
   type Assignment,
@@ -40,6 +43,9 @@ const jobs = {
     await contestant?.close()
   },
   runLevelProgram,
+  incrementCounters,
+  measureSubStores,
+  measureCache,
   measureIndex,
   overwrite,
   mergeAlone,

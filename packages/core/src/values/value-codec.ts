@@ -11,6 +11,7 @@ import {
   ValueType,
 } from '@firkin/record'
 import { decodeCbor, encodeCbor } from './cbor.js'
+import { counterAt, digitsOf, isCounter } from './counters.js'
 import { Verdict } from './document-encoder.js'
 import { Documents } from './documents.js'
 import { leastJsonBytes, NOT_PLAIN } from './plain-json.js'
@@ -30,7 +31,7 @@ export class ValueCodec {
   }
 
   /**
-   * Encodes a value into `target`, or refuses it in a message about `key`. Bytes are not copied, and a document lies in
+   * Encodes a value into `target`, or refuses it in a message about `key`. Bytes are not copied, and a document or a number lies in
    * scratch space until the next call. Getters and `toJSON` methods run before `target` is touched, so they
    * may use the store.
    */
@@ -38,6 +39,7 @@ export class ValueCodec {
     try {
       if (value instanceof Uint8Array) encodeBytes(value, target)
       else if (typeof value === 'string' && value.isWellFormed()) target.setValue(value, ValueType.String)
+      else if (isCounter(value)) target.setValue(digitsOf(value), ValueType.Json)
       else this.encodeStructure(value, target)
       if (target.valueSize > MAX_VALUE_BYTES) throw RefusedValue.tooLarge()
     } catch (error) {
@@ -101,7 +103,10 @@ export class ValueCodec {
     try {
       if (valueType === ValueType.Document) return decodeDocument(block, valueStart, valueSize, this.shapes)
       if (valueType === ValueType.Cbor) return decodeCbor(block.window(valueStart, valueSize))
-      return JSON.parse(block.bytes.toString('utf8', valueStart, valueStart + valueSize))
+      return (
+        counterAt(block, valueStart, valueSize) ??
+        JSON.parse(block.bytes.toString('utf8', valueStart, valueStart + valueSize))
+      )
     } catch (error) {
       // Memory or stack has run out, which says nothing of the record.
       if (error instanceof RangeError) throw error
