@@ -11,6 +11,7 @@ const nodeGlobals = Object.fromEntries(
 const LAYERS = [
   ['admin', 'replication'],
   ['store'],
+  ['sharing'],
   ['engines'],
   ['writing', 'reading', 'merge', 'recovery', 'backup'],
   ['checkpoint'],

@@ -1,4 +1,5 @@
 // Builds dist/. docs/architecture.md describes what is in it.
+import { createHash } from 'node:crypto'
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -16,6 +17,16 @@ const ADAPTERS = Object.fromEntries(
 
 /** The directories of the third-party packages whose code is in the build. */
 const bundledPackages = new Set()
+
+/** Copies of the engine in one thread work as one only if they were built from the same sources. */
+function hashOfEngine() {
+  const hash = createHash('sha256')
+  for (const directory of ['packages/record/src', 'packages/core/src']) {
+    const names = readdirSync(directory, { recursive: true }).filter((name) => name.endsWith('.ts'))
+    for (const name of names.sort()) hash.update(readFileSync(join(directory, name)))
+  }
+  return hash.digest('hex').slice(0, 16)
+}
 
 function write(path, contents, mode) {
   mkdirSync(dirname(path), { recursive: true })
@@ -86,6 +97,7 @@ async function buildFlavour({ directory, extension, options, plugins, reexport, 
         .join('\n'),
       resolveDir: 'packages',
     },
+    define: { FIRKIN_BUILD: JSON.stringify(hashOfEngine()) },
     inject: ['scripts/node-globals.js'],
     plugins: [...plugins, linkTo(/^firkin:worker$/, `./worker-code.${extension}`)],
   })

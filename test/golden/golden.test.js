@@ -137,6 +137,19 @@ test.each([
   await db.close()
 })
 
+test.each([
+  ['as it was left', undefined],
+  ['from its partitions alone', /^(?!values\.)/],
+])('the shared store of format 2 has its guest’s writes, %s', async (_, without) => {
+  const directory = copyOf('format-2/shared', without)
+  expect((await repair(directory)).lost).toEqual([])
+  for (const shared of [true, false]) {
+    const db = await open(directory, { shared })
+    expect(Object.fromEntries(db.entries())).toEqual({ count: 5, text: 'kept' })
+    await db.close()
+  }
+})
+
 describe.each(Object.entries(STORED))('the %s store of format 2', (name, { compression, encryptionKey }) => {
   const entries = [...VALUES, ...DOCUMENTS, ...LATE_DOCUMENTS, ...(compression ? FRAMED : [])]
 

@@ -36,9 +36,9 @@ export class Child extends EventEmitter {
   /** The first report of one of these kinds, past or future. Rejects if the process ends without one. */
   reported(...events) {
     return new Promise((resolve, reject) => {
-      const check = (report) => events.includes(report.event) && resolve(report)
-      this.reports.forEach(check)
+      const check = (report) => events.includes(report.event) && (this.off('report', check), resolve(report))
       this.on('report', check)
+      this.reports.forEach(check)
       this.ended.then((end) => reject(new Error(`Ended before "${events}": ${JSON.stringify(end)}`)), reject)
     })
   }

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { killAt, runCrowd } from '../simulation/crowd.js'
 import { labelled, runModel, sweepFaults, sweepPowerCuts } from '../simulation/sweeps.js'
 
 async function kill(seed) {
@@ -8,6 +9,23 @@ async function kill(seed) {
   const directory = mkdtempSync(join(tmpdir(), 'firkin-soak-'))
   await labelled(`Kill with seed ${seed}, in ${directory}`, () => killRound(seed, directory))
   rmSync(directory, { recursive: true })
+}
+
+const SHARED_KILLS = 20
+
+async function killShared(seed) {
+  const { killSharers } = await import('../processes/shared-kills.js')
+  const directory = mkdtempSync(join(tmpdir(), 'firkin-soak-'))
+  await labelled(`Shared kills with seed ${seed}, in ${directory}`, () =>
+    killSharers(seed, directory, SHARED_KILLS),
+  )
+  rmSync(directory, { recursive: true })
+  return SHARED_KILLS
+}
+
+async function crowd(seed) {
+  await runCrowd(seed)
+  await killAt(seed, seed % 151, seed % 31)
 }
 
 /** What the soak does with a seed. Each resolves to how many it did, if that is not one. */
@@ -24,4 +42,6 @@ export const KINDS = {
       readers: true,
     }),
   kills: (seed) => kill(seed),
+  crowds: crowd,
+  takeovers: killShared,
 }

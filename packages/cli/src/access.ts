@@ -28,13 +28,17 @@ async function openNoting(directory: string, options: OpenOptions): Promise<Stor
   return store.on('warning', (warning) => note(warning.message))
 }
 
-/** Never merges by itself: a command ends too soon to finish one, and does not know the owner's merge settings. */
+/**
+ * Shared, so that it works beside a service that is, and does not keep one from starting. It never merges by itself: a
+ * command ends too soon to finish one, and does not know the service's merge settings.
+ */
 export function openWriter(
   { directory, encryptionKey }: Site,
   createIfMissing: boolean,
   merge?: MergeSettings,
 ): Promise<Store> {
   return openNoting(directory, {
+    shared: true,
     createIfMissing,
     encryptionKey,
     cacheSize: 0,

@@ -1,5 +1,6 @@
 /** What the adapters and the tests use besides the public API. It is not published, and may change. */
 import { invalidArgument } from '@firkin/record'
+import type { Handle } from './sharing/handle.js'
 import { engines } from './store/store.js'
 import { WriterEngine } from './engines/writer-engine.js'
 import { endsAsReplica } from './replication/intake.js'
@@ -13,7 +14,9 @@ export { CALLS } from './store/sub-store.js'
 export type { Calls } from './store/calls.js'
 export { openIn } from './store/open.js'
 export type { Chunk } from './replication/chunk.js'
-export type { Export, Outbox } from './replication/outbox.js'
+export { type Export, Outbox } from './replication/outbox.js'
+export type { Handle } from './sharing/handle.js'
+export type { Shift, Shipped } from './sharing/publishers.js'
 export { type RangeReader, READ_CHUNK } from './reading/range-reader.js'
 export { Replica } from './replication/replica.js'
 export { type Environment, nodeEnvironment } from './runtime/environment.js'
@@ -24,9 +27,17 @@ export function isStore(value: unknown): boolean {
   return engines.has(value as object)
 }
 
+/** What is behind a store that is open as shared. It may come from another copy of this module. */
+export function handleOf(store: unknown): Handle | undefined {
+  const engine = engines.get(store as object)
+  if (!engine?.context.settings.shared || engine.context.settings.readOnly) return undefined
+  engine.context.lifetime.requireOpen()
+  return engine as Handle
+}
+
 /** Calls back if the store is a stopped replica, when a write of its own puts an end to that. */
 export function onEndAsReplica(store: object, listener: () => void): void {
-  const engine = engines.get(store)
+  const engine = handleOf(store)?.ownersEngine ?? engines.get(store)
   if (engine instanceof WriterEngine) void endsAsReplica(engine).then((hasEnded) => hasEnded && listener())
 }
 

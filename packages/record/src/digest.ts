@@ -4,6 +4,7 @@ import type { StoredShapes } from './documents/shape-table.js'
 import { type HashSecret, Key, SHARD_COUNT, shardOf, wordsFor } from './key.js'
 import { RecordType } from './layout.js'
 import { addToSummary, type PartitionSummary } from './partition-writer.js'
+import { type Receipt, Wholeness } from './receipt.js'
 import { RecordCursor, type RecordSource, Step } from './record-cursor.js'
 import type { Fault, RecordView } from './record-view.js'
 
@@ -52,6 +53,9 @@ export interface Digest {
   /** The last of each. */
   state?: string
   synced?: Position
+  /** With `wholeBatches`: the receipts whose records are all here, and the CRC that the digest ends in. */
+  receipts: Receipt[]
+  lastCrc: number
   lastTimestamp: number
   /** False if only the budget ended the digest. */
   exhausted: boolean
@@ -66,16 +70,24 @@ export function digestPartition(source: RecordSource, request: DigestRequest): D
   const findings: Omit<Digest, 'summary' | 'entries' | 'shardStarts'> = {
     epochs: [],
     shapes: [],
+    receipts: [],
+    lastCrc: 0,
     lastTimestamp: 0,
     exhausted: true,
   }
   const summary = { ...from }
+  const wholeness = wholeBatches ? new Wholeness() : undefined
   let beforeBatch: { summary: PartitionSummary; words: number } | undefined
 
   let step = cursor.next()
   for (; step === Step.Record; step = cursor.next()) {
-    if (!wholeBatches || !record.continues) beforeBatch = undefined
-    else beforeBatch ??= { summary: { ...summary }, words: list.length }
+    if (wholeness?.after(record) === false) {
+      beforeBatch ??= { summary: { ...summary }, words: list.length }
+    } else {
+      beforeBatch = undefined
+      findings.lastCrc = record.crc
+      if (wholeness?.receipt) findings.receipts.push(wholeness.receipt)
+    }
     addToSummary(summary, record.type, record.version, record.size)
 
     if (record.isData) list.add(record, cursor.offset)

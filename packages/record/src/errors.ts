@@ -35,3 +35,13 @@ export class FirkinError extends Error {
   }
 }
 FirkinError.prototype.name = 'FirkinError'
+
+// A framework may load Firkin twice, and an error of either copy is then an instance of both classes.
+const BRAND = Symbol.for('firkin.error')
+Object.defineProperty(FirkinError.prototype, BRAND, { value: true })
+Object.defineProperty(FirkinError, Symbol.hasInstance, {
+  value(this: unknown, value: unknown): boolean {
+    if (this !== FirkinError) return Function.prototype[Symbol.hasInstance].call(this, value)
+    return typeof value === 'object' && value !== null && BRAND in value
+  },
+})

@@ -88,6 +88,12 @@ export class Folder {
     this.witness = new Witness(this.fs, this.pathOf(name), this.routeOf(name))
   }
 
+  /** For a writer that is leaving the files to another. */
+  unguard(): void {
+    this.witness = undefined
+    this.seals.clear()
+  }
+
   /** Throws if the folder has lost its directory, or the directory its contents. */
   readonly confirm = (): void => {
     this.place?.confirm()

@@ -36,6 +36,8 @@ export enum RecordType {
   Epoch = 0x45,
   /** The settings and floors that must outlive a lost manifest. */
   State = 0x43,
+  /** Comes before the writes that a guest of a shared store has sent, and says whose they are. */
+  Receipt = 0x52,
   /** The field names that documents in the same file refer to. */
   Shape = 0x46,
 }

@@ -88,6 +88,10 @@ export class RecordView {
     return this.type === RecordType.Put || this.type === RecordType.Tombstone
   }
 
+  get crc(): number {
+    return this.block.view.getInt32(this.start + this.size - CRC_BYTES, true)
+  }
+
   get valueStart(): number {
     return this.keyStart + this.keySize
   }

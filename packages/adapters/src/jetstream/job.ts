@@ -30,6 +30,8 @@ export interface Host {
   closing: AbortSignal
   warn(error: unknown): void
   requireNotLost(version: number): void
+  /** Hears how far replication has got. */
+  moved?: (version: number) => void
 }
 
 /** The background work of one publisher or replica: what it retries, what it reports, and when it ends. */
@@ -50,7 +52,7 @@ export class Job {
     this.stopper = childOf(host.closing)
     this.signal = this.stopper.signal
     setMaxListeners(Infinity, this.signal)
-    this.watermark = new Watermark(this.signal, (version) => host.requireNotLost(version))
+    this.watermark = new Watermark(this.signal, (version) => host.requireNotLost(version), host.moved)
   }
 
   /** Ends the job without a warning. */

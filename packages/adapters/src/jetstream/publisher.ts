@@ -1,14 +1,15 @@
 import type { AnyKey, KeyOutput, Store } from '@firkin/core'
-import { type Chunk, type Outbox, outboxOf } from '@firkin/core/internal'
+import { type Chunk, handleOf, type Outbox, outboxOf } from '@firkin/core/internal'
 import { elapsed, hasCode, turn } from '@firkin/record'
 import { Archivist } from './archivist.js'
 import { Bucket } from './bucket.js'
 import { Changelog } from './changelog.js'
 import { Claimant } from './claim.js'
-import { Job } from './job.js'
+import { type Host, Job } from './job.js'
 import { Link } from './link.js'
 import { checked, PUBLISH_RULES } from './options.js'
 import { isRefusal } from './refusals.js'
+import { SharedPublisher, type Shipper } from './shared-publisher.js'
 import { pause, within } from './signals.js'
 import type { Tenure } from './tenure.js'
 import type { Publisher, PublishOptions } from './types.js'
@@ -27,20 +28,27 @@ const CHUNK_SHARE = 7 / 8
  * It resolves once the stream is this publisher's, which fences any other. A promoted replica first takes the changes
  * that it lacks. Rejects with `FIRKIN_FENCED` if the store's history has parted from the stream's, and with
  * `FIRKIN_IO` if JetStream refuses the stream or is out of reach for 30 seconds.
+ *
+ * On a shared store any number of handles may call it. One of them ships, and the others stand by.
  */
 export async function publish<V, K extends AnyKey = KeyOutput>(
   store: Store<V, K>,
   options: PublishOptions,
 ): Promise<Publisher> {
   const settings = checked(options, PUBLISH_RULES)
-  return StreamPublisher.start(store as unknown as Store, settings)
+  const start = (outbox: Outbox, closing = outbox.closing, moved?: Host['moved']): Promise<Shipper> =>
+    StreamPublisher.start(outbox, { store: store as unknown as Store, closing, moved }, settings)
+  const handle = handleOf(store)
+  return handle ? SharedPublisher.start(handle, settings.stream, start) : start(outboxOf(store))
 }
 
 function unlessGone(error: unknown): undefined {
   if (!hasCode(error, 'FIRKIN_VERSION_GONE')) throw error
 }
 
-class StreamPublisher implements Publisher {
+type Setting = Pick<Host, 'store' | 'closing' | 'moved'>
+
+class StreamPublisher implements Shipper {
   readonly #outbox: Outbox
   readonly #job: Job
   readonly #changelog: Changelog
@@ -50,12 +58,11 @@ class StreamPublisher implements Publisher {
   #running: Promise<void> | undefined
   #closed: Promise<void> | undefined
 
-  private constructor(store: Store, options: PublishOptions) {
-    const outbox = (this.#outbox = outboxOf(store))
+  private constructor(outbox: Outbox, setting: Setting, options: PublishOptions) {
+    this.#outbox = outbox
     this.#job = new Job(
       {
-        store,
-        closing: outbox.closing,
+        ...setting,
         warn: (error) => outbox.warn(error),
         requireNotLost: (version) => outbox.requireNotLost(version),
       },
@@ -73,10 +80,9 @@ class StreamPublisher implements Publisher {
     this.#claimant = new Claimant(this.#changelog, this.#bucket, outbox, options)
   }
 
-  static async start(store: Store, options: PublishOptions): Promise<StreamPublisher> {
-    const publisher = new StreamPublisher(store, options)
+  static async start(outbox: Outbox, setting: Setting, options: PublishOptions): Promise<StreamPublisher> {
+    const publisher = new StreamPublisher(outbox, setting, options)
     const job = publisher.#job
-    const outbox = publisher.#outbox
     try {
       const tenure = await publisher.#claimPatiently()
       const isFailover = (await outbox.takeOver()) && tenure.reached.version > 0
@@ -96,6 +102,10 @@ class StreamPublisher implements Publisher {
 
   get version(): number {
     return this.#job.watermark.version
+  }
+
+  get ended(): AbortSignal {
+    return this.#job.signal
   }
 
   waitFor(version: number): Promise<void> {

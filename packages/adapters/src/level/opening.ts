@@ -44,6 +44,7 @@ function storeOptions(options: LevelOpenOptions): OpenOptions {
     // Other engines take the name of an algorithm here.
     compression: typeof options.compression === 'boolean' ? options.compression : undefined,
     encryptionKey: options.encryptionKey,
+    shared: options.shared,
     readOnly: options.readOnly,
     follow: options.follow,
   } satisfies Record<Exclude<keyof OpenOptions, 'keyEncoding'>, unknown>

@@ -9,6 +9,8 @@ import type { KeyInput, SubStore } from '../types/api.js'
 export class Load {
   readonly #store: Store
   readonly #space: Keyspace
+  /** On a guest of a shared store, the keys whose puts have no version yet. */
+  readonly #unsettled = new Set<string>()
 
   /** The keys are those of `sub`: one of the store's sub-stores, or the store itself. */
   constructor(store: Store, sub: SubStore = store) {
@@ -16,14 +18,20 @@ export class Load {
     this.#space = (sub as Store)[CALLS].space
   }
 
-  /** 0 for a key that is absent. From memory. */
+  /** 0 for a key that is absent, and `Infinity` for one that is on its way to the owner. From memory. */
   versionOf(key: KeyInput): number {
+    if (this.#unsettled.size > 0 && this.#unsettled.has(nameOf(key))) return Infinity
     return this.#engine.contents.lookup.versionOf(this.#space.key(key))
   }
 
   /** Throws if the key or value is refused. The caller checks that `expiresAt` is a whole, valid time. */
   put(key: KeyInput, value: unknown, expiresAt: number = NEVER): Promise<void> {
-    return this.#engine.writer().putUntil(this.#space.key(key), value, expiresAt)
+    const engine = this.#engine
+    const put = engine.writer().putUntil(this.#space.key(key), value, expiresAt)
+    if (!engine.earlierWrites) return put
+    const name = nameOf(key)
+    this.#unsettled.add(name)
+    return put.finally(() => this.#unsettled.delete(name))
   }
 
   get #engine(): Engine {
@@ -31,4 +39,8 @@ export class Load {
     engine.context.lifetime.requireOpen()
     return engine
   }
+}
+
+function nameOf(key: KeyInput): string {
+  return Buffer.from(key as Uint8Array).toString('latin1')
 }

@@ -17,6 +17,7 @@ import {
   ShapeTable,
   Step,
   type StoreIdentity,
+  Wholeness,
 } from '@firkin/record'
 import { decodeState, type Manifest } from '../checkpoint/manifest.js'
 import type { OpenFiles } from '../partitions/open-files.js'
@@ -149,6 +150,7 @@ export class Survey implements Inventory {
       : source.id === synced.partition
         ? synced.offset
         : 0
+    const wholeness = new Wholeness()
     const summary = { ...partition.summary }
     const listed = header && this.listed.get(source.id)
     let fault: { offset: number; reason: string } | undefined
@@ -162,7 +164,7 @@ export class Survey implements Inventory {
         if (listed && damage.length === 0 && offset < listed.size)
           this.isDisproved ||= contradicts(summary, listed)
         this.learn(record, source, offset)
-        if (record.continues && offset >= promised) return
+        if (!wholeness.after(record) && offset >= promised) return
         Object.assign(partition.summary, summary)
         partition.end = offset + record.size
       },

@@ -5,6 +5,7 @@ import type { Log } from '../log/log.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import { Queue } from '../runtime/promises.js'
 import type { Turns } from '../runtime/turns.js'
+import type { StoredReceipts } from '../time/receipts.js'
 import type { State } from '../time/state.js'
 import { randomId, type Timeline } from '../time/timeline.js'
 import type { Stats } from '../types/stats.js'
@@ -21,6 +22,8 @@ interface Parts {
   timeline: Timeline
   state: State
   shapes: ShapeTable
+  /** Gives those that are written, if the store is shared. */
+  receipts: () => StoredReceipts | undefined
   turns: Turns
   stats: Stats['checkpoint']
   warn: (error: unknown) => void
@@ -129,6 +132,7 @@ export class Checkpointer {
     const index = generation === undefined ? this.index : await this.saveIndex(generation)
 
     const stored = state.save()
+    const receipts = this.parts.receipts()
     // The index names records up to here, and a merge has dropped what these records superseded.
     await log.syncer.sync()
     if (partitions.hasReplaced || this.hasNews) this.layout = randomId()
@@ -147,6 +151,7 @@ export class Checkpointer {
       epochs: timeline.epochs.filter(({ base }) => base <= log.syncer.version),
       shapes: shapes.toStored(),
       index,
+      receipts,
     }
   }
 

@@ -16,6 +16,7 @@ import {
 } from '@firkin/record'
 import type { StoredPartition } from '../partitions/partition.js'
 import type { Environment } from '../runtime/environment.js'
+import type { StoredReceipts } from '../time/receipts.js'
 import type { StoredState } from '../time/state.js'
 import { decryptManifest, encryptManifest } from './encrypted-manifest.js'
 
@@ -59,6 +60,8 @@ export interface Manifest extends Identity {
   /** Every shape that the partitions may use, so that opening need not search them. */
   shapes: StoredShapes
   index?: IndexDescriptor
+  /** Only the owner of a shared store writes these. */
+  receipts?: StoredReceipts
 }
 
 export function newSecret(environment: Pick<Environment, 'randomBytes'>): HashSecret {
@@ -227,6 +230,21 @@ const MANIFEST_FIELDS = {
   state: object(STATE_FIELDS),
   epochs: list(object({ id: hex, after: count, base: count })),
   shapes: optional(list((names) => Shape.of(names) !== undefined)),
+  receipts: optional(
+    object({
+      floor: count,
+      kept: list(
+        object({
+          guest: hex,
+          number: count,
+          version: count,
+          count,
+          time: number,
+          results: (value) => typeof value === 'string',
+        }),
+      ),
+    }),
+  ),
   index: optional(
     object({
       generation: id,

@@ -90,6 +90,11 @@ export class PastPostings {
     return into
   }
 
+  /** Points an entry at a copy of its record. */
+  move(entry: number, to: Superseded): void {
+    writePlace(this.words, entry * ENTRY_WORDS, to, to.linked)
+  }
+
   olderThan(entry: number): number {
     return this.words[entry * ENTRY_WORDS + OLDER]
   }

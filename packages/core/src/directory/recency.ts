@@ -1,4 +1,5 @@
 import { SHARD_COUNT, shardOf } from '@firkin/record'
+import type { Signal } from '../runtime/signal.js'
 import type { Timeline } from '../time/timeline.js'
 
 /** A hash may be in any of this many neighbouring entries. */
@@ -54,6 +55,7 @@ export class Recency {
   constructor(
     private readonly timeline: Timeline,
     private readonly directory: { readonly count: number },
+    private readonly used: Signal<number>,
   ) {}
 
   get allocatedBytes(): number {
@@ -70,6 +72,7 @@ export class Recency {
       at = table.find(hash)
     }
     table.set(at, hash, this.nextStamp())
+    this.used.fire(hash)
   }
 
   /** The later of a key's last read and its last write, which had this version. */

@@ -17,11 +17,13 @@ import { Scans } from '../reading/scan.js'
 import { View } from '../reading/view.js'
 import { LogTail } from '../recovery/log-tail.js'
 import { Rebuilder } from '../recovery/rebuild.js'
-import { openIndex, recover } from '../recovery/recover.js'
+import { openIndex, recover, recoverBeside } from '../recovery/recover.js'
 import { ShardLoader, UnusableIndex } from '../recovery/shard-loader.js'
 import { Holders } from '../runtime/holders.js'
+import type { Job } from '../runtime/turns.js'
 import { Expiry } from '../time/expiry.js'
 import { Pins } from '../time/pins.js'
+import { Receipts } from '../time/receipts.js'
 import { Retention } from '../time/retention.js'
 import { State } from '../time/state.js'
 import { Timeline } from '../time/timeline.js'
@@ -50,6 +52,7 @@ export class Contents {
   readonly values = new ValueCodec(this.shapes)
   readonly expiry: Expiry
   readonly state: State
+  readonly receipts: Receipts
   readonly partitions: PartitionSet
   readonly directory: KeyDirectory
   readonly present: Present
@@ -73,21 +76,23 @@ export class Contents {
     private readonly context: Context,
     folder: Folder,
     manifest: Manifest,
+    private readonly isReader = context.settings.readOnly,
   ) {
     const { environment, settings, clock, turns, cache, lifetime, operations } = context
-    const { expectedKeys, readOnly } = settings
+    const { expectedKeys } = settings
     const { requireOpen, warn } = lifetime
     const { timeline, retention, pins, shapes, values } = this
     const { storeId, salt, secret } = manifest
     const identity = (this.identity = { storeId, salt, secret })
     const expiry = (this.expiry = new Expiry(clock, timeline))
     const state = (this.state = new State(timeline, retention, expiry))
+    const receipts = (this.receipts = new Receipts(manifest.receipts, manifest.version))
     timeline.version = manifest.version
     timeline.epochs = [...manifest.epochs]
     state.adopt(manifest.state)
     shapes.addAll(manifest.shapes)
 
-    const partitions = new PartitionSet(new OpenFiles(folder, readOnly), cache, this.holders, lifetime)
+    const partitions = new PartitionSet(new OpenFiles(folder, isReader), cache, this.holders, lifetime)
     this.partitions = partitions
     partitions.nextId = manifest.nextId
     for (const stored of manifest.partitions) partitions.add(stored)
@@ -113,7 +118,7 @@ export class Contents {
     })
     this.directory = directory
     this.tail = new LogTail(
-      { partitions, identity, timeline, expiry, state, shapes, turns, isReader: readOnly },
+      { partitions, identity, timeline, expiry, state, shapes, receipts, turns, isReader },
       manifest.synced,
     )
     const pruner = new Pruner({ directory, partitions, timeline, retention, pins })
@@ -122,7 +127,7 @@ export class Contents {
 
     const records = new Records(partitions, cache, salt)
     const present = (this.present = new Present(expiry))
-    const recency = (this.recency = new Recency(timeline, directory))
+    const recency = (this.recency = new Recency(timeline, directory, context.used))
     const lookup = (this.lookup = new Lookup({
       directory,
       present,
@@ -157,22 +162,9 @@ export class Contents {
     onceOpen?: () => void,
   ): Promise<Recovered> {
     const contents = new Contents(context, folder, manifest)
-    const { partitions, directory, loader, rebuilder, tail } = contents
-    const { turns, settings } = context
-    const { eagerIndexBytes } = context.environment.thresholds
     try {
-      const parts = {
-        partitions,
-        directory,
-        loader,
-        rebuilder,
-        tail,
-        turns,
-        eagerIndexBytes,
-        isReader: settings.readOnly,
-      }
-      const recovery = await recover(parts, manifest, onceOpen)
-      return { contents, recovery, manifest: { ...manifest, index: loader.descriptor } }
+      const recovery = await recover(contents.forRecovery, manifest, onceOpen)
+      return { contents, recovery, manifest: { ...manifest, index: contents.loader.descriptor } }
     } catch (error) {
       await contents.dispose()
       if (!(error instanceof UnusableIndex)) throw error
@@ -182,8 +174,34 @@ export class Contents {
     }
   }
 
-  /** Starts the background work. */
+  /** As `recover` and `start`, for a guest of a shared store, who knows how much of the log to read. */
+  static *loadBeside(
+    context: Context,
+    manifest: Manifest,
+    guest: { onceOpen: () => void; readTail: (contents: Contents) => Job },
+  ): Job {
+    const contents = new Contents(context, context.folder, manifest, true)
+    try {
+      yield* recoverBeside(contents.forRecovery, manifest, guest.onceOpen, () => guest.readTail(contents))
+      contents.start()
+    } catch (error) {
+      if (!(error instanceof UnusableIndex)) throw error
+      yield* Contents.loadBeside(context, { ...manifest, index: undefined }, guest)
+    } finally {
+      if (!context.open.has(contents)) contents.holders.release()
+    }
+  }
+
+  private get forRecovery(): Parameters<typeof recover>[0] {
+    const { partitions, directory, loader, rebuilder, tail, isReader } = this
+    const { turns, environment } = this.context
+    const { eagerIndexBytes } = environment.thresholds
+    return { partitions, directory, loader, rebuilder, tail, turns, eagerIndexBytes, isReader }
+  }
+
+  /** Starts the background work, unless a guest that is now the owner has done so. */
   start(): void {
+    if (this.context.open.has(this)) return
     this.loader.start(this.directory)
     this.sweeper.start()
     this.context.open.add(this)

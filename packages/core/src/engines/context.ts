@@ -36,6 +36,8 @@ export class Context {
   /** More writes have resolved, or the store is closing. */
   readonly advanced = new Signal()
   readonly merged = new Signal<MergeResult>()
+  /** In a cache, the key with this hash has been read. */
+  readonly used = new Signal<number>()
   /** Everything that has files open. */
   readonly open = new Set<{ dispose(): Promise<void> }>()
 

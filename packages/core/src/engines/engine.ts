@@ -9,15 +9,21 @@ import type { Writer } from '../writing/writer.js'
 import type { Contents } from './contents.js'
 import type { Context } from './context.js'
 
-/** What is behind a `Store`: a writer, a reader beside some other writer, or a replica. */
+/** A context, as those see it who may not close it. */
+export type Surroundings = Omit<Context, 'beginClosing' | 'finishClosing'>
+
+/** What is behind a `Store`: a writer, a reader beside some other writer, a replica, or a shared handle. */
 export interface Engine {
-  readonly context: Context
+  readonly context: Surroundings
   /** May be replaced between turns. */
   readonly contents: Contents
   readonly reads: Reads
   readonly recovery: Recovery
   /** How often the contents have given way to another store's, or to those of a copy that has parted from them. */
   readonly replacements?: number
+  /** Resolves when the contents have every write that was called so far. `undefined` if they have now. */
+  readonly earlierWrites?: Promise<unknown>
+  readonly sharing?: Stats['shared']
   /** No write after this version has resolved, and none up to it can be undone. */
   readonly resolvedVersion: number
   /** Resolves when that may have risen, when the store closes, or when `signal` aborts. */
@@ -39,6 +45,12 @@ export function readOnly({ folder }: Context, advice: string): FirkinError {
 }
 
 export function backUp(engine: Engine, directory: unknown, options: unknown): Promise<{ version: number }> {
+  const { earlierWrites, context } = engine
+  const begin = (): Promise<{ version: number }> => backUpNow(engine, directory, options)
+  return earlierWrites ? context.lifetime.track(earlierWrites.then(begin)) : begin()
+}
+
+function backUpNow(engine: Engine, directory: unknown, options: unknown): Promise<{ version: number }> {
   const { lifetime, environment } = engine.context
   const { partitions, identity, timeline, state, shapes } = engine.contents
   engine.finishClears()
@@ -91,5 +103,6 @@ export function statsOf(engine: Engine): Stats {
     sync: { ...context.sync },
     merge: { ...context.merge },
     checkpoint: { ...context.checkpoint },
+    ...(engine.sharing && { shared: engine.sharing }),
   }
 }

@@ -1,5 +1,6 @@
-import { invalidArgument, isAfter } from '@firkin/record'
+import { isAfter } from '@firkin/record'
 import { Checkpointer } from '../checkpoint/checkpointer.js'
+import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { createStore } from '../checkpoint/new-store.js'
 import { findManifest } from '../checkpoint/store-files.js'
 import { upgrade } from '../checkpoint/upgrade.js'
@@ -16,6 +17,7 @@ import { type Finishing, Round } from '../merge/round.js'
 import type { Partition } from '../partitions/partition.js'
 import type { Reads } from '../reading/reads.js'
 import { settle } from '../recovery/settle.js'
+import { ignoringFailure } from '../runtime/ignoring-failure.js'
 import { storeClosed } from '../runtime/lifetime.js'
 import type { Unlock } from '../runtime/lock.js'
 import type { StoredOptions } from '../time/state.js'
@@ -23,7 +25,7 @@ import type { MergeResult, Recovery } from '../types/api.js'
 import { Clears } from '../writing/clears.js'
 import { Commits } from '../writing/commits.js'
 import { Evictor } from '../writing/evictor.js'
-import { type StoredTransaction, Transactions } from '../writing/transaction.js'
+import { insideTransaction, type StoredTransaction, Transactions } from '../writing/transaction.js'
 import { Updates } from '../writing/updates.js'
 import type { Writer } from '../writing/writer.js'
 import { Writes } from '../writing/writes.js'
@@ -42,7 +44,7 @@ export class WriterEngine implements Engine, Writer {
   readonly writes: Writes
   readonly updates: Updates
   readonly transactions: Transactions
-  private readonly clears: Clears
+  readonly clears: Clears
   private readonly evictor: Evictor
   private readonly checkpointer: Checkpointer
   private readonly merger: Merger
@@ -68,8 +70,21 @@ export class WriterEngine implements Engine, Writer {
     const log = (this.log = openLog(context, contents, role, plan))
     const { pipeline } = log
 
+    const receipts = () => (settings.shared ? contents.receipts.save(clock.now()) : undefined)
     const checkpointer = (this.checkpointer = new Checkpointer(
-      { folder, log, directory, partitions, timeline, state, shapes, turns, stats: context.checkpoint, warn },
+      {
+        folder,
+        log,
+        directory,
+        partitions,
+        timeline,
+        state,
+        shapes,
+        receipts,
+        turns,
+        stats: context.checkpoint,
+        warn,
+      },
       { manifest, tailBytes: contents.tail.bytes, rebuiltIndex: recovery.rebuiltIndex },
     ))
     const workers = environment.workers(settings.merge.threads)
@@ -186,24 +201,39 @@ export class WriterEngine implements Engine, Writer {
   /** The caller has the lock, and keeps it if this fails. A replica is given its versions. */
   static async open(context: Context, unlock: Unlock, isReplica = false): Promise<WriterEngine> {
     const { folder, clock, settings, environment } = context
-    const found = findManifest(folder)
     const manifest =
-      found?.manifest ??
+      findManifest(folder)?.manifest ??
       (await createStore({ folder, capacity: settings.partitionSize, createdAt: clock.now() }, environment))
     const recovered = await Contents.recover(context, folder, manifest)
-    const { partitions, tail } = recovered.contents
+    try {
+      return await WriterEngine.resume(context, recovered, unlock, isReplica)
+    } catch (error) {
+      await recovered.contents.dispose()
+      throw error
+    }
+  }
+
+  /** As `open`, from contents that have the whole log. If this fails, they can still be read. */
+  static async resume(
+    context: Context,
+    recovered: Recovered,
+    unlock: Unlock,
+    isReplica = false,
+  ): Promise<WriterEngine> {
+    const { folder } = context
+    const { manifest, contents } = recovered
+    const { partitions, tail } = contents
     const role = isReplica ? Role.Replica : manifest.copy ? Role.Copy : Role.Original
     let engine: WriterEngine | undefined
     try {
-      await settle(partitions, tail, recovered.manifest)
-      if (found) await upgrade(folder, found.head, recovered.manifest)
+      await settle(partitions, tail, manifest)
+      await upgrade(folder, headOf(folder.read(MANIFEST, 64)), manifest)
       engine = new WriterEngine(context, recovered, unlock, role)
       await engine.start(recovered)
       return engine
     } catch (error) {
       await engine?.housekeeping.stop()
       await engine?.closeLog()
-      await recovered.contents.dispose()
       throw error
     }
   }
@@ -221,8 +251,7 @@ export class WriterEngine implements Engine, Writer {
   }
 
   writer(): this {
-    if (this.transactions.running)
-      throw invalidArgument('Inside a transaction, write through its "tx" argument.')
+    if (this.transactions.isRunning) throw insideTransaction()
     return this
   }
 
@@ -309,6 +338,14 @@ export class WriterEngine implements Engine, Writer {
     }
   }
 
+  /** As `stop`, for a writer that some other will follow, who may delete the files that these contents read. */
+  async stepDown(reason: unknown): Promise<void> {
+    const { partitions } = this.contents
+    this.finishClears()
+    await Promise.allSettled([this.stop(reason), this.contents.loadAll()])
+    ignoringFailure(() => partitions.files.keepOpen(partitions.list().map(({ id }) => id)))
+  }
+
   /** Finishes the writes and saves the index. The contents can still be read, and the lock is still held. */
   stop(reason: unknown): Promise<void> {
     return (this.stopped ??= this.finish(reason))
@@ -356,7 +393,8 @@ export class WriterEngine implements Engine, Writer {
       manifest.closed && !isAfter(contents.tail.end, manifest.synced) && recovery.discardedBytes === 0
     if (log.epochs.role === Role.Original && !wasClosed)
       log.epochs.begin(contents.timeline.version + reservedVersions)
-    await log.start()
+    // An owner that has died may still have a write on its way to the old partition.
+    await log.start(this.context.settings.shared && !wasClosed)
     contents.start()
     if (contents.state.maxBytes < maxBytes) await this.evictor.evict()
     this.housekeeping.start()

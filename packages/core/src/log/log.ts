@@ -2,6 +2,7 @@ import {
   definitionBytesOf,
   Draft,
   draftEpoch,
+  draftReceipt,
   draftShape,
   draftState,
   draftSyncMark,
@@ -11,7 +12,8 @@ import {
   FirkinError,
   PartitionKind,
   type Position,
-  type RecordType,
+  type Receipt,
+  RecordType,
   shapeIdsOf,
   type ShapeTable,
   type StoreIdentity,
@@ -61,6 +63,8 @@ export class Log {
   /** What the last sync mark and the last state record were about. */
   private marked: Position
   private stated = -1
+  /** While true, room has been made for all that is being appended, and nothing else may come between. */
+  private isUnderReceipt = false
   private readonly mark = new Draft()
 
   constructor(private readonly parts: Parts) {
@@ -72,8 +76,9 @@ export class Log {
   }
 
   /** Announces the writer off this thread. On a full disk that is left to the first write, and reads can go on. */
-  async start(): Promise<void> {
+  async start(inNewPartition = false): Promise<void> {
     try {
+      if (inNewPartition) this.rotate()
       this.appendAnnouncement()
       await this.written()
     } catch {
@@ -85,6 +90,7 @@ export class Log {
 
   /** Makes room for `count` new versions in one batch of `bytes`, or throws. */
   reserve(bytes: number, count: number): void {
+    if (this.isUnderReceipt) return
     const { syncer, epochs, pipeline } = this
     const { timeline, limits } = this.parts
     if (this.fence) throw this.fence
@@ -109,7 +115,8 @@ export class Log {
   /** After `reserve`: defines those of a batch's shapes that are due, and keeps room for its `bytes` behind them. */
   defineShapes(ids: Set<number>, bytes: number): void {
     const { appender } = this
-    if (ids.size === 0 || !appender.definitions.areDue(ids, appender.pending.size)) return
+    if (ids.size === 0 || this.isUnderReceipt || !appender.definitions.areDue(ids, appender.pending.size))
+      return
     const shapes = this.parts.shapes.pick(ids)
     // This may begin a partition, in which all of them are due.
     this.makeRoom(bytes + definitionBytesOf(shapes))
@@ -132,6 +139,38 @@ export class Log {
     this.parts.timeline.version = version
     appender.advance(type, version, size)
     this.parts.pending.add(appender.tail, start, hash)
+  }
+
+  /**
+   * Runs `append`, whose records go into the log behind a receipt, in one group. It may fill in the results, and must
+   * keep within `room`.
+   */
+  appendUnderReceipt(
+    request: Pick<Receipt, 'guest' | 'number' | 'results'>,
+    room: { bytes: number; count: number; shapeIds: Set<number> },
+    append: () => void,
+  ): Receipt {
+    const { appender } = this
+    const { timeline, clock } = this.parts
+    const receipt = { ...request, version: 0, count: 0, time: clock.now() }
+    const { size } = draftReceipt(receipt)
+    this.reserve(size + room.bytes, room.count)
+    this.defineShapes(room.shapeIds, size + room.bytes)
+    const start = appender.free
+    receipt.version = timeline.version
+    appender.advance(RecordType.Receipt, receipt.version, size)
+    this.isUnderReceipt = true
+    try {
+      append()
+      this.parts.pending.requireApplied()
+      receipt.count = timeline.version - receipt.version
+      draftReceipt(receipt).stage(appender.tail.block, start)
+    } catch (error) {
+      throw this.pipeline.abort(error)
+    } finally {
+      this.isUnderReceipt = false
+    }
+    return receipt
   }
 
   /** Logs an epoch of the store that this one is a replica of. */

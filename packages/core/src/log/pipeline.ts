@@ -1,6 +1,7 @@
 import { asFirkinError, type FirkinError } from '@firkin/record'
 import type { PendingWrites } from '../directory/pending-writes.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
+import { Signal } from '../runtime/signal.js'
 import { sum } from '../runtime/totals.js'
 import { type Appender, BLOCK_BYTES } from './appender.js'
 import type { DiskSpeed } from './disk-speed.js'
@@ -25,6 +26,8 @@ interface Parts {
  * slow one. Then one is in flight at a time, and the next group fills behind it. A failure undoes all that is unwritten.
  */
 export class Pipeline {
+  /** A group is in its file, and its writers are about to hear so. */
+  readonly written = new Signal()
   /** Set from a failure until its writers can have heard of it. Writes that are made meanwhile fail too. */
   refusal: FirkinError | undefined = undefined
   /** The last failure that undid records which a `flush` had left unwritten, so that others may have seen them. */
@@ -183,6 +186,7 @@ export class Pipeline {
     }
     syncer.noteWritten(bytes, summary)
     pending.confirm(summary.lastVersion)
+    if (bytes > 0) this.written.fire()
     group.end()
     appender.shift()
   }

@@ -39,6 +39,24 @@ export class OpenFiles {
     this.kept.delete(id)
   }
 
+  /** For a guest: turns to the file that has taken a partition's name since it was opened, if one has. */
+  renew(id: number): void {
+    const old = this.kept.get(id)
+    const file =
+      old && !this.folder.has(partitionName(id), old) && this.folder.openIfExists(partitionName(id))
+    if (!file) return
+    this.kept.set(id, file)
+    void old.closeAsync()
+  }
+
+  /** For a file that another process has deleted, whose last close frees its blocks. */
+  async closeDeleted(id: number): Promise<void> {
+    const file = this.kept.get(id)
+    this.kept.delete(id)
+    this.recent.delete(id)
+    await file?.closeAsync()
+  }
+
   async closeAll(): Promise<void> {
     this.closed = true
     this.recent.clear()

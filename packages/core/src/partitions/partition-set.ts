@@ -47,6 +47,9 @@ export class PartitionSet {
   /** Retired and out of the manifest, but still held. */
   private readonly lingering = new Set<Partition>()
 
+  /** Replaced by another process's merge. They stay open for the holds and the pins of this one, which it knew nothing of. */
+  private readonly aside = new Set<Partition>()
+
   /** `holders` decide when the set is closed, and each `hold` is one of them. */
   constructor(
     readonly files: OpenFiles,
@@ -68,7 +71,7 @@ export class PartitionSet {
   /** By id. Together they hold each record once. */
   list(): Partition[] {
     return [...this.byId.values()]
-      .filter((partition) => !this.incoming.has(partition) && !this.upcoming.has(partition))
+      .filter((partition) => ![this.incoming, this.upcoming, this.aside].some((set) => set.has(partition)))
       .sort((a, b) => a.id - b.id)
   }
 
@@ -171,6 +174,29 @@ export class PartitionSet {
     this.compressions++
   }
 
+  /** As `replace`, for a guest of a shared store, whose postings may still name the inputs. */
+  setAside(inputs: Partition[]): void {
+    this.incoming.clear()
+    for (const partition of inputs) this.aside.add(partition)
+    this.dropSetAside()
+  }
+
+  /** Whether a posting names a file that is no longer the store's. */
+  get needsSetAside(): boolean {
+    return [...this.aside].some(({ liveEntries }) => liveEntries > 0)
+  }
+
+  dropSetAside(): void {
+    for (const partition of this.aside) {
+      if (partition.liveEntries > 0 || partition.holds > 0) continue
+      this.aside.delete(partition)
+      this.byId.deleteAll([partition.id])
+      partition.retired = true
+      this.cache.drop(partition)
+      void this.lifetime.track(this.files.closeDeleted(partition.id))
+    }
+  }
+
   /** For once a manifest without the replaced partitions is durable. */
   async deleteReplaced(): Promise<void> {
     for (const partition of this.replaced) this.lingering.add(partition)
@@ -185,6 +211,7 @@ export class PartitionSet {
     for (const partition of held) partition.holds++
     return () => {
       for (const partition of held) partition.holds--
+      this.dropSetAside()
       if (this.lingering.size > 0) void this.lifetime.track(this.deleteLingering(({ holds }) => holds === 0))
       this.holders.release()
     }

@@ -26,6 +26,7 @@ import type { PartitionSet } from '../partitions/partition-set.js'
 import { Partition } from '../partitions/partition.js'
 import type { Turns } from '../runtime/turns.js'
 import type { Expiry } from '../time/expiry.js'
+import type { Receipts } from '../time/receipts.js'
 import type { State } from '../time/state.js'
 import type { Timeline } from '../time/timeline.js'
 import type { Backlog } from './backlog.js'
@@ -44,6 +45,7 @@ interface Parts {
   expiry: Expiry
   state: State
   shapes: ShapeTable
+  receipts: Receipts
   turns: Turns
   /** Some other thread or process may be writing. */
   isReader: boolean
@@ -122,14 +124,15 @@ export class LogTail {
     }
   }
 
-  /** Reads on, and takes in all but the keys. Returns `undefined` where the readable log ends. */
-  private next(): Digest | undefined {
+  /** Reads on, and takes in all but the keys. Returns `undefined` where the readable log ends, or at `limit`. */
+  next(limit?: Position): Digest | undefined {
     const { partitions, identity } = this.parts
     for (;;) {
       const { active } = partitions
+      const isLast = limit?.partition === active.id
       const digest = digestPartition(active, {
         from: active.summary,
-        end: active.file.size(),
+        end: isLast && limit.offset !== Infinity ? limit.offset : this.endOf(active),
         budgetBytes: DIGEST_STEP_BYTES,
         wholeBatches: true,
         salt: identity.salt,
@@ -137,6 +140,7 @@ export class LogTail {
       })
       this.fault = digest.fault
       if (digest.summary.size > active.size) return this.absorb(digest)
+      if (isLast) return undefined
 
       const rank = this.candidates.findIndex(({ header }) => {
         const { id, size, version } = header?.predecessor ?? {}
@@ -146,6 +150,12 @@ export class LogTail {
       const [{ partition, header }] = this.candidates.splice(rank, 1)
       partitions.rotate(partitions.add(emptySummary(partition.id, header!.capacity)))
     }
+  }
+
+  /** A dying owner's last write may land after its successor has begun a partition, whose header disowns it. */
+  private endOf({ id, file }: Partition): number {
+    const successor = this.candidates.findLast(({ header }) => header?.predecessor.id === id)
+    return Math.min(file.size(), successor?.header!.predecessor.size ?? Infinity)
   }
 
   /**
@@ -185,6 +195,7 @@ export class LogTail {
     if (state !== undefined) this.parts.state.adopt(decodeState(state, active.path, active.size))
     if (synced && isAfter(synced, this.synced)) this.synced = synced
     shapes.addAll(digest.shapes)
+    for (const receipt of digest.receipts) this.parts.receipts.add(receipt)
     for (const epoch of digest.epochs) timeline.enter(epoch)
     timeline.version = Math.max(timeline.version, summary.lastVersion)
     expiry.recall([{ time: Math.floor(digest.lastTimestamp), version: timeline.version }])

@@ -5,7 +5,7 @@ import type { KeyDirectory } from '../directory/key-directory.js'
 import { missingPartition } from '../partitions/open-files.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import { sum } from '../runtime/totals.js'
-import type { Turns } from '../runtime/turns.js'
+import type { Job, Turns } from '../runtime/turns.js'
 import type { Recovery } from '../types/api.js'
 import type { LogTail } from './log-tail.js'
 import type { Rebuilder } from './rebuild.js'
@@ -55,15 +55,36 @@ export async function recover(parts: Parts, manifest: Manifest, onceOpen?: () =>
   await replay()
   await tail.readInto(loader.backlog, replay)
 
-  for (const [id, entries, bytes] of index?.live ?? []) {
-    if (!partitions.has(id)) throw new UnusableIndex()
-    partitions.get(id).liveEntries += entries
-    partitions.get(id).liveBytes += bytes
-  }
+  countLive(partitions, index)
   return {
     replayedRecords: rebuiltRecords + tail.records,
     discardedBytes: tail.tornBytes(),
     rebuiltIndex: !index && (rebuiltRecords > 0 || manifest.index !== undefined),
+  }
+}
+
+/** As `recover`, beside a live writer, in steps that a read can finish at once. `readTail` reads the log. */
+export function* recoverBeside(
+  parts: Parts,
+  manifest: Manifest,
+  onceOpen: () => void,
+  readTail: () => Job,
+): Job {
+  const { partitions, directory, loader, rebuilder } = parts
+  const index = loader.descriptor
+  openPartitions(parts, manifest.storeId)
+  onceOpen()
+  yield* index ? directory.loadAll() : rebuilder.here(directory)
+  yield* readTail()
+  countLive(partitions, index)
+}
+
+/** For once the log has been read, since the index may name partitions that came after its manifest's. */
+function countLive(partitions: PartitionSet, index: IndexDescriptor | undefined): void {
+  for (const [id, entries, bytes] of index?.live ?? []) {
+    if (!partitions.has(id)) throw new UnusableIndex()
+    partitions.get(id).liveEntries += entries
+    partitions.get(id).liveBytes += bytes
   }
 }
 

@@ -41,7 +41,9 @@ export class Replica implements Engine {
     environment: Environment = nodeEnvironment,
   ): Promise<Replica> {
     const request = requestOf(environment, directory, options)
-    const { readOnly, history, maxBytes } = request.settings
+    const { readOnly, shared, history, maxBytes } = request.settings
+    if (shared)
+      throw invalidArgument('A replica cannot be "shared". Other processes can open it with readOnly.')
     if (readOnly || history !== undefined || maxBytes !== undefined)
       throw invalidArgument('A replica takes neither "readOnly" nor "history" nor "maxBytes".')
     await provideDirectory(request)

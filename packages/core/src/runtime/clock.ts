@@ -65,8 +65,17 @@ export class Alarm {
   }
 }
 
+const HOUR_MS = 60 * 60 * 1000
+
+/** Keeps the process alive until the result is called. */
+export function keepAlive(clock: Clock): Cancel {
+  const alarm: Alarm = new Alarm(clock, () => alarm.within(HOUR_MS, true))
+  alarm.within(HOUR_MS, true)
+  return () => alarm.stop()
+}
+
 /** Resolves after the delay, or as soon as `signal` aborts. */
-export function sleep(clock: Clock, delayMs: number, signal: AbortSignal): Promise<void> {
+export function sleep(clock: Clock, delayMs: number, signal: AbortSignal, keepsAlive = true): Promise<void> {
   return new Promise((resolve) => {
     if (signal.aborted) return resolve()
     const wake = (): void => {
@@ -74,7 +83,7 @@ export function sleep(clock: Clock, delayMs: number, signal: AbortSignal): Promi
       signal.removeEventListener('abort', wake)
       resolve()
     }
-    const cancel = clock.after(delayMs, wake, true)
+    const cancel = clock.after(delayMs, wake, keepsAlive)
     signal.addEventListener('abort', wake)
   })
 }

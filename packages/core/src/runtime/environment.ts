@@ -3,7 +3,8 @@ import { availableParallelism } from 'node:os'
 import { type FileSystem, nodeFileSystem } from '@firkin/record'
 import { type Cancel, type Clock, systemClock } from './clock.js'
 import { atExit } from './exit.js'
-import { lockDirectory, type LockSite, type Unlock } from './lock.js'
+import { lockDirectory, type LockName, type LockSite, type Unlock } from './lock.js'
+import { nodeSockets, type Sockets } from './sockets.js'
 import { startThread } from './start-thread.js'
 import { ThreadPool } from './thread-pool.js'
 import { PooledWorkers, type Workers } from './workers.js'
@@ -23,17 +24,21 @@ export interface Thresholds {
   slowWriteMs: number
   /** Past this, a caller who does not await its writes is made to wait for a slow disk. */
   maxUnwrittenBytes: number
+  /** Past this, a guest refuses to queue more writes for an owner that is not answering. */
+  maxWaitingBytes: number
 }
 
 /** All that a store takes from the world outside. Tests put a simulated one under the whole engine. */
 export interface Environment {
   fs: FileSystem
   clock: Clock
+  sockets: Sockets
+  pid: number
   thresholds: Thresholds
   /** For the secret of the keys' hash, which decides their shards, and so the order of much work. */
   randomBytes(length: number): Buffer
   /** Rejects with `FIRKIN_LOCKED` while the directory has a writer. */
-  lock(directory: string, site?: LockSite): Promise<Unlock>
+  lock(directory: string, site?: LockSite, name?: LockName): Promise<Unlock>
   /** Runs up to `threads` tasks at once. Starts no thread until there is a task. */
   workers(threads: number): Workers
   /** Calls back as the process or thread exits, while it still has its locks, unless the result has been called. */
@@ -46,15 +51,18 @@ let pool: ThreadPool | undefined
 export const nodeEnvironment: Environment = {
   fs: nodeFileSystem,
   clock: systemClock,
+  sockets: nodeSockets,
+  pid: process.pid,
   thresholds: {
     eagerIndexBytes: 16 * 2 ** 20,
     workerRebuildBytes: 32 * 2 ** 20,
     reservedVersions: 2 ** 24,
     slowWriteMs: 4,
     maxUnwrittenBytes: 64 * 2 ** 20,
+    maxWaitingBytes: 64 * 2 ** 20,
   },
   randomBytes,
-  lock: (directory, site) => lockDirectory(directory, process.platform, site),
+  lock: (directory, site, name) => lockDirectory(directory, process.platform, site, name),
   workers: (threads) =>
     new PooledWorkers((pool ??= new ThreadPool(startThread, systemClock, availableParallelism())), threads),
   atExit,

@@ -2,7 +2,7 @@
  * The sockets of the writer's lock. Node reports much of what happens to one through `process.nextTick`, which a test
  * may have faked, so nothing here waits for an event alone.
  */
-import { connect, createServer, type Server } from 'node:net'
+import { connect, createServer, type Server, type Socket } from 'node:net'
 import { relative } from 'node:path'
 import { after, delay, errnoOf } from '@firkin/record'
 
@@ -10,18 +10,26 @@ import { after, delay, errnoOf } from '@firkin/record'
 const MAX_ADDRESS_BYTES = 100
 const LISTEN_PATIENCE_MS = 1000
 
+/** Whether a socket there can be reached whatever the working directory. */
+export function hasAddress(path: string): boolean {
+  return Buffer.byteLength(path) <= MAX_ADDRESS_BYTES
+}
+
 /** To be used at once, since it may depend on the working directory. */
-function addressOf(path: string): string {
-  if (Buffer.byteLength(path) <= MAX_ADDRESS_BYTES) return path
+export function addressOf(path: string): string {
+  if (hasAddress(path)) return path
   const nearby = `./${relative('.', path)}`
-  if (Buffer.byteLength(nearby) <= MAX_ADDRESS_BYTES) return nearby
+  if (hasAddress(nearby)) return nearby
   throw new Error('the path is too long for a socket: use a shorter one, or one nearer the working directory')
 }
 
-/** The server hangs up on whoever calls, and does not keep the process alive. */
-export function listenAt(path: string): Promise<Server> {
+/** By default the server hangs up on whoever calls. It does not keep the process alive. */
+export function listenAt(
+  path: string,
+  accept = (socket: Socket): void => void socket.destroy(),
+): Promise<Server> {
   return new Promise((resolve, reject) => {
-    const server = createServer((socket) => socket.destroy()).unref()
+    const server = createServer(accept).unref()
     // Without `exclusive`, the primary of a cluster would own the socket, and outlive the worker.
     server.on('error', reject).listen({ path: addressOf(path), exclusive: true })
     if (server.listening) return resolve(server)

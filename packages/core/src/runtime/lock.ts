@@ -7,15 +7,20 @@ import fs from 'node:fs'
 import type { Server } from 'node:net'
 import { basename, join } from 'node:path'
 import { delay, errnoOf, FirkinError, type Folder, ioFailure, messageOf } from '@firkin/record'
+import { ignoringFailure } from './ignoring-failure.js'
 import { answers, listenAt } from './lock-socket.js'
 
 export type Unlock = () => Promise<void>
 
-const LOCK_FILE = 'writer.lock'
-const SOCKET_NAME = /^writer\.(\d+)-[0-9a-f]{12}\.(lock|new)$/
+/** The writer's, and the one that the handles of a shared store take before it. */
+export type LockName = 'writer' | 'shared'
 
+const SOCKET_NAME = /^(?:writer|shared)\.(\d+)-[0-9a-f]{12}\.(lock|new)$/
+const OTHER_NAME = /^(writer\.lock|shared\.(lock|beacon|[0-9a-f]+\.(door|proof)))$/
+
+/** Whether processes only meet by a file of this name. It holds nothing of a store. */
 export function isLockFile(name: string): boolean {
-  return name === LOCK_FILE || SOCKET_NAME.test(name)
+  return OTHER_NAME.test(name) || SOCKET_NAME.test(name)
 }
 
 /** The way to a directory that holds whatever becomes of its path, and what a new file in it is given. */
@@ -25,12 +30,13 @@ export async function lockDirectory(
   directory: string,
   platform = process.platform,
   site: LockSite = { route: directory, ownership: undefined },
+  name: LockName = 'writer',
 ): Promise<Unlock> {
   try {
     const flags = EXCLUSIVE_OPEN_FLAGS[platform]
     return flags === undefined
-      ? await lockBySocket(directory, site.route, platform)
-      : lockByOpening(directory, site, flags)
+      ? await lockBySocket(directory, site.route, platform, name)
+      : lockByOpening(directory, site, flags, name)
   } catch (error) {
     throw error instanceof FirkinError ? error : ioFailure('lock', directory, error)
   }
@@ -40,7 +46,7 @@ function locked(directory: string, holder: string | undefined): FirkinError {
   const who = holder
     ? `process ${holder}${holder === String(process.pid) ? ' (this one)' : ''}`
     : 'another process'
-  const message = `${directory} is locked by ${who}. A store has one writer: close it there, or open with readOnly.`
+  const message = `${directory} is locked by ${who}. Close it there, open it with readOnly, or open it with shared everywhere.`
   return new FirkinError('FIRKIN_LOCKED', message)
 }
 
@@ -57,8 +63,13 @@ const EXCLUSIVE_OPEN_FLAGS: Partial<Record<NodeJS.Platform, number>> = {
 }
 
 /** The file is never removed: two openers could then each lock a different file of that name. */
-function lockByOpening(directory: string, { route, ownership }: LockSite, exclusiveFlags: number): Unlock {
-  const path = join(route, LOCK_FILE)
+function lockByOpening(
+  directory: string,
+  { route, ownership }: LockSite,
+  exclusiveFlags: number,
+  name: LockName,
+): Unlock {
+  const path = join(route, `${name}.lock`)
   // A new one that stayed root's would shut the store's owner out for good.
   ignoringFailure(() => {
     if (!ownership) return
@@ -86,7 +97,12 @@ const SIGHTINGS_OF_A_HOLDER = 3
  * Each opener listens on a socket with a name of its own, and then connects to all the others. Of two that
  * overlap, the later one is sure to find the earlier. Whoever finds another withdraws and tries again.
  */
-async function lockBySocket(directory: string, route: string, platform: NodeJS.Platform): Promise<Unlock> {
+async function lockBySocket(
+  directory: string,
+  route: string,
+  platform: NodeJS.Platform,
+  name: LockName,
+): Promise<Unlock> {
   const descriptor = fs.openSync(route, 'r')
   try {
     // A socket's path must be short. Deno throws at a look into /proc, unless it has every permission.
@@ -94,11 +110,11 @@ async function lockBySocket(directory: string, route: string, platform: NodeJS.P
     const base = platform === 'linux' && ignoringFailure(() => fs.existsSync(shortcut)) ? shortcut : route
     let lastRival: string | undefined
     for (let sightings = 0; ;) {
-      let rival = await findRival(base)
+      let rival = await findRival(base, name)
       if (!rival) {
-        const claim = await Claim.make(directory, route, base)
+        const claim = await Claim.make(directory, route, base, name)
         if (!claim) continue
-        rival = await findRival(base, claim.name).catch((error: unknown) => {
+        rival = await findRival(base, name, claim.name).catch((error: unknown) => {
           claim.withdraw()
           throw error
         })
@@ -116,9 +132,9 @@ async function lockBySocket(directory: string, route: string, platform: NodeJS.P
 }
 
 /** Returns the name of a lock that answers, and removes those that do not. */
-async function findRival(base: string, ownName?: string): Promise<string | undefined> {
+async function findRival(base: string, lock: LockName, ownName?: string): Promise<string | undefined> {
   for (const name of fs.readdirSync(base)) {
-    if (name === ownName || !SOCKET_NAME.test(name)) continue
+    if (name === ownName || !name.startsWith(lock) || !SOCKET_NAME.test(name)) continue
     if (!(await answers(join(base, name)))) ignoringFailure(() => fs.unlinkSync(join(base, name)))
     else if (name.endsWith('.lock')) return name
   }
@@ -155,8 +171,13 @@ class Claim {
    * A socket has its name a moment before it listens, and may be removed as stale in that moment. So it takes
    * a lock's name only afterwards. Resolves to `undefined` if it was removed.
    */
-  static async make(directory: string, route: string, base: string): Promise<Claim | undefined> {
-    const stem = `writer.${process.pid}-${randomBytes(6).toString('hex')}`
+  static async make(
+    directory: string,
+    route: string,
+    base: string,
+    lock: LockName,
+  ): Promise<Claim | undefined> {
+    const stem = `${lock}.${process.pid}-${randomBytes(6).toString('hex')}`
     const path = join(base, `${stem}.new`)
     const server = await listenAt(path).catch((error: unknown) => {
       throw explained(directory, error)
@@ -182,13 +203,5 @@ class Claim {
 
   private remove(): void {
     ignoringFailure(() => fs.unlinkSync(join(this.directory, this.name)))
-  }
-}
-
-function ignoringFailure<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt()
-  } catch {
-    return undefined
   }
 }

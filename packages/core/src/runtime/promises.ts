@@ -37,6 +37,15 @@ export class Queue {
   }
 }
 
+/** Resolves when any of the signals has aborted. */
+export async function aborted(...signals: AbortSignal[]): Promise<void> {
+  if (signals.some((signal) => signal.aborted)) return
+  await withAnySignal(
+    signals,
+    ({ signal }) => new Promise((resolve) => signal.addEventListener('abort', resolve)),
+  )
+}
+
 /** Runs `task` with a signal that aborts when any of `signals` does. */
 export async function withAnySignal<T>(
   signals: (AbortSignal | undefined)[],

@@ -128,7 +128,7 @@ export class Calls {
   range<T>(rangeInput: unknown, item: RangeItem): api.RangeIterator<T> {
     const contents = this.flushed
     const range = keyRangeOf(this.space.range(rangeInput))
-    return new RangeReader(contents.ranges, contents.freeze(), range, item, this.space)
+    return new RangeReader(this.rangesOf(contents), contents.freeze(), range, item, this.space)
   }
 
   /** Only for the whole store's keyspace. */
@@ -142,7 +142,7 @@ export class Calls {
   snapshot(options: unknown): ViewSnapshot {
     refuseOptions(options, 'snapshot')
     const contents = this.flushed
-    return new ViewSnapshot(contents.freeze(), contents.lookup, contents.ranges, this.space)
+    return new ViewSnapshot(contents.freeze(), contents.lookup, this.rangesOf(contents), this.space)
   }
 
   changes(options: unknown): AsyncIterableIterator<unknown> {
@@ -174,6 +174,12 @@ export class Calls {
     const { contents } = this
     this.engine.finishClears()
     return contents
+  }
+
+  /** Shared handles have the same contents, and each one's views end with it. */
+  private rangesOf({ ranges }: Contents): Contents['ranges'] {
+    const { lifetime } = this
+    return ranges.lifetime === lifetime ? ranges : { ...ranges, lifetime }
   }
 
   /** A refusal waits for nothing, so a loop that tries again would otherwise keep the event loop from turning. */

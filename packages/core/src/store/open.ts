@@ -3,6 +3,8 @@ import { Context, requestOf } from '../engines/context.js'
 import { ReaderEngine } from '../engines/reader-engine.js'
 import { WriterEngine } from '../engines/writer-engine.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
+import { perThread } from '../runtime/per-thread.js'
+import { openHandle } from '../sharing/membership.js'
 import type { AnyKey, KeyOutput, OpenOptions, Tuple } from '../types/api.js'
 import { Store } from './store.js'
 
@@ -21,8 +23,15 @@ export function open<V = unknown, K extends AnyKey = KeyOutput>(
   options?: OpenOptions,
 ): Promise<Store<V, K>>
 export function open(directory: string | URL, options?: OpenOptions): Promise<unknown> {
+  return options?.shared ? openInFirstCopy(directory, options) : openHere(directory, options)
+}
+
+function openHere(directory: unknown, options: unknown): Promise<unknown> {
   return openIn(nodeEnvironment, directory, options)
 }
+
+/** So that all the shared handles of a thread have one index, however often this module is loaded. */
+const openInFirstCopy = perThread('open', openHere)
 
 /** @internal */
 export async function openIn<V>(
@@ -33,5 +42,6 @@ export async function openIn<V>(
   const request = requestOf(environment, directory, options)
   if (request.settings.readOnly) return new Store(await ReaderEngine.open(new Context(request)))
   await provideDirectory(request)
+  if (request.settings.shared) return new Store(await openHandle(request))
   return new Store(await underLock(request, (context, unlock) => WriterEngine.open(context, unlock)))
 }

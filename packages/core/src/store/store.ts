@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events'
 import { asFirkinError, type FirkinError } from '@firkin/record'
 import { backUp, type Engine, statsOf } from '../engines/engine.js'
 import { Keyspace } from '../keys/keyspace.js'
+import { perThread } from '../runtime/per-thread.js'
 import type * as api from '../types/api.js'
 import type { Stats } from '../types/stats.js'
 import { Calls } from './calls.js'
@@ -16,7 +17,7 @@ export interface StoreEvents {
 }
 
 /** @internal */
-export const engines = new WeakMap<object, Engine>()
+export const engines = perThread('engines', new WeakMap<object, Engine>())
 
 /**
  * An open store, as `open` gives it. A write is visible as soon as its call returns, and writes apply in call order,

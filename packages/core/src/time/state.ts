@@ -54,15 +54,19 @@ export class State {
     }
   }
 
-  /** Floors only ever rise, so an older state does no harm to them. */
   adopt(state: StoredState): void {
+    this.timeline.origin = state.origin
+    this.adoptFloors(state)
+    this.compression = state.compression ?? this.compression
+    this.adoptOptions(state)
+  }
+
+  /** Floors only ever rise, so an older state does no harm to them. */
+  adoptFloors(state: StoredState): void {
     const { timeline, retention, expiry } = this
-    timeline.origin = state.origin
     timeline.feedFloor = Math.max(timeline.feedFloor, state.feedFloor)
     retention.forget(state.historyFloor.version, state.historyFloor.time)
     expiry.recall(state.horizons)
-    this.compression = state.compression ?? this.compression
-    this.adoptOptions(state)
   }
 
   adoptOptions({ history, maxBytes = Infinity }: StoredState): void {

@@ -56,6 +56,11 @@ export interface OpenOptions {
   encryptionKey?: Uint8Array
   /** Whether keys come back as strings or as `Buffer`s, or are tuples. Default `'utf8'`. */
   keyEncoding?: 'utf8' | 'binary' | 'tuple'
+  /**
+   * Lets any number of processes, threads and copies of the module read and write the store, if all open it so. One is
+   * the owner, and writes for the others; when it closes or dies another takes over. Default `false`.
+   */
+  shared?: boolean
   /** Takes no lock and writes nothing, so any number can be open beside the writer. Default `false`. */
   readOnly?: boolean
   /** With `readOnly`: keeps up with the writer by itself, looking every 25 to 50 ms. Default `false`. */

@@ -71,6 +71,7 @@ const OPEN_RULES: Rules<OpenOptions> = {
   compression: aBoolean,
   encryptionKey: anEncryptionKey,
   keyEncoding: aKeyEncoding,
+  shared: aBoolean,
   readOnly: aBoolean,
   follow: aBoolean,
 }
@@ -103,6 +104,7 @@ export function settingsOf(options: unknown): Settings {
     compression: given.compression,
     encryptionKey: EncryptionKey.of(given.encryptionKey),
     keyEncoding: given.keyEncoding ?? 'utf8',
+    shared: given.shared ?? false,
     readOnly,
     follow,
   }

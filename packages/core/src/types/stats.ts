@@ -56,4 +56,6 @@ export interface Stats {
     throttling: boolean
   }
   checkpoint: { completed: number; failures: number }
+  /** On a shared store. The counters above are this thread's, and an owner's include what it does for others. */
+  shared?: { isOwner: boolean; ownerPid: number }
 }

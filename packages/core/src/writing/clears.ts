@@ -51,8 +51,13 @@ export class Clears {
 
   async clear(rangeInput: unknown): Promise<void> {
     const range = this.withoutLimit(keyRangeOf(rangeInput))
+    await this.carryOut({ range, version: this.parts.timeline.version })
+  }
+
+  /** Its range has no limit. One that was cut short can be carried out again. */
+  async carryOut(clearing: Clearing): Promise<void> {
     const outcome: Outcome = { last: Promise.resolve() }
-    const job = this.steps({ range, version: this.parts.timeline.version }, outcome)
+    const job = this.steps(clearing, outcome)
     if (!job.next().done) {
       this.jobs.set(job, this.inSlices(job))
       await this.jobs.get(job)
@@ -76,7 +81,7 @@ export class Clears {
   }
 
   /** Which keys a limit spares must be settled at the call, so this walks to the first of them. */
-  private withoutLimit(range: KeyRange): KeyRange {
+  withoutLimit(range: KeyRange): KeyRange {
     if (range.limit === Infinity) return range
     const { directory, present } = this.parts
     directory.catchUp()

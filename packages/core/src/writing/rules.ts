@@ -11,7 +11,7 @@ import {
 } from '@firkin/record'
 import type { DeleteOptions, PutOptions, WriteOptions } from '../types/api.js'
 
-const LAST_DATE = 8.64e15
+export const LAST_DATE = 8.64e15
 
 export const ttl = aNumber('a finite number of milliseconds above 0', (ms) => ms > 0 && ms < Infinity)
 export const ifVersion = anInteger(0)

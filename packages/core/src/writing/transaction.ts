@@ -50,35 +50,81 @@ interface Parts {
   operations: Stats['operations']
 }
 
+/** What a transaction's function runs on. */
+interface Stage {
+  reads: Reads
+  values: ValueCodec
+  /** Scratch space. */
+  key: Key
+  /** The version that the first write will follow. */
+  version: () => number
+  beforeFirstWrite?: () => void
+}
+
 /** Runs transactions. One is a synchronous function, so nothing can come between its reads and its writes. */
 export class Transactions {
-  /** While there is one, the store refuses writes that go around it. */
-  running: StoredTransaction | undefined = undefined
+  private readonly staging: Staging
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly parts: Parts) {
+    const { reads, values, writes, timeline, log } = parts
+    // An epoch that is due begins at the first write, so that the versions which `getEntry` foretells are the real ones.
+    const beforeFirstWrite = (): void => log.reserve(0, 0)
+    this.staging = new Staging({
+      reads,
+      values,
+      key: writes.key,
+      version: () => timeline.version,
+      beforeFirstWrite,
+    })
+  }
+
+  /** While one is, the store refuses writes that go around it. */
+  get isRunning(): boolean {
+    return this.staging.running !== undefined
+  }
 
   run(body: (tx: StoredTransaction) => unknown, options: unknown): Promise<unknown> {
     const { writes, expiry, lifetime, operations } = this.parts
     const { sync } = checkOptions(options, WRITE_RULES)
     const batch = writes.beginBatch()
     let result: unknown
-    this.running = new StagingTransaction(this, this.parts, batch)
     expiry.isStill = true
+    try {
+      result = this.staging.run(body, batch)
+    } finally {
+      expiry.isStill = false
+    }
+    lifetime.requireOpen()
+    operations.transactions++
+    return writes.commit(batch, result, sync)
+  }
+}
+
+/** Runs a transaction's function, and gathers its writes in a batch. */
+export class Staging {
+  running: StoredTransaction | undefined = undefined
+
+  constructor(private readonly stage: Stage) {}
+
+  run(body: (tx: StoredTransaction) => unknown, batch: Batch): unknown {
+    let result: unknown
+    this.running = new StagingTransaction(this, this.stage, batch)
     try {
       result = body(this.running)
     } finally {
       this.running = undefined
-      expiry.isStill = false
     }
     if (typeof (result as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function') {
       // Its later calls on the transaction throw, and nobody is left to hear.
       Promise.resolve(result).catch(() => {})
       throw notSynchronous()
     }
-    lifetime.requireOpen()
-    operations.transactions++
-    return writes.commit(batch, result, sync)
+    return result
   }
+}
+
+export function insideTransaction(): Error {
+  return invalidArgument('Inside a transaction, write through its "tx" argument.')
 }
 
 export function requireSynchronous(body: unknown): asserts body is (tx: unknown) => unknown {
@@ -97,41 +143,43 @@ function notSynchronous(): Error {
 const staged = new RecordView()
 
 class StagingTransaction implements StoredTransaction {
-  readonly #owner: Transactions
-  readonly #parts: Parts
+  readonly #owner: Staging
+  readonly #stage: Stage
   readonly #batch: Batch
   /** Each key's latest place in the batch, by hash, as far as `#indexed`. Made when a read follows a write. */
   #places: Map<number, number[]> | undefined
   #indexed = 0
 
-  constructor(owner: Transactions, parts: Parts, batch: Batch) {
+  constructor(owner: Staging, stage: Stage, batch: Batch) {
     this.#owner = owner
-    this.#parts = parts
+    this.#stage = stage
     this.#batch = batch
   }
 
   get(key: unknown, options?: unknown): unknown {
     refuseOptions(options, "a transaction's get")
     const index = this.#indexOf(key)
-    return index < 0 ? this.#parts.reads.value(key) : this.#entryAt(index)?.value
+    if (index < 0) return this.#stage.reads.value(key)
+    const record = this.#recordAt(index)
+    return record.type === RecordType.Put ? this.#stage.values.decode(record) : undefined
   }
 
   getEntry(key: unknown, options?: unknown): Entry | undefined {
     refuseOptions(options, "a transaction's getEntry")
     const index = this.#indexOf(key)
-    return index < 0 ? this.#parts.reads.entry(key) : this.#entryAt(index)
+    return index < 0 ? this.#stage.reads.entry(key) : this.#entryAt(index)
   }
 
   has(key: unknown, options?: unknown): boolean {
     refuseOptions(options, "a transaction's has")
-    return this.#versionOf(key) !== 0
+    return this.#has(key)
   }
 
   put(key: unknown, value: unknown, options?: unknown): boolean {
     const given = checkOptions<Omit<PutOptions, 'sync'>>(options, PUT_RULES)
     const batch = this.#batch
     this.#requireOpen()
-    this.#parts.values.encode(value, batch.draft, key)
+    this.#stage.values.encode(value, batch.draft, key)
     if (given.ifVersion !== undefined && given.ifVersion !== this.#versionOf(key)) return false
     batch.put(this.#prepare(key), deadlineOf(given.ttl, batch.time))
     return true
@@ -139,17 +187,15 @@ class StagingTransaction implements StoredTransaction {
 
   delete(key: unknown, options?: unknown): boolean {
     const given = checkOptions<Omit<DeleteOptions, 'sync'>>(options, DELETE_RULES)
-    const version = this.#versionOf(key)
-    if (version === 0 || (given.ifVersion ?? version) !== version) return false
+    if (!this.#has(key) || (given.ifVersion !== undefined && given.ifVersion !== this.#versionOf(key)))
+      return false
     this.#batch.delete(this.#prepare(key))
     return true
   }
 
   #prepare(keyInput: unknown): Key {
-    const { writes, log } = this.#parts
-    const key = writes.key.load(keyInput)
-    // An epoch that is due begins now, so that the versions which `getEntry` foretells are the real ones.
-    if (this.#batch.count === 0) log.reserve(0, 0)
+    const key = this.#stage.key.load(keyInput)
+    if (this.#batch.count === 0) this.#stage.beforeFirstWrite?.()
     return key
   }
 
@@ -159,7 +205,7 @@ class StagingTransaction implements StoredTransaction {
     const { count, hashes } = this.#batch
     if (count === 0) return -1
     const places = (this.#places ??= new Map<number, number[]>())
-    const { key } = this.#parts.writes
+    const { key } = this.#stage
     const hasKey = (index: number): boolean => this.#recordAt(index).hasKey(key)
     for (; this.#indexed < count; this.#indexed++) {
       const { block, keyStart, keySize } = this.#recordAt(this.#indexed)
@@ -170,21 +216,26 @@ class StagingTransaction implements StoredTransaction {
     return places.get(key.load(keyInput).hash)?.find(hasKey) ?? -1
   }
 
+  #has(key: unknown): boolean {
+    const index = this.#indexOf(key)
+    return index < 0 ? this.#stage.reads.versionOf(key) !== 0 : this.#recordAt(index).type === RecordType.Put
+  }
+
   #versionOf(key: unknown): number {
     const index = this.#indexOf(key)
-    if (index < 0) return this.#parts.reads.versionOf(key)
+    if (index < 0) return this.#stage.reads.versionOf(key)
     return this.#recordAt(index).type === RecordType.Put ? this.#versionAt(index) : 0
   }
 
   #entryAt(index: number): Entry | undefined {
     const record = this.#recordAt(index)
     return record.type === RecordType.Put
-      ? { ...entryOf(record, this.#parts.values), version: this.#versionAt(index) }
+      ? { ...entryOf(record, this.#stage.values), version: this.#versionAt(index) }
       : undefined
   }
 
   #versionAt(index: number): number {
-    return this.#parts.timeline.version + index + 1
+    return this.#stage.version() + index + 1
   }
 
   #recordAt(index: number): RecordView {

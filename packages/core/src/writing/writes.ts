@@ -103,7 +103,13 @@ export class Writes {
 
   /** Resolves to `result`, and uses the batch up. A delete of a key that is absent by then writes nothing. */
   commit<T>(batch: Batch, result: T, sync: boolean | undefined): Promise<T> {
-    const { log, commits } = this.parts
+    const { commits } = this.parts
+    return this.appendAll(batch) ? commits.resolveWith(result, sync) : commits.settle(result, sync)
+  }
+
+  /** As `commit`, for a caller who joins the group. Returns whether anything was written. */
+  appendAll(batch: Batch): boolean {
+    const { log } = this.parts
     let hasWritten = false
     if (batch.count > 0) {
       log.reserve(batch.bytes, batch.count)
@@ -115,7 +121,7 @@ export class Writes {
       }
     }
     batch.release()
-    return hasWritten ? commits.resolveWith(result, sync) : commits.settle(result, sync)
+    return hasWritten
   }
 
   /** Appends one batch of another store's, `bytes` long, with its own versions and times. */
@@ -210,7 +216,7 @@ export class Writes {
   }
 
   /** 0 for a key that is absent. */
-  private versionOf(key: Key): number {
+  versionOf(key: Key): number {
     const { directory, present } = this.parts
     const shard = directory.shardFor(key)
     return present.locate(shard, shard.find(key), this.current) ? this.current.version : 0

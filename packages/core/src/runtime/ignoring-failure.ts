@@ -1,0 +1,7 @@
+export function ignoringFailure<T>(attempt: () => T): T | undefined {
+  try {
+    return attempt()
+  } catch {
+    return undefined
+  }
+}

@@ -1,0 +1,23 @@
+import { partitionName, readPartitionHeader } from '@firkin/record'
+import type { PartitionSet } from '../../partitions/partition-set.js'
+import { ignoringFailure } from '../../runtime/ignoring-failure.js'
+
+/**
+ * A thread that is terminated loses its lock before its last write has left the thread pool. Nothing reads such bytes,
+ * but `verify` would report them. For a new owner, this returns a function that cuts off any that have landed since.
+ */
+export function lateWriteCutter(partitions: PartitionSet): () => void {
+  const id = readPartitionHeader(partitions.active.file)?.predecessor.id ?? 0
+  return () =>
+    ignoringFailure(() => {
+      if (!partitions.has(id)) return
+      const { file, size } = partitions.get(id)
+      if (file.size() <= size) return
+      const writable = partitions.files.folder.open(partitionName(id), 'write')
+      try {
+        writable.truncate(size)
+      } finally {
+        writable.close()
+      }
+    })
+}
