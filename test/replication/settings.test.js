@@ -49,6 +49,33 @@ describeWithServer("a deployment's settings", () => {
     expect(scene.warningsOf(db)).toEqual([])
   })
 
+  test('the replicas of a connection together ask for 4 MiB at a time, however fast it is', async () => {
+    const scene = await newScene()
+    const db = await scene.open()
+    await db.put('first', 0)
+    await scene.publish(db)
+    const allowances = []
+    const publish = (subject, data, options) => {
+      const { batch, max_bytes } = subject.includes('.MSG.NEXT.') ? JSON.parse(data) : {}
+      if (batch > 1) allowances.push(max_bytes)
+      scene.connection.publish(subject, data, options)
+    }
+    const connection = Object.create(scene.connection, { publish: { value: publish } })
+    const replicas = await Promise.all(
+      Array.from({ length: 8 }, () => scene.replicate(undefined, { connection })),
+    )
+    const write = async (value) => {
+      await db.put('key', value)
+      await Promise.all(replicas.map((replica) => replica.waitFor(db.version)))
+    }
+    // The first of these may still reach them in the snapshot.
+    for (const value of [1, 2]) await write(value)
+    allowances.length = 0
+    await write(randomBytes(1_500_000))
+    expect(allowances).not.toEqual([])
+    expect(8 * Math.max(...allowances)).toBeLessThanOrEqual(4 * 2 ** 20)
+  })
+
   test.each([
     [500, 10118, 'stream is offline'],
     [400, 10005, 'no suitable peers for placement'],
