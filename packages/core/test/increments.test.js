@@ -162,9 +162,9 @@ test('a directory that is not an untouched, older backup of this store is refuse
     [behind, newer, failure('INVALID_ARGUMENT', 'writes that this store lacks')],
     [db, occupied, failure('INVALID_ARGUMENT', 'not empty')],
     [db, directoryOf(db), failure('INVALID_ARGUMENT', 'own directory')],
-    [db, encrypted, failure('WRONG_ENCRYPTION_KEY')],
-    [db, encrypted, failure('WRONG_ENCRYPTION_KEY'), randomBytes(32)],
-    [db, newer, failure('WRONG_ENCRYPTION_KEY'), randomBytes(32)],
+    [db, encrypted, failure('WRONG_ENCRYPTION_KEY', 'key of the copy')],
+    [db, encrypted, failure('WRONG_ENCRYPTION_KEY', 'key of the copy'), randomBytes(32)],
+    [db, newer, failure('WRONG_ENCRYPTION_KEY', 'key of the copy'), randomBytes(32)],
   ]) {
     const before = filesIn(target)
     await expect(source.backup(target, { incremental, encryptionKey })).rejects.toThrow(refusal)

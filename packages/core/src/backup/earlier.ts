@@ -1,7 +1,9 @@
 /** What an earlier backup holds, and whether it may be brought up to date. */
 import {
   CRC_BYTES,
+  FirkinError,
   type Folder,
+  hasCode,
   invalidArgument,
   PARTITION_HEADER_BYTES,
   partitionIdOf,
@@ -28,7 +30,7 @@ export interface Piece {
 export async function readEarlier(target: Folder, current: Manifest): Promise<Manifest> {
   const refuse = (finding: string): Error =>
     invalidArgument(`${target.path} ${finding}, so it is left as it is. Back up to a new or empty directory.`)
-  const earlier = findManifest(target)?.manifest
+  const earlier = manifestIn(target)
   if (!earlier) throw noStore(target)
   if (earlier.storeId !== current.storeId) throw refuse('holds another store')
   if (!earlier.copy || (await hasWritesInLog(target, earlier))) throw refuse('has had writes of its own')
@@ -68,6 +70,19 @@ export async function checkOf(partition: RecordSource, end: number): Promise<str
   await partition.readAsync(crcs, 0, CRC_BYTES, PARTITION_HEADER_BYTES - CRC_BYTES)
   await partition.readAsync(crcs, CRC_BYTES, CRC_BYTES, end - CRC_BYTES)
   return crcs.toString('hex')
+}
+
+/** The usual advice for a wrong key would have the caller doubt the store's, which is right. */
+function manifestIn(target: Folder): Manifest | undefined {
+  try {
+    return findManifest(target)?.manifest
+  } catch (error) {
+    if (!hasCode(error, 'FIRKIN_WRONG_ENCRYPTION_KEY')) throw error
+    const message =
+      `${target.path} ${target.key ? 'is not encrypted with the key that this backup would have' : 'is encrypted'}, and ` +
+      'an incremental backup cannot change that. Choose the key of the copy as for the first, or use a new directory.'
+    throw new FirkinError(error.code, message, { file: error.file })
+  }
 }
 
 function lineageOf({ version, epochs, state }: Manifest): Lineage {
