@@ -12,6 +12,7 @@ import { open, repair, verify } from '../../dist/index.mjs'
 import { Ledger } from '../processes/bank.js'
 import { Child } from '../processes/child.js'
 import { killRound } from '../processes/kill-round.js'
+import { killSharers } from '../processes/shared-kills.js'
 import { SEED } from '../support/seed.js'
 
 const CLI = fileURLToPath(new URL('../../dist/cli.cjs', import.meta.url))
@@ -114,6 +115,32 @@ test('readers see whole transactions beside merges, and what they held open is r
       .filter((name) => name.startsWith('values.'))
       .sort(),
     partitions.sort(),
+  )
+})
+
+test(`shared handles keep exact sums while their owners are killed (seed ${SEED})`, async () => {
+  const { ownersKilled, rounds } = await killSharers(SEED, newPath(), 6)
+  assert(ownersKilled > 0 && rounds > 0)
+})
+
+test('a shared handle and the command write through another process, and outlive it', async (t) => {
+  const directory = newPath()
+  const owner = start(t, 'share', { directory })
+  await owner.reported('open')
+  await assert.rejects(open(directory), LOCKED)
+  const db = await openFor(t, directory, { shared: true })
+  assert.deepEqual(db.stats().shared, { isOwner: false, ownerPid: owner.pid })
+  for (let round = 1; round <= 20; round++) {
+    owner.tell({ id: `round ${round}`, call: 'increment', args: ['count'] })
+    await owner.reported(`round ${round}`)
+    assert.deepEqual([db.get('count'), await db.increment('count')], [2 * round - 1, 2 * round])
+  }
+  assert.equal(firkin(['set', directory, 'name', 'Ada', 'NX']).out, 'OK\n')
+  await db.merge()
+  await owner.kill()
+  assert.deepEqual(
+    [await db.increment('count'), db.get('name'), db.stats().shared.isOwner],
+    [41, 'Ada', true],
   )
 })
 
