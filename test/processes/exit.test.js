@@ -11,6 +11,7 @@ test.each([
   'a put and process.exit',
   'process.exit before the put resolves',
   'process.exit under fake timers',
+  'a put from an exit listener',
   'a merge',
   'an open snapshot, iterator and follower',
   'an automatic merge under way',

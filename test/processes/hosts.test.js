@@ -41,8 +41,8 @@ describe("under Node's permission model", () => {
   })
 })
 
-test.runIf(process.platform === 'linux')('at exit the lock outlasts every prepended listener', async () => {
+test.runIf(process.platform === 'linux')('at exit the lock outlasts every listener', async () => {
   const child = start('look-at-exit', { directory: scratchDirectory() })
   expect(await child.ended).toEqual(CLEAN_EXIT)
-  expect(child.reports).toEqual([{ locks: 1 }, { locks: 1 }, { locks: 0 }])
+  expect(child.reports).toEqual([{ locks: 1 }, { locks: 1 }, { locks: 1 }])
 })

@@ -27,6 +27,7 @@ const endings = {
     await db.put('k', 'replaced')
     putAndExit()
   },
+  'a put from an exit listener': () => process.on('exit', () => void db.put('k', 'kept')),
   'a merge': () =>
     churn()
       .then(() => db.merge())

@@ -7,6 +7,7 @@ import fs from 'node:fs'
 import type { Server } from 'node:net'
 import { basename, join } from 'node:path'
 import { delay, errnoOf, FirkinError, type Folder, ioFailure, messageOf } from '@firkin/record'
+import { lastAtExit } from './exit.js'
 import { ignoringFailure } from './ignoring-failure.js'
 import { answers, listenAt } from './lock-socket.js'
 
@@ -154,18 +155,13 @@ function explained(directory: string, cause: unknown): unknown {
 
 class Claim {
   /** A socket left in the directory is harmless to Firkin, but `fs.cp` refuses to copy it. */
-  private static readonly standing = new Set<Claim>()
-  private static readonly removeAll = (): void => Claim.standing.forEach((claim) => claim.remove())
+  private readonly forgetExit = lastAtExit(() => this.remove())
 
   private constructor(
     private readonly directory: string,
     readonly name: string,
     private readonly server: Server,
-  ) {
-    // Not prepended: whatever is written at exit must be written under the lock.
-    if (Claim.standing.size === 0) process.on('exit', Claim.removeAll)
-    Claim.standing.add(this)
-  }
+  ) {}
 
   /**
    * A socket has its name a moment before it listens, and may be removed as stale in that moment. So it takes
@@ -195,8 +191,7 @@ class Claim {
   }
 
   withdraw(): void {
-    Claim.standing.delete(this)
-    if (Claim.standing.size === 0) process.off('exit', Claim.removeAll)
+    this.forgetExit()
     this.remove()
     this.server.close()
   }
