@@ -56,6 +56,30 @@ test.each([
   expect([...reopened.keys({ prefix: 'k' })]).toEqual([])
 })
 
+test('a clear that is under way at exit is written whole, like the writes after it', async () => {
+  const { machine, db } = await filled(SEED)
+  void db.clear()
+  void db.put('z', 1)
+  machine.exit()
+  expect(contentsOf(await likeReal(machine.afterKill(SEED)).open())).toEqual({ z: 1 })
+})
+
+test.each([
+  ['delete', (db, key) => db.delete(key), false],
+  ['take', (db, key) => db.take(key), undefined],
+  ['batch', (db, key) => db.batch([{ type: 'delete', key }]), undefined],
+  ['transaction', (db, key) => db.transaction((tx) => [tx.delete(key), tx.delete(key)]), [false, false]],
+])('a %s that has resolved holds, though the clear that hid its key fails', async (_, remove, result) => {
+  const { machine, db } = await filled(SEED)
+  const key = KEYS.at(-1)
+  let writes = 0
+  machine.fs.onCall = (operation) => (operation === 'write' && ++writes === 4 ? 'ENOSPC' : undefined)
+  const [cleared, removed] = await Promise.allSettled([db.clear(), remove(db, key)])
+  expect(cleared).toMatchObject({ reason: { code: 'FIRKIN_IO' } })
+  expect(removed).toEqual({ status: 'fulfilled', value: result })
+  expect([db.has(KEYS.at(-2)), db.has(key)]).toEqual([true, false])
+})
+
 test('a crash in the middle has deleted the first keys of the range, and no others', async () => {
   const { machine, db } = await filled(SEED)
   const crashes = []

@@ -33,6 +33,18 @@ test.each(ENDINGS)('a read-only open leaves a %s store of format 1 as it is', as
   expect(imageOf(machine)).toEqual(before)
 })
 
+test.each(ENDINGS)(
+  'an open whose options do not go with those of a %s store leaves it as it is',
+  async (ending) => {
+    const machine = await machineWithFormat1(ending)
+    const before = imageOf(machine)
+    await expect(machine.open({ maxBytes: 2 ** 20 })).rejects.toMatchObject({
+      code: 'FIRKIN_INVALID_ARGUMENT',
+    })
+    expect(imageOf(machine)).toEqual(before)
+  },
+)
+
 test.each(ENDINGS)('a power cut at any step of upgrading a %s store loses nothing', async (ending) => {
   const machine = await machineWithFormat1(ending)
   const synced = []

@@ -16,6 +16,7 @@ import {
   partitionBytes,
   reopen,
   reopenWithoutIndex,
+  stopClock,
   times,
   valueOf,
 } from './stores.js'
@@ -46,6 +47,33 @@ test('a key that is read after it was chosen is spared', async () => {
   db.get(keyOf(1))
   await put(db, 101)
   expect([0, 1, 2, 3].map((index) => db.has(keyOf(index)))).toEqual([false, true, false, true])
+})
+
+test.each([
+  ['before', (db, write) => [db.clear({ prefix: 'key' }), write()]],
+  ['after', (db, write) => [write(), db.clear({ prefix: 'key' })]],
+])('no key is evicted for room that a clear %s the write is about to free', async (_, calls) => {
+  const db = await openStore(roomFor(5010))
+  await db.put('oldest', 1)
+  await fill(db, 5000)
+  await Promise.all(calls(db, () => db.put('new', Buffer.alloc(200 * KiB))))
+  expect([...db.keys()]).toEqual(['new', 'oldest'])
+  expect(db.stats().evictions).toBe(0)
+})
+
+test.each([
+  ['a moment ago', (db) => db],
+  ['just after an open', reopen],
+])('no key is evicted for room that is taken by keys that expired %s', async (_, resume) => {
+  const clock = stopClock()
+  let db = await openStore(roomFor(5010))
+  await db.put('oldest', 1)
+  await db.batch(times(4500, (index) => ({ type: 'put', key: keyOf(index), value: valueOf(0), ttl: 60_000 })))
+  db = await resume(db)
+  clock.now += 60_000
+  await db.put('new', Buffer.alloc(200 * KiB))
+  expect([...db.keys()]).toEqual(['new', 'oldest'])
+  expect(db.stats().evictions).toBe(0)
 })
 
 test('a burst of many times the cap is within it once it has resolved, or the store is closed', async () => {

@@ -190,12 +190,17 @@ export class WriterEngine implements Engine, Writer {
       directory,
       partitions,
       victims,
+      clears: this.clears,
+      sweeper,
       state,
       turns,
       stats: context.evicted,
       warn,
     })
-    this.forgetExit = environment.atExit(() => log.writeBeforeExit())
+    this.forgetExit = environment.atExit(() => {
+      this.clears.finishNow()
+      log.writeBeforeExit()
+    })
   }
 
   /** The caller has the lock, and keeps it if this fails. A replica is given its versions. */
@@ -226,6 +231,8 @@ export class WriterEngine implements Engine, Writer {
     const role = isReplica ? Role.Replica : manifest.copy ? Role.Copy : Role.Original
     let engine: WriterEngine | undefined
     try {
+      // An open that is refused must not upgrade the store.
+      contents.state.check(context.settings)
       await settle(partitions, tail, manifest)
       await upgrade(folder, headOf(folder.read(MANIFEST, 64)), manifest)
       engine = new WriterEngine(context, recovered, unlock, role)

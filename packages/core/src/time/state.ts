@@ -74,18 +74,20 @@ export class State {
     this.setMaxBytes(maxBytes)
   }
 
-  /** Takes a caller's options, or refuses them and changes nothing. */
-  configure({
-    history = this.retention.setting,
-    maxBytes = this.maxBytes,
-    compression,
-  }: StoredOptions): void {
+  /** Refuses options that do not go with those that are stored. */
+  check({ history = this.retention.setting, maxBytes = this.maxBytes }: StoredOptions): void {
     if (history !== false && maxBytes !== Infinity) {
       throw invalidArgument(
         'A store cannot have both "maxBytes" and "history", and each is stored. ' +
           'Open it with "history: false" or "maxBytes: Infinity".',
       )
     }
+  }
+
+  /** Takes a caller's options, or refuses them and changes nothing. */
+  configure(options: StoredOptions): void {
+    const { history = this.retention.setting, maxBytes = this.maxBytes, compression } = options
+    this.check(options)
     this.setHistory(history)
     this.setMaxBytes(maxBytes)
     if (compression !== undefined) this.setCompression(compression)

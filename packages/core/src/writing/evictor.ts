@@ -1,10 +1,12 @@
 import type { KeyDirectory } from '../directory/key-directory.js'
+import type { Sweeper } from '../directory/sweeper.js'
 import type { Victims } from '../directory/victims.js'
 import { Role } from '../log/epochs.js'
 import type { Log } from '../log/log.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Job, Turns } from '../runtime/turns.js'
 import type { State } from '../time/state.js'
+import type { Clears } from './clears.js'
 import type { Writes } from './writes.js'
 
 /** This share of the cap is freed besides the excess, so that most writes evict nothing. */
@@ -18,6 +20,8 @@ interface Parts {
   directory: KeyDirectory
   partitions: PartitionSet
   victims: Victims
+  clears: Pick<Clears, 'ended'>
+  sweeper: Pick<Sweeper, 'isDue' | 'sweep'>
   state: State
   turns: Turns
   stats: { evictions: number }
@@ -55,23 +59,38 @@ export class Evictor {
     const run = async (): Promise<void> => {
       // This also puts it after a transaction's function, from which the brake may have been asked.
       await turns.share()
-      await turns.inSlices(this.steps()).catch(warn)
+      await this.makeRoom().catch(warn)
       this.running = undefined
     }
     return (this.running ??= run())
   }
 
-  /** Frees the excess that it finds at first. What writers add meanwhile is left to the next run, so each one ends. */
-  private *steps(): Job {
-    const { directory, state } = this.parts
-    yield* directory.loadAll()
+  /** Keys that were cleared or have expired count until they are removed, and no live key should go in their place. */
+  private async makeRoom(): Promise<void> {
+    const { directory, clears, sweeper, turns } = this.parts
+    if (!directory.isLoaded) await turns.inSlices(directory.loadAll())
+    do {
+      await clears.ended
+      if (sweeper.isDue) await sweeper.sweep()
+    } while (!(await turns.inSlices(this.steps())))
+  }
+
+  /**
+   * Frees the excess that it finds at first. What writers add meanwhile is left to the next run, so each one ends.
+   * Returns `false` if it gave way to a clear.
+   */
+  private *steps(): Job<boolean> {
+    const { directory, state, clears } = this.parts
     const headroom = state.maxBytes * HEADROOM
     let excess = directory.presentBytes - state.maxBytes
-    if (excess <= 0) return
-    for (let freed; (freed = this.deleteSome(excess, headroom)) > 0;) {
+    if (excess <= 0) return true
+    while (!clears.ended) {
+      const freed = this.deleteSome(excess, headroom)
+      if (freed === 0) return true
       yield
       excess = Math.min(excess - freed, directory.presentBytes - state.maxBytes)
     }
+    return false
   }
 
   /** Deletes the victims of one sample at most, and returns their size. A key goes for headroom only if it fits in it. */

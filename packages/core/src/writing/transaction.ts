@@ -59,6 +59,8 @@ interface Stage {
   /** The version that the first write will follow. */
   version: () => number
   beforeFirstWrite?: () => void
+  /** Whether a key that is absent is only hidden by a clear. */
+  lacksTombstone?: (key: unknown) => boolean
 }
 
 /** Runs transactions. One is a synchronous function, so nothing can come between its reads and its writes. */
@@ -75,6 +77,7 @@ export class Transactions {
       key: writes.key,
       version: () => timeline.version,
       beforeFirstWrite,
+      lacksTombstone: (key) => writes.lacksTombstone(writes.key.load(key)),
     })
   }
 
@@ -187,8 +190,11 @@ class StagingTransaction implements StoredTransaction {
 
   delete(key: unknown, options?: unknown): boolean {
     const given = checkOptions<Omit<DeleteOptions, 'sync'>>(options, DELETE_RULES)
-    if (!this.#has(key) || (given.ifVersion !== undefined && given.ifVersion !== this.#versionOf(key)))
+    if (!this.#has(key)) {
+      if (this.#indexOf(key) < 0 && this.#stage.lacksTombstone?.(key)) this.#batch.delete(this.#prepare(key))
       return false
+    }
+    if (given.ifVersion !== undefined && given.ifVersion !== this.#versionOf(key)) return false
     this.#batch.delete(this.#prepare(key))
     return true
   }

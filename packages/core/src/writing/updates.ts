@@ -81,7 +81,10 @@ export class Updates {
     const { reads, writes, values, commits, expiry } = this.parts
     const key = writes.key.load(keyInput)
     const record = reads.recordOf(key)
-    if (!record) return commits.settle(undefined, sync)
+    if (!record) {
+      writes.hastenClear(key)
+      return commits.settle(undefined, sync)
+    }
 
     const value = values.decode(record)
     writes.draft.clearValue()

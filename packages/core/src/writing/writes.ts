@@ -81,6 +81,7 @@ export class Writes {
     const { commits, expiry } = this.parts
     const key = this.key.load(keyInput)
     const version = this.versionOf(key)
+    if (version === 0) this.hastenClear(key)
     if (version === 0 || (ifVersion ?? version) !== version) return commits.settle(false, sync)
 
     this.draft.clearValue()
@@ -170,6 +171,21 @@ export class Writes {
     draft.clearValue()
   }
 
+  /**
+   * Whether a key that is absent is only hidden by a clear. That may yet fail or be cut short by a crash, so a call that
+   * deletes such a key must write its tombstone, though it removes nothing.
+   */
+  lacksTombstone(key: Key): boolean {
+    return this.parts.present.clearings.length > 0 && this.isInLog(key)
+  }
+
+  /** For a call that would have deleted a key, and found it absent. The caller joins its group. */
+  hastenClear(key: Key): void {
+    if (!this.lacksTombstone(key)) return
+    this.draft.clearValue()
+    this.appendAlone(RecordType.Tombstone, key, this.parts.expiry.now().time, NEVER)
+  }
+
   /** Copies all the records into the log's block at once, and completes them there. Returns whether any was needed. */
   private appendBatch(batch: Batch): boolean {
     const { record } = this
@@ -205,7 +221,7 @@ export class Writes {
     }
     const key = this.key.loadHashed(record.block, record.keyStart, record.keySize, hashes[index])
     if (retention.enabled) record.previous = this.lastVersionOf(key)
-    return record.type === RecordType.Put || !hasBlindDeletes || this.versionOf(key) !== 0
+    return record.type === RecordType.Put || !hasBlindDeletes || this.isInLog(key)
   }
 
   private append(type: RecordType, version: number, size: number, hash: number): void {
@@ -220,6 +236,12 @@ export class Writes {
     const { directory, present } = this.parts
     const shard = directory.shardFor(key)
     return present.locate(shard, shard.find(key), this.current) ? this.current.version : 0
+  }
+
+  private isInLog(key: Key): boolean {
+    const { directory, present } = this.parts
+    const shard = directory.shardFor(key)
+    return present.locateInLog(shard, shard.find(key), this.current)
   }
 
   /** Of the key's newest record, even a deleted or expired one. 0 if there is none. */
