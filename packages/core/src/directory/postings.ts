@@ -36,6 +36,8 @@ const TWO_TO_32 = 0x1_0000_0000
 
 const FIRST_CAPACITY_WORDS = 64
 const GROWTH = 1.25
+/** Up to here an arena doubles: finding memory costs more than wasting it. */
+const SMALL_WORDS = 2048
 const EMPTY = new Int32Array(1)
 const EMPTY_BLOCK = new Block(Buffer.from(EMPTY.buffer))
 
@@ -246,8 +248,9 @@ export class Postings {
         'The key directory is full, at 16 GiB. Spread the keys over several stores.',
       )
     }
+    const wantedWords = Math.max(neededWords, Math.min(2 * this.words.length, SMALL_WORDS))
     const rung = Math.ceil(
-      Math.max(0, Math.log(neededWords / FIRST_CAPACITY_WORDS) / Math.log(GROWTH)) - this.stagger,
+      Math.max(0, Math.log(wantedWords / FIRST_CAPACITY_WORDS) / Math.log(GROWTH)) - this.stagger,
     )
     const capacity = Math.max(neededWords, Math.ceil(FIRST_CAPACITY_WORDS * GROWTH ** (rung + this.stagger)))
     const words = new Int32Array(Math.min(capacity, 2 ** POSTING_BITS))
