@@ -12,7 +12,10 @@ const external = Object.keys({ ...dependencies, ...peerDependencies })
 /** These are only lists of names from the engine, so that all entry points share one copy of it. */
 const FRONTS = { index: 'core/src/index', record: 'record/src/tools/index' }
 const ADAPTERS = Object.fromEntries(
-  ['level', 'keyv', 'jetstream'].map((name) => [name, `adapters/src/${name}/index`]),
+  ['level', 'keyv', 'session', 'rate-limit', 'unstorage', 'jetstream'].map((name) => [
+    name,
+    `adapters/src/${name}/index`,
+  ]),
 )
 
 /** The directories of the third-party packages whose code is in the build. */
@@ -123,10 +126,10 @@ async function buildLibrary() {
       external: [...external, 'firkin:worker'],
     }
     names[name] = (await bundle(entry)).names
-    write(
-      `dist/${name}.mjs`,
-      `import entry from './${name}.cjs'\nexport const { ${names[name].join(', ')} } = entry\n`,
-    )
+    const exports = names[name].includes('default')
+      ? 'export default entry.default'
+      : `export const { ${names[name].join(', ')} } = entry`
+    write(`dist/${name}.mjs`, `import entry from './${name}.cjs'\n${exports}\n`)
   }
   const worker = await bundle({
     entryPoints: ['packages/merge-worker/src/thread.ts'],

@@ -1,11 +1,14 @@
 import { readdirSync, readFileSync } from 'node:fs'
+import { request } from 'node:http'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { open } from '@firkin/core'
+import CacheableRequest from 'cacheable-request'
 import Keyv from 'keyv'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { KeyvFirkin } from '../../packages/adapters/src/keyv/index.ts'
 import { scratchDirectory } from '../support/scratch.js'
+import { serve } from './http.js'
 
 function keyvOn(source, options) {
   const keyv = new Keyv(new KeyvFirkin(source), { throwOnErrors: true, ...options })
@@ -137,4 +140,65 @@ test('what is neither a directory nor a store is refused at once', () => {
   for (const source of [undefined, '', {}, Promise.resolve()]) {
     expect(() => new KeyvFirkin(source)).toThrow(expect.objectContaining({ code: 'FIRKIN_INVALID_ARGUMENT' }))
   }
+})
+
+test('any string is a key', async () => {
+  const keyv = keyvOn(scratchDirectory())
+  const keys = [
+    'x'.repeat(4091),
+    'x'.repeat(4092),
+    'x'.repeat(4093),
+    '日'.repeat(2000),
+    '\ud800',
+    '\ud801',
+    '\ufffd',
+  ]
+  await keyv.setMany(keys.map((key, value) => ({ key, value })))
+  expect(await keyv.getMany(keys)).toEqual(keys.map((_, value) => value))
+  expect(new Map(await entriesOf(keyv))).toEqual(new Map(keys.map((key, value) => [key, value])))
+  expect([await keyv.delete(keys[1]), await keyv.has(keys[1]), await keyv.get(keys[2])]).toEqual([
+    true,
+    false,
+    2,
+  ])
+  await keyv.clear()
+  expect(await keyv.hasMany(keys)).not.toContain(true)
+})
+
+test('cacheable-request caches a URL of 5,000 characters', async () => {
+  let served = 0
+  const origin = await serve((_, response) =>
+    response.setHeader('cache-control', 'max-age=600').end(`${++served}`),
+  )
+  const keyv = keyvOn(scratchDirectory())
+  const cached = new CacheableRequest(request, keyv.store).request()
+  const fetchText = () =>
+    new Promise((resolve, reject) => {
+      cached(`${origin}/${'x'.repeat(5000)}`, (response) => resolve(response.toArray().then(String)))
+        .on('error', reject)
+        .on('request', (outgoing) => outgoing.end())
+    })
+  expect(await fetchText()).toBe('1')
+  await vi.waitUntil(async () => !(await keyv.store.iterator().next()).done, { timeout: 60_000 })
+  expect(await fetchText()).toBe('1')
+})
+
+test('it takes a sub-store, or the options of open for a directory', async () => {
+  const store = await openStore()
+  await keyvOn(store.sub('cache')).set('key', 1)
+  expect([...store.keys()]).toEqual(['!cache!keyv:key'])
+  expect(() => new KeyvFirkin(store, { sync: true })).toThrow('no option "sync"')
+  expect(() => new KeyvFirkin(scratchDirectory(), { maxByte: 1 })).toThrow('no option "maxByte"')
+
+  const bounded = new KeyvFirkin(scratchDirectory(), { maxBytes: 1000 })
+  await expect(bounded.set('key', 'x'.repeat(1000))).rejects.toThrow('"maxBytes"')
+  await bounded.disconnect()
+})
+
+test('a directory is opened as shared', async () => {
+  const directory = scratchDirectory()
+  const store = await open(directory, { shared: true })
+  onTestFinished(() => store.close())
+  await keyvOn(directory).set('key', 1)
+  expect([...store.keys()]).toEqual(['keyv:key'])
 })

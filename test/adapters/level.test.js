@@ -18,9 +18,9 @@ async function opened(options, directory = scratchDirectory(), Level = FirkinLev
 const puts = (count, value = String) =>
   Array.from({ length: count }, (_, n) => ({ type: 'put', key: String(n).padStart(5, '0'), value: value(n) }))
 
-test("it declares all that classic-level does, but for LevelDB's own methods", async () => {
+test('it declares all that classic-level does', async () => {
   const classic = await opened({}, scratchDirectory(), ClassicLevel)
-  expect((await opened()).supports).toEqual({ ...classic.supports, additionalMethods: {} })
+  expect((await opened()).supports).toEqual(classic.supports)
 })
 
 test(`random writes, ranges, seeks, clears and snapshots give what classic-level gives (seed ${SEED})`, async () => {

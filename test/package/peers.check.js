@@ -27,8 +27,8 @@ test('it installs beside older peers, and each adapter works or says what it nee
   expect(await tryAdapter('jetstream')).toContain('found a connection from the older "nats" package')
 })
 
-test('it installs beside newer peers and prereleases, and each adapter says what it needs', async () => {
+test('it installs beside newer peers and prereleases, and each adapter works or says what it needs', async () => {
   const tryAdapter = await beside('keyv@6', 'abstract-level@2', '@nats-io/jetstream@3.0.0-10')
-  expect(await tryAdapter('keyv')).toContain('needs Keyv 4 or 5')
+  expect(await tryAdapter('keyv')).toBe('value\n')
   expect(await tryAdapter('level')).toContain('needs abstract-level 3')
 })

@@ -5,12 +5,16 @@ import { engines } from './store/store.js'
 import { WriterEngine } from './engines/writer-engine.js'
 import { endsAsReplica } from './replication/intake.js'
 import { Outbox } from './replication/outbox.js'
+import type { Calls } from './store/calls.js'
+import { CALLS } from './store/sub-store.js'
 
+export { destroy } from './admin/destroy.js'
 export { Load } from './admin/load.js'
 export { repairIn } from './admin/repair.js'
 export { verifyIn } from './admin/verify.js'
 export { engines } from './store/store.js'
-export { CALLS } from './store/sub-store.js'
+export { checkSubStoreName } from './keys/keyspace.js'
+export { settingsOf as checkOpenOptions } from './types/settings.js'
 export type { Calls } from './store/calls.js'
 export { openIn } from './store/open.js'
 export type { Chunk } from './replication/chunk.js'
@@ -23,8 +27,9 @@ export { type Environment, nodeEnvironment } from './runtime/environment.js'
 export type { Point } from './time/lineage.js'
 export { ValueCodec } from './values/value-codec.js'
 
-export function isStore(value: unknown): boolean {
-  return engines.has(value as object)
+/** `undefined` for what is neither a store nor a sub-store. */
+export function callsOf(value: unknown): Calls | undefined {
+  return (value as { [CALLS]?: Calls } | null | undefined)?.[CALLS]
 }
 
 /** What is behind a store that is open as shared. It may come from another copy of this module. */

@@ -3,6 +3,8 @@ import { open } from 'firkin'
 import type {} from 'firkin/jetstream'
 import { KeyvFirkin } from 'firkin/keyv'
 import { FirkinLevel } from 'firkin/level'
+import { FirkinRateLimitStore } from 'firkin/rate-limit'
+import { FirkinSessionStore } from 'firkin/session'
 import type { KeyvStoreAdapter } from 'keyv'
 
 export async function use(): Promise<[number | undefined, KeyvStoreAdapter]> {
@@ -14,5 +16,10 @@ export async function use(): Promise<[number | undefined, KeyvStoreAdapter]> {
   await db.put('key', 'one')
   // @ts-expect-error Neither a directory nor a store.
   new KeyvFirkin(open('./cache'))
+  new FirkinSessionStore((await open<string, string>('./data')).sub('tenant'), { name: 'logins' })
+  new FirkinRateLimitStore('./data', { maxBytes: 2 ** 20 })
+  // @ts-expect-error There is no such option.
+  new FirkinSessionStore('./data', { prefix: 'sess:' })
+  await db.approximateSize('a', 'z')
   return [await db.get('key'), new KeyvFirkin(await open<string>('./cache'))]
 }

@@ -3,6 +3,9 @@ import { mkdtempSync } from 'node:fs'
 import { open } from 'firkin'
 import { KeyvFirkin } from 'firkin/keyv'
 import { FirkinLevel } from 'firkin/level'
+import { FirkinRateLimitStore } from 'firkin/rate-limit'
+import { FirkinSessionStore } from 'firkin/session'
+import firkinDriver from 'firkin/unstorage'
 import Keyv from 'keyv'
 
 async function main() {
@@ -17,6 +20,16 @@ async function main() {
   await keyv.set('key', 'from Keyv')
   assert.equal(await keyv.get('key'), 'from Keyv')
   assert.equal(store.get('!sub!key'), 'from Level')
+
+  // These three load without their libraries.
+  await new Promise((done) => new FirkinSessionStore(store).set('id', { user: 1 }, done))
+  await new FirkinRateLimitStore(store).increment('client')
+  await firkinDriver({ base: store }).setItem('key', 'text')
+  assert.deepEqual(await store.getMany(['!session!id', '!rate-limit!client', '!unstorage!key']), [
+    { user: 1 },
+    1,
+    'text',
+  ])
   await store.close()
   console.log('adapters done')
 }

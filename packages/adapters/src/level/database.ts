@@ -14,9 +14,10 @@ import {
   storeOperation,
 } from './formats.js'
 import { type EncodedIteratorOptions, LevelIterator } from './iterator.js'
-import { openStore } from './opening.js'
+import { openStore, requireLocation } from './opening.js'
 import { LevelSnapshot } from './snapshot.js'
 import type * as api from './types.js'
+import { ADDITIONAL_METHODS, approximateSize, compactRange, destroyAt, repairAt } from './upkeep.js'
 
 /** Reads that need no waiting give the event loop a turn this often, or a loop of them would starve it. */
 const READS_A_TURN = 256
@@ -88,9 +89,7 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
 
   /** Starts to open the store in a directory, and by default creates it. Calls made meanwhile wait. */
   constructor(location: string, options?: api.FirkinLevelOptions<KDefault, VDefault>) {
-    if (typeof location !== 'string' || location === '') {
-      throw new TypeError("The first argument 'location' must be a non-empty string")
-    }
+    requireLocation(location)
     const manifest = {
       encodings: { utf8: true, buffer: true, view: true },
       createIfMissing: true,
@@ -98,15 +97,44 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
       has: true,
       getSync: true,
       explicitSnapshots: true,
+      additionalMethods: ADDITIONAL_METHODS,
       signals: { iterators: true },
     }
     super(manifest, withOwnKey(options))
     this.#location = location
   }
 
+  /** Deletes a store that is not open, and its directory unless other files are in it. */
+  static destroy(location: string): Promise<void> {
+    return destroyAt(location)
+  }
+
+  /** Keeps what is readable of a damaged store that is not open. Firkin's own `repair` also tells what was lost. */
+  static repair(location: string, options?: Pick<api.LevelOpenOptions, 'encryptionKey'>): Promise<void> {
+    return repairAt(location, options)
+  }
+
   /** The directory, as it was given. */
   get location(): string {
     return this.#location
+  }
+
+  /** About how many bytes the current records have, from `start` up to but not including `end`. From memory. */
+  approximateSize<K = KDefault>(
+    start: K,
+    end: K,
+    options?: Pick<level.AbstractDelOptions<K>, 'keyEncoding'>,
+  ): Promise<number> {
+    return approximateSize(this, () => this.#store, [start, end, options])
+  }
+
+  /** Reclaims the dead space of the whole store, and so of the range. */
+  compactRange<K = KDefault>(
+    start: K,
+    end: K,
+    options?: Pick<level.AbstractDelOptions<K>, 'keyEncoding'>,
+  ): Promise<void> {
+    return compactRange(this, () => this.#store, [start, end, options])
   }
 
   /** @internal */

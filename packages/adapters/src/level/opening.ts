@@ -4,8 +4,12 @@ import { FirkinError, open, type OpenOptions, type Store } from '@firkin/core'
 import { hasCode } from '@firkin/record'
 import type { LevelOpenOptions } from './types.js'
 
-/** Opens a store by Level's rules. Its messages have the words that Level's users match on. */
-export async function openStore(location: string, options: LevelOpenOptions): Promise<Store> {
+export function requireLocation(location: unknown): string {
+  if (typeof location === 'string' && location !== '') return location
+  throw new TypeError("The first argument 'location' must be a non-empty string")
+}
+
+export async function refuseLevelDb(location: string): Promise<void> {
   if (await holdsLevelDb(location)) {
     throw new FirkinError(
       'FIRKIN_NOT_A_STORE',
@@ -14,6 +18,11 @@ export async function openStore(location: string, options: LevelOpenOptions): Pr
         `'buffer' encodings on both. "Copying a LevelDB database" in Firkin's docs/adapters.md has the code.`,
     )
   }
+}
+
+/** Opens a store by Level's rules. Its messages have the words that Level's users match on. */
+export async function openStore(location: string, options: LevelOpenOptions): Promise<Store> {
+  await refuseLevelDb(location)
   if (options.errorIfExists && (await holdsStore(location, options))) {
     throw new FirkinError(
       'FIRKIN_INVALID_ARGUMENT',

@@ -41,7 +41,7 @@ export class Keyspace implements KeyDecoder {
 
   constructor(
     private readonly encoding: KeyEncoding,
-    private readonly prefix = NO_PREFIX,
+    readonly prefix = NO_PREFIX,
     ttl = Infinity,
     parent?: Keyspace,
   ) {
@@ -51,11 +51,7 @@ export class Keyspace implements KeyDecoder {
   }
 
   sub(name: unknown, options: unknown): Keyspace {
-    if (typeof name !== 'string' || name === '' || name.includes(SEPARATOR)) {
-      throw invalidArgument(
-        `A sub-store's name must be a string that is not empty and has no "${SEPARATOR}", not ${describe(name)}.`,
-      )
-    }
+    checkSubStoreName(name)
     const { keyEncoding = 'utf8', ttl } = checkOptions(options, SUB_RULES)
     const prefix = checkedKey(this.prefix.text + SEPARATOR + name + SEPARATOR, "A sub-store's name")
     return new Keyspace(keyEncoding, new KeyPrefix(prefix), ttl, this)
@@ -129,6 +125,13 @@ export class Keyspace implements KeyDecoder {
     const checked = checkedKey(key, role)
     return Buffer.concat([bytes, typeof checked === 'string' ? Buffer.from(checked) : checked])
   }
+}
+
+export function checkSubStoreName(name: unknown): asserts name is string {
+  if (typeof name === 'string' && name !== '' && !name.includes(SEPARATOR)) return
+  throw invalidArgument(
+    `A sub-store's name must be a string that is not empty and has no "${SEPARATOR}", not ${describe(name)}.`,
+  )
 }
 
 function decodeText(bytes: Buffer, start: number, end: number): string | undefined {

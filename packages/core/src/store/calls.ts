@@ -1,5 +1,6 @@
 import { refuseOptions } from '@firkin/record'
 import { keyRangeOf } from '../directory/order/key-range.js'
+import { estimateBytes } from '../directory/order/range-size.js'
 import type { Contents } from '../engines/contents.js'
 import type { Engine } from '../engines/engine.js'
 import type { Keyspace } from '../keys/keyspace.js'
@@ -123,6 +124,16 @@ export class Calls {
   count(rangeInput: unknown): number {
     const range = keyRangeOf(this.space.range(rangeInput))
     return this.cleared.directory.countIn(range)
+  }
+
+  /** About how many bytes the range's records have. Unlike `count`, it sorts the keys in slices. */
+  async sizeOf(rangeInput: unknown): Promise<number> {
+    const range = keyRangeOf(this.space.range(rangeInput))
+    const { turns } = this.engine.context
+    await turns.share()
+    await turns.inSlices(this.flushed.directory.ordering.build(), this.lifetime.requireOpen)
+    const { directory, present } = this.flushed
+    return estimateBytes(directory, present, directory.ordering.now(), range)
   }
 
   range<T>(rangeInput: unknown, item: RangeItem): api.RangeIterator<T> {

@@ -2,8 +2,8 @@ import { KEYSPACE, type Keyspace } from '../keys/keyspace.js'
 import type { Entry, HistoryEntry, RangeIterator } from '../types/api.js'
 import type { Calls } from './calls.js'
 
-/** How an adapter gets at a store's or a sub-store's `Calls`. */
-export const CALLS = Symbol('calls')
+/** How an adapter gets at a store's or a sub-store's `Calls`, also one that another copy of the module made. */
+export const CALLS = Symbol.for('firkin.calls')
 
 /** A sub-store in a caller's hands, which knows it as a `SubStore`. */
 export class SubStoreView {

@@ -66,6 +66,14 @@ export class KeyOrder {
     return (position & (LEAF_IDS - 1)) + 1 < this.counts[rank] ? position + 1 : (rank + 1) << LEAF_SHIFT
   }
 
+  /** As `after`, that many times, which must not pass the last id. */
+  ahead(position: number, steps: number): number {
+    let rank = position >>> LEAF_SHIFT
+    let index = (position & (LEAF_IDS - 1)) + steps
+    while (index >= this.counts[rank]) index -= this.counts[rank++]
+    return (rank << LEAF_SHIFT) + index
+  }
+
   /** Not for position 0. */
   before(position: number): number {
     if ((position & (LEAF_IDS - 1)) > 0) return position - 1

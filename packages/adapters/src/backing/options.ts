@@ -1,0 +1,13 @@
+import type { AnyKey, OpenOptions, Store, SubStore } from '@firkin/core'
+
+/** Where an adapter keeps its data: a directory, which it opens as shared, or an open store or sub-store. */
+export type AdapterSite = string | URL | Store<unknown, AnyKey> | SubStore<unknown, AnyKey>
+
+/** For an adapter that is given a directory: the options of `open`, but `shared` defaults to `true`. */
+export type AdapterOpenOptions = Omit<OpenOptions, 'keyEncoding'>
+
+/** The options of an adapter that keeps to a sub-store. */
+export interface AdapterOptions extends AdapterOpenOptions {
+  /** The sub-store's name. By default it is that of the adapter's entry point, such as `'session'`. */
+  name?: string
+}

@@ -1,0 +1,2 @@
+/** `firkin/rate-limit`. Whatever is exported here is supported for good. */
+export { FirkinRateLimitStore } from './store.js'
