@@ -92,7 +92,9 @@ export class RandomWrites {
       this.scenario.expectFault(error)
       // After a failed sync, only reopening tells what was kept.
       if (context.sync.failed) return
-      if (batch.length > 0) burst.firstFailure = Math.min(burst.firstFailure, rank)
+      // An update that could not read its key was refused at its call, and so was never pending.
+      const wasRefused = !wasAppended && /^Could not (open|measure|read) /.test(error.message)
+      if (batch.length > 0 && !wasRefused) burst.firstFailure = Math.min(burst.firstFailure, rank)
       model.undo(batch)
     }
   }
