@@ -195,3 +195,18 @@ describe(`the frame reader (seed ${SEED})`, () => {
     await fc.assert(fc.asyncProperty(noise, check), { seed: SEED, numRuns: 30 })
   })
 })
+
+test('without a manifest, a compressed partition that has no readable frame is still reported and set aside', async () => {
+  const machine = machineWith(stored)
+  const db = await machine.open(OPTIONS)
+  await db.delete(Object.keys(contents)[0])
+  await db.merge()
+  const { id } = db.stats().partitions.find(({ liveBytes }) => liveBytes > 0)
+  await db.close()
+  const [name, merged] = [`values.${id}`, read(machine, `values.${id}`)]
+  replace(machine, name, merged.fill(0xff, framesOf(merged)[0].start, framesOf(merged).at(-1).end))
+  replace(machine, 'manifest')
+  const { lost, setAside } = await machine.repair()
+  expect(lost).toMatchObject([{ file: name }])
+  expect(setAside).toEqual([expect.stringContaining(name)])
+})

@@ -100,7 +100,9 @@ export class Survey implements Inventory {
       const wasSynced = source.id <= this.synced.partition
       if (isTail && !header && !(wasSynced && (await this.isOfTheLog(partition)))) {
         // Torn as it was created, or a merge's output, or some other program's file.
-        if (this.manifest || isMissing || !(await this.has(source, () => true))) continue
+        if (this.manifest || isMissing) continue
+        // A compressed file was whole when it got its name.
+        if (!source.file.framed && !(await this.has(source, () => true))) continue
         partition.isTail = false
       }
       if (partition.isTail && isTorn) {
