@@ -105,6 +105,12 @@ export class LogTail {
     }
   }
 
+  /** Drops those found past the last that a live writer is known to have begun. It may yet give them other headers. */
+  forgetAfter(lastId: number): void {
+    for (const { id } of this.unreachable) if (id > lastId) this.parts.partitions.files.close(id)
+    this.candidates = this.candidates.filter(({ partition }) => partition.id <= lastId)
+  }
+
   /** Reads the log to its end, and calls `replay` whenever more of it is in the backlog. Rejects at damage. */
   async readInto(backlog: Backlog, replay: () => Promise<void> | void): Promise<void> {
     const { partitions, turns, isReader } = this.parts
