@@ -58,6 +58,8 @@ test.each([
   ['Title\nid;name\n1;a\n', 0, /No column is named "zip". Line 2 has "id", "name"/],
   ['{"zip":1}\n\n{"zip":2,}\n', 1, /^Line 3: This is not valid JSON/],
   ['{"zip":1}\n{"id":2}\n', 1, /^Line 2: The row has no field "zip". It has "id"/],
+  ['zip,"a\n1,a\n2,b\n', 0, /^Line 1: A quote is out of place, in what may be the header/],
+  ['{\n"rows":[\n{"zip":1 2}]}', 0, /^Line 1: This is not valid JSON .*, 2 lines further down/],
   ['{"zip":null}', 0, /^Line 1: .* not null/],
   ['{"zip":1,"n":1e999}', 0, /^Line 1: A double cannot hold 1e999/],
   ['{"zip":1,"n":9007199254740993.0}', 0, /^Line 1: A double cannot hold/],

@@ -2,6 +2,7 @@
 import { isAscii, isUtf8 } from 'node:buffer'
 import { TextDecoder } from 'node:util'
 import { badLine, Failure } from '../failure.js'
+import { countLineEnds } from '../terminal/text.js'
 import { firstBytes } from './source.js'
 
 const ADVICE = 'Save the file as UTF-8, or name its encoding with --encoding.'
@@ -113,12 +114,6 @@ function guessingDecoder(notes: string[]): Decoder {
     }
     return { text }
   }
-}
-
-export function countLineEnds(text: string): number {
-  let count = 0
-  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++
-  return count
 }
 
 /** A byte-order mark overrides `encoding`. A guess is added to `notes`. */

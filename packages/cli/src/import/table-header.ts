@@ -189,6 +189,10 @@ export function findHeader(text: string, { key, numberRows }: Request, cutShortB
   const missing = key === undefined ? undefined : missingFrom(names, key)
   if (likeliest && (numberRows || (key !== undefined && missing === undefined))) return likeliest
   if (cutShortBy) throw cutShortBy
+  const unreadable = head.readings.find(
+    ({ line, cells }) => cells.length === 0 && line < (likeliest?.line ?? Infinity),
+  )
+  if (unreadable) throw badLine(unreadable.line, 'A quote is out of place, in what may be the header.')
   if (!likeliest) throw new Failure('The input has no header: no line at its start has names for columns.')
   const finding =
     key === undefined

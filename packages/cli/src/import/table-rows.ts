@@ -1,7 +1,6 @@
 import { CsvError, type Options, Parser } from 'csv-parse'
 import { badLine, Failure } from '../failure.js'
-import { showCount, showSize } from '../terminal/text.js'
-import { countLineEnds } from './encoding.js'
+import { countLineEnds, showCount, showSize } from '../terminal/text.js'
 import { looseName } from './names.js'
 import type { Row, Rows } from './rows.js'
 import { fieldsOf, type Header, isRule, isWord, MAX_COLUMNS, unnamed } from './table-header.js'

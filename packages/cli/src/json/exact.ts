@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { messageOf } from '@firkin/record'
 import { Failure } from '../failure.js'
-import { showCount } from '../terminal/text.js'
+import { countLineEnds, showCount } from '../terminal/text.js'
 
 /** A double holds any number with at most 15 digits and a two-digit exponent, so most text needs no second look. */
 const MAY_BE_INEXACT = /\d[\d.]{15}|\d[eE][+-]?\d{3}/
@@ -28,6 +28,16 @@ function survives(literal: string, number: number): boolean {
   return digits.length <= MAX_PRINTABLE_DIGITS && digits === digitsOf(number.toPrecision(digits.length))
 }
 
+/** A position is of no use to someone who has text of many lines in an editor. */
+function findingOf(error: unknown, text: string): string {
+  return messageOf(error)
+    .replace(/\s+/g, ' ')
+    .replace(/ at position (\d+).*/, (place, position: string) => {
+      const lines = countLineEnds(text.slice(0, Number(position)))
+      return lines === 0 ? place : `, ${showCount(lines, 'line')} further down`
+    })
+}
+
 /** `JSON.parse`, but no number changes silently. It counts those that it could not keep as they were. */
 export class ExactJson {
   private bigints = 0
@@ -48,7 +58,7 @@ export class ExactJson {
     try {
       value = JSON.parse(text)
     } catch (error) {
-      throw new Failure(`This is not valid JSON (${messageOf(error).replace(/\s+/g, ' ')}).`)
+      throw new Failure(`This is not valid JSON (${findingOf(error, text)}).`)
     }
     const marked = MAY_BE_INEXACT.test(text) ? this.markBigints(text) : text
     if (marked === text) return value
