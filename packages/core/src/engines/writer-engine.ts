@@ -1,5 +1,4 @@
 import { isAfter } from '@firkin/record'
-import { Checkpointer } from '../checkpoint/checkpointer.js'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { createStore } from '../checkpoint/new-store.js'
 import { findManifest } from '../checkpoint/store-files.js'
@@ -9,12 +8,6 @@ import type { Keyspace } from '../keys/keyspace.js'
 import { Role } from '../log/epochs.js'
 import type { Group } from '../log/group.js'
 import type { Log } from '../log/log.js'
-import { Compressor } from '../merge/compressor.js'
-import { Housekeeping } from '../merge/housekeeping.js'
-import { Merger } from '../merge/merger.js'
-import { Prospects } from '../merge/policy.js'
-import { type Finishing, Round } from '../merge/round.js'
-import type { Partition } from '../partitions/partition.js'
 import type { Reads } from '../reading/reads.js'
 import { settle } from '../recovery/settle.js'
 import { ignoringFailure } from '../runtime/ignoring-failure.js'
@@ -34,6 +27,7 @@ import type { Context } from './context.js'
 import { DiskPlan } from './disk-plan.js'
 import type { Engine } from './engine.js'
 import { openLog } from './writer-log.js'
+import { type Upkeep, upkeepOf } from './writer-upkeep.js'
 
 /** Builds everything that changes a store, starts it and stops it. */
 export class WriterEngine implements Engine, Writer {
@@ -46,106 +40,28 @@ export class WriterEngine implements Engine, Writer {
   readonly transactions: Transactions
   readonly clears: Clears
   private readonly evictor: Evictor
-  private readonly checkpointer: Checkpointer
-  private readonly merger: Merger
-  private readonly housekeeping: Housekeeping
+  private readonly upkeep: Upkeep
   private readonly stopper = new AbortController()
   private readonly forgetExit: () => void
   private stopped: Promise<void> | undefined
 
   private constructor(
     readonly context: Context,
-    { contents, recovery, manifest }: Recovered,
+    recovered: Recovered,
     private readonly unlock: Unlock,
     role: Role,
   ) {
-    const { environment, settings, folder, clock, turns, lifetime, operations, advanced } = context
-    const { directory, present, partitions, timeline, expiry, retention, pins, state, sweeper, identity } =
+    const { contents, recovery } = recovered
+    const { environment, settings, turns, lifetime, operations, advanced } = context
+    const { directory, present, partitions, timeline, expiry, retention, state, sweeper, identity, values } =
       contents
-    const { shapes, values } = contents
     const { warn } = lifetime
     this.contents = contents
     this.recovery = recovery
     const plan = new DiskPlan(settings, state)
     const log = (this.log = openLog(context, contents, role, plan))
-    const { pipeline } = log
-
-    const receipts = () => (settings.shared ? contents.receipts.save(clock.now()) : undefined)
-    const checkpointer = (this.checkpointer = new Checkpointer(
-      {
-        folder,
-        log,
-        directory,
-        partitions,
-        timeline,
-        state,
-        shapes,
-        receipts,
-        turns,
-        stats: context.checkpoint,
-        warn,
-      },
-      { manifest, tailBytes: contents.tail.bytes, rebuiltIndex: recovery.rebuiltIndex },
-    ))
-    const workers = environment.workers(settings.merge.threads)
-    const prospects = (): Prospects =>
-      new Prospects({ partitions, directory, retention, pins, state, timeline, settings: plan })
-    const forRound = {
-      directory,
-      partitions,
-      timeline,
-      expiry,
-      identity,
-      shapes,
-      pipeline,
-      checkpointer,
-      workers,
-      settings: plan,
-      clock,
-      turns,
-      warn,
-    }
-    const newRound = (inputs: Partition[], finishing?: Finishing): Round =>
-      new Round(forRound, inputs, finishing)
-    const merger = (this.merger = new Merger({
-      prospects,
-      newRound,
-      compressor: new Compressor({
-        partitions,
-        identity,
-        log,
-        workers,
-        newRound,
-        settings: settings.merge,
-        warn,
-      }),
-      checkpointer,
-      log,
-      directory,
-      sweeper,
-      workers,
-      settings: settings.merge,
-      clock,
-      turns,
-      stats: context.merge,
-      merged: context.merged,
-      stopping: this.stopper.signal,
-      warn,
-    }))
-    const housekeeping = (this.housekeeping = new Housekeeping({
-      prospects,
-      merger,
-      checkpointer,
-      log,
-      partitions,
-      directory,
-      sweeper,
-      settings: plan,
-      clock,
-      turns,
-      stats: context.merge,
-      warn,
-    }))
+    const upkeep = upkeepOf(context, recovered, { log, plan, stopping: this.stopper.signal })
+    const { housekeeping } = (this.upkeep = upkeep)
 
     const catchUp = (): Promise<void> | undefined => housekeeping.brake() ?? sweeper.brake()
     const brake = (): Promise<void> | undefined => this.evictor.brake()?.then(catchUp) ?? catchUp()
@@ -239,7 +155,7 @@ export class WriterEngine implements Engine, Writer {
       await engine.start(recovered)
       return engine
     } catch (error) {
-      await engine?.housekeeping.stop()
+      await engine?.upkeep.housekeeping.stop()
       await engine?.closeLog()
       throw error
     }
@@ -313,13 +229,13 @@ export class WriterEngine implements Engine, Writer {
     state.configure(options)
     if (state.revision === revision) return
     await this.log.restate()
-    this.housekeeping.reviewSoon()
+    this.upkeep.housekeeping.reviewSoon()
     if (state.maxBytes < maxBytes) await this.evictor.evict()
     await this.sync()
   }
 
   merge(options: unknown): Promise<MergeResult> {
-    return this.merger.mergeAll(options, this.clears.ended)
+    return this.upkeep.merger.mergeAll(options, this.clears.ended)
   }
 
   async refresh(): Promise<void> {
@@ -361,7 +277,7 @@ export class WriterEngine implements Engine, Writer {
   private async stopBackground(reason: unknown): Promise<void> {
     this.stopper.abort(reason)
     this.log.syncer.quiesce()
-    await Promise.all([this.housekeeping.stop(), this.merger.ended()])
+    await Promise.all([this.upkeep.housekeeping.stop(), this.upkeep.merger.ended()])
   }
 
   private async finish(reason: unknown): Promise<void> {
@@ -375,12 +291,12 @@ export class WriterEngine implements Engine, Writer {
       await this.stopBackground(reason)
       await log.syncer.sync()
       this.context.folder.confirm()
-      if (lifetime.closed && !lifetime.broken) await this.housekeeping.settleUp().catch(warn)
+      if (lifetime.closed && !lifetime.broken) await this.upkeep.housekeeping.settleUp().catch(warn)
       await this.contents.sweeper.stop()
       // Every write is safe by now. Without this checkpoint, the next open only has more to replay.
-      await this.checkpointer.checkpointForClose().catch(warn)
+      await this.upkeep.checkpointer.checkpointForClose().catch(warn)
     } finally {
-      await Promise.all([this.contents.sweeper.stop(), this.merger.close()])
+      await Promise.all([this.contents.sweeper.stop(), this.upkeep.merger.close()])
       await this.closeLog()
     }
   }
@@ -404,6 +320,6 @@ export class WriterEngine implements Engine, Writer {
     await log.start(this.context.settings.shared && !wasClosed)
     contents.start()
     if (contents.state.maxBytes < maxBytes) await this.evictor.evict()
-    this.housekeeping.start()
+    this.upkeep.housekeeping.start()
   }
 }

@@ -1,7 +1,7 @@
 import type { FirkinError, PartitionSummary } from '@firkin/record'
 import type { Tail } from '../partitions/partition-set.js'
 import { Deferred } from '../runtime/promises.js'
-import { keepShapeOf } from '../runtime/shapes.js'
+import { keepHiddenClassOf } from '../runtime/hidden-classes.js'
 
 /** The records that one system call carries. They share their fate, and their writers share their promises. */
 export class Group {
@@ -42,5 +42,5 @@ export class Group {
   }
 }
 
-keepShapeOf(new Group())
-keepShapeOf(new Deferred())
+keepHiddenClassOf(new Group())
+keepHiddenClassOf(new Deferred())

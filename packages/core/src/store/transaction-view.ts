@@ -1,5 +1,5 @@
 import type { Keyspace } from '../keys/keyspace.js'
-import { keepShapeOf } from '../runtime/shapes.js'
+import { keepHiddenClassOf } from '../runtime/hidden-classes.js'
 import type { Entry } from '../types/api.js'
 import type { StoredTransaction } from '../writing/transaction.js'
 
@@ -38,4 +38,4 @@ export class TransactionView {
   }
 }
 
-keepShapeOf(new TransactionView(undefined!, undefined!))
+keepHiddenClassOf(new TransactionView(undefined!, undefined!))

@@ -9,7 +9,7 @@ import {
 } from '@firkin/record'
 import type { Log } from '../log/log.js'
 import type { Lifetime } from '../runtime/lifetime.js'
-import { keepShapeOf } from '../runtime/shapes.js'
+import { keepHiddenClassOf } from '../runtime/hidden-classes.js'
 import type { Expiry } from '../time/expiry.js'
 import type { Timeline } from '../time/timeline.js'
 import type { DeleteOptions, Entry, PutOptions } from '../types/api.js'
@@ -255,4 +255,4 @@ class StagingTransaction implements StoredTransaction {
   }
 }
 
-keepShapeOf(new StagingTransaction(undefined!, undefined!, undefined!))
+keepHiddenClassOf(new StagingTransaction(undefined!, undefined!, undefined!))

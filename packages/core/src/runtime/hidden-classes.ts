@@ -5,6 +5,6 @@ const specimens: object[] = []
  * class, and with it every optimised function that knew it, so a burst after a quiet spell starts in the interpreter. One
  * specimen that lives for good prevents that. Its numbers must be of the usual kind: small integers, or not.
  */
-export function keepShapeOf(specimen: object): void {
+export function keepHiddenClassOf(specimen: object): void {
   specimens.push(specimen)
 }

@@ -1,0 +1,110 @@
+import { Checkpointer } from '../checkpoint/checkpointer.js'
+import type { Log } from '../log/log.js'
+import { Compressor } from '../merge/compressor.js'
+import { Housekeeping } from '../merge/housekeeping.js'
+import { Merger } from '../merge/merger.js'
+import { Prospects } from '../merge/policy.js'
+import { type Finishing, Round } from '../merge/round.js'
+import type { Partition } from '../partitions/partition.js'
+import type { Recovered } from './contents.js'
+import type { Context } from './context.js'
+import type { DiskPlan } from './disk-plan.js'
+
+/** What keeps a writer's files in order, in the background. */
+export interface Upkeep {
+  checkpointer: Checkpointer
+  merger: Merger
+  housekeeping: Housekeeping
+}
+
+/** Builds it, and starts nothing. A merge gives up once `stopping` aborts. */
+export function upkeepOf(
+  context: Context,
+  { contents, recovery, manifest }: Recovered,
+  { log, plan, stopping }: { log: Log; plan: DiskPlan; stopping: AbortSignal },
+): Upkeep {
+  const { environment, settings, folder, clock, turns } = context
+  const { directory, partitions, timeline, expiry, retention, pins, state, sweeper, identity, shapes } =
+    contents
+  const { warn } = context.lifetime
+  const { pipeline } = log
+
+  const receipts = () => (settings.shared ? contents.receipts.save(clock.now()) : undefined)
+  const checkpointer = new Checkpointer(
+    {
+      folder,
+      log,
+      directory,
+      partitions,
+      timeline,
+      state,
+      shapes,
+      receipts,
+      turns,
+      stats: context.checkpoint,
+      warn,
+    },
+    { manifest, tailBytes: contents.tail.bytes, rebuiltIndex: recovery.rebuiltIndex },
+  )
+  const workers = environment.workers(settings.merge.threads)
+  const prospects = (): Prospects =>
+    new Prospects({ partitions, directory, retention, pins, state, timeline, settings: plan })
+  const forRound = {
+    directory,
+    partitions,
+    timeline,
+    expiry,
+    identity,
+    shapes,
+    pipeline,
+    checkpointer,
+    workers,
+    settings: plan,
+    clock,
+    turns,
+    warn,
+  }
+  const newRound = (inputs: Partition[], finishing?: Finishing): Round =>
+    new Round(forRound, inputs, finishing)
+  const merger = new Merger({
+    prospects,
+    newRound,
+    compressor: new Compressor({
+      partitions,
+      identity,
+      log,
+      workers,
+      newRound,
+      settings: settings.merge,
+      warn,
+    }),
+    checkpointer,
+    log,
+    directory,
+    sweeper,
+    workers,
+    settings: settings.merge,
+    clock,
+    turns,
+    stats: context.merge,
+    merged: context.merged,
+    stopping,
+    warn,
+  })
+  const housekeeping = new Housekeeping({
+    prospects,
+    merger,
+    checkpointer,
+    log,
+    partitions,
+    directory,
+    sweeper,
+    settings: plan,
+    clock,
+    turns,
+    stats: context.merge,
+    warn,
+  })
+
+  return { checkpointer, merger, housekeeping }
+}
