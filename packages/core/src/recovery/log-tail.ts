@@ -85,7 +85,7 @@ export class LogTail {
       .filter((id) => id > partitions.active.id && !partitions.has(id))
     const known = this.candidates
     this.candidates = []
-    for (const { partition } of known) if (!ids.includes(partition.id)) partitions.files.close(partition.id)
+    for (const { partition } of known) if (!partitions.has(partition.id)) partitions.files.close(partition.id)
     for (const id of ids.sort((a, b) => a - b)) {
       // A reader may have opened a file of this name that the writer has since removed and created anew.
       partitions.files.close(id)
@@ -103,12 +103,6 @@ export class LogTail {
       if (isLog || !header) this.candidates.push({ partition, header })
       else partitions.files.close(id)
     }
-  }
-
-  /** Drops those found past the last that a live writer is known to have begun. It may yet give them other headers. */
-  forgetAfter(lastId: number): void {
-    for (const { id } of this.unreachable) if (id > lastId) this.parts.partitions.files.close(id)
-    this.candidates = this.candidates.filter(({ partition }) => partition.id <= lastId)
   }
 
   /** Reads the log to its end, and calls `replay` whenever more of it is in the backlog. Rejects at damage. */
@@ -138,7 +132,7 @@ export class LogTail {
       const isLast = limit?.partition === active.id
       const digest = digestPartition(active, {
         from: active.summary,
-        end: isLast && limit.offset !== Infinity ? limit.offset : this.endOf(active),
+        end: !isLast ? this.endOf(active) : limit.offset === Infinity ? active.file.size() : limit.offset,
         budgetBytes: DIGEST_STEP_BYTES,
         wholeBatches: true,
         salt: identity.salt,
