@@ -13,6 +13,7 @@ import { runLevel } from './runs/level.js'
 import { runReplication } from './runs/replication.js'
 import { runScale } from './runs/scale.js'
 import { hasWrk, runService } from './runs/service.js'
+import { runShared } from './runs/shared.js'
 import { runStorage } from './runs/storage.js'
 import type { StoreName } from './stores/driver.js'
 import { runRows } from './table/rounds.js'
@@ -121,6 +122,10 @@ export class Benchmark {
     if (flags.selected.has('counters'))
       await this.part('counters', async (directory) => {
         results.sections.push(await runCounters(stores, flags, directory))
+      })
+    if (flags.selected.has('shared'))
+      await this.part('shared', async (directory) => {
+        results.sections.push(await runShared(stores, flags, directory))
       })
     await this.part('level', async (directory) => {
       for (const row of await runLevel(stores, flags, directory)) this.add(row)

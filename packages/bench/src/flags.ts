@@ -28,6 +28,7 @@ const USUAL = [
   'documents-disk',
   'service',
   'counters',
+  'shared',
   'sub-stores',
   'cache',
   'index',

@@ -7,6 +7,7 @@ import { mergeAlone } from '../runs/merge.js'
 import { replicationJobs } from '../runs/replication-jobs.js'
 import { scaleJobs } from '../runs/scale-jobs.js'
 import { type Service, startService } from '../runs/service-jobs.js'
+import { sharedJobs } from '../runs/shared-jobs.js'
 import { overwrite } from '../runs/steady.js'
 import { storageJobs } from '../runs/storage-jobs.js'
 import { measureSubStores } from '../runs/sub-stores.js'
@@ -50,6 +51,7 @@ const jobs = {
   overwrite,
   mergeAlone,
   ...scaleJobs,
+  ...sharedJobs,
   ...storageJobs,
   ...replicationJobs,
 }
