@@ -1,6 +1,6 @@
 import { FirkinError, open, type OpenOptions, type Store, type SubStore } from '@firkin/core'
 import { callsOf, checkOpenOptions, checkSubStoreName } from '@firkin/core/internal'
-import { checkedPath, describe, invalidArgument, isObject } from '@firkin/record'
+import { checkedPath, describe, invalidArgument, isObject, withOwnKey } from '@firkin/record'
 import { Shelf } from './shelf.js'
 
 /** Each directory's last open or close in this thread. The next waits for it, so calls apply in order across adapters. */
@@ -47,7 +47,7 @@ export class Backing {
       const path = checkedPath(where, `directory of a ${adapter}, unless it is an open store,`)
       const shared = options.shared ?? !options.readOnly
       checkOpenOptions({ ...options, shared })
-      this.own = { path, options: { ...options, shared, keyEncoding: 'utf8' } }
+      this.own = { path, options: { ...withOwnKey(options), shared, keyEncoding: 'utf8' } }
       this.label = `${path}:${name}:`
     }
   }

@@ -46,7 +46,8 @@ export function firkinDriver(options: FirkinDriverOptions): Driver<FirkinDriverO
   return {
     name: 'firkin',
     flags: { ttl: true },
-    options,
+    // Anyone who inspects the storage sees these.
+    options: { ...options, encryptionKey: undefined },
     getItem: get,
     getItemRaw: get,
     setItem: set,
