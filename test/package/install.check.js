@@ -40,6 +40,9 @@ describe.each([
   test('import and require give the same classes', () =>
     node(app, 'same-classes.mjs', 'firkin', 'firkin/record'))
 
+  test('the adapters for web frameworks load, so that Fastify needs no express-session', () =>
+    node(app, 'same-classes.mjs', 'firkin/session', 'firkin/rate-limit', 'firkin/unstorage'))
+
   test('its types hold in both kinds of module', async () => {
     const peers = Object.keys(manifest.peerDependencies)
     expect(peers.filter((name) => existsSync(join(app, 'node_modules', name)))).toEqual([])

@@ -15,7 +15,8 @@ import { pathToFileURL } from 'node:url'
 import { CHECKOUT, run } from './commands.js'
 
 const manifest = JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8'))
-const atOurVersion = (name) => `${name}@${manifest.devDependencies[name]}`
+const forTests = JSON.parse(readFileSync(join(CHECKOUT, 'test/package.json'), 'utf8')).devDependencies
+const atOurVersion = (name) => `${name}@${manifest.devDependencies[name] ?? forTests[name]}`
 
 export async function setup(project) {
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'firkin-package-')))

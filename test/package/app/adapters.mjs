@@ -21,7 +21,6 @@ async function main() {
   assert.equal(await keyv.get('key'), 'from Keyv')
   assert.equal(store.get('!sub!key'), 'from Level')
 
-  // These three load without their libraries.
   await new Promise((done) => new FirkinSessionStore(store).set('id', { user: 1 }, done))
   await new FirkinRateLimitStore(store).increment('client')
   await firkinDriver({ base: store }).setItem('key', 'text')
