@@ -56,6 +56,34 @@ test.each([
   expect([...reopened.keys({ prefix: 'k' })]).toEqual([])
 })
 
+test.each([false, true])(
+  'no later write resolves before the last slice is in its file (sync: %s)',
+  async (sync) => {
+    for (const [index, seed] of SEEDS.entries()) {
+      const { machine, db } = await filled(seed)
+      const count = 300 + 100 * index
+      void db.clear({ lt: KEYS[count] })
+      await db.put('z', 1, { sync })
+      const reopened = await likeReal(sync ? machine.afterPowerCut(seed) : machine.afterKill(seed)).open()
+      expect(reopened.size).toBe(KEYS.length - count + 1)
+    }
+  },
+)
+
+test('a write waits only for the clears that came before it', async () => {
+  const { db } = await filled(1)
+  db.count({ prefix: 'k' })
+  const first = db.clear({ lt: KEYS[300] })
+  const put = db.put('z', 1)
+  // A snapshot ends the group, so that the second clear has no part in it.
+  db.snapshot().close()
+  const second = db.clear({ prefix: 'k' })
+  await put
+  expect(db.stats().operations.deletes).toBeLessThan(KEYS.length)
+  await Promise.all([first, second])
+  expect([...db.keys()]).toEqual(['z'])
+})
+
 test('a clear that is under way at exit is written whole, like the writes after it', async () => {
   const { machine, db } = await filled(SEED)
   void db.clear()

@@ -51,7 +51,7 @@ export const MUTANTS = [
   ['a block is not reused under a write in flight', 'core/src/log/appender', 'block !== this.lent && ', '', SLOW],
   ['the lock outlasts a write in flight', 'core/src/log/log', 'await this.pipeline.land()', '', SLOW],
   ['a checkpoint or a merge is void if it saw an undone write', 'core/src/log/pipeline', 'if (this.lateFailure !== before) throw this.lateFailure!', '', SLOW],
-  ['no write resolves before an earlier clear is whole', 'core/src/writing/commits', 'if (this.holds > 0) return', '', CLEARS],
+  ['no write resolves before an earlier clear is whole', 'core/src/writing/commits', 'this.holds.add(hold)', '', CLEARS],
   ['a clear spares a key that was written after it', 'core/src/writing/clears', ' && location.version <= version', '', CLEARS],
 
   ['a tombstone stays while another partition has an older put', 'core/src/merge/round', 'firstDeathIn(others)', 'Infinity', MERGES],

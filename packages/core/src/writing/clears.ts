@@ -36,7 +36,7 @@ interface Outcome {
 
 /**
  * Deletes ranges, each as of its call. The tombstones are written in slices, among later writes. Until all are, reads
- * hide the keys that still lack one, and no write is acknowledged: one that has resolved comes after the whole clear.
+ * hide the keys that still lack one, and no later write is acknowledged: one that has resolved comes after the whole clear.
  */
 export class Clears {
   private readonly jobs = new Map<Job, Promise<void>>()
@@ -72,12 +72,15 @@ export class Clears {
   }
 
   private async inSlices(job: Job): Promise<void> {
-    const { turns, log } = this.parts
+    const { turns, log, commits } = this.parts
+    const release = commits.hold()
     do {
       await turns.share()
       await log.pipeline.flushed()?.ended
     } while (!job.next().done)
+    await log.pipeline.flushed()?.ended
     this.jobs.delete(job)
+    release()
   }
 
   /** Which keys a limit spares must be settled at the call, so this walks to the first of them. */
@@ -95,9 +98,8 @@ export class Clears {
 
   /** Never throws. */
   private *steps(clearing: Clearing, outcome: Outcome): Job {
-    const { directory, present, commits } = this.parts
+    const { directory, present } = this.parts
     const cursor = new RangeCursor(directory, clearing.range)
-    const release = commits.hold()
     present.clearings = [...present.clearings, clearing]
     try {
       directory.catchUp()
@@ -107,7 +109,6 @@ export class Clears {
       outcome.failure = error as Error
     }
     present.clearings = present.clearings.filter((other) => other !== clearing)
-    release()
   }
 
   /** Returns whether there may be more. A key that has been written since `version` keeps its new value. */

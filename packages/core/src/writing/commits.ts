@@ -35,7 +35,9 @@ export class Commits {
 
   private isScheduled = false
   private isWaiting = false
-  private holds = 0
+  /** How many groups have left `groups`; and for each hold, how many may. */
+  private finished = 0
+  private readonly holds = new Set<{ before: number }>()
 
   constructor(private readonly parts: Parts) {}
 
@@ -67,19 +69,32 @@ export class Commits {
     return this.resolveWith(result, sync || awaitsDisk)
   }
 
-  /** Acknowledges nothing until the result is called, which must be once. */
+  /**
+   * Acknowledges no later write until the result is called. Earlier groups go on, or holds that overlap would keep them
+   * waiting for ever.
+   */
   hold(): () => void {
-    this.holds++
+    const { groups, parts } = this
+    const { appender } = parts.log
+    const isJoinable = appender.isFilling && groups.at(-1) === appender.filling
+    const hold = { before: this.finished + groups.length - (isJoinable ? 1 : 0) }
+    this.holds.add(hold)
     return () => {
-      this.holds--
+      this.holds.delete(hold)
       this.proceed()
     }
   }
 
-  /** Writes and acknowledges all that is pending, whatever the brake says. */
+  /** Writes and acknowledges all that is pending, whatever the brake says. Every clear must have appended all that it will. */
   async finish(): Promise<void> {
     await this.parts.log.pipeline.flushed()?.ended
+    this.holds.clear()
     this.acknowledge()
+  }
+
+  /** Whether the oldest group is. The first hold is the earliest. */
+  private get isHeld(): boolean {
+    return this.holds.size > 0 && this.holds.values().next().value!.before <= this.finished
   }
 
   private enlist(group: Group): void {
@@ -98,7 +113,7 @@ export class Commits {
   }
 
   private readonly proceed = (): void => {
-    if (this.isWaiting || this.groups.length === 0) return
+    if (this.isWaiting || this.groups.length === 0 || this.isHeld) return
     const [oldest] = this.groups
     if (!oldest.hasEnded) return this.waitFor(oldest.ended, this.proceed)
     const pause = this.reasonToWait(oldest)
@@ -127,9 +142,9 @@ export class Commits {
 
   private acknowledge(count = Infinity): void {
     const { groups } = this
-    if (this.holds > 0) return
-    while (count-- > 0 && groups.length > 0 && groups[0].hasEnded) {
+    while (count-- > 0 && groups.length > 0 && groups[0].hasEnded && !this.isHeld) {
       const group = groups.shift()!
+      this.finished++
       if (group.failure) continue
       if (group.durable) this.syncFor(group, group.durable)
       if (group.written) this.tell(group, group.written)

@@ -13,6 +13,8 @@ import type { Writes } from './writes.js'
 const HEADROOM = 1 / 128
 /** While the index is loading, an excess of this share of the cap is not worth making writers wait for the rest. */
 const TOLERATED_WHILE_LOADING = 1 / 20
+/** Clears may follow one another without a gap, and writers are waiting. */
+const MAX_WAITS_FOR_CLEARS = 3
 
 interface Parts {
   writes: Writes
@@ -69,22 +71,23 @@ export class Evictor {
   private async makeRoom(): Promise<void> {
     const { directory, clears, sweeper, turns } = this.parts
     if (!directory.isLoaded) await turns.inSlices(directory.loadAll())
-    do {
+    for (let waits = 1; ; waits++) {
       await clears.ended
       if (sweeper.isDue) await sweeper.sweep()
-    } while (!(await turns.inSlices(this.steps())))
+      if (await turns.inSlices(this.steps(waits < MAX_WAITS_FOR_CLEARS))) return
+    }
   }
 
   /**
    * Frees the excess that it finds at first. What writers add meanwhile is left to the next run, so each one ends.
    * Returns `false` if it gave way to a clear.
    */
-  private *steps(): Job<boolean> {
+  private *steps(givesWay: boolean): Job<boolean> {
     const { directory, state, clears } = this.parts
     const headroom = state.maxBytes * HEADROOM
     let excess = directory.presentBytes - state.maxBytes
     if (excess <= 0) return true
-    while (!clears.ended) {
+    while (!(givesWay && clears.ended)) {
       const freed = this.deleteSome(excess, headroom)
       if (freed === 0) return true
       yield
