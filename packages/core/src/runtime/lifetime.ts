@@ -51,6 +51,17 @@ export class Lifetime {
     return work
   }
 
+  /** For synchronous work that was called before `close`, and may make calls of its own. */
+  asIfOpen<A, T>(work: (argument: A) => T, argument: A): T {
+    if (!this.closed) return work(argument)
+    this.closed = false
+    try {
+      return work(argument)
+    } finally {
+      this.closed = true
+    }
+  }
+
   /** Refuses new calls from now on. */
   beginClosing(): void {
     this.closed = true
