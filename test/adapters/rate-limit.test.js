@@ -74,3 +74,10 @@ test('taking a hit back keeps the window, never goes below 0, and starts none', 
   await Promise.all(times(3, () => store.decrement('client')))
   expect(await store.get('client')).toEqual({ totalHits: 0, resetTime })
 })
+
+test('a hit that is under way at shutdown is answered', async () => {
+  const store = storeAt(scratchDirectory())
+  await store.increment('client')
+  const [hit] = await Promise.all([store.increment('client'), store.shutdown()])
+  expect(hit).toEqual({ totalHits: 2, resetTime: expect.any(Date) })
+})

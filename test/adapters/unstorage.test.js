@@ -105,3 +105,11 @@ test("it takes Nitro's entry as it is, and refuses a wrong one", async () => {
   for (const options of [undefined, {}, { base: scratchDirectory(), dir: '.' }])
     expect(() => firkinDriver(options)).toThrow(failure('INVALID_ARGUMENT'))
 })
+
+test('any string is a base to list', async () => {
+  const storage = storageOf(firkinDriver({ base: await openStore() }))
+  const bases = ['x'.repeat(4070), 'x'.repeat(5000), 'x'.repeat(5001), '\ud800']
+  const keyIn = (base) => `${base}:${'y'.repeat(100)}`
+  for (const base of bases) await storage.setItem(keyIn(base), 1)
+  for (const base of bases) expect(await storage.getKeys(base)).toEqual([keyIn(base)])
+})

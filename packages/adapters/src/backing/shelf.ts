@@ -25,6 +25,10 @@ export class Shelf {
     return this.calls.engine.contents.timeline.version
   }
 
+  get isClosed(): boolean {
+    return this.calls.engine.context.lifetime.closed
+  }
+
   transaction<T>(body: (tx: Transaction) => T): Promise<T> {
     return this.calls.transaction(body, undefined) as Promise<T>
   }
@@ -32,9 +36,13 @@ export class Shelf {
   /** As it is stored. What is no string is passed on, to be refused. */
   readonly key = (key: string): KeyInput => {
     if (this.fits(key)) return key
-    const start = Buffer.from(key).subarray(0, Math.max(0, this.room - 1 - DIGEST_BYTES))
     const digest = createHash('sha256').update(key, 'utf16le').digest()
-    return Buffer.concat([start, Buffer.of(DIGEST_MARK), digest])
+    return Buffer.concat([this.startOf(key), Buffer.of(DIGEST_MARK), digest])
+  }
+
+  /** What every key that starts with this is stored under, however long it is. */
+  startOf(prefix: string): Buffer {
+    return Buffer.from(prefix).subarray(0, Math.max(0, this.room - 1 - DIGEST_BYTES))
   }
 
   wrap(key: string, value: unknown): unknown {

@@ -40,7 +40,9 @@ export class FirkinRateLimitStore {
     const shelf = await this.#backing.shelf()
     const stored = shelf.key(String(key))
     const totalHits = await shelf.db.increment(stored, 1, { ttl: this.#windowMs })
-    return { totalHits, resetTime: resetTimeOf(shelf.db.getEntry(stored)) }
+    // A close waits for the write, and refuses the read.
+    const entry = shelf.isClosed ? { expiresAt: Date.now() + this.#windowMs } : shelf.db.getEntry(stored)
+    return { totalHits, resetTime: resetTimeOf(entry) }
   }
 
   /** Takes a hit back. It never goes below 0, and starts no window. */

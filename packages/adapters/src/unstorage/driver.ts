@@ -79,12 +79,12 @@ export function firkinDriver(options: FirkinDriverOptions): Driver<FirkinDriverO
         ...(expiresAt && { ttl: Math.ceil((expiresAt - Date.now()) / 1000) }),
       }
     },
-    async getKeys(prefix) {
+    async getKeys(prefix = '') {
       const shelf = await backing.shelf()
       const keys: (string | undefined)[] = []
-      for await (const stored of shelf.db.keys({ prefix }))
+      for await (const stored of shelf.db.keys({ prefix: shelf.startOf(prefix) }))
         keys.push(shelf.keyOf(stored, () => shelf.db.get(stored)))
-      return keys.filter((key) => key !== undefined)
+      return keys.filter((key): key is string => key?.startsWith(prefix) === true)
     },
     async clear(prefix) {
       await (await backing.shelf()).db.clear({ prefix })

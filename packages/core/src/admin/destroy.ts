@@ -26,6 +26,11 @@ export async function destroy(directory: unknown): Promise<void> {
         const start = startOf(environment.fs, folder, name)
         if (start === MAGIC || start === '' || NOTES.test(name)) await folder.remove(name)
       }
+      // Taking it sweeps up after an owner that was killed.
+      await environment.lock(folder.path, folder, 'shared').then(
+        (unlock) => unlock(),
+        () => {},
+      )
       await folder.sync()
     } finally {
       await unlock()

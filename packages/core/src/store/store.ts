@@ -141,7 +141,7 @@ export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
 
   /**
    * Runs a synchronous function at once, commits its writes as one batch, and resolves to its result. If it throws,
-   * nothing changes. It never conflicts and is never run again.
+   * nothing changes. Only on a shared store may it run later, and again if what it read has changed.
    */
   transaction<T>(body: (tx: api.Transaction<V, K>) => T, options?: api.WriteOptions): Promise<T> {
     return this.#calls.transaction(body, options) as Promise<T>
