@@ -36,6 +36,40 @@ describeWithServer('failover', () => {
     expect(promoted.has('unconfirmed')).toBe(false)
   })
 
+  test.each([false, true])(
+    'a replica that is behind is promoted with the options that it is given (shared: %s)',
+    async (shared) => {
+      const { scene, db, publisher } = await published()
+      const maxBytes = 1024 * 1024
+      await fill(db, 'large', 30, 'x'.repeat(50_000))
+      const directory = await scene.replicaOf(db)
+      await db.put('confirmed', 1)
+      await publisher.close()
+
+      const promoted = await scene.open(directory, { maxBytes, shared })
+      await scene.publish(promoted)
+      expect(promoted.get('confirmed')).toBe(1)
+      expect(promoted.count({ prefix: 'large' })).toBeLessThan(maxBytes / 50_000)
+      await expectToCatchUp(await scene.replicate(), promoted)
+    },
+  )
+
+  test('a promoted replica keeps the history that it is opened with, and hands it on', async () => {
+    const { scene, db, publisher: first } = await published()
+    const [given, silent] = [await scene.replicaOf(db), await scene.replicaOf(db)]
+    await db.put('missed', 1)
+    await first.close()
+
+    for (const writer of [await scene.open(given, { history: true }), await scene.open(silent)]) {
+      const publisher = await scene.publish(writer)
+      await writer.put('key', 'before')
+      const { version } = writer
+      await writer.put('key', 'after')
+      expect(writer.get('key', { atVersion: version })).toBe('before')
+      await publisher.close()
+    }
+  })
+
   test('an idle old writer learns that it is fenced, and cannot take the stream back', async () => {
     const { scene, db } = await published()
     await scene.publish(await scene.open(await scene.replicaOf(db)))

@@ -51,5 +51,5 @@ export function outboxOf(store: unknown): Outbox {
   const engine = engines.get(store as object)
   if (!engine) throw invalidArgument('Expected a store, as open() resolves to.')
   engine.context.lifetime.requireOpen()
-  return new Outbox(engine.writer() as WriterEngine)
+  return new Outbox(engine.writer() as WriterEngine, engine.context.settings)
 }

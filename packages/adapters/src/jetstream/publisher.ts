@@ -9,7 +9,7 @@ import { type Host, Job } from './job.js'
 import { Link } from './link.js'
 import { checked, PUBLISH_RULES } from './options.js'
 import { isRefusal } from './refusals.js'
-import { SharedPublisher, type Shipper } from './shared-publisher.js'
+import { SharedPublisher, type Shipper, type Stint } from './shared-publisher.js'
 import { pause, within } from './signals.js'
 import type { Tenure } from './tenure.js'
 import type { Publisher, PublishOptions } from './types.js'
@@ -36,17 +36,19 @@ export async function publish<V, K extends AnyKey = KeyOutput>(
   options: PublishOptions,
 ): Promise<Publisher> {
   const settings = checked(options, PUBLISH_RULES)
-  const start = (outbox: Outbox, closing = outbox.closing, moved?: Host['moved']): Promise<Shipper> =>
-    StreamPublisher.start(outbox, { store: store as unknown as Store, closing, moved }, settings)
+  const start = (outbox: Outbox, stint: Stint): Promise<Shipper> =>
+    StreamPublisher.start(outbox, { ...stint, store: store as unknown as Store }, settings)
   const handle = handleOf(store)
-  return handle ? SharedPublisher.start(handle, settings.stream, start) : start(outboxOf(store))
+  if (handle) return SharedPublisher.start(handle, settings.stream, start)
+  const outbox = outboxOf(store)
+  return start(outbox, { closing: outbox.closing })
 }
 
 function unlessGone(error: unknown): undefined {
   if (!hasCode(error, 'FIRKIN_VERSION_GONE')) throw error
 }
 
-type Setting = Pick<Host, 'store' | 'closing' | 'moved'>
+type Setting = Stint & Pick<Host, 'store'>
 
 class StreamPublisher implements Shipper {
   readonly #outbox: Outbox
@@ -85,6 +87,7 @@ class StreamPublisher implements Shipper {
     const job = publisher.#job
     try {
       const tenure = await publisher.#claimPatiently()
+      if (!setting.isRelief) outbox.unfence()
       const isFailover = (await outbox.takeOver()) && tenure.reached.version > 0
       job.watermark.moveTo(tenure.reached.version)
       publisher.#running = publisher.#run(tenure)

@@ -1,6 +1,7 @@
 import { isAfter } from '@firkin/record'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { createStore } from '../checkpoint/new-store.js'
+import { isMarkedReplica } from '../checkpoint/replica-marker.js'
 import { findManifest } from '../checkpoint/store-files.js'
 import { upgrade } from '../checkpoint/upgrade.js'
 import { Victims } from '../directory/victims.js'
@@ -169,6 +170,11 @@ export class WriterEngine implements Engine, Writer {
     return this.commits.resolvedVersion
   }
 
+  /** Whether it has a replica's directory, and no write of its own yet. */
+  get isStillReplica(): boolean {
+    return this.log.epochs.role === Role.Copy && isMarkedReplica(this.context.folder)
+  }
+
   nextAdvance(signal: AbortSignal): Promise<void> {
     return this.context.advanced.next(signal)
   }
@@ -230,7 +236,7 @@ export class WriterEngine implements Engine, Writer {
     if (state.revision === revision) return
     await this.log.restate()
     this.upkeep.housekeeping.reviewSoon()
-    if (state.maxBytes < maxBytes) await this.evictor.evict()
+    if (state.maxBytes < maxBytes) await this.fitLowerCap()
     await this.sync()
   }
 
@@ -272,6 +278,11 @@ export class WriterEngine implements Engine, Writer {
   /** Finishes the writes and saves the index. The contents can still be read, and the lock is still held. */
   stop(reason: unknown): Promise<void> {
     return (this.stopped ??= this.finish(reason))
+  }
+
+  /** An eviction is a write, after which a replica could not catch up. So there it waits for the first write. */
+  private async fitLowerCap(): Promise<void> {
+    if (!this.isStillReplica) await this.evictor.evict()
   }
 
   private async stopBackground(reason: unknown): Promise<void> {
@@ -319,7 +330,7 @@ export class WriterEngine implements Engine, Writer {
     // An owner that has died may still have a write on its way to the old partition.
     await log.start(this.context.settings.shared && !wasClosed)
     contents.start()
-    if (contents.state.maxBytes < maxBytes) await this.evictor.evict()
+    if (contents.state.maxBytes < maxBytes) await this.fitLowerCap()
     this.upkeep.housekeeping.start()
   }
 }

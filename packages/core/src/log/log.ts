@@ -21,6 +21,7 @@ import {
 import type { PendingWrites } from '../directory/pending-writes.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Clock } from '../runtime/clock.js'
+import { Signal } from '../runtime/signal.js'
 import type { State } from '../time/state.js'
 import type { Timeline } from '../time/timeline.js'
 import type { Appender } from './appender.js'
@@ -58,6 +59,7 @@ export class Log {
 
   /** While it is set, no version is given out: the writes of this store could reach no replica. */
   fence: FirkinError | undefined = undefined
+  readonly fenceChanged = new Signal()
 
   private closure: FirkinError | undefined = undefined
   /** What the last sync mark and the last state record were about. */
@@ -86,6 +88,12 @@ export class Log {
     }
     await this.syncer.sync()
     this.epochs.isAnnounced = true
+  }
+
+  setFence(fence: FirkinError | undefined): void {
+    if (fence === this.fence) return
+    this.fence = fence
+    this.fenceChanged.fire()
   }
 
   /** Makes room for `count` new versions in one batch of `bytes`, or throws. */

@@ -1,5 +1,5 @@
 /** How a store takes in another store's records. */
-import { type Folder, readEpoch, RecordType, RecordView, shapeIdsOf, ValueType } from '@firkin/record'
+import { readEpoch, RecordType, RecordView, shapeIdsOf, ValueType } from '@firkin/record'
 import type { WriterEngine } from '../engines/writer-engine.js'
 import { Role } from '../log/epochs.js'
 import type { Job } from '../runtime/turns.js'
@@ -7,47 +7,26 @@ import { hasPassed } from '../time/lineage.js'
 import { type Chunk, ParsedChunk } from './chunk.js'
 import { parted, versionBefore } from './lineage.js'
 
-/**
- * Tells a replica's directory from a backup's, which the manifest does not. Opened for writing, a replica may still
- * be brought up to date. A backup was restored to go back, and must not be.
- */
-const MARKER = 'firkin-replica'
 const SLICE_BYTES = 128 * 1024
-
-function isMarkedReplica(folder: Folder): boolean {
-  return folder.list().includes(MARKER)
-}
-
-/** Whether a writer has a replica's directory, and no write of its own yet. */
-export function isStillReplica({ log, context }: WriterEngine): boolean {
-  return log.epochs.role === Role.Copy && isMarkedReplica(context.folder)
-}
 
 /** Resolves to whether the directory was a replica's, at the first write of its own; or to `false` when it is closed. */
 export async function endsAsReplica(engine: WriterEngine): Promise<boolean> {
   const { log, context } = engine
-  if (!isStillReplica(engine)) return false
+  if (!engine.isStillReplica) return false
   while (log.epochs.role === Role.Copy && !context.lifetime.closed)
     await engine.nextAdvance(context.lifetime.closing)
   return log.epochs.role === Role.Original
 }
 
-export async function markReplica(folder: Folder): Promise<void> {
-  if (!isMarkedReplica(folder)) await folder.write(MARKER, Buffer.alloc(0))
-}
-
-export async function unmarkReplica(folder: Folder): Promise<void> {
-  if (isMarkedReplica(folder)) await folder.remove(MARKER)
-}
-
 /**
  * Appends the batches that the store lacks, a few at a time, and resolves as a write does. Rejects with
  * `FIRKIN_FENCED`, with nothing changed, unless the chunk's history passes through where the store is. A store that is
- * open for writing can take them only until its first write.
+ * open for writing can take them only until its first write. It takes the source's `history` and `maxBytes` too, unless
+ * it `keepsOptions`.
  */
-export async function takeIn(engine: WriterEngine, chunk: Chunk): Promise<void> {
+export async function takeIn(engine: WriterEngine, chunk: Chunk, keepsOptions = false): Promise<void> {
   const { log, commits, context } = engine
-  const slices = append(engine, chunk)
+  const slices = append(engine, chunk, keepsOptions)
   for (let isDone = false; !isDone;) {
     context.lifetime.requireOpen()
     if (log.epochs.role === Role.Original) throw parted(context.folder.path)
@@ -56,7 +35,7 @@ export async function takeIn(engine: WriterEngine, chunk: Chunk): Promise<void> 
   }
 }
 
-function* append(engine: WriterEngine, { bytes, from }: Chunk): Job {
+function* append(engine: WriterEngine, { bytes, from }: Chunk, keepsOptions: boolean): Job {
   const { contents, context } = engine
   const { timeline, state, shapes } = contents
   const chunk = new ParsedChunk(bytes)
@@ -74,7 +53,7 @@ function* append(engine: WriterEngine, { bytes, from }: Chunk): Job {
   if (!hasPassed(timeline, shared)) throw parted(context.folder.path)
   if (start === undefined) return
 
-  state.adoptOptions(chunk.state)
+  if (!keepsOptions) state.adoptOptions(chunk.state)
   for (const shape of chunk.shapes.list()) shapes.add(shape)
   while ((start = appendSlice(engine, chunk, start)) < chunk.recordsTo) yield
 }

@@ -1,4 +1,5 @@
 import { FirkinError, type Folder, Step } from '@firkin/record'
+import { unmarkReplica } from '../checkpoint/replica-marker.js'
 import type { Contents } from '../engines/contents.js'
 import type { WriterEngine } from '../engines/writer-engine.js'
 import { Role } from '../log/epochs.js'
@@ -7,10 +8,11 @@ import type { Partition } from '../partitions/partition.js'
 import { type Bookmark, LogReader, type PartitionRun } from '../reading/log-reader.js'
 import type { Lifetime } from '../runtime/lifetime.js'
 import { hasPassed, type Point, pointAt } from '../time/lineage.js'
+import type { StoredOptions } from '../time/state.js'
 import { versionGone } from '../time/timeline.js'
 import { type Chunk, ChunkBuilder } from './chunk.js'
 import { Export } from './export.js'
-import { isStillReplica, takeIn, unmarkReplica } from './intake.js'
+import { takeIn } from './intake.js'
 import { parted, versionBefore } from './lineage.js'
 
 export type { Export }
@@ -38,7 +40,11 @@ export class Outbox {
   private bookmark: Bookmark | undefined
   private readonly held: HeldLog
 
-  constructor(private readonly engine: WriterEngine) {
+  /** `given` is what the store was opened with. */
+  constructor(
+    private readonly engine: WriterEngine,
+    private readonly given: StoredOptions,
+  ) {
     this.contents = engine.contents
     this.lifetime = engine.context.lifetime
     this.folder = engine.context.folder
@@ -63,7 +69,7 @@ export class Outbox {
 
   /** Whether this is a replica's directory that has had no write of its own, and so may still `apply`. */
   get isReplica(): boolean {
-    return isStillReplica(this.engine)
+    return this.engine.isStillReplica
   }
 
   hasPassed(point: Point): boolean {
@@ -82,20 +88,24 @@ export class Outbox {
 
   /** As a replica's `apply`. It is refused once the store has had a write of its own. */
   apply(chunk: Chunk): Promise<void> {
-    return takeIn(this.engine, chunk)
+    const { history, maxBytes } = this.given
+    return takeIn(this.engine, chunk, history !== undefined || maxBytes !== undefined)
   }
 
-  /** Makes the store's writes reject, until the next `takeOver`. */
+  /** Makes the store's writes reject. */
   fence(cause: FirkinError): void {
     const message = `The store in ${this.folder.path} takes no more writes. ${cause.message}`
-    this.engine.log.fence = new FirkinError('FIRKIN_FENCED', message, { cause })
+    this.engine.log.setFence(new FirkinError('FIRKIN_FENCED', message, { cause }))
+  }
+
+  unfence(): void {
+    this.engine.log.setFence(undefined)
   }
 
   /** A backup or replica begins its own epoch now, rather than at its first write. Resolves to whether it did. */
   async takeOver(): Promise<boolean> {
     const mustTakeOver = this.engine.log.epochs.role === Role.Copy
     this.lifetime.requireOpen()
-    this.engine.log.fence = undefined
     if (mustTakeOver) await this.logEpoch()
     await unmarkReplica(this.folder)
     return mustTakeOver
