@@ -34,7 +34,7 @@ export const MUTANTS = [
   ['sync of the recovered tail', 'core/src/recovery/settle', 'size) await file.syncAsync()', 'size);', SYNCS],
   ['rewrite of the recovered tail', 'core/src/recovery/settle', 'await rewrite(file, from, partition.size)', '', 'test/crash/recovery'],
   ["sync of a backup's marker", 'core/src/backup/target', 'await target.sync()\n  for', 'for', REPAIR],
-  ["sync of a backup's end", 'core/src/backup/target', 'MARKER)\n  await target.sync()', 'MARKER)', REPAIR],
+  ["sync of a backup's end", 'core/src/backup/target', 'remove(BACKUP_MARKER)\n  await target.sync()', 'remove(BACKUP_MARKER)', REPAIR],
   ['sync of the files that repair sets aside', 'core/src/admin/repair', 'await to.sync()', '', REPAIR],
   ["sync of a Writer's records", 'record/src/tools/writer', 'this.#log.file.sync()', '', SYNCS],
   ["sync of a Writer's new name", 'record/src/tools/writer', 'directory?.sync()', '', SYNCS],
