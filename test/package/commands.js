@@ -1,15 +1,16 @@
-import { execFile, spawnSync } from 'node:child_process'
+import { execFile, spawn, spawnSync } from 'node:child_process'
+import { once } from 'node:events'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 
 export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url))
 
-/** `npm run` and git hooks point these at the checkout, which a user's program knows nothing of. */
+/** `npm run`, the test runner and git hooks set these for the checkout, which a user's program knows nothing of. */
 const OF_THE_CHECKOUT =
-  /^(NODE_PATH|NODE_OPTIONS|GIT_(DIR|INDEX_FILE|WORK_TREE)|npm_(config_local_prefix|package_.*|lifecycle_.*))$/
+  /^(NODE_(PATH|OPTIONS|ENV)|GIT_(DIR|INDEX_FILE|WORK_TREE)|npm_(config_local_prefix|package_.*|lifecycle_.*))$/
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !OF_THE_CHECKOUT.test(name)))
-env.DENO_NO_UPDATE_CHECK = '1'
+env.DENO_NO_UPDATE_CHECK = env.NEXT_TELEMETRY_DISABLED = '1'
 
 /** Resolves to what the command printed. If it fails, the error has all of its output. */
 export async function run(directory, command, ...args) {
@@ -20,6 +21,16 @@ export async function run(directory, command, ...args) {
     error.message += error.stdout ?? ''
     throw error
   }
+}
+
+/** Starts a server. `output` is all that it has printed, and `stop` ends it with its own children. */
+export function serve(directory, command, ...args) {
+  const child = spawn(command, args, { cwd: directory, env, detached: true })
+  const ended = once(child, 'close')
+  const stop = () => (child.exitCode === null && process.kill(-child.pid, 'SIGKILL'), ended)
+  const server = { output: '', stop }
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (server.output += text))
+  return server
 }
 
 /**

@@ -58,18 +58,14 @@ async function commitWorkingTree(repository) {
 }
 
 export async function install(directory, ...specs) {
-  mkdirSync(directory)
-  writeFileSync(join(directory, 'package.json'), '{ "private": true }\n')
-  await run(
-    directory,
-    'npm',
-    'install',
-    '--no-audit',
-    '--no-fund',
-    '--prefer-offline',
-    ...specs,
-    atOurVersion('@types/node'),
-  )
+  await installBare(directory, {}, ...specs, atOurVersion('@types/node'))
   cpSync(new URL('app', import.meta.url), directory, { recursive: true })
   return directory
+}
+
+/** A project with nothing but these packages, and these `fields` in its package.json. */
+export async function installBare(directory, fields, ...specs) {
+  mkdirSync(directory)
+  writeFileSync(join(directory, 'package.json'), JSON.stringify({ private: true, ...fields }))
+  await run(directory, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...specs)
 }
