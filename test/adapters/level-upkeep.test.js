@@ -101,3 +101,14 @@ test.each(['destroy', 'repair'])('%s leaves a LevelDB database alone', async (me
   await expect(FirkinLevel[method]('')).rejects.toThrow(TypeError)
   expect(filesIn(classic.location)).toEqual(before)
 })
+
+test('destroy also deletes a partition that a crash has left half compressed or half copied', async () => {
+  const location = scratchDirectory()
+  const db = new FirkinLevel(location)
+  await db.put('key', 'value')
+  await db.close()
+  for (const name of ['compressing.1', 'copying.2'])
+    writeFileSync(join(location, name), readFileSync(join(location, 'values.1')))
+  await FirkinLevel.destroy(location)
+  expect(existsSync(location)).toBe(false)
+})

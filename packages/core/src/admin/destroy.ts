@@ -1,5 +1,5 @@
 import { rmdir } from 'node:fs/promises'
-import { File, type FileSystem, type Folder, partitionIdOf } from '@firkin/record'
+import { File, type FileSystem, type Folder, isIncomingName, partitionIdOf } from '@firkin/record'
 import { join } from 'node:path'
 import { generationOf } from '../checkpoint/index-file.js'
 import { MANIFEST, NEXT_MANIFEST } from '../checkpoint/manifest.js'
@@ -41,8 +41,8 @@ export async function destroy(directory: unknown): Promise<void> {
 
 /** Of a file that is named as a store's are. A crash may have left it blank. */
 function startOf(fs: FileSystem, folder: Folder, name: string): string | undefined {
-  if (name !== MANIFEST && name !== NEXT_MANIFEST && !partitionIdOf(name) && !generationOf(name))
-    return undefined
+  const isNumbered = partitionIdOf(name) || generationOf(name) || isIncomingName(name)
+  if (name !== MANIFEST && name !== NEXT_MANIFEST && !isNumbered) return undefined
   let file: File | undefined
   try {
     file = new File(fs, folder.pathOf(name), 'read', { route: join(folder.route, name) })
