@@ -111,7 +111,7 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
 
   /** Keeps what is readable of a damaged store that is not open. Firkin's own `repair` also tells what was lost. */
   static repair(location: string, options?: Pick<api.LevelOpenOptions, 'encryptionKey'>): Promise<void> {
-    return repairAt(location, options)
+    return repairAt(location, withOwnKey(options))
   }
 
   /** The directory, as it was given. */

@@ -1,4 +1,4 @@
-import { FirkinError } from '@firkin/record'
+import { FirkinError, withOwnKey } from '@firkin/record'
 import { backup } from '../backup/backup.js'
 import type { Group } from '../log/group.js'
 import type { Reads } from '../reading/reads.js'
@@ -46,7 +46,8 @@ export function readOnly({ folder }: Context, advice: string): FirkinError {
 
 export function backUp(engine: Engine, directory: unknown, options: unknown): Promise<{ version: number }> {
   const { earlierWrites, context } = engine
-  const begin = (): Promise<{ version: number }> => backUpNow(engine, directory, options)
+  const own = withOwnKey(options)
+  const begin = (): Promise<{ version: number }> => backUpNow(engine, directory, own)
   return earlierWrites ? context.lifetime.track(earlierWrites.then(begin)) : begin()
 }
 
