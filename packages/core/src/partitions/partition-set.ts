@@ -13,7 +13,7 @@ import { sum } from '../runtime/totals.js'
 import { IdMap } from './id-map.js'
 import type { OpenFiles } from './open-files.js'
 import type { PageCache } from './page-cache.js'
-import { Partition, type StoredPartition } from './partition.js'
+import { Partition, type StoredPartition, summaryOf } from './partition.js'
 
 /** A stretch of the log that the writer has in memory, written or not. */
 export interface Tail {
@@ -79,9 +79,7 @@ export class PartitionSet {
   asAppended(): { partition: Partition; summary: PartitionSummary }[] {
     return [...this.list(), ...this.upcoming].map((partition) => ({
       partition,
-      summary: {
-        ...(this.tails.find((tail) => tail.partition === partition)?.appended ?? partition.summary),
-      },
+      summary: summaryOf(this.tails.find((tail) => tail.partition === partition)?.appended ?? partition),
     }))
   }
 

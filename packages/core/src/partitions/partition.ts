@@ -28,6 +28,12 @@ export interface StoredPartition extends PartitionSummary {
   copyOf?: Stretch
 }
 
+/** A copy with no other fields. A `Partition` is a summary too, and spreading one would put all of it into a manifest. */
+export function summaryOf(source: PartitionSummary): PartitionSummary {
+  const { id, size, capacity, entries, firstVersion, lastVersion, epochBytes, shapeBytes } = source
+  return { id, size, capacity, entries, firstVersion, lastVersion, epochBytes, shapeBytes }
+}
+
 const NO_MARKERS: Markers = { count: 0, bytes: 0, lastVersion: 0 }
 
 /** One `values.N` file: what it holds, and how much of that is still needed. Counts only what is written. */
@@ -76,8 +82,7 @@ export class Partition implements PartitionSummary, RecordSource {
   }
 
   get summary(): PartitionSummary {
-    const { id, size, capacity, entries, firstVersion, lastVersion, epochBytes, shapeBytes } = this
-    return { id, size, capacity, entries, firstVersion, lastVersion, epochBytes, shapeBytes }
+    return summaryOf(this)
   }
 
   set summary(summary: PartitionSummary) {
