@@ -76,6 +76,12 @@ export class Shelf {
     }
   }
 
+  /** The store's first `count` would sort its keys in one go. A range that is awaited does so in slices. */
+  async count(): Promise<number> {
+    for await (const key of this.db.keys({ limit: 1 })) void key
+    return this.db.count()
+  }
+
   private fits(key: string): boolean {
     if (typeof key !== 'string') return true
     return (3 * key.length <= this.room || Buffer.byteLength(key) <= this.room) && key.isWellFormed()

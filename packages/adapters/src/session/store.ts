@@ -83,7 +83,7 @@ export class FirkinSessionStore extends ExpressStore {
 
   /** Gives the number of sessions, which may include some that have just expired. */
   length(callback: (error: Error | null, length?: number) => void): void {
-    answer(callback, async () => (await this.#shelf()).db.count())
+    answer(callback, async () => (await this.#shelf()).count())
   }
 
   /** Deletes every session, and nothing else in the store. */
