@@ -41,7 +41,7 @@ export class Pins {
 
   /** For when the writes from this version on are undone. */
   revokeFrom(version: number, failure: FirkinError): void {
-    while (this.newest >= version) {
+    while (this.count > 0 && this.newest >= version) {
       const pin = this.slots.at(-1)!
       pin.failure = failure
       this.vacate(pin)
@@ -50,7 +50,7 @@ export class Pins {
 
   /** The oldest pin that sees a write which was current from `version` until just before `until`. */
   oldestBetween(version: number, until: number): Pin | undefined {
-    if (version > this.newest) return undefined
+    if (version > this.newest || this.count === 0) return undefined
     const { slots, versions, onward } = this
     let slot = 0
     for (let high = versions.length; slot < high;) {
