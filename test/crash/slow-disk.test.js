@@ -131,17 +131,21 @@ test.each([60, 120, 180, 240, 300, 400, 500, 600])(
   },
 )
 
-test('the lock outlasts a write in flight, even one that was overtaken', async () => {
-  const { machine, db, disk } = await onSlowDisk()
-  await db.put('first', 0)
-  disk.nextDelayMs = 60_000
-  const writes = Array.from({ length: 6 }, (_, index) => db.put(`key${index}`, Buffer.alloc(MIB - 100)))
-  engines.get(db).log.pipeline.writeNow()
-  await db.close()
-  expect(disk.inFlight).toBe(0)
-  await Promise.all(writes)
-  machine.assertTidy()
-})
+test.each([undefined, 'EIO'])(
+  'the lock outlasts a write that was overtaken (last sync: %s)',
+  async (fault) => {
+    const { machine, db, disk } = await onSlowDisk()
+    await db.put('first', 0)
+    disk.nextDelayMs = 60_000
+    const writes = Array.from({ length: 6 }, (_, index) => db.put(`key${index}`, Buffer.alloc(MIB - 100)))
+    engines.get(db).log.pipeline.writeNow()
+    await Promise.all(writes)
+    machine.fs.onCall = (operation) => (operation === 'sync' ? fault : undefined)
+    expect(await codesOf([db.close()])).toEqual([fault && 'FIRKIN_IO'])
+    expect(disk.inFlight).toBe(0)
+    machine.assertTidy()
+  },
+)
 
 test('a process that exits writes what is pending', async () => {
   const { machine, db, disk } = await onSlowDisk()

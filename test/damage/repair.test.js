@@ -261,6 +261,8 @@ test('without a manifest, a merged partition that a backup was still holding bri
   const release = engines.get(db).contents.partitions.hold()
   await db.merge()
   await db.delete('gone')
+  // The newest write is never dropped.
+  await db.put('twice', 2)
   await machine.clock.idle(2000)
   await db.merge()
   const next = machine.afterKill(1)

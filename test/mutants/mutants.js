@@ -43,10 +43,10 @@ export const MUTANTS = [
   ['the directory catches up before a count', 'core/src/directory/key-directory', 'this.catchUp()\n    if (this.source', 'if (this.source', INDEXER],
   ['the directory catches up before a write to the file', 'core/src/log/pipeline', 'pending.requireApplied()\n      if (this.flight)', 'if (this.flight)', INDEXER],
   ['the directory catches up before each step of a clear', 'core/src/writing/clears', 'directory.catchUp()\n    const order', 'const order', INDEXER],
-  ['a batch hears if the directory cannot catch up', 'core/src/writing/writes', 'directory.pending.requireApplied()', '', INDEXER],
+  ['a batch hears if the directory cannot catch up', 'core/src/directory/pending-writes', 'if (this.failure) throw this.failure\n    this.tail', 'this.failure = undefined\n    this.tail', INDEXER],
 
-  ['a write goes to the pool after a slow one', 'core/src/log/pipeline', 'syncer.isRunning || speed.isSlow', 'syncer.isRunning', SLOW],
-  ['a write goes to the pool while a sync runs', 'core/src/log/pipeline', 'syncer.isRunning || speed.isSlow', 'speed.isSlow', SLOW],
+  ['a write goes to the pool after a slow one', 'core/src/log/pipeline', 'mayWait = speed.isSlow || ', 'mayWait = ', SLOW],
+  ['a write goes to the pool while a sync runs', 'core/src/log/pipeline', '(syncer.isRunning && !inLoop)', 'false', SLOW],
   ['unwritten records are bounded', 'core/src/log/log', 'maxUnwrittenBytes) pipeline.writeNow()', 'maxUnwrittenBytes);', SLOW],
   ['a block is not reused under a write in flight', 'core/src/log/appender', 'block !== this.lent && ', '', SLOW],
   ['the lock outlasts a write in flight', 'core/src/log/log', 'await this.pipeline.land()', '', SLOW],

@@ -1,4 +1,5 @@
 // The key directory takes writes a few dozen at a time. No caller may be able to tell.
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { engines } from '@firkin/core/internal'
 import { describe, expect, test, vi } from 'vitest'
 import { collect, entriesOf, failure, fill, keyOf, openStore, reopen, times } from './stores.js'
@@ -29,6 +30,8 @@ test('clear spares a key that was put again, in whichever microtask', async () =
     const db = await openStore()
     await fill(db, 600)
     expect([...db.keys({ limit: 1 })]).toEqual([keyOf(0)])
+    // Early in a turn, one slice follows another by microtasks.
+    await nextTurn()
     const cleared = db.clear()
     for (let tick = 0; tick < delay; tick++) await undefined
     await Promise.all([cleared, ...[0, 300, 599].map((index) => db.put(keyOf(index), 'again'))])

@@ -169,13 +169,18 @@ export class File {
 
   sync(): void {
     this.call('sync', () => this.fs.sync(this.disk.descriptor))
-    this.afterSync()
+    this.requireInPlace()
   }
 
   syncAsync(): Promise<void> {
     return this.callAsync('sync', async () => {
-      await this.fs.syncAsync(this.disk.descriptor)
-      this.afterSync()
+      const syncing = this.fs.syncAsync(this.disk.descriptor)
+      // While the disk works, the check is free. A removal just after it is no different from one just after the sync.
+      try {
+        this.requireInPlace()
+      } finally {
+        await syncing
+      }
     })
   }
 
@@ -228,7 +233,7 @@ export class File {
       this.sealIsDue = false
   }
 
-  private afterSync(): void {
+  private requireInPlace(): void {
     if (
       this.countsLinks &&
       !this.lull?.holds() &&

@@ -3,13 +3,16 @@ import type { Clock } from '../runtime/clock.js'
 /** A write into the page cache is at least this fast, unless it has to wait for the disk. */
 const LEAST_BYTES_PER_MS = 256 * 1024
 /** After a slow write, the disk must be quick for this many times as long before it is trusted again. */
-const PATIENCE = 20
+const PATIENCE = 10
+/** A write also runs late when its thread has lost the processor. So one alone counts only if it is this much later. */
+const BEYOND_DOUBT = 4
 
 /** Tells from the last writes whether the next would hold the thread that makes it. */
 export class DiskSpeed {
   isSlow = false
   private trustedAt = 0
   private startedAt = 0
+  private wasLate = false
 
   constructor(
     private readonly clock: Clock,
@@ -23,7 +26,9 @@ export class DiskSpeed {
   noteEnd(bytes: number): void {
     const now = this.clock.elapsed()
     const delayMs = now - this.startedAt - bytes / LEAST_BYTES_PER_MS
-    if (delayMs >= this.slowWriteMs) this.trustedAt = now + PATIENCE * delayMs
-    this.isSlow = delayMs >= this.slowWriteMs || now < this.trustedAt
+    const wasSlow = delayMs >= this.slowWriteMs * (this.wasLate ? 1 : BEYOND_DOUBT)
+    this.wasLate = delayMs >= this.slowWriteMs
+    if (wasSlow) this.trustedAt = now + PATIENCE * delayMs
+    this.isSlow = wasSlow || now < this.trustedAt
   }
 }

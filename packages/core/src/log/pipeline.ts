@@ -46,8 +46,11 @@ export class Pipeline {
     return this.flight !== undefined || this.parts.speed.isSlow
   }
 
-  /** Starts all that is appended on its way, and never waits for the disk. */
-  flush(): void {
+  /**
+   * Starts all that is appended on its way, and never waits for the disk. A sync only rarely holds a write up, and
+   * writers `inLoop` would stand idle for every trip through the pool, so theirs risk that until it has happened.
+   */
+  flush(inLoop = false): void {
     const { appender, syncer, speed, pending } = this.parts
     try {
       pending.requireApplied()
@@ -55,7 +58,7 @@ export class Pipeline {
       if (appender.isFilling) appender.close()
       while (appender.queue.length > 0) {
         const group = appender.queue[0]
-        const mayWait = syncer.isRunning || speed.isSlow || group.bytes > BLOCK_BYTES
+        const mayWait = speed.isSlow || (syncer.isRunning && !inLoop) || group.bytes > BLOCK_BYTES
         if (mayWait && group.bytes > 0 && !syncer.failure) return this.launch(group)
         this.writeHere(group)
       }

@@ -20,7 +20,7 @@ export interface Thresholds {
    * every version that the lost writes can have had. It may never be lowered for a store that exists.
    */
   reservedVersions: number
-  /** A write that takes this long has waited for the disk. */
+  /** Two writes in a row that take this long have waited for the disk. */
   slowWriteMs: number
   /** Past this, a caller who does not await its writes is made to wait for a slow disk. */
   maxUnwrittenBytes: number

@@ -34,6 +34,7 @@ export class Commits {
   private resolved = 0
 
   private isScheduled = false
+  private isInLoop = false
   private isWaiting = false
   /** How many groups have left `groups`; and for each hold, how many may. */
   private finished = 0
@@ -103,12 +104,13 @@ export class Commits {
     this.groups.push(group)
     if (this.isScheduled) return
     this.isScheduled = true
-    void (turns.isInWake ? RESOLVED : turns.next()).then(this.commit)
+    this.isInLoop = turns.isInWake
+    void (this.isInLoop ? RESOLVED : turns.next()).then(this.commit)
   }
 
   private readonly commit = (): void => {
     this.isScheduled = false
-    this.parts.log.pipeline.flush()
+    this.parts.log.pipeline.flush(this.isInLoop)
     this.proceed()
   }
 

@@ -212,8 +212,6 @@ export class Writes {
   private lookUp({ hashes, count, hasBlindDeletes }: Batch, index: number): boolean {
     const { record } = this
     const { directory, retention } = this.parts
-    // Left to the lookup, a failure of this would undo the start of the batch and let the rest go on.
-    directory.pending.requireApplied()
     if (index % PREFETCH_KEYS === 0) {
       const ahead = Math.min(PREFETCH_KEYS, count - index)
       for (let rank = 0; rank < ahead; rank++) this.hashes[rank] = hashes[index + rank]
