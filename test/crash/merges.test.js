@@ -247,3 +247,21 @@ test('a tombstone stays for as long as an expired put of its key is on the disk'
   const changes = await collect(db.changes({ prefix: 'victim' }))
   expect(changes.map(({ type }) => type)).toEqual(['put', 'delete'])
 })
+
+test('a failed merge is tried again, even if its timer rings a moment early', async () => {
+  for (let earlyMs = 0.02; earlyMs < 0.4; earlyMs += 0.04) {
+    const machine = newMachine()
+    const { clock, fs } = machine
+    let db = await machine.open(MANUAL)
+    for (let round = 0; round < 3; round++) await fill(db, 30)
+    await db.close()
+    db = await machine.open({ partitionSize: 4096 })
+    fs.onCall = (operation) => (operation === 'create' ? 'ENOSPC' : undefined)
+    const after = clock.after.bind(clock)
+    clock.after = (delayMs, ...rest) => after(delayMs > 100 ? delayMs - earlyMs : delayMs, ...rest)
+    while (db.stats().merge.failures === 0) await clock.idle(10)
+    fs.onCall = () => undefined
+    await clock.idle(10_000)
+    expect(db.stats().merge.completed, `${earlyMs} ms early`).toBeGreaterThan(0)
+  }
+})

@@ -188,10 +188,11 @@ export class Housekeeping {
     if (this.stopped || log.syncer.failure) return
     // The partitions' counts are not to be trusted until every shard is in.
     if (!directory.isLoaded) return this.alarm.within(REVIEW_MS)
-    if (settings.merge.auto) this.reviewMerge()
-    this.reviewCheckpoint()
+    // First: a wait that ran out between a chore's refusal to start and this would leave nothing to start it.
     for (const { waitMs } of [this.merging, this.compressing, this.checkpointing])
       if (waitMs > 0) this.alarm.within(waitMs)
+    if (settings.merge.auto) this.reviewMerge()
+    this.reviewCheckpoint()
   }
 
   private reviewMerge(): void {
