@@ -4,8 +4,11 @@
  *
  *   <!-- sample: not run, because it waits for changes forever -->
  *   <!-- sample: declare const signal: AbortSignal -->
+ *
+ * In the code, each `// => text` is a line that the sample must print, and then it may print no others. A first line of
+ * `// name.ts` or `// name.ts, continued` makes it a part of that file, in a program that a test of its own runs.
  */
-import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 
 const ROOT = new URL('../../', import.meta.url)
 const LANGUAGES = { js: 'js', javascript: 'js', mjs: 'js', cjs: 'js', ts: 'ts', typescript: 'ts' }
@@ -21,10 +24,13 @@ const OUTWARD = [
   ],
 ]
 
-export function allSamples() {
+export function allPages() {
   const docs = readdirSync(new URL('docs', ROOT)).filter((name) => name.endsWith('.md'))
-  const pages = ['README.md', ...docs.map((name) => `docs/${name}`)]
-  return pages.filter((page) => existsSync(new URL(page, ROOT))).flatMap((page) => samplesIn(page))
+  return ['README.md', ...docs.map((name) => `docs/${name}`)]
+}
+
+export function allSamples() {
+  return allPages().flatMap((page) => samplesIn(page))
 }
 
 /** `line` is the fence's. `notRun` is the reason, if the page or the code gives one. */
@@ -58,17 +64,31 @@ export function samplesIn(page, markdown = readFileSync(new URL(page, ROOT), 'ut
       heading = /^#+ (.*)/.exec(lines[at])?.[1] ?? heading
     }
   }
-  return samples
+  return joinParts(samples)
+}
+
+/** Blank lines stand for the text between a file's parts, so that line numbers carry over. */
+function joinParts(samples) {
+  const whole = []
+  for (const sample of samples) {
+    const first = whole.find(({ file }) => file === sample.file)
+    if (!first) whole.push(sample)
+    else first.code += '\n'.repeat(sample.line - first.line - first.code.split('\n').length + 1) + sample.code
+  }
+  return whole
 }
 
 function sampleOf(found, directives) {
   const { page, line, language, code } = found
   const isCommonJs = /\brequire\(/.test(code) && !/^import /m.test(code)
+  const [, partOf] = /^\/\/ ([\w-]+\.ts)(, continued)?\n/.exec(code) ?? []
   const sample = {
     ...found,
-    file: `${page.replace(/\W/g, '-')}-${line}.${isCommonJs ? 'c' : 'm'}${language}`,
+    file: partOf ?? `${page.replace(/\W/g, '-')}-${line}.${isCommonJs ? 'c' : 'm'}${language}`,
+    isPart: partOf !== undefined,
+    prints: [...code.matchAll(/\/\/ => (.*)/g)].map(([, text]) => text),
     declarations: [],
-    notRun: OUTWARD.find(([pattern]) => pattern.test(code))?.[1],
+    notRun: partOf ? 'it is part of a program' : OUTWARD.find(([pattern]) => pattern.test(code))?.[1],
   }
   for (const directive of directives) {
     const [, reason] = /^not run, because (.+)/.exec(directive) ?? []

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
+import { callsIn } from './calls.js'
 
 /** What a fragment may use without setting it up. A sample's own `db` hides this one. */
 const AMBIENT = `export {}\ndeclare global { const db: import('firkin').Store<any> }\n`
@@ -12,7 +13,7 @@ const NEEDS_ANNOTATION = new Set([
   ...[2531, 2532, 2533, 18047, 18048, 18049], // possibly `undefined` or `null`
 ])
 
-/** Checks all the samples in one strict program. Gives each its `errors`, and whether it `needsStore`. */
+/** Checks all the samples in one strict program. Gives each its `errors`, its `calls`, and whether it `needsStore`. */
 export function typeCheck(samples, project) {
   const ambient = join(project, 'ambient.d.mts')
   writeFileSync(ambient, AMBIENT)
@@ -48,7 +49,7 @@ export function typeCheck(samples, project) {
         const line = sample.line + file.getLineAndCharacterOfPosition(start).line
         return `${sample.page}:${line}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`
       })
-    return { ...sample, errors, needsStore: usesAmbient(file) === true }
+    return { ...sample, errors, calls: callsIn(file, checker), needsStore: usesAmbient(file) === true }
   })
 }
 
