@@ -1,7 +1,8 @@
 import { dirname, sep } from 'node:path'
-import { assert, displaced, errnoOf, ioFailure } from './failures.js'
+import { assert, errnoOf, ioFailure } from './failures.js'
 import type { FileSystem, OpenMode } from './file-system.js'
-import { CHECK_INTERVAL_MS, File } from './file.js'
+import { File } from './file.js'
+import { Guard } from './guard.js'
 import { Lull } from './lull.js'
 import { Ownership } from './ownership.js'
 import { partitionIdOf, partitionName } from './partition-header.js'
@@ -30,10 +31,7 @@ export interface Address extends PlaceAddress {
  * directory that it named then, and touches no other. Failures are `FIRKIN_IO`.
  */
 export class Folder {
-  private witness: Witness | undefined
-  private witnessedAt = -Infinity
-  /** Of the files that have been written through this folder, by name. */
-  private readonly seals = new Map<string, Seal>()
+  private readonly contents: Guard
   /** The partition whose owner and mode new files take. */
   private model: string | undefined
 
@@ -44,7 +42,9 @@ export class Folder {
     readonly key?: EncryptionKey,
     private readonly place?: Place,
     private readonly givenOwnership?: Ownership,
-  ) {}
+  ) {
+    this.contents = new Guard(fs, (name) => this.openUnguarded(name))
+  }
 
   /** Binds, on this thread, the folder that has this address on another. */
   static at(fs: FileSystem, address: Address): Folder {
@@ -85,20 +85,18 @@ export class Folder {
 
   /** From now on, a change to this file by anyone else means that the directory's contents have been replaced. */
   guard(name: string): void {
-    this.witness = new Witness(this.fs, this.pathOf(name), this.routeOf(name))
+    this.contents.witness = new Witness(this.fs, this.pathOf(name), this.routeOf(name))
   }
 
   /** For a writer that is leaving the files to another. */
   unguard(): void {
-    this.witness = undefined
-    this.seals.clear()
+    this.contents.standDown()
   }
 
   /** Throws if the folder has lost its directory, or the directory its contents. */
   readonly confirm = (): void => {
     this.place?.confirm()
-    if (this.witness?.isUnchanged(this.areSealsIntact) === false)
-      throw displaced(this.witness.path, 'was removed or replaced')
+    this.contents.confirm()
   }
 
   /** Its files stay open, but can then only be read. */
@@ -214,14 +212,14 @@ export class Folder {
   rename(from: string, to: string): Promise<void> {
     const routes = [this.routeOf(from), this.routeOf(to)] as const
     const rename = () => (this.isFirm ? this.fs.rename(...routes) : this.fs.renameNow(...routes))
-    return this.change('rename', from, () => this.witnessed(to, rename, routes[0]))
+    return this.change('rename', from, () => this.contents.allow(this.pathOf(to), rename, routes[0]))
   }
 
   /** Succeeds if the file is already gone. */
   remove(name: string): Promise<void> {
     const route = this.routeOf(name)
     return this.change('remove', name, () =>
-      this.witnessed(name, async () => {
+      this.contents.allow(this.pathOf(name), async () => {
         try {
           await (this.isFirm ? this.fs.remove(route) : this.removeNow(name))
         } catch (error) {
@@ -278,13 +276,13 @@ export class Folder {
         route,
         ownership,
         confirm: this.place && this.confirm,
-        isSuspect: this.witness && mode === 'read' ? this.isSuspect : undefined,
+        isSuspect: this.contents.witness && mode === 'read' ? this.contents.isSuspect : undefined,
         lull: seal && new Lull(this.ownStamp, () => this.fs.elapsed()),
         seal,
         storage,
       })
       this.confirm()
-      if (seal) this.seals.set(name, seal)
+      if (seal) this.contents.seals.set(name, seal)
       return file
     } catch (error) {
       if (file && mode === 'create') this.takeBack(name, file)
@@ -318,26 +316,11 @@ export class Folder {
     return status && stampOf(status)
   }
 
-  /** Asked at every read, so it trusts a good answer for a moment. */
-  private readonly isSuspect = (): boolean => {
-    const now = this.fs.elapsed()
-    if (now - this.witnessedAt < CHECK_INTERVAL_MS) return false
-    if (!this.witness!.isUnchanged(this.areSealsIntact)) return true
-    this.witnessedAt = now
-    return false
+  private openUnguarded(name: string): File | undefined {
+    const route = this.routeOf(name)
+    if (!statusIfAny(this.fs, route)) return undefined
+    return new File(this.fs, this.pathOf(name), 'read', { route, storage: this.storageOf(name) })
   }
-
-  private readonly areSealsIntact = (): boolean =>
-    [...this.seals].every(([name, seal]) => {
-      const route = this.routeOf(name)
-      if (!statusIfAny(this.fs, route)) return false
-      const file = new File(this.fs, this.pathOf(name), 'read', { route, storage: this.storageOf(name) })
-      try {
-        return seal.isIntactIn(file)
-      } finally {
-        file.close()
-      }
-    })
 
   /** Removes a file that has turned out to be created in another's directory. */
   private takeBack(name: string, file: File): void {
@@ -375,18 +358,10 @@ export class Folder {
     }
   }
 
-  private witnessed(
-    name: string,
-    change: () => Promise<void> | void,
-    successor?: string,
-  ): Promise<void> | void {
-    return this.witness?.path === this.pathOf(name) ? this.witness.through(change, successor) : change()
-  }
-
   private async change(action: string, name: string, run: () => Promise<void> | void): Promise<void> {
     for (let attempt = 0; ; attempt++) {
       this.confirm()
-      this.seals.delete(name)
+      this.contents.seals.delete(name)
       try {
         return await (this.place ? this.place.during(run) : run())
       } catch (cause) {

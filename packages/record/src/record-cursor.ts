@@ -5,6 +5,7 @@ import { damaged } from './failures.js'
 import type { File } from './file.js'
 import { CRC_BYTES, HEADER_BYTES } from './layout.js'
 import { Fault, RecordView, unknownRecord } from './record-view.js'
+import { endOfSoundRecords } from './sound-records.js'
 
 const BUFFER_BYTES = 256 * 1024
 const NO_BLOCK = Block.allocate(0)
@@ -33,6 +34,8 @@ export class RecordCursor {
   private block = NO_BLOCK
   private blockOffset = 0
   private blockLength = 0
+  /** The records that the block has before here are known to have the right CRCs. */
+  private soundLength = 0
   private neededBytes = HEADER_BYTES
   /** Where the file turned out to end, if that is before the end of the range. */
   private fileEnd = Infinity
@@ -78,6 +81,7 @@ export class RecordCursor {
    */
   skipFault(sought = (header: RecordView): boolean => header.isKnown): void {
     this.sought = sought
+    this.soundLength = 0
   }
 
   /** The current fault, as damage. */
@@ -115,7 +119,7 @@ export class RecordCursor {
       if (record.size > BUFFER_BYTES && !this.crcHoldsInFile(record.size)) return this.fail(Fault.Crc)
       return this.need(record.size)
     }
-    if (!record.crcHolds(this.salt)) return this.fail(Fault.Crc)
+    if (start >= this.soundLength && !record.crcHolds(this.salt)) return this.fail(Fault.Crc)
     if (!record.isKnown) throw unknownRecord(this.source.path)
     record.offset = offset
     this.nextOffset = offset + record.size
@@ -142,6 +146,7 @@ export class RecordCursor {
 
   private finishFill(asked: number, count: number): void {
     this.blockLength = count
+    this.soundLength = this.sought ? 0 : endOfSoundRecords(this.block, count, this.salt)
     if (count < asked) this.fileEnd = this.blockOffset + count
   }
 

@@ -6,6 +6,7 @@ import type { Expiry } from '../time/expiry.js'
 import { segmentOf } from './agenda.js'
 import type { KeyDirectory } from './key-directory.js'
 import { NO_POSTING } from './postings.js'
+import type { Present } from './present.js'
 import type { Pruner } from './pruner.js'
 import type { Shard } from './shard.js'
 
@@ -26,6 +27,7 @@ const WRITE_EFFORT = 3 * REMOVAL_EFFORT
 interface Parts {
   directory: KeyDirectory
   pruner: Pruner
+  present: Pick<Present, 'clearings'>
   expiry: Expiry
   clock: Clock
   turns: Turns
@@ -140,7 +142,9 @@ export class Sweeper {
     }
     shard.dueAt = shard.agenda.earliest
     if (shard.isSparse) {
-      if (wasSparse && shard.postings.reuseFreed) this.compact(shard)
+      // Compacting goes through the whole key order, which a clear is about to shorten.
+      const isClearing = this.parts.present.clearings.length > 0
+      if (wasSparse && shard.postings.reuseFreed && !isClearing) this.compact(shard)
       else shard.dueAt = 0
     }
     yield

@@ -122,11 +122,11 @@ export class Contents {
       manifest.synced,
     )
     const pruner = new Pruner({ directory, partitions, timeline, retention, pins })
-    this.sweeper = new Sweeper({ directory, pruner, expiry, clock, turns, warn })
+    const present = (this.present = new Present(expiry))
+    this.sweeper = new Sweeper({ directory, pruner, present, expiry, clock, turns, warn })
     state.historyChanged.listen(() => directory.scheduleAll())
 
     const records = new Records(partitions, cache, salt)
-    const present = (this.present = new Present(expiry))
     const recency = (this.recency = new Recency(timeline, directory, context.used))
     const lookup = (this.lookup = new Lookup({
       directory,
