@@ -128,6 +128,9 @@ test.each([
   ['\x95\x95\x95\x95\x95\x95', '••••••'],
   ['\x93\x85\x94\xa0\x97\xa0\x80', '“…”\xa0—\xa0€'],
   ['j\xe4\xe4\xe4\xe4', 'jääää'],
+  ['\xe4\xf6\xfc\xdf', 'äöüß'],
+  ['\xab\xa0caf\xe9\xa0\xbb', '«\xa0café\xa0»'],
+  ['caf\xe9\x85\x94', 'café…”'],
   ['NESTL\xc9\xae', 'NESTLÉ®'],
 ])('the Windows-1252 of %j is read', async (bytes, text) => {
   expect((await read(latin1(`zip\nK\xf6ln\n${bytes}\n`))).keys).toEqual(['Köln', text])

@@ -27,6 +27,12 @@ test.each([
     ['1', '2'],
   ],
   ['an object keyed by id', text({ k: { pets: ids(1) }, l: { pets: [] } }), {}, ['k', 'l']],
+  [
+    'an object keyed by id, of which one row has a list',
+    text({ k: { a: 1, pets: ids(1) }, l: { a: 2 } }),
+    {},
+    ['k', 'l'],
+  ],
   ['a wrapped object keyed by id', text({ n: 2, users: { k: { a: 1 }, l: { a: 2 } } }), {}, ['k', 'l']],
   ['the members of any object', text({ en: 'one', de: 'eins' }), { rows: '.' }, ['en', 'de']],
   ['lines that have lists in them', text({ a: ids(7, 8, 9) }, { a: [] }), { numberRows: true }, ['1', '2']],
@@ -44,6 +50,11 @@ test.each([
 test.each([
   [text({ a: ids(1), b: { c: ids(2) } }), { key: 'id' }, /any of "a", "b.c". Pick one, as in --rows a\./],
   [text({ a: ids(1) }), { key: 'id', rows: 'b' }, /no array or object at "b". It has "a"/],
+  [
+    text({ meta: { id: 8 }, result: { id: 9, items: ids(1, 2) } }),
+    { key: 'id' },
+    /any of "\.", "result.items"/,
+  ],
   [text({ a: null }), { key: 'id', rows: 'a' }, /no array or object at "a"/],
   [text({ ...PLACES, name: undefined }), { key: 'name' }, /no field "name".* Try --key properties\.name/],
   [text({ _id: { $oid: 'f0' } }), { key: '_id' }, /as in --key '_id\.\$oid'/],
@@ -67,6 +78,17 @@ test('a lone object that has the key is a row, with a note on the rows inside it
     notes: expect.stringContaining('--rows features --key properties.name'),
   })
   expect(await read(text(PLACES, PLACES), { key: 'name' })).toMatchObject({ notes: '' })
+})
+
+test.each([
+  [text({ data: [[1, 2]] }), { numberRows: true }, /^The whole object was read as one row/],
+  [
+    text({ name: { 0: 'Rex' }, age: { 0: 3 } }),
+    {},
+    /^Took the rows from the members of the outermost object/,
+  ],
+])('how %s is read with %j is noted', async (input, flags, note) => {
+  expect((await read(input, flags)).notes).toMatch(note)
 })
 
 test('a list that comes too late to be a candidate is named as left out', async () => {

@@ -17,8 +17,8 @@ test('keys and export take a range, a limit and a direction', async () => {
 })
 
 test('a text key and a binary key never print alike', async () => {
-  const directory = await storeOf(['"0xff00"', '0xff00', '0xygen', Buffer.from([0xff, 0])])
-  expect(firkin(['keys', directory]).out).toBe('"\\"0xff00\\""\n"0xff00"\n0xygen\n0xff00\n')
+  const directory = await storeOf(['"0xff00"', '0xff00', '0x41', '0xygen', Buffer.from([0xff, 0])])
+  expect(firkin(['keys', directory]).out).toBe('"\\"0xff00\\""\n0x41\n"0xff00"\n0xygen\n0xff00\n')
 })
 
 test('the commands keep to the sub-store that they are given', async () => {

@@ -65,7 +65,7 @@ function showRecord({ header, key, offset, expiresAt }: LogRecord): string {
     showTime(header.timestamp),
     isPut ? VALUE_TYPES[header.valueType] : 'delete',
     isPut ? String(header.valueSize) : '-',
-    showKey(textOrBytes(key)) + (expiresAt === undefined ? '' : `  (expires ${showTime(expiresAt)})`),
+    showKey(key) + (expiresAt === undefined ? '' : `  (expires ${showTime(expiresAt)})`),
   )
 }
 

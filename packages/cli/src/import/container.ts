@@ -27,7 +27,7 @@ const UNREADABLE: [signature: RegExp, kind: string, advice: string][] = [
   [/^SQLite format 3\0/, 'an SQLite database', CONVERT],
   [/^%PDF-/, 'a PDF', CONVERT],
   [/^(\x89PNG|\xff\xd8\xff|GIF8[79]a)/, 'an image', 'To store it whole, use "firkin put".'],
-  [/^(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html)\b/i, 'XML or HTML', CONVERT],
+  [/^(\xef\xbb\xbf)?\s*<((\?xml|!doctype|html)\b|\w[^<>]*>\s*<)/i, 'XML or HTML', CONVERT],
   [/^(\xff\xfe\0\0|\0\0\xfe\xff)/, 'in UTF-32', 'Save it as UTF-8.'],
 ]
 /* eslint-enable no-control-regex */

@@ -23,8 +23,9 @@ const CONTROL_CODES = /[\0-\x08\x0e-\x19]/g
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
 const UNDEFINED_IN_WINDOWS_1252 = /[\x81\x8d\x8f\x90\x9d]/
 const LETTERS_OF_WINDOWS_1252 = /[\x83\x8a\x8c\x8e\x9a\x9c\x9e\x9f\xc0-\xff]/g
-/** `É` or `ß` before a sign, as in `NESTLÉ®`, happens to be the UTF-8 of a rare letter. */
-const UTF8_BY_CHANCE = /[\xc9\xdf][\x80-\xbf]/g
+/** A word's last letter before signs, as in `NESTLÉ®` or `café…”`, happens to be the UTF-8 of a rare one. */
+const UTF8_BY_CHANCE = /[\xc9\xdf][\x80-\xbf]|[a-z][\xe0\xe8-\xed][\x85\x91-\x94\xa0\xbb]{2}/g
+const ACCENT_IN_LATIN_WORD = /[A-Za-z]{2}[\xc0-\xff]|[\xc0-\xff][a-z]{2}/
 /** UTF-8's common accents and punctuation, which as Windows-1252 would be nonsense such as `Ã¼`. */
 const LIKE_UTF8 = /[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}/
 
@@ -38,12 +39,9 @@ function fromWindows1252(latin1: string): string {
 }
 
 /** A long run of different accented letters is another script. A run of bullets or dashes is not. */
-function isUnlikeWindows1252(line: string): boolean {
+function isLikeAnotherScript(line: string): boolean {
   const runs = line.match(/[\x80-\xff]{5,}|[\xc0-\xff]{4}/g) ?? []
-  return (
-    UNDEFINED_IN_WINDOWS_1252.test(line) ||
-    runs.some((run) => new Set(run.match(LETTERS_OF_WINDOWS_1252)).size > 2)
-  )
+  return runs.some((run) => new Set(run.match(LETTERS_OF_WINDOWS_1252)).size > 2)
 }
 
 function decoderFor(label: string): Decoder {
@@ -80,6 +78,8 @@ function wholeLength(bytes: Buffer): number {
 /** The first line beyond ASCII decides between UTF-8 and Windows-1252, and every later one must agree. */
 function guessingDecoder(notes: string[]): Decoder {
   let isLegacy: boolean | undefined
+  /** Lines with accents in Latin words, less those like another script, such as a lone `äöüß`. */
+  let latinLead = 0
   let held = Buffer.alloc(0)
   return (chunk) => {
     const all = chunk ? Buffer.concat([held, chunk]) : held
@@ -99,7 +99,8 @@ function guessingDecoder(notes: string[]): Decoder {
         if (looksLegacy !== (isLegacy ?? looksLegacy) || (looksLegacy && LIKE_UTF8.test(line))) {
           return { text, fault: `The input mixes UTF-8 with another encoding. ${ADVICE}` }
         }
-        if (looksLegacy && isUnlikeWindows1252(line)) {
+        if (looksLegacy) latinLead += isLikeAnotherScript(line) ? -1 : Number(ACCENT_IN_LATIN_WORD.test(line))
+        if (looksLegacy && (latinLead < 0 || UNDEFINED_IN_WINDOWS_1252.test(line))) {
           return { text, fault: `This is neither UTF-8 nor Windows-1252. ${ADVICE}` }
         }
         if (looksLegacy && !isLegacy) {

@@ -1,19 +1,20 @@
 import { Failure } from '../failure.js'
 import type { ExactJson } from '../json/exact.js'
 import { countLineEnds, showCount } from '../terminal/text.js'
+import { isRule } from './cells.js'
 import { unpack } from './container.js'
 import { decode } from './encoding.js'
 import { jsonRows } from './json-rows.js'
 import type { Request, Rows } from './rows.js'
 import { peek } from './source.js'
-import { findHeader, HEAD_LINES, isRule } from './table-header.js'
+import { findHeader, HEAD_LINES } from './table-header.js'
 import { tableRows } from './table-rows.js'
 
 const MAX_HEAD_CHARACTERS = 1024 * 1024
 
 const JSON_NAME = /\.(json|jsonl|ndjson|geojson)(\.gz)?$/i
-/** Strict enough that a header such as `[id],[name]` is a table. */
-const JSON_START = /^\s*(\{\s*["}]|\[\s*[{\]]|\[\s*\[\s*["\d-])/
+/** Strict enough that a header such as `[id],[name]` is a table, and loose enough that near misses are refused as JSON. */
+const JSON_START = /^\s*(\{\s*(["'}]|\w+:)|\[\s*([{\]"']|-?[\d.]+\s*,|\[\s*["\d-]))/
 
 function isEnough(chunks: string[]): boolean {
   const head = chunks.join('')
@@ -35,7 +36,7 @@ export async function* rowsOf(
     return
   }
   if (request.rows !== undefined) throw new Failure('--rows is for JSON, and the input is not JSON.')
-  const header = findHeader(head, request, failure)
+  const header = findHeader(head, request, notes, failure)
   const above = head.slice(0, header.offset).split('\n')
   const titleLines = above.filter((line) => /^(?!sep=).*[^\s,;|]/.test(line) && !isRule(line)).length
   if (titleLines)

@@ -121,9 +121,10 @@ export async function* jsonRows(
     yield* feed()
   } finally {
     if (hint && count <= 1) notes.push(hint)
-    if (route && request.rows === undefined) {
+    if (route !== undefined && request.rows === undefined) {
+      const place = route ? `"${showRoute(route)}"` : 'the members of the outermost object'
       const others = finder.leftOut.size > 0 ? `, and left out ${listNames([...finder.leftOut])}` : ''
-      notes.push(`Took the rows from "${showRoute(route)}"${others}. Use --rows to take others.`)
+      notes.push(`Took the rows from ${place}${others}. Use --rows to take others.`)
     }
   }
 }

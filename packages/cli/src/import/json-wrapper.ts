@@ -8,7 +8,10 @@ import type { Request } from './rows.js'
 import { peek } from './source.js'
 
 const MAX_WRAPPER_DEPTH = 8
+/** An object of more members is no wrapper, if they are alike. */
+const MAX_WRAPPER_PARTS = 4
 const MAX_HELD_CHARACTERS = 16 * 1024 * 1024
+const ONE_ROW = 'The whole object was read as one row.'
 const LINES_NAME = /\.(jsonl|ndjson)(\.gz)?$/i
 
 /** The names that lead to a value, each after a dot: `.result.items`. The outermost value's is `''`. */
@@ -43,16 +46,23 @@ function isKeyedById(members: unknown[]): boolean {
   return alike.length > members.length / 2
 }
 
+function haveSameFields(members: unknown[]): boolean {
+  return new Set(members.map((member) => String(Object.keys(member as object).sort()))).size === 1
+}
+
 /** The outermost arrays of objects, and objects keyed by id, whose first row `fits`. */
 function candidatesIn(value: unknown, fits: (row: unknown) => boolean, route = '', depth = 0): Candidate[] {
   if (Array.isArray(value)) return isFields(value[0]) && fits(value[0]) ? [{ route, firstRow: value[0] }] : []
   if (!isFields(value) || depth > MAX_WRAPPER_DEPTH) return []
   const members = Object.values(value)
   const itself = isFields(members[0]) && fits(members[0]) ? [{ route, firstRow: members[0] }] : []
-  if (itself.length > 0 && isKeyedById(members)) return itself
+  const isKeyed = itself.length > 0 && isKeyedById(members)
+  if (isKeyed && (members.length > MAX_WRAPPER_PARTS || haveSameFields(members))) return itself
   const inner = Object.keys(value).flatMap((name) =>
     candidatesIn(value[name], fits, `${route}.${name}`, depth + 1),
   )
+  // The parts of a wrapper may share a field by chance, as `meta` and `result` share `count`.
+  if (isKeyed) return inner.length === 1 ? [...itself, ...inner] : itself
   return inner.length === 0 && depth === 0 && members.length === 1 ? itself : inner
 }
 
@@ -67,7 +77,7 @@ function hintAt(candidates: Candidate[], key: string | undefined): Choice {
   const flags = showFlag('rows', showRoute(candidates[best].route))
   const keyFlag = paths[best] ? ` ${showFlag('key', paths[best])}` : ''
   return {
-    hint: `The whole object was read as one row. For the rows in ${listRoutes(candidates)}, use ${flags}${keyFlag}.`,
+    hint: `${ONE_ROW} For the rows in ${listRoutes(candidates)}, use ${flags}${keyFlag}.`,
   }
 }
 
@@ -75,18 +85,22 @@ function* choose(cursor: JsonCursor, { path, key, numberRows }: Request): Readin
   if ((yield* cursor.peek()) !== '{') return {}
   const { text, isWhole } = yield* cursor.sample()
   const first: unknown = JSON.parse(text)
-  if (key === undefined && !numberRows && looksExported(first)) return {}
+  const byName = key === undefined && !numberRows
+  if (byName && looksExported(first)) return {}
   const all = candidatesIn(first, () => true)
   if (key !== undefined && hasKey(first, key)) return hintAt(all, key)
   const keyed = key === undefined ? [] : candidatesIn(first, (row) => hasKey(row, key))
   const candidates = keyed.length > 0 ? keyed : all
   if (candidates.length === 0) {
-    const isLost = key === undefined && !numberRows
-    return isLost ? { hint: 'To store each member of an object under its name, use --rows .' } : {}
+    if (numberRows) return { hint: ONE_ROW }
+    return byName ? { hint: 'To store each member of an object under its name, use --rows .' } : {}
   }
   const isOneOfMany = isWhole ? (yield* cursor.peek()) !== '' : LINES_NAME.test(path)
   if (isOneOfMany) return keyed.length > 0 ? hintAt(keyed, key) : {}
-  return candidates.length === 1 ? { route: candidates[0].route } : candidates
+  const [{ route }, ...others] = candidates
+  // A list inside a named row has no names of its own to be stored under.
+  const isClear = others.every((other) => byName && other.route.startsWith(`${route}.`))
+  return isClear ? { route } : candidates
 }
 
 /** Looks at the start of the text, and gives all of it back as `chunks`. */

@@ -10,7 +10,7 @@ export function listNames(names: string[]): string {
 
 /** As it would be typed in a shell. */
 export function showFlag(flag: string, value: string): string {
-  return `--${flag} ${/^[\w.,-]+$/.test(value) ? value : `'${value.replaceAll("'", "'\\''")}'`}`
+  return `--${flag} ${/^\w[\w.,-]*$/.test(value) ? value : `'${value.replaceAll("'", "'\\''")}'`}`
 }
 
 /** A name without its letter case and stray spaces. */

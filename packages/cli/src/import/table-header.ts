@@ -1,11 +1,15 @@
 /** Finds a table's delimiter and header among its first lines, which may begin with titles. */
 import { parse } from 'csv-parse/sync'
 import { badLine, Failure, failureOf } from '../failure.js'
+import { showCount } from '../terminal/text.js'
+import { fits, isFilled, isRule, isWord, namesFigures, namesOf, standsOut } from './cells.js'
 import { keyFields } from './keys.js'
 import { listNames, looseName, matchName } from './names.js'
 import type { Request } from './rows.js'
 
 const DELIMITERS = [',', ';', '\t', '|']
+/** A comment, or a label such as `Report:`. */
+const TITLE = /^#\s*\w|:$/
 const MAX_TITLE_LINES = 50
 const SAMPLE_ROWS = 10
 export const HEAD_LINES = MAX_TITLE_LINES + SAMPLE_ROWS
@@ -20,22 +24,15 @@ export interface Header {
   delimiter: string
   /** It has a space after every delimiter, so spaces around cells are layout and not data. */
   isPadded: boolean
+  /** It has bars between its cells and a rule under it. Such a table is padded at will, and knows no quoting. */
+  isDrawn: boolean
   cells: string[]
 }
 
-/** A line that is drawn across a table, as Markdown and database shells do. */
-export function isRule(line: string): boolean {
-  return /^[-=─═┼+:|,;\s]+$/.test(line) && /[-=─═]{2}|:-|-:|^\| ?- ?\|/.test(line)
-}
-
-/** Neither empty, nor a number or a date. */
-export function isWord(cell: string): boolean {
-  return /[^\d\s.,:/%$€£+-]/.test(cell) && !/^\s*\d{4}-\d\d-\d\d/.test(cell)
-}
-
-const isFilled = (cell: string): boolean => cell.trim() !== ''
 const widthOf = (cells: string[]): number => cells.filter(isFilled).length
 const wordsIn = (cells: string[]): number => cells.filter(isWord).length
+
+const isTitle = ({ cells }: Header): boolean => TITLE.test(cells[0].trim())
 
 function isPadded(cells: string[]): boolean {
   const later = cells.slice(1, cells.at(-1) === '' ? -1 : undefined)
@@ -70,6 +67,7 @@ class Head {
   constructor(private readonly text: string) {
     let offset = 0
     this.lines = text.split('\n', HEAD_LINES)
+    const [, announced] = /^sep=(.)\n/.exec(text) ?? []
     this.readings = this.lines.slice(0, MAX_TITLE_LINES + 1).flatMap((line, index) => {
       const start = offset
       offset += line.length + 1
@@ -83,10 +81,13 @@ class Head {
           offset: start,
           delimiter,
           isPadded: padded,
+          isDrawn: delimiter === '|' && plain.length > 1 && isRule(this.lines[index + 1] ?? ''),
           cells: padded ? cellsOf(true) : plain,
         }
       })
-      return readings.sort((a, b) => widthOf(b.cells) - widthOf(a.cells) || b.cells.length - a.cells.length)
+      const rank = ({ delimiter, cells }: Header): number =>
+        delimiter === announced && cells.length > 1 ? MAX_COLUMNS : widthOf(cells)
+      return readings.sort((a, b) => rank(b) - rank(a) || b.cells.length - a.cells.length)
     })
   }
 
@@ -103,7 +104,22 @@ class Head {
     return candidates.find((other) => other.line < leader.line && shares(other)) ?? leader
   }
 
-  /** A line above it has the same shape, and is as much like a header. */
+  /** The header, if there is no key to go by. What could be one is passed over only for a line that clearly is. */
+  guess(): Header | undefined {
+    const first = this.readings.find(({ cells }) => cells.length > 0)
+    const leader = this.choose(this.readings)
+    if (!leader || this.isClearlyHeader(leader)) return leader ?? first
+    const above = this.readings.find(({ line }) => line === leader.line - 1)
+    const couldBeHeader = above && widthOf(above.cells) > 1 && !above.isPadded && !isTitle(above)
+    return couldBeHeader ? above : leader
+  }
+
+  isClearlyHeader(reading: Header): boolean {
+    const rows = this.rowsUnder(reading)
+    return reading.isDrawn || namesFigures(reading.cells, rows) || standsOut(reading.cells, rows)
+  }
+
+  /** A line above it has the same shape and is as much like a header, and it is written as the rows around it are. */
   isInsideTable(reading: Header): boolean {
     const { line, delimiter, cells } = reading
     let top = line
@@ -115,26 +131,32 @@ class Head {
       (other.line >= top || isSpaced) &&
       other.delimiter === delimiter &&
       other.isPadded === reading.isPadded &&
-      other.cells.length === cells.length &&
+      fits(cells, namesOf(other.cells)) &&
       wordsIn(other.cells) >= wordsIn(cells)
-    return this.readings.some(isAlike) && !namesFigures(cells, this.rowsUnder(reading))
+    const alike = this.readings.filter(isAlike)
+    if (alike.every(isTitle)) return false
+    const rows = this.rowsUnder(reading)
+    const rowsAbove = alike.slice(1).map((other) => other.cells)
+    return !namesFigures(cells, rows) && !(rows.length > 0 && standsOut(cells, [...rowsAbove, ...rows]))
   }
 
   private leadsTable(reading: Header): boolean {
     const { cells, line } = reading
     if (widthOf(cells) < 2) return false
     const rows = this.rowsUnder(reading)
+    const names = namesOf(cells)
     const alike = rows.filter(
       (row) =>
-        row.length === cells.length &&
+        fits(row, names) &&
         widthOf(row) < 2 * widthOf(cells) &&
-        (!reading.isPadded || isPadded(row)),
+        (!reading.isPadded || reading.isDrawn || isPadded(row)),
     )
     if (alike.length <= rows.length / 2) return false
     // A title may happen to have the table's shape. Then the line under it is the better header.
     const [next, ...rest] = rows
     const isSetApart = !this.hasText(line + 1) && this.hasText(line + 2) && this.hasText(line + 3)
-    if (isSetApart && next.some((cell) => isWord(cell) && cells.includes(cell))) return false
+    const words = new Set(cells.filter(isWord).map(looseName))
+    if (next.some((cell) => words.has(looseName(cell))) && (isSetApart || standsOut(next, rest))) return false
     return !(namesFigures(next, rest) && (isSetApart || wordsIn(next) > wordsIn(cells)))
   }
 
@@ -149,21 +171,8 @@ class Head {
   }
 }
 
-/** One of the cells is a word above a column of figures, which no row of data would be. */
-function namesFigures(cells: string[], rows: string[][]): boolean {
-  const isFigure = (cell = ''): boolean => /\d/.test(cell) && !isWord(cell)
-  return rows.length > 0 && cells.some((cell, at) => isWord(cell) && rows.every((row) => isFigure(row[at])))
-}
-
 export function unnamed(index: number): string {
   return `column ${index + 1}`
-}
-
-/** Up to the last named column. */
-function namesOf(cells: string[]): string[] {
-  const names = cells.map((cell) => cell.trim())
-  while (names.at(-1) === '') names.pop()
-  return names
 }
 
 /** The first of the key's fields that is not among `names`. */
@@ -173,8 +182,13 @@ function missingFrom(names: string[], key: string): string | undefined {
   return keyFields(key, exists).find((field) => !exists(field))
 }
 
-/** `cutShortBy` is why `text` is not longer, and so the real cause if it has no header. */
-export function findHeader(text: string, { key, numberRows }: Request, cutShortBy?: Error): Header {
+/** `cutShortBy` is why `text` is not longer, and so the real cause if it has no header. A guess is added to `notes`. */
+export function findHeader(
+  text: string,
+  { key, numberRows }: Request,
+  notes: string[],
+  cutShortBy?: Error,
+): Header {
   const head = new Head(text)
   const named = head.readings.filter(
     ({ cells }) => key !== undefined && missingFrom(cells, key) === undefined,
@@ -184,10 +198,17 @@ export function findHeader(text: string, { key, numberRows }: Request, cutShortB
   const header = head.choose(starts) ?? starts.find(({ cells }) => widthOf(cells) > 1) ?? starts.at(0)
   if (header) return header
 
-  const likeliest = head.choose(head.readings) ?? head.readings.find(({ cells }) => cells.length > 0)
+  const likeliest = head.guess()
   const names = namesOf(likeliest?.cells ?? []).map((name, index) => name || unnamed(index))
   const missing = key === undefined ? undefined : missingFrom(names, key)
-  if (likeliest && (numberRows || (key !== undefined && missing === undefined))) return likeliest
+  if (likeliest && (numberRows || (key !== undefined && missing === undefined))) {
+    if (names.length < 2 || !head.isClearlyHeader(likeliest)) {
+      notes.push(
+        `Took line ${likeliest.line} for the header, with ${showCount(names.length, 'column')}: ${listNames(names)}.`,
+      )
+    }
+    return likeliest
+  }
   if (cutShortBy) throw cutShortBy
   const unreadable = head.readings.find(
     ({ line, cells }) => cells.length === 0 && line < (likeliest?.line ?? Infinity),
@@ -205,11 +226,11 @@ export function findHeader(text: string, { key, numberRows }: Request, cutShortB
 /** The fields of a row. The key's are spelled as in `key`; another that has no name is `''`. */
 export function fieldsOf({ cells, line }: Header, key: string | undefined): string[] {
   const names = namesOf(cells)
+  const shown = names.map((name, index) => name || unnamed(index))
   const seen = new Set<string>()
-  const repeated = names.find((name) => name !== '' && (seen.has(name) || !seen.add(name)))
+  const repeated = shown.find((name) => seen.has(name) || !seen.add(name))
   if (repeated) throw badLine(line, `Two columns are named "${repeated}". Rename one.`)
   if (key === undefined) return names
-  const shown = names.map((name, index) => name || unnamed(index))
   try {
     for (const field of keyFields(key, (field) => matchName(shown, field) !== undefined)) {
       const name = matchName(shown, field)!

@@ -1,9 +1,10 @@
 import { CsvError, type Options, Parser } from 'csv-parse'
 import { badLine, Failure } from '../failure.js'
 import { countLineEnds, showCount, showSize } from '../terminal/text.js'
+import { fits, isFigure, isFilled, isRule, isWord } from './cells.js'
 import { looseName } from './names.js'
 import type { Row, Rows } from './rows.js'
-import { fieldsOf, type Header, isRule, isWord, MAX_COLUMNS, unnamed } from './table-header.js'
+import { fieldsOf, type Header, MAX_COLUMNS, unnamed } from './table-header.js'
 
 /** One stray quote would otherwise pull the rest of the file into memory. */
 const MAX_ROW_BYTES = 16 * 1024 * 1024
@@ -13,7 +14,9 @@ const FINDINGS: Record<string, string> = {
   CSV_MAX_RECORD_SIZE: `The row is over ${showSize(MAX_ROW_BYTES)}. Is a quote never closed, or are its line breaks lost?`,
 }
 const LOOKAHEAD_CHARACTERS = 8
-const TOTAL = /^\s*(grand |sub)?(totals?|sum):?\s*$/i
+const TOTAL = /^\s*((grand |sub)?(totals?|sum):?|\(\d+ rows?( affected)?\))\s*$/i
+/** Fewer may be data, as `--` is in a table of operators. */
+const DASHES = /[-=_—─━═]{3}/
 
 interface RawRecord {
   record: string[]
@@ -26,6 +29,11 @@ class Table {
   line: number
   private repeatedHeaders = 0
   private rules = 0
+  private isUnderHeader = true
+  /** A column that has had no word so far: -1 if there is none, and unset until the first rows tell. */
+  private figureColumn: number | undefined
+  /** Kept if it has no figures. */
+  private firstRow: { cells: string[]; line: number } | undefined
   /** Set while the latest row looks like a spreadsheet's sum. */
   private totalLine: number | undefined
   /** What seems wrong with rows that are stored all the same, and the first line of which it is true. */
@@ -44,9 +52,6 @@ class Table {
     this.looseNames = header.cells.map(looseName)
     this.longestName = header.cells.reduce((length, cell) => Math.max(length, cell.length), 0)
     this.words = new Set(this.looseNames.filter(isWord))
-    if (key === undefined && this.words.size < this.fields.filter(Boolean).length) {
-      this.doubt('has figures, and was taken for the header', header.line)
-    }
   }
 
   get notes(): string[] {
@@ -62,20 +67,23 @@ class Table {
   rowOf({ record, raw }: RawRecord): Row | undefined {
     const { line, header } = this
     this.line += countLineEnds(raw)
-    if (line === header.line || record.every((cell) => cell.trim() === '')) return undefined
-    if (isRule(raw)) return void this.rules++
+    if (line === header.line || !record.some(isFilled)) return undefined
+    const isLikeRule = isRule(raw)
+    if (isLikeRule && (this.isUnderHeader || DASHES.test(raw))) return void this.rules++
     const cells = record.map((cell) => (cell.trim().length > this.longestName ? cell : looseName(cell)))
     // With one column, that may as well be a key.
-    if (this.fields.length > 1 && this.looseNames.every((name, index) => name === (cells[index] ?? ''))) {
-      return void this.repeatedHeaders++
-    }
-    this.totalLine = TOTAL.test(record[0]) ? line : undefined
+    this.isUnderHeader =
+      this.fields.length > 1 && this.looseNames.every((name, index) => name === (cells[index] ?? ''))
+    if (this.isUnderHeader) return void this.repeatedHeaders++
     return {
       line,
       read: () => {
         const row = this.objectOf(record, raw)
-        this.checkForHeader(cells, line)
-        if (raw.includes('"')) this.checkForStrayQuotes(record, raw, line)
+        this.totalLine = TOTAL.test(record[0]) ? line : undefined
+        if (isLikeRule) this.doubt('looks like a rule, and was stored as a row', line)
+        else if (this.isLikeHeader(cells)) this.doubt('looks like a header, and was stored as a row', line)
+        else if (!this.totalLine) this.checkForWords(record, line)
+        if (!header.isDrawn && raw.includes('"')) this.checkForStrayQuotes(record, raw, line)
         return row
       },
     }
@@ -86,15 +94,28 @@ class Table {
   }
 
   /** Another file's header would put the cells under it in the wrong fields. */
-  private checkForHeader(cells: string[], line: number): void {
+  private isLikeHeader(cells: string[]): boolean {
     const { words, key } = this
-    if (!cells.some((cell) => words.has(cell))) return
+    if (!cells.some((cell) => words.has(cell))) return false
     const names = new Set(cells.filter((cell) => words.has(cell)))
     if (names.size > 1 && names.size === this.fields.filter(Boolean).length) {
       throw new Failure('This is a header with the columns in another order. Import each table by itself.')
     }
-    if (names.size > 1 || (key !== undefined && names.has(looseName(key)))) {
-      this.doubt('looks like a header, and was stored as a row', line)
+    return names.size > 1 || (key !== undefined && names.has(looseName(key)))
+  }
+
+  /** Words among figures may be a header's second line, a comment, a footer, or the header of another table. */
+  private checkForWords(cells: string[], line: number): void {
+    const finding = 'has words where other rows have figures, and was stored as a row'
+    if (this.figureColumn === undefined) {
+      const column = cells.findIndex((cell) => isFigure(cell))
+      if (column < 0 && !this.firstRow) this.firstRow = { cells, line }
+      else this.figureColumn = column
+      if (column >= 0 && this.firstRow && isWord(this.firstRow.cells[column]))
+        this.doubt(finding, this.firstRow.line)
+    } else if (this.figureColumn >= 0 && isWord(cells[this.figureColumn])) {
+      this.figureColumn = -1
+      if (!cells.some((cell) => isFigure(cell))) this.doubt(finding, line)
     }
   }
 
@@ -115,12 +136,14 @@ class Table {
 
   private objectOf(cells: string[], raw: string): Record<string, string> {
     const { fields } = this
-    if (cells.some((cell) => cell.startsWith('"') && !this.isWellQuoted(cell, raw))) {
+    if (!this.header.isDrawn && cells.some((cell) => cell.startsWith('"') && !this.isWellQuoted(cell, raw))) {
       throw new Failure(`A quote is out of place. ${QUOTING_ADVICE}`)
     }
-    const isShort = cells.length < fields.length
-    if (isShort || cells.slice(fields.length).some((cell) => cell.trim())) {
-      const advice = isShort ? 'Complete or remove it.' : 'Quote any cell that has the delimiter in it.'
+    if (!fits(cells, fields)) {
+      const advice =
+        cells.length < fields.length
+          ? 'Complete or remove it.'
+          : 'Quote any cell that has the delimiter in it.'
       throw new Failure(
         `The row has ${showCount(cells.length, 'cell')}, and the header has ${fields.length}. ${advice}`,
       )
@@ -158,7 +181,8 @@ export async function* tableRows(
   }
   const parser = new Parser({
     delimiter: header.delimiter,
-    trim: header.isPadded,
+    trim: header.isPadded || header.isDrawn,
+    quote: !header.isDrawn,
     record_delimiter: '\n',
     relax_column_count: true,
     relax_quotes: true,

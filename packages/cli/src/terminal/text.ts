@@ -22,10 +22,16 @@ export function textOrBytes(bytes: Buffer): string | Buffer {
   return isUtf8(bytes) ? bytes.toString() : bytes
 }
 
+/** Only a key that is not UTF-8 is shown in hex, so `0x41` can be nothing but text. */
+function isLikeBinaryKey(text: string): boolean {
+  return /^0x([\da-f]{2})+$/.test(text) && !isUtf8(Buffer.from(text.slice(2), 'hex'))
+}
+
 /** Always one line, and never the same for two keys. */
-export function showKey(key: string | Buffer): string {
+export function showKey(given: string | Buffer): string {
+  const key = typeof given === 'string' ? given : textOrBytes(given)
   if (typeof key !== 'string') return `0x${key.toString('hex')}`
-  return /^$|^"|[\t\n]|^0x([\da-f]{2})+$/.test(key) || visible(key) !== key
+  return /^$|^"|[\t\n]/.test(key) || isLikeBinaryKey(key) || visible(key) !== key
     ? visible(JSON.stringify(key))
     : key
 }
