@@ -43,6 +43,7 @@ test.each([
   'word,kind\n\ncat,noun\n\nzip,verb\n\nred,adjective\n',
   'word,kind\nCat,Noun\nzip,verb\nred,adjective\nRome,Name\n',
   'word,kind\ncat,noun\nzip,verb\nRome,Name\n',
+  'word,kind\nCat,noun\nzip,verb\nRed,adjective\n',
   'word,1990,2000\nzip,1,2\nred,3,4\n',
   'word\ncat\nzip\nred\n',
 ])('a row of %j that has the name of the key is no header', async (input) => {

@@ -40,13 +40,13 @@ function styleOf(cell = ''): number {
   return [/[\d@]/, /^\s*\p{Lu}/u, /^\s*\p{Ll}/u].findIndex((style) => style.test(cell))
 }
 
-/** Half of the cells are words in a style that nothing else in their column has, as `name` above `Ada`. */
-export function standsOut(cells: string[], rows: string[][]): boolean {
+/** That share of the cells are words in a style that nothing else in their column has, as `name` above `Ada`. */
+export function standsOut(cells: string[], rows: string[][], share = 0.5): boolean {
   const odd = cells.filter(
     (cell, at) =>
       isWord(cell) &&
       rows.some((row) => isFilled(row[at] ?? '')) &&
       rows.every((row) => styleOf(row[at]) !== styleOf(cell)),
   )
-  return odd.length > 0 && odd.length >= cells.filter(isFilled).length / 2
+  return odd.length > 0 && odd.length >= cells.filter(isFilled).length * share
 }

@@ -137,7 +137,9 @@ class Head {
     if (alike.every(isTitle)) return false
     const rows = this.rowsUnder(reading)
     const rowsAbove = alike.slice(1).map((other) => other.cells)
-    return !namesFigures(cells, rows) && !(rows.length > 0 && standsOut(cells, [...rowsAbove, ...rows]))
+    // Between rows, one odd cell is more likely a slip than the mark of a header.
+    const isOdd = rowsAbove.length > 0 ? standsOut(cells, [...rowsAbove, ...rows], 1) : standsOut(cells, rows)
+    return rows.length === 0 || !(isOdd || namesFigures(cells, rows))
   }
 
   private leadsTable(reading: Header): boolean {
