@@ -29,7 +29,10 @@ export function failureOf(error: unknown): Failure {
   const { code, file, offset } = error
   // The library's advice names an option of `open`, which is no help here.
   const message = error.message
-    .replace(/ A store has one writer.*/s, ' A store has one writer: stop that one first.')
+    .replace(
+      / Close it there, .*/s,
+      ' Stop that one first. Every command but repair also works beside a process that opens the store as shared.',
+    )
     .replace(
       / Give the key of its store\.$/,
       ' Give its key with --encryption-key-file or FIRKIN_ENCRYPTION_KEY.',

@@ -6,7 +6,7 @@ import { withoutKeys } from './encryption-key.js'
 import { ExitStatus, Failure, failureOf } from './failure.js'
 import { stringify } from './json/tagged.js'
 import { programOf } from './program.js'
-import { exitOnSignals } from './signals.js'
+import { exitOnSignals, hearSignals } from './signals.js'
 import { ERASE_PROGRESS, Output, ReaderGone } from './terminal/output.js'
 import { visible } from './terminal/text.js'
 
@@ -38,10 +38,11 @@ async function main(): Promise<void> {
   if (process.argv[2] === '-V') process.argv[2] = '--version'
   try {
     try {
-      await programOf(version, output).parseAsync()
+      await programOf(version, output).parseAsync(process.argv)
     } finally {
       await output.flush()
     }
+    await hearSignals()
   } catch (error) {
     report(error, output)
   }

@@ -1,4 +1,5 @@
 /** How a signal ends a command: always with a message and status 2, and in good order if the work has asked for that. */
+import { setImmediate } from 'node:timers/promises'
 import { Failure } from './failure.js'
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
@@ -21,6 +22,13 @@ export function exitOnSignals(report: (failure: Failure) => void): void {
       process.exit()
     })
   }
+}
+
+/** A signal that came during synchronous work waits for the event loop's next poll, which an ending process skips. */
+export async function hearSignals(): Promise<void> {
+  // The first may run before any poll.
+  await setImmediate()
+  await setImmediate()
 }
 
 /** Turns the first signal into an abort, whose reason ends with `aftermath`. A second one exits at once. */

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { programOf } from '../src/program.ts'
-import { firkin, jsonLinesOf, newPath, open, readStore, start, storeWith } from './firkin.js'
+import { firkin, jsonLinesOf, newPath, open, readStore, run, start, storeWith } from './firkin.js'
 
 const overwrite = async (store) => {
   for (let round = 0; round < 4; round++) {
@@ -19,25 +19,28 @@ const overwrite = async (store) => {
 test('put stores text, JSON and bytes, and get gives each back', async () => {
   const directory = newPath()
   const bytes = Buffer.from([0xff, 0, 10, 27])
-  expect(firkin(['put', directory, 'text', '007', '--ttl', '2h', '--json']).out).toBe('{"version":1}\n')
-  firkin(['put', directory, 'json', '{"id":9007199254740993}', '--type', 'json'])
-  firkin(['put', directory, 'ff00', '--hex'], { input: bytes })
+  expect((await run(['put', directory, 'text', '007', '--ttl', '2h', '--json'])).out).toBe('{"version":1}\n')
+  await run(['put', directory, 'json', '{"id":9007199254740993}', '--type', 'json'])
+  await run(['put', directory, 'ff00', '--hex'], { input: bytes })
 
-  expect(firkin(['get', directory, 'text'])).toMatchObject({ status: 0, out: '007\n', err: '' })
-  expect(firkin(['get', directory, 'text', '--json']).out).toBe('"007"\n')
-  expect(firkin(['get', directory, 'json']).out).toBe('{"id":{"$bigint":"9007199254740993"}}\n')
-  expect(firkin(['get', directory, '0xff00', '--hex']).bytes).toEqual(bytes)
+  expect(await run(['get', directory, 'text'])).toMatchObject({ status: 0, out: '007\n', err: '' })
+  expect((await run(['get', directory, 'text', '--json'])).out).toBe('"007"\n')
+  expect((await run(['get', directory, 'json'])).out).toBe('{"id":{"$bigint":"9007199254740993"}}\n')
+  expect((await run(['get', directory, '0xff00', '--hex'])).bytes).toEqual(bytes)
   const { timestamp, expiresAt } = await readStore(directory, (store) => store.getEntry('text'))
   expect(expiresAt - timestamp).toBe(7_200_000)
 })
 
 test('an absent key is status 1, and history shows the deletion', async () => {
   const directory = await storeWith((store) => store.put('a', 1), { history: true })
-  expect(firkin(['delete', directory, 'a', '--json'])).toMatchObject({ status: 0, out: '{"deleted":true}\n' })
-  expect(firkin(['delete', directory, 'a']).status).toBe(1)
-  expect(firkin(['get', directory, 'a'])).toMatchObject({ status: 1, out: '' })
-  expect(firkin(['history', directory, 'b']).status).toBe(1)
-  expect(jsonLinesOf(firkin(['history', directory, 'a', '--json']).out)).toMatchObject([
+  expect(await run(['delete', directory, 'a', '--json'])).toMatchObject({
+    status: 0,
+    out: '{"deleted":true}\n',
+  })
+  expect((await run(['delete', directory, 'a'])).status).toBe(1)
+  expect(await run(['get', directory, 'a'])).toMatchObject({ status: 1, out: '' })
+  expect((await run(['history', directory, 'b'])).status).toBe(1)
+  expect(jsonLinesOf((await run(['history', directory, 'a', '--json'])).out)).toMatchObject([
     { version: 2, deleted: true },
     { version: 1, value: 1 },
   ])
@@ -52,15 +55,18 @@ test('wrong usage is status 2, and leaves no store behind', () => {
   expect(existsSync(directory)).toBe(false)
 })
 
-test.each([['get', 'k'], ['delete', 'k'], ['merge']])('%s never creates a store', (command, ...rest) => {
-  const directory = newPath()
-  const { status, err } = firkin([command, directory, ...rest, '--json'])
-  expect([status, JSON.parse(err).error.code, existsSync(directory)]).toEqual([
-    2,
-    'FIRKIN_NOT_A_STORE',
-    false,
-  ])
-})
+test.each([['get', 'k'], ['delete', 'k'], ['merge']])(
+  '%s never creates a store',
+  async (command, ...rest) => {
+    const directory = newPath()
+    const { status, err } = await run([command, directory, ...rest, '--json'])
+    expect([status, JSON.parse(err).error.code, existsSync(directory)]).toEqual([
+      2,
+      'FIRKIN_NOT_A_STORE',
+      false,
+    ])
+  },
+)
 
 test('every command has an example in its help', () => {
   const { commands } = programOf('0', undefined)
@@ -100,7 +106,10 @@ test('beside a writer, reading works and writing names the process that has the 
   }
   expect(await readStore(copy, (backup) => backup.get('a'))).toBe('one')
   const { status, err } = firkin(['put', directory, 'a', 'two'])
-  expect([status, err]).toEqual([2, expect.stringContaining(`locked by process ${process.pid}`)])
+  expect([status, err]).toEqual([
+    2,
+    expect.stringContaining(`locked by process ${process.pid}. Stop that one first.`),
+  ])
 })
 
 test('dump shows documents as JSON, and leaves their shapes out', async () => {
@@ -108,7 +117,7 @@ test('dump shows documents as JSON, and leaves their shapes out', async () => {
   const directory = await storeWith((store) =>
     Promise.all(['a', 'b', 'c'].map((key) => store.put(key, value))),
   )
-  expect(jsonLinesOf(firkin(['dump', directory, 'values.1', '--json']).out)).toMatchObject(
+  expect(jsonLinesOf((await run(['dump', directory, 'values.1', '--json'])).out)).toMatchObject(
     Array(3).fill({ type: 'put', valueType: 'json', valueSize: JSON.stringify(value).length }),
   )
 })
@@ -117,7 +126,7 @@ test('listings escape control codes, and keep each key on one line', async () =>
   const hostile = '\x1b]0;x\x07\x9b2J\u202e\n'
   const directory = await storeWith((store) => store.put(hostile, hostile))
   for (const args of [['keys'], ['export'], ['history', hostile], ['dump', 'values.1']]) {
-    const { out } = firkin([args[0], directory, ...args.slice(1)])
+    const { out } = await run([args[0], directory, ...args.slice(1)])
     expect(out).toContain(String.raw`"\u001b]0;x\u0007\u009b2J\u202e\n"`)
     expect(out).toMatch(/^[ -~\n]+$/)
   }
@@ -136,11 +145,11 @@ test('keys ends quietly when its reader has had enough', async () => {
 
 test('dead space shows in stats, outlasts a put, and goes with a merge', async () => {
   const directory = await storeWith(overwrite)
-  firkin(['put', directory, 'k0', '3'.repeat(500)])
-  expect(firkin(['stats', directory]).out).toMatch(/^values\.1 .* 24% {2}█{6}░{18}/m)
-  const result = JSON.parse(firkin(['merge', directory, '--threads', '2', '--json']).out)
+  await run(['put', directory, 'k0', '3'.repeat(500)])
+  expect((await run(['stats', directory])).out).toMatch(/^values\.1 .* 24% {2}█{6}░{18}/m)
+  const result = JSON.parse((await run(['merge', directory, '--threads', '2', '--json'])).out)
   expect(result.reclaimedBytes).toBeGreaterThan(150_000)
-  const { keys, partitions } = JSON.parse(firkin(['stats', directory, '--json']).out)
+  const { keys, partitions } = JSON.parse((await run(['stats', directory, '--json'])).out)
   expect([keys, partitions.filter(({ deleted }) => deleted > 0)]).toEqual([100, []])
 })
 

@@ -3,7 +3,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { ExactJson } from '../src/json/exact.ts'
 import { stringify, untag } from '../src/json/tagged.ts'
-import { firkin, jsonLinesOf, newPath, open, readStore, storeWith } from './firkin.js'
+import { firkin, jsonLinesOf, newPath, open, readStore, run, storeWith } from './firkin.js'
 
 /** Tells apart all that equality matchers let pass: classes, field order, `-0`, an own `__proto__`. */
 const exactly = (value) => inspect(value, { depth: null, maxArrayLength: null, maxStringLength: null })
@@ -50,7 +50,7 @@ test('an export is in key order, within its prefix', async () => {
   const directory = await storeWith((store) =>
     Promise.all(['ab', 'b', 'aa'].map((key) => store.put(key, [key]))),
   )
-  expect(jsonLinesOf(firkin(['export', directory, '--prefix', 'a']).out)).toEqual([
+  expect(jsonLinesOf((await run(['export', directory, '--prefix', 'a'])).out)).toEqual([
     { key: 'aa', value: ['aa'] },
     { key: 'ab', value: ['ab'] },
   ])
@@ -58,7 +58,7 @@ test('an export is in key order, within its prefix', async () => {
 
 test('a row whose deadline has passed is left out and counted', async () => {
   const directory = newPath()
-  const { out } = firkin(['import', directory, '-', '--json'], {
+  const { out } = await run(['import', directory, '-', '--json'], {
     input: '{"key":"a","value":1,"expiresAt":0}',
   })
   expect(JSON.parse(out)).toMatchObject({ stored: 0, expired: 1 })

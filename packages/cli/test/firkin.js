@@ -1,7 +1,11 @@
 import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
-import { join } from 'node:path'
+import { readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { dirname, join } from 'node:path'
+import { Readable, Writable } from 'node:stream'
 import { fileURLToPath } from 'node:url'
+import { compileFunction } from 'node:vm'
 import { onTestFinished } from 'vitest'
 import { open } from '../../../dist/index.mjs'
 import { scratchDirectory } from '../../../test/support/scratch.js'
@@ -17,6 +21,37 @@ export function firkin(args, { input, env, nodeFlags = [] } = {}) {
     maxBuffer: 2 ** 28,
   })
   return { status: result.status, bytes: result.stdout, out: `${result.stdout}`, err: `${result.stderr}` }
+}
+
+let runBundle
+
+/**
+ * As `firkin`, but in this process, which spares the start of Node and of the engine. The command gets a stand-in for
+ * `process`, so this is not for signals, heap limits or the help, which commander prints itself.
+ */
+export async function run(args, { input = '', env } = {}) {
+  runBundle ??= compileFunction(
+    readFileSync(CLI, 'utf8')
+      .replace(/^#!.*/, '')
+      .replace(/^main\(\);$/m, 'return main()'),
+    ['process', 'require', '__dirname'],
+    { filename: CLI },
+  )
+  const [out, err] = [[], []]
+  const into = (chunks) => new Writable({ write: (chunk, _, done) => (chunks.push(chunk), done()) })
+  const standIn = {
+    argv: [process.execPath, CLI, ...args],
+    env: { ...process.env, ...env },
+    platform: process.platform,
+    stdin: Readable.from([Buffer.from(input)]),
+    stdout: into(out),
+    stderr: into(err),
+    exitCode: 0,
+    on() {},
+  }
+  await runBundle(standIn, createRequire(CLI), dirname(CLI))
+  const bytes = Buffer.concat(out)
+  return { status: standIn.exitCode, bytes, out: `${bytes}`, err: `${Buffer.concat(err)}` }
 }
 
 /** Starts the built command. `ended` resolves to its status and standard error. */

@@ -2,16 +2,16 @@
 import { existsSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import manifest from '../../../package.json'
-import { firkin, newPath, readStore, storeWith } from './firkin.js'
+import { firkin, newPath, readStore, run, storeWith } from './firkin.js'
 
 test('set takes the words of redis-cli, and gives its replies', async () => {
   const directory = newPath()
-  const set = (...args) => firkin(['set', directory, ...args])
-  expect(set('a', '1', 'ex', '600', 'NX')).toMatchObject({ status: 0, out: 'OK\n', err: '' })
-  expect(set('a', '2', 'NX')).toMatchObject({ status: 0, out: '\n' })
-  expect(set('b', '3', 'XX', '--json').out).toBe('null\n')
-  set('c', '4')
-  expect(set('c', '-5', 'XX', 'PX', '700000').out).toBe('OK\n')
+  const set = (...args) => run(['set', directory, ...args])
+  expect(await set('a', '1', 'ex', '600', 'NX')).toMatchObject({ status: 0, out: 'OK\n', err: '' })
+  expect(await set('a', '2', 'NX')).toMatchObject({ status: 0, out: '\n' })
+  expect((await set('b', '3', 'XX', '--json')).out).toBe('null\n')
+  await set('c', '4')
+  expect((await set('c', '-5', 'XX', 'PX', '700000')).out).toBe('OK\n')
   const lives = (store) =>
     [...store.entries()].map(([key, value]) => [
       key,
@@ -24,19 +24,22 @@ test('set takes the words of redis-cli, and gives its replies', async () => {
   ])
 })
 
-test.each(['more words', 'EX', 'EX 1 --ttl 1s', 'NX XX'])('set refuses "%s" after its value', (words) => {
-  const directory = newPath()
-  expect(firkin(['set', directory, 'a', '1', ...words.split(' ')])).toMatchObject({
-    status: 2,
-    err: expect.stringContaining('EX seconds'),
-  })
-  expect(existsSync(directory)).toBe(false)
-})
+test.each(['more words', 'EX', 'EX 1 --ttl 1s', 'NX XX'])(
+  'set refuses "%s" after its value',
+  async (words) => {
+    const directory = newPath()
+    expect(await run(['set', directory, 'a', '1', ...words.split(' ')])).toMatchObject({
+      status: 2,
+      err: expect.stringContaining('EX seconds'),
+    })
+    expect(existsSync(directory)).toBe(false)
+  },
+)
 
 test('del counts the keys that were there, and succeeds if there are none', async () => {
   const directory = await storeWith((store) => Promise.all(['a', 'b', 'c'].map((key) => store.put(key, 1))))
-  expect(firkin(['del', directory, 'a', 'a', 'b', 'x'])).toMatchObject({ status: 0, out: '2\n' })
-  expect(firkin(['del', directory, 'a'])).toMatchObject({ status: 0, out: '0\n', err: '' })
+  expect(await run(['del', directory, 'a', 'a', 'b', 'x'])).toMatchObject({ status: 0, out: '2\n' })
+  expect(await run(['del', directory, 'a'])).toMatchObject({ status: 0, out: '0\n', err: '' })
   expect(await readStore(directory, (store) => [...store.keys()])).toEqual(['c'])
 })
 
@@ -44,8 +47,11 @@ test('-V prints the version', () => {
   expect(firkin(['-V'])).toMatchObject({ status: 0, out: `${manifest.version}\n` })
 })
 
-test('a ttl without a unit says that it is milliseconds', () => {
-  const put = (ttl) => firkin(['put', newPath(), 'a', '1', '--ttl', ttl])
-  expect(put('60')).toMatchObject({ status: 0, err: expect.stringContaining('--ttl 60 is in milliseconds') })
-  expect(put('60ms')).toMatchObject({ status: 0, err: '' })
+test('a ttl without a unit says that it is milliseconds', async () => {
+  const put = (ttl) => run(['put', newPath(), 'a', '1', '--ttl', ttl])
+  expect(await put('60')).toMatchObject({
+    status: 0,
+    err: expect.stringContaining('--ttl 60 is in milliseconds'),
+  })
+  expect(await put('60ms')).toMatchObject({ status: 0, err: '' })
 })

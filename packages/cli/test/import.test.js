@@ -1,11 +1,11 @@
 import { existsSync, writeFileSync } from 'node:fs'
 import { expect, test, vi } from 'vitest'
-import { firkin, newPath, readStore, start, storeWith } from './firkin.js'
+import { firkin, newPath, readStore, run, start, storeWith } from './firkin.js'
 
 test('repeated keys are counted apart from keys that the store had, and the last row wins', async () => {
   const directory = await storeWith((store) => store.put('b', 'old'))
   const input = 'id,n\na,1\nb,2\na,3\nb,4\na,5\n'
-  expect(firkin(['import', directory, '-', '--key', 'id'], { input })).toMatchObject({
+  expect(await run(['import', directory, '-', '--key', 'id'], { input })).toMatchObject({
     status: 0,
     out: 'Stored 5 rows (3 repeated keys, 1 existing key replaced).\n',
     err: expect.stringContaining('a on line 4'),
@@ -16,15 +16,15 @@ test('repeated keys are counted apart from keys that the store had, and the last
 test('a row that the store refuses stops the import there, and the rows before it are kept', async () => {
   const directory = newPath()
   const input = ['a', 'b', 'x'.repeat(5000), 'c'].map((id) => JSON.stringify({ id })).join('\n')
-  const { status, err } = firkin(['import', directory, '-', '--key', 'id', '--json'], { input })
+  const { status, err } = await run(['import', directory, '-', '--key', 'id', '--json'], { input })
   expect([status, JSON.parse(err).error]).toMatchObject([2, { line: 3, stored: 2 }])
   expect(await readStore(directory, (store) => [...store.keys()])).toEqual(['a', 'b'])
 })
 
-test('rows that are no export need --key, and leave no store behind without it', () => {
+test('rows that are no export need --key, and leave no store behind without it', async () => {
   const directory = newPath()
   for (const input of ['{"key":"a","value":1,"other":2}', 'key,value\na,1']) {
-    expect(firkin(['import', directory, '-'], { input })).toMatchObject({
+    expect(await run(['import', directory, '-'], { input })).toMatchObject({
       status: 2,
       err: expect.stringMatching(/--key.*"key", "value".*No rows were stored/),
     })
@@ -57,7 +57,8 @@ test.each([
   const file = newPath()
   writeFileSync(file, contents())
   const result = firkin(['import', newPath(), file, '--key', 'id'], {
-    nodeFlags: ['--max-old-space-size=16'],
+    // With its usual young generation, so small a heap is collected in full all the time.
+    nodeFlags: ['--max-old-space-size=16', '--max-semi-space-size=1'],
   })
   expect(result).toMatchObject({ status: 0, out: 'Stored 10,000 rows.\n' })
   expect(result.err).toMatch(/^(firkin: Took the rows from "data".*\n)?$/)
@@ -88,8 +89,8 @@ test.each([
 test('the flags that choose rows and keys reach the store', async () => {
   const directory = newPath()
   const input = '{"a":[{"n":"x"},{"n":"x"}],"b":[{"n":"y"}]}'
-  expect(firkin(['import', directory, '-', '--number-rows', '--key', 'n'], { input }).status).toBe(2)
-  expect(firkin(['import', directory, '-', '--number-rows', '--rows', 'a'], { input })).toMatchObject({
+  expect((await run(['import', directory, '-', '--number-rows', '--key', 'n'], { input })).status).toBe(2)
+  expect(await run(['import', directory, '-', '--number-rows', '--rows', 'a'], { input })).toMatchObject({
     status: 0,
     err: '',
   })

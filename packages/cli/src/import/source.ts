@@ -1,4 +1,6 @@
+import { constants, openSync, statSync } from 'node:fs'
 import { open } from 'node:fs/promises'
+import { Socket } from 'node:net'
 import { addAbortSignal, type Readable } from 'node:stream'
 import { ioFailure } from '@firkin/record'
 
@@ -22,6 +24,12 @@ export class Source implements AsyncIterable<Buffer> {
   static async open(path: string, signal: AbortSignal): Promise<Source> {
     if (path === '-') return new Source('standard input', process.stdin, 0, signal)
     try {
+      // Read as a file, a silent pipe holds a thread that not even `process.exit` can end. Elsewhere than on Linux,
+      // polling a named pipe may miss its end.
+      if (process.platform === 'linux' && statSync(path).isFIFO()) {
+        const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK)
+        return new Source(path, new Socket({ fd, writable: false }), 0, signal)
+      }
       const file = await open(path)
       const { size } = await file.stat()
       return new Source(path, file.createReadStream(), size, signal)
