@@ -117,3 +117,25 @@ test('the first write starts a sweep and a merge without a timer, which would ke
   await until(() => db.stats().merge.completed > 0)
   expect(db.size).toBe(1)
 })
+
+test('the index gives back its room while clears of other keys follow one another without a gap', async () => {
+  const db = await openStore({ merge: { auto: false } })
+  await fill(db, 100_000)
+  await db.clear({ prefix: 'other' })
+  const { indexBytes } = db.stats()
+  let isDone = false
+  const churn = async () => {
+    while (!isDone) {
+      const puts = times(2000, (index) => db.put(`other:${index}`, ''))
+      await Promise.all([...puts, db.clear({ prefix: 'other' })])
+    }
+  }
+  const churning = times(3, churn)
+  await db.clear({ prefix: 'key' })
+  try {
+    await until(() => db.stats().indexBytes < indexBytes / 2)
+  } finally {
+    isDone = true
+    await Promise.all(churning)
+  }
+})

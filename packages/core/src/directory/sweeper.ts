@@ -6,7 +6,7 @@ import type { Expiry } from '../time/expiry.js'
 import { segmentOf } from './agenda.js'
 import type { KeyDirectory } from './key-directory.js'
 import { NO_POSTING } from './postings.js'
-import type { Present } from './present.js'
+import type { Clearing, Present } from './present.js'
 import type { Pruner } from './pruner.js'
 import type { Shard } from './shard.js'
 
@@ -40,6 +40,8 @@ export class Sweeper {
   readonly swept = new Signal()
   private readonly alarm: Alarm
   private readonly queue = new Queue()
+  /** For each shard whose compaction is put off, the clears that it waits for. */
+  private readonly awaited = new WeakMap<Shard, readonly Clearing[]>()
   private restMs = MIN_REST_MS
   /** Of the sweep that is running. */
   private startedAt: number | undefined = undefined
@@ -142,12 +144,22 @@ export class Sweeper {
     }
     shard.dueAt = shard.agenda.earliest
     if (shard.isSparse) {
-      // Compacting goes through the whole key order, which a clear is about to shorten.
-      const isClearing = this.parts.present.clearings.length > 0
-      if (wasSparse && shard.postings.reuseFreed && !isClearing) this.compact(shard)
+      if (wasSparse && shard.postings.reuseFreed && !this.awaitsClears(shard)) this.compact(shard)
       else shard.dueAt = 0
     }
     yield
+  }
+
+  /**
+   * Compacting goes through the whole key order, which a clear is about to shorten. But clears may follow one another
+   * without a gap, so a shard waits only for those that were running when it first asked.
+   */
+  private awaitsClears(shard: Shard): boolean {
+    const { clearings } = this.parts.present
+    const running = (this.awaited.get(shard) ?? clearings).filter((clearing) => clearings.includes(clearing))
+    if (running.length > 0) this.awaited.set(shard, running)
+    else this.awaited.delete(shard)
+    return running.length > 0
   }
 
   private compact(shard: Shard): void {
