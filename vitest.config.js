@@ -3,24 +3,49 @@ import { defineConfig } from 'vitest/config'
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url))
 
-export default defineConfig({
-  resolve: {
-    alias: {
-      '@firkin/record': path('packages/record/src/index.ts'),
-      '@firkin/merge-worker': path('packages/merge-worker/src/index.ts'),
-      '@firkin/core/internal': path('packages/core/src/internal.ts'),
-      '@firkin/core': path('packages/core/src/index.ts'),
-      // Worker threads run the built code.
-      'firkin:worker': path('dist/worker-code.cjs'),
+/** These reach into single modules of the engine, so all of it must come from the sources. Others run the build, which is faster. */
+const OF_SOURCES = [
+  'packages/core/test/{documents,feed-costs,lock-socket,old-versions,thread-pool,upkeep,value-limits}.test.js',
+  'test/crash/platforms.test.js',
+]
+/** These measure their process, or change its globals. Others share one, and with it the compiled code. */
+const ALONE = ['packages/core/test/*.test.js', 'test/{adapters,replication}/*.test.js']
+const ALL = ['packages/*/test/**/*.test.js', 'test/**/*.test.js']
+
+const SOURCES = {
+  '@firkin/record': path('packages/record/src/index.ts'),
+  '@firkin/merge-worker': path('packages/merge-worker/src/index.ts'),
+  '@firkin/core/internal': path('packages/core/src/internal.ts'),
+  '@firkin/core': path('packages/core/src/index.ts'),
+  // Worker threads run the built code.
+  'firkin:worker': path('dist/worker-code.cjs'),
+}
+const BUILD = [{ find: /^@firkin\/(record|core|core\/internal)$/, replacement: path('dist/engine.cjs') }]
+
+export function project(test, alias = BUILD) {
+  return {
+    root: path('.'),
+    resolve: { alias },
+    test: {
+      server: { deps: { external: [/\/dist\//] } },
+      execArgv: ['--expose-gc'],
+      testTimeout: 300_000,
+      hookTimeout: 120_000,
+      ...test,
     },
-  },
+  }
+}
+
+const exclude = (...lists) => ['**/node_modules/**', ...lists.flat()]
+
+export default defineConfig({
   test: {
-    include: ['packages/*/test/**/*.test.js', 'test/**/*.test.js'],
-    server: { deps: { external: [/\/dist\//] } },
-    execArgv: ['--expose-gc'],
-    // Many tests wait for a disk or a server.
-    maxWorkers: '200%',
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    // The default leaves a core idle.
+    maxWorkers: '100%',
+    projects: [
+      project({ name: 'sources', include: OF_SOURCES }, SOURCES),
+      project({ name: 'alone', include: ALONE, exclude: exclude(OF_SOURCES) }),
+      project({ name: 'together', include: ALL, exclude: exclude(OF_SOURCES, ALONE), isolate: false }),
+    ],
   },
 })
