@@ -1,5 +1,5 @@
 /** The README's chart. It paints its own background, so it reads the same on a light page and a dark one. */
-import { compare, meansOf, type Results, type Standing } from './results.js'
+import { compare, meansOf, type Results, serviceStandingOf, type Standing } from './results.js'
 import { describeMachine, digits } from './text.js'
 
 const WIDTH = 840
@@ -44,9 +44,10 @@ export function toChart(results: Results): string {
   ].join('\n')
 }
 
-function standingsOf({ rows }: Results): Standing[] {
+/** What services do comes first. */
+function standingsOf({ rows, service = [] }: Results): Standing[] {
   const whole = rows.filter(({ partOf }) => !partOf).map((row) => ({ ...row, comparison: compare(row) }))
-  return [...whole, ...meansOf(rows)].filter(({ comparison }) => comparison)
+  return [...meansOf(rows), serviceStandingOf(service), ...whole].filter(({ comparison }) => comparison)
 }
 
 function drawRow(row: Standing, top: number): string[] {

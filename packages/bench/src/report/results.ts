@@ -1,6 +1,6 @@
 /** A run's results, which are also its JSON, and what follows from them. */
 import { DOCUMENT_SETS, type DocumentSet } from '../data/documents.js'
-import type { StoreName } from '../stores/driver.js'
+import { PEERS, type StoreName } from '../stores/driver.js'
 import type { Limit, Workload } from '../table/rows.js'
 
 export interface Results {
@@ -166,6 +166,13 @@ export function meansOf(rows: RowResult[]): Standing[] {
     }
     return [{ ...workload, comparison }]
   })
+}
+
+/** The HTTP service as a workload like any other. */
+export function serviceStandingOf(servers: ServerResult[]): Standing {
+  const workload = { id: 'service', title: 'HTTP service, a get and a put' }
+  const rates: Rates = Object.fromEntries(servers.map(({ server, rates }) => [server, rates]))
+  return { ...workload, comparison: compare({ ...workload, against: PEERS, rates }) }
 }
 
 /** Firkin's bytes over those of lmdb, in whichever setting takes fewer. */

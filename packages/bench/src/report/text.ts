@@ -1,5 +1,5 @@
 /** Results as Markdown tables, padded so that they also read well in a terminal. */
-import { PEERS, STORES } from '../stores/driver.js'
+import { STORES } from '../stores/driver.js'
 import {
   compare,
   type DiskResult,
@@ -16,6 +16,7 @@ import {
   type RowResult,
   type Section,
   type ServerResult,
+  serviceStandingOf,
   type Standing,
 } from './results.js'
 
@@ -127,19 +128,13 @@ function diskTable(sets: DiskResult[]): string {
 }
 
 function serviceTable(servers: ServerResult[]): string {
-  const ratesOf = (wanted: (server: string) => boolean): number[] | undefined =>
-    servers
-      .filter(({ server }) => wanted(server))
-      .map(({ rates }) => rates)
-      .sort((a, b) => median(b) - median(a))[0]
-  const alone = ratesOf((server) => server === 'none')
-  const fastestPeer = ratesOf((server) => PEERS.some((peer) => peer === server))
+  const alone = servers.find(({ server }) => server === 'none')?.rates
   const lines = servers.map(({ server, rates, p99Ms }) => [
     server === 'none' ? 'No store' : server,
     digits(median(rates)),
     `${digits(median(p99Ms))} ms`,
     server === 'none' ? '' : withSpread(ratioOf(rates, alone), 100, '%'),
-    server === 'firkin' ? withSpread(ratioOf(rates, fastestPeer)) : '',
+    server === 'firkin' ? withSpread(serviceStandingOf(servers).comparison) : '',
   ])
   const header = [
     'HTTP, a get and a put',

@@ -10,6 +10,8 @@ import type { Site } from '../table/site.js'
 const CONNECTIONS = 64
 /** The servers warm up together, so each has only a share of this. */
 const WARM_UP_BOXES = 5
+/** The servers differ by little, so a round must outlast the machine's slow spells. */
+const ROUND_BOXES = 5
 const MS_PER_UNIT: Record<string, number> = { us: 0.001, ms: 1, s: 1000 }
 
 export function hasWrk(): boolean {
@@ -33,7 +35,7 @@ export async function runService(site: Site): Promise<ServerResult[]> {
     for (const { server, rates, p99Ms } of rotated(results, round)) {
       const measured = await field.turn(server, (child) => {
         child.resume()
-        return wrk(urls.get(server)!, boxMs)
+        return wrk(urls.get(server)!, ROUND_BOXES * boxMs)
       })
       rates.push(measured.perSecond)
       p99Ms.push(measured.p99Ms)
