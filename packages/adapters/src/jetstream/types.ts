@@ -46,7 +46,7 @@ export interface StreamRetention {
 /** The options of `replicate`. */
 export interface ReplicateOptions extends StreamOptions {
   /** The options of `open` for the local copy, with their defaults. Its `history` and `maxBytes` are the source's. */
-  store?: Omit<OpenOptions, 'readOnly' | 'follow' | 'history' | 'maxBytes'>
+  store?: Omit<OpenOptions, 'readOnly' | 'follow' | 'history' | 'maxBytes' | 'shared'>
 }
 
 /** Ships a store's writes to a stream, as `publish` gives it. Failures are `'warning'` events of the store. */

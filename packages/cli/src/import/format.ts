@@ -21,7 +21,7 @@ function isEnough(chunks: string[]): boolean {
   return JSON_START.test(head) || countLineEnds(head) > HEAD_LINES || head.length > MAX_HEAD_CHARACTERS
 }
 
-/** Tells the format by the content, since names mislead and standard input has none. */
+/** Only JSON is told by a file's name. Otherwise the content decides, since names mislead and standard input has none. */
 export async function* rowsOf(
   source: AsyncIterable<Buffer>,
   request: Request,

@@ -23,7 +23,7 @@ export function requestOf(environment: Environment, directory: unknown, options?
   return { environment, folder: new Folder(environment.fs, path, settings.encryptionKey), settings }
 }
 
-/** What lasts from a store's `open` to its `close`. Only engines see it whole, and hand each part what it uses. */
+/** What lasts from a store's `open` to its `close`. No layer below the engines sees it whole: each part gets what it uses. */
 export class Context {
   readonly environment: Environment
   readonly settings: Settings

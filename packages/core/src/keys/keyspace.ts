@@ -31,7 +31,7 @@ export const KEYSPACE = Symbol('keyspace')
 
 /**
  * The keys of a store or of a sub-store. It turns a caller's keys, ranges and `ttl` into the store's own, and stored
- * keys back. Nothing beneath it knows of sub-stores or tuples. What it does not understand it passes on, to be refused there.
+ * keys back. Beneath it, only a batch knows of sub-stores. What it does not understand it passes on, to be refused there.
  */
 export class Keyspace implements KeyDecoder {
   private readonly root: Keyspace
