@@ -1,4 +1,4 @@
-/** What the adapters and the tests use besides the public API. It is not published, and may change. */
+/** What the command, the adapters and the tests use besides the public API. It is not published, and may change. */
 import { invalidArgument } from '@firkin/record'
 import type { Handle } from './sharing/handle.js'
 import { engines } from './store/store.js'

@@ -3,7 +3,7 @@ import { type Epoch, type Position, readEpoch, readShape, readState, readSyncMar
 import type { StoredShapes } from './documents/shape-table.js'
 import { type HashSecret, Key, SHARD_COUNT, shardOf, wordsFor } from './key.js'
 import { RecordType } from './layout.js'
-import { addToSummary, type PartitionSummary } from './partition-writer.js'
+import { addToSummary, type PartitionSummary } from './partition-summary.js'
 import { type Receipt, Wholeness } from './receipt.js'
 import { RecordCursor, type RecordSource, Step } from './record-cursor.js'
 import type { Fault, RecordView } from './record-view.js'

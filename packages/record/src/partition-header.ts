@@ -2,14 +2,12 @@ import { randomBytes } from 'node:crypto'
 import { Block } from './block.js'
 import { crc32Of } from './crc.js'
 import { unsupportedFormat } from './failures.js'
-import type { File } from './file.js'
+import type { File } from './files/file.js'
 import { FIRST_FORMAT, FORMAT_VERSION, isKnownFormat } from './layout.js'
 
 export const PARTITION_HEADER_BYTES = 64
 export const PARTITION_MAGIC = Buffer.from('FIRKINv\n', 'latin1')
-export const STORE_ID_BYTES = 12
-/** Of partitions and of checkpoints. */
-export const MAX_FILE_NUMBER = 2 ** 31 - 1
+const STORE_ID_BYTES = 12
 
 /** The magic, the format version and the CRC keep their places in every format. */
 export enum HeaderAt {
@@ -55,30 +53,6 @@ export const NO_PREDECESSOR = { id: 0, size: 0, version: 0 }
 
 export function newIdentity(): StoreIdentity {
   return { storeId: randomBytes(STORE_ID_BYTES).toString('hex'), salt: randomBytes(4).readInt32LE() }
-}
-
-export function partitionName(id: number): string {
-  return `values.${id}`
-}
-
-/** Where a partition is compressed, until that file takes its name. */
-export function compressingName(id: number): string {
-  return `compressing.${id}`
-}
-
-/** Where a backup that is whole already takes a new partition, until that is whole too. */
-export function copyingName(id: number): string {
-  return `copying.${id}`
-}
-
-export function isIncomingName(name: string): boolean {
-  return /^(compressing|copying)\.[1-9]\d*$/.test(name)
-}
-
-/** The id in a partition's file name, or `undefined` for any other name. */
-export function partitionIdOf(name: string): number | undefined {
-  const id = Number(/^values\.([1-9]\d*)$/.exec(name)?.[1])
-  return id <= MAX_FILE_NUMBER ? id : undefined
 }
 
 export function encodePartitionHeader(header: PartitionHeader): Buffer {

@@ -4,67 +4,20 @@ import { Definitions } from './documents/definitions.js'
 import { shapeIdsOf } from './documents/layout.js'
 import type { ShapeTable } from './documents/shape-table.js'
 import { Draft } from './draft.js'
-import type { File } from './file.js'
-import type { Folder } from './folder.js'
-import { RecordType, ValueType } from './layout.js'
+import { partitionName } from './file-names.js'
+import type { File } from './files/file.js'
+import type { Folder } from './files/folder.js'
+import { ValueType } from './layout.js'
 import {
   encodePartitionHeader,
   NO_PREDECESSOR,
-  PARTITION_HEADER_BYTES,
   PartitionKind,
-  partitionName,
   type StoreIdentity,
 } from './partition-header.js'
+import { addToSummary, emptySummary, type PartitionSummary } from './partition-summary.js'
 import type { RecordView } from './record-view.js'
 
 const BUFFER_BYTES = 512 * 1024
-
-/** What is known of a partition's records without reading them again. */
-export interface PartitionSummary {
-  id: number
-  size: number
-  capacity: number
-  /** Puts and tombstones. */
-  entries: number
-  /** Bounds on the versions of the puts, tombstones and epochs. Both are 0 while there is none. */
-  firstVersion: number
-  lastVersion: number
-  /** Bytes of epoch records, which every merge keeps. */
-  epochBytes: number
-  /** Bytes of shape records, which a merge writes anew for the documents that it keeps. */
-  shapeBytes: number
-}
-
-export function emptySummary(id: number, capacity: number): PartitionSummary {
-  return {
-    id,
-    size: PARTITION_HEADER_BYTES,
-    capacity,
-    entries: 0,
-    firstVersion: 0,
-    lastVersion: 0,
-    epochBytes: 0,
-    shapeBytes: 0,
-  }
-}
-
-/** Accounts for one more record at the end of a partition. */
-export function addToSummary(
-  summary: PartitionSummary,
-  type: RecordType,
-  version: number,
-  size: number,
-): void {
-  summary.size += size
-  if (type === RecordType.Put || type === RecordType.Tombstone) summary.entries++
-  else if (type === RecordType.Epoch) summary.epochBytes += size
-  else {
-    if (type === RecordType.Shape) summary.shapeBytes += size
-    return
-  }
-  if (summary.firstVersion === 0) summary.firstVersion = version
-  summary.lastVersion = version
-}
 
 export interface OutputSettings extends StoreIdentity {
   capacity: number

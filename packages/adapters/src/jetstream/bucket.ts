@@ -21,7 +21,7 @@ const SPARE_BYTES = 1024 * 1024
 const GROWTH = 1.25
 
 /** What must outlast the stream's retention: a recent end of the stream, and the newest snapshot. */
-export interface Bookmark extends Sender {
+interface Bookmark extends Sender {
   sequence: number
   reached: Point
   snapshot?: Snapshot

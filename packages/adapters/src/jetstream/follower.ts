@@ -16,7 +16,7 @@ export interface Copy {
   apply(chunk: Chunk): Promise<void>
 }
 
-export interface FollowerHooks {
+interface FollowerHooks {
   /** The copy is known to be on the stream's history, and may have got further. */
   onProgress(): void
   /** The stream lacks changes that the copy needs. `announced` is the snapshot that it has in their place. */

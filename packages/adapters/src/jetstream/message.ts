@@ -46,7 +46,7 @@ export type Header = Statement &
     offset: number
   }
 
-export interface Message {
+interface Message {
   header: Header
   body: Uint8Array
 }

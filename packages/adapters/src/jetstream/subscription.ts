@@ -6,7 +6,7 @@ import { Pace } from './pace.js'
 import { type Raw, Tap } from './tap.js'
 
 /** A statement, or the last piece of a chunk together with the whole of it. */
-export interface Delivery {
+interface Delivery {
   header: Header
   chunk?: Chunk
 }

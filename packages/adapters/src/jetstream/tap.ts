@@ -23,7 +23,7 @@ export interface Raw {
 }
 
 /** What a pull brought, and whether it ended because the next message did not fit. */
-export interface Haul {
+interface Haul {
   bytes: number
   isFull: boolean
 }

@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream'
 import { createGunzip } from 'node:zlib'
 import { errnoOf, messageOf } from '@firkin/record'
 import { Failure } from '../failure.js'
-import { firstBytes } from './source.js'
+import { firstBytes } from './peek.js'
 
 const UNPACK = 'Unpack it first.'
 const CONVERT = 'Convert it to CSV or JSON.'

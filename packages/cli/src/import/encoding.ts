@@ -2,8 +2,8 @@
 import { isAscii, isUtf8 } from 'node:buffer'
 import { TextDecoder } from 'node:util'
 import { badLine, Failure } from '../failure.js'
-import { countLineEnds } from '../terminal/text.js'
-import { firstBytes } from './source.js'
+import { countLineEnds } from '../lines.js'
+import { firstBytes } from './peek.js'
 
 const ADVICE = 'Save the file as UTF-8, or name its encoding with --encoding.'
 

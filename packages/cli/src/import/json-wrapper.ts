@@ -4,8 +4,8 @@ import { isFields } from '../json/tagged.js'
 import { JsonCursor, type Reading } from './json-cursor.js'
 import { hasKey, looksExported, pathTo } from './keys.js'
 import { listNames, showFlag } from './names.js'
+import { peek } from './peek.js'
 import type { Request } from './rows.js'
-import { peek } from './source.js'
 
 const MAX_WRAPPER_DEPTH = 8
 /** An object of more members is no wrapper, if they are alike. */

@@ -1,6 +1,7 @@
 import { CsvError, type Options, Parser } from 'csv-parse'
 import { badLine, Failure } from '../failure.js'
-import { countLineEnds, showCount, showSize } from '../terminal/text.js'
+import { countLineEnds } from '../lines.js'
+import { showCount, showSize } from '../terminal/text.js'
 import { fits, isFigure, isFilled, isRule, isWord } from './cells.js'
 import { looseName } from './names.js'
 import type { Row, Rows } from './rows.js'

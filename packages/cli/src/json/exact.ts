@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import { messageOf } from '@firkin/record'
 import { Failure } from '../failure.js'
-import { countLineEnds, showCount } from '../terminal/text.js'
+import { countLineEnds } from '../lines.js'
+import { showCount } from '../terminal/text.js'
 
 /** A double holds any number with at most 15 digits and a two-digit exponent, so most text needs no second look. */
 const MAY_BE_INEXACT = /\d[\d.]{15}|\d[eE][+-]?\d{3}/

@@ -12,12 +12,6 @@ export function visible(text: string): string {
   return text.replace(ACTIVE, (code) => `\\u${code.charCodeAt(0).toString(16).padStart(4, '0')}`)
 }
 
-export function countLineEnds(text: string): number {
-  let count = 0
-  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++
-  return count
-}
-
 export function textOrBytes(bytes: Buffer): string | Buffer {
   return isUtf8(bytes) ? bytes.toString() : bytes
 }

@@ -9,7 +9,6 @@ import {
   isKnownFormat,
   isObject,
   type Position,
-  Shape,
   type StoredShapes,
   type StoreIdentity,
   unsupportedFormat,
@@ -19,6 +18,14 @@ import type { Environment } from '../runtime/environment.js'
 import type { StoredReceipts } from '../time/receipts.js'
 import type { StoredState } from '../time/state.js'
 import { decryptManifest, encryptManifest } from './encrypted-manifest.js'
+import {
+  isManifest,
+  isState,
+  MANIFEST_FIELDS,
+  PARTITION_FIELDS,
+  refuseAdditions,
+  STATE_FIELDS,
+} from './manifest-schema.js'
 
 export const MANIFEST = 'manifest'
 export const NEXT_MANIFEST = 'manifest.next'
@@ -70,7 +77,7 @@ export function newSecret(environment: Pick<Environment, 'randomBytes'>): HashSe
 }
 
 /** One line of magic, format version and CRC, and then JSON. The CRC also covers the format version. */
-export function encodeManifest(manifest: Manifest, key?: EncryptionKey): Buffer {
+function encodeManifest(manifest: Manifest, key?: EncryptionKey): Buffer {
   const body = Buffer.from(`${JSON.stringify(key ? encryptManifest(manifest, key) : manifest)}\n`)
   return Buffer.concat([
     MANIFEST_MAGIC,
@@ -104,8 +111,8 @@ export function decodeManifest(bytes: Buffer, path: string, key?: EncryptionKey)
 export function decodeState(json: string, path: string, offset: number): StoredState {
   const state = parse(json)
   refuseAdditions(state, STATE_FIELDS, path)
-  if (!object(STATE_FIELDS)(state)) throw damaged(path, offset, 'unexpected contents')
-  return state as StoredState
+  if (!isState(state)) throw damaged(path, offset, 'unexpected contents')
+  return state
 }
 
 /** `undefined` if there is no such file. */
@@ -146,113 +153,4 @@ function parse(json: string): unknown {
   } catch {
     return undefined
   }
-}
-
-/** A field that a later release has added may change what the rest means, or what the files hold. */
-function refuseAdditions(value: unknown, fields: Record<string, Check>, path: string): void {
-  const name = isObject(value) ? Object.keys(value).find((name) => !Object.hasOwn(fields, name)) : undefined
-  if (name !== undefined) throw unsupportedFormat(path, `the field ${JSON.stringify(name.slice(0, 40))}`)
-}
-
-function isManifest(value: unknown): value is Manifest {
-  if (!object(MANIFEST_FIELDS)(value)) return false
-  const { partitions, activeId } = value as Manifest
-  const ids = new Set(partitions.map(({ id }) => id))
-  return ids.size === partitions.length && ids.has(activeId)
-}
-
-type Check = (value: unknown) => boolean
-
-const number: Check = (value) => typeof value === 'number' && value >= 0
-const count: Check = (value) => Number.isSafeInteger(value) && number(value)
-const offset: Check = (value) => count(value) && (value as number) < 2 ** 31
-const id: Check = (value) => offset(value) && value !== 0
-const int32: Check = (value) => value === ((value as number) | 0)
-const flag: Check = (value) => typeof value === 'boolean'
-const hex: Check = (value) => typeof value === 'string' && /^[0-9a-f]+$/.test(value)
-const optional =
-  (check: Check): Check =>
-  (value) =>
-    value === undefined || check(value)
-const list =
-  (check: Check): Check =>
-  (value) =>
-    Array.isArray(value) && value.every(check)
-const tuple =
-  (...checks: Check[]): Check =>
-  (value) =>
-    Array.isArray(value) && checks.every((check, at) => check(value[at]))
-const object =
-  (fields: Record<string, Check>): Check =>
-  (value) =>
-    isObject(value) && Object.entries(fields).every(([name, check]) => check(value[name]))
-
-const horizon = object({ time: number, version: count })
-const limits = object({ versions: optional(count), age: optional(number) })
-
-const STATE_FIELDS: Record<string, Check> = {
-  origin: hex,
-  history: (value) => value === false || limits(value),
-  maxBytes: optional((value) => count(value) && value !== 0),
-  historyFloor: horizon,
-  feedFloor: count,
-  horizons: list(horizon),
-  compression: optional(flag),
-}
-
-const PARTITION_FIELDS = {
-  id,
-  size: offset,
-  capacity: offset,
-  entries: count,
-  firstVersion: count,
-  lastVersion: count,
-  epochBytes: count,
-  shapeBytes: optional(count),
-  markers: optional(object({ count, bytes: count, lastVersion: count })),
-  firstDeath: optional(count),
-  compressedSize: optional(offset),
-  copyOf: optional(object({ id, from: offset, to: offset, check: hex })),
-}
-
-const MANIFEST_FIELDS = {
-  storeId: hex,
-  salt: int32,
-  secret: tuple(int32, int32),
-  layout: hex,
-  partitions: list(object(PARTITION_FIELDS)),
-  activeId: id,
-  nextId: id,
-  version: count,
-  synced: object({ partition: id, offset }),
-  closed: flag,
-  copy: flag,
-  state: object(STATE_FIELDS),
-  epochs: list(object({ id: hex, after: count, base: count })),
-  shapes: optional(list((names) => Shape.of(names) !== undefined)),
-  receipts: optional(
-    object({
-      floor: count,
-      kept: list(
-        object({
-          guest: hex,
-          number: count,
-          version: count,
-          count,
-          time: number,
-          results: (value) => typeof value === 'string',
-        }),
-      ),
-    }),
-  ),
-  index: optional(
-    object({
-      generation: id,
-      token: hex,
-      keys: count,
-      bytes: count,
-      hasHistory: flag,
-      live: list(tuple(id, count, count)),
-    }),
-  ),
 }

@@ -1,7 +1,7 @@
 import { corrupt, type File, type Folder, SHARD_COUNT } from '@firkin/record'
+import { Census } from '../directory/census.js'
 import type { KeyDirectory } from '../directory/key-directory.js'
 import { PastPostings } from '../directory/past-postings.js'
-import { Census } from '../directory/places.js'
 import type { Shard } from '../directory/shard.js'
 import { sum } from '../runtime/totals.js'
 import type { Turns } from '../runtime/turns.js'

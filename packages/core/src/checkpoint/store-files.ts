@@ -30,7 +30,7 @@ import { greatest } from '../runtime/totals.js'
 /** In a directory from the first moment of a backup to the last. */
 export const BACKUP_MARKER = 'unfinished-backup'
 
-export function notAStore(folder: Folder, finding: string): FirkinError {
+function notAStore(folder: Folder, finding: string): FirkinError {
   return new FirkinError('FIRKIN_NOT_A_STORE', `${folder.path} ${finding}`)
 }
 

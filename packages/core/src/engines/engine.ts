@@ -1,8 +1,6 @@
-import { FirkinError, withOwnKey } from '@firkin/record'
-import { backup } from '../backup/backup.js'
+import { FirkinError } from '@firkin/record'
 import type { Group } from '../log/group.js'
 import type { Reads } from '../reading/reads.js'
-import { sum } from '../runtime/totals.js'
 import type { Recovery } from '../types/api.js'
 import type { Stats } from '../types/stats.js'
 import type { Writer } from '../writing/writer.js'
@@ -42,68 +40,4 @@ export interface Engine {
 
 export function readOnly({ folder }: Context, advice: string): FirkinError {
   return new FirkinError('FIRKIN_READ_ONLY', `The store in ${folder.path} is read-only. ${advice}`)
-}
-
-export function backUp(engine: Engine, directory: unknown, options: unknown): Promise<{ version: number }> {
-  const { earlierWrites, context } = engine
-  const own = withOwnKey(options)
-  const begin = (): Promise<{ version: number }> => backUpNow(engine, directory, own)
-  return earlierWrites ? context.lifetime.track(earlierWrites.then(begin)) : begin()
-}
-
-function backUpNow(engine: Engine, directory: unknown, options: unknown): Promise<{ version: number }> {
-  const { lifetime, environment } = engine.context
-  const { partitions, identity, timeline, state, shapes } = engine.contents
-  engine.finishClears()
-  const parts = {
-    partitions,
-    identity,
-    timeline,
-    state,
-    shapes,
-    unwritten: engine.flush(),
-    sync: () => engine.sync(),
-    environment,
-    closing: lifetime.closing,
-  }
-  return lifetime.track(backup(parts, directory, options))
-}
-
-/** Postings are counted before their records are written, so on a slow disk a difference can fall below 0. */
-export function statsOf(engine: Engine): Stats {
-  engine.flush()
-  const { contents, context } = engine
-  const { directory, partitions, timeline, loader } = contents
-  const { cache } = context
-  const keys = directory.size
-  const list = partitions.list()
-  return {
-    keys,
-    version: timeline.version,
-    diskBytes: partitions.diskBytes,
-    plainBytes: partitions.plainBytes,
-    liveBytes: partitions.liveBytes,
-    deadBytes: sum(list, (partition) => Math.max(0, partition.deadBytes) + partition.markers.bytes),
-    indexBytes:
-      directory.allocatedBytes +
-      directory.ordering.allocatedBytes +
-      contents.recency.allocatedBytes +
-      loader.unloadedBytes(directory),
-    partitions: list.map(({ id, size, capacity, entries, liveEntries, liveBytes }) => ({
-      id,
-      size,
-      capacity,
-      entries,
-      deleted: Math.max(0, entries - liveEntries),
-      liveBytes,
-      sealed: id !== partitions.active.id,
-    })),
-    operations: { ...context.operations },
-    ...context.evicted,
-    cache: { hits: cache.hits, misses: cache.misses, bytes: cache.usedBytes, capacity: cache.capacityBytes },
-    sync: { ...context.sync },
-    merge: { ...context.merge },
-    checkpoint: { ...context.checkpoint },
-    ...(engine.sharing && { shared: engine.sharing }),
-  }
 }

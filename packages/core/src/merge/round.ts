@@ -10,7 +10,6 @@ import {
 import type { Checkpointer } from '../checkpoint/checkpointer.js'
 import { isOurs } from '../checkpoint/store-files.js'
 import type { KeyDirectory } from '../directory/key-directory.js'
-import { LiveRecords } from '../directory/places.js'
 import type { Shard } from '../directory/shard.js'
 import type { Pipeline } from '../log/pipeline.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
@@ -22,6 +21,7 @@ import { runOn, type Workers } from '../runtime/workers.js'
 import type { Expiry } from '../time/expiry.js'
 import type { Timeline } from '../time/timeline.js'
 import type { Settings } from '../types/settings.js'
+import { LiveRecords } from './live-records.js'
 import { firstDeathIn } from './policy.js'
 
 interface Parts {

@@ -2,7 +2,7 @@ import { corrupt, type File, type FirkinError, type Folder, partitionName } from
 import { LRUCache } from 'lru-cache'
 import { storeClosed } from '../runtime/lifetime.js'
 
-export const MAX_OPEN_PARTITIONS = 128
+const MAX_OPEN_PARTITIONS = 128
 
 export function missingPartition(folder: Folder, id: number): FirkinError {
   return corrupt(folder.pathOf(partitionName(id)), 0, 'is missing')

@@ -9,7 +9,7 @@ import { type RangeItem, RangeReader } from '../reading/range-reader.js'
 import { ViewSnapshot } from '../reading/snapshot.js'
 import type { Lifetime } from '../runtime/lifetime.js'
 import type * as api from '../types/api.js'
-import { requireSynchronous } from '../writing/transaction.js'
+import { requireSynchronous } from '../writing/staging.js'
 import type { Writer } from '../writing/writer.js'
 import { TransactionView } from './transaction-view.js'
 

@@ -13,10 +13,8 @@ export class Timeline {
   feedFloor = 0
 
   /** Begins an epoch, and so disowns every version after `lastKept`. */
-  fork(lastKept: number, base: number): Epoch {
-    const epoch = { id: randomId(), after: lastKept, base }
-    this.enter(epoch)
-    return epoch
+  fork(lastKept: number, base: number): void {
+    this.enter({ id: randomId(), after: lastKept, base })
   }
 
   /** Takes note of an epoch, which may be known already. */

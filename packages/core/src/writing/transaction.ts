@@ -1,43 +1,13 @@
-import {
-  checkOptions,
-  describe,
-  invalidArgument,
-  type Key,
-  RecordType,
-  RecordView,
-  refuseOptions,
-} from '@firkin/record'
+import { checkOptions } from '@firkin/record'
 import type { Log } from '../log/log.js'
 import type { Lifetime } from '../runtime/lifetime.js'
-import { keepHiddenClassOf } from '../runtime/hidden-classes.js'
 import type { Expiry } from '../time/expiry.js'
 import type { Timeline } from '../time/timeline.js'
-import type { DeleteOptions, Entry, PutOptions } from '../types/api.js'
 import type { Stats } from '../types/stats.js'
-import { entryOf } from '../values/entry.js'
 import type { ValueCodec } from '../values/value-codec.js'
-import type { Batch } from './batch.js'
-import { deadlineOf, ifVersion, ttl, WRITE_RULES } from './rules.js'
+import { WRITE_RULES } from './rules.js'
+import { type Reads, Staging, type StoredTransaction } from './staging.js'
 import type { Writes } from './writes.js'
-
-const PUT_RULES = { ttl, ifVersion }
-const DELETE_RULES = { ifVersion }
-
-/** The store as a transaction finds it. */
-interface Reads {
-  value(key: unknown): unknown
-  entry(key: unknown): Entry | undefined
-  versionOf(key: unknown): number
-}
-
-/** A transaction on keys as they are stored. Its arguments are as yet unchecked. */
-export interface StoredTransaction {
-  get(key: unknown, options?: unknown): unknown
-  getEntry(key: unknown, options?: unknown): Entry | undefined
-  has(key: unknown, options?: unknown): boolean
-  put(key: unknown, value: unknown, options?: unknown): boolean
-  delete(key: unknown, options?: unknown): boolean
-}
 
 interface Parts {
   reads: Reads
@@ -48,19 +18,6 @@ interface Parts {
   expiry: Expiry
   lifetime: Lifetime
   operations: Stats['operations']
-}
-
-/** What a transaction's function runs on. */
-interface Stage {
-  reads: Reads
-  values: ValueCodec
-  /** Scratch space. */
-  key: Key
-  /** The version that the first write will follow. */
-  version: () => number
-  beforeFirstWrite?: () => void
-  /** Whether a key that is absent is only hidden by a clear. */
-  lacksTombstone?: (key: unknown) => boolean
 }
 
 /** Runs transactions. One is a synchronous function, so nothing can come between its reads and its writes. */
@@ -102,157 +59,3 @@ export class Transactions {
     return writes.commit(batch, result, sync)
   }
 }
-
-/** Runs a transaction's function, and gathers its writes in a batch. */
-export class Staging {
-  running: StoredTransaction | undefined = undefined
-
-  constructor(private readonly stage: Stage) {}
-
-  run(body: (tx: StoredTransaction) => unknown, batch: Batch): unknown {
-    let result: unknown
-    this.running = new StagingTransaction(this, this.stage, batch)
-    try {
-      result = body(this.running)
-    } finally {
-      this.running = undefined
-    }
-    if (typeof (result as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function') {
-      // Its later calls on the transaction throw, and nobody is left to hear.
-      Promise.resolve(result).catch(() => {})
-      throw notSynchronous()
-    }
-    return result
-  }
-}
-
-export function insideTransaction(): Error {
-  return invalidArgument('Inside a transaction, write through its "tx" argument.')
-}
-
-export function requireSynchronous(body: unknown): asserts body is (tx: unknown) => unknown {
-  if (typeof body !== 'function')
-    throw invalidArgument(`A transaction needs a function, not ${describe(body)}.`)
-  // Only async functions and generators have a tag.
-  if (Symbol.toStringTag in body) throw notSynchronous()
-}
-
-function notSynchronous(): Error {
-  return invalidArgument(
-    "A transaction's function must be synchronous. Await first, then check with ifVersion.",
-  )
-}
-
-const staged = new RecordView()
-
-class StagingTransaction implements StoredTransaction {
-  readonly #owner: Staging
-  readonly #stage: Stage
-  readonly #batch: Batch
-  /** Each key's latest place in the batch, by hash, as far as `#indexed`. Made when a read follows a write. */
-  #places: Map<number, number[]> | undefined
-  #indexed = 0
-
-  constructor(owner: Staging, stage: Stage, batch: Batch) {
-    this.#owner = owner
-    this.#stage = stage
-    this.#batch = batch
-  }
-
-  get(key: unknown, options?: unknown): unknown {
-    refuseOptions(options, "a transaction's get")
-    const index = this.#indexOf(key)
-    if (index < 0) return this.#stage.reads.value(key)
-    const record = this.#recordAt(index)
-    return record.type === RecordType.Put ? this.#stage.values.decode(record) : undefined
-  }
-
-  getEntry(key: unknown, options?: unknown): Entry | undefined {
-    refuseOptions(options, "a transaction's getEntry")
-    const index = this.#indexOf(key)
-    return index < 0 ? this.#stage.reads.entry(key) : this.#entryAt(index)
-  }
-
-  has(key: unknown, options?: unknown): boolean {
-    refuseOptions(options, "a transaction's has")
-    return this.#has(key)
-  }
-
-  put(key: unknown, value: unknown, options?: unknown): boolean {
-    const given = checkOptions<Omit<PutOptions, 'sync'>>(options, PUT_RULES)
-    const batch = this.#batch
-    this.#requireOpen()
-    this.#stage.values.encode(value, batch.draft, key)
-    if (given.ifVersion !== undefined && given.ifVersion !== this.#versionOf(key)) return false
-    batch.put(this.#prepare(key), deadlineOf(given.ttl, batch.time))
-    return true
-  }
-
-  delete(key: unknown, options?: unknown): boolean {
-    const given = checkOptions<Omit<DeleteOptions, 'sync'>>(options, DELETE_RULES)
-    if (!this.#has(key)) {
-      if (this.#indexOf(key) < 0 && this.#stage.lacksTombstone?.(key)) this.#batch.delete(this.#prepare(key))
-      return false
-    }
-    if (given.ifVersion !== undefined && given.ifVersion !== this.#versionOf(key)) return false
-    this.#batch.delete(this.#prepare(key))
-    return true
-  }
-
-  #prepare(keyInput: unknown): Key {
-    const key = this.#stage.key.load(keyInput)
-    if (this.#batch.count === 0) this.#stage.beforeFirstWrite?.()
-    return key
-  }
-
-  /** The key's latest place in the batch, or -1. */
-  #indexOf(keyInput: unknown): number {
-    this.#requireOpen()
-    const { count, hashes } = this.#batch
-    if (count === 0) return -1
-    const places = (this.#places ??= new Map<number, number[]>())
-    const { key } = this.#stage
-    const hasKey = (index: number): boolean => this.#recordAt(index).hasKey(key)
-    for (; this.#indexed < count; this.#indexed++) {
-      const { block, keyStart, keySize } = this.#recordAt(this.#indexed)
-      key.loadHashed(block, keyStart, keySize, hashes[this.#indexed])
-      const others = places.get(key.hash)?.filter((index) => !hasKey(index)) ?? []
-      places.set(key.hash, [this.#indexed, ...others])
-    }
-    return places.get(key.load(keyInput).hash)?.find(hasKey) ?? -1
-  }
-
-  #has(key: unknown): boolean {
-    const index = this.#indexOf(key)
-    return index < 0 ? this.#stage.reads.versionOf(key) !== 0 : this.#recordAt(index).type === RecordType.Put
-  }
-
-  #versionOf(key: unknown): number {
-    const index = this.#indexOf(key)
-    if (index < 0) return this.#stage.reads.versionOf(key)
-    return this.#recordAt(index).type === RecordType.Put ? this.#versionAt(index) : 0
-  }
-
-  #entryAt(index: number): Entry | undefined {
-    const record = this.#recordAt(index)
-    return record.type === RecordType.Put
-      ? { ...entryOf(record, this.#stage.values), version: this.#versionAt(index) }
-      : undefined
-  }
-
-  #versionAt(index: number): number {
-    return this.#stage.version() + index + 1
-  }
-
-  #recordAt(index: number): RecordView {
-    staged.readHeader(this.#batch.block, this.#batch.starts[index])
-    return staged
-  }
-
-  #requireOpen(): void {
-    if (this.#owner.running !== this)
-      throw invalidArgument('This transaction is over. Use it only inside its function.')
-  }
-}
-
-keepHiddenClassOf(new StagingTransaction(undefined!, undefined!, undefined!))

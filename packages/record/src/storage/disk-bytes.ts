@@ -1,5 +1,5 @@
 import { ioFailure } from '../failures.js'
-import type { FileSystem } from '../file-system.js'
+import type { FileSystem } from '../files/file-system.js'
 import type { Bytes } from './bytes.js'
 
 /** A file as the disk has it. Reads and writes are complete; failures are `FIRKIN_IO`. */

@@ -14,12 +14,12 @@ enum Field {
   End = 8,
 }
 
-export function frameCountOf(plainSize: number): number {
+function frameCountOf(plainSize: number): number {
   return Math.ceil(plainSize / FRAME_BYTES)
 }
 
 /** Where the first frame starts. As many bytes follow the last. */
-export function framesStartOf(plainSize: number): number {
+function framesStartOf(plainSize: number): number {
   return WRAPPER_BYTES + ENTRY_BYTES * frameCountOf(plainSize)
 }
 

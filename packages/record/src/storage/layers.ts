@@ -1,4 +1,4 @@
-import type { OpenMode } from '../file-system.js'
+import type { OpenMode } from '../files/file-system.js'
 import { type Bytes, type ReadableBytes, readBytes } from './bytes.js'
 import { EncryptedBytes } from './encrypted-bytes.js'
 import type { EncryptionKey } from './encryption-key.js'

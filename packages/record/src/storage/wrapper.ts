@@ -8,7 +8,7 @@ import { HeaderAt, PARTITION_HEADER_BYTES, PARTITION_MAGIC } from '../partition-
 
 export const WRAPPER_BYTES = PARTITION_HEADER_BYTES
 /** Where the fields start that are each wrapper's own. */
-export const WRAPPER_FIELDS_AT = 12
+const WRAPPER_FIELDS_AT = 12
 
 export enum Wrapper {
   Compressed = 0x100,

@@ -1,4 +1,4 @@
-import { CRC_BYTES } from './layout.js'
+import { CRC_BYTES } from '../layout.js'
 
 export interface Readable {
   read(bytes: Uint8Array, start: number, length: number, position: number): number

@@ -1,4 +1,4 @@
-import { errnoOf, ioFailure } from './failures.js'
+import { errnoOf, ioFailure } from '../failures.js'
 import type { FileSystem, Status } from './file-system.js'
 import { File } from './file.js'
 

@@ -1,4 +1,4 @@
-import { displaced } from './failures.js'
+import { displaced } from '../failures.js'
 import type { FileSystem } from './file-system.js'
 import { CHECK_INTERVAL_MS, type File } from './file.js'
 import type { Seal } from './seal.js'

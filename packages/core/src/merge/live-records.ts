@@ -1,4 +1,4 @@
-/** Passes over a shard that look only at where its records are. */
+/** A merge's two passes over a shard, which look only at where its records are. */
 import {
   addOffset,
   emptyOffsetSet,
@@ -8,30 +8,11 @@ import {
   type Relocations,
 } from '@firkin/merge-worker'
 import { assert } from '@firkin/record'
+import { Place, type PlaceVisitor, SIZE_MASK } from '../directory/location.js'
+import type { Shard } from '../directory/shard.js'
 import { IdMap } from '../partitions/id-map.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Partition } from '../partitions/partition.js'
-import { Place, type PlaceVisitor, SIZE_MASK, Standing, standingAt } from './location.js'
-import type { Shard } from './shard.js'
-
-/** What the postings of some shards add up to. */
-export class Census {
-  keys = 0
-  readonly live = new IdMap<{ id: number; entries: number; bytes: number }>()
-
-  add(shard: Shard): void {
-    shard.visitPlaces(this.visit)
-  }
-
-  private readonly visit: PlaceVisitor = (words, place, supersededBy) => {
-    if (supersededBy === Infinity && standingAt(words, place) === Standing.Present) this.keys++
-    const id = words[place + Place.Partition]
-    let tally = this.live.get(id)
-    if (!tally) this.live.set(id, (tally = { id, entries: 0, bytes: 0 }))
-    tally.entries++
-    tally.bytes += words[place + Place.Size] & SIZE_MASK
-  }
-}
 
 interface Input extends Relocations {
   partition: Partition

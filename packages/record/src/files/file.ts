@@ -1,14 +1,14 @@
 import { dirname } from 'node:path'
-import { assert, displaced, ioFailure } from './failures.js'
+import { assert, displaced, ioFailure } from '../failures.js'
+import { type Bytes, type ReadableBytes, readBytes } from '../storage/bytes.js'
+import { DiskBytes } from '../storage/disk-bytes.js'
+import { type EncryptedBytes, ENVELOPE_BYTES } from '../storage/encrypted-bytes.js'
+import type { FramedBytes } from '../storage/framed-bytes.js'
+import { type Layers, layersOf, type Storage } from '../storage/layers.js'
 import type { FileSystem, OpenMode, Status } from './file-system.js'
 import type { Lull } from './lull.js'
 import type { Ownership } from './ownership.js'
 import type { Seal } from './seal.js'
-import { type Bytes, type ReadableBytes, readBytes } from './storage/bytes.js'
-import { DiskBytes } from './storage/disk-bytes.js'
-import { type EncryptedBytes, ENVELOPE_BYTES } from './storage/encrypted-bytes.js'
-import type { FramedBytes } from './storage/framed-bytes.js'
-import { type Layers, layersOf, type Storage } from './storage/layers.js'
 
 const CLOSED = -1
 /** A check costs more than a small write. So a burst of writes has one, and a busy writer one this often. */

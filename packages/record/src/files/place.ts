@@ -1,4 +1,4 @@
-import { displaced, errnoOf, ioFailure } from './failures.js'
+import { displaced, errnoOf, ioFailure } from '../failures.js'
 import type { FileSystem, Status } from './file-system.js'
 
 /** A place as another thread can find it, for as long as this one keeps it open. */

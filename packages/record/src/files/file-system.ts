@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import { promisify } from 'node:util'
-import { elapsed } from './timers.js'
+import { elapsed } from '../timers.js'
 
 /** `create` refuses a file that exists; it and `write` also allow reading. */
 export type OpenMode = 'read' | 'write' | 'create' | 'directory'

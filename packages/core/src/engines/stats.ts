@@ -1,0 +1,43 @@
+/** The figures that `stats` reports, gathered from an engine's parts. */
+import { sum } from '../runtime/totals.js'
+import type { Stats } from '../types/stats.js'
+import type { Engine } from './engine.js'
+
+/** Postings are counted before their records are written, so on a slow disk a difference can fall below 0. */
+export function statsOf(engine: Engine): Stats {
+  engine.flush()
+  const { contents, context } = engine
+  const { directory, partitions, timeline, loader } = contents
+  const { cache } = context
+  const keys = directory.size
+  const list = partitions.list()
+  return {
+    keys,
+    version: timeline.version,
+    diskBytes: partitions.diskBytes,
+    plainBytes: partitions.plainBytes,
+    liveBytes: partitions.liveBytes,
+    deadBytes: sum(list, (partition) => Math.max(0, partition.deadBytes) + partition.markers.bytes),
+    indexBytes:
+      directory.allocatedBytes +
+      directory.ordering.allocatedBytes +
+      contents.recency.allocatedBytes +
+      loader.unloadedBytes(directory),
+    partitions: list.map(({ id, size, capacity, entries, liveEntries, liveBytes }) => ({
+      id,
+      size,
+      capacity,
+      entries,
+      deleted: Math.max(0, entries - liveEntries),
+      liveBytes,
+      sealed: id !== partitions.active.id,
+    })),
+    operations: { ...context.operations },
+    ...context.evicted,
+    cache: { hits: cache.hits, misses: cache.misses, bytes: cache.usedBytes, capacity: cache.capacityBytes },
+    sync: { ...context.sync },
+    merge: { ...context.merge },
+    checkpoint: { ...context.checkpoint },
+    ...(engine.sharing && { shared: engine.sharing }),
+  }
+}
