@@ -3,9 +3,12 @@ import { defineConfig } from 'vitest/config'
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url))
 
-/** These reach into single modules of the engine, so all of it must come from the sources. Others run the build, which is faster. */
+// The tests start hundreds of processes and use no TLS. Reading certificates would take most of each one's start.
+delete process.env.NODE_EXTRA_CA_CERTS
+
+/** These reach into the engine's modules, or set it beside its build. Others run the build alone, which is faster. */
 const OF_SOURCES = [
-  'packages/core/test/{documents,feed-costs,lock-socket,old-versions,thread-pool,upkeep,value-limits}.test.js',
+  'packages/core/test/{documents,feed-costs,lock-socket,old-versions,options,shared,thread-pool,upkeep,value-limits}.test.js',
   'test/crash/platforms.test.js',
 ]
 /** These measure their process, or change its globals. Others share one, and with it the compiled code. */

@@ -13,6 +13,9 @@ const FAILURES = resolve('soak-failures.txt')
 /** Many times what the longest sweep takes on a busy machine. */
 const HUNG_AFTER_MS = 300_000
 
+// Nothing here uses TLS, and reading certificates would take most of the start of each process that is killed.
+delete process.env.NODE_EXTRA_CA_CERTS
+
 const names = ['minutes', 'seed', 'jobs', ...Object.keys(KINDS)]
 const { values } = parseArgs({ options: Object.fromEntries(names.map((name) => [name, { type: 'string' }])) })
 const jobs = Number(values.jobs ?? availableParallelism())
