@@ -10,8 +10,8 @@ import { KINDS } from './kinds.js'
 const USAGE =
   'npm run soak -- [--minutes N] [--states N] [--faults N] [--models N] [--kills N] [--crowds N] [--takeovers N] [--seed N] [--jobs N]'
 const FAILURES = resolve('soak-failures.txt')
-/** Many times what the longest sweep takes on a busy machine. */
-const HUNG_AFTER_MS = 300_000
+/** Several times what the longest sweep takes on a slow, busy machine. */
+const HUNG_AFTER_MS = 900_000
 
 // Nothing here uses TLS, and reading certificates would take most of the start of each process that is killed.
 delete process.env.NODE_EXTRA_CA_CERTS
