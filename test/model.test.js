@@ -1,5 +1,6 @@
 import { describe, test } from 'vitest'
 import { runModel } from './simulation/sweeps.js'
+import { KINDS } from './soak/kinds.js'
 import { SEED } from './support/seed.js'
 
 const seeds = (count) => Array.from({ length: count }, (_, index) => SEED + index)
@@ -19,4 +20,8 @@ describe(`with tiny partitions, and with and without the index files (seed ${SEE
     for (const seed of seeds(6))
       await runModel(seed, 150, { crashes: true, expiry: true, evictions: true, readers: true })
   })
+})
+
+test('a short life merges at its close though tombstones make up much of the disk (seed 476215677)', async () => {
+  await KINDS.models(476215677)
 })

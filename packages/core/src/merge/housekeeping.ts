@@ -152,7 +152,7 @@ export class Housekeeping {
     if (!settings.merge.auto || !isWithin(settings.merge.window, clock.now())) return
     while (owedBytes > 0) {
       const prospects = this.parts.prospects()
-      const inputs = stats.completed === 0 || prospects.isBehind() ? prospects.automatic() : []
+      const inputs = stats.completed === 0 || prospects.isOverBound() ? prospects.automatic() : []
       if (inputs.length === 0) return
       const { reclaimedBytes } = await merger.mergeAtClose(inputs)
       if (reclaimedBytes <= 0) return

@@ -120,14 +120,18 @@ export class Prospects {
   }
 
   /** Whether the disk would pass its bound if the ripe partitions were copied now. */
-  isBehind(): boolean {
-    const { partitions } = this.parts
-    const kept = this.liveBytes + sum(this.sealed, ({ markers, shapeBytes }) => markers.bytes + shapeBytes)
-    const bound = kept * (1 / (1 - this.deadRatio) + 0.25) + 2 * this.partitionSize
-    return this.neededBytes(partitions) > bound
+  isOverBound(keptBytes = this.liveBytes): boolean {
+    const bound = keptBytes * (1 / (1 - this.deadRatio) + 0.25) + 2 * this.partitionSize
+    return this.neededBytes(this.parts.partitions) > bound
   }
 
-  /** As `isBehind`, for a cache's bound, which also has room for two checkpoints, unless those would take most of it. */
+  /** The same, with room for markers and shapes. A merge may have to keep those, so writers are not slowed for them. */
+  isBehind(): boolean {
+    const overhead = sum(this.sealed, ({ markers, shapeBytes }) => markers.bytes + shapeBytes)
+    return this.isOverBound(this.liveBytes + overhead)
+  }
+
+  /** As `isOverBound`, for a cache's bound, which also has room for two checkpoints, unless those would take most of it. */
   isFull(): boolean {
     const { partitions, settings } = this.parts
     if (settings.maxDiskBytes === Infinity) return false
