@@ -101,7 +101,9 @@ export class RandomWrites {
 
   #newPut() {
     const { random, keys, features, machine } = this.scenario
-    const text = `${++this.#count}`.padEnd(random.chance(0.02) ? 5000 : random.below(400), '.')
+    // Longer than a partition. With the largest document around it, it must still fit in a cache.
+    const longest = features.evictions ? 4200 : 5000
+    const text = `${++this.#count}`.padEnd(random.chance(0.02) ? longest : random.below(400), '.')
     const ttl = features.expiry && random.chance(0.25) ? 1 + random.below(3000) : undefined
     // Shapes come and go, so that at any moment some are new, some recur, and some are left in old records alone.
     const value = random.chance(0.5)
