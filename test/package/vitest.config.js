@@ -9,5 +9,7 @@ export default defineConfig({
     globalSetup: 'installs.js',
     reporters: ['verbose'],
     testTimeout: 600_000,
+    // Removing an installed project is slow on a busy disk.
+    hookTimeout: 300_000,
   },
 })

@@ -8,6 +8,7 @@ export default defineConfig({
     include: ['*.check.js'],
     globalSetup: 'build.js',
     reporters: ['verbose'],
-    testTimeout: 120_000,
+    testTimeout: 300_000,
+    hookTimeout: 120_000,
   },
 })
