@@ -189,3 +189,12 @@ test('damage is status 1 until repair has named what it cost', async () => {
   expect(firkin(['repair', directory])).toMatchObject({ status: 1, out: expect.stringContaining('key b') })
   expect(firkin(['verify', directory]).status).toBe(0)
 })
+
+test('repair claims no more than it can know without a manifest', async () => {
+  const directory = await storeWith((store) => store.put('a', 'kept'))
+  writeFileSync(join(directory, 'manifest'), 'damaged')
+  expect(firkin(['repair', directory])).toMatchObject({
+    status: 0,
+    out: expect.stringContaining('kept 1 record. No loss was found.'),
+  })
+})

@@ -48,7 +48,7 @@ function showRepair({ repaired, records, lost, setAside }: RepairReport): string
   return [
     ...lost.map(showLoss),
     ...setAside.map((path) => `Set aside ${path}`),
-    `Repaired the store, and kept ${showCount(records, 'record')}.${lost.length === 0 ? ' Nothing was lost.' : ''}`,
+    `Repaired the store, and kept ${showCount(records, 'record')}.${lost.length === 0 ? ' No loss was found.' : ''}`,
   ].join('\n')
 }
 
