@@ -25,3 +25,7 @@ describe(`with tiny partitions, and with and without the index files (seed ${SEE
 test('a short life merges at its close though tombstones make up much of the disk (seed 476215677)', async () => {
   await KINDS.models(476215677)
 })
+
+test('a reader whose index is overwritten as it loads takes up the other store (seed 34383440)', async () => {
+  await KINDS.models(34383440)
+})

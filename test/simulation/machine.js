@@ -8,6 +8,9 @@ import { Keystreams } from './keystreams.js'
 export const STORE = '/data/store'
 const START_TIME = Date.UTC(2030, 0, 1)
 
+/** Whether a warning says that an index file cannot be used. */
+export const isRebuild = ({ message }) => /^(hashtable|keys|history)\.\d+ cannot be used/.test(message)
+
 /** One process on a simulated machine. It is Firkin's whole `Environment`: merges run on it too. */
 export class Machine {
   warnings = []

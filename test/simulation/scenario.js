@@ -4,7 +4,7 @@ import { checkEntries, checkEverything, checkRange, collect, Mirror, pairsIn } f
 import { RacingClears } from './clears.js'
 import { engines } from './engine.js'
 import { Evictions, MAX_BYTES } from './evictions.js'
-import { Machine, STORE } from './machine.js'
+import { isRebuild, Machine, STORE } from './machine.js'
 import { byKey, Model, sortedPairs, Write } from './model.js'
 import { checkPartitionsAlone } from './partitions-alone.js'
 import { runShortLives } from './short-lives.js'
@@ -144,8 +144,7 @@ export class Scenario {
     await Promise.all(this.#background.splice(0))
     for (const warning of this.machine.warnings.splice(0)) {
       // An index file that cannot be read is rebuilt, with a warning whose cause is the fault.
-      const isRebuild = /^(hashtable|keys|history)\.\d+ cannot be used/.test(warning.message)
-      this.expectFault(isRebuild ? warning.cause : warning)
+      this.expectFault(isRebuild(warning) ? warning.cause : warning)
     }
     this.machine.assertTidy()
   }

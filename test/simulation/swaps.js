@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { checkEntries, collect } from './checks.js'
 import { DirectoryInode, LinkInode } from './inodes.js'
-import { STORE } from './machine.js'
+import { isRebuild, STORE } from './machine.js'
 
 const ASIDE = '/data/aside'
 const STRANGER = '/data/stranger'
@@ -81,6 +81,8 @@ export async function swapDirectory(scenario, kind = scenario.random.pick(SWAP_K
   await (goesOn ? checkGoesOn(scenario) : checkFails(scenario))
   await (isTaken ? checkTakenUp(reader, feed, theirs) : checkAbandoned(reader))
   await reader.close()
+  // A store that was still loading its index finds the other's bytes in it, and says so.
+  if (kind === 'overwrite') machine.warnings = machine.warnings.filter((warning) => !isRebuild(warning))
   await scenario.close()
   scenario.hasFaults = false
 
