@@ -130,6 +130,21 @@ test('deleted and expired keys are in the history and nowhere else', async () =>
   expect([-1, 0].map((ms) => db.get('expired', { atTime: clock.now + ms }))).toEqual([2, undefined])
 })
 
+test('a deleted key that a snapshot kept is gone, not absent, after the clock goes back', async () => {
+  const clock = stopClock()
+  const db = await openStore()
+  await db.put('k', 1)
+  const snapshot = db.snapshot()
+  await db.put('k', 2)
+  const whilePresent = (clock.now += 10)
+  clock.now += 10
+  await db.delete('k')
+  clock.now -= 1000
+  snapshot.close()
+  await db.merge()
+  expect(() => db.get('k', { atTime: whilePresent })).toThrow(failure('VERSION_GONE'))
+})
+
 test('a past that makes no sense is refused', async () => {
   const db = await openStore({ history: true })
   for (const past of [

@@ -180,9 +180,10 @@ export class KeyDirectory implements ShardTable {
     this.changed = true
     this.replaced.partition = 0
     const past = posting === NO_POSTING ? NO_ENTRY : this.supersede(shard, posting, write)
-    if (location.standing === Standing.Deleted && past === NO_ENTRY) {
+    // A past that only pins keep is no history, and may not tell later when the key ended.
+    if (location.standing === Standing.Deleted && (past === NO_ENTRY || !this.replaced.linked)) {
       this.forget(write)
-      if (!this.retention.enabled || isMarker(location)) {
+      if (past === NO_ENTRY && (!this.retention.enabled || isMarker(location))) {
         if (posting !== NO_POSTING) this.remove(shard, posting)
         return
       }

@@ -112,7 +112,7 @@ export class Pruner {
       past.read(entry, older)
       isHistory &&= retention.keeps(older, successor, ++rank, now.time)
       if (!isHistory && successor === current.version && current.standing === Standing.Deleted) {
-        retention.forget(successor, older.until === successor ? older.untilTime : now.time)
+        retention.forget(successor, older.until === successor ? older.untilTime : now.furthestTime)
       }
       successor = older.version
 

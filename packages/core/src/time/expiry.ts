@@ -17,6 +17,11 @@ export class Moment {
     public horizons: readonly Horizon[],
   ) {}
 
+  /** The latest that the clock has shown. */
+  get furthestTime(): number {
+    return Math.max(this.time, ...this.horizons.map((horizon) => horizon.time))
+  }
+
   hasExpired(expiresAt: number, version: number): boolean {
     if (expiresAt === NEVER) return false
     if (expiresAt <= this.time) return true
@@ -71,8 +76,7 @@ export class Expiry {
 
   /** No record with a later deadline can have been treated as expired. */
   get furthestTime(): number {
-    const { time, horizons } = this.now()
-    return Math.max(time, ...horizons.map((horizon) => horizon.time))
+    return this.now().furthestTime
   }
 
   /** What to store, in case the clock is behind at the next open. */
