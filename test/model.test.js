@@ -22,10 +22,11 @@ describe(`with tiny partitions, and with and without the index files (seed ${SEE
   })
 })
 
-test('a short life merges at its close though tombstones make up much of the disk (seed 476215677)', async () => {
-  await KINDS.models(476215677)
-})
-
-test('a reader whose index is overwritten as it loads takes up the other store (seed 34383440)', async () => {
-  await KINDS.models(34383440)
+test.each([
+  ['a short life merges at its close though tombstones make up much of the disk', 476215677],
+  ['a reader whose index is overwritten as it loads takes up the other store', 34383440],
+  ['a power cut may end even a small clear early', 34384891],
+  ['a key that a snapshot kept is not taken never to have existed once the clock goes back', 34385817],
+])('%s (seed %i)', async (_, seed) => {
+  await KINDS.models(seed)
 })

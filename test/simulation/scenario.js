@@ -219,6 +219,7 @@ export class Scenario {
       Object.assign(new Write(key), {
         version: store.version + 1 + index,
         timestamp: machine.clock.time,
+        clears: true,
       }),
     )
     if (batch.length > 0) model.add(batch)
