@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict'
+import { isDeepStrictEqual } from 'node:util'
 import { open, verify } from '../../dist/index.mjs'
 import { Random } from '../support/seed.js'
 import { Child } from './child.js'
+import { storageOf } from './storage.js'
 import { MAX_STEPS_IN_FLIGHT, stepsOf } from './workload.js'
 
 /** Only so that a child that hangs fails its round instead of stalling a long run. */
@@ -70,8 +72,10 @@ async function writeUntilKilled(seed, directory, plan) {
 }
 
 async function checkSurvivor(seed, directory, plan, acknowledged) {
-  if (acknowledged.steps > 0) assert.deepEqual((await verify(directory)).problems, [])
-  const options = { ...plan.options, merge: { auto: false } }
+  const storage = storageOf(seed)
+  const { encryptionKey } = storage
+  if (acknowledged.steps > 0) assert.deepEqual((await verify(directory, { encryptionKey })).problems, [])
+  const options = { ...plan.options, ...storage, merge: { auto: false } }
   const found = await withStore(directory, options, async (db) => {
     const found = new Map(db.entries())
     assert.equal(db.size, found.size)
@@ -99,7 +103,7 @@ function assertPrefix(seed, found, acknowledgedSteps) {
   for (let done = 0; done <= acknowledgedSteps + MAX_STEPS_IN_FLIGHT; done++) {
     if (done >= acknowledgedSteps) {
       const wrong = [...new Set([...model.keys(), ...found.keys()])].filter(
-        (key) => model.get(key) !== found.get(key),
+        (key) => !isDeepStrictEqual(model.get(key), found.get(key)),
       )
       if (wrong.length === 0) return
       if (!closest || wrong.length < closest.wrong.length) closest = { done, wrong }

@@ -1,4 +1,5 @@
 /** An endless seeded history, which a child writes and its parent replays. */
+import { randomDocument } from '../support/documents.js'
 import { Random } from '../support/seed.js'
 
 const KEYS = 150
@@ -13,7 +14,8 @@ export function* stepsOf(seed) {
       const key = `key:${random.below(1 + random.below(KEYS))}`
       if (random.chance(0.2)) return { type: 'delete', key }
       const length = random.below(random.chance(0.01) ? 20_000 : 200)
-      return { type: 'put', key, value: `${step}:`.padEnd(length, 'firkin') }
+      const text = `${step}:`.padEnd(length, 'firkin')
+      return { type: 'put', key, value: random.chance(0.5) ? text : randomDocument(random, text) }
     })
   }
 }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { open } from '../../../dist/index.mjs'
 import { Random } from '../../support/seed.js'
+import { storageOf } from '../storage.js'
 import { MAX_STEPS_IN_FLIGHT, stepsOf } from '../workload.js'
 import { input, listen, report } from './parent.js'
 
@@ -31,7 +32,7 @@ async function mergeUntilClosed(db) {
 listen()
 for (;;) {
   report('opening')
-  const db = await open(directory, options)
+  const db = await open(directory, { ...options, ...storageOf(seed) })
   db.on('merge', ({ partitionsMerged }) => partitionsMerged > 0 && report('merged'))
   if (mergesByHand) void mergeUntilClosed(db)
   for (let group = 0; group !== groupsBeforeClosing; group++) {
