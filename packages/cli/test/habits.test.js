@@ -36,6 +36,13 @@ test.each(['more words', 'EX', 'EX 1 --ttl 1s', 'NX XX'])(
   },
 )
 
+test.each(['EX 0', 'ex 1.5', 'PX soon'])('set says what is wrong with the number in "%s"', async (words) => {
+  expect(await run(['set', newPath(), 'a', '1', ...words.split(' ')])).toMatchObject({
+    status: 2,
+    err: expect.stringContaining('X takes a whole number above 0'),
+  })
+})
+
 test('del counts the keys that were there, and succeeds if there are none', async () => {
   const directory = await storeWith((store) => Promise.all(['a', 'b', 'c'].map((key) => store.put(key, 1))))
   expect(await run(['del', directory, 'a', 'a', 'b', 'x'])).toMatchObject({ status: 0, out: '2\n' })

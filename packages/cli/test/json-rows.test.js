@@ -59,6 +59,8 @@ test.each([
   [text({ ...PLACES, name: undefined }), { key: 'name' }, /no field "name".* Try --key properties\.name/],
   [text({ _id: { $oid: 'f0' } }), { key: '_id' }, /as in --key '_id\.\$oid'/],
   [text({ k: { a: 1 }, l: { a: 2 } }), { key: 'id' }, /Without --key, each row is stored under its name/],
+  [text({ data: ids(1) }, { data: ids(2) }), { key: 'id' }, /no field "id".* as in --rows data\./],
+  [text({ data: [] }), { key: 'id' }, /no field "id".* as in --rows data\./],
   ['id\n1\n', { key: 'id', rows: 'a' }, /--rows is for JSON/],
   ['{"a":\n[{"id":1}', { key: 'id' }, /^Line 1: .* no closing bracket/],
 ])('%s with %j is refused, and nothing is stored', async (input, flags, message) => {

@@ -125,6 +125,11 @@ test.each([
   expect({ keys, error }).toEqual({ keys: ['Rex', 'Tom'], error: undefined })
 })
 
+test('a bar inside a cell of a drawn table is refused, with no advice to quote it', async () => {
+  const { error } = await read('| id | n |\n|---|---|\n| 1 | a \\| b |\n', { key: 'id' })
+  expect(error).toMatch(/^Line 3: .* use CSV\.$/)
+})
+
 test('quotes in a drawn table are text', async () => {
   const { keys } = await read('| zip |\n|---|\n| "a" |\n| "b |\n| c" |\n')
   expect(keys).toEqual(['"a"', '"b', 'c"'])

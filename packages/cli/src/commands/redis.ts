@@ -21,7 +21,9 @@ function termsOf(words: string[], ttl: number | undefined): Terms {
     const word = words[at].toUpperCase()
     const unit = MILLISECONDS[word]
     if ((word === 'NX' || word === 'XX') && !terms.condition) terms.condition = word
-    else if (unit && terms.ttl === undefined && /^[1-9]\d{0,14}$/.test(words[++at] ?? '')) {
+    else if (unit && terms.ttl === undefined && ++at < words.length) {
+      if (!/^[1-9]\d{0,14}$/.test(words[at]))
+        throw new Failure(`${word} takes a whole number above 0, not "${words[at]}".`)
       terms.ttl = Number(words[at]) * unit
     } else {
       throw new Failure(

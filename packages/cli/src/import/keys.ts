@@ -62,8 +62,7 @@ function keyOf(row: unknown, key: string, rowName: string | undefined): string {
         inner === undefined ? '' : ` Name a field in it, as in ${showFlag('key', `${field}.${inner}`)}.`
       throw new Failure(`The key "${field}" must be a string or a number, not ${describe(part)}.${hint}`)
     }
-    const path = pathTo(row, field)
-    const hint = path ? ` Try ${showFlag('key', path)}.` : ''
+    const hint = hintFor(row, field)
     const named = rowName === undefined ? '' : ' Without --key, each row is stored under its name.'
     throw new Failure(
       `The row has no field "${field}". It has ${listNames(Object.keys(row)) || 'none'}.${hint}${named}`,
@@ -73,6 +72,16 @@ function keyOf(row: unknown, key: string, rowName: string | undefined): string {
   if (parts.length === 1) return parts[0]
   // As in CSV, so that different parts never give the same key.
   return parts.map((part) => (/[",]/.test(part) ? `"${part.replaceAll('"', '""')}"` : part)).join(',')
+}
+
+/** For a row that lacks the field. It may be deeper down, or the row may be a page of rows. */
+function hintFor(row: Record<string, unknown>, field: string): string {
+  const path = pathTo(row, field)
+  if (path) return ` Try ${showFlag('key', path)}.`
+  const mayBeRows = (list: unknown): boolean =>
+    Array.isArray(list) && (!list.length || hasKey(list[0], field))
+  const name = Object.keys(row).find((name) => mayBeRows(row[name]))
+  return name === undefined ? '' : ` If the rows are in a list, name it, as in ${showFlag('rows', name)}.`
 }
 
 /** Where in the row there is a field of this name. */

@@ -141,6 +141,10 @@ class Table {
       throw new Failure(`A quote is out of place. ${QUOTING_ADVICE}`)
     }
     if (!fits(cells, fields)) {
+      if (this.header.isDrawn && cells.length > fields.length)
+        throw new Failure(
+          'The row has more "|" than the header. A drawn table cannot have one in a cell: use CSV.',
+        )
       const advice =
         cells.length < fields.length
           ? 'Complete or remove it.'
