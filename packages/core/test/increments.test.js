@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import { readdirSync, rmSync, truncateSync, writeFileSync } from 'node:fs'
+import { readdirSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { verify } from '@firkin/core'
 import { expect, test } from 'vitest'
@@ -108,6 +108,20 @@ test('a partition that the backup has lost, in whole or in part, is copied again
   await db.backup(target)
   rmSync(join(target, 'values.2'))
   truncateSync(join(target, 'values.3'), 1000)
+  await backUp(db, target)
+  await expectCopy(db, target)
+})
+
+test.each([1, 5000])('a compressed partition that lacks its last %i bytes is copied again', async (bytes) => {
+  const db = await openStore({ compression: true })
+  const target = scratchDirectory()
+  await db.backup(target)
+  await fill(db, 3000)
+  await db.merge()
+  await backUp(db, target)
+  const sizeOf = (name) => statSync(join(target, name)).size
+  const [largest] = readdirSync(target).sort((a, b) => sizeOf(b) - sizeOf(a))
+  truncateSync(join(target, largest), sizeOf(largest) - bytes)
   await backUp(db, target)
   await expectCopy(db, target)
 })

@@ -51,6 +51,8 @@ export async function pieceOf(
   try {
     const header = readPartitionHeader(file)
     if (header?.id !== id || header.storeId !== storeId || file.size() !== size) return undefined
+    // A compressed file gives its plain size, however much of it is left.
+    if (file.framed && !file.framed.isTableWhole) return undefined
     // A full backup copies each partition as it is.
     const copyOf = stored.copyOf ?? {
       id,
