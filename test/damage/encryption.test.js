@@ -67,6 +67,15 @@ describe.each([
   })
 })
 
+test('a missing key is told by the second headers, with the manifest and every first header damaged', async () => {
+  const { machine } = await closedStore(KEY)
+  replace(machine, 'manifest')
+  for (const name of filesOf(machine, PARTITIONS)) flip(machine, name, 20)
+  machine.encryptionKey = undefined
+  for (const call of ['open', 'verify', 'repair'])
+    await expect(machine[call]()).rejects.toMatchObject({ code: 'FIRKIN_WRONG_ENCRYPTION_KEY' })
+})
+
 test.each([
   ['its first header', (bytes) => bytes.fill(0, 0, 4096)],
   ['its check of the key', (bytes) => bytes.fill(~bytes[50], 50, 51)],

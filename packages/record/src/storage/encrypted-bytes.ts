@@ -46,10 +46,9 @@ export class EncryptedBytes implements Bytes {
    */
   static open(disk: Bytes, head: Buffer, key: EncryptionKey | undefined): EncryptedBytes | undefined {
     let label = fieldsOf(Wrapper.Encrypted, head)
-    if (!label && key) {
-      if (isSoundHeader(head)) throw notEncrypted(disk.path)
+    if (!isSoundHeader(head))
       label = fieldsOf(Wrapper.Encrypted, readBytes(disk, SECOND_HEADER_AT, WRAPPER_BYTES))
-    }
+    else if (!label && key) throw notEncrypted(disk.path)
     if (!label) return undefined
     const keystream = requireKeystream(key, label, disk.path)
     return Object.assign(new EncryptedBytes(disk, key!), { keystream, label })
