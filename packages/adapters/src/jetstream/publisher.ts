@@ -189,6 +189,7 @@ class StreamPublisher implements Shipper {
 
   async #finish(): Promise<void> {
     const drain = async (): Promise<void> => {
+      await this.#outbox.earlierWrites
       await this.waitFor(this.#outbox.point.version)
       await this.#archivist?.record()
     }

@@ -1,13 +1,12 @@
-/** Starts a backup of what an engine holds, after the writes that were called before it. */
+/** Starts a backup of what an engine holds, between the writes that were called before it and those after. */
 import { withOwnKey } from '@firkin/record'
 import { backup } from '../backup/backup.js'
 import type { Engine } from './engine.js'
 
 export function backUp(engine: Engine, directory: unknown, options: unknown): Promise<{ version: number }> {
-  const { earlierWrites, context } = engine
   const own = withOwnKey(options)
   const begin = (): Promise<{ version: number }> => backUpNow(engine, directory, own)
-  return earlierWrites ? context.lifetime.track(earlierWrites.then(begin)) : begin()
+  return engine.inCallOrder?.(begin) ?? begin()
 }
 
 function backUpNow(engine: Engine, directory: unknown, options: unknown): Promise<{ version: number }> {

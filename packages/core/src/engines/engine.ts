@@ -26,6 +26,8 @@ export interface Engine {
   readonly resolvedVersion: number
   /** Resolves when that may have risen, when the store closes, or when `signal` aborts. */
   nextAdvance(signal: AbortSignal): Promise<void>
+  /** Starts `work` when the contents have the writes that were called so far, and no later one. Absent if they always do. */
+  inCallOrder?<T>(work: () => Promise<T>): Promise<T>
   /** Throws `FIRKIN_READ_ONLY` unless callers may write. */
   writer(): Writer
   /** Writes what is pending, if the disk takes it at once. Otherwise returns the last group that is on its way. */

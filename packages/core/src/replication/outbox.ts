@@ -67,6 +67,11 @@ export class Outbox {
     return pointAt(timeline, timeline.version)
   }
 
+  /** Resolves when `point` is past every write that was called so far. A clear writes its tombstones in slices. */
+  get earlierWrites(): Promise<unknown> | undefined {
+    return this.engine.clears.ended
+  }
+
   /** Whether this is a replica's directory that has had no write of its own, and so may still `apply`. */
   get isReplica(): boolean {
     return this.engine.isStillReplica
