@@ -2,7 +2,6 @@ import { randomBytes } from 'node:crypto'
 import { Block } from './block.js'
 import { crc32Of } from './crc.js'
 import { unsupportedFormat } from './failures.js'
-import type { File } from './files/file.js'
 import { FIRST_FORMAT, FORMAT_VERSION, isKnownFormat } from './layout.js'
 
 export const PARTITION_HEADER_BYTES = 64
@@ -104,6 +103,9 @@ export function decodePartitionHeader(bytes: Buffer, path: string): PartitionHea
   }
 }
 
-export function readPartitionHeader(file: File): PartitionHeader | undefined {
+export function readPartitionHeader(file: {
+  path: string
+  readBytes(position: number, length: number): Buffer
+}): PartitionHeader | undefined {
   return decodePartitionHeader(file.readBytes(0, PARTITION_HEADER_BYTES), file.path)
 }

@@ -8,7 +8,7 @@ import { adopt, runJob } from '../processes/child.js'
 import { type Figure, figureOf, median, type Section } from '../report/results.js'
 import { showProgress } from '../report/text.js'
 import { PEERS, type StoreName } from '../stores/driver.js'
-import { rotated } from '../table/field.js'
+import { rotated } from '../table/rotation.js'
 import { type Counting, WRITERS } from './counter-jobs.js'
 
 const TARGET = 3

@@ -5,7 +5,7 @@ import { runJob } from '../processes/child.js'
 import type { RowResult } from '../report/results.js'
 import { showProgress } from '../report/text.js'
 import type { StoreName } from '../stores/driver.js'
-import { rotated } from '../table/field.js'
+import { rotated } from '../table/rotation.js'
 import { LEVEL_ROWS } from '../table/rows.js'
 
 export async function runLevel(stores: StoreName[], flags: Flags, directory: string): Promise<RowResult[]> {

@@ -4,7 +4,8 @@ import { text } from 'node:stream/consumers'
 import { adopt, Child } from '../processes/child.js'
 import type { Server, ServerResult } from '../report/results.js'
 import { showProgress } from '../report/text.js'
-import { Field, rotated } from '../table/field.js'
+import { Field } from '../table/field.js'
+import { rotated } from '../table/rotation.js'
 import type { Site } from '../table/site.js'
 
 const CONNECTIONS = 64

@@ -5,7 +5,7 @@ import { DOCUMENT_SETS } from '../data/documents.js'
 import type { Flags } from '../flags.js'
 import { runJob } from '../processes/child.js'
 import { type Figure, figureOf, type Section } from '../report/results.js'
-import { rotated } from '../table/field.js'
+import { rotated } from '../table/rotation.js'
 import { bytesIn } from './disk.js'
 import { type Speeds, type Variant, VARIANTS } from './storage-jobs.js'
 

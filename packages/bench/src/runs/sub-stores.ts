@@ -8,7 +8,7 @@ import { keyOf, VALUE_BYTES } from '../data/records.js'
 import { figureOf, type Section } from '../report/results.js'
 import { USUAL_CONDITIONS } from '../stores/catalogue.js'
 import { firkinSettings } from '../stores/settings.js'
-import { rotated } from '../table/field.js'
+import { rotated } from '../table/rotation.js'
 
 const NAME = 'users'
 const WRITERS = 256

@@ -32,9 +32,3 @@ export class Field<Name extends string> {
     if (this.children.size > 1) child.pause()
   }
 }
-
-/** The order of a round. Each round starts with another. */
-export function rotated<Name>(names: Name[], round: number): Name[] {
-  const first = round % names.length
-  return [...names.slice(first), ...names.slice(0, first)]
-}
