@@ -39,9 +39,10 @@ for (;;) {
     const count = 1 + random.below(MAX_STEPS_IN_FLIGHT)
     await Promise.all(Array.from({ length: count }, () => write(db, steps.next().value)))
     report('acknowledged', { steps: (acknowledged += count), version: db.version })
-    // Leaves the processor to a merge thread that is starting, and the parent less to replay. Nothing slows a writer
-    // for merges by hand, so at a steady pace each could have more to do than the last.
-    if (group > 20) await sleep(group / 20)
+    // Leaves the processor to a merge thread that is starting, and the parent less to replay.
+    if (group > 20) await sleep(1)
+    // Nothing slows a writer for merges by hand, so each could otherwise have more to do than the last.
+    if (mergesByHand && group % 64 === 63) await db.merge()
   }
   report('closing')
   await db.close()
