@@ -1,0 +1,15 @@
+import { isMarkedReplica } from '../checkpoint/replica-marker.js'
+import { findManifest, listStore } from '../checkpoint/store-files.js'
+import { requestOf } from '../engines/context.js'
+import { nodeEnvironment } from '../runtime/environment.js'
+
+/**
+ * Whether a directory holds a replica, running or stopped, that has not been promoted. A write of its own would end
+ * its following for good. This takes no lock, and reads the manifest only where the replica's marker is.
+ */
+export function isReplicaDirectory(directory: string, encryptionKey?: Uint8Array | null): boolean {
+  const { folder } = requestOf(nodeEnvironment, directory, { encryptionKey })
+  if (listStore(folder).length === 0) return false
+  // A replica that was promoted by a write, and never published, still has the marker.
+  return isMarkedReplica(folder) && (findManifest(folder)?.manifest.copy ?? true)
+}
