@@ -92,12 +92,19 @@ export function messageOf(error: unknown): string {
   return error instanceof Error || types.isNativeError(error) ? error.message : String(error)
 }
 
-/** Names a value's kind for a message, without printing what may be large or secret. */
+/** The most of a key that a message quotes, since keys may be secrets and messages end up in logs. */
+export const QUOTED_BYTES = 12
+
+/** Shows a wrong argument in a message. Not for what may be a stored value, or more than the start of a key. */
 export function describe(value: unknown): string {
-  if (value === null || value === undefined || typeof value === 'number' || typeof value === 'boolean') {
-    return String(value)
-  }
-  if (typeof value === 'string') return value.length <= 32 ? JSON.stringify(value) : 'a string'
+  if (typeof value === 'number' || typeof value === 'boolean') return String(value)
+  const isShort = typeof value === 'string' && Buffer.byteLength(value) <= QUOTED_BYTES
+  return isShort ? JSON.stringify(value) : kindOf(value)
+}
+
+/** Names a value's type in a message, and shows nothing of it. */
+export function kindOf(value: unknown): string {
+  if (value === null || value === undefined || Number.isNaN(value)) return String(value as number | null)
   if (Array.isArray(value)) return 'an array'
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`
 }

@@ -1,7 +1,7 @@
 import { isUint8Array } from 'node:util/types'
 import { Block } from './block.js'
 import { FirkinError } from './errors.js'
-import { describe, invalidArgument } from './failures.js'
+import { invalidArgument, kindOf, QUOTED_BYTES } from './failures.js'
 import { halfSipHash13 } from './half-sip-hash.js'
 import { MAX_KEY_BYTES } from './layout.js'
 
@@ -148,7 +148,7 @@ export class Key {
 export function checkedKey<K>(key: K, role = 'A key'): K & (string | Uint8Array) {
   if (key instanceof PrefixedKey) return checkedKey((key.prefix.text + key.rest) as K, role)
   if (typeof key !== 'string' && !isUint8Array(key)) {
-    throw invalidArgument(`${role} must be a string or a Uint8Array, not ${describe(key)}.`)
+    throw invalidArgument(`${role} must be a string or a Uint8Array, not ${kindOf(key)}.`)
   }
   const size = typeof key === 'string' ? Buffer.byteLength(key) : key.length
   if (typeof key !== 'string' && isDetached(key))
@@ -174,9 +174,14 @@ export function isDetached(array: NodeJS.TypedArray): boolean {
   }
 }
 
-/** A key as a message shows it: quoted or in hexadecimal, and cut if it is long. */
+/** The start of a key, as a message shows it: quoted, or in hexadecimal. */
 export function nameKey(key: string | Uint8Array): string {
-  const more = key.length > 64 ? '…' : ''
-  if (typeof key === 'string') return JSON.stringify(key.slice(0, 64)) + more
-  return `0x${Buffer.from(key.subarray(0, 64)).toString('hex')}${more}`
+  if (typeof key !== 'string')
+    return `0x${Buffer.from(key.subarray(0, QUOTED_BYTES)).toString('hex')}${key.length > QUOTED_BYTES ? '…' : ''}`
+  let start = ''
+  for (const character of key) {
+    if (Buffer.byteLength(start + character) > QUOTED_BYTES) return `${JSON.stringify(start)}…`
+    start += character
+  }
+  return JSON.stringify(start)
 }

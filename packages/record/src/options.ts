@@ -1,11 +1,15 @@
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { describe, invalidArgument, messageOf } from './failures.js'
+import { describe, invalidArgument, kindOf, messageOf } from './failures.js'
 
 /** What an option accepts, and how a message says so. */
 export interface Rule {
   expected: string
   accepts(value: unknown, name: string): boolean
+  /** The rules for an object's own options. `accepts` is given their checked copy. */
+  fields?: Record<string, Rule>
+  /** Leaving the option out lifts a safeguard, so `undefined`, which is what a slip gives, is refused. */
+  isGuard?: boolean
 }
 
 export type Rules<T> = { [Name in keyof T]-?: Rule }
@@ -36,45 +40,82 @@ export function oneOf(...choices: unknown[]): Rule {
 }
 
 /** An option that has options of its own. */
-export function anObject<T>(rules: Rules<T>): Rule {
-  return {
-    expected: `an object with ${Object.keys(rules).join(', ')}`,
-    accepts: (value, name) => isObject(value) && checkOptions(value, rules, `${name}.`) === value,
-  }
+export function anObject<T>(fields: Rules<T>): Rule {
+  return { expected: `an object with ${Object.keys(fields).join(', ')}`, accepts: isObject, fields }
 }
 
 export function either(first: Rule, second: Rule): Rule {
   return {
     expected: `${first.expected}, or ${second.expected}`,
     accepts: (value, name) => first.accepts(value, name) || second.accepts(value, name),
+    fields: first.fields ?? second.fields,
   }
+}
+
+export function guard(rule: Rule): Rule {
+  return { ...rule, isGuard: true }
 }
 
 const NO_OPTIONS = Object.freeze({})
 
-/** Refuses an unknown or invalid option by name. One that is `undefined` counts as left out. */
+/**
+ * Returns a checked copy, or refuses an unknown or invalid option by name. An option that is `undefined` counts as left
+ * out, unless it is a guard.
+ */
 export function checkOptions<T>(options: unknown, rules: Rules<T>, prefix = ''): Partial<T> {
   if (options === undefined) return NO_OPTIONS
-  if (!isObject(options)) throw invalidArgument(`Options must be an object, not ${describe(options)}.`)
-  for (const name in options) {
+  const copy = copyOptions(options)
+  for (const name in copy) {
     if (!Object.hasOwn(rules, name)) {
       throw invalidArgument(`There is no option "${prefix}${name}". Use ${Object.keys(rules).join(', ')}.`)
     }
-    const value = options[name]
     const rule = rules[name as keyof T]
-    if (value !== undefined && !rule.accepts(value, prefix + name)) {
-      // "Must be an object with…, not an object" would only puzzle.
-      const found = isObject(value) && rule.expected.startsWith('an object') ? '' : `, not ${describe(value)}`
+    let value = copy[name]
+    if (value === undefined) {
+      if (rule.isGuard) throw undefinedGuard(prefix + name, rule.expected)
+      continue
+    }
+    const hasFields = rule.fields !== undefined && isObject(value)
+    if (hasFields) value = copy[name] = checkOptions(value, rule.fields!, `${prefix}${name}.`)
+    if (!rule.accepts(value, prefix + name)) {
+      const found = hasFields ? '' : `, not ${describe(value)}`
       throw invalidArgument(`The option "${prefix}${name}" must be ${rule.expected}${found}.`)
     }
   }
-  return options as Partial<T>
+  return copy as Partial<T>
+}
+
+export function undefinedGuard(name: string, expected: string): Error {
+  return invalidArgument(
+    `The option "${name}" is undefined. Give ${expected}, or leave the option out if you mean to do without it.`,
+  )
+}
+
+/** Reads each option once into a plain object. A spread would miss those that are inherited, or a class's getters. */
+export function copyOptions(options: unknown): Record<string, unknown> {
+  if (!isObject(options)) throw invalidArgument(`Options must be an object, not ${kindOf(options)}.`)
+  if (isPlain(options)) return { ...options }
+  // A promise that was not awaited, or a Map, would pass for no options at all.
+  const tag = Object.prototype.toString.call(options).slice('[object '.length, -1)
+  if (tag !== 'Object') throw invalidArgument(`Options must be a plain object, not a ${tag}.`)
+  const names = new Set<string>()
+  for (let holder: object | null = options; holder; holder = Object.getPrototypeOf(holder) as object | null) {
+    for (const [name, field] of Object.entries(Object.getOwnPropertyDescriptors(holder)))
+      if (field.enumerable || ('get' in field && name !== '__proto__')) names.add(name)
+  }
+  return Object.fromEntries([...names].map((name) => [name, options[name]]))
+}
+
+/** Whether a spread sees all the options that an object has. */
+export function isPlain(options: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(options)
+  return prototype === Object.prototype || prototype === null
 }
 
 /** For a call that takes none, and would otherwise seem to have heeded them. An index from `map` is let pass. */
 export function refuseOptions(options: unknown, call: string): void {
   if (!isObject(options)) return
-  const name = Object.keys(options).find((name) => options[name] !== undefined)
+  const [name] = Object.entries(copyOptions(options)).find(([, value]) => value !== undefined) ?? []
   if (name) throw invalidArgument(`There is no option "${name}": ${call} takes none.`)
 }
 

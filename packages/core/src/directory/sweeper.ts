@@ -1,7 +1,7 @@
 import { Alarm, type Clock } from '../runtime/clock.js'
 import { Queue } from '../runtime/promises.js'
 import { Signal } from '../runtime/signal.js'
-import type { Job, Turns } from '../runtime/turns.js'
+import { finishNow, type Job, type Turns } from '../runtime/turns.js'
 import type { Expiry } from '../time/expiry.js'
 import { segmentOf } from './agenda.js'
 import type { KeyDirectory } from './key-directory.js'
@@ -64,6 +64,21 @@ export class Sweeper {
   get isDue(): boolean {
     const { nextDueAt } = this
     return nextDueAt !== Infinity && nextDueAt <= this.parts.expiry.furthestTime
+  }
+
+  /** Holds the thread until the directory counts no key that expired over a second ago. */
+  sweepOverdue(): void {
+    const { directory, expiry } = this.parts
+    if (!directory.isLoaded) finishNow(directory.loadAll())
+    directory.catchUp()
+    const overdueAt = expiry.furthestTime - MAX_WAIT_MS
+    for (const shard of directory.shards) {
+      if (!shard || shard.dueAt > overdueAt) continue
+      for (let segment = 0, first; (first = shard.agenda.takeDue(segment, overdueAt)) !== NO_POSTING;) {
+        this.sweepSegment(shard, first)
+        segment = segmentOf(first) + 1
+      }
+    }
   }
 
   /** Sweeps what is due. */

@@ -2,7 +2,7 @@
  * The two ways into a store's directory: with the writer's lock, or beside a writer that may be changing it. Both bind
  * the folder, so that all that follows happens in one directory, whatever becomes of the path.
  */
-import type { Folder } from '@firkin/record'
+import { anEncryptionKey, type Folder, undefinedGuard } from '@firkin/record'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { findManifest, listStore, noStore } from '../checkpoint/store-files.js'
 import type { Unlock } from '../runtime/lock.js'
@@ -16,6 +16,8 @@ const MAX_ATTEMPTS = 50
 export async function provideDirectory({ folder, settings }: Request): Promise<void> {
   if (listStore(folder).includes(MANIFEST)) return
   if (!settings.createIfMissing && !findManifest(folder)) throw noStore(folder)
+  if (settings.isKeyMissing && !findManifest(folder))
+    throw undefinedGuard('encryptionKey', anEncryptionKey.expected)
   await folder.create()
 }
 

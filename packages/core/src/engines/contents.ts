@@ -1,6 +1,7 @@
 import { type Folder, ShapeTable } from '@firkin/record'
 import type { Identity, Manifest } from '../checkpoint/manifest.js'
 import { KeyDirectory } from '../directory/key-directory.js'
+import type { KeyRange } from '../directory/order/key-range.js'
 import { Present } from '../directory/present.js'
 import { Pruner } from '../directory/pruner.js'
 import { Recency } from '../directory/recency.js'
@@ -205,6 +206,17 @@ export class Contents {
     this.loader.start(this.directory)
     this.sweeper.start()
     this.context.open.add(this)
+  }
+
+  /** How many keys there are. */
+  get size(): number {
+    this.sweeper.sweepOverdue()
+    return this.directory.size
+  }
+
+  count(range: KeyRange): number {
+    this.sweeper.sweepOverdue()
+    return this.directory.countIn(range)
   }
 
   loadAll(): Promise<void> {

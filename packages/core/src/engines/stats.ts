@@ -9,7 +9,7 @@ export function statsOf(engine: Engine): Stats {
   const { contents, context } = engine
   const { directory, partitions, timeline, loader } = contents
   const { cache } = context
-  const keys = directory.size
+  const keys = contents.size
   const list = partitions.list()
   return {
     keys,

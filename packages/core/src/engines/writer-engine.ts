@@ -72,7 +72,7 @@ export class WriterEngine implements Engine, Writer {
       turns,
       advanced,
       brake,
-      syncsEveryWrite: settings.sync,
+      sync: settings.sync,
     }))
     const { secret } = identity
     const writes = new Writes({
@@ -117,7 +117,7 @@ export class WriterEngine implements Engine, Writer {
     })
     this.forgetExit = environment.atExit(() => {
       this.clears.finishNow()
-      log.writeBeforeExit()
+      log.syncBeforeExit()
     })
   }
 
@@ -150,7 +150,7 @@ export class WriterEngine implements Engine, Writer {
     let engine: WriterEngine | undefined
     try {
       // An open that is refused must not upgrade the store.
-      contents.state.check(context.settings)
+      contents.state.check(context.settings, () => contents.size > 0)
       await settle(partitions, tail, manifest)
       await upgrade(folder, headOf(folder.read(MANIFEST, 64)), manifest)
       engine = new WriterEngine(context, recovered, unlock, role)
@@ -230,9 +230,10 @@ export class WriterEngine implements Engine, Writer {
   }
 
   /** Changes the stored options of a store that is open, or refuses them and changes nothing. */
-  async configure(options: StoredOptions): Promise<void> {
+  async configure(options: StoredOptions, hasOtherHandles = false): Promise<void> {
     const { state } = this.contents
     const { revision, maxBytes } = state
+    state.check(options, () => hasOtherHandles || this.contents.size > 0)
     state.configure(options)
     if (state.revision === revision) return
     await this.log.restate()

@@ -3,10 +3,13 @@ import { isUint8Array } from 'node:util/types'
 import {
   checkedKey,
   checkOptions,
+  copyOptions,
   describe,
   invalidArgument,
   isObject,
   KeyPrefix,
+  kindOf,
+  nameKey,
   PrefixedKey,
   type Rules,
 } from '@firkin/record'
@@ -72,6 +75,17 @@ export class Keyspace implements KeyDecoder {
     return this.bytesOf(key, 'A key')
   }
 
+  /** As `key`, but refuses text that would land in a sub-store below this one: it may be a visitor's choice. */
+  keyToPut(key: unknown): unknown {
+    if (typeof key === 'string' && key[0] === SEPARATOR && key.indexOf(SEPARATOR, 1) > 1) {
+      throw invalidArgument(
+        `A key that begins with "!name!", as ${nameKey(key)} does, belongs to the sub-store of that name. Write it ` +
+          `through sub(). To copy a store with its sub-stores, open both with keyEncoding: 'binary'.`,
+      )
+    }
+    return this.key(key)
+  }
+
   keys(keys: unknown): unknown {
     return this.isPlain || !Array.isArray(keys) ? keys : Array.from(keys, (key) => this.key(key))
   }
@@ -80,8 +94,7 @@ export class Keyspace implements KeyDecoder {
   range(range: unknown = this.isPlain ? undefined : {}): unknown {
     if (this.isPlain || !isObject(range)) return range
     const stored: Record<string, unknown> = this === this.root ? {} : { prefix: this.prefix.bytes }
-    for (const name in range) {
-      const value = range[name]
+    for (const [name, value] of Object.entries(copyOptions(range))) {
       if (!BOUNDS.has(name)) stored[name] = value
       else if (value !== undefined) stored[name] = this.bytesOf(value, `The option "${name}"`)
     }
@@ -98,12 +111,8 @@ export class Keyspace implements KeyDecoder {
   withTtl(options: unknown): unknown {
     if (options === undefined) return this.defaults
     if (this === this.root || !isObject(options)) return options
-    const given = options.ttl
-    const ttl = this.ttl(given)
-    if (ttl === given) return options
-    const stored: Record<string, unknown> = {}
-    for (const name in options) stored[name] = options[name]
-    stored.ttl = ttl
+    const stored = copyOptions(options)
+    stored.ttl = this.ttl(stored.ttl)
     return stored
   }
 
@@ -120,7 +129,7 @@ export class Keyspace implements KeyDecoder {
     const { bytes } = this.prefix
     if (this.encoding === 'tuple' && !isUint8Array(key)) {
       if (Array.isArray(key)) return encodeTuple(key, bytes, role)
-      throw invalidArgument(`${role} must be an array, since keyEncoding is "tuple", not ${describe(key)}.`)
+      throw invalidArgument(`${role} must be an array, since keyEncoding is "tuple", not ${kindOf(key)}.`)
     }
     const checked = checkedKey(key, role)
     return Buffer.concat([bytes, typeof checked === 'string' ? Buffer.from(checked) : checked])

@@ -21,6 +21,7 @@ import {
 import type { PendingWrites } from '../directory/pending-writes.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Clock } from '../runtime/clock.js'
+import { ignoringFailure } from '../runtime/ignoring-failure.js'
 import { Signal } from '../runtime/signal.js'
 import type { State } from '../time/state.js'
 import type { Timeline } from '../time/timeline.js'
@@ -228,12 +229,10 @@ export class Log {
   }
 
   /** For a process that is exiting, which will run no more callbacks. */
-  writeBeforeExit(): void {
-    try {
-      this.pipeline.writeNow()
-    } catch {
-      // None of it had resolved.
-    }
+  syncBeforeExit(): void {
+    // No caller is left to hear of a failure. What had resolved is synced even if the rest cannot be written.
+    ignoringFailure(() => this.pipeline.writeNow())
+    if (this.syncer.unsyncedBytes > 0) ignoringFailure(() => this.syncer.syncInline())
   }
 
   pad(): void {

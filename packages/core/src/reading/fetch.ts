@@ -1,4 +1,4 @@
-import { Block, describe, invalidArgument } from '@firkin/record'
+import { Block, kindOf, invalidArgument } from '@firkin/record'
 import { Location } from '../directory/location.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import type { Partition } from '../partitions/partition.js'
@@ -84,7 +84,7 @@ export class Fetcher {
 
   async getMany(keys: unknown): Promise<unknown[]> {
     const { lookup, operations } = this.parts
-    if (!Array.isArray(keys)) throw invalidArgument(`getMany needs an array of keys, not ${describe(keys)}.`)
+    if (!Array.isArray(keys)) throw invalidArgument(`getMany needs an array of keys, not ${kindOf(keys)}.`)
     const fetches = Array.from(keys, (key: unknown) => {
       const location = lookup.use(key)
       return location && this.plan(location, lookup.key)

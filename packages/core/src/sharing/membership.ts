@@ -87,7 +87,7 @@ class Membership {
         // The store may have been created just now, under the key of another handle.
         storeIdIn(folder)
       }
-      if (options) await writer.configure(options)
+      await writer.configure(options)
     } catch (error) {
       await this.leave().catch(() => {})
       throw error

@@ -1,4 +1,4 @@
-import { refuseOptions } from '@firkin/record'
+import { aBoolean, checkOptions, guard, invalidArgument, isObject, refuseOptions } from '@firkin/record'
 import { keyRangeOf } from '../directory/order/key-range.js'
 import { estimateBytes } from '../directory/order/range-size.js'
 import type { Contents } from '../engines/contents.js'
@@ -12,6 +12,11 @@ import type * as api from '../types/api.js'
 import { requireSynchronous } from '../writing/staging.js'
 import type { Writer } from '../writing/writer.js'
 import { TransactionView } from './transaction-view.js'
+
+/** Each of these spares keys. Their values are checked with the rest of the range. */
+const bound = guard({ expected: 'a key', accepts: () => true })
+const limit = guard({ expected: 'a number', accepts: () => true })
+const CLEAR_RULES = { prefix: bound, gt: bound, gte: bound, lt: bound, lte: bound, limit, reverse: aBoolean }
 
 /**
  * The calls on the keys of one keyspace, whose arguments are as yet unchecked. A store makes them in the whole, and a
@@ -69,7 +74,7 @@ export class Calls {
 
   put(key: unknown, value: unknown, options: unknown): Promise<boolean> {
     try {
-      return this.writer.put(this.space.key(key), value, this.space.withTtl(options))
+      return this.writer.put(this.space.keyToPut(key), value, this.space.withTtl(options))
     } catch (error) {
       return this.refuse(error)
     }
@@ -85,14 +90,14 @@ export class Calls {
 
   increment(key: unknown, by: unknown = 1, options: unknown): Promise<number> {
     try {
-      return this.writer.increment(this.space.key(key), by, this.space.withTtl(options))
+      return this.writer.increment(this.space.keyToPut(key), by, this.space.withTtl(options))
     } catch (error) {
       return this.refuse(error)
     }
   }
 
   touch(key: unknown, ttl: unknown, options: unknown): Promise<boolean> {
-    return this.attempt(() => this.writer.touch(this.space.key(key), ttl, options))
+    return this.attempt(() => this.writer.touch(this.space.keyToPut(key), ttl, options))
   }
 
   take(key: unknown, options: unknown): Promise<unknown> {
@@ -118,12 +123,14 @@ export class Calls {
   }
 
   clear(range: unknown): Promise<void> {
-    return this.attempt(() => this.writer.clear(this.space.range(range)))
+    return this.attempt(() =>
+      this.writer.clear(this.space.range(range === undefined ? range : checkOptions(range, CLEAR_RULES))),
+    )
   }
 
   count(rangeInput: unknown): number {
     const range = keyRangeOf(this.space.range(rangeInput))
-    return this.cleared.directory.countIn(range)
+    return this.cleared.count(range)
   }
 
   /** About how many bytes the range's records have. Unlike `count`, it sorts the keys in slices. */
@@ -151,6 +158,10 @@ export class Calls {
   }
 
   snapshot(options: unknown): ViewSnapshot {
+    if (isObject(options) && ('atVersion' in options || 'atTime' in options))
+      throw invalidArgument(
+        'A snapshot is of the present. To read the past, give "atVersion" or "atTime" to get.',
+      )
     refuseOptions(options, 'snapshot')
     const contents = this.flushed
     return new ViewSnapshot(contents.freeze(), contents.lookup, this.rangesOf(contents), this.space)

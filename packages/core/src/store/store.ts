@@ -47,10 +47,10 @@ export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
     engine.context.lifetime.warnings.listen((error) => void Promise.resolve(error).then(this.#emitWarning))
   }
 
-  /** How many keys there are. From memory; an expired key leaves it within about a second. */
+  /** How many keys there are. It may include some that expired within the last second. */
   get size(): number {
     this.#engine.finishClears()
-    return this.#engine.contents.directory.size
+    return this.#engine.contents.size
   }
 
   /** The version of the newest write. From memory. */
@@ -164,7 +164,7 @@ export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
     return this.#calls.range(range, 'values')
   }
 
-  /** How many keys the range holds, from two seeks. Like `size`, it may include some that have just expired. */
+  /** How many keys the range holds, from two seeks. Like `size`, it may include some that expired within the last second. */
   count(range?: api.Range<K>): number {
     return this.#calls.count(range)
   }

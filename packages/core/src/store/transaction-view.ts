@@ -26,7 +26,7 @@ export class TransactionView {
   }
 
   put(key: unknown, value: unknown, options?: unknown): boolean {
-    return this.#tx.put(this.#space.key(key), value, this.#space.withTtl(options))
+    return this.#tx.put(this.#space.keyToPut(key), value, this.#space.withTtl(options))
   }
 
   delete(key: unknown, options?: unknown): boolean {

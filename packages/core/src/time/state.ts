@@ -1,5 +1,6 @@
 import { invalidArgument } from '@firkin/record'
 import { Signal } from '../runtime/signal.js'
+import type { Settings } from '../types/settings.js'
 import type { Expiry, Horizon } from './expiry.js'
 import type { HistorySetting, Retention } from './retention.js'
 import type { Timeline } from './timeline.js'
@@ -17,12 +18,8 @@ export interface StoredState {
   compression?: boolean
 }
 
-/** The options of `open` that are stored. One that is `undefined` keeps what is. */
-export interface StoredOptions {
-  history?: HistorySetting
-  maxBytes?: number
-  compression?: boolean
-}
+/** The options of `open` that are stored. `history` and `compression` keep what is stored if they are `undefined`. */
+export type StoredOptions = Pick<Settings, 'history' | 'maxBytes' | 'compression'>
 
 /** Gathers a store's settings and floors to be stored, and puts stored ones back. */
 export class State {
@@ -74,9 +71,27 @@ export class State {
     this.setMaxBytes(maxBytes)
   }
 
-  /** Refuses options that do not go with those that are stored. */
-  check({ history = this.retention.setting, maxBytes = this.maxBytes }: StoredOptions): void {
-    if (history !== false && maxBytes !== Infinity) {
+  /**
+   * Refuses options that do not go with those that are stored. A cap deletes keys, so nobody gets one without having
+   * asked for it. `isInUse` is whether the store has keys, or another handle that is open.
+   */
+  check(options: StoredOptions, isInUse: () => boolean): void {
+    const { history = this.retention.setting } = options
+    const isCache = this.maxBytes !== Infinity
+    const willBeCache = this.capUnder(options) !== Infinity
+    if (isCache && options.maxBytes === undefined) {
+      throw invalidArgument(
+        `This store is a cache, which deletes keys to stay within ${this.maxBytes} bytes. Open it with that ` +
+          '"maxBytes", or with "maxBytes: Infinity" to keep every key from now on.',
+      )
+    }
+    if (willBeCache && !isCache && isInUse()) {
+      throw invalidArgument(
+        'This store has keys or is open elsewhere without a cap, and "maxBytes" would delete any of its keys to ' +
+          'make room. Give the cache a directory of its own.',
+      )
+    }
+    if (willBeCache && history !== false) {
       throw invalidArgument(
         'A store cannot have both "maxBytes" and "history", and each is stored. ' +
           'Open it with "history: false" or "maxBytes: Infinity".',
@@ -84,13 +99,16 @@ export class State {
     }
   }
 
-  /** Takes a caller's options, or refuses them and changes nothing. */
+  /** For options that have passed `check`. */
   configure(options: StoredOptions): void {
-    const { history = this.retention.setting, maxBytes = this.maxBytes, compression } = options
-    this.check(options)
+    const { history = this.retention.setting, compression } = options
     this.setHistory(history)
-    this.setMaxBytes(maxBytes)
+    this.setMaxBytes(this.capUnder(options))
     if (compression !== undefined) this.setCompression(compression)
+  }
+
+  private capUnder({ maxBytes }: StoredOptions): number {
+    return typeof maxBytes === 'number' ? maxBytes : this.maxBytes
   }
 
   private setCompression(isOn: boolean): void {

@@ -22,9 +22,12 @@ export type KeyBound<K extends AnyKey = KeyOutput> = K extends Tuple ? Tuple | U
 export interface OpenOptions {
   /** Creates the store, and its directory, if there is none. Default `true`. */
   createIfMissing?: boolean
-  /** Every write resolves only once it is on the disk. Default `false`: once the operating system has it. */
+  /**
+   * By default a write resolves once it is on the disk. With `false`, it resolves once the operating system has it, so a
+   * power cut can lose the last `syncInterval` of writes. With `true`, not even a call can ask for that.
+   */
   sync?: boolean
-  /** The longest that a resolved write waits for a background sync to start. Default 1000. */
+  /** The longest that an unsynced write waits for a background sync to start. Default 1000. */
   syncInterval?: number
   /** Where a partition is sealed: 4 KiB to 1 GiB. Default 64 MiB. */
   partitionSize?: number
@@ -40,8 +43,9 @@ export interface OpenOptions {
    */
   history?: boolean | HistoryOptions
   /**
-   * Makes the store a cache: when its current records exceed this, the keys least recently used are deleted. Stored with
-   * the data; the default is what is stored, and `Infinity` for a new store. Refused together with `history`.
+   * Makes the store a cache: when its current records exceed this, the keys least recently used are deleted. Only a new
+   * or empty store can become one, and every writer of a cache must give it. `Infinity` removes the cap. Refused together
+   * with `history`.
    */
   maxBytes?: number
   /**
@@ -51,9 +55,10 @@ export interface OpenOptions {
   compression?: boolean
   /**
    * 32 bytes. Given when the store is created, it encrypts keys, values and index, and is needed from then on. A wrong or
-   * missing key, or one for a plain store, gives `FIRKIN_WRONG_ENCRYPTION_KEY` and changes nothing. Default none.
+   * missing key, or one for a plain store, gives `FIRKIN_WRONG_ENCRYPTION_KEY` and changes nothing. Default none, as
+   * with `null`. No store is created if it is given as `undefined`.
    */
-  encryptionKey?: Uint8Array
+  encryptionKey?: Uint8Array | null
   /** Whether keys come back as strings or as `Buffer`s, or are tuples. Default `'utf8'`. */
   keyEncoding?: 'utf8' | 'binary' | 'tuple'
   /**
@@ -63,7 +68,7 @@ export interface OpenOptions {
   shared?: boolean
   /** Takes no lock and writes nothing, so any number can be open beside the writer. Default `false`. */
   readOnly?: boolean
-  /** With `readOnly`: keeps up with the writer by itself, looking every 25 to 50 ms. Default `false`. */
+  /** With `readOnly`: keeps up with the writer by itself, looking every 25 to 50 ms. Default `true`. */
   follow?: boolean
 }
 
@@ -105,13 +110,13 @@ export interface GetOptions {
 
 /** The option that every write has. */
 export interface WriteOptions {
-  /** Resolves only once the write is on the disk, as every write does in a store opened with `sync`. */
+  /** Whether the write resolves only once it is on the disk. Default: the option of `open`, or else `true`. */
   sync?: boolean
 }
 
 /** The options of `delete`. */
 export interface DeleteOptions extends WriteOptions {
-  /** Writes only if the key's entry has this version; `0` means only if the key is absent. */
+  /** Writes only if the key's entry has this version; `0` means only if the key is absent. `undefined` is refused. */
   ifVersion?: number
 }
 
@@ -221,7 +226,7 @@ export interface SubStore<V = unknown, K extends AnyKey = KeyOutput> {
   keys(range?: Range<K>): RangeIterator<K>
   /** As `entries`, but only the values. */
   values(range?: Range<K>): RangeIterator<V>
-  /** How many keys the range holds. It may include some that have just expired. */
+  /** How many keys the range holds. It may include some that expired within the last second. */
   count(range?: Range<K>): number
   /** Deletes what the range holds at the call: by default the whole sub-store, with those within it. */
   clear(range?: Range<K>): Promise<void>

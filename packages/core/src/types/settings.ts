@@ -22,15 +22,27 @@ const MAX_TIMER_MS = 2 ** 31 - 1
 
 /** The options of `open`, checked, with their defaults filled in. */
 export type Settings = Required<
-  Omit<OpenOptions, 'merge' | 'history' | 'maxBytes' | 'compression' | 'encryptionKey'>
+  Omit<OpenOptions, 'sync' | 'merge' | 'history' | 'maxBytes' | 'compression' | 'encryptionKey'>
 > & {
+  /** As it was given. See `syncs`. */
+  sync: boolean | undefined
   merge: Required<Omit<MergeSettings, 'window'>> & Pick<MergeSettings, 'window'>
   /** `undefined` keeps what is stored. */
   history: false | HistoryOptions | undefined
-  /** Likewise. */
-  maxBytes: number | undefined
   compression: boolean | undefined
+  /** `undefined` is for a store that is no cache. */
+  maxBytes: number | 'as stored' | undefined
   encryptionKey: EncryptionKey | undefined
+  /** `encryptionKey` was given as `undefined`, as a secret that failed to load is. No store is created like that. */
+  isKeyMissing: boolean
+}
+
+/** A `maxBytes` that keeps whatever cap a store has, for tools that work on any store. */
+export const AS_STORED = Symbol.for('firkin.asStored') as unknown as number
+
+/** Whether a write waits for the disk, given the `sync` of `open` and that of the call. */
+export function syncs(ofStore: boolean | undefined, ofCall: boolean | undefined): boolean {
+  return ofStore === true || (ofCall ?? ofStore ?? true)
 }
 
 const aDuration = aNumber('a number of milliseconds, 0 or more', (ms) => ms >= 0)
@@ -38,13 +50,11 @@ const aDuration = aNumber('a number of milliseconds, 0 or more', (ms) => ms >= 0
 export const aKeyEncoding = oneOf('utf8', 'binary', 'tuple')
 export const aLifetime = aNumber('a number of milliseconds above 0, or Infinity', (ms) => ms > 0)
 
-const windowRules = anObject<MergeWindow>({ startHour: anInteger(0, 23), endHour: anInteger(0, 24) })
-
 const aWindow: Rule = {
+  ...anObject<MergeWindow>({ startHour: anInteger(0, 23), endHour: anInteger(0, 24) }),
   expected: 'an object with a startHour and a different endHour',
-  accepts(value, name) {
-    if (!windowRules.accepts(value, name)) return false
-    const { startHour, endHour } = value as Partial<MergeWindow>
+  accepts(value) {
+    const { startHour, endHour } = (value ?? {}) as Partial<MergeWindow>
     return startHour !== undefined && endHour !== undefined && startHour !== endHour
   },
 }
@@ -67,7 +77,10 @@ const OPEN_RULES: Rules<OpenOptions> = {
     window: aWindow,
   }),
   history: either(aBoolean, anObject<HistoryOptions>({ versions: anInteger(0), age: aDuration })),
-  maxBytes: either(anInteger(1), oneOf(Infinity)),
+  maxBytes: {
+    expected: 'an integer, 1 or more, or Infinity',
+    accepts: (bytes, name) => bytes === Infinity || bytes === AS_STORED || anInteger(1).accepts(bytes, name),
+  },
   compression: aBoolean,
   encryptionKey: anEncryptionKey,
   keyEncoding: aKeyEncoding,
@@ -80,14 +93,14 @@ export const TASK_RULES: Rules<TaskOptions> = { signal: aSignal, onProgress: aFu
 
 export function settingsOf(options: unknown): Settings {
   const given = checkOptions(options, OPEN_RULES)
-  const { merge = {}, history, maxBytes, readOnly = false, follow = false } = given
+  const { merge = {}, history, maxBytes, readOnly = false, follow = readOnly } = given
   if (follow && !readOnly)
     throw invalidArgument('The option "follow" needs "readOnly": a writer is never behind.')
-  if (history && (maxBytes ?? Infinity) !== Infinity)
+  if (history && Number.isFinite(maxBytes))
     throw invalidArgument('The options "maxBytes" and "history" exclude each other: a cache keeps no past.')
   return {
     createIfMissing: given.createIfMissing ?? true,
-    sync: given.sync ?? false,
+    sync: given.sync,
     syncInterval: given.syncInterval ?? 1000,
     partitionSize: given.partitionSize ?? 64 * MiB,
     expectedKeys: given.expectedKeys ?? 0,
@@ -97,12 +110,13 @@ export function settingsOf(options: unknown): Settings {
       deadRatio: merge.deadRatio ?? 0.5,
       threads: merge.threads ?? 1,
       bytesPerSecond: merge.bytesPerSecond ?? Infinity,
-      window: merge.window && { ...merge.window },
+      window: merge.window,
     },
-    history: history === true ? {} : history && { ...history },
-    maxBytes,
+    history: history === true ? {} : history,
+    maxBytes: maxBytes === AS_STORED ? 'as stored' : maxBytes,
     compression: given.compression,
     encryptionKey: EncryptionKey.of(given.encryptionKey),
+    isKeyMissing: 'encryptionKey' in given && given.encryptionKey === undefined,
     keyEncoding: given.keyEncoding ?? 'utf8',
     shared: given.shared ?? false,
     readOnly,

@@ -8,8 +8,8 @@ import { SharedParts } from './shared-parts.js'
 
 const STORABLE_ARRAYS = /^(Uint8Clamped|(Int|Uint)(8|16|32)|Float(32|64)|Big(Int|Uint)64)Array$/
 
-/** Stands for a field of a class instance that JSON leaves out. */
-const OMITTED = Symbol('omitted')
+/** Field names that a message may show. Others, such as an address or a token, are a map's keys and so part of the value. */
+const PROGRAMS_NAME = /^[A-Za-z_$]{1,24}$/
 
 interface CopiedPart {
   copy: unknown
@@ -27,17 +27,13 @@ export class Portable {
 
   private readonly path: string[] = ['value']
   private readonly ancestors = new Set<object>()
-  /** Apart, because one part has different copies inside and outside a class instance. */
   private readonly parts = new SharedParts<CopiedPart>()
-  private readonly instanceParts = new SharedParts<CopiedPart>()
   /** JSON keeps a lone surrogate, and CBOR has no way to. */
   private loneSurrogateAt: string | undefined
-  /** Within a class instance, JSON's rules hold. */
-  private instanceDepth = 0
 
   constructor(value: unknown) {
     this.value = value === undefined ? value : this.copy(value)
-    if (this.value === undefined || this.value === OMITTED) {
+    if (this.value === undefined) {
       throw new RefusedValue(
         'it is undefined, which is how get says that a key is absent. Store null, or delete the key',
       )
@@ -57,16 +53,14 @@ export class Portable {
       case 'boolean':
         return value
       case 'number':
-        if (Object.is(value, -0)) return this.instanceDepth > 0 ? 0 : this.beyondJson(value, '-0')
-        return Number.isFinite(value) ? value : this.beyondJson(value, String(value))
+        return Number.isFinite(value) && !Object.is(value, -0) ? value : this.beyondJson(value)
       case 'bigint':
         this.count(value.toString(16).length >> 1)
-        return this.beyondJson(value, 'a bigint')
+        return this.beyondJson(value)
       case 'object':
         return value && this.copyPart(value)
       default:
-        if (this.instanceDepth > 0) return OMITTED
-        return value === undefined ? this.beyondJson(value, 'undefined') : this.refuse(`is a ${typeof value}`)
+        return value === undefined ? this.beyondJson(value) : this.refuse(`is a ${typeof value}`)
     }
   }
 
@@ -77,8 +71,7 @@ export class Portable {
   }
 
   private copyPart(part: object): unknown {
-    const { leastBytes } = this
-    const parts = this.instanceDepth > 0 ? this.instanceParts : this.parts
+    const { leastBytes, parts } = this
     const depth = this.ancestors.size
     const known = parts.recall(part)
     if (known && depth <= known.depth) {
@@ -103,20 +96,18 @@ export class Portable {
 
   private copyObject(value: object): unknown {
     const { toJSON } = value as { toJSON?: unknown }
-    const asJson = (): unknown => this.withinInstance(() => this.copyJsonForm(value, toJSON))
-    if (this.instanceDepth > 0 && typeof toJSON === 'function') return asJson()
     if (Array.isArray(value)) return this.copyArray(value)
     if ((types.isDate(value) || types.isMap(value) || types.isSet(value)) && Object.keys(value).length > 0) {
       this.refuse('is a Date, Map or Set with properties of its own, which would be lost')
     }
-    if (types.isDate(value)) return this.beyondJson(new Date(value.getTime()), 'a Date')
-    if (types.isMap(value)) return this.copyMap(this.beyondJson(value, 'a Map'))
-    if (types.isSet(value)) return this.copySet(this.beyondJson(value, 'a Set'))
+    if (types.isDate(value)) return this.beyondJson(new Date(value.getTime()))
+    if (types.isMap(value)) return this.copyMap(this.beyondJson(value))
+    if (types.isSet(value)) return this.copySet(this.beyondJson(value))
 
     const kind = Object.prototype.toString.call(value).slice('[object '.length, -1)
     if (types.isTypedArray(value) && STORABLE_ARRAYS.test(kind)) {
       this.count(value.byteLength, 1)
-      return this.beyondJson(value, `a ${kind}`)
+      return this.beyondJson(value)
     }
     const builtIn = builtInKindOf(value, kind, typeof toJSON === 'function')
     if (builtIn)
@@ -124,22 +115,25 @@ export class Portable {
     const prototype = Object.getPrototypeOf(value) as object | null
     const isPlain =
       prototype === null || (Object.getPrototypeOf(prototype) === null && 'isPrototypeOf' in prototype)
-    return isPlain ? this.copyFields(value) : asJson()
+    return isPlain ? this.copyFields(value) : this.copyInstance(value, toJSON)
   }
 
-  private copyJsonForm(instance: object, toJSON: unknown): unknown {
+  private copyInstance(instance: object, toJSON: unknown): unknown {
     const form: unknown = typeof toJSON === 'function' ? toJSON.call(instance) : instance
-    return form === instance ? this.copyFields(instance) : this.copy(form)
+    if (form === undefined) this.refuse('has a toJSON that returns nothing')
+    if (form !== instance) return this.copy(form)
+    if (Object.keys(instance).length === 0)
+      this.refuse(
+        'is a class instance with no fields of its own, so it would come back empty. Give it a toJSON',
+      )
+    return this.copyFields(instance)
   }
 
   private copyArray(array: unknown[]): unknown[] {
     if (!isDense(array, Object.values(array).length))
       this.refuse('is an array with holes or named properties')
     this.refuseSymbolKeys(array)
-    return Array.from(array, (element, index) => {
-      const copy = this.copyAt(`[${index}]`, element)
-      return copy === OMITTED ? null : copy
-    })
+    return Array.from(array, (element, index) => this.copyAt(`[${index}]`, element))
   }
 
   private copySet(set: ReadonlySet<unknown>): Set<unknown> {
@@ -154,7 +148,7 @@ export class Portable {
     for (const [key, value] of map) {
       copy.set(
         apartFrom(copy, this.copyAt(`.keys()[${index}]`, key)),
-        this.copyAt(typeof key === 'string' ? `.get(${JSON.stringify(key)})` : `.values()[${index}]`, value),
+        this.copyAt(`.values()[${index}]`, value),
       )
       index++
     }
@@ -165,19 +159,14 @@ export class Portable {
     this.refuseSymbolKeys(object)
     // Without a prototype, `__proto__` is a name like any other.
     const copy = Object.create(null) as Record<string, unknown>
-    for (const [name, value] of Object.entries(object)) {
-      const field = this.copyAt(
-        /^[A-Za-z_$][\w$]*$/.test(name) ? `.${name}` : `[${JSON.stringify(name)}]`,
-        value,
-      )
-      if (field === OMITTED) this.count(0, name.length)
-      else copy[this.copyString(name)] = field
-    }
+    Object.entries(object).forEach(([name, value], index) => {
+      const field = this.copyAt(PROGRAMS_NAME.test(name) ? `.${name}` : `.(field ${index})`, value)
+      copy[this.copyString(name)] = field
+    })
     return copy
   }
 
   private refuseSymbolKeys(object: object): void {
-    if (this.instanceDepth > 0) return
     for (const symbol of Object.getOwnPropertySymbols(object)) {
       if (Object.getOwnPropertyDescriptor(object, symbol)?.enumerable) this.refuse(`has a symbol as a key`)
     }
@@ -190,25 +179,13 @@ export class Portable {
     return copy
   }
 
-  private withinInstance(copy: () => unknown): unknown {
-    this.instanceDepth++
-    const result = copy()
-    this.instanceDepth--
-    if (result !== OMITTED || this.instanceDepth > 0 || this.path.length === 1) return result
-    return this.refuse('has a toJSON that returns nothing')
-  }
-
-  private beyondJson<T>(value: T, what: string): T {
-    if (this.instanceDepth > 0) {
-      this.refuse(`is ${what} inside a class instance, which is stored as JSON. Use a plain object`)
-    }
+  private beyondJson<T>(value: T): T {
     this.needsCbor = true
     return value
   }
 
   private count(bytes: number, steps = bytes): void {
     this.parts.step(steps)
-    this.instanceParts.step(steps)
     this.leastBytes += bytes
     if (this.leastBytes > MAX_VALUE_BYTES) throw RefusedValue.tooLarge()
   }
@@ -221,5 +198,6 @@ export class Portable {
 /** Two class instances may have one JSON form, and so one copy. They are still two keys. */
 function apartFrom(keys: { has(key: unknown): boolean }, key: unknown): unknown {
   if (typeof key !== 'object' || key === null || !keys.has(key)) return key
-  return Array.isArray(key) ? key.slice() : Object.assign(Object.create(null), key)
+  if (Object.getPrototypeOf(key) === null) return Object.assign(Object.create(null), key)
+  return Array.isArray(key) ? key.slice() : Buffer.isBuffer(key) ? Buffer.from(key) : structuredClone(key)
 }

@@ -19,6 +19,6 @@ export class RefusedValue extends Error {
     const refusal = messageOf(error) === 'Invalid string length' ? RefusedValue.tooLarge() : error
     if (refusal instanceof RefusedValue)
       return new FirkinError(refusal.code, `${subject}: ${refusal.message}.`)
-    return invalidArgument(`${subject}: reading it threw (${messageOf(error)}).`, error)
+    return invalidArgument(`${subject}: reading it threw the error that is this one's cause.`, error)
   }
 }

@@ -1,12 +1,14 @@
 import {
   Block,
   checkOptions,
-  describe,
+  copyOptions,
   Draft,
   FirkinError,
   invalidArgument,
   isObject,
+  isPlain,
   type Key,
+  kindOf,
   NEVER,
   RecordType,
   shapeIdsOf,
@@ -78,7 +80,7 @@ export class Batch {
   /** Takes a caller's operations, or refuses them. `key` is scratch space. */
   addAll(operations: unknown, key: Key, values: ValueCodec, space: Keyspace): void {
     if (!Array.isArray(operations))
-      throw invalidArgument(`A batch must be an array, not ${describe(operations)}.`)
+      throw invalidArgument(`A batch must be an array, not ${kindOf(operations)}.`)
     if (operations.length > MAX_BATCH_WRITES) throw tooLarge()
     let index = 0
     try {
@@ -92,13 +94,13 @@ export class Batch {
 
   /** Reads each field once, and the value last: any of them may be a getter that changes what another gave. */
   private addOperation(operation: unknown, key: Key, values: ValueCodec, home: Keyspace): void {
-    const type = isObject(operation) ? operation.type : undefined
+    const fields = !isObject(operation) ? {} : isPlain(operation) ? operation : copyOptions(operation)
+    const { type } = fields
     if (type !== 'put' && type !== 'delete')
       throw invalidArgument(`It must be an object whose type is "put" or "delete".`)
-    const fields = operation as Record<string, unknown>
     const { sub } = fields
     const space = sub === undefined ? home : home.of(sub)
-    const keyInput = space.key(fields.key)
+    const keyInput = type === 'put' ? space.keyToPut(fields.key) : space.key(fields.key)
     const ttl = space.ttl(fields.ttl)
     // Most operations have only these, and are spared the general check.
     for (const name in fields) {

@@ -124,7 +124,7 @@ export class Clears {
       if (present.locateInLog(cursor.shard, cursor.posting, location) && location.version <= version)
         batch.delete(cursor.shard.postings.loadKey(cursor.posting, writes.key))
     }
-    outcome.last = writes.commit(batch, undefined, false)
+    outcome.last = writes.commit(batch, undefined, undefined)
     outcome.last.catch((error: Error) => (outcome.failure ??= error))
     outcome.group = log.appender.filling
     return visits === KEYS_A_BATCH

@@ -3,6 +3,7 @@ import type { Log } from '../log/log.js'
 import { Deferred } from '../runtime/promises.js'
 import type { Signal } from '../runtime/signal.js'
 import type { Turns } from '../runtime/turns.js'
+import { syncs } from '../types/settings.js'
 
 /** Past this, writers wait for the disk, rather than the kernel making the event loop wait in a write. */
 const MAX_UNSYNCED_BYTES = 512 * 1024 * 1024
@@ -18,7 +19,8 @@ interface Parts {
   advanced: Signal
   /** Asked before each acknowledgement. If it returns a promise, writers wait for that. */
   brake: () => Promise<void> | undefined
-  syncsEveryWrite: boolean
+  /** The option of `open`. */
+  sync: boolean | undefined
 }
 
 /**
@@ -53,7 +55,7 @@ export class Commits {
     const { groups, parts } = this
     const group = parts.log.appender.filling
     if (groups.length === 0 || groups[groups.length - 1] !== group) this.enlist(group)
-    if (sync || parts.syncsEveryWrite) return (group.durable ??= new Deferred()).promise
+    if (syncs(parts.sync, sync)) return (group.durable ??= new Deferred()).promise
     return (group.written ??= new Deferred()).promise
   }
 
@@ -67,7 +69,7 @@ export class Commits {
   settle<T>(result: T, sync: boolean | undefined): Promise<T> {
     if (this.parts.log.fence) throw this.parts.log.fence
     const awaitsDisk = this.syncing > 0 || this.groups.some((group) => group.durable && !group.failure)
-    return this.resolveWith(result, sync || awaitsDisk)
+    return this.resolveWith(result, awaitsDisk || sync)
   }
 
   /**

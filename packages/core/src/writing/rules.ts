@@ -4,6 +4,7 @@ import {
   anInteger,
   aNumber,
   FirkinError,
+  guard,
   NEVER,
   oneOf,
   type Rule,
@@ -14,7 +15,7 @@ import type { DeleteOptions, PutOptions, WriteOptions } from '../types/api.js'
 export const LAST_DATE = 8.64e15
 
 export const ttl = aNumber('a finite number of milliseconds above 0', (ms) => ms > 0 && ms < Infinity)
-export const ifVersion = anInteger(0)
+export const ifVersion = guard({ ...anInteger(0), expected: 'a version, or 0 for a key that is absent' })
 export const WRITE_RULES: Rules<WriteOptions> = { sync: aBoolean }
 export const DELETE_RULES: Rules<DeleteOptions> = { ifVersion, sync: aBoolean }
 export const PUT_RULES: Rules<PutOptions> = { ttl, ifVersion, sync: aBoolean }

@@ -98,7 +98,7 @@ function sumOf(value: unknown, by: number, key: Key): number {
   const sum = value + by
   // Past 2 ** 53 a counter would silently stop counting.
   const isRounded = !Number.isSafeInteger(sum) && Number.isSafeInteger(value) && Number.isSafeInteger(by)
-  if (isRounded || !Number.isFinite(sum)) throw cannotIncrement(key, `${value} + ${by} is out of range`)
+  if (isRounded || !Number.isFinite(sum)) throw cannotIncrement(key, 'the sum is out of range')
   return sum
 }
 

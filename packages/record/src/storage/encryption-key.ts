@@ -3,7 +3,7 @@ import { basename } from 'node:path'
 import { isUint8Array } from 'node:util/types'
 import { FirkinError } from '../errors.js'
 import { invalidArgument } from '../failures.js'
-import { isObject, type Rule } from '../options.js'
+import { copyOptions, isObject, type Rule } from '../options.js'
 import { Keystream } from './keystream.js'
 
 const KEY_BYTES = 32
@@ -13,9 +13,9 @@ const PURPOSE = 'firkin file'
 
 /** It throws for itself, since the usual refusal quotes the value. */
 export const anEncryptionKey: Rule = {
-  expected: `${KEY_BYTES} bytes`,
+  expected: `${KEY_BYTES} bytes, or null for none`,
   accepts(value, name) {
-    if (isUint8Array(value) && value.length === KEY_BYTES) return true
+    if (value === null || (isUint8Array(value) && value.length === KEY_BYTES)) return true
     const found = isUint8Array(value) ? `, not ${value.length}` : ' in a Buffer or a Uint8Array'
     const advice = typeof value === 'string' ? " For 64 hex digits, pass Buffer.from(digits, 'hex')." : ''
     throw invalidArgument(`The option "${name}" must be ${KEY_BYTES} bytes${found}.${advice}`)
@@ -26,13 +26,15 @@ export const anEncryptionKey: Rule = {
 export function encryptionKeyIn(options: unknown): Uint8Array | undefined {
   const bytes = isObject(options) ? options.encryptionKey : undefined
   if (bytes !== undefined) anEncryptionKey.accepts(bytes, 'encryptionKey')
-  return bytes as Uint8Array | undefined
+  return (bytes as Uint8Array | null | undefined) ?? undefined
 }
 
 /** For options that are used later. If the caller wiped its key meanwhile, a new store would be under a key of zeros. */
 export function withOwnKey<Options>(options: Options): Options {
-  if (!isObject(options) || !isUint8Array(options.encryptionKey)) return options
-  return { ...options, encryptionKey: new Uint8Array(options.encryptionKey) }
+  if (!isObject(options)) return options
+  const copy = copyOptions(options)
+  if (isUint8Array(copy.encryptionKey)) copy.encryptionKey = new Uint8Array(copy.encryptionKey)
+  return copy as Options
 }
 
 /** A store's key. It encrypts nothing itself, but gives each file a key of its own. Inspecting it shows nothing. */

@@ -3,7 +3,7 @@ import { isUint8Array } from 'node:util/types'
 import { Block } from '../block.js'
 import { Draft } from '../draft.js'
 import { FirkinError } from '../errors.js'
-import { describe, errnoOf, invalidArgument } from '../failures.js'
+import { kindOf, errnoOf, invalidArgument } from '../failures.js'
 import { nodeFileSystem } from '../files/file-system.js'
 import { File } from '../files/file.js'
 import { Folder } from '../files/folder.js'
@@ -71,7 +71,7 @@ export class Writer {
     const given = checkOptions<{ timestamp: number; valueType: ValueType }>(options, { timestamp, valueType })
     checkedKey(key)
     if (typeof value === 'string' ? !value.isWellFormed() : !isUint8Array(value)) {
-      throw invalidArgument(`A value must be a Uint8Array or a well-formed string, not ${describe(value)}.`)
+      throw invalidArgument(`A value must be a Uint8Array or a well-formed string, not ${kindOf(value)}.`)
     }
     const draft = new Draft()
     draft.setValue(value, given.valueType ?? (typeof value === 'string' ? ValueType.String : ValueType.Bytes))
