@@ -29,9 +29,6 @@ importers:
       express-session:
         specifier: '*'
         version: 1.19.0
-      lru-cache:
-        specifier: ^11.6.2
-        version: 11.6.2
       piscina:
         specifier: ^5.4.0
         version: 5.4.0
@@ -72,6 +69,9 @@ importers:
       keyv:
         specifier: ^5.6.0
         version: 5.6.0
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
       prettier:
         specifier: ^3.10.3
         version: 3.10.3
@@ -134,8 +134,8 @@ importers:
         specifier: ^11.1.6
         version: 11.1.6
       '@fastify/session':
-        specifier: ^11.1.3
-        version: 11.1.3
+        specifier: ^11.2.2
+        version: 11.2.2
       '@keyv/test-suite':
         specifier: ^2.1.2
         version: 2.1.2(@opentelemetry/api@1.10.0)(@types/node@20.19.43)(keyv@5.6.0)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(terser@5.51.4))
@@ -170,8 +170,8 @@ importers:
         specifier: ^5.6.0
         version: 5.6.0
       keyv6:
-        specifier: npm:keyv@^6.1.0
-        version: keyv@6.1.0
+        specifier: npm:keyv@^6.2.0
+        version: keyv@6.2.0
       level-read-stream:
         specifier: ^2.0.0
         version: 2.0.0(abstract-level@3.1.1)
@@ -463,6 +463,9 @@ packages:
 
   '@fastify/session@11.1.3':
     resolution: {integrity: sha512-VesvZ0utB6e+W1UP0V1wiz+Iz+aMlA+GB9Rwp9xGuf1U2WJXKhL1eOP7s0oLpMpXQgMxL5MxPBJRt8zDXZxLxw==}
+
+  '@fastify/session@11.2.2':
+    resolution: {integrity: sha512-qj7OkxfcKliUCzkczPUtwr+MAhns1PnDVzu3mosFxbGvDqG2iziyxaAioZjR+pud9PnWRFIHET6xof2YCikzNg==}
 
   '@harperfast/extended-iterable@1.0.5':
     resolution: {integrity: sha512-4ScXlphaKEa49RpHmqwATq9QI9aUTdWVYDlJkzxhsD7ShJP+pHCYLznMO9n/wREY8jPjRZ59wLJY6HM5yB5Gkw==}
@@ -2163,8 +2166,8 @@ packages:
   keyv@5.6.0:
     resolution: {integrity: sha512-CYDD3SOtsHtyXeEORYRx2qBtpDJFjRTGXUtmNEMGyzYOKj1TE3tycdlho7kA1Ufx9OYWZzg52QFBGALTirzDSw==}
 
-  keyv@6.1.0:
-    resolution: {integrity: sha512-0OO64DxKOITdyQljNCcO+vc+iyaPmm3OV5eKOWRxWCp3V0QnXenpqcKfjGjycNILUJNV+erm1ose6Hsgr1fNFA==}
+  keyv@6.2.0:
+    resolution: {integrity: sha512-stcmPgmJT57t6PEYcjgkYsNXz2f46tklCoT/fTTOR8MEEexWTbu836wYFHDXA5QbJPmYhcy8yAcJlbjEbLJkJw==}
     engines: {node: '>= 22.19.0'}
 
   level-read-stream@2.0.0:
@@ -2810,6 +2813,10 @@ packages:
   safe-stable-stringify@2.5.0:
     resolution: {integrity: sha512-b3rppTKm9T+PsVCBEOUR46GWI7fdOs00VKZ1+9c1EWDaDMvjQc6tUwuFyIprgGgTcWoVHSKrU8H31ZHA2e0RHA==}
     engines: {node: '>=10'}
+
+  safe-stable-stringify@3.0.1:
+    resolution: {integrity: sha512-tQUOE7EhXynTVsedprW7zvmY7sCETpwRRywh0XiF9Ml+yRAfaP6/UnZ+eDhhrX/tkQZeKBb2AZ1c1L8XCmEyzg==}
+    engines: {node: '>=18'}
 
   safer-buffer@2.1.2:
     resolution: {integrity: sha512-YZo3K82SD7Riyi0E1EQPojLz7kpepnSQI9IyPbHHg1XXXevb5dJI7tpyN2ADxGcQbHG7vcyRHk0cbwqcQriUtg==}
@@ -3569,6 +3576,11 @@ snapshots:
     dependencies:
       fastify-plugin: 6.0.1
       safe-stable-stringify: 2.5.0
+
+  '@fastify/session@11.2.2':
+    dependencies:
+      fastify-plugin: 6.0.1
+      safe-stable-stringify: 3.0.1
 
   '@harperfast/extended-iterable@1.0.5': {}
 
@@ -5409,7 +5421,7 @@ snapshots:
     dependencies:
       '@keyv/serialize': 1.1.1
 
-  keyv@6.1.0:
+  keyv@6.2.0:
     dependencies:
       hookified: 3.3.1
 
@@ -6039,6 +6051,8 @@ snapshots:
       ret: 0.5.1
 
   safe-stable-stringify@2.5.0: {}
+
+  safe-stable-stringify@3.0.1: {}
 
   safer-buffer@2.1.2: {}
 

@@ -81,7 +81,6 @@ describe('with the optional peers', () => {
       'firkin/dist/engine.cjs',
       'firkin/dist/index.cjs',
       'firkin/dist/index.mjs',
-      'lru-cache',
     ])
     const engine = readFileSync(installed(withPeers, 'dist/engine.cjs'), 'utf8')
     const sources = [...engine.matchAll(/^\/\/ packages\/(\S+)/gm)].map(([, path]) => path)

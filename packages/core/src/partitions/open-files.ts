@@ -1,5 +1,4 @@
 import { corrupt, type File, type FirkinError, type Folder, partitionName } from '@firkin/record'
-import { LRUCache } from 'lru-cache'
 import { storeClosed } from '../runtime/lifetime.js'
 
 const MAX_OPEN_PARTITIONS = 128
@@ -10,10 +9,9 @@ export function missingPartition(folder: Folder, id: number): FirkinError {
 
 /** The partitions that are open for reading. */
 export class OpenFiles {
-  private readonly recent = new LRUCache<number, File>({
-    max: MAX_OPEN_PARTITIONS,
-    dispose: (file) => file.close(),
-  })
+  /** The files that may be closed to make room, each with the number of the read that last used it. */
+  private readonly recent = new Map<number, { file: File; lastUse: number }>()
+  private uses = 0
   private readonly kept = new Map<number, File>()
   private closed = false
 
@@ -24,7 +22,10 @@ export class OpenFiles {
   ) {}
 
   get(id: number): File {
-    return this.kept.get(id) ?? this.recent.get(id) ?? this.open(id)
+    const recent = this.recent.get(id)
+    if (!recent) return this.kept.get(id) ?? this.open(id)
+    recent.lastUse = ++this.uses
+    return recent.file
   }
 
   /** Opens these now, and from now on closes none to make room. */
@@ -34,7 +35,7 @@ export class OpenFiles {
   }
 
   close(id: number): void {
-    this.recent.delete(id)
+    this.closeRecent(id)
     this.kept.get(id)?.close()
     this.kept.delete(id)
   }
@@ -53,13 +54,13 @@ export class OpenFiles {
   async closeDeleted(id: number): Promise<void> {
     const file = this.kept.get(id)
     this.kept.delete(id)
-    this.recent.delete(id)
+    this.closeRecent(id)
     await file?.closeAsync()
   }
 
   async closeAll(): Promise<void> {
     this.closed = true
-    this.recent.clear()
+    for (const id of this.recent.keys()) this.closeRecent(id)
     const files = [...this.kept.values()]
     this.kept.clear()
     await Promise.all(files.map((file) => file.closeAsync()))
@@ -70,7 +71,22 @@ export class OpenFiles {
     const file = this.folder.openIfExists(partitionName(id))
     if (!file) throw missingPartition(this.folder, id)
     if (this.keepAll) this.kept.set(id, file)
-    else this.recent.set(id, file)
+    else this.recent.set(id, { file, lastUse: ++this.uses })
+    if (this.recent.size > MAX_OPEN_PARTITIONS) this.closeLeastRecent()
     return file
+  }
+
+  private closeLeastRecent(): void {
+    let [oldestId, oldestUse] = [0, Infinity]
+    this.recent.forEach(({ lastUse }, id) => {
+      if (lastUse < oldestUse) [oldestId, oldestUse] = [id, lastUse]
+    })
+    this.closeRecent(oldestId)
+  }
+
+  private closeRecent(id: number): void {
+    const recent = this.recent.get(id)
+    this.recent.delete(id)
+    recent?.file.close()
   }
 }
