@@ -1,6 +1,7 @@
 // The macOS and Windows paths, against what their documentation says that the system answers.
 import fs from 'node:fs'
-import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { join } from 'node:path'
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { lockDirectory } from '../../packages/core/src/runtime/lock.ts'
 import { systemError } from '../simulation/disk.js'
 import { contentsOf, filesOf, fill, MANUAL, newMachine, PARTITIONS } from '../simulation/fixtures.js'
@@ -10,7 +11,7 @@ describe.each([
   ['darwin', 0x20, 'EAGAIN'],
   ['win32', 0x1000_0000, 'EBUSY'],
 ])('the lock on %s', (platform, exclusiveFlag, refusal) => {
-  test('is a file opened exclusively, which a second opener is refused', async () => {
+  beforeEach(() => {
     const { openSync, closeSync } = fs
     let holder
     vi.spyOn(fs, 'openSync').mockImplementation((path, flags, mode) => {
@@ -23,15 +24,63 @@ describe.each([
       closeSync(descriptor)
     })
     onTestFinished(() => vi.restoreAllMocks())
+  })
 
+  const lockedBy = (words) => ({ code: 'FIRKIN_LOCKED', message: expect.stringContaining(words) })
+
+  test('is a file opened exclusively, which a second opener is refused', async () => {
     const directory = scratchDirectory()
     const unlock = await lockDirectory(directory, platform)
-    await expect(lockDirectory(directory, platform)).rejects.toMatchObject({ code: 'FIRKIN_LOCKED' })
+    await expect(lockDirectory(directory, platform)).rejects.toMatchObject(lockedBy(`process ${process.pid}`))
     await unlock()
     await (
       await lockDirectory(directory, platform)
     )()
     expect(fs.readdirSync(directory)).toEqual(['writer.lock'])
+  })
+
+  describe.runIf(process.platform === 'linux')('and that of a Linux container on a shared folder', () => {
+    test.each([
+      ['host', platform, 'linux', 'on macOS or Windows'],
+      ['container', 'linux', platform, 'on Linux'],
+    ])('exclude each other, when the %s comes first', async (_, first, second, where) => {
+      const directory = scratchDirectory()
+      const unlock = await lockDirectory(directory, first)
+      for (let tries = 0; tries < 2; tries++)
+        await expect(lockDirectory(directory, second)).rejects.toMatchObject(lockedBy(where))
+      await unlock()
+      await (
+        await lockDirectory(directory, second)
+      )()
+      expect(fs.readdirSync(directory)).toEqual(['writer.lock'])
+    })
+
+    test('are not both given when the host comes between the steps of the container', async () => {
+      const directory = scratchDirectory()
+      const { renameSync } = fs
+      let host
+      vi.spyOn(fs, 'renameSync').mockImplementationOnce((...call) => {
+        host = lockDirectory(directory, platform)
+        renameSync(...call)
+      })
+      await expect(lockDirectory(directory, 'linux')).rejects.toMatchObject(lockedBy('on macOS or Windows'))
+      await (
+        await host
+      )()
+    })
+
+    test("a killed host's claim is named to the container, and cleared by the host's next open", async () => {
+      const directory = scratchDirectory()
+      const claim = join(directory, 'writer.77-0123456789ab.held')
+      fs.writeFileSync(claim, '')
+      await expect(lockDirectory(directory, 'linux')).rejects.toMatchObject(lockedBy(`delete ${claim}`))
+      await (
+        await lockDirectory(directory, platform)
+      )()
+      await (
+        await lockDirectory(directory, 'linux')
+      )()
+    })
   })
 })
 

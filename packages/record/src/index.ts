@@ -16,8 +16,14 @@ export * from './file-names.js'
 export * from './files/file-system.js'
 export * from './files/file.js'
 export * from './files/folder.js'
-export type { Ownership } from './files/ownership.js'
-export * from './files/seal.js'
+export {
+  applyPermissions,
+  createFile,
+  isTemporaryName,
+  type Permissions,
+  temporaryName,
+} from './files/permissions.js'
+export * from './files/tail-checksum.js'
 export * from './key.js'
 export * from './layout.js'
 export * from './options.js'

@@ -1,8 +1,8 @@
 import fs from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { EncryptionKey, Folder, nodeFileSystem, Seal } from '@firkin/record'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { createFile, EncryptionKey, Folder, nodeFileSystem, TailChecksum, Writer } from '@firkin/record'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { scratchDirectory } from '../../../test/support/scratch.js'
 
 const DISPLACED = { code: 'FIRKIN_IO', cause: { code: 'ESTALE' } }
@@ -20,13 +20,18 @@ function scene(overrides) {
   })
   let elapsed = 0
   const system = { ...nodeFileSystem, elapsed: () => elapsed, ...overrides }
-  const bind = (path = ours, ownership = undefined) => closing(new Folder(system, path).bind(ownership))
+  const bind = (path = ours, original = undefined) => closing(new Folder(system, path).bind(original))
   return { root, ours, theirs, system, bind, pause: () => (elapsed += 10) }
 }
 
 function closing(thing) {
   onTestFinished(() => thing.close())
   return thing
+}
+
+function mock(name, implementation) {
+  const spy = vi.spyOn(fs, name).mockImplementation(implementation)
+  onTestFinished(() => spy.mockRestore())
 }
 
 function imageOf(directory) {
@@ -221,6 +226,17 @@ describe('a file', () => {
     expect(() => file.sync()).toThrow(/values\.1 was removed/)
   })
 
+  test('is known by its name, also where a path and a descriptor give different devices', () => {
+    const { ours, bind } = scene()
+    const folder = bind()
+    const file = closing(folder.open('values.1', 'read'))
+    const { statSync } = fs
+    mock('statSync', (...call) => Object.assign(statSync(...call), { dev: 0n }))
+    expect([folder.has('values.1', file), folder.has('manifest', file)]).toEqual([true, false])
+    fs.renameSync(join(ours, 'next'), join(ours, 'values.1'))
+    expect(folder.has('values.1', file)).toBe(false)
+  })
+
   test('can be synced on a file system that counts no links', async () => {
     const { ours, bind } = scene({ links: () => 0 })
     await bind().write('new', Buffer.from('new'))
@@ -256,7 +272,7 @@ describe('a file', () => {
     const { ours, bind, pause } = scene()
     const path = join(ours, 'values.1')
     const file = closing(bind().open('values.1', 'read'))
-    file.watch(Seal.of(file, file.size()))
+    file.monitor.expect(TailChecksum.of(file, file.size()))
     fs.appendFileSync(path, ' and more')
     expect(file.readBytes(0, 100).toString()).toBe('ours values.1 and more')
     fs.writeFileSync(path, 'something else, and no shorter')
@@ -311,33 +327,82 @@ describe.skipIf(process.platform === 'win32')('a new file', () => {
     expect(modeOf(ours, 'new')).toBe(expected)
   })
 
-  test("of a new store is as private as the creator's umask", async () => {
+  const octal = (rows) => rows.map((modes) => modes.map((mode) => mode.toString(8)))
+
+  test.each(
+    octal([
+      [0o755, 0o000, 0o600],
+      [0o755, 0o277, 0o600],
+      [0o775, 0o077, 0o660],
+      [0o777, 0o000, 0o660],
+      [0o767, 0o022, 0o600],
+    ]),
+  )('of a new store, in a directory of mode %s, under umask %s, has %s', async (...modes) => {
+    const [directory, mask, expected] = modes.map((mode) => parseInt(mode, 8))
     const { root, bind } = scene()
-    fs.chmodSync(root, 0o755)
-    withUmask(0o077)
+    fs.chmodSync(root, directory)
+    withUmask(mask)
     await CALLS.create(bind(root))
-    expect(modeOf(root, 'new')).toBe(0o600)
+    Writer.open(join(root, 'records')).close()
+    expect([modeOf(root, 'new'), modeOf(root, 'records')]).toEqual([expected, expected])
+    expect(fs.readdirSync(root).sort()).toEqual(['new', 'ours', 'records', 'theirs'])
   })
 
-  test("gives a group that is not the store's no more than anyone", async () => {
-    const { ours, bind } = scene({
-      status: (target) => ({ ...nodeFileSystem.status(target), group: typeof target === 'number' ? 1 : 2 }),
-      setOwner: () => expect.unreachable('Refused, as for a user outside the group.'),
-    })
-    fs.chmodSync(ours, 0o775)
+  test.each(['0', '277'])(
+    'is in directories of mode 700, if Firkin made them under umask %s',
+    async (mask) => {
+      const { root, system } = scene()
+      withUmask(mask)
+      await new Folder(system, join(root, 'parent/store')).create()
+      expect([modeOf(root, 'parent'), modeOf(root, 'parent/store')]).toEqual([0o700, 0o700])
+    },
+  )
+
+  test("gives a group that is not the store's no more than anyone", () => {
+    const path = join(scene().root, 'new')
+    mock('fchownSync', () => expect.unreachable('Refused, as for a user outside the group.'))
+    fs.closeSync(createFile(path, { owner: process.getuid(), group: process.getgid() + 1, mode: 0o664 }))
+    expect(modeOf(path)).toBe(0o644)
+  })
+
+  test('that others need has no name until it has its permissions, so a kill cannot shut them out', async () => {
+    const { ours, bind } = scene()
+    fs.chmodSync(ours, 0o770)
     fs.chmodSync(join(ours, 'values.1'), 0o660)
+    const { fchmodSync } = fs
+    const wasNamed = []
+    mock('fchmodSync', (...call) => {
+      wasNamed.push(fs.existsSync(join(ours, 'new')))
+      fchmodSync(...call)
+    })
     await CALLS.create(bind())
-    expect(modeOf(ours, 'new')).toBe(0o600)
+    expect([wasNamed, modeOf(ours, 'new')]).toEqual([[false], 0o660])
+    await expect(CALLS.create(bind())).rejects.toMatchObject({ cause: { code: 'EEXIST' } })
   })
 
-  test('of a copy is shielded as the directories above the store shield that', async () => {
-    const { root, system, bind } = scene()
-    withUmask(0o022)
-    const ownership = bind().ownershipOfCopy
-    const copy = join(root, 'copy')
-    await new Folder(system, copy).create(ownership)
-    await CALLS.create(bind(copy, ownership))
-    expect([modeOf(root), modeOf(copy), modeOf(copy, 'new')]).toEqual([0o700, 0o700, 0o600])
+  test('is shared with the group on a mount without hard links too', async () => {
+    const { root, bind } = scene()
+    fs.chmodSync(root, 0o770)
+    mock('linkSync', () => expect.unreachable('Refused, as on FAT.'))
+    await CALLS.create(bind(root))
+    expect([modeOf(root, 'new'), fs.readdirSync(root).length]).toEqual([0o660, 3])
+  })
+
+  test.each(
+    octal([
+      [0o644, 0o755, 0o600],
+      [0o600, 0o775, 0o600],
+      [0o660, 0o755, 0o600],
+      [0o664, 0o775, 0o660],
+    ]),
+  )('of a copy of a store of mode %s, in a directory of mode %s, has %s', async (...modes) => {
+    const [partition, directory, expected] = modes.map((mode) => parseInt(mode, 8))
+    const { root, ours, bind } = scene()
+    fs.chmodSync(ours, 0o775)
+    fs.chmodSync(join(ours, 'values.1'), partition)
+    fs.chmodSync(root, directory)
+    await CALLS.create(bind(root, bind().permissions))
+    expect(modeOf(root, 'new')).toBe(expected)
   })
 
   test.runIf(process.getuid?.() === 0)(

@@ -5,7 +5,7 @@ import { generationOf } from '../checkpoint/index-file.js'
 import { MANIFEST, NEXT_MANIFEST } from '../checkpoint/manifest.js'
 import { requestOf } from '../engines/context.js'
 import { nodeEnvironment } from '../runtime/environment.js'
-import { lockFolder } from '../runtime/locked-folder.js'
+import { lockFolder } from '../runtime/lock.js'
 
 /** What every file with data starts with, in either case, whatever its format and whether or not it is encrypted. */
 const MAGIC = 'firkin'

@@ -3,12 +3,12 @@ import {
   anEncryptionKey,
   checkedPath,
   checkOptions,
-  either,
   EncryptionKey,
   Folder,
+  guard,
   invalidArgument,
-  oneOf,
   partitionName,
+  type Permissions,
   type Rules,
   type ShapeTable,
 } from '@firkin/record'
@@ -17,7 +17,7 @@ import type { Group } from '../log/group.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
 import type { StoredPartition } from '../partitions/partition.js'
 import type { Environment } from '../runtime/environment.js'
-import { lockFolder } from '../runtime/locked-folder.js'
+import { lockFolder } from '../runtime/lock.js'
 import { withAnySignal } from '../runtime/promises.js'
 import { sum } from '../runtime/totals.js'
 import type { State } from '../time/state.js'
@@ -45,7 +45,7 @@ interface Parts {
 const BACKUP_RULES: Rules<BackupOptions> = {
   ...TASK_RULES,
   incremental: aBoolean,
-  encryptionKey: either(oneOf(null), anEncryptionKey),
+  encryptionKey: guard(anEncryptionKey),
 }
 
 /**
@@ -58,7 +58,7 @@ export async function backup(
   options: unknown,
 ): Promise<{ version: number }> {
   const { partitions, identity, shapes, unwritten, sync, environment, closing } = parts
-  const { fs, key, ownershipOfCopy } = partitions.files.folder
+  const { fs, key } = partitions.files.folder
   const { signal, onProgress, incremental, encryptionKey } = checkOptions(options, BACKUP_RULES)
   const keyOfCopy = encryptionKey === undefined ? key : EncryptionKey.of(encryptionKey)
   const path = new Folder(fs, checkedPath(directory, 'directory of a backup'), keyOfCopy)
@@ -73,8 +73,9 @@ export async function backup(
       else leftoversIn(path)
       // Otherwise a power cut could leave the backup with writes that the store has lost, and the next would be refused.
       if (incremental) await sync()
-      await path.create(ownershipOfCopy)
-      const { folder: target, unlock } = await lockFolder(environment, path, ownershipOfCopy)
+      const permissions = permissionsOf(partitions)
+      await path.create(permissions)
+      const { folder: target, unlock } = await lockFolder(environment, path, permissions)
       try {
         const meter = new Meter(signal, onProgress)
         const copier = new Copier({ salt: identity.salt, shapes, meter })
@@ -103,6 +104,15 @@ async function copyAll(
       await target.fill(partitionName(original.stored.id), (file) => copier.copy(original, file)),
     )
   await writeManifest(target, { ...manifest, partitions })
+}
+
+/** A reader can still back up a store whose directory is gone. Such a backup is private to the store's owner. */
+function permissionsOf({ files, active }: PartitionSet): Permissions | undefined {
+  try {
+    return files.folder.permissions
+  } catch {
+    return { ...active.file.status(), mode: 0o600 }
+  }
 }
 
 function refuseSelf(target: Folder, [{ partition }]: Original[]): void {

@@ -5,8 +5,7 @@
 import { anEncryptionKey, type Folder, undefinedGuard } from '@firkin/record'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { findManifest, listStore, noStore } from '../checkpoint/store-files.js'
-import type { Unlock } from '../runtime/lock.js'
-import { lockFolder } from '../runtime/locked-folder.js'
+import { lockFolder, type Unlock } from '../runtime/lock.js'
 import { Context, type Request } from './context.js'
 
 /** Each attempt fails only if the writer has finished a checkpoint within it. */

@@ -8,7 +8,7 @@ import {
   PARTITION_HEADER_BYTES,
   partitionName,
   type Position,
-  Seal,
+  TailChecksum,
 } from '@firkin/record'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { findManifest, noStore } from '../checkpoint/store-files.js'
@@ -31,7 +31,7 @@ export class Foothold {
   readonly recovery: Recovery
   private readonly layout: string
   /** The last bytes that it has read of the log. A writer that undoes a write cuts them off. */
-  private seal: Seal
+  private tail: TailChecksum
   /** How far the files are watched. No writer takes back what is synced, so a change there is a copy put over them. */
   private watched: Position
   /** The newest manifest's word on that. After a close, no mark in the log says as much. */
@@ -48,9 +48,9 @@ export class Foothold {
     this.contents = contents
     this.recovery = recovery
     this.layout = manifest.layout
-    this.seal = this.sealNow()
+    this.tail = this.tailNow()
     for (const { id, file, size } of manifest.partitions.map(({ id }) => contents.partitions.get(id)))
-      if (id !== manifest.activeId) file.watch(Seal.of(file, size))
+      if (id !== manifest.activeId) file.monitor.expect(TailChecksum.of(file, size))
     this.watched = { partition: manifest.activeId, offset: 0 }
     this.synced = manifest.synced
     this.watchSynced()
@@ -102,9 +102,9 @@ export class Foothold {
       // A digest has whole batches, and goes into every shard in one turn. So reads never see a part of one.
       await tail.readInto(loader.backlog, () => {
         finishNow(loader.backlog.drain(directory))
-        this.seal = this.sealNow()
+        this.tail = this.tailNow()
       })
-      this.seal = this.sealNow()
+      this.tail = this.tailNow()
       this.watchSynced()
       this.fruitlessTail = torn
       return this.hasSameLayout()
@@ -124,7 +124,7 @@ export class Foothold {
     const known = before.timeline.epochs.at(-1)?.base ?? 0
     if (timeline.epochs.some(({ after, base }) => base > known && after < before.timeline.version))
       return true
-    if (partitions.has(active.id)) return isIntact(old.seal, partitions.get(active.id).file)
+    if (partitions.has(active.id)) return isIntact(old.tail, partitions.get(active.id).file)
 
     // A merge may have taken the place where `old` stopped. Then it has left the other files as they were.
     const kept = before.partitions.list().filter(({ id }) => partitions.has(id))
@@ -132,7 +132,7 @@ export class Foothold {
       old.folder.isAtPath &&
       timeline.version >= before.timeline.version &&
       partitions.active.id > active.id &&
-      isIntact(old.seal, active.file) &&
+      isIntact(old.tail, active.file) &&
       kept.every(
         (before) =>
           this.folder.has(partitionName(before.id), before.file) ||
@@ -154,8 +154,8 @@ export class Foothold {
     return (
       this.hasSameLayout() &&
       folder.has(partitionName(id), file) &&
-      isIntact(this.seal, file) &&
-      !partitions.list().some(({ file }) => file.wasOverwritten)
+      isIntact(this.tail, file) &&
+      !partitions.list().some(({ file }) => file.monitor.wasOverwritten)
     )
   }
 
@@ -179,7 +179,7 @@ export class Foothold {
     for (const { id, file, size } of this.contents.partitions.list()) {
       if (id < watched.partition || id > synced.partition) continue
       const end = id === synced.partition ? synced.offset : size
-      file.watch(Seal.of(file, Math.max(end, PARTITION_HEADER_BYTES)))
+      file.monitor.expect(TailChecksum.of(file, Math.max(end, PARTITION_HEADER_BYTES)))
     }
     this.watched = synced
   }
@@ -192,19 +192,19 @@ export class Foothold {
     return [id, size, fileSize, file.readBytes(size, HEADER_BYTES).toString('hex'), ...names].join()
   }
 
-  private sealNow(): Seal {
+  private tailNow(): TailChecksum {
     const { file, size } = this.contents.partitions.active
-    return Seal.of(file, size)
+    return TailChecksum.of(file, size)
   }
 }
 
 function isCompressionOf(file: File, plain: Partition): boolean {
-  return file.framed !== undefined && isIntact(Seal.of(plain, plain.size), file)
+  return file.framed !== undefined && isIntact(TailChecksum.of(plain, plain.size), file)
 }
 
-function isIntact(seal: Seal, file: File): boolean {
+function isIntact(tail: TailChecksum, file: File): boolean {
   try {
-    return seal.isIntactIn(file)
+    return tail.isIntactIn(file)
   } catch (error) {
     if (isDisplaced(error)) return false
     throw error

@@ -1,22 +1,23 @@
 import fs from 'node:fs'
+import { sep } from 'node:path'
 import { promisify } from 'node:util'
 import { elapsed } from '../timers.js'
+import { createDirectory, createFile, type Permissions } from './permissions.js'
 
 /** `create` refuses a file that exists; it and `write` also allow reading. */
 export type OpenMode = 'read' | 'write' | 'create' | 'directory'
 
-export interface Status {
-  /** No two files that exist at one time have the same. */
+export interface Status extends Permissions {
+  /**
+   * The device and the inode. Some releases of Node on Windows give another device for a path than for a descriptor, so
+   * only two identities that were taken in the same way are sure to be equal for one file.
+   */
   identity: string
-  /** How many names it has. Some file systems do not count them, and always say 0. */
+  /** How many names the file has. Some file systems do not count them, and always say 0. */
   links: number
   size: number
-  /** Of its contents, name, owner or mode. No program can set it back. */
+  /** When the file's contents, name, owner or mode last changed. No program can set this time back. */
   changedAt: number
-  owner: number
-  group: number
-  /** The nine permission bits. */
-  mode: number
 }
 
 /**
@@ -25,19 +26,16 @@ export interface Status {
  */
 export interface FileSystem {
   readonly platform: NodeJS.Platform
-  /** Milliseconds from some fixed point, by which a file spaces its checks. */
+  /** Milliseconds from some fixed point, by which a monitor spaces its checks. */
   elapsed(): number
-  /** The umask applies to `permissions`. */
-  open(path: string, mode: OpenMode, permissions?: number): number
+  /** A file that is created gets `permissions` whatever the umask, or is private without them. */
+  open(path: string, mode: OpenMode, permissions?: Permissions): number
   close(descriptor: number): void
   closeAsync(descriptor: number): Promise<void>
   size(descriptor: number): number
-  /** As in `status`, at less cost. */
+  /** The same as `status(descriptor).links`, at less cost. */
   links(descriptor: number): number
   status(target: number | string): Status
-  /** Does not follow a link. */
-  setOwner(target: number | string, owner: number, group: number): void
-  setMode(descriptor: number, mode: number): void
   read(descriptor: number, bytes: Uint8Array, start: number, length: number, position: number): number
   readAsync(...call: Parameters<FileSystem['read']>): Promise<number>
   write(descriptor: number, bytes: Uint8Array, start: number, length: number, position: number): number
@@ -47,7 +45,8 @@ export interface FileSystem {
   sync(descriptor: number): void
   syncAsync(descriptor: number): Promise<void>
   list(directory: string): string[]
-  makeDirectory(directory: string, permissions?: number): void
+  /** The directory is private to its creator, or to the owner of `original`. */
+  makeDirectory(directory: string, original?: Permissions): void
   /** The same path without links. */
   resolve(path: string): string
   /** A path that leads through a descriptor, if the system may have one. */
@@ -58,7 +57,7 @@ export interface FileSystem {
   removeNow(path: string): void
 }
 
-const OPEN_FLAGS = { read: 'r', write: 'r+', create: 'wx+', directory: fs.constants.O_DIRECTORY ?? 'r' }
+const OPEN_FLAGS = { read: 'r', write: 'r+', directory: fs.constants.O_DIRECTORY ?? 'r' }
 
 /** Deno keeps `/proc` for programs with every permission, and would stop to ask for them. */
 const HAS_PROC = process.platform === 'linux' && !('Deno' in globalThis)
@@ -83,15 +82,13 @@ function statusOf(target: number | string): Status {
 export const nodeFileSystem: FileSystem = {
   platform: process.platform,
   elapsed,
-  open: (path, mode, permissions) => fs.openSync(path, OPEN_FLAGS[mode], permissions),
+  open: (path, mode, permissions) =>
+    mode === 'create' ? createFile(path, permissions) : fs.openSync(path, OPEN_FLAGS[mode]),
   close: (descriptor) => fs.closeSync(descriptor),
   closeAsync: (descriptor) => promisify(fs.close)(descriptor),
   size: (descriptor) => fs.fstatSync(descriptor).size,
   links: (descriptor) => fs.fstatSync(descriptor).nlink,
   status: statusOf,
-  setOwner: (target, owner, group) =>
-    typeof target === 'number' ? fs.fchownSync(target, owner, group) : fs.lchownSync(target, owner, group),
-  setMode: (descriptor, mode) => fs.fchmodSync(descriptor, mode),
   read: (descriptor, bytes, start, length, position) =>
     fs.readSync(descriptor, bytes, start, length, position),
   readAsync: (...call) =>
@@ -111,11 +108,30 @@ export const nodeFileSystem: FileSystem = {
       fs.fdatasync(descriptor, (error) => (error ? reject(error) : resolve())),
     ),
   list: (directory) => fs.readdirSync(directory),
-  makeDirectory: (directory, permissions) => fs.mkdirSync(directory, permissions),
+  makeDirectory: createDirectory,
   resolve: (path) => fs.realpathSync(path),
   shortcut: (descriptor) => (HAS_PROC ? `/proc/self/fd/${descriptor}` : undefined),
   rename: (from, to) => fs.promises.rename(from, to),
   renameNow: (from, to) => fs.renameSync(from, to),
   remove: (path) => fs.promises.unlink(path),
   removeNow: (path) => fs.unlinkSync(path),
+}
+
+/** Gives `undefined` for any failure. */
+export function statusIfAny(fs: FileSystem, target: number | string): Status | undefined {
+  try {
+    return fs.status(target)
+  } catch {
+    return undefined
+  }
+}
+
+/** A text that differs once a file or a directory has changed, except for changes within one tick of its clock. */
+export function fingerprintOf({ identity, size, changedAt }: Status): string {
+  return `${identity} ${size} ${changedAt}`
+}
+
+/** Cheaper than `path.join`, which also normalizes. */
+export function pathWithin(directory: string, name: string): string {
+  return directory.endsWith(sep) ? directory + name : directory + sep + name
 }

@@ -1,46 +1,36 @@
-import { dirname } from 'node:path'
-import { assert, displaced, ioFailure } from '../failures.js'
+import { assert, ioFailure } from '../failures.js'
 import { type Bytes, type ReadableBytes, readBytes } from '../storage/bytes.js'
 import { DiskBytes } from '../storage/disk-bytes.js'
 import { type EncryptedBytes, ENVELOPE_BYTES } from '../storage/encrypted-bytes.js'
 import type { FramedBytes } from '../storage/framed-bytes.js'
 import { type Layers, layersOf, type Storage } from '../storage/layers.js'
 import type { FileSystem, OpenMode, Status } from './file-system.js'
-import type { Lull } from './lull.js'
-import type { Ownership } from './ownership.js'
-import type { Seal } from './seal.js'
+import { type DirectoryMonitor, FileMonitor, type MonitoredFile } from './monitor.js'
+import type { Permissions } from './permissions.js'
 
 const CLOSED = -1
-/** A check costs more than a small write. So a burst of writes has one, and a busy writer one this often. */
-export const CHECK_INTERVAL_MS = 10
 
-/** What a folder tells a file of its own. */
-export interface Whereabouts {
-  /** The path to open it by. */
-  route: string
-  /** For a file that is created. */
-  ownership?: Ownership
-  /** Throws if the folder is no longer its holder's. */
-  confirm?: () => void
-  /** For a file that is read. Whether another store may have been copied over it. */
-  isSuspect?: () => boolean
-  /** For a file that is synced. */
-  lull?: Lull
-  /** For the file to set as it writes, and to check. */
-  seal?: Seal
-  /** Without it, the file is taken as the disk has it. */
+interface FileOptions {
+  /** The path to open the file by, if not the one that messages show. */
+  route?: string
+  /** What a file that is created is given. */
+  permissions?: Permissions
+  /** The monitor of the bound folder that the file is in. */
+  directory?: DirectoryMonitor
+  /** How the file may be encrypted or compressed. Without this, its bytes are taken as the disk has them. */
   storage?: Storage
 }
 
 /**
- * An open file. Reads and writes are positional and complete; failures are `FIRKIN_IO`. The system goes on taking
- * writes and syncs for a file that has been removed, so a sync fails here if what it has made durable is nowhere.
+ * An open file. Reads and writes are positional and complete; failures are `FIRKIN_IO`. Calls also fail once the
+ * file's monitor finds that it has been removed or overwritten.
  *
  * Offsets and sizes are those of the plain contents, also if they are stored encrypted or compressed.
  */
 export class File {
   readonly encrypted: EncryptedBytes | undefined
   readonly framed: FramedBytes | undefined
+  readonly monitor: FileMonitor
 
   private readonly disk: DiskBytes
   private readonly source: ReadableBytes
@@ -48,36 +38,26 @@ export class File {
   private readonly mustEncrypt: boolean
   private callsInFlight = 0
   private closing = false
-  private readonly countsLinks: boolean
-  private readonly confirmFolder: (() => void) | undefined
-  private readonly isSuspect: (() => boolean) | undefined
-  private lull: Lull | undefined
-  private readonly seal: Seal | undefined
-  private sealIsDue = true
-  private isUnwritten: boolean
-  private checkedAt = -Infinity
-  private watched: Seal | undefined
-  private watchedAt = -Infinity
-  /** Whether a read has found a watched file to be another. */
-  wasOverwritten = false
 
   constructor(
     private readonly fs: FileSystem,
     readonly path: string,
     mode: OpenMode,
-    { route, ownership, confirm, isSuspect, lull, seal, storage }: Whereabouts = { route: path },
+    { route = path, permissions, directory, storage }: FileOptions = {},
   ) {
-    const action = mode === 'create' ? 'create' : 'open'
-    const descriptor = this.call(action, () => fs.open(route, mode, ownership?.fileMode))
+    const descriptor = this.call(mode === 'create' ? 'create' : 'open', () =>
+      fs.open(route, mode, permissions),
+    )
     this.disk = new DiskBytes(fs, path, descriptor)
-    this.confirmFolder = confirm
-    this.isSuspect = isSuspect
-    this.lull = lull
-    this.seal = seal
-    this.isUnwritten = mode === 'create'
     let layers: Layers | undefined
     try {
-      this.countsLinks = mode !== 'read' && this.call(action, () => fs.links(descriptor)) > 0
+      const unmonitored: MonitoredFile = {
+        path,
+        read: (...call) => this.source.read(...call),
+        size: () => this.size(),
+        links: () => this.call('measure', () => fs.links(this.disk.descriptor)),
+      }
+      this.monitor = new FileMonitor(fs, unmonitored, mode, directory)
       layers = storage && layersOf(this.disk, mode, storage)
     } catch (error) {
       this.close()
@@ -88,15 +68,14 @@ export class File {
     this.sink = this.encrypted ?? this.disk
     this.source = this.framed ?? layers?.blank ?? this.sink
     this.mustEncrypt = storage?.key !== undefined
-    ownership?.giveFile(descriptor)
   }
 
-  /** A compressed file takes none. An encrypted one takes them only from its creator, and only until it is cut. */
+  /** A compressed file takes no writes. An encrypted one takes them only from its creator, and only until it is cut. */
   get takesWrites(): boolean {
     return !this.framed && (this.encrypted?.isWritable ?? !this.mustEncrypt)
   }
 
-  /** The file without its cipher, which padding is not under. */
+  /** The file's bytes without decryption. Padding is written there, since it is never encrypted. */
   get verbatim(): Bytes {
     return this.encrypted?.verbatim ?? this.disk
   }
@@ -109,16 +88,10 @@ export class File {
     return this.source.size()
   }
 
-  /** For a file that another process writes. From now on, reads fail once it no longer has this seal. */
-  watch(seal: Seal): void {
-    this.watched = seal
-  }
-
   /** Returns the count, which is less than `length` only at the end of the file. */
   read(bytes: Uint8Array, start: number, length: number, position: number): number {
     const count = this.source.read(bytes, start, length, position)
-    if (this.watched && this.fs.elapsed() - this.watchedAt >= CHECK_INTERVAL_MS) this.checkWatched()
-    this.checkSuspect()
+    this.monitor.afterRead(false)
     return count
   }
 
@@ -131,8 +104,7 @@ export class File {
   readAsync(bytes: Uint8Array, start: number, length: number, position: number): Promise<number> {
     return this.callAsync('read', async () => {
       const count = await this.source.readAsync(bytes, start, length, position)
-      this.checkWatched()
-      this.checkSuspect()
+      this.monitor.afterRead(true)
       return count
     })
   }
@@ -146,13 +118,13 @@ export class File {
   write(bytes: Uint8Array, start: number, length: number, position: number): void {
     this.beforeWrite(position, length)
     this.sink.write(bytes, start, length, position)
-    this.afterWrite(bytes, start, length, position)
+    this.monitor.afterWrite(bytes, start, length, position)
   }
 
   async writeAsync(bytes: Uint8Array, start: number, length: number, position: number): Promise<void> {
     this.beforeWrite(position, length)
     await this.callAsync('write to', () => this.sink.writeAsync(bytes, start, length, position))
-    this.afterWrite(bytes, start, length, position)
+    this.monitor.afterWrite(bytes, start, length, position)
   }
 
   /** Writes zeros that are not encrypted, so records may take their place. */
@@ -162,14 +134,13 @@ export class File {
   }
 
   truncate(size: number): void {
-    this.check()
-    this.seal?.lift(size, Infinity)
+    this.monitor.beforeTruncate(size)
     this.sink.truncate(size)
   }
 
   sync(): void {
     this.call('sync', () => this.fs.sync(this.disk.descriptor))
-    this.requireInPlace()
+    this.monitor.atSync()
   }
 
   syncAsync(): Promise<void> {
@@ -177,7 +148,7 @@ export class File {
       const syncing = this.fs.syncAsync(this.disk.descriptor)
       // While the disk works, the check is free. A removal just after it is no different from one just after the sync.
       try {
-        this.requireInPlace()
+        this.monitor.atSync()
       } finally {
         await syncing
       }
@@ -186,81 +157,30 @@ export class File {
 
   /**
    * Waits for calls in flight, whose descriptor could otherwise be given to another file. Never throws: what
-   * must be durable has been synced, and the system frees the descriptor whatever it answers.
+   * must be durable has been synced.
    */
   close(): void {
-    const descriptor = this.surrender()
+    const descriptor = this.takeDescriptor()
     try {
       if (descriptor !== CLOSED) this.fs.close(descriptor)
     } catch {
-      // See above.
+      // The system frees the descriptor whatever it answers.
     }
   }
 
   /** For a file that may have been deleted: its last close frees its blocks, which takes milliseconds. */
   async closeAsync(): Promise<void> {
-    const descriptor = this.surrender()
+    const descriptor = this.takeDescriptor()
     if (descriptor !== CLOSED) await this.fs.closeAsync(descriptor).catch(() => {})
-  }
-
-  private checkWatched(): void {
-    if (!this.watched) return
-    if (!this.watched.isIntactIn(this.source)) {
-      this.wasOverwritten = true
-      this.watchedAt = -Infinity
-      throw displaced(this.path, 'was overwritten')
-    }
-    this.watchedAt = this.fs.elapsed()
-  }
-
-  /** Nobody can reach a file that has lost its name, so that one is still good to read. */
-  private checkSuspect(): void {
-    if (this.isSuspect?.() && this.call('read', () => this.fs.links(this.disk.descriptor)) > 0)
-      throw displaced(dirname(this.path), 'was moved or overwritten')
   }
 
   private beforeWrite(position: number, length: number): void {
     assert(this.takesWrites, 'a file that is written to takes writes')
-    this.checkIfDue()
-    this.isUnwritten = false
-    this.seal?.lift(position, position + length)
+    this.monitor.beforeWrite(position, length)
   }
 
-  /** The seal moves on only after a check. Otherwise a write into an overwritten file would set a sound one. */
-  private afterWrite(bytes: Uint8Array, start: number, length: number, position: number): void {
-    const { seal } = this
-    if (seal && (this.sealIsDue || !seal.isSet) && seal.set(bytes, start, length, position))
-      this.sealIsDue = false
-  }
-
-  private requireInPlace(): void {
-    if (
-      this.countsLinks &&
-      !this.lull?.holds() &&
-      this.call('sync', () => this.fs.links(this.disk.descriptor)) === 0
-    ) {
-      // It will not be there at the next sync either.
-      this.lull = undefined
-      throw displaced(this.path, 'was removed')
-    }
-    this.checkIfDue()
-  }
-
-  private checkIfDue(): void {
-    if (this.confirmFolder && this.fs.elapsed() - this.checkedAt >= CHECK_INTERVAL_MS) this.check()
-  }
-
-  private check(): void {
-    if (!this.confirmFolder) return
-    this.checkedAt = -Infinity
-    this.confirmFolder()
-    const isOverwritten = this.isUnwritten ? this.size() > 0 : this.seal?.isIntactIn(this) === false
-    if (isOverwritten) throw displaced(this.path, 'was overwritten')
-    this.checkedAt = this.fs.elapsed()
-    this.sealIsDue = true
-  }
-
-  private surrender(): number {
+  /** Gives up the descriptor for closing, or gives `CLOSED` if it is closed already or a call still uses it. */
+  private takeDescriptor(): number {
     this.closing = true
     if (this.callsInFlight > 0) return CLOSED
     const { descriptor } = this.disk

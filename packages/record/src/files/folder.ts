@@ -1,28 +1,25 @@
-import { dirname, sep } from 'node:path'
+import { dirname } from 'node:path'
 import { assert, errnoOf, ioFailure } from '../failures.js'
 import { partitionIdOf, partitionName } from '../file-names.js'
 import { EncryptionKey } from '../storage/encryption-key.js'
 import type { Storage } from '../storage/layers.js'
 import { delay } from '../timers.js'
-import type { FileSystem, OpenMode } from './file-system.js'
+import { type DirectoryAddress, DirectoryHandle } from './directory-handle.js'
+import { type FileSystem, fingerprintOf, type OpenMode, pathWithin, statusIfAny } from './file-system.js'
 import { File } from './file.js'
-import { Guard } from './guard.js'
-import { Lull } from './lull.js'
-import { Ownership } from './ownership.js'
-import { type Address as PlaceAddress, Place, statusIfAny } from './place.js'
-import { Seal } from './seal.js'
-import { stampOf, Witness } from './witness.js'
+import { DirectoryMonitor } from './monitor.js'
+import { type Permissions, permissionsLike, permissionsOfNewStore } from './permissions.js'
 
 /** What Windows answers while another process, a reader or a virus scanner, has the file open. */
 const WINDOWS_BUSY = ['EPERM', 'EACCES', 'EBUSY']
 const WINDOWS_RETRIES = 8
-/** What a directory further up may answer, which this process can hardly have changed. */
+/** How a parent directory refuses a sync when this process cannot have changed it either. */
 const NOT_OURS_TO_SYNC = ['EACCES', 'EPERM', 'EROFS', 'EINVAL', 'ENOTSUP']
 /** The names of a store's files that may be encrypted whole, such as `values.7`. A manifest encrypts its own contents. */
 const NUMBERED = /^[a-z]+\.\d+$/
 
-/** A bound folder as another thread can find it. */
-export interface Address extends PlaceAddress {
+/** What another thread needs to bind the same folder. */
+export interface Address extends DirectoryAddress {
   key?: Uint8Array
 }
 
@@ -31,104 +28,111 @@ export interface Address extends PlaceAddress {
  * directory that it named then, and touches no other. Failures are `FIRKIN_IO`.
  */
 export class Folder {
-  private readonly contents: Guard
-  /** The partition whose owner and mode new files take. */
-  private model: string | undefined
+  private readonly monitor: DirectoryMonitor | undefined
+  /** The name of the oldest partition, when it was last looked for. New files copy its permissions. */
+  private oldestPartition: string | undefined
 
   /** `path` is absolute, so that a later `chdir` changes nothing. With a `key`, numbered files are encrypted. */
   constructor(
     readonly fs: FileSystem,
     readonly path: string,
     readonly key?: EncryptionKey,
-    private readonly place?: Place,
-    private readonly givenOwnership?: Ownership,
+    private readonly handle?: DirectoryHandle,
+    private readonly original?: Permissions,
   ) {
-    this.contents = new Guard(fs, (name) => this.openUnguarded(name))
+    this.monitor =
+      handle && new DirectoryMonitor(fs, handle, (name, asStored) => this.openUnmonitored(name, asStored))
   }
 
   /** Binds, on this thread, the folder that has this address on another. */
   static at(fs: FileSystem, address: Address): Folder {
-    return new Folder(fs, address.path, EncryptionKey.of(address.key), Place.at(fs, address))
+    return new Folder(fs, address.path, EncryptionKey.of(address.key), DirectoryHandle.at(fs, address))
   }
 
-  /** The directory that the path names now, until it is closed. With `ownership`, new files take that, not its own. */
-  bind(ownership?: Ownership): Folder {
-    return new Folder(this.fs, this.path, this.key, new Place(this.fs, this.path), ownership)
+  /**
+   * Opens the directory that the path names now, until `close`. A folder that is to hold a copy of a store is given the
+   * permissions of that `original`.
+   */
+  bind(original?: Permissions): Folder {
+    return new Folder(this.fs, this.path, this.key, new DirectoryHandle(this.fs, this.path), original)
   }
 
   get address(): Address {
-    assert(this.place, 'only a bound folder is shared with another thread')
+    assert(this.handle, 'only a bound folder is shared with another thread')
     this.confirm()
-    return { ...this.place.address, key: this.key?.reveal() }
+    return { ...this.handle.address, key: this.key?.reveal() }
   }
 
   /** The path that leads to the directory, for as long as the folder is open. It is not for messages. */
   get route(): string {
-    return this.place?.route ?? this.path
+    return this.handle?.route ?? this.path
   }
 
-  /** Whether its path still names this directory. */
+  /** Whether the folder's path still names this directory. */
   get isAtPath(): boolean {
-    return this.place?.isAt(this.path) ?? true
+    return this.handle?.isAt(this.path) ?? true
   }
 
-  /** Changes with the names in whatever directory is at the path, and when another takes its place. */
+  /** A text that changes when a file is created, renamed or removed at the path, or another directory is put there. */
   get stamp(): string | undefined {
     const status = statusIfAny(this.fs, this.path)
-    return status && stampOf(status)
+    return status && fingerprintOf(status)
   }
 
   /** Whether an open file still has this name here. */
   has(name: string, file: File): boolean {
-    return statusIfAny(this.fs, this.routeOf(name))?.identity === file.status().identity
+    const { identity } = file.status()
+    const named = statusIfAny(this.fs, this.routeOf(name))
+    if (!named || named.identity === identity) return named !== undefined
+    // A path and a descriptor may disagree on the device, as `Status` explains. Two descriptors do not.
+    let reopened: File | undefined
+    try {
+      reopened = this.openUnmonitored(name, true)
+      return reopened.status().identity === identity
+    } catch {
+      return false
+    } finally {
+      reopened?.close()
+    }
   }
 
   /** From now on, a change to this file by anyone else means that the directory's contents have been replaced. */
   guard(name: string): void {
-    this.contents.witness = new Witness(this.fs, this.pathOf(name), this.routeOf(name))
+    assert(this.monitor, 'only a bound folder is guarded')
+    this.monitor.watch(name)
   }
 
-  /** For a writer that is leaving the files to another. */
+  /** Ends `guard`, for a writer that is leaving the files to another. */
   unguard(): void {
-    this.contents.standDown()
+    this.monitor?.stopWatching()
   }
 
-  /** Throws if the folder has lost its directory, or the directory its contents. */
+  /** Throws if a bound folder's directory is gone, or its contents have been replaced. */
   readonly confirm = (): void => {
-    this.place?.confirm()
-    this.contents.confirm()
+    this.monitor?.confirm()
   }
 
-  /** Its files stay open, but can then only be read. */
+  /** The folder's files stay open, but can then only be read. */
   close(): void {
-    this.place?.close()
+    this.handle?.close()
   }
 
   /** What a new file here is given. Windows has no owners or modes, and passes a directory's rights on by itself. */
-  get ownership(): Ownership | undefined {
-    if (this.givenOwnership || this.fs.platform === 'win32') return this.givenOwnership
-    const modelStatus = () => (this.model ? statusIfAny(this.fs, this.routeOf(this.model)) : undefined)
-    let model = modelStatus()
-    if (!model) {
-      this.model = oldestPartition(this.list())
-      model = modelStatus()
+  get permissions(): Permissions | undefined {
+    if (this.fs.platform === 'win32') return undefined
+    const oldestStatus = (): Permissions | undefined =>
+      this.oldestPartition ? statusIfAny(this.fs, this.routeOf(this.oldestPartition)) : undefined
+    let oldest = oldestStatus()
+    if (!oldest) {
+      this.oldestPartition = oldestPartitionIn(this.list())
+      oldest = oldestStatus()
     }
     const directory = this.attempt('find', this.path, () => this.fs.status(this.route))
-    return Ownership.of(this.fs, directory, model)
-  }
-
-  /** What a backup is given, so that it is no more readable than the store. */
-  get ownershipOfCopy(): Ownership | undefined {
-    try {
-      return this.ownership?.forCopyOf(this.fs.resolve(this.route))
-    } catch {
-      // A reader can still save a store whose directory is gone.
-      return Ownership.private(this.fs)
-    }
+    return oldest ? permissionsLike(oldest, directory) : permissionsOfNewStore(directory, this.original)
   }
 
   pathOf(name: string): string {
-    return within(this.path, name)
+    return pathWithin(this.path, name)
   }
 
   open(name: string, mode: OpenMode): File {
@@ -188,10 +192,10 @@ export class Folder {
     }
   }
 
-  /** Creates the directory and its missing parents, durably. `ownership` is for the directory alone, if it is new. */
-  async create(ownership?: Ownership): Promise<void> {
-    this.make(ownership)
-    // Those that were there too: whoever made them may have died before this step.
+  /** Creates the directory and its missing parents, durably. They are private; for `original`, see `bind`. */
+  async create(original?: Permissions): Promise<void> {
+    this.make(original)
+    // Parents that existed are synced too: whoever made them may have died before this step.
     for (let folder = this.parent; folder; folder = folder.parent) {
       await folder.sync().catch((error: unknown) => {
         if (!NOT_OURS_TO_SYNC.includes(errnoOf(error) ?? '')) throw error
@@ -201,27 +205,26 @@ export class Folder {
 
   /** Creates a directory in this one, without a key, and binds it. Its name is durable after {@link sync}. */
   createChild(name: string): Folder {
-    const { fs, ownership } = this
+    const { fs, permissions } = this
     const [path, route] = [this.pathOf(name), this.routeOf(name)]
     this.confirm()
-    this.attempt('create', path, () => fs.makeDirectory(route, ownership?.directoryMode))
-    ownership?.giveDirectory(route)
-    return new Folder(fs, path, undefined, new Place(fs, path, route), ownership)
+    this.attempt('create', path, () => fs.makeDirectory(route, permissions))
+    return new Folder(fs, path, undefined, new DirectoryHandle(fs, path, route), permissions)
   }
 
   rename(from: string, to: string): Promise<void> {
     const routes = [this.routeOf(from), this.routeOf(to)] as const
-    const rename = () => (this.isFirm ? this.fs.rename(...routes) : this.fs.renameNow(...routes))
-    return this.change('rename', from, () => this.contents.allow(this.pathOf(to), rename, routes[0]))
+    const rename = () => (this.hasStableRoute ? this.fs.rename(...routes) : this.fs.renameNow(...routes))
+    return this.change('rename', from, () => this.allow(to, rename, from))
   }
 
   /** Succeeds if the file is already gone. */
   remove(name: string): Promise<void> {
     const route = this.routeOf(name)
     return this.change('remove', name, () =>
-      this.contents.allow(this.pathOf(name), async () => {
+      this.allow(name, async () => {
         try {
-          await (this.isFirm ? this.fs.remove(route) : this.removeNow(name))
+          await (this.hasStableRoute ? this.fs.remove(route) : this.removeNow(name))
         } catch (error) {
           if (!this.isGone(name, error)) throw error
         }
@@ -238,7 +241,7 @@ export class Folder {
     this.confirm()
     return new File(this.fs, this.path, 'directory', {
       route: this.route,
-      confirm: this.place && this.confirm,
+      directory: this.monitor,
     })
   }
 
@@ -256,33 +259,24 @@ export class Folder {
     return dirname(this.path) === this.path ? undefined : new Folder(this.fs, dirname(this.path))
   }
 
-  /** If not, a change is made on this thread, right after its check: on the pool it could wait behind any sync. */
-  private get isFirm(): boolean {
-    return this.place?.isFirm ?? true
+  /** Without a stable route, a change is made on this thread, right after its check. On the pool it could wait behind a sync. */
+  private get hasStableRoute(): boolean {
+    return this.handle?.hasStableRoute ?? true
   }
 
   private routeOf(name: string): string {
-    return within(this.route, name)
+    return pathWithin(this.route, name)
   }
 
   private openAs(name: string, mode: OpenMode, storage: Storage | undefined): File {
-    const route = this.routeOf(name)
-    const seal = this.place && mode !== 'read' ? new Seal() : undefined
     let file: File | undefined
     try {
-      const ownership = mode === 'create' ? this.ownership : undefined
+      const permissions = mode === 'create' ? this.permissions : undefined
       if (mode === 'create') this.confirm()
-      file = new File(this.fs, this.pathOf(name), mode, {
-        route,
-        ownership,
-        confirm: this.place && this.confirm,
-        isSuspect: this.contents.witness && mode === 'read' ? this.contents.isSuspect : undefined,
-        lull: seal && new Lull(this.ownStamp, () => this.fs.elapsed()),
-        seal,
-        storage,
-      })
+      const options = { route: this.routeOf(name), permissions, directory: this.monitor, storage }
+      file = new File(this.fs, this.pathOf(name), mode, options)
       this.confirm()
-      if (seal) this.contents.seals.set(name, seal)
+      if (mode !== 'read') this.monitor?.tails.set(name, file.monitor.tail)
       return file
     } catch (error) {
       if (file && mode === 'create') this.takeBack(name, file)
@@ -299,35 +293,32 @@ export class Folder {
       : undefined
   }
 
-  private make(ownership?: Ownership, parentIsThere = false): void {
+  private make(original?: Permissions, parentIsThere = false): void {
     try {
-      this.fs.makeDirectory(this.path, ownership?.directoryMode)
-      ownership?.giveDirectory(this.path)
+      this.fs.makeDirectory(this.path, original)
     } catch (cause) {
       if (errnoOf(cause) === 'EEXIST') return
       if (errnoOf(cause) !== 'ENOENT' || parentIsThere) throw ioFailure('create', this.path, cause)
       this.parent?.make()
-      this.make(ownership, true)
+      this.make(original, true)
     }
   }
 
-  private readonly ownStamp = (): string | undefined => {
-    const status = this.place?.status
-    return status && stampOf(status)
+  private openUnmonitored(name: string, asStored: boolean): File {
+    const storage = asStored ? undefined : this.storageOf(name)
+    return new File(this.fs, this.pathOf(name), 'read', { route: this.routeOf(name), storage })
   }
 
-  private openUnguarded(name: string): File | undefined {
-    const route = this.routeOf(name)
-    if (!statusIfAny(this.fs, route)) return undefined
-    return new File(this.fs, this.pathOf(name), 'read', { route, storage: this.storageOf(name) })
+  private allow(name: string, change: () => Promise<void> | void, successor?: string): Promise<void> | void {
+    return this.monitor ? this.monitor.allow(name, change, successor) : change()
   }
 
-  /** Removes a file that has turned out to be created in another's directory. */
+  /** Removes a file that has turned out to be created in some other directory than the bound one. */
   private takeBack(name: string, file: File): void {
     try {
       if (this.has(name, file)) this.fs.removeNow(this.routeOf(name))
     } catch {
-      // It is empty, and the next writer there takes it for a stray.
+      // The file is empty, and the next writer there removes it as a stray.
     }
   }
 
@@ -335,12 +326,12 @@ export class Folder {
   private async removeNow(name: string): Promise<void> {
     let file: File | undefined
     try {
-      file = new File(this.fs, this.pathOf(name), 'read', { route: this.routeOf(name) })
+      file = this.openUnmonitored(name, true)
     } catch {
-      // It can be removed all the same.
+      // A file that cannot be opened can still be removed.
     }
     try {
-      this.place?.confirm()
+      this.handle?.confirm()
       this.fs.removeNow(this.routeOf(name))
     } finally {
       await file?.closeAsync()
@@ -361,9 +352,9 @@ export class Folder {
   private async change(action: string, name: string, run: () => Promise<void> | void): Promise<void> {
     for (let attempt = 0; ; attempt++) {
       this.confirm()
-      this.contents.seals.delete(name)
+      this.monitor?.tails.delete(name)
       try {
-        return await (this.place ? this.place.during(run) : run())
+        return await (this.handle ? this.handle.keepOpenDuring(run) : run())
       } catch (cause) {
         const busy = this.fs.platform === 'win32' && WINDOWS_BUSY.includes(errnoOf(cause) ?? '')
         if (!busy || attempt === WINDOWS_RETRIES) throw ioFailure(action, this.pathOf(name), cause)
@@ -381,11 +372,7 @@ export class Folder {
   }
 }
 
-function within(directory: string, name: string): string {
-  return directory.endsWith(sep) ? directory + name : directory + sep + name
-}
-
-function oldestPartition(names: string[]): string | undefined {
+function oldestPartitionIn(names: string[]): string | undefined {
   const id = names.reduce((least, name) => Math.min(least, partitionIdOf(name) ?? least), Infinity)
   return id === Infinity ? undefined : partitionName(id)
 }

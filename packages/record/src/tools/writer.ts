@@ -4,9 +4,10 @@ import { Block } from '../block.js'
 import { Draft } from '../draft.js'
 import { FirkinError } from '../errors.js'
 import { kindOf, errnoOf, invalidArgument } from '../failures.js'
-import { nodeFileSystem } from '../files/file-system.js'
+import { nodeFileSystem, statusIfAny } from '../files/file-system.js'
 import { File } from '../files/file.js'
 import { Folder } from '../files/folder.js'
+import { permissionsOfNewStore } from '../files/permissions.js'
 import { checkedKey, nameKey } from '../key.js'
 import { MAX_VALUE_BYTES, RecordType, ValueType } from '../layout.js'
 import { aBoolean, aNumber, checkedPath, checkOptions, oneOf } from '../options.js'
@@ -159,8 +160,10 @@ export class Writer {
 function startFile(path: string): void {
   let file: File
   let directory: File | undefined
+  const parent = process.platform === 'win32' ? undefined : statusIfAny(nodeFileSystem, dirname(path))
+  const permissions = parent && permissionsOfNewStore(parent)
   try {
-    file = new File(nodeFileSystem, path, 'create')
+    file = new File(nodeFileSystem, path, 'create', { permissions })
   } catch (error) {
     if (errnoOf(error) !== 'EEXIST') throw error
     file = new File(nodeFileSystem, path, 'write')
