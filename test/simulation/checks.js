@@ -33,17 +33,20 @@ export function checkEntries(reader, entries, keys) {
   }
 }
 
-export function checkSize(store, model, keys) {
-  const { entries } = model
-  const unswept = keys.filter((key) => model.writesTo(key)[0]?.expired).length
-  assert.ok(store.size >= entries.size && store.size <= entries.size + unswept, `the size is ${store.size}`)
+/** The keys that `size` and `count` may still include: those that are present, or expired within the last second. */
+function lingering(model, now) {
+  const newest = [...new Set(model.writes.map(({ key }) => key))].map((key) => model.writesTo(key)[0])
+  const mayCount = (write) => write?.value !== undefined && !(write.expiresAt <= now - 1000)
+  return new Map(newest.filter(mayCount).map((write) => [write.key, write]))
 }
 
-/** A count may have keys that have expired, as the size may. */
-export function checkCount(store, model, keys, random) {
-  const range = randomRange(keys, random)
-  const newest = keys.map((key) => model.writesTo(key)[0]).filter((write) => write?.value !== undefined)
-  const [least, most] = [model.entries, new Map(newest.map((write) => [write.key, write]))].map(
+export function checkSize(store, model, now) {
+  const { size } = store
+  assert.ok(size >= model.entries.size && size <= lingering(model, now).size, `the size is ${size}`)
+}
+
+export function checkCount(store, model, now, range) {
+  const [least, most] = [model.entries, lingering(model, now)].map(
     (entries) => pairsIn(entries, range).length,
   )
   const count = store.count(range)
@@ -175,8 +178,8 @@ export async function checkEverything(store, model, keys, now, random) {
     checkAccounts(store)
     checkTombstones(store, model)
   })
-  checkSize(store, model, keys)
-  checkCount(store, model, [...new Set([...keys, ...entries.keys()])], random)
+  checkSize(store, model, now)
+  checkCount(store, model, now, randomRange(keys, random))
   const inSub = pairsIn(entries, { prefix: '!s!' }).map(([key, value]) => [key.slice(3), value])
   assert.deepEqual([...store.sub('s').entries()], inSub, 'the entries of a sub-store')
   for (const key of keys) checkHistory(store, model, key, now, random)

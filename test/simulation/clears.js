@@ -40,7 +40,7 @@ export class RacingClears {
 
   async #clear(burst, clears) {
     const { scenario } = this
-    const { store, model, machine, random, writes, settings } = scenario
+    const { store, model, machine, random, writes } = scenario
     const range = random.chance(0.2) ? {} : randomRange(scenario.keys, random)
     const run = pairsIn(model.entries, range).map(([key]) => new Write(key))
     const clear = { run, rank: burst.issued++, failed: false }
@@ -54,7 +54,7 @@ export class RacingClears {
     burst.owedRecords += run.length - (writes.appended - appendedBefore)
     try {
       await clearing
-      model.promise(settings.sync ? 'synced' : 'resolved', seen)
+      model.promise(scenario.levelOf(undefined), seen)
     } catch (error) {
       scenario.expectFault(error)
       clear.failed = true
@@ -75,10 +75,10 @@ export class RacingClears {
   }
 
   #read() {
-    const { store, model, keys, random } = this.scenario
+    const { store, model, machine, keys, random } = this.scenario
     const read = random.pick([
       () => checkEntries(store, model, keys),
-      () => checkSize(store, model, keys),
+      () => checkSize(store, model, machine.clock.time),
       () => assert.deepEqual([...store.entries()], sortedPairs(model.entries), 'a range after a clear'),
     ])
     try {

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module'
 const require = createRequire(import.meta.url)
 
 export const {
+  AS_STORED,
   Block,
   decodeDocument,
   Draft,

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { Random } from '../support/seed.js'
 import { SimulatedClock } from './clock.js'
 import { SimulatedDisk } from './disk.js'
-import { FirkinError, openIn, repairIn, runTask, verifyIn } from './engine.js'
+import { AS_STORED, FirkinError, openIn, repairIn, runTask, verifyIn } from './engine.js'
 import { Keystreams } from './keystreams.js'
 
 export const STORE = '/data/store'
@@ -73,7 +73,8 @@ export class Machine {
   }
 
   async open(options, directory = STORE) {
-    const store = await openIn(this, directory, { encryptionKey: this.encryptionKey, ...options })
+    const usual = { encryptionKey: this.encryptionKey ?? null, maxBytes: AS_STORED }
+    const store = await openIn(this, directory, { ...usual, ...options })
     return store.on('warning', (warning) => this.warnings.push(warning))
   }
 

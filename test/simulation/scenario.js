@@ -48,7 +48,7 @@ export class Scenario {
     this.settings = {
       partitionSize: 4096,
       maxBytes: features.evictions ? MAX_BYTES : undefined,
-      sync: random.chance(0.2),
+      sync: random.pick([undefined, undefined, true, false, false, false]),
       syncInterval: random.pick([5, 1000]),
       cacheSize: random.pick([0, 8192, 65_536]),
       merge: {
@@ -97,6 +97,12 @@ export class Scenario {
     }
     await this.checkEverything()
     if (features.shortLives) await runShortLives(this)
+  }
+
+  /** What a write has been promised once it resolves, given its own `sync`. With no option at all, it is on the disk. */
+  levelOf(sync) {
+    const isUnsynced = this.settings.sync !== true && (sync ?? this.settings.sync) === false
+    return isUnsynced ? 'resolved' : 'synced'
   }
 
   expectFault(error) {
@@ -225,7 +231,7 @@ export class Scenario {
     if (batch.length > 0) model.add(batch)
     model.observe(machine.clock.time)
     await store.clear(range)
-    if (batch.length > 0) model.promise('resolved', model.rank)
+    if (batch.length > 0) model.promise(this.levelOf(undefined), model.rank)
   }
 
   freeze() {
@@ -258,7 +264,11 @@ export class Scenario {
   async checkReader() {
     const { machine } = this
     await this.check(async () => {
-      this.#reader ??= await machine.open({ readOnly: true, cacheSize: this.settings.cacheSize })
+      this.#reader ??= await machine.open({
+        readOnly: true,
+        follow: this.random.chance(0.5),
+        cacheSize: this.settings.cacheSize,
+      })
       await this.#reader.refresh()
       await this.#checkCopy(this.#reader, this.model.forReader())
     })

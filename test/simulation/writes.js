@@ -63,8 +63,8 @@ export class RandomWrites {
     )
   }
 
-  async #issue(kind, burst, sync = this.scenario.random.chance(0.15)) {
-    const { store, model, machine, settings } = this.scenario
+  async #issue(kind, burst, sync = this.scenario.random.pick([...Array(8), true, false])) {
+    const { store, model, machine } = this.scenario
     const { context, log } = engines.get(store)
     const followsUndo = log.pipeline.refusal !== undefined
     const rank = burst.issued++
@@ -87,7 +87,7 @@ export class RandomWrites {
       if (wasAppended) burst.lastSuccess = Math.max(burst.lastSuccess, rank)
       assert.deepEqual(actual, result)
       assert.equal(wasAppended, batch.length > 0, 'a write is appended at its call, after all before it')
-      model.promise(sync || settings.sync ? 'synced' : 'resolved', seen)
+      model.promise(this.scenario.levelOf(sync), seen)
     } catch (error) {
       this.scenario.expectFault(error)
       // After a failed sync, only reopening tells what was kept.
@@ -116,20 +116,21 @@ export class RandomWrites {
     const { random, model } = this.scenario
     const version = model.get(key)?.version ?? 0
     const ifVersion = random.chance(0.2) ? random.pick([0, version, version, version + 1]) : undefined
-    return { ifVersion, holds: (ifVersion ?? version) === version, exists: version > 0 }
+    const condition = ifVersion === undefined ? {} : { ifVersion }
+    return { condition, holds: (ifVersion ?? version) === version, exists: version > 0 }
   }
 
   #put(store, options, always = false) {
     const { write, ttl } = this.#newPut()
-    const { ifVersion, holds } = always ? { holds: true } : this.#condition(write.key)
-    const promise = through(store, store, 'put', write.key, write.value, { ...options, ttl, ifVersion })
+    const { condition, holds } = always ? { holds: true } : this.#condition(write.key)
+    const promise = through(store, store, 'put', write.key, write.value, { ...options, ttl, ...condition })
     return { promise, batch: holds ? [write] : [], result: holds }
   }
 
   #delete(store, options) {
     const key = this.scenario.random.pick(this.scenario.keys)
-    const { ifVersion, holds, exists } = this.#condition(key)
-    const promise = through(store, store, 'delete', key, { ...options, ifVersion })
+    const { condition, holds, exists } = this.#condition(key)
+    const promise = through(store, store, 'delete', key, { ...options, ...condition })
     return { promise, batch: holds && exists ? [new Write(key)] : [], result: holds && exists }
   }
 
