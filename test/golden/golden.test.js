@@ -130,7 +130,8 @@ test.each([
 ])('the cache of format 2 has its cap and its tuples, %s', async (_, without) => {
   const directory = copyOf('format-2/cache', without)
   expect((await repair(directory)).lost).toEqual([])
-  const db = await open(directory)
+  await expect(open(directory)).rejects.toThrow(`within ${CACHE_BYTES} bytes`)
+  const db = await open(directory, { maxBytes: CACHE_BYTES })
   const tuples = db.sub('outer').sub('tuples', { keyEncoding: 'tuple' })
   expect([...tuples.entries()]).toEqual(TUPLES.map((tuple, index) => [tuple, index]))
   await expect(db.put('k', Buffer.alloc(CACHE_BYTES))).rejects.toThrow(`"maxBytes" is ${CACHE_BYTES}`)

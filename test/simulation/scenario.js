@@ -283,7 +283,8 @@ export class Scenario {
     const machine = this.machine.afterPowerCut(version)
     assert.deepEqual((await machine.verify(directory)).problems, [])
     if (incremental) await checkPartitionsAlone({ machine, model, keys: this.keys }, directory)
-    const copy = await machine.open({ cacheSize: this.settings.cacheSize }, directory)
+    const { cacheSize, maxBytes } = this.settings
+    const copy = await machine.open({ cacheSize, maxBytes }, directory)
     assert.equal(copy.version, version)
     await checkEverything(copy, model, this.keys, machine.clock.time, this.random)
     await copy.close()

@@ -66,7 +66,7 @@ export async function swapDirectory(scenario, kind = scenario.random.pick(SWAP_K
   await scenario.writes.probe()
   await scenario.thawAll()
   await scenario.sync()
-  const reader = await machine.open({ readOnly: true })
+  const reader = await machine.open({ readOnly: true, follow: false })
   const feed = reader.changes({ since: reader.version, live: true })
   if (random.chance(0.6)) await scenario.merge()
   await machine.clock.idle(random.below(12))
@@ -99,7 +99,7 @@ async function makeStranger({ machine, random, keys, settings }) {
   fs.put(STRANGER, random.chance(0.5) ? fs.inodeAt(STORE).copy() : new DirectoryInode())
   const store = await machine.open(settings, STRANGER)
   await store.clear()
-  for (const key of keys) await store.put(key, 'theirs'.repeat(1 + random.below(60)))
+  for (const key of keys) await store.put(Buffer.from(key), 'theirs'.repeat(1 + random.below(60)))
   if (random.chance(0.5)) await store.merge()
   const entries = [...store.entries()]
   await store.close()

@@ -34,7 +34,7 @@ async function compressedStore(options) {
 }
 
 describe.each([
-  ['plain', undefined],
+  ['plain', null],
   ['encrypted', randomBytes(32)],
 ])('a compressed store that is otherwise %s', (_, encryptionKey) => {
   test.each(UPHEAVALS)('is the same after %s, and stats has both its sizes', async (_, upheave) => {

@@ -97,7 +97,6 @@ const plainLeaf = fc.oneof(
 
 class Instance {
   field = 1
-  skipped = undefined
 }
 const oddLeaf = fc.constantFrom(
   ...[

@@ -79,17 +79,12 @@ test('the caller may wipe its key once open has been called', async () => {
 test('the key shows in no error, in no statistics, and in nothing that inspecting reaches', async () => {
   const db = await openStore({ encryptionKey })
   const text = 'thirty-two characters, as a text'
-  const refusals = [
-    otherKey,
-    text,
-    otherKey.toString('hex'),
-    otherKey.subarray(1),
-    [...otherKey],
-    null,
-  ].flatMap((given) => [
-    open(directoryOf(db), { readOnly: true, encryptionKey: given }),
-    verify(directoryOf(db), { encryptionKey: given }),
-  ])
+  const refusals = [otherKey, text, otherKey.toString('hex'), otherKey.subarray(1), [...otherKey], 0].flatMap(
+    (given) => [
+      open(directoryOf(db), { readOnly: true, encryptionKey: given }),
+      verify(directoryOf(db), { encryptionKey: given }),
+    ],
+  )
   refusals.push(db.backup(scratchDirectory(), { encryptionKey: text }))
   const errors = (await Promise.allSettled(refusals)).map(({ reason }) => reason)
   expect(errors).toEqual([
@@ -108,7 +103,7 @@ test('the key shows in no error, in no statistics, and in nothing that inspectin
 })
 
 test('stats counts the files as the disk has them, and their plain size', async () => {
-  const db = await openStore({ ...SMALL, encryptionKey })
+  const db = await openStore({ ...SMALL, encryptionKey, sync: false })
   await fill(db, 100)
   const { diskBytes, plainBytes, partitions } = db.stats()
   expect([diskBytes, plainBytes]).toEqual([
@@ -121,12 +116,12 @@ test.each([
   ['keeps the key', encryptionKey, undefined, encryptionKey],
   ['changes the key', encryptionKey, otherKey, otherKey],
   ['removes the key', encryptionKey, null, undefined],
-  ['encrypts a plain store', undefined, otherKey, otherKey],
+  ['encrypts a plain store', null, otherKey, otherKey],
 ])('a backup %s', async (_, storeKey, given, keyOfCopy) => {
   const db = await openStore({ ...SMALL, encryptionKey: storeKey })
   await fill(db, 100)
   const target = scratchDirectory()
-  await db.backup(target, { encryptionKey: given })
+  await db.backup(target, given === undefined ? {} : { encryptionKey: given })
   expect(showsKeys(target)).toBe(keyOfCopy === undefined)
   for (const wrong of [encryptionKey, otherKey, undefined].filter((key) => key !== keyOfCopy))
     await expect(open(target, { encryptionKey: wrong })).rejects.toThrow(WRONG_KEY)
@@ -150,7 +145,7 @@ test('firkin/record reads a partition with the key, and refuses it without', asy
 
 test.each([
   ['its own key', otherKey],
-  ['no key', undefined],
+  ['no key', null],
 ])('a replica with %s takes a snapshot and changes', async (_, ownKey) => {
   const db = await openStore({ ...SMALL, encryptionKey })
   await fill(db, 100)
@@ -164,6 +159,6 @@ test.each([
   await replica.apply(await outbox.read(MiB, new AbortController().signal))
   outbox.close()
   await replica.store.close()
-  expect(showsKeys(directory)).toBe(ownKey === undefined)
+  expect(showsKeys(directory)).toBe(ownKey === null)
   expect([...(await openStore({ encryptionKey: ownKey }, directory)).entries()]).toEqual(entriesOf(150, 1))
 })

@@ -8,6 +8,7 @@ import {
   collect,
   directoryOf,
   failure,
+  filesIn,
   fill,
   keyOf,
   KiB,
@@ -110,21 +111,34 @@ test('what only a snapshot holds does not count, and it keeps what is evicted', 
   expect([db.size, db.stats().evictions, snapshot.get(keyOf(0))]).toEqual([50, 50, valueOf(0)])
 })
 
-test('the cap is stored, a backup has it too, and any open can change it', async () => {
-  let db = await openStore()
+test('a cache and its backup open only with a cap, which may change, and Infinity removes', async () => {
+  let db = await openStore(roomFor(100))
   await fill(db, 100)
   db = await reopen(db, roomFor(40))
   expect([...db.keys()]).toEqual(times(40, (index) => keyOf(60 + index)))
   const backup = scratchDirectory()
   await db.backup(backup)
-  db = await reopenWithoutIndex(db, {})
-  for (const store of [db, await openStore({}, backup)]) {
-    await fill(store, 50)
-    expect(store.size).toBe(40)
-  }
+  const refusal = failure('INVALID_ARGUMENT', 'is a cache')
+  await expect(reopenWithoutIndex(db, {})).rejects.toThrow(refusal)
+  await expect(openStore({}, backup)).rejects.toThrow(refusal)
+  expect((await openStore({ readOnly: true }, backup)).size).toBe(40)
   db = await reopen(await reopen(db, { maxBytes: Infinity }), {})
   await fill(db, 100)
   expect(db.size).toBe(100)
+})
+
+test('only an empty store can be given a cap', async () => {
+  let db = await openStore()
+  await fill(db, 100)
+  await db.close()
+  const before = filesIn(directoryOf(db))
+  await expect(reopen(db, roomFor(40))).rejects.toThrow(failure('INVALID_ARGUMENT', 'directory of its own'))
+  expect(filesIn(directoryOf(db))).toEqual(before)
+  db = await reopen(db)
+  await db.clear()
+  db = await reopen(db, roomFor(40))
+  await fill(db, 100)
+  expect(db.size).toBe(40)
 })
 
 test('a cap and a history are refused together, whether given or stored', async () => {
@@ -133,7 +147,7 @@ test('a cap and a history are refused together, whether given or stored', async 
   let db = await openStore({ history: true })
   await expect(reopen(db, { maxBytes: MiB })).rejects.toThrow(refusal)
   db = await reopen(db, { maxBytes: MiB, history: false })
-  await expect(reopen(db, { history: { versions: 1 } })).rejects.toThrow(refusal)
+  await expect(reopen(db, { history: { versions: 1 } })).rejects.toThrow('is a cache')
   await reopen(db, { maxBytes: Infinity, history: true })
   for (const maxBytes of [0, -1, 1.5, NaN, '1'])
     await expect(openStore({ maxBytes })).rejects.toThrow(failure('INVALID_ARGUMENT', '"maxBytes"'))
@@ -157,7 +171,7 @@ test("a replica makes its source's evictions and none of its own, until it takes
   expect([[...replica.store.entries()], replica.store.stats().evictions]).toEqual([[...db.entries()], 0])
   outbox.close()
   await replica.store.close()
-  const promoted = await openStore({}, directory)
+  const promoted = await openStore(roomFor(20), directory)
   await fill(promoted, 50)
   expect(promoted.size).toBe(20)
 })

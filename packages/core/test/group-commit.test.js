@@ -3,7 +3,7 @@ import { newMachine } from '../../../test/simulation/fixtures.js'
 
 async function counted() {
   const machine = newMachine()
-  const db = await machine.open({ syncInterval: 60_000 })
+  const db = await machine.open({ sync: false, syncInterval: 60_000 })
   const calls = { writes: 0, turns: 0 }
   const { clock, fs } = machine
   const nextTurn = clock.nextTurn.bind(clock)

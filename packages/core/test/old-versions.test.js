@@ -132,7 +132,7 @@ test.each([false, { versions: 150 }, { age: 150 }])(
 test.each([10, 100])(
   'a key with %i writes in every turn, and so never all written, is pruned all the same',
   async (writes) => {
-    const db = await openStore({ history: { versions: 2 }, syncInterval: 600_000 })
+    const db = await openStore({ history: { versions: 2 }, sync: false, syncInterval: 600_000 })
     for (let turn = 0; turn < 20; turn++) {
       await nextTurn()
       for (let write = 0; write < writes; write++) void db.put('hot', turn)

@@ -56,7 +56,7 @@ test('a read that takes no options refuses them, rather than answer another ques
   expectRefusals(db.snapshot(), ['get', 'getEntry', 'has'])
   await db.transaction((tx) => expectRefusals(tx, ['get', 'getEntry', 'has']))
   await expect(db.getMany(['key'], past)).rejects.toEqual(refusal)
-  expect(() => db.snapshot(past)).toThrow(refusal)
+  expect(() => db.snapshot(past)).toThrow(failure('INVALID_ARGUMENT', '"atVersion"'))
   expect(() => db.scan({ prefix: 'other' })).toThrow(failure('INVALID_ARGUMENT', 'no option "prefix"'))
   expect(['key', 'other'].filter(db.has, db)).toEqual(['key'])
 })

@@ -46,8 +46,9 @@ export function directoryOf(db) {
   return origins.get(db).directory
 }
 
+/** It catches up only when it is told to. */
 export function openReader(db, options) {
-  return openStore({ readOnly: true, ...options }, directoryOf(db))
+  return openStore({ readOnly: true, follow: false, ...options }, directoryOf(db))
 }
 
 export async function reopen(db, options = origins.get(db).options) {

@@ -30,7 +30,7 @@ test('no bound reaches outside a sub-store', async () => {
   const db = await openStore()
   const sub = db.sub('m', { keyEncoding: 'binary' })
   const keys = [Buffer.alloc(0), Buffer.from('k'), Buffer.of(0xff, 0xff)]
-  for (const key of ['', '!m', '!m"', '!l!k', '!n!k', 'z']) await db.put(key, 'outside')
+  for (const key of ['', '!m', '!m"', '!l!k', '!n!k', 'z']) await db.put(Buffer.from(key), 'outside')
   for (const key of keys) await sub.put(key, 'inside')
   expect([...sub.keys({ prefix: undefined })]).toEqual(keys)
   expect([...sub.keys({ gt: '', reverse: true })]).toEqual([keys[2], keys[1]])

@@ -86,12 +86,11 @@ test.each([
   deepStrictEqual(db.get('key'), value)
 })
 
-test('a part that is shared with a class instance follows the rules of each place', async () => {
+test('a part that is shared with a class instance comes back the same in each place', async () => {
   const db = await openStore()
   const part = Array(5000).fill(new Date(0))
   await db.put('key', [part, new Pair(part, part), part])
-  const asJson = JSON.parse(JSON.stringify(part))
-  deepStrictEqual(db.get('key'), [part, { left: asJson, right: asJson }, part])
+  deepStrictEqual(db.get('key'), [part, { left: part, right: part }, part])
 })
 
 test('instances that share their JSON form stay apart in a Set and a Map', async () => {

@@ -106,7 +106,6 @@ test('null, empty and false-like values are values, by every way of reading, aft
 class Point {
   x = 1
   skipped = undefined
-  method = () => {}
   since = new Date(0)
 }
 const shared = { a: 1 }
@@ -114,7 +113,7 @@ const shared = { a: 1 }
 test.each([
   ['a Uint8Array', Uint8Array.of(1, 2), Buffer.of(1, 2)],
   ['a typed array over part of a buffer', Int16Array.of(1, 2, 3).subarray(1, 2), Int16Array.of(2)],
-  ['a class instance', new Point(), { x: 1, since: '1970-01-01T00:00:00.000Z' }],
+  ['a class instance', new Point(), { x: 1, skipped: undefined, since: new Date(0) }],
   [
     'an instance with toJSON',
     [
@@ -123,6 +122,11 @@ test.each([
       })(),
     ],
     ['form'],
+  ],
+  [
+    'a Map and bytes in a class instance',
+    Object.assign(new Point(), { x: new Map([[1, Buffer.of(2)]]) }),
+    { ...new Point(), x: new Map([[1, Buffer.of(2)]]) },
   ],
   ['an object without a prototype', Object.assign(Object.create(null), { a: 1n }), { a: 1n }],
   ['an object that holds another twice', [shared, shared, 1n], [{ a: 1 }, { a: 1 }, 1n]],
@@ -146,10 +150,10 @@ cycle.list.push(cycle)
 test.each([
   ['undefined', undefined, 'undefined'],
   ['a function', { a: [0, { b() {} }] }, 'value.a[1].b'],
-  ['a symbol', { 'odd name': Symbol() }, 'value["odd name"]'],
+  ['a symbol', { 'odd name': Symbol() }, 'value.(field 0)'],
   ['a symbol as a key', { a: { [Symbol()]: 1 } }, 'value.a'],
   ['a cycle', cycle, 'value.list[0]'],
-  ['a RegExp', new Map([['k', /x/]]), 'value.get("k")'],
+  ['a RegExp', new Map([['k', /x/]]), 'value.values()[0]'],
   ['an Error', { a: new Error() }, 'value.a'],
   ['a Promise', { a: Promise.resolve() }, 'value.a'],
   ['a WeakMap', { a: new WeakMap() }, 'value.a'],
@@ -161,7 +165,9 @@ test.each([
   ['an array with holes', { a: new Array(2) }, 'value.a'],
   ['an array with named properties', { a: 'x'.match(/x/) }, 'value.a'],
   ['a Map with properties', { a: Object.assign(new Map(), { name: 'lost' }) }, 'value.a'],
-  ['a Map in a class instance', { a: Object.assign(new Point(), { map: new Map() }) }, 'value.a.map'],
+  ['a function in a class instance', { a: Object.assign(new Point(), { f() {} }) }, 'value.a.f'],
+  ['a class instance without fields', { a: new (class {})() }, 'value.a'],
+  ['a toJSON that returns nothing', { a: Object.assign(new Point(), { toJSON() {} }) }, 'value.a'],
   ['a lone surrogate beside what needs CBOR', { a: '\ud800', b: 1n }, 'value.a'],
 ])('%s is refused with its key and path', async (_, value, path) => {
   const db = await openStore()

@@ -94,12 +94,40 @@ test.each([
   ['transaction', (db) => db.transaction((tx) => tx.put('k', 2), { sync: true })],
   ['sync()', (db) => db.put('k', 2) && db.sync()],
 ])('nothing is left unsynced after a synced %s', async (_, write) => {
-  const db = await openStore({ syncInterval: 2 ** 30 })
+  const db = await openStore({ sync: false, syncInterval: 2 ** 30 })
   await db.put('k', 1)
   expect(db.stats().sync.unsyncedBytes).toBeGreaterThan(0)
   await write(db)
   expect(db.stats().sync.unsyncedBytes).toBe(0)
 })
+
+test.each([
+  [{}, undefined, true],
+  [{}, false, false],
+  [{ sync: false }, undefined, false],
+  [{ sync: false }, true, true],
+  [{ sync: true }, false, true],
+])(
+  'with the options %j and a call whose sync is %s, a write waits for the disk: %s',
+  async (options, sync, waits) => {
+    for (const shared of [false, true]) {
+      const db = await openStore({ ...options, shared, syncInterval: 2 ** 30 })
+      for (const write of [
+        () => db.put('k', 1, { sync }),
+        () => db.increment('k', 1, { sync }),
+        () => db.touch('k', 60_000, { sync }),
+        () => db.take('k', { sync }),
+        () => db.batch([{ type: 'put', key: 'k', value: 1 }], { sync }),
+        () => db.delete('k', { sync }),
+        () => db.transaction((tx) => tx.put('k', 1), { sync }),
+        () => db.clear({ sync }),
+      ]) {
+        await write()
+        expect(db.stats().sync.unsyncedBytes === 0).toBe(waits)
+      }
+    }
+  },
+)
 
 test('synced writes that wait together share their syncs', async () => {
   const db = await openStore({ sync: true })
