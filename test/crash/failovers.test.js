@@ -70,6 +70,7 @@ class Cluster {
     if (replica.point.version === 0 || this.random.chance(0.15)) {
       const copy = await outbox.export()
       await replica.replace(copy.chunks(1000), copy.lineage)
+      await replica.finish()
       copy.close()
     }
     outbox.seek(replica.point.version)
@@ -93,6 +94,7 @@ test('a replica takes nothing of a chunk that lacks a shape, or has a setting th
   const replica = await Replica.open(STORE, undefined, newMachine(2))
   const empty = await outbox.export()
   await replica.replace(empty.chunks(1000), empty.lineage)
+  await replica.finish()
   for (const key of ['a', 'b', 'c']) await db.put(key, { key })
   const chunk = await outbox.read(1000, NEVER_ABORTED)
 

@@ -5,15 +5,15 @@ import { scratchDirectory } from '../support/scratch.js'
 import { contentsOf, eventually, expectToCatchUp, fill, sharedServer, withCode } from './scene.js'
 import { describeWithServer } from './servers.js'
 
-const PARTED = withCode('FIRKIN_FENCED', 'parted')
+const DIVERGED = withCode('FIRKIN_FENCED', 'diverged')
 
 describeWithServer('failover', () => {
   const newScene = sharedServer()
 
-  async function published(options) {
+  async function published(options, storeOptions) {
     const scene = await newScene()
     const directory = scratchDirectory()
-    const db = await scene.open(directory)
+    const db = await scene.open(directory, storeOptions)
     await fill(db, 'old', 10)
     const publisher = await scene.publish(db, options)
     await publisher.waitFor(db.version)
@@ -21,7 +21,7 @@ describeWithServer('failover', () => {
   }
 
   test('a promoted replica fences the old writer before it writes, and other replicas follow it', async () => {
-    const { scene, db, publisher } = await published()
+    const { scene, db, publisher } = await published({ whenFenced: 'warn' })
     const bystander = await scene.replicate()
     const promoted = await scene.open(await scene.replicaOf(db))
     await scene.publish(promoted)
@@ -39,7 +39,7 @@ describeWithServer('failover', () => {
   test.each([false, true])(
     'a replica that is behind is promoted with the options that it is given (shared: %s)',
     async (shared) => {
-      const { scene, db, publisher } = await published()
+      const { scene, db, publisher } = await published({}, { maxBytes: 2 ** 30 })
       const maxBytes = 1024 * 1024
       await fill(db, 'large', 30, 'x'.repeat(50_000))
       const directory = await scene.replicaOf(db)
@@ -74,13 +74,12 @@ describeWithServer('failover', () => {
     const { scene, db } = await published()
     await scene.publish(await scene.open(await scene.replicaOf(db)))
     await eventually(() => expect(scene.warningsOf(db)).toContain('FIRKIN_FENCED'))
-    await expect(scene.publish(db)).rejects.toEqual(PARTED)
+    await expect(scene.publish(db)).rejects.toEqual(DIVERGED)
   })
 
-  test('with whenFenced "reject", a fenced store refuses every write, and does all else', async () => {
-    const { scene, directory, db, publisher } = await published({ whenFenced: 'reject' })
+  test('a fenced store refuses every write, and does all else', async () => {
+    const { scene, directory, db, publisher } = await published()
     await scene.publish(await scene.open(await scene.replicaOf(db)))
-    await db.put('old0', 'too late').catch(() => {})
     await expect(publisher.waitFor(db.version + 1)).rejects.toEqual(withCode('FIRKIN_FENCED'))
     await publisher.close()
     const before = contentsOf(db)
@@ -108,14 +107,14 @@ describeWithServer('failover', () => {
 
     const reopened = await scene.open(directory)
     await reopened.put('unpublished', 1)
-    await expect(scene.publish(reopened, { whenFenced: 'reject' })).rejects.toEqual(PARTED)
+    await expect(scene.publish(reopened)).rejects.toEqual(DIVERGED)
     await expect(reopened.put('a', 1)).rejects.toEqual(withCode('FIRKIN_FENCED'))
     await scene.publish(reopened, { stream: `${scene.stream}-new` })
     await reopened.put('a', 1)
   })
 
-  test('with whenFenced "reject", a publisher that ends in another way leaves the store writable', async () => {
-    const { db, publisher } = await published({ whenFenced: 'reject' })
+  test('a publisher that ends in another way leaves the store writable', async () => {
+    const { db, publisher } = await published()
     await publisher.close()
     expect(await db.put('a', 1)).toBe(true)
   })
@@ -196,7 +195,7 @@ describeWithServer('failover', () => {
 
     for (const store of [stranger, await scene.open(), await scene.open(backup)]) {
       const before = contentsOf(store)
-      await expect(scene.publish(store)).rejects.toEqual(PARTED)
+      await expect(scene.publish(store)).rejects.toEqual(DIVERGED)
       expect(contentsOf(store)).toEqual(before)
     }
     await db.put('last', 1)
@@ -219,7 +218,7 @@ describeWithServer('failover', () => {
     await successor.waitFor(promoted.version)
     await expectToCatchUp(await scene.replicate(), promoted)
 
-    await expect(scene.replicate(directory)).rejects.toEqual(PARTED)
+    await expect(scene.replicate(directory)).rejects.toEqual(DIVERGED)
     expect(contentsOf(await scene.open(directory))).toEqual(before)
   })
 
@@ -251,7 +250,7 @@ describeWithServer('failover', () => {
     await fill(stranger, 'other', 50)
     await scene.publish(stranger)
 
-    await expect(replica.waitFor(50)).rejects.toEqual(PARTED)
+    await expect(replica.waitFor(50)).rejects.toEqual(DIVERGED)
     expect(scene.warningsOf(replica.store)).toContain('FIRKIN_FENCED')
     expect(contentsOf(replica.store)).toEqual(contentsOf(db))
     await expectToCatchUp(await scene.replicate(), stranger)

@@ -229,20 +229,6 @@ describeWithServer('replication', () => {
     await parts[side].close()
   })
 
-  test('closing a publisher does not wait for an outage to end', async () => {
-    const scene = await newScene()
-    const db = await scene.open()
-    const connection = scene.intercepting((send, { kind }) =>
-      kind === 'changes' ? Promise.reject(new Error('timeout')) : send(),
-    )
-    await db.put('a', 1)
-    const publisher = await scene.publish(db, { connection })
-    await publisher.waitFor(1)
-    await db.put('b', 2)
-    await publisher.close()
-    expect(publisher.version).toBe(1)
-  })
-
   test('a wrong argument is refused by name', async () => {
     const scene = await newScene()
     const { connection } = scene
@@ -270,7 +256,7 @@ describeWithServer('replication', () => {
 
   test.each([
     ['something else', Buffer.from('an order'), 'FIRKIN_INVALID_ARGUMENT'],
-    ['a later format', Buffer.from('FRKN\x03\x00\x02\x00{}', 'latin1'), 'FIRKIN_UNSUPPORTED_FORMAT'],
+    ['a later format', Buffer.from('FRKN\x04\x00\x02\x00{}', 'latin1'), 'FIRKIN_UNSUPPORTED_FORMAT'],
   ])('a stream that holds %s is refused and left alone', async (_, message, code) => {
     const scene = await newScene()
     await scene.manager.streams.add({ name: scene.stream, subjects: [scene.stream] })

@@ -2,7 +2,7 @@ import { Objm } from '@nats-io/obj'
 import { expect, test } from 'vitest'
 import { Bucket } from '../../packages/adapters/src/jetstream/bucket.ts'
 import { Changelog } from '../../packages/adapters/src/jetstream/changelog.ts'
-import { Link } from '../../packages/adapters/src/jetstream/link.ts'
+import { Client } from '../../packages/adapters/src/jetstream/client.ts'
 import { scratchDirectory } from '../support/scratch.js'
 import { eventually, expectToCatchUp, fill, sharedServer, withCode } from './scene.js'
 import { describeWithServer } from './servers.js'
@@ -54,7 +54,7 @@ describeWithServer('retention', () => {
 
   test('removing old snapshots spares the bookmark, and a newer snapshot of many blocks', async () => {
     const scene = await newScene()
-    const bucket = new Bucket(new Changelog(new Link(scene, new AbortController().signal), scene.stream))
+    const bucket = new Bucket(new Changelog(new Client(scene, new AbortController().signal), scene.stream))
     await bucket.ensure({ config: { num_replicas: 1, storage: 'file' } })
     const objects = await new Objm(scene.connection).open(`firkin-${scene.stream}`)
     const rewrite = async (sequence) => {

@@ -3,7 +3,6 @@ import { open } from '@firkin/core'
 import { jetstreamManager } from '@nats-io/jetstream'
 import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest'
 import { publish, replicate } from '../../packages/adapters/src/jetstream/index.ts'
-import { decodeMessage } from '../../packages/adapters/src/jetstream/message.ts'
 import { scratchDirectory } from '../support/scratch.js'
 import { connectTo, Server } from './servers.js'
 
@@ -79,7 +78,7 @@ export class Scene {
     const headers = []
     for (let seq = first_seq; seq <= last_seq; seq++) {
       const { data } = await this.manager.streams.getMessage(this.stream, { seq })
-      headers.push(decodeMessage(data, this.stream, seq).header)
+      headers.push(headerOf(data))
     }
     return headers
   }
@@ -89,7 +88,7 @@ export class Scene {
     const { connection, stream } = this
     const request = (subject, data, options) => {
       const send = () => connection.request(subject, data, options)
-      return subject === `firkin.${stream}` ? intercept(send, decodeMessage(data, stream, 0).header) : send()
+      return subject === `firkin.${stream}` ? intercept(send, headerOf(data)) : send()
     }
     return Object.create(connection, { request: { value: request } })
   }
@@ -115,6 +114,12 @@ export class Scene {
     onTestFinished(() => db.close())
     return db.on('warning', (warning) => warnings.push(warning))
   }
+}
+
+/** A header is plain in every format. */
+export function headerOf(data) {
+  const bytes = Buffer.from(data)
+  return JSON.parse(bytes.toString('latin1', 8, 8 + bytes.readUInt16LE(6)))
 }
 
 export function contentsOf(db) {

@@ -30,14 +30,15 @@ export function describeWithServer(name, body) {
 
 /** One nats-server process on loopback. It keeps its port and its data through a restart. */
 export class Server {
-  #directory = mkdtempSync(join(tmpdir(), 'firkin-nats-'))
+  directory = mkdtempSync(join(tmpdir(), 'firkin-nats-'))
   #port = -1
   #child
   /** The end of what it has printed since it started. */
   log = ''
 
-  constructor(name = 'alone', settings = '', hasJetStream = true) {
-    this.hasJetStream = hasJetStream
+  /** `jetStream` is `false` for a server without it, or more settings for its block. */
+  constructor(name = 'alone', settings = '', jetStream = '') {
+    this.jetStream = jetStream
     this.name = name
     this.settings = settings
   }
@@ -47,8 +48,11 @@ export class Server {
   }
 
   async start() {
-    const file = join(this.#directory, 'server.conf')
-    const storage = this.hasJetStream ? `jetstream { store_dir: ${JSON.stringify(this.#directory)} }` : ''
+    const file = join(this.directory, 'server.conf')
+    const storage =
+      this.jetStream === false
+        ? ''
+        : `jetstream { store_dir: ${JSON.stringify(this.directory)}\n${this.jetStream} }`
     writeFileSync(
       file,
       `server_name: ${this.name}\nlisten: "${this.address}"\n${storage}\n${this.settings}\n`,
@@ -68,7 +72,7 @@ export class Server {
 
   /** Notes what is on its disk now. The result restarts it with only that, as after a power cut. */
   noteDisk() {
-    const [data, copy] = ['jetstream', 'noted'].map((name) => join(this.#directory, name))
+    const [data, copy] = ['jetstream', 'noted'].map((name) => join(this.directory, name))
     cpSync(data, copy, { recursive: true })
     return async () => {
       await this.kill()
@@ -87,7 +91,7 @@ export class Server {
 
   async remove() {
     await this.kill()
-    rmSync(this.#directory, { recursive: true, force: true })
+    rmSync(this.directory, { recursive: true, force: true })
   }
 }
 

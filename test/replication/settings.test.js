@@ -49,6 +49,65 @@ describeWithServer("a deployment's settings", () => {
     expect(scene.warningsOf(db)).toEqual([])
   })
 
+  test.each([1, 256])('a server that lets a pull ask for %i messages is followed', async (limit) => {
+    const scene = await Scene.on(await startServer('alone', '', `limits { max_request_batch: ${limit} }`))
+    const db = await scene.open()
+    const publisher = await scene.publish(db)
+    const replica = await scene.replicate()
+    for (let round = 0; round < 5; round++) {
+      await db.put('key', randomBytes(100_000 * round))
+      await publisher.waitFor(db.version)
+    }
+    for (const copy of [replica, await scene.replicate()]) {
+      await copy.waitFor(db.version)
+      expect([copy.store.get('key').equals(db.get('key')), scene.warningsOf(copy.store)]).toEqual([true, []])
+    }
+  })
+
+  test('a consumer that was given limits on bytes, expiry and waiting pulls keeps to them', async () => {
+    const scene = await newScene()
+    const limits = { max_bytes: 20_000, max_expires: 100e6, max_waiting: 1 }
+    const request = (subject, data, options) => {
+      if (!subject.includes('.CONSUMER.CREATE.')) return scene.connection.request(subject, data, options)
+      const asked = JSON.parse(Buffer.from(data))
+      const limited = JSON.stringify({ ...asked, config: { ...asked.config, ...limits } })
+      return scene.connection.request(subject, limited, options)
+    }
+    const db = await scene.open()
+    await scene.publish(db)
+    const connection = Object.create(scene.connection, { request: { value: request } })
+    const replica = await scene.replicate(undefined, { connection })
+    for (let round = 0; round < 5; round++) await db.put(`key${round}`, 'v'.repeat(3000))
+    await expectToCatchUp(replica, db)
+    expect(scene.warningsOf(replica.store)).toEqual([])
+  })
+
+  test('a stream that limits how long a consumer may be idle is followed', async ({ skip }) => {
+    const scene = await newScene()
+    if (scene.connection.info.version.startsWith('2.9.')) skip('NATS has this limit from 2.10 on')
+    const consumer_limits = { inactive_threshold: 1e9 }
+    await scene.manager.streams.add({ name: scene.stream, subjects: [scene.stream], consumer_limits })
+    const db = await scene.open()
+    await scene.publish(db)
+    const replica = await scene.replicate()
+    await db.put('key', 1)
+    await expectToCatchUp(replica, db)
+    expect(scene.warningsOf(replica.store)).toEqual([])
+  })
+
+  test('a replica whose consumer is removed goes on with another', async () => {
+    const scene = await newScene()
+    const db = await scene.open()
+    await scene.publish(db)
+    const replica = await scene.replicate()
+    await db.put('before', 1)
+    await replica.waitFor(db.version)
+    const [{ name }] = await scene.manager.consumers.list(scene.stream).next()
+    await scene.manager.consumers.delete(scene.stream, name)
+    await db.put('after', 2)
+    await expectToCatchUp(replica, db)
+  })
+
   test('the replicas of a connection together ask for 4 MiB at a time, however fast it is', async () => {
     const scene = await newScene()
     const db = await scene.open()

@@ -130,6 +130,7 @@ test.each([true, undefined])('a replica has a setting of its own: %s', async (co
   const replica = await Replica.open(directory, { ...COMPRESSED, compression })
   const snapshot = await outbox.export()
   await replica.replace(snapshot.chunks(64 * KiB), snapshot.lineage)
+  await replica.finish()
   snapshot.close()
   outbox.seek(snapshot.point.version)
   await fill(db, 1500, 1)

@@ -153,6 +153,7 @@ test.each([
   const replica = await Replica.open(directory, { ...SMALL, encryptionKey: ownKey })
   const snapshot = await outbox.export()
   await replica.replace(snapshot.chunks(4096), snapshot.lineage)
+  await replica.finish()
   snapshot.close()
   outbox.seek(snapshot.point.version)
   await fill(db, 150, 1)

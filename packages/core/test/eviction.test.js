@@ -162,6 +162,7 @@ test("a replica makes its source's evictions and none of its own, until it takes
   const replica = await Replica.open(directory)
   const copy = await outbox.export()
   await replica.replace(copy.chunks(1000), copy.lineage)
+  await replica.finish()
   copy.close()
   outbox.seek(replica.point.version)
   await fill(db, 100)

@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto'
-import type { Export, Point } from '@firkin/core/internal'
+import type { Export } from '@firkin/core/internal'
 import { elapsed } from '@firkin/record'
 import type { StreamInfo } from '@nats-io/jetstream'
 import { type ObjectInfo, type ObjectStore, Objm } from '@nats-io/obj'
-import { asSetback, type Changelog } from './changelog.js'
-import { Setback } from './job.js'
-import type { Link } from './link.js'
-import { FORMAT, requireFormat, type Sender, type Snapshot } from './message.js'
-import { hasApiCode, MAX_BYTES_REQUIRED, unlessMissing } from './refusals.js'
+import { asTransient, type Changelog } from './changelog.js'
+import { TransientError } from './supervisor.js'
+import type { Client } from './client.js'
+import type { Bookmark, Snapshot } from './message.js'
+import { hasApiCode, MAX_BYTES_REQUIRED, unlessMissing } from './api-errors.js'
 import { requireUsableBucket } from './settings.js'
 
 const BOOKMARK = 'bookmark'
@@ -15,68 +15,63 @@ const BOOKMARK = 'bookmark'
 const PART_BYTES = 4 * 1024 * 1024
 const MAX_PIECE_BYTES = 256 * 1024
 /** The description of a bucket that has a size limit only because the account demands one. */
-const ELASTIC = 'Firkin raises max_bytes as snapshots need it.'
+const GROWS_AS_NEEDED = 'Firkin raises max_bytes as snapshots need it.'
 /** Kept free in such a bucket, for the bookmark and the server's own bytes. */
 const SPARE_BYTES = 1024 * 1024
 const GROWTH = 1.25
 
-/** What must outlast the stream's retention: a recent end of the stream, and the newest snapshot. */
-interface Bookmark extends Sender {
-  sequence: number
-  reached: Point
-  snapshot?: Snapshot
-}
-
 /** Repeats a request through an outage, so that a long transfer never starts over. */
-type Persist = <T>(request: () => Promise<T>) => Promise<T>
+type Retry = <T>(request: () => Promise<T>) => Promise<T>
 
-/** The object store beside a stream. */
+/** The object store beside a stream, which has its snapshots and its bookmark. */
 export class Bucket {
   private readonly name: string
   /** The stream that JetStream keeps the objects in. */
   private readonly backing: string
-  private readonly link: Link
+  private readonly client: Client
   private opened: ObjectStore | undefined
 
   constructor(private readonly changelog: Changelog) {
-    this.link = changelog.link
+    this.client = changelog.client
     this.name = `firkin-${changelog.name}`
     this.backing = `OBJ_${this.name}`
   }
 
-  /** Creates it if it is missing, as durable as the stream. */
+  /** Creates the bucket if it is missing, on as many servers as the stream. */
   async ensure({ config }: StreamInfo): Promise<StreamInfo> {
     const settings = { replicas: config.num_replicas, storage: config.storage, placement: config.placement }
     const create = (limit?: object): Promise<ObjectStore> =>
-      new Objm(this.link.client).create(this.name, { ...settings, ...limit })
+      new Objm(this.client.jetstream).create(this.name, { ...settings, ...limit })
     this.opened = await create().catch((error: unknown) => {
       if (!hasApiCode(error, MAX_BYTES_REQUIRED)) throw error
-      return create({ max_bytes: SPARE_BYTES, description: ELASTIC })
+      return create({ max_bytes: SPARE_BYTES, description: GROWS_AS_NEEDED })
     })
     const backing = await this.backingInfo()
     requireUsableBucket(backing)
     return backing
   }
 
-  /** The revision is 0 if there is no bookmark, and `undefined` if there is no bucket either. */
-  async readBookmark(): Promise<{ bookmark?: Bookmark; revision?: number }> {
+  /**
+   * With `log`, gives only a bookmark of that life of the stream. The revision is 0 if there has been no bookmark, and
+   * `undefined` if there is no bucket either.
+   */
+  async readBookmark(log?: string): Promise<{ bookmark?: Bookmark; revision?: number }> {
     const info = await this.use((objects) => objects.info(BOOKMARK)).catch(unlessMissing)
     if (info === undefined) return {}
     if (!info || info.deleted) return { revision: info?.revision ?? 0 }
-    requireFormat(Number(info.metadata?.format), this.changelog.name)
-    return { bookmark: JSON.parse(info.metadata!.bookmark) as Bookmark, revision: info.revision }
+    return { bookmark: this.changelog.codec.decodeBookmark(info.metadata, log), revision: info.revision }
   }
 
-  /** Rejects with a `Setback` if it has been written since `previousRevision`. */
+  /** Rejects with a `TransientError` if the bookmark has been written since `previousRevision`. */
   async writeBookmark(bookmark: Bookmark, previousRevision: number): Promise<void> {
     // As metadata, it takes one request to read, and no consumer.
-    const meta = { name: BOOKMARK, metadata: { format: String(FORMAT), bookmark: JSON.stringify(bookmark) } }
-    await this.use((objects) => objects.putBlob(meta, null, { previousRevision })).catch(asSetback)
+    const meta = { name: BOOKMARK, metadata: this.changelog.codec.encodeBookmark(bookmark) }
+    await this.use((objects) => objects.putBlob(meta, null, { previousRevision })).catch(asTransient)
   }
 
   /**
-   * The newest of these that the bucket still has. It may have been deleted and created again, with sequences from 1,
-   * so `since` orders only those. A snapshot's first object is the first to go.
+   * The newest of these snapshots that the bucket still has. A bucket that is created again counts from 1, so `since`
+   * orders only snapshots that exist. One exists while its `lineage` does, which is written and purged first.
    */
   async newestOf(...snapshots: (Snapshot | undefined)[]): Promise<Snapshot | undefined> {
     for (const snapshot of snapshots.filter((each) => !!each).sort((a, b) => b.since - a.since)) {
@@ -85,19 +80,21 @@ export class Bucket {
     return undefined
   }
 
-  /** Rejects with a `Setback` if the bucket is deleted meanwhile. */
-  async upload(copy: Export, stream: StreamInfo, persist: Persist): Promise<Snapshot> {
+  /** Rejects with a `TransientError` if the bucket is deleted meanwhile. */
+  async upload(copy: Export, stream: StreamInfo, retry: Retry): Promise<Snapshot> {
     const id = randomUUID()
     const { state, created } = await this.ensure(stream)
-    const put = async (name: string | number, bytes: Uint8Array): Promise<void> => {
-      const isStored = await persist(async () => {
+    const put = async (part: string | number, contents: Uint8Array): Promise<void> => {
+      const name = `${id}/${part}`
+      const bytes = this.changelog.codec.encodeObject(name, contents)
+      const isStored = await retry(async () => {
         const backing = await this.backingInfo().catch(unlessMissing)
         if (backing?.created !== created) return false
         await this.makeRoom(backing, bytes.length)
-        await this.put(`${id}/${name}`, bytes, Math.min(MAX_PIECE_BYTES, this.changelog.bodyBytes(stream)))
+        await this.put(name, bytes, Math.min(MAX_PIECE_BYTES, this.changelog.bodyBytes(stream)))
         return true
       })
-      if (!isStored) throw new Setback('its object store keeps being deleted')
+      if (!isStored) throw new TransientError('its object store keeps being deleted')
     }
     await put('lineage', Buffer.from(JSON.stringify(copy.lineage)))
     let parts = 0
@@ -105,17 +102,18 @@ export class Bucket {
     return { id, point: copy.point, parts, since: state.last_seq + 1 }
   }
 
-  /** Rejects with a `Setback`, now or from `parts`, if a newer snapshot has taken this one's place. */
+  /** Rejects with a `TransientError`, now or from `parts`, if a newer snapshot has taken this one's place. */
   async download(
     snapshot: Snapshot,
-    persist: Persist,
+    retry: Retry,
   ): Promise<{ lineage: Export['lineage']; parts: AsyncIterable<Uint8Array> }> {
     let sequence = snapshot.since
-    const get = async (name: string | number): Promise<Buffer> => {
-      const object = await persist(() => this.get(`${snapshot.id}/${name}`, sequence))
-      if (!object) throw new Setback('a part of its snapshot is missing')
+    const get = async (part: string | number): Promise<Buffer> => {
+      const name = `${snapshot.id}/${part}`
+      const object = await retry(() => this.get(name, sequence))
+      if (!object) throw new TransientError('a part of its snapshot is missing')
       sequence = object.nextSequence
-      return object.bytes
+      return this.changelog.codec.decodeObject(name, object.bytes)
     }
     async function* parts(): AsyncGenerator<Uint8Array, void> {
       for (let part = 0; part < snapshot.parts; part++) yield await get(part)
@@ -129,25 +127,25 @@ export class Bucket {
     if (snapshot.since <= 1) return
     // Without a filter, nats-server 2.9 can miscount a replaced bookmark, and never finds the current one again.
     const older = { filter: `$O.${this.name}.>`, seq: snapshot.since }
-    await this.link.manage(({ streams }) => streams.purge(this.backing, older))
+    await this.client.manage(({ streams }) => streams.purge(this.backing, older))
   }
 
   private backingInfo(): Promise<StreamInfo> {
-    return this.link.manage(({ streams }) => streams.info(this.backing))
+    return this.client.manage(({ streams }) => streams.info(this.backing))
   }
 
   private async makeRoom({ config, state }: StreamInfo, bytes: number): Promise<void> {
     const needed = state.bytes + bytes + SPARE_BYTES
-    if (config.description !== ELASTIC || config.max_bytes <= 0 || needed <= config.max_bytes) return
+    if (config.description !== GROWS_AS_NEEDED || config.max_bytes <= 0 || needed <= config.max_bytes) return
     const limit = { max_bytes: Math.ceil(GROWTH * needed) }
-    await this.link.manage(({ streams }) => streams.update(this.backing, limit))
+    await this.client.manage(({ streams }) => streams.update(this.backing, limit))
   }
 
   private async put(name: string, bytes: Uint8Array, pieceBytes: number): Promise<void> {
     const startedAt = elapsed()
     await this.use((objects) => objects.putBlob({ name, options: { max_chunk_size: pieceBytes } }, bytes))
     const pieces = Math.ceil(bytes.length / pieceBytes)
-    this.changelog.pace.note(bytes.length / pieces, (elapsed() - startedAt) / pieces)
+    this.changelog.transferSize.note(bytes.length / pieces, (elapsed() - startedAt) / pieces)
   }
 
   private async find(name: string): Promise<ObjectInfo | undefined> {
@@ -163,15 +161,15 @@ export class Bucket {
     name: string,
     from: number,
   ): Promise<{ bytes: Buffer; nextSequence: number } | undefined> {
-    const { link } = this
+    const { client } = this
     const info = await this.find(name)
     if (!info) return undefined
-    if (Math.min(info.size, info.options?.max_chunk_size ?? 0) >= link.maxPayload) throw link.tooLarge()
+    if (Math.min(info.size, info.options?.max_chunk_size ?? 0) >= client.maxPayload) throw client.tooLarge()
     const query = { seq: from, next_by_subj: `$O.${this.name}.C.${info.nuid}` }
     const pieces: Uint8Array[] = []
     while (pieces.length < info.chunks) {
-      const piece = await link.alone(() =>
-        link.manage(({ direct }) => direct.getMessage(this.backing, { ...query })),
+      const piece = await client.exclusive(() =>
+        client.manage(({ direct }) => direct.getMessage(this.backing, { ...query })),
       )
       if (!piece) throw new Error('a piece of a snapshot is missing')
       pieces.push(piece.data)
@@ -181,7 +179,7 @@ export class Bucket {
   }
 
   private async use<T>(request: (objects: ObjectStore) => Promise<T>): Promise<T> {
-    this.opened ??= await new Objm(this.link.client).open(this.name, false)
+    this.opened ??= await new Objm(this.client.jetstream).open(this.name, false)
     return request(this.opened)
   }
 }

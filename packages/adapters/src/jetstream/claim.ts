@@ -4,20 +4,24 @@ import type { Outbox, Point } from '@firkin/core/internal'
 import type { StreamInfo } from '@nats-io/jetstream'
 import type { Bucket } from './bucket.js'
 import type { Changelog } from './changelog.js'
-import { Follower } from './follower.js'
+import { StreamReader } from './stream-reader.js'
 import { type Head, headOf } from './head.js'
-import { encodeMessage, type Sender } from './message.js'
+import type { Sender } from './message.js'
 import { hardLimitOf } from './settings.js'
-import { Tenure } from './tenure.js'
+import { StreamWriter } from './stream-writer.js'
 import type { PublishOptions } from './types.js'
 
-/** How a publisher comes by a stream: from whoever had it at first, and afterwards only from itself. */
-export class Claimant {
+/**
+ * One publisher's claim to a stream. The first `claim` takes the stream from any other publisher. Later ones follow a
+ * failure, and succeed only if no other has written since.
+ */
+export class StreamClaim {
   private readonly writer = randomUUID()
   private hasCaughtUp = false
-  /** The end of the stream that this publisher first took over, and its newest tenure. */
+  /** The end of the stream when this publisher first took it. */
   private inherited: Head | undefined
-  private latest: Tenure | undefined
+  /** What the last successful `claim` gave. */
+  private latest: StreamWriter | undefined
 
   constructor(
     private readonly changelog: Changelog,
@@ -27,7 +31,7 @@ export class Claimant {
   ) {}
 
   /** Rejects with `FIRKIN_FENCED` unless the store has every write that the stream has. */
-  async claim(): Promise<Tenure> {
+  async claim(): Promise<StreamWriter> {
     const { changelog, bucket, outbox, writer } = this
     for (;;) {
       const stream = await changelog.ensure(this.options)
@@ -40,21 +44,39 @@ export class Claimant {
       }
 
       if (!latest || !head) await bucket.ensure(stream)
+      if (!head) changelog.codec.beginStream()
       const sender = { log: head?.log ?? randomUUID(), writer }
       const reached = head?.reached ?? outbox.origin
-      const tenure = new Tenure(changelog, stream, sender, stream.state.last_seq, reached, head?.offset ?? 0)
-      if (head?.writer !== writer || !latest) await tenure.claim()
+      const claimed = new StreamWriter(
+        changelog,
+        stream,
+        sender,
+        stream.state.last_seq,
+        reached,
+        head?.offset ?? 0,
+      )
+      if (head?.writer !== writer || !latest) await claimed.claim()
       if (!latest) this.inherited = head
       const warning = latest ? this.lossBetween(reached, latest.reached) : hardLimitOf(stream)
       if (warning) outbox.warn(warning)
-      return (this.latest = tenure)
+      if (!latest && changelog.codec.exposesStore) outbox.warn(this.plainStream())
+      return (this.latest = claimed)
     }
   }
 
-  private async isStillOurs(stream: StreamInfo, head: Head, latest: Tenure): Promise<boolean> {
+  /** The error for a publisher that has lost the stream. */
+  fenced(cause?: unknown): FirkinError {
+    return new FirkinError(
+      'FIRKIN_FENCED',
+      `Another publisher has taken over the stream "${this.changelog.name}". Stop writing to this store.`,
+      { cause },
+    )
+  }
+
+  private async isStillOurs(stream: StreamInfo, head: Head, latest: StreamWriter): Promise<boolean> {
     if (!this.isNoRival(head)) return false
     if (head.writer !== this.writer || head.offset === latest.offset) return true
-    // The message in doubt has landed, but perhaps in a rival's stream that had the sequence which it expected.
+    // An unacknowledged message has landed, but perhaps in a rival's new stream, which had the sequence that it expected.
     const before = await this.changelog.get(stream, stream.state.last_seq - 1)
     return !before || this.isNoRival({ ...before.header, time: before.time })
   }
@@ -78,24 +100,25 @@ export class Claimant {
   /** A promoted replica takes what it lacks from the stream, so that no confirmed write is lost. */
   private async catchUp(stream: StreamInfo, head: Head): Promise<void> {
     const { changelog, bucket, outbox, writer } = this
-    if (!outbox.isReplica) throw outbox.parted()
-    // Behind once more, so the old publisher is alive, and could stay ahead for ever. It is stopped only now that
-    // this store has proved able to take its place.
+    if (!outbox.isReplica) throw outbox.diverged()
+    // If this store is behind again, the old publisher is alive and could stay ahead for ever. It is fenced only now,
+    // when catching up once has shown that this store can take its place.
     if (this.hasCaughtUp && head.writer !== writer) {
       await changelog.append(
         stream,
-        encodeMessage({ kind: 'fence', log: head.log, writer, offset: head.offset }),
+        changelog.codec.encodeMessage({ kind: 'fence', log: head.log, writer, offset: head.offset }),
       )
     }
-    const hooks = { onProgress() {}, bridge: () => Promise.reject(this.tooFarBehind()) }
-    await new Follower(changelog, bucket, outbox, hooks).follow(head.reached)
+    const hooks = { restoreSnapshot: () => Promise.reject(this.tooFarBehind()) }
+    await new StreamReader(changelog, bucket, outbox, hooks).follow(head.reached)
     this.hasCaughtUp = true
   }
 
-  private fenced(): FirkinError {
+  private plainStream(): FirkinError {
     return new FirkinError(
-      'FIRKIN_FENCED',
-      `Another publisher has taken over the stream "${this.changelog.name}". Stop writing to this store.`,
+      'FIRKIN_WRONG_ENCRYPTION_KEY',
+      `The store is encrypted, but the stream "${this.changelog.name}" was begun plain, so whoever can read it can ` +
+        'read every key and value. Publish to a new stream, which will be encrypted.',
     )
   }
 

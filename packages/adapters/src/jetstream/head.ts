@@ -2,15 +2,15 @@ import type { Point } from '@firkin/core/internal'
 import type { StreamInfo } from '@nats-io/jetstream'
 import type { Bucket } from './bucket.js'
 import type { Changelog } from './changelog.js'
-import { Setback } from './job.js'
+import { TransientError } from './supervisor.js'
 import type { Sender } from './message.js'
 
 /** How far a stream goes, and who wrote to it last. */
 export interface Head extends Sender {
   reached: Point
-  /** For the next message. */
+  /** The `offset` of the next message's header. */
   offset: number
-  /** If not, retention has removed messages that the bookmark had not heard of, and they may have gone further. */
+  /** `false` if retention has removed messages that are newer than the bookmark, so that the stream may have gone further. */
   isExact: boolean
   /** When the server stored the last message, if it still has that. */
   time?: number
@@ -25,15 +25,15 @@ export async function headOf(
   const { state } = stream
   if (state.last_seq === 0) return undefined
   const last = await changelog.get(stream, state.last_seq)
-  const stated =
-    last?.header.kind === 'fence' ? await changelog.lastStatedAt(stream, last.sequence - 1) : last
-  if (last && stated?.header.reached) {
+  const positioned =
+    last?.header.kind === 'fence' ? await changelog.lastWithPosition(stream, last.sequence - 1) : last
+  if (last && positioned?.header.reached) {
     const { log, writer } = last.header
     return {
       log,
       writer,
-      reached: stated.header.reached,
-      offset: stated.header.offset + stated.bytes,
+      reached: positioned.header.reached,
+      offset: positioned.header.offset + positioned.bytes,
       isExact: true,
       time: last.time,
     }
@@ -41,7 +41,8 @@ export async function headOf(
 
   // A busy stream can lose its last message between two requests, and a new leader may not have applied it yet.
   const now = (await changelog.info())?.state
-  if (now?.last_seq !== state.last_seq) throw new Setback('its messages are removed before they can be read')
+  if (now?.last_seq !== state.last_seq)
+    throw new TransientError('its messages are removed before they can be read')
   if (!last && now.messages > 0) throw new Error('its last message is missing')
   const { bookmark } = await bucket.readBookmark()
   if (!bookmark) return undefined

@@ -1,17 +1,6 @@
-/** The stored form of a message. Streams outlive releases: docs/replication.md has the layout. */
+/** What the messages of a stream, and its bookmark, say. */
 import type { Point } from '@firkin/core/internal'
-import { FirkinError, invalidArgument, isObject } from '@firkin/record'
-
-export const FORMAT = 2
-/** Its messages are laid out the same, and have no documents. */
-const FIRST_FORMAT = 1
-
-const MAGIC = 'FRKN'
-const FORMAT_AT = 4
-const HEADER_LENGTH_AT = 6
-const HEADER_AT = 8
-/** Room for the prefix, the header, and the NATS headers that count towards a server's limit. */
-export const OVERHEAD_BYTES = 1024
+import { isObject } from '@firkin/record'
 
 /** A copy of the whole store, in the object store. */
 export interface Snapshot {
@@ -22,9 +11,9 @@ export interface Snapshot {
   since: number
 }
 
-/** What a message says. `reached` is how far the stream goes with it. */
-export type Statement =
-  /** Stops a publisher that is still writing. It is sent without knowing what it follows. */
+/** The fields of each kind of message. `reached` is the point in the store's history that the stream has with it. */
+export type HeaderFields =
+  /** Stops a publisher that is still writing. It is appended whatever the last message is, so it has no `reached`. */
   | { kind: 'fence'; reached?: undefined }
   /** The sender is the publisher from here on. */
   | { kind: 'claim'; reached: Point }
@@ -40,52 +29,21 @@ export interface Sender {
   writer: string
 }
 
-export type Header = Statement &
+export type Header = HeaderFields &
   Sender & {
     /** The bytes of all earlier messages. The server does not say how much of a size limit follows a message. */
     offset: number
   }
 
-interface Message {
-  header: Header
-  body: Uint8Array
+/** What must outlast the stream's retention, and so is in the object store: the stream's end, and the newest snapshot. */
+export interface Bookmark extends Sender {
+  sequence: number
+  reached: Point
+  snapshot?: Snapshot
 }
 
-/** Uses the start of `room`, if that is large enough. */
-export function encodeMessage(header: Header, body: Uint8Array = new Uint8Array(), room?: Buffer): Buffer {
-  const json = JSON.stringify(header)
-  const size = HEADER_AT + json.length + body.length
-  const bytes = room && room.length >= size ? room.subarray(0, size) : Buffer.allocUnsafe(size)
-  bytes.write(MAGIC, 'latin1')
-  bytes.writeUInt16LE(FORMAT, FORMAT_AT)
-  bytes.writeUInt16LE(json.length, HEADER_LENGTH_AT)
-  bytes.write(json, HEADER_AT, 'latin1')
-  bytes.set(body, HEADER_AT + json.length)
-  return bytes
-}
-
-export function decodeMessage(data: Uint8Array, stream: string, sequence: number): Message {
-  const bytes = Buffer.from(data.buffer, data.byteOffset, data.length)
-  if (bytes.length >= HEADER_AT && bytes.toString('latin1', 0, FORMAT_AT) === MAGIC) {
-    requireFormat(bytes.readUInt16LE(FORMAT_AT), stream)
-    const bodyAt = HEADER_AT + bytes.readUInt16LE(HEADER_LENGTH_AT)
-    const header = parseHeader(bytes.toString('latin1', HEADER_AT, bodyAt))
-    if (header) return { header, body: bytes.subarray(bodyAt) }
-  }
-  throw invalidArgument(
-    `Message ${sequence} of the stream "${stream}" is not Firkin's. Give each store a stream of its own.`,
-  )
-}
-
-export function requireFormat(format: number, stream: string): void {
-  if (format === FORMAT || format === FIRST_FORMAT) return
-  throw new FirkinError(
-    'FIRKIN_UNSUPPORTED_FORMAT',
-    `The stream "${stream}" has format ${format}, which this release of Firkin cannot read. Upgrade Firkin.`,
-  )
-}
-
-function parseHeader(json: string): Header | undefined {
+/** `undefined` if the text is no header. */
+export function parseHeader(json: string): Header | undefined {
   try {
     const header = JSON.parse(json) as Header
     return isWhole(header) ? header : undefined

@@ -27,7 +27,7 @@ const STREAM_RULES: Rules<StreamOptions> = {
 export const PUBLISH_RULES: Rules<PublishOptions> = {
   ...STREAM_RULES,
   replicas: anInteger(1, 5),
-  whenFenced: oneOf('warn', 'reject'),
+  whenFenced: oneOf('reject', 'warn'),
   retention: anObject<StreamRetention>({
     maxAge: anInteger(1000, MAX_AGE_MS),
     maxBytes: anInteger(1024 * 1024),
@@ -39,7 +39,6 @@ export const REPLICATE_RULES: Rules<ReplicateOptions> = {
   store: { expected: 'an object with options of open()', accepts: isObject },
 }
 
-/** A copy, since the options are read for as long as replication runs. */
 export function checked<T extends StreamOptions>(options: unknown, rules: Rules<T>): T {
   const given = checkOptions(options, rules)
   for (const name of ['connection', 'stream'] as const) {
@@ -47,7 +46,7 @@ export function checked<T extends StreamOptions>(options: unknown, rules: Rules<
       throw invalidArgument(`The option "${name}" is required: ${STREAM_RULES[name].expected}.`)
   }
   requireClientVersion(given.connection as object)
-  return { ...given } as T
+  return given as T
 }
 
 /** The package accepts any version, so as never to block an install. With the wrong one, calls would retry for ever. */

@@ -7,7 +7,7 @@ import {
   type StreamConfig,
   type StreamInfo,
 } from '@nats-io/jetstream'
-import { OVERHEAD_BYTES } from './message.js'
+import { OVERHEAD_BYTES } from './codec.js'
 import type { PublishOptions } from './types.js'
 
 export const NANOSECONDS_PER_MS = 1_000_000
@@ -15,24 +15,24 @@ export const MAX_MESSAGE_BYTES = 1024 * 1024
 const MIN_MESSAGE_BYTES = 2 * OVERHEAD_BYTES
 
 /** A setting that Firkin cannot work with, and how to tell that a stream has it. */
-type Flaw = [setting: string, isIn: (config: StreamConfig) => boolean]
+type Unsupported = [setting: string, isIn: (config: StreamConfig) => boolean]
 
-const FLAWS_OF_BOTH: Flaw[] = [
+const UNSUPPORTED_IN_BOTH: Unsupported[] = [
   ['"sealed"', (config) => config.sealed],
   ['"no_ack"', (config) => config.no_ack === true],
   ['a "retention" policy other than "limits"', (config) => config.retention !== RetentionPolicy.Limits],
   ['no "subjects"', (config) => !config.subjects?.length],
 ]
 
-const STREAM_FLAWS: Flaw[] = [
-  ...FLAWS_OF_BOTH,
+const UNSUPPORTED_IN_STREAM: Unsupported[] = [
+  ...UNSUPPORTED_IN_BOTH,
   ['"sources"', (config) => !!config.sources?.length],
   ['a "max_msg_size" below 2 KiB', (config) => isBelow(config.max_msg_size, MIN_MESSAGE_BYTES)],
   ['a "max_bytes" below 8 KiB', (config) => isBelow(config.max_bytes, 4 * MIN_MESSAGE_BYTES)],
 ]
 
-const BUCKET_FLAWS: Flaw[] = [
-  ...FLAWS_OF_BOTH,
+const UNSUPPORTED_IN_BUCKET: Unsupported[] = [
+  ...UNSUPPORTED_IN_BOTH,
   ['no "allow_direct"', (config) => !config.allow_direct],
   ['no "allow_rollup_hdrs"', (config) => !config.allow_rollup_hdrs],
 ]
@@ -69,7 +69,7 @@ export function newStream(
 }
 
 export function requireUsableStream(stream: StreamInfo, maxPayload: number): void {
-  refuse(STREAM_FLAWS, stream.config)
+  refuse(UNSUPPORTED_IN_STREAM, stream.config)
   if (maxPayload < MIN_MESSAGE_BYTES)
     throw invalidArgument('The NATS server needs a "max_payload" of 2 KiB or more.')
   const limit = hardLimitOf(stream)
@@ -77,10 +77,10 @@ export function requireUsableStream(stream: StreamInfo, maxPayload: number): voi
 }
 
 export function requireUsableBucket({ config }: StreamInfo): void {
-  refuse(BUCKET_FLAWS, config)
+  refuse(UNSUPPORTED_IN_BUCKET, config)
 }
 
-/** For a stream that will take no more once it is full. One that is in use is only warned of: it works until then. */
+/** The error for a stream that takes no more once it is full. For one in use it is a warning, since it works until then. */
 export function hardLimitOf({ config }: StreamInfo): FirkinError | undefined {
   const isLimited = config.max_bytes > 0 || config.max_msgs > 0 || config.discard_new_per_subject
   if (config.discard !== DiscardPolicy.New || !isLimited) return undefined
@@ -90,8 +90,8 @@ export function hardLimitOf({ config }: StreamInfo): FirkinError | undefined {
   )
 }
 
-function refuse(flaws: Flaw[], config: StreamConfig): void {
-  const found = flaws.filter(([, isIn]) => isIn(config)).map(([setting]) => setting)
+function refuse(unsupported: Unsupported[], config: StreamConfig): void {
+  const found = unsupported.filter(([, isIn]) => isIn(config)).map(([setting]) => setting)
   if (found.length === 0) return
   throw invalidArgument(
     `The stream "${config.name}" has ${found.join(' and ')}, which Firkin cannot work with. ` +

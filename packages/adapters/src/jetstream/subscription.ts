@@ -1,11 +1,12 @@
 import type { Chunk } from '@firkin/core/internal'
 import { elapsed } from '@firkin/record'
+import type { StreamInfo } from '@nats-io/jetstream'
 import type { Changelog } from './changelog.js'
-import { decodeMessage, type Header } from './message.js'
-import { Pace } from './pace.js'
-import { type Raw, Tap } from './tap.js'
+import type { Header } from './message.js'
+import { TransferSize } from './transfer-size.js'
+import { type RawMessage, PullConsumer } from './pull-consumer.js'
 
-/** A statement, or the last piece of a chunk together with the whole of it. */
+/** A message's header. With the last piece of a chunk comes the whole chunk. */
 interface Delivery {
   header: Header
   chunk?: Chunk
@@ -15,19 +16,30 @@ interface Delivery {
  * The stream from a sequence on, live, with each chunk put together. It ends wherever it cannot go on without a hole,
  * whether retention or a lost connection made it.
  */
-export async function* subscribe(changelog: Changelog, start: number): AsyncGenerator<Delivery, void> {
-  const feed = new Feed(changelog, await Tap.open(changelog.link, changelog.name, start), start)
+export async function* subscribe(
+  changelog: Changelog,
+  stream: StreamInfo,
+  start: number,
+): AsyncGenerator<Delivery, void> {
+  const prefetcher = new Prefetcher(
+    changelog,
+    await PullConsumer.open(changelog.client, stream, start),
+    start,
+  )
   let pieces: Uint8Array[] = []
+  let nextOffset = 0
   try {
-    for (let raw = await feed.next(); raw; raw = await feed.next()) {
-      const { header, body } = decodeMessage(raw.data, changelog.name, raw.sequence)
+    for (let raw = await prefetcher.next(); raw; raw = await prefetcher.next()) {
+      const { header, body } = changelog.codec.decodeMessage(raw.data, raw.sequence)
       // A publisher that died or lost its place within a chunk sends it again from the start.
       if (header.kind !== 'changes' || header.part === 0) pieces = []
       if (header.kind !== 'changes') {
         yield { header }
         continue
       }
-      if (header.part !== pieces.length) return
+      // Pieces of two attempts to send a chunk must not be joined, so each has to follow the last directly.
+      if (header.part !== pieces.length || (header.part > 0 && header.offset !== nextOffset)) return
+      nextOffset = header.offset + raw.data.length
       pieces.push(body)
       if (pieces.length < header.parts) continue
       const bytes = pieces.length === 1 ? body : Buffer.concat(pieces)
@@ -35,15 +47,15 @@ export async function* subscribe(changelog: Changelog, start: number): AsyncGene
       yield { header, chunk: { bytes, from: header.from, to: header.reached } }
     }
   } finally {
-    feed.close()
+    prefetcher.close()
   }
 }
 
-/** Keeps a tap's next pull on its way while the last is being applied. So it holds two pulls in memory at most. */
-class Feed {
-  private readonly pace = new Pace()
+/** Keeps a consumer's next pull on its way while the last is being applied. So it holds two pulls in memory at most. */
+class Prefetcher {
+  private readonly transferSize = new TransferSize()
   private readonly endReading: () => void
-  private readonly queue: Raw[] = []
+  private readonly queue: RawMessage[] = []
   private queuedBytes = 0
   private isPulling = false
   private ending: { error?: unknown } | undefined
@@ -51,15 +63,15 @@ class Feed {
 
   constructor(
     private readonly changelog: Changelog,
-    private readonly tap: Tap,
+    private readonly consumer: PullConsumer,
     private expected: number,
   ) {
-    this.endReading = changelog.link.beginReading()
+    this.endReading = changelog.client.beginReading()
   }
 
-  /** `undefined` at a hole. */
-  async next(): Promise<Raw | undefined> {
-    this.changelog.link.signal.throwIfAborted()
+  /** The next message, or `undefined` if one was skipped. */
+  async next(): Promise<RawMessage | undefined> {
+    this.changelog.client.signal.throwIfAborted()
     while (this.queue.length === 0) {
       if (this.ending && 'error' in this.ending) throw this.ending.error
       if (this.ending) return undefined
@@ -75,11 +87,11 @@ class Feed {
   close(): void {
     this.ending ??= {}
     this.endReading()
-    this.tap.close()
+    this.consumer.close()
   }
 
   private get allowanceBytes(): number {
-    return Math.min(this.pace.bytes, this.changelog.link.shareBytes)
+    return Math.min(this.transferSize.bytes, this.changelog.client.shareBytes)
   }
 
   private refill(): void {
@@ -95,16 +107,16 @@ class Feed {
   }
 
   private async pull(): Promise<void> {
-    const { changelog, tap, pace } = this
+    const { changelog, consumer, transferSize } = this
     let startedAt = elapsed()
-    const { bytes, isFull } = await tap.pull(this.allowanceBytes, this.receive)
+    const { bytes, isFull } = await consumer.pull(this.allowanceBytes, this.receive)
     if (bytes > 0) {
-      if (isFull) pace.note(bytes, elapsed() - startedAt)
+      if (isFull) transferSize.note(bytes, elapsed() - startedAt)
     } else if (isFull) {
       startedAt = elapsed()
-      const large = await tap.pullOne()
+      const large = await consumer.pullOne()
       if (!large) return
-      pace.note(large.data.length, elapsed() - startedAt)
+      transferSize.note(large.data.length, elapsed() - startedAt)
       this.receive(large)
     } else if ((await changelog.info())?.state.last_seq !== this.expected - 1) {
       // Silence may also mean that the last messages were lost on the way.
@@ -112,7 +124,7 @@ class Feed {
     }
   }
 
-  private readonly receive = (raw: Raw): void => {
+  private readonly receive = (raw: RawMessage): void => {
     if (raw.sequence !== this.expected++) this.ending ??= {}
     if (!this.ending) {
       this.queue.push(raw)

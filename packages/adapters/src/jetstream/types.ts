@@ -29,8 +29,8 @@ export interface PublishOptions extends StreamOptions {
   retention?: StreamRetention
   /**
    * What becomes of the store's writes once another publisher has the stream, or `publish` finds that it has. With
-   * `'warn'`, the default, they go on and reach no replica. With `'reject'` they reject with `FIRKIN_FENCED`, until the
-   * store is opened again or another `publish` succeeds.
+   * `'reject'`, the default, they reject with `FIRKIN_FENCED`, until the store is opened again or another `publish`
+   * succeeds. With `'warn'` they go on, and reach no replica.
    */
   whenFenced?: 'warn' | 'reject'
 }
@@ -45,7 +45,10 @@ export interface StreamRetention {
 
 /** The options of `replicate`. */
 export interface ReplicateOptions extends StreamOptions {
-  /** The options of `open` for the local copy, with their defaults. Its `history` and `maxBytes` are the source's. */
+  /**
+   * The options of `open` for the local copy. Its `history` and `maxBytes` are the source's. For an encrypted stream,
+   * `encryptionKey` must be the source's too.
+   */
   store?: Omit<OpenOptions, 'readOnly' | 'follow' | 'history' | 'maxBytes' | 'shared'>
 }
 
@@ -60,21 +63,25 @@ export interface Publisher extends AsyncDisposable {
    */
   waitFor(version: number): Promise<void>
   /**
-   * Sends the writes made so far, unless a request fails first, and stops. What is left goes out with the next
-   * `publish`. The store and the connection stay open. Twice is fine.
+   * Sends the writes made so far, and stops. Rejects if the stream has not confirmed them all: it gives up when there is
+   * trouble and then no progress for three seconds. What is left goes out with the next `publish`. The store and the
+   * connection stay open, and must be closed after this. A second call has the same outcome.
    */
   close(): Promise<void>
 }
 
 /** A local copy that follows a stream, as `replicate` gives it. Failures are `'warning'` events of its store. */
 export interface Replica<V = unknown, K extends AnyKey = KeyOutput> extends AsyncDisposable {
-  /** The copy. Reads cost as in any store, and writes reject with `FIRKIN_READ_ONLY`. */
+  /**
+   * The copy. Reads cost as in any store, and writes reject with `FIRKIN_READ_ONLY`. Until a new copy has first caught
+   * up, reads throw `FIRKIN_VERSION_GONE`.
+   */
   readonly store: Store<V, K>
   /** The newest of the source's versions that the copy has. From memory. */
   readonly version: number
   /**
    * Resolves when reads see the version, however long an outage lasts. Rejects when they never will: with
-   * `FIRKIN_VERSION_GONE` if a crash or a failover lost that write, `FIRKIN_FENCED` if the copy's history has parted
+   * `FIRKIN_VERSION_GONE` if a crash or a failover lost that write, `FIRKIN_FENCED` if the copy's history has diverged
    * from the stream's, and `FIRKIN_CLOSED` if the replica, its store or its connection is closed.
    */
   waitFor(version: number): Promise<void>

@@ -15,7 +15,7 @@ export class Watermark {
   constructor(
     private readonly stopped: AbortSignal,
     private readonly requireNotLost: (version: number) => void,
-    private readonly moved?: (version: number) => void,
+    private readonly onMove?: (version: number) => void,
   ) {
     stopped.addEventListener('abort', () => {
       for (const waiter of this.waiters.splice(0)) waiter.reject(stopped.reason)
@@ -27,7 +27,7 @@ export class Watermark {
     this.version = version
     if (due.length > 0) this.waiters = this.waiters.filter((waiter) => waiter.version > version)
     for (const waiter of due) waiter.resolve()
-    this.moved?.(version)
+    this.onMove?.(version)
   }
 
   async waitFor(version: number): Promise<void> {

@@ -4,6 +4,7 @@
  */
 import { anEncryptionKey, type Folder, undefinedGuard } from '@firkin/record'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
+import { requireFinishedReplica } from '../checkpoint/replica-marker.js'
 import { findManifest, listStore, noStore } from '../checkpoint/store-files.js'
 import { lockFolder, type Unlock } from '../runtime/lock.js'
 import { Context, type Request } from './context.js'
@@ -51,6 +52,7 @@ export async function besideWriter<T>(
     const isStale = (): boolean =>
       attempt < MAX_ATTEMPTS && (headOf(path.read(MANIFEST, 64)) !== head || !folder.isAtPath)
     try {
+      requireFinishedReplica(folder)
       return await read(folder, () => {
         if (isStale()) throw new Error('The manifest was replaced.')
       })

@@ -1,7 +1,7 @@
 import { isAfter } from '@firkin/record'
 import { headOf, MANIFEST } from '../checkpoint/manifest.js'
 import { createStore } from '../checkpoint/new-store.js'
-import { isMarkedReplica } from '../checkpoint/replica-marker.js'
+import { hasMarker, REPLICA_MARKER, requireFinishedReplica } from '../checkpoint/replica-marker.js'
 import { findManifest } from '../checkpoint/store-files.js'
 import { upgrade } from '../checkpoint/upgrade.js'
 import { Victims } from '../directory/victims.js'
@@ -124,6 +124,7 @@ export class WriterEngine implements Engine, Writer {
   /** The caller has the lock, and keeps it if this fails. A replica is given its versions. */
   static async open(context: Context, unlock: Unlock, isReplica = false): Promise<WriterEngine> {
     const { folder, clock, settings, environment } = context
+    if (!isReplica) requireFinishedReplica(folder)
     const manifest =
       findManifest(folder)?.manifest ??
       (await createStore({ folder, capacity: settings.partitionSize, createdAt: clock.now() }, environment))
@@ -173,7 +174,7 @@ export class WriterEngine implements Engine, Writer {
 
   /** Whether it has a replica's directory, and no write of its own yet. */
   get isStillReplica(): boolean {
-    return this.log.epochs.role === Role.Copy && isMarkedReplica(this.context.folder)
+    return this.log.epochs.role === Role.Copy && hasMarker(this.context.folder, REPLICA_MARKER)
   }
 
   nextAdvance(signal: AbortSignal): Promise<void> {

@@ -19,14 +19,14 @@ import type { StoredState } from '../time/state.js'
 /** Records of a store's log, as they are on its disk, in a form that any transport can carry. */
 export interface Chunk {
   bytes: Uint8Array
-  /** What the chunk follows, and what it reaches. */
+  /** The point in the store's history before the first record, and the point after the last. */
   from: Point
   to: Point
 }
 
 /** The records' salt, then the length of the store's state as JSON. That follows, then the records, then their shapes. */
 const PREFIX_BYTES = 8
-/** For the shapes. */
+/** Room for the shape records that end a chunk. */
 const SPARE_BYTES = 4096
 const SOURCE = 'A replicated message'
 
@@ -36,6 +36,7 @@ function damagedAt(offset: number): FirkinError {
   return new FirkinError('FIRKIN_CORRUPT', message, { file: SOURCE, offset })
 }
 
+/** Copies log records into a chunk. */
 export class ChunkBuilder {
   /** Whether the last record's batch goes on. */
   isInBatch = false
@@ -50,7 +51,7 @@ export class ChunkBuilder {
     private readonly shapes: ShapeTable,
     expectedBytes: number,
   ) {
-    // How a replica keeps its files is its own affair.
+    // Compression is each directory's own setting, so it is not sent.
     const json = JSON.stringify({ ...state, compression: undefined })
     this.block = Block.allocate(PREFIX_BYTES + json.length + expectedBytes + SPARE_BYTES)
     this.block.view.setInt32(0, salt, true)
@@ -71,7 +72,7 @@ export class ChunkBuilder {
     if (valueType === ValueType.Document) shapeIdsOf(block, valueStart, valueSize, this.shapeIds)
   }
 
-  /** Ends the chunk with the shapes that it uses, unless it is given more. A chunk is taken whole, so once is enough. */
+  /** Ends the chunk with shape records, by default those that its documents use. They can come last, since a chunk is parsed whole. */
   finish(shapes: Shape[] = this.shapes.pick(this.shapeIds)): Uint8Array {
     for (const draft of shapes.map(draftShape)) {
       this.makeRoom(draft.size)
@@ -127,7 +128,7 @@ export class ParsedChunk {
     }
   }
 
-  /** The view is reused. */
+  /** The chunk's records, but for its shapes. One view is reused for all of them. */
   *records(): Generator<RecordView, void> {
     const record = new RecordView()
     for (let at = this.recordsFrom; at < this.recordsTo; at += record.size) {

@@ -1,4 +1,4 @@
-import { isMarkedReplica } from '../checkpoint/replica-marker.js'
+import { hasMarker, REPLICA_MARKER } from '../checkpoint/replica-marker.js'
 import { findManifest, listStore } from '../checkpoint/store-files.js'
 import { requestOf } from '../engines/context.js'
 import { nodeEnvironment } from '../runtime/environment.js'
@@ -11,5 +11,5 @@ export function isReplicaDirectory(directory: string, encryptionKey?: Uint8Array
   const { folder } = requestOf(nodeEnvironment, directory, { encryptionKey })
   if (listStore(folder).length === 0) return false
   // A replica that was promoted by a write, and never published, still has the marker.
-  return isMarkedReplica(folder) && (findManifest(folder)?.manifest.copy ?? true)
+  return hasMarker(folder, REPLICA_MARKER) && (findManifest(folder)?.manifest.copy ?? true)
 }

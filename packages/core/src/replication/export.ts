@@ -19,7 +19,7 @@ interface Parts {
 /** The whole store as of one version: its partitions' records in version order, dead ones included. */
 export class Export {
   readonly point: Point
-  /** Plain JSON. By it a replica knows, before it takes any chunk, that it loses no write of its own. */
+  /** The store's epochs, as plain JSON. A replica checks them before it takes any chunk, so that it loses no write that it has. */
   readonly lineage: Lineage
   readonly close: () => void
   private readonly reader: LogReader

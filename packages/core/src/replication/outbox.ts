@@ -1,5 +1,5 @@
-import { FirkinError, type Folder, Step } from '@firkin/record'
-import { unmarkReplica } from '../checkpoint/replica-marker.js'
+import { type EncryptionKey, FirkinError, type Folder, Step } from '@firkin/record'
+import { removeMarker, REPLICA_MARKER } from '../checkpoint/replica-marker.js'
 import type { Contents } from '../engines/contents.js'
 import type { WriterEngine } from '../engines/writer-engine.js'
 import { Role } from '../log/epochs.js'
@@ -12,14 +12,17 @@ import type { StoredOptions } from '../time/state.js'
 import { versionGone } from '../time/timeline.js'
 import { type Chunk, ChunkBuilder } from './chunk.js'
 import { Export } from './export.js'
-import { takeIn } from './intake.js'
-import { parted, versionBefore } from './lineage.js'
+import { applyChunk } from './apply.js'
+import { diverged, versionBefore } from './divergence.js'
 
 export type { Export }
 
-/** The end of the log is still in the page cache. Through the thread pool, each read would wait for a busy writer's turn. */
+/**
+ * So much of the log's end is taken to be in the page cache, and is read on this thread. Through the thread pool, each
+ * read would wait a turn of the event loop, and fall behind a busy writer.
+ */
 const FRESH_BYTES = 8 * 1024 * 1024
-/** Room for the batch that crosses a chunk's mark. */
+/** A chunk ends with a whole batch, so it is given this much more room than was asked for. */
 const OVERSHOOT = 1.25
 
 function isFresh({ partition, cursor }: PartitionRun, active: Partition): boolean {
@@ -67,9 +70,13 @@ export class Outbox {
     return pointAt(timeline, timeline.version)
   }
 
-  /** Resolves when `point` is past every write that was called so far. A clear writes its tombstones in slices. */
-  get earlierWrites(): Promise<unknown> | undefined {
-    return this.engine.clears.ended
+  get encryptionKey(): EncryptionKey | undefined {
+    return this.folder.key
+  }
+
+  /** Whether a sync has failed, so that the store takes nothing more until it is opened again. */
+  get hasFailed(): boolean {
+    return this.engine.context.sync.failed
   }
 
   /** Whether this is a replica's directory that has had no write of its own, and so may still `apply`. */
@@ -77,13 +84,22 @@ export class Outbox {
     return this.engine.isStillReplica
   }
 
+  /** The version of the newest write, once those that were called so far are in the log or undone. */
+  async lastWrite(): Promise<number> {
+    const { timeline } = this.contents
+    await this.engine.clears.ended
+    if (this.lifetime.closed) return timeline.lastWriteBy(timeline.version)
+    await this.engine.flush()?.ended
+    return timeline.lastWriteBy(this.engine.log.syncer.writtenVersion)
+  }
+
   hasPassed(point: Point): boolean {
     return hasPassed(this.contents.timeline, point)
   }
 
   /** The error for a stream that this store cannot join. */
-  parted(): Error {
-    return parted(this.folder.path)
+  diverged(): Error {
+    return diverged(this.folder.path)
   }
 
   /** Refuses a version that a crash, a failed write or a failover took back. */
@@ -91,10 +107,10 @@ export class Outbox {
     this.contents.timeline.requireNotLost(version)
   }
 
-  /** As a replica's `apply`. It is refused once the store has had a write of its own. */
+  /** Brings a promoted replica up to date, as `Replica.apply` does. Refused once the store has had a write of its own. */
   apply(chunk: Chunk): Promise<void> {
     const { history, maxBytes } = this.given
-    return takeIn(this.engine, chunk, history !== undefined || maxBytes !== undefined)
+    return applyChunk(this.engine, chunk, history !== undefined || typeof maxBytes === 'number')
   }
 
   /** Makes the store's writes reject. */
@@ -112,12 +128,12 @@ export class Outbox {
     const mustTakeOver = this.engine.log.epochs.role === Role.Copy
     this.lifetime.requireOpen()
     if (mustTakeOver) await this.logEpoch()
-    await unmarkReplica(this.folder)
+    await removeMarker(this.folder, REPLICA_MARKER)
     return mustTakeOver
   }
 
-  /** A failed write leaves the store at a version that is only logged with the next write. This logs it now. */
-  async expedite(version: number): Promise<void> {
+  /** A failed write leaves the store at a new epoch's version, which only the next write would log. This logs it now. */
+  async ensureLogged(version: number): Promise<void> {
     const { timeline } = this.contents
     const isUnlogged =
       version > this.engine.log.syncer.writtenVersion && version === timeline.epochs.at(-1)?.base
@@ -136,7 +152,7 @@ export class Outbox {
     this.reader = this.bookmark = undefined
   }
 
-  /** Lets go of the log up to a version. */
+  /** Notes that the changes up to a version are delivered, so that their files may be deleted after a merge. */
   confirm(version: number): void {
     this.held.releaseThrough(version)
   }
@@ -147,7 +163,7 @@ export class Outbox {
     const { requireOpen } = this.lifetime
     await this.engine.flush()?.ended
     requireOpen()
-    // A merge may already have dropped what a write superseded that is written, and has not yet resolved.
+    // The copy takes in written records that have not resolved yet, since a merge may have dropped what they replaced.
     const copy = new Export(
       { partitions, identity, timeline, state: state.save(), shapes, requireOpen },
       this.engine.log.syncer.writtenVersion,

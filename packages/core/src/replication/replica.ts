@@ -1,5 +1,18 @@
-import { assert, invalidArgument, partitionName, PartitionWriter, ShapeTable } from '@firkin/record'
+import {
+  assert,
+  type EncryptionKey,
+  type Folder,
+  invalidArgument,
+  partitionName,
+  PartitionWriter,
+  ShapeTable,
+} from '@firkin/record'
 import { Store } from '../store/store.js'
+import { versionGone } from '../time/timeline.js'
+import type { Stats } from '../types/stats.js'
+import { statsOf } from '../engines/stats.js'
+import { MANIFEST } from '../checkpoint/manifest.js'
+import { findManifest, isOurs } from '../checkpoint/store-files.js'
 import { hasPassed, type Lineage, type Point, pointAt } from '../time/lineage.js'
 import type { Recovery } from '../types/api.js'
 import type { StoredState } from '../time/state.js'
@@ -9,30 +22,40 @@ import { type Engine, readOnly } from '../engines/engine.js'
 import { provideDirectory, underLock } from '../engines/access.js'
 import { WriterEngine } from '../engines/writer-engine.js'
 import { beginLog } from '../checkpoint/new-store.js'
-import { markReplica } from '../checkpoint/replica-marker.js'
+import {
+  addMarker,
+  hasMarker,
+  removeMarker,
+  REPLICA_MARKER,
+  UNFINISHED_MARKER,
+} from '../checkpoint/replica-marker.js'
 import type { Group } from '../log/group.js'
 import type { Reads } from '../reading/reads.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
 import type { Unlock } from '../runtime/lock.js'
 import { type Chunk, ParsedChunk } from './chunk.js'
-import { takeIn } from './intake.js'
-import { parted } from './lineage.js'
+import { applyChunk } from './apply.js'
+import { diverged } from './divergence.js'
 
 /**
  * A store that takes another store's records, with their versions and times, and no writes of its own. It has the
  * writer's lock, checkpoints and merges by itself, and is closed through its `store`.
+ *
+ * A new replica is unfinished until `finish` is called. Until then nothing can read it, here or through its directory.
  */
 export class Replica implements Engine {
   readonly store: Store
   readonly recovery: Recovery
+  isFinished: boolean
 
   private constructor(
     readonly context: Context,
     private engine: WriterEngine,
     private readonly unlock: Unlock,
   ) {
+    this.isFinished = !hasMarker(context.folder, UNFINISHED_MARKER)
     this.recovery = engine.recovery
-    this.store = new Store(this)
+    this.store = new ReplicaStore(this)
   }
 
   /** Takes the options of `open`. Its `history` and `maxBytes` are the source's. */
@@ -48,14 +71,48 @@ export class Replica implements Engine {
     if (readOnly || history !== undefined || maxBytes !== undefined)
       throw invalidArgument('A replica takes neither "readOnly" nor "history" nor "maxBytes".')
     await provideDirectory(request)
-    return underLock(
-      request,
-      async (context, unlock) => new Replica(context, await WriterEngine.open(context, unlock, true), unlock),
+    const settings = { ...request.settings, maxBytes: 'as stored' as const }
+    return underLock({ ...request, settings }, async (context, unlock) => {
+      const { folder } = context
+      if (!folder.list().includes(MANIFEST)) {
+        // A crash may have cut `removeStore` short.
+        if (hasMarker(folder, UNFINISHED_MARKER)) await removeStore(folder)
+        // This refuses a directory that cannot be given a store, before it is marked.
+        findManifest(folder)
+        await markUnfinished(folder)
+      }
+      const engine = await WriterEngine.open(context, unlock, true)
+      try {
+        if (engine.contents.timeline.version === 0) await markUnfinished(folder)
+        return new Replica(context, engine, unlock)
+      } catch (error) {
+        await context.finishClosing(() => engine.stop(error)).catch(() => {})
+        throw error
+      }
+    })
+  }
+
+  /** Every read comes through here. */
+  get contents(): Contents {
+    if (this.isFinished) return this.engine.contents
+    throw versionGone(
+      `The new replica in ${this.context.folder.path} has not caught up with its stream, so it may lack any key. ` +
+        'Wait for that with "waitFor". Its warnings say what holds it up.',
     )
   }
 
-  get contents(): Contents {
-    return this.engine.contents
+  /** Aborts when the store is closed. */
+  get closing(): AbortSignal {
+    return this.context.lifetime.closing
+  }
+
+  get encryptionKey(): EncryptionKey | undefined {
+    return this.context.folder.key
+  }
+
+  /** Whether a sync has failed, so that the replica takes nothing more until it is opened again. */
+  get hasFailed(): boolean {
+    return this.context.sync.failed
   }
 
   get reads(): Reads {
@@ -68,34 +125,52 @@ export class Replica implements Engine {
 
   /** How far the replica is. At version 0 it is empty, and its epoch means nothing until it has been `replace`d. */
   get point(): Point {
-    return pointAt(this.contents.timeline, this.contents.timeline.version)
+    return pointAt(this.engine.contents.timeline, this.engine.contents.timeline.version)
   }
 
   hasPassed(point: Point): boolean {
-    return hasPassed(this.contents.timeline, point)
+    return hasPassed(this.engine.contents.timeline, point)
   }
 
   /** The error for a stream that this replica cannot follow. */
-  parted(): Error {
-    return parted(this.context.folder.path)
+  diverged(): Error {
+    return diverged(this.context.folder.path)
   }
 
   /** Refuses a version that the source gave to a write and then lost. */
   requireNotLost(version: number): void {
-    this.contents.timeline.requireNotLost(version)
+    this.engine.contents.timeline.requireNotLost(version)
   }
 
   /** Lets the directory catch up with its source even after it has been opened for writing, until its first write. */
   mark(): Promise<void> {
-    return this.context.lifetime.track(markReplica(this.context.folder))
+    return this.context.lifetime.track(addMarker(this.context.folder, REPLICA_MARKER))
+  }
+
+  /** Lets a new replica be read, for good. What it has is synced first, so that no power cut takes it back to less. */
+  async finish(): Promise<void> {
+    const { folder, lifetime } = this.context
+    lifetime.requireOpen()
+    await lifetime.track(this.engine.sync().then(() => removeMarker(folder, UNFINISHED_MARKER)))
+    this.isFinished = true
+  }
+
+  /** Emits a `'warning'` on the store. */
+  warn(error: unknown): void {
+    this.context.lifetime.warn(error)
+  }
+
+  stats(): Stats {
+    this.context.lifetime.requireOpen()
+    return statsOf(this.engine)
   }
 
   /**
-   * Applies a chunk of an `Outbox` that starts no later than the replica's version, and resolves as a write does. What
+   * Applies a chunk of an `Outbox` that starts no later than the replica's version, and resolves once it is written. What
    * the replica already has is skipped. Reads see whole batches of it, and so does the next open after a crash.
    */
   apply(chunk: Chunk): Promise<void> {
-    return takeIn(this.engine, chunk)
+    return applyChunk(this.engine, chunk)
   }
 
   /**
@@ -105,7 +180,7 @@ export class Replica implements Engine {
    */
   async replace(chunks: AsyncIterable<Uint8Array>, lineage: Lineage): Promise<void> {
     this.context.lifetime.requireOpen()
-    if (this.point.version > 0 && !hasPassed(lineage, this.point)) throw this.parted()
+    if (this.point.version > 0 && !hasPassed(lineage, this.point)) throw this.diverged()
     return this.context.lifetime.track(this.download(chunks, lineage))
   }
 
@@ -136,6 +211,8 @@ export class Replica implements Engine {
     context.beginClosing()
     try {
       await context.finishClosing(() => this.engine.stop(context.lifetime.closing.reason))
+      // An empty store would bind the directory to its key, which the stream may just have shown to be the wrong one.
+      if (!this.isFinished && this.point.version === 0) await removeStore(context.folder)
     } finally {
       await this.unlock()
     }
@@ -144,7 +221,7 @@ export class Replica implements Engine {
   private async download(chunks: AsyncIterable<Uint8Array>, { version, epochs }: Lineage): Promise<void> {
     const { folder, settings, clock } = this.context
     const { requireOpen, warn } = this.context.lifetime
-    const { identity, partitions } = this.contents
+    const { identity, partitions } = this.engine.contents
     const output = { ...identity, capacity: settings.partitionSize, createdAt: clock.now() }
     const shapes = new ShapeTable()
     const writer = new PartitionWriter(folder, output, shapes, () => partitions.takeIds(1))
@@ -172,7 +249,7 @@ export class Replica implements Engine {
       partitions: writer.outputs,
       version,
       epochs,
-      state: { ...state, compression: this.contents.state.compression },
+      state: { ...state, compression: this.engine.contents.state.compression },
       shapes: shapes.toStored(),
       closed: true,
       copy: true,
@@ -180,7 +257,7 @@ export class Replica implements Engine {
     await this.reopenAfter(() => beginLog({ ...output, folder }, store, partitions.takeIds(1)))
   }
 
-  /** Whichever manifest `change` leaves in force, the replica goes on from it. */
+  /** Stops the engine, runs `change`, and opens whichever manifest is then in force, even if `change` has failed. */
   private async reopenAfter(change: () => Promise<unknown>): Promise<void> {
     const { context, engine: old } = this
     const { partitions } = old.contents
@@ -196,4 +273,34 @@ export class Replica implements Engine {
       context.advanced.fire()
     }
   }
+}
+
+/** Shows how far an unfinished replica has got, while all its reads are refused. */
+class ReplicaStore extends Store {
+  readonly #replica: Replica
+
+  constructor(replica: Replica) {
+    super(replica)
+    this.#replica = replica
+  }
+
+  override get version(): number {
+    return this.#replica.point.version
+  }
+
+  override stats(): Stats {
+    return this.#replica.stats()
+  }
+}
+
+async function markUnfinished(folder: Folder): Promise<void> {
+  await addMarker(folder, UNFINISHED_MARKER)
+  await addMarker(folder, REPLICA_MARKER)
+}
+
+/** The manifest goes first, so that what a crash leaves does not open as a store. The markers stay. */
+async function removeStore(folder: Folder): Promise<void> {
+  await folder.remove(MANIFEST)
+  await folder.sync()
+  for (const name of folder.list()) if (isOurs(folder, name)) await folder.remove(name)
 }

@@ -1,11 +1,11 @@
 const FIRST_BYTES = 64 * 1024
 const MIN_BYTES = 4 * 1024
-/** Far below a server's `write_deadline` of ten seconds, and what the application's own messages may wait. */
+/** The application's own messages may wait this long behind a transfer. A server's `write_deadline` is ten seconds. */
 const TRANSFER_MS = 1000
 const MAX_GROWTH = 4
 
-/** How much to move at once, so that it takes about a second at most. Jobs that share a link slow each other's. */
-export class Pace {
+/** How many bytes to move at once, so that a transfer takes about a second at most, whoever else uses the link. */
+export class TransferSize {
   bytes = FIRST_BYTES
 
   /** A transfer of a few bytes says nothing about the link's rate, unless it was slow. */

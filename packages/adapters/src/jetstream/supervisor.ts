@@ -1,8 +1,8 @@
 import { setMaxListeners } from 'node:events'
-import { FirkinError, type Store } from '@firkin/core'
+import { FirkinError } from '@firkin/core'
 import { elapsed, messageOf } from '@firkin/record'
-import { isRefusal } from './refusals.js'
-import { childOf, pause } from './signals.js'
+import { isRefusal } from './api-errors.js'
+import { childController, pause, within } from './abort.js'
 import type { StreamOptions } from './types.js'
 import { Watermark } from './watermark.js'
 
@@ -10,12 +10,16 @@ const MIN_PAUSE_MS = 20
 const MAX_PAUSE_MS = 1000
 /** Trouble that comes this long after the last is no part of the same outage. */
 const HEALTHY_MS = 30_000
-/** So many setbacks in a row, over so long, are worth a warning. */
+/** So many transient errors in a row, over `STALL_MS`, are worth a warning. */
 const STUCK_ATTEMPTS = 4
-const STUCK_MS = 3000
+/** A call that waits for the stream gives up when there is trouble, and then no progress for this long. */
+export const STALL_MS = 3000
 
-/** A reason to look at the stream again. It is no failure: a warning is given at once, and mere words if it lasts. */
-export class Setback extends Error {
+/**
+ * A reason to read the stream's state again and retry, such as a lost race. Made from a `FirkinError`, it warns with
+ * that at once. Made from a description, it warns only if it keeps happening.
+ */
+export class TransientError extends Error {
   readonly warning: FirkinError | undefined
 
   constructor(reason: string | FirkinError) {
@@ -24,52 +28,61 @@ export class Setback extends Error {
   }
 }
 
-/** The store that a job works for. */
-export interface Host {
-  store: Store
-  closing: AbortSignal
-  warn(error: unknown): void
+/** The store that is published, or the replica's copy. */
+interface Supervised {
+  /** Whether the store has to be opened again, so that no retry can help. */
+  readonly hasFailed: boolean
   requireNotLost(version: number): void
-  /** Hears how far replication has got. */
-  moved?: (version: number) => void
 }
 
-/** The background work of one publisher or replica: what it retries, what it reports, and when it ends. */
-export class Job {
+export interface Hooks {
+  /** Ends the work, without a warning. */
+  closing: AbortSignal
+  warn(error: unknown): void
+  /** Hears how far replication has got. */
+  onProgress?: (version: number) => void
+}
+
+export function replicationClosed(stream: string): FirkinError {
+  return new FirkinError('FIRKIN_CLOSED', `Replication through the stream "${stream}" is closed.`)
+}
+
+/** Runs the background work of one publisher or replica: retries what fails, warns once an outage, and ends it. */
+export class Supervisor {
   readonly watermark: Watermark
   /** Aborts with the error that `waitFor` gives from then on. */
   readonly signal: AbortSignal
   private readonly stopper: AbortController
-  /** The kinds of trouble that this outage has had a warning for, and how far the job was at each. */
+  /** The kinds of trouble that this outage has had a warning for, each with the watermark's version at that time. */
   private readonly reported = new Map<string | number, number>()
   private troubledAt = -Infinity
-  private troubleWaiters: (() => void)[] = []
+  private troubleWaiters: ((failure: FirkinError) => void)[] = []
 
   constructor(
-    private readonly host: Host,
+    private readonly store: Supervised,
     private readonly options: StreamOptions,
+    private readonly hooks: Hooks,
   ) {
-    this.stopper = childOf(host.closing)
+    this.stopper = childController(hooks.closing)
     this.signal = this.stopper.signal
     setMaxListeners(Infinity, this.signal)
-    this.watermark = new Watermark(this.signal, (version) => host.requireNotLost(version), host.moved)
+    this.watermark = new Watermark(this.signal, (version) => store.requireNotLost(version), hooks.onProgress)
   }
 
-  /** Ends the job without a warning. */
+  /** Ends the work without a warning. */
   close(reason?: FirkinError): void {
-    const message = `Replication through the stream "${this.options.stream}" is closed.`
-    this.stopper.abort(reason ?? new FirkinError('FIRKIN_CLOSED', message))
+    this.stopper.abort(reason ?? replicationClosed(this.options.stream))
   }
 
-  /** Ends the job for good, and says why. */
+  /** Ends the work for good, and says why. */
   fail(error: unknown): void {
     if (this.signal.aborted) return
     const failure = this.explain(error)
     this.stopper.abort(failure)
-    this.host.warn(failure)
+    this.hooks.warn(failure)
   }
 
-  /** As an error of Firkin's own. */
+  /** Turns any failure into a `FirkinError` that says what to check. */
   explain(error: unknown): FirkinError {
     const { stream, connection } = this.options
     if (error instanceof FirkinError) return error
@@ -77,8 +90,9 @@ export class Job {
       const message = `The NATS connection for the stream "${stream}" is closed. Connect and start again.`
       return new FirkinError('FIRKIN_CLOSED', message, { cause: error })
     }
-    if (error instanceof Setback && error.warning) return error.warning
-    const suspects = error instanceof Setback ? 'its publisher and the NATS servers' : 'the NATS servers'
+    if (error instanceof TransientError && error.warning) return error.warning
+    const suspects =
+      error instanceof TransientError ? 'its publisher and the NATS servers' : 'the NATS servers'
     const message = `Could not use the stream "${stream}" (${messageOf(error)}). Check ${suspects}.`
     return new FirkinError('FIRKIN_IO', message, { cause: error })
   }
@@ -86,12 +100,27 @@ export class Job {
   /** Whether trying again cannot help. */
   isFinal(error: unknown): boolean {
     if (this.signal.aborted || this.options.connection.isClosed()) return true
-    return error instanceof FirkinError && (error.code !== 'FIRKIN_IO' || this.host.store.stats().sync.failed)
+    return error instanceof FirkinError && (error.code !== 'FIRKIN_IO' || this.store.hasFailed)
   }
 
-  /** Resolves at the next failure that will be retried, or silence that will be waited out. */
-  nextTrouble(): Promise<void> {
+  /** Resolves to the next failure that will be retried, or overdue answer that will be waited for. */
+  nextTrouble(): Promise<FirkinError> {
     return new Promise((resolve) => this.troubleWaiters.push(resolve))
+  }
+
+  /**
+   * Waits for `work`, however long it takes while nothing goes wrong. After trouble, `progress` has to change within
+   * `STALL_MS`. If it does not, this resolves to that trouble.
+   */
+  async unlessStalled(work: Promise<unknown>, progress: () => number): Promise<FirkinError | undefined> {
+    const done = work.then(() => undefined)
+    for (;;) {
+      const trouble = await Promise.race([done, this.nextTrouble()])
+      if (!trouble) return undefined
+      const before = progress()
+      const isDone = await within(STALL_MS, Promise.allSettled([done])).catch(() => false)
+      if (!isDone && progress() === before) return trouble
+    }
   }
 
   /** An answer is overdue. On a slow link many are, so progress in between does not renew the warning. */
@@ -103,7 +132,7 @@ export class Job {
   }
 
   /** Tries until the task succeeds, a failure is final, or `signal` aborts. An outage gives one warning. */
-  async persist<T>(task: () => Promise<T>, signal = this.signal): Promise<T> {
+  async retry<T>(task: () => Promise<T>, signal = this.signal): Promise<T> {
     for (let attempts = 0, stuckSince = 0; ; attempts++) {
       const { version } = this.watermark
       const startedAt = elapsed()
@@ -116,15 +145,18 @@ export class Job {
         const hasAdvanced = this.watermark.version !== version && !isRefusal(error)
         if (hasAdvanced || elapsed() - startedAt > HEALTHY_MS) attempts = 0
         if (attempts === 0) stuckSince = elapsed()
-        const isStuck = attempts >= STUCK_ATTEMPTS && elapsed() - stuckSince > STUCK_MS
-        const isQuiet = error instanceof Setback && !error.warning && !isStuck
+        const isStuck = attempts >= STUCK_ATTEMPTS && elapsed() - stuckSince > STALL_MS
+        const isQuiet = error instanceof TransientError && !error.warning && !isStuck
         if (!isQuiet) this.report(this.explain(error), isRefusal(error) ? error.code : undefined)
       }
       await pause(Math.min(MIN_PAUSE_MS * 2 ** attempts, MAX_PAUSE_MS), signal)
     }
   }
 
-  /** Trouble of a `lasting` kind is the same trouble however far the job gets meanwhile. */
+  /**
+   * Warns, unless this outage has had that warning. Progress ends an outage, except for a kind that is named as
+   * `lasting`: a server's refusal, by its code, or silence.
+   */
   private report(failure: FirkinError, lasting?: string | number): void {
     const { reported, watermark } = this
     if (elapsed() - this.troubledAt > HEALTHY_MS) reported.clear()
@@ -132,9 +164,9 @@ export class Job {
     const isKnown =
       (lasting !== undefined && reported.has(lasting)) ||
       (typeof lasting !== 'number' && reported.get(failure.code) === watermark.version)
-    if (!isKnown) this.host.warn(failure)
+    if (!isKnown) this.hooks.warn(failure)
     reported.set(failure.code, watermark.version)
     if (lasting !== undefined) reported.set(lasting, watermark.version)
-    for (const resolve of this.troubleWaiters.splice(0)) resolve()
+    for (const resolve of this.troubleWaiters.splice(0)) resolve(failure)
   }
 }

@@ -1,11 +1,11 @@
-/** How a store takes in another store's records. */
+/** How a store appends another store's records to its own log. */
 import { readEpoch, RecordType, RecordView, shapeIdsOf, ValueType } from '@firkin/record'
 import type { WriterEngine } from '../engines/writer-engine.js'
 import { Role } from '../log/epochs.js'
 import type { Job } from '../runtime/turns.js'
 import { hasPassed } from '../time/lineage.js'
 import { type Chunk, ParsedChunk } from './chunk.js'
-import { parted, versionBefore } from './lineage.js'
+import { diverged, versionBefore } from './divergence.js'
 
 const SLICE_BYTES = 128 * 1024
 
@@ -19,18 +19,19 @@ export async function endsAsReplica(engine: WriterEngine): Promise<boolean> {
 }
 
 /**
- * Appends the batches that the store lacks, a few at a time, and resolves as a write does. Rejects with
+ * Appends the batches that the store lacks, a few at a time, and resolves once they are written. Rejects with
  * `FIRKIN_FENCED`, with nothing changed, unless the chunk's history passes through where the store is. A store that is
  * open for writing can take them only until its first write. It takes the source's `history` and `maxBytes` too, unless
  * it `keepsOptions`.
  */
-export async function takeIn(engine: WriterEngine, chunk: Chunk, keepsOptions = false): Promise<void> {
+export async function applyChunk(engine: WriterEngine, chunk: Chunk, keepsOptions = false): Promise<void> {
   const { log, commits, context } = engine
   const slices = append(engine, chunk, keepsOptions)
   for (let isDone = false; !isDone;) {
     context.lifetime.requireOpen()
-    if (log.epochs.role === Role.Original) throw parted(context.folder.path)
+    if (log.epochs.role === Role.Original) throw diverged(context.folder.path)
     isDone = slices.next().done === true
+    // No sync is awaited: what a power cut takes from the log's end is applied again from the stream.
     await commits.join(false)
   }
 }
@@ -39,18 +40,19 @@ function* append(engine: WriterEngine, { bytes, from }: Chunk, keepsOptions: boo
   const { contents, context } = engine
   const { timeline, state, shapes } = contents
   const chunk = new ParsedChunk(bytes)
-  const shared = { ...from }
+  // The last point that both histories should have in common.
+  const common = { ...from }
   let start: number | undefined
   for (const record of chunk.records()) {
     if (record.version > timeline.version) {
-      if (versionBefore(record) !== timeline.version) throw parted(context.folder.path)
+      if (versionBefore(record) !== timeline.version) throw diverged(context.folder.path)
       start = record.start
       break
     }
-    shared.version = record.version
-    if (record.type === RecordType.Epoch) shared.epoch = readEpoch(record).id
+    common.version = record.version
+    if (record.type === RecordType.Epoch) common.epoch = readEpoch(record).id
   }
-  if (!hasPassed(timeline, shared)) throw parted(context.folder.path)
+  if (!hasPassed(timeline, common)) throw diverged(context.folder.path)
   if (start === undefined) return
 
   if (!keepsOptions) state.adoptOptions(chunk.state)

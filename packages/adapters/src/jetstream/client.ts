@@ -1,12 +1,13 @@
+import { Queue } from '@firkin/core/internal'
 import { after, elapsed } from '@firkin/record'
 import { jetstream, type JetStreamClient, type JetStreamManager } from '@nats-io/jetstream'
-import { childOf, pause, Turnstile, unlessAborted } from './signals.js'
+import { childController, pause, unlessAborted } from './abort.js'
 import type { StreamOptions } from './types.js'
 
 export type NatsConnection = Parameters<typeof jetstream>[0]
 
 /** How late an answer is when the link is first probed. */
-const DOUBT_MS = 1000
+const PROBE_AFTER_MS = 1000
 /** How long a server may work on a request that it has received. */
 const GRACE_MS = 2000
 const MAX_PROBE_INTERVAL_MS = 30_000
@@ -15,31 +16,31 @@ const CLIENT_TIMEOUT_MS = 3_600_000
 /** What a connection's replicas may ask for at once. A server drops a client that is `max_pending` behind. */
 const WINDOW_BYTES = 4 * 1024 * 1024
 
-/** What all the jobs on one connection share. */
+/** What all the publishers and replicas on one connection share. */
 interface Traffic {
   readers: number
-  largeAnswers: Turnstile
+  largeAnswers: Queue
 }
 
 const trafficByConnection = new WeakMap<object, Traffic>()
 
-/** Later requests have been answered, so this one never will be. */
-export class Unanswered extends Error {
+/** A request that will never be answered, since later ones have been. */
+export class RequestLost extends Error {
   constructor() {
     super('a request got no answer')
   }
 }
 
 /**
- * One job's use of the application's connection.
+ * One publisher's or replica's use of the application's connection.
  *
  * No timeout suits every link, and asking again for what is still on its way only fills the link further. But a link
  * keeps its messages in order. So a request is given up only when the connection drops, or probes have overtaken it.
  */
-export class Link {
+export class Client {
   readonly connection: NatsConnection
-  /** Its requests are as patient as `expect`. */
-  readonly client: JetStreamClient
+  /** Its requests have no timeout, and go through `expect`. */
+  readonly jetstream: JetStreamClient
   private readonly traffic: Traffic
   private readonly probeSubject: string
 
@@ -50,22 +51,22 @@ export class Link {
     private readonly onSilence: () => void = () => {},
   ) {
     this.connection = connection as NatsConnection
-    this.traffic = trafficByConnection.get(connection) ?? { readers: 0, largeAnswers: new Turnstile() }
+    this.traffic = trafficByConnection.get(connection) ?? { readers: 0, largeAnswers: new Queue() }
     trafficByConnection.set(connection, this.traffic)
-    this.client = jetstream(
+    this.jetstream = jetstream(
       withRequest(this.connection, async (subject, data, options) => {
         signal.throwIfAborted()
         return this.expect(this.connection.request(subject, data, { ...options, timeout: CLIENT_TIMEOUT_MS }))
       }),
     )
-    this.probeSubject = `${this.client.apiPrefix}.STREAM.INFO.${stream}`
+    this.probeSubject = `${this.jetstream.apiPrefix}.STREAM.INFO.${stream}`
   }
 
   get maxPayload(): number {
     return this.connection.info?.max_payload ?? Infinity
   }
 
-  /** One reader's part of the window. */
+  /** One replica's part of `WINDOW_BYTES`. */
   get shareBytes(): number {
     return Math.floor(WINDOW_BYTES / Math.max(1, this.traffic.readers))
   }
@@ -76,25 +77,25 @@ export class Link {
     return () => void this.traffic.readers--
   }
 
-  /** For a message that a leaf node would drop its link over, and which is therefore not asked for. */
+  /** The error for a message that a leaf node would drop its link over, and which is therefore not asked for. */
   tooLarge(): Error {
     return new Error(`it has a message above this server's "max_payload" of ${this.maxPayload} bytes`)
   }
 
   async manage<T>(request: (manager: JetStreamManager) => Promise<T>): Promise<T> {
-    return request(await this.client.jetstreamManager(false))
+    return request(await this.jetstream.jetstreamManager(false))
   }
 
-  /** For an answer that may be a whole message, outside the window. A connection has one on its way at a time. */
-  alone<T>(request: () => Promise<T>): Promise<T> {
+  /** Runs a request whose answer may be too large for a replica's share. A connection has one such on its way at a time. */
+  exclusive<T>(request: () => Promise<T>): Promise<T> {
     const waited = new AbortController()
-    const complain = async (): Promise<never> => {
+    const reportWaiting = async (): Promise<never> => {
       for (;;) {
-        await pause(DOUBT_MS + GRACE_MS, waited.signal)
+        await pause(PROBE_AFTER_MS + GRACE_MS, waited.signal)
         this.onSilence()
       }
     }
-    complain().catch(() => {})
+    reportWaiting().catch(() => {})
     const answer = this.traffic.largeAnswers.run(() => {
       waited.abort(null)
       return request()
@@ -104,13 +105,13 @@ export class Link {
 
   /** Waits for an answer that the server sends within `dueMs` of being asked. Rejects if it is lost. */
   async expect<T>(answer: Promise<T>, dueMs = 0): Promise<T> {
-    let vigil: AbortController | undefined
+    let probing: AbortController | undefined
     let cancel: (() => void) | undefined
     const outcome = new Promise<T>((resolve, reject) => {
       answer.then(resolve, reject)
       cancel = after(
-        dueMs + DOUBT_MS,
-        () => void this.proveLost((vigil = childOf(this.signal)).signal).catch(reject),
+        dueMs + PROBE_AFTER_MS,
+        () => void this.proveLost((probing = childController(this.signal)).signal).catch(reject),
         true,
       )
     })
@@ -118,22 +119,22 @@ export class Link {
       return await unlessAborted(this.signal, outcome)
     } finally {
       cancel?.()
-      vigil?.abort()
+      probing?.abort()
     }
   }
 
-  /** The first probe shows that the request has arrived, and the second that no answer is still on its way back. */
+  /** Rejects once an answer is known to be lost: a first probe shows that the request arrived, a second that no answer is behind. */
   private async proveLost(signal: AbortSignal): Promise<never> {
     await this.roundTrip(signal)
     await pause(GRACE_MS, signal)
     await this.roundTrip(signal)
-    throw new Unanswered()
+    throw new RequestLost()
   }
 
   /** Resolves when a request that is sent from now on has any answer. Rejects if the connection drops. */
   private roundTrip(signal: AbortSignal): Promise<unknown> {
     const { connection } = this
-    const over = childOf(signal)
+    const over = childController(signal)
     const startedAt = elapsed()
     return new Promise((resolve, reject) => {
       const keepProbing = async (): Promise<never> => {
@@ -150,6 +151,7 @@ export class Link {
   }
 }
 
+/** The connection with another `request`, for the JetStream client to call. */
 function withRequest(connection: NatsConnection, request: NatsConnection['request']): NatsConnection {
   return new Proxy({} as NatsConnection, {
     get(_, name) {

@@ -1,0 +1,84 @@
+import type { Handle } from '../sharing/handle.js'
+import type { Shipped } from '../sharing/publishers.js'
+import { Outbox } from './outbox.js'
+
+/** A shared store, as one of its publishers sees it. Only the owner's thread has the log, and so an `Outbox`. */
+export class SharedSource {
+  /** Aborts when the handle is closed. */
+  readonly closing: AbortSignal
+  private lastWriteAtClose: Promise<number> | undefined
+  private readonly endings: (() => void)[] = []
+
+  constructor(
+    private readonly handle: Handle,
+    private readonly stream: string,
+  ) {
+    this.closing = handle.context.lifetime.closing
+  }
+
+  /**
+   * Makes this thread ask to be the owner, until `leave`. `onShipped` hears how far the stream has got, whichever
+   * thread ships to it.
+   */
+  join(onShipped: (shipped: Shipped) => void): void {
+    const { publishers } = this.handle
+    const hear = (shipped?: Shipped): void => void (shipped?.stream === this.stream && onShipped(shipped))
+    this.closing.addEventListener('abort', this.noteClose)
+    this.endings.push(publishers.news.listen(hear), publishers.register())
+    hear(publishers.shipping.get(this.stream))
+  }
+
+  leave(): void {
+    for (const end of this.endings.splice(0)) end()
+  }
+
+  /** For when `lastWrite` will not be asked again. */
+  close(): void {
+    this.closing.removeEventListener('abort', this.noteClose)
+  }
+
+  /** Runs `ship` once this thread is the owner, and no other publisher in it has the stream. `over` ends that term. */
+  asOwner(signal: AbortSignal, ship: (outbox: Outbox, over: AbortSignal) => Promise<void>): Promise<void> {
+    const { publishers, context } = this.handle
+    return publishers.asOwner(this.stream, signal, ({ engine, over }) =>
+      ship(new Outbox(engine, context.settings), over),
+    )
+  }
+
+  /** Tells the store's publishers, in every thread, how far the stream has got or why it will get no further. */
+  report(progress: Omit<Shipped, 'stream'>): void {
+    this.handle.publishers.report({ ...progress, stream: this.stream })
+  }
+
+  /** The version of the newest write, once those that were called so far are in the log. */
+  lastWrite(): Promise<number> {
+    return this.lastWriteAtClose ?? this.findLastWrite()
+  }
+
+  /** Refuses a version that a crash, a failed write or a failover took back. */
+  requireNotLost(version: number): void {
+    this.handle.contents.timeline.requireNotLost(version)
+  }
+
+  /** Keeps the process alive, until the result is called. */
+  keepAlive(): () => void {
+    return this.handle.keepAlive()
+  }
+
+  /** Emits a `'warning'` on the store. */
+  warn(error: unknown): void {
+    this.handle.context.lifetime.warn(error)
+  }
+
+  private async findLastWrite(): Promise<number> {
+    await this.handle.earlierWrites
+    const { timeline } = this.handle.contents
+    return timeline.lastWriteBy(timeline.version)
+  }
+
+  /** A closed handle can no longer look at the log. */
+  private readonly noteClose = (): void => {
+    this.lastWriteAtClose = this.findLastWrite()
+    this.lastWriteAtClose.catch(() => {})
+  }
+}

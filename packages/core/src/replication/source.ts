@@ -1,0 +1,29 @@
+/** From a store that a caller gave, to what a publisher needs of it. */
+import { invalidArgument } from '@firkin/record'
+import type { Engine } from '../engines/engine.js'
+import type { WriterEngine } from '../engines/writer-engine.js'
+import type { Handle } from '../sharing/handle.js'
+import { engines } from '../store/store.js'
+import { Outbox } from './outbox.js'
+import { SharedSource } from './shared-source.js'
+
+/** The changes of a store that is open for writing, and not shared. */
+export function outboxOf(store: unknown): Outbox {
+  const engine = openEngineOf(store)
+  return new Outbox(engine.writer() as WriterEngine, engine.context.settings)
+}
+
+/** `undefined` unless the store is open for writing as shared. */
+export function sharedSourceOf(store: unknown, stream: string): SharedSource | undefined {
+  const engine = openEngineOf(store)
+  const { shared, readOnly } = engine.context.settings
+  // The handle may come from another copy of this module, so its class does not tell.
+  return shared && !readOnly ? new SharedSource(engine as Handle, stream) : undefined
+}
+
+function openEngineOf(store: unknown): Engine {
+  const engine = engines.get(store as object)
+  if (!engine) throw invalidArgument('Expected a store, as open() resolves to.')
+  engine.context.lifetime.requireOpen()
+  return engine
+}
