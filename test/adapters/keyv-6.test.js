@@ -59,10 +59,16 @@ test("clear never takes the store's other keys", async () => {
   const [keyv, other] = [undefined, 'other'].map((namespace) => new Keyv6(new KeyvFirkin(db), { namespace }))
   await Promise.all([keyv.set('own', 2), other.set('key', 3)])
   await keyv.clear()
-  await expect(new Keyv6(new KeyvFirkin(db), { namespace: '' }).clear()).rejects.toThrow(
-    failure('INVALID_ARGUMENT'),
-  )
-  expect([...db.keys()]).toEqual(['other:key', 'own'])
+  await new Keyv6(new KeyvFirkin(db), { namespace: '' }).clear()
+  expect([...db.keys()]).toEqual(['!keyv!other:key', 'own'])
+})
+
+test.each([undefined, 'first'])('an adapter in the namespace %s is refused to another', async (namespace) => {
+  const store = new KeyvFirkin(await openStore())
+  const first = new Keyv6({ store, namespace })
+  await first.set('key', 1)
+  expect(() => new Keyv6({ store, namespace: 'second' })).toThrow(failure('INVALID_ARGUMENT'))
+  expect([await first.get('key'), await new Keyv6({ store, namespace }).get('key')]).toEqual([1, 1])
 })
 
 test("an entry's deadline is the store's, and a failure is reported once", async () => {
@@ -71,7 +77,9 @@ test("an entry's deadline is the store's, and a failure is reported once", async
   const keyv = new Keyv6(new KeyvFirkin(db), { ttl: 1000 })
   await keyv.set('a', 1)
   await keyv.setMany([{ key: 'b', value: 1, ttl: 5000 }])
-  expect(['keyv:a', 'keyv:b'].map((key) => db.getEntry(key).expiresAt - clock.now)).toEqual([1000, 5000])
+  expect(['!keyv!keyv:a', '!keyv!keyv:b'].map((key) => db.getEntry(key).expiresAt - clock.now)).toEqual([
+    1000, 5000,
+  ])
   const codes = []
   keyv.on('error', ({ code }) => codes.push(code))
   await db.close()

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { request } from 'node:http'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { inspect } from 'node:util'
 import { open } from '@firkin/core'
 import CacheableRequest from 'cacheable-request'
 import Keyv from 'keyv'
@@ -85,11 +86,64 @@ test.each([true, false])('namespaces stay apart with useKeyPrefix: %s', async (u
   expect(Object.fromEntries(await entriesOf(users))).toEqual({ 'a:b': 2, '\0odd': 3 })
 })
 
-test("a Keyv keeps its entries when its adapter is given to another namespace's", async () => {
+test('no Keyv reads, lists or clears the entries of another, or the keys of the program', async () => {
+  const store = await openStore()
+  const own = [
+    ['!session!id', { user: 'ada' }],
+    ['a:1', { total: 5 }],
+    ['k', 'text'],
+  ]
+  for (const [key, value] of own) await store.put(Buffer.from(key), value)
+  const namespaces = [undefined, 'a', 'a:b', 'a%3Ab', '!session!']
+  const keys = ['k', '1', 'b:k', 'a:b:k', '!session!id', '!keyv!a:k']
+  const keyvs = namespaces.map((namespace) => keyvOn(store, { namespace, useKeyPrefix: false }))
+  for (const [index, keyv] of keyvs.entries()) {
+    expect(await keyv.hasMany(keys)).not.toContain(true)
+    await keyv.setMany(keys.map((key) => ({ key, value: index })))
+  }
+  for (const [index, keyv] of keyvs.entries()) {
+    expect(await keyv.getMany(keys)).toEqual(keys.map(() => index))
+    expect((await entriesOf(keyv)).map(([, value]) => value)).toEqual(keys.map(() => index))
+    await keyv.clear()
+  }
+  expect([...store.entries()]).toEqual(own)
+})
+
+test('Keyvs that share an adapter keep their own entries, and a clear is refused with a warning', async () => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
   const first = keyvOn(scratchDirectory(), { namespace: 'first' })
-  await first.set('key', 1)
-  await new Keyv(first.store, { namespace: 'second' }).clear()
-  expect(await first.get('key')).toBe(1)
+  const second = new Keyv(first.store, { namespace: 'second' })
+  await Promise.all([first.set('key', 1), second.set('key', 2)])
+  await expect(first.clear()).rejects.toThrow('Make one for each')
+  await expect(entriesOf(first)).rejects.toThrow('Make one for each')
+  expect(await entriesOf(second)).toEqual([['key', 2]])
+  expect([await first.get('key'), await second.get('key'), warn.mock.calls.length]).toEqual([1, 2, 1])
+})
+
+test('a Keyv may change its namespace', async () => {
+  const keyv = keyvOn(scratchDirectory(), { namespace: 'first' })
+  await keyv.set('key', 1)
+  keyv.namespace = 'second'
+  await keyv.set('key', 2)
+  await keyv.clear()
+  keyv.namespace = 'first'
+  expect(await entriesOf(keyv)).toEqual([['key', 1]])
+})
+
+test('looking at an adapter changes nothing, before or after a Keyv takes it', async () => {
+  const adapter = new KeyvFirkin(await openStore())
+  const look = () => {
+    for (const showProxy of [false, true])
+      inspect(adapter, { showHidden: true, getters: true, depth: Infinity, showProxy })
+    JSON.stringify([adapter, adapter.capabilities, { ...adapter.capabilities }])
+  }
+  look()
+  const keyv = new Keyv(adapter)
+  await keyv.set('key', 1)
+  look()
+  adapter.on('error', () => {})
+  expect([await entriesOf(keyv), await keyv.deleteMany(['key'])]).toEqual([[['key', 1]], true])
 })
 
 test("the store stays open until a directory's last adapter disconnects", async () => {
@@ -101,7 +155,7 @@ test("the store stays open until a directory's last adapter disconnects", async 
   expect(await second.get('key')).toBe(1)
 
   await second.disconnect()
-  expect((await openStore(directory)).has('keyv:key')).toBe(true)
+  expect((await openStore(directory)).has('!keyv!keyv:key')).toBe(true)
 })
 
 test('calls apply in order while the store opens and closes, awaited or not', async () => {
@@ -145,8 +199,8 @@ test('what is neither a directory nor a store is refused at once', () => {
 test('any string is a key', async () => {
   const keyv = keyvOn(scratchDirectory())
   const keys = [
-    'x'.repeat(4091),
-    'x'.repeat(4092),
+    'x'.repeat(4085),
+    'x'.repeat(4086),
     'x'.repeat(4093),
     '日'.repeat(2000),
     '\ud800',
@@ -170,8 +224,8 @@ test('cacheable-request caches a URL of 5,000 characters', async () => {
   const origin = await serve((_, response) =>
     response.setHeader('cache-control', 'max-age=600').end(`${++served}`),
   )
-  const keyv = keyvOn(scratchDirectory())
-  const cached = new CacheableRequest(request, keyv.store).request()
+  const adapter = new KeyvFirkin(await openStore())
+  const cached = new CacheableRequest(request, adapter).request()
   const fetchText = () =>
     new Promise((resolve, reject) => {
       cached(`${origin}/${'x'.repeat(5000)}`, (response) => resolve(response.toArray().then(String)))
@@ -179,14 +233,14 @@ test('cacheable-request caches a URL of 5,000 characters', async () => {
         .on('request', (outgoing) => outgoing.end())
     })
   expect(await fetchText()).toBe('1')
-  await vi.waitUntil(async () => !(await keyv.store.iterator().next()).done, { timeout: 60_000 })
+  await vi.waitUntil(async () => !(await adapter.iterator().next()).done, { timeout: 60_000 })
   expect(await fetchText()).toBe('1')
 })
 
 test('it takes a sub-store, or the options of open for a directory', async () => {
   const store = await openStore()
   await keyvOn(store.sub('cache')).set('key', 1)
-  expect([...store.keys()]).toEqual(['!cache!keyv:key'])
+  expect([...store.keys()]).toEqual(['!cache!!keyv!keyv:key'])
   expect(() => new KeyvFirkin(store, { sync: true })).toThrow('no option "sync"')
   expect(() => new KeyvFirkin(scratchDirectory(), { maxByte: 1 })).toThrow('no option "maxByte"')
 
@@ -200,5 +254,5 @@ test('a directory is opened as shared', async () => {
   const store = await open(directory, { shared: true })
   onTestFinished(() => store.close())
   await keyvOn(directory).set('key', 1)
-  expect([...store.keys()]).toEqual(['keyv:key'])
+  expect([...store.keys()]).toEqual(['!keyv!keyv:key'])
 })

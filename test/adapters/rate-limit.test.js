@@ -81,3 +81,43 @@ test('a hit that is under way at shutdown is answered', async () => {
   const [hit] = await Promise.all([store.increment('client'), store.shutdown()])
   expect(hit).toEqual({ totalHits: 2, resetTime: expect.any(Date) })
 })
+
+test('unnamed limiters count apart if their windows or limits differ, and together if not', async () => {
+  const directory = scratchDirectory()
+  const policies = [
+    { windowMs: 60_000, limit: 5 },
+    { windowMs: 60_000, limit: 6 },
+    { windowMs: 90_000, limit: 5 },
+    { windowMs: 60_000, limit: () => 5 },
+    { windowMs: 60_000, limit: () => 6 },
+  ]
+  const stores = policies.map(() => storeAt(directory))
+  const visit = await limitedBy(...policies.map((policy, at) => rateLimit({ ...policy, store: stores[at] })))
+  await visit()
+  const twin = storeAt(directory)
+  twin.init(policies[0])
+  await twin.increment('127.0.0.1')
+  await stores[1].resetAll()
+  const counts = await Promise.all(stores.map((store) => store.get('127.0.0.1')))
+  expect(counts.map((count) => count?.totalHits)).toEqual([2, undefined, 1, 1, 1])
+})
+
+test('a window that Firkin 0.1 began runs to its end', async () => {
+  const clock = stopClock()
+  const db = await openStore()
+  for (const client of ['blocked', 'forgiven']) await db.sub('rate-limit').increment(client, 7, { ttl: 1000 })
+  const store = storeAt(db)
+  store.init({ windowMs: 60_000, limit: 5 })
+  await store.resetKey('forgiven')
+  expect(await store.increment('blocked')).toEqual({ totalHits: 8, resetTime: new Date(clock.now + 1000) })
+  expect((await store.increment('forgiven')).totalHits).toBe(1)
+  clock.now += 1000
+  expect(await store.increment('blocked')).toEqual({ totalHits: 1, resetTime: new Date(clock.now + 60_000) })
+})
+
+test('a store that is given to two different limiters counts for neither', async () => {
+  const store = storeAt(await openStore())
+  store.init({ windowMs: 1000, limit: 100 })
+  expect(() => store.init({ windowMs: 60_000, limit: 3 })).toThrow('Make one for each')
+  await expect(store.increment('client')).rejects.toThrow('Make one for each')
+})

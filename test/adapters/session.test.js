@@ -1,3 +1,5 @@
+import { fork } from 'node:child_process'
+import { EventEmitter, once } from 'node:events'
 import { promisify } from 'node:util'
 import fastifyCookie from '@fastify/cookie'
 import fastifySession from '@fastify/session'
@@ -6,12 +8,23 @@ import session from 'express-session'
 import Fastify from 'fastify'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { FirkinSessionStore } from '../../packages/adapters/src/session/index.ts'
-import { failure, openStore, stopClock } from '../../packages/core/test/stores.js'
+import { failure, openStore, stopClock, times } from '../../packages/core/test/stores.js'
 import { scratchDirectory } from '../support/scratch.js'
 import { Browser, serve } from './http.js'
 
 const secret = 'a secret of at least thirty-two characters'
 const call = (target, method, ...args) => promisify(target[method]).call(target, ...args)
+
+const slowRequests = new EventEmitter()
+const holdUp = () => new Promise((finish) => slowRequests.emit('arrival', finish))
+
+/** Resolves once the request has its session, to a function that lets it end. */
+async function startSlow(url, { cookie }) {
+  const arrival = once(slowRequests, 'arrival')
+  const response = Object.assign(new Browser(), { cookie }).visit(url)
+  const [finish] = await arrival
+  return () => (finish(), response)
+}
 
 /** What both frameworks do with a request. Each has its session on it, with methods that take a callback. */
 const ROUTES = {
@@ -21,6 +34,14 @@ const ROUTES = {
   },
   '/logout': (request) => call(request.session, 'destroy'),
   '/reload': (request) => call(request.session, 'reload'),
+  '/slow': (request) => holdUp(request),
+  '/slow-change': async (request) => {
+    await holdUp(request)
+    request.session.page = 'report'
+  },
+  '/lifetime': (request) => {
+    request.session.cookie.maxAge = Number(request.query.ms)
+  },
   '/': () => {},
 }
 const shown = ({ session }) => `${session?.user} ${session?.since}`
@@ -56,6 +77,17 @@ function withFastify(store, cookie) {
   }
   onTestFinished(() => app.close())
   return app.listen({ port: 0, host: '127.0.0.1' })
+}
+
+/** Resolves to a function that has every process replace a generation at once, and gives their outcomes. */
+async function startRegenerators(directory, count) {
+  const children = times(count, () =>
+    fork(new URL('session-regenerator.js', import.meta.url), [directory], { execArgv: [] }),
+  )
+  onTestFinished(() => Promise.all(children.map((child) => (child.kill('SIGKILL'), once(child, 'exit')))))
+  const answers = () => Promise.all(children.map(async (child) => (await once(child, 'message'))[0]))
+  await answers()
+  return (generation) => (children.forEach((child) => child.send(generation)), answers())
 }
 
 function storeAt(where, options) {
@@ -106,6 +138,25 @@ describe.each([
     expect([[...db.keys()], await browser.read(origin)]).toEqual([[], LOGGED_OUT])
   })
 
+  test.each([
+    ['/slow', '/logout'],
+    ['/slow-change', '/logout'],
+    ['/slow-change', '/login'],
+  ])('%s does not revive a session that %s has ended through another handle', async (slow, ending) => {
+    const directory = scratchDirectory()
+    const [here, there] = [await start(storeAt(directory)), await start(storeAt(directory))]
+    const browser = new Browser()
+    await browser.visit(`${there}/login`)
+    const old = Object.assign(new Browser(), { cookie: browser.cookie })
+    const finish = await startSlow(here + slow, old)
+    await browser.visit(there + ending)
+    expect((await finish()).status).toBe(200)
+    expect([await old.read(here), await browser.read(here)]).toEqual([
+      LOGGED_OUT,
+      ending === '/login' ? LOGGED_IN : LOGGED_OUT,
+    ])
+  })
+
   test('a store that fails gives an error, not an empty session', async () => {
     const db = await openStore()
     const origin = await start(storeAt(db))
@@ -131,6 +182,57 @@ test("a loaded session is as express-session's own store gives it", async () => 
   expect(ours.cookie).toBeInstanceOf(session.Cookie)
   expect({ ...ours }).toEqual({ ...theirs })
   expect(ours.cookie.serialize('id', 'x')).toBe(theirs.cookie.serialize('id', 'x'))
+})
+
+test.each([
+  ['/slow', 3_600_000],
+  ['/slow-change', 3_600_000],
+  ['/slow-change', 30_000],
+])('under express-session, %s keeps the lifetime of %i ms that another request chose', async (slow, ms) => {
+  const clock = stopClock(Date.now())
+  const db = await openStore()
+  const origin = await withExpress(storeAt(db), { maxAge: 60_000 })
+  const browser = new Browser()
+  await browser.visit(`${origin}/login`)
+  const finish = await startSlow(origin + slow, browser)
+  await browser.visit(`${origin}/lifetime?ms=${ms}`)
+  await finish()
+  const { value, expiresAt } = db.getEntry([...db.keys()][0])
+  expect([value.cookie.originalMaxAge, expiresAt - clock.now, value.page]).toEqual([
+    ms,
+    ms,
+    slow === '/slow' ? undefined : 'report',
+  ])
+})
+
+test('a new session that is saved twice is not revived by the second save', async () => {
+  const store = storeAt(await openStore())
+  const mine = new session.Session({ sessionID: 'id', sessionStore: store }, { cookie: {} })
+  await call(mine, 'save')
+  await call(store, 'destroy', 'id')
+  await call(mine, 'save')
+  expect(await call(store, 'get', 'id')).toBeNull()
+})
+
+test('a session that the application makes with createSession is stored', async () => {
+  const store = storeAt(await openStore())
+  await withExpress(store)
+  const request = { sessionID: 'id', sessionStore: store, headers: {} }
+  await call(store.createSession(request, { cookie: {}, user: 'ada' }), 'save')
+  expect(await call(store, 'get', 'id')).toMatchObject({ user: 'ada' })
+})
+
+test('of several processes that regenerate one session, compareAndSet lets one win', async () => {
+  const directory = scratchDirectory()
+  const store = storeAt(directory)
+  // A session without a generation, as @fastify/session stored them before 11.2, has its id as one.
+  await call(store, 'set', 'id', { cookie: {} })
+  const ask = await startRegenerators(directory, 3)
+  for (let generation = 'id', round = 0; round < 20; round++) {
+    const outcomes = await ask(generation)
+    generation = (await call(store, 'get', 'id')).__fastifySessionMetadata.generation
+    expect(outcomes.filter((outcome) => outcome !== 'ENOENT')).toEqual([generation])
+  }
 })
 
 test("touch neither undoes another request's change nor revives a session", async () => {

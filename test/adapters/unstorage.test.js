@@ -1,5 +1,7 @@
+import { Readable } from 'node:stream'
 import { createStorage, prefixStorage } from 'unstorage'
 import { createStorageServer } from 'unstorage/server'
+import fsDriver from 'unstorage/drivers/fs'
 import httpDriver from 'unstorage/drivers/http'
 import memoryDriver from 'unstorage/drivers/memory'
 import { expect, onTestFinished, test } from 'vitest'
@@ -77,7 +79,7 @@ test("a ttl is in seconds, and an item's overrides the driver's", async () => {
     clock.now += 10_000
     expect(await storage.getKeys()).toEqual(left)
   }
-  await expect(storage.setItem('k', 1, { ttl: '1' })).rejects.toThrow(failure('INVALID_ARGUMENT', 'seconds'))
+  await expect(storage.setItem('k', 1, { ttl: '1h' })).rejects.toThrow(failure('INVALID_ARGUMENT', 'seconds'))
 })
 
 test("a watch hears of another driver's later writes, until it is ended", async () => {
@@ -112,4 +114,40 @@ test('any string is a base to list', async () => {
   const keyIn = (base) => `${base}:${'y'.repeat(100)}`
   for (const base of bases) await storage.setItem(keyIn(base), 1)
   for (const base of bases) expect(await storage.getKeys(base)).toEqual([keyIn(base)])
+})
+
+test.each([
+  ['text', () => '{"é":1}'],
+  ['a Buffer', () => Buffer.from('[1]')],
+  ['part of a typed array', () => new Uint16Array([1, 0x4142, 0x4344]).subarray(1)],
+  ['a DataView', () => new DataView(Uint8Array.of(65, 66, 67).buffer, 1)],
+  ['an array of chunks', () => ['a', Buffer.from('b')]],
+  ['an iterator', () => ['a', 'b'].values()],
+  ['a stream', () => Readable.from(['a', Buffer.from('b')])],
+  ['a web stream', () => new Blob(['web']).stream()],
+])('%s as a raw value reads back as from the fs driver', async (_, valueOf) => {
+  const history = async (driver) => {
+    const storage = storageOf(driver({ base: scratchDirectory() }))
+    await storage.setItemRaw('key', valueOf())
+    return [await storage.getItemRaw('key'), await storage.getItem('key'), await storage.getItems(['key'])]
+  }
+  expect(await history(firkinDriver)).toEqual(await history(fsDriver))
+})
+
+test('an endless raw value is refused', async () => {
+  const storage = storageOf(firkinDriver({ base: await openStore() }))
+  const chunk = Buffer.alloc(2 ** 26)
+  const endless = { [Symbol.iterator]: () => endless, next: () => ({ value: chunk }) }
+  await expect(storage.setItemRaw('key', endless)).rejects.toThrow(failure('VALUE_TOO_LARGE'))
+})
+
+test('a ttl may be text, absent in any way, or already over', async () => {
+  stopClock()
+  const storage = storageOf(firkinDriver({ base: await openStore(), ttl: '10' }))
+  const ttls = ['60', 0.5, Infinity, '0', NaN, false, null, '', -1]
+  await storage.setItem('-1', 'older')
+  for (const ttl of ttls) await storage.setItem(`${ttl}` || 'empty', 1, { ttl })
+  const left = await Promise.all(ttls.map(async (ttl) => (await storage.getMeta(`${ttl}` || 'empty')).ttl))
+  expect(left).toEqual([60, 1, undefined, undefined, 10, 10, 10, 10, undefined])
+  expect([await storage.hasItem('Infinity'), await storage.hasItem('-1')]).toEqual([true, false])
 })

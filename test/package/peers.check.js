@@ -1,7 +1,8 @@
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, inject, test } from 'vitest'
 import { scratchDirectory } from '../support/scratch.js'
-import { run } from './commands.js'
+import { CHECKOUT, run } from './commands.js'
 import { install } from './installs.js'
 
 const { tarball } = inject('installs')
@@ -31,4 +32,13 @@ test('it installs beside newer peers and prereleases, and each adapter works or 
   const tryAdapter = await beside('keyv@6', 'abstract-level@2', '@nats-io/jetstream@3.0.0-10')
   expect(await tryAdapter('keyv')).toBe('value\n')
   expect(await tryAdapter('level')).toContain('needs abstract-level 3')
+})
+
+test('each adapter works with the newest release of its library', async () => {
+  const { peerDependencies } = JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8'))
+  const names = [...Object.keys(peerDependencies), 'express', 'fastify', '@fastify/cookie']
+  const newest = names.map((name) => `${name}@latest`)
+  // npm's cache would otherwise decide what is newest.
+  const app = await install(join(scratchDirectory(), 'app'), '--no-prefer-offline', tarball, ...newest)
+  expect(await run(app, process.execPath, 'libraries.mjs')).toContain('libraries done')
 })

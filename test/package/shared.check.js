@@ -1,9 +1,7 @@
-import { once } from 'node:events'
 import { cpSync, readFileSync, writeFileSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { dirname, join } from 'node:path'
 import { beforeAll, describe, expect, inject, onTestFinished, test, vi } from 'vitest'
-import { run, runtimePath, serve } from './commands.js'
+import { freePort, run, runtimePath, serve } from './commands.js'
 import { installBare } from './installs.js'
 
 const { withPeers: app, tarball } = inject('installs')
@@ -60,14 +58,6 @@ function appOf(framework, ...packages) {
       return { see, count: () => ask('/api/count', 'POST'), server }
     },
   }
-}
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  await once(server.close(), 'close')
-  return port
 }
 
 /** The page and the route are bundled apart, and both are loaded again after the edit. */

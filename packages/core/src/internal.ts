@@ -5,6 +5,7 @@ import { WriterEngine } from './engines/writer-engine.js'
 import { endsAsReplica } from './replication/apply.js'
 import type { Calls } from './store/calls.js'
 import { CALLS } from './store/sub-store.js'
+import type { Range, Transaction } from './types/api.js'
 
 export { destroy } from './admin/destroy.js'
 export { Load } from './admin/load.js'
@@ -30,6 +31,33 @@ export { ValueCodec } from './values/value-codec.js'
 /** `undefined` for what is neither a store nor a sub-store. */
 export function callsOf(value: unknown): Calls | undefined {
   return (value as { [CALLS]?: Calls } | null | undefined)?.[CALLS]
+}
+
+/** All that the adapters need of a store or a sub-store besides its public API. */
+export interface StoreInternals {
+  directory: string
+  /** What the store puts before this sub-store's keys. */
+  prefix: string
+  /** The store's `version`, which a sub-store does not have. */
+  version(): number
+  /** The store's `transaction`, over this sub-store's keys. */
+  transaction<T>(body: (tx: Transaction) => T): Promise<T>
+  /** About how many bytes the range's records have. */
+  sizeOf(range: Range): Promise<number>
+}
+
+/** `undefined` for what is neither a store nor a sub-store. */
+export function internalsOf(value: unknown): StoreInternals | undefined {
+  const calls = callsOf(value)
+  return (
+    calls && {
+      directory: calls.engine.context.folder.path,
+      prefix: calls.space.prefix.text,
+      version: () => calls.engine.contents.timeline.version,
+      transaction: <T>(body: (tx: Transaction) => T) => calls.transaction(body, undefined) as Promise<T>,
+      sizeOf: (range) => calls.sizeOf(range),
+    }
+  )
 }
 
 /** Calls back if the store is a stopped replica, when a write of its own puts an end to that. */

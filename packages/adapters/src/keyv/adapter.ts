@@ -1,15 +1,22 @@
 import { EventEmitter } from 'node:events'
-import type { BatchOperation, KeyInput } from '@firkin/core'
-import { invalidArgument } from '@firkin/record'
-import { Backing, optionsOf } from '../backing/backing.js'
-import type { AdapterOpenOptions, AdapterSite } from '../backing/options.js'
-import type { Shelf } from '../backing/shelf.js'
-import { BareKeys, type Layout, Namespaces } from './namespaces.js'
+import { hasCode, invalidArgument } from '@firkin/record'
+import {
+  type AdapterOpenOptions,
+  type AdapterSite,
+  Connection,
+  optionsOf,
+  type StringKeyStore,
+  type Write,
+} from '../connection/index.js'
+import { Clients } from './clients.js'
+import type { Layout } from './layout.js'
 
-/** A key of Keyv's, as the namespace was at the call. */
-interface Place {
-  key: string
-  former: string | undefined
+const DELETES_A_BATCH = 1024
+
+/** Where an entry is stored now, in the order of reading, and where a write of it goes. */
+interface Location {
+  found: string[]
+  target: string
 }
 
 /**
@@ -19,157 +26,210 @@ interface Place {
 export class KeyvFirkin extends EventEmitter {
   /** For Keyv, which offers `iterator()` only over the dialects on its own list. No SQLite is involved. */
   readonly opts: Record<string, unknown> = { dialect: 'sqlite' }
-  readonly #namespaces = new Namespaces()
-  readonly #backing: Backing
-  #layout: Layout = this.#namespaces
+  readonly #clients = new Clients()
+  readonly #connection: Connection
+  #hasWarned = false
 
   /** A directory is opened as shared on first use, with the options. An open store or sub-store stays the caller's. */
   constructor(where: AdapterSite, options?: AdapterOpenOptions) {
     super()
-    this.#backing = new Backing('KeyvFirkin', where, optionsOf(options))
+    this.#connection = new Connection('KeyvFirkin', where, optionsOf(options))
+    this.on('newListener', (event) => event === 'error' && this.#clients.onErrorListener())
   }
 
-  /**
-   * What `clear` and `iterator` cover. Keyv 4 and 5 set it, by default to `'keyv'`; without one, they cover the store.
-   * Under Keyv 6, none means `'keyv'`.
-   */
+  /** What `clear` and `iterator` cover. Keyv 4 and 5 set it, by default to `'keyv'`. Under Keyv 6, none means `'keyv'`. */
   get namespace(): string | undefined {
-    return this.#namespaces.current
+    return this.#clients.namespace
   }
 
   set namespace(namespace: string | undefined) {
-    this.#namespaces.enter(namespace)
+    this.#clients.setNamespace(namespace)
   }
 
   /**
-   * Only Keyv 6 and later look for this, as they take the adapter. The version that is installed says nothing: it may be
-   * another package's. Finding none, they go on passing a `ttl` and not a deadline.
+   * For Keyv 6. It finds no `expires` here, so it passes a `ttl` as earlier versions do, and not a deadline.
    * @internal
    */
-  get capabilities(): undefined {
-    this.#layout = new BareKeys(this.#namespaces)
-    return undefined
+  get capabilities(): object {
+    return this.#clients.capabilities
   }
 
   /** The value, or `undefined`. Costs one read on this thread if the cache misses. */
   async get<Value>(key: string): Promise<Value | undefined> {
     try {
-      const place = this.#placeOf(key)
-      const shelf = await this.#backing.shelf()
-      return shelf.get(whereIs(shelf, place)) as Value | undefined
+      return await this.#withKeys(
+        [key],
+        (store, [{ found, target }]) => store.get(found[0] ?? target) as Value,
+      )
     } catch (error) {
-      if (!this.#isKeyv6 && this.listenerCount('error') > 0) this.emit('error', error)
+      if (!this.#clients.isKeyv6 && this.listenerCount('error') > 0) this.emit('error', error)
       throw error
     }
   }
 
   /** The values, in the order of the keys. Disk reads happen off the event loop. */
-  async getMany<Value>(keys: string[]): Promise<(Value | undefined)[]> {
-    const places = keys.map(this.#placeOf)
-    const shelf = await this.#backing.shelf()
-    return shelf.getMany(places.map((place) => whereIs(shelf, place))) as Promise<(Value | undefined)[]>
+  getMany<Value>(keys: string[]): Promise<(Value | undefined)[]> {
+    return this.#withKeys(keys, (store, locations) =>
+      store.getMany(locations.map(({ found, target }) => found[0] ?? target)),
+    ) as Promise<(Value | undefined)[]>
   }
 
-  /** Whether the key is present. From memory. */
+  /** Whether the key is present. */
   async has(key: string): Promise<boolean> {
     return (await this.hasMany([key]))[0]
   }
 
-  /** Whether each key is present. From memory. */
+  /** Whether each key is present. */
   async hasMany(keys: string[]): Promise<boolean[]> {
-    const places = keys.map(this.#placeOf)
-    const shelf = await this.#backing.shelf()
-    return places.map((place) => shelf.db.has(shelf.key(whereIs(shelf, place))))
+    return this.#withKeys(keys, (_, locations) => locations.map(({ found }) => found.length > 0))
   }
 
-  /** Stores a value for `ttl` milliseconds; by default, or with `0`, for good. Reads nothing. */
+  /** Stores a value for `ttl` milliseconds; by default, or with `0`, for good. */
   async set(key: string, value: unknown, ttl?: number): Promise<boolean> {
-    const place = this.#placeOf(key)
-    const shelf = await this.#backing.shelf()
-    const writes = writesOf(shelf, place, value, ttl)
-    const [first] = writes
-    if (writes.length === 1 && first.type === 'put')
-      await shelf.db.put(first.key, first.value, { ttl: first.ttl })
-    else await shelf.db.batch(writes)
+    await this.setMany([{ key, value, ttl }])
     return true
   }
 
   /** Stores all the entries or none, also across a crash. */
   async setMany(entries: { key: string; value: unknown; ttl?: number }[]): Promise<void> {
-    const placed = entries.map(({ key, value, ttl }) => ({ place: this.#placeOf(key), value, ttl }))
-    const shelf = await this.#backing.shelf()
-    await shelf.db.batch(placed.flatMap(({ place, value, ttl }) => writesOf(shelf, place, value, ttl)))
+    const keys = entries.map(({ key }) => key)
+    // To Keyv, a `ttl` that is 0 or no finite number never runs out.
+    const puts = entries.map(({ value, ttl }) => ({ value, ttl: (Number.isFinite(ttl) && ttl) || undefined }))
+    await this.#withKeys(keys, (store, locations) =>
+      store.write(
+        locations.flatMap(({ found, target }, index): Write[] => [
+          ...found.filter((key) => key !== target).map((key) => ({ key })),
+          { key: target, ...puts[index] },
+        ]),
+      ),
+    )
     // Keyv's type for adapters says `void`, yet it hands this result to its own caller as a `boolean[]`.
-    return placed.map(() => true) as unknown as void
+    return keys.map(() => true) as unknown as void
   }
 
-  /** Resolves to whether the key was there. Reads nothing. */
+  /** Resolves to whether the key was there. */
   async delete(key: string): Promise<boolean> {
-    const place = this.#placeOf(key)
-    const shelf = await this.#backing.shelf()
-    return (await Promise.all(keysAt(shelf, place).map((stored) => shelf.db.delete(stored)))).includes(true)
+    return this.#withKeys([key], async (store, [location]) =>
+      (await Promise.all(keysToDelete(location).map((stored) => store.delete(stored)))).includes(true),
+    )
   }
 
   /** Deletes the keys in one batch, and resolves to whether they were all there. Keyv 6 is told for each. */
   async deleteMany(keys: string[]): Promise<boolean> {
-    const places = (this.#isKeyv6 ? keys : [...new Set(keys)]).map(this.#placeOf)
-    const shelf = await this.#backing.shelf()
-    const found = await shelf.transaction((tx) =>
-      places.map((place) => keysAt(shelf, place).filter((stored) => tx.delete(stored)).length > 0),
+    const { isKeyv6 } = this.#clients
+    const deleted = await this.#withKeys(isKeyv6 ? keys : [...new Set(keys)], (store, locations) =>
+      store.transaction((tx) =>
+        locations.map((location) => keysToDelete(location).filter((key) => tx.delete(key)).length > 0),
+      ),
     )
-    return this.#isKeyv6 ? (found as unknown as boolean) : found.every(Boolean)
+    return isKeyv6 ? (deleted as unknown as boolean) : deleted.every(Boolean)
   }
 
   /** Deletes the namespace's entries, a slice at a time. The first `clear` or `iterator` sorts the store's keys. */
   async clear(): Promise<void> {
-    const prefix = this.#layout.prefixOf(this.namespace)
-    if (!prefix && this.#isKeyv6)
-      throw invalidArgument(
-        "With the namespace '', Keyv's entries cannot be told from others. Clear the store itself.",
-      )
-    return (await this.#backing.shelf()).db.clear({ prefix })
+    return this.#warnOfMistake(() => {
+      const layout = this.#clients.onlyLayout()
+      return this.#connection.use(async (store) => {
+        await store.clear(layout.prefix)
+        await clearLegacyEntries(store, layout)
+      })
+    })
   }
 
-  /** `[key, value]` for a namespace, by default the adapter's, as of the first read. Reads off the event loop. */
-  async *iterator<Value>(
-    namespace: string | undefined = this.namespace,
+  /** `[key, value]` for a namespace, by default the adapter's. Reads off the event loop. */
+  get iterator(): <Value>(namespace?: string) => AsyncGenerator<[string, Awaited<Value>], void> {
+    // Keyv 4 and 5 read this property once, as they take the adapter, so each has a function of its own.
+    const client = this.#clients.count
+    return (namespace = this.namespace) => this.#entries(namespace, client)
+  }
+
+  /** Waits for this adapter's calls, ends its use, and closes the store if the adapter opened it. Twice is fine. */
+  disconnect(): Promise<void> {
+    return this.#connection.close()
+  }
+
+  async *#entries<Value>(
+    namespace: string | undefined,
+    client: number,
   ): AsyncGenerator<[string, Awaited<Value>], void> {
-    const layout = this.#layout
-    for await (const [key, value] of (await this.#backing.shelf()).entries(layout.prefixOf(namespace))) {
-      yield [layout.keyvKey(key, namespace), value as Awaited<Value>]
+    // Every Keyv asks for the namespace of the last one that took the adapter.
+    const layout =
+      client === this.#clients.count ? this.#clients.layoutOf(namespace) : this.#clients.onlyLayout()
+    const store = await this.#connection.use((store) => store)
+    // A write during the loop moves a legacy entry, which must not then come a second time.
+    const legacyKeys = new Set<string>()
+    for await (const [stored, value] of legacyEntries(store, layout)) {
+      const key = layout.keyvKeyOf(stored.slice(layout.legacyPrefix.length))
+      legacyKeys.add(key)
+      yield [key, value as Awaited<Value>]
+    }
+    for await (const [stored, value] of store.entries(layout.prefix)) {
+      const key = layout.keyvKeyOf(stored.slice(layout.prefix.length))
+      if (!legacyKeys.has(key)) yield [key, value as Awaited<Value>]
     }
   }
 
-  /** Ends this adapter's use, and closes the store if the adapter opened it. Twice is fine. */
-  disconnect(): Promise<void> {
-    return this.#backing.close()
+  /** The keys are in the namespace as it is at the call, even if the store opens later. */
+  #withKeys<T>(
+    keys: string[],
+    call: (store: StringKeyStore, locations: Location[]) => T | Promise<T>,
+  ): Promise<T> {
+    return this.#warnOfMistake(() => {
+      const asked = keys.map((key) => ({ key, layout: this.#clients.layoutFor(key) }))
+      return this.#connection.use((store) =>
+        call(
+          store,
+          asked.map(({ key, layout }) => locate(store, layout, key)),
+        ),
+      )
+    })
   }
 
-  get #isKeyv6(): boolean {
-    return this.#layout !== this.#namespaces
+  /** Keyv 5 drops an error that nobody listens for, so a cache that is set up wrongly would just seem empty. */
+  async #warnOfMistake<T>(call: () => Promise<T>): Promise<T> {
+    try {
+      return await call()
+    } catch (error) {
+      if (hasCode(error, 'FIRKIN_INVALID_ARGUMENT') && !this.#clients.isKeyv6 && !this.#hasWarned) {
+        this.#hasWarned = true
+        process.emitWarning(error)
+      }
+      throw error
+    }
   }
-
-  readonly #placeOf = (key: string): Place => ({
-    key: this.#layout.storeKey(key),
-    former: this.#layout.formerKey(key),
-  })
 }
 
-function whereIs({ db, key: stored }: Shelf, { key, former }: Place): string {
-  return former !== undefined && db.has(stored(former)) && !db.has(stored(key)) ? former : key
+/** Every write removes the legacy entry, so one that is there is the newest. */
+function locate(store: StringKeyStore, layout: Layout, keyvKey: string): Location {
+  const { current, legacy } = layout.keysOf(keyvKey)
+  const found = legacy.filter((key) => store.has(key) && layout.isLegacyEntry(key, store.get(key)))
+  return { found: [...found, ...current.filter((key) => store.has(key))], target: current[0] }
 }
 
-/** Those that a write must see to, or an older entry would show again. */
-function keysAt({ db, key: stored }: Shelf, { key, former }: Place): KeyInput[] {
-  return former !== undefined && db.has(stored(former)) ? [stored(key), stored(former)] : [stored(key)]
+/** The target too, since another process may write it before the delete arrives. */
+function keysToDelete({ found, target }: Location): string[] {
+  return found.includes(target) ? found : [...found, target]
 }
 
-/** Keyv passes on any `ttl`. To it, a negative one has run out, and one that is no finite number never will. */
-function writesOf(shelf: Shelf, place: Place, value: unknown, ttl = 0): BatchOperation[] {
-  const lifetime = Number.isFinite(ttl) ? ttl : 0
-  return keysAt(shelf, place).map((key, index) =>
-    index > 0 || lifetime < 0
-      ? { type: 'delete', key }
-      : { type: 'put', key, value: shelf.wrap(place.key, value), ttl: lifetime || undefined },
+async function* legacyEntries(
+  store: StringKeyStore,
+  layout: Layout,
+): AsyncGenerator<[string, unknown], void> {
+  for await (const entry of store.entries(layout.legacyPrefix))
+    if (layout.isLegacyEntry(...entry)) yield entry
+}
+
+async function clearLegacyEntries(store: StringKeyStore, layout: Layout): Promise<void> {
+  const deletes: Write[] = []
+  let doubtful = 0
+  for await (const [key] of legacyEntries(store, layout)) {
+    if (!layout.namespace && key.includes(':')) doubtful++
+    else if (deletes.push({ key }) === DELETES_A_BATCH) await store.write(deletes.splice(0))
+  }
+  if (deletes.length > 0) await store.write(deletes)
+  if (doubtful === 0) return
+  throw invalidArgument(
+    `This Keyv has no namespace, so clear() left ${doubtful} entries from Firkin 0.1 whose keys have a ":". They may ` +
+      "be another Keyv's. Delete them by key, or clear the namespace that they begin with.",
   )
 }

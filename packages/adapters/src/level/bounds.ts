@@ -1,5 +1,8 @@
 import type { Range } from '@firkin/core'
+import { copyOptions, isObject, undefinedGuard } from '@firkin/record'
 import { type Encoded, storeKey } from './formats.js'
+
+const BOUNDS = ['gt', 'gte', 'lt', 'lte'] as const
 
 /** A range, once abstract-level has encoded it. */
 export interface EncodedRange {
@@ -10,6 +13,16 @@ export interface EncodedRange {
   reverse: boolean
   /** -1 for none. */
   limit: number
+}
+
+/**
+ * abstract-level would turn a bound that is `undefined` into the key 'undefined', and ignore one that is a getter of a
+ * class. Either way `clear` would delete keys that the caller never named.
+ */
+export function checkClearOptions<Options extends object>(options: Options | undefined): Options {
+  const copy = isObject(options) ? copyOptions(options) : {}
+  for (const name of BOUNDS) if (name in copy && copy[name] === undefined) throw undefinedGuard(name, 'a key')
+  return copy as Options
 }
 
 /** In Level an inclusive bound overrides the exclusive one on its side; the store would apply both. */
@@ -37,7 +50,7 @@ export function rangeFrom(range: Range, target: Encoded): Range {
 /** For a range that is used later than it was given, when the caller may have reused its buffers. */
 export function copyOfRange(range: Range): Range {
   const copy = { ...range }
-  for (const name of ['gt', 'gte', 'lt', 'lte'] as const) {
+  for (const name of BOUNDS) {
     const bound = range[name]
     if (typeof bound === 'object') copy[name] = Buffer.from(bound)
   }

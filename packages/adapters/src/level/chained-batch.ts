@@ -12,7 +12,7 @@ const Base = AbstractChainedBatch as new (
   options: { add: true },
 ) => AbstractChainedBatch<Database, unknown, unknown>
 
-/** Unlike abstract-level's default, and like classic-level's, it lets the caller reuse a buffer at once. */
+/** A chained batch that copies its keys and values, so that the caller may reuse a buffer at once, as with classic-level. */
 export class ChainedBatch extends Base {
   #operations: EncodedOperation[] = []
 

@@ -1,8 +1,9 @@
 import type { BatchOperation, Snapshot, Store, WriteOptions } from '@firkin/core'
+import { internalsOf } from '@firkin/core/internal'
 import { turn, withOwnKey } from '@firkin/record'
 import type * as level from 'abstract-level'
 import { AbstractLevel } from 'abstract-level'
-import { type EncodedRange, storeRange } from './bounds.js'
+import { checkClearOptions, type EncodedRange, storeRange } from './bounds.js'
 import { ChainedBatch } from './chained-batch.js'
 import { rethrow } from './errors.js'
 import {
@@ -10,19 +11,22 @@ import {
   type EncodedOperation,
   type Format,
   inFormat,
+  putKey,
   storeKey,
   storeOperation,
 } from './formats.js'
 import { type EncodedIteratorOptions, LevelIterator } from './iterator.js'
+import { ADDITIONAL_METHODS, destroyAt, RangeCalls, repairAt } from './maintenance.js'
 import { openStore, requireLocation } from './opening.js'
 import { LevelSnapshot } from './snapshot.js'
+import { Sublevel } from './sublevel.js'
 import type * as api from './types.js'
-import { ADDITIONAL_METHODS, approximateSize, compactRange, destroyAt, repairAt } from './upkeep.js'
 
 /** Reads that need no waiting give the event loop a turn this often, or a loop of them would starve it. */
 const READS_A_TURN = 256
 const DELETES_A_BATCH = 256
 const SYNCED: WriteOptions = { sync: true }
+const UNSYNCED: WriteOptions = { sync: false }
 
 interface ReadOptions {
   valueEncoding: Format
@@ -31,9 +35,6 @@ interface ReadOptions {
 
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging -- the interface only widens inherited methods */
 export interface FirkinLevel<KDefault = string, VDefault = string> {
-  /** Opens the store, as the constructor does by itself. A failure's `cause` says why, such as `LEVEL_LOCKED`. */
-  open(options?: api.LevelOpenOptions): Promise<void>
-
   /** Stores a value. Reads nothing. */
   put(key: KDefault, value: VDefault): Promise<void>
   put<K = KDefault, V = VDefault>(
@@ -85,6 +86,7 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
   readonly #location: string
   /** abstract-level makes no other call until `_open` has set this. */
   #store!: Store
+  readonly #rangeCalls = new RangeCalls(this)
   #reads = 0
 
   /** Starts to open the store in a directory, and by default creates it. Calls made meanwhile wait. */
@@ -119,31 +121,49 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
     return this.#location
   }
 
+  /** Opens the store, as the constructor does by itself. A failure's `cause` says why, such as `LEVEL_LOCKED`. */
+  override open(options?: api.LevelOpenOptions): Promise<void> {
+    // abstract-level would drop the options that are getters of a class, an encryption key included.
+    return super.open(withOwnKey(options ?? {}))
+  }
+
+  /** Deletes a range, or without one every entry. A bound that is `undefined` is refused. */
+  override async clear<K = KDefault>(options?: level.AbstractClearOptions<K>): Promise<void> {
+    return super.clear(checkClearOptions(options))
+  }
+
   /** About how many bytes the current records have, from `start` up to but not including `end`. From memory. */
   approximateSize<K = KDefault>(
     start: K,
     end: K,
     options?: Pick<level.AbstractDelOptions<K>, 'keyEncoding'>,
   ): Promise<number> {
-    return approximateSize(this, () => this.#store, [start, end, options])
+    return this.#rangeCalls.run('approximateSize', [start, end, options], (gte, lt) =>
+      internalsOf(this.#store)!.sizeOf({ gte, lt }),
+    )
   }
 
-  /** Reclaims the dead space of the whole store, and so of the range. */
+  /** Reclaims the dead space of the whole store, since any partition may have keys of the range. `close` waits for it. */
   compactRange<K = KDefault>(
     start: K,
     end: K,
     options?: Pick<level.AbstractDelOptions<K>, 'keyEncoding'>,
   ): Promise<void> {
-    return compactRange(this, () => this.#store, [start, end, options])
+    return this.#rangeCalls.run(
+      'compactRange',
+      [start, end, options],
+      async () => void (await this.#store.merge()),
+    )
   }
 
   /** @internal */
   async _open(options: api.LevelOpenOptions): Promise<void> {
-    this.#store = await openStore(this.#location, withOwnKey(options)).catch(rethrow)
+    this.#store = await openStore(this.#location, options).catch(rethrow)
   }
 
   /** @internal */
-  _close(): Promise<void> {
+  async _close(): Promise<void> {
+    await this.#rangeCalls.finish()
     return this.#store.close().catch(rethrow)
   }
 
@@ -158,7 +178,7 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
 
   /** @internal */
   async _get(key: Encoded, options: ReadOptions): Promise<Encoded | undefined> {
-    return this.#paced(this._getSync(key, options))
+    return this.#yieldNowAndThen(this._getSync(key, options))
   }
 
   /** @internal */
@@ -174,27 +194,27 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
 
   /** @internal */
   async _has(key: Encoded, options: ReadOptions): Promise<boolean> {
-    return this.#paced(this.#holds(key, options))
+    return this.#yieldNowAndThen(this.#hasSync(key, options))
   }
 
   /** @internal */
   async _hasMany(keys: Encoded[], options: ReadOptions): Promise<boolean[]> {
-    return this.#paced(keys.map((key) => this.#holds(key, options)))
+    return this.#yieldNowAndThen(keys.map((key) => this.#hasSync(key, options)))
   }
 
   /** @internal */
   _put(key: Encoded, value: Encoded, { sync }: api.LevelWriteOptions): Promise<unknown> {
-    return this.#store.put(storeKey(key), value, sync ? SYNCED : undefined).catch(rethrow)
+    return this.#store.put(putKey(key), value, writeOptions(sync)).catch(rethrow)
   }
 
   /** @internal */
   _del(key: Encoded, { sync }: api.LevelWriteOptions): Promise<unknown> {
-    return this.#store.delete(storeKey(key), sync ? SYNCED : undefined).catch(rethrow)
+    return this.#store.delete(storeKey(key), writeOptions(sync)).catch(rethrow)
   }
 
   /** @internal */
   _batch(operations: EncodedOperation[], { sync }: api.LevelWriteOptions): Promise<void> {
-    return this.#store.batch(operations.map(storeOperation), sync ? SYNCED : undefined).catch(rethrow)
+    return this.#store.batch(operations.map(storeOperation), writeOptions(sync)).catch(rethrow)
   }
 
   /** @internal */
@@ -208,7 +228,7 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
     try {
       if (!options.snapshot) return await this.#store.clear(range)
       const deletes: BatchOperation[] = []
-      for await (const key of options.snapshot.frozen.keys(range)) {
+      for await (const key of options.snapshot.storeSnapshot.keys(range)) {
         if (deletes.push({ type: 'delete', key }) === DELETES_A_BATCH)
           await this.#store.batch(deletes.splice(0))
       }
@@ -228,11 +248,16 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
     return new LevelSnapshot(this.#store, options)
   }
 
-  #source({ snapshot }: ReadOptions): Store | Snapshot {
-    return snapshot?.frozen ?? this.#store
+  /** @internal */
+  _sublevel(name: string, options: object): Sublevel {
+    return new Sublevel(this, name, options)
   }
 
-  #holds(key: Encoded, options: ReadOptions): boolean {
+  #source({ snapshot }: ReadOptions): Store | Snapshot {
+    return snapshot?.storeSnapshot ?? this.#store
+  }
+
+  #hasSync(key: Encoded, options: ReadOptions): boolean {
     try {
       return this.#source(options).has(storeKey(key))
     } catch (error) {
@@ -240,8 +265,14 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
     }
   }
 
-  #paced<T>(result: T): T | Promise<T> {
+  #yieldNowAndThen<T>(result: T): T | Promise<T> {
     this.#reads = (this.#reads + 1) % READS_A_TURN
     return this.#reads === 0 ? turn().then(() => result) : result
   }
+}
+
+/** Level takes any truthy or falsy value for a boolean. */
+function writeOptions(sync: unknown): WriteOptions | undefined {
+  if (sync === undefined || sync === null) return undefined
+  return sync ? SYNCED : UNSYNCED
 }

@@ -19,7 +19,7 @@ export function abortError(signal: AbortSignal): Error {
   return Object.assign(error, { name: 'AbortError' })
 }
 
-/** Throws an error under Level's code for it, with the original as its cause. If Level has none, as it is. */
+/** Throws an error under Level's code for it, with the original as its cause. An error that has no such code is thrown as it is. */
 export function rethrow(error: unknown): never {
   const code = error instanceof FirkinError && LEVEL_CODES[error.code]
   throw code ? levelError(code, error.message, error) : error

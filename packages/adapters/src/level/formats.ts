@@ -1,6 +1,7 @@
 /** Keys and values between Level's three formats and the store. To Level, text and its UTF-8 bytes are the same. */
 import { isDeepStrictEqual } from 'node:util'
 import type { BatchOperation } from '@firkin/core'
+import { asPutKey } from '../put-key.js'
 import { levelError } from './errors.js'
 
 export type Format = 'utf8' | 'buffer' | 'view'
@@ -14,9 +15,14 @@ export function storeKey(key: Encoded): Encoded {
   return typeof key === 'string' ? key.toWellFormed() : key
 }
 
+export function putKey(key: Encoded): Encoded {
+  return typeof key === 'string' ? asPutKey(key.toWellFormed()) : key
+}
+
 export function storeOperation(operation: EncodedOperation): BatchOperation {
-  const key = storeKey(operation.key)
-  return operation.type === 'put' ? { type: 'put', key, value: operation.value } : { type: 'delete', key }
+  return operation.type === 'put'
+    ? { type: 'put', key: putKey(operation.key), value: operation.value }
+    : { type: 'delete', key: storeKey(operation.key) }
 }
 
 /** A key or value from the store, in the format that Level asked for. */

@@ -29,19 +29,19 @@ type Item = KeyOutput | [KeyOutput, unknown]
 export class LevelIterator extends AbstractIterator<object, unknown, unknown> {
   readonly #options: EncodedIteratorOptions
   readonly #snapshot: Snapshot
-  readonly #whole: Range
-  #rest: Range
+  readonly #range: Range
+  #remainingRange: Range
   /** Made by the first read after a seek, when abstract-level has checked that the snapshot is open. */
   #reader: RangeReader<Item> | undefined
   #chunk: Item[] = []
   #taken = 0
 
   constructor(db: object, store: Store, options: EncodedIteratorOptions) {
-    const snapshot = options.snapshot?.frozen ?? store.snapshot()
+    const snapshot = options.snapshot?.storeSnapshot ?? store.snapshot()
     super(db, options)
     this.#options = options
     this.#snapshot = snapshot
-    this.#rest = this.#whole = copyOfRange(storeRange(options))
+    this.#remainingRange = this.#range = copyOfRange(storeRange(options))
   }
 
   async _next(): Promise<Entry | undefined> {
@@ -63,7 +63,7 @@ export class LevelIterator extends AbstractIterator<object, unknown, unknown> {
 
   _seek(target: Encoded): void {
     this.#stop()
-    this.#rest = rangeFrom(this.#whole, target)
+    this.#remainingRange = rangeFrom(this.#range, target)
   }
 
   async _close(): Promise<void> {
@@ -71,11 +71,11 @@ export class LevelIterator extends AbstractIterator<object, unknown, unknown> {
     if (!this.#options.snapshot) this.#snapshot.close()
   }
 
-  /** Resolves to whether there was one. */
+  /** Resolves to `false` at the end of the range. */
   async #readChunk(): Promise<boolean> {
     const { values, signal } = this.#options
     try {
-      this.#reader ??= this.#snapshot[values ? 'entries' : 'keys'](this.#rest) as RangeReader<Item>
+      this.#reader ??= this.#snapshot[values ? 'entries' : 'keys'](this.#remainingRange) as RangeReader<Item>
       this.#chunk = await this.#reader[READ_CHUNK]()
     } catch (error) {
       rethrow(error)

@@ -38,25 +38,33 @@ export async function openStore(location: string, options: LevelOpenOptions): Pr
   }
 }
 
-/** Level passes along options that are meant for others, such as LevelDB's tuning, and `open` would refuse them. */
+const OPEN_OPTIONS = {
+  createIfMissing: true,
+  sync: true,
+  syncInterval: true,
+  partitionSize: true,
+  expectedKeys: true,
+  cacheSize: true,
+  merge: true,
+  history: true,
+  maxBytes: true,
+  compression: true,
+  encryptionKey: true,
+  shared: true,
+  readOnly: true,
+  follow: true,
+} satisfies Record<Exclude<keyof OpenOptions, 'keyEncoding'>, true>
+
+/**
+ * Level passes along options that are meant for others, such as LevelDB's tuning, and `open` would refuse them. An option
+ * that was left out stays out, since `open` tells that from one that is `undefined`.
+ */
 function storeOptions(options: LevelOpenOptions): OpenOptions {
-  return {
-    createIfMissing: options.createIfMissing,
-    sync: options.sync,
-    syncInterval: options.syncInterval,
-    partitionSize: options.partitionSize,
-    expectedKeys: options.expectedKeys,
-    cacheSize: options.cacheSize,
-    merge: options.merge,
-    history: options.history,
-    maxBytes: options.maxBytes,
-    // Other engines take the name of an algorithm here.
-    compression: typeof options.compression === 'boolean' ? options.compression : undefined,
-    encryptionKey: options.encryptionKey,
-    shared: options.shared,
-    readOnly: options.readOnly,
-    follow: options.follow,
-  } satisfies Record<Exclude<keyof OpenOptions, 'keyEncoding'>, unknown>
+  const known = Object.entries(options).filter(([name]) => Object.hasOwn(OPEN_OPTIONS, name))
+  const picked: OpenOptions = Object.fromEntries(known)
+  // Other engines take the name of an algorithm here.
+  if (typeof picked.compression !== 'boolean') delete picked.compression
+  return picked
 }
 
 async function holdsLevelDb(location: string): Promise<boolean> {
@@ -67,7 +75,7 @@ async function holdsLevelDb(location: string): Promise<boolean> {
 
 async function holdsStore(location: string, { encryptionKey }: LevelOpenOptions): Promise<boolean> {
   try {
-    await (await open(location, { readOnly: true, encryptionKey })).close()
+    await (await open(location, { readOnly: true, follow: false, encryptionKey })).close()
     return true
   } catch (error) {
     if (hasCode(error, 'FIRKIN_NOT_A_STORE')) return false

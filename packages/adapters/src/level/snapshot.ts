@@ -2,7 +2,7 @@ import type { Snapshot, Store } from '@firkin/core'
 import { invalidArgument } from '@firkin/record'
 import { AbstractSnapshot } from 'abstract-level'
 
-// The package accepts any version, so as never to block an install. This class came with the one that it needs.
+// Firkin accepts any version of this peer, so as never to block an install. `AbstractSnapshot` came with version 3.
 if (typeof AbstractSnapshot !== 'function') {
   throw invalidArgument(
     'firkin/level needs abstract-level 3, and found an older one. Run "npm install abstract-level@3".',
@@ -14,15 +14,15 @@ const Base = AbstractSnapshot as new (options: object) => AbstractSnapshot
 
 /** An explicit snapshot. abstract-level keeps it open while a read uses it, and refuses reads afterwards. */
 export class LevelSnapshot extends Base {
-  readonly frozen: Snapshot
+  readonly storeSnapshot: Snapshot
 
   constructor(store: Store, options: object) {
-    const frozen = store.snapshot()
+    const storeSnapshot = store.snapshot()
     super(options)
-    this.frozen = frozen
+    this.storeSnapshot = storeSnapshot
   }
 
   async _close(): Promise<void> {
-    this.frozen.close()
+    this.storeSnapshot.close()
   }
 }

@@ -16,7 +16,7 @@ export interface FirkinLevelOptions<K = string, V = string>
 
 /** What every write takes besides Level's options. */
 export interface LevelWriteOptions {
-  /** Resolves only once the write is on the disk. Default `false`: once the operating system has it. */
+  /** With `false`, resolves once the operating system has the write, and not the disk. Default: as given to `open`, or `true`. */
   sync?: boolean | undefined
 }
 

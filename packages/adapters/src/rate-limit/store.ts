@@ -1,76 +1,134 @@
-import { Backing, optionsOf } from '../backing/backing.js'
-import type { AdapterOptions, AdapterSite } from '../backing/options.js'
+import { createHash } from 'node:crypto'
+import { checkSubStoreName } from '@firkin/core/internal'
+import { hasCode, invalidArgument } from '@firkin/record'
+import {
+  type AdapterOptions,
+  type AdapterSite,
+  Connection,
+  optionsOf,
+  type StringKeyStore,
+} from '../connection/index.js'
 
-/** express-rate-limit's own. */
+/** The default of express-rate-limit. */
 const DEFAULT_WINDOW_MS = 60_000
+const DEFAULT_NAME = 'rate-limit'
 
 /**
  * A store for express-rate-limit. A client's window starts with its first hit, and is a counter that expires with it.
- * Limiters that share a store and a `name` share their counters, so give each its own.
+ * Limiters share their counters if they have the same `name`, or have none and the same window and limit.
  */
 export class FirkinRateLimitStore {
   /** For express-rate-limit: other processes see these counters. */
   readonly localKeys: boolean = false
-  /** For express-rate-limit, which warns when one request is counted twice under the same. */
-  readonly prefix: string
-  readonly #backing: Backing
+  readonly #connection: Connection
+  readonly #name: string | undefined
   #windowMs = DEFAULT_WINDOW_MS
+  /** The limit and the window as text, once `init` has given them. */
+  #policy: string | undefined
+  #hasTwoPolicies = false
+  #subStores: StringKeyStore[] | undefined
 
   /** A directory is opened as shared on first use, with the options. An open store or sub-store stays the caller's. */
   constructor(where: AdapterSite, options?: AdapterOptions) {
-    const { name = 'rate-limit', ...forOpen } = optionsOf(options)
-    this.#backing = new Backing('FirkinRateLimitStore', where, forOpen, name)
-    this.prefix = this.#backing.label
+    const { name, ...forOpen } = optionsOf(options)
+    if (name !== undefined) checkSubStoreName(name)
+    this.#name = name
+    this.#connection = new Connection('FirkinRateLimitStore', where, forOpen)
+  }
+
+  /** For express-rate-limit, which warns when one request is counted twice under the same prefix. */
+  get prefix(): string {
+    return this.#connection.id + this.#subStoreNames[0]
   }
 
   /** For express-rate-limit, which passes its options. */
-  init({ windowMs }: { windowMs: number }): void {
+  init({ windowMs, limit }: { windowMs: number; limit?: unknown }): void {
+    const policy = `${describeLimit(limit)}/${windowMs}`
+    this.#policy ??= policy
+    if (policy !== this.#policy) this.#hasTwoPolicies = true
+    this.#requireOnePolicy()
     this.#windowMs = windowMs
+    this.#subStores = undefined
   }
 
   /** The client's hits in its current window, or `undefined`. */
-  async get(key: string): Promise<{ totalHits: number; resetTime: Date } | undefined> {
-    const { db, key: stored } = await this.#backing.shelf()
-    const entry = db.getEntry(stored(String(key)))
-    return entry && { totalHits: entry.value as number, resetTime: resetTimeOf(entry) }
+  get(key: string): Promise<{ totalHits: number; resetTime: Date } | undefined> {
+    return this.#withCounter(key, (store, client) => {
+      const entry = store.getEntry(client)
+      return entry && { totalHits: entry.value as number, resetTime: resetTimeOf(entry) }
+    })
   }
 
   /** Counts a hit, atomically over all processes. */
-  async increment(key: string): Promise<{ totalHits: number; resetTime: Date }> {
-    const shelf = await this.#backing.shelf()
-    const stored = shelf.key(String(key))
-    const totalHits = await shelf.db.increment(stored, 1, { ttl: this.#windowMs })
-    // A close waits for the write, and refuses the read.
-    const entry = shelf.isClosed ? { expiresAt: Date.now() + this.#windowMs } : shelf.db.getEntry(stored)
-    return { totalHits, resetTime: resetTimeOf(entry) }
+  increment(key: string): Promise<{ totalHits: number; resetTime: Date }> {
+    return this.#withCounter(key, async (store, client) => {
+      const totalHits = await store.increment(client, this.#windowMs)
+      try {
+        return { totalHits, resetTime: resetTimeOf(store.getEntry(client)) }
+      } catch (error) {
+        // The caller's store began to close during the write, and refuses the read.
+        if (!hasCode(error, 'FIRKIN_CLOSED')) throw error
+        return { totalHits, resetTime: new Date(Date.now() + this.#windowMs) }
+      }
+    })
   }
 
   /** Takes a hit back. It never goes below 0, and starts no window. */
-  async decrement(key: string): Promise<void> {
-    const shelf = await this.#backing.shelf()
-    const stored = shelf.key(String(key))
-    await shelf.transaction((tx) => {
-      const { value = 0, expiresAt = Infinity } = tx.getEntry(stored) ?? {}
-      const ttl = expiresAt - Date.now()
-      if ((value as number) > 0 && ttl > 0) tx.put(stored, (value as number) - 1, { ttl })
-    })
+  decrement(key: string): Promise<void> {
+    return this.#withCounter(key, (store, client) => store.decrement(client))
   }
 
   /** Ends the client's window. */
   async resetKey(key: string): Promise<void> {
-    const { db, key: stored } = await this.#backing.shelf()
-    await db.delete(stored(String(key)))
+    await this.#withSubStores((stores) => Promise.all(stores.map((store) => store.delete(String(key)))))
   }
 
   /** Ends every window of this limiter. */
   async resetAll(): Promise<void> {
-    await (await this.#backing.shelf()).db.clear()
+    await this.#withSubStores((stores) => Promise.all(stores.map((store) => store.clear())))
   }
 
-  /** Ends this adapter's use, and closes the store if the adapter opened it. Twice is fine. */
+  /** Waits for this adapter's calls, ends its use, and closes the store if the adapter opened it. Twice is fine. */
   shutdown(): Promise<void> {
-    return this.#backing.close()
+    return this.#connection.close()
   }
+
+  /**
+   * New windows start in the first sub-store. Firkin 0.1 kept all unnamed limiters' counters in the second, and a window
+   * that began there ends there.
+   */
+  get #subStoreNames(): string[] {
+    if (this.#name !== undefined) return [this.#name]
+    return this.#policy === undefined ? [DEFAULT_NAME] : [`${DEFAULT_NAME}:${this.#policy}`, DEFAULT_NAME]
+  }
+
+  #withSubStores<T>(call: (stores: StringKeyStore[]) => T | Promise<T>): Promise<T> {
+    return this.#connection.use((parent) => {
+      this.#requireOnePolicy()
+      return call((this.#subStores ??= this.#subStoreNames.map((name) => parent.sub(name))))
+    })
+  }
+
+  #withCounter<T>(key: string, call: (store: StringKeyStore, client: string) => T | Promise<T>): Promise<T> {
+    const client = String(key)
+    return this.#withSubStores((stores) =>
+      call(stores.find((store) => store.has(client)) ?? stores[0], client),
+    )
+  }
+
+  /** express-rate-limit only logs what `init` throws, so every later call must fail too, or a limit would not hold. */
+  #requireOnePolicy(): void {
+    if (!this.#hasTwoPolicies) return
+    throw invalidArgument(
+      'One FirkinRateLimitStore was given to limiters with different windows or limits. Make one for each.',
+    )
+  }
+}
+
+/** A limit that is a function is known by its source, which is the same in every process of a service. */
+function describeLimit(limit: unknown): string {
+  if (typeof limit !== 'function') return String(Number(limit ?? 0))
+  return createHash('sha256').update(String(limit)).digest('hex').slice(0, 16)
 }
 
 /** Without an entry, the window has just ended. */

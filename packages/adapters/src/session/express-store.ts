@@ -12,15 +12,15 @@ interface Request {
   session: { cookie: Cookie }
 }
 
-/** Of express-session's own sessions and cookies. */
+/** The classes of express-session's own sessions and cookies. */
 interface Classes {
   Session: new (request: object, data: object) => Request['session']
-  /** Its class cannot be reached from it. */
+  /** express-session replaces this prototype whole, so it has no `constructor` to call. */
   cookiePrototype: object
 }
 
-/** express-session gives each store this, which puts a new session and its id on a request. */
-interface Generating {
+/** express-session gives each store a `generate`, which puts a new session and its id on a request. */
+interface SessionGenerator {
   generate(request: object): void
 }
 
@@ -37,7 +37,7 @@ export abstract class ExpressStore extends EventEmitter {
   /** For express-session. Replaces a request's session with an empty one. */
   regenerate(request: object, callback: (error: Error | null) => void): void {
     this.destroy((request as Request).sessionID, (error) => {
-      ;(this as unknown as Generating).generate(request)
+      ;(this as unknown as SessionGenerator).generate(request)
       callback(error)
     })
   }
@@ -61,15 +61,15 @@ export abstract class ExpressStore extends EventEmitter {
     const stored = (data as Request['session']).cookie
     const cookie = Object.assign(Object.create(classes.cookiePrototype) as Cookie, COOKIE_DEFAULTS, stored)
     if (typeof stored.expires === 'string') cookie.expires = new Date(stored.expires)
-    // Setting `expires` has changed it.
+    // The setter of `expires` has overwritten `originalMaxAge`.
     cookie.originalMaxAge = stored.originalMaxAge ?? cookie.originalMaxAge
     return ((request as Request).session = new classes.Session(request, { ...data, cookie })) as Session
   }
 
   #learnClasses(request: object): Classes {
-    const standIn = Object.create(request) as Request
-    ;(this as unknown as Generating).generate(standIn)
-    const { session } = standIn
+    const scratchRequest = Object.create(request) as Request
+    ;(this as unknown as SessionGenerator).generate(scratchRequest)
+    const { session } = scratchRequest
     return {
       Session: session.constructor,
       cookiePrototype: Object.getPrototypeOf(session.cookie) as object,

@@ -1,7 +1,6 @@
-import { aNumber, checkOptions } from '@firkin/record'
-import { Backing, optionsOf } from '../backing/backing.js'
-import type { AdapterOptions, AdapterSite } from '../backing/options.js'
-import type { Shelf } from '../backing/shelf.js'
+import { aNumber, checkOptions, isObject } from '@firkin/record'
+import { type AdapterOptions, type AdapterSite, Connection, optionsOf } from '../connection/index.js'
+import { type Cookie, cookieToKeep, lifetimeOf } from './cookie.js'
 import { ExpressStore } from './express-store.js'
 
 const DAY_MS = 86_400_000
@@ -13,8 +12,10 @@ export interface SessionStoreOptions extends AdapterOptions {
   ttl?: number
 }
 
-interface Data {
-  cookie?: { expires?: string | null }
+interface SessionData {
+  cookie?: Cookie | undefined
+  /** @fastify/session keeps a regenerated session under its old id, and tells the two apart by this. */
+  __fastifySessionMetadata?: { generation?: unknown }
 }
 
 /**
@@ -22,93 +23,140 @@ interface Data {
  * cookie. A failure goes to the call's callback, or without one to `process.emitWarning`.
  */
 export class FirkinSessionStore extends ExpressStore {
-  readonly #backing: Backing
+  readonly #connection: Connection
   readonly #ttl: number
+  /** The id under which `get` found each of its results. */
+  readonly #loadedIds = new WeakMap<object, string>()
+  /**
+   * The requests' sessions that have been in the store, with their cookie as it was then. express-session saves new
+   * sessions and changed ones through the same `set`, and only a new one may be created.
+   */
+  readonly #persisted = new WeakMap<object, { id: string; cookie: Cookie | undefined }>()
 
   /** A directory is opened as shared on first use, with the options. An open store or sub-store stays the caller's. */
   constructor(where: AdapterSite, options?: SessionStoreOptions) {
     super()
     const { name = 'session', ttl, ...forOpen } = optionsOf(options)
     this.#ttl = checkOptions<{ ttl: number }>({ ttl }, RULES).ttl ?? DAY_MS
-    this.#backing = new Backing('FirkinSessionStore', where, forOpen, name)
+    this.#connection = new Connection('FirkinSessionStore', where, forOpen, name)
   }
 
   /** Gives the session, or `null`. */
   get<Session>(id: string, callback: (error: Error | null, session?: Session | null) => void): void {
-    answer(callback, async () => ((await this.#shelf()).get(id) ?? null) as Session | null)
+    answer(callback, () =>
+      this.#connection.use((store) => {
+        const data = store.get(id)
+        if (isObject(data)) this.#loadedIds.set(data, id)
+        return (data ?? null) as Session | null
+      }),
+    )
   }
 
-  /** Stores the session as it is at the call. */
+  /** Stores the session as it is at the call. A request's session that has been destroyed meanwhile stays destroyed. */
   set(id: string, session: object, callback?: (error: Error | null) => void): void {
     answer(callback, async () => {
       const data = asJson(session)
-      const shelf = await this.#shelf()
-      const ttl = this.#ttlOf(data)
-      if (ttl > 0) await shelf.db.put(shelf.key(id), shelf.wrap(id, data), { ttl })
-      else await shelf.db.delete(shelf.key(id))
+      const persisted = this.#persisted.get(session)
+      if (persisted?.id === id) {
+        await this.#update(id, (stored) => ({
+          ...data,
+          cookie: cookieToKeep(data.cookie, stored.cookie, persisted.cookie),
+        }))
+      } else {
+        await this.#connection.use((store) => store.write([{ key: id, value: data, ttl: this.#ttlOf(data) }]))
+      }
+      // Only a request's session can save itself. Plain data is always stored as it is given.
+      if ('save' in session) this.#persisted.set(session, { id, cookie: data.cookie })
+    })
+  }
+
+  /** For @fastify/session. Atomically replaces a session of that generation, or else fails with the code `ENOENT`. */
+  compareAndSet(
+    id: string,
+    expectedGeneration: string,
+    session: object,
+    callback: (error: Error | null) => void,
+  ): void {
+    answer(callback, async () => {
+      const data = asJson(session)
+      const isReplaced = await this.#update(id, (stored) =>
+        (stored.__fastifySessionMetadata?.generation ?? id) === expectedGeneration ? data : undefined,
+      )
+      if (!isReplaced)
+        throw Object.assign(new Error('The session has ended or been regenerated.'), { code: 'ENOENT' })
     })
   }
 
   /** Renews the cookie and the expiry alone, so it neither undoes another request's change nor revives a session. */
   touch(id: string, session: object, callback?: (error: Error | null) => void): void {
     answer(callback, async () => {
-      const { cookie } = asJson({ cookie: (session as Data).cookie })
-      const shelf = await this.#shelf()
-      await shelf.transaction((tx) => {
-        const key = shelf.key(id)
-        const data = shelf.unwrap(id, tx.get(key)) as Data | undefined
-        const ttl = this.#ttlOf({ cookie })
-        if (data && ttl > 0) tx.put(key, shelf.wrap(id, cookie ? { ...data, cookie } : data), { ttl })
-        else tx.delete(key)
-      })
+      const { cookie } = asJson({ cookie: (session as SessionData).cookie })
+      const loaded = this.#persisted.get(session)?.cookie
+      await this.#update(id, (stored) => ({ ...stored, cookie: cookieToKeep(cookie, stored.cookie, loaded) }))
     })
   }
 
   /** Deletes the session, if it is there. */
   destroy(id: string, callback?: (error: Error | null) => void): void {
-    answer(callback, async () => {
-      const shelf = await this.#shelf()
-      await shelf.db.delete(shelf.key(id))
-    })
+    answer(callback, () => this.#connection.use(async (store) => void (await store.delete(id))))
   }
 
   /** Gives every session, by its id. */
   all<Session>(callback: (error: Error | null, sessions?: Record<string, Session>) => void): void {
-    answer(callback, async () => {
-      const entries: [string, unknown][] = []
-      for await (const entry of (await this.#shelf()).entries(undefined)) entries.push(entry)
-      return Object.fromEntries(entries) as Record<string, Session>
-    })
+    answer(callback, () =>
+      this.#connection.use(async (store) => {
+        const entries: [string, unknown][] = []
+        for await (const entry of store.entries()) entries.push(entry)
+        return Object.fromEntries(entries) as Record<string, Session>
+      }),
+    )
   }
 
-  /** Gives the number of sessions, which may include some that have just expired. */
+  /** Gives the number of sessions, which may include some that expired within the last second. */
   length(callback: (error: Error | null, length?: number) => void): void {
-    answer(callback, async () => (await this.#shelf()).count())
+    answer(callback, () => this.#connection.use((store) => store.count()))
   }
 
   /** Deletes every session, and nothing else in the store. */
   clear(callback?: (error: Error | null) => void): void {
-    answer(callback, async () => (await this.#shelf()).db.clear())
+    answer(callback, () => this.#connection.use((store) => store.clear()))
   }
 
-  /** Ends this adapter's use, and closes the store if the adapter opened it. Twice is fine. */
+  /** Waits for this adapter's calls, ends its use, and closes the store if the adapter opened it. Twice is fine. */
   close(): Promise<void> {
-    return this.#backing.close()
+    return this.#connection.close()
   }
 
-  #shelf(): Promise<Shelf> {
-    return this.#backing.shelf()
+  /** For express-session. Makes stored data the request's session. */
+  override createSession<Session>(request: object, data: object): Session {
+    const session = super.createSession<object>(request, data)
+    const id = this.#loadedIds.get(data)
+    if (id !== undefined) this.#persisted.set(session, { id, cookie: (data as SessionData).cookie })
+    return session as Session
   }
 
-  #ttlOf({ cookie }: Data): number {
-    const ttl = cookie?.expires ? new Date(cookie.expires).getTime() - Date.now() : NaN
-    return Number.isNaN(ttl) ? this.#ttl : ttl
+  /** Replaces a session that is there, atomically over all processes. Resolves to whether `change` gave a new one. */
+  #update(id: string, change: (stored: SessionData) => SessionData | undefined): Promise<boolean> {
+    return this.#connection.use((store) =>
+      store.transaction((tx) => {
+        const stored = tx.getEntry(id)?.value as SessionData | undefined
+        const data = stored && change(stored)
+        if (!data) return false
+        if (data.cookie === undefined) delete data.cookie
+        tx.put(id, data, this.#ttlOf(data))
+        return true
+      }),
+    )
+  }
+
+  #ttlOf({ cookie }: SessionData): number {
+    return lifetimeOf(cookie) ?? this.#ttl
   }
 }
 
 /** Both libraries expect what their own stores do, which is `JSON.stringify`. */
-function asJson(session: object): Data {
-  return JSON.parse(JSON.stringify(session)) as Data
+function asJson(session: object): SessionData {
+  return JSON.parse(JSON.stringify(session)) as SessionData
 }
 
 function answer<T>(

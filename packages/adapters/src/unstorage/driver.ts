@@ -1,9 +1,14 @@
-import type { BatchOperation } from '@firkin/core'
+import type { WriteOptions } from '@firkin/core'
 import { describe, invalidArgument } from '@firkin/record'
 import type { Driver, StorageValue } from 'unstorage'
-import { Backing, optionsOf } from '../backing/backing.js'
-import type { AdapterOptions, AdapterSite } from '../backing/options.js'
-import type { Shelf } from '../backing/shelf.js'
+import {
+  type AdapterOptions,
+  type AdapterSite,
+  Connection,
+  optionsOf,
+  type Write,
+} from '../connection/index.js'
+import { bytesOf, isChunks, joinChunks } from './raw.js'
 import { watch } from './watch.js'
 
 /** The options of the driver. */
@@ -14,94 +19,97 @@ export interface FirkinDriverOptions extends AdapterOptions {
   ttl?: number
 }
 
-type ItemOptions = { ttl?: unknown } | undefined
+/** unstorage passes on whatever options a call was given, also those meant for other drivers. */
+type CallOptions = { ttl?: unknown; sync?: boolean } | undefined
 
 /** A driver for unstorage, and so for Nitro and Nuxt. `dispose` closes the store if the driver opened it. */
 export function firkinDriver(options: FirkinDriverOptions): Driver<FirkinDriverOptions, never> {
+  const given = optionsOf(options)
+  const { base, name = 'unstorage', ttl, ...forOpen } = given
   // Nitro passes its whole entry, with the driver's own name.
-  const { base, name = 'unstorage', ttl, ...rest } = optionsOf(options)
-  const forOpen = Object.fromEntries(Object.entries(rest).filter(([option]) => option !== 'driver'))
+  delete (forOpen as { driver?: unknown }).driver
   const defaultTtl = millisecondsOf(ttl)
-  const backing = new Backing('driver for unstorage', base, forOpen, name)
+  if (defaultTtl !== undefined && defaultTtl < 0)
+    throw invalidArgument(`The driver's "ttl" must be a number of seconds, 0 or more, not ${describe(ttl)}.`)
+  const connection = new Connection('driver for unstorage', base, forOpen, name)
   const watches = new AbortController()
 
-  const putOf = (
-    shelf: Shelf,
-    key: string,
-    value: unknown,
-    item: ItemOptions,
-  ): BatchOperation & { type: 'put' } => ({
-    type: 'put',
-    key: shelf.key(key),
-    value: shelf.wrap(key, value instanceof ArrayBuffer ? new Uint8Array(value) : value),
-    ttl: millisecondsOf(item?.ttl) ?? defaultTtl,
+  const putOf = (key: string, value: unknown, call: CallOptions): Write => ({
+    key,
+    value,
+    ttl: millisecondsOf(call?.ttl) ?? defaultTtl,
   })
-  const get = async (key: string): Promise<StorageValue> => (await backing.shelf()).get(key) ?? null
-  const set = async (key: string, value: unknown, item: ItemOptions): Promise<void> => {
-    const shelf = await backing.shelf()
-    const put = putOf(shelf, key, value, item)
-    await shelf.db.put(put.key, put.value, { ttl: put.ttl })
-  }
+  const write = (writes: Write[], call: CallOptions): Promise<void> =>
+    connection.use((store) => store.write(writes, syncOf(call)))
 
   return {
     name: 'firkin',
     flags: { ttl: true },
     // Anyone who inspects the storage sees these.
-    options: { ...options, encryptionKey: undefined },
-    getItem: get,
-    getItemRaw: get,
-    setItem: set,
-    setItemRaw: set,
-    async hasItem(key) {
-      const shelf = await backing.shelf()
-      return shelf.db.has(shelf.key(key))
-    },
+    options: { ...(given as FirkinDriverOptions), encryptionKey: undefined },
+    hasItem: (key) => connection.use((store) => store.has(key)),
+    getItem: (key) => connection.use((store) => asItem(store.get(key))),
+    getItemRaw: (key) =>
+      connection.use((store) => {
+        const value = store.get(key) ?? null
+        return bytesOf(value) ?? value
+      }),
     async getItems(items) {
       const keys = items.map(({ key }) => key)
-      const values = await (await backing.shelf()).getMany(keys)
-      return keys.map((key, index) => ({ key, value: values[index] ?? null }))
+      const values = await connection.use((store) => store.getMany(keys))
+      return keys.map((key, index) => ({ key, value: asItem(values[index]) }))
+    },
+    setItem: async (key, value, call) => write([putOf(key, value, call)], call),
+    async setItemRaw(key, value: unknown, call) {
+      const raw = isChunks(value) ? await joinChunks(value) : (bytesOf(value) ?? value)
+      return write([putOf(key, raw, call)], call)
     },
     async setItems(items, common) {
-      const shelf = await backing.shelf()
-      await shelf.db.batch(items.map((item) => putOf(shelf, item.key, item.value, item.options ?? common)))
+      const puts = items.map(({ key, value, options }) => putOf(key, value, { ...common, ...options }))
+      return write(puts, common)
     },
-    async removeItem(key) {
-      const shelf = await backing.shelf()
-      await shelf.db.delete(shelf.key(key))
-    },
-    async getMeta(key) {
-      const shelf = await backing.shelf()
-      const entry = shelf.db.getEntry(shelf.key(key))
-      if (!entry) return null
-      const { timestamp, expiresAt } = entry
-      return {
-        mtime: new Date(timestamp),
-        ...(expiresAt && { ttl: Math.ceil((expiresAt - Date.now()) / 1000) }),
-      }
-    },
-    async getKeys(prefix = '') {
-      const shelf = await backing.shelf()
-      const keys: (string | undefined)[] = []
-      for await (const stored of shelf.db.keys({ prefix: shelf.startOf(prefix) }))
-        keys.push(shelf.keyOf(stored, () => shelf.db.get(stored)))
-      return keys.filter((key): key is string => key?.startsWith(prefix) === true)
-    },
-    async clear(prefix) {
-      await (await backing.shelf()).db.clear({ prefix })
-    },
-    async watch(callback) {
-      return watch(await backing.shelf(), callback, watches.signal)
-    },
+    removeItem: (key, call) => write([{ key }], call),
+    getMeta: (key) =>
+      connection.use((store) => {
+        const entry = store.getEntry(key)
+        if (!entry) return null
+        const { timestamp, expiresAt } = entry
+        return {
+          mtime: new Date(timestamp),
+          ...(expiresAt && { ttl: Math.ceil((expiresAt - Date.now()) / 1000) }),
+        }
+      }),
+    getKeys: (prefix) =>
+      connection.use(async (store) => {
+        const keys: string[] = []
+        for await (const key of store.keys(prefix)) keys.push(key)
+        return keys
+      }),
+    clear: (prefix) => connection.use((store) => store.clear(prefix)),
+    watch: (callback) => connection.use((store) => watch(store, callback, watches.signal)),
     dispose() {
       watches.abort()
-      return backing.close()
+      return connection.close()
     },
   }
 }
 
-/** To unstorage, 0 means for good. */
-function millisecondsOf(seconds: unknown): number | undefined {
-  if (seconds === undefined || seconds === null) return undefined
-  if (typeof seconds === 'number' && seconds >= 0) return 1000 * seconds || Infinity
-  throw invalidArgument(`The option "ttl" must be a number of seconds, 0 or more, not ${describe(seconds)}.`)
+/** unstorage parses text, so an item that was stored raw is read as text, as it is from a file. */
+function asItem(value: unknown): StorageValue {
+  return Buffer.isBuffer(value) ? value.toString() : (value ?? null)
+}
+
+function syncOf(call: CallOptions): WriteOptions | undefined {
+  return call?.sync === undefined ? undefined : { sync: call.sync }
+}
+
+/**
+ * unstorage does not check a `ttl`, so one may be text from a header or the environment, or `false` or `NaN` for none.
+ * 0 means for good, and a negative one has run out.
+ */
+function millisecondsOf(ttl: unknown): number | undefined {
+  if (!ttl && ttl !== 0) return undefined
+  const seconds = ['number', 'string', 'bigint'].includes(typeof ttl) ? Number(ttl) : NaN
+  if (!Number.isNaN(seconds)) return 1000 * seconds || Infinity
+  throw invalidArgument(`The option "ttl" must be a number of seconds, not ${describe(ttl)}.`)
 }

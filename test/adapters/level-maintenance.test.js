@@ -112,3 +112,11 @@ test('destroy also deletes a partition that a crash has left half compressed or 
   await FirkinLevel.destroy(location)
   expect(existsSync(location)).toBe(false)
 })
+
+test('close lets a compactRange and an approximateSize finish', async () => {
+  const db = levelAt()
+  for (const value of ['dead value', 'live value']) await db.batch(puts(100, () => value))
+  const [, size] = await Promise.all([db.compactRange('a', 'z'), db.approximateSize('a', 'z'), db.close()])
+  expect(size).toBe(100 * recordBytes(10))
+  expect(Object.values(filesIn(db.location)).join()).not.toContain('dead value')
+})

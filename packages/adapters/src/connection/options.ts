@@ -1,4 +1,5 @@
 import type { AnyKey, OpenOptions, Store, SubStore } from '@firkin/core'
+import { copyOptions, withOwnKey } from '@firkin/record'
 
 /** Where an adapter keeps its data: a directory, which it opens as shared, or an open store or sub-store. */
 export type AdapterSite = string | URL | Store<unknown, AnyKey> | SubStore<unknown, AnyKey>
@@ -10,4 +11,9 @@ export type AdapterOpenOptions = Omit<OpenOptions, 'keyEncoding'>
 export interface AdapterOptions extends AdapterOpenOptions {
   /** The sub-store's name. By default it is that of the adapter's entry point, such as `'session'`. */
   name?: string
+}
+
+/** A plain copy of an adapter's options, getters included, with its own copy of an encryption key. */
+export function optionsOf<T extends object>(options: T | undefined): Partial<T> {
+  return options === undefined ? {} : (withOwnKey(copyOptions(options)) as Partial<T>)
 }

@@ -1,0 +1,87 @@
+/**
+ * Where a Keyv's entries lie in the store.
+ *
+ * They are in the sub-store `keyv`, under `namespace:key`. The namespace is escaped, so that none is a prefix of
+ * another's keys. Firkin 0.1 kept them outside any sub-store and did not escape it. Those legacy entries are still read,
+ * and the first write to a key removes its legacy entry.
+ */
+import { isObject } from '@firkin/record'
+
+const SUB_STORE = '!keyv!'
+/**
+ * Keyv 4 and 5 put `namespace:` before each key, unless `useKeyPrefix` is off, and want it back from an iterator in the
+ * same form. They do not tell the adapter which they do, so a key that came without the prefix is stored with this mark.
+ */
+const UNPREFIXED = '\0'
+
+/** The keys under which one entry may be stored. */
+export interface EntryKeys {
+  /** A write goes to the first. Keyv 6 has a second, for what Keyv 5 stored with `useKeyPrefix` off. */
+  current: string[]
+  legacy: string[]
+}
+
+/** The layout of one namespace, which is `''` for a Keyv that has none. */
+export class Layout {
+  readonly prefix: string
+  readonly legacyPrefix: string
+
+  constructor(
+    readonly namespace: string,
+    private readonly isKeyv6: boolean,
+  ) {
+    this.prefix = `${SUB_STORE}${namespace.replaceAll('%', '%25').replaceAll(':', '%3A')}:`
+    this.legacyPrefix = namespace && `${namespace}:`
+  }
+
+  keysOf(keyvKey: string): EntryKeys {
+    const suffixes = this.suffixesOf(keyvKey)
+    return {
+      current: suffixes.map((suffix) => this.prefix + suffix),
+      legacy: suffixes.map((suffix) => this.legacyPrefix + suffix),
+    }
+  }
+
+  /** The key to give Keyv, for what follows either prefix in a stored key. */
+  keyvKeyOf(suffix: string): string {
+    if (!this.namespace) return suffix
+    if (!suffix.startsWith(UNPREFIXED)) return this.isKeyv6 ? suffix : this.legacyPrefix + suffix
+    const key = suffix.slice(UNPREFIXED.length)
+    return this.isKeyv6 && key.startsWith(this.legacyPrefix) ? key.slice(this.legacyPrefix.length) : key
+  }
+
+  /**
+   * Whether what lies under a legacy key is a Keyv's, and not the program's own data. Under a namespace's prefix, any
+   * text or bytes are, since a custom serializer may have made them. Without a namespace the key could be anyone's, so
+   * it must be outside all sub-stores, and hold what Keyv's own serializer writes.
+   */
+  isLegacyEntry(key: string, value: unknown): boolean {
+    if (this.namespace) return typeof value === 'string' || Buffer.isBuffer(value) || isEnvelope(value)
+    return typeof value === 'string' && !/^![^!]+!/.test(key) && isEnvelope(parseJson(value))
+  }
+
+  private suffixesOf(key: string): string[] {
+    const prefix = this.legacyPrefix
+    if (!prefix) return [key]
+    const hasPrefix = key.startsWith(prefix)
+    if (!this.isKeyv6)
+      return [hasPrefix && key[prefix.length] !== UNPREFIXED ? key.slice(prefix.length) : UNPREFIXED + key]
+    // Keyv 6 never adds the prefix. Its keys go where Keyv 5 puts them by default.
+    const first = key.startsWith(UNPREFIXED) ? UNPREFIXED + prefix + key : key
+    return hasPrefix ? [first] : [first, UNPREFIXED + key]
+  }
+}
+
+/** Keyv stores each value as `{ value, expires }`. */
+function isEnvelope(data: unknown): boolean {
+  if (!isObject(data) || !('value' in data)) return false
+  return Object.keys(data).every((name) => name === 'value' || name === 'expires')
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return text.startsWith('{"value":') ? JSON.parse(text) : undefined
+  } catch {
+    return undefined
+  }
+}

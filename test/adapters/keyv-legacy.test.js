@@ -1,0 +1,57 @@
+// Firkin 0.1 kept Keyv's entries outside any sub-store. These tests write them as it did.
+import { createHash } from 'node:crypto'
+import Keyv5 from 'keyv'
+import Keyv6 from 'keyv6'
+import { expect, test } from 'vitest'
+import { KeyvFirkin } from '../../packages/adapters/src/keyv/index.ts'
+import { collect, openStore } from '../../packages/core/test/stores.js'
+
+const LONG = 'x'.repeat(5000)
+
+function putLegacy(db, key, value) {
+  const text = JSON.stringify({ value })
+  if (key.length <= 4096) return db.put(key, text)
+  const digest = createHash('sha256').update(key, 'utf16le').digest()
+  const hashed = Buffer.concat([Buffer.from(key).subarray(0, 4063), Buffer.of(0xff), digest])
+  return db.put(hashed, [JSON.stringify(key), text])
+}
+
+test.each([
+  [5, {}, 'keyv:'],
+  [5, { namespace: 'users', useKeyPrefix: false }, 'users:\0'],
+  [5, { namespace: 'a:b', useKeyPrefix: false }, 'a:b:\0'],
+  [5, { namespace: undefined, useKeyPrefix: false }, ''],
+  [6, {}, 'keyv:'],
+  [6, { namespace: 'users' }, 'users:\0'],
+  [6, { namespace: '' }, ''],
+])(
+  'Keyv %i with %o reads, replaces, deletes and clears its old entries',
+  async (version, options, prefix) => {
+    const db = await openStore()
+    await db.put('own', 'text')
+    const keys = ['a', 'b', 'c', 'd', LONG]
+    for (const key of keys) await putLegacy(db, prefix + key, key[0])
+    const keyv = new (version === 5 ? Keyv5 : Keyv6)(new KeyvFirkin(db), { ...options, throwOnErrors: true })
+    expect(await keyv.getMany(keys)).toEqual(['a', 'b', 'c', 'd', 'x'])
+
+    await Promise.all([keyv.set('a', 'new'), keyv.delete('b'), keyv.deleteMany(['c'])])
+    expect(await keyv.getMany(keys)).toEqual(['new', undefined, undefined, 'd', 'x'])
+    expect((await collect(keyv.iterator())).map(([, value]) => value).sort()).toEqual(['d', 'new', 'x'])
+    await keyv.clear()
+    expect([...db.keys()]).toEqual(['own'])
+  },
+)
+
+test('an old entry of a custom serializer is found', async () => {
+  const db = await openStore()
+  await db.put('keyv:key', 'opaque')
+  const keyv = new Keyv5(new KeyvFirkin(db), { deserialize: (value) => ({ value }) })
+  expect(await keyv.get('key')).toBe('opaque')
+})
+
+test("without a namespace, clear leaves an old entry that may be another Keyv's, and says so", async () => {
+  const db = await openStore()
+  await Promise.all([putLegacy(db, 'tokens:ada', 1), putLegacy(db, 'mine', 2)])
+  await expect(new Keyv6(new KeyvFirkin(db), { namespace: '' }).clear()).rejects.toThrow('left 1')
+  expect([...db.keys()]).toEqual(['tokens:ada'])
+})
