@@ -21,7 +21,7 @@ export function encryptionKeyOf(program: Command): Buffer | undefined {
   return digits === undefined ? undefined : parseKey(digits, VARIABLE)
 }
 
-/** It may be a pipe. */
+/** Reads in a loop and up to a limit, since the file may be a pipe or a device. */
 export function readKeyFile(path: string): Buffer {
   const bytes = Buffer.alloc(MAX_FILE_BYTES)
   let length = 0
@@ -40,7 +40,7 @@ export function readKeyFile(path: string): Buffer {
   return parseKey(bytes.toString(bytes[0] === 0xff ? 'utf16le' : 'utf8', 0, length), `The key file ${path}`)
 }
 
-/** For a message that quotes the command line, where a key may have been put by mistake. */
+/** Hides encryption keys in a message that quotes the command line, where one may have been put by mistake. */
 export function withoutKeys(text: string): string {
   return text.replace(/[0-9a-f]{64}/gi, '…')
 }

@@ -6,16 +6,19 @@ import { withoutKeys } from './encryption-key.js'
 import { ExitStatus, Failure, failureOf } from './failure.js'
 import { stringify } from './json/tagged.js'
 import { programOf } from './program.js'
-import { exitOnSignals, hearSignals } from './signals.js'
-import { ERASE_PROGRESS, Output, ReaderGone } from './terminal/output.js'
+import { exitOnSignals, deliverPendingSignals } from './signals.js'
+import { ERASE_PROGRESS, Output, OutputClosed } from './terminal/output.js'
 import { visible } from './terminal/text.js'
 
 function report(error: unknown, output: Output): void {
-  if (error instanceof ReaderGone) return
+  if (error instanceof OutputClosed) return
   if (error instanceof CommanderError) {
     if (error.exitCode !== 0) process.exitCode = ExitStatus.Failed
     if (error.exitCode === 0 || error.code === 'commander.help') return
     const finding = withoutKeys(error.message)
+      // Commander quotes a refused argument, and takes a key or a value that starts with a dash for an unknown option.
+      .replace(/ argument '.*' is invalid/s, ' is not valid')
+      .replace(/(unknown option '.{12}).+?'(?=\n\(Did|$)/s, "$1…'")
       .replace(/^error: /, '')
       .replace(/\.$/, '')
     error = new Failure(`${finding}\nRun "firkin --help", or add --help to the command.`)
@@ -42,7 +45,7 @@ async function main(): Promise<void> {
     } finally {
       await output.flush()
     }
-    await hearSignals()
+    await deliverPendingSignals()
   } catch (error) {
     report(error, output)
   }

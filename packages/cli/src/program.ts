@@ -36,7 +36,7 @@ Example:
 
 Exit status: 0 done, 1 key absent or problems found, 2 any other failure.`
 
-/** It throws where commander would exit, and leaves the wording of errors to its caller. */
+/** Builds the command line's parser. It throws where commander would exit, and leaves errors for its caller to print. */
 export function programOf(version: string, output: Output): Command {
   const program = new Command('firkin')
     .description('Reads, writes and maintains a Firkin store.')

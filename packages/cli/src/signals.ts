@@ -4,14 +4,14 @@ import { Failure } from './failure.js'
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
 
-/** Set while there is work that stops by itself. */
+/** Asks the running work to stop. It is set only while work runs under `stoppable`. */
 let stopWork: ((signal: string) => void) | undefined
 
 function stoppedBy(signal: string, aftermath = ''): Failure {
   return new Failure(`Stopped by ${signal}. ${aftermath}`.trimEnd(), 'ABORT_ERR')
 }
 
-/** `report` sets the exit status. */
+/** Installs the signal handlers. `report` must print the failure and set the exit status. */
 export function exitOnSignals(report: (failure: Failure) => void): void {
   for (const signal of STOP_SIGNALS) {
     process.on(signal, () => {
@@ -24,9 +24,9 @@ export function exitOnSignals(report: (failure: Failure) => void): void {
   }
 }
 
-/** A signal that came during synchronous work waits for the event loop's next poll, which an ending process skips. */
-export async function hearSignals(): Promise<void> {
-  // The first may run before any poll.
+/** Lets the handler run for a signal that came during synchronous work. A process that is ending would skip it. */
+export async function deliverPendingSignals(): Promise<void> {
+  // Signals arrive in the event loop's poll phase, and the first immediate may run before one.
   await setImmediate()
   await setImmediate()
 }

@@ -1,7 +1,7 @@
 /** What the commands' arguments and options have in common. */
+import { checkedKey } from '@firkin/record'
 import { type Command, InvalidArgumentError } from 'commander'
 import { Failure } from './failure.js'
-import { note } from './terminal/output.js'
 
 const HEX_FLAG = ['--hex', 'the key is given in hexadecimal'] as const
 export const SUB_FLAG = ['--sub <name>', 'in this sub-store; repeat it for a nested one', parseSub] as const
@@ -14,7 +14,7 @@ export interface KeyOptions extends SubOptions {
   hex?: boolean
 }
 
-const MILLISECONDS = { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
+const MILLISECONDS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
 const BYTES = { '': 1, b: 1, kb: 1e3, mb: 1e6, gb: 1e9, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 }
 const MAX_THREADS = 64
 
@@ -34,16 +34,36 @@ export function withKey(command: Command, argument = '<key>'): Command {
     .option(...SUB_FLAG)
 }
 
-export function keyOf(text: string, { hex }: KeyOptions): string | Buffer {
-  if (!hex) return text
-  const digits = text.replace(/^0x/, '')
-  if (!/^([0-9a-f]{2})*$/i.test(digits)) {
-    throw new Failure(`With --hex, a key is pairs of hexadecimal digits such as 00ff, not "${text}".`)
-  }
-  return Buffer.from(digits, 'hex')
+/** Node puts U+FFFD in place of an argument's bytes that are not UTF-8, so different arguments would read alike. */
+export function isGarbled(argument: string): boolean {
+  return argument.includes('\ufffd')
 }
 
-/** Checked here as well as by the store, so that a bad name leaves no new store behind. */
+export function keyOf(text: string, { hex }: KeyOptions): string | Buffer {
+  if (isGarbled(text)) throw new Failure('The key is not UTF-8. Give its bytes with --hex.')
+  if (!hex) return text
+  const digits = text.replace(/^0x/, '')
+  if (/^([0-9a-f]{2})*$/i.test(digits)) return Buffer.from(digits, 'hex')
+  throw new Failure('With --hex, a key is pairs of hexadecimal digits such as 00ff.')
+}
+
+/** Refuses what the store would, but before a new store is created, and with the command's own remedy. */
+export function keyToPut<Key extends string | Buffer>(key: Key): Key {
+  if (typeof key === 'string' && /^![^!]+!/.test(key)) {
+    throw new Failure(
+      'A key that begins with "!name!" belongs to the sub-store of that name. Write it with --sub.',
+    )
+  }
+  return checkedKey(key)
+}
+
+/** Parses an option whose repeat would otherwise silently replace the first value, where both may be meant. */
+export function once(text: string, earlier: string | undefined): string {
+  if (earlier === undefined) return text
+  throw new InvalidArgumentError('Give this option only once.')
+}
+
+/** The store checks the name too, but only after a new store has been created. */
 function parseSub(name: string, outer: string[] = []): string[] {
   if (name !== '' && !name.includes('!')) return [...outer, name]
   throw new InvalidArgumentError('Give a name that is not empty and has no "!".')
@@ -54,15 +74,17 @@ export function parseLimit(text: string): number {
   throw new InvalidArgumentError('Give a whole number.')
 }
 
+export function parseLine(text: string): number {
+  if (/^[1-9]\d{0,5}$/.test(text)) return Number(text)
+  throw new InvalidArgumentError('Give the number of a line, counting from 1.')
+}
+
 export function parseTtl(text: string): number {
-  const ttl = parseQuantity(
+  return parseQuantity(
     text,
     MILLISECONDS,
-    'Give milliseconds above 0, or a unit as in 30s, 15m, 12h or 7d.',
+    'Give a time above 0 with its unit, as in 500ms, 30s, 15m, 12h or 7d.',
   )
-  if (/\d$/.test(text))
-    note(`--ttl ${text} is in milliseconds. Write ${text}s for seconds, or ${text}ms to confirm.`)
-  return ttl
 }
 
 export function parseRate(text: string): number {

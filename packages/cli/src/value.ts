@@ -1,11 +1,12 @@
 /** The value that `put` and `set` store, and the flags that describe it. */
 import { isUtf8 } from 'node:buffer'
-import { MAX_VALUE_BYTES } from '@firkin/record'
+import type { SubStore } from '@firkin/core'
+import { hasCode, MAX_VALUE_BYTES } from '@firkin/record'
 import { type Command, Option } from 'commander'
 import { Failure } from './failure.js'
 import { ExactJson } from './json/exact.js'
 import { untag } from './json/tagged.js'
-import { parseTtl } from './syntax.js'
+import { isGarbled, parseTtl } from './syntax.js'
 import { note } from './terminal/output.js'
 import { textOrBytes } from './terminal/text.js'
 
@@ -23,8 +24,46 @@ export function withValue(command: Command): Command {
     .option('--ttl <duration>', 'expire after this long: 500ms, 30s, 15m, 12h or 7d', parseTtl)
 }
 
-export async function readValue(given: string | undefined, options: ValueOptions): Promise<unknown> {
-  return valueOf(given === undefined ? await readInput() : Buffer.from(given), options)
+/** The value as it was given: the argument, or else standard input. */
+export async function readValue(argument: string | undefined, options: ValueOptions): Promise<unknown> {
+  if (argument === undefined) return valueOf(await readInput(), options)
+  if (isGarbled(argument)) throw new Failure('The value is not UTF-8. Give it on standard input.')
+  return valueOf(Buffer.from(argument), options)
+}
+
+/**
+ * The value to store under the key. Without `--type`, text never replaces what a program reads as something else: a
+ * counter stays a number, and `false` does not become the truthy `"false"`.
+ */
+export function valueFor(
+  store: SubStore,
+  key: string | Buffer,
+  value: unknown,
+  { type }: ValueOptions,
+): unknown {
+  if (type !== undefined || typeof value !== 'string') return value
+  const present = presentValue(store, key)
+  if (typeof present === 'string' || present instanceof Uint8Array) return value
+  const number = Number(value)
+  const isNumber = Number.isFinite(number) && String(number) === value.trim()
+  if (isNumber && typeof present === 'number') return number
+  const advice = 'Say which it is with --type json or --type text.'
+  if (present !== undefined)
+    throw new Failure(`The key holds a value that is not text, and this would be text. ${advice}`)
+  if (isNumber) note(`This looks like a number, and is stored as text, which increment refuses. ${advice}`)
+  else if (/^\s*(\{\s*"|\[\s*["{\d])/.test(value))
+    note(`This looks like JSON, and is stored as text. ${advice}`)
+  return value
+}
+
+function presentValue(store: SubStore, key: string | Buffer): unknown {
+  try {
+    return store.get(key)
+  } catch (error) {
+    // A damaged value must not keep its key from being written again.
+    if (hasCode(error, 'FIRKIN_CORRUPT')) return undefined
+    throw error
+  }
 }
 
 async function readInput(): Promise<Buffer> {
@@ -38,21 +77,20 @@ async function readInput(): Promise<Buffer> {
     }
     chunks.push(chunk)
   }
+  // That is what a script gives whose variable is unset, or whose earlier command has failed.
+  if (size === 0)
+    throw new Failure('There is no value, and standard input is empty. To store an empty value, give "".')
   return Buffer.concat(chunks)
 }
 
 function valueOf(bytes: Buffer, { type }: ValueOptions): unknown {
   if (type === 'bytes') return bytes
-  if (type === undefined) {
-    const value = textOrBytes(bytes)
-    if (typeof value === 'string' && /^\s*(\{\s*"|\[\s*["{\d])/.test(value)) {
-      note('This looks like JSON, and is stored as text. Say which it is with --type json or --type text.')
-    }
-    return value
-  }
+  if (type === undefined) return textOrBytes(bytes)
   if (!isUtf8(bytes)) throw new Failure('The value is not UTF-8. Store it with --type bytes.')
   if (type === 'text') return bytes.toString()
-  const json = new ExactJson()
+  const json = new ExactJson((finding) => {
+    throw new Failure(finding)
+  })
   const value = untag(json.parse(bytes.toString().trim()))
   json.notes.forEach(note)
   return value

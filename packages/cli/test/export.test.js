@@ -30,7 +30,8 @@ const VALUES = [
 test('importing an export gives back every key, value and expiry', async () => {
   const original = await storeWith(async (store) => {
     for (const [index, value] of VALUES.entries()) await store.put(`value ${index}`, value)
-    for (const key of ['', Buffer.from([0xff, 0]), '\ufeff \n']) await store.put(key, 'odd key')
+    for (const key of ['', Buffer.from([0xff, 0]), '\ufeff \n', '!users!ada'])
+      await store.put(Buffer.from(key), 'odd key')
     for (let index = 0; index < 1000; index++) void store.put(`ttl ${index}`, index, { ttl: 1e9 + index })
     await store.put('last day', 0, { ttl: 1e300 })
   })
@@ -77,7 +78,7 @@ test('any value comes back from its JSON, with nothing to note', () => {
   })
   fc.assert(
     fc.property(anything, (value) => {
-      const json = new ExactJson()
+      const json = new ExactJson(expect.unreachable)
       expect(exactly(untag(json.parse(stringify(value))))).toBe(exactly(value))
       expect(json.notes).toEqual([])
     }),

@@ -2,17 +2,6 @@ import { existsSync, writeFileSync } from 'node:fs'
 import { expect, test, vi } from 'vitest'
 import { firkin, newPath, readStore, run, start, storeWith } from './firkin.js'
 
-test('repeated keys are counted apart from keys that the store had, and the last row wins', async () => {
-  const directory = await storeWith((store) => store.put('b', 'old'))
-  const input = 'id,n\na,1\nb,2\na,3\nb,4\na,5\n'
-  expect(await run(['import', directory, '-', '--key', 'id'], { input })).toMatchObject({
-    status: 0,
-    out: 'Stored 5 rows (3 repeated keys, 1 existing key replaced).\n',
-    err: expect.stringContaining('a on line 4'),
-  })
-  expect(await readStore(directory, (store) => store.get('a'))).toEqual({ id: 'a', n: '5' })
-})
-
 test('a row that the store refuses stops the import there, and the rows before it are kept', async () => {
   const directory = newPath()
   const input = ['a', 'b', 'x'.repeat(5000), 'c'].map((id) => JSON.stringify({ id })).join('\n')
@@ -99,3 +88,46 @@ test('the flags that choose rows and keys reach the store', async () => {
     ['2', { n: 'x' }],
   ])
 })
+
+test('a repeated key stops the import, unless --replace lets the last row win', async () => {
+  const directory = await storeWith((store) => store.put('b', 'old'))
+  const load = (...flags) =>
+    run(['import', directory, '-', '--key', 'id', ...flags], { input: 'id,n\na,1\nb,2\na,3\n' })
+  const a = () => readStore(directory, (store) => store.get('a').n)
+  expect(await load()).toMatchObject({
+    status: 2,
+    err: expect.stringMatching(/Line 4: .*--replace\. Stored 2 rows \(1 existing key replaced\)/),
+  })
+  expect(await a()).toBe('1')
+  expect(await load('--replace')).toMatchObject({
+    status: 0,
+    out: 'Stored 3 rows (1 repeated key, 2 existing keys replaced).\n',
+  })
+  expect(await a()).toBe('3')
+})
+
+test('row numbers that are taken stop the import, unless --replace is given', async () => {
+  const directory = newPath()
+  const load = (input, ...flags) => run(['import', directory, '-', '--number-rows', ...flags], { input })
+  const first = () => readStore(directory, (store) => store.get('1'))
+  await load('{"n":1}')
+  expect(await load('{"n":2}')).toMatchObject({ status: 2, err: expect.stringContaining('--replace') })
+  expect(await first()).toEqual({ n: 1 })
+  expect((await load('{"n":2}', '--replace')).status).toBe(0)
+  expect(await first()).toEqual({ n: 2 })
+})
+
+test.each([
+  ['Ada,London\nGrace,Boston\n', ['--number-rows'], ['--columns', 'name,city'], 2],
+  ['Pet,Kind\nRex,Dog\n', ['--number-rows'], ['--header', '1'], 1],
+  ['', ['--key', 'id'], ['--keep-doubtful'], 0],
+  ['id,n\n1,2\nTotal,2\n', ['--key', 'id'], ['--keep-doubtful'], 2],
+  ['{"id":1,"n":0.12345678901234567890123}', ['--key', 'id'], ['--keep-doubtful'], 1],
+])(
+  '%j with %j is refused, and the flag that the refusal names imports it',
+  async (input, flags, remedy, stored) => {
+    const load = (...more) => run(['import', newPath(), '-', ...flags, ...more], { input })
+    expect(await load()).toMatchObject({ status: 2, err: expect.stringContaining(remedy[0]) })
+    expect(JSON.parse((await load(...remedy, '--json')).out).stored).toBe(stored)
+  },
+)

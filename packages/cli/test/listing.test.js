@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { jsonLinesOf, newPath, readStore, run, storeWith } from './firkin.js'
+import { jsonLinesOf, newPath, readStore, run, start, storeWith } from './firkin.js'
 
 const storeOf = (keys) => storeWith((store) => Promise.all(keys.map((key) => store.put(key, 1))))
 
@@ -43,4 +43,25 @@ test('a bad name for a sub-store leaves no store behind', async () => {
     2,
     false,
   ])
+})
+
+test('listings escape control codes, and keep each key on one line', async () => {
+  const hostile = '\x1b]0;x\x07\x9b2J\u202e\n'
+  const directory = await storeWith((store) => store.put(hostile, hostile))
+  for (const args of [['keys'], ['export'], ['history', hostile], ['dump', 'values.1']]) {
+    const { out } = await run([args[0], directory, ...args.slice(1)])
+    expect(out).toContain(String.raw`"\u001b]0;x\u0007\u009b2J\u202e\n"`)
+    expect(out).toMatch(/^[ -~\n]+$/)
+  }
+})
+
+test('keys ends quietly when its reader has had enough', async () => {
+  const directory = await storeWith((store) =>
+    store.batch(
+      Array.from({ length: 2000 }, (_, key) => ({ type: 'put', key: `${key}`.padEnd(1000), value: 0 })),
+    ),
+  )
+  const { child, ended } = start(['keys', directory])
+  child.stdout.once('data', () => child.stdout.destroy())
+  expect(await ended).toEqual({ status: 0, err: '' })
 })

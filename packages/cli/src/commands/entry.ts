@@ -1,14 +1,14 @@
 /** The commands about one key. */
 import type { HistoryEntry } from '@firkin/core'
-import { checkedKey, nameKey } from '@firkin/record'
+import { nameKey } from '@firkin/record'
 import type { Command } from 'commander'
-import { openReader, openWriter, siteOf, subOf, withStore, writeOnce } from '../access.js'
+import { openReader, openWriter, addressOf, subOf, withStore, writeOnce } from '../access.js'
 import { ExitStatus } from '../failure.js'
 import { stringify } from '../json/tagged.js'
-import { define, keyOf, type KeyOptions, withKey } from '../syntax.js'
+import { define, keyOf, type KeyOptions, keyToPut, withKey } from '../syntax.js'
 import { note, type Output } from '../terminal/output.js'
 import { showTime } from '../terminal/text.js'
-import { readValue, type ValueOptions, withValue } from '../value.js'
+import { readValue, valueFor, type ValueOptions, withValue } from '../value.js'
 
 function reportAbsent(key: string | Buffer, output: Output): void {
   process.exitCode = ExitStatus.Negative
@@ -20,7 +20,7 @@ export function addGet(program: Command, output: Output): void {
     define(program, 'get', "print a key's value", 'get ./data user:1', 'get ./data logo > logo.png'),
   ).action(async (directory: string, text: string, options: KeyOptions) => {
     const key = keyOf(text, options)
-    const value = await withStore(openReader(siteOf(program, directory)), (store) =>
+    const value = await withStore(openReader(addressOf(program, directory)), (store) =>
       subOf(store, options).get(key),
     )
     if (value === undefined) return reportAbsent(key, output)
@@ -49,12 +49,16 @@ export function addPut(program: Command, output: Output): void {
       given: string | undefined,
       options: KeyOptions & ValueOptions,
     ) => {
-      const key = checkedKey(keyOf(text, options))
+      const key = keyToPut(keyOf(text, options))
       const value = await readValue(given, options)
-      const version = await writeOnce(openWriter(siteOf(program, directory), true), async (store) => {
-        await subOf(store, options).put(key, value, { ttl: options.ttl })
-        return store.version
-      })
+      const version = await writeOnce(
+        openWriter(addressOf(program, directory), { mayCreate: true }),
+        async (store) => {
+          const sub = subOf(store, options)
+          await sub.put(key, valueFor(sub, key, value, options), { ttl: options.ttl })
+          return store.version
+        },
+      )
       if (output.json) await output.line(stringify({ version }))
     },
   )
@@ -64,7 +68,7 @@ export function addDelete(program: Command, output: Output): void {
   withKey(define(program, 'delete', 'remove a key', 'delete ./data user:1')).action(
     async (directory: string, text: string, options: KeyOptions) => {
       const key = keyOf(text, options)
-      const deleted = await writeOnce(openWriter(siteOf(program, directory), false), (store) =>
+      const deleted = await writeOnce(openWriter(addressOf(program, directory)), (store) =>
         subOf(store, options).delete(key),
       )
       if (!deleted) reportAbsent(key, output)
@@ -78,7 +82,7 @@ export function addHistory(program: Command, output: Output): void {
     define(program, 'history', "list a key's kept versions, newest first", 'history ./data user:1'),
   ).action(async (directory: string, text: string, options: KeyOptions) => {
     const key = keyOf(text, options)
-    const entries = await withStore(openReader(siteOf(program, directory)), (store) =>
+    const entries = await withStore(openReader(addressOf(program, directory)), (store) =>
       subOf(store, options).history(key),
     )
     if (entries.length === 0) return reportAbsent(key, output)

@@ -1,13 +1,12 @@
 import { type Command, Option } from 'commander'
-import { openWriter, type Site, siteOf } from '../access.js'
+import { openWriter, type StoreAddress, addressOf } from '../access.js'
 import { Failure, failureOf } from '../failure.js'
 import { Importer, type Tally } from '../import/importer.js'
-import { entryMaker } from '../import/keys.js'
-import type { Request } from '../import/rows.js'
+import { doubtful, type Request } from '../import/rows.js'
 import { Source } from '../import/source.js'
 import { ExactJson } from '../json/exact.js'
 import { stoppable } from '../signals.js'
-import { define, SUB_FLAG, type SubOptions } from '../syntax.js'
+import { define, once, parseLine, SUB_FLAG, type SubOptions } from '../syntax.js'
 import { note, type Output } from '../terminal/output.js'
 import { withProgress } from '../terminal/progress.js'
 import { showCount } from '../terminal/text.js'
@@ -23,15 +22,27 @@ export function addImport(program: Command, output: Output): void {
     'export ./data | firkin import ./copy -',
   )
     .argument('<file>', 'the file, or - for standard input')
-    .option('--key <field>', 'the field or column to store each row under: id, user.id or symbol,date')
+    .option('--key <field>', 'the field or column to store each row under: id, user.id or symbol,date', once)
     .addOption(new Option('--number-rows', 'store the rows under 1, 2, 3 and so on').conflicts('key'))
-    .option('--rows <path>', 'where in a JSON object the rows are: data, result.items, or . for its members')
-    .option('--encoding <name>', 'such as windows-1250, if not UTF-8, UTF-16 or Windows-1252')
+    .option(
+      '--rows <path>',
+      'where in a JSON object the rows are: data, result.items, or . for its members',
+      once,
+    )
+    .option('--columns <names>', 'the table has no header, and these are its columns: a,b,c', once)
+    .addOption(
+      new Option('--header <line>', "the line of the table's header")
+        .argParser(parseLine)
+        .conflicts('columns'),
+    )
+    .option('--encoding <name>', 'such as windows-1252, if the file is not UTF-8 and has no byte-order mark')
+    .option('--replace', 'let a row replace an earlier row with its key, or a row number that is taken')
+    .option('--keep-doubtful', 'store rows that look like a total or a second header')
     .option(...SUB_FLAG)
     .action(async (directory: string, path: string, options: Omit<Request, 'path'> & SubOptions) => {
       const notes: string[] = []
       const tally = await stoppable('', (signal) =>
-        importFile(siteOf(program, directory), { ...options, path }, signal, notes),
+        importFile(addressOf(program, directory), { ...options, path }, signal, notes),
       ).finally(() => {
         if (!output.json) notes.forEach(note)
       })
@@ -39,9 +50,9 @@ export function addImport(program: Command, output: Output): void {
     })
 }
 
-/** Adds to `notes` what it guessed, skipped or changed, also if it fails. */
+/** Adds to `notes` which parts of the input were taken for layout, and which numbers became bigints. */
 async function importFile(
-  site: Site,
+  address: StoreAddress,
   request: Request & SubOptions,
   signal: AbortSignal,
   notes: string[],
@@ -50,8 +61,10 @@ async function importFile(
   // Loading the CSV parser would slow the start of every other command.
   const { rowsOf } = await import('../import/format.js')
   const source = await Source.open(request.path, signal)
-  const json = new ExactJson()
-  const importer = new Importer(() => openWriter(site, true), entryMaker(request), request)
+  const json = new ExactJson((finding) => {
+    if (!request.keepDoubtful) throw doubtful(finding)
+  })
+  const importer = new Importer(() => openWriter(address, { mayCreate: true, sync: false }), request)
   const { tally } = importer
   try {
     await withProgress('Importing', async (report) => {
@@ -72,7 +85,7 @@ async function importFile(
     const aftermath = stored === 0 ? 'No rows were stored.' : summaryOf(tally)
     throw new Failure(`${message} ${aftermath}`, code, { ...details, stored, notes })
   } finally {
-    if (tally.stored > 0) notes.push(...json.notes, ...importer.notes)
+    if (tally.stored > 0) notes.push(...json.notes)
   }
   return tally
 }

@@ -1,9 +1,9 @@
 /** The commands that go through the keys in order. */
 import type { Range, Store } from '@firkin/core'
 import type { Command } from 'commander'
-import { openReader, siteOf, subOf, withStore } from '../access.js'
+import { openReader, addressOf, subOf, withStore } from '../access.js'
 import { stringify } from '../json/tagged.js'
-import { define, keyOf, type KeyOptions, parseLimit, SUB_FLAG } from '../syntax.js'
+import { define, keyOf, type KeyOptions, once, parseLimit, SUB_FLAG } from '../syntax.js'
 import type { Output } from '../terminal/output.js'
 import { type ReportProgress, withProgress } from '../terminal/progress.js'
 import { showCount, showKey } from '../terminal/text.js'
@@ -24,7 +24,7 @@ interface ListingOptions extends KeyOptions, Partial<Record<keyof typeof BOUNDS,
 }
 
 function withRange(command: Command): Command {
-  for (const [name, meaning] of Object.entries(BOUNDS)) command.option(`--${name} <key>`, meaning)
+  for (const [name, meaning] of Object.entries(BOUNDS)) command.option(`--${name} <key>`, meaning, once)
   return command
     .option('--limit <count>', 'at most this many', parseLimit)
     .option('--reverse', 'from the last key to the first')
@@ -45,7 +45,7 @@ export function addKeys(program: Command, output: Output): void {
   withRange(
     define(program, 'keys', 'list the keys in order', 'keys ./data --prefix user: --reverse --limit 10'),
   ).action((directory: string, options: ListingOptions) =>
-    withStore(openReader(siteOf(program, directory)), async (store) => {
+    withStore(openReader(addressOf(program, directory)), async (store) => {
       for (const key of subOf(store, options).keys(rangeOf(options)))
         await output.result(key, () => showKey(key))
     }),
@@ -56,7 +56,7 @@ export function addExport(program: Command, output: Output): void {
   withRange(
     define(program, 'export', 'print every entry as JSON Lines, in key order', 'export ./data > data.jsonl'),
   ).action((directory: string, options: ListingOptions) =>
-    withStore(openReader(siteOf(program, directory)), (store) => {
+    withStore(openReader(addressOf(program, directory)), (store) => {
       const work = (report: ReportProgress): Promise<void> => exportEntries(store, options, output, report)
       // A bar would be drawn in among the lines.
       return output.isTerminal ? work(() => {}) : withProgress('Exporting', work)
@@ -70,11 +70,11 @@ async function exportEntries(
   output: Output,
   report: ReportProgress,
 ): Promise<void> {
-  const place = subOf(store, options)
+  const sub = subOf(store, options)
   const range = rangeOf(options)
-  const total = place.count(range)
-  // It stops the clock too, so no key expires between being listed and being read.
-  const snapshot = options.sub ? store.snapshot().in(place) : store.snapshot()
+  const total = sub.count(range)
+  // A snapshot stops the clock too, so no key expires between being listed and being read.
+  const snapshot = options.sub ? store.snapshot().in(sub) : store.snapshot()
   let count = 0
   for (const key of snapshot.keys(range)) {
     const { value, expiresAt } = snapshot.getEntry(key)!

@@ -1,18 +1,21 @@
 /** The jobs for cron. Each prints one line, and stops cleanly on a signal. */
 import type { MergeResult, Store, TaskOptions } from '@firkin/core'
 import { type Command, Option } from 'commander'
-import { openReader, openWriter, siteOf, withStore } from '../access.js'
+import { openReader, openWriter, addressOf, withStore } from '../access.js'
 import { readKeyFile } from '../encryption-key.js'
-import { ExitStatus } from '../failure.js'
+import { ExitStatus, Failure } from '../failure.js'
 import { stoppable } from '../signals.js'
 import { define, parseRate, parseThreads } from '../syntax.js'
-import type { Output } from '../terminal/output.js'
+import { note, type Output } from '../terminal/output.js'
 import { withProgress } from '../terminal/progress.js'
 import { showCount, showSize } from '../terminal/text.js'
 
+/** A URL, or `user@host:path`. Taken for a path, it would give a local folder that passes for a remote copy. */
+const REMOTE = /^([a-z][a-z\d+.-]+:[/\\]|[\w.-]+@[\w.-]+:(?!\d))/i
+
 interface Job<T> {
   label: string
-  /** What holds if it is stopped. */
+  /** What to tell someone who has stopped the job. */
   aftermath: string
   open(): Promise<Store>
   run(store: Store, options: TaskOptions): Promise<T>
@@ -46,11 +49,17 @@ export function addMerge(program: Command, output: Output): void {
       const result = await runJob({
         label: 'Merging',
         aftermath: 'No data is lost; merge again to reclaim the rest.',
-        open: () => openWriter(siteOf(program, directory), false, { bytesPerSecond: rate, threads }),
+        open: () => openWriter(addressOf(program, directory), { merge: { bytesPerSecond: rate, threads } }),
         async run(store, options) {
+          const before = store.stats()
+          if ((rate ?? threads) !== undefined && !before.shared?.isOwner) {
+            note(
+              'The service that has the store open does the merge, with its own options in place of --rate and --threads.',
+            )
+          }
           const result = await store.merge(options)
           // A merge goes round a damaged partition with only a warning, which cron would not notice.
-          if (store.stats().merge.failures > 0) process.exitCode = ExitStatus.Negative
+          if (store.stats().merge.failures > before.merge.failures) process.exitCode = ExitStatus.Negative
           return result
         },
       })
@@ -71,14 +80,22 @@ export function addBackup(program: Command, output: Output): void {
     .addOption(new Option('--unencrypted', 'leave the copy unencrypted').conflicts('targetKeyFile'))
     .action(
       async (directory: string, target: string, { incremental, targetKeyFile, unencrypted }: BackupFlags) => {
-        const encryptionKey = targetKeyFile === undefined ? unencrypted && null : readKeyFile(targetKeyFile)
+        if (target === '-' || REMOTE.test(target)) {
+          throw new Failure(
+            'The target must be a directory on this machine. Back up to one, and send that on.',
+          )
+        }
+        const rekeying =
+          targetKeyFile === undefined
+            ? unencrypted && { encryptionKey: null }
+            : { encryptionKey: readKeyFile(targetKeyFile) }
         const result = await runJob({
           label: 'Backing up',
           aftermath: incremental
             ? `An earlier backup in ${target} is still whole; run the command again to finish this one.`
             : `${target} is not a whole backup; run the command again to replace it.`,
-          open: () => openReader(siteOf(program, directory)),
-          run: (store, options) => store.backup(target, { ...options, incremental, encryptionKey }),
+          open: () => openReader(addressOf(program, directory)),
+          run: (store, options) => store.backup(target, { ...options, incremental, ...rekeying }),
         })
         await output.result(result, () => `Backed up version ${result.version} to ${target}.`)
       },

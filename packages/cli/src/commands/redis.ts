@@ -1,30 +1,28 @@
-/** `put` and `delete` for hands that know redis-cli: its words, its replies and its exit status. */
+/** `set` and `del`, which are `put` and `delete` with the words, the replies and the exit status of redis-cli. */
 import type { SubStore } from '@firkin/core'
-import { checkedKey } from '@firkin/record'
 import type { Command } from 'commander'
-import { openWriter, siteOf, subOf, writeOnce } from '../access.js'
+import { openWriter, addressOf, subOf, writeOnce } from '../access.js'
 import { Failure } from '../failure.js'
-import { define, keyOf, type KeyOptions, withKey } from '../syntax.js'
+import { define, keyOf, type KeyOptions, keyToPut, withKey } from '../syntax.js'
 import type { Output } from '../terminal/output.js'
-import { readValue, type ValueOptions, withValue } from '../value.js'
+import { readValue, valueFor, type ValueOptions, withValue } from '../value.js'
 
 const MILLISECONDS: Record<string, number | undefined> = { EX: 1000, PX: 1 }
 
-interface Terms {
+interface SetOptions {
   ttl: number | undefined
   condition?: 'NX' | 'XX'
 }
 
-function termsOf(words: string[], ttl: number | undefined): Terms {
-  const terms: Terms = { ttl }
+function setOptionsOf(words: string[], ttl: number | undefined): SetOptions {
+  const settings: SetOptions = { ttl }
   for (let at = 0; at < words.length; at++) {
     const word = words[at].toUpperCase()
     const unit = MILLISECONDS[word]
-    if ((word === 'NX' || word === 'XX') && !terms.condition) terms.condition = word
-    else if (unit && terms.ttl === undefined && ++at < words.length) {
-      if (!/^[1-9]\d{0,14}$/.test(words[at]))
-        throw new Failure(`${word} takes a whole number above 0, not "${words[at]}".`)
-      terms.ttl = Number(words[at]) * unit
+    if ((word === 'NX' || word === 'XX') && !settings.condition) settings.condition = word
+    else if (unit && settings.ttl === undefined && ++at < words.length) {
+      if (!/^[1-9]\d{0,14}$/.test(words[at])) throw new Failure(`${word} takes a whole number above 0.`)
+      settings.ttl = Number(words[at]) * unit
     } else {
       throw new Failure(
         'After the value, set takes one of EX seconds, PX milliseconds and --ttl, and one of NX and XX. ' +
@@ -32,20 +30,21 @@ function termsOf(words: string[], ttl: number | undefined): Terms {
       )
     }
   }
-  return terms
+  return settings
 }
 
-/** Resolves to whether the condition held. */
+/** Resolves to whether the condition held. `value` is called only if the key is to be written. */
 async function set(
-  place: SubStore,
-  key: string | Uint8Array,
-  value: unknown,
-  { ttl, condition }: Terms,
+  store: SubStore,
+  key: string | Buffer,
+  value: () => unknown,
+  { ttl, condition }: SetOptions,
 ): Promise<boolean> {
-  if (condition !== 'XX') return place.put(key, value, { ttl, ifVersion: condition && 0 })
+  if (condition === undefined) return store.put(key, value(), { ttl })
+  if (condition === 'NX') return !store.has(key) && store.put(key, value(), { ttl, ifVersion: 0 })
   // Another process may write in between.
-  for (let entry; (entry = place.getEntry(key));) {
-    if (await place.put(key, value, { ttl, ifVersion: entry.version })) return true
+  for (let entry; (entry = store.getEntry(key));) {
+    if (await store.put(key, value(), { ttl, ifVersion: entry.version })) return true
   }
   return false
 }
@@ -61,12 +60,14 @@ export function addSet(program: Command, output: Output): void {
         words: string[],
         options: KeyOptions & ValueOptions,
       ) => {
-        const key = checkedKey(keyOf(text, options))
-        const terms = termsOf(words, options.ttl)
+        const key = keyToPut(keyOf(text, options))
+        const settings = setOptionsOf(words, options.ttl)
         const value = await readValue(given, options)
-        const isSet = await writeOnce(openWriter(siteOf(program, directory), true), (store) =>
-          set(subOf(store, options), key, value, terms),
-        )
+        const mayCreate = settings.condition !== 'XX'
+        const isSet = await writeOnce(openWriter(addressOf(program, directory), { mayCreate }), (store) => {
+          const sub = subOf(store, options)
+          return set(sub, key, () => valueFor(sub, key, value, options), settings)
+        })
         await output.result(isSet ? 'OK' : null, () => (isSet ? 'OK' : output.isTerminal ? '(nil)' : ''))
       },
     )
@@ -77,8 +78,8 @@ export function addDel(program: Command, output: Output): void {
     define(program, 'del', 'delete keys and count them, as in redis-cli', 'del ./data user:1 user:2'),
     '<key...>',
   ).action(async (directory: string, texts: string[], options: KeyOptions) => {
-    const keys = texts.map((text) => checkedKey(keyOf(text, options)))
-    const deleted = await writeOnce(openWriter(siteOf(program, directory), false), (store) =>
+    const keys = texts.map((text) => keyOf(text, options))
+    const deleted = await writeOnce(openWriter(addressOf(program, directory)), (store) =>
       store.transaction((whole) => {
         const tx = options.sub ? whole.in(subOf(store, options)) : whole
         let count = 0

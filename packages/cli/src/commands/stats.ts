@@ -1,7 +1,7 @@
 import type { PartitionStats, Stats } from '@firkin/core'
 import { PARTITION_HEADER_BYTES, partitionName } from '@firkin/record'
 import type { Command } from 'commander'
-import { openReader, siteOf, withStore } from '../access.js'
+import { openReader, addressOf, withStore } from '../access.js'
 import { define } from '../syntax.js'
 import type { Output } from '../terminal/output.js'
 import { showNumber, showShare, showSize } from '../terminal/text.js'
@@ -15,8 +15,8 @@ export function addStats(program: Command, output: Output): void {
     "show the store's size, and how much of each partition is dead",
     'stats ./data',
   ).action(async (directory: string) => {
-    const stats = await withStore(openReader(siteOf(program, directory)), (store) => store.stats())
-    // The counters would be those of this process, and be mistaken for the writer's.
+    const stats = await withStore(openReader(addressOf(program, directory)), (store) => store.stats())
+    // The other figures count what this process has done, and would be mistaken for the writer's.
     const { keys, version, diskBytes, plainBytes, liveBytes, deadBytes, indexBytes, partitions } = stats
     const sizes = { keys, version, diskBytes, plainBytes, liveBytes, deadBytes, indexBytes, partitions }
     await output.result(sizes, () => showStats(stats))
@@ -60,7 +60,7 @@ function cellsOf({ id, size, entries, deleted, liveBytes, sealed }: PartitionSta
   ]
 }
 
-/** The first and last columns are text, and those between are figures. */
+/** Pads the cells into columns: the first and the last to the left, and the figures between them to the right. */
 function align(rows: string[][]): string[] {
   const widths = rows[0].map((_, column) =>
     rows.reduce((width, row) => Math.max(width, row[column].length), 0),

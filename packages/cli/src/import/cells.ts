@@ -2,51 +2,42 @@
 
 const MISSING = /^\s*(#?n\/?a|nan|null|none|\\N)\s*$/i
 
-/** A line that is drawn across a table, as Markdown and database shells do. */
+/** A rule is a line that is drawn across a table, as Markdown and database shells do. */
 export function isRule(line: string): boolean {
   return /^[-=_~*—─-╿+:|,;"\s]+$/.test(line) && /[-=─═]{2}|[_~*—━]{3}|:-|-:|- ?\| ?-|^\| ?- ?\|/.test(line)
 }
 
 export const isFilled = (cell: string): boolean => cell.trim() !== ''
 
-/** Neither empty, nor a number, a date or a mark for a missing value. */
-export function isWord(cell: string): boolean {
+/** A word is any cell but an empty one, a number, a date or a mark for a missing value. */
+export function isWord(cell = ''): boolean {
   return /[^\d\s.,:/%$€£+-]/.test(cell) && !/^\s*\d{4}-\d\d-\d\d/.test(cell) && !MISSING.test(cell)
 }
 
+/** A figure is a number or a date. */
 export function isFigure(cell = ''): boolean {
   return /\d/.test(cell) && !isWord(cell)
 }
 
-/** Up to the last named column. */
+/** A header's names, up to the last column that has one. */
 export function namesOf(cells: string[]): string[] {
-  const names = cells.map((cell) => cell.trim())
-  while (names.at(-1) === '') names.pop()
-  return names
+  return cells.slice(0, cells.findLastIndex(isFilled) + 1).map((cell) => cell.trim())
 }
 
-/** It has a cell for each name, and any further ones are empty. */
+/** Whether the row has a cell for each name, and only empty ones after those. */
 export function fits(row: string[], names: string[]): boolean {
   return row.length >= names.length && !row.slice(names.length).some(isFilled)
 }
 
-/** One of the cells is a word above a column of figures, which no row of data would be. */
-export function namesFigures(cells: string[], rows: string[][]): boolean {
-  return rows.length > 0 && cells.some((cell, at) => isWord(cell) && rows.every((row) => isFigure(row[at])))
-}
-
-/** Whether it is a code or an address, or else how it begins. */
-function styleOf(cell = ''): number {
-  return [/[\d@]/, /^\s*\p{Lu}/u, /^\s*\p{Ll}/u].findIndex((style) => style.test(cell))
-}
-
-/** That share of the cells are words in a style that nothing else in their column has, as `name` above `Ada`. */
-export function standsOut(cells: string[], rows: string[][], share = 0.5): boolean {
-  const odd = cells.filter(
-    (cell, at) =>
-      isWord(cell) &&
-      rows.some((row) => isFilled(row[at] ?? '')) &&
-      rows.every((row) => styleOf(row[at]) !== styleOf(cell)),
-  )
-  return odd.length > 0 && odd.length >= cells.filter(isFilled).length * share
+/** Whether the cells could not be one more of the rows: `age` above figures, `mail` above addresses, `name` above `Ada`. */
+export function isUnlikeRows(cells: string[], rows: string[][]): boolean {
+  const isAbove = (index: number, isOfKind: (cell: string) => boolean): boolean => {
+    const column = rows.map((row) => row[index] ?? '').filter((cell) => isWord(cell) || isFigure(cell))
+    return isWord(cells[index]) && !isOfKind(cells[index]) && column.length > 0 && column.every(isOfKind)
+  }
+  const isCode = (cell: string): boolean => /[\d@]/.test(cell) && !/\S\s+\S/.test(cell)
+  const isCapitalized = (cell: string): boolean => /^\s*\p{Lu}/u.test(cell)
+  if (cells.some((cell) => isFigure(cell))) return false
+  if (cells.some((_, index) => isAbove(index, isFigure) || isAbove(index, isCode))) return true
+  return cells.length > 1 && cells.every((cell, index) => !isFilled(cell) || isAbove(index, isCapitalized))
 }

@@ -1,46 +1,46 @@
 import { Failure } from '../failure.js'
 import type { ExactJson } from '../json/exact.js'
-import { countLineEnds } from '../lines.js'
-import { showCount } from '../terminal/text.js'
-import { isRule } from './cells.js'
-import { unpack } from './container.js'
-import { decode } from './encoding.js'
 import { jsonRows } from './json-rows.js'
+import { countLineEnds } from './lines.js'
 import { peek } from './peek.js'
 import type { Request, Rows } from './rows.js'
-import { findHeader, HEAD_LINES } from './table-header.js'
+import { findHeader, headLinesFor } from './table-header.js'
 import { tableRows } from './table-rows.js'
+import { textOf } from './text.js'
 
 const MAX_HEAD_CHARACTERS = 1024 * 1024
 
 const JSON_NAME = /\.(json|jsonl|ndjson|geojson)(\.gz)?$/i
 /** Strict enough that a header such as `[id],[name]` is a table, and loose enough that near misses are refused as JSON. */
 const JSON_START = /^\s*(\{\s*(["'}]|\w+:)|\[\s*([{\]"']|-?[\d.]+\s*,|\[\s*["\d-]))/
+const MARKUP_START = /^\s*<((\?xml|!doctype|html)\b|\w[^<>]*>\s*<)/i
 
-function isEnough(chunks: string[]): boolean {
-  const head = chunks.join('')
-  return JSON_START.test(head) || countLineEnds(head) > HEAD_LINES || head.length > MAX_HEAD_CHARACTERS
-}
-
-/** Only JSON is told by a file's name. Otherwise the content decides, since names mislead and standard input has none. */
+/** Reads the input as JSON or as a table. Its content decides which, unless its name says that it is JSON. */
 export async function* rowsOf(
-  source: AsyncIterable<Buffer>,
+  input: AsyncIterable<Buffer>,
   request: Request,
   json: ExactJson,
   notes: string[],
 ): Rows {
-  const [headChunks, chunks, failure] = await peek(decode(unpack(source), request.encoding, notes), isEnough)
+  const isEnough = (head: string): boolean =>
+    JSON_START.test(head) || head.length > MAX_HEAD_CHARACTERS || countLineEnds(head) > headLinesFor(request)
+  const [headChunks, chunks] = await peek(textOf(input, request.encoding), (head) => isEnough(head.join('')))
   const head = headChunks.join('')
-  if (head === '') notes.push('The input is empty.')
-  if (JSON_START.test(head) || JSON_NAME.test(request.path) || head.trim() === '') {
+  if (head.trim() === '' && !isEnough(head)) {
+    // The export of an empty store is empty too, but is imported without these flags.
+    if ((request.key || request.numberRows) && !request.keepDoubtful) {
+      throw new Failure(
+        'The input is empty, as after a failed download. To accept that, use --keep-doubtful.',
+      )
+    }
+    notes.push('The input is empty.')
+  } else if (JSON_START.test(head) || JSON_NAME.test(request.path)) {
+    if ((request.columns ?? request.header) !== undefined)
+      throw new Failure('--columns and --header are for tables, and the input is JSON.')
     yield* jsonRows(chunks, request, json, notes)
-    return
+  } else {
+    if (MARKUP_START.test(head)) throw new Failure('The input is XML or HTML. Convert it to CSV or JSON.')
+    if (request.rows !== undefined) throw new Failure('--rows is for JSON, and the input is not JSON.')
+    yield* tableRows(chunks, findHeader(head, request, notes), request, notes)
   }
-  if (request.rows !== undefined) throw new Failure('--rows is for JSON, and the input is not JSON.')
-  const header = findHeader(head, request, notes, failure)
-  const above = head.slice(0, header.offset).split('\n')
-  const titleLines = above.filter((line) => /^(?!sep=).*[^\s,;|]/.test(line) && !isRule(line)).length
-  if (titleLines)
-    notes.push(`Skipped ${showCount(titleLines, 'line')} above the header on line ${header.line}.`)
-  yield* tableRows(chunks, header, request.key, notes)
 }

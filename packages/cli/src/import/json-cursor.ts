@@ -7,11 +7,11 @@ import { getHeapStatistics } from 'node:v8'
 import { badLine, type Failure } from '../failure.js'
 import { showNumber, showSize } from '../terminal/text.js'
 
-/** Yields when it needs the next chunk, and is given `undefined` at the end of the input. */
+/** A computation that yields when it needs the next chunk, and is given `undefined` at the end of the input. */
 export type Reading<T> = Generator<void, T, string | undefined>
 
 const MAX_DEPTH = 10_000
-/** A row is on the heap as pieces, as text, parsed, and perhaps once more for its bigints. */
+/** A row is on the heap as chunks, as text, parsed, and perhaps once more for its bigints. */
 const COPIES = 5
 const HEAP_BYTES_PER_VALUE = 160
 const HEAP_BYTES = getHeapStatistics().heap_size_limit
@@ -20,93 +20,21 @@ const SAMPLE_HEAP_BYTES = Math.min(HEAP_BYTES / 16, 64 * 1024 * 1024)
 const [LINE_FEED, SPACE, QUOTE, BACKSLASH, COMMA, COLON, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] =
   Buffer.from('\n "\\,:[]{}')
 
-/** How far one value reaches. */
-class Extent {
-  isWhole = false
-  characters = 0
-  private values = 0
-  private depth = 0
-  private inString = false
-  private escaped = false
-  /** The last character outside strings that was not a space. */
-  private previous = COMMA
-  private readonly closers: number[] = []
-  private lastComma = 0
-  private depthAtLastComma = 0
-
-  constructor(public line: number) {}
-
-  /** The most that it would take to parse what has been seen. */
-  heapBytes(bytesPerCharacter: number): number {
-    return this.characters * bytesPerCharacter * COPIES + this.values * HEAP_BYTES_PER_VALUE
-  }
-
-  /** Makes whole JSON of the start of a value, by dropping what follows its last comma. */
-  close(text: string): string {
-    const closers = this.closers.slice(0, this.depthAtLastComma).reverse()
-    return text.slice(0, this.lastComma) + String.fromCharCode(...closers)
-  }
-
-  /** Returns where the value ends in `chunk`, or else where the chunk does. */
-  scan(chunk: string, start: number): number {
-    let { depth, inString, escaped, previous } = this
-    let isWhole = false
-    let at = start
-    for (; at < chunk.length && !isWhole; at++) {
-      const code = chunk.charCodeAt(at)
-      if (code === LINE_FEED) {
-        if (inString) throw badLine(this.line, 'A string has no closing quote.')
-        this.line++
-      } else if (inString) {
-        if (escaped) escaped = false
-        else if (code === BACKSLASH) escaped = true
-        else if (code === QUOTE) {
-          inString = false
-          isWhole = depth === 0
-        }
-      } else if (code > SPACE) {
-        if (code === QUOTE) inString = true
-        else if (code === OPEN_OBJECT || code === OPEN_ARRAY) {
-          // The row before this one was cut short, and must not swallow all that follow.
-          if ((isWhole = previous !== COMMA && previous !== COLON && previous !== OPEN_ARRAY)) break
-          if (depth === MAX_DEPTH) throw badLine(this.line, `This is nested over ${showNumber(depth)} deep.`)
-          this.closers[depth++] = code === OPEN_OBJECT ? CLOSE_OBJECT : CLOSE_ARRAY
-          this.values++
-        } else if (code === COMMA || code === CLOSE_OBJECT || code === CLOSE_ARRAY) {
-          if ((isWhole = depth === 0)) break
-          if (code === COMMA) {
-            this.lastComma = this.characters + at - start
-            this.depthAtLastComma = depth
-            this.values++
-          } else isWhole = --depth === 0
-        }
-        previous = code
-      }
-    }
-    this.depth = depth
-    this.inString = inString
-    this.escaped = escaped
-    this.previous = previous
-    this.isWhole = isWhole
-    this.characters += at - start
-    return at
-  }
-}
-
 export class JsonCursor {
   line = 1
-  private chunk: string | undefined = ''
-  private at = 0;
+  private chunk = ''
+  private at = 0
+  private hasEnded = false;
 
-  /** The next character that is no space, which stays the next. `''` at the end. */
+  /** Steps over spaces, and returns the next character without taking it. Returns `''` at the end of the input. */
   *peek(): Reading<string> {
-    for (; this.chunk !== undefined; yield* this.refill()) {
+    do {
       for (; this.at < this.chunk.length; this.at++) {
         const character = this.chunk[this.at]
         if (character === '\n') this.line++
         else if (character.trim()) return character
       }
-    }
+    } while (yield* this.refill())
     return ''
   }
 
@@ -117,69 +45,99 @@ export class JsonCursor {
     return true
   }
 
-  /** After a `peek` or an `accept`. */
   unexpected(expected: string): Failure {
-    const found = this.chunk === undefined ? 'the end of the input' : JSON.stringify(this.chunk[this.at])
-    return badLine(this.line, `Expected ${expected}, and found ${found}.`)
+    return badLine(this.line, `Expected ${expected}${this.chunk ? '' : ', and found the end of the input'}.`)
   }
 
-  /** The next value's text. One that would exhaust the heap is refused, since that would abort the process. */
-  *take(): Reading<string> {
+  /**
+   * Returns the next value's text without taking it, and whether it ends the input. Of a large value it returns the first
+   * megabytes, with their brackets closed, and cannot tell what follows.
+   */
+  *sample(): Reading<{ text: string; isLast?: boolean }> {
     const { line } = this
-    const [text, extent] = yield* this.read(HEAP_BYTES)
-    if (extent.isWhole && extent.characters === text.length) return text
-    const advice =
-      extent.characters > constants.MAX_STRING_LENGTH
-        ? 'Split it.'
-        : 'Split it, or raise that with NODE_OPTIONS=--max-old-space-size=8192.'
-    throw badLine(
-      line,
-      `The row is too large to read: ${showSize(extent.characters)} so far, in a heap of ${showSize(HEAP_BYTES)}. ${advice}`,
-    )
-  }
-
-  *skip(): Reading<void> {
-    const { line } = this
-    const extent = new Extent(line)
-    for (this.advance(extent); !extent.isWhole; this.advance(extent)) yield* this.refillWithin(line)
-  }
-
-  /** The next value's text; of a large one, its first megabytes made whole. The cursor is then of no more use. */
-  *sample(): Reading<{ text: string; isWhole: boolean }> {
-    const [text, extent] = yield* this.read(SAMPLE_HEAP_BYTES)
-    return { text: extent.isWhole ? text : extent.close(text), isWhole: extent.isWhole }
-  }
-
-  private *read(maxHeapBytes: number): Reading<[text: string, Extent]> {
-    const { line } = this
-    const extent = new Extent(line)
-    let text = ''
-    let bytesPerCharacter = 1
-    for (; ; yield* this.refillWithin(line)) {
-      const piece = this.advance(extent)
-      if (extent.characters > constants.MAX_STRING_LENGTH) return [text, extent]
-      text += piece
-      if (extent.isWhole) return [text, extent]
-      if (/[\u0100-\uffff]/.test(piece)) bytesPerCharacter = 2
-      if (extent.heapBytes(bytesPerCharacter) > maxHeapBytes) return [text, extent]
-    }
-  }
-
-  private advance(extent: Extent): string {
-    const { chunk = '', at } = this
-    this.at = extent.scan(chunk, at)
-    this.line = extent.line
-    return chunk.slice(at, this.at)
-  }
-
-  private *refillWithin(valueLine: number): Reading<void> {
-    if (this.chunk !== undefined) yield* this.refill()
-    if (this.chunk === undefined)
-      throw badLine(valueLine, 'What starts here has no closing bracket or quote.')
-  }
-
-  private *refill(): Reading<void> {
-    this.chunk = yield
+    const [text, closers] = yield* this.read('sample')
+    const endLine = this.line
+    const isLast = closers ? undefined : (yield* this.peek()) === ''
+    this.chunk = text + '\n'.repeat(this.line - endLine) + this.chunk.slice(this.at)
     this.at = 0
+    this.line = line
+    return { text: text + closers, isLast }
   }
+
+  /** Steps over the next value. Returns its text, unless that is to be skipped, and the brackets that a sample leaves open. */
+  *read(purpose: 'take' | 'skip' | 'sample'): Reading<[text: string, closers: string]> {
+    const { line } = this
+    const closers: number[] = []
+    let text = ''
+    let values = 0
+    let bytesPerCharacter = 1
+    let inString = false
+    let isEscaped = false
+    let isSampleFull = false
+    /** The last character outside strings that was not a space. */
+    let previous = COMMA
+    do {
+      const { chunk } = this
+      let { at } = this
+      let isDone = false
+      for (; at < chunk.length && !isDone; at++) {
+        const code = chunk.charCodeAt(at)
+        if (code === LINE_FEED) {
+          if (inString) throw badLine(this.line, 'A string has no closing quote.')
+          this.line++
+        } else if (inString) {
+          inString = isEscaped || code !== QUOTE
+          isEscaped = !isEscaped && code === BACKSLASH
+          isDone = !inString && closers.length === 0
+        } else if (code > SPACE) {
+          if (code === QUOTE) inString = true
+          else if (code === OPEN_OBJECT || code === OPEN_ARRAY) {
+            // A row that was cut short must not swallow all those that follow it.
+            if ((isDone = previous !== COMMA && previous !== COLON && previous !== OPEN_ARRAY)) break
+            if (closers.push(code === OPEN_OBJECT ? CLOSE_OBJECT : CLOSE_ARRAY) > MAX_DEPTH) {
+              throw badLine(this.line, `This is nested over ${showNumber(MAX_DEPTH)} deep.`)
+            }
+            values++
+          } else if (code === COMMA) {
+            if ((isDone = closers.length === 0 || isSampleFull)) break
+            values++
+          } else if (code === CLOSE_OBJECT || code === CLOSE_ARRAY) {
+            if ((isDone = closers.pop() === undefined)) break
+            isDone = closers.length === 0
+          }
+          previous = code
+        }
+      }
+      const piece = purpose === 'skip' ? '' : chunk.slice(this.at, at)
+      this.at = at
+      if (/[\u0100-\uffff]/.test(piece)) bytesPerCharacter = 2
+      const length = text.length + piece.length
+      const heapBytes = length * bytesPerCharacter * COPIES + values * HEAP_BYTES_PER_VALUE
+      // Running out of heap would abort the process, with no word of the line.
+      if (piece && (heapBytes > HEAP_BYTES || length > constants.MAX_STRING_LENGTH))
+        throw tooLarge(line, length)
+      text += piece
+      if (isDone) return [text, closers.length > 0 ? String.fromCharCode(...closers.reverse()) : '']
+      isSampleFull = purpose === 'sample' && heapBytes > SAMPLE_HEAP_BYTES
+    } while (yield* this.refill())
+    throw badLine(line, 'What starts here has no closing bracket or quote.')
+  }
+
+  /** Waits for the next chunk, and returns whether there is one. */
+  private *refill(): Reading<boolean> {
+    const chunk = this.hasEnded ? undefined : yield
+    this.hasEnded = chunk === undefined
+    this.chunk = chunk ?? ''
+    this.at = 0
+    return !this.hasEnded
+  }
+}
+
+function tooLarge(line: number, length: number): Failure {
+  const orRaise =
+    length > constants.MAX_STRING_LENGTH ? '' : ', or raise that with NODE_OPTIONS=--max-old-space-size=8192'
+  return badLine(
+    line,
+    `The row is too large to read: ${showSize(length)} so far, in a heap of ${showSize(HEAP_BYTES)}. Split it${orRaise}.`,
+  )
 }

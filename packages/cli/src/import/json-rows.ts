@@ -2,48 +2,53 @@
 import { badLine, failureOf } from '../failure.js'
 import type { ExactJson } from '../json/exact.js'
 import { JsonCursor, type Reading } from './json-cursor.js'
-import { findRows, type Route, routeOf, showRoute } from './json-wrapper.js'
+import { findRows, parsePath, type Path, showPath } from './json-wrapper.js'
 import { listNames } from './names.js'
 import type { Request, Row, Rows } from './rows.js'
 
 const MAX_NAMES_LEFT_OUT = 100
 
 class JsonRows {
-  /** Those found since the caller last emptied it. */
+  /** The rows that were found since the caller last emptied this. */
   readonly rows: Row[] = []
-  /** The wrapper's other members. */
-  readonly leftOut = new Set<string>()
+  /** The paths of the wrapper's members that hold no rows. */
+  private readonly leftOut = new Set<string>()
   private readonly cursor = new JsonCursor()
 
   constructor(private readonly json: ExactJson) {}
 
-  /** Without a route, each object is a row, and each array is a list of rows. */
-  *read(route: Route | undefined): Reading<void> {
-    const { cursor } = this
+  /** Outside a wrapper, each object is a row, and each array is a list of rows. */
+  *read(request: Request, notes: string[]): Reading<void> {
+    const { cursor, leftOut } = this
+    const target = request.rows === undefined ? yield* findRows(cursor, request) : parsePath(request.rows)
     for (let next; (next = yield* cursor.peek());) {
       const { line } = cursor
       if (next !== '{' && next !== '[') throw cursor.unexpected('"[" or "{"')
-      if (route === undefined) yield* next === '{' ? this.row() : this.list()
-      else if (!(yield* this.descend('', route))) {
-        const others = this.leftOut.size > 0 ? ` It has ${listNames([...this.leftOut])}.` : ''
-        throw badLine(line, `The input has no array or object at "${showRoute(route)}".${others}`)
+      if (target === undefined) yield* next === '{' ? this.row() : this.list()
+      else if (!(yield* this.descend('', target))) {
+        const others = leftOut.size > 0 ? ` It has ${listNames([...leftOut])}.` : ''
+        throw badLine(line, `The input has no array or object at "${showPath(target)}".${others}`)
       }
     }
+    if (target === undefined || request.rows !== undefined) return
+    const place = target ? `"${showPath(target)}"` : 'the members of the outermost object'
+    const others = leftOut.size > 0 ? `, and left out ${listNames([...leftOut])}` : ''
+    notes.push(`Took the rows from ${place}${others}. Use --rows to take others.`)
   }
 
-  /** Reads the value at `path`, and tells whether the rows were in it. */
-  private *descend(path: Route, route: Route): Reading<boolean> {
+  /** Reads the value at `path`, and returns whether the rows at `target` were in it. */
+  private *descend(path: Path, target: Path): Reading<boolean> {
     const next = yield* this.cursor.peek()
-    let isFound = path === route && (next === '[' || next === '{')
+    let isFound = path === target && (next === '[' || next === '{')
     if (isFound) yield* next === '[' ? this.list() : this.members((name) => this.row(name))
-    else if (next === '{' && route.startsWith(`${path}.`)) {
+    else if (next === '{' && target.startsWith(`${path}.`)) {
       const descend = this.descend.bind(this)
       yield* this.members(function* (name) {
-        if (yield* descend(`${path}.${name}`, route)) isFound = true
+        if (yield* descend(`${path}.${name}`, target)) isFound = true
       })
     } else {
-      if (path && this.leftOut.size < MAX_NAMES_LEFT_OUT) this.leftOut.add(showRoute(path))
-      yield* this.cursor.skip()
+      if (path && this.leftOut.size < MAX_NAMES_LEFT_OUT) this.leftOut.add(showPath(path))
+      yield* this.cursor.read('skip')
     }
     return isFound
   }
@@ -54,7 +59,6 @@ class JsonRows {
     while (!(yield* cursor.accept(']'))) {
       if ((yield* cursor.peek()) !== '{') throw cursor.unexpected('an object')
       yield* this.row()
-      if ((yield* cursor.peek()) === '') throw badLine(cursor.line, 'The array has no closing "]".')
       yield* this.separator(']')
     }
   }
@@ -64,9 +68,9 @@ class JsonRows {
     yield* cursor.accept('{')
     while (!(yield* cursor.accept('}'))) {
       if ((yield* cursor.peek()) !== '"') throw cursor.unexpected('a name in quotes')
-      const name = this.nameOf(yield* cursor.take())
+      const [quoted] = yield* cursor.read('take')
       if (!(yield* cursor.accept(':'))) throw cursor.unexpected('":"')
-      yield* readValue(name)
+      yield* readValue(this.unquote(quoted))
       yield* this.separator('}')
     }
   }
@@ -81,11 +85,11 @@ class JsonRows {
   private *row(name?: string): Reading<void> {
     yield* this.cursor.peek()
     const { line } = this.cursor
-    const text = yield* this.cursor.take()
+    const [text] = yield* this.cursor.read('take')
     this.rows.push({ line, name, read: () => this.json.parse(text) })
   }
 
-  private nameOf(text: string): string {
+  private unquote(text: string): string {
     try {
       return this.json.parse(text) as string
     } catch (error) {
@@ -95,36 +99,22 @@ class JsonRows {
 }
 
 export async function* jsonRows(
-  text: AsyncIterable<string>,
+  chunks: AsyncIterable<string>,
   request: Request,
   json: ExactJson,
   notes: string[],
 ): Rows {
-  const { route, chunks, hint } =
-    request.rows === undefined
-      ? await findRows(text, request)
-      : { route: routeOf(request.rows), chunks: text }
-  const finder = new JsonRows(json)
-  const reading = finder.read(route)
-  let count = 0
+  const reader = new JsonRows(json)
+  const reading = reader.read(request, notes)
   function* feed(chunk?: string): Generator<Row[]> {
     try {
       reading.next(chunk)
     } finally {
-      count += finder.rows.length
-      yield finder.rows.splice(0)
+      // The rows before a fault are stored first.
+      yield reader.rows.splice(0)
     }
   }
   reading.next()
-  try {
-    for await (const chunk of chunks) yield* feed(chunk)
-    yield* feed()
-  } finally {
-    if (hint && count <= 1) notes.push(hint)
-    if (route !== undefined && request.rows === undefined) {
-      const place = route ? `"${showRoute(route)}"` : 'the members of the outermost object'
-      const others = finder.leftOut.size > 0 ? `, and left out ${listNames([...finder.leftOut])}` : ''
-      notes.push(`Took the rows from ${place}${others}. Use --rows to take others.`)
-    }
-  }
+  for await (const chunk of chunks) yield* feed(chunk)
+  yield* feed()
 }

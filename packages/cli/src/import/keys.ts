@@ -1,10 +1,11 @@
 /** How a row becomes an entry: under some of its fields, its number or its name, or as a line of an export. */
 import type { KeyInput } from '@firkin/core'
-import { describe } from '@firkin/record'
+import { kindOf } from '@firkin/record'
 import { Failure } from '../failure.js'
 import { isFields, untag } from '../json/tagged.js'
+import { keyToPut } from '../syntax.js'
 import { listNames, looseName, matchName, showFlag } from './names.js'
-import type { Request, Row } from './rows.js'
+import { doubtful, type Request, type Row } from './rows.js'
 
 const LAST_DATE = 8.64e15
 const ENTRY_FIELDS = new Set(['key', 'value', 'expiresAt'])
@@ -16,18 +17,20 @@ export interface ImportedEntry {
   expiresAt?: number
 }
 
-/** The result is to be given each row once, in order. */
-export function entryMaker({ key, numberRows }: Request): (row: Row) => ImportedEntry {
+/** Returns a function that must be given each row once, in order, since it may number them. */
+export function entryMaker({ key, numberRows, keepDoubtful }: Request): (row: Row) => ImportedEntry {
   let count = 0
   return (row) => {
     const value = row.read()
     if (numberRows) return { key: String(++count), value }
-    if (key !== undefined) return { key: keyOf(value, key, row.name), value }
-    return row.name === undefined ? exportedEntry(value) : { key: row.name, value }
+    const text = key === undefined ? row.name : keyOf(value, key, row.name)
+    if (text === undefined) return exportedEntry(value)
+    if (text !== text.trim() && !keepDoubtful) throw doubtful('The key has spaces around it.')
+    return { key: keyToPut(text), value }
   }
 }
 
-/** A field that has the dots in its own name wins over a path. */
+/** The value at a dotted path. A field that has the dots in its own name wins. */
 function valueAt(value: unknown, path: string): unknown {
   if (typeof value !== 'object' || value === null) return undefined
   const member = (wanted: string): unknown => {
@@ -41,7 +44,7 @@ function valueAt(value: unknown, path: string): unknown {
   return found
 }
 
-/** The fields that `--key` names, given what there is. One that has the commas in its own name wins. */
+/** The fields that `--key` names, between commas. A field that has the commas in its own name wins. */
 export function keyFields(key: string, exists: (field: string) => boolean): string[] {
   return !key.includes(',') || exists(key) ? [key] : key.split(',').map((field) => field.trim())
 }
@@ -52,7 +55,7 @@ export function hasKey(row: unknown, key: string): boolean {
 }
 
 function keyOf(row: unknown, key: string, rowName: string | undefined): string {
-  if (!isFields(row)) throw new Failure(`A row must be an object, not ${describe(row)}.`)
+  if (!isFields(row)) throw new Failure(`A row must be an object, not ${kindOf(row)}.`)
   const parts = keyFields(key, (field) => valueAt(row, field) !== undefined).map((field) => {
     const part = valueAt(row, field)
     if (typeof part === 'string' || typeof part === 'number' || typeof part === 'bigint') return String(part)
@@ -60,7 +63,7 @@ function keyOf(row: unknown, key: string, rowName: string | undefined): string {
       const [inner] = isFields(part) ? Object.keys(part) : []
       const hint =
         inner === undefined ? '' : ` Name a field in it, as in ${showFlag('key', `${field}.${inner}`)}.`
-      throw new Failure(`The key "${field}" must be a string or a number, not ${describe(part)}.${hint}`)
+      throw new Failure(`The key "${field}" must be a string or a number, not ${kindOf(part)}.${hint}`)
     }
     const hint = hintFor(row, field)
     const named = rowName === undefined ? '' : ' Without --key, each row is stored under its name.'
@@ -74,7 +77,7 @@ function keyOf(row: unknown, key: string, rowName: string | undefined): string {
   return parts.map((part) => (/[",]/.test(part) ? `"${part.replaceAll('"', '""')}"` : part)).join(',')
 }
 
-/** For a row that lacks the field. It may be deeper down, or the row may be a page of rows. */
+/** Advice for a row that lacks the key's field. The field may be deeper down, or the row may be a page of rows. */
 function hintFor(row: Record<string, unknown>, field: string): string {
   const path = pathTo(row, field)
   if (path) return ` Try ${showFlag('key', path)}.`
@@ -84,7 +87,7 @@ function hintFor(row: Record<string, unknown>, field: string): string {
   return name === undefined ? '' : ` If the rows are in a list, name it, as in ${showFlag('rows', name)}.`
 }
 
-/** Where in the row there is a field of this name. */
+/** The dotted path to a field of this name, at any depth of the row. */
 export function pathTo(row: unknown, field: string, depth = 0): string | undefined {
   if (!isFields(row) || depth > MAX_HINT_DEPTH) return undefined
   const own = Object.keys(row).find((name) => looseName(name) === looseName(field))
@@ -106,16 +109,17 @@ function exportedEntry(row: unknown): ImportedEntry {
   if (!looksExported(row) || !names.every((name) => ENTRY_FIELDS.has(name))) {
     const choice = names.length > 0 ? ` (one of ${listNames(names)})` : ''
     throw new Failure(
-      `This is not a line of "firkin export". Name the key's field with --key${choice}, or use --number-rows.`,
+      `This is not a line of "firkin export". Name the key's field with --key${choice}, or use --number-rows. ` +
+        'To store each member of an object under its name, use --rows .',
     )
   }
   const key = untag(row.key)
   if (typeof key !== 'string' && !(key instanceof Uint8Array)) {
-    throw new Failure(`"key" must be a string or {"$bytes": …}, not ${describe(key)}.`)
+    throw new Failure(`"key" must be a string or {"$bytes": …}, not ${kindOf(key)}.`)
   }
   const expiresAt = row.expiresAt ?? undefined
   if (expiresAt !== undefined && !isTime(expiresAt)) {
-    throw new Failure(`"expiresAt" must be whole milliseconds since the epoch, not ${describe(expiresAt)}.`)
+    throw new Failure('"expiresAt" must be whole milliseconds since the epoch.')
   }
   return { key, value: untag(row.value), expiresAt }
 }

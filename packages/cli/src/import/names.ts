@@ -8,7 +8,12 @@ export function listNames(names: string[]): string {
   return listed.join(', ') + (names.length > MAX_LISTED_NAMES ? ', …' : '')
 }
 
-/** As it would be typed in a shell. */
+/** The name of a column that the header leaves without one. */
+export function unnamed(index: number): string {
+  return `column ${index + 1}`
+}
+
+/** A flag with its value, as it would be typed in a shell. */
 export function showFlag(flag: string, value: string): string {
   return `--${flag} ${/^\w[\w.,-]*$/.test(value) ? value : `'${value.replaceAll("'", "'\\''")}'`}`
 }

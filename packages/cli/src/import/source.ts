@@ -35,7 +35,7 @@ export class Source implements AsyncIterable<Buffer> {
     }
   }
 
-  /** `undefined` for a pipe. */
+  /** The share of the input that has been read, or `undefined` for a pipe, which has no size. */
   get share(): number | undefined {
     return this.totalBytes > 0 ? this.readBytes / this.totalBytes : undefined
   }

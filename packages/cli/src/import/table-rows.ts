@@ -1,22 +1,24 @@
+/** Makes an object of each row of a table, and refuses those that are malformed or doubtful. */
 import { CsvError, type Options, Parser } from 'csv-parse'
 import { badLine, Failure } from '../failure.js'
-import { countLineEnds } from '../lines.js'
 import { showCount, showSize } from '../terminal/text.js'
-import { fits, isFigure, isFilled, isRule, isWord } from './cells.js'
-import { looseName } from './names.js'
-import type { Row, Rows } from './rows.js'
-import { fieldsOf, type Header, MAX_COLUMNS, unnamed } from './table-header.js'
+import { fits, isFigure, isFilled, isRule, isWord, namesOf } from './cells.js'
+import { keyFields } from './keys.js'
+import { countLineEnds, LINE_END } from './lines.js'
+import { looseName, matchName, unnamed } from './names.js'
+import { doubtful, type Request, type Row, type Rows } from './rows.js'
+import { CSV_OPTIONS, type Header } from './table-header.js'
 
 /** One stray quote would otherwise pull the rest of the file into memory. */
 const MAX_ROW_BYTES = 16 * 1024 * 1024
 const QUOTING_ADVICE = 'A quoted cell ends with a quote, and has every quote inside it doubled.'
+const STRAY_QUOTE = `A quote is out of place. ${QUOTING_ADVICE}`
 const FINDINGS: Record<string, string> = {
   CSV_QUOTE_NOT_CLOSED: `A quote is never closed. ${QUOTING_ADVICE}`,
   CSV_MAX_RECORD_SIZE: `The row is over ${showSize(MAX_ROW_BYTES)}. Is a quote never closed, or are its line breaks lost?`,
 }
-const LOOKAHEAD_CHARACTERS = 8
 const TOTAL = /^\s*((grand |sub)?(totals?|sum):?|\(\d+ rows?( affected)?\))\s*$/i
-/** Fewer may be data, as `--` is in a table of operators. */
+/** Fewer dashes may be data, as `--` is in a table of operators. */
 const DASHES = /[-=_—─━═]{3}/
 
 interface RawRecord {
@@ -24,133 +26,110 @@ interface RawRecord {
   raw: string
 }
 
-/** Makes objects of a table's records, given in order from the header on. */
+/** The name of each column's field. The key's are spelled as in `key`, and a column without a name has `''`. */
+function fieldsOf({ cells, line }: Header, key: string | undefined): string[] {
+  const fields = namesOf(cells)
+  const shown = fields.map((name, index) => name || unnamed(index))
+  const seen = new Set<string>()
+  const repeated = shown.find((name) => seen.has(name) || !seen.add(name))
+  if (repeated) throw badLine(line, `Two columns are named "${repeated}". Rename one.`)
+  for (const field of key ? keyFields(key, (field) => matchName(shown, field) !== undefined) : []) {
+    fields[shown.indexOf(matchName(shown, field)!)] = field
+  }
+  return fields
+}
+
 class Table {
-  /** Where the next record starts. */
+  /** The line on which the next record starts. */
   line: number
-  private repeatedHeaders = 0
-  private rules = 0
+  /** How many rules and repeats of the header were skipped. */
+  skipped = 0
   private isUnderHeader = true
-  /** A column that has had no word so far: -1 if there is none, and unset until the first rows tell. */
-  private figureColumn: number | undefined
-  /** Kept if it has no figures. */
-  private firstRow: { cells: string[]; line: number } | undefined
-  /** Set while the latest row looks like a spreadsheet's sum. */
-  private totalLine: number | undefined
-  /** What seems wrong with rows that are stored all the same, and the first line of which it is true. */
-  private readonly doubts = new Map<string, number>()
   private readonly fields: string[]
   private readonly looseNames: string[]
-  private readonly longestName: number
+  private readonly looseKey: string | undefined
+  /** The names that are words, and so would be out of place in a row. */
   private readonly words: Set<string>
+  private readonly longestWord: number
+  /** The columns in which at least half of the first rows have a figure. */
+  private readonly figureColumns: number[]
 
   constructor(
     private readonly header: Header,
-    private readonly key: string | undefined,
+    private readonly request: Request,
   ) {
-    this.line = header.line
-    this.fields = fieldsOf(header, key)
-    this.looseNames = header.cells.map(looseName)
-    this.longestName = header.cells.reduce((length, cell) => Math.max(length, cell.length), 0)
-    this.words = new Set(this.looseNames.filter(isWord))
+    const { line, cells, sample } = header
+    this.line = line
+    this.fields = fieldsOf(header, request.key)
+    this.looseNames = cells.map(looseName)
+    this.looseKey = request.key && looseName(request.key)
+    this.words = new Set(this.looseNames.filter((name) => isWord(name)))
+    this.longestWord = cells.reduce((length, cell) => Math.max(length, cell.length), 0)
+    this.figureColumns = [...this.fields.keys()].filter(
+      (index) => sample.filter((row) => isFigure(row[index])).length >= Math.max(sample.length / 2, 1),
+    )
   }
 
-  get notes(): string[] {
-    const { totalLine, repeatedHeaders, rules } = this
-    return [
-      ...[...this.doubts].map(([doubt, line]) => `Line ${line} ${doubt}.`),
-      ...(totalLine ? [`Line ${totalLine} looks like a total, and was stored as a row.`] : []),
-      ...(repeatedHeaders ? [`Skipped ${showCount(repeatedHeaders, 'repeated header')}.`] : []),
-      ...(rules ? [`Skipped ${showCount(rules, 'line')} of dashes.`] : []),
-    ]
-  }
-
+  /** Takes the records in order, from the header's line on. Returns nothing for one that is layout. */
   rowOf({ record, raw }: RawRecord): Row | undefined {
-    const { line, header } = this
+    const { line, request } = this
     this.line += countLineEnds(raw)
-    if (line === header.line || !record.some(isFilled)) return undefined
-    const isLikeRule = isRule(raw)
-    if (isLikeRule && (this.isUnderHeader || DASHES.test(raw))) return void this.rules++
-    const cells = record.map((cell) => (cell.trim().length > this.longestName ? cell : looseName(cell)))
-    // With one column, that may as well be a key.
+    if ((line === this.header.line && request.columns === undefined) || !record.some(isFilled))
+      return undefined
+    if (isRule(raw) && (this.isUnderHeader || DASHES.test(raw))) return void this.skipped++
+    // With one column, a repeat of the header may as well be a key.
     this.isUnderHeader =
-      this.fields.length > 1 && this.looseNames.every((name, index) => name === (cells[index] ?? ''))
-    if (this.isUnderHeader) return void this.repeatedHeaders++
-    return {
-      line,
-      read: () => {
-        const row = this.objectOf(record, raw)
-        this.totalLine = TOTAL.test(record[0]) ? line : undefined
-        if (isLikeRule) this.doubt('looks like a rule, and was stored as a row', line)
-        else if (this.isLikeHeader(cells)) this.doubt('looks like a header, and was stored as a row', line)
-        else if (!this.totalLine) this.checkForWords(record, line)
-        if (!header.isDrawn && raw.includes('"')) this.checkForStrayQuotes(record, raw, line)
-        return row
-      },
+      !request.keepDoubtful &&
+      this.fields.length > 1 &&
+      this.looseNames.every((name, index) => name === looseName(record[index] ?? ''))
+    if (this.isUnderHeader) return void this.skipped++
+    const read = (): unknown => {
+      const doubt = !request.keepDoubtful && this.doubtAbout(record, raw)
+      const row = this.objectOf(record, raw)
+      if (doubt) throw doubtful(doubt)
+      return row
     }
+    return { line, read }
   }
 
-  private doubt(finding: string, line: number): void {
-    if (!this.doubts.has(finding)) this.doubts.set(finding, line)
-  }
-
-  /** Another file's header would put the cells under it in the wrong fields. */
-  private isLikeHeader(cells: string[]): boolean {
-    const { words, key } = this
-    if (!cells.some((cell) => words.has(cell))) return false
-    const names = new Set(cells.filter((cell) => words.has(cell)))
-    if (names.size > 1 && names.size === this.fields.filter(Boolean).length) {
-      throw new Failure('This is a header with the columns in another order. Import each table by itself.')
+  private doubtAbout(cells: string[], raw: string): string | undefined {
+    const names = cells
+      .filter((cell) => cell.trim().length <= this.longestWord)
+      .map(looseName)
+      .filter((cell) => this.words.has(cell))
+    if (names.some((name) => name !== names[0] || name === this.looseKey)) {
+      return 'This looks like a second header. Import each table by itself, or give the real one with --header.'
     }
-    return names.size > 1 || (key !== undefined && names.has(looseName(key)))
-  }
-
-  /** Words among figures may be a header's second line, a comment, a footer, or the header of another table. */
-  private checkForWords(cells: string[], line: number): void {
-    const finding = 'has words where other rows have figures, and was stored as a row'
-    if (this.figureColumn === undefined) {
-      const column = cells.findIndex((cell) => isFigure(cell))
-      if (column < 0 && !this.firstRow) this.firstRow = { cells, line }
-      else this.figureColumn = column
-      if (column >= 0 && this.firstRow && isWord(this.firstRow.cells[column]))
-        this.doubt(finding, this.firstRow.line)
-    } else if (this.figureColumn >= 0 && isWord(cells[this.figureColumn])) {
-      this.figureColumn = -1
-      if (!cells.some((cell) => isFigure(cell))) this.doubt(finding, line)
+    if (TOTAL.test(cells.find(isFilled)!)) return 'This looks like a total.'
+    if (isRule(raw)) return 'This looks like a line drawn across the table.'
+    if (this.figureColumns.some((index) => isWord(cells[index])) && !cells.some((cell) => isFigure(cell))) {
+      return 'This has only words where other rows have figures, as a comment, a footer or a header would.'
     }
-  }
-
-  private checkForStrayQuotes(cells: string[], raw: string, line: number): void {
-    const lines = raw.replace(/\n$/, '').split('\n', MAX_COLUMNS)
-    const isWholeRow = (text: string): boolean =>
-      text.split(this.header.delimiter, cells.length).length === cells.length
-    if (lines.length > 1 && lines.filter(Boolean).every(isWholeRow)) {
-      this.doubt(
-        `has a quote that joins lines which look like rows, and they were stored as one. ${QUOTING_ADVICE.slice(0, -1)}`,
-        line,
-      )
-    }
-    if (cells.some((cell) => /^ +".*" *$/s.test(cell))) {
-      this.doubt('has a space before a quoted cell, so its quotes were kept as text', line)
-    }
+    if (this.header.isDrawn || !raw.includes('"')) return undefined
+    if (cells.some((cell) => /^ +".*" *$/s.test(cell)))
+      return 'A space before a quote makes the quotes part of the cell.'
+    // In prose, a space follows each comma.
+    const delimiter = new RegExp(`\\u{${this.header.delimiter.charCodeAt(0).toString(16)}}(?! )`, 'u')
+    const lines = raw.split(LINE_END).filter(Boolean)
+    const joinsRows = lines.length > 1 && lines.every((line) => line.split(delimiter).length === cells.length)
+    return joinsRows && cells.length > 1
+      ? `A quote joins lines that look like rows. ${QUOTING_ADVICE}`
+      : undefined
   }
 
   private objectOf(cells: string[], raw: string): Record<string, string> {
-    const { fields } = this
-    if (!this.header.isDrawn && cells.some((cell) => cell.startsWith('"') && !this.isWellQuoted(cell, raw))) {
-      throw new Failure(`A quote is out of place. ${QUOTING_ADVICE}`)
+    const { fields, header } = this
+    if (!header.isDrawn && cells.some((cell) => cell.startsWith('"') && !this.isWellQuoted(cell, raw))) {
+      throw new Failure(STRAY_QUOTE)
     }
     if (!fits(cells, fields)) {
-      if (this.header.isDrawn && cells.length > fields.length)
-        throw new Failure(
-          'The row has more "|" than the header. A drawn table cannot have one in a cell: use CSV.',
-        )
-      const advice =
-        cells.length < fields.length
-          ? 'Complete or remove it.'
-          : 'Quote any cell that has the delimiter in it.'
+      const tooMany = header.isDrawn
+        ? 'A drawn table cannot have "|" in a cell: use CSV.'
+        : 'Quote any cell that has the delimiter in it.'
+      const advice = cells.length < fields.length ? 'Complete or remove it.' : tooMany
+      const source = this.request.columns === undefined ? 'the header' : '--columns'
       throw new Failure(
-        `The row has ${showCount(cells.length, 'cell')}, and the header has ${fields.length}. ${advice}`,
+        `The row has ${showCount(cells.length, 'cell')}, and ${source} has ${fields.length}. ${advice}`,
       )
     }
     const entries: [string, string][] = []
@@ -166,32 +145,29 @@ class Table {
    */
   private isWellQuoted(cell: string, raw: string): boolean {
     if (raw.includes(`"${cell.replaceAll('"', '""')}"`)) return true
-    return this.header.delimiter === '\t' && !/[\t\n]/.test(cell) && raw.includes(cell)
+    return this.header.delimiter === '\t' && !/[\t\r\n]/.test(cell) && raw.includes(cell)
   }
 }
 
 export async function* tableRows(
   chunks: AsyncIterable<string>,
   header: Header,
-  key: string | undefined,
+  request: Request,
   notes: string[],
 ): Rows {
-  const table = new Table(header, key)
+  const table = new Table(header, request)
   const rows: Row[] = []
-  // Not read from the stream, which drops the records that it has buffered when it fails.
+  // Records are not read from the parser's stream, which drops those that it has buffered when it fails.
   const collect = (record: RawRecord): null => {
     const row = table.rowOf(record)
     if (row) rows.push(row)
     return null
   }
   const parser = new Parser({
+    ...CSV_OPTIONS,
     delimiter: header.delimiter,
     trim: header.isPadded || header.isDrawn,
     quote: !header.isDrawn,
-    record_delimiter: '\n',
-    relax_column_count: true,
-    relax_quotes: true,
-    ignore_last_delimiters: MAX_COLUMNS,
     max_record_size: MAX_ROW_BYTES,
     raw: true,
     on_record: collect as unknown as Options['on_record'],
@@ -203,23 +179,15 @@ export async function* tableRows(
       else parser.write(text, resolve)
     })
     yield rows.splice(0)
-    if (!error) return
-    const finding = error instanceof CsvError ? FINDINGS[error.code] : undefined
-    throw badLine(table.line, finding ?? `A quote is out of place. ${QUOTING_ADVICE}`)
+    if (error) throw badLine(table.line, (error instanceof CsvError && FINDINGS[error.code]) || STRAY_QUOTE)
   }
 
-  let titleLeft = header.offset
-  try {
-    for await (const chunk of chunks) {
-      if (titleLeft < chunk.length) yield* feed(chunk.slice(titleLeft))
-      titleLeft = Math.max(titleLeft - chunk.length, 0)
-    }
-    yield* feed()
-  } catch (error) {
-    // The parser looks ahead, so it still holds the last whole row. Spaces free it, and finish no other.
-    if (!parser.errored && !parser.writableEnded) yield* feed(' '.repeat(LOOKAHEAD_CHARACTERS))
-    throw error
-  } finally {
-    notes.push(...table.notes)
+  let toSkip = header.offset
+  for await (const chunk of chunks) {
+    if (toSkip < chunk.length) yield* feed(chunk.slice(toSkip))
+    toSkip = Math.max(toSkip - chunk.length, 0)
   }
+  yield* feed()
+  if (table.skipped > 0)
+    notes.push(`Skipped ${showCount(table.skipped, 'line')} with only dashes or the header again.`)
 }

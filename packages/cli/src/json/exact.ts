@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { messageOf } from '@firkin/record'
 import { Failure } from '../failure.js'
-import { countLineEnds } from '../lines.js'
 import { showCount } from '../terminal/text.js'
 
 /** A double holds any number with at most 15 digits and a two-digit exponent, so most text needs no second look. */
@@ -29,29 +28,27 @@ function survives(literal: string, number: number): boolean {
   return digits.length <= MAX_PRINTABLE_DIGITS && digits === digitsOf(number.toPrecision(digits.length))
 }
 
-/** A position is of no use to someone who has text of many lines in an editor. */
-function findingOf(error: unknown, text: string): string {
-  return messageOf(error)
-    .replace(/\s+/g, ' ')
-    .replace(/ at position (\d+).*/, (place, position: string) => {
-      const lines = countLineEnds(text.slice(0, Number(position)))
-      return lines === 0 ? place : `, ${showCount(lines, 'line')} further down`
-    })
+/** Where the parser gave up. Its own message is not passed on, since that may quote the text. */
+function placeOf(error: unknown, text: string): string {
+  const [, position] = / at position (\d+)/.exec(messageOf(error)) ?? []
+  if (position === undefined) return ''
+  const lines = text.slice(0, Number(position)).split('\n').length - 1
+  return lines === 0 ? `, at character ${Number(position) + 1}` : `, ${showCount(lines, 'line')} further down`
 }
 
-/** `JSON.parse`, but no number changes silently. It counts those that it could not keep as they were. */
+/** `JSON.parse`, but no number changes: a large integer becomes a bigint, and what a double cannot hold is refused. */
 export class ExactJson {
   private bigints = 0
-  private rounded = 0
   /** Carries a bigint through `JSON.parse` as a string that no input has. */
   private readonly marker = randomUUID()
 
+  /** `onRounding` is called for a fraction that has more digits than a double holds, and may throw to refuse it. */
+  constructor(private readonly onRounding: (finding: string) => void) {}
+
   get notes(): string[] {
-    const { bigints, rounded } = this
-    return [
-      ...(bigints ? [`Kept ${showCount(bigints, 'integer')} beyond 2^53 exact, as bigint.`] : []),
-      ...(rounded ? [`Rounded ${showCount(rounded, 'fraction')} with more digits than a double holds.`] : []),
-    ]
+    return this.bigints > 0
+      ? [`Kept ${showCount(this.bigints, 'integer')} beyond 2^53 exact, as bigint.`]
+      : []
   }
 
   parse(text: string): unknown {
@@ -59,7 +56,8 @@ export class ExactJson {
     try {
       value = JSON.parse(text)
     } catch (error) {
-      throw new Failure(`This is not valid JSON (${findingOf(error, text)}).`)
+      const hint = /[:,[]\s*(NaN|-?Infinity)\b/.test(text) ? ' JSON has no NaN or Infinity.' : ''
+      throw new Failure(`This is not valid JSON${placeOf(error, text)}.${hint}`)
     }
     const marked = MAY_BE_INEXACT.test(text) ? this.markBigints(text) : text
     if (marked === text) return value
@@ -93,9 +91,9 @@ export class ExactJson {
     }
     if (survives(literal, number)) return false
     if (isLarge || number === 0) {
-      throw new Failure(`A double cannot hold ${literal.slice(0, 64)}. Put it in quotes to store it as text.`)
+      throw new Failure('A number is beyond what a double holds. Put it in quotes to store it as text.')
     }
-    this.rounded++
+    this.onRounding('A fraction has more digits than a double holds, and would be rounded. Put it in quotes.')
     return false
   }
 }

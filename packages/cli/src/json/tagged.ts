@@ -60,7 +60,7 @@ function stringifyObject(value: object): string {
   return names.length === 1 && names[0].startsWith('$') ? `{"$object":${text}}` : text
 }
 
-/** Its own inverse. */
+/** Turns this machine's byte order into little-endian, or back. */
 function littleEndian(bytes: Buffer, elementBytes: number): Buffer {
   if (elementBytes === 1 || endianness() === 'LE') return bytes
   const copy = Buffer.from(bytes)

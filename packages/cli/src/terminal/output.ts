@@ -5,8 +5,8 @@ import { visible } from './text.js'
 const BUFFER_CHARACTERS = 64 * 1024
 export const ERASE_PROGRESS = process.stderr.isTTY && process.env.TERM !== 'dumb' ? '\r\x1b[K' : ''
 
-/** Whoever read the output has all that they want, as `head` does. It ends a command, and is no failure. */
-export class ReaderGone extends Error {}
+/** Thrown when the output's reader has closed the pipe, as `head` does. It ends a command, and is no failure. */
+export class OutputClosed extends Error {}
 
 /** Tells the person something on standard error, where it stays out of the data. */
 export function note(message: string): void {
@@ -25,18 +25,18 @@ export class Output {
     process.stderr.on('error', () => {})
   }
 
-  /** No control code gets through. */
+  /** Prints a line, with its control codes escaped. */
   async line(text: string): Promise<void> {
     this.pending += `${visible(text)}\n`
     if (this.pending.length >= BUFFER_CHARACTERS) await this.flush()
   }
 
-  /** One line of JSON for a program, or else the text for a person. */
+  /** Prints one line of JSON for a program, or else the text for a person. */
   result(data: unknown, text: () => string): Promise<void> {
     return this.line(this.json ? stringify(data) : text())
   }
 
-  /** Unescaped, so never for a terminal. */
+  /** Prints the data as it is. Control codes are not escaped, so this is not for a terminal. */
   async raw(data: string | Uint8Array): Promise<void> {
     await this.flush()
     await this.write(data)
@@ -51,9 +51,9 @@ export class Output {
   private write(data: string | Uint8Array): Promise<void> {
     return new Promise((resolve, reject) => {
       process.stdout.write(data, (error) => {
-        // A write to a file takes no turn of the event loop, and without one no signal is heard.
+        // A write to a file takes no turn of the event loop, and without one no signal handler runs.
         if (!error) setImmediate(resolve)
-        else reject(errnoOf(error) === 'EPIPE' ? new ReaderGone() : ioFailure('write', 'the output', error))
+        else reject(errnoOf(error) === 'EPIPE' ? new OutputClosed() : ioFailure('write', 'the output', error))
       })
     })
   }

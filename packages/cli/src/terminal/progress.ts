@@ -4,7 +4,7 @@ import { showShare } from './text.js'
 /** Work that ends sooner than this shows no bar. */
 const REDRAW_MS = 200
 const BAR_WIDTH = 24
-const SHUTTLE_WIDTH = 4
+const BLOCK_WIDTH = 4
 const ERASE_LINE = '\r\x1b[K'
 
 /** Takes the share that is done, or `undefined` if there is no telling, and a few words to show after the bar. */
@@ -17,10 +17,11 @@ function hasTerminalToItself(): boolean {
   return !output.isFIFO() && !output.isSocket()
 }
 
-function shuttle(frame: number): string {
-  const room = BAR_WIDTH - SHUTTLE_WIDTH
+/** The bar for work of unknown length: a block that moves to and fro. */
+function indeterminateBar(frame: number): string {
+  const room = BAR_WIDTH - BLOCK_WIDTH
   const position = room - Math.abs((frame % (2 * room)) - room)
-  return '░'.repeat(position) + '█'.repeat(SHUTTLE_WIDTH) + '░'.repeat(room - position)
+  return '░'.repeat(position) + '█'.repeat(BLOCK_WIDTH) + '░'.repeat(room - position)
 }
 
 /** Draws a bar on standard error while `work` runs, and leaves no trace of it. */
@@ -38,7 +39,9 @@ export async function withProgress<T>(
     drawnAt = performance.now()
     frames++
     const bar =
-      share === undefined ? shuttle(frames) : `${showShare(share, BAR_WIDTH)} ${Math.floor(share * 100)}%`
+      share === undefined
+        ? indeterminateBar(frames)
+        : `${showShare(share, BAR_WIDTH)} ${Math.floor(share * 100)}%`
     // A line that wraps cannot be erased.
     process.stderr.write(
       ERASE_LINE + `${label} ${bar} ${detail}`.slice(0, (process.stderr.columns || 80) - 1),

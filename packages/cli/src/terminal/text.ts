@@ -3,13 +3,13 @@ import { isUtf8 } from 'node:buffer'
 
 /** What a terminal would act on: control codes but tab and line feed, and the marks that reorder text. */
 // eslint-disable-next-line no-control-regex
-const ACTIVE = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g
+const CONTROL_CODES = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g
 
 const SIZE_UNITS = ['KiB', 'MiB', 'GiB', 'TiB']
 
-/** Escapes as JSON does, so JSON stays JSON, with the same meaning. */
+/** Escapes control codes as JSON does, so text that is JSON keeps its meaning. */
 export function visible(text: string): string {
-  return text.replace(ACTIVE, (code) => `\\u${code.charCodeAt(0).toString(16).padStart(4, '0')}`)
+  return text.replace(CONTROL_CODES, (code) => `\\u${code.charCodeAt(0).toString(16).padStart(4, '0')}`)
 }
 
 export function textOrBytes(bytes: Buffer): string | Buffer {
@@ -21,7 +21,7 @@ function isLikeBinaryKey(text: string): boolean {
   return /^0x([\da-f]{2})+$/.test(text) && !isUtf8(Buffer.from(text.slice(2), 'hex'))
 }
 
-/** Always one line, and never the same for two keys. */
+/** Shows a key on one line, and never the same for two keys. */
 export function showKey(given: string | Buffer): string {
   const key = typeof given === 'string' ? given : textOrBytes(given)
   if (typeof key !== 'string') return `0x${key.toString('hex')}`
@@ -31,7 +31,7 @@ export function showKey(given: string | Buffer): string {
 }
 
 export function showNumber(number: number): string {
-  return String(number).replace(/\B(?=(\d{3})+$)/g, ',')
+  return number.toLocaleString('en-US')
 }
 
 export function showCount(count: number, noun: string): string {
@@ -47,7 +47,7 @@ export function showTime(time: number): string {
   return new Date(time).toISOString()
 }
 
-/** A share that is neither none nor all never looks like either. */
+/** Draws a share as a bar, which is empty only for 0 and full only for 1. */
 export function showShare(share: number, width: number): string {
   const nearest = Math.min(Math.max(Math.round(share * width), 1), width - 1)
   const filled = share <= 0 ? 0 : share >= 1 ? width : nearest

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
-import { latin1, read } from './read.js'
+import { latin1, read } from './import-rows.js'
 
 const ROWS = [
   { zip: '00501', city: 'Zürich, €' },
@@ -28,13 +28,14 @@ const FORMS = {
   'an object keyed by id': JSON.stringify({ a: ROWS[0], b: ROWS[1] }),
   'indented JSON objects': ROWS.map((row) => JSON.stringify(row, null, 2)).join('\n'),
 }
+/** Changes every line end but the one inside a cell of `ROWS`. */
+const withLineEnds = (text, end) => text.replace(/(?<!""b"")\n/g, end)
 const SAVED = {
   'UTF-8': (text) => Buffer.from(text),
-  'UTF-8 with a mark and CRLF': (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`),
-  'UTF-8 with CR': (text) => Buffer.from(text.replaceAll('\n', '\r')),
+  'UTF-8 with a mark and CRLF': (text) => Buffer.from(`\ufeff${withLineEnds(text, '\r\n')}`),
+  'UTF-8 with CR': (text) => Buffer.from(withLineEnds(text, '\r')),
   'UTF-16LE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
-  'UTF-16BE without a mark': (text) => Buffer.from(text, 'utf16le').swap16(),
-  'Windows-1252': (text) => latin1(text.replace('€', '\x80').replace('\ufeff', '')),
+  'UTF-16BE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
   gzip: (text) => gzipSync(text),
 }
 
@@ -54,56 +55,49 @@ test.each([
   ['zip,a\n1,"open\n2,"b"\n', 0, /^Line 2: A quote is out of place/],
   ['zip,a\n1,a\n ,b\n', 1, /^Line 3: The key "zip" is empty/],
   ['zip,a,a\n1,2,3\n', 0, /^Line 1: Two columns are named "a"/],
-  ['Zip,ZIP\n1,2\n', 0, /^Line 1: .* could mean any of "Zip", "ZIP"/],
-  ['Title\nid;name\n1;a\n', 0, /No column is named "zip". Line 2 has "id", "name"/],
+  ['Zip,ZIP\n1,2\n', 0, /could mean any of "Zip", "ZIP"/],
+  ['Title\nid;name\n1;a\n', 0, /No column is named "zip". The columns are "id", "name"/],
   ['{"zip":1}\n\n{"zip":2,}\n', 1, /^Line 3: This is not valid JSON/],
   ['{"zip":1}\n{"id":2}\n', 1, /^Line 2: The row has no field "zip". It has "id"/],
   ['zip,"a\n1,a\n2,b\n', 0, /^Line 1: A quote is out of place, in what may be the header/],
-  ['{\n"rows":[\n{"zip":1 2}]}', 0, /^Line 1: This is not valid JSON .*, 2 lines further down/],
+  ['{\n"rows":[\n{"zip":1 2}]}', 0, /^Line 1: This is not valid JSON, 2 lines further down/],
   ['{"zip":null}', 0, /^Line 1: .* not null/],
-  ['{"zip":1,"n":1e999}', 0, /^Line 1: A double cannot hold 1e999/],
-  ['{"zip":1,"n":9007199254740993.0}', 0, /^Line 1: A double cannot hold/],
+  ['{"zip":1,"n":1e999}', 0, /^Line 1: A number is beyond/],
+  ['{"zip":1,"n":9007199254740993.0}', 0, /^Line 1: A number is beyond/],
   ['[{"zip":1},\n7]', 1, /^Line 2: Expected an object/],
-  ['[{"zip":1},\n{"zip":2}', 2, /^Line 2: The array has no closing/],
-  [Buffer.concat([Buffer.from('zip\né\n'), latin1('\xe9\n')]), 1, /^Line 3: The input mixes UTF-8/],
-  [Buffer.concat([Buffer.from('zip\nZürich '), latin1('\xe9\n')]), 0, /^Line 2: The input mixes UTF-8/],
-  [latin1('zip\n\xcc\xee\xf1\xea\xe2\xe0\n'), 0, /^Line 2: This is neither UTF-8 nor Windows-1252/],
+  ['[{"zip":1},\n{"zip":2}', 2, /^Line 2: Expected "," or "]", and found the end/],
+  [latin1('zip\r\nRome\r\nK\xf6ln\r\n'), 0, /^Line 3: This is not utf-8 text.*--encoding/],
+  [Buffer.from('zip\n1\n', 'utf16le'), 0, /^Line 1: This has a NUL.*--encoding utf-16le/],
+  ['{"zip":1,"n":NaN}', 0, /^Line 1: .*JSON has no NaN/],
+  ['{"zip":" a"}', 0, /^Line 1: The key has spaces around it.*--keep-doubtful/],
+  ['zip\n!users!ada\n', 0, /^Line 2: .*--sub/],
   ['{"zip":1}\n{"zip":2\n{"zip":3}\n', 1, /^Line 2: This is not valid JSON/],
   ['{"zip":1}\n{"zip":2,"a":[', 1, /^Line 2: .* no closing bracket/],
   [latin1('\x1f\x8b\x08\0'), 0, /gzip data is damaged or cut short/],
   [gzipSync('{"zip":1}\n{"zip":2}\n').subarray(0, -4), 2, /gzip data is damaged or cut short/],
-  [
-    gzipSync(Buffer.concat([Buffer.from('a.csv'), Buffer.alloc(252), Buffer.from('ustar\0')])),
-    0,
-    /is a tar archive/,
-  ],
   ['PK\x03\x04\x14\0', 0, /is a workbook or a zip archive/],
-  ['BZh91AY&SY', 0, /is compressed with bzip2/],
-  [latin1('\x28\xb5\x2f\xfd\x04'), 0, /is compressed with zstd/],
-  ['PAR1\x15\x04', 0, /is a Parquet file/],
-  ['SQLite format 3\0\x10', 0, /is an SQLite database/],
+  ['SQLite format 3\0\x10', 0, /an archive or a database/],
   ['<!DOCTYPE html>\n<html>', 0, /is XML or HTML/],
-  [latin1('\x93\x01\x02\x03\x04\xfe\x10'), 0, /is binary data/],
+  [latin1('\x93\x01\x02\x03\x04\xfe\x10'), 0, /an archive or a database/],
 ])('%j gives %i rows and then says %s', async (input, count, message) => {
   const { values, error } = await read(input)
   expect([values.length, error]).toEqual([count, expect.stringMatching(message)])
 })
 
 test.each([
-  [latin1('zip\nK\xf6ln\n'), /Windows-1252. If "Köln" is wrong/],
-  ['Cities\nzip,a\n1,2\n', /Skipped 1 line above the header/],
-  ['zip,a\n1,2\nTotal,2\n', /Line 3 looks like a total/],
-  ['{"zip":1,"n":0.12345678901234567890123}', /Rounded 1 fraction/],
-])('what is guessed or changed in %j is noted', async (input, note) => {
-  expect((await read(input)).notes).toMatch(note)
+  ['windows-1251', latin1('zip\n\xcc\xee\xf1\xea\xe2\xe0\n'), 'Москва'],
+  ['windows-1252', latin1('zip\n\x93caf\xe9\x94\xa0\x80!\n'), '“café”\xa0€!'],
+  ['utf-16le', Buffer.from('zip\nŁódź\n', 'utf16le'), 'Łódź'],
+  ['windows-1252', Buffer.from('\ufeffzip\nŁódź\n'), 'Łódź'],
+])('--encoding %s is used, unless there is a byte-order mark', async (encoding, input, zip) => {
+  expect((await read(input, { key: 'zip', encoding })).values).toEqual([{ zip }])
 })
 
-test('a named encoding is used in place of a guess', async () => {
-  const { values } = await read(latin1('zip\n\xcc\xee\xf1\xea\xe2\xe0\n'), {
-    key: 'zip',
-    encoding: 'windows-1251',
-  })
-  expect(values).toEqual([{ zip: 'Москва' }])
+test('a cell keeps its line ends, and each counts as one line, wherever a chunk ends', async () => {
+  for (const chunkBytes of [1, 1000]) {
+    const { values, error } = await read('zip,a\r\n1,"x\r\ny\rz\n"\r\n2\r\n', { key: 'zip' }, chunkBytes)
+    expect([values[0].a, error]).toEqual(['x\r\ny\rz\n', expect.stringMatching(/^Line 6:/)])
+  }
 })
 
 test('integers beyond a double stay exact, and digits in strings stay text', async () => {
@@ -122,16 +116,4 @@ test('integers beyond a double stay exact, and digits in strings stay text', asy
 test('quotes that cannot be quoting are kept', async () => {
   expect((await read('zip,a\n1,5" nail\n')).values[0].a).toBe('5" nail')
   expect((await read('zip\ta\n1\t"Big" Al\n')).values[0].a).toBe('"Big" Al')
-})
-
-test.each([
-  ['\x95\x95\x95\x95\x95\x95', '••••••'],
-  ['\x93\x85\x94\xa0\x97\xa0\x80', '“…”\xa0—\xa0€'],
-  ['j\xe4\xe4\xe4\xe4', 'jääää'],
-  ['\xe4\xf6\xfc\xdf', 'äöüß'],
-  ['\xab\xa0caf\xe9\xa0\xbb', '«\xa0café\xa0»'],
-  ['caf\xe9\x85\x94', 'café…”'],
-  ['NESTL\xc9\xae', 'NESTLÉ®'],
-])('the Windows-1252 of %j is read', async (bytes, text) => {
-  expect((await read(latin1(`zip\nK\xf6ln\n${bytes}\n`))).keys).toEqual(['Köln', text])
 })

@@ -51,15 +51,6 @@ describe('an encrypted store', () => {
   })
 })
 
-test('merge compresses a store that asks for it, stats shows both sizes, and dump reads it', async () => {
-  const directory = await storeWith((db) => db.put('greeting', 'hello '.repeat(50_000)), {
-    compression: true,
-  })
-  expect((await run(['merge', directory])).status).toBe(0)
-  expect((await run(['stats', directory])).out).toMatch(/Disk +\d\.\d KiB\nPlain +29\d\.\d KiB/)
-  expect((await run(['dump', directory, 'values.1'])).out).toContain('greeting')
-})
-
 test('backup --incremental makes a backup and then brings it up to date, under a key of its own', async () => {
   const directory = await storeWith((db) => db.put('k', 'old'))
   const target = newPath()

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { read } from './read.js'
+import { read } from './import-rows.js'
 
 const PETS = [
   { pet: 'Rex', age: '3' },
@@ -11,7 +11,7 @@ test.each([
   ['a title that has the key in it', `Ages by owner, pet\n${TABLE}`],
   ['a wider title that has the key in it', `Sorted by,pet,ascending\n${TABLE}`],
   ['a title of the same shape, set apart', `Sorted by,pet\n\n${TABLE}`],
-  ['a title and a date', `Exported,2030-01-31\n${TABLE}`],
+  ['a label and a date', `Exported:,2030-01-31\n${TABLE}`],
   ['a title that a spreadsheet filled up', `Pets,\n,\n${TABLE}`],
   ['a title with an open quote', `"Pets\n${TABLE}`],
   ['Markdown', '# Pets\n\n| pet | age |\n|:----|----:|\n| Rex |   3 |\n| Tom |  12 |\n'],
@@ -38,53 +38,6 @@ test('a title gives way to a header of words above words', async () => {
 })
 
 test.each([
-  'word,kind\ncat,noun\nzip,verb\nred,adjective\n',
-  'word,kind\nzip,verb\nred,adjective\n',
-  'word,kind\n\ncat,noun\n\nzip,verb\n\nred,adjective\n',
-  'word,kind\nCat,Noun\nzip,verb\nred,adjective\nRome,Name\n',
-  'word,kind\ncat,noun\nzip,verb\nRome,Name\n',
-  'word,kind\nCat,noun\nzip,verb\nRed,adjective\n',
-  'word,1990,2000\nzip,1,2\nred,3,4\n',
-  'word\ncat\nzip\nred\n',
-])('a row of %j that has the name of the key is no header', async (input) => {
-  expect(await read(input)).toMatchObject({
-    keys: [],
-    error: expect.stringMatching(/^No column is named "zip". Line 1 has "word"/),
-  })
-})
-
-test('a second header with the columns in another order is refused', async () => {
-  expect(await read('zip,town\n1,Rome\nTown,zip\nOslo,2\n')).toMatchObject({
-    keys: ['1'],
-    error: expect.stringMatching(/^Line 3: This is a header with the columns in another order/),
-  })
-})
-
-test.each([
-  ['zip,town\n1,Rome\nzip,land\n2,Chad\n', /^Line 3 looks like a header/],
-  ['zip,town\n1,Rome\n==,====\n', /^Skipped 1 line of dashes/],
-  ['zip,town\n1,Rome\n--,++\n', /^Line 3 looks like a rule, and was stored/],
-  ['zip,town\n1,Rome\n\nland,capital\nChad,Fort\n', /^Line 4 has words where other rows have figures/],
-  ['zip,area\ncode,acres\n1,20\n', /^Line 2 has words where other rows have figures/],
-  ['zip,area\nA,N/A\nB,20\nC,\n', /^$/],
-  ['zip\n1\n(1 row)\n', /^Line 3 looks like a total/],
-  ['zip,town\n1,Rome\nTotal\n', /^$/],
-  ['zip\tsize\n1\t"big\n2\t5"\n', /^Line 2 has a quote that joins lines/],
-  ['zip,town\n1, "Rome"\n', /^Line 2 has a space before a quoted cell/],
-  ['zip,town\n1,"Rome\nItaly"\n-,-\n', /^$/],
-])('what is doubtful in %j is noted', async (input, note) => {
-  expect(await read(input)).toMatchObject({ notes: expect.stringMatching(note) })
-})
-
-test('numbering the rows of a table that has no header is noted', async () => {
-  const notesOf = async (input) => (await read(input, { numberRows: true })).notes
-  expect(await notesOf('Rex,3\nTom,12\n')).toBe('Took line 1 for the header, with 2 columns: "Rex", "3".')
-  expect(await notesOf('Rex,Dog\nTom,Cat\n')).toMatch(/^Took line 1 for the header/)
-  expect(await notesOf('pet  age\nRex  3\n')).toMatch(/with 1 column: "pet {2}age"/)
-  expect(await notesOf(TABLE)).toBe('')
-})
-
-test.each([
   ['pet,kind\nRex,Dog,\nTom,Cat,\nKiki,Bird,\n', 3],
   ['pet,kind,\nRex,Dog\nTom,Cat\nKiki,Bird\n', 3],
   [',pet,age\na,Rex,NA\nb,Tom,12\nc,Kiki,2\n', 3],
@@ -92,13 +45,6 @@ test.each([
 ])('the first row of %j is not taken for its header', async (input, count) => {
   const { values } = await read(input, { numberRows: true })
   expect([values.length, values[0].pet]).toEqual([count, 'Rex'])
-})
-
-test('a header that does not fit its rows is not taken for a title', async () => {
-  expect(await read('pet,kind,age\nRex,Dog\nTom,Cat\nKiki,Bird\n', { numberRows: true })).toMatchObject({
-    keys: [],
-    error: expect.stringMatching(/^Line 2: The row has 2 cells, and the header has 3/),
-  })
 })
 
 test.each([
@@ -118,7 +64,7 @@ test.each([
   '# Pets,sorted\nPet,Kind\nRex,Dog\nTom,Cat\n',
   'Report,Pets\nPet,Chip\nRex,A17\nTom,B4\n',
   'Sorted by,pet\npet,kind\nRex,Dog\nTom,Cat\n',
-  'Pet,Any,\nVet,Ada,\n,,\nPet,Kind,Home\nRex,Dog,Rome\nTom,Cat,Oslo\n',
+  'Exported,2030-01-31\npet,age\nRex,3\nTom,12\n',
   'Clinic\npet\nRex\nTom\n',
 ])('the title of %j is skipped, although it has the shape of the table', async (input) => {
   const { keys, error } = await read(input, { key: 'pet' })
@@ -153,4 +99,69 @@ test('several columns make a key, and different cells never make the same one', 
 test('a column that is really named so wins', async () => {
   expect((await read('a;b;a,b\n1;2;3\n', { key: 'a,b' })).keys).toEqual(['3'])
   expect((await read('a,a.b\n1,2\n', { key: 'a.b' })).keys).toEqual(['2'])
+})
+
+test('the rows above a line that has the name of the key are not taken for a title', async () => {
+  const input = '1,Rome\n2,Oslo\n3,Bern\nzip,town\n4,Riga\n'
+  expect(await read(input)).toMatchObject({ keys: [], error: expect.stringMatching(/^Line 4: .*--header/) })
+  expect((await read(input, { key: 'zip', header: 4 })).keys).toEqual(['4'])
+})
+
+test.each([
+  ['zip,town\n1,Rome\nTown,zip\nOslo,2\n', /^Line 3: This looks like a second header/],
+  ['zip,town\n1,Rome\nzip,land\n2,Chad\n', /^Line 3: This looks like a second header/],
+  ['zip,town\n1,Rome\n--,++\n', /^Line 3: This looks like a line drawn/],
+  ['zip,town\n1,Rome\n2,Oslo\n\nland,capital\nChad,Fort\n', /^Line 5: This has only words/],
+  ['zip,area\ncode,acres\n1,20\n', /^Line 2: This has only words/],
+  ['zip\n1\n(1 row)\n', /^Line 3: This looks like a total/],
+  ['zip,n\n1,2\nSubtotal,2\n3,4\n', /^Line 3: This looks like a total/],
+  ['zip\tsize\n1\t"big\n2\t5"\n', /^Line 2: A quote joins lines/],
+  ['zip,town\n1, "Rome"\n', /^Line 2: A space before a quote/],
+])('the doubtful row of %j is stored only with --keep-doubtful', async (input, message) => {
+  const refused = await read(input)
+  expect(refused.error).toMatch(message)
+  const kept = await read(input, { key: 'zip', keepDoubtful: true })
+  expect([kept.error, kept.keys.length > refused.keys.length]).toEqual([undefined, true])
+})
+
+test.each([
+  'zip,area\nA,N/A\nB,20\nC,\n',
+  'zip,town\n1,"Rome\nItaly"\n-,-\n',
+  'zip,street\n1,"2 Via Roma\nTurin, Italy"\n',
+])('no row of %j is doubtful', async (input) => {
+  expect((await read(input)).error).toBeUndefined()
+})
+
+test.each([
+  ['Rex,3\nTom,12\n', { numberRows: true }],
+  ['Rex,Dog\nTom,Cat\n', { numberRows: true }],
+  ['rex,Dog\nTom,Cat\n', { numberRows: true }],
+  ['Rex\nTom\n', { numberRows: true }],
+  ['pet,kind,age\nRex,Dog\nTom,Cat\nKiki,Bird\n', { numberRows: true }],
+  ['1,Rex\n2,Tom\n', { key: '1' }],
+  ['1,Rex\n2,Tom\n', { key: 'id' }],
+])('%j with %j asks for --header or --columns, and quotes no cell', async (input, flags) => {
+  const { keys, error } = await read(input, flags)
+  expect([keys, error]).toEqual([[], expect.stringMatching(/--header.*--columns/)])
+  expect(error).not.toMatch(/rex/i)
+})
+
+test.each(['Rex,3\nTom,12\n', '\nRex;3\r\nTom;12', 'Rex\t3\nTom\t12\n', 'Rex, 3\nTom, 12\n'])(
+  '--columns keeps the first row of %j',
+  async (input) => {
+    const { values, error } = await read(input, { key: 'pet', columns: 'pet,age' })
+    expect([values, error]).toEqual([PETS, undefined])
+  },
+)
+
+test('--header names a line at any depth', async () => {
+  const input = `${'pet,title\n'.repeat(200)}${TABLE}`
+  expect((await read(input, { key: 'pet', header: 201 }, 7)).values).toEqual(PETS)
+  expect((await read(TABLE, { key: 'pet', header: 9 })).error).toMatch(/^Line 9 has no names/)
+})
+
+test('lines that are skipped are told', async () => {
+  expect((await read('Towns\nzip,town\n1,Rome\n==,====\nzip,town\n2,Oslo\n')).notes).toBe(
+    'Skipped 1 line above the header on line 2. Skipped 2 lines with only dashes or the header again.',
+  )
 })

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { read } from './read.js'
+import { read } from './import-rows.js'
 
 const ids = (...list) => list.map((id) => ({ id }))
 const text = (...documents) => documents.map((document) => JSON.stringify(document)).join('\n')
@@ -74,25 +74,6 @@ test('a page that lacks the rows is refused', async () => {
   })
 })
 
-test('a lone object that has the key is a row, with a note on the rows inside it', async () => {
-  expect(await read(text(PLACES), { key: 'name' })).toMatchObject({
-    keys: ['wells'],
-    notes: expect.stringContaining('--rows features --key properties.name'),
-  })
-  expect(await read(text(PLACES, PLACES), { key: 'name' })).toMatchObject({ notes: '' })
-})
-
-test.each([
-  [text({ data: [[1, 2]] }), { numberRows: true }, /^The whole object was read as one row/],
-  [
-    text({ name: { 0: 'Rex' }, age: { 0: 3 } }),
-    {},
-    /^Took the rows from the members of the outermost object/,
-  ],
-])('how %s is read with %j is noted', async (input, flags, note) => {
-  expect((await read(input, flags)).notes).toMatch(note)
-})
-
 test('a list that comes too late to be a candidate is named as left out', async () => {
   const early = Array.from({ length: 1000 }, (_, id) => ({ id, padding: 'x'.repeat(20_000) }))
   const { keys, notes } = await read(text({ early, late: ids(1) }), { key: 'id' }, 65_536)
@@ -110,4 +91,12 @@ test('any rows come out of any wrapper, wherever a chunk ends', async () => {
       expect([JSON.stringify(values, asDoubles), error]).toEqual([JSON.stringify(members), undefined])
     }),
   )
+})
+
+test.each([
+  [text(PLACES), { key: 'name' }, /use --rows features.*--keep-doubtful/],
+  [text({ data: [[1, 2]] }), { numberRows: true }, /with --rows.*--keep-doubtful/],
+])('%s with %j is one row only with --keep-doubtful', async (input, flags, message) => {
+  expect(await read(input, flags)).toMatchObject({ keys: [], error: expect.stringMatching(message) })
+  expect((await read(input, { ...flags, keepDoubtful: true })).values).toEqual([JSON.parse(input)])
 })

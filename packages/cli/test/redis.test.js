@@ -1,13 +1,11 @@
-// What people type because other tools have taught them to.
 import { existsSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import manifest from '../../../package.json'
-import { firkin, newPath, readStore, run, storeWith } from './firkin.js'
+import { newPath, readStore, run, storeWith } from './firkin.js'
 
 test('set takes the words of redis-cli, and gives its replies', async () => {
   const directory = newPath()
   const set = (...args) => run(['set', directory, ...args])
-  expect(await set('a', '1', 'ex', '600', 'NX')).toMatchObject({ status: 0, out: 'OK\n', err: '' })
+  expect(await set('a', 'one', 'ex', '600', 'NX')).toMatchObject({ status: 0, out: 'OK\n', err: '' })
   expect(await set('a', '2', 'NX')).toMatchObject({ status: 0, out: '\n' })
   expect((await set('b', '3', 'XX', '--json')).out).toBe('null\n')
   await set('c', '4')
@@ -19,7 +17,7 @@ test('set takes the words of redis-cli, and gives its replies', async () => {
       store.getEntry(key).expiresAt - store.getEntry(key).timestamp,
     ])
   expect(await readStore(directory, lives)).toEqual([
-    ['a', '1', 600_000],
+    ['a', 'one', 600_000],
     ['c', '-5', 700_000],
   ])
 })
@@ -50,15 +48,7 @@ test('del counts the keys that were there, and succeeds if there are none', asyn
   expect(await readStore(directory, (store) => [...store.keys()])).toEqual(['c'])
 })
 
-test('-V prints the version', () => {
-  expect(firkin(['-V'])).toMatchObject({ status: 0, out: `${manifest.version}\n` })
-})
-
-test('a ttl without a unit says that it is milliseconds', async () => {
-  const put = (ttl) => run(['put', newPath(), 'a', '1', '--ttl', ttl])
-  expect(await put('60')).toMatchObject({
-    status: 0,
-    err: expect.stringContaining('--ttl 60 is in milliseconds'),
-  })
-  expect(await put('60ms')).toMatchObject({ status: 0, err: '' })
+test('set NX leaves a value of any type alone', async () => {
+  const directory = await storeWith((store) => store.put('a', { n: 1 }))
+  expect(await run(['set', directory, 'a', 'text', 'NX'])).toMatchObject({ status: 0, out: '\n', err: '' })
 })

@@ -10,7 +10,7 @@ export async function read(input, flags = { key: 'zip' }, chunkBytes = 1000) {
   }
   const request = { path: '-', ...flags }
   const entryOf = entryMaker(request)
-  const json = new ExactJson()
+  const json = new ExactJson(() => {})
   const notes = []
   const result = { keys: [], values: [] }
   let line
