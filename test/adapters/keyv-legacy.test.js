@@ -42,11 +42,26 @@ test.each([
   },
 )
 
-test('an old entry of a custom serializer is found', async () => {
+test("a custom serializer's old entry is found, and is cleared once the Keyv has shown that it has one", async () => {
   const db = await openStore()
   await db.put('keyv:key', 'opaque')
-  const keyv = new Keyv5(new KeyvFirkin(db), { deserialize: (value) => ({ value }) })
+  const serializer = { serialize: ({ value }) => value, deserialize: (value) => ({ value }) }
+  const keyv = new Keyv5(new KeyvFirkin(db), serializer)
   expect(await keyv.get('key')).toBe('opaque')
+  await keyv.set('other', 'opaque')
+  await keyv.clear()
+  expect(db.size).toBe(0)
+})
+
+test("the program's own text under a namespace's prefix is neither cleared nor replaced", async () => {
+  const db = await openStore()
+  await db.put('order:1', 'paid')
+  const keyv = new Keyv6(new KeyvFirkin(db), { namespace: 'order' })
+  await expect(keyv.clear()).rejects.toThrow('left 1')
+  await keyv.set('1', 'cached')
+  expect(await collect(keyv.iterator())).toEqual([['1', 'cached']])
+  await keyv.clear()
+  expect([...db.entries()]).toEqual([['order:1', 'paid']])
 })
 
 test("without a namespace, clear leaves an old entry that may be another Keyv's, and says so", async () => {

@@ -95,13 +95,16 @@ export class KeyvFirkin extends EventEmitter {
     const keys = entries.map(({ key }) => key)
     // To Keyv, a `ttl` that is 0 or no finite number never runs out.
     const puts = entries.map(({ value, ttl }) => ({ value, ttl: (Number.isFinite(ttl) && ttl) || undefined }))
-    await this.#withKeys(keys, (store, locations) =>
-      store.write(
-        locations.flatMap(({ found, target }, index): Write[] => [
-          ...found.filter((key) => key !== target).map((key) => ({ key })),
-          { key: target, ...puts[index] },
-        ]),
-      ),
+    await this.#withKeys(
+      keys,
+      (store, locations) =>
+        store.write(
+          locations.flatMap(({ found, target }, index): Write[] => [
+            ...found.filter((key) => key !== target).map((key) => ({ key })),
+            { key: target, ...puts[index] },
+          ]),
+        ),
+      puts.map(({ value }) => value),
     )
     // Keyv's type for adapters says `void`, yet it hands this result to its own caller as a `boolean[]`.
     return keys.map(() => true) as unknown as void
@@ -158,7 +161,8 @@ export class KeyvFirkin extends EventEmitter {
     const store = await this.#connection.use((store) => store)
     // A write during the loop moves a legacy entry, which must not then come a second time.
     const legacyKeys = new Set<string>()
-    for await (const [stored, value] of legacyEntries(store, layout)) {
+    for await (const [stored, value] of store.entries(layout.legacyPrefix)) {
+      if (layout.ownerOf(stored, value) === 'other') continue
       const key = layout.keyvKeyOf(stored.slice(layout.legacyPrefix.length))
       legacyKeys.add(key)
       yield [key, value as Awaited<Value>]
@@ -169,13 +173,15 @@ export class KeyvFirkin extends EventEmitter {
     }
   }
 
-  /** The keys are in the namespace as it is at the call, even if the store opens later. */
+  /** The keys are in the namespace as it is at the call, even if the store opens later. A write gives its `values`. */
   #withKeys<T>(
     keys: string[],
     call: (store: StringKeyStore, locations: Location[]) => T | Promise<T>,
+    values: unknown[] = [],
   ): Promise<T> {
     return this.#warnOfMistake(() => {
       const asked = keys.map((key) => ({ key, layout: this.#clients.layoutFor(key) }))
+      values.forEach((value, index) => asked[index].layout.noteWrite(value))
       return this.#connection.use((store) =>
         call(
           store,
@@ -202,7 +208,7 @@ export class KeyvFirkin extends EventEmitter {
 /** Every write removes the legacy entry, so one that is there is the newest. */
 function locate(store: StringKeyStore, layout: Layout, keyvKey: string): Location {
   const { current, legacy } = layout.keysOf(keyvKey)
-  const found = legacy.filter((key) => store.has(key) && layout.isLegacyEntry(key, store.get(key)))
+  const found = legacy.filter((key) => store.has(key) && layout.ownerOf(key, store.get(key)) !== 'other')
   return { found: [...found, ...current.filter((key) => store.has(key))], target: current[0] }
 }
 
@@ -211,25 +217,18 @@ function keysToDelete({ found, target }: Location): string[] {
   return found.includes(target) ? found : [...found, target]
 }
 
-async function* legacyEntries(
-  store: StringKeyStore,
-  layout: Layout,
-): AsyncGenerator<[string, unknown], void> {
-  for await (const entry of store.entries(layout.legacyPrefix))
-    if (layout.isLegacyEntry(...entry)) yield entry
-}
-
 async function clearLegacyEntries(store: StringKeyStore, layout: Layout): Promise<void> {
   const deletes: Write[] = []
   let doubtful = 0
-  for await (const [key] of legacyEntries(store, layout)) {
-    if (!layout.namespace && key.includes(':')) doubtful++
-    else if (deletes.push({ key }) === DELETES_A_BATCH) await store.write(deletes.splice(0))
+  for await (const [key, value] of store.entries(layout.legacyPrefix)) {
+    const owner = layout.ownerOf(key, value)
+    if (owner === 'doubtful') doubtful++
+    if (owner === 'keyv' && deletes.push({ key }) === DELETES_A_BATCH) await store.write(deletes.splice(0))
   }
   if (deletes.length > 0) await store.write(deletes)
   if (doubtful === 0) return
   throw invalidArgument(
-    `This Keyv has no namespace, so clear() left ${doubtful} entries from Firkin 0.1 whose keys have a ":". They may ` +
-      "be another Keyv's. Delete them by key, or clear the namespace that they begin with.",
+    `clear() left ${doubtful} of the keys outside the sub-store "keyv", because they may be this Keyv's entries from ` +
+      "Firkin 0.1, or someone else's data. If they are this Keyv's, delete them by key. If not, give the adapter a sub-store.",
   )
 }

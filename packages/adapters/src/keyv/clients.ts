@@ -63,7 +63,10 @@ export class Clients {
   }
 
   layoutOf(namespace: string | undefined): Layout {
-    return new Layout(namespace ?? (this.isKeyv6 ? DEFAULT_NAMESPACE : ''), this.isKeyv6)
+    const { isKeyv6 } = this
+    const name = namespace ?? (isKeyv6 ? DEFAULT_NAMESPACE : '')
+    const known = this.layouts.find((layout) => layout.namespace === name && layout.isKeyv6 === isKeyv6)
+    return known ?? new Layout(name, isKeyv6)
   }
 }
 

@@ -25,10 +25,12 @@ export interface EntryKeys {
 export class Layout {
   readonly prefix: string
   readonly legacyPrefix: string
+  /** Unknown until the Keyv's first write. */
+  private hasCustomSerializer: boolean | undefined
 
   constructor(
     readonly namespace: string,
-    private readonly isKeyv6: boolean,
+    readonly isKeyv6: boolean,
   ) {
     this.prefix = `${SUB_STORE}${namespace.replaceAll('%', '%25').replaceAll(':', '%3A')}:`
     this.legacyPrefix = namespace && `${namespace}:`
@@ -50,14 +52,27 @@ export class Layout {
     return this.isKeyv6 && key.startsWith(this.legacyPrefix) ? key.slice(this.legacyPrefix.length) : key
   }
 
+  /** Learns from a value that the Keyv writes which serializer it has. */
+  noteWrite(value: unknown): void {
+    this.hasCustomSerializer =
+      typeof value === 'string' ? !/^\{("value":|"expires":|\})/.test(value) : value instanceof Uint8Array
+  }
+
   /**
-   * Whether what lies under a legacy key is a Keyv's, and not the program's own data. Under a namespace's prefix, any
-   * text or bytes are, since a custom serializer may have made them. Without a namespace the key could be anyone's, so
-   * it must be outside all sub-stores, and hold what Keyv's own serializer writes.
+   * Whose the data under a legacy key is, since the program's own keys lie there too. What is `'doubtful'` is read, and
+   * is replaced or deleted by its key, but is never cleared.
    */
-  isLegacyEntry(key: string, value: unknown): boolean {
-    if (this.namespace) return typeof value === 'string' || Buffer.isBuffer(value) || isEnvelope(value)
-    return typeof value === 'string' && !/^![^!]+!/.test(key) && isEnvelope(parseJson(value))
+  ownerOf(key: string, value: unknown): 'keyv' | 'doubtful' | 'other' {
+    const isText = typeof value === 'string'
+    if (!this.namespace) {
+      if (!isText || /^![^!]+!/.test(key) || !isEnvelope(parseJson(value))) return 'other'
+      // The key may begin with another Keyv's namespace.
+      return key.includes(':') ? 'doubtful' : 'keyv'
+    }
+    if (isEnvelope(isText ? parseJson(value) : value)) return 'keyv'
+    // A custom serializer may have made any text or bytes.
+    if ((!isText && !Buffer.isBuffer(value)) || this.hasCustomSerializer === false) return 'other'
+    return this.hasCustomSerializer ? 'keyv' : 'doubtful'
   }
 
   private suffixesOf(key: string): string[] {
