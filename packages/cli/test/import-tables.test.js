@@ -110,7 +110,8 @@ test('the rows above a line that has the name of the key are not taken for a tit
 test.each([
   ['zip,town\n1,Rome\nTown,zip\nOslo,2\n', /^Line 3: This looks like a second header/],
   ['zip,town\n1,Rome\nzip,land\n2,Chad\n', /^Line 3: This looks like a second header/],
-  ['zip,town\n1,Rome\n--,++\n', /^Line 3: This looks like a line drawn/],
+  ['zip,town\n1,Rome\n--,++\n', /^Line 3: This has only signs/],
+  ['zip,share\n-,%\n1,20\n', /^Line 2: This has only signs/],
   ['zip,town\n1,Rome\n2,Oslo\n\nland,capital\nChad,Fort\n', /^Line 5: This has only words/],
   ['zip,area\ncode,acres\n1,20\n', /^Line 2: This has only words/],
   ['zip\n1\n(1 row)\n', /^Line 3: This looks like a total/],
@@ -126,7 +127,7 @@ test.each([
 
 test.each([
   'zip,area\nA,N/A\nB,20\nC,\n',
-  'zip,town\n1,"Rome\nItaly"\n-,-\n',
+  'zip,town\n1,"Rome\nItaly"\n2,-\n',
   'zip,street\n1,"2 Via Roma\nTurin, Italy"\n',
 ])('no row of %j is doubtful', async (input) => {
   expect((await read(input)).error).toBeUndefined()

@@ -69,7 +69,11 @@ export class Importer {
   /** Resolves once the rows are on the disk. They are written without a sync, which would slow each chunk. */
   async close(): Promise<void> {
     const store = this.opened?.store
-    await store?.sync().finally(() => store.close())
+    try {
+      await store?.sync()
+    } finally {
+      await store?.close()
+    }
   }
 
   private put({ key, value, expiresAt }: ImportedEntry): Promise<void> {

@@ -101,7 +101,9 @@ class Table {
       return 'This looks like a second header. Import each table by itself, or give the real one with --header.'
     }
     if (TOTAL.test(cells.find(isFilled)!)) return 'This looks like a total.'
-    if (isRule(raw)) return 'This looks like a line drawn across the table.'
+    if (isRule(raw) || (this.figureColumns.length > 0 && !/[\p{L}\p{N}]/u.test(raw))) {
+      return 'This has only signs, as a line of units or one drawn across the table would.'
+    }
     if (this.figureColumns.some((index) => isWord(cells[index])) && !cells.some((cell) => isFigure(cell))) {
       return 'This has only words where other rows have figures, as a comment, a footer or a header would.'
     }
