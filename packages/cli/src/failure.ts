@@ -30,7 +30,7 @@ export function failureOf(error: unknown): Failure {
   // The library's advice names an option of `open`, which is no help here.
   const message = error.message
     .replace(
-      / Close it there, .*/s,
+      / Close it there, .* shared everywhere\.$/,
       ' Stop that one first. Every command but repair also works beside a process that opens the store as shared.',
     )
     .replace(
