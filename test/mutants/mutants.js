@@ -1,4 +1,4 @@
-// Each mutant takes out one sync, or one rule of writing, indexing or merging: [what, file, code, replacement, the tests that must notice].
+// Each mutant takes out one sync or one rule: [what, file, code, replacement, the tests that must notice].
 
 const SYNCS = 'test/crash/syncs'
 const CUTS = 'test/crash/power-cuts'
@@ -8,9 +8,13 @@ const INDEXER = 'packages/core/test/indexer'
 const SLOW = 'test/crash/slow-disk'
 const CLEARS = 'test/crash/large-clears'
 const REPAIR = 'test/damage/repair'
+const KEYSTREAMS = 'test/crash/encryption -t new.bytes.never'
+const NOTHING_SHOWS = 'test/crash/encryption -t nothing.that.is.ever'
+const FLIPPED = 'test/damage/damage -t flipped|checked.again'
+const core = (name) => `packages/core/test/${name}.test`
 
 // prettier-ignore
-export const MUTANTS = [
+const WRITING = [
   ['sync of a synced write', 'core/src/writing/commits', 'log.syncer.sync().then(() => {', 'Promise.resolve().then(() => {', CUTS],
   ['sync of a sealed partition', 'core/src/log/syncer', '[...sealed, file, this.directory]', '[file, this.directory]', CUTS],
   ['sync of the directory after a rotation', 'core/src/log/syncer', '[...sealed, file, this.directory]', '[...sealed, file]', CUTS],
@@ -72,3 +76,45 @@ export const MUTANTS = [
   ['inputs go only when nobody holds them', 'core/src/partitions/partition-set', '(partition) => partition.holds === 0', '() => true', MODEL],
   ['a held input still counts as having older puts', 'core/src/merge/round', '...staying, ...partitions.outgoing', '...staying', REPAIR],
 ]
+
+// prettier-ignore
+const READING = [
+  ['a record is returned only if its CRC holds', 'core/src/partitions/records', 'if (!record.crcHolds(this.salt))', 'if (false)', FLIPPED],
+  ['a record that came into the cache with its neighbour is checked too', 'core/src/partitions/records', '!isCached || block.view.getInt32(crcStart, true) !== CHECKED', '!isCached', FLIPPED],
+  ['a record must have the version that the index says', 'core/src/partitions/records', 'record.version !== location.version || ', '', core('misplaced-records')],
+  ['and the key', 'core/src/partitions/records', ' || !record.hasKey(key)', '', core('misplaced-records')],
+  ['a snapshot hides later writes', 'core/src/reading/view', 'into.version > this.version', 'false', core('snapshots')],
+  ['a snapshot keeps old versions from the sweep', 'core/src/reading/view', '    pins.add(this)\n', '', core('snapshots')],
+  ['a snapshot hides what had expired', 'core/src/reading/view', ' || this.moment.hasExpired(into.expiresAt, into.version)', '', core('snapshots')],
+  ['an iterator outlives its snapshot', 'core/src/reading/snapshot', 'openView.retain()', 'openView', core('snapshots')],
+  ['a snapshot that showed a failed write fails', 'core/src/reading/view', 'if (this.failure) throw this.failure', '', `${SLOW} -t fails.in.flight`],
+  ['a scan skips overwritten records', 'core/src/reading/scan', ' && location.version === version', '', core('snapshots')],
+  ['a scan holds its partitions through merges', 'core/src/reading/scan', 'partitions.hold(partitions)', 'partitions.hold([])', core('snapshots')],
+  ['a range stops at its limit', 'core/src/reading/range-reader', 'this.#left--', '', core('ranges')],
+  ['a feed fails rather than miss a deletion', 'core/src/reading/log-follower', 'position < timeline.feedFloor && !this.held', 'false', core('changes')],
+  ['a feed from 0 holds what it has yet to read', 'core/src/reading/log-follower', 'if (this.position === 0) this.held', 'if (false) this.held', core('changes')],
+  ['a feed gives no write twice', 'core/src/reading/log-reader', 'else if (version > this.position)', 'else', core('changes')],
+  ['a feed ends when its store is replaced', 'core/src/reading/log-follower', 'source.replacements !== this.replacements', 'false', core('displaced')],
+  ['a version that is no longer kept does not read as absent', 'core/src/reading/history', 'beganThere && version >= retention.floor.version', 'true', core('history')],
+  ['a reader loads again after a merge', 'core/src/engines/foothold', 'found?.manifest.layout !== this.layout', '!found', core('read-only')],
+  ['a reader notices a copy over its files', 'record/src/files/monitor', '!expected.isIntactIn(file)', 'false', core('displaced')],
+]
+
+// prettier-ignore
+const ENCRYPTION = [
+  ['each file has a nonce of its own', 'record/src/storage/encryption-key', 'randomBytes(NONCE_BYTES)', 'Buffer.alloc(NONCE_BYTES)', KEYSTREAMS],
+  ['each block has a counter of its own', 'record/src/storage/keystream', 'Math.floor(position / BLOCK_BYTES)', '0', core('encryption')],
+  ['a file that was cut takes no more writes', 'record/src/storage/encrypted-bytes', '    this.isWritable = false\n', '', KEYSTREAMS],
+  ['a file that was emptied gets a new nonce', 'record/src/storage/encrypted-bytes', 'this.disk.truncate(0)\n    this.begin()', 'this.disk.truncate(0)\n    Object.assign(this, { hasEnvelope: false, isWritable: true })', KEYSTREAMS],
+  ['a file that was found takes no writes', 'record/src/storage/encrypted-bytes', '{ keystream, label })', '{ keystream, label, isWritable: true })', KEYSTREAMS],
+  ['padding does not use the keystream', 'record/src/files/file', 'this.verbatim.write(zeros', 'this.sink.write(zeros', KEYSTREAMS],
+  ['index files are encrypted', 'record/src/files/folder', '/^[a-z]+\\.\\d+$/', '/^(values|compressing|copying)\\.\\d+$/', NOTHING_SHOWS],
+  ["a backup is under the store's key", 'core/src/backup/backup', 'encryptionKey === undefined ? key :', 'encryptionKey === undefined ? undefined :', core('encryption')],
+  ['a wrong key is told from damage', 'record/src/storage/encryption-key', 'timingSafeEqual(check, label.subarray(NONCE_BYTES))', 'true', core('encryption')],
+  ['a plain file is refused under a key', 'record/src/storage/encrypted-bytes', 'else if (!label && key) throw notEncrypted(disk.path)', '', core('encryption')],
+  ['a second header stands in for a damaged first', 'record/src/storage/encrypted-bytes', 'readBytes(disk, SECOND_HEADER_AT, WRAPPER_BYTES)', 'head', 'test/damage/encryption'],
+  ['the caller may wipe its key', 'record/src/storage/encryption-key', 'Buffer.alloc(KEY_BYTES, bytes)', 'bytes as Buffer', core('encryption')],
+  ['an envelope is never read as contents', 'record/src/storage/layers', 'key && head.length === 0', 'false', 'packages/record/test/folder'],
+]
+
+export const MUTANTS = { writing: WRITING, reading: READING, encryption: ENCRYPTION }

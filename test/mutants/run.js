@@ -1,7 +1,7 @@
 // Shows that the tests can fail. It applies each mutant to a copy of the project, and names the test that goes red.
-// An argument picks the mutants whose description matches it.
+// An argument, such as `reading` or `nonce`, picks the mutants whose group or description matches it.
 import { execFileSync, spawnSync } from 'node:child_process'
-import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { basename, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -24,18 +24,29 @@ function firstFailure(tests) {
   return testResults.flatMap((file) => file.assertionResults).find(({ status }) => status === 'failed')?.title
 }
 
+/** A test that fails without a mutant would seem to catch every one. */
+const failuresBefore = new Map()
+
+function judge([what, file, code, replacement, tests]) {
+  const path = join(copy, 'packages', `${file}.ts`)
+  const source = existsSync(path) ? readFileSync(path, 'utf8') : ''
+  if (source.split(code).length !== 2) return `STALE     ${what}: ${file} does not have its code exactly once`
+  if (!failuresBefore.has(tests)) failuresBefore.set(tests, firstFailure(tests))
+  if (failuresBefore.get(tests)) return `UNTRIED   ${what}: "${failuresBefore.get(tests)}" fails without it`
+  writeFileSync(path, source.replace(code, replacement))
+  const failure = firstFailure(tests)
+  writeFileSync(path, source)
+  return failure ? `caught    ${what}: ${basename(tests)}, "${failure}"` : `SURVIVED  ${what}`
+}
+
 try {
-  for (const [what, file, code, replacement, tests] of MUTANTS) {
-    if (!new RegExp(process.argv[2] ?? '').test(what)) continue
-    const path = join(copy, 'packages', `${file}.ts`)
-    const source = readFileSync(path, 'utf8')
-    if (source.split(code).length !== 2)
-      throw new Error(`${file} does not have the code of "${what}" exactly once.`)
-    writeFileSync(path, source.replace(code, replacement))
-    const failure = firstFailure(tests)
-    writeFileSync(path, source)
-    console.log(failure ? `caught    ${what}: ${basename(tests)}, "${failure}"` : `SURVIVED  ${what}`)
-    if (!failure) process.exitCode = 1
+  for (const [group, mutants] of Object.entries(MUTANTS)) {
+    for (const mutant of mutants) {
+      if (!new RegExp(process.argv[2] ?? '').test(`${group}: ${mutant[0]}`)) continue
+      const verdict = judge(mutant)
+      console.log(verdict)
+      if (!verdict.startsWith('caught')) process.exitCode = 1
+    }
   }
 } finally {
   rmSync(copy, { recursive: true })
