@@ -10,13 +10,18 @@ permissions:
 
 jobs:
   suite:
+    strategy:
+      fail-fast: false
+      matrix:
+        # The oldest release that Firkin supports, and the current long-term release.
+        node: [20, 'lts/*']
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-node@v5
         with:
-          node-version: 20
+          node-version: ${{ matrix.node }}
           package-manager-cache: false
       - name: Install nats-server for the replication tests
         run: sudo apt-get update && sudo apt-get install --yes nats-server
@@ -27,7 +32,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
-        node: [20, 22, 24]
+        node: [20, 22, 24, 26]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 20
     steps:

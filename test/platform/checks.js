@@ -55,7 +55,7 @@ test('the lock keeps out a second writer and repair, until its holder closes or 
   const holder = start(t, 'hold-store', { directory })
   holder.tell('open')
   await holder.reported('opened')
-  await assert.rejects(open(directory), LOCKED)
+  await assert.rejects(open(directory), { ...LOCKED, message: new RegExp(`by process ${holder.pid}\\.`) })
   await assert.rejects(repair(directory), LOCKED)
   await holder.kill()
 
@@ -116,6 +116,22 @@ test('readers see whole transactions beside merges, and what they held open is r
       .sort(),
     partitions.sort(),
   )
+})
+
+test("a reader's live feed goes on through the writer's merge", async (t) => {
+  const directory = newPath()
+  const db = await openFor(t, directory, { partitionSize: 65_536, merge: { auto: false } })
+  const putMany = (keyOf) =>
+    Promise.all(Array.from({ length: 200 }, (_, n) => db.put(keyOf(n), Buffer.alloc(900))))
+  await putMany((n) => `live ${n}`)
+  await putMany(() => 'dead')
+  const reader = await openFor(t, directory, { readOnly: true })
+  const feed = reader.changes({ since: reader.version, live: true })
+  const change = feed.next()
+  await db.merge()
+  await db.put('last', 1)
+  assert.equal((await change).value.key, 'last')
+  await feed.return()
 })
 
 test(`shared handles keep exact sums while their owners are killed (seed ${SEED})`, async () => {

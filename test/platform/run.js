@@ -1,11 +1,11 @@
 // `npm run test:platform` installs the package, and runs `checks.js` on it under this Node.
-// With `--wine`, as `npm run test:windows`, that is done under Node for Windows instead.
+// With `--wine`, as `npm run test:windows`, that is done under each of two Nodes for Windows instead.
 import { spawnSync } from 'node:child_process'
 import { cpSync, mkdtempSync, readdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { runUnderWine } from './wine.js'
+import { runUnderWine, WINDOWS_NODES } from './wine.js'
 
 const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url))
 const app = realpathSync(mkdtempSync(join(tmpdir(), 'firkin-platform-')))
@@ -28,9 +28,10 @@ try {
   }
   const args = ['--test-reporter=spec', 'checks.js']
   const cwd = join(tests, 'platform')
-  process.exitCode = process.argv.includes('--wine')
-    ? runUnderWine(args, cwd, join(CHECKOUT, 'node_modules/.cache'))
-    : (spawnSync(process.execPath, args, { cwd, stdio: 'inherit' }).status ?? 1)
+  const statuses = process.argv.includes('--wine')
+    ? WINDOWS_NODES.map((version) => runUnderWine(version, args, cwd, join(CHECKOUT, 'node_modules/.cache')))
+    : [spawnSync(process.execPath, args, { cwd, stdio: 'inherit' }).status ?? 1]
+  process.exitCode = statuses.find((status) => status !== 0)
 } finally {
   rmSync(app, { recursive: true, force: true, maxRetries: 5 })
 }

@@ -2,11 +2,12 @@ import { execFileSync, spawnSync } from 'node:child_process'
 import { closeSync, existsSync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 
-const NODE_VERSION = '20.20.0'
+/** They differ in how they describe and delete files on Windows. */
+export const WINDOWS_NODES = ['20.20.0', '22.22.2']
 const HUNG_AFTER_MS = 600_000
 
 /** Needs `wine` and `micromamba`. Keeps Node and Wine's drive in `cache`, and returns the exit status. */
-export function runUnderWine(args, cwd, cache) {
+export function runUnderWine(version, args, cwd, cache) {
   const env = {
     ...process.env,
     WINEPREFIX: join(cache, 'wine'),
@@ -19,11 +20,11 @@ export function runUnderWine(args, cwd, cache) {
     execFileSync(command, rest, { env, stdio: ['ignore', 'ignore', 'inherit'] })
   mkdirSync(cache, { recursive: true })
 
-  const prefix = join(cache, `node-${NODE_VERSION}-win-64`)
+  const prefix = join(cache, `node-${version}-win-64`)
   const node = join(prefix, 'node.exe')
   if (!existsSync(node)) {
     const source = ['--override-channels', '--channel', 'conda-forge', '--platform', 'win-64', '--no-deps']
-    run('micromamba', 'create', '--yes', '--quiet', '--prefix', prefix, ...source, `nodejs=${NODE_VERSION}`)
+    run('micromamba', 'create', '--yes', '--quiet', '--prefix', prefix, ...source, `nodejs=${version}`)
   }
 
   // Node under Wine cannot write to a pipe of the host.
