@@ -35,7 +35,7 @@ interface Parts {
   timeline: Timeline
   state: State
   shapes: ShapeTable
-  /** The last of the store's writes, if that is not in its file yet. */
+  /** The store's last group of writes, if it is not in its file yet. */
   unwritten: Group | undefined
   sync: () => Promise<void>
   environment: Pick<Environment, 'lock' | 'clock'>

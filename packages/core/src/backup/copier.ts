@@ -41,7 +41,10 @@ interface Parts {
 export class Copier {
   constructor(private readonly parts: Parts) {}
 
-  /** A compressed one stays so. With `id`, the copy is a merged partition of that id. Resolves to its entry in a manifest. */
+  /**
+   * Copies a whole partition, and resolves to the copy's entry in a manifest. A compressed partition stays compressed.
+   * With `id`, the copy is a merged partition of that id.
+   */
   async copy({ partition, stored }: Original, copy: File, id?: number): Promise<StoredPartition> {
     const found = headerOf(partition)
     const header = id ? asMerged(found, id) : partition.file.readBytes(0, PARTITION_HEADER_BYTES)
@@ -52,7 +55,7 @@ export class Copier {
     return entry
   }
 
-  /** The records from an offset on, as a merged partition. It defines the shapes that they use, so it can be read alone. */
+  /** Copies the records from an offset on, as a merged partition that defines their shapes, and so can be read alone. */
   async copyFrom(
     { partition, stored }: Original,
     from: number,
@@ -115,7 +118,7 @@ export class Copier {
     return frames.finish()
   }
 
-  /** `from` is 0 for a whole partition. */
+  /** Passes the records to `use` in spans whose CRCs have held. `from` is 0 for a whole partition. */
   private async check(
     source: Partition,
     from: number,

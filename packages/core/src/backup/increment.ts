@@ -21,11 +21,11 @@ import { type Copier, headerOf, type Original } from './copier.js'
 import { checkOf, type Piece, pieceOf, readEarlier } from './earlier.js'
 import type { Meter } from './meter.js'
 
-/** From this many pieces of one partition on, a new one takes in those before it that are not much larger. */
+/** Once a partition is in this many pieces, a new piece replaces those before it that are not much larger than itself. */
 const MANY_PIECES = 16
 
 interface Parts {
-  /** Locked. */
+  /** The backup's directory, whose lock is held. */
   target: Folder
   copier: Copier
   meter: Meter
@@ -47,7 +47,7 @@ export async function bringUpToDate(parts: Parts, manifest: Manifest, originals:
   const plans = await planAll(parts, earlier, originals)
   meter.expect(sum(plans, ({ original, from }) => original.stored.size - from))
 
-  // The last backup may have died before its manifest's name was durable, and the one before needs the strays.
+  // The last backup may have died before its manifest's name was durable, and the manifest before that needs the strays.
   await target.sync()
   let nextId = nextNumber(target.list(), partitionIdOf, earlier.nextId)
   // The earlier manifest also needs its index, and whatever log follows it.
@@ -109,7 +109,7 @@ async function matching({ partition, stored }: Original, pieces: Piece[]): Promi
 
 function planFor(original: Original, kept: Piece[]): Plan {
   const { size, lastVersion, compressedSize = Infinity } = original.stored
-  // The rest can only be the log's own records.
+  // Past the last version there can only be records without data, such as sync marks.
   if (lastVersion === (kept.at(-1)?.stored.lastVersion ?? 0)) return { original, kept, from: size }
 
   const lacking = (): number => size - (kept.at(-1)?.copyOf.to ?? 0)
@@ -119,7 +119,7 @@ function planFor(original: Original, kept: Piece[]): Plan {
   return { original, kept, from: size - lacking() }
 }
 
-/** It gets its name once it is whole. Torn, it would pass for a part of the backup's log, whose sync marks these are not. */
+/** A piece gets its name only once it is whole. A torn one would pass for a damaged part of the backup's own log. */
 async function addPiece(
   { target, copier }: Parts,
   { original, from }: Plan,

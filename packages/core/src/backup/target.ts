@@ -1,10 +1,10 @@
 /** The directory that a backup goes to. */
-import { errnoOf, type Folder, invalidArgument, partitionIdOf } from '@firkin/record'
-import { MANIFEST, NEXT_MANIFEST } from '../checkpoint/manifest.js'
-import { BACKUP_MARKER } from '../checkpoint/store-files.js'
+import { errnoOf, type Folder, invalidArgument } from '@firkin/record'
+import { MANIFEST } from '../checkpoint/manifest.js'
+import { BACKUP_MARKER, isDataName } from '../checkpoint/store-files.js'
 import { isLockFile } from '../runtime/lock.js'
 
-/** Whether it holds a store, which may be a finished backup. */
+/** Whether the target holds a store, which may be a finished backup. */
 export function holdsStore(target: Folder): boolean {
   const names = namesIn(target)
   return names.includes(MANIFEST) && !names.includes(BACKUP_MARKER)
@@ -27,9 +27,7 @@ export function leftoversIn(target: Folder): string[] | undefined {
   const names = namesIn(target)
   if (names.length === 0) return undefined
   const others = names.filter((name) => name !== BACKUP_MARKER)
-  const isLeftover = (name: string): boolean =>
-    name === MANIFEST || name === NEXT_MANIFEST || !!partitionIdOf(name)
-  if (others.length < names.length && others.every(isLeftover)) return others
+  if (others.length < names.length && others.every(isDataName)) return others
   throw invalidArgument(`${target.path} is not empty. Back up to a new or empty directory.`)
 }
 

@@ -1,9 +1,10 @@
-/** Which of a directory's files are a store's. */
+/** Tells a store's files from those of other programs, which may share its directory and are never touched. */
 import {
   corrupt,
   decodePartitionHeader,
   ENVELOPE_BYTES,
   errnoOf,
+  type File,
   FirkinError,
   type Folder,
   hasCode,
@@ -27,7 +28,7 @@ import {
 } from './manifest.js'
 import { greatest } from '../runtime/totals.js'
 
-/** In a directory from the first moment of a backup to the last. */
+/** A file that is in a backup's directory from the first moment of the backup to the last. */
 export const BACKUP_MARKER = 'unfinished-backup'
 
 function notAStore(folder: Folder, finding: string): FirkinError {
@@ -87,7 +88,7 @@ export function findManifest(folder: Folder): { manifest: Manifest; head: string
   return undefined
 }
 
-/** Creating a store writes this, and then the manifest. */
+/** Whether a file is a first partition with no records. Creating a store writes that, and then the manifest. */
 function isUnfinishedStart(folder: Folder, name: string): boolean {
   if (name !== partitionName(1) || !isOurs(folder, name)) return false
   // Where a crash has torn an encrypted file's envelope, that reads as part of its contents.
@@ -111,44 +112,59 @@ export function nextNumber(
   )
 }
 
-/**
- * Whether a file has one of a store's names, and starts as a whole or torn one of that kind would. An index file is
- * not taken for ours just for being blank, unless its generation comes `afterGeneration`.
- */
-export function isOurs(folder: Folder, name: string, storeId?: string, afterGeneration = Infinity): boolean {
-  const magic = magicOf(folder, name)
-  if (!magic) return false
-  let bytes: Buffer | undefined
-  let isEncrypted = false
-  try {
-    const file = folder.openIfExists(name)
-    try {
-      bytes = file?.readBytes(0, PARTITION_HEADER_BYTES)
-      isEncrypted = file?.encrypted !== undefined
-    } finally {
-      file?.close()
-    }
-  } catch (error) {
-    // EPERM is what a share on Windows answers for a file that is on its way out.
-    if (errnoOf(error) !== 'EISDIR' && errnoOf(error) !== 'EPERM') throw error
-  }
-  if (!bytes) return false
-  const header = partitionIdOf(name) && decodePartitionHeader(bytes, folder.pathOf(name))
-  if (header)
-    return header.kind !== PartitionKind.Standalone && header.storeId === (storeId ?? header.storeId)
-  // It is under this store's key, and what a crash has torn of its contents may read as anything.
-  if (isEncrypted) return true
-  const ahead = (generationOf(name) ?? 0) - afterGeneration
-  if (generationOf(name) && !bytes[0] && !(ahead > 0 && ahead < NUMBERS_AHEAD)) return false
-  // A power cut can leave a file with its length and without its contents.
-  return [...magic].every((byte, at) => (bytes[at] || byte) === byte)
+/** Whether this is the name of a manifest, a partition or an index file, or of a file that is to become one. */
+export function isDataName(name: string): boolean {
+  return magicsOf(name).length > 0
 }
 
-/** What a file of this name starts with on the disk, if the name is one of a store's. */
-function magicOf({ key }: Folder, name: string): Buffer | undefined {
-  if (name === NEXT_MANIFEST) return MANIFEST_MAGIC
-  if (generationOf(name)) return key ? PARTITION_MAGIC : INDEX_MAGIC
-  return partitionIdOf(name) || isIncomingName(name) ? PARTITION_MAGIC : undefined
+/**
+ * Who wrote a file, going by its name and its first bytes on the disk, which takes no key. A power cut can leave a file
+ * with its length and without its contents, so zeros pass for any byte, and a file that starts with one is `'blank'`.
+ */
+export function originOf(folder: Folder, name: string): 'firkin' | 'blank' | 'foreign' {
+  const magics = magicsOf(name)
+  const bytes = magics.length > 0 && startOf(() => folder.openAsStored(name))?.bytes
+  if (!bytes || !magics.some((magic) => magic.every((byte, at) => (bytes[at] || byte) === byte)))
+    return 'foreign'
+  return bytes[0] ? 'firkin' : 'blank'
+}
+
+/**
+ * Whether a partition, an index file or the next manifest is this store's, whole or torn. A blank index file is ours only
+ * if its generation comes `afterGeneration`, since other programs also use names such as `history.1`.
+ */
+export function isOurs(folder: Folder, name: string, storeId?: string, afterGeneration = Infinity): boolean {
+  const start = name !== MANIFEST && isDataName(name) && startOf(() => folder.openIfExists(name))
+  if (!start) return false
+  const header = partitionIdOf(name) && decodePartitionHeader(start.bytes, folder.pathOf(name))
+  if (header)
+    return header.kind !== PartitionKind.Standalone && header.storeId === (storeId ?? header.storeId)
+  // The file is under this store's key, and what a crash has torn of its contents may read as anything.
+  if (start.isEncrypted) return true
+  const [origin, generation] = [originOf(folder, name), generationOf(name)]
+  if (origin !== 'blank' || !generation) return origin !== 'foreign'
+  return generation > afterGeneration && generation < afterGeneration + NUMBERS_AHEAD
+}
+
+/** The ways that a file of this name may start on the disk. An encrypted index file starts as a partition does. */
+function magicsOf(name: string): Buffer[] {
+  if (name === MANIFEST || name === NEXT_MANIFEST) return [MANIFEST_MAGIC]
+  if (generationOf(name)) return [INDEX_MAGIC, PARTITION_MAGIC]
+  return partitionIdOf(name) || isIncomingName(name) ? [PARTITION_MAGIC] : []
+}
+
+/** Gives `undefined` for a directory, and for a file that is gone. Windows answers `EPERM` for one that is going. */
+function startOf(open: () => File | undefined): { bytes: Buffer; isEncrypted: boolean } | undefined {
+  let file: File | undefined
+  try {
+    file = open()
+    return file && { bytes: file.readBytes(0, PARTITION_HEADER_BYTES), isEncrypted: !!file.encrypted }
+  } catch (error) {
+    if (!['ENOENT', 'EISDIR', 'EPERM'].includes(errnoOf(error) ?? '')) throw error
+    return undefined
+  } finally {
+    file?.close()
+  }
 }
 
 function startsWith(bytes: Buffer, prefix: Buffer): boolean {

@@ -12,7 +12,7 @@ export function lease(holder: object, release: () => void): () => void {
   }
 }
 
-/** A generator whose resource is released however it ends, even if it never started. */
+/** Wraps a generator so that `release` is called however it ends. Its own `finally` does not run if it never started. */
 export class LeasedIterator<T> implements AsyncIterableIterator<T> {
   readonly #source: AsyncGenerator<T, void>
   readonly #release: () => void

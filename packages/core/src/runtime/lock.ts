@@ -42,11 +42,20 @@ export interface LockedFolder {
 }
 
 const CLAIM_NAME = /^(writer|shared)\.(\d+)-[0-9a-f]{12}\.(lock|held)$/
-const OTHER_NAME = /^(writer\.lock|shared\.(lock|beacon|[0-9a-f]+\.(door|proof)))$/
 
-/** Whether a file of this name only serves processes to find each other, and so holds nothing of a store. */
+/** Whether the owner of a shared store or its guests make a file of this name, to find each other. */
+export function isSharingFile(name: string): boolean {
+  return /^shared\.(beacon|[0-9a-f]+\.(door|proof))$/.test(name)
+}
+
+/** Whether a file of this name only serves processes to exclude or find each other, and so holds nothing of a store. */
 export function isLockFile(name: string): boolean {
-  return OTHER_NAME.test(name) || CLAIM_NAME.test(name) || isTemporaryName(name)
+  return (
+    /^(writer|shared)\.lock$/.test(name) ||
+    CLAIM_NAME.test(name) ||
+    isTemporaryName(name) ||
+    isSharingFile(name)
+  )
 }
 
 /** Binds before it locks, so that the directory that is locked is the one that will be written. */
