@@ -1,12 +1,13 @@
 import { rmdir } from 'node:fs/promises'
 import { MANIFEST } from '../checkpoint/manifest.js'
+import { REPLICA_MARKER, UNFINISHED_MARKER } from '../checkpoint/replica-marker.js'
 import { BACKUP_MARKER, originOf } from '../checkpoint/store-files.js'
 import { requestOf } from '../engines/context.js'
 import { nodeEnvironment } from '../runtime/environment.js'
 import { isSharingFile, lockFolder } from '../runtime/lock.js'
 
 /** Files that say something of a store by their names alone. */
-const MARKERS = [BACKUP_MARKER, 'firkin-replica', 'unfinished-replica']
+const MARKERS = [BACKUP_MARKER, REPLICA_MARKER, UNFINISHED_MARKER]
 
 /**
  * Deletes a store under its lock, and the directory too if nothing else is in it. Other programs' files stay, and so

@@ -21,9 +21,11 @@ export const NOBODY_LISTENS = ['ECONNREFUSED', 'ENOENT', 'ENOTSOCK']
 export const UNSUPPORTED_BY_MOUNT = ['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EINVAL', 'EIO']
 
 /** `/tmp` comes first, because `TMPDIR` differs between users, and under `sudo` and `cron`. */
-export function temporaryDirectories(): string[] {
-  // Deno throws here unless it may read the environment.
-  return ['/tmp', ignoringFailure(tmpdir) ?? '/tmp']
+export function* temporaryDirectories(): Generator<string> {
+  yield '/tmp'
+  // Deno asks for a permission before it reads the environment, so that waits until it is needed.
+  const own = ignoringFailure(tmpdir)
+  if (own) yield own
 }
 
 /**
