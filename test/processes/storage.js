@@ -2,6 +2,6 @@
 export function storageOf(seed) {
   return {
     compression: seed % 3 === 0,
-    encryptionKey: seed % 4 === 0 ? Buffer.alloc(32, `key ${seed}`) : undefined,
+    encryptionKey: seed % 4 === 0 ? Buffer.alloc(32, `key ${seed}`) : null,
   }
 }
