@@ -63,6 +63,24 @@ test('time stands still in a snapshot', async () => {
   expect([...snapshot.entries()]).toEqual([['after', 2]])
 })
 
+test('a snapshot hides a key that has expired, before any sweep has seen that', async () => {
+  const clock = stopClock()
+  const db = await openStore(SMALL)
+  await db.put('key', 1, { ttl: 10 })
+  clock.now += 10
+  expect(db.snapshot().has('key')).toBe(false)
+})
+
+test('a scan gives each key once, as it was at the call, though a merge replaces its files', async () => {
+  const db = await openStore(SMALL)
+  await fill(db, 100, 1)
+  await fill(db, 100)
+  const scan = db.scan()
+  await fill(db, 100, 2)
+  await db.merge()
+  expect((await collect(scan)).sort()).toEqual(entriesOf(100))
+})
+
 test.each(['close', Symbol.dispose])(
   'after %s a snapshot refuses reads, and its iterators go on',
   async (end) => {
