@@ -269,9 +269,15 @@ describeWithServer('replication', () => {
   test.each([
     [1, 2 ** 32 + 5, { snapshot: { n: 1 }, batch: 'text', failover: Buffer.from([1, 2]) }],
     [2, 13, Object.fromEntries([...DOCUMENTS, ...LATE_DOCUMENTS])],
+    [
+      3,
+      14,
+      Object.fromEntries([...DOCUMENTS, ...LATE_DOCUMENTS, ['in pieces', 'piece '.repeat(250)]]),
+      { encryptionKey: Buffer.alloc(32, 'golden') },
+    ],
   ])(
     'a stream and a snapshot that were stored in format %i are still read',
-    async (format, version, contents) => {
+    async (format, version, contents, store = {}) => {
       const scene = await newScene()
       await scene.manager.streams.add({ name: 'golden', subjects: ['firkin.golden'] })
       const bucket = await new Objm(scene.connection).create('firkin-golden')
@@ -280,7 +286,7 @@ describeWithServer('replication', () => {
       )) {
         await jetstream(scene.connection).publish(subject, Buffer.from(data, 'base64'))
       }
-      const replica = await scene.replicate(undefined, { stream: 'golden' })
+      const replica = await scene.replicate(undefined, { stream: 'golden', store })
       await replica.waitFor(version)
       expect(Object.fromEntries(replica.store.entries())).toEqual(contents)
       await replica.close()
