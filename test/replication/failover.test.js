@@ -119,14 +119,20 @@ describeWithServer('failover', () => {
     expect(await db.put('a', 1)).toBe(true)
   })
 
-  test('the command says so when its write ends a replica, and only then', async () => {
+  test('the command refuses to write to a replica, until that is promoted', async () => {
     const { scene, db } = await published()
     const directory = await scene.replicaOf(db)
-    expect(firkin(['delete', directory, 'absent']).err).not.toContain('replica')
     const put = () => firkin(['put', directory, 'a', '1'])
-    expect(put()).toMatchObject({ status: 0, err: expect.stringContaining('was a replica') })
-    expect(put().err).not.toContain('replica')
-    await expect(scene.replicate(directory)).rejects.toEqual(withCode('FIRKIN_FENCED'))
+    expect(put()).toMatchObject({ status: 2, err: expect.stringContaining('is a replica') })
+    await db.put('later', 1)
+    const replica = await scene.replicate(directory)
+    await expectToCatchUp(replica, db)
+    await replica.close()
+
+    const promoted = await scene.open(directory)
+    await promoted.put('own', 1)
+    await promoted.close()
+    expect(put().status).toBe(0)
   })
 
   test('a replica that is promoted while behind a busy writer gets every confirmed write', async () => {

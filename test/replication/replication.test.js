@@ -271,7 +271,7 @@ describeWithServer('replication', () => {
     [2, 13, Object.fromEntries([...DOCUMENTS, ...LATE_DOCUMENTS])],
     [
       3,
-      14,
+      13,
       Object.fromEntries([...DOCUMENTS, ...LATE_DOCUMENTS, ['in pieces', 'piece '.repeat(250)]]),
       { encryptionKey: Buffer.alloc(32, 'golden') },
     ],

@@ -1,8 +1,4 @@
 /** What the command, the adapters and the tests use besides the public API. It is not published, and may change. */
-import type { Handle } from './sharing/handle.js'
-import { engines } from './store/store.js'
-import { WriterEngine } from './engines/writer-engine.js'
-import { endsAsReplica } from './replication/apply.js'
 import type { Calls } from './store/calls.js'
 import { CALLS } from './store/sub-store.js'
 import type { Range, Transaction } from './types/api.js'
@@ -58,10 +54,4 @@ export function internalsOf(value: unknown): StoreInternals | undefined {
       sizeOf: (range) => calls.sizeOf(range),
     }
   )
-}
-
-/** Calls back if the store is a stopped replica, when a write of its own puts an end to that. */
-export function onEndAsReplica(store: object, listener: () => void): void {
-  const engine = (engines.get(store) as Handle).ownersEngine ?? engines.get(store)
-  if (engine instanceof WriterEngine) void endsAsReplica(engine).then((hasEnded) => hasEnded && listener())
 }

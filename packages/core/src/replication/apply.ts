@@ -9,15 +9,6 @@ import { diverged, versionBefore } from './divergence.js'
 
 const SLICE_BYTES = 128 * 1024
 
-/** Resolves to whether the directory was a replica's, at the first write of its own; or to `false` when it is closed. */
-export async function endsAsReplica(engine: WriterEngine): Promise<boolean> {
-  const { log, context } = engine
-  if (!engine.isStillReplica) return false
-  while (log.epochs.role === Role.Copy && !context.lifetime.closed)
-    await engine.nextAdvance(context.lifetime.closing)
-  return log.epochs.role === Role.Original
-}
-
 /**
  * Appends the batches that the store lacks, a few at a time, and resolves once they are written. Rejects with
  * `FIRKIN_FENCED`, with nothing changed, unless the chunk's history passes through where the store is. A store that is
