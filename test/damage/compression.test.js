@@ -19,7 +19,7 @@ import { FRAME_BYTES, framesOf, unwrap } from '../simulation/stored-files.js'
 import { SEED } from '../support/seed.js'
 
 const NAME = 'values.1'
-const OPTIONS = { ...MANUAL, partitionSize: 65_536, compression: true }
+const OPTIONS = { ...MANUAL, partitionSize: 65_536, compression: true, sync: false }
 let source, contents, stored, plain, frames
 
 beforeAll(async () => {

@@ -108,7 +108,8 @@ describe(`whatever happens to a file's bytes (seed ${SEED})`, () => {
       expect((await machine.verify()).problems.map(({ file }) => file)).toContain(name)
       await machine.repair()
       expect((await machine.verify()).problems).toEqual([])
-      for (const [key, value] of (await machine.open()).entries()) expect(written.get(key)).toContain(value)
+      for (const [key, value] of (await machine.open()).entries())
+        expect(withoutIndex ? written.get(key) : [current.get(key)]).toContain(value)
     }))
 
   test('an index file changes nothing that is read, and verify notices', () =>

@@ -67,7 +67,7 @@ describe.each([
     await expectSound(machine, expected)
   })
 
-  test('it says when an older value shows again, after a lost put or a lost tombstone', async () => {
+  test('no older value shows again, after a lost put or a lost tombstone', async () => {
     const { machine, expected } = await closedStore()
     const { file, valueOffset } = locate(machine, 'twice', 'newer')
     flip(machine, file, valueOffset)
@@ -75,10 +75,11 @@ describe.each([
     harm(machine)
 
     expect((await machine.repair()).lost).toMatchObject([
-      { key: 'twice', olderValueShows: true },
-      { key: 'deleted', olderValueShows: true },
+      { key: 'twice', olderValueShows: false },
+      { key: 'deleted', olderValueShows: false },
     ])
-    await expectSound(machine, { ...expected, twice: 'older', deleted: 'older' })
+    delete expected.twice
+    await expectSound(machine, expected)
   })
 
   test("a partition's damaged header costs none of its records", async () => {

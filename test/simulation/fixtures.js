@@ -29,7 +29,7 @@ export function filesOf(machine, pattern = /./) {
 }
 
 export const PARTITIONS = /^values\./
-export const INDEX = /^(hashtable|keys|history)\./
+export const INDEX = /^(hashtable|keys|history|recency)\./
 
 export function read(machine, name) {
   return machine.fs.bytesOf(`${STORE}/${name}`)

@@ -9,7 +9,8 @@ export const STORE = '/data/store'
 const START_TIME = Date.UTC(2030, 0, 1)
 
 /** Whether a warning says that an index file cannot be used. */
-export const isRebuild = ({ message }) => /^(hashtable|keys|history)\.\d+ cannot be used/.test(message)
+export const isRebuild = ({ message }) =>
+  /^(hashtable|keys|history|recency)\.\d+ cannot be used/.test(message)
 
 /** One process on a simulated machine. It is Firkin's whole `Environment`: merges run on it too. */
 export class Machine {

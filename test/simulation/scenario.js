@@ -168,7 +168,7 @@ export class Scenario {
   loseIndex() {
     const { fs } = this.machine
     for (const name of fs.names(STORE))
-      if (/^(hashtable|keys|history)\./.test(name)) fs.replace(`${STORE}/${name}`, undefined)
+      if (/^(hashtable|keys|history|recency)\./.test(name)) fs.replace(`${STORE}/${name}`, undefined)
   }
 
   async crash() {

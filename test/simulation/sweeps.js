@@ -88,7 +88,7 @@ function unlessNoStore(error) {
 
 /** The scenario removes index files one by one, and a crash can come between. */
 function isNotIndex({ file }) {
-  return !/^(hashtable|keys|history)\./.test(file)
+  return !/^(hashtable|keys|history|recency)\./.test(file)
 }
 
 /** Cuts the power before every change to the disk. Resolves to the number of crash states that were checked. */

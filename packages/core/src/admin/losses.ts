@@ -1,115 +1,186 @@
 import { isUtf8 } from 'node:buffer'
-import { Block, HEADER_BYTES, RecordView } from '@firkin/record'
+import { Block, CRC_BYTES, HEADER_BYTES, RecordView } from '@firkin/record'
 import { Location } from '../directory/location.js'
 import { NO_POSTING } from '../directory/postings.js'
 import type { Shard } from '../directory/shard.js'
+import type { Contents } from '../engines/contents.js'
 import type { Lookup } from '../reading/lookup.js'
+import { sum } from '../runtime/totals.js'
+import { correctOneByte, MAX_CORRECTABLE_BYTES } from './correction.js'
 import { type Damage, nameOf, type Surveyed } from './inventory.js'
 import type { Loss } from './reports.js'
 
 interface LostRecord {
   offset: number
   size: number
+  /** Empty for a record that the log keeps about itself. */
   key: Buffer
   version: number
+  /** Whether the record's CRC vouches for the key and the version. If not, they are only for the report. */
+  isConfirmed: boolean
 }
 
-/** Works out which keys a store's damage has cost. */
+/** A damaged stretch of a partition, and those of its records that are known, by offset. */
+interface Stretch {
+  partition: Surveyed
+  damage: Damage
+  records: Map<number, LostRecord>
+}
+
+/** Works out which keys a store's damage has cost, and which of them would show an older value. */
 export class Losses {
   /** How many records `addShapeless` has been given. */
   shapeless = 0
-  private readonly stretches: {
-    partition: Surveyed
-    damage: Damage
-    records: Map<number, LostRecord>
-    isControl: boolean
-  }[]
+  private readonly stretches: Stretch[]
+  /** The keys whose newest readable record is not their newest, by that record's version. */
+  private readonly stale = new Map<number, Buffer>()
+  /** Whether the readable records show that the index is that of another copy of the store, which went its own way. */
+  private isIndexForeign = false
 
   /** Reads what it needs of the damaged files now, so they can be removed afterwards. */
-  constructor(partitions: Surveyed[]) {
+  constructor(partitions: Surveyed[], salt: number) {
     this.stretches = partitions.flatMap((partition) =>
       partition.damage
         .filter((damage) => damage.offset > 0 || partition.isMissing)
-        .map((damage) => ({ partition, damage, ...guessRecords(partition, damage) })),
+        .map((damage) => {
+          const records = partition.isMissing ? [] : recordsIn(partition, damage, salt)
+          return { partition, damage, records: new Map(records.map((record) => [record.offset, record])) }
+        }),
     )
   }
 
   get isEmpty(): boolean {
-    return this.stretches.every(({ isControl }) => isControl)
+    const isHarmless = (stretch: Stretch): boolean => isExplained(stretch) && writesIn(stretch).length === 0
+    return this.stale.size === 0 && this.stretches.every(isHarmless)
   }
 
   /** For a sound document that cannot be read, because every definition of one of its shapes is damaged. */
   addShapeless(partition: Surveyed, record: RecordView): void {
     const { offset, size, version } = record
-    const records = new Map([[offset, { offset, size, key: record.copyKey(), version }]])
-    this.stretches.push({
-      partition,
-      damage: { offset, size, finding: 'has lost a shape' },
-      records,
-      isControl: false,
-    })
+    const records = new Map([[offset, { offset, size, key: record.copyKey(), version, isConfirmed: true }]])
+    this.stretches.push({ partition, damage: { offset, size, finding: 'has lost a shape' }, records })
     this.shapeless++
   }
 
+  /** Learns from a shard of the old index. `readable` is the store without the lost records, under the same hash. */
+  consult(saved: Shard, readable: Contents): void {
+    this.nameRecords(saved)
+    const shard = readable.directory.shardAt(saved.index)
+    const { postings } = shard
+    const [location, newest] = [new Location(), new Location()]
+    for (let posting = postings.next(NO_POSTING); posting !== NO_POSTING; posting = postings.next(posting)) {
+      if (!readable.present.locate(shard, posting, location) || location.version > saved.stamp) continue
+      const key = postings.loadKey(posting, readable.lookup.key)
+      const savedPosting = saved.find(key)
+      // The index had seen this put. So if it has no posting for the key, the key was deleted or has expired since.
+      if (savedPosting !== NO_POSTING) {
+        saved.postings.read(savedPosting, newest)
+        this.isIndexForeign ||= this.contradicts(newest, location)
+        if (newest.version === location.version) continue
+      }
+      this.stale.set(location.version, key.block.copy(0, key.size))
+    }
+  }
+
+  /** The keys that `readable` shows with a value from before a lost write, oldest value first. Call it after `consult`. */
+  staleKeysIn(readable: Lookup): Buffer[] {
+    if (this.isIndexForeign) this.stale.clear()
+    for (const { key, version, isConfirmed } of this.stretches.flatMap(writesIn)) {
+      const shown = isConfirmed ? readable.versionOf(key) : 0
+      if (shown > 0 && shown < version) this.stale.set(shown, key)
+    }
+    return [...this.stale].sort(([a], [b]) => a - b).map(([, key]) => key)
+  }
+
+  /** `repaired` is the store without the lost records and the stale keys. */
+  report(repaired: Lookup): Loss[] {
+    const named = new Set(this.stretches.flatMap(writesIn).map(({ key }) => key.toString('latin1')))
+    const unplaced = [...this.stale.values()].filter((key) => !named.has(key.toString('latin1')))
+    // The index does not say where a deletion was, so such keys are listed under the first stretch that it could be in.
+    const suspect = this.stretches.find((stretch) => !isExplained(stretch)) ?? this.stretches.at(0)
+    return this.stretches.flatMap((stretch): Loss[] => {
+      const file = nameOf(stretch.partition)
+      const whole = { file, offset: stretch.damage.offset, size: stretch.damage.size }
+      const losses = writesIn(stretch)
+        // A partition that an old manifest misses may have been merged into one that is there.
+        .filter(({ key, version }) => repaired.versionOf(key) !== version)
+        .sort((a, b) => a.offset - b.offset)
+        .map(({ offset, size, key, version }): Loss => {
+          const shown = repaired.versionOf(key)
+          return { file, offset, size, key: showKey(key), olderValueShows: shown > 0 && shown < version }
+        })
+      if (stretch === suspect)
+        for (const key of unplaced) losses.push({ ...whole, key: showKey(key), olderValueShows: false })
+      return isExplained(stretch) ? losses : [whole, ...losses]
+    })
+  }
+
   /** The old index is better evidence than the damaged bytes. */
-  readonly consult = ({ postings }: Shard): void => {
+  private nameRecords({ postings }: Shard): void {
     const location = new Location()
     for (let posting = postings.next(NO_POSTING); posting !== NO_POSTING; posting = postings.next(posting)) {
       postings.read(posting, location)
       const { offset, size, version } = location
-      for (const stretch of this.stretches) {
-        const { partition, damage } = stretch
-        const isWithin =
-          partition.isMissing || (offset >= damage.offset && offset < damage.offset + damage.size)
-        if (partition.source.id !== location.partition || !isWithin) continue
-        const key = postings.block.copy(postings.keyStartOf(posting), postings.keySizeOf(posting))
-        stretch.records.set(offset, { offset, size, key, version })
-        stretch.isControl = false
-      }
+      const records = this.stretchAt(location)?.records
+      if (!records || records.get(offset)?.isConfirmed) continue
+      const key = postings.block.copy(postings.keyStartOf(posting), postings.keySizeOf(posting))
+      records.set(offset, { offset, size, key, version, isConfirmed: false })
     }
   }
 
-  /** `repaired` is the store without them. */
-  report(repaired: Lookup): Loss[] {
-    return this.stretches.flatMap(({ partition, damage, records, isControl }): Loss[] => {
-      const file = nameOf(partition)
-      const known = [...records.values()]
-        // A partition that an old manifest misses may have been merged into one that is there.
-        .filter(({ key, version }) => repaired.versionOf(key) !== version)
-        .sort((a, b) => a.offset - b.offset)
-        .map(({ offset, size, key, version }) => {
-          const current = repaired.versionOf(key)
-          return {
-            file,
-            offset,
-            size,
-            key: isUtf8(key) ? key.toString() : Buffer.from(key),
-            olderValueShows: current > 0 && current < version,
-          }
-        })
-      const isExplained =
-        isControl || (known.length > 0 && known.reduce((total, { size }) => total + size, 0) === damage.size)
-      return isExplained ? known : [{ file, offset: damage.offset, size: damage.size }, ...known]
-    })
+  /** Whether a key's posting in the old index cannot be reconciled with its newest readable record, which the index had seen. */
+  private contradicts(saved: Location, readable: Location): boolean {
+    // The record is not lost after all: the partition was merged away, in a history that the index is no part of.
+    if (saved.version === readable.version) return this.stretchAt(saved)?.partition.isMissing === true
+    return saved.version < readable.version || !this.stretchAt(saved)
+  }
+
+  private stretchAt({ partition: id, offset }: Location): Stretch | undefined {
+    return this.stretches.find(
+      ({ partition, damage }) =>
+        partition.source.id === id &&
+        (partition.isMissing || (offset >= damage.offset && offset < damage.offset + damage.size)),
+    )
   }
 }
 
-/** Takes the damaged records' headers at their word, if their sizes add up to the stretch exactly. */
-function guessRecords(
-  { source, isMissing }: Surveyed,
-  damage: Damage,
-): { records: Map<number, LostRecord>; isControl: boolean } {
-  const records = new Map<number, LostRecord>()
+function showKey(key: Buffer): string | Buffer {
+  return isUtf8(key) ? key.toString() : Buffer.from(key)
+}
+
+function writesIn({ records }: Stretch): LostRecord[] {
+  return [...records.values()].filter(({ key }) => key.length > 0)
+}
+
+/** Whether the known records fill the stretch. */
+function isExplained({ records, damage }: Stretch): boolean {
+  return records.size > 0 && sum(records.values(), ({ size }) => size) === damage.size
+}
+
+/** Takes the damaged records' sizes at their word, if they add up to the stretch. If not, it may be one record. */
+function recordsIn({ source: { file } }: Surveyed, damage: Damage, salt: number): LostRecord[] {
   const record = new RecordView()
+  const confirmed = (offset: number, size: number): LostRecord | undefined => {
+    if (size < HEADER_BYTES + CRC_BYTES || size > MAX_CORRECTABLE_BYTES) return undefined
+    const bytes = file.readBytes(offset, size)
+    if (bytes.length < size || !correctOneByte(bytes, salt)) return undefined
+    if (!record.readHeader(new Block(bytes), 0) || record.size !== size || !record.isKnown) return undefined
+    return { offset, size, key: record.copyKey(), version: record.version, isConfirmed: true }
+  }
+
+  const records: LostRecord[] = []
   const end = damage.offset + damage.size
   let offset = damage.offset
-  for (; !isMissing && offset < end; offset += record.size) {
-    const header = source.file.readBytes(offset, HEADER_BYTES)
+  while (offset < end) {
+    const header = file.readBytes(offset, HEADER_BYTES)
     if (header.length < HEADER_BYTES || !record.readHeader(new Block(header), 0)) break
-    if (record.isKnown && !record.isData && record.keySize === 0) continue
-    const key = source.file.readBytes(offset + record.keyStart, record.keySize)
-    records.set(offset, { offset, size: record.size, key, version: record.version })
+    const { size, version, keyStart, keySize } = record
+    if (offset + size > end || (keySize === 0 && (record.isData || !record.isKnown))) break
+    const key = file.readBytes(offset + keyStart, keySize)
+    records.push(confirmed(offset, size) ?? { offset, size, key, version, isConfirmed: false })
+    offset += size
   }
-  if (offset !== end || isMissing) records.clear()
-  return { records, isControl: offset === end && !isMissing && records.size === 0 }
+  if (offset === end) return records
+  const whole = confirmed(damage.offset, damage.size)
+  return whole ? [whole] : records.filter((record) => record.isConfirmed)
 }

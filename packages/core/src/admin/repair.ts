@@ -1,43 +1,43 @@
 import {
-  encryptionKeyIn,
   type Folder,
   partitionIdOf,
+  partitionName,
   PartitionWriter,
   RecordType,
   ValueType,
 } from '@firkin/record'
-import { MANIFEST, newSecret } from '../checkpoint/manifest.js'
+import { MANIFEST, newSecret, writeManifest } from '../checkpoint/manifest.js'
+import { prepareLog, type SealedStore } from '../checkpoint/new-store.js'
+import { listStore, nextNumber, noStore } from '../checkpoint/store-files.js'
 import { underLock } from '../engines/access.js'
 import { type Context, requestOf } from '../engines/context.js'
 import { WriterEngine } from '../engines/writer-engine.js'
 import { OpenFiles } from '../partitions/open-files.js'
 import type { StoredPartition } from '../partitions/partition.js'
-import { beginLog } from '../checkpoint/new-store.js'
-import { listStore, nextNumber, noStore } from '../checkpoint/store-files.js'
 import { type Environment, nodeEnvironment } from '../runtime/environment.js'
 import { greatest, sum } from '../runtime/totals.js'
 import type { StoredState } from '../time/state.js'
-import { randomId } from '../time/timeline.js'
+import { randomId, Timeline } from '../time/timeline.js'
+import { AS_STORED } from '../types/settings.js'
 import { nameOf, type Surveyed } from './inventory.js'
 import { Losses } from './losses.js'
 import type { RepairReport } from './reports.js'
+import { deleteKeys, findStaleKeys, type WritePartitions } from './stale-keys.js'
 import { Survey } from './survey.js'
-import { checkIndex, problemsIn } from './verify.js'
+import { checkIndex, keyOptionOf, problemsIn } from './verify.js'
 
 const COPY_BYTES = 1024 * 1024
 
 /**
  * Makes a damaged store usable again. It keeps every record that is readable, moves the damaged files into a
- * directory `damaged-…` within the store, and reports what was lost. It needs the writer's lock, but no manifest.
- * An encrypted store needs its `encryptionKey`.
+ * directory `damaged-…` within the store, and reports what was lost. A key whose newest record is known to be lost reads
+ * as absent, and its older value is set aside too. It needs the writer's lock, but no manifest. An encrypted store needs
+ * its `encryptionKey`.
  */
 export function repair(
   directory: string | URL,
-  options?: { encryptionKey?: Uint8Array },
-): Promise<RepairReport>
-/** The same, for a plain store. It can be passed to `map`. */
-export function repair(directory: string | URL): Promise<RepairReport>
-export function repair(directory: string | URL, options?: unknown): Promise<RepairReport> {
+  options?: { encryptionKey?: Uint8Array | null },
+): Promise<RepairReport> {
   return repairIn(nodeEnvironment, directory, options)
 }
 
@@ -47,7 +47,7 @@ export async function repairIn(
   directory: unknown,
   options?: unknown,
 ): Promise<RepairReport> {
-  const settings = { cacheSize: 0, merge: { auto: false }, encryptionKey: encryptionKeyIn(options) }
+  const settings = { cacheSize: 0, merge: { auto: false }, maxBytes: AS_STORED, ...keyOptionOf(options) }
   const request = requestOf(environment, directory, settings)
   if (listStore(request.folder).length === 0) throw noStore(request.folder)
   return underLock(request, async (context, unlock) => {
@@ -62,11 +62,11 @@ async function mend(context: Context): Promise<RepairReport> {
   try {
     const survey = new Survey(files)
     await survey.read()
-    const losses = new Losses(survey.partitions)
-    const indexProblem = await checkIndex(context, survey, undefined, losses.consult)
+    const losses = new Losses(survey.partitions, survey.identity.salt)
     const records = sum(survey.partitions, ({ summary }) => summary.entries)
     const hasDamage = problemsIn(survey).length > 0
-    if (!hasDamage && !indexProblem) return { repaired: false, records, lost: [], setAside: [] }
+    if (!hasDamage && !(await checkIndex(context, survey)))
+      return { repaired: false, records, lost: [], setAside: [] }
 
     const setAside = hasDamage ? await rebuildFiles(context, survey, losses) : []
     const engine = await WriterEngine.open(context, () => Promise.resolve())
@@ -88,24 +88,42 @@ async function mend(context: Context): Promise<RepairReport> {
 
 /** Until the new manifest is in place this only adds files, so an interrupted repair can simply be run again. */
 async function rebuildFiles(context: Context, survey: Survey, losses: Losses): Promise<string[]> {
-  const { folder, clock } = context
+  const { folder, clock, settings } = context
   const { manifest, partitions, identity } = survey
   const lastId = greatest([...partitions, ...survey.leftOut], ({ source }) => source.id)
   let nextId = nextNumber(folder.list(), partitionIdOf, Math.max(manifest?.nextId ?? 0, lastId + 1))
+  const write: WritePartitions = async (fill, capacity = settings.partitionSize) => {
+    const output = { ...identity, capacity, createdAt: clock.now() }
+    const writer = new PartitionWriter(folder, output, survey.shapes, () => nextId++)
+    try {
+      await fill(writer)
+      await writer.finish()
+      return writer.outputs
+    } finally {
+      await writer.close()
+    }
+  }
+
   const isSound = ({ damage, end, source }: Surveyed): boolean => damage.length === 0 && end === source.size
   const kept: StoredPartition[] = []
   for (const partition of partitions) {
+    const capacity = Math.max(partition.summary.capacity, settings.partitionSize)
     if (isSound(partition) && !partition.isTail) kept.push(partition.summary)
     // A tail is copied even if sound: what a crash left of it may not be on the disk yet.
     else if (!partition.isMissing)
-      kept.push(...(await salvage(context, survey, losses, partition, () => nextId++)))
+      kept.push(...(await write((writer) => salvage(survey, losses, partition, writer), capacity)))
   }
+  const site = { folder, capacity: settings.partitionSize, createdAt: clock.now() }
+  const readable = await prepareLog(site, storeOf(context, survey, kept), nextId++)
+  const parts = { context, survey, losses, write }
+  const { keys, olderValues } = await findStaleKeys(parts, readable)
 
-  const suspect = [
-    ...partitions.filter((partition) => !isSound(partition) && !partition.isMissing),
-    ...survey.leftOut,
-  ].map(nameOf)
-  const aside = [...suspect, ...(survey.manifestDamage && folder.list().includes(MANIFEST) ? [MANIFEST] : [])]
+  const leaving = [
+    ...partitions.filter((partition) => !isSound(partition) && !partition.isMissing).map(nameOf),
+    ...survey.leftOut.map(nameOf),
+    ...olderValues.map(({ id }) => partitionName(id)),
+  ]
+  const aside = [...leaving, ...(survey.manifestDamage && folder.list().includes(MANIFEST) ? [MANIFEST] : [])]
   const asideName = `damaged-${new Date(clock.now()).toISOString().replace(/[-:]|\.\d+/g, '')}-${randomId().slice(0, 4)}`
   if (aside.length > 0) {
     const child = folder.createChild(asideName)
@@ -113,63 +131,52 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
     await folder.sync()
   }
 
-  const epochs = new Map([
-    ...(manifest?.epochs.map((epoch) => [epoch.base, epoch] as const) ?? []),
-    ...survey.epochs,
-  ])
-  const version = Math.max(
-    manifest?.version ?? 0,
-    greatest(epochs.keys(), (base) => base),
-    greatest(kept, ({ lastVersion }) => lastVersion),
-  )
-  await beginLog(
-    { folder, capacity: context.settings.partitionSize, createdAt: clock.now() },
-    {
-      ...identity,
-      secret: newSecret(context.environment),
-      partitions: kept,
-      version,
-      epochs: [...epochs.values()].sort((a, b) => a.base - b.base),
-      shapes: survey.shapes.toStored(),
-      state: stateAfter(
-        survey,
-        losses.isEmpty && (manifest || survey.state) ? undefined : { version, time: clock.now() },
-      ),
-      closed: true,
-      // What was lost may have had any version, so the next epoch keeps as far off as a restored backup's.
-      copy: true,
-    },
-    nextId,
-  )
-  for (const name of suspect) await folder.remove(name)
+  // Only now: after a crash, the next repair may take these tombstones in, and would find no older value to set aside.
+  const repaired = await deleteKeys(parts, readable, keys)
+  const isLossless = losses.isEmpty && (manifest ?? survey.state) !== undefined
+  const state = stateAfter(survey, isLossless ? undefined : { version: readable.version, time: clock.now() })
+  await writeManifest(folder, { ...repaired, state, nextId })
+  for (const name of leaving) await folder.remove(name)
   return aside.map((name) => `${asideName}/${name}`)
 }
 
-async function salvage(
-  { folder, clock, settings }: Context,
+function salvage(
   survey: Survey,
   losses: Losses,
   partition: Surveyed,
-  nextId: () => number,
-): Promise<StoredPartition[]> {
-  const capacity = Math.max(partition.summary.capacity, settings.partitionSize)
-  const writer = new PartitionWriter(
-    folder,
-    { ...survey.identity, capacity, createdAt: clock.now() },
-    survey.shapes,
-    nextId,
-  )
-  try {
-    await survey.walk(partition.source, partition.end, (record) => {
-      const { block, valueType, valueStart, valueSize } = record
-      if (valueType === ValueType.Document && !survey.shapes.covers(block, valueStart, valueSize))
-        losses.addShapeless(partition, record)
-      else if (record.isData || record.type === RecordType.Epoch) writer.copy(record)
-    })
-    await writer.finish()
-    return writer.outputs
-  } finally {
-    await writer.close()
+  writer: PartitionWriter,
+): Promise<void> {
+  return survey.walk(partition.source, partition.end, (record) => {
+    const { block, valueType, valueStart, valueSize } = record
+    if (valueType === ValueType.Document && !survey.shapes.covers(block, valueStart, valueSize))
+      losses.addShapeless(partition, record)
+    else if (record.isData || record.type === RecordType.Epoch) writer.copy(record)
+  })
+}
+
+/** The store that the readable partitions make, as if nothing had been lost. */
+function storeOf({ environment }: Context, survey: Survey, partitions: StoredPartition[]): SealedStore {
+  const { manifest } = survey
+  const state = stateAfter(survey, undefined)
+  const timeline = Object.assign(new Timeline(), { origin: state.origin })
+  const epochs = [...(manifest?.epochs ?? []), ...survey.epochs.values()]
+  for (const epoch of epochs.sort((a, b) => a.base - b.base)) timeline.enter(epoch)
+  return {
+    ...survey.identity,
+    // Under the same hash, each shard can be compared with the old index's.
+    secret: manifest?.secret ?? newSecret(environment),
+    partitions,
+    version: Math.max(
+      manifest?.version ?? 0,
+      timeline.version,
+      greatest(partitions, ({ lastVersion }) => lastVersion),
+    ),
+    epochs: timeline.epochs,
+    shapes: survey.shapes.toStored(),
+    state,
+    closed: true,
+    // What was lost may have had any version, so the next epoch keeps as far off as a restored backup's.
+    copy: true,
   }
 }
 

@@ -23,9 +23,9 @@ export interface Loss {
   file: string
   offset: number
   size: number
-  /** From the index files if they name the record; or else from the damaged record itself, and then unchecked. */
+  /** From the index files, or from the damaged record. Unless its CRC confirms the key, that is only a hint. */
   key?: KeyOutput
-  /** With `key`: the key now shows a value from before the lost write. */
+  /** With `key`: the key was only a hint, so it was not deleted, and it shows a value from before the lost write. */
   olderValueShows?: boolean
 }
 
@@ -36,6 +36,9 @@ export interface RepairReport {
   /** The puts and tombstones that were kept, live or dead. */
   records: number
   lost: Loss[]
-  /** Where the damaged files now are, as they were, relative to the store's directory. */
+  /**
+   * Where the damaged files now are, as they were, relative to the store's directory. If keys were deleted because their
+   * newest records were lost, a further partition has their older values.
+   */
   setAside: string[]
 }

@@ -191,6 +191,7 @@ export class Survey implements Inventory {
     const { encrypted, framed } = source.file
     if (promised > 0 && encrypted?.isEnvelopeWhole === false) note(0, 0, 'one of its two headers')
     if (framed?.isTableWhole === false) note(0, 0, 'its table of frames')
+    if (framed && damage.length === 0 && !(await framed.areFramesWhole())) note(0, 0, 'one of its frames')
   }
 
   /** Whether the manifest has sealed a partition at another size than its successor's header has. */

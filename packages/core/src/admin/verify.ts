@@ -1,5 +1,12 @@
-import { corrupt, encryptionKeyIn, type FirkinError, hasCode, SHARD_COUNT } from '@firkin/record'
-import { INDEX_KINDS, indexFileName } from '../checkpoint/index-file.js'
+import {
+  anEncryptionKey,
+  checkOptions,
+  corrupt,
+  type FirkinError,
+  hasCode,
+  SHARD_COUNT,
+} from '@firkin/record'
+import { indexFileName, REQUIRED_KINDS } from '../checkpoint/index-file.js'
 import { SavedIndex } from '../checkpoint/saved-index.js'
 import { Shard } from '../directory/shard.js'
 import { Context, requestOf } from '../engines/context.js'
@@ -17,11 +24,8 @@ import { Survey } from './survey.js'
  */
 export function verify(
   directory: string | URL,
-  options?: { encryptionKey?: Uint8Array },
-): Promise<VerifyReport>
-/** The same, for a plain store. It can be passed to `map`. */
-export function verify(directory: string | URL): Promise<VerifyReport>
-export function verify(directory: string | URL, options?: unknown): Promise<VerifyReport> {
+  options?: { encryptionKey?: Uint8Array | null },
+): Promise<VerifyReport> {
   return verifyIn(nodeEnvironment, directory, options)
 }
 
@@ -31,7 +35,7 @@ export async function verifyIn(
   directory: unknown,
   options?: unknown,
 ): Promise<VerifyReport> {
-  const settings = { readOnly: true, cacheSize: 0, encryptionKey: encryptionKeyIn(options) }
+  const settings = { readOnly: true, cacheSize: 0, ...keyOptionOf(options) }
   const context = new Context(requestOf(environment, directory, settings))
   return besideWriter(context.folder, async (folder, confirm) => {
     const files = new OpenFiles(folder, true)
@@ -50,6 +54,11 @@ export async function verifyIn(
       await files.closeAll()
     }
   })
+}
+
+/** @internal */
+export function keyOptionOf(options: unknown): { encryptionKey?: unknown } {
+  return checkOptions(options, { encryptionKey: anEncryptionKey })
 }
 
 /** @internal */
@@ -77,7 +86,7 @@ export async function checkIndex(
     const descriptor = manifest?.index
     if (
       descriptor &&
-      INDEX_KINDS.some((kind) => names.includes(indexFileName(kind, descriptor.generation)))
+      REQUIRED_KINDS.some((kind) => names.includes(indexFileName(kind, descriptor.generation)))
     ) {
       index = new SavedIndex(folder, descriptor)
     }
@@ -97,12 +106,21 @@ export async function checkIndex(
   }
 }
 
+/** Visits every shard that is sound, and then throws if one was not. */
 function* eachShard(index: SavedIndex, visit?: (shard: Shard) => void): Job {
+  let damage: FirkinError | undefined
   for (let rank = 0; rank < SHARD_COUNT; rank++) {
-    const shard = index.load(new Shard(rank, 0))
-    visit?.(shard)
+    try {
+      const shard = index.load(new Shard(rank, 0))
+      index.recencyOf(rank)
+      visit?.(shard)
+    } catch (error) {
+      if (!hasCode(error, 'FIRKIN_CORRUPT')) throw error
+      damage ??= error
+    }
     yield
   }
+  if (damage) throw damage
 }
 
 function problemOf({ file = '', offset = 0, message }: FirkinError): Problem {

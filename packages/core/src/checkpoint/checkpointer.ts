@@ -1,5 +1,6 @@
 import type { Folder, ShapeTable } from '@firkin/record'
 import type { KeyDirectory } from '../directory/key-directory.js'
+import type { Recency } from '../directory/recency.js'
 import { Role } from '../log/epochs.js'
 import type { Log } from '../log/log.js'
 import type { PartitionSet } from '../partitions/partition-set.js'
@@ -18,6 +19,7 @@ interface Parts {
   folder: Folder
   log: Log
   directory: KeyDirectory
+  recency: Recency
   partitions: PartitionSet
   timeline: Timeline
   state: State
@@ -93,12 +95,12 @@ export class Checkpointer {
   }
 
   private async take(closing: boolean): Promise<void> {
-    const { folder, log, partitions, directory, turns, stats } = this.parts
+    const { folder, log, partitions, directory, recency, turns, stats } = this.parts
     let generation: number | undefined
     let committing = false
     try {
       await log.restate()
-      if (directory.needsSaving || !this.index) {
+      if (directory.needsSaving || !this.index || (closing && recency.changed)) {
         await turns.inSlices(directory.loadAll())
         generation = nextNumber(folder.list(), generationOf, Math.max(0, ...this.generations) + 1)
       }
@@ -157,14 +159,14 @@ export class Checkpointer {
 
   /** Resolves once the log's files have every record that the index names. */
   private async saveIndex(generation: number): Promise<IndexDescriptor> {
-    const { folder, log, directory, timeline, turns } = this.parts
+    const { folder, log, directory, recency, timeline, turns } = this.parts
     const stamp = (): number => {
       log.pipeline.flush()
       return timeline.version
     }
-    directory.changed = false
+    directory.changed = recency.changed = false
     const index = await log.pipeline.unlessUndone(() =>
-      saveIndex({ folder, directory, turns, stamp }, generation),
+      saveIndex({ folder, directory, recency, turns, stamp }, generation),
     )
     // The sweeps that the shards reflect may have raised the floors.
     await log.restate()

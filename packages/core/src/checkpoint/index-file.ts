@@ -1,4 +1,4 @@
-/** `hashtable`, `keys` and `history` have one layout: a header with a row for each shard, then the shards' arrays. */
+/** The index files have one layout: a header with a row for each shard, then the shards' arrays. */
 import { endianness } from 'node:os'
 import {
   Block,
@@ -6,15 +6,18 @@ import {
   crc32Of,
   damaged,
   type File,
-  FIRST_FORMAT,
+  FORMAT_VERSION,
+  isKnownFormat,
   type Folder,
   MAX_FILE_NUMBER,
   SHARD_COUNT,
 } from '@firkin/record'
 import type { ShardImage } from '../directory/shard.js'
 
-export type IndexKind = keyof ShardImage
-export const INDEX_KINDS: IndexKind[] = ['hashtable', 'keys', 'history']
+export type IndexKind = keyof ShardImage | 'recency'
+/** Every checkpoint has these. It has the others only if they would hold anything. */
+export const REQUIRED_KINDS: IndexKind[] = ['hashtable', 'keys']
+export const INDEX_KINDS: IndexKind[] = [...REQUIRED_KINDS, 'history', 'recency']
 export const INDEX_MAGIC = Buffer.from('FIRKINi\n', 'latin1')
 
 enum At {
@@ -44,15 +47,14 @@ export function indexFileName(kind: IndexKind, generation: number): string {
 
 /** The generation in an index file's name, or `undefined` for any other name. */
 export function generationOf(name: string): number | undefined {
-  const generation = Number(/^(?:hashtable|keys|history)\.([1-9]\d*)$/.exec(name)?.[1])
+  const generation = Number(/^(?:hashtable|keys|history|recency)\.([1-9]\d*)$/.exec(name)?.[1])
   return generation <= MAX_FILE_NUMBER ? generation : undefined
 }
 
 function newHeader(kind: IndexKind, token: string): Block {
   const bytes = Buffer.alloc(HEADER_BYTES)
   bytes.set(INDEX_MAGIC)
-  // The index has not changed since the first format.
-  bytes.writeUInt16LE(FIRST_FORMAT, At.Format)
+  bytes.writeUInt16LE(FORMAT_VERSION, At.Format)
   bytes[At.Kind] = INDEX_KINDS.indexOf(kind)
   bytes[At.BigEndian] = endianness() === 'BE' ? 1 : 0
   bytes.write(token, At.Token, At.Rows - At.Token, 'hex')
@@ -147,9 +149,12 @@ export class IndexFileReader {
     if (bytes.length < HEADER_BYTES || crc32Of(this.header, 0, CRC_AT, 0) !== bytes.readInt32LE(CRC_AT)) {
       throw damaged(file.path, 0, 'bad header')
     }
-    if (newHeader(kind, token).bytes.compare(bytes, 0, At.Rows, 0, At.Rows) !== 0) {
-      throw damaged(file.path, 0, "it is not the manifest's")
-    }
+    if (file.encrypted?.isEnvelopeWhole === false) throw damaged(file.path, 0, 'one of its two headers')
+    // Formats 1 and 2 have the same index files.
+    const isExpected =
+      isKnownFormat(bytes.readUInt16LE(At.Format)) &&
+      newHeader(kind, token).bytes.compare(bytes, At.Kind, At.Rows, At.Kind, At.Rows) === 0
+    if (!isExpected) throw damaged(file.path, 0, "it is not the manifest's")
     for (let shard = 0; shard < SHARD_COUNT; shard++)
       this.offsets.push(this.offsets[shard] + 4 * this.wordsOf(shard))
     const size = file.size()

@@ -111,6 +111,7 @@ export const MANIFEST_FIELDS = {
       keys: count,
       bytes: count,
       hasHistory: flag,
+      hasRecency: optional(flag),
       live: list(tuple(id, count, count)),
     }),
   ),

@@ -43,6 +43,8 @@ export interface IndexDescriptor {
   keys: number
   bytes: number
   hasHistory: boolean
+  /** Only a cache has that file. */
+  hasRecency?: boolean
   /** For each partition that the postings name: its id, and its live entries and bytes. */
   live: [number, number, number][]
 }

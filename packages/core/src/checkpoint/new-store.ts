@@ -53,6 +53,18 @@ export type SealedStore = Omit<Manifest, 'layout' | 'activeId' | 'nextId' | 'syn
  * `logsState`, the log begins with the store's state, for a store that no writer is about to open.
  */
 export async function beginLog(
+  site: LogSite,
+  store: SealedStore,
+  id: number,
+  logsState = false,
+): Promise<Manifest> {
+  const manifest = await prepareLog(site, store, id, logsState)
+  await writeManifest(site.folder, manifest)
+  return manifest
+}
+
+/** As `beginLog`, but leaves it to the caller to write the manifest. Until then the log partition is a stray. */
+export async function prepareLog(
   { folder, capacity, createdAt }: LogSite,
   store: SealedStore,
   id: number,
@@ -71,7 +83,7 @@ export async function beginLog(
     ...(logsState ? [stateRecordOf(store, createdAt)] : []),
   ])
   await folder.write(partitionName(id), bytes)
-  const manifest: Manifest = {
+  return {
     ...store,
     layout: randomId(),
     partitions: [...store.partitions, { ...emptySummary(id, capacity), size: bytes.length }],
@@ -79,8 +91,6 @@ export async function beginLog(
     nextId: id + 1,
     synced: { partition: id, offset: bytes.length },
   }
-  await writeManifest(folder, manifest)
-  return manifest
 }
 
 function stateRecordOf({ state, version, salt }: SealedStore, timestamp: number): Buffer {

@@ -2,6 +2,7 @@ import { corrupt, type File, type Folder, SHARD_COUNT } from '@firkin/record'
 import { Census } from '../directory/census.js'
 import type { KeyDirectory } from '../directory/key-directory.js'
 import { PastPostings } from '../directory/past-postings.js'
+import type { Recency } from '../directory/recency.js'
 import type { Shard } from '../directory/shard.js'
 import { sum } from '../runtime/totals.js'
 import type { Turns } from '../runtime/turns.js'
@@ -12,6 +13,7 @@ import type { IndexDescriptor } from './manifest.js'
 interface Parts {
   folder: Folder
   directory: KeyDirectory
+  recency: Recency
   turns: Turns
   /** Brings the directory up to the log, and returns the version that it then reflects. */
   stamp: () => number
@@ -22,15 +24,13 @@ interface Parts {
  * it reflects, so the files are as of no one moment; replay makes up the difference shard by shard.
  */
 export async function saveIndex(
-  { folder, directory, turns, stamp }: Parts,
+  { folder, directory, recency, turns, stamp }: Parts,
   generation: number,
 ): Promise<IndexDescriptor> {
   const token = randomId()
   const census = new Census()
-  const [hashtable, keys, history] = INDEX_KINDS.map(
-    (kind) => new IndexFileWriter(folder, kind, generation, token),
-  )
-  const writers = [hashtable, keys, history]
+  const writers = INDEX_KINDS.map((kind) => new IndexFileWriter(folder, kind, generation, token))
+  const [hashtable, keys, history, reads] = writers
   try {
     for (let index = 0; index < SHARD_COUNT; index++) {
       const version = stamp()
@@ -40,10 +40,11 @@ export async function saveIndex(
       hashtable.add(index, image.hashtable, version)
       keys.add(index, image.keys, version)
       history.add(index, image.history, version)
+      reads.add(index, recency.imageOf(shard), version)
       for (const writer of writers) if (writer.isFull) await writer.write()
       if (turns.overdue) await turns.next()
     }
-    const used = history.isEmpty ? [hashtable, keys] : writers
+    const used = [hashtable, keys, ...[history, reads].filter(({ isEmpty }) => !isEmpty)]
     for (const writer of used) await writer.finish()
     return {
       generation,
@@ -51,6 +52,7 @@ export async function saveIndex(
       keys: census.keys,
       bytes: sum(used, (writer) => writer.size),
       hasHistory: !history.isEmpty,
+      ...(!reads.isEmpty && { hasRecency: true }),
       live: Array.from(census.live.values(), ({ id, entries, bytes }) => [id, entries, bytes]),
     }
   } finally {
@@ -64,6 +66,7 @@ export class SavedIndex {
   private readonly hashtable: IndexFileReader
   private readonly keys: IndexFileReader
   private readonly history: IndexFileReader | undefined
+  private readonly recency: IndexFileReader | undefined
 
   constructor(
     private readonly folder: Folder,
@@ -73,6 +76,7 @@ export class SavedIndex {
       this.hashtable = this.open('hashtable')
       this.keys = this.open('keys')
       this.history = descriptor.hasHistory ? this.open('history') : undefined
+      this.recency = descriptor.hasRecency ? this.open('recency') : undefined
     } catch (error) {
       void this.close()
       throw error
@@ -92,6 +96,11 @@ export class SavedIndex {
     if (this.history) shard.past = new PastPostings(this.history.read(index))
     shard.load(this.hashtable.read(index))
     return shard
+  }
+
+  /** For `Recency.restore`. */
+  recencyOf(shard: number): Int32Array | undefined {
+    return this.recency?.read(shard)
   }
 
   async close(): Promise<void> {

@@ -107,7 +107,11 @@ export class Contents {
       workerRebuildBytes: environment.thresholds.workerRebuildBytes,
     }))
     const index = openIndex(folder, manifest.index)
-    const source = (this.loader = new ShardLoader({ partitions, rebuilder, turns, lifetime, secret }, index))
+    const restoreRecency = (image: Int32Array): void => this.recency.restore(image)
+    const source = (this.loader = new ShardLoader(
+      { partitions, rebuilder, turns, lifetime, secret, restoreRecency },
+      index,
+    ))
     const directory = new KeyDirectory({
       partitions,
       retention,

@@ -35,6 +35,7 @@ export function upkeepOf(
       folder,
       log,
       directory,
+      recency: contents.recency,
       partitions,
       timeline,
       state,

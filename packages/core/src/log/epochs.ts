@@ -10,6 +10,14 @@ export enum Role {
   Replica,
 }
 
+/**
+ * Where a copy's versions go on. It cannot know how far its source went, so it jumps far; and by a random amount, so that
+ * two restores of one backup do not give out the same versions.
+ */
+export function farPast(version: number, twoRandomBytes: Buffer): number {
+  return version + 2 ** 32 + 2 ** 22 * twoRandomBytes.readUInt16LE()
+}
+
 /** Decides where a writer's versions jump, so that none is given out twice. */
 export class Epochs {
   /** Until the disk shows that this writer is here, and has its newest epochs, it may give out no version. */
@@ -33,12 +41,8 @@ export class Epochs {
     this.isAnnounced = false
   }
 
-  /**
-   * A copy cannot know how far its source went on, so it jumps far; and by a random amount, so that two restores of
-   * one backup do not give out the same versions.
-   */
   takeOver(): void {
-    this.begin(this.timeline.version + 2 ** 32 + 2 ** 22 * this.randomBytes(2).readUInt16LE())
+    this.begin(farPast(this.timeline.version, this.randomBytes(2)))
     this.role = Role.Original
   }
 
@@ -46,7 +50,10 @@ export class Epochs {
   noteUndone(): void {
     const { timeline } = this
     if (this.role !== Role.Original) timeline.version = this.syncer.writtenVersion
-    else if (timeline.version > this.lastKeptVersion) this.begin(timeline.version + 1)
+    else if (timeline.version > this.lastKeptVersion) {
+      timeline.skip(this.lastKeptVersion, timeline.version + 1)
+      this.isAnnounced = false
+    }
   }
 
   private get lastKeptVersion(): number {

@@ -1,12 +1,15 @@
 import {
   PARTITION_HEADER_BYTES,
+  readEpoch,
   RecordCursor,
+  RecordType,
   type RecordView,
   type Run,
   Step,
   VersionOrder,
 } from '@firkin/record'
 import type { Partition } from '../partitions/partition.js'
+import { requireNotSkipped } from '../time/timeline.js'
 
 export interface PartitionRun extends Run {
   partition: Partition
@@ -67,6 +70,9 @@ export class LogReader {
         this.bookmark = { partition, offset: cursor.offset }
         this.step = Step.End
       } else if (version > this.position) {
+        // The timeline forgets old epochs, so this may be the first to know that the reader began at a lost version.
+        if (cursor.record.type === RecordType.Epoch)
+          requireNotSkipped(this.position, readEpoch(cursor.record))
         this.position = version
         return cursor.record
       }

@@ -22,6 +22,8 @@ interface Parts {
   turns: Turns
   lifetime: Lifetime
   secret: HashSecret
+  /** Takes a cache's saved reads, a shard's at a time. */
+  restoreRecency: (image: Int32Array) => void
 }
 
 /**
@@ -100,6 +102,8 @@ export class ShardLoader implements ShardSource {
     let shard: Shard
     try {
       shard = this.index!.load(directory.newShard(index))
+      const recency = this.index!.recencyOf(index)
+      if (recency) this.parts.restoreRecency(recency)
     } catch (cause) {
       if (!this.background) throw new UnusableIndex()
       if (this.damaged.size === 0) {

@@ -1,13 +1,16 @@
 import { randomBytes } from 'node:crypto'
 import { type Epoch, EPOCH_ID_BYTES, FirkinError } from '@firkin/record'
 
+/** An epoch that only skips failed writes is forgotten once this many have followed it. */
+const RECENT_EPOCHS = 64
+
 /** A store's versions: the newest, where they jumped, and from where they can still be followed. */
 export class Timeline {
   /** The newest write's, written or not. */
   version = 0
   /** Names the history that begins at version 0. Backups and replicas share it with their source. */
   origin = ''
-  /** In version order. */
+  /** In version order. Of those that only skip failed writes, it has just the newest; the log has them all. */
   epochs: Epoch[] = []
   /** No feed can resume from before this version: it is a deletion or expiry that was merged away, or follows a loss. */
   feedFloor = 0
@@ -17,9 +20,18 @@ export class Timeline {
     this.enter({ id: randomId(), after: lastKept, base })
   }
 
+  /** As `fork`, for writes that failed. No copy of the store can have those, so the epoch keeps the last one's id. */
+  skip(lastKept: number, base: number): void {
+    this.enter({ id: this.epochs.at(-1)?.id ?? this.origin, after: lastKept, base })
+  }
+
   /** Takes note of an epoch, which may be known already. */
   enter(epoch: Epoch): void {
-    if (epoch.base > (this.epochs.at(-1)?.base ?? 0)) this.epochs.push(epoch)
+    const { epochs } = this
+    if (epoch.base > (epochs.at(-1)?.base ?? 0)) {
+      const old = epochs.push(epoch) - 1 - RECENT_EPOCHS
+      if (old >= 0 && epochs[old].id === (epochs[old - 1]?.id ?? this.origin)) epochs.splice(old, 1)
+    }
     this.version = Math.max(this.version, epoch.base)
   }
 
@@ -32,12 +44,15 @@ export class Timeline {
   /** Refuses a version that was given to a write which a crash or a failure then took back. */
   requireNotLost(version: number): void {
     const epoch = this.epochs.findLast(({ after }) => after < version)
-    if (epoch && version < epoch.base) {
-      throw versionGone(
-        `Version ${version} was lost in a crash or a failed write. The last one kept is ${epoch.after}.`,
-      )
-    }
+    if (epoch) requireNotSkipped(version, epoch)
   }
+}
+
+export function requireNotSkipped(version: number, { after, base }: Epoch): void {
+  if (version > after && version < base)
+    throw versionGone(
+      `Version ${version} was lost in a crash or a failed write. The last one kept is ${after}.`,
+    )
 }
 
 export function versionGone(message: string): FirkinError {

@@ -11,7 +11,8 @@ const MAX_PLAIN_BYTES = 2 ** 31 - 1
 enum Field {
   PlainSize = 0,
   TableCrc = 4,
-  End = 8,
+  FramesCrc = 8,
+  End = 12,
 }
 
 function frameCountOf(plainSize: number): number {
@@ -34,6 +35,8 @@ export class FrameTable {
   private constructor(
     readonly plainSize: number,
     private readonly entries: Buffer,
+    /** Of all the frames as they are stored. A file that has 0 here was written without one. */
+    public framesCrc = 0,
   ) {}
 
   /** To be filled in order. */
@@ -44,13 +47,14 @@ export class FrameTable {
   /** The first copy that is sound, if any is. A header's claims are held to the file's size before they cost memory. */
   static read(source: ReadableBytes, header: Buffer): FrameTable | undefined {
     const plainSize = plainSizeIn(header)!
-    const crc = fieldsOf(Wrapper.Compressed, header)!.readInt32LE(Field.TableCrc)
+    const fields = fieldsOf(Wrapper.Compressed, header)!
+    const crc = fields.readInt32LE(Field.TableCrc)
     const [fileSize, start] = [source.size(), framesStartOf(plainSize)]
     if (start > fileSize) return undefined
     for (const at of [WRAPPER_BYTES, fileSize - start]) {
       const entries = readBytes(source, at, start - WRAPPER_BYTES)
       if (entries.length === start - WRAPPER_BYTES && crc32(entries) === crc)
-        return new FrameTable(plainSize, entries)
+        return new FrameTable(plainSize, entries, fields.readInt32LE(Field.FramesCrc))
     }
     return undefined
   }
@@ -95,6 +99,7 @@ export class FrameTable {
     const fields = Buffer.alloc(Field.End)
     fields.writeUInt32LE(this.plainSize, Field.PlainSize)
     fields.writeInt32LE(crc32(this.entries), Field.TableCrc)
+    fields.writeInt32LE(this.framesCrc, Field.FramesCrc)
     return encodeWrapper(Wrapper.Compressed, fields)
   }
 }

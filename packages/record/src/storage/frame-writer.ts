@@ -1,3 +1,4 @@
+import { crc32 } from '../crc.js'
 import { assert } from '../failures.js'
 import type { Bytes } from './bytes.js'
 import { FRAME_BYTES, FrameTable } from './frame-table.js'
@@ -34,7 +35,9 @@ export class FrameWriter {
   async writeFrames(frames: Uint8Array[]): Promise<void> {
     const position = this.table.startOf(this.count)
     for (const { length } of frames) this.table.setLength(this.count++, length)
-    await this.put(Buffer.concat(frames), position)
+    const bytes = Buffer.concat(frames)
+    this.table.framesCrc = crc32(bytes, this.table.framesCrc)
+    await this.put(bytes, position)
   }
 
   /** Resolves to the compressed size. */

@@ -1,3 +1,4 @@
+import { crc32 } from '../crc.js'
 import { PIECE_BYTES, type ReadableBytes, readBytes } from './bytes.js'
 import { FRAME_BYTES, FrameTable, plainSizeIn } from './frame-table.js'
 import { unpackFrame } from './frame.js'
@@ -44,6 +45,15 @@ export class FramedBytes implements ReadableBytes {
       readBytes(source, 0, head.length).equals(head) &&
       readBytes(source, table.startOf(table.count), foot.length + 1).equals(foot)
     )
+  }
+
+  /** Reads them all. A changed frame may still inflate to the same bytes, so the records' CRCs do not always tell. */
+  async areFramesWhole(): Promise<boolean> {
+    if (!this.table?.framesCrc) return true
+    let crc = 0
+    for (let position = 0; position < this.plainSize; position += PIECE_BYTES)
+      crc = crc32(await this.readSpan(position, Math.min(PIECE_BYTES, this.plainSize - position)), crc)
+    return crc === this.table.framesCrc
   }
 
   size(): number {

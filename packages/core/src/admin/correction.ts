@@ -1,0 +1,29 @@
+/** Uses a damaged record's CRC to find out what the record was, when no more than one of its bytes has changed. */
+import { CRC_BYTES, crc32 } from '@firkin/record'
+
+/** CRC-32's polynomial, with its bits in the order that zlib uses. */
+const POLYNOMIAL = 0xedb88320
+/** Of the 2³² ways for a CRC to be wrong, no more than so many may count as explained. Worse damage then rarely does. */
+const MAX_EXPLANATIONS = 2 ** 24
+/** In a longer record, even one flipped bit has too many places to be. */
+export const MAX_CORRECTABLE_BYTES = MAX_EXPLANATIONS / 8
+
+/** Mends the one wrong byte of a record in place, and returns whether that has made its CRC hold. */
+export function correctOneByte(record: Buffer, salt: number): boolean {
+  const crcAt = record.length - CRC_BYTES
+  const mayBeWholeByte = 255 * record.length <= MAX_EXPLANATIONS
+  const difference = crc32(record.subarray(0, crcAt), salt) ^ record.readInt32LE(crcAt)
+  for (let at = 0; at < CRC_BYTES; at++) {
+    if ((difference & ~(0xff << (8 * at))) !== 0) continue
+    record[crcAt + at] ^= difference >>> (8 * at)
+    return true
+  }
+  // A CRC is linear. Run backwards to the byte that changed, the difference becomes just that byte's flipped bits.
+  for (let at = crcAt - 1, flipped = difference; at >= 0; at--) {
+    for (let bit = 0; bit < 8; bit++) flipped = flipped < 0 ? ((flipped ^ POLYNOMIAL) << 1) | 1 : flipped << 1
+    if (flipped >>> 8 !== 0 || !(mayBeWholeByte || (flipped & (flipped - 1)) === 0)) continue
+    record[at] ^= flipped
+    return true
+  }
+  return false
+}

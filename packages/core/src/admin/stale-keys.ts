@@ -1,0 +1,76 @@
+/** A stale key has lost its newest record, so that an older value would show. `repair` deletes such keys. */
+import {
+  Block,
+  Draft,
+  draftEpoch,
+  type PartitionSummary,
+  type PartitionWriter,
+  NEVER,
+  RecordType,
+} from '@firkin/record'
+import type { Manifest } from '../checkpoint/manifest.js'
+import { Contents } from '../engines/contents.js'
+import type { Context } from '../engines/context.js'
+import { farPast } from '../log/epochs.js'
+import { randomId } from '../time/timeline.js'
+import type { Losses } from './losses.js'
+import type { Survey } from './survey.js'
+import { checkIndex } from './verify.js'
+
+/** Has `fill` write new sealed partitions, and syncs them. They are strays until a manifest names them. */
+export type WritePartitions = (
+  fill: (writer: PartitionWriter) => Promise<void> | void,
+  capacity?: number,
+) => Promise<PartitionSummary[]>
+
+interface Parts {
+  context: Context
+  survey: Survey
+  losses: Losses
+  write: WritePartitions
+}
+
+/** `readable` lists the records that are left. Also copies the keys' older values, into partitions outside the store. */
+export async function findStaleKeys(
+  { context, survey, losses, write }: Parts,
+  readable: Manifest,
+): Promise<{ keys: Buffer[]; olderValues: PartitionSummary[] }> {
+  const { contents } = await Contents.recover(context, context.folder, readable)
+  try {
+    const { lookup } = contents
+    await checkIndex(context, survey, undefined, (shard) => losses.consult(shard, contents))
+    const keys = losses.staleKeysIn(lookup)
+    const olderValues = await write((writer) => {
+      for (const key of keys) {
+        const record = lookup.recordOf(lookup.key.load(key))
+        if (record) writer.copy(record)
+      }
+    })
+    return { keys, olderValues }
+  } finally {
+    await contents.dispose()
+  }
+}
+
+/** Resolves to a manifest that also lists a tombstone for each key, so that no crash can leave a repair without them. */
+export async function deleteKeys(
+  { context, write }: Parts,
+  readable: Manifest,
+  keys: Buffer[],
+): Promise<Manifest> {
+  if (keys.length === 0) return readable
+  const timestamp = context.clock.now()
+  const base = farPast(readable.version, context.environment.randomBytes(2))
+  const epoch = { id: randomId(), after: readable.version, base }
+  const tombstone = Object.assign(new Draft(), { version: base, timestamp })
+  const tombstones = await write((writer) => {
+    writer.encode(Object.assign(draftEpoch(epoch), { timestamp }))
+    for (const key of keys) {
+      tombstone.describe(RecordType.Tombstone, { block: Block.of(key), size: key.length }, NEVER)
+      tombstone.version++
+      writer.encode(tombstone)
+    }
+  })
+  const partitions = [...readable.partitions, ...tombstones]
+  return { ...readable, partitions, epochs: [...readable.epochs, epoch], version: tombstone.version }
+}

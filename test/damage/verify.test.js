@@ -1,0 +1,59 @@
+import { describe, expect, test } from 'vitest'
+import { filesOf, flip, MANUAL, newMachine, read, text } from '../simulation/fixtures.js'
+
+const KEY = Buffer.alloc(32, 7)
+
+/** Closed, with merged and log partitions, documents, a tombstone, and a third index file. */
+async function smallStore(options) {
+  const machine = options.encryptionKey ? newMachine().encrypt(options.encryptionKey) : newMachine()
+  const db = await machine.open({ ...MANUAL, ...options })
+  for (let index = 0; index < 8; index++) await db.put(`key${index % 6}`, { name: text(index, 200) })
+  await db.merge()
+  await db.put('key0', 'newest')
+  await db.delete('key1')
+  db.get('key2')
+  await db.close()
+  return machine
+}
+
+describe.each([
+  ['a plain store with history', { history: { versions: 1 } }, 'history'],
+  ['a compressed cache', { compression: true, maxBytes: 2 ** 20 }, 'recency'],
+  ['an encrypted, compressed store', { compression: true, encryptionKey: KEY }, 'keys'],
+])('%s', (_, options, kind) => {
+  test('verify names the file, whichever of its bytes has a flipped bit', { timeout: 600_000 }, async () => {
+    const machine = await smallStore(options)
+    expect(filesOf(machine).map((name) => name.split('.')[0])).toContain(kind)
+    const missed = []
+    for (const name of filesOf(machine)) {
+      const { length } = read(machine, name)
+      for (let offset = 0; offset < length; offset++) {
+        flip(machine, name, offset, 1 << (offset % 8))
+        const { problems } = await machine.verify()
+        if (!problems.some(({ file }) => file === name)) missed.push(`${name} at ${offset}`)
+        flip(machine, name, offset, 1 << (offset % 8))
+      }
+    }
+    expect(missed).toEqual([])
+    expect((await machine.verify()).problems).toEqual([])
+  })
+})
+
+test('verify notices every flipped bit of a compressed partition, even one that inflates to the same bytes', async () => {
+  const machine = await smallStore({ compression: true })
+  const name = filesOf(machine, /^values/).find((name) => read(machine, name).readUInt16LE(10) === 0x100)
+  const missed = []
+  for (let bit = 0; bit < 8 * read(machine, name).length; bit++) {
+    flip(machine, name, bit >> 3, 1 << (bit % 8))
+    if ((await machine.verify()).ok) missed.push(bit)
+    flip(machine, name, bit >> 3, 1 << (bit % 8))
+  }
+  expect(missed).toEqual([])
+})
+
+test("repair mends an encrypted index file's damaged header", async () => {
+  const machine = await smallStore({ encryptionKey: KEY })
+  flip(machine, filesOf(machine, /^keys/)[0], 20)
+  expect(await machine.repair()).toMatchObject({ repaired: true, lost: [] })
+  expect((await machine.verify()).problems).toEqual([])
+})
