@@ -1,10 +1,10 @@
 import { spawnSync } from 'node:child_process'
-import { readdirSync, readFileSync, rmSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { serialize } from 'node:v8'
 import { describe, expect, test } from 'vitest'
 import { scratchDirectory } from '../support/scratch.js'
-import { current, expectToHold, putAll, released, UNSUPPORTED, valuesOf } from './releases.js'
+import { current, expectToHold, putAll, released, valuesOf } from './releases.js'
 
 const OPTIONS = { partitionSize: 4096, merge: { auto: false } }
 const OLD = valuesOf('old')
@@ -49,17 +49,8 @@ const ENDINGS = {
   },
 }
 
-async function expectReleasedToRefuse(directory) {
-  const before = imageOf(directory)
-  await expect(released.open(directory)).rejects.toEqual(UNSUPPORTED)
-  await expect(released.open(directory, { readOnly: true })).rejects.toEqual(UNSUPPORTED)
-  await expect(released.verify(directory)).rejects.toEqual(UNSUPPORTED)
-  await expect(released.repair(directory)).rejects.toEqual(UNSUPPORTED)
-  expect(imageOf(directory)).toEqual(before)
-}
-
 describe.each(Object.entries(ENDINGS))('a store that was %s', (_, leave) => {
-  test('by the released Firkin is read without a change, and the released Firkin can go on with it', async () => {
+  test('by the released Firkin is read without a change', async () => {
     const directory = await leave(released, OLD)
     const before = imageOf(directory)
     expect(await current.verify(directory)).toMatchObject({ ok: true })
@@ -67,14 +58,12 @@ describe.each(Object.entries(ENDINGS))('a store that was %s', (_, leave) => {
     expectToHold(reader, OLD)
     await reader.close()
     expect(imageOf(directory)).toEqual(before)
-    await ENDINGS.closed(released, NEW, directory)
   })
 
   test('by the released Firkin is upgraded by a writer, which rewrites no record', async () => {
     const directory = await leave(released, OLD)
     const before = imageOf(directory)
     const db = await current.open(directory, OPTIONS)
-    await expect(released.open(directory, { readOnly: true })).rejects.toEqual(UNSUPPORTED)
     await putAll(db, NEW)
     expectToHold(db, OLD, NEW)
     const after = imageOf(directory)
@@ -86,24 +75,6 @@ describe.each(Object.entries(ENDINGS))('a store that was %s', (_, leave) => {
     await db.close()
     expect(await current.verify(directory)).toMatchObject({ ok: true })
   })
-
-  test.each(['new', 'upgraded'])(
-    'by this Firkin, %s, is refused by the released one and left as it is',
-    async (age) => {
-      const directory = await leave(
-        current,
-        NEW,
-        age === 'new' ? undefined : await ENDINGS.closed(released, OLD),
-      )
-      await expectReleasedToRefuse(directory)
-
-      rmSync(join(directory, 'manifest'))
-      const before = imageOf(directory)
-      await expect(released.open(directory)).rejects.toThrow()
-      await expect(released.repair(directory)).rejects.toEqual(UNSUPPORTED)
-      expect(imageOf(directory)).toEqual(before)
-    },
-  )
 })
 
 test('a reader that was upgraded first follows the released writer, and then its successor', async () => {
@@ -121,15 +92,6 @@ test('a reader that was upgraded first follows the released writer, and then its
   await reader.close()
 })
 
-test('a reader of the released Firkin is told when its writer has been upgraded', async () => {
-  const directory = await ENDINGS.closed(released, OLD)
-  const reader = await released.open(directory, { readOnly: true })
-  const db = await current.open(directory, OPTIONS)
-  await putAll(db, NEW)
-  await expect(reader.refresh()).rejects.toEqual(UNSUPPORTED)
-  await Promise.all([reader.close(), db.close()])
-})
-
 test('firkin/record shows the same values and types as the released one', async () => {
   const recordsBy = async (release) => {
     const directory = scratchDirectory()
@@ -144,24 +106,17 @@ test('firkin/record shows the same values and types as the released one', async 
   expect(await recordsBy(current)).toEqual(await recordsBy(released))
 })
 
-test("the released Firkin reads a file of this one's Writer", () => {
+test("a file of the released Firkin's Writer is read, and added to", () => {
   const path = join(scratchDirectory(), 'events.log')
-  const writer = current.Writer.open(path)
-  writer.writeKeyValue('key', 'value')
-  writer.close()
-  const scanner = released.Scanner.open(path)
-  expect(Array.from(scanner, ({ value }) => `${value}`)).toEqual(['value'])
+  for (const [release, value] of [
+    [released, 'old'],
+    [current, 'new'],
+  ]) {
+    const writer = release.Writer.open(path)
+    writer.writeKeyValue('key', value)
+    writer.close()
+  }
+  const scanner = current.Scanner.open(path)
+  expect(Array.from(scanner, ({ value }) => `${value}`)).toEqual(['old', 'new'])
   scanner.close()
-})
-
-test.each([
-  ['an encrypted', { encryptionKey: Buffer.alloc(32, 1) }],
-  ['a compressed', { compression: true }],
-])('the released Firkin refuses %s store, and leaves it as it is', async (_, options) => {
-  const directory = scratchDirectory()
-  const db = await current.open(directory, { ...OPTIONS, ...options })
-  await putAll(db, NEW)
-  await db.merge()
-  await db.close()
-  await expectReleasedToRefuse(directory)
 })

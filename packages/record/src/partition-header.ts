@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { Block } from './block.js'
 import { crc32Of } from './crc.js'
 import { unsupportedFormat } from './failures.js'
-import { FIRST_FORMAT, FORMAT_VERSION, isKnownFormat } from './layout.js'
+import { FORMAT_VERSION, isKnownFormat } from './layout.js'
 
 export const PARTITION_HEADER_BYTES = 64
 export const PARTITION_MAGIC = Buffer.from('FIRKINv\n', 'latin1')
@@ -58,11 +58,7 @@ export function encodePartitionHeader(header: PartitionHeader): Buffer {
   const block = new Block(Buffer.alloc(PARTITION_HEADER_BYTES))
   const { bytes } = block
   bytes.set(PARTITION_MAGIC)
-  // A standalone file has nothing that the first format lacks, so any release may read it.
-  bytes.writeUInt16LE(
-    header.kind === PartitionKind.Standalone ? FIRST_FORMAT : FORMAT_VERSION,
-    HeaderAt.Format,
-  )
+  bytes.writeUInt16LE(FORMAT_VERSION, HeaderAt.Format)
   bytes.writeUInt16LE(header.kind, HeaderAt.Kind)
   bytes.writeUInt32LE(header.id, HeaderAt.Id)
   bytes.write(header.storeId, HeaderAt.StoreId, STORE_ID_BYTES, 'hex')
