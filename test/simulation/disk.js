@@ -17,6 +17,8 @@ export class SimulatedDisk {
   onCall = () => undefined
   /** Hears of each write that has taken place: the path, the file's bytes now, the bytes written, and where. */
   onWrite = undefined
+  /** A write that would take the files past this many bytes fails with `ENOSPC`. */
+  capacityBytes = Infinity
   descriptors = new Map()
   #nextDescriptor = 3
   #elapsed = 0
@@ -109,6 +111,8 @@ export class SimulatedDisk {
   write(descriptor, bytes, start, length, position) {
     const { inode, path } = this.#opened(descriptor, true)
     if (this.#check('write', path) === 'short') length = 1 + this.clock.random.below(length)
+    const growth = position + length - inode.current.length
+    if (growth > 0 && growth > this.freeBytes()) throw systemError('ENOSPC')
     inode.write(bytes.subarray(start, start + length), position)
     this.onWrite?.(path, inode.current, bytes.subarray(start, start + length), position)
     return length
@@ -132,6 +136,18 @@ export class SimulatedDisk {
     if (!(inode instanceof DirectoryInode)) throw systemError(inode ? 'ENOTDIR' : 'ENOENT')
     const pending = [...this.#deletePending.keys()].filter((path) => dirname(path) === directory)
     return [...inode.current.keys(), ...pending.map((path) => basename(path))]
+  }
+
+  /** A removed file keeps its space for as long as it is open. */
+  freeBytes() {
+    if (this.capacityBytes === Infinity) return Infinity
+    const inodes = new Set([this.root, ...Array.from(this.descriptors.values(), ({ inode }) => inode)])
+    let free = this.capacityBytes
+    for (const inode of inodes) {
+      if (inode instanceof FileInode) free -= inode.current.length
+      else if (inode instanceof DirectoryInode) for (const child of inode.current.values()) inodes.add(child)
+    }
+    return Math.max(0, free)
   }
 
   makeDirectory(path) {

@@ -60,7 +60,7 @@ export class WriterEngine implements Engine, Writer {
     const { warn } = lifetime
     this.contents = contents
     this.recovery = recovery
-    const plan = new DiskPlan(settings, state)
+    const plan = new DiskPlan({ settings, state, folder: context.folder, partitions, directory })
     const log = (this.log = openLog(context, contents, role, plan))
     const upkeep = upkeepOf(context, recovered, { log, plan, stopping: this.stopper.signal })
     const { housekeeping } = (this.upkeep = upkeep)

@@ -61,7 +61,7 @@ export function openLog(context: Context, contents: Contents, role: Role, plan: 
     limits,
     plan,
   })
-  state.maxBytesChanged.listen(() => {
+  plan.resized.listen(() => {
     partitions.active.capacity = appender.pending.capacity = plan.partitionSize
   })
   return log

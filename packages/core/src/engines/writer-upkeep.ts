@@ -3,7 +3,7 @@ import type { Log } from '../log/log.js'
 import { Compressor } from '../merge/compressor.js'
 import { Housekeeping } from '../merge/housekeeping.js'
 import { Merger } from '../merge/merger.js'
-import { Prospects } from '../merge/policy.js'
+import { isWithin, Prospects } from '../merge/policy.js'
 import { type Finishing, Round } from '../merge/round.js'
 import type { Partition } from '../partitions/partition.js'
 import type { Recovered } from './contents.js'
@@ -48,8 +48,10 @@ export function upkeepOf(
     { manifest, tailBytes: contents.tail.bytes, rebuiltIndex: recovery.rebuiltIndex },
   )
   const workers = environment.workers(settings.merge.threads)
-  const prospects = (): Prospects =>
-    new Prospects({ partitions, directory, retention, pins, state, timeline, settings: plan })
+  const prospects = (): Prospects => {
+    plan.measure()
+    return new Prospects({ partitions, directory, retention, pins, state, timeline, settings: plan })
+  }
   const forRound = {
     directory,
     partitions,
@@ -89,6 +91,7 @@ export function upkeepOf(
     turns,
     stats: context.merge,
     merged: context.merged,
+    isInWindow: () => isWithin(plan.merge.window, clock.now()),
     stopping,
     warn,
   })
@@ -106,6 +109,7 @@ export function upkeepOf(
     stats: context.merge,
     warn,
   })
+  plan.refused.listen(() => housekeeping.noteFailedWrite())
 
   return { checkpointer, merger, housekeeping }
 }

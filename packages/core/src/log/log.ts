@@ -47,7 +47,7 @@ interface Parts {
   shapes: ShapeTable
   clock: Clock
   identity: StoreIdentity
-  plan: { readonly partitionSize: number }
+  plan: { readonly partitionSize: number; requireSpace(bytes: number): void }
   limits: { reservedVersions: number; maxUnwrittenBytes: number }
 }
 
@@ -97,12 +97,13 @@ export class Log {
     this.fenceChanged.fire()
   }
 
-  /** Makes room for `count` new versions in one batch of `bytes`, or throws. */
-  reserve(bytes: number, count: number): void {
+  /** Makes room for `count` new versions in one batch of `bytes`, or throws. Deletes alone may use the last of the disk. */
+  reserve(bytes: number, count: number, hasPuts = false): void {
     if (this.isUnderReceipt) return
     const { syncer, epochs, pipeline } = this
     const { timeline, limits } = this.parts
     if (this.fence) throw this.fence
+    if (hasPuts) this.parts.plan.requireSpace(bytes)
     if (epochs.role === Role.Copy) this.takeOver()
     if (timeline.version + count > MAX_VERSION) {
       throw new FirkinError('FIRKIN_IO', 'The store has used every version. Export it into a new store.')
@@ -156,14 +157,14 @@ export class Log {
    */
   appendUnderReceipt(
     request: Pick<Receipt, 'guest' | 'number' | 'results'>,
-    room: { bytes: number; count: number; shapeIds: Set<number> },
+    room: { bytes: number; count: number; shapeIds: Set<number>; hasPuts?: boolean },
     append: () => void,
   ): Receipt {
     const { appender } = this
     const { timeline, clock } = this.parts
     const receipt = { ...request, version: 0, count: 0, time: clock.now() }
     const { size } = draftReceipt(receipt)
-    this.reserve(size + room.bytes, room.count)
+    this.reserve(size + room.bytes, room.count, room.hasPuts)
     this.defineShapes(room.shapeIds, size + room.bytes)
     const start = appender.free
     receipt.version = timeline.version

@@ -7,6 +7,7 @@ import { Alarm, type Clock, sleep } from '../runtime/clock.js'
 import type { Turns } from '../runtime/turns.js'
 import type { Settings } from '../types/settings.js'
 import type { Stats } from '../types/stats.js'
+import { Chore } from './chore.js'
 import type { Merger } from './merger.js'
 import { isWithin, type Prospects } from './policy.js'
 
@@ -18,35 +19,6 @@ const TAIL_FACTOR = 3
 /** While merges are behind, writers get this much a second, or a quarter of the merge's own limit. */
 const THROTTLED_BYTES_PER_SECOND = 4 * MiB
 const MIN_EXPIRED_BYTES = 64 * 1024
-
-/** Work that runs one at a time, and after each failure in a row waits twice as long to be tried again. */
-class Chore {
-  running: Promise<void> | undefined
-  private retryAt = 0
-  private failures = 0
-
-  constructor(
-    private readonly clock: Clock,
-    private readonly onEnd: (error: unknown) => void,
-  ) {}
-
-  start(work: () => Promise<void>): void {
-    if (this.running || this.clock.elapsed() < this.retryAt) return
-    const end = (error: unknown, retryMs: number): void => {
-      this.running = undefined
-      this.retryAt = this.clock.elapsed() + retryMs
-      this.onEnd(error)
-    }
-    this.running = work().then(
-      () => end(undefined, (this.failures = 0)),
-      (error: unknown) => end(error, Math.min(1000 * 2 ** this.failures++, 300_000)),
-    )
-  }
-
-  get waitMs(): number {
-    return this.retryAt - this.clock.elapsed()
-  }
-}
 
 interface Parts {
   prospects: () => Prospects
@@ -69,9 +41,11 @@ export class Housekeeping {
   private readonly merging: Chore
   private readonly compressing: Chore
   private readonly checkpointing: Chore
-  /** In the log's count of written bytes: where the next review is due, and up to where writers have been slowed. */
+  private readonly chores: Chore[]
+  /** In the log's count of written bytes: where the next review is due, up to where writers have been slowed, and the last write's end. */
   private reviewAtBytes = 0
   private paidBytes = 0
+  private seenBytes = 0
   private lastWrite = { version: 0, seenAt: 0 }
   /** Where the log stood before any caller's write. */
   private startBytes = 0
@@ -93,6 +67,7 @@ export class Housekeeping {
     this.merging = new Chore(clock, onEnd)
     this.compressing = new Chore(clock, onEnd)
     this.checkpointing = new Chore(clock, onEnd)
+    this.chores = [this.merging, this.compressing, this.checkpointing]
     sweeper.swept.listen(() => this.alarm.within(0))
   }
 
@@ -108,13 +83,19 @@ export class Housekeeping {
     this.alarm.within(0)
   }
 
+  /** For a write that the disk had no room for, or refused. A merge may make room, and the next write that works is news. */
+  noteFailedWrite(): void {
+    for (const chore of this.chores) chore.noteFailedWrite()
+    this.alarm.within(REVIEW_MS)
+  }
+
   /** For after each write. Returns what writers must wait for, if anything. */
   brake(): Promise<void> | undefined {
     const { log, stats, settings, clock } = this.parts
     const { writtenBytes } = log.syncer
     this.headStart ??= this.takeHeadStart()
     if (!this.alarm.isSet) this.alarm.within(REVIEW_MS)
-    if (writtenBytes > this.reviewAtBytes) this.review()
+    if (this.wakesChores() || writtenBytes > this.reviewAtBytes) this.review()
     if (!stats.throttling) {
       this.paidBytes = writtenBytes
       return undefined
@@ -132,12 +113,7 @@ export class Housekeeping {
     this.alarm.stop()
     this.parts.stats.throttling = false
     this.roundEnded.abort()
-    await Promise.all([
-      this.merging.running,
-      this.compressing.running,
-      this.checkpointing.running,
-      this.headStart,
-    ])
+    for (const work of [...this.chores.map(({ running }) => running), this.headStart]) await work
   }
 
   /**
@@ -158,6 +134,19 @@ export class Housekeeping {
       if (reclaimedBytes <= 0) return
       owedBytes -= reclaimedBytes
     }
+  }
+
+  /** Tells the chores how the last writes went. Returns whether one that had failed is now due again. */
+  private wakesChores(): boolean {
+    const { log, settings } = this.parts
+    const bytes = log.syncer.writtenBytes - this.seenBytes
+    this.seenBytes += bytes
+    let wakes = false
+    // After a failed write, the writer has an epoch to announce.
+    if (!log.epochs.isAnnounced) this.noteFailedWrite()
+    else if (bytes > 0)
+      for (const chore of this.chores) wakes = chore.noteWritten(bytes, 2 * settings.partitionSize) || wakes
+    return wakes
   }
 
   /** Timers keep no process alive, so one that writes and ends without `close` would be gone before the first rang. */
@@ -189,8 +178,7 @@ export class Housekeeping {
     // The partitions' counts are not to be trusted until every shard is in.
     if (!directory.isLoaded) return this.alarm.within(REVIEW_MS)
     // First: a wait that ran out between a chore's refusal to start and this would leave nothing to start it.
-    for (const { waitMs } of [this.merging, this.compressing, this.checkpointing])
-      if (waitMs > 0) this.alarm.within(waitMs)
+    for (const { waitMs } of this.chores) if (waitMs > 0) this.alarm.within(waitMs)
     if (settings.merge.auto) this.reviewMerge()
     this.reviewCheckpoint()
   }

@@ -14,7 +14,7 @@ import type { MergeResult, Progress } from '../types/api.js'
 import { type Settings, TASK_RULES } from '../types/settings.js'
 import type { Stats } from '../types/stats.js'
 import type { Compressor } from './compressor.js'
-import { isWithin, type Prospects } from './policy.js'
+import type { Prospects } from './policy.js'
 import type { Pass } from './round.js'
 
 /** Why an automatic merge stops when its window closes. It is no failure. */
@@ -47,6 +47,8 @@ interface Parts {
   turns: Turns
   stats: Stats['merge']
   merged: Signal<MergeResult>
+  /** Whether automatic merges may run at this hour. */
+  isInWindow: () => boolean
   stopping: AbortSignal
   warn: (error: unknown) => void
 }
@@ -120,9 +122,8 @@ export class Merger {
     signal: AbortSignal | undefined,
     work: (run: Run) => Promise<void>,
   ): Promise<void> {
-    const { settings, clock } = this.parts
     const requireWindow = (): void => {
-      if (!isWithin(settings.window, clock.now())) throw WINDOW_CLOSED
+      if (!this.parts.isInWindow()) throw WINDOW_CLOSED
     }
     try {
       await this.enqueue(signal, requireWindow, work, false)

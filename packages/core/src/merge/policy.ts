@@ -18,6 +18,8 @@ const ROUND_INDEXES = 4
 const MAX_ROUND_FILES = 128
 /** This many small partitions are worth a round by themselves. */
 const SMALL_PARTITIONS = 8
+/** On a disk that is nearly full, a partition is merged if that frees this share of its file. */
+const TIGHT_DEAD_RATIO = 0.1
 
 /** The lowest version that has superseded a put in any of these. A tombstone below it hides nothing in them. */
 export function firstDeathIn(partitions: Partition[]): number {
@@ -38,7 +40,12 @@ interface Parts {
   pins: Pins
   state: Pick<State, 'compression'>
   timeline: Timeline
-  settings: Pick<Settings, 'partitionSize' | 'merge'> & { maxDiskBytes: number }
+  settings: Pick<Settings, 'partitionSize' | 'merge'> & {
+    maxDiskBytes: number
+    freeBytes: number
+    reserveBytes: number
+    isTight: boolean
+  }
 }
 
 /** The store's sealed partitions at one moment, as merging sees them. */
@@ -66,6 +73,8 @@ export class Prospects {
 
   /** The inputs of an automatic round: none, until one would reclaim enough to pay for its checkpoint. */
   automatic(): Partition[] {
+    const urgent = this.parts.settings.isTight ? this.freeingSpace() : []
+    if (urgent.length > 0) return this.oneRound(urgent)
     const ripe = this.ripe().sort((a, b) => this.deadShare(b) - this.deadShare(a))
     const small = this.sealed.filter((partition) => this.isSmall(partition))
     const reclaimable = sum(ripe, (partition) => this.reclaimable(partition))
@@ -88,6 +97,8 @@ export class Prospects {
     )
     const small = this.sealed.filter((partition) => this.isSmall(partition))
     const chosen = new Set([...wasteful, ...(wasteful.length > 0 || small.length > 1 ? small : [])])
+    // Each round makes room for a larger one.
+    if (this.parts.settings.isTight) return [...chosen].sort((a, b) => this.keptBytes(a) - this.keptBytes(b))
     return [...chosen].sort((a, b) =>
       a.firstDeath === b.firstDeath ? a.id - b.id : a.firstDeath - b.firstDeath,
     )
@@ -109,20 +120,27 @@ export class Prospects {
     return isInPlace || this.paysForCheckpoint(sum(lasting, ({ size }) => size)) ? lasting : []
   }
 
-  /** As many from the front as one round takes. */
+  /** As many from the front as one round takes, and the disk has room to copy; but at least one. */
   oneRound(partitions: Partition[]): Partition[] {
-    const { threads } = this.parts.settings.merge
+    const { merge, freeBytes, reserveBytes } = this.parts.settings
+    const { threads } = merge
+    // Half of what is spare is left to the puts that arrive meanwhile.
+    const spareBytes = freeBytes - reserveBytes - this.indexBytes
+    let room = Math.max(spareBytes / 2, Math.min(this.partitionSize, freeBytes / 2))
     let budget = Math.max(
       Math.max(ROUND_PARTITIONS, 2 * threads) * this.partitionSize,
       ROUND_INDEXES * this.indexBytes,
     )
-    return partitions.slice(0, MAX_ROUND_FILES).filter(({ size }) => (budget -= size) + size > 0)
+    return partitions
+      .slice(0, MAX_ROUND_FILES)
+      .filter(({ size }) => (budget -= size) + size > 0)
+      .filter((partition, rank) => (room -= this.keptBytes(partition)) >= 0 || rank === 0)
   }
 
   /** Whether the disk would pass its bound if the ripe partitions were copied now. */
   isOverBound(keptBytes = this.liveBytes): boolean {
     const bound = keptBytes * (1 / (1 - this.deadRatio) + 0.25) + 2 * this.partitionSize
-    return this.neededBytes(this.parts.partitions) > bound
+    return this.parts.settings.isTight || this.neededBytes(this.parts.partitions) > bound
   }
 
   /** The same, with room for markers and shapes. A merge may have to keep those, so writers are not slowed for them. */
@@ -131,9 +149,13 @@ export class Prospects {
     return this.isOverBound(this.liveBytes + overhead)
   }
 
-  /** As `isOverBound`, for a cache's bound, which also has room for two checkpoints, unless those would take most of it. */
+  /**
+   * Whether the disk is nearly full, or a cache is over its bound. That bound also has room for two checkpoints, unless
+   * those would take most of it.
+   */
   isFull(): boolean {
     const { partitions, settings } = this.parts
+    if (settings.isTight) return true
     if (settings.maxDiskBytes === Infinity) return false
     const bound = settings.maxDiskBytes - Math.min(2 * this.indexBytes, settings.maxDiskBytes / 3)
     return this.neededBytes(partitions) > bound
@@ -145,6 +167,20 @@ export class Prospects {
 
   private paysForCheckpoint(bytes: number): boolean {
     return bytes >= Math.min(this.indexBytes, this.liveBytes / 3)
+  }
+
+  /** The partitions that there is room to copy, and whose copies would be smaller; the deadest first. */
+  private freeingSpace(): Partition[] {
+    const { freeBytes } = this.parts.settings
+    const isWorthIt = (partition: Partition): boolean =>
+      this.keptBytes(partition) <
+      Math.min(freeBytes, (1 - TIGHT_DEAD_RATIO) * (partition.compressedSize ?? partition.size))
+    return this.sealed.filter(isWorthIt).sort((a, b) => this.deadShare(b) - this.deadShare(a))
+  }
+
+  /** About what a merge would write for it. */
+  private keptBytes(partition: Partition): number {
+    return partition.size - this.reclaimable(partition)
   }
 
   private ripe(): Partition[] {

@@ -42,6 +42,7 @@ export class Batch {
   readonly shapeIds = new Set<number>()
   /** The one timestamp of all of them. */
   time = 0.5
+  hasPuts = false
   /** Whether some delete may be of a key that is absent. */
   hasBlindDeletes = false
   /** Takes the value of the next put. */
@@ -53,7 +54,7 @@ export class Batch {
     const batch = Batch.spare ?? new Batch()
     Batch.spare = undefined
     batch.bytes = batch.count = 0
-    batch.hasBlindDeletes = false
+    batch.hasPuts = batch.hasBlindDeletes = false
     batch.maxBytes = maxBytes
     if (batch.shapeIds.size > 0) batch.shapeIds.clear()
     batch.time = batch.draft.timestamp = time
@@ -70,6 +71,7 @@ export class Batch {
   /** Adds a put of the value in `draft`. */
   put(key: Key, expiresAt: number): void {
     this.add(RecordType.Put, key, expiresAt)
+    this.hasPuts = true
   }
 
   delete(key: Key): void {

@@ -113,7 +113,7 @@ export class Writes {
     const { log } = this.parts
     let hasWritten = false
     if (batch.count > 0) {
-      log.reserve(batch.bytes, batch.count)
+      log.reserve(batch.bytes, batch.count, batch.hasPuts)
       log.defineShapes(batch.shapeIds, batch.bytes)
       try {
         hasWritten = this.appendBatch(batch)
@@ -159,7 +159,7 @@ export class Writes {
     draft.previous = retention.enabled ? this.lastVersionOf(key) : UNLINKED
     const { size } = draft
     if (type === RecordType.Put) requireWithin(this.parts.state.maxBytes, size)
-    log.reserve(size, 1)
+    log.reserve(size, 1, type === RecordType.Put)
     if (draft.valueType === ValueType.Document) log.defineShapesOf(draft)
     try {
       draft.version = timeline.version + 1

@@ -47,6 +47,8 @@ export interface FileSystem {
   list(directory: string): string[]
   /** The directory is private to its creator, or to the owner of `original`. */
   makeDirectory(directory: string, original?: Permissions): void
+  /** What an ordinary user may still write to the directory's disk. `Infinity` if the disk has no known size. */
+  freeBytes(directory: string): number
   /** The same path without links. */
   resolve(path: string): string
   /** A path that leads through a descriptor, if the system may have one. */
@@ -109,6 +111,10 @@ export const nodeFileSystem: FileSystem = {
     ),
   list: (directory) => fs.readdirSync(directory),
   makeDirectory: createDirectory,
+  freeBytes(directory) {
+    const { blocks, bavail, bsize } = fs.statfsSync(directory)
+    return blocks > 0 ? Math.max(0, bavail * bsize) : Infinity
+  },
   resolve: (path) => fs.realpathSync(path),
   shortcut: (descriptor) => (HAS_PROC ? `/proc/self/fd/${descriptor}` : undefined),
   rename: (from, to) => fs.promises.rename(from, to),

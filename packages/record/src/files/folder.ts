@@ -79,6 +79,15 @@ export class Folder {
     return status && fingerprintOf(status)
   }
 
+  /** The space left on its disk, or `Infinity` if the system does not tell. */
+  get freeBytes(): number {
+    try {
+      return this.fs.freeBytes(this.route)
+    } catch {
+      return Infinity
+    }
+  }
+
   /** Whether an open file still has this name here. */
   has(name: string, file: File): boolean {
     const { identity } = file.status()

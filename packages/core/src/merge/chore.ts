@@ -1,0 +1,57 @@
+import type { Clock } from '../runtime/clock.js'
+
+const FIRST_RETRY_MS = 1000
+const MAX_RETRY_MS = 300_000
+
+/**
+ * Background work that runs one at a time, and after each failure in a row waits twice as long to be tried again. Writes
+ * cut that wait short, since they show that the disk works and they add to the work.
+ */
+export class Chore {
+  running: Promise<void> | undefined
+  private retryAt = 0
+  private failures = 0
+  /** Since the last failure. */
+  private writtenBytes = 0
+  /** Whether the disk may have been refusing everything, so that any write is news. */
+  private awaitsAnyWrite = false
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly onEnd: (error: unknown) => void,
+  ) {}
+
+  get waitMs(): number {
+    return this.retryAt - this.clock.elapsed()
+  }
+
+  start(work: () => Promise<void>): void {
+    if (this.running || this.waitMs > 0) return
+    const end = (error: unknown, retryMs: number): void => {
+      this.running = undefined
+      this.retryAt = this.clock.elapsed() + retryMs
+      this.onEnd(error)
+    }
+    this.running = work().then(
+      () => end(undefined, (this.failures = 0)),
+      (error: unknown) => {
+        this.awaitsAnyWrite = this.failures === 0 || this.writtenBytes === 0
+        this.writtenBytes = 0
+        end(error, Math.min(FIRST_RETRY_MS * 2 ** this.failures++, MAX_RETRY_MS))
+      },
+    )
+  }
+
+  noteFailedWrite(): void {
+    this.awaitsAnyWrite = true
+  }
+
+  /** Returns whether it ends a wait. Where writes have worked all along, that takes `enoughBytes` of them. */
+  noteWritten(bytes: number, enoughBytes: number): boolean {
+    if (this.failures === 0) return false
+    this.writtenBytes += bytes
+    if (this.waitMs <= 0 || !(this.awaitsAnyWrite || this.writtenBytes >= enoughBytes)) return false
+    this.retryAt = 0
+    return true
+  }
+}
