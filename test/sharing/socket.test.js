@@ -43,8 +43,8 @@ function tamper({ process }, change) {
   }
 }
 
-const HELLO = { type: 'hello', protocol: 1, guest: '1'.repeat(16), nonce: '2'.repeat(16) }
-const CLEAR = { type: 'clear', number: 1, since: 0, again: false, range: { reverse: false } }
+const HELLO = { type: 'hello', protocol: 2, guest: '1'.repeat(16), nonce: '2'.repeat(16) }
+const CLEAR = { type: 'clear', number: 1, since: 0, again: false, sync: false, range: { reverse: false } }
 
 describe('a connection that has not proved its right', () => {
   test.each([
@@ -87,7 +87,7 @@ test("whoever listens under a dead owner's name is told nothing", async () => {
   owner.process.kill()
   await site.start().sockets.listen(STORE, name, (link) => {
     link.received.listen((bytes) => heard.push(bytes))
-    link.send(frame({ type: 'challenge', protocol: 1, pid: 1, nonce: '3'.repeat(16) }))
+    link.send(frame({ type: 'challenge', protocol: 2, pid: 1, nonce: '3'.repeat(16) }))
     link.send(frame({ type: 'welcome', storeId: 'any' }))
   })
   await site.clock.idle(1)
@@ -120,7 +120,7 @@ test('two releases that cannot talk say so', async () => {
   const { accept } = door
   door.accept = (link) => {
     const send = link.send.bind(link)
-    link.send = (bytes) => send(frame({ ...unframe(bytes)[0], protocol: 2 }))
+    link.send = (bytes) => send(frame({ ...unframe(bytes)[0], protocol: 3 }))
     accept(link)
   }
   await expect(site.start().open()).rejects.toMatchObject({

@@ -1,15 +1,24 @@
 /** Starts a backup of what an engine holds, between the writes that were called before it and those after. */
-import { withOwnKey } from '@firkin/record'
+import { aSignal, isObject, withOwnKey } from '@firkin/record'
 import { backup } from '../backup/backup.js'
+import { unlessAborted } from '../runtime/promises.js'
 import type { Engine } from './engine.js'
 
 export function backUp(engine: Engine, directory: unknown, options: unknown): Promise<{ version: number }> {
   const own = withOwnKey(options)
-  const begin = (): Promise<{ version: number }> => backUpNow(engine, directory, own)
-  return engine.inCallOrder?.(begin) ?? begin()
+  // Anything else that is given as a signal is refused with the other options.
+  const signal =
+    isObject(own) && aSignal.accepts(own.signal, 'signal') ? (own.signal as AbortSignal) : undefined
+  const begin = (): Promise<{ version: number }> => backUpNow(engine, directory, own, signal)
+  return engine.inCallOrder?.(begin, signal) ?? begin()
 }
 
-function backUpNow(engine: Engine, directory: unknown, options: unknown): Promise<{ version: number }> {
+function backUpNow(
+  engine: Engine,
+  directory: unknown,
+  options: unknown,
+  signal: AbortSignal | undefined,
+): Promise<{ version: number }> {
   const { lifetime, environment } = engine.context
   const { partitions, identity, timeline, state, shapes } = engine.contents
   engine.finishClears()
@@ -20,7 +29,7 @@ function backUpNow(engine: Engine, directory: unknown, options: unknown): Promis
     state,
     shapes,
     unwritten: engine.flush(),
-    sync: () => engine.sync(),
+    sync: () => unlessAborted(engine.sync(), signal),
     environment,
     closing: lifetime.closing,
   }

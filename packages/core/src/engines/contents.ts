@@ -65,7 +65,6 @@ export class Contents {
   readonly lookup: Lookup
   readonly fetcher: Fetcher
   readonly reads: Reads
-  readonly history: History
   readonly scans: Scans
   readonly ranges: RangeParts
 
@@ -93,7 +92,12 @@ export class Contents {
     state.adopt(manifest.state)
     shapes.addAll(manifest.shapes)
 
-    const partitions = new PartitionSet(new OpenFiles(folder, isReader), cache, this.holders, lifetime)
+    const partitions = new PartitionSet(
+      new OpenFiles(folder, settings.readOnly),
+      cache,
+      this.holders,
+      lifetime,
+    )
     this.partitions = partitions
     partitions.nextId = manifest.nextId
     for (const stored of manifest.partitions) partitions.add(stored)
@@ -144,8 +148,7 @@ export class Contents {
       secret,
     }))
     const fetcher = (this.fetcher = new Fetcher({ lookup, records, values, partitions, turns, operations }))
-    this.reads = new DirectReads(lookup, fetcher)
-    this.history = new History({
+    const history = new History({
       lookup,
       directory,
       records,
@@ -155,6 +158,7 @@ export class Contents {
       expiry,
       operations,
     })
+    this.reads = new DirectReads(lookup, fetcher, history)
     this.scans = new Scans({ directory, partitions, identity, values, turns, requireOpen })
     this.ranges = { directory, records, values, fetcher, turns, lifetime }
   }

@@ -2,7 +2,7 @@ import { FirkinError } from '@firkin/record'
 import type { Group } from '../log/group.js'
 import type { Reads } from '../reading/reads.js'
 import type { Recovery } from '../types/api.js'
-import type { Stats } from '../types/stats.js'
+import type { Stats, WriterStats } from '../types/stats.js'
 import type { Writer } from '../writing/writer.js'
 import type { Contents } from './contents.js'
 import type { Context } from './context.js'
@@ -22,12 +22,14 @@ export interface Engine {
   /** Resolves when the contents have every write that was called so far. `undefined` if they have now. */
   readonly earlierWrites?: Promise<unknown>
   readonly sharing?: Stats['shared']
+  /** On a guest of a shared store, what the owner last reported. */
+  readonly ownerStats?: WriterStats
   /** No write after this version has resolved, and none up to it can be undone. */
   readonly resolvedVersion: number
   /** Resolves when that may have risen, when the store closes, or when `signal` aborts. */
   nextAdvance(signal: AbortSignal): Promise<void>
   /** Starts `work` when the contents have the writes that were called so far, and no later one. Absent if they always do. */
-  inCallOrder?<T>(work: () => Promise<T>): Promise<T>
+  inCallOrder?<T>(work: () => Promise<T>, signal: AbortSignal | undefined): Promise<T>
   /** Throws `FIRKIN_READ_ONLY` unless callers may write. */
   writer(): Writer
   /** Writes what is pending, if the disk takes it at once. Otherwise returns the last group that is on its way. */

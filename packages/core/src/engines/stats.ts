@@ -1,7 +1,11 @@
 /** The figures that `stats` reports, gathered from an engine's parts. */
 import { sum } from '../runtime/totals.js'
-import type { Stats } from '../types/stats.js'
-import type { Engine } from './engine.js'
+import type { Stats, WriterStats } from '../types/stats.js'
+import type { Engine, Surroundings } from './engine.js'
+
+export function writerStatsOf({ sync, merge, checkpoint, evicted }: Surroundings): WriterStats {
+  return { sync, merge, checkpoint, ...evicted }
+}
 
 /** Postings are counted before their records are written, so on a slow disk a difference can fall below 0. */
 export function statsOf(engine: Engine): Stats {
@@ -10,6 +14,7 @@ export function statsOf(engine: Engine): Stats {
   const { directory, partitions, timeline, loader } = contents
   const { cache } = context
   const keys = contents.size
+  const { sync, merge, checkpoint, evictions } = engine.ownerStats ?? writerStatsOf(context)
   const list = partitions.list()
   return {
     keys,
@@ -33,11 +38,11 @@ export function statsOf(engine: Engine): Stats {
       sealed: id !== partitions.active.id,
     })),
     operations: { ...context.operations },
-    ...context.evicted,
     cache: { hits: cache.hits, misses: cache.misses, bytes: cache.usedBytes, capacity: cache.capacityBytes },
-    sync: { ...context.sync },
-    merge: { ...context.merge },
-    checkpoint: { ...context.checkpoint },
+    evictions,
+    sync: { ...sync },
+    merge: { ...merge },
+    checkpoint: { ...checkpoint },
     ...(engine.sharing && { shared: engine.sharing }),
   }
 }

@@ -11,7 +11,6 @@ import type { Group } from '../log/group.js'
 import type { Log } from '../log/log.js'
 import type { Reads } from '../reading/reads.js'
 import { settle } from '../recovery/settle.js'
-import { ignoringFailure } from '../runtime/ignoring-failure.js'
 import { storeClosed } from '../runtime/lifetime.js'
 import type { Unlock } from '../runtime/lock.js'
 import type { StoredOptions } from '../time/state.js'
@@ -222,8 +221,8 @@ export class WriterEngine implements Engine, Writer {
     return this.transactions.run(body, options)
   }
 
-  clear(range: unknown): Promise<void> {
-    return this.context.lifetime.track(this.clears.clear(range))
+  clear(range: unknown, sync?: boolean): Promise<void> {
+    return this.context.lifetime.track(this.clears.clear(range, sync))
   }
 
   finishClears(): void {
@@ -270,12 +269,10 @@ export class WriterEngine implements Engine, Writer {
     }
   }
 
-  /** As `stop`, for a writer that some other will follow, who may delete the files that these contents read. */
+  /** As `stop`, for a writer whose contents go on being read while some other has the log. */
   async stepDown(reason: unknown): Promise<void> {
-    const { partitions } = this.contents
     this.finishClears()
     await Promise.allSettled([this.stop(reason), this.contents.loadAll()])
-    ignoringFailure(() => partitions.files.keepOpen(partitions.list().map(({ id }) => id)))
   }
 
   /** Finishes the writes and saves the index. The contents can still be read, and the lock is still held. */

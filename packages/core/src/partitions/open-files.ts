@@ -1,14 +1,21 @@
-import { corrupt, type File, type FirkinError, type Folder, partitionName } from '@firkin/record'
+import { corrupt, type File, FirkinError, type Folder, partitionName } from '@firkin/record'
 import { storeClosed } from '../runtime/lifetime.js'
 
-const MAX_OPEN_PARTITIONS = 128
+export const MAX_OPEN_PARTITIONS = 128
 
 export function missingPartition(folder: Folder, id: number): FirkinError {
   return corrupt(folder.pathOf(partitionName(id)), 0, 'is missing')
 }
 
+function mergedAway(folder: Folder, id: number): FirkinError {
+  const message = `${folder.pathOf(partitionName(id))} was merged away while this handle had no owner. Read again, from a new snapshot or iterator.`
+  return new FirkinError('FIRKIN_IO', message)
+}
+
 /** The partitions that are open for reading. */
 export class OpenFiles {
+  /** Whether the files are those of a shared store's owner in another thread, which deletes them after its merges. */
+  isGuest = false
   /** The files that may be closed to make room, each with the number of the read that last used it. */
   private readonly recent = new Map<number, { file: File; lastUse: number }>()
   private uses = 0
@@ -31,7 +38,13 @@ export class OpenFiles {
   /** Opens these now, and from now on closes none to make room. */
   keepOpen(ids: number[]): void {
     this.keepAll = true
-    for (const id of ids) this.get(id)
+    for (const id of ids) this.pin(id)
+  }
+
+  /** Opens a file that is about to be deleted, and does not close it to make room. */
+  pin(id: number): void {
+    this.kept.set(id, this.get(id))
+    this.recent.delete(id)
   }
 
   close(id: number): void {
@@ -42,12 +55,19 @@ export class OpenFiles {
 
   /** For a guest: turns to the file that has taken a partition's name since it was opened, if one has. */
   renew(id: number): void {
-    const old = this.kept.get(id)
+    const recent = this.recent.get(id)
+    const old = recent?.file ?? this.kept.get(id)
     const file =
       old && !this.folder.has(partitionName(id), old) && this.folder.openIfExists(partitionName(id))
     if (!file) return
-    this.kept.set(id, file)
+    if (recent) recent.file = file
+    else this.kept.set(id, file)
     void old.closeAsync()
+  }
+
+  /** Whether a partition is open, or is among the directory's `names`. */
+  canRead(id: number, names: Set<string>): boolean {
+    return this.recent.has(id) || this.kept.has(id) || names.has(partitionName(id))
   }
 
   /** For a file that another process has deleted, whose last close frees its blocks. */
@@ -69,7 +89,7 @@ export class OpenFiles {
   private open(id: number): File {
     if (this.closed) throw storeClosed(this.folder.path)
     const file = this.folder.openIfExists(partitionName(id))
-    if (!file) throw missingPartition(this.folder, id)
+    if (!file) throw this.isGuest ? mergedAway(this.folder, id) : missingPartition(this.folder, id)
     if (this.keepAll) this.kept.set(id, file)
     else this.recent.set(id, { file, lastUse: ++this.uses })
     if (this.recent.size > MAX_OPEN_PARTITIONS) this.closeLeastRecent()
@@ -81,7 +101,8 @@ export class OpenFiles {
     this.recent.forEach(({ lastUse }, id) => {
       if (lastUse < oldestUse) [oldestId, oldestUse] = [id, lastUse]
     })
-    this.closeRecent(oldestId)
+    if (this.isGuest && !this.folder.has(partitionName(oldestId), this.get(oldestId))) this.pin(oldestId)
+    else this.closeRecent(oldestId)
   }
 
   private closeRecent(id: number): void {

@@ -36,6 +36,8 @@ export class PartitionSet {
   readonly tails: Tail[] = []
   /** There is a new active partition. */
   readonly rotated = new Signal<Partition>()
+  /** A merge's inputs are about to be deleted, unless a listener holds them. */
+  readonly deleting = new Signal<Partition[]>()
 
   private readonly byId = new IdMap<Partition>()
   /** A merge's outputs while postings move to them. Until that is done, its inputs are the store. */
@@ -197,6 +199,7 @@ export class PartitionSet {
 
   /** For once a manifest without the replaced partitions is durable. */
   async deleteReplaced(): Promise<void> {
+    if (this.hasReplaced) this.deleting.fire([...this.replaced])
     for (const partition of this.replaced) this.lingering.add(partition)
     this.replaced.clear()
     await this.deleteLingering((partition) => partition.holds === 0)

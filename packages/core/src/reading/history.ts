@@ -25,7 +25,7 @@ import { entryOf } from '../values/entry.js'
 import type { ValueCodec } from '../values/value-codec.js'
 import type { Lookup } from './lookup.js'
 
-const GET_RULES: Rules<GetOptions> = {
+export const GET_RULES: Rules<GetOptions> = {
   atVersion: anInteger(0),
   atTime: {
     expected: 'a Date or milliseconds since the epoch',

@@ -46,6 +46,16 @@ export async function aborted(...signals: AbortSignal[]): Promise<void> {
   )
 }
 
+/** Settles as `work` does, or rejects as soon as `signal` aborts. The work itself goes on. */
+export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => reject(signal?.reason as Error)
+    if (signal?.aborted) giveUp()
+    signal?.addEventListener('abort', giveUp)
+    void work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', giveUp))
+  })
+}
+
 /** Runs `task` with a signal that aborts when any of `signals` does. */
 export async function withAnySignal<T>(
   signals: (AbortSignal | undefined)[],

@@ -3,8 +3,9 @@ import { MANIFEST } from '../checkpoint/manifest.js'
 import { findManifest, listStore } from '../checkpoint/store-files.js'
 import { Context, type Request } from '../engines/context.js'
 import type { Environment } from '../runtime/environment.js'
+import type { Settings } from '../types/settings.js'
 import { Handle } from './handle.js'
-import { Member } from './member.js'
+import { isDiskFull, Member } from './member.js'
 import { NO_STORED_OPTIONS, sendOptions } from './protocol/stored-options.js'
 
 /** By the identity of their directories. */
@@ -52,6 +53,8 @@ class Membership {
   closed: Promise<void> | undefined
   private readonly member: Member
   private users = 0
+  /** How many of the open handles would be surprised by a new cap: all but those of tools that take a store as it is. */
+  private capsForbidden = 0
   private isReady = false
   /** A hot reload drops its handle without closing it, and that must not keep the old module alive. */
   private readonly handles = new Set<WeakRef<Handle>>()
@@ -77,29 +80,50 @@ class Membership {
   }
 
   async join({ folder, settings }: Request): Promise<Handle> {
-    const { writer } = this.member.courier
-    const options = sendOptions(settings)
+    const forbidsCap = settings.maxBytes === 'as stored' ? 0 : 1
     this.users++
     try {
       if (!this.isReady) {
-        await writer.configure(undefined)
+        await this.configure(undefined)
         this.isReady = true
         // The store may have been created just now, under the key of another handle.
         storeIdIn(folder)
       }
-      await writer.configure(options)
+      await this.configure(settings)
     } catch (error) {
+      this.countHandles(0)
       await this.leave().catch(() => {})
       throw error
     }
+    this.countHandles(forbidsCap)
     const handle: Handle = new Handle(this.member, settings, () => {
       this.handles.delete(reference)
+      this.countHandles(-forbidsCap)
       return this.leave()
     })
     const reference = new WeakRef(handle)
     for (const old of this.handles) if (!old.deref()) this.handles.delete(old)
     this.handles.add(reference)
     return handle
+  }
+
+  /** On a full disk there may be no owner. The store then opens for reading, and the first owner gets the options. */
+  private async configure(settings: Settings | undefined): Promise<void> {
+    const { courier, context } = this.member
+    const send = (): Promise<void> => courier.writer.configure(settings && sendOptions(settings))
+    try {
+      await send()
+    } catch (error) {
+      const { known } = this.member
+      if (!known || !isDiskFull(error)) throw error
+      if (!settings) return
+      known.state.check(settings, () => this.capsForbidden > 0 || known.size > 0)
+      void courier.connected.next().then(send).catch(context.lifetime.warn)
+    }
+  }
+
+  private countHandles(change: number): void {
+    this.member.courier.reportHandles((this.capsForbidden += change) > 0)
   }
 
   private get living(): Handle[] {

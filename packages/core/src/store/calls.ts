@@ -16,7 +16,16 @@ import { TransactionView } from './transaction-view.js'
 /** Each of these spares keys. Their values are checked with the rest of the range. */
 const bound = guard({ expected: 'a key', accepts: () => true })
 const limit = guard({ expected: 'a number', accepts: () => true })
-const CLEAR_RULES = { prefix: bound, gt: bound, gte: bound, lt: bound, lte: bound, limit, reverse: aBoolean }
+const CLEAR_RULES = {
+  prefix: bound,
+  gt: bound,
+  gte: bound,
+  lt: bound,
+  lte: bound,
+  limit,
+  reverse: aBoolean,
+  sync: aBoolean,
+}
 
 /**
  * The calls on the keys of one keyspace, whose arguments are as yet unchecked. A store makes them in the whole, and a
@@ -47,12 +56,12 @@ export class Calls {
 
   get(keyInput: unknown, options: unknown): unknown {
     const key = this.space.key(keyInput)
-    return options === undefined ? this.open.reads.get(key) : this.cleared.history.asOf(key, options)
+    return options === undefined ? this.open.reads.get(key) : this.cleared.reads.getAt(key, options)
   }
 
   getEntry(key: unknown, options: unknown): api.Entry | undefined {
     refuseOptions(options, 'getEntry')
-    return this.contents.lookup.entry(this.space.key(key))
+    return this.open.reads.getEntry(this.space.key(key))
   }
 
   getMany(keys: unknown, options: unknown): Promise<unknown[]> {
@@ -69,7 +78,7 @@ export class Calls {
 
   history(key: unknown, options: unknown): api.HistoryEntry[] {
     refuseOptions(options, 'history')
-    return this.cleared.history.of(this.space.key(key))
+    return this.cleared.reads.history(this.space.key(key))
   }
 
   put(key: unknown, value: unknown, options: unknown): Promise<boolean> {
@@ -122,15 +131,17 @@ export class Calls {
     }
   }
 
-  clear(range: unknown): Promise<void> {
-    return this.attempt(() =>
-      this.writer.clear(this.space.range(range === undefined ? range : checkOptions(range, CLEAR_RULES))),
-    )
+  clear(options: unknown): Promise<void> {
+    return this.attempt(() => {
+      const { writer } = this
+      const { sync, ...range } = checkOptions(options, CLEAR_RULES)
+      return writer.clear(this.space.range(range), sync as boolean | undefined)
+    })
   }
 
   count(rangeInput: unknown): number {
     const range = keyRangeOf(this.space.range(rangeInput))
-    return this.cleared.count(range)
+    return this.cleared.contents.count(range)
   }
 
   /** About how many bytes the range's records have. Unlike `count`, it sorts the keys in slices. */
@@ -192,10 +203,9 @@ export class Calls {
   }
 
   /** For a read that goes by the records alone. */
-  private get cleared(): Contents {
-    const { contents } = this
-    this.engine.finishClears()
-    return contents
+  private get cleared(): Engine {
+    this.open.finishClears()
+    return this.engine
   }
 
   /** Shared handles have the same contents, and each one's views end with it. */

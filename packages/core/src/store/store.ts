@@ -176,7 +176,7 @@ export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
   }
 
   /** Deletes what the range holds at the call. The tombstones are written in slices, so a crash may keep only some. */
-  clear(range?: api.Range<K>): Promise<void> {
+  clear(range?: api.Range<K> & api.WriteOptions): Promise<void> {
     return this.#calls.clear(range)
   }
 

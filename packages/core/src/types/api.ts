@@ -229,7 +229,7 @@ export interface SubStore<V = unknown, K extends AnyKey = KeyOutput> {
   /** How many keys the range holds. It may include some that expired within the last second. */
   count(range?: Range<K>): number
   /** Deletes what the range holds at the call: by default the whole sub-store, with those within it. */
-  clear(range?: Range<K>): Promise<void>
+  clear(range?: Range<K> & WriteOptions): Promise<void>
   /** The resolved writes to this sub-store after one of the store's versions, in order. */
   changes(options?: ChangesOptions<K>): AsyncIterableIterator<Change<V, K>>
 }

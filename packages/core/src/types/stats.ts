@@ -56,6 +56,12 @@ export interface Stats {
     throttling: boolean
   }
   checkpoint: { completed: number; failures: number }
-  /** On a shared store. The counters above are this thread's, and an owner's include what it does for others. */
+  /**
+   * On a shared store. `sync`, `merge`, `checkpoint` and `evictions` are the owner's, on every handle. `operations` and
+   * `cache` are this thread's, and an owner's include what it does for others.
+   */
   shared?: { isOwner: boolean; ownerPid: number }
 }
+
+/** @internal The figures that only the thread which writes the log can count. */
+export type WriterStats = Pick<Stats, 'sync' | 'merge' | 'checkpoint' | 'evictions'>

@@ -32,6 +32,7 @@ interface Outcome {
   last: Promise<void>
   group?: Group
   failure?: Error
+  sync: boolean | undefined
 }
 
 /**
@@ -49,14 +50,14 @@ export class Clears {
     return this.jobs.size > 0 ? Promise.all(this.jobs.values()) : undefined
   }
 
-  async clear(rangeInput: unknown): Promise<void> {
+  async clear(rangeInput: unknown, sync?: boolean): Promise<void> {
     const range = this.withoutLimit(keyRangeOf(rangeInput))
-    await this.carryOut({ range, version: this.parts.timeline.version })
+    await this.carryOut({ range, version: this.parts.timeline.version }, sync)
   }
 
   /** Its range has no limit. One that was cut short can be carried out again. */
-  async carryOut(clearing: Clearing): Promise<void> {
-    const outcome: Outcome = { last: Promise.resolve() }
+  async carryOut(clearing: Clearing, sync: boolean | undefined): Promise<void> {
+    const outcome: Outcome = { last: Promise.resolve(), sync }
     const job = this.steps(clearing, outcome)
     if (!job.next().done) {
       this.jobs.set(job, this.inSlices(job))
@@ -124,7 +125,7 @@ export class Clears {
       if (present.locateInLog(cursor.shard, cursor.posting, location) && location.version <= version)
         batch.delete(cursor.shard.postings.loadKey(cursor.posting, writes.key))
     }
-    outcome.last = writes.commit(batch, undefined, undefined)
+    outcome.last = writes.commit(batch, undefined, outcome.sync)
     outcome.last.catch((error: Error) => (outcome.failure ??= error))
     outcome.group = log.appender.filling
     return visits === KEYS_A_BATCH

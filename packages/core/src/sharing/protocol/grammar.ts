@@ -20,6 +20,7 @@ const text = textUpTo(Infinity)
 const bound = optional(textUpTo(8192))
 const object = withFields({})
 const error = withFields({ code: text, message: text, cause: optional(withFields({ message: text })) })
+const horizons = listOf(withFields({ time: check(Number.isFinite), version: count }))
 const ticket = { number: count, since: count, again: aBoolean }
 
 export const FROM_GUEST: Grammar<FromGuest> = {
@@ -35,6 +36,7 @@ export const FROM_GUEST: Grammar<FromGuest> = {
   },
   clear: {
     ...ticket,
+    sync: aBoolean,
     range: withFields({ lower: bound, upper: bound, reverse: aBoolean, limit: optional(count) }),
   },
   configure: { ...ticket, options: optional(text) },
@@ -42,6 +44,8 @@ export const FROM_GUEST: Grammar<FromGuest> = {
   'stop merge': {},
   used: {},
   volunteer: {},
+  opened: {},
+  handles: { hasAny: aBoolean },
 }
 
 export const FROM_OWNER: Grammar<FromOwner> = {
@@ -49,13 +53,15 @@ export const FROM_OWNER: Grammar<FromOwner> = {
   welcome: { storeId: text },
   refused: { error },
   done: { refusals: listOf(error) },
-  conflict: {},
+  conflict: { horizons },
   failed: { error },
   'merge progress': { progress: object },
   'merge warning': { error },
-  'merge done': { result: object, failures: count },
+  'merge done': { result: object },
   'merge failed': { error },
   news: { merged: optional(object), fence: optional(error) },
+  status: { stats: object, horizons },
+  deleting: { ids: listOf(count) },
   shipped: { stream: text, version: count, failure: optional(error) },
   'making way': {},
 }
