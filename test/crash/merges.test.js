@@ -252,7 +252,7 @@ test('a failed merge is tried again, even if its timer rings a moment early', as
   for (let earlyMs = 0.02; earlyMs < 0.4; earlyMs += 0.04) {
     const machine = newMachine()
     const { clock, fs } = machine
-    let db = await machine.open(MANUAL)
+    let db = await machine.open({ ...MANUAL, sync: false })
     for (let round = 0; round < 3; round++) await fill(db, 30)
     await db.close()
     db = await machine.open({ partitionSize: 4096 })
