@@ -76,6 +76,20 @@ describe('on a disk that is smaller than a partition', () => {
     expect(machine.warnings).toEqual([])
   })
 
+  test('a put that there is no room for fails the writes behind it, and none before', async () => {
+    const db = await smallDisk().open()
+    await db.put('old', 'the only copy')
+    const writes = [db.put('before', 1), db.put('new', text(1, DISK_BYTES)), db.delete('old')]
+    expect(await Promise.allSettled(writes)).toMatchObject([
+      { value: true },
+      { reason: NO_SPACE },
+      { reason: NO_SPACE },
+    ])
+    expect(contentsOf(db)).toEqual({ before: 1, old: 'the only copy' })
+    await db.put('new', text(1, DISK_BYTES)).catch(() => db.delete('old'))
+    expect(contentsOf(db)).toEqual({ before: 1 })
+  })
+
   test.each([
     ['by themselves', {}],
     ['by hand', { merge: { auto: false } }],

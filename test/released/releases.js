@@ -17,8 +17,6 @@ function load(root) {
 export const released = load(inject('released'))
 export const current = load(fileURLToPath(new URL('../..', import.meta.url)))
 
-export const UNSUPPORTED = expect.objectContaining({ code: 'FIRKIN_UNSUPPORTED_FORMAT' })
-
 /** Values of every encoding, by key. The same for the same arguments. */
 export function valuesOf(prefix, count = 120) {
   const random = new Random(count)

@@ -62,6 +62,8 @@ export class Log {
   fence: FirkinError | undefined = undefined
   readonly fenceChanged = new Signal()
 
+  /** Set from a put's refusal until its caller can have heard of it. */
+  private lackOfSpace: FirkinError | undefined = undefined
   private closure: FirkinError | undefined = undefined
   /** What the last sync mark and the last state record were about. */
   private marked: Position
@@ -103,7 +105,8 @@ export class Log {
     const { syncer, epochs, pipeline } = this
     const { timeline, limits } = this.parts
     if (this.fence) throw this.fence
-    if (hasPuts) this.parts.plan.requireSpace(bytes)
+    if (this.lackOfSpace) throw this.lackOfSpace
+    if (hasPuts) this.requireSpace(bytes)
     if (epochs.role === Role.Copy) this.takeOver()
     if (timeline.version + count > MAX_VERSION) {
       throw new FirkinError('FIRKIN_IO', 'The store has used every version. Export it into a new store.')
@@ -245,6 +248,17 @@ export class Log {
     this.closure = reason
     await this.pipeline.land()
     this.parts.files.close(this.parts.partitions.active)
+  }
+
+  /** The writes that a caller has already made behind a refused put fail with it: one may delete what the put was to replace. */
+  private requireSpace(bytes: number): void {
+    try {
+      this.parts.plan.requireSpace(bytes)
+    } catch (error) {
+      this.lackOfSpace = error as FirkinError
+      void Promise.resolve().then(() => (this.lackOfSpace = undefined))
+      throw error
+    }
   }
 
   private takeOver(): void {
