@@ -58,6 +58,19 @@ test("a guest's pending write has a version that no ifVersion matches", async ()
   expect([value, await guest.put('key', 3, { ifVersion: version }), guest.get('key')]).toEqual([1, false, 2])
 })
 
+test("a guest's clear does not hide another's later write while the answer is on its way", async () => {
+  const { site, owner, guest } = await stage()
+  await Promise.all([owner.put('a', 'old'), owner.put('b', 'old')])
+  const clearing = guest.clear()
+  guest.process.freeze()
+  await site.until(() => !owner.has('a'))
+  await owner.put('a', 'new')
+  let seen
+  guest.process.thaw(() => (seen = [guest.get('a'), guest.get('b')]))
+  await clearing
+  expect(seen).toEqual(['new', undefined])
+})
+
 describe('in a cache', () => {
   const CACHE = { merge: { auto: false }, maxBytes: 100_000 }
 

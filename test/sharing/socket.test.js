@@ -108,7 +108,7 @@ test('each handle of an encrypted store needs its key, in another process or in 
 
 test('a proof that is made without the key of an encrypted store is none', async () => {
   const { site, owner, guest } = await stage(1, { encryptionKey: Buffer.alloc(32, 1) })
-  engines.get(guest).member.premises.secret.fill(0)
+  engines.get(guest).member.socketDirectory.secret.fill(0)
   for (const link of owner.process.links) link.close()
   await expect(guest.put('key', 1)).rejects.toMatchObject({ code: 'FIRKIN_IO' })
   expect([site.owner, owner.size]).toEqual([owner.process, 0])

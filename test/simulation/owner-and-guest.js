@@ -28,12 +28,13 @@ const PLAIN = {
       { type: 'put', key, value: valueOf(random) },
       { type: 'delete', key: random.pick(KEYS) },
     ]),
+  take: (store, key) => store.take(key),
+  clear: (store, key) => store.clear({ gte: key, lt: 'l' }),
   'refused put': (store, key) => store.put(key, () => {}),
 }
 
 /** The calls that read before they write, if they write at all. */
 const READING = {
-  take: (store, key) => store.take(key),
   touch: (store, key) => store.touch(key, TTL_MS),
   increment: (store, key) => store.increment(key),
   'put if absent': (store, key, random) => store.put(key, valueOf(random), { ifVersion: 0 }),
@@ -44,7 +45,7 @@ const READING = {
   },
 }
 
-const ANY = { ...PLAIN, ...READING, clear: (store, key) => store.clear({ gte: key, lt: 'l' }) }
+const ANY = { ...PLAIN, ...READING }
 
 /** Versions are left out: they skip by the number of writes that were undone, and a guest never sends some of those. */
 function readKey(store, key, now) {

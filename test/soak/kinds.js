@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { killAt, runCrowd } from '../simulation/crowd.js'
+import { compareOwnerAndGuest } from '../simulation/owner-and-guest.js'
 import { labelled, runModel, sweepFaults, sweepPowerCuts } from '../simulation/sweeps.js'
 
 async function kill(seed) {
@@ -24,7 +25,8 @@ async function killShared(seed) {
 }
 
 async function crowd(seed) {
-  await runCrowd(seed)
+  await runCrowd(seed, 12, { hasFaults: seed % 2 === 0 })
+  await compareOwnerAndGuest(seed)
   await killAt(seed, seed % 151, seed % 31)
 }
 

@@ -11,7 +11,7 @@ const LEFTOVER = /^shared\.[0-9a-f]+\.(door|proof)$/
  * A store's directory, as the place where its processes meet. The files that they do so by hold no data and mean
  * nothing after a power cut, so they are never synced, checked or encrypted.
  */
-export class Premises {
+export class SocketDirectory {
   /** Follows from the store's key, if it has one, and tells nothing of that. */
   readonly secret: Uint8Array
   private readonly fs: FileSystem
@@ -67,7 +67,7 @@ export class Premises {
   }
 
   /** Until the result is called. */
-  openDoor(tenure: string, accept: (link: Link) => void): Promise<() => void> {
+  listen(tenure: string, accept: (link: Link) => void): Promise<() => void> {
     const { route, permissions } = this.folder
     return this.sockets.listen(route, doorOf(tenure), accept, permissions).catch((error: unknown) => {
       throw ioFailure('listen in', this.path, error)
@@ -75,7 +75,7 @@ export class Premises {
   }
 
   /** Resolves to `undefined` if that owner has gone. */
-  knock(tenure: string): Promise<Link | undefined> {
+  connect(tenure: string): Promise<Link | undefined> {
     return this.sockets.connect(this.folder.route, doorOf(tenure)).catch((error: unknown) => {
       throw ioFailure('reach the owner of', this.path, error)
     })
