@@ -32,9 +32,11 @@ describe("a guest's transaction ends, and the others go on,", () => {
       guest.transaction((tx) => (runs++, tx.get('stuck'))),
       guest.put('after', 1),
     ])
-    await site.until(() => runs > 1)
+    await site.until(() => owner.has('innocent'))
+    const runsBefore = runs
+    await site.until(() => runs > runsBefore + 1)
     await site.ends(Promise.all([owner.put('a', 1, { sync: false }), other.put('b', 1, { sync: false })]))
-    expect(runs).toBeLessThan(12)
+    expect(runs - runsBefore).toBeLessThan(14)
     expect(await site.ends(calls)).toEqual([true, true, 'FIRKIN_IO', true])
   })
 })

@@ -164,8 +164,12 @@ const STEPS = {
       site.owner.skewMs = skewMs
       owner.snapshot().close()
     }
-    const key = run.random.pick(KEYS)
-    await run.record([run.outcomeOf(`take ${key}`, store.take(key))])
+    await run.record([
+      run.outcomeOf(
+        'gets',
+        store.transaction((tx) => KEYS.map((key) => tx.get(key))),
+      ),
+    ])
     await site.clock.idle(QUIET_MS)
   },
 }
