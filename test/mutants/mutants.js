@@ -11,6 +11,8 @@ const REPAIR = 'test/damage/repair'
 const KEYSTREAMS = 'test/crash/encryption -t new.bytes.never'
 const NOTHING_SHOWS = 'test/crash/encryption -t nothing.that.is.ever'
 const FLIPPED = 'test/damage/damage -t flipped|checked.again'
+const sharing = (name, title) => `test/sharing/${name}.test -t ${title.replaceAll(' ', '.')}`
+const LOCKS = 'test/crash/platforms -t container'
 const core = (name) => `packages/core/test/${name}.test`
 
 // prettier-ignore
@@ -92,7 +94,7 @@ const READING = [
   ['a scan holds its partitions through merges', 'core/src/reading/scan', 'partitions.hold(partitions)', 'partitions.hold([])', core('snapshots')],
   ['a range stops at its limit', 'core/src/reading/range-reader', 'this.#left--', '', core('ranges')],
   ['a feed fails rather than miss a deletion', 'core/src/reading/log-follower', 'position < timeline.feedFloor && !this.held', 'false', core('changes')],
-  ['a feed from 0 holds what it has yet to read', 'core/src/reading/log-follower', 'if (this.position === 0) this.held', 'if (false) this.held', core('changes')],
+  ['a feed from 0 holds what it has yet to read', 'core/src/reading/log-follower', 'if (this.position === 0) this.held', 'if (false) this.held', `${MERGES} -t feed.from.0`],
   ['a feed gives no write twice', 'core/src/reading/log-reader', 'else if (version > this.position)', 'else', core('changes')],
   ['a feed ends when its store is replaced', 'core/src/reading/log-follower', 'source.replacements !== this.replacements', 'false', core('displaced')],
   ['a version that is no longer kept does not read as absent', 'core/src/reading/history', 'beganThere && version >= retention.floor.version', 'true', core('history')],
@@ -117,4 +119,22 @@ const ENCRYPTION = [
   ['an envelope is never read as contents', 'record/src/storage/layers', 'key && head.length === 0', 'false', 'packages/record/test/folder'],
 ]
 
-export const MUTANTS = { writing: WRITING, reading: READING, encryption: ENCRYPTION }
+// prettier-ignore
+const SHARING = [
+  ['a guest proves that it may write', 'core/src/sharing/protocol/greeting', "!isProved(meeting, 'guest', nonce)", 'false', sharing('socket', 'proof|not proved')],
+  ['so does the owner', 'core/src/sharing/protocol/greeting', " && isProved(meeting, 'owner', nonce)", '', sharing('socket', 'dead owner')],
+  ['a request whose receipt is forgotten is not made again', 'core/src/time/receipts', 'since >= this.floor || this.of(guest) !== undefined', 'true', sharing('faults', 'never answered')],
+  ['receipts outlast a checkpoint', 'core/src/time/receipts', 'now - receipt.time > MAX_AGE_MS', 'true', sharing('faults', 'never answered')],
+  ["a guest's transaction fails if a key that it read has changed", 'core/src/sharing/owner/delivery', 'return this.operations.everyRead(', 'return true || this.operations.everyRead(', sharing('calls', 'runs again')],
+  ["a guest's conditional write is judged by the owner", 'core/src/sharing/owner/delivery', 'if (operand !== ANY_VERSION && operand !== version) return 0', '', sharing('calls', 'of many that')],
+  ['the beacon shows a write before it resolves', 'core/src/sharing/owner/tenure', 'hasRotated || this.guests.size > 0', 'hasRotated', sharing('calls', 'of many that|deadlines cross')],
+  ["a guest's read looks at the beacon", 'core/src/sharing/following/follower', 'if (!this.hasLooked) this.look()', '', sharing('calls', 'slept through')],
+  ['a guest notices a write that was cut off', 'core/src/sharing/following/trail', 'this.vouchedBy !== goal.tenure && !this.isSealIntact()', 'false', sharing('faults', 'cut off')],
+  ['an owner whose sync fails steps down', 'core/src/sharing/owner/tenure', 'log.syncer.failure && this.depose(log.syncer.failure)', 'undefined', sharing('faults', 'cannot write the beacon|sync fails')],
+  ["an owner has the writer's lock", 'core/src/sharing/election', 'environment.lock(folder.path, folder)', 'Promise.resolve(async () => {})', sharing('faults', 'refuse each other')],
+  ["a host respects a container's lock", 'core/src/runtime/lock', 'if (claim.isSocket) throw lockedElsewhere(directory, claim)', '', LOCKS],
+  ["a container respects a host's lock", 'core/src/runtime/lock', 'if (claim.isSocket) await probe', 'await probe', LOCKS],
+  ['a claim on the lock is checked again once it is made', 'core/src/runtime/lock', 'if (!rival) return withdraw', 'return withdraw', LOCKS],
+]
+
+export const MUTANTS = { writing: WRITING, reading: READING, encryption: ENCRYPTION, sharing: SHARING }
