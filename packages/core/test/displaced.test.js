@@ -202,7 +202,7 @@ describe.skipIf(process.platform === 'win32')('a reader', () => {
     const [directory, copy] = places('store', 'copy')
     await write(directory, 0, 5)
     cpSync(directory, copy, { recursive: true })
-    const reader = await openStore({ readOnly: true, cacheSize: 0 }, directory)
+    const reader = await openStore({ readOnly: true, follow: false, cacheSize: 0 }, directory)
     // The same keys and versions, at the same places.
     await write(directory, 1, 5)
     await write(copy, 2, 5)
