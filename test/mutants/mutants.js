@@ -96,10 +96,10 @@ const READING = [
   ['a feed fails rather than miss a deletion', 'core/src/reading/log-follower', 'position < timeline.feedFloor && !this.held', 'false', core('changes')],
   ['a feed from 0 holds what it has yet to read', 'core/src/reading/log-follower', 'if (this.position === 0) this.held', 'if (false) this.held', `${MERGES} -t feed.from.0`],
   ['a feed gives no write twice', 'core/src/reading/log-reader', 'else if (version > this.position)', 'else', core('changes')],
-  ['a feed ends when its store is replaced', 'core/src/reading/log-follower', 'source.replacements !== this.replacements', 'false', core('displaced')],
+  ['a feed ends when its store is replaced', 'core/src/reading/log-follower', 'source.replacements !== this.replacements', 'false', `${core('displaced')} -t reader|follower|feed`],
   ['a version that is no longer kept does not read as absent', 'core/src/reading/history', 'beganThere && version >= retention.floor.version', 'true', core('history')],
-  ['a reader loads again after a merge', 'core/src/engines/foothold', 'found?.manifest.layout !== this.layout', '!found', core('read-only')],
-  ['a reader notices a copy over its files', 'record/src/files/monitor', '!expected.isIntactIn(file)', 'false', core('displaced')],
+  ['a reader loads again after a merge', 'core/src/engines/foothold', 'found?.manifest.layout !== this.layout', '!found', `${core('descriptors')} -t stay.flat`],
+  ['a reader notices a copy over its files', 'record/src/files/monitor', '!expected.isIntactIn(file)', 'false', `${core('displaced')} -t reader|follower|feed`],
 ]
 
 // prettier-ignore
@@ -125,7 +125,7 @@ const SHARING = [
   ['so does the owner', 'core/src/sharing/protocol/greeting', " && isProved(meeting, 'owner', nonce)", '', sharing('socket', 'dead owner')],
   ['a request whose receipt is forgotten is not made again', 'core/src/time/receipts', 'since >= this.floor || this.of(guest) !== undefined', 'true', sharing('faults', 'never answered')],
   ['receipts outlast a checkpoint', 'core/src/time/receipts', 'now - receipt.time > MAX_AGE_MS', 'true', sharing('faults', 'never answered')],
-  ["a guest's transaction fails if a key that it read has changed", 'core/src/sharing/owner/delivery', 'return this.operations.everyRead(', 'return true || this.operations.everyRead(', sharing('calls', 'runs again')],
+  ["a guest's transaction fails if a key that it read has changed", 'core/src/sharing/owner/delivery', 'guardHolds(): boolean {', 'guardHolds(): boolean { return true;', sharing('calls', 'runs again')],
   ["a guest's conditional write is judged by the owner", 'core/src/sharing/owner/delivery', 'if (operand !== ANY_VERSION && operand !== version) return 0', '', sharing('calls', 'of many that')],
   ['the beacon shows a write before it resolves', 'core/src/sharing/owner/tenure', 'hasRotated || this.guests.size > 0', 'hasRotated', sharing('calls', 'of many that|deadlines cross')],
   ["a guest's read looks at the beacon", 'core/src/sharing/following/follower', 'if (!this.hasLooked) this.look()', '', sharing('calls', 'slept through')],

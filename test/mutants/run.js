@@ -17,7 +17,14 @@ symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'))
 
 function firstFailure(tests) {
   execFileSync(process.execPath, ['scripts/build.js', '--no-types'], { cwd: copy, stdio: 'pipe' })
-  const flags = ['run', ...tests.split(' '), '--bail=1', '--testTimeout=120000', '--reporter=json', '--outputFile=report.json']
+  const flags = [
+    'run',
+    ...tests.split(' '),
+    '--bail=1',
+    '--testTimeout=120000',
+    '--reporter=json',
+    '--outputFile=report.json',
+  ]
   spawnSync(process.execPath, ['node_modules/vitest/vitest.mjs', ...flags], { cwd: copy })
   const { testResults } = JSON.parse(readFileSync(join(copy, 'report.json'), 'utf8'))
   rmSync(join(copy, 'report.json'))
