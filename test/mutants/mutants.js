@@ -9,7 +9,7 @@ const SLOW = 'test/crash/slow-disk'
 const CLEARS = 'test/crash/large-clears'
 const REPAIR = 'test/damage/repair'
 const KEYSTREAMS = 'test/crash/encryption -t new.bytes.never'
-const NOTHING_SHOWS = 'test/crash/encryption -t nothing.that.is.ever'
+const NOTHING_SHOWS = 'test/damage/encryption -t nothing.that.is.ever'
 const FLIPPED = 'test/damage/damage -t flipped|checked.again'
 const sharing = (name, title) => `test/sharing/${name}.test -t ${title.replaceAll(' ', '.')}`
 const LOCKS = 'test/crash/platforms -t container'
@@ -94,7 +94,7 @@ const READING = [
   ['a scan holds its partitions through merges', 'core/src/reading/scan', 'partitions.hold(partitions)', 'partitions.hold([])', core('snapshots')],
   ['a range stops at its limit', 'core/src/reading/range-reader', 'this.#left--', '', core('ranges')],
   ['a feed fails rather than miss a deletion', 'core/src/reading/log-follower', 'position < timeline.feedFloor && !this.held', 'false', core('changes')],
-  ['a feed from 0 holds what it has yet to read', 'core/src/reading/log-follower', 'if (this.position === 0) this.held', 'if (false) this.held', `${MERGES} -t feed.from.0`],
+  ['a feed from 0 holds what it has yet to read', 'core/src/reading/log-follower', 'if (this.position === 0) this.held', 'if (false) this.held', `${core('changes')} -t from.0`],
   ['a feed gives no write twice', 'core/src/reading/log-reader', 'else if (version > this.position)', 'else', core('changes')],
   ['a feed ends when its store is replaced', 'core/src/reading/log-follower', 'source.replacements !== this.replacements', 'false', `${core('displaced')} -t reader|follower|feed`],
   ['a version that is no longer kept does not read as absent', 'core/src/reading/history', 'beganThere && version >= retention.floor.version', 'true', core('history')],

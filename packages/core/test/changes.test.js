@@ -117,6 +117,23 @@ test.each(UPHEAVALS)('a feed from 0 ends where it can resume, after %s', async (
   expect(await versionsOf(db.changes({ since }))).toEqual([])
 })
 
+test('a feed from 0 hears of the deletion of a key that it has given, though a merge has dropped that', async () => {
+  const db = await openStore(SMALL)
+  await fill(db, 100)
+  const feed = db.changes({ live: true })
+  expect((await feed.next()).value.key).toBe(keyOf(0))
+  await db.delete(keyOf(0))
+  await db.delete(keyOf(1))
+  await db.put('last', 0)
+  await db.merge()
+  const deleted = []
+  for await (const { type, key } of feed) {
+    if (type === 'delete') deleted.push(key)
+    if (key === 'last') break
+  }
+  expect(deleted).toEqual([keyOf(0), keyOf(1)])
+})
+
 test('the last deletion is all that merges keep of a cleared store, and they do not come back for it', async () => {
   const db = await openStore(SMALL)
   await fill(db, 2000)

@@ -163,7 +163,7 @@ describe.skipIf(process.platform === 'win32')('a reader', () => {
       await write(directory, 0, 5)
       cpSync(directory, copy, { recursive: true })
       await write(directory, 1, 5)
-      const reader = await openStore({ readOnly: true, ...options }, directory)
+      const reader = await openStore({ readOnly: true, follow: false, ...options }, directory)
       return { directory, reader, restore: () => RESTORES[how](copy, directory) }
     }
 
@@ -229,7 +229,7 @@ describe.skipIf(process.platform === 'win32')('a reader', () => {
   test('keeps its feed when the store is moved away and a later copy of it takes the path', async () => {
     const [directory, copy] = places('store', 'copy')
     await write(directory, 0, 5)
-    const reader = await openStore({ readOnly: true }, directory)
+    const reader = await openStore({ readOnly: true, follow: false }, directory)
     const feed = reader.changes({ since: reader.version, live: true })
     renameSync(directory, copy)
     await expect(reader.refresh()).rejects.toEqual(failure('NOT_A_STORE'))

@@ -130,6 +130,13 @@ test.each([
   expect([...(await reopen(copy)).entries()]).toEqual(entriesOf(101))
 })
 
+test('a plain partition is refused under a key, so that it cannot pass for an encrypted one', async () => {
+  const db = await openStore()
+  await fill(db, 1)
+  const path = join(directoryOf(db), partitionFiles(db)[0])
+  expect(() => Scanner.open(path, { encryptionKey })).toThrow(WRONG_KEY)
+})
+
 test('firkin/record reads a partition with the key, and refuses it without', async () => {
   const db = await openStore({ encryptionKey, sync: true })
   await fill(db, 20)
