@@ -12,6 +12,8 @@ const KEYSTREAMS = 'test/crash/encryption -t new.bytes.never'
 const NOTHING_SHOWS = 'test/damage/encryption -t nothing.that.is.ever'
 const FLIPPED = 'test/damage/damage -t flipped|checked.again'
 const sharing = (name, title) => `test/sharing/${name}.test -t ${title.replaceAll(' ', '.')}`
+const SHARED_MODEL = 'test/sharing/model'
+const LIKE_OWNER = 'test/sharing/like-the-owner'
 const LOCKS = 'test/crash/platforms -t container'
 const core = (name) => `packages/core/test/${name}.test`
 
@@ -132,6 +134,14 @@ const SHARING = [
   ['a guest notices a write that was cut off', 'core/src/sharing/following/trail', 'this.vouchedBy !== goal.tenure && !this.isSealIntact()', 'false', sharing('faults', 'cut off')],
   ['an owner whose sync fails steps down', 'core/src/sharing/owner/tenure', 'log.syncer.failure && this.depose(log.syncer.failure)', 'undefined', sharing('faults', 'cannot write the beacon|sync fails')],
   ["an owner has the writer's lock", 'core/src/sharing/election', 'environment.lock(folder.path, folder)', 'Promise.resolve(async () => {})', sharing('faults', 'refuse each other')],
+  ["epoch that a guest cannot see, in a guard", "core/src/sharing/owner/delivery", "timeline.lastWriteBy(atVersion) === timeline.lastWriteBy(timeline.version)", "atVersion === timeline.version", SHARED_MODEL],
+  ["owner's expiry, told at a conflict", "core/src/sharing/courier", "        this.expire(message.horizons)\n        return this.outgoing", "        return this.outgoing", SHARED_MODEL],
+  ["guest's word on what has expired", "core/src/sharing/owner/delivery", "found.expiresAt !== NEVER && found.version <= since", "false", LIKE_OWNER],
+  ["no two leases in a row", "core/src/sharing/owner/visitor", "hadLease ? undefined : line.grantLease(this)", "line.grantLease(this)", LIKE_OWNER],
+  ["writes behind a guest's failed one", "core/src/sharing/guest/outgoing", "else this.rejectWrites(receiveError(answer.error))", "else this.reject(shipment.items.length, receiveError(answer.error))", SHARED_MODEL],
+  ["pending write in getEntry", "core/src/sharing/guest/guest-reads", "record ? this.read(record, contents.expiry.now().time) : contents.reads.getEntry(key)", "contents.reads.getEntry(key)", SHARED_MODEL],
+  ["sync of a guest's write", "core/src/sharing/owner/service", "  await commits.join(sync)\n  return", "  await commits.join(false)\n  return", SHARED_MODEL],
+  ["merge's inputs, held for a guest", "core/src/sharing/owner/visitor", "this.releases.push(partitions.hold(inputs))", "", LIKE_OWNER],
   ["a host respects a container's lock", 'core/src/runtime/lock', 'if (claim.isSocket) throw lockedElsewhere(directory, claim)', '', LOCKS],
   ["a container respects a host's lock", 'core/src/runtime/lock', 'if (claim.isSocket) await probe', 'await probe', LOCKS],
   ['a claim on the lock is checked again once it is made', 'core/src/runtime/lock', 'if (!rival) return withdraw', 'return withdraw', LOCKS],

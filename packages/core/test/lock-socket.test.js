@@ -49,8 +49,9 @@ describe.runIf(process.platform === 'linux')('the lock', () => {
       })
       const opening = () => openStore({ shared }, directory)
       await expect(opening()).rejects.toEqual(failure('IO', `cannot tell whether process ${holder.pid}`))
-      for (const _lock of shared ? ['shared', 'writer'] : ['writer']) {
+      for (const lock of shared ? ['shared', 'writer'] : ['writer']) {
         const { message } = await opening().catch((error) => error)
+        expect(message).toContain(`delete ${join(directory, lock)}.`)
         fs.unlinkSync(/delete (\S+)\. /.exec(message)[1])
       }
       expect(await (await opening()).put('key', 1)).toBe(true)
