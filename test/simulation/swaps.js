@@ -83,6 +83,8 @@ export async function swapDirectory(scenario, kind = scenario.random.pick(SWAP_K
   await reader.close()
   // A store that was still loading its index finds the other's bytes in it, and says so.
   if (kind === 'overwrite') machine.warnings = machine.warnings.filter((warning) => !isRebuild(warning))
+  // So does a reader that follows, if it looks while the path has no store.
+  machine.warnings = machine.warnings.filter(({ code }) => code !== 'FIRKIN_NOT_A_STORE')
   await scenario.close()
   scenario.hasFaults = false
 
