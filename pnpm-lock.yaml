@@ -93,6 +93,8 @@ importers:
 
   packages/adapters: {}
 
+  packages/base: {}
+
   packages/bench:
     dependencies:
       '@harperfast/rocksdb-js':
@@ -120,6 +122,10 @@ importers:
   packages/cli: {}
 
   packages/core: {}
+
+  packages/documents: {}
+
+  packages/files: {}
 
   packages/merge-worker: {}
 

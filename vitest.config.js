@@ -16,6 +16,9 @@ const ALONE = ['packages/core/test/*.test.js', 'test/{adapters,replication}/*.te
 const ALL = ['packages/*/test/**/*.test.js', 'test/**/*.test.js']
 
 const SOURCES = {
+  '@firkin/base': path('packages/base/src/index.ts'),
+  '@firkin/files': path('packages/files/src/index.ts'),
+  '@firkin/documents': path('packages/documents/src/index.ts'),
   '@firkin/record': path('packages/record/src/index.ts'),
   '@firkin/merge-worker': path('packages/merge-worker/src/index.ts'),
   '@firkin/core/internal': path('packages/core/src/internal.ts'),
@@ -23,7 +26,7 @@ const SOURCES = {
   // Worker threads run the built code.
   'firkin:worker': path('dist/worker-code.cjs'),
 }
-const BUILD = [{ find: /^@firkin\/(record|core|core\/internal)$/, replacement: path('dist/engine.cjs') }]
+const BUILD = [{ find: /^@firkin\/(base|files|documents|record|core|core\/internal)$/, replacement: path('dist/engine.cjs') }]
 
 export function project(test, alias = BUILD) {
   return {

@@ -9,6 +9,9 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
 const external = Object.keys({ ...dependencies, ...peerDependencies })
 
+/** The packages that make up the engine, from the bottom up. */
+const ENGINE = ['base', 'files', 'documents', 'record', 'core']
+
 /** These are only lists of names from the engine, so that all entry points share one copy of it. */
 const FRONTS = { index: 'core/src/index', record: 'record/src/tools/index' }
 const ADAPTERS = Object.fromEntries(
@@ -24,7 +27,7 @@ const bundledPackages = new Set()
 /** Copies of the engine in one thread work as one only if they were built from the same sources. */
 function hashOfEngine() {
   const hash = createHash('sha256')
-  for (const directory of ['packages/record/src', 'packages/core/src']) {
+  for (const directory of ENGINE.map((name) => `packages/${name}/src`)) {
     const names = readdirSync(directory, { recursive: true }).filter((name) => name.endsWith('.ts'))
     for (const name of names.sort()) hash.update(readFileSync(join(directory, name)))
   }
@@ -65,7 +68,7 @@ function linkTo(filter, path) {
 const withoutPiscina = {
   name: 'without-piscina',
   setup: (build) =>
-    build.onResolve({ filter: /\/start-thread\.js$/ }, ({ resolveDir }) => ({
+    build.onResolve({ filter: /^\.\/start-thread\.js$/ }, ({ resolveDir }) => ({
       path: join(resolveDir, 'start-thread.bundled.ts'),
     })),
 }
@@ -95,7 +98,7 @@ async function buildFlavour({ directory, extension, options, plugins, reexport, 
   const engine = await bundle({
     ...options,
     stdin: {
-      contents: ['record', 'core', 'core/internal']
+      contents: [...ENGINE, 'core/internal']
         .map((name) => `export * from '@firkin/${name}'`)
         .join('\n'),
       resolveDir: 'packages',

@@ -1,15 +1,15 @@
 /** How a command holds a store: for as short a time as it can, and always closing it. */
 import { readdirSync, statSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
+import { hasCode } from '@firkin/base'
 import { type MergeSettings, open, type OpenOptions, type Store, type SubStore } from '@firkin/core'
 import { AS_STORED, isReplicaDirectory } from '@firkin/core/internal'
-import { hasCode } from '@firkin/record'
 import type { Command } from 'commander'
 import { encryptionKeyOf } from './encryption-key.js'
 import { Failure } from './failure.js'
 import { stoppable } from './signals.js'
 import type { SubOptions } from './syntax.js'
-import { note } from './terminal/output.js'
+import { note } from './terminal/index.js'
 
 /** What may be in the directory of a new store: the files of one that is being created, and those that nobody counts. */
 const NOT_IN_THE_WAY =

@@ -1,6 +1,6 @@
 /** A key comes from a file or the environment, and never from the command line, which other users can list. */
 import { closeSync, openSync, readSync } from 'node:fs'
-import { errnoOf } from '@firkin/record'
+import { errnoOf } from '@firkin/base'
 import type { Command } from 'commander'
 import { Failure } from './failure.js'
 

@@ -1,5 +1,5 @@
+import { messageOf } from '@firkin/base'
 import { FirkinError } from '@firkin/core'
-import { messageOf } from '@firkin/record'
 
 export enum ExitStatus {
   /** The command worked, and its answer is no: the key is absent, or there are problems. */

@@ -4,11 +4,10 @@ import { join } from 'node:path'
 import { CommanderError } from 'commander'
 import { withoutKeys } from './encryption-key.js'
 import { ExitStatus, Failure, failureOf } from './failure.js'
-import { stringify } from './json/tagged.js'
+import { stringify } from './json/index.js'
 import { programOf } from './program.js'
-import { exitOnSignals, deliverPendingSignals } from './signals.js'
-import { ERASE_PROGRESS, Output, OutputClosed } from './terminal/output.js'
-import { visible } from './terminal/text.js'
+import { deliverPendingSignals, exitOnSignals } from './signals.js'
+import { ERASE_PROGRESS, Output, OutputClosed, visible } from './terminal/index.js'
 
 function report(error: unknown, output: Output): void {
   if (error instanceof OutputClosed) return

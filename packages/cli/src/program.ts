@@ -1,14 +1,23 @@
 import { Command } from 'commander'
-import { addDump } from './commands/dump.js'
-import { addDelete, addGet, addHistory, addPut } from './commands/entry.js'
-import { addImport } from './commands/import.js'
-import { addRepair, addVerify } from './commands/integrity.js'
-import { addExport, addKeys } from './commands/listing.js'
-import { addBackup, addMerge } from './commands/maintenance.js'
-import { addDel, addSet } from './commands/redis.js'
-import { addStats } from './commands/stats.js'
+import {
+  addBackup,
+  addDel,
+  addDelete,
+  addDump,
+  addExport,
+  addGet,
+  addHistory,
+  addImport,
+  addKeys,
+  addMerge,
+  addPut,
+  addRepair,
+  addSet,
+  addStats,
+  addVerify,
+} from './commands/index.js'
 import { KEY_FILE_FLAG } from './encryption-key.js'
-import type { Output } from './terminal/output.js'
+import type { Output } from './terminal/index.js'
 
 const COMMANDS = [
   addGet,

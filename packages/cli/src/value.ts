@@ -1,14 +1,13 @@
 /** The value that `put` and `set` store, and the flags that describe it. */
 import { isUtf8 } from 'node:buffer'
+import { hasCode } from '@firkin/base'
 import type { SubStore } from '@firkin/core'
-import { hasCode, MAX_VALUE_BYTES } from '@firkin/record'
+import { MAX_VALUE_BYTES } from '@firkin/record'
 import { type Command, Option } from 'commander'
 import { Failure } from './failure.js'
-import { ExactJson } from './json/exact.js'
-import { untag } from './json/tagged.js'
+import { ExactJson, untag } from './json/index.js'
 import { isGarbled, parseTtl } from './syntax.js'
-import { note } from './terminal/output.js'
-import { textOrBytes } from './terminal/text.js'
+import { note, textOrBytes } from './terminal/index.js'
 
 export interface ValueOptions {
   type?: 'text' | 'json' | 'bytes'

@@ -1,14 +1,7 @@
 import { deepStrictEqual } from 'node:assert/strict'
-import {
-  Block,
-  Draft,
-  MAX_SHAPES,
-  MAX_TABLE_BYTES,
-  RecordView,
-  Shape,
-  ShapeTable,
-  ValueType,
-} from '@firkin/record'
+import { Block } from '@firkin/base'
+import { MAX_SHAPES, MAX_TABLE_BYTES, Shape, ShapeTable } from '@firkin/documents'
+import { Draft, RecordView, ValueType } from '@firkin/record'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { COLLIDING_NAMES } from '../../../test/support/documents.js'

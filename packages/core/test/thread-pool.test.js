@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { open } from '@firkin/core'
 import { scratchDirectory } from '../../../test/support/scratch.js'
-import { Deferred } from '../src/runtime/promises.ts'
+import { Deferred } from '../../base/src/promises.ts'
 import { IDLE_THREAD_MS, SHARED_THREADS, ThreadPool } from '../src/runtime/thread-pool.ts'
 import { PooledWorkers } from '../src/runtime/workers.ts'
 import { entriesOf, fillHalfDead, SMALL, times, until } from './stores.js'

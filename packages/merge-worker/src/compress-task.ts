@@ -1,16 +1,14 @@
+import { damaged } from '@firkin/base'
 import {
-  checkedSpans,
   compressingName,
-  damaged,
   type File,
   type Folder,
   FrameWriter,
   PARTITION_HEADER_BYTES,
   partitionName,
   PIECE_BYTES,
-  readPartitionHeader,
-  type StoreIdentity,
-} from '@firkin/record'
+} from '@firkin/files'
+import { checkedSpans, readPartitionHeader, type StoreIdentity } from '@firkin/record'
 import type { Pace } from './merge-task.js'
 
 export interface CompressPlan extends StoreIdentity {

@@ -1,12 +1,10 @@
+import { damaged } from '@firkin/base'
+import { ShapeTable, type StoredShapes } from '@firkin/documents'
+import { type File, type Folder, PARTITION_HEADER_BYTES, partitionName } from '@firkin/files'
 import {
-  damaged,
   Draft,
-  type File,
-  type Folder,
   NEVER,
   type OutputSettings,
-  PARTITION_HEADER_BYTES,
-  partitionName,
   type PartitionSummary,
   PartitionWriter,
   readPartitionHeader,
@@ -14,9 +12,7 @@ import {
   RecordType,
   type RecordView,
   type Run,
-  ShapeTable,
   Step,
-  type StoredShapes,
   VersionOrder,
 } from '@firkin/record'
 import { countOffsets, hasOffset, type OffsetSet, rankOf } from './offset-set.js'

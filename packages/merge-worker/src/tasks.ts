@@ -1,16 +1,6 @@
-import {
-  type Address,
-  asFirkinError,
-  type Digest,
-  digestPartition,
-  type DigestRequest,
-  errnoOf,
-  type FileSystem,
-  type FirkinErrorCode,
-  Folder,
-  messageOf,
-  partitionName,
-} from '@firkin/record'
+import { asFirkinError, errnoOf, type FirkinErrorCode, messageOf } from '@firkin/base'
+import { type Address, type FileSystem, Folder, partitionName } from '@firkin/files'
+import { type Digest, digestPartition, type DigestRequest } from '@firkin/record'
 import { type CompressOutcome, compressPartition, type CompressPlan } from './compress-task.js'
 import { type MergeOutcome, mergePartitions, type MergePlan, type Pace } from './merge-task.js'
 

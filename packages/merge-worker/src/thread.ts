@@ -2,7 +2,8 @@
 import { once } from 'node:events'
 import { constants, getPriority, setPriority } from 'node:os'
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
-import { nodeFileSystem, turn } from '@firkin/record'
+import { turn } from '@firkin/base'
+import { nodeFileSystem } from '@firkin/files'
 import { type Reply, runTask, type Task, transferablesOf } from './tasks.js'
 
 export { runTask }

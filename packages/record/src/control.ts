@@ -1,6 +1,6 @@
 /** The records that the log keeps about itself. They have no key, and carry the log's version. */
-import { Block } from './block.js'
-import { Shape } from './documents/shape.js'
+import { Block } from '@firkin/base'
+import { Shape, type ShapeTable } from '@firkin/documents'
 import { Draft } from './draft.js'
 import { RecordType, ValueType } from './layout.js'
 import type { RecordView } from './record-view.js'
@@ -86,6 +86,12 @@ export function draftShape({ definition }: Shape): Draft {
   draft.type = RecordType.Shape
   draft.setValue(definition, ValueType.Json)
   return draft
+}
+
+/** Adds what a shape record defines to a table. */
+export function learnShape(table: ShapeTable, record: RecordView): void {
+  const shape = readShape(record)
+  if (shape) table.add(shape)
 }
 
 /** `undefined` if the record defines nothing. Any document that needs it is then found to be damaged. */

@@ -1,6 +1,6 @@
 /** A digest is a stretch of a partition boiled down to what the key directory needs, grouped by shard. */
+import type { StoredShapes } from '@firkin/documents'
 import { type Epoch, type Position, readEpoch, readShape, readState, readSyncMark } from './control.js'
-import type { StoredShapes } from './documents/shape-table.js'
 import { type HashSecret, Key, SHARD_COUNT, shardOf, wordsFor } from './key.js'
 import { RecordType } from './layout.js'
 import { addToSummary, type PartitionSummary } from './partition-summary.js'

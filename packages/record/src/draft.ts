@@ -1,8 +1,6 @@
 import { Buffer } from 'node:buffer'
-import { Block } from './block.js'
-import { crc32Of } from './crc.js'
+import { Block, crc32Of, CRC_BYTES } from '@firkin/base'
 import {
-  CRC_BYTES,
   Field,
   Flag,
   HEADER_BYTES,

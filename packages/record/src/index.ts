@@ -1,43 +1,66 @@
-/** What the other packages use. Users get only the classes in `tools`, as `firkin/record`. */
-export * from './block.js'
-export * from './checked-spans.js'
-export * from './control.js'
-export * from './crc.js'
-export * from './digest.js'
-export * from './documents/decoder.js'
-export * from './documents/definitions.js'
-export * from './documents/layout.js'
-export * from './documents/shape-table.js'
-export * from './documents/shape.js'
-export * from './draft.js'
-export * from './errors.js'
-export * from './failures.js'
-export * from './file-names.js'
-export * from './files/file-system.js'
-export * from './files/file.js'
-export * from './files/folder.js'
+/** Records and partitions: their layout, and how they are read and written. Users get `tools`, as `firkin/record`. */
+export { checkedSpans } from './checked-spans.js'
 export {
-  applyPermissions,
-  createFile,
-  isTemporaryName,
-  type Permissions,
-  temporaryName,
-} from './files/permissions.js'
-export * from './files/tail-checksum.js'
-export * from './key.js'
-export * from './layout.js'
-export * from './options.js'
-export * from './partition-header.js'
-export * from './partition-summary.js'
-export * from './partition-writer.js'
-export * from './receipt.js'
-export * from './record-cursor.js'
-export * from './record-view.js'
-export { PIECE_BYTES } from './storage/bytes.js'
-export { ENVELOPE_BYTES } from './storage/encrypted-bytes.js'
-export * from './storage/encryption-key.js'
-export { FRAME_BYTES } from './storage/frame-table.js'
-export { FrameWriter } from './storage/frame-writer.js'
-export * from './timers.js'
-export * from './version-order.js'
+  draftEpoch,
+  draftShape,
+  draftState,
+  draftSyncMark,
+  type Epoch,
+  EPOCH_ID_BYTES,
+  isAfter,
+  isSyncMark,
+  learnShape,
+  type Position,
+  readEpoch,
+  readState,
+  readSyncMark,
+} from './control.js'
+export { definitionBytesOf, Definitions } from './definitions.js'
+export {
+  type Digest,
+  digestPartition,
+  type DigestRequest,
+  EntryDouble,
+  EntryWord,
+  entryWords,
+} from './digest.js'
+export { Draft, writeCrc } from './draft.js'
+export {
+  checkedKey,
+  type HashSecret,
+  isDetached,
+  Key,
+  KeyPrefix,
+  nameKey,
+  PrefixedKey,
+  SHARD_COUNT,
+  shardOf,
+  wordsFor,
+} from './key.js'
+export {
+  HEADER_BYTES,
+  MAX_KEY_BYTES,
+  MAX_VALUE_BYTES,
+  NEVER,
+  OPTIONAL_FIELD_BYTES,
+  RecordType,
+  UNLINKED,
+  ValueType,
+} from './layout.js'
+export {
+  decodePartitionHeader,
+  encodePartitionHeader,
+  newIdentity,
+  NO_PREDECESSOR,
+  type PartitionHeader,
+  PartitionKind,
+  readPartitionHeader,
+  type StoreIdentity,
+} from './partition-header.js'
+export { addToSummary, emptySummary, type PartitionSummary } from './partition-summary.js'
+export { type OutputSettings, PartitionWriter } from './partition-writer.js'
+export { draftReceipt, readReceipt, type Receipt, Wholeness } from './receipt.js'
+export { endOfContent, RecordCursor, type RecordSource, Step } from './record-cursor.js'
+export { Fault, RecordView, unknownRecord } from './record-view.js'
+export { type Run, VersionOrder } from './version-order.js'
 export * from './tools/index.js'

@@ -1,7 +1,5 @@
 import { isUint8Array } from 'node:util/types'
-import { Block } from './block.js'
-import { FirkinError } from './errors.js'
-import { invalidArgument, kindOf, QUOTED_BYTES } from './failures.js'
+import { Block, FirkinError, invalidArgument, kindOf, QUOTED_BYTES } from '@firkin/base'
 import { halfSipHash13 } from './half-sip-hash.js'
 import { MAX_KEY_BYTES } from './layout.js'
 

@@ -1,13 +1,5 @@
 /** The numbers that define a record. docs/format.md draws them. */
 
-export const FORMAT_VERSION = 2
-/** It had no documents and no shapes. All else is the same, so its files are used as they are. */
-export const FIRST_FORMAT = 1
-
-export function isKnownFormat(format: number): boolean {
-  return format >= FIRST_FORMAT && format <= FORMAT_VERSION
-}
-
 export const MAX_KEY_BYTES = 4096
 export const MAX_VALUE_BYTES = 256 * 1024 * 1024
 
@@ -25,7 +17,6 @@ export enum Field {
 
 export const HEADER_BYTES = 28
 export const OPTIONAL_FIELD_BYTES = 8
-export const CRC_BYTES = 4
 
 export enum RecordType {
   Put = 0x50,

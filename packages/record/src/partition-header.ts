@@ -1,27 +1,14 @@
 import { randomBytes } from 'node:crypto'
-import { Block } from './block.js'
-import { crc32Of } from './crc.js'
-import { unsupportedFormat } from './failures.js'
-import { FORMAT_VERSION, isKnownFormat } from './layout.js'
+import { Block, crc32Of, unsupportedFormat } from '@firkin/base'
+import {
+  FORMAT_VERSION,
+  HeaderAt,
+  isKnownFormat,
+  PARTITION_HEADER_BYTES,
+  PARTITION_MAGIC,
+} from '@firkin/files'
 
-export const PARTITION_HEADER_BYTES = 64
-export const PARTITION_MAGIC = Buffer.from('FIRKINv\n', 'latin1')
 const STORE_ID_BYTES = 12
-
-/** The magic, the format version and the CRC keep their places in every format. */
-export enum HeaderAt {
-  Format = 8,
-  Kind = 10,
-  Id = 12,
-  StoreId = 16,
-  Salt = 28,
-  Capacity = 32,
-  CreatedAt = 36,
-  PredecessorId = 44,
-  PredecessorSize = 48,
-  PredecessorVersion = 52,
-  Crc = 60,
-}
 
 export enum PartitionKind {
   /** Written by the store's writer, in whole batches. */

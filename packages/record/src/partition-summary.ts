@@ -1,6 +1,6 @@
 /** The running totals of a partition's records. */
+import { PARTITION_HEADER_BYTES } from '@firkin/files'
 import { RecordType } from './layout.js'
-import { PARTITION_HEADER_BYTES } from './partition-header.js'
 
 /** What is known of a partition's records without reading them again. */
 export interface PartitionSummary {

@@ -1,12 +1,9 @@
-import { Block } from './block.js'
+import { Block } from '@firkin/base'
+import { shapeIdsOf, type ShapeTable } from '@firkin/documents'
+import { type File, type Folder, partitionName } from '@firkin/files'
 import { draftShape } from './control.js'
-import { Definitions } from './documents/definitions.js'
-import { shapeIdsOf } from './documents/layout.js'
-import type { ShapeTable } from './documents/shape-table.js'
+import { Definitions } from './definitions.js'
 import { Draft } from './draft.js'
-import { partitionName } from './file-names.js'
-import type { File } from './files/file.js'
-import type { Folder } from './files/folder.js'
 import { ValueType } from './layout.js'
 import {
   encodePartitionHeader,

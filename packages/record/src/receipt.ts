@@ -1,5 +1,5 @@
 /** The record by which the next owner of a shared store knows what the last one has done for a guest. */
-import { Block } from './block.js'
+import { Block } from '@firkin/base'
 import { Draft } from './draft.js'
 import { RecordType, ValueType } from './layout.js'
 import type { RecordView } from './record-view.js'

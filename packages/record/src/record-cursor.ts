@@ -1,9 +1,6 @@
-import { Block } from './block.js'
-import { crc32 } from './crc.js'
-import type { FirkinError } from './errors.js'
-import { damaged } from './failures.js'
-import type { File } from './files/file.js'
-import { CRC_BYTES, HEADER_BYTES } from './layout.js'
+import { Block, crc32, CRC_BYTES, damaged, type FirkinError } from '@firkin/base'
+import type { File } from '@firkin/files'
+import { HEADER_BYTES } from './layout.js'
 import { Fault, RecordView, unknownRecord } from './record-view.js'
 import { endOfSoundRecords } from './sound-records.js'
 

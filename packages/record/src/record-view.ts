@@ -1,10 +1,6 @@
-import { Block } from './block.js'
-import { crc32Of } from './crc.js'
+import { Block, crc32Of, CRC_BYTES, type FirkinError, unsupportedFormat } from '@firkin/base'
 import type { Draft } from './draft.js'
-import type { FirkinError } from './errors.js'
-import { unsupportedFormat } from './failures.js'
 import {
-  CRC_BYTES,
   Field,
   Flag,
   MAX_KEY_BYTES,

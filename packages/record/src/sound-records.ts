@@ -1,5 +1,4 @@
-import type { Block } from './block.js'
-import { crc32Of } from './crc.js'
+import { type Block, crc32Of } from '@firkin/base'
 import { HEADER_BYTES } from './layout.js'
 import { RecordView } from './record-view.js'
 

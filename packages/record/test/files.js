@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { Scanner, Writer } from '@firkin/record'
+import { Writer } from '@firkin/core'
+import { Scanner } from '@firkin/record'
 import { expect, onTestFinished } from 'vitest'
 import { scratchDirectory } from '../../../test/support/scratch.js'
 

@@ -1,4 +1,5 @@
-import { Block, Draft, RecordType, ValueType } from '@firkin/record'
+import { Block } from '@firkin/base'
+import { Draft, RecordType, ValueType } from '@firkin/record'
 import { expect, test } from 'vitest'
 import { Random, SEED } from '../../../test/support/seed.js'
 import { endOfSoundRecords } from '../src/sound-records.js'

@@ -1,6 +1,6 @@
+import { checkedPath, invalidArgument } from '@firkin/base'
 import { FirkinError, open, type OpenOptions, type Store, type SubStore } from '@firkin/core'
 import { checkOpenOptions, checkSubStoreName, internalsOf } from '@firkin/core/internal'
-import { checkedPath, invalidArgument } from '@firkin/record'
 import { StringKeyStore } from './string-key-store.js'
 
 /** Each directory's last open or close in this thread. The next waits for it, so calls apply in order across adapters. */

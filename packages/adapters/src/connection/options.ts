@@ -1,5 +1,6 @@
+import { copyOptions } from '@firkin/base'
 import type { AnyKey, OpenOptions, Store, SubStore } from '@firkin/core'
-import { copyOptions, withOwnKey } from '@firkin/record'
+import { withOwnKey } from '@firkin/files'
 
 /** Where an adapter keeps its data: a directory, which it opens as shared, or an open store or sub-store. */
 export type AdapterSite = string | URL | Store<unknown, AnyKey> | SubStore<unknown, AnyKey>

@@ -1,4 +1,4 @@
-import { after } from '@firkin/record'
+import { after } from '@firkin/base'
 
 /** Rejects as soon as `signal` aborts. The NATS client takes no signal, so `work` is left to end by itself. */
 export function unlessAborted<T>(signal: AbortSignal, work: Promise<T>): Promise<T> {

@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto'
+import { elapsed } from '@firkin/base'
 import type { Export } from '@firkin/core/internal'
-import { elapsed } from '@firkin/record'
 import type { StreamInfo } from '@nats-io/jetstream'
 import { type ObjectInfo, type ObjectStore, Objm } from '@nats-io/obj'
+import { hasApiCode, MAX_BYTES_REQUIRED, unlessMissing } from './api-errors.js'
 import { asTransient, type Changelog } from './changelog.js'
-import { TransientError } from './supervisor.js'
 import type { Client } from './client.js'
 import type { Bookmark, Snapshot } from './message.js'
-import { hasApiCode, MAX_BYTES_REQUIRED, unlessMissing } from './api-errors.js'
 import { requireUsableBucket } from './settings.js'
+import { TransientError } from './supervisor.js'
 
 const BOOKMARK = 'bookmark'
 /** A snapshot is many objects of about this size: what is in memory at a time, and what a failure repeats. */

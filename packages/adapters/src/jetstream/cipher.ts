@@ -1,5 +1,6 @@
 import { createCipheriv, createDecipheriv, hkdfSync, randomBytes, timingSafeEqual } from 'node:crypto'
-import { type EncryptionKey, FirkinError } from '@firkin/record'
+import { FirkinError } from '@firkin/base'
+import type { EncryptionKey } from '@firkin/files'
 
 const ALGORITHM = 'aes-256-gcm'
 /** Keeps the derived keys apart from those of the store's files. */

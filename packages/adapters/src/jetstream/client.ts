@@ -1,5 +1,4 @@
-import { Queue } from '@firkin/core/internal'
-import { after, elapsed } from '@firkin/record'
+import { after, elapsed, Queue } from '@firkin/base'
 import { jetstream, type JetStreamClient, type JetStreamManager } from '@nats-io/jetstream'
 import { childController, pause, unlessAborted } from './abort.js'
 import type { StreamOptions } from './types.js'

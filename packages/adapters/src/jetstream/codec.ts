@@ -1,5 +1,6 @@
 /** The stored form of messages, snapshots and the bookmark. Streams outlive releases: docs/replication.md has the layout. */
-import { type EncryptionKey, FirkinError, invalidArgument } from '@firkin/record'
+import { FirkinError, invalidArgument } from '@firkin/base'
+import type { EncryptionKey } from '@firkin/files'
 import { StreamCipher } from './cipher.js'
 import { type Bookmark, type Header, parseHeader } from './message.js'
 

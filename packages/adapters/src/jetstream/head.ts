@@ -2,8 +2,8 @@ import type { Point } from '@firkin/core/internal'
 import type { StreamInfo } from '@nats-io/jetstream'
 import type { Bucket } from './bucket.js'
 import type { Changelog } from './changelog.js'
-import { TransientError } from './supervisor.js'
 import type { Sender } from './message.js'
+import { TransientError } from './supervisor.js'
 
 /** How far a stream goes, and who wrote to it last. */
 export interface Head extends Sender {

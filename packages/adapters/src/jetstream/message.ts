@@ -1,6 +1,6 @@
 /** What the messages of a stream, and its bookmark, say. */
+import { isObject } from '@firkin/base'
 import type { Point } from '@firkin/core/internal'
-import { isObject } from '@firkin/record'
 
 /** A copy of the whole store, in the object store. */
 export interface Snapshot {

@@ -1,12 +1,4 @@
-import {
-  anInteger,
-  anObject,
-  checkOptions,
-  invalidArgument,
-  isObject,
-  oneOf,
-  type Rules,
-} from '@firkin/record'
+import { anInteger, anObject, checkOptions, invalidArgument, isObject, oneOf, type Rules } from '@firkin/base'
 import { JetStreamApiError } from '@nats-io/jetstream'
 import type { PublishOptions, ReplicateOptions, StreamOptions, StreamRetention } from './types.js'
 

@@ -1,6 +1,6 @@
+import { Deferred, nextTurn } from '@firkin/base'
 import { type AnyKey, FirkinError, type KeyOutput, type Store } from '@firkin/core'
-import { Deferred, Replica as LocalReplica } from '@firkin/core/internal'
-import { nextTurn } from '@firkin/record'
+import { Replica as LocalReplica } from '@firkin/core/internal'
 import { unlessAborted } from './abort.js'
 import { Bucket } from './bucket.js'
 import { Changelog } from './changelog.js'

@@ -1,5 +1,5 @@
 /** What Firkin asks of a stream's settings. */
-import { FirkinError, invalidArgument } from '@firkin/record'
+import { FirkinError, invalidArgument } from '@firkin/base'
 import {
   DiscardPolicy,
   RetentionPolicy,

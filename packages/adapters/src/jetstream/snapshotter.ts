@@ -1,12 +1,13 @@
-import { type Outbox, Queue } from '@firkin/core/internal'
+import { Queue } from '@firkin/base'
+import type { Outbox } from '@firkin/core/internal'
 import type { StreamInfo } from '@nats-io/jetstream'
+import { pause, unlessAborted } from './abort.js'
 import type { Bucket } from './bucket.js'
 import { type Changelog, resumptionOf, type StoredHeader } from './changelog.js'
-import { type Supervisor, TransientError } from './supervisor.js'
 import type { Snapshot } from './message.js'
 import { maxBodyBytes, NANOSECONDS_PER_MS } from './settings.js'
-import { pause, unlessAborted } from './abort.js'
 import type { StreamWriter } from './stream-writer.js'
+import { type Supervisor, TransientError } from './supervisor.js'
 
 const CHECK_MS = 1000
 /** A snapshot is renewed when the changes after it fill this much of a retention limit. The rest gives time to upload. */

@@ -1,6 +1,6 @@
+import { Deferred, elapsed, hasCode, turn } from '@firkin/base'
 import { FirkinError } from '@firkin/core'
-import { type Chunk, Deferred, type Outbox } from '@firkin/core/internal'
-import { elapsed, hasCode, turn } from '@firkin/record'
+import type { Chunk, Outbox } from '@firkin/core/internal'
 import { pause, unlessAborted, within } from './abort.js'
 import { isRefusal } from './api-errors.js'
 import { Bucket } from './bucket.js'

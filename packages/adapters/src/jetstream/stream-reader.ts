@@ -4,9 +4,9 @@ import type { StreamInfo } from '@nats-io/jetstream'
 import type { Bucket } from './bucket.js'
 import { type Changelog, resumptionOf } from './changelog.js'
 import { type Head, headOf } from './head.js'
-import { TransientError } from './supervisor.js'
 import type { Snapshot } from './message.js'
 import { subscribe } from './subscription.js'
+import { TransientError } from './supervisor.js'
 
 /** The stream does not exist, or has never had a publisher. */
 export class NoStream extends TransientError {}

@@ -1,10 +1,10 @@
-import { type Chunk, type Point, Queue } from '@firkin/core/internal'
-import { elapsed } from '@firkin/record'
+import { elapsed, Queue } from '@firkin/base'
+import type { Chunk, Point } from '@firkin/core/internal'
 import type { StreamInfo } from '@nats-io/jetstream'
-import type { Changelog } from './changelog.js'
-import { TransientError } from './supervisor.js'
-import type { HeaderFields, Sender, Snapshot } from './message.js'
 import { childController } from './abort.js'
+import type { Changelog } from './changelog.js'
+import type { HeaderFields, Sender, Snapshot } from './message.js'
+import { TransientError } from './supervisor.js'
 
 /** A rival publisher needs longer than this for each message, since it sends one at a time. */
 const RIVAL_MESSAGE_MS = 0.1

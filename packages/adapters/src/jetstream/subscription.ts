@@ -1,10 +1,10 @@
+import { elapsed } from '@firkin/base'
 import type { Chunk } from '@firkin/core/internal'
-import { elapsed } from '@firkin/record'
 import type { StreamInfo } from '@nats-io/jetstream'
 import type { Changelog } from './changelog.js'
 import type { Header } from './message.js'
+import { PullConsumer, type RawMessage } from './pull-consumer.js'
 import { TransferSize } from './transfer-size.js'
-import { type RawMessage, PullConsumer } from './pull-consumer.js'
 
 /** A message's header. With the last piece of a chunk comes the whole chunk. */
 interface Delivery {

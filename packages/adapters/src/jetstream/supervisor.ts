@@ -1,8 +1,8 @@
 import { setMaxListeners } from 'node:events'
+import { elapsed, messageOf } from '@firkin/base'
 import { FirkinError } from '@firkin/core'
-import { elapsed, messageOf } from '@firkin/record'
-import { isRefusal } from './api-errors.js'
 import { childController, pause, within } from './abort.js'
+import { isRefusal } from './api-errors.js'
 import type { StreamOptions } from './types.js'
 import { Watermark } from './watermark.js'
 

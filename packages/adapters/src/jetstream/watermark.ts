@@ -1,4 +1,4 @@
-import { describe, invalidArgument } from '@firkin/record'
+import { describe, invalidArgument } from '@firkin/base'
 
 interface Waiter {
   version: number

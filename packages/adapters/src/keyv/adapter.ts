@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events'
-import { hasCode, invalidArgument } from '@firkin/record'
+import { hasCode, invalidArgument } from '@firkin/base'
 import {
   type AdapterOpenOptions,
   type AdapterSite,

@@ -1,4 +1,4 @@
-import { invalidArgument } from '@firkin/record'
+import { invalidArgument } from '@firkin/base'
 import { Layout } from './layout.js'
 
 /** The default of Keyv 4 and 5. Keyv 6 has none, and uses this one so that it finds their entries. */

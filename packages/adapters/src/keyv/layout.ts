@@ -5,7 +5,7 @@
  * another's keys. Firkin 0.1 kept them outside any sub-store and did not escape it. Those legacy entries are still read,
  * and the first write to a key removes its legacy entry.
  */
-import { isObject } from '@firkin/record'
+import { isObject } from '@firkin/base'
 
 const SUB_STORE = '!keyv!'
 /**

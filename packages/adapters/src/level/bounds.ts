@@ -1,5 +1,5 @@
+import { copyOptions, isObject, undefinedGuard } from '@firkin/base'
 import type { Range } from '@firkin/core'
-import { copyOptions, isObject, undefinedGuard } from '@firkin/record'
 import { type Encoded, storeKey } from './formats.js'
 
 const BOUNDS = ['gt', 'gte', 'lt', 'lte'] as const

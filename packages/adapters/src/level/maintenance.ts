@@ -3,7 +3,7 @@ import { type OpenOptions, repair } from '@firkin/core'
 import { destroy } from '@firkin/core/internal'
 import { levelError, rethrow } from './errors.js'
 import { type Encoded, storeKey } from './formats.js'
-import { requireLocation, refuseLevelDb } from './opening.js'
+import { refuseLevelDb, requireLocation } from './opening.js'
 
 export const ADDITIONAL_METHODS = { approximateSize: true, compactRange: true }
 

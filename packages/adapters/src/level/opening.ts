@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
+import { hasCode } from '@firkin/base'
 import { FirkinError, open, type OpenOptions, type Store } from '@firkin/core'
-import { hasCode } from '@firkin/record'
 import type { LevelOpenOptions } from './types.js'
 
 export function requireLocation(location: unknown): string {

@@ -1,5 +1,5 @@
+import { invalidArgument } from '@firkin/base'
 import type { Snapshot, Store } from '@firkin/core'
-import { invalidArgument } from '@firkin/record'
 import { AbstractSnapshot } from 'abstract-level'
 
 // Firkin accepts any version of this peer, so as never to block an install. `AbstractSnapshot` came with version 3.

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
+import { hasCode, invalidArgument } from '@firkin/base'
 import { checkSubStoreName } from '@firkin/core/internal'
-import { hasCode, invalidArgument } from '@firkin/record'
 import {
   type AdapterOptions,
   type AdapterSite,

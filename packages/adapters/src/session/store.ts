@@ -1,4 +1,4 @@
-import { aNumber, checkOptions, isObject } from '@firkin/record'
+import { aNumber, checkOptions, isObject } from '@firkin/base'
 import { type AdapterOptions, type AdapterSite, Connection, optionsOf } from '../connection/index.js'
 import { type Cookie, cookieToKeep, lifetimeOf } from './cookie.js'
 import { ExpressStore } from './express-store.js'

@@ -1,5 +1,5 @@
+import { describe, invalidArgument } from '@firkin/base'
 import type { WriteOptions } from '@firkin/core'
-import { describe, invalidArgument } from '@firkin/record'
 import type { Driver, StorageValue } from 'unstorage'
 import {
   type AdapterOptions,

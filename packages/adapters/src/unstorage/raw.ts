@@ -1,6 +1,7 @@
 import { isAnyArrayBuffer } from 'node:util/types'
+import { invalidArgument, kindOf } from '@firkin/base'
 import { FirkinError } from '@firkin/core'
-import { invalidArgument, kindOf, MAX_VALUE_BYTES } from '@firkin/record'
+import { MAX_VALUE_BYTES } from '@firkin/record'
 
 type Chunks = Iterable<unknown> | AsyncIterable<unknown>
 

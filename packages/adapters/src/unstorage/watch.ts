@@ -1,4 +1,4 @@
-import { asFirkinError, hasCode } from '@firkin/record'
+import { asFirkinError, hasCode } from '@firkin/base'
 import type { StringKeyStore } from '../connection/index.js'
 
 type Listener = (event: 'update' | 'remove', key: string) => unknown

@@ -1,12 +1,13 @@
 import { existsSync, readdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { hasCode, type LogRecord, partitionIdOf, RecordType, Scanner } from '@firkin/record'
+import { hasCode } from '@firkin/base'
+import { partitionIdOf } from '@firkin/files'
+import { type LogRecord, RecordType, Scanner } from '@firkin/record'
 import type { Command } from 'commander'
 import { encryptionKeyOf } from '../encryption-key.js'
 import { ExitStatus, Failure } from '../failure.js'
 import { define } from '../syntax.js'
-import { note, type Output } from '../terminal/output.js'
-import { showKey, showTime, textOrBytes } from '../terminal/text.js'
+import { note, type Output, showKey, showTime, textOrBytes } from '../terminal/index.js'
 
 const VALUE_TYPES = ['bytes', 'text', 'json', 'cbor']
 

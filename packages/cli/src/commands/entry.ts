@@ -2,12 +2,11 @@
 import type { HistoryEntry } from '@firkin/core'
 import { nameKey } from '@firkin/record'
 import type { Command } from 'commander'
-import { openReader, openWriter, addressOf, subOf, withStore, writeOnce } from '../access.js'
+import { addressOf, openReader, openWriter, subOf, withStore, writeOnce } from '../access.js'
 import { ExitStatus } from '../failure.js'
-import { stringify } from '../json/tagged.js'
+import { stringify } from '../json/index.js'
 import { define, keyOf, type KeyOptions, keyToPut, withKey } from '../syntax.js'
-import { note, type Output } from '../terminal/output.js'
-import { showTime } from '../terminal/text.js'
+import { note, type Output, showTime } from '../terminal/index.js'
 import { readValue, valueFor, type ValueOptions, withValue } from '../value.js'
 
 function reportAbsent(key: string | Buffer, output: Output): void {

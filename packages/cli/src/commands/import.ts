@@ -1,15 +1,11 @@
 import { type Command, Option } from 'commander'
-import { openWriter, type StoreAddress, addressOf } from '../access.js'
+import { addressOf, openWriter, type StoreAddress } from '../access.js'
 import { Failure, failureOf } from '../failure.js'
-import { Importer, type Tally } from '../import/importer.js'
-import { doubtful, type Request } from '../import/rows.js'
-import { Source } from '../import/source.js'
-import { ExactJson } from '../json/exact.js'
+import { doubtful, Importer, type Request, Source, type Tally } from '../import/index.js'
+import { ExactJson } from '../json/index.js'
 import { stoppable } from '../signals.js'
 import { define, once, parseLine, SUB_FLAG, type SubOptions } from '../syntax.js'
-import { note, type Output } from '../terminal/output.js'
-import { withProgress } from '../terminal/progress.js'
-import { showCount } from '../terminal/text.js'
+import { note, type Output, showCount, withProgress } from '../terminal/index.js'
 
 export function addImport(program: Command, output: Output): void {
   define(

@@ -3,9 +3,7 @@ import type { Command } from 'commander'
 import { encryptionKeyOf } from '../encryption-key.js'
 import { ExitStatus } from '../failure.js'
 import { define } from '../syntax.js'
-import type { Output } from '../terminal/output.js'
-import { withProgress } from '../terminal/progress.js'
-import { showCount, showKey, showSize } from '../terminal/text.js'
+import { type Output, showCount, showKey, showSize, withProgress } from '../terminal/index.js'
 
 export function addVerify(program: Command, output: Output): void {
   define(program, 'verify', 'check every byte, and change nothing', 'verify ./data').action(

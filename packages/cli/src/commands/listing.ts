@@ -1,12 +1,10 @@
 /** The commands that go through the keys in order. */
 import type { Range, Store } from '@firkin/core'
 import type { Command } from 'commander'
-import { openReader, addressOf, subOf, withStore } from '../access.js'
-import { stringify } from '../json/tagged.js'
+import { addressOf, openReader, subOf, withStore } from '../access.js'
+import { stringify } from '../json/index.js'
 import { define, keyOf, type KeyOptions, once, parseLimit, SUB_FLAG } from '../syntax.js'
-import type { Output } from '../terminal/output.js'
-import { type ReportProgress, withProgress } from '../terminal/progress.js'
-import { showCount, showKey } from '../terminal/text.js'
+import { type Output, type ReportProgress, showCount, showKey, withProgress } from '../terminal/index.js'
 
 const KEYS_PER_REPORT = 256
 

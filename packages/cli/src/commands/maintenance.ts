@@ -1,14 +1,12 @@
 /** The jobs for cron. Each prints one line, and stops cleanly on a signal. */
 import type { MergeResult, Store, TaskOptions } from '@firkin/core'
 import { type Command, Option } from 'commander'
-import { openReader, openWriter, addressOf, withStore } from '../access.js'
+import { addressOf, openReader, openWriter, withStore } from '../access.js'
 import { readKeyFile } from '../encryption-key.js'
 import { ExitStatus, Failure } from '../failure.js'
 import { stoppable } from '../signals.js'
 import { define, parseRate, parseThreads } from '../syntax.js'
-import { note, type Output } from '../terminal/output.js'
-import { withProgress } from '../terminal/progress.js'
-import { showCount, showSize } from '../terminal/text.js'
+import { note, type Output, showCount, showSize, withProgress } from '../terminal/index.js'
 
 /** A URL, or `user@host:path`. Taken for a path, it would give a local folder that passes for a remote copy. */
 const REMOTE = /^([a-z][a-z\d+.-]+:[/\\]|[\w.-]+@[\w.-]+:(?!\d))/i

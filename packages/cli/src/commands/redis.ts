@@ -1,10 +1,10 @@
 /** `set` and `del`, which are `put` and `delete` with the words, the replies and the exit status of redis-cli. */
 import type { SubStore } from '@firkin/core'
 import type { Command } from 'commander'
-import { openWriter, addressOf, subOf, writeOnce } from '../access.js'
+import { addressOf, openWriter, subOf, writeOnce } from '../access.js'
 import { Failure } from '../failure.js'
 import { define, keyOf, type KeyOptions, keyToPut, withKey } from '../syntax.js'
-import type { Output } from '../terminal/output.js'
+import type { Output } from '../terminal/index.js'
 import { readValue, valueFor, type ValueOptions, withValue } from '../value.js'
 
 const MILLISECONDS: Record<string, number | undefined> = { EX: 1000, PX: 1 }

@@ -1,10 +1,9 @@
 import type { PartitionStats, Stats } from '@firkin/core'
-import { PARTITION_HEADER_BYTES, partitionName } from '@firkin/record'
+import { PARTITION_HEADER_BYTES, partitionName } from '@firkin/files'
 import type { Command } from 'commander'
-import { openReader, addressOf, withStore } from '../access.js'
+import { addressOf, openReader, withStore } from '../access.js'
 import { define } from '../syntax.js'
-import type { Output } from '../terminal/output.js'
-import { showNumber, showShare, showSize } from '../terminal/text.js'
+import { type Output, showNumber, showShare, showSize } from '../terminal/index.js'
 
 const BAR_WIDTH = 24
 

@@ -1,5 +1,5 @@
 import { Failure } from '../failure.js'
-import type { ExactJson } from '../json/exact.js'
+import type { ExactJson } from '../json/index.js'
 import { jsonRows } from './json-rows.js'
 import { countLineEnds } from './lines.js'
 import { peek } from './peek.js'

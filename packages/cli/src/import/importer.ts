@@ -1,6 +1,6 @@
+import { hasCode } from '@firkin/base'
 import type { KeyInput, Store } from '@firkin/core'
 import { Load } from '@firkin/core/internal'
-import { hasCode } from '@firkin/record'
 import crc32 from 'crc-32'
 import { subOf } from '../access.js'
 import { badLine, Failure } from '../failure.js'

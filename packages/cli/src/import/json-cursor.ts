@@ -5,7 +5,7 @@
 import { constants } from 'node:buffer'
 import { getHeapStatistics } from 'node:v8'
 import { badLine, type Failure } from '../failure.js'
-import { showNumber, showSize } from '../terminal/text.js'
+import { showNumber, showSize } from '../terminal/index.js'
 
 /** A computation that yields when it needs the next chunk, and is given `undefined` at the end of the input. */
 export type Reading<T> = Generator<void, T, string | undefined>

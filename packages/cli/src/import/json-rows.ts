@@ -1,6 +1,6 @@
 /** Cuts JSON into rows without holding more than one. Line breaks mean nothing, so this reads JSON Lines too. */
 import { badLine, failureOf } from '../failure.js'
-import type { ExactJson } from '../json/exact.js'
+import type { ExactJson } from '../json/index.js'
 import { JsonCursor, type Reading } from './json-cursor.js'
 import { findRows, parsePath, type Path, showPath } from './json-wrapper.js'
 import { listNames } from './names.js'

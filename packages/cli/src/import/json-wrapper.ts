@@ -1,6 +1,6 @@
 /** Tells whether the input's first object is a row or a wrapper of rows, such as `{ "data": [...] }`. */
 import { badLine, Failure } from '../failure.js'
-import { isFields } from '../json/tagged.js'
+import { isFields } from '../json/index.js'
 import type { JsonCursor, Reading } from './json-cursor.js'
 import { hasKey, looksExported, pathTo } from './keys.js'
 import { listNames, showFlag } from './names.js'

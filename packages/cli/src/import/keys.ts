@@ -1,8 +1,8 @@
 /** How a row becomes an entry: under some of its fields, its number or its name, or as a line of an export. */
+import { kindOf } from '@firkin/base'
 import type { KeyInput } from '@firkin/core'
-import { kindOf } from '@firkin/record'
 import { Failure } from '../failure.js'
-import { isFields, untag } from '../json/tagged.js'
+import { isFields, untag } from '../json/index.js'
 import { keyToPut } from '../syntax.js'
 import { listNames, looseName, matchName, showFlag } from './names.js'
 import { doubtful, type Request, type Row } from './rows.js'

@@ -2,7 +2,7 @@ import { constants, openSync, statSync } from 'node:fs'
 import { open } from 'node:fs/promises'
 import { Socket } from 'node:net'
 import { addAbortSignal, type Readable } from 'node:stream'
-import { ioFailure } from '@firkin/record'
+import { ioFailure } from '@firkin/base'
 
 /** The bytes of a file, or of standard input, and how far they have been read. */
 export class Source implements AsyncIterable<Buffer> {

@@ -1,7 +1,7 @@
 /** Finds a table's delimiter and header among its first lines, which may begin with titles. */
 import { parse } from 'csv-parse/sync'
 import { badLine, Failure } from '../failure.js'
-import { showCount } from '../terminal/text.js'
+import { showCount } from '../terminal/index.js'
 import { fits, isFigure, isFilled, isRule, isUnlikeRows, namesOf } from './cells.js'
 import { keyFields } from './keys.js'
 import { listNames, looseName, unnamed } from './names.js'

@@ -1,7 +1,7 @@
 /** Makes an object of each row of a table, and refuses those that are malformed or doubtful. */
 import { CsvError, type Options, Parser } from 'csv-parse'
 import { badLine, Failure } from '../failure.js'
-import { showCount, showSize } from '../terminal/text.js'
+import { showCount, showSize } from '../terminal/index.js'
 import { fits, isFigure, isFilled, isRule, isWord, namesOf } from './cells.js'
 import { keyFields } from './keys.js'
 import { countLineEnds, LINE_END } from './lines.js'

@@ -2,7 +2,7 @@
 import { pipeline } from 'node:stream'
 import { TextDecoder } from 'node:util'
 import { createGunzip } from 'node:zlib'
-import { errnoOf, messageOf } from '@firkin/record'
+import { errnoOf, messageOf } from '@firkin/base'
 import { badLine, Failure } from '../failure.js'
 import { countLineEnds } from './lines.js'
 import { peek } from './peek.js'

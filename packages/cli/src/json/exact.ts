@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
-import { messageOf } from '@firkin/record'
+import { messageOf } from '@firkin/base'
 import { Failure } from '../failure.js'
-import { showCount } from '../terminal/text.js'
+import { showCount } from '../terminal/index.js'
 
 /** A double holds any number with at most 15 digits and a two-digit exponent, so most text needs no second look. */
 const MAY_BE_INEXACT = /\d[\d.]{15}|\d[eE][+-]?\d{3}/

@@ -1,5 +1,5 @@
-import { errnoOf, ioFailure } from '@firkin/record'
-import { stringify } from '../json/tagged.js'
+import { errnoOf, ioFailure } from '@firkin/base'
+import { stringify } from '../json/index.js'
 import { visible } from './text.js'
 
 const BUFFER_CHARACTERS = 64 * 1024

@@ -1,5 +1,5 @@
 /** Uses a damaged record's CRC to find out what the record was, when no more than one of its bytes has changed. */
-import { CRC_BYTES, crc32 } from '@firkin/record'
+import { crc32, CRC_BYTES } from '@firkin/base'
 
 /** CRC-32's polynomial, with its bits in the order that zlib uses. */
 const POLYNOMIAL = 0xedb88320

@@ -1,10 +1,7 @@
 import { rmdir } from 'node:fs/promises'
-import { MANIFEST } from '../checkpoint/manifest.js'
-import { REPLICA_MARKER, UNFINISHED_MARKER } from '../checkpoint/replica-marker.js'
-import { BACKUP_MARKER, originOf } from '../checkpoint/store-files.js'
-import { requestOf } from '../engines/context.js'
-import { nodeEnvironment } from '../runtime/environment.js'
-import { isSharingFile, lockFolder } from '../runtime/lock.js'
+import { BACKUP_MARKER, MANIFEST, originOf, REPLICA_MARKER, UNFINISHED_MARKER } from '../checkpoint/index.js'
+import { requestOf } from '../engines/index.js'
+import { isSharingFile, lockFolder, nodeEnvironment } from '../runtime/index.js'
 
 /** Files that say something of a store by their names alone. */
 const MARKERS = [BACKUP_MARKER, REPLICA_MARKER, UNFINISHED_MARKER]

@@ -1,22 +1,16 @@
 /** Finds out which files make up a store, from its manifest and their headers, any of which may be damaged. */
+import { corrupt, type FirkinError, hasCode } from '@firkin/base'
+import { type Folder, partitionIdOf, partitionName } from '@firkin/files'
 import {
-  corrupt,
   emptySummary,
-  type FirkinError,
-  type Folder,
-  hasCode,
   type PartitionHeader,
-  partitionIdOf,
   PartitionKind,
-  partitionName,
   type PartitionSummary,
   readPartitionHeader,
   type StoreIdentity,
 } from '@firkin/record'
-import { MANIFEST, type Manifest } from '../checkpoint/manifest.js'
-import type { OpenFiles } from '../partitions/open-files.js'
-import { Partition } from '../partitions/partition.js'
-import { findManifest, headerOf, listStore, noStore } from '../checkpoint/store-files.js'
+import { findManifest, headerOf, listStore, type Manifest, MANIFEST, noStore } from '../checkpoint/index.js'
+import { type OpenFiles, Partition } from '../partitions/index.js'
 
 /** A stretch of a partition that should hold records, and does not. */
 export interface Damage {

@@ -1,9 +1,8 @@
 import { NEVER } from '@firkin/record'
-import type { Engine } from '../engines/engine.js'
-import type { Keyspace } from '../keys/keyspace.js'
-import { engines, type Store } from '../store/store.js'
-import { CALLS } from '../store/sub-store.js'
-import type { KeyInput, SubStore } from '../types/api.js'
+import type { KeyInput, SubStore } from '../api/index.js'
+import type { Engine } from '../engines/index.js'
+import type { Keyspace } from '../keys/index.js'
+import { CALLS, engines, type Store } from '../store/index.js'
 
 /** What `firkin import` needs and `put` cannot give: an exact deadline, and a refusal before the next write. */
 export class Load {

@@ -1,24 +1,20 @@
+import { type Folder, partitionIdOf, partitionName } from '@firkin/files'
+import { PartitionWriter, RecordType, ValueType } from '@firkin/record'
 import {
-  type Folder,
-  partitionIdOf,
-  partitionName,
-  PartitionWriter,
-  RecordType,
-  ValueType,
-} from '@firkin/record'
-import { MANIFEST, newSecret, writeManifest } from '../checkpoint/manifest.js'
-import { prepareLog, type SealedStore } from '../checkpoint/new-store.js'
-import { listStore, nextNumber, noStore } from '../checkpoint/store-files.js'
-import { underLock } from '../engines/access.js'
-import { type Context, requestOf } from '../engines/context.js'
-import { WriterEngine } from '../engines/writer-engine.js'
-import { OpenFiles } from '../partitions/open-files.js'
-import type { StoredPartition } from '../partitions/partition.js'
-import { type Environment, nodeEnvironment } from '../runtime/environment.js'
-import { greatest, sum } from '../runtime/totals.js'
-import type { StoredState } from '../time/state.js'
-import { randomId, Timeline } from '../time/timeline.js'
-import { AS_STORED } from '../types/settings.js'
+  listStore,
+  MANIFEST,
+  newSecret,
+  nextNumber,
+  noStore,
+  prepareLog,
+  type SealedStore,
+  writeManifest,
+} from '../checkpoint/index.js'
+import { type Context, requestOf, underLock, WriterEngine } from '../engines/index.js'
+import { OpenFiles, type StoredPartition } from '../partitions/index.js'
+import { type Environment, greatest, nodeEnvironment, sum } from '../runtime/index.js'
+import { AS_STORED } from '../settings/index.js'
+import { randomId, type StoredState, Timeline } from '../time/index.js'
 import { nameOf, type Surveyed } from './inventory.js'
 import { Losses } from './losses.js'
 import type { RepairReport } from './reports.js'

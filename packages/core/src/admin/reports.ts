@@ -1,4 +1,4 @@
-import type { KeyOutput } from '../types/api.js'
+import type { KeyOutput } from '../api/index.js'
 
 /** One thing that `verify` found wrong. */
 export interface Problem {

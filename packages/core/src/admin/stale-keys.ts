@@ -1,18 +1,17 @@
 /** A stale key has lost its newest record, so that an older value would show. `repair` deletes such keys. */
+import { Block } from '@firkin/base'
 import {
-  Block,
   Draft,
   draftEpoch,
+  NEVER,
   type PartitionSummary,
   type PartitionWriter,
-  NEVER,
   RecordType,
 } from '@firkin/record'
-import type { Manifest } from '../checkpoint/manifest.js'
-import { Contents } from '../engines/contents.js'
-import type { Context } from '../engines/context.js'
-import { farPast } from '../log/epochs.js'
-import { randomId } from '../time/timeline.js'
+import type { Manifest } from '../checkpoint/index.js'
+import { Contents, type Context } from '../engines/index.js'
+import { farPast } from '../log/index.js'
+import { randomId } from '../time/index.js'
 import type { Losses } from './losses.js'
 import type { Survey } from './survey.js'
 import { checkIndex } from './verify.js'

@@ -1,11 +1,13 @@
+import type { FirkinError } from '@firkin/base'
+import { ShapeTable } from '@firkin/documents'
+import { PARTITION_HEADER_BYTES } from '@firkin/files'
 import {
   addToSummary,
   endOfContent,
   type Epoch,
   type Fault,
-  type FirkinError,
   isAfter,
-  PARTITION_HEADER_BYTES,
+  learnShape,
   type PartitionHeader,
   type PartitionSummary,
   type Position,
@@ -14,16 +16,14 @@ import {
   RecordCursor,
   RecordType,
   type RecordView,
-  ShapeTable,
   Step,
   type StoreIdentity,
   Wholeness,
 } from '@firkin/record'
-import { decodeState, type Manifest } from '../checkpoint/manifest.js'
-import type { OpenFiles } from '../partitions/open-files.js'
-import type { Partition } from '../partitions/partition.js'
-import { lastSyncMark } from '../recovery/log-tail.js'
-import type { StoredState } from '../time/state.js'
+import { decodeState, type Manifest } from '../checkpoint/index.js'
+import type { OpenFiles, Partition } from '../partitions/index.js'
+import { lastSyncMark } from '../recovery/index.js'
+import type { StoredState } from '../time/index.js'
 import { type Inventory, openPartition, type Surveyed, takeInventory } from './inventory.js'
 
 /** Reads every partition of a store through, however damaged, for `verify` and `repair`. */
@@ -217,7 +217,7 @@ export class Survey implements Inventory {
     if (record.type === RecordType.Epoch) this.epochs.set(record.version, readEpoch(record))
     else if (record.type === RecordType.State)
       this.state = decodeState(readState(record), source.path, offset)
-    else if (record.type === RecordType.Shape) this.shapes.learn(record)
+    else if (record.type === RecordType.Shape) learnShape(this.shapes, record)
     else this.sawHistory ||= record.previous >= 0
   }
 }

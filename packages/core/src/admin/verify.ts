@@ -1,20 +1,11 @@
-import {
-  anEncryptionKey,
-  checkOptions,
-  corrupt,
-  type FirkinError,
-  hasCode,
-  SHARD_COUNT,
-} from '@firkin/record'
-import { indexFileName, REQUIRED_KINDS } from '../checkpoint/index-file.js'
-import { SavedIndex } from '../checkpoint/saved-index.js'
-import { Shard } from '../directory/shard.js'
-import { Context, requestOf } from '../engines/context.js'
-import { besideWriter } from '../engines/access.js'
-import { OpenFiles } from '../partitions/open-files.js'
-import { type Environment, nodeEnvironment } from '../runtime/environment.js'
-import { sum } from '../runtime/totals.js'
-import type { Job } from '../runtime/turns.js'
+import { checkOptions, corrupt, type FirkinError, hasCode } from '@firkin/base'
+import { anEncryptionKey } from '@firkin/files'
+import { SHARD_COUNT } from '@firkin/record'
+import { indexFileName, REQUIRED_KINDS, SavedIndex } from '../checkpoint/index.js'
+import { Shard } from '../directory/index.js'
+import { besideWriter, Context, requestOf } from '../engines/index.js'
+import { OpenFiles } from '../partitions/index.js'
+import { type Environment, type Job, nodeEnvironment, sum } from '../runtime/index.js'
 import type { Problem, VerifyReport } from './reports.js'
 import { Survey } from './survey.js'
 

@@ -1,29 +1,21 @@
 import {
   aBoolean,
-  anEncryptionKey,
   checkedPath,
   checkOptions,
-  EncryptionKey,
-  Folder,
   guard,
   invalidArgument,
-  partitionName,
-  type Permissions,
   type Rules,
-  type ShapeTable,
-} from '@firkin/record'
-import { type Identity, type Manifest, writeManifest } from '../checkpoint/manifest.js'
-import type { Group } from '../log/group.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import type { StoredPartition } from '../partitions/partition.js'
-import type { Environment } from '../runtime/environment.js'
-import { lockFolder } from '../runtime/lock.js'
-import { withAnySignal } from '../runtime/promises.js'
-import { sum } from '../runtime/totals.js'
-import type { State } from '../time/state.js'
-import { randomId, type Timeline } from '../time/timeline.js'
-import type { BackupOptions } from '../types/api.js'
-import { TASK_RULES } from '../types/settings.js'
+  withAnySignal,
+} from '@firkin/base'
+import type { ShapeTable } from '@firkin/documents'
+import { anEncryptionKey, EncryptionKey, Folder, partitionName, type Permissions } from '@firkin/files'
+import type { BackupOptions } from '../api/index.js'
+import { type Identity, type Manifest, writeManifest } from '../checkpoint/index.js'
+import type { Group } from '../log/index.js'
+import type { PartitionSet, StoredPartition } from '../partitions/index.js'
+import { type Environment, lockFolder, sum } from '../runtime/index.js'
+import { TASK_RULES } from '../settings/index.js'
+import { randomId, type State, type Timeline } from '../time/index.js'
 import { Copier, type Original } from './copier.js'
 import { bringUpToDate } from './increment.js'
 import { Meter } from './meter.js'

@@ -1,28 +1,22 @@
+import { Block, damaged } from '@firkin/base'
+import { shapeIdsOf, type ShapeTable } from '@firkin/documents'
+import { type File, FRAME_BYTES, FrameWriter, PARTITION_HEADER_BYTES, PIECE_BYTES } from '@firkin/files'
 import {
   addToSummary,
-  Block,
   checkedSpans,
-  damaged,
   Definitions,
   draftShape,
   emptySummary,
   encodePartitionHeader,
-  type File,
-  FRAME_BYTES,
-  FrameWriter,
   NO_PREDECESSOR,
-  PARTITION_HEADER_BYTES,
   type PartitionHeader,
   PartitionKind,
-  PIECE_BYTES,
   readPartitionHeader,
   RecordType,
   RecordView,
-  shapeIdsOf,
-  type ShapeTable,
   ValueType,
 } from '@firkin/record'
-import type { Partition, StoredPartition } from '../partitions/partition.js'
+import type { Partition, StoredPartition } from '../partitions/index.js'
 import type { Meter } from './meter.js'
 
 /** A partition of the store, and what it held when the backup was called for. */

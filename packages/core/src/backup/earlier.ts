@@ -1,24 +1,17 @@
 /** What an earlier backup holds, and whether it may be brought up to date. */
+import { CRC_BYTES, FirkinError, hasCode, invalidArgument } from '@firkin/base'
+import { type Folder, PARTITION_HEADER_BYTES, partitionIdOf, partitionName } from '@firkin/files'
 import {
-  CRC_BYTES,
-  FirkinError,
-  type Folder,
-  hasCode,
-  invalidArgument,
-  PARTITION_HEADER_BYTES,
-  partitionIdOf,
   PartitionKind,
-  partitionName,
   readPartitionHeader,
   RecordCursor,
   type RecordSource,
   RecordType,
   Step,
 } from '@firkin/record'
-import type { Manifest } from '../checkpoint/manifest.js'
-import { findManifest, headerOf, noStore } from '../checkpoint/store-files.js'
-import type { StoredPartition, Stretch } from '../partitions/partition.js'
-import { hasPassed, type Lineage, pointAt } from '../time/lineage.js'
+import { findManifest, headerOf, type Manifest, noStore } from '../checkpoint/index.js'
+import type { StoredPartition, Stretch } from '../partitions/index.js'
+import { hasPassed, type Lineage, pointAt } from '../time/index.js'
 
 /** A partition of the backup, and which of the store's records it has. */
 export interface Piece {

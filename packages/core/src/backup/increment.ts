@@ -2,21 +2,19 @@
  * An incremental backup. It ends with the same records as a full one, but a partition of the store may be in several
  * pieces, one for each backup that found it longer. docs/durability.md says why each step is safe to interrupt.
  */
+import { copyingName, type Folder, PARTITION_HEADER_BYTES, partitionIdOf, partitionName } from '@firkin/files'
+import { PartitionKind } from '@firkin/record'
 import {
-  copyingName,
-  type Folder,
-  PARTITION_HEADER_BYTES,
-  partitionIdOf,
-  PartitionKind,
-  partitionName,
-} from '@firkin/record'
-import { generationOf } from '../checkpoint/index-file.js'
-import { MANIFEST, type Manifest } from '../checkpoint/manifest.js'
-import { beginLog } from '../checkpoint/new-store.js'
-import { headerOf as headerIn, isOurs, nextNumber } from '../checkpoint/store-files.js'
-import type { StoredPartition } from '../partitions/partition.js'
-import type { Clock } from '../runtime/clock.js'
-import { sum } from '../runtime/totals.js'
+  beginLog,
+  generationOf,
+  headerOf as headerIn,
+  isOurs,
+  type Manifest,
+  MANIFEST,
+  nextNumber,
+} from '../checkpoint/index.js'
+import type { StoredPartition } from '../partitions/index.js'
+import { type Clock, sum } from '../runtime/index.js'
 import { type Copier, headerOf, type Original } from './copier.js'
 import { checkOf, type Piece, pieceOf, readEarlier } from './earlier.js'
 import type { Meter } from './meter.js'

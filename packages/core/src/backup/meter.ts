@@ -1,4 +1,4 @@
-import type { Progress } from '../types/api.js'
+import type { Progress } from '../api/index.js'
 
 const REPORT_BYTES = 4 * 1024 * 1024
 

@@ -1,8 +1,8 @@
 /** The directory that a backup goes to. */
-import { errnoOf, type Folder, invalidArgument } from '@firkin/record'
-import { MANIFEST } from '../checkpoint/manifest.js'
-import { BACKUP_MARKER, isDataName } from '../checkpoint/store-files.js'
-import { isLockFile } from '../runtime/lock.js'
+import { errnoOf, invalidArgument } from '@firkin/base'
+import type { Folder } from '@firkin/files'
+import { BACKUP_MARKER, isDataName, MANIFEST } from '../checkpoint/index.js'
+import { isLockFile } from '../runtime/index.js'
 
 /** Whether the target holds a store, which may be a finished backup. */
 export function holdsStore(target: Folder): boolean {

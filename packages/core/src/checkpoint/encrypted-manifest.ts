@@ -1,5 +1,6 @@
 /** An encrypted store's manifest has one field, in which the usual JSON is encrypted. Its first line stays plain. */
-import { damaged, type EncryptionKey, isObject, notEncrypted, requireKeystream } from '@firkin/record'
+import { damaged, isObject } from '@firkin/base'
+import { type EncryptionKey, notEncrypted, requireKeystream } from '@firkin/files'
 
 export function encryptManifest(manifest: object, key: EncryptionKey): { encrypted: string[] } {
   const { keystream, label } = key.newKeystream()

@@ -1,18 +1,9 @@
 /** The index files have one layout: a header with a row for each shard, then the shards' arrays. */
 import { endianness } from 'node:os'
-import {
-  Block,
-  crc32,
-  crc32Of,
-  damaged,
-  type File,
-  FORMAT_VERSION,
-  isKnownFormat,
-  type Folder,
-  MAX_FILE_NUMBER,
-  SHARD_COUNT,
-} from '@firkin/record'
-import type { ShardImage } from '../directory/shard.js'
+import { Block, crc32, crc32Of, damaged } from '@firkin/base'
+import { type File, type Folder, FORMAT_VERSION, isKnownFormat, MAX_FILE_NUMBER } from '@firkin/files'
+import { SHARD_COUNT } from '@firkin/record'
+import type { ShardImage } from '../directory/index.js'
 
 export type IndexKind = keyof ShardImage | 'recency'
 /** Every checkpoint has these. It has the others only if they would hold anything. */

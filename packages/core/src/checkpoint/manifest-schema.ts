@@ -1,6 +1,7 @@
 /** The fields that a manifest may have, and what each may hold. */
-import { isObject, Shape, unsupportedFormat } from '@firkin/record'
-import type { StoredState } from '../time/state.js'
+import { isObject, unsupportedFormat } from '@firkin/base'
+import { Shape } from '@firkin/documents'
+import type { StoredState } from '../time/index.js'
 import type { Manifest } from './manifest.js'
 
 /** A field that a later release has added may change what the rest means, or what the files hold. */

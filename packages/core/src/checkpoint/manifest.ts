@@ -1,22 +1,10 @@
-import {
-  crc32,
-  damaged,
-  type EncryptionKey,
-  type Epoch,
-  type Folder,
-  FORMAT_VERSION,
-  type HashSecret,
-  isKnownFormat,
-  isObject,
-  type Position,
-  type StoredShapes,
-  type StoreIdentity,
-  unsupportedFormat,
-} from '@firkin/record'
-import type { StoredPartition } from '../partitions/partition.js'
-import type { Environment } from '../runtime/environment.js'
-import type { StoredReceipts } from '../time/receipts.js'
-import type { StoredState } from '../time/state.js'
+import { crc32, damaged, isObject, unsupportedFormat } from '@firkin/base'
+import type { StoredShapes } from '@firkin/documents'
+import { type EncryptionKey, type Folder, FORMAT_VERSION, isKnownFormat } from '@firkin/files'
+import type { Epoch, HashSecret, Position, StoreIdentity } from '@firkin/record'
+import type { StoredPartition } from '../partitions/index.js'
+import type { Environment } from '../runtime/index.js'
+import type { StoredReceipts, StoredState } from '../time/index.js'
 import { decryptManifest, encryptManifest } from './encrypted-manifest.js'
 import {
   isManifest,

@@ -1,17 +1,16 @@
 /** How a store begins: empty, or from partitions that a repair or a download has made. */
+import { type Folder, partitionName } from '@firkin/files'
 import {
   draftState,
   emptySummary,
   encodePartitionHeader,
-  type Folder,
   newIdentity,
   NO_PREDECESSOR,
   PartitionKind,
-  partitionName,
 } from '@firkin/record'
+import type { Environment } from '../runtime/index.js'
+import { randomId } from '../time/index.js'
 import { type Manifest, newSecret, writeManifest } from './manifest.js'
-import type { Environment } from '../runtime/environment.js'
-import { randomId } from '../time/timeline.js'
 
 /** Where a store's log begins, and with what kind of partition. */
 export interface LogSite {

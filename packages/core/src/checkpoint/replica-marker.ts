@@ -1,6 +1,6 @@
 /** Two empty files that say what a replica's manifest does not. */
-import type { Folder } from '@firkin/record'
-import { versionGone } from '../time/timeline.js'
+import type { Folder } from '@firkin/files'
+import { versionGone } from '../time/index.js'
 
 /**
  * Tells a replica's directory from a backup's. Opened for writing, a replica may still be brought up to date from its

@@ -1,32 +1,27 @@
 /** Tells a store's files from those of other programs, which may share its directory and are never touched. */
+import { corrupt, errnoOf, FirkinError, hasCode } from '@firkin/base'
 import {
-  corrupt,
-  decodePartitionHeader,
   ENVELOPE_BYTES,
-  errnoOf,
   type File,
-  FirkinError,
   type Folder,
-  hasCode,
   isIncomingName,
   PARTITION_HEADER_BYTES,
   PARTITION_MAGIC,
-  type PartitionHeader,
   partitionIdOf,
-  PartitionKind,
   partitionName,
-} from '@firkin/record'
+} from '@firkin/files'
+import { decodePartitionHeader, type PartitionHeader, PartitionKind } from '@firkin/record'
+import { greatest } from '../runtime/index.js'
 import { generationOf, INDEX_MAGIC } from './index-file.js'
 import {
   decodeManifest,
   headOf,
-  MANIFEST,
   type Manifest,
+  MANIFEST,
   MANIFEST_MAGIC,
   NEXT_MANIFEST,
   readManifestBytes,
 } from './manifest.js'
-import { greatest } from '../runtime/totals.js'
 
 /** A file that is in a backup's directory from the first moment of the backup to the last. */
 export const BACKUP_MARKER = 'unfinished-backup'

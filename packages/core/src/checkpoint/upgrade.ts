@@ -1,4 +1,5 @@
-import { FIRST_FORMAT, type Folder, hasCode } from '@firkin/record'
+import { hasCode } from '@firkin/base'
+import { FIRST_FORMAT, type Folder } from '@firkin/files'
 import { type Manifest, MANIFEST_MAGIC, writeManifest } from './manifest.js'
 
 /**

@@ -1,5 +1,5 @@
 /** A pass over a shard that counts its keys, and its live records in each partition. */
-import { IdMap } from '../partitions/id-map.js'
+import { IdMap } from '../partitions/index.js'
 import { Place, type PlaceVisitor, SIZE_MASK, Standing, standingAt } from './location.js'
 import type { Shard } from './shard.js'
 

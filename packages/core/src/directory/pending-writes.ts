@@ -1,16 +1,8 @@
-import {
-  asFirkinError,
-  type FirkinError,
-  type HashSecret,
-  Key,
-  RecordType,
-  RecordView,
-  shardOf,
-  UNLINKED,
-} from '@firkin/record'
-import type { Tail } from '../partitions/partition-set.js'
-import type { Lifetime } from '../runtime/lifetime.js'
-import type { Pins } from '../time/pins.js'
+import { asFirkinError, type FirkinError } from '@firkin/base'
+import { type HashSecret, Key, RecordType, RecordView, shardOf, UNLINKED } from '@firkin/record'
+import type { Tail } from '../partitions/index.js'
+import type { Lifetime } from '../runtime/index.js'
+import type { Pins } from '../time/index.js'
 import type { KeyDirectory, Write } from './key-directory.js'
 import { Location, Standing } from './location.js'
 import { UndoLog } from './undo-log.js'

@@ -1,5 +1,6 @@
-import { Block, FirkinError, type Key, NEVER, wordsFor } from '@firkin/record'
-import type { Prefetcher } from '../runtime/prefetch.js'
+import { Block, FirkinError } from '@firkin/base'
+import { type Key, NEVER, wordsFor } from '@firkin/record'
+import type { Prefetcher } from '../runtime/index.js'
 import {
   type Location,
   Place,

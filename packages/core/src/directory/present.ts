@@ -1,6 +1,6 @@
-import type { Expiry } from '../time/expiry.js'
+import type { Expiry } from '../time/index.js'
 import { type Location, Standing } from './location.js'
-import { isInRange, type KeyRange } from './order/key-range.js'
+import { isInRange, type KeyRange } from './order/index.js'
 import { NO_POSTING } from './postings.js'
 import type { Shard } from './shard.js'
 

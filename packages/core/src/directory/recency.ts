@@ -1,6 +1,6 @@
 import { SHARD_COUNT, shardOf } from '@firkin/record'
-import type { Signal } from '../runtime/signal.js'
-import type { Timeline } from '../time/timeline.js'
+import type { Signal } from '../runtime/index.js'
+import type { Timeline } from '../time/index.js'
 import { Location } from './location.js'
 import { NO_POSTING } from './postings.js'
 import type { Shard } from './shard.js'

@@ -1,5 +1,5 @@
 import { type Key, SHARD_COUNT } from '@firkin/record'
-import type { Prefetcher } from '../runtime/prefetch.js'
+import type { Prefetcher } from '../runtime/index.js'
 import { Agenda } from './agenda.js'
 import { type Location, type PlaceVisitor, Superseded } from './location.js'
 import { PastPostings } from './past-postings.js'

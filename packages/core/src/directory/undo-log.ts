@@ -1,4 +1,4 @@
-import type { Block } from '@firkin/record'
+import type { Block } from '@firkin/base'
 import { Location } from './location.js'
 
 enum Field {

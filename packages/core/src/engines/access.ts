@@ -2,11 +2,17 @@
  * The two ways into a store's directory: with the writer's lock, or beside a writer that may be changing it. Both bind
  * the folder, so that all that follows happens in one directory, whatever becomes of the path.
  */
-import { anEncryptionKey, type Folder, undefinedGuard } from '@firkin/record'
-import { headOf, MANIFEST } from '../checkpoint/manifest.js'
-import { requireFinishedReplica } from '../checkpoint/replica-marker.js'
-import { findManifest, listStore, noStore } from '../checkpoint/store-files.js'
-import { lockFolder, type Unlock } from '../runtime/lock.js'
+import { undefinedGuard } from '@firkin/base'
+import { anEncryptionKey, type Folder } from '@firkin/files'
+import {
+  findManifest,
+  headOf,
+  listStore,
+  MANIFEST,
+  noStore,
+  requireFinishedReplica,
+} from '../checkpoint/index.js'
+import { lockFolder, type Unlock } from '../runtime/index.js'
 import { Context, type Request } from './context.js'
 
 /** Each attempt fails only if the writer has finished a checkpoint within it. */

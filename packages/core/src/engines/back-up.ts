@@ -1,7 +1,7 @@
 /** Starts a backup of what an engine holds, between the writes that were called before it and those after. */
-import { aSignal, isObject, withOwnKey } from '@firkin/record'
-import { backup } from '../backup/backup.js'
-import { unlessAborted } from '../runtime/promises.js'
+import { aSignal, isObject, unlessAborted } from '@firkin/base'
+import { withOwnKey } from '@firkin/files'
+import { backup } from '../backup/index.js'
 import type { Engine } from './engine.js'
 
 export function backUp(engine: Engine, directory: unknown, options: unknown): Promise<{ version: number }> {

@@ -1,35 +1,31 @@
-import { type Folder, ShapeTable } from '@firkin/record'
-import type { Identity, Manifest } from '../checkpoint/manifest.js'
-import { KeyDirectory } from '../directory/key-directory.js'
-import type { KeyRange } from '../directory/order/key-range.js'
-import { Present } from '../directory/present.js'
-import { Pruner } from '../directory/pruner.js'
-import { Recency } from '../directory/recency.js'
-import { Sweeper } from '../directory/sweeper.js'
-import { OpenFiles } from '../partitions/open-files.js'
-import { PartitionSet } from '../partitions/partition-set.js'
-import { Records } from '../partitions/records.js'
-import { Fetcher } from '../reading/fetch.js'
-import { History } from '../reading/history.js'
-import { Lookup } from '../reading/lookup.js'
-import type { RangeParts } from '../reading/range-reader.js'
-import { DirectReads, type Reads } from '../reading/reads.js'
-import { Scans } from '../reading/scan.js'
-import { View } from '../reading/view.js'
-import { LogTail } from '../recovery/log-tail.js'
-import { Rebuilder } from '../recovery/rebuild.js'
-import { openIndex, recover, recoverBeside } from '../recovery/recover.js'
-import { ShardLoader, UnusableIndex } from '../recovery/shard-loader.js'
-import { Holders } from '../runtime/holders.js'
-import type { Job } from '../runtime/turns.js'
-import { Expiry } from '../time/expiry.js'
-import { Pins } from '../time/pins.js'
-import { Receipts } from '../time/receipts.js'
-import { Retention } from '../time/retention.js'
-import { State } from '../time/state.js'
-import { Timeline } from '../time/timeline.js'
-import type { Recovery } from '../types/api.js'
-import { ValueCodec } from '../values/value-codec.js'
+import { ShapeTable } from '@firkin/documents'
+import type { Folder } from '@firkin/files'
+import type { Recovery } from '../api/index.js'
+import type { Identity, Manifest } from '../checkpoint/index.js'
+import { KeyDirectory, type KeyRange, Present, Pruner, Recency, Sweeper } from '../directory/index.js'
+import { OpenFiles, PartitionSet, Records } from '../partitions/index.js'
+import {
+  DirectReads,
+  Fetcher,
+  History,
+  Lookup,
+  type RangeParts,
+  type Reads,
+  Scans,
+  View,
+} from '../reading/index.js'
+import {
+  LogTail,
+  openIndex,
+  Rebuilder,
+  recover,
+  recoverBeside,
+  ShardLoader,
+  UnusableIndex,
+} from '../recovery/index.js'
+import { Holders, type Job } from '../runtime/index.js'
+import { Expiry, Pins, Receipts, Retention, State, Timeline } from '../time/index.js'
+import { ValueCodec } from '../values/index.js'
 import type { Context } from './context.js'
 
 export interface Recovered {

@@ -1,13 +1,9 @@
-import { checkedPath, Folder } from '@firkin/record'
-import { PageCache } from '../partitions/page-cache.js'
-import type { Clock } from '../runtime/clock.js'
-import type { Environment } from '../runtime/environment.js'
-import { Lifetime } from '../runtime/lifetime.js'
-import { Signal } from '../runtime/signal.js'
-import { Turns } from '../runtime/turns.js'
-import type { MergeResult } from '../types/api.js'
-import { type Settings, settingsOf } from '../types/settings.js'
-import type { Stats } from '../types/stats.js'
+import { checkedPath } from '@firkin/base'
+import { Folder } from '@firkin/files'
+import type { MergeResult, Stats } from '../api/index.js'
+import { PageCache } from '../partitions/index.js'
+import { type Clock, type Environment, Lifetime, Signal, Turns } from '../runtime/index.js'
+import { type Settings, settingsOf } from '../settings/index.js'
 
 /** Which store a caller wants, and how. */
 export interface Request {

@@ -1,9 +1,10 @@
-import { FirkinError, type Folder } from '@firkin/record'
-import type { KeyDirectory } from '../directory/key-directory.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import { Signal } from '../runtime/signal.js'
-import type { State } from '../time/state.js'
-import type { Settings } from '../types/settings.js'
+import { FirkinError } from '@firkin/base'
+import type { Folder } from '@firkin/files'
+import type { KeyDirectory } from '../directory/index.js'
+import type { PartitionSet } from '../partitions/index.js'
+import { Signal } from '../runtime/index.js'
+import type { Settings } from '../settings/index.js'
+import type { State } from '../time/index.js'
 
 /** A cache has at least about this many partitions, since dead records leave the disk a partition at a time. */
 const CACHE_PARTITIONS = 8

@@ -1,6 +1,5 @@
-import { messageOf } from '@firkin/record'
-import type { Clock } from '../runtime/clock.js'
-import { Metronome } from '../runtime/metronome.js'
+import { messageOf } from '@firkin/base'
+import { type Clock, Metronome } from '../runtime/index.js'
 
 const GLANCE_MS = 25
 /** Few writes begin a partition, and a look at the directory costs more than one at the log. */

@@ -1,20 +1,10 @@
-import {
-  CRC_BYTES,
-  type File,
-  type Folder,
-  HEADER_BYTES,
-  isAfter,
-  isDisplaced,
-  PARTITION_HEADER_BYTES,
-  partitionName,
-  type Position,
-  TailChecksum,
-} from '@firkin/record'
-import { headOf, MANIFEST } from '../checkpoint/manifest.js'
-import { findManifest, noStore } from '../checkpoint/store-files.js'
-import type { Partition } from '../partitions/partition.js'
-import { finishNow } from '../runtime/turns.js'
-import type { Recovery } from '../types/api.js'
+import { CRC_BYTES, isDisplaced } from '@firkin/base'
+import { type File, type Folder, PARTITION_HEADER_BYTES, partitionName, TailChecksum } from '@firkin/files'
+import { HEADER_BYTES, isAfter, type Position } from '@firkin/record'
+import type { Recovery } from '../api/index.js'
+import { findManifest, headOf, MANIFEST, noStore } from '../checkpoint/index.js'
+import type { Partition } from '../partitions/index.js'
+import { finishNow } from '../runtime/index.js'
 import { besideWriter } from './access.js'
 import { Contents, type Recovered } from './contents.js'
 import type { Context } from './context.js'

@@ -1,6 +1,6 @@
 /** The figures that `stats` reports, gathered from an engine's parts. */
-import { sum } from '../runtime/totals.js'
-import type { Stats, WriterStats } from '../types/stats.js'
+import type { Stats, WriterStats } from '../api/index.js'
+import { sum } from '../runtime/index.js'
 import type { Engine, Surroundings } from './engine.js'
 
 export function writerStatsOf({ sync, merge, checkpoint, evicted }: Surroundings): WriterStats {

@@ -1,28 +1,33 @@
 import { isAfter } from '@firkin/record'
-import { headOf, MANIFEST } from '../checkpoint/manifest.js'
-import { createStore } from '../checkpoint/new-store.js'
-import { hasMarker, REPLICA_MARKER, requireFinishedReplica } from '../checkpoint/replica-marker.js'
-import { findManifest } from '../checkpoint/store-files.js'
-import { upgrade } from '../checkpoint/upgrade.js'
-import { Victims } from '../directory/victims.js'
-import type { Keyspace } from '../keys/keyspace.js'
-import { Role } from '../log/epochs.js'
-import type { Group } from '../log/group.js'
-import type { Log } from '../log/log.js'
-import type { Reads } from '../reading/reads.js'
-import { settle } from '../recovery/settle.js'
-import { storeClosed } from '../runtime/lifetime.js'
-import type { Unlock } from '../runtime/lock.js'
-import type { StoredOptions } from '../time/state.js'
-import type { MergeResult, Recovery } from '../types/api.js'
-import { Clears } from '../writing/clears.js'
-import { Commits } from '../writing/commits.js'
-import { Evictor } from '../writing/evictor.js'
-import { insideTransaction, type StoredTransaction } from '../writing/staging.js'
-import { Transactions } from '../writing/transaction.js'
-import { Updates } from '../writing/updates.js'
-import type { Writer } from '../writing/writer.js'
-import { Writes } from '../writing/writes.js'
+import type { MergeResult, Recovery } from '../api/index.js'
+import {
+  createStore,
+  findManifest,
+  hasMarker,
+  headOf,
+  MANIFEST,
+  REPLICA_MARKER,
+  requireFinishedReplica,
+  upgrade,
+} from '../checkpoint/index.js'
+import { Victims } from '../directory/index.js'
+import type { Keyspace } from '../keys/index.js'
+import { type Group, type Log, Role } from '../log/index.js'
+import type { Reads } from '../reading/index.js'
+import { settle } from '../recovery/index.js'
+import { storeClosed, type Unlock } from '../runtime/index.js'
+import type { StoredOptions } from '../time/index.js'
+import {
+  Clears,
+  Commits,
+  Evictor,
+  insideTransaction,
+  type StoredTransaction,
+  Transactions,
+  Updates,
+  type Writer,
+  Writes,
+} from '../writing/index.js'
 import { Contents, type Recovered } from './contents.js'
 import type { Context } from './context.js'
 import { DiskPlan } from './disk-plan.js'

@@ -1,11 +1,15 @@
-import { Checkpointer } from '../checkpoint/checkpointer.js'
-import type { Log } from '../log/log.js'
-import { Compressor } from '../merge/compressor.js'
-import { Housekeeping } from '../merge/housekeeping.js'
-import { Merger } from '../merge/merger.js'
-import { isWithin, Prospects } from '../merge/policy.js'
-import { type Finishing, Round } from '../merge/round.js'
-import type { Partition } from '../partitions/partition.js'
+import { Checkpointer } from '../checkpoint/index.js'
+import type { Log } from '../log/index.js'
+import {
+  Compressor,
+  type Finishing,
+  Housekeeping,
+  isWithin,
+  Merger,
+  Prospects,
+  Round,
+} from '../merge/index.js'
+import type { Partition } from '../partitions/index.js'
 import type { Recovered } from './contents.js'
 import type { Context } from './context.js'
 import type { DiskPlan } from './disk-plan.js'

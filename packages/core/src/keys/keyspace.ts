@@ -1,20 +1,17 @@
 import { Buffer, isUtf8 } from 'node:buffer'
 import { isUint8Array } from 'node:util/types'
 import {
-  checkedKey,
   checkOptions,
   copyOptions,
   describe,
   invalidArgument,
   isObject,
-  KeyPrefix,
   kindOf,
-  nameKey,
-  PrefixedKey,
   type Rules,
-} from '@firkin/record'
-import type { KeyOutput, SubStoreOptions, Tuple } from '../types/api.js'
-import { aKeyEncoding, aLifetime } from '../types/settings.js'
+} from '@firkin/base'
+import { checkedKey, KeyPrefix, nameKey, PrefixedKey } from '@firkin/record'
+import type { KeyOutput, SubStoreOptions, Tuple } from '../api/index.js'
+import { aKeyEncoding, aLifetime } from '../settings/index.js'
 import { decodeTuple, encodeTuple } from './tuple.js'
 
 type KeyEncoding = NonNullable<SubStoreOptions['keyEncoding']>

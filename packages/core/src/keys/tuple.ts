@@ -1,8 +1,9 @@
 /** Tuples as bytes that sort as they do. docs/format.md has the layout, which never changes. */
 import { Buffer, isUtf8 } from 'node:buffer'
 import { isUint8Array } from 'node:util/types'
-import { describe, FirkinError, invalidArgument, isDetached, MAX_KEY_BYTES } from '@firkin/record'
-import type { Tuple, TuplePart } from '../types/api.js'
+import { describe, FirkinError, invalidArgument } from '@firkin/base'
+import { isDetached, MAX_KEY_BYTES } from '@firkin/record'
+import type { Tuple, TuplePart } from '../api/index.js'
 
 enum Tag {
   Bytes = 1,

@@ -1,16 +1,14 @@
+import { Block } from '@firkin/base'
+import { PARTITION_HEADER_BYTES } from '@firkin/files'
 import {
   addToSummary,
-  Block,
   Definitions,
-  PARTITION_HEADER_BYTES,
   type PartitionSummary,
   type RecordType,
   RecordView,
   writeCrc,
 } from '@firkin/record'
-import type { PageCache } from '../partitions/page-cache.js'
-import type { Tail } from '../partitions/partition-set.js'
-import type { Partition } from '../partitions/partition.js'
+import type { PageCache, Partition, Tail } from '../partitions/index.js'
 import { Group } from './group.js'
 
 export const BLOCK_BYTES = 1024 * 1024

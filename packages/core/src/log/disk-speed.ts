@@ -1,4 +1,4 @@
-import type { Clock } from '../runtime/clock.js'
+import type { Clock } from '../runtime/index.js'
 
 /** A write into the page cache is at least this fast, unless it has to wait for the disk. */
 const LEAST_BYTES_PER_MS = 256 * 1024

@@ -1,5 +1,5 @@
 import type { Epoch } from '@firkin/record'
-import type { Timeline } from '../time/timeline.js'
+import type { Timeline } from '../time/index.js'
 import type { Syncer } from './syncer.js'
 
 /** What a writer does with versions: gives out its own, will once it has jumped, or only takes another store's. */

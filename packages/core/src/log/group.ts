@@ -1,7 +1,7 @@
-import type { FirkinError, PartitionSummary } from '@firkin/record'
-import type { Tail } from '../partitions/partition-set.js'
-import { Deferred } from '../runtime/promises.js'
-import { keepHiddenClassOf } from '../runtime/hidden-classes.js'
+import { Deferred, type FirkinError } from '@firkin/base'
+import type { PartitionSummary } from '@firkin/record'
+import type { Tail } from '../partitions/index.js'
+import { keepHiddenClassOf } from '../runtime/index.js'
 
 /** The records that one system call carries. They share their fate, and their writers share their promises. */
 export class Group {

@@ -1,5 +1,5 @@
-import { type File, type Folder, partitionName } from '@firkin/record'
-import type { Partition } from '../partitions/partition.js'
+import { type File, type Folder, partitionName } from '@firkin/files'
+import type { Partition } from '../partitions/index.js'
 import type { Group } from './group.js'
 import type { Syncer } from './syncer.js'
 

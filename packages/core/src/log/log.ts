@@ -1,3 +1,5 @@
+import { FirkinError } from '@firkin/base'
+import { shapeIdsOf, type ShapeTable } from '@firkin/documents'
 import {
   definitionBytesOf,
   Draft,
@@ -9,22 +11,16 @@ import {
   emptySummary,
   encodePartitionHeader,
   type Epoch,
-  FirkinError,
   PartitionKind,
   type Position,
   type Receipt,
   RecordType,
-  shapeIdsOf,
-  type ShapeTable,
   type StoreIdentity,
 } from '@firkin/record'
-import type { PendingWrites } from '../directory/pending-writes.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import type { Clock } from '../runtime/clock.js'
-import { ignoringFailure } from '../runtime/ignoring-failure.js'
-import { Signal } from '../runtime/signal.js'
-import type { State } from '../time/state.js'
-import type { Timeline } from '../time/timeline.js'
+import type { PendingWrites } from '../directory/index.js'
+import type { PartitionSet } from '../partitions/index.js'
+import { type Clock, ignoringFailure, Signal } from '../runtime/index.js'
+import type { State, Timeline } from '../time/index.js'
 import type { Appender } from './appender.js'
 import { type Epochs, Role } from './epochs.js'
 import type { LogFiles } from './log-files.js'

@@ -1,7 +1,8 @@
-import type { File, FirkinError, PartitionSummary, Position } from '@firkin/record'
-import { Alarm, type Clock } from '../runtime/clock.js'
-import { needsReopening } from '../runtime/lifetime.js'
-import type { Stats } from '../types/stats.js'
+import type { FirkinError } from '@firkin/base'
+import type { File } from '@firkin/files'
+import type { PartitionSummary, Position } from '@firkin/record'
+import type { Stats } from '../api/index.js'
+import { Alarm, type Clock, needsReopening } from '../runtime/index.js'
 
 /** Each holds a descriptor. */
 const MAX_UNSYNCED_PARTITIONS = 32

@@ -1,4 +1,4 @@
-import type { Clock } from '../runtime/clock.js'
+import type { Clock } from '../runtime/index.js'
 
 const FIRST_RETRY_MS = 1000
 const MAX_RETRY_MS = 300_000

@@ -1,10 +1,10 @@
+import { compressingName, partitionName } from '@firkin/files'
 import type { Pace } from '@firkin/merge-worker'
-import { compressingName, partitionName, type StoreIdentity } from '@firkin/record'
-import type { Log } from '../log/log.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import type { Partition, StoredPartition } from '../partitions/partition.js'
-import { runOn, type Workers } from '../runtime/workers.js'
-import type { Settings } from '../types/settings.js'
+import type { StoreIdentity } from '@firkin/record'
+import type { Log } from '../log/index.js'
+import type { Partition, PartitionSet, StoredPartition } from '../partitions/index.js'
+import { runOn, type Workers } from '../runtime/index.js'
+import type { Settings } from '../settings/index.js'
 import { type Finishing, type Pass, stepBytesOf } from './round.js'
 
 interface Parts {

@@ -1,4 +1,5 @@
 /** A merge's two passes over a shard, which look only at where its records are. */
+import { assert } from '@firkin/base'
 import {
   addOffset,
   emptyOffsetSet,
@@ -7,12 +8,8 @@ import {
   rankOf,
   type Relocations,
 } from '@firkin/merge-worker'
-import { assert } from '@firkin/record'
-import { Place, type PlaceVisitor, SIZE_MASK } from '../directory/location.js'
-import type { Shard } from '../directory/shard.js'
-import { IdMap } from '../partitions/id-map.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import type { Partition } from '../partitions/partition.js'
+import { Place, type PlaceVisitor, type Shard, SIZE_MASK } from '../directory/index.js'
+import { IdMap, type Partition, type PartitionSet } from '../partitions/index.js'
 
 interface Input extends Relocations {
   partition: Partition

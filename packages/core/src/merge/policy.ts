@@ -1,15 +1,11 @@
 /** Which partitions a merge takes. */
-import { PARTITION_HEADER_BYTES } from '@firkin/record'
-import type { KeyDirectory } from '../directory/key-directory.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import type { Partition } from '../partitions/partition.js'
-import { sum } from '../runtime/totals.js'
-import type { Pins } from '../time/pins.js'
-import type { Retention } from '../time/retention.js'
-import type { State } from '../time/state.js'
-import type { Timeline } from '../time/timeline.js'
-import type { MergeWindow } from '../types/api.js'
-import type { Settings } from '../types/settings.js'
+import { PARTITION_HEADER_BYTES } from '@firkin/files'
+import type { MergeWindow } from '../api/index.js'
+import type { KeyDirectory } from '../directory/index.js'
+import type { Partition, PartitionSet } from '../partitions/index.js'
+import { sum } from '../runtime/index.js'
+import type { Settings } from '../settings/index.js'
+import type { Pins, Retention, State, Timeline } from '../time/index.js'
 
 /** A round reads at most about this much, so that it needs little spare disk; or more, to pay for a large index. */
 const ROUND_PARTITIONS = 8

@@ -1,26 +1,15 @@
+import { hasCode } from '@firkin/base'
+import type { ShapeTable } from '@firkin/documents'
+import { PARTITION_HEADER_BYTES, partitionIdOf } from '@firkin/files'
 import type { MergeOutcome, MergePlan, Pace } from '@firkin/merge-worker'
-import {
-  hasCode,
-  PARTITION_HEADER_BYTES,
-  partitionIdOf,
-  type ShapeTable,
-  SHARD_COUNT,
-  type StoreIdentity,
-} from '@firkin/record'
-import type { Checkpointer } from '../checkpoint/checkpointer.js'
-import { isOurs } from '../checkpoint/store-files.js'
-import type { KeyDirectory } from '../directory/key-directory.js'
-import type { Shard } from '../directory/shard.js'
-import type { Pipeline } from '../log/pipeline.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import type { Partition, StoredPartition } from '../partitions/partition.js'
-import type { Clock } from '../runtime/clock.js'
-import { sum } from '../runtime/totals.js'
-import type { Job, Turns } from '../runtime/turns.js'
-import { runOn, type Workers } from '../runtime/workers.js'
-import type { Expiry } from '../time/expiry.js'
-import type { Timeline } from '../time/timeline.js'
-import type { Settings } from '../types/settings.js'
+import { SHARD_COUNT, type StoreIdentity } from '@firkin/record'
+import { type Checkpointer, isOurs } from '../checkpoint/index.js'
+import type { KeyDirectory, Shard } from '../directory/index.js'
+import type { Pipeline } from '../log/index.js'
+import type { Partition, PartitionSet, StoredPartition } from '../partitions/index.js'
+import { type Clock, type Job, runOn, sum, type Turns, type Workers } from '../runtime/index.js'
+import type { Settings } from '../settings/index.js'
+import type { Expiry, Timeline } from '../time/index.js'
 import { LiveRecords } from './live-records.js'
 import { firstDeathIn } from './policy.js'
 

@@ -1,4 +1,4 @@
-import { sum } from '../runtime/totals.js'
+import { sum } from '../runtime/index.js'
 import type { PartitionSet } from './partition-set.js'
 import type { Partition } from './partition.js'
 

@@ -1,4 +1,4 @@
-import { PARTITION_HEADER_BYTES } from '@firkin/record'
+import { PARTITION_HEADER_BYTES } from '@firkin/files'
 
 /** There is at most one landmark in each 64 KiB. */
 const STRETCH_SHIFT = 16

@@ -1,5 +1,6 @@
-import { corrupt, type File, FirkinError, type Folder, partitionName } from '@firkin/record'
-import { storeClosed } from '../runtime/lifetime.js'
+import { corrupt, FirkinError } from '@firkin/base'
+import { type File, type Folder, partitionName } from '@firkin/files'
+import { storeClosed } from '../runtime/index.js'
 
 export const MAX_OPEN_PARTITIONS = 128
 

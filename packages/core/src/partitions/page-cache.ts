@@ -1,5 +1,5 @@
-import { Block } from '@firkin/record'
-import type { Prefetcher } from '../runtime/prefetch.js'
+import { Block } from '@firkin/base'
+import type { Prefetcher } from '../runtime/index.js'
 import type { Partition } from './partition.js'
 
 const PAGE_SHIFT = 12

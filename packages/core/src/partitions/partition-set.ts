@@ -1,15 +1,7 @@
-import {
-  assert,
-  type Block,
-  FirkinError,
-  MAX_FILE_NUMBER,
-  partitionName,
-  type PartitionSummary,
-} from '@firkin/record'
-import type { Holders } from '../runtime/holders.js'
-import type { Lifetime } from '../runtime/lifetime.js'
-import { Signal } from '../runtime/signal.js'
-import { sum } from '../runtime/totals.js'
+import { assert, type Block, FirkinError } from '@firkin/base'
+import { MAX_FILE_NUMBER, partitionName } from '@firkin/files'
+import type { PartitionSummary } from '@firkin/record'
+import { type Holders, type Lifetime, Signal, sum } from '../runtime/index.js'
 import { IdMap } from './id-map.js'
 import type { OpenFiles } from './open-files.js'
 import type { PageCache } from './page-cache.js'

@@ -1,12 +1,6 @@
+import { ENVELOPE_BYTES, type File, PARTITION_HEADER_BYTES, partitionName } from '@firkin/files'
 import type { Markers } from '@firkin/merge-worker'
-import {
-  ENVELOPE_BYTES,
-  type File,
-  PARTITION_HEADER_BYTES,
-  partitionName,
-  type PartitionSummary,
-  type RecordSource,
-} from '@firkin/record'
+import type { PartitionSummary, RecordSource } from '@firkin/record'
 import { Landmarks } from './landmarks.js'
 import { missingPartition, type OpenFiles } from './open-files.js'
 

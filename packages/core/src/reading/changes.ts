@@ -1,20 +1,10 @@
-import {
-  aBoolean,
-  anInteger,
-  aSignal,
-  checkOptions,
-  NEVER,
-  RecordType,
-  type RecordView,
-  type Rules,
-} from '@firkin/record'
-import { aKey, bytesOf } from '../directory/order/key-range.js'
-import type { KeyDecoder } from '../keys/keyspace.js'
-import { LeasedIterator } from '../runtime/lease.js'
-import type { Lifetime } from '../runtime/lifetime.js'
-import type { Turns } from '../runtime/turns.js'
-import type { AnyKey, Change as TypedChange, ChangesOptions } from '../types/api.js'
-import type { ValueCodec } from '../values/value-codec.js'
+import { aBoolean, anInteger, aSignal, checkOptions, type Rules } from '@firkin/base'
+import { NEVER, RecordType, type RecordView } from '@firkin/record'
+import type { AnyKey, Change as TypedChange, ChangesOptions } from '../api/index.js'
+import { aKey, bytesOf } from '../directory/index.js'
+import type { KeyDecoder } from '../keys/index.js'
+import { LeasedIterator, type Lifetime, type Turns } from '../runtime/index.js'
+import type { ValueCodec } from '../values/index.js'
 import { type Delivery, LiveTail } from './live-tail.js'
 import { LogFollower, type Pass, type Source } from './log-follower.js'
 

@@ -1,12 +1,9 @@
-import { Block, kindOf, invalidArgument } from '@firkin/record'
-import { Location } from '../directory/location.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import type { Partition } from '../partitions/partition.js'
-import type { KeyBytes, Records } from '../partitions/records.js'
-import { greatest } from '../runtime/totals.js'
-import type { Turns } from '../runtime/turns.js'
-import type { Stats } from '../types/stats.js'
-import type { ValueCodec } from '../values/value-codec.js'
+import { Block, invalidArgument, kindOf } from '@firkin/base'
+import type { Stats } from '../api/index.js'
+import { Location } from '../directory/index.js'
+import type { KeyBytes, Partition, PartitionSet, Records } from '../partitions/index.js'
+import { greatest, type Turns } from '../runtime/index.js'
+import type { ValueCodec } from '../values/index.js'
 import type { Lookup } from './lookup.js'
 
 /** Enough to keep the thread pool's disk reads going, and few enough to leave it room for a sync. */

@@ -1,28 +1,11 @@
 import { isDate } from 'node:util/types'
-import {
-  anInteger,
-  checkedKey,
-  checkOptions,
-  type FirkinError,
-  invalidArgument,
-  nameKey,
-  NEVER,
-  RecordType,
-  type RecordView,
-  type Rules,
-} from '@firkin/record'
-import type { KeyDirectory } from '../directory/key-directory.js'
-import { Standing, Superseded } from '../directory/location.js'
-import { NO_ENTRY } from '../directory/past-postings.js'
-import { NO_POSTING } from '../directory/postings.js'
-import type { Records } from '../partitions/records.js'
-import type { Expiry } from '../time/expiry.js'
-import type { Retention } from '../time/retention.js'
-import { type Timeline, versionGone } from '../time/timeline.js'
-import type { GetOptions, HistoryEntry } from '../types/api.js'
-import type { Stats } from '../types/stats.js'
-import { entryOf } from '../values/entry.js'
-import type { ValueCodec } from '../values/value-codec.js'
+import { anInteger, checkOptions, type FirkinError, invalidArgument, type Rules } from '@firkin/base'
+import { checkedKey, nameKey, NEVER, RecordType, type RecordView } from '@firkin/record'
+import type { GetOptions, HistoryEntry, Stats } from '../api/index.js'
+import { type KeyDirectory, NO_ENTRY, NO_POSTING, Standing, Superseded } from '../directory/index.js'
+import type { Records } from '../partitions/index.js'
+import { type Expiry, type Retention, type Timeline, versionGone } from '../time/index.js'
+import { entryOf, type ValueCodec } from '../values/index.js'
 import type { Lookup } from './lookup.js'
 
 export const GET_RULES: Rules<GetOptions> = {

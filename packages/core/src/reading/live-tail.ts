@@ -1,7 +1,7 @@
-import { Block, RecordView } from '@firkin/record'
-import type { Lifetime } from '../runtime/lifetime.js'
-import type { Turns } from '../runtime/turns.js'
-import type { ValueCodec } from '../values/value-codec.js'
+import { Block } from '@firkin/base'
+import { RecordView } from '@firkin/record'
+import type { Lifetime, Turns } from '../runtime/index.js'
+import type { ValueCodec } from '../values/index.js'
 import { LogFollower, type Pass, type Source } from './log-follower.js'
 import { WaitingFeeds } from './waiting-feeds.js'
 

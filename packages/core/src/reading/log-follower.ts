@@ -1,12 +1,8 @@
 import { type RecordView, SHARD_COUNT, type StoreIdentity } from '@firkin/record'
-import { Location } from '../directory/location.js'
-import type { ShardTable } from '../directory/posting-id.js'
-import { NO_POSTING } from '../directory/postings.js'
-import { HeldLog } from '../partitions/held-log.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import type { Partition } from '../partitions/partition.js'
-import { type Timeline, versionGone } from '../time/timeline.js'
-import type { ValueCodec } from '../values/value-codec.js'
+import { Location, NO_POSTING, type ShardTable } from '../directory/index.js'
+import { HeldLog, type Partition, type PartitionSet } from '../partitions/index.js'
+import { type Timeline, versionGone } from '../time/index.js'
+import type { ValueCodec } from '../values/index.js'
 import { type Bookmark, LogReader } from './log-reader.js'
 
 /** A search for a version reads this much of a partition sooner than the key directory could narrow it down. */

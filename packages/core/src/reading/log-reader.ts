@@ -1,5 +1,5 @@
+import { PARTITION_HEADER_BYTES } from '@firkin/files'
 import {
-  PARTITION_HEADER_BYTES,
   readEpoch,
   RecordCursor,
   RecordType,
@@ -8,8 +8,8 @@ import {
   Step,
   VersionOrder,
 } from '@firkin/record'
-import type { Partition } from '../partitions/partition.js'
-import { requireNotSkipped } from '../time/timeline.js'
+import type { Partition } from '../partitions/index.js'
+import { requireNotSkipped } from '../time/index.js'
 
 export interface PartitionRun extends Run {
   partition: Partition

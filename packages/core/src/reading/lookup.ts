@@ -1,13 +1,8 @@
 import { type HashSecret, Key, type RecordView } from '@firkin/record'
-import type { KeyDirectory } from '../directory/key-directory.js'
-import { Location } from '../directory/location.js'
-import type { Perspective } from '../directory/present.js'
-import type { Recency } from '../directory/recency.js'
-import type { Records } from '../partitions/records.js'
-import type { Entry } from '../types/api.js'
-import type { Stats } from '../types/stats.js'
-import { entryOf } from '../values/entry.js'
-import type { ValueCodec } from '../values/value-codec.js'
+import type { Entry, Stats } from '../api/index.js'
+import { type KeyDirectory, Location, type Perspective, type Recency } from '../directory/index.js'
+import type { Records } from '../partitions/index.js'
+import { entryOf, type ValueCodec } from '../values/index.js'
 
 interface Parts {
   directory: KeyDirectory

@@ -1,17 +1,17 @@
-import type { KeyDirectory } from '../directory/key-directory.js'
-import { Location } from '../directory/location.js'
-import type { KeyOrder } from '../directory/order/key-order.js'
-import type { KeyRange } from '../directory/order/key-range.js'
-import { RangeCursor } from '../directory/order/range-cursor.js'
-import { postingOf, shardIndexOf } from '../directory/posting-id.js'
-import type { KeyDecoder } from '../keys/keyspace.js'
-import type { Records } from '../partitions/records.js'
-import { lease, LeasedIterator } from '../runtime/lease.js'
-import type { Lifetime } from '../runtime/lifetime.js'
-import { Prefetcher } from '../runtime/prefetch.js'
-import type { Turns } from '../runtime/turns.js'
-import type { RangeIterator } from '../types/api.js'
-import type { ValueCodec } from '../values/value-codec.js'
+import type { RangeIterator } from '../api/index.js'
+import {
+  type KeyDirectory,
+  type KeyOrder,
+  type KeyRange,
+  Location,
+  postingOf,
+  RangeCursor,
+  shardIndexOf,
+} from '../directory/index.js'
+import type { KeyDecoder } from '../keys/index.js'
+import type { Records } from '../partitions/index.js'
+import { lease, LeasedIterator, type Lifetime, Prefetcher, type Turns } from '../runtime/index.js'
+import type { ValueCodec } from '../values/index.js'
 import type { Fetch, Fetcher } from './fetch.js'
 import type { View } from './view.js'
 

@@ -1,12 +1,17 @@
-import type { FirkinError } from '@firkin/record'
-import { type Location, Standing, Superseded } from '../directory/location.js'
-import { NO_ENTRY } from '../directory/past-postings.js'
-import { NO_POSTING } from '../directory/postings.js'
-import { type Clearing, isCleared, type Perspective } from '../directory/present.js'
-import type { Shard } from '../directory/shard.js'
-import type { Holders } from '../runtime/holders.js'
-import type { Moment } from '../time/expiry.js'
-import type { Pin, Pins } from '../time/pins.js'
+import type { FirkinError } from '@firkin/base'
+import {
+  type Clearing,
+  isCleared,
+  type Location,
+  NO_ENTRY,
+  NO_POSTING,
+  type Perspective,
+  type Shard,
+  Standing,
+  Superseded,
+} from '../directory/index.js'
+import type { Holders } from '../runtime/index.js'
+import type { Moment, Pin, Pins } from '../time/index.js'
 
 const older = new Superseded()
 

@@ -8,11 +8,9 @@ import {
   SHARD_COUNT,
   UNLINKED,
 } from '@firkin/record'
-import type { KeyDirectory, Write } from '../directory/key-directory.js'
-import { Location, Standing } from '../directory/location.js'
-import type { Shard } from '../directory/shard.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import type { Job } from '../runtime/turns.js'
+import { type KeyDirectory, Location, type Shard, Standing, type Write } from '../directory/index.js'
+import type { PartitionSet } from '../partitions/index.js'
+import type { Job } from '../runtime/index.js'
 
 interface Run {
   partition: number

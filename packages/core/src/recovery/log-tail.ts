@@ -1,34 +1,26 @@
+import { damaged, type FirkinError, hasCode } from '@firkin/base'
+import type { ShapeTable } from '@firkin/documents'
+import { PARTITION_HEADER_BYTES, partitionIdOf } from '@firkin/files'
 import {
-  damaged,
   type Digest,
   digestPartition,
   emptySummary,
   endOfContent,
   Fault,
-  type FirkinError,
-  hasCode,
   isAfter,
   isSyncMark,
-  PARTITION_HEADER_BYTES,
   type PartitionHeader,
-  partitionIdOf,
   PartitionKind,
   type Position,
   readPartitionHeader,
   readSyncMark,
   RecordCursor,
-  type ShapeTable,
   Step,
 } from '@firkin/record'
-import { decodeState, type Identity } from '../checkpoint/manifest.js'
-import { missingPartition } from '../partitions/open-files.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import { Partition } from '../partitions/partition.js'
-import type { Turns } from '../runtime/turns.js'
-import type { Expiry } from '../time/expiry.js'
-import type { Receipts } from '../time/receipts.js'
-import type { State } from '../time/state.js'
-import type { Timeline } from '../time/timeline.js'
+import { decodeState, type Identity } from '../checkpoint/index.js'
+import { missingPartition, Partition, type PartitionSet } from '../partitions/index.js'
+import type { Turns } from '../runtime/index.js'
+import type { Expiry, Receipts, State, Timeline } from '../time/index.js'
 import type { Backlog } from './backlog.js'
 import { DIGEST_STEP_BYTES } from './rebuild.js'
 

@@ -1,12 +1,10 @@
 import { availableParallelism } from 'node:os'
-import { damaged, type Digest, digestPartition, type DigestRequest, emptySummary } from '@firkin/record'
-import type { Identity } from '../checkpoint/manifest.js'
-import type { KeyDirectory } from '../directory/key-directory.js'
-import type { Shard } from '../directory/shard.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import type { Partition } from '../partitions/partition.js'
-import type { Job, Turns } from '../runtime/turns.js'
-import { runOn, type Workers } from '../runtime/workers.js'
+import { damaged } from '@firkin/base'
+import { type Digest, digestPartition, type DigestRequest, emptySummary } from '@firkin/record'
+import type { Identity } from '../checkpoint/index.js'
+import type { KeyDirectory, Shard } from '../directory/index.js'
+import type { Partition, PartitionSet } from '../partitions/index.js'
+import { type Job, runOn, type Turns, type Workers } from '../runtime/index.js'
 import { Backlog } from './backlog.js'
 
 /** As much of a partition as the main thread digests at a time. */

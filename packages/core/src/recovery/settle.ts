@@ -1,8 +1,7 @@
-import { errnoOf, type File, partitionIdOf, partitionName } from '@firkin/record'
-import { generationOf } from '../checkpoint/index-file.js'
-import type { Manifest } from '../checkpoint/manifest.js'
-import { isOurs, nextNumber } from '../checkpoint/store-files.js'
-import type { PartitionSet } from '../partitions/partition-set.js'
+import { errnoOf } from '@firkin/base'
+import { type File, partitionIdOf, partitionName } from '@firkin/files'
+import { generationOf, isOurs, type Manifest, nextNumber } from '../checkpoint/index.js'
+import type { PartitionSet } from '../partitions/index.js'
 import type { LogTail } from './log-tail.js'
 
 const REWRITE_BYTES = 1024 * 1024

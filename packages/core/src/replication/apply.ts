@@ -1,9 +1,10 @@
 /** How a store appends another store's records to its own log. */
-import { readEpoch, RecordType, RecordView, shapeIdsOf, ValueType } from '@firkin/record'
-import type { WriterEngine } from '../engines/writer-engine.js'
-import { Role } from '../log/epochs.js'
-import type { Job } from '../runtime/turns.js'
-import { hasPassed } from '../time/lineage.js'
+import { shapeIdsOf } from '@firkin/documents'
+import { readEpoch, RecordType, RecordView, ValueType } from '@firkin/record'
+import type { WriterEngine } from '../engines/index.js'
+import { Role } from '../log/index.js'
+import type { Job } from '../runtime/index.js'
+import { hasPassed } from '../time/index.js'
 import { type Chunk, ParsedChunk } from './chunk.js'
 import { diverged, versionBefore } from './divergence.js'
 

@@ -1,20 +1,16 @@
+import { Block, FirkinError, hasCode } from '@firkin/base'
+import { type Shape, shapeIdsOf, ShapeTable } from '@firkin/documents'
 import {
-  Block,
   draftShape,
-  FirkinError,
-  hasCode,
   HEADER_BYTES,
+  learnShape,
   RecordType,
   RecordView,
-  type Shape,
-  shapeIdsOf,
-  ShapeTable,
   unknownRecord,
   ValueType,
 } from '@firkin/record'
-import { decodeState } from '../checkpoint/manifest.js'
-import type { Point } from '../time/lineage.js'
-import type { StoredState } from '../time/state.js'
+import { decodeState } from '../checkpoint/index.js'
+import type { Point, StoredState } from '../time/index.js'
 
 /** Records of a store's log, as they are on its disk, in a form that any transport can carry. */
 export interface Chunk {
@@ -116,7 +112,7 @@ export class ParsedChunk {
         at + HEADER_BYTES <= bytes.length && record.readHeader(block, at) && at + record.size <= bytes.length
       if (!isWhole || !record.crcHolds(salt)) throw damagedAt(at)
       if (!record.isKnown) throw unknownRecord(SOURCE)
-      if (record.type === RecordType.Shape) this.shapes.learn(record)
+      if (record.type === RecordType.Shape) learnShape(this.shapes, record)
       else if (at === this.recordsTo) this.recordsTo += record.size
       else throw damagedAt(at)
       hasDocuments ||= record.valueType === ValueType.Document

@@ -1,7 +1,6 @@
-import { hasMarker, REPLICA_MARKER } from '../checkpoint/replica-marker.js'
-import { findManifest, listStore } from '../checkpoint/store-files.js'
-import { requestOf } from '../engines/context.js'
-import { nodeEnvironment } from '../runtime/environment.js'
+import { findManifest, hasMarker, listStore, REPLICA_MARKER } from '../checkpoint/index.js'
+import { requestOf } from '../engines/index.js'
+import { nodeEnvironment } from '../runtime/index.js'
 
 /**
  * Whether a directory holds a replica, running or stopped, that has not been promoted. A write of its own would end

@@ -1,4 +1,5 @@
-import { FirkinError, readEpoch, RecordType, type RecordView } from '@firkin/record'
+import { FirkinError } from '@firkin/base'
+import { readEpoch, RecordType, type RecordView } from '@firkin/record'
 
 /** The version that a log must be at for this record to be its next. */
 export function versionBefore(record: RecordView): number {

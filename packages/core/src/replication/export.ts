@@ -1,10 +1,9 @@
-import type { ShapeTable, StoreIdentity } from '@firkin/record'
-import type { PartitionSet } from '../partitions/partition-set.js'
-import { LogReader } from '../reading/log-reader.js'
-import { lease } from '../runtime/lease.js'
-import { type Lineage, type Point, pointAt } from '../time/lineage.js'
-import type { StoredState } from '../time/state.js'
-import type { Timeline } from '../time/timeline.js'
+import type { ShapeTable } from '@firkin/documents'
+import type { StoreIdentity } from '@firkin/record'
+import type { PartitionSet } from '../partitions/index.js'
+import { LogReader } from '../reading/index.js'
+import { lease } from '../runtime/index.js'
+import { type Lineage, type Point, pointAt, type StoredState, type Timeline } from '../time/index.js'
 import { ChunkBuilder } from './chunk.js'
 
 interface Parts {

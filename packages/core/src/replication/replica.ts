@@ -1,40 +1,37 @@
-import {
-  assert,
-  type EncryptionKey,
-  type Folder,
-  invalidArgument,
-  partitionName,
-  PartitionWriter,
-  ShapeTable,
-} from '@firkin/record'
-import { Store } from '../store/store.js'
-import { versionGone } from '../time/timeline.js'
-import type { Stats } from '../types/stats.js'
-import { statsOf } from '../engines/stats.js'
-import { MANIFEST } from '../checkpoint/manifest.js'
-import { findManifest, isOurs } from '../checkpoint/store-files.js'
-import { hasPassed, type Lineage, type Point, pointAt } from '../time/lineage.js'
-import type { Recovery } from '../types/api.js'
-import type { StoredState } from '../time/state.js'
-import type { Contents } from '../engines/contents.js'
-import { type Context, requestOf } from '../engines/context.js'
-import { type Engine, readOnly } from '../engines/engine.js'
-import { provideDirectory, underLock } from '../engines/access.js'
-import { WriterEngine } from '../engines/writer-engine.js'
-import { beginLog } from '../checkpoint/new-store.js'
+import { assert, invalidArgument } from '@firkin/base'
+import { ShapeTable } from '@firkin/documents'
+import { type EncryptionKey, type Folder, partitionName } from '@firkin/files'
+import { PartitionWriter } from '@firkin/record'
+import type { Recovery, Stats } from '../api/index.js'
 import {
   addMarker,
+  beginLog,
+  findManifest,
   hasMarker,
+  isOurs,
+  MANIFEST,
   removeMarker,
   REPLICA_MARKER,
   UNFINISHED_MARKER,
-} from '../checkpoint/replica-marker.js'
-import type { Group } from '../log/group.js'
-import type { Reads } from '../reading/reads.js'
-import { type Environment, nodeEnvironment } from '../runtime/environment.js'
-import type { Unlock } from '../runtime/lock.js'
-import { type Chunk, ParsedChunk } from './chunk.js'
+} from '../checkpoint/index.js'
+import {
+  type Contents,
+  type Context,
+  type Engine,
+  provideDirectory,
+  readOnly,
+  requestOf,
+  statsOf,
+  underLock,
+  WriterEngine,
+} from '../engines/index.js'
+import type { Group } from '../log/index.js'
+import type { Reads } from '../reading/index.js'
+import { type Environment, nodeEnvironment, type Unlock } from '../runtime/index.js'
+import { Store } from '../store/index.js'
+import { hasPassed, type Lineage, type Point, pointAt, type StoredState, versionGone } from '../time/index.js'
 import { applyChunk } from './apply.js'
+import { type Chunk, ParsedChunk } from './chunk.js'
 import { diverged } from './divergence.js'
 
 /**

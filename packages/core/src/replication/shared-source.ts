@@ -1,5 +1,4 @@
-import type { Handle } from '../sharing/handle.js'
-import type { Shipped } from '../sharing/publishers.js'
+import type { Handle, Shipped } from '../sharing/index.js'
 import { Outbox } from './outbox.js'
 
 /** A shared store, as one of its publishers sees it. Only the owner's thread has the log, and so an `Outbox`. */

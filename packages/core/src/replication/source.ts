@@ -1,9 +1,8 @@
 /** From a store that a caller gave, to what a publisher needs of it. */
-import { invalidArgument } from '@firkin/record'
-import type { Engine } from '../engines/engine.js'
-import type { WriterEngine } from '../engines/writer-engine.js'
-import type { Handle } from '../sharing/handle.js'
-import { engines } from '../store/store.js'
+import { invalidArgument } from '@firkin/base'
+import type { Engine, WriterEngine } from '../engines/index.js'
+import type { Handle } from '../sharing/index.js'
+import { engines } from '../store/index.js'
 import { Outbox } from './outbox.js'
 import { SharedSource } from './shared-source.js'
 

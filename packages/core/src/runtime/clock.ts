@@ -1,4 +1,4 @@
-import { after, afterMicrotasks, type Cancel, elapsed, nextTurn } from '@firkin/record'
+import { after, afterMicrotasks, type Cancel, elapsed, nextTurn } from '@firkin/base'
 
 export type { Cancel }
 

@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events'
-import { asFirkinError, FirkinError, messageOf } from '@firkin/record'
+import { asFirkinError, FirkinError, messageOf } from '@firkin/base'
 import { Signal } from './signal.js'
 
 export function storeClosed(path: string): FirkinError {

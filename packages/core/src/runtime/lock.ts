@@ -11,17 +11,8 @@
 import { randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import { basename, join } from 'node:path'
-import {
-  createFile,
-  delay,
-  errnoOf,
-  FirkinError,
-  type Folder,
-  ioFailure,
-  isTemporaryName,
-  messageOf,
-  type Permissions,
-} from '@firkin/record'
+import { delay, errnoOf, FirkinError, ioFailure, messageOf } from '@firkin/base'
+import { createFile, type Folder, isTemporaryName, type Permissions } from '@firkin/files'
 import { lastAtExit } from './exit.js'
 import { ignoringFailure } from './ignoring-failure.js'
 import { listenAt, NOBODY_LISTENS, probe, UNSUPPORTED_BY_MOUNT } from './unix-socket.js'

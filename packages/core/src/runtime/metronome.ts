@@ -1,4 +1,5 @@
-import type { Cancel, Clock } from './clock.js'
+import type { Cancel } from '@firkin/base'
+import type { Clock } from './clock.js'
 
 /** One timer for many who poll: setting one, and waking the process for it, costs more than most polls do. */
 export class Metronome {

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
-import { turn } from '@firkin/record'
-import type { Piscina } from 'piscina'
+import { turn } from '@firkin/base'
+import { Piscina } from 'piscina'
 import { BareThread } from './bare-thread.js'
 import type { Thread } from './thread-pool.js'
 

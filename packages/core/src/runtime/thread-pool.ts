@@ -1,6 +1,6 @@
+import { Queue } from '@firkin/base'
 import type { Assignment } from '@firkin/merge-worker'
 import { Alarm, type Clock } from './clock.js'
-import { Queue } from './promises.js'
 
 /** A thread that runs `@firkin/merge-worker`. It does not keep the process alive: a task's port does. */
 export interface Thread {

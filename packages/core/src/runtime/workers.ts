@@ -1,7 +1,6 @@
 import { MessageChannel } from 'node:worker_threads'
+import { asFirkinError, Deferred, FirkinError } from '@firkin/base'
 import type { Pace, Reply, Report, Task, TaskResults } from '@firkin/merge-worker'
-import { asFirkinError, FirkinError } from '@firkin/record'
-import { Deferred } from './promises.js'
 import type { Thread, ThreadPool } from './thread-pool.js'
 
 /** Runs tasks off the main thread. */

@@ -1,12 +1,12 @@
-import type { FirkinError, Folder } from '@firkin/record'
-import { MANIFEST } from '../checkpoint/manifest.js'
-import { findManifest, listStore } from '../checkpoint/store-files.js'
-import { Context, type Request } from '../engines/context.js'
-import type { Environment } from '../runtime/environment.js'
-import type { Settings } from '../types/settings.js'
+import type { FirkinError } from '@firkin/base'
+import type { Folder } from '@firkin/files'
+import { findManifest, listStore, MANIFEST } from '../checkpoint/index.js'
+import { Context, type Request } from '../engines/index.js'
+import type { Environment } from '../runtime/index.js'
+import type { Settings } from '../settings/index.js'
 import { Handle } from './handle.js'
 import { isDiskFull, Member } from './member.js'
-import { NO_STORED_OPTIONS, sendOptions } from './protocol/stored-options.js'
+import { NO_STORED_OPTIONS, sendOptions } from './protocol/index.js'
 
 /** By the identity of their directories. */
 const memberships = new WeakMap<Environment, Map<string, Membership>>()

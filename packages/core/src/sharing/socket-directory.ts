@@ -1,9 +1,8 @@
 import { hkdfSync } from 'node:crypto'
 import { join } from 'node:path'
-import { errnoOf, File, type FileSystem, type Folder, ioFailure, type OpenMode } from '@firkin/record'
-import type { Environment } from '../runtime/environment.js'
-import { ignoringFailure } from '../runtime/ignoring-failure.js'
-import type { Link, Sockets } from '../runtime/sockets.js'
+import { errnoOf, ioFailure } from '@firkin/base'
+import { File, type FileSystem, type Folder, type OpenMode } from '@firkin/files'
+import { type Environment, ignoringFailure, type Link, type Sockets } from '../runtime/index.js'
 
 const LEFTOVER = /^shared\.[0-9a-f]+\.(door|proof)$/
 

@@ -1,11 +1,14 @@
-import { provideDirectory, underLock } from '../engines/access.js'
-import { Context, requestOf } from '../engines/context.js'
-import { ReaderEngine } from '../engines/reader-engine.js'
-import { WriterEngine } from '../engines/writer-engine.js'
-import { type Environment, nodeEnvironment } from '../runtime/environment.js'
-import { perThread } from '../runtime/per-thread.js'
-import { openHandle } from '../sharing/membership.js'
-import type { AnyKey, KeyOutput, OpenOptions, Tuple } from '../types/api.js'
+import type { AnyKey, KeyOutput, OpenOptions, Tuple } from '../api/index.js'
+import {
+  Context,
+  provideDirectory,
+  ReaderEngine,
+  requestOf,
+  underLock,
+  WriterEngine,
+} from '../engines/index.js'
+import { type Environment, nodeEnvironment, perThread } from '../runtime/index.js'
+import { openHandle } from '../sharing/index.js'
 import { Store } from './store.js'
 
 /**

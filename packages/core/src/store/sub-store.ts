@@ -1,5 +1,5 @@
-import { KEYSPACE, type Keyspace } from '../keys/keyspace.js'
-import type { Entry, HistoryEntry, RangeIterator } from '../types/api.js'
+import type { Entry, HistoryEntry, RangeIterator } from '../api/index.js'
+import { type Keyspace, KEYSPACE } from '../keys/index.js'
 import type { Calls } from './calls.js'
 
 /** How an adapter gets at a store's or a sub-store's `Calls`, also one that another copy of the module made. */

@@ -1,7 +1,7 @@
-import type { Keyspace } from '../keys/keyspace.js'
-import { keepHiddenClassOf } from '../runtime/hidden-classes.js'
-import type { Entry } from '../types/api.js'
-import type { StoredTransaction } from '../writing/staging.js'
+import type { Entry } from '../api/index.js'
+import type { Keyspace } from '../keys/index.js'
+import { keepHiddenClassOf } from '../runtime/index.js'
+import type { StoredTransaction } from '../writing/index.js'
 
 /** A transaction in a caller's hands: the engine's, in one keyspace. */
 export class TransactionView {

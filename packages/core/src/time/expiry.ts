@@ -1,6 +1,5 @@
 import { NEVER } from '@firkin/record'
-import type { Clock } from '../runtime/clock.js'
-import { Signal } from '../runtime/signal.js'
+import { type Clock, Signal } from '../runtime/index.js'
 import type { Timeline } from './timeline.js'
 
 /** The writes up to `version` have seen the clock reach `time`. */

@@ -1,5 +1,5 @@
-import type { FirkinError } from '@firkin/record'
-import { Signal } from '../runtime/signal.js'
+import type { FirkinError } from '@firkin/base'
+import { Signal } from '../runtime/index.js'
 import type { Moment } from './expiry.js'
 
 /** A reader's claim on the store as it was at one version and moment. */

@@ -1,4 +1,4 @@
-import type { HistoryOptions } from '../types/api.js'
+import type { HistoryOptions } from '../api/index.js'
 import type { Horizon } from './expiry.js'
 
 /** The history setting as it is stored: `false`, or limits of which none, one or both are set. */

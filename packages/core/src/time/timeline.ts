@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto'
-import { type Epoch, EPOCH_ID_BYTES, FirkinError } from '@firkin/record'
+import { FirkinError } from '@firkin/base'
+import { type Epoch, EPOCH_ID_BYTES } from '@firkin/record'
 
 /** An epoch that only skips failed writes is forgotten once this many have followed it. */
 const RECENT_EPOCHS = 64

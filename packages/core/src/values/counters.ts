@@ -1,5 +1,5 @@
 /** The JSON of a whole number that is not negative is its digits, which a loop handles faster than the runtime's parser. */
-import type { Block } from '@firkin/record'
+import type { Block } from '@firkin/base'
 
 const ZERO = 0x30
 /** Every number of this many digits is exact. */

@@ -1,5 +1,5 @@
 import { NEVER, type RecordView } from '@firkin/record'
-import type { Entry } from '../types/api.js'
+import type { Entry } from '../api/index.js'
 import type { ValueCodec } from './value-codec.js'
 
 export function entryOf(record: RecordView, values: ValueCodec): Entry {

@@ -1,4 +1,5 @@
-import { MAX_NESTING, MAX_VALUE_BYTES } from '@firkin/record'
+import { MAX_NESTING } from '@firkin/documents'
+import { MAX_VALUE_BYTES } from '@firkin/record'
 import { RefusedValue } from './refused-value.js'
 import { SharedParts } from './shared-parts.js'
 

@@ -1,6 +1,7 @@
 /** Decides how a structured value can be stored so that it comes back as it went in. */
 import { types } from 'node:util'
-import { MAX_NESTING, MAX_VALUE_BYTES } from '@firkin/record'
+import { MAX_NESTING } from '@firkin/documents'
+import { MAX_VALUE_BYTES } from '@firkin/record'
 import { builtInKindOf } from './built-ins.js'
 import { isDense } from './plain-json.js'
 import { RefusedValue } from './refused-value.js'

@@ -1,4 +1,5 @@
-import { checkedKey, FirkinError, invalidArgument, messageOf, nameKey } from '@firkin/record'
+import { FirkinError, invalidArgument, messageOf } from '@firkin/base'
+import { checkedKey, nameKey } from '@firkin/record'
 
 /** Thrown from deep inside a value, where its key is not known. */
 export class RefusedValue extends Error {

@@ -1,19 +1,9 @@
 import { isUint8Array } from 'node:util/types'
-import {
-  damaged,
-  decodeDocument,
-  type Draft,
-  isDetached,
-  MAX_DOCUMENT_BYTES,
-  MAX_VALUE_BYTES,
-  type RecordView,
-  type ShapeTable,
-  ValueType,
-} from '@firkin/record'
+import { damaged } from '@firkin/base'
+import { decodeDocument, Documents, MAX_DOCUMENT_BYTES, type ShapeTable, Verdict } from '@firkin/documents'
+import { type Draft, isDetached, MAX_VALUE_BYTES, type RecordView, ValueType } from '@firkin/record'
 import { decodeCbor, encodeCbor } from './cbor.js'
 import { counterAt, digitsOf, isCounter } from './counters.js'
-import { Verdict } from './document-encoder.js'
-import { Documents } from './documents.js'
 import { leastJsonBytes, NOT_PLAIN } from './plain-json.js'
 import { Portable } from './portable.js'
 import { RefusedValue } from './refused-value.js'

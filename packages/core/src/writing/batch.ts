@@ -2,21 +2,16 @@ import {
   Block,
   checkOptions,
   copyOptions,
-  Draft,
   FirkinError,
   invalidArgument,
   isObject,
   isPlain,
-  type Key,
   kindOf,
-  NEVER,
-  RecordType,
-  shapeIdsOf,
-  UNLINKED,
-  ValueType,
-} from '@firkin/record'
-import type { Keyspace } from '../keys/keyspace.js'
-import type { ValueCodec } from '../values/value-codec.js'
+} from '@firkin/base'
+import { shapeIdsOf } from '@firkin/documents'
+import { Draft, type Key, NEVER, RecordType, UNLINKED, ValueType } from '@firkin/record'
+import type { Keyspace } from '../keys/index.js'
+import type { ValueCodec } from '../values/index.js'
 import { deadlineOf, OPERATION_RULES, requireWithin } from './rules.js'
 
 const MAX_BATCH_BYTES = 1024 * 1024 * 1024

@@ -1,12 +1,16 @@
-import type { KeyDirectory } from '../directory/key-directory.js'
-import { Location } from '../directory/location.js'
-import { endingBefore, type KeyRange, keyRangeOf } from '../directory/order/key-range.js'
-import { RangeCursor } from '../directory/order/range-cursor.js'
-import type { Clearing, Present } from '../directory/present.js'
-import type { Group } from '../log/group.js'
-import type { Log } from '../log/log.js'
-import { finishNow, type Job, type Turns } from '../runtime/turns.js'
-import type { Timeline } from '../time/timeline.js'
+import {
+  type Clearing,
+  endingBefore,
+  type KeyDirectory,
+  type KeyRange,
+  keyRangeOf,
+  Location,
+  type Present,
+  RangeCursor,
+} from '../directory/index.js'
+import type { Group, Log } from '../log/index.js'
+import { finishNow, type Job, type Turns } from '../runtime/index.js'
+import type { Timeline } from '../time/index.js'
 import type { Commits } from './commits.js'
 import type { Writes } from './writes.js'
 

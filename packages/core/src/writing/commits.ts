@@ -1,9 +1,7 @@
-import type { Group } from '../log/group.js'
-import type { Log } from '../log/log.js'
-import { Deferred } from '../runtime/promises.js'
-import type { Signal } from '../runtime/signal.js'
-import type { Turns } from '../runtime/turns.js'
-import { syncs } from '../types/settings.js'
+import { Deferred } from '@firkin/base'
+import type { Group, Log } from '../log/index.js'
+import type { Signal, Turns } from '../runtime/index.js'
+import { syncs } from '../settings/index.js'
 
 /** Past this, writers wait for the disk, rather than the kernel making the event loop wait in a write. */
 const MAX_UNSYNCED_BYTES = 512 * 1024 * 1024

@@ -1,16 +1,7 @@
 /** What the calls that write accept. */
-import {
-  aBoolean,
-  anInteger,
-  aNumber,
-  FirkinError,
-  guard,
-  NEVER,
-  oneOf,
-  type Rule,
-  type Rules,
-} from '@firkin/record'
-import type { DeleteOptions, PutOptions, WriteOptions } from '../types/api.js'
+import { aBoolean, anInteger, aNumber, FirkinError, guard, oneOf, type Rule, type Rules } from '@firkin/base'
+import { NEVER } from '@firkin/record'
+import type { DeleteOptions, PutOptions, WriteOptions } from '../api/index.js'
 
 export const LAST_DATE = 8.64e15
 

@@ -1,17 +1,9 @@
 /** How a transaction's function is run and its writes are gathered, by a writer and by a guest alike. */
-import {
-  checkOptions,
-  describe,
-  invalidArgument,
-  type Key,
-  RecordType,
-  RecordView,
-  refuseOptions,
-} from '@firkin/record'
-import { keepHiddenClassOf } from '../runtime/hidden-classes.js'
-import type { DeleteOptions, Entry, PutOptions } from '../types/api.js'
-import { entryOf } from '../values/entry.js'
-import type { ValueCodec } from '../values/value-codec.js'
+import { checkOptions, describe, invalidArgument, refuseOptions } from '@firkin/base'
+import { type Key, RecordType, RecordView } from '@firkin/record'
+import type { DeleteOptions, Entry, PutOptions } from '../api/index.js'
+import { keepHiddenClassOf } from '../runtime/index.js'
+import { entryOf, type ValueCodec } from '../values/index.js'
 import type { Batch } from './batch.js'
 import { deadlineOf, ifVersion, ttl } from './rules.js'
 

@@ -1,21 +1,10 @@
 import { isUtf8 } from 'node:buffer'
-import {
-  aBoolean,
-  checkOptions,
-  describe,
-  type FirkinError,
-  invalidArgument,
-  type Key,
-  nameKey,
-  NEVER,
-  RecordType,
-  type RecordView,
-  type Rules,
-} from '@firkin/record'
-import type { Expiry } from '../time/expiry.js'
-import type { IncrementOptions, WriteOptions } from '../types/api.js'
-import { aLifetime } from '../types/settings.js'
-import type { ValueCodec } from '../values/value-codec.js'
+import { aBoolean, checkOptions, describe, type FirkinError, invalidArgument, type Rules } from '@firkin/base'
+import { type Key, nameKey, NEVER, RecordType, type RecordView } from '@firkin/record'
+import type { IncrementOptions, WriteOptions } from '../api/index.js'
+import { aLifetime } from '../settings/index.js'
+import type { Expiry } from '../time/index.js'
+import type { ValueCodec } from '../values/index.js'
 import type { Commits } from './commits.js'
 import { deadlineOf, WRITE_RULES } from './rules.js'
 import type { Writes } from './writes.js'

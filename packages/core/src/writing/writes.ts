@@ -1,6 +1,5 @@
+import { type Block, checkOptions } from '@firkin/base'
 import {
-  type Block,
-  checkOptions,
   Draft,
   type HashSecret,
   Key,
@@ -10,18 +9,12 @@ import {
   UNLINKED,
   ValueType,
 } from '@firkin/record'
-import type { KeyDirectory } from '../directory/key-directory.js'
-import { Location } from '../directory/location.js'
-import { PREFETCH_KEYS } from '../directory/pending-writes.js'
-import { NO_POSTING } from '../directory/postings.js'
-import type { Present } from '../directory/present.js'
-import type { Keyspace } from '../keys/keyspace.js'
-import type { Log } from '../log/log.js'
-import type { Expiry } from '../time/expiry.js'
-import type { Retention } from '../time/retention.js'
-import type { Timeline } from '../time/timeline.js'
-import type { Stats } from '../types/stats.js'
-import type { ValueCodec } from '../values/value-codec.js'
+import type { Stats } from '../api/index.js'
+import { type KeyDirectory, Location, NO_POSTING, PREFETCH_KEYS, type Present } from '../directory/index.js'
+import type { Keyspace } from '../keys/index.js'
+import type { Log } from '../log/index.js'
+import type { Expiry, Retention, Timeline } from '../time/index.js'
+import type { ValueCodec } from '../values/index.js'
 import { Batch } from './batch.js'
 import type { Commits } from './commits.js'
 import { deadlineOf, DELETE_RULES, PUT_RULES, requireWithin, WRITE_RULES } from './rules.js'

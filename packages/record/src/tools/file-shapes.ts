@@ -1,7 +1,7 @@
-import { decodeDocument, MalformedDocument } from '../documents/decoder.js'
-import { ShapeTable } from '../documents/shape-table.js'
+import { decodeDocument, MalformedDocument, ShapeTable } from '@firkin/documents'
+import { PARTITION_HEADER_BYTES } from '@firkin/files'
+import { learnShape } from '../control.js'
 import { RecordType, ValueType } from '../layout.js'
-import { PARTITION_HEADER_BYTES } from '../partition-header.js'
 import { RecordCursor, Step } from '../record-cursor.js'
 import type { RecordView } from '../record-view.js'
 import { damagedFile, type LogFile, toLogRecord } from './log-file.js'
@@ -16,7 +16,7 @@ export class FileShapes {
 
   /** Takes any record whose CRC holds. */
   learn(record: RecordView): void {
-    if (record.type === RecordType.Shape) this.table.learn(record)
+    if (record.type === RecordType.Shape) learnShape(this.table, record)
   }
 
   /** For a put or tombstone whose CRC holds. */

@@ -1,12 +1,9 @@
 import { basename } from 'node:path'
-import { FirkinError } from '../errors.js'
-import { nodeFileSystem, type OpenMode } from '../files/file-system.js'
-import { File } from '../files/file.js'
+import { checkedPath, FirkinError } from '@firkin/base'
+import { EncryptionKey, encryptionKeyIn, File, nodeFileSystem, type OpenMode } from '@firkin/files'
 import { NEVER, ValueType } from '../layout.js'
-import { checkedPath } from '../options.js'
 import { type PartitionHeader, readPartitionHeader } from '../partition-header.js'
 import type { RecordView } from '../record-view.js'
-import { EncryptionKey, encryptionKeyIn } from '../storage/encryption-key.js'
 import type { KeyRecord, LogRecord, RecordHeader } from './log-record.js'
 
 /** What `Writer`, `Reader` and `Scanner` share: one file of records, by itself. */

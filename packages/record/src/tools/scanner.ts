@@ -1,4 +1,5 @@
-import { PARTITION_HEADER_BYTES, PartitionKind } from '../partition-header.js'
+import { PARTITION_HEADER_BYTES } from '@firkin/files'
+import { PartitionKind } from '../partition-header.js'
 import { endOfContent, RecordCursor, Step } from '../record-cursor.js'
 import { Fault } from '../record-view.js'
 import { FileShapes } from './file-shapes.js'

@@ -1,23 +1,29 @@
 import { dirname } from 'node:path'
 import { isUint8Array } from 'node:util/types'
-import { Block } from '../block.js'
+import {
+  aBoolean,
+  aNumber,
+  Block,
+  checkedPath,
+  checkOptions,
+  errnoOf,
+  FirkinError,
+  invalidArgument,
+  kindOf,
+  oneOf,
+} from '@firkin/base'
+import {
+  File,
+  Folder,
+  nodeFileSystem,
+  PARTITION_HEADER_BYTES,
+  permissionsOfNewStore,
+  statusIfAny,
+} from '@firkin/files'
 import { Draft } from '../draft.js'
-import { FirkinError } from '../errors.js'
-import { kindOf, errnoOf, invalidArgument } from '../failures.js'
-import { nodeFileSystem, statusIfAny } from '../files/file-system.js'
-import { File } from '../files/file.js'
-import { Folder } from '../files/folder.js'
-import { permissionsOfNewStore } from '../files/permissions.js'
 import { checkedKey, nameKey } from '../key.js'
 import { MAX_VALUE_BYTES, RecordType, ValueType } from '../layout.js'
-import { aBoolean, aNumber, checkedPath, checkOptions, oneOf } from '../options.js'
-import {
-  encodePartitionHeader,
-  newIdentity,
-  NO_PREDECESSOR,
-  PARTITION_HEADER_BYTES,
-  PartitionKind,
-} from '../partition-header.js'
+import { encodePartitionHeader, newIdentity, NO_PREDECESSOR, PartitionKind } from '../partition-header.js'
 import { RecordCursor, Step } from '../record-cursor.js'
 import { damagedFile, LogFile } from './log-file.js'
 import type { RecordHeader } from './log-record.js'

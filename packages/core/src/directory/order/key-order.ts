@@ -1,5 +1,5 @@
-import { assert } from '@firkin/record'
-import type { Horizon } from '../../time/expiry.js'
+import { assert } from '@firkin/base'
+import type { Horizon } from '../../time/index.js'
 import { Location, Standing } from '../location.js'
 import { postingOf, shardIndexOf, type ShardTable } from '../posting-id.js'
 import type { Postings } from '../postings.js'

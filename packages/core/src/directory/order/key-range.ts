@@ -1,5 +1,6 @@
-import { aBoolean, aNumber, checkedKey, checkOptions, type Rule, type Rules } from '@firkin/record'
-import type { Range } from '../../types/api.js'
+import { aBoolean, aNumber, checkOptions, type Rule, type Rules } from '@firkin/base'
+import { checkedKey } from '@firkin/record'
+import type { Range } from '../../api/index.js'
 
 export const aKey: Rule = {
   expected: 'a key',

@@ -1,7 +1,7 @@
 import { SHARD_COUNT } from '@firkin/record'
+import { finishNow, type Job } from '../../runtime/index.js'
 import { postingId, shardIndexOf, type ShardTable } from '../posting-id.js'
 import { NO_POSTING } from '../postings.js'
-import { finishNow, type Job } from '../../runtime/turns.js'
 import { KeyCounter } from './key-counter.js'
 import { doubled, KeyOrder } from './key-order.js'
 import type { KeyRange } from './key-range.js'

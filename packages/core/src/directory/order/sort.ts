@@ -1,5 +1,5 @@
+import type { Job } from '../../runtime/index.js'
 import { postingOf, shardIndexOf, type ShardTable } from '../posting-id.js'
-import type { Job } from '../../runtime/turns.js'
 
 /** A digit is this many bytes of a key, and how many it has left: 51 bits, which a double holds exactly. */
 const DIGIT_BYTES = 6

@@ -1,4 +1,4 @@
-import type { Horizon } from '../../time/expiry.js'
+import type { Horizon } from '../../time/index.js'
 
 /** Neighbouring vacant leaves, up to the rank `end`, which is not one of them. */
 interface Stretch extends Horizon {

@@ -1,6 +1,5 @@
-import { Alarm, type Clock } from '../../runtime/clock.js'
-import type { Signal } from '../../runtime/signal.js'
-import type { ToOwner } from '../protocol/channel.js'
+import { Alarm, type Clock, type Signal } from '../../runtime/index.js'
+import type { ToOwner } from '../protocol/index.js'
 
 const MAX_HASHES = 4096
 const REPORT_MS = 20

@@ -1,5 +1,5 @@
 /** How a message is parsed, and checked against what the other end may send. */
-import { aBoolean, anInteger, isObject, type Rule } from '@firkin/record'
+import { aBoolean, anInteger, isObject, type Rule } from '@firkin/base'
 import type { FromGuest, FromOwner } from './messages.js'
 
 type Check = Pick<Rule, 'accepts'>

@@ -1,5 +1,4 @@
-import { Signal } from '../../runtime/signal.js'
-import type { Link } from '../../runtime/sockets.js'
+import { type Link, Signal } from '../../runtime/index.js'
 
 /** The two ends of a link within this thread, by which the owner is its own guest when it has to wait its turn. */
 export function loopback(): [Link, Link] {

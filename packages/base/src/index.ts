@@ -1,0 +1,43 @@
+/** What every package needs: errors, option checks, timers, promises and bytes. */
+export { Block } from './block.js'
+export { crc32, crc32Of, CRC_BYTES } from './crc.js'
+export { FirkinError, type FirkinErrorCode } from './errors.js'
+export {
+  asFirkinError,
+  assert,
+  corrupt,
+  damaged,
+  describe,
+  displaced,
+  errnoOf,
+  hasCode,
+  invalidArgument,
+  ioFailure,
+  isDisplaced,
+  kindOf,
+  messageOf,
+  QUOTED_BYTES,
+  unsupportedFormat,
+} from './failures.js'
+export {
+  aBoolean,
+  aFunction,
+  anInteger,
+  anObject,
+  aNumber,
+  aSignal,
+  checkedPath,
+  checkOptions,
+  copyOptions,
+  either,
+  guard,
+  isObject,
+  isPlain,
+  oneOf,
+  refuseOptions,
+  type Rule,
+  type Rules,
+  undefinedGuard,
+} from './options.js'
+export { aborted, Deferred, Queue, unlessAborted, withAnySignal } from './promises.js'
+export { after, afterMicrotasks, type Cancel, delay, elapsed, nextTurn, turn } from './timers.js'

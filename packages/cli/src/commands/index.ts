@@ -1,0 +1,8 @@
+export { addDump } from './dump.js'
+export { addDelete, addGet, addHistory, addPut } from './entry.js'
+export { addImport } from './import.js'
+export { addRepair, addVerify } from './integrity.js'
+export { addExport, addKeys } from './listing.js'
+export { addBackup, addMerge } from './maintenance.js'
+export { addDel, addSet } from './redis.js'
+export { addStats } from './stats.js'

@@ -1,0 +1,3 @@
+export { Importer, type Tally } from './importer.js'
+export { doubtful, type Request } from './rows.js'
+export { Source } from './source.js'

@@ -1,0 +1,5 @@
+export { GuestReads } from './guest-reads.js'
+export { GuestWriter } from './guest-writer.js'
+export { MergeRequests } from './merge-requests.js'
+export { Outgoing, type Source } from './outgoing.js'
+export { reportUses } from './uses.js'

@@ -1,0 +1,1 @@
+export { Tenure } from './tenure.js'

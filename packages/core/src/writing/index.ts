@@ -1,0 +1,11 @@
+/** Puts, deletes, batches, transactions and clears, and how they are committed in groups. */
+export { Batch } from './batch.js'
+export { Clears } from './clears.js'
+export { Commits } from './commits.js'
+export { Evictor } from './evictor.js'
+export { deadlineOf, DELETE_RULES, LAST_DATE, PUT_RULES, requireWithin, WRITE_RULES } from './rules.js'
+export { insideTransaction, requireSynchronous, Staging, type StoredTransaction } from './staging.js'
+export { Transactions } from './transaction.js'
+export { checkIncrement, checkTouch, Updates } from './updates.js'
+export type { Writer } from './writer.js'
+export { Writes } from './writes.js'

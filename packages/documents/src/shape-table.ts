@@ -1,0 +1,80 @@
+import type { Block } from '@firkin/base'
+import { shapeCountOf, shapeIdOf } from './layout.js'
+import { Shape } from './shape.js'
+
+/** At either of these, a store makes no more shapes. Every manifest lists them all. */
+export const MAX_SHAPES = 1024
+export const MAX_TABLE_BYTES = 256 * 1024
+
+/** How a manifest or a message to a worker holds a table: the names of each shape. */
+export type StoredShapes = (readonly string[])[]
+
+/** The shapes of one store, file or chunk, by id. */
+export class ShapeTable {
+  /** Of all the definitions. */
+  bytes = 0
+  /** How many shapes have given way to another with the same id. */
+  replacements = 0
+  private readonly byId = new Map<number, Shape>()
+
+  constructor(stored: StoredShapes = []) {
+    this.addAll(stored)
+  }
+
+  get size(): number {
+    return this.byId.size
+  }
+
+  /** From 0, and 1 or more once it is full. */
+  get fullness(): number {
+    return Math.max(this.size / MAX_SHAPES, this.bytes / MAX_TABLE_BYTES)
+  }
+
+  get isFull(): boolean {
+    return this.fullness >= 1
+  }
+
+  get(id: number): Shape | undefined {
+    return this.byId.get(id)
+  }
+
+  /** Whether its id stands for other names here. */
+  collidesWith({ id, definition }: Shape): boolean {
+    return (this.byId.get(id)?.definition ?? definition) !== definition
+  }
+
+  /** A writer never logs a shape that collides. So if one does, no record uses the older, and that gives way. */
+  add(shape: Shape): void {
+    const known = this.byId.get(shape.id)
+    if (known?.definition === shape.definition) return
+    if (known) this.replacements++
+    this.bytes += shape.bytes - (known?.bytes ?? 0)
+    this.byId.set(shape.id, shape)
+  }
+
+  addAll(stored: StoredShapes): void {
+    for (const names of stored) this.add(new Shape(names))
+  }
+
+  /** Whether every shape of this document is here. */
+  covers(block: Block, start: number, size: number): boolean {
+    for (let rank = shapeCountOf(block, start, size) - 1; rank >= 0; rank--) {
+      if (!this.byId.has(shapeIdOf(block, start, rank))) return false
+    }
+    return true
+  }
+
+  /** Those that are here. */
+  pick(ids: Iterable<number>): Shape[] {
+    return [...ids].flatMap((id) => this.byId.get(id) ?? [])
+  }
+
+  /** Oldest first. */
+  list(): Shape[] {
+    return [...this.byId.values()]
+  }
+
+  toStored(): StoredShapes {
+    return this.list().map(({ names }) => names)
+  }
+}

@@ -1,0 +1,28 @@
+/** What every file of a store starts with, whatever its kind and its format. */
+
+export const FORMAT_VERSION = 2
+/** It had no documents and no shapes. All else is the same, so its files are used as they are. */
+export const FIRST_FORMAT = 1
+
+export function isKnownFormat(format: number): boolean {
+  return format >= FIRST_FORMAT && format <= FORMAT_VERSION
+}
+
+export const PARTITION_HEADER_BYTES = 64
+export const PARTITION_MAGIC = Buffer.from('FIRKINv\n', 'latin1')
+
+/** The magic, the format version and the CRC keep their places in every format. */
+export enum HeaderAt {
+  Format = 8,
+  Kind = 10,
+  Id = 12,
+  StoreId = 16,
+  Salt = 28,
+  Capacity = 32,
+  CreatedAt = 36,
+  PredecessorId = 44,
+  PredecessorSize = 48,
+  PredecessorVersion = 52,
+  Crc = 60,
+}
+

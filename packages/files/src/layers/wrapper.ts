@@ -1,0 +1,43 @@
+/**
+ * A file that is encrypted or compressed starts as a partition of another kind would: with the magic, the format, the
+ * kind and a CRC in their usual places. So a release that cannot read it refuses it, and does not take it for damage.
+ */
+import { crc32 } from '@firkin/base'
+import { FORMAT_VERSION, HeaderAt, PARTITION_HEADER_BYTES, PARTITION_MAGIC } from './format.js'
+
+export const WRAPPER_BYTES = PARTITION_HEADER_BYTES
+/** Where the fields start that are each wrapper's own. */
+const WRAPPER_FIELDS_AT = 12
+
+export enum Wrapper {
+  Compressed = 0x100,
+  Encrypted = 0x200,
+}
+
+export function encodeWrapper(wrapper: Wrapper, fields: Uint8Array): Buffer {
+  const bytes = Buffer.alloc(WRAPPER_BYTES)
+  bytes.set(PARTITION_MAGIC)
+  bytes.writeUInt16LE(FORMAT_VERSION, HeaderAt.Format)
+  bytes.writeUInt16LE(wrapper, HeaderAt.Kind)
+  bytes.set(fields, WRAPPER_FIELDS_AT)
+  bytes.writeInt32LE(crc32(bytes.subarray(0, HeaderAt.Crc)), HeaderAt.Crc)
+  return bytes
+}
+
+/** Whether these are the first bytes of a partition or of a wrapper, of any format, and undamaged. */
+export function isSoundHeader(bytes: Buffer): boolean {
+  return (
+    bytes.length === WRAPPER_BYTES &&
+    PARTITION_MAGIC.equals(bytes.subarray(0, HeaderAt.Format)) &&
+    crc32(bytes.subarray(0, HeaderAt.Crc)) === bytes.readInt32LE(HeaderAt.Crc)
+  )
+}
+
+/** `undefined` unless `bytes` are a sound header of this wrapper. */
+export function fieldsOf(wrapper: Wrapper, bytes: Buffer): Buffer | undefined {
+  const isMatch =
+    isSoundHeader(bytes) &&
+    bytes.readUInt16LE(HeaderAt.Format) === FORMAT_VERSION &&
+    bytes.readUInt16LE(HeaderAt.Kind) === (wrapper as number)
+  return isMatch ? bytes.subarray(WRAPPER_FIELDS_AT, HeaderAt.Crc) : undefined
+}

@@ -1,0 +1,43 @@
+import type { OpenMode } from './file-system.js'
+import {
+  type Bytes,
+  EncryptedBytes,
+  type EncryptionKey,
+  FramedBytes,
+  type ReadableBytes,
+  readBytes,
+  WRAPPER_BYTES,
+} from './layers/index.js'
+
+/** How a file may be stored. It is encrypted if there is a key, and compressed if it says so. */
+export interface Storage {
+  key: EncryptionKey | undefined
+  mayBeCompressed: boolean
+}
+
+export interface Layers {
+  encrypted?: EncryptedBytes
+  /** Lies above the other, since what is encrypted does not shrink. */
+  framed?: FramedBytes
+  /** For a file that was found before its creator had written the envelope. That must not be read as contents later. */
+  blank?: ReadableBytes
+}
+
+/** For a file that was just opened. Throws `FIRKIN_WRONG_ENCRYPTION_KEY` if it and the key do not go together. */
+export function layersOf(disk: Bytes, mode: OpenMode, { key, mayBeCompressed }: Storage): Layers {
+  if (mode === 'create') return { encrypted: key && EncryptedBytes.create(disk, key) }
+  if (!key && !mayBeCompressed) return {}
+  const head = readBytes(disk, 0, WRAPPER_BYTES)
+  if (key && head.length === 0) return { blank: nothingAt(disk.path) }
+  const encrypted = EncryptedBytes.open(disk, head, key)
+  if (!mayBeCompressed) return { encrypted }
+  const framed = FramedBytes.open(
+    encrypted ?? disk,
+    encrypted ? readBytes(encrypted, 0, WRAPPER_BYTES) : head,
+  )
+  return { encrypted, framed }
+}
+
+function nothingAt(path: string): ReadableBytes {
+  return { path, size: () => 0, read: () => 0, readAsync: () => Promise.resolve(0) }
+}
