@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest'
+import { INDEX_FILE } from '../support/index-files.js'
 import {
   contentsOf,
   filesOf,
   fill,
   flip,
-  INDEX,
   likeReal,
   locate,
   loseIndex,
@@ -121,7 +121,7 @@ describe('the index files', () => {
     await fill(db, 40, 'first')
     await fill(db, 40, 'second')
     await db.close()
-    const older = filesOf(machine, INDEX).map((name) => read(machine, name))
+    const older = filesOf(machine, INDEX_FILE).map((name) => read(machine, name))
     db = await machine.open(options)
     const expected = await fill(db, 40, 'third')
     await db.delete('key7')
@@ -149,7 +149,7 @@ describe('the index files', () => {
       const other = (await storeWithOlderIndex(2)).machine
       for (let rank = 0; rank < 3; rank++) {
         const { machine, older, expected } = await storeWithOlderIndex(1)
-        const name = filesOf(machine, INDEX)[rank]
+        const name = filesOf(machine, INDEX_FILE)[rank]
         replace(
           machine,
           name,

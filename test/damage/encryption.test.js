@@ -5,7 +5,6 @@ import {
   fill,
   flip,
   imageOf,
-  INDEX,
   likeReal,
   loseIndex,
   MANUAL,
@@ -14,6 +13,7 @@ import {
   read,
   replace,
 } from '../simulation/fixtures.js'
+import { INDEX_FILE } from '../support/index-files.js'
 import { STORE } from '../simulation/machine.js'
 import { decrypt, ENVELOPE_BYTES } from '../simulation/stored-files.js'
 
@@ -104,7 +104,7 @@ test('a flipped bit costs one record, and what repair sets aside is the file as 
 
 test('an index file that has lost both its headers is rebuilt, and no wrong key is blamed', async () => {
   const { machine, contents } = await closedStore(KEY)
-  const [name] = filesOf(machine, INDEX)
+  const [name] = filesOf(machine, INDEX_FILE)
   replace(machine, name, read(machine, name).fill(7, 20, ENVELOPE_BYTES))
   const db = await likeReal(machine).open()
   expect([db.recovery.rebuiltIndex, contentsOf(db)]).toEqual([true, contents])

@@ -1,11 +1,11 @@
 import { crc32 } from 'node:zlib'
 import fc from 'fast-check'
 import { beforeAll, describe, expect, test } from 'vitest'
+import { INDEX_FILE } from '../support/index-files.js'
 import { FirkinError } from '../simulation/engine.js'
 import {
   filesOf,
   fill,
-  INDEX,
   likeReal,
   loseIndex,
   MANUAL,
@@ -113,7 +113,7 @@ describe(`whatever happens to a file's bytes (seed ${SEED})`, () => {
     }))
 
   test('an index file changes nothing that is read, and verify notices', () =>
-    fuzz(INDEX, async (machine, name, isLazy) => {
+    fuzz(INDEX_FILE, async (machine, name, isLazy) => {
       if (isLazy) machine.thresholds.eagerIndexBytes = 0
       expect(await expectNoWrongData(machine)).toBe(true)
       expect((await machine.verify()).problems).toMatchObject([{ file: name }])

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { INDEX_FILE } from '../support/index-files.js'
 import { collect } from '../simulation/checks.js'
 import { engines } from '../simulation/engine.js'
 import {
@@ -7,7 +8,6 @@ import {
   fill,
   flip,
   imageOf,
-  INDEX,
   locate,
   loseIndex,
   MANUAL,
@@ -178,7 +178,7 @@ test('bytes in a value that look like a record are never taken for one', async (
 
 test('a damaged index file is reported, and repair rebuilds it', async () => {
   const { machine, expected } = await closedStore()
-  const file = filesOf(machine, INDEX).at(-1)
+  const file = filesOf(machine, INDEX_FILE).at(-1)
   flip(machine, file, read(machine, file).length - 1)
   expect((await machine.verify()).problems).toMatchObject([
     { file, message: expect.stringContaining('No data is lost') },

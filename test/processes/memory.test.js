@@ -1,6 +1,7 @@
 import { readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { INDEX_FILE } from '../support/index-files.js'
 import { directoryOf, keyOf, MiB, openStore, times } from '../../packages/core/test/stores.js'
 import { scratchDirectory } from '../support/scratch.js'
 import { run } from './start.js'
@@ -30,7 +31,7 @@ test('a log of 256 MiB with little live data opens without its index under a hea
   expect(diskBytes).toBeGreaterThan(256 * MiB)
   await db.close()
   const directory = directoryOf(db)
-  for (const name of readdirSync(directory)) if (/^(hashtable|keys)/.test(name)) rmSync(join(directory, name))
+  for (const name of readdirSync(directory)) if (INDEX_FILE.test(name)) rmSync(join(directory, name))
 
   const opened = await run('open-and-measure', { directory }, { nodeFlags: ['--max-old-space-size=16'] })
   expect(opened).toMatchObject({ values: keys, recovery: { rebuiltIndex: true, replayedRecords: version } })

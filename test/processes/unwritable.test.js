@@ -1,13 +1,14 @@
 import { appendFileSync, chmodSync, readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
+import { INDEX_FILE } from '../support/index-files.js'
 import { directoryOf, entriesOf, filesIn, fill, openStore, SMALL } from '../../packages/core/test/stores.js'
 import { run } from './start.js'
 
 /** Leaves work that a writer's open would do. */
 function tearAndLoseIndex(directory, activeId) {
   appendFileSync(join(directory, `values.${activeId}`), 'half a record')
-  for (const name of readdirSync(directory)) if (/^(hashtable|keys)/.test(name)) rmSync(join(directory, name))
+  for (const name of readdirSync(directory)) if (INDEX_FILE.test(name)) rmSync(join(directory, name))
 }
 
 test.each([

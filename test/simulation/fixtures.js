@@ -1,4 +1,5 @@
 // For tests that stage one particular failure on the simulated machine.
+import { INDEX_FILE } from '../support/index-files.js'
 import { Machine, STORE } from './machine.js'
 
 export const MANUAL = { partitionSize: 4096, merge: { auto: false } }
@@ -29,7 +30,6 @@ export function filesOf(machine, pattern = /./) {
 }
 
 export const PARTITIONS = /^values\./
-export const INDEX = /^(hashtable|keys|history|recency)\./
 
 export function read(machine, name) {
   return machine.fs.bytesOf(`${STORE}/${name}`)
@@ -41,7 +41,7 @@ export function replace(machine, name, bytes) {
 }
 
 export function loseIndex(machine) {
-  for (const name of filesOf(machine, INDEX)) replace(machine, name)
+  for (const name of filesOf(machine, INDEX_FILE)) replace(machine, name)
 }
 
 export function flip(machine, name, offset, mask = 1) {

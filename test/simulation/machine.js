@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict'
+import { INDEX_FILE } from '../support/index-files.js'
 import { Random } from '../support/seed.js'
 import { SimulatedClock } from './clock.js'
 import { SimulatedDisk } from './disk.js'
@@ -9,8 +10,7 @@ export const STORE = '/data/store'
 const START_TIME = Date.UTC(2030, 0, 1)
 
 /** Whether a warning says that an index file cannot be used. */
-export const isRebuild = ({ message }) =>
-  /^(hashtable|keys|history|recency)\.\d+ cannot be used/.test(message)
+export const isRebuild = ({ message }) => INDEX_FILE.test(message) && /^\S+ cannot be used/.test(message)
 
 /** One process on a simulated machine. It is Firkin's whole `Environment`: merges run on it too. */
 export class Machine {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict'
+import { INDEX_FILE } from '../support/index-files.js'
 import { Random } from '../support/seed.js'
 import { checkEntries, checkEverything, checkRange, collect, Mirror, pairsIn } from './checks.js'
 import { RacingClears } from './clears.js'
@@ -167,8 +168,7 @@ export class Scenario {
 
   loseIndex() {
     const { fs } = this.machine
-    for (const name of fs.names(STORE))
-      if (/^(hashtable|keys|history|recency)\./.test(name)) fs.replace(`${STORE}/${name}`, undefined)
+    for (const name of fs.names(STORE)) if (INDEX_FILE.test(name)) fs.replace(`${STORE}/${name}`, undefined)
   }
 
   async crash() {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict'
+import { INDEX_FILE } from '../support/index-files.js'
 import { STORE } from './machine.js'
 import { ENVELOPE_BYTES } from './stored-files.js'
 
@@ -34,7 +35,7 @@ function checkDiskBound({ fs, encryptionKey }, { liveBytes, indexBytes }, partit
   const sizeOf = (name) =>
     fs.bytesOf(`${STORE}/${name}`).length -
     (encryptionKey ? ENVELOPE_BYTES : 0) -
-    (/^(hashtable|keys|history|recency)\./.test(name) ? INDEX_HEADER_BYTES : 0)
+    (INDEX_FILE.test(name) ? INDEX_HEADER_BYTES : 0)
   const used = fs.names(STORE).reduce((sum, name) => sum + (name === 'manifest' ? 0 : sizeOf(name)), 0)
   assert.ok(
     used <= bound,

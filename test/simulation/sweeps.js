@@ -1,5 +1,6 @@
 // Runs a scenario, and has something go wrong at each of its file operations in turn.
 import assert from 'node:assert/strict'
+import { INDEX_FILE } from '../support/index-files.js'
 import { Random } from '../support/seed.js'
 import { Machine, STORE } from './machine.js'
 import { Scenario } from './scenario.js'
@@ -88,7 +89,7 @@ function unlessNoStore(error) {
 
 /** The scenario removes index files one by one, and a crash can come between. */
 function isNotIndex({ file }) {
-  return !/^(hashtable|keys|history|recency)\./.test(file)
+  return !INDEX_FILE.test(file)
 }
 
 /** Cuts the power before every change to the disk. Resolves to the number of crash states that were checked. */

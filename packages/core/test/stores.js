@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { open } from '@firkin/core'
 import { engines, nodeEnvironment, openIn } from '@firkin/core/internal'
 import { expect, onTestFinished } from 'vitest'
+import { INDEX_FILE } from '../../../test/support/index-files.js'
 import { scratchDirectory } from '../../../test/support/scratch.js'
 
 export const KiB = 1024
@@ -59,7 +60,7 @@ export async function reopen(db, options = origins.get(db).options) {
 export async function reopenWithoutIndex(db, options) {
   await db.close()
   for (const name of readdirSync(directoryOf(db))) {
-    if (/^(hashtable|keys|history)/.test(name)) rmSync(join(directoryOf(db), name))
+    if (INDEX_FILE.test(name)) rmSync(join(directoryOf(db), name))
   }
   return reopen(db, options)
 }
