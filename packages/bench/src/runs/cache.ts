@@ -24,7 +24,7 @@ export async function measureCache(directory: string, wantedKeys: number): Promi
   const names = Array.from({ length: keys }, (_, id) => keyOf(id))
   const trace = Int32Array.from({ length: REQUESTS_A_KEY * keys }, () => zipfian.rank(random))
   const value = Buffer.alloc(VALUE_BYTES, 1)
-  const db = await firkin().open<Buffer>(directory, { maxBytes })
+  const db = await firkin().open<Buffer>(directory, { sync: false, maxBytes })
 
   const peak = { liveBytes: 0, fileBytes: 0 }
   const sizeOf = (name: string): number =>

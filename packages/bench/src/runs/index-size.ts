@@ -5,7 +5,7 @@ import type { Section } from '../report/results.js'
 import { checkFilled, fill } from './traffic.js'
 
 export async function measureIndex(directory: string, keys: number): Promise<Section> {
-  const db = await firkin().open<Buffer>(directory)
+  const db = await firkin().open<Buffer>(directory, { sync: false })
   await fill(db, keys)
   checkFilled(db, keys)
   const unordered = db.stats().indexBytes

@@ -32,7 +32,8 @@ export async function runLevelProgram(
 ): Promise<Partial<Record<LevelStep, number>>> {
   const Level = await classOf(engine)
   const settings = levelSettings({ ...USUAL_CONDITIONS, content: 'cities' })
-  const db = new Level(directory, { ...settings, valueEncoding: 'utf8' })
+  // classic-level syncs only when a call asks, and ignores `sync` here.
+  const db = new Level(directory, { ...settings, sync: false, valueEncoding: 'utf8' })
   await db.put('neighbour', 'kept')
   const program = new Program(db.sublevel<string, object>('cities', { valueEncoding: 'json' }), size.keys)
 

@@ -17,7 +17,7 @@ export async function mergeAlone(
   const [store, copy] = [join(directory, 'store'), join(directory, 'copy')]
   for (let round = 0; round < rounds; round++) {
     mkdirSync(copy, { recursive: true })
-    const db = await firkin().open<Buffer>(store, { partitionSize, merge: { auto: false } })
+    const db = await firkin().open<Buffer>(store, { sync: false, partitionSize, merge: { auto: false } })
     await fill(db, keys)
     // Half of the records are then dead, which is when an automatic merge takes a partition.
     const overwriter = new Overwriter(db, keys)

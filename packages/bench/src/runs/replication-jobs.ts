@@ -34,7 +34,7 @@ async function connect(server: string): Promise<typeof JetStream & { destination
 export const replicationJobs = {
   /** The same load into a store that nothing publishes. Gives its writes a second. */
   async loadAlone(directory: string, keys: number): Promise<number> {
-    const db = await firkin().open<Buffer>(directory)
+    const db = await firkin().open<Buffer>(directory, { sync: false })
     const perSecond = await fill(db, keys)
     await db.close()
     return perSecond
@@ -42,7 +42,7 @@ export const replicationJobs = {
 
   async startWriter(directory: string, server: string): Promise<void> {
     const { publish, destination } = await connect(server)
-    const db = await firkin().open<Buffer>(directory)
+    const db = await firkin().open<Buffer>(directory, { sync: false })
     const link = await publish(db, destination)
     side = { db, link, destination, close: () => link.close().then(() => db.close()) }
   },

@@ -23,7 +23,7 @@ export interface SteadyRun {
 
 export async function overwrite(directory: string, run: SteadyRun): Promise<Section> {
   const { keys, partitionSize, durationMs, perSecond } = run
-  const db = await firkin().open<Buffer>(directory, { partitionSize, cacheSize: CACHE_BYTES })
+  const db = await firkin().open<Buffer>(directory, { sync: false, partitionSize, cacheSize: CACHE_BYTES })
   await fill(db, keys)
   const overwriter = new Overwriter(db, keys)
   const before = db.stats()

@@ -33,8 +33,14 @@ export interface Speeds {
 const MISSES = 20_000
 
 function optionsOf({ variant, partitionSize }: Workload): OpenOptions {
-  const encryptionKey = variant === 'encrypted' ? randomBytes(32) : undefined
-  return { partitionSize, cacheSize: CACHE_BYTES, compression: variant === 'compressed', encryptionKey }
+  const encryptionKey = variant === 'encrypted' ? randomBytes(32) : null
+  return {
+    sync: false,
+    partitionSize,
+    cacheSize: CACHE_BYTES,
+    compression: variant === 'compressed',
+    encryptionKey,
+  }
 }
 
 function putsOf(content: Content, count: number): BatchOperation[] {
