@@ -6,7 +6,7 @@ import { join } from 'node:path'
 import { open } from 'firkin'
 
 const directory = mkdtempSync(join(tmpdir(), 'firkin-audit-'))
-const db = await open(directory, { history: true, keyEncoding: 'binary', sync: true })
+const db = await open(directory, { history: true, keyEncoding: 'binary' })
 
 const hashOf = (document) => createHash('sha256').update(document).digest()
 const contract = hashOf('Forty firkins of butter, by Friday.')

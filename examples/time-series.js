@@ -20,7 +20,7 @@ function record(device, time, litres) {
   ])
 }
 
-// Writes that are made together share one system call.
+// Writes that are made together share one sync.
 const writes = []
 for (let minute = 0; minute < 180; minute++) {
   writes.push(

@@ -26,7 +26,7 @@ const OUTWARD = [
 
 export function allPages() {
   const docs = readdirSync(new URL('docs', ROOT)).filter((name) => name.endsWith('.md'))
-  return ['README.md', ...docs.map((name) => `docs/${name}`)]
+  return ['README.md', 'CHANGELOG.md', ...docs.map((name) => `docs/${name}`)]
 }
 
 export function allSamples() {
