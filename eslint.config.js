@@ -59,7 +59,7 @@ function complaintAbout(from, specifier) {
 }
 
 export default defineConfig(
-  { ignores: ['**/dist'] },
+  { ignores: ['**/dist', 'coverage'] },
   js.configs.recommended,
   { files: ['**/*.{js,mjs,cjs}'], languageOptions: { globals: nodeGlobals } },
   {

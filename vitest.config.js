@@ -1,39 +1,37 @@
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
+import tsconfig from './tsconfig.base.json' with { type: 'json' }
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url))
 
 // The tests start hundreds of processes and use no TLS. Reading certificates would take most of each one's start.
 delete process.env.NODE_EXTRA_CA_CERTS
 
-/** These reach into the engine's modules, or set it beside its build. Others run the build alone, which is faster. */
-const OF_SOURCES = [
-  'packages/core/test/{documents,feed-costs,lock-socket,old-versions,options,shared,thread-pool,upkeep,value-limits}.test.js',
-  'test/crash/platforms.test.js',
-]
-/** These measure their process, or change its globals. Others share one, and with it the compiled code. */
-const ALONE = ['packages/core/test/*.test.js', 'test/{adapters,replication}/*.test.js']
 const ALL = ['packages/*/test/**/*.test.js', 'test/**/*.test.js']
+/** These need the type declarations, which take longer to build than all the rest. */
+const OF_TYPES = ['test/docs/*.test.js', 'test/package/*.test.js']
+/** These change their process for good, or look at all that it holds. The others share one, and its loaded modules. */
+const ALONE = [
+  'packages/core/test/store/{close,fake-timers,shared-in-one-thread}.test.js',
+  'packages/core/test/runtime/*.test.js',
+]
 
-const SOURCES = {
-  '@firkin/base': path('packages/base/src/index.ts'),
-  '@firkin/files': path('packages/files/src/index.ts'),
-  '@firkin/documents': path('packages/documents/src/index.ts'),
-  '@firkin/record': path('packages/record/src/index.ts'),
-  '@firkin/merge-worker': path('packages/merge-worker/src/index.ts'),
-  '@firkin/core/internal': path('packages/core/src/internal.ts'),
-  '@firkin/core': path('packages/core/src/index.ts'),
+const SOURCES = [
+  ...Object.entries(tsconfig.compilerOptions.paths).map(([name, [source]]) => ({
+    find: new RegExp(`^${name}$`),
+    replacement: path(source),
+  })),
   // Worker threads run the built code.
-  'firkin:worker': path('dist/worker-code.cjs'),
-}
-const BUILD = [{ find: /^@firkin\/(base|files|documents|record|core|core\/internal)$/, replacement: path('dist/engine.cjs') }]
+  { find: 'firkin:worker', replacement: path('dist/worker-code.cjs') },
+]
 
-export function project(test, alias = BUILD) {
+export function project(test) {
   return {
     root: path('.'),
-    resolve: { alias },
+    resolve: { alias: SOURCES },
     test: {
-      server: { deps: { external: [/\/dist\//] } },
+      // Node loads these itself: a call between modules is several times slower in Vitest's runner.
+      server: { deps: { external: [/\/dist\//, /\/test\/simulation\//] } },
       execArgv: ['--expose-gc'],
       testTimeout: 300_000,
       hookTimeout: 120_000,
@@ -42,16 +40,29 @@ export function project(test, alias = BUILD) {
   }
 }
 
-const exclude = (...lists) => ['**/node_modules/**', ...lists.flat()]
+export const BUILD = path('test/support/build.js')
 
-export default defineConfig({
-  test: {
-    // The default leaves a core idle.
-    maxWorkers: '100%',
-    projects: [
-      project({ name: 'sources', include: OF_SOURCES }, SOURCES),
-      project({ name: 'alone', include: ALONE, exclude: exclude(OF_SOURCES) }),
-      project({ name: 'together', include: ALL, exclude: exclude(OF_SOURCES, ALONE), isolate: false }),
-    ],
-  },
+export default defineConfig(({ mode }) => {
+  const env = mode === 'long' ? { FIRKIN_LONG: '1' } : {}
+  const exclude = ['**/node_modules/**', ...OF_TYPES, ...ALONE]
+  return {
+    test: {
+      // The default leaves a core idle.
+      maxWorkers: '100%',
+      globalSetup: BUILD,
+      // Vitest cannot see which tests reach these through the build, or through another process.
+      forceRerunTriggers: [path('packages/*/src/**'), path('test/{simulation,processes/programs}/**')],
+      coverage: {
+        include: ['packages/*/src/**/*.ts', 'dist/{engine,firkin-worker}.cjs'],
+        exclude: ['packages/bench/**', '**/*.d.ts'],
+        excludeAfterRemap: true,
+        reporter: ['text-summary', 'html'],
+      },
+      projects: [
+        project({ name: 'together', include: ALL, exclude, env, isolate: false }),
+        project({ name: 'alone', include: ALONE, env }),
+        project({ name: 'types', include: OF_TYPES, globalSetup: path('test/support/build-types.js') }),
+      ],
+    },
+  }
 })

@@ -26,6 +26,7 @@ jobs:
       - name: Install nats-server for the replication tests
         run: sudo apt-get update && sudo apt-get install --yes nats-server
       - run: npm test
+      - run: npm run test:long
 
   installed-package:
     strategy:

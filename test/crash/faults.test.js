@@ -1,8 +1,10 @@
 import { test } from 'vitest'
 import { sweepFaults } from '../simulation/sweeps.js'
+import { effort } from '../support/effort.js'
 import { SEED } from '../support/seed.js'
 
 test(`whichever file operation fails, nothing that resolved is lost and nothing refused is kept (seed ${SEED})`, async () => {
+  const options = { steps: 25, stride: effort(7, 1) }
   let runs = 0
-  for (let seed = SEED; runs < 200; seed++) runs += await sweepFaults(seed, { steps: 25 })
+  for (let seed = SEED; runs < effort(30, 200); seed++) runs += await sweepFaults(seed, options)
 })

@@ -1,5 +1,6 @@
 import { test } from 'vitest'
 import { sweepPowerCuts } from '../simulation/sweeps.js'
+import { effort } from '../support/effort.js'
 import { SEED } from '../support/seed.js'
 
 async function sweepUntil(wanted, options) {
@@ -9,9 +10,9 @@ async function sweepUntil(wanted, options) {
 }
 
 test('a crash at any file operation, or in the recovery from one, leaves a prefix with all that was promised', async () => {
-  await sweepUntil(2000, { steps: 25 })
+  await sweepUntil(effort(200, 2000), { steps: effort(12, 25) })
 })
 
 test('the same holds on Windows, where a directory cannot be synced', async () => {
-  await sweepUntil(200, { steps: 15, platform: 'win32' })
+  await sweepUntil(effort(1, 200), { steps: effort(8, 15), platform: 'win32' })
 })

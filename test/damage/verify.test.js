@@ -1,6 +1,9 @@
 import { describe, expect, test } from 'vitest'
 import { filesOf, flip, MANUAL, newMachine, read, text } from '../simulation/fixtures.js'
+import { effort } from '../support/effort.js'
 
+/** A prime, so that the short run meets every bit of a byte and every byte of a word. */
+const STRIDE = effort(61, 1)
 const KEY = Buffer.alloc(32, 7)
 
 /** Closed, with merged and log partitions, documents, a tombstone, and a third index file. */
@@ -27,7 +30,7 @@ describe.each([
     const missed = []
     for (const name of filesOf(machine)) {
       const { length } = read(machine, name)
-      for (let offset = 0; offset < length; offset++) {
+      for (let offset = 0; offset < length; offset += STRIDE) {
         flip(machine, name, offset, 1 << (offset % 8))
         const { problems } = await machine.verify()
         if (!problems.some(({ file }) => file === name)) missed.push(`${name} at ${offset}`)
@@ -43,7 +46,7 @@ test('verify notices every flipped bit of a compressed partition, even one that 
   const machine = await smallStore({ compression: true })
   const name = filesOf(machine, /^values/).find((name) => read(machine, name).readUInt16LE(10) === 0x100)
   const missed = []
-  for (let bit = 0; bit < 8 * read(machine, name).length; bit++) {
+  for (let bit = 0; bit < 8 * read(machine, name).length; bit += STRIDE) {
     flip(machine, name, bit >> 3, 1 << (bit % 8))
     if ((await machine.verify()).ok) missed.push(bit)
     flip(machine, name, bit >> 3, 1 << (bit % 8))

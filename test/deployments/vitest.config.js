@@ -1,7 +1,7 @@
 // `npm run test:deployments`. These checks wait for elections and slow links, so `npm test` leaves them out.
 // CURRENT_NATS_SERVER names a second server program, which gets them too, and the replication tests of `npm test`.
 import { defineConfig } from 'vitest/config'
-import { project } from '../../vitest.config.js'
+import { BUILD, project } from '../../vitest.config.js'
 
 const CHECKS = 'test/deployments/*.check.js'
 const current = process.env.CURRENT_NATS_SERVER
@@ -10,6 +10,7 @@ const onServer = (name, include, env) => project({ name, include, env, maxWorker
 
 export default defineConfig({
   test: {
+    globalSetup: BUILD,
     reporters: ['verbose'],
     projects: [
       onServer('installed', [CHECKS]),

@@ -1,6 +1,6 @@
 // Shows that the tests can fail. It applies each mutant to a copy of the project, and names the test that goes red.
 // An argument, such as `reading` or `nonce`, picks the mutants whose group or description matches it.
-import { execFileSync, spawnSync } from 'node:child_process'
+import { spawnSync } from 'node:child_process'
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { basename, join } from 'node:path'
@@ -16,10 +16,10 @@ cpSync(root, copy, {
 symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'))
 
 function firstFailure(tests) {
-  execFileSync(process.execPath, ['scripts/build.js', '--no-types'], { cwd: copy, stdio: 'pipe' })
   const flags = [
     'run',
     ...tests.split(' '),
+    '--mode=long',
     '--bail=1',
     '--testTimeout=120000',
     '--reporter=json',

@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest'
 import { openStore, stopClock, times } from '../../packages/core/test/stores.js'
+import { effort } from '../support/effort.js'
 import { scratchDirectory } from '../support/scratch.js'
 import { SEED } from '../support/seed.js'
 import { killRound } from './kill-round.js'
 import { start } from './start.js'
 
-test.each(times(6, (round) => SEED + round))(
+test.each(times(effort(1, 6), (round) => SEED + round))(
   'kill -9 loses no acknowledged write and splits no batch (seed %i)',
   async (seed) => {
     await expect(killRound(seed, scratchDirectory())).resolves.toBeDefined()

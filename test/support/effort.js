@@ -1,0 +1,7 @@
+/**
+ * How much of a sweep to run: `short` under `npm test`, and `long` under `npm run test:long`.
+ * That command runs the test files that import this module.
+ */
+export function effort(short, long) {
+  return process.env.FIRKIN_LONG ? long : short
+}
