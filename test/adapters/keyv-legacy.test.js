@@ -70,3 +70,32 @@ test("without a namespace, clear leaves an old entry that may be another Keyv's,
   await expect(new Keyv6(new KeyvFirkin(db), { namespace: '' }).clear()).rejects.toThrow('left 1')
   expect([...db.keys()]).toEqual(['tokens:ada'])
 })
+
+test.each([
+  [5, { namespace: undefined, useKeyPrefix: false, serialize: undefined, deserialize: undefined }],
+  [6, { namespace: '', serialization: false }],
+])(
+  'Keyv %i with neither a namespace nor a serializer finds and clears its old entries',
+  async (version, options) => {
+    const db = await openStore()
+    await db.put('own', { value: 1 })
+    for (const key of ['a', 'b']) await db.put(key, { value: key, expires: undefined })
+    const keyv = new (version === 5 ? Keyv5 : Keyv6)(new KeyvFirkin(db), options)
+    expect(await keyv.getMany(['a', 'b', 'own'])).toEqual(['a', 'b', undefined])
+    await keyv.set('a', 'new')
+    expect(await keyv.getMany(['a', 'b'])).toEqual(['new', 'b'])
+    await keyv.clear()
+    expect([...db.keys()]).toEqual(['own'])
+  },
+)
+
+test("without a namespace, old JSON is found in any order, and the program's own objects stay", async () => {
+  const db = await openStore()
+  await db.put('sorted', JSON.stringify({ expires: null, value: 1 }, null, 2))
+  await db.put('own', { value: 1, expires: null })
+  const keyv = new Keyv6(new KeyvFirkin(db), { namespace: '' })
+  expect(await keyv.get('sorted')).toBe(1)
+  await keyv.set('own', 2)
+  await keyv.clear()
+  expect([...db.entries()]).toEqual([['own', { value: 1, expires: null }]])
+})

@@ -13,6 +13,8 @@ const SUB_STORE = '!keyv!'
  * same form. They do not tell the adapter which they do, so a key that came without the prefix is stored with this mark.
  */
 const UNPREFIXED = '\0'
+/** How the JSON of `{ value, expires }` begins. Either may be left out, and a serializer may sort them. */
+const ENVELOPE_START = /^\{\s*("value":|"expires":|\})/
 
 /** The keys under which one entry may be stored. */
 export interface EntryKeys {
@@ -26,7 +28,7 @@ export class Layout {
   readonly prefix: string
   readonly legacyPrefix: string
   /** Unknown until the Keyv's first write. */
-  private hasCustomSerializer: boolean | undefined
+  private serializer: 'default' | 'custom' | 'none' | undefined
 
   constructor(
     readonly namespace: string,
@@ -54,8 +56,8 @@ export class Layout {
 
   /** Learns from a value that the Keyv writes which serializer it has. */
   noteWrite(value: unknown): void {
-    this.hasCustomSerializer =
-      typeof value === 'string' ? !/^\{("value":|"expires":|\})/.test(value) : value instanceof Uint8Array
+    if (typeof value === 'string') this.serializer = ENVELOPE_START.test(value) ? 'default' : 'custom'
+    else this.serializer = value instanceof Uint8Array ? 'custom' : 'none'
   }
 
   /**
@@ -65,14 +67,21 @@ export class Layout {
   ownerOf(key: string, value: unknown): 'keyv' | 'doubtful' | 'other' {
     const isText = typeof value === 'string'
     if (!this.namespace) {
-      if (!isText || /^![^!]+!/.test(key) || !isEnvelope(parseJson(value))) return 'other'
+      // Every key of the store could be this Keyv's, so only an envelope outside the sub-stores is taken for its entry.
+      if (/^![^!]+!/.test(key) || !isEnvelope(isText ? parseJson(value) : value)) return 'other'
+      if (!isText) {
+        // A Keyv that does not serialize always passes `expires`, if only as `undefined`.
+        if (!('expires' in (value as object))) return 'other'
+        if (this.serializer !== 'none') return this.serializer ? 'other' : 'doubtful'
+      }
       // The key may begin with another Keyv's namespace.
       return key.includes(':') ? 'doubtful' : 'keyv'
     }
     if (isEnvelope(isText ? parseJson(value) : value)) return 'keyv'
     // A custom serializer may have made any text or bytes.
-    if ((!isText && !Buffer.isBuffer(value)) || this.hasCustomSerializer === false) return 'other'
-    return this.hasCustomSerializer ? 'keyv' : 'doubtful'
+    if (!isText && !Buffer.isBuffer(value)) return 'other'
+    if (!this.serializer) return 'doubtful'
+    return this.serializer === 'custom' ? 'keyv' : 'other'
   }
 
   private suffixesOf(key: string): string[] {
@@ -95,7 +104,7 @@ function isEnvelope(data: unknown): boolean {
 
 function parseJson(text: string): unknown {
   try {
-    return text.startsWith('{"value":') ? JSON.parse(text) : undefined
+    return ENVELOPE_START.test(text) ? JSON.parse(text) : undefined
   } catch {
     return undefined
   }
