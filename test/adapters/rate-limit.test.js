@@ -102,6 +102,21 @@ test('unnamed limiters count apart if their windows or limits differ, and togeth
   expect(counts.map((count) => count?.totalHits)).toEqual([2, undefined, 1, 1, 1])
 })
 
+test('limits that are closures of one function count apart, and find their counters after a restart', async () => {
+  const directory = scratchDirectory()
+  const start = () =>
+    [5, 100].map((most) => {
+      const store = storeAt(directory)
+      store.init({ windowMs: 60_000, limit: () => most })
+      return store
+    })
+  const [login, api] = start()
+  await Promise.all([login.increment('ada'), api.increment('ada'), api.increment('ada')])
+  await Promise.all([login.shutdown(), api.shutdown()])
+  const counts = await Promise.all(start().map((store) => store.get('ada')))
+  expect(counts.map(({ totalHits }) => totalHits)).toEqual([1, 2])
+})
+
 test('a window that Firkin 0.1 began runs to its end', async () => {
   const clock = stopClock()
   const db = await openStore()

@@ -13,6 +13,9 @@ import {
 const DEFAULT_WINDOW_MS = 60_000
 const DEFAULT_NAME = 'rate-limit'
 
+/** This thread's unnamed limiters whose limit is a function, until they shut down. */
+const closures = new Map<FirkinRateLimitStore, { group: string; limit: unknown; place: number }>()
+
 /**
  * A store for express-rate-limit. A client's window starts with its first hit, and is a counter that expires with it.
  * Limiters share their counters if they have the same `name`, or have none and the same window and limit.
@@ -43,7 +46,8 @@ export class FirkinRateLimitStore {
 
   /** For express-rate-limit, which passes its options. */
   init({ windowMs, limit }: { windowMs: number; limit?: unknown }): void {
-    const policy = `${describeLimit(limit)}/${windowMs}`
+    let policy = `${describeLimit(limit)}/${windowMs}`
+    if (typeof limit === 'function' && this.#name === undefined) policy += `/${this.#placeOf(limit, policy)}`
     this.#policy ??= policy
     if (policy !== this.#policy) this.#hasTwoPolicies = true
     this.#requireOnePolicy()
@@ -90,6 +94,7 @@ export class FirkinRateLimitStore {
 
   /** Waits for this adapter's calls, ends its use, and closes the store if the adapter opened it. Twice is fine. */
   shutdown(): Promise<void> {
+    closures.delete(this)
     return this.#connection.close()
   }
 
@@ -100,6 +105,17 @@ export class FirkinRateLimitStore {
   get #subStoreNames(): string[] {
     if (this.#name !== undefined) return [this.#name]
     return this.#policy === undefined ? [DEFAULT_NAME] : [`${DEFAULT_NAME}:${this.#policy}`, DEFAULT_NAME]
+  }
+
+  /** Closures with one source may give different limits, so they are numbered in the order in which a service makes them. */
+  #placeOf(limit: unknown, policy: string): number {
+    const group = this.#connection.id + policy
+    const alike = [...closures.values()].filter((other) => other.group === group)
+    const place =
+      alike.find((other) => other.limit === limit)?.place ??
+      (alike.length && 1 + Math.max(...alike.map((other) => other.place)))
+    closures.set(this, { group, limit, place })
+    return place
   }
 
   #withSubStores<T>(call: (stores: StringKeyStore[]) => T | Promise<T>): Promise<T> {
