@@ -99,6 +99,26 @@ test("a watch hears of another driver's later writes, until it is ended", async 
   ])
 })
 
+test('a watch hears of the removal of keys that are too long to store whole', async () => {
+  const base = scratchDirectory()
+  const [watched, other] = [storageOf(firkinDriver({ base })), storageOf(firkinDriver({ base }))]
+  const [earlier, later, cleared] = ['a', 'b', 'c'].map((end) => 'x'.repeat(5000) + end)
+  await Promise.all([other.setItem(earlier, 1), other.setItem(cleared, 1)])
+  const events = []
+  await watched.watch((...event) => events.push(event))
+  await other.removeItem(earlier)
+  await other.setItem(later, 1, { ttl: 3600 })
+  await other.removeItem(later)
+  await other.clear()
+  await until(() => events.length >= 4)
+  expect(events).toEqual([
+    ['remove', earlier],
+    ['update', later],
+    ['remove', later],
+    ['remove', cleared],
+  ])
+})
+
 test("it takes Nitro's entry as it is, and refuses a wrong one", async () => {
   const storage = storageOf(
     firkinDriver({ driver: 'firkin/unstorage', base: scratchDirectory(), name: 'cache' }),

@@ -15,6 +15,15 @@ export interface Write {
   ttl?: number | undefined
 }
 
+/** A write, as a feed tells of it. */
+export interface KeyChange {
+  type: 'put' | 'delete'
+  key: string
+}
+
+/** The hashed keys that are in the store, by their digest. A feed needs them, since a delete has only the digest. */
+type HashedKeys = Map<string, { key: string; expiresAt: number | undefined }>
+
 /** A transaction in which any string is a key. */
 export interface StringKeyTransaction {
   getEntry(key: string): Entry | undefined
@@ -119,11 +128,41 @@ export class StringKeyStore {
     }
   }
 
-  /** Every later write, by any handle, until the signal aborts or the store closes. */
-  async *changes(signal: AbortSignal): AsyncGenerator<{ type: 'put' | 'delete'; key: string }, void> {
-    for await (const change of this.#db.changes({ since: this.#internals.version(), live: true, signal })) {
-      const key = this.#originalKey(change.key, () => change.value)
+  /** Resolves to a feed of every later write, by any handle, until the signal aborts or the store closes. */
+  async changes(signal: AbortSignal): Promise<AsyncGenerator<KeyChange, void>> {
+    const since = this.#internals.version()
+    const hashedKeys: HashedKeys = new Map()
+    for await (const stored of this.#db.keys()) {
+      const digest = digestIn(stored)
+      const entry = digest === undefined ? undefined : this.#db.getEntry(stored)
+      const key = entry && this.#originalKey(stored, () => entry.value)
+      if (key !== undefined) hashedKeys.set(digest!, { key, expiresAt: entry!.expiresAt })
+    }
+    return this.#changesSince(since, hashedKeys, signal)
+  }
+
+  async *#changesSince(
+    since: number,
+    hashedKeys: HashedKeys,
+    signal: AbortSignal,
+  ): AsyncGenerator<KeyChange, void> {
+    let sweepAt = hashedKeys.size
+    for await (const change of this.#db.changes({ since, live: true, signal })) {
+      const digest = digestIn(change.key)
+      let key = this.#originalKey(change.key, () => change.value)
+      if (digest !== undefined) {
+        if (key !== undefined) hashedKeys.set(digest, { key, expiresAt: change.expiresAt })
+        else {
+          key = hashedKeys.get(digest)?.key
+          hashedKeys.delete(digest)
+        }
+      }
       if (key !== undefined) yield { type: change.type, key }
+      if (hashedKeys.size <= sweepAt) continue
+      // No change tells of an expiry, so expired keys are swept out whenever the map has doubled.
+      for (const [digest, { expiresAt = Infinity }] of hashedKeys)
+        if (expiresAt < change.timestamp) hashedKeys.delete(digest)
+      sweepAt = 2 * hashedKeys.size
     }
   }
 
@@ -143,7 +182,7 @@ export class StringKeyStore {
 
   /** `undefined` for a hashed key whose value is gone. */
   #originalKey(stored: string | Buffer, value: () => unknown): string | undefined {
-    if (typeof stored === 'string' || stored.at(-1 - DIGEST_BYTES) !== DIGEST_MARK) return stored.toString()
+    if (digestIn(stored) === undefined) return stored.toString()
     const wrapped = value()
     return Array.isArray(wrapped) ? (JSON.parse(wrapped[0] as string) as string) : undefined
   }
@@ -170,4 +209,10 @@ export class StringKeyStore {
   #unwrapEntry(key: string, entry: Entry | undefined): Entry | undefined {
     return entry && { ...entry, value: this.#unwrap(key, entry.value) }
   }
+}
+
+/** The digest of a stored key, if it is a hashed one. */
+function digestIn(stored: string | Buffer): string | undefined {
+  if (typeof stored === 'string' || stored.at(-1 - DIGEST_BYTES) !== DIGEST_MARK) return undefined
+  return stored.toString('base64', stored.length - DIGEST_BYTES)
 }
