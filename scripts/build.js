@@ -51,6 +51,11 @@ async function bundle(options) {
     metafile: true,
     write: false,
     external,
+    ...(process.argv.includes('--source-maps') && {
+      sourcemap: 'inline',
+      sourcesContent: false,
+      outfile: 'dist/bundle.js',
+    }),
     ...options,
   })
   for (const input of Object.keys(metafile.inputs)) {
@@ -68,8 +73,8 @@ function linkTo(filter, path) {
 const withoutPiscina = {
   name: 'without-piscina',
   setup: (build) =>
-    build.onResolve({ filter: /^\.\/start-thread\.js$/ }, ({ resolveDir }) => ({
-      path: join(resolveDir, 'start-thread.bundled.ts'),
+    build.onResolve({ filter: /^\.\/start-threads\.js$/ }, ({ resolveDir }) => ({
+      path: join(resolveDir, 'start-threads.bundled.ts'),
     })),
 }
 
@@ -98,9 +103,7 @@ async function buildFlavour({ directory, extension, options, plugins, reexport, 
   const engine = await bundle({
     ...options,
     stdin: {
-      contents: [...ENGINE, 'core/internal']
-        .map((name) => `export * from '@firkin/${name}'`)
-        .join('\n'),
+      contents: [...ENGINE, 'core/internal'].map((name) => `export * from '@firkin/${name}'`).join('\n'),
       resolveDir: 'packages',
     },
     define: { FIRKIN_BUILD: JSON.stringify(hashOfEngine()) },

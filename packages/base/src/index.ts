@@ -19,6 +19,8 @@ export {
   QUOTED_BYTES,
   unsupportedFormat,
 } from './failures.js'
+export { checkedPath, checkOptions, copyOptions, isPlain, refuseOptions, undefinedGuard } from './options.js'
+export { aborted, Deferred, Queue, unlessAborted, withAnySignal } from './promises.js'
 export {
   aBoolean,
   aFunction,
@@ -26,18 +28,16 @@ export {
   anObject,
   aNumber,
   aSignal,
-  checkedPath,
-  checkOptions,
-  copyOptions,
+  aString,
   either,
   guard,
   isObject,
-  isPlain,
+  listOf,
   oneOf,
-  refuseOptions,
+  optional,
   type Rule,
   type Rules,
-  undefinedGuard,
-} from './options.js'
-export { aborted, Deferred, Queue, unlessAborted, withAnySignal } from './promises.js'
+  tupleOf,
+  withFields,
+} from './rules.js'
 export { after, afterMicrotasks, type Cancel, delay, elapsed, nextTurn, turn } from './timers.js'

@@ -1,60 +1,7 @@
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { describe, invalidArgument, kindOf, messageOf } from './failures.js'
-
-/** What an option accepts, and how a message says so. */
-export interface Rule {
-  expected: string
-  accepts(value: unknown, name: string): boolean
-  /** The rules for an object's own options. `accepts` is given their checked copy. */
-  fields?: Record<string, Rule>
-  /** Leaving the option out lifts a safeguard, so `undefined`, which is what a slip gives, is refused. */
-  isGuard?: boolean
-}
-
-export type Rules<T> = { [Name in keyof T]-?: Rule }
-
-export const aBoolean: Rule = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' }
-
-export const aFunction: Rule = { expected: 'a function', accepts: (value) => typeof value === 'function' }
-
-export const aSignal: Rule = {
-  expected: 'an AbortSignal',
-  accepts: (value) => typeof (value as Partial<AbortSignal> | null)?.throwIfAborted === 'function',
-}
-
-export function anInteger(min: number, max = Number.MAX_SAFE_INTEGER): Rule {
-  return {
-    expected:
-      max === Number.MAX_SAFE_INTEGER ? `an integer, ${min} or more` : `an integer from ${min} to ${max}`,
-    accepts: (value) => Number.isInteger(value) && (value as number) >= min && (value as number) <= max,
-  }
-}
-
-export function aNumber(expected: string, holds: (value: number) => boolean): Rule {
-  return { expected, accepts: (value) => typeof value === 'number' && holds(value) }
-}
-
-export function oneOf(...choices: unknown[]): Rule {
-  return { expected: choices.map(describe).join(' or '), accepts: (value) => choices.includes(value) }
-}
-
-/** An option that has options of its own. */
-export function anObject<T>(fields: Rules<T>): Rule {
-  return { expected: `an object with ${Object.keys(fields).join(', ')}`, accepts: isObject, fields }
-}
-
-export function either(first: Rule, second: Rule): Rule {
-  return {
-    expected: `${first.expected}, or ${second.expected}`,
-    accepts: (value, name) => first.accepts(value, name) || second.accepts(value, name),
-    fields: first.fields ?? second.fields,
-  }
-}
-
-export function guard(rule: Rule): Rule {
-  return { ...rule, isGuard: true }
-}
+import { isObject, type Rules } from './rules.js'
 
 const NO_OPTIONS = Object.freeze({})
 
@@ -117,10 +64,6 @@ export function refuseOptions(options: unknown, call: string): void {
   if (!isObject(options)) return
   const [name] = Object.entries(copyOptions(options)).find(([, value]) => value !== undefined) ?? []
   if (name) throw invalidArgument(`There is no option "${name}": ${call} takes none.`)
-}
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
 /** By its tag, since jsdom's `URL` is not Node's. */

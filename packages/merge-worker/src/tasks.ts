@@ -65,9 +65,9 @@ function digest(folder: Folder, request: DigestRequest): Digest {
   }
 }
 
-/** The memory in a reply that can move to another thread without being copied. */
-export function transferablesOf(reply: Reply): ArrayBuffer[] {
-  if ('failure' in reply || !reply.result || 'compressedSize' in reply.result) return []
+/** The memory in a task or a reply that can move to another thread without being copied. */
+export function transferablesOf(reply: Task | Reply): ArrayBuffer[] {
+  if (!('result' in reply) || !reply.result || 'compressedSize' in reply.result) return []
   const { result } = reply
   const arrays =
     'entries' in result ? [result.entries] : result.relocations.flatMap(({ live, copies }) => [live, copies])

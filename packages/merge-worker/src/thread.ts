@@ -8,7 +8,7 @@ import { type Reply, runTask, type Task, transferablesOf } from './tasks.js'
 
 export { runTask }
 
-/** A task, and the port for its reports. The main thread answers each of progress with whether to go on. */
+/** A task, and the port for its reports. The main thread answers each report of progress with whether to go on. */
 export interface Assignment {
   task: Task
   port: MessagePort
@@ -20,7 +20,7 @@ export default async function work({ task, port }: Assignment): Promise<void> {
   // Waiting for the answer to the report before, not to this one, keeps a busy main thread from idling the merge.
   let answer: Promise<unknown[]> = Promise.resolve([true])
   const reply = await runTask(nodeFileSystem, task, async (bytes) => {
-    // The thread may have other stores' tasks too.
+    // Gives a turn to the other tasks that share this thread.
     await turn()
     const [goOn] = await answer
     answer = once(port, 'message')
@@ -39,7 +39,7 @@ if (process.platform === 'linux' && parentPort) {
   }
 }
 
-// Under piscina, its own code calls `work`.
-if (workerData === 'firkin:bare-thread') {
+// Piscina calls `work` itself. A bundled app has no piscina, and posts its tasks straight to the thread.
+if (workerData === 'firkin:bundled') {
   parentPort?.on('message', (assignment: Assignment) => void work(assignment))
 }

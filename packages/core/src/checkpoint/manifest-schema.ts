@@ -1,63 +1,58 @@
 /** The fields that a manifest may have, and what each may hold. */
-import { isObject, unsupportedFormat } from '@firkin/base'
+import {
+  aBoolean,
+  anInteger,
+  aNumber,
+  aString,
+  either,
+  isObject,
+  listOf,
+  oneOf,
+  optional,
+  type Rule,
+  tupleOf,
+  unsupportedFormat,
+  withFields,
+} from '@firkin/base'
 import { Shape } from '@firkin/documents'
 import type { StoredState } from '../time/index.js'
 import type { Manifest } from './manifest.js'
 
 /** A field that a later release has added may change what the rest means, or what the files hold. */
-export function refuseAdditions(value: unknown, fields: Record<string, Check>, path: string): void {
+export function refuseAdditions(value: unknown, fields: Record<string, Rule>, path: string): void {
   const name = isObject(value) ? Object.keys(value).find((name) => !Object.hasOwn(fields, name)) : undefined
   if (name !== undefined) throw unsupportedFormat(path, `the field ${JSON.stringify(name.slice(0, 40))}`)
 }
 
 export function isManifest(value: unknown): value is Manifest {
-  if (!object(MANIFEST_FIELDS)(value)) return false
+  if (!withFields(MANIFEST_FIELDS).accepts(value)) return false
   const { partitions, activeId } = value as Manifest
   const ids = new Set(partitions.map(({ id }) => id))
   return ids.size === partitions.length && ids.has(activeId)
 }
 
 export function isState(value: unknown): value is StoredState {
-  return object(STATE_FIELDS)(value)
+  return withFields(STATE_FIELDS).accepts(value)
 }
 
-type Check = (value: unknown) => boolean
+const number = aNumber('0 or more', (value) => value >= 0)
+const count = anInteger(0)
+const offset = anInteger(0, 2 ** 31 - 1)
+const id = anInteger(1, 2 ** 31 - 1)
+const int32 = anInteger(-(2 ** 31), 2 ** 31 - 1)
+const hex = aString('hexadecimal digits', (value) => /^[0-9a-f]+$/.test(value))
+const shape: Rule = { expected: 'field names', accepts: (names) => Shape.of(names) !== undefined }
+const horizon = withFields({ time: number, version: count })
+const limits = withFields({ versions: optional(count), age: optional(number) })
 
-const number: Check = (value) => typeof value === 'number' && value >= 0
-const count: Check = (value) => Number.isSafeInteger(value) && number(value)
-const offset: Check = (value) => count(value) && (value as number) < 2 ** 31
-const id: Check = (value) => offset(value) && value !== 0
-const int32: Check = (value) => value === ((value as number) | 0)
-const flag: Check = (value) => typeof value === 'boolean'
-const hex: Check = (value) => typeof value === 'string' && /^[0-9a-f]+$/.test(value)
-const optional =
-  (check: Check): Check =>
-  (value) =>
-    value === undefined || check(value)
-const list =
-  (check: Check): Check =>
-  (value) =>
-    Array.isArray(value) && value.every(check)
-const tuple =
-  (...checks: Check[]): Check =>
-  (value) =>
-    Array.isArray(value) && checks.every((check, at) => check(value[at]))
-const object =
-  (fields: Record<string, Check>): Check =>
-  (value) =>
-    isObject(value) && Object.entries(fields).every(([name, check]) => check(value[name]))
-
-const horizon = object({ time: number, version: count })
-const limits = object({ versions: optional(count), age: optional(number) })
-
-export const STATE_FIELDS: Record<string, Check> = {
+export const STATE_FIELDS = {
   origin: hex,
-  history: (value) => value === false || limits(value),
-  maxBytes: optional((value) => count(value) && value !== 0),
+  history: either(oneOf(false), limits),
+  maxBytes: optional(anInteger(1)),
   historyFloor: horizon,
   feedFloor: count,
-  horizons: list(horizon),
-  compression: optional(flag),
+  horizons: listOf(horizon),
+  compression: optional(aBoolean),
 }
 
 export const PARTITION_FIELDS = {
@@ -69,51 +64,51 @@ export const PARTITION_FIELDS = {
   lastVersion: count,
   epochBytes: count,
   shapeBytes: optional(count),
-  markers: optional(object({ count, bytes: count, lastVersion: count })),
+  markers: optional(withFields({ count, bytes: count, lastVersion: count })),
   firstDeath: optional(count),
   compressedSize: optional(offset),
-  copyOf: optional(object({ id, from: offset, to: offset, check: hex })),
+  copyOf: optional(withFields({ id, from: offset, to: offset, check: hex })),
 }
 
 export const MANIFEST_FIELDS = {
   storeId: hex,
   salt: int32,
-  secret: tuple(int32, int32),
+  secret: tupleOf(int32, int32),
   layout: hex,
-  partitions: list(object(PARTITION_FIELDS)),
+  partitions: listOf(withFields(PARTITION_FIELDS)),
   activeId: id,
   nextId: id,
   version: count,
-  synced: object({ partition: id, offset }),
-  closed: flag,
-  copy: flag,
-  state: object(STATE_FIELDS),
-  epochs: list(object({ id: hex, after: count, base: count })),
-  shapes: optional(list((names) => Shape.of(names) !== undefined)),
+  synced: withFields({ partition: id, offset }),
+  closed: aBoolean,
+  copy: aBoolean,
+  state: withFields(STATE_FIELDS),
+  epochs: listOf(withFields({ id: hex, after: count, base: count })),
+  shapes: optional(listOf(shape)),
   receipts: optional(
-    object({
+    withFields({
       floor: count,
-      kept: list(
-        object({
+      kept: listOf(
+        withFields({
           guest: hex,
           number: count,
           version: count,
           count,
           time: number,
-          results: (value) => typeof value === 'string',
+          results: aString(),
         }),
       ),
     }),
   ),
   index: optional(
-    object({
+    withFields({
       generation: id,
       token: hex,
       keys: count,
       bytes: count,
-      hasHistory: flag,
-      hasRecency: optional(flag),
-      live: list(tuple(id, count, count)),
+      hasHistory: aBoolean,
+      hasRecency: optional(aBoolean),
+      live: listOf(tupleOf(id, count, count)),
     }),
   ),
 }

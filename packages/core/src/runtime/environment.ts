@@ -6,9 +6,9 @@ import { type Clock, systemClock } from './clock.js'
 import { atExit } from './exit.js'
 import { lockDirectory, type LockName, type LockSite, type Unlock } from './lock.js'
 import { nodeSockets, type Sockets } from './sockets.js'
-import { startThread } from './start-thread.js'
-import { ThreadPool } from './thread-pool.js'
-import { PooledWorkers, type Workers } from './workers.js'
+import { startThreads } from './start-threads.js'
+import { SharedPool } from './thread-pool.js'
+import type { Workers } from './workers.js'
 
 /** Sizes at which a store changes its ways. A simulation lowers them, to reach every way with little data. */
 export interface Thresholds {
@@ -40,14 +40,13 @@ export interface Environment {
   randomBytes(length: number): Buffer
   /** Rejects with `FIRKIN_LOCKED` while the directory has a writer. */
   lock(directory: string, site?: LockSite, name?: LockName): Promise<Unlock>
-  /** Runs up to `threads` tasks at once. Starts no thread until there is a task. */
+  /** For a caller that will run up to `threads` tasks at once. Starts no thread until there is a task. */
   workers(threads: number): Workers
   /** Calls back as the process or thread exits, while it still has its locks, unless the result has been called. */
   atExit(callback: () => void): Cancel
 }
 
-/** One for all the stores that this thread opens. */
-let pool: ThreadPool | undefined
+let pool: SharedPool | undefined
 
 export const nodeEnvironment: Environment = {
   fs: nodeFileSystem,
@@ -65,6 +64,6 @@ export const nodeEnvironment: Environment = {
   randomBytes,
   lock: (directory, site, name) => lockDirectory(directory, process.platform, site, name),
   workers: (threads) =>
-    new PooledWorkers((pool ??= new ThreadPool(startThread, systemClock, availableParallelism())), threads),
+    (pool ??= new SharedPool(startThreads, systemClock, availableParallelism())).workers(threads),
   atExit,
 }

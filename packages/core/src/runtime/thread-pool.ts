@@ -1,91 +1,96 @@
-import { Queue } from '@firkin/base'
-import type { Assignment } from '@firkin/merge-worker'
+import { MessageChannel } from 'node:worker_threads'
+import { asFirkinError, Deferred } from '@firkin/base'
+import { type Pace, type Reply, type Report, type Task, transferablesOf } from '@firkin/merge-worker'
 import { Alarm, type Clock } from './clock.js'
+import type { Threads } from './threads.js'
+import type { Workers } from './workers.js'
 
-/** A thread that runs `@firkin/merge-worker`. It does not keep the process alive: a task's port does. */
-export interface Thread {
-  /** Resolves as `reply` does, which comes through the assignment's port. Rejects only if the thread is lost. */
-  run<T>(assignment: Assignment, reply: Promise<T>): Promise<T>
-  /** Resolves when it is gone. Never rejects. */
-  end(): Promise<void>
-}
-
-/** A store, as the pool sees it. */
-export interface Borrower {
-  /** How many tasks it runs at once. */
-  readonly threads: number
-}
-
-interface Member {
-  thread: Promise<Thread>
-  tasks: number
-  idle: Alarm
-}
-
-/** The pool grows past this only for a store that asks for more. */
+/** The pool has more threads than this only for a store that asks for more. */
 export const SHARED_THREADS = 4
-/** Starting a thread takes tens of milliseconds, so one is kept this long for the next task. */
-export const IDLE_THREAD_MS = 5000
+/** Starting a thread takes tens of milliseconds, so an idle pool is kept this long for the next task. */
+export const IDLE_POOL_MS = 5000
+
+interface Pool {
+  maxThreads: number
+  threads: Promise<Threads>
+  runningTasks: number
+}
 
 /**
- * The threads that all stores share. When they are all in use, a task joins the least busy one and takes turns with
- * the tasks there, a step at a time. So none waits for another to end, however slowly that one is paced.
+ * The one pool that all the stores of a thread share. The first task starts it. It is destroyed when it has been idle for a
+ * while, or when the last store that used it closes. A pool that is too small, or has lost a thread, is replaced.
  */
-export class ThreadPool {
-  private readonly members = new Set<Member>()
-  private readonly borrowers = new Set<Borrower>()
-  private readonly starts = new Queue()
+export class SharedPool {
+  private current: Pool | undefined
+  private readonly users = new Set<Workers>()
+  private readonly idle: Alarm
 
   constructor(
-    private readonly start: () => Promise<Thread>,
-    private readonly clock: Clock,
+    private readonly start: (maxThreads: number) => Promise<Threads>,
+    clock: Clock,
     private readonly cores: number,
-  ) {}
+  ) {
+    this.idle = new Alarm(clock, () => void this.retire())
+  }
 
-  /** If `use` rejects, its thread counts as lost. */
-  async lend<T>(borrower: Borrower, use: (thread: Thread) => Promise<T>): Promise<T> {
-    this.borrowers.add(borrower)
-    const member = this.choose(Math.min(this.cores, Math.max(SHARED_THREADS, borrower.threads)))
-    member.tasks++
-    member.idle.clear()
+  /** For a caller that will run up to `threads` tasks at once. */
+  workers(threads: number): Workers {
+    const workers: Workers = {
+      run: (task, pace) => {
+        this.users.add(workers)
+        return this.run(Math.min(this.cores, Math.max(SHARED_THREADS, threads)), task, pace)
+      },
+      close: async () => {
+        if (this.users.delete(workers) && this.users.size === 0) await this.retire()
+      },
+    }
+    return workers
+  }
+
+  private async run(maxThreads: number, task: Task, pace: Pace): Promise<Reply> {
+    if (this.current && this.current.maxThreads < maxThreads) void this.retire()
+    const pool = (this.current ??= { maxThreads, threads: this.start(maxThreads), runningTasks: 0 })
+    pool.runningTasks++
+    this.idle.clear()
     try {
-      return await use(await member.thread)
+      return await runPaced(await pool.threads, task, pace)
     } catch (error) {
-      await this.dismiss(member)
-      throw error
+      if (pool === this.current) this.current = undefined
+      throw asFirkinError(error, 'A worker thread')
     } finally {
-      if (--member.tasks === 0) member.idle.within(IDLE_THREAD_MS)
+      pool.runningTasks--
+      if (pool !== this.current) await destroyIfIdle(pool)
+      else if (pool.runningTasks === 0) this.idle.within(IDLE_POOL_MS)
     }
   }
 
-  /** For a borrower with no task running. The threads end when the last one leaves. */
-  async leave(borrower: Borrower): Promise<void> {
-    if (!this.borrowers.delete(borrower) || this.borrowers.size > 0) return
-    await Promise.all([...this.members].map((member) => this.dismiss(member)))
+  /** Gives the current pool no more tasks. Those that it has run to their end. */
+  private async retire(): Promise<void> {
+    const pool = this.current
+    this.current = undefined
+    this.idle.clear()
+    if (pool) await destroyIfIdle(pool)
   }
+}
 
-  private choose(cap: number): Member {
-    const leastBusy = [...this.members].sort((a, b) => a.tasks - b.tasks).at(0)
-    if (leastBusy && (leastBusy.tasks === 0 || this.members.size >= cap)) return leastBusy
-    const member: Member = {
-      thread: this.starts.run(() => this.startInOwnTurn()),
-      tasks: 0,
-      idle: new Alarm(this.clock, () => void this.dismiss(member)),
-    }
-    this.members.add(member)
-    return member
-  }
+async function destroyIfIdle({ runningTasks, threads }: Pool): Promise<void> {
+  if (runningTasks === 0) await (await threads.catch(() => undefined))?.destroy()
+}
 
-  /** Each start holds the event loop for a millisecond or two. */
-  private async startInOwnTurn(): Promise<Thread> {
-    await new Promise<void>((resolve) => this.clock.nextTurn(resolve))
-    return this.start()
-  }
-
-  private async dismiss(member: Member): Promise<void> {
-    this.members.delete(member)
-    member.idle.stop()
-    const thread = await member.thread.catch(() => undefined)
-    await thread?.end()
+/** Runs a task with a channel of its own, on which `pace` answers each report of progress. */
+async function runPaced(threads: Threads, task: Task, pace: Pace): Promise<Reply> {
+  const { port1: port, port2 } = new MessageChannel()
+  const reply = new Deferred<Reply>()
+  port.on('message', (report: Report) => {
+    if (!('bytes' in report)) return reply.resolve(report)
+    pace(report.bytes).then(
+      (goOn) => port.postMessage(goOn),
+      () => port.postMessage(false),
+    )
+  })
+  try {
+    return await threads.run({ task, port: port2 }, [port2, ...transferablesOf(task)], reply.promise)
+  } finally {
+    port.close()
   }
 }

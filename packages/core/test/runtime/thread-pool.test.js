@@ -1,113 +1,143 @@
+import { source } from 'firkin:worker'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { open } from '@firkin/core'
 import { scratchDirectory } from '../../../../test/support/scratch.js'
 import { Deferred } from '../../../base/src/promises.ts'
-import { IDLE_THREAD_MS, SHARED_THREADS, ThreadPool } from '../../src/runtime/thread-pool.ts'
-import { PooledWorkers } from '../../src/runtime/workers.ts'
 import { entriesOf, fillHalfDead, SMALL, times, until } from '../stores.js'
+import { bundledThreads } from '../../src/runtime/bundled-threads.ts'
+import { systemClock } from '../../src/runtime/clock.ts'
+import { startThreads } from '../../src/runtime/start-threads.ts'
+import { IDLE_POOL_MS, SHARED_THREADS, SharedPool } from '../../src/runtime/thread-pool.ts'
 
 const settled = () => new Promise((resolve) => setImmediate(resolve))
 
-/** A pool of threads that do nothing, and whose tasks and timers end when the test says. */
+/** A shared pool whose threads do nothing, and whose tasks and timers end when the test says. */
 function scene(cores = 16) {
-  const threads = []
+  const pools = []
   const timers = new Set()
   const clock = {
     elapsed: () => 0,
-    nextTurn: (callback) => queueMicrotask(callback),
     after(delayMs, callback, keepAlive) {
       const timer = { delayMs, callback, keepAlive }
       timers.add(timer)
       return () => timers.delete(timer)
     },
   }
-  const start = async () => {
+  const start = async (maxThreads) => {
     const tasks = []
     const run = () => tasks[tasks.push(new Deferred()) - 1].promise
-    const thread = { tasks, run, ended: false, end: async () => void (thread.ended = true) }
-    threads.push(thread)
-    return thread
+    const pool = {
+      maxThreads,
+      tasks,
+      run,
+      destroyed: false,
+      destroy: async () => void (pool.destroyed = true),
+    }
+    pools.push(pool)
+    return pool
   }
-  const pool = new ThreadPool(start, clock, cores)
-  const finishAll = () => threads.flatMap(({ tasks }) => tasks).forEach((task) => task.resolve({}))
+  const shared = new SharedPool(start, clock, cores)
+  async function finishAll() {
+    await settled()
+    pools.flatMap(({ tasks }) => tasks).forEach((task) => task.resolve({}))
+    await settled()
+  }
   onTestFinished(finishAll)
-  return {
-    threads,
-    timers,
-    finishAll,
-    store: (limit = 1) => new PooledWorkers(pool, limit),
-    loads: () => threads.map(({ tasks }) => tasks.length),
-  }
+  return { pools, timers, finishAll, store: (threads = 1) => shared.workers(threads) }
 }
 
-describe('the pool', () => {
-  test('spreads the tasks of many stores over a few threads, and keeps none waiting', async () => {
-    const { store, loads } = scene()
-    times(10 * SHARED_THREADS, () => store().run({}))
-    await settled()
-    expect(loads()).toEqual(times(SHARED_THREADS, () => 10))
-  })
-
+describe('the shared pool', () => {
   test.each([
-    [16, 8],
-    [6, 6],
-    [1, 1],
-  ])('on %i cores gives a store that asks for eight threads %i', async (cores, expected) => {
-    const { store, threads } = scene(cores)
-    const workers = store(8)
-    times(8, () => workers.run({}))
+    [16, 1, SHARED_THREADS],
+    [16, 8, 8],
+    [6, 8, 6],
+    [1, 8, 1],
+  ])(
+    'on %i cores, for stores that ask for %i threads, is one pool of %i',
+    async (cores, asked, maxThreads) => {
+      const { store, pools } = scene(cores)
+      times(20, () => store(asked).run({}))
+      await settled()
+      expect(pools.map((pool) => [pool.maxThreads, pool.tasks.length])).toEqual([[maxThreads, 20]])
+    },
+  )
+
+  test('is replaced for a store that asks for more threads, and first ends its tasks', async () => {
+    const { store, pools, finishAll } = scene()
+    for (const threads of [1, 8, 1]) void store(threads).run({})
     await settled()
-    expect(threads).toHaveLength(expected)
+    expect(pools).toMatchObject([{ destroyed: false }, { maxThreads: 8, tasks: [{}, {}] }])
+    await finishAll()
+    expect(pools).toMatchObject([{ destroyed: true }, { destroyed: false }])
   })
 
-  test("runs no more of a store's tasks at once than it asked for", async () => {
-    const { store, threads, loads } = scene()
-    const workers = store(2)
-    times(4, () => workers.run({}))
-    await settled()
-    expect(loads()).toEqual([1, 1])
-    threads[0].tasks[0].resolve({})
-    await settled()
-    expect(loads()).toEqual([2, 1])
-  })
-
-  test('ends a thread that stays idle, on a timer that keeps nothing alive', async () => {
-    const { store, threads, timers } = scene()
-    times(2, () => store().run({}))
-    await settled()
-    threads[0].tasks[0].resolve({})
-    await settled()
-    expect([...timers]).toMatchObject([{ delayMs: IDLE_THREAD_MS, keepAlive: false }])
+  test('is destroyed when it stays idle, by a timer that keeps nothing alive', async () => {
+    const { store, pools, timers, finishAll } = scene()
+    void store().run({})
+    await finishAll()
+    void store().run({})
+    expect(timers.size).toBe(0)
+    await finishAll()
+    expect([...timers]).toMatchObject([{ delayMs: IDLE_POOL_MS, keepAlive: false }])
     for (const { callback } of [...timers]) callback()
     await settled()
-    expect(threads.map(({ ended }) => ended)).toEqual([true, false])
+    expect(pools).toMatchObject([{ destroyed: true }])
   })
 
-  test('ends its threads when the last store that used them closes, and not before', async () => {
-    const { store, threads, timers, finishAll } = scene(1)
+  test('is destroyed when the last store that used it closes, and not before', async () => {
+    const { store, pools, timers, finishAll } = scene()
     const stores = [store(), store()]
-    const runs = stores.map((workers) => workers.run({}))
-    await settled()
-    finishAll()
-    await Promise.all(runs)
+    for (const workers of stores) void workers.run({})
+    await finishAll()
     await stores[0].close()
-    expect(threads).toMatchObject([{ ended: false }])
+    expect(pools).toMatchObject([{ destroyed: false }])
     await stores[1].close()
-    expect(threads).toMatchObject([{ ended: true }])
+    expect(pools).toMatchObject([{ destroyed: true }])
     expect(timers.size).toBe(0)
   })
 
-  test('replaces a thread that is lost', async () => {
-    const { store, threads, loads } = scene(1)
-    const workers = store()
-    const first = workers.run({})
+  test('is replaced when it has lost a thread', async () => {
+    const { store, pools } = scene()
+    const first = store().run({})
     await settled()
-    threads[0].tasks[0].reject(new Error('the thread exited'))
+    pools[0].tasks[0].reject(new Error('the thread exited'))
     await expect(first).rejects.toMatchObject({ code: 'FIRKIN_IO' })
-    void workers.run({})
+    void store().run({})
     await settled()
-    expect(loads()).toEqual([1, 1])
-    expect(threads.map(({ ended }) => ended)).toEqual([true, false])
+    expect(pools).toMatchObject([{ destroyed: true }, { destroyed: false, tasks: [{}] }])
+  })
+})
+
+describe.each([
+  ['piscina', startThreads],
+  ['a bundled app', async (maxThreads) => bundledThreads(source, maxThreads)],
+])('the threads of %s', (_, start) => {
+  /** Its tasks are answered with a failure, since they name no directory. */
+  function poolOf(cores, onThread) {
+    const workers = new SharedPool(start, systemClock, cores).workers(1)
+    process.on('worker', onThread)
+    onTestFinished(() => (process.off('worker', onThread), workers.close()))
+    return () => workers.run({ kind: 'digest' })
+  }
+
+  test.each([
+    [1, 1],
+    [2, 2],
+    [9, 3],
+  ])('for %i tasks at once on three cores number %i, and serve the next task too', async (tasks, threads) => {
+    let started = 0
+    const run = poolOf(3, () => started++)
+    await Promise.all(times(tasks, run))
+    expect(await run()).toHaveProperty('failure')
+    expect(started).toBe(threads)
+  })
+
+  test('fail the tasks of a thread that dies as it starts, and then run the next', async () => {
+    let started = 0
+    const run = poolOf(1, (worker) => started++ === 0 && worker.terminate())
+    const outcomes = await Promise.allSettled(times(2, run))
+    expect(outcomes).toMatchObject(times(2, () => ({ reason: { code: 'FIRKIN_IO' } })))
+    expect(await run()).toHaveProperty('failure')
   })
 })
 
