@@ -1,6 +1,6 @@
 /** What the command, the adapters and the tests use besides the public API. It is not published, and may change. */
 import type { Range, Transaction } from './api/index.js'
-import { type Calls, CALLS } from './store/index.js'
+import { type Scope, SCOPE } from './store/index.js'
 
 export { destroy } from './admin/index.js'
 export { Load } from './admin/index.js'
@@ -9,7 +9,6 @@ export { verifyIn } from './admin/index.js'
 export { engines } from './store/index.js'
 export { checkSubStoreName } from './keys/index.js'
 export { AS_STORED, settingsOf as checkOpenOptions } from './settings/index.js'
-export type { Calls } from './store/index.js'
 export { openIn } from './store/index.js'
 export type { Chunk } from './replication/index.js'
 export type { Export, Outbox } from './replication/index.js'
@@ -21,11 +20,6 @@ export { Replica } from './replication/index.js'
 export { type Environment, nodeEnvironment } from './runtime/index.js'
 export type { Point } from './time/index.js'
 export { ValueCodec } from './values/index.js'
-
-/** `undefined` for what is neither a store nor a sub-store. */
-export function callsOf(value: unknown): Calls | undefined {
-  return (value as { [CALLS]?: Calls } | null | undefined)?.[CALLS]
-}
 
 /** All that the adapters need of a store or a sub-store besides its public API. */
 export interface StoreInternals {
@@ -42,14 +36,14 @@ export interface StoreInternals {
 
 /** `undefined` for what is neither a store nor a sub-store. */
 export function internalsOf(value: unknown): StoreInternals | undefined {
-  const calls = callsOf(value)
+  const scope = (value as { [SCOPE]?: Scope } | null | undefined)?.[SCOPE]
   return (
-    calls && {
-      directory: calls.engine.context.folder.path,
-      prefix: calls.space.prefix.text,
-      version: () => calls.engine.contents.timeline.version,
-      transaction: <T>(body: (tx: Transaction) => T) => calls.transaction(body, undefined) as Promise<T>,
-      sizeOf: (range) => calls.sizeOf(range),
+    scope && {
+      directory: scope.engine.context.folder.path,
+      prefix: scope.space.prefix.text,
+      version: () => scope.engine.contents.timeline.version,
+      transaction: <T>(body: (tx: Transaction) => T) => scope.transaction<T>(body, undefined),
+      sizeOf: (range) => scope.sizeOf(range),
     }
   )
 }

@@ -2,7 +2,8 @@ import { NEVER } from '@firkin/record'
 import type { KeyInput, SubStore } from '../api/index.js'
 import type { Engine } from '../engines/index.js'
 import type { Keyspace } from '../keys/index.js'
-import { CALLS, engines, type Store } from '../store/index.js'
+import { engines, SCOPE, type Store } from '../store/index.js'
+import type { Batch } from '../writing/index.js'
 
 /** What `firkin import` needs and `put` cannot give: an exact deadline, and a refusal before the next write. */
 export class Load {
@@ -14,7 +15,7 @@ export class Load {
   /** The keys are those of `sub`: one of the store's sub-stores, or the store itself. */
   constructor(store: Store, sub: SubStore = store) {
     this.#store = store
-    this.#space = (sub as Store)[CALLS].space
+    this.#space = (sub as Store)[SCOPE].space
   }
 
   /** 0 for a key that is absent, and `Infinity` for one that is on its way to the owner. From memory. */
@@ -26,7 +27,9 @@ export class Load {
   /** Throws if the key or value is refused. The caller checks that `expiresAt` is a whole, valid time. */
   put(key: KeyInput, value: unknown, expiresAt: number = NEVER): Promise<void> {
     const engine = this.#engine
-    const put = engine.writer().putUntil(this.#space.key(key), value, expiresAt)
+    const scope = this.#store[SCOPE]
+    const fill = (batch: Batch): void => batch.putValue(this.#space.key(key), value, expiresAt)
+    const put = scope.submit<void>({ type: 'batch', fill, sync: scope.syncs(undefined) })
     if (!engine.earlierWrites) return put
     const name = nameOf(key)
     this.#unsettled.add(name)

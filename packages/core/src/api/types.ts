@@ -186,7 +186,10 @@ export interface RangeIterator<T> extends IterableIterator<T>, AsyncIterable<T> 
  * and give keys without that prefix. A call without a `ttl` has the sub-store's, and `Infinity` overrides that.
  */
 export interface SubStore<V = unknown, K extends AnyKey = KeyOutput> {
-  /** A sub-store within this one. It inherits neither option. */
+  /**
+   * A view of the keys that start with `!name!`, with a value type and a key type of its own. It costs nothing to make,
+   * and needs no closing. The name may not have a `!`. A sub-store within another inherits neither of its options.
+   */
   sub<SubV = unknown, SubK extends Tuple = Tuple>(
     name: string,
     options: SubStoreOptions & { keyEncoding: 'tuple' },
@@ -195,42 +198,57 @@ export interface SubStore<V = unknown, K extends AnyKey = KeyOutput> {
     name: string,
     options?: SubStoreOptions,
   ): SubStore<SubV, SubK>
-  /** The value, or `undefined`; now, or as of a past version or time. */
+  /**
+   * The value, or `undefined`; now, or as of a past version or time. Costs one read on this thread if the cache
+   * misses. Throws `FIRKIN_VERSION_GONE` for a past that is not kept.
+   */
   get(key: K | Uint8Array, options?: GetOptions): V | undefined
-  /** The value with its version, timestamp and deadline, or `undefined`. */
+  /** The value with its version, timestamp and deadline, or `undefined`. Costs as `get` does. */
   getEntry(key: K | Uint8Array): Entry<V> | undefined
-  /** The values as of the call, in the order of the keys. */
+  /** The values as of the call, in the order of the keys. Disk reads happen off the event loop. */
   getMany(keys: readonly (K | Uint8Array)[]): Promise<(V | undefined)[]>
-  /** Whether the key is present. */
+  /** Whether the key is present. From memory. */
   has(key: K | Uint8Array): boolean
-  /** The key's kept versions, newest first, the current one included. */
+  /** The key's kept versions, newest first, the current one included. Costs a `get` for each. */
   history(key: K | Uint8Array): HistoryEntry<V>[]
-  /** Stores a copy of the value. Resolves to `true`, or to `false` if `ifVersion` did not hold. */
+  /** Stores a copy of the value. Resolves to `true`, or to `false` if `ifVersion` did not hold. Reads nothing. */
   put(key: K | Uint8Array, value: V, options?: PutOptions): Promise<boolean>
-  /** Resolves to whether a key was removed. */
+  /** Resolves to whether a key was removed. Reads nothing. */
   delete(key: K | Uint8Array, options?: DeleteOptions): Promise<boolean>
-  /** Adds `by`, by default 1, and resolves to the new number. An absent key counts as 0. */
+  /**
+   * Adds `by`, by default 1, and resolves to the new number. An absent key counts as 0, and a value that is not a
+   * number is refused. Costs a `get` and a `put`.
+   */
   increment(key: K | Uint8Array, by?: number, options?: IncrementOptions): Promise<number>
-  /** Gives the key a new deadline, or with `Infinity` none. Resolves to whether it was there. */
+  /** Gives the key a new deadline, or with `Infinity` none, by writing it again. Resolves to whether it was there. */
   touch(key: K | Uint8Array, ttl: number, options?: WriteOptions): Promise<boolean>
-  /** Deletes the key, and resolves to its value or `undefined`. */
+  /** Deletes the key, and resolves to its value or `undefined`. Of many callers, one gets it. */
   take(key: K | Uint8Array, options?: WriteOptions): Promise<V | undefined>
-  /** Applies all the operations or none. One without a `sub` is in this sub-store. */
+  /**
+   * Applies all the operations or none, also across a crash. Up to 4,194,304 of them, and 1 GiB. An operation without a
+   * `sub` is in the store or sub-store that is called.
+   */
   batch(
     operations: readonly (BatchOperation<V, K> | SubStoreOperation)[],
     options?: WriteOptions,
   ): Promise<void>
-  /** `[key, value]` in key order, as of the call. */
+  /** `[key, value]` in key order, as of the call. The store's first range sorts every key; later ones only seek. */
   entries(range?: Range<K>): RangeIterator<[K, V]>
-  /** As `entries`, but only the keys. */
+  /** As `entries`, but only the keys, which are all in memory. */
   keys(range?: Range<K>): RangeIterator<K>
   /** As `entries`, but only the values. */
   values(range?: Range<K>): RangeIterator<V>
-  /** How many keys the range holds. It may include some that expired within the last second. */
+  /** How many keys the range holds, from two seeks. Like `size`, it may include some that expired within the last second. */
   count(range?: Range<K>): number
-  /** Deletes what the range holds at the call: by default the whole sub-store, with those within it. */
+  /**
+   * Deletes what the range holds at the call: by default everything, with the sub-stores within. The tombstones are
+   * written in slices, so a crash may keep only some.
+   */
   clear(range?: Range<K> & WriteOptions): Promise<void>
-  /** The resolved writes to this sub-store after one of the store's versions, in order. */
+  /**
+   * The resolved writes after a version, in order, read from the log. Versions that were merged away are skipped.
+   * If one of them was a deletion or an expiry, or `since` was lost in a crash, it throws `FIRKIN_VERSION_GONE`.
+   */
   changes(options?: ChangesOptions<K>): AsyncIterableIterator<Change<V, K>>
 }
 

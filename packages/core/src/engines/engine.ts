@@ -2,17 +2,17 @@ import { FirkinError } from '@firkin/base'
 import type { Recovery, Stats, WriterStats } from '../api/index.js'
 import type { Group } from '../log/index.js'
 import type { Reads } from '../reading/index.js'
-import type { Writer } from '../writing/index.js'
+import type { Operation } from '../writing/index.js'
 import type { Contents } from './contents.js'
 import type { Context } from './context.js'
 
-/** A context, as those see it who may not close it. */
+/** A `Context` without the means to close it. Shared handles use one context, and none of them may close it. */
 export type Surroundings = Omit<Context, 'beginClosing' | 'finishClosing'>
 
 /** What is behind a `Store`: a writer, a reader beside some other writer, a replica, or a shared handle. */
 export interface Engine {
   readonly context: Surroundings
-  /** May be replaced between turns. */
+  /** The index and the partitions. A follower may replace them between turns of the event loop. */
   readonly contents: Contents
   readonly reads: Reads
   readonly recovery: Recovery
@@ -25,12 +25,12 @@ export interface Engine {
   readonly ownerStats?: WriterStats
   /** No write after this version has resolved, and none up to it can be undone. */
   readonly resolvedVersion: number
-  /** Resolves when that may have risen, when the store closes, or when `signal` aborts. */
+  /** Resolves when `resolvedVersion` may have risen, when the store closes, or when `signal` aborts. */
   nextAdvance(signal: AbortSignal): Promise<void>
   /** Starts `work` when the contents have the writes that were called so far, and no later one. Absent if they always do. */
   inCallOrder?<T>(work: () => Promise<T>, signal: AbortSignal | undefined): Promise<T>
-  /** Throws `FIRKIN_READ_ONLY` unless callers may write. */
-  writer(): Writer
+  /** Carries out a write, or queues it. Throws a refusal, such as `FIRKIN_READ_ONLY`, before anything has changed. */
+  submit(operation: Operation): Promise<unknown>
   /** Writes what is pending, if the disk takes it at once. Otherwise returns the last group that is on its way. */
   flush(): Group | undefined
   /** Writes the rest of every `clear` that is under way. */
@@ -41,6 +41,6 @@ export interface Engine {
   close(): Promise<void>
 }
 
-export function readOnly({ folder }: Context, advice: string): FirkinError {
+export function readOnly({ folder }: Surroundings, advice: string): FirkinError {
   return new FirkinError('FIRKIN_READ_ONLY', `The store in ${folder.path} is read-only. ${advice}`)
 }

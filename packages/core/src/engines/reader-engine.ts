@@ -59,7 +59,7 @@ export class ReaderEngine implements Engine {
 
   finishClears(): void {}
 
-  writer(): never {
+  submit(): never {
     throw readOnly(this.context, 'Open it without readOnly to change it.')
   }
 

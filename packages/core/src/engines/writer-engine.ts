@@ -1,5 +1,5 @@
 import { isAfter } from '@firkin/record'
-import type { MergeResult, Recovery } from '../api/index.js'
+import type { MergeResult, Recovery, TaskOptions } from '../api/index.js'
 import {
   createStore,
   findManifest,
@@ -11,7 +11,6 @@ import {
   upgrade,
 } from '../checkpoint/index.js'
 import { Victims } from '../directory/index.js'
-import type { Keyspace } from '../keys/index.js'
 import { type Group, type Log, Role } from '../log/index.js'
 import type { Reads } from '../reading/index.js'
 import { settle } from '../recovery/index.js'
@@ -22,10 +21,8 @@ import {
   Commits,
   Evictor,
   insideTransaction,
-  type StoredTransaction,
+  type Operation,
   Transactions,
-  Updates,
-  type Writer,
   Writes,
 } from '../writing/index.js'
 import { Contents, type Recovered } from './contents.js'
@@ -35,14 +32,13 @@ import type { Engine } from './engine.js'
 import { openLog } from './writer-log.js'
 import { type Upkeep, upkeepOf } from './writer-upkeep.js'
 
-/** Builds everything that changes a store, starts it and stops it. */
-export class WriterEngine implements Engine, Writer {
+/** The engine of the thread that holds the lock. It builds, starts and stops all the parts that change a store. */
+export class WriterEngine implements Engine {
   readonly contents: Contents
   readonly recovery: Recovery
   readonly log: Log
   readonly commits: Commits
   readonly writes: Writes
-  readonly updates: Updates
   readonly transactions: Transactions
   readonly clears: Clears
   private readonly evictor: Evictor
@@ -76,10 +72,10 @@ export class WriterEngine implements Engine, Writer {
       turns,
       advanced,
       brake,
-      sync: settings.sync,
     }))
     const { secret } = identity
     const writes = new Writes({
+      reads: contents.lookup,
       log,
       commits,
       directory,
@@ -93,7 +89,6 @@ export class WriterEngine implements Engine, Writer {
       secret,
     })
     this.writes = writes
-    this.updates = new Updates({ reads: contents.lookup, writes, values: contents.values, commits, expiry })
     this.transactions = new Transactions({
       reads: contents.lookup,
       writes,
@@ -125,7 +120,7 @@ export class WriterEngine implements Engine, Writer {
     })
   }
 
-  /** The caller has the lock, and keeps it if this fails. A replica is given its versions. */
+  /** The caller holds the lock, and keeps it if this fails. With `isReplica`, writes come with their versions. */
   static async open(context: Context, unlock: Unlock, isReplica = false): Promise<WriterEngine> {
     const { folder, clock, settings, environment } = context
     if (!isReplica) requireFinishedReplica(folder)
@@ -185,49 +180,34 @@ export class WriterEngine implements Engine, Writer {
     return this.context.advanced.next(signal)
   }
 
-  writer(): this {
+  submit(operation: Operation): Promise<unknown> {
     if (this.transactions.isRunning) throw insideTransaction()
-    return this
+    const { writes } = this
+    switch (operation.type) {
+      case 'put':
+        return writes.put(operation)
+      case 'delete':
+        return writes.delete(operation)
+      case 'increment': {
+        const { key, value, ttl, sync } = operation
+        return this.commits.resolveWith(writes.increment(writes.key.load(key), value, ttl), sync)
+      }
+      case 'batch': {
+        const batch = writes.beginBatch()
+        operation.fill(batch)
+        return writes.commit(batch, undefined, operation.sync)
+      }
+      case 'transaction':
+        return this.transactions.run(operation)
+      case 'clear':
+        return this.context.lifetime.track(this.clears.clear(operation.range, operation.sync))
+      case 'merge':
+        return this.merge(operation.options)
+    }
   }
 
   flush(): Group | undefined {
     return this.log.pipeline.flushed()
-  }
-
-  put(key: unknown, value: unknown, options: unknown): Promise<boolean> {
-    return this.writes.put(key, value, options)
-  }
-
-  putUntil(key: unknown, value: unknown, expiresAt: number): Promise<void> {
-    return this.writes.putUntil(key, value, expiresAt)
-  }
-
-  delete(key: unknown, options: unknown): Promise<boolean> {
-    return this.writes.delete(key, options)
-  }
-
-  increment(key: unknown, by: unknown, options: unknown): Promise<number> {
-    return this.updates.increment(key, by, options)
-  }
-
-  touch(key: unknown, ttl: unknown, options: unknown): Promise<boolean> {
-    return this.updates.touch(key, ttl, options)
-  }
-
-  take(key: unknown, options: unknown): Promise<unknown> {
-    return this.updates.take(key, options)
-  }
-
-  batch(operations: unknown, options: unknown, space: Keyspace): Promise<void> {
-    return this.writes.batch(operations, options, space)
-  }
-
-  transaction(body: (tx: StoredTransaction) => unknown, options: unknown): Promise<unknown> {
-    return this.transactions.run(body, options)
-  }
-
-  clear(range: unknown, sync?: boolean): Promise<void> {
-    return this.context.lifetime.track(this.clears.clear(range, sync))
   }
 
   finishClears(): void {
@@ -247,7 +227,7 @@ export class WriterEngine implements Engine, Writer {
     await this.sync()
   }
 
-  merge(options: unknown): Promise<MergeResult> {
+  merge(options: TaskOptions): Promise<MergeResult> {
     return this.upkeep.merger.mergeAll(options, this.clears.ended)
   }
 

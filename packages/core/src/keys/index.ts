@@ -1,2 +1,9 @@
 /** Sub-stores and tuples: a caller's keys as the store keeps them. */
-export { checkSubStoreName, type KeyDecoder, Keyspace, KEYSPACE } from './keyspace.js'
+export {
+  checkSubStoreName,
+  copyOfKey,
+  type KeyDecoder,
+  Keyspace,
+  KEYSPACE,
+  type StoredKey,
+} from './keyspace.js'

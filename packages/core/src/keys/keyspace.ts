@@ -16,6 +16,12 @@ import { decodeTuple, encodeTuple } from './tuple.js'
 
 type KeyEncoding = NonNullable<SubStoreOptions['keyEncoding']>
 
+/**
+ * A key as the store holds it, with its sub-store's prefix. `Key.load` encodes it, and in that same pass refuses one
+ * that is too long or has no UTF-8 encoding.
+ */
+export type StoredKey = string | Uint8Array | PrefixedKey
+
 /** Gives a stored key back as a caller sees it. The result shares no memory with `bytes`. */
 export interface KeyDecoder {
   decode(bytes: Buffer, start: number, size: number): KeyOutput | Tuple
@@ -26,28 +32,29 @@ const BOUNDS = new Set(['prefix', 'gt', 'gte', 'lt', 'lte'])
 const SEPARATOR = '!'
 const NO_PREFIX = new KeyPrefix('')
 
-/** What holds a keyspace, and may stand for it in `in` and in a batch: a sub-store. */
+/** The property that holds a sub-store's keyspace, which `in` and a batch's `sub` read. */
 export const KEYSPACE = Symbol('keyspace')
 
 /**
- * The keys of a store or of a sub-store. It turns a caller's keys, ranges and `ttl` into the store's own, and stored
- * keys back. Beneath it, only a batch knows of sub-stores. What it does not understand it passes on, to be refused there.
+ * The keys of a store or of a sub-store. It turns a caller's keys and ranges into stored ones, and stored keys
+ * back. The engines know nothing of sub-stores.
  */
 export class Keyspace implements KeyDecoder {
   private readonly root: Keyspace
   /** Whether keys are stored as they are given. */
   private readonly isPlain: boolean
-  private readonly defaults: { ttl: number } | undefined
+  readonly isRoot: boolean
 
   constructor(
     private readonly encoding: KeyEncoding,
     readonly prefix = NO_PREFIX,
-    ttl = Infinity,
+    /** The `ttl` of a write that has none of its own. */
+    readonly ttl?: number,
     parent?: Keyspace,
   ) {
     this.root = parent?.root ?? this
     this.isPlain = !parent && encoding !== 'tuple'
-    this.defaults = ttl === Infinity ? undefined : { ttl }
+    this.isRoot = !parent
   }
 
   sub(name: unknown, options: unknown): Keyspace {
@@ -65,15 +72,14 @@ export class Keyspace implements KeyDecoder {
     return space
   }
 
-  /** For `Key.load`. */
-  key(key: unknown): unknown {
-    if (this.isPlain) return key
+  key(key: unknown): StoredKey {
+    if (this.isPlain) return typeof key === 'string' || key instanceof Uint8Array ? key : checkedKey(key)
     if (typeof key === 'string' && this.encoding !== 'tuple') return new PrefixedKey(this.prefix, key)
     return this.bytesOf(key, 'A key')
   }
 
-  /** As `key`, but refuses text that would land in a sub-store below this one: it may be a visitor's choice. */
-  keyToPut(key: unknown): unknown {
+  /** As `key`, but refuses text that would land in a sub-store below this one: the key may come from an untrusted user. */
+  keyToPut(key: unknown): StoredKey {
     if (typeof key === 'string' && key[0] === SEPARATOR && key.indexOf(SEPARATOR, 1) > 1) {
       throw invalidArgument(
         `A key that begins with "!name!", as ${nameKey(key)} does, belongs to the sub-store of that name. Write it ` +
@@ -83,33 +89,14 @@ export class Keyspace implements KeyDecoder {
     return this.key(key)
   }
 
-  keys(keys: unknown): unknown {
-    return this.isPlain || !Array.isArray(keys) ? keys : Array.from(keys, (key) => this.key(key))
-  }
-
-  /** For a range, or other options with a `prefix`. */
+  /** Turns the bounds of a range, or the `prefix` of other options, into stored keys. It checks no other option. */
   range(range: unknown = this.isPlain ? undefined : {}): unknown {
     if (this.isPlain || !isObject(range)) return range
-    const stored: Record<string, unknown> = this === this.root ? {} : { prefix: this.prefix.bytes }
+    const stored: Record<string, unknown> = this.isRoot ? {} : { prefix: this.prefix.bytes }
     for (const [name, value] of Object.entries(copyOptions(range))) {
       if (!BOUNDS.has(name)) stored[name] = value
       else if (value !== undefined) stored[name] = this.bytesOf(value, `The option "${name}"`)
     }
-    return stored
-  }
-
-  /** The `ttl` that the store should apply, for the one that a caller gave. */
-  ttl(given: unknown): unknown {
-    if (given === undefined) return this.defaults?.ttl
-    return given === Infinity && this !== this.root ? undefined : given
-  }
-
-  /** For options that may have a `ttl`. */
-  withTtl(options: unknown): unknown {
-    if (options === undefined) return this.defaults
-    if (this === this.root || !isObject(options)) return options
-    const stored = copyOptions(options)
-    stored.ttl = this.ttl(stored.ttl)
     return stored
   }
 
@@ -131,6 +118,12 @@ export class Keyspace implements KeyDecoder {
     const checked = checkedKey(key, role)
     return Buffer.concat([bytes, typeof checked === 'string' ? Buffer.from(checked) : checked])
   }
+}
+
+/** Checks a key that will be used later, and copies it, since its caller may change the bytes meanwhile. */
+export function copyOfKey(key: StoredKey): StoredKey {
+  const checked: string | Uint8Array = checkedKey(key)
+  return typeof checked === 'string' ? checked : Buffer.from(checked)
 }
 
 export function checkSubStoreName(name: unknown): asserts name is string {

@@ -1,12 +1,12 @@
-import { checkOptions, hasCode, Queue, withAnySignal } from '@firkin/base'
+import { hasCode, Queue, withAnySignal } from '@firkin/base'
 import { partitionName } from '@firkin/files'
-import type { MergeResult, Progress, Stats } from '../api/index.js'
+import type { MergeResult, Progress, Stats, TaskOptions } from '../api/index.js'
 import type { Checkpointer } from '../checkpoint/index.js'
 import type { KeyDirectory, Sweeper } from '../directory/index.js'
 import type { Log } from '../log/index.js'
 import type { Partition } from '../partitions/index.js'
 import { type Clock, type Signal, sleep, sum, type Turns, type Workers } from '../runtime/index.js'
-import { type Settings, TASK_RULES } from '../settings/index.js'
+import type { Settings } from '../settings/index.js'
 import type { Compressor } from './compressor.js'
 import type { Prospects } from './policy.js'
 import type { Pass } from './round.js'
@@ -55,8 +55,7 @@ export class Merger {
   constructor(private readonly parts: Parts) {}
 
   /** Seals the active partition and reclaims all dead space, as it is once `after` has resolved. Then compresses. */
-  mergeAll(options: unknown, after?: Promise<unknown>): Promise<MergeResult> {
-    const { signal, onProgress } = checkOptions(options, TASK_RULES)
+  mergeAll({ signal, onProgress }: TaskOptions, after?: Promise<unknown>): Promise<MergeResult> {
     const { prospects, checkpointer, log, sweeper, turns } = this.parts
     this.compressing?.abort(GAVE_WAY)
     return this.enqueue(signal, onProgress, async (run) => {

@@ -23,8 +23,8 @@ export async function applyChunk(engine: WriterEngine, chunk: Chunk, keepsOption
     context.lifetime.requireOpen()
     if (log.epochs.role === Role.Original) throw diverged(context.folder.path)
     isDone = slices.next().done === true
-    // No sync is awaited: what a power cut takes from the log's end is applied again from the stream.
-    await commits.join(false)
+    // Only `sync: true` awaits a sync: what a power cut takes from the log's end is applied again from the stream.
+    await commits.join(context.settings.sync === true)
   }
 }
 

@@ -181,7 +181,7 @@ export class Replica implements Engine {
     return this.context.lifetime.track(this.download(chunks, lineage))
   }
 
-  writer(): never {
+  submit(): never {
     throw readOnly(this.context, 'It is a replica: write to its source, or close it and open its directory.')
   }
 

@@ -1,6 +1,6 @@
 /** From a store that a caller gave, to what a publisher needs of it. */
 import { invalidArgument } from '@firkin/base'
-import type { Engine, WriterEngine } from '../engines/index.js'
+import { type Engine, readOnly, type WriterEngine } from '../engines/index.js'
 import type { Handle } from '../sharing/index.js'
 import { engines } from '../store/index.js'
 import { Outbox } from './outbox.js'
@@ -9,15 +9,16 @@ import { SharedSource } from './shared-source.js'
 /** The changes of a store that is open for writing, and not shared. */
 export function outboxOf(store: unknown): Outbox {
   const engine = openEngineOf(store)
-  return new Outbox(engine.writer() as WriterEngine, engine.context.settings)
+  if (!('commits' in engine)) throw readOnly(engine.context, 'Only its writer can publish it.')
+  return new Outbox(engine as WriterEngine, engine.context.settings)
 }
 
 /** `undefined` unless the store is open for writing as shared. */
 export function sharedSourceOf(store: unknown, stream: string): SharedSource | undefined {
   const engine = openEngineOf(store)
-  const { shared, readOnly } = engine.context.settings
+  const { settings } = engine.context
   // The handle may come from another copy of this module, so its class does not tell.
-  return shared && !readOnly ? new SharedSource(engine as Handle, stream) : undefined
+  return settings.shared && !settings.readOnly ? new SharedSource(engine as Handle, stream) : undefined
 }
 
 function openEngineOf(store: unknown): Engine {

@@ -1,218 +1,207 @@
-import { aBoolean, checkOptions, guard, invalidArgument, isObject, refuseOptions } from '@firkin/base'
+import { checkOptions, describe, invalidArgument, refuseOptions } from '@firkin/base'
 import type * as api from '../api/index.js'
-import { estimateBytes, keyRangeOf } from '../directory/index.js'
-import type { Contents, Engine } from '../engines/index.js'
-import type { Keyspace } from '../keys/index.js'
-import { changes, type RangeItem, RangeReader, ViewSnapshot } from '../reading/index.js'
-import type { Lifetime } from '../runtime/index.js'
-import { requireSynchronous, type Writer } from '../writing/index.js'
-import { TransactionView } from './transaction-view.js'
-
-/** Each of these spares keys. Their values are checked with the rest of the range. */
-const bound = guard({ expected: 'a key', accepts: () => true })
-const limit = guard({ expected: 'a number', accepts: () => true })
-const CLEAR_RULES = {
-  prefix: bound,
-  gt: bound,
-  gte: bound,
-  lt: bound,
-  lte: bound,
-  limit,
-  reverse: aBoolean,
-  sync: aBoolean,
-}
+import { keyRangeOf } from '../directory/index.js'
+import { copyOfKey, type Keyspace, KEYSPACE } from '../keys/index.js'
+import { changes, type RangeItem, RangeReader } from '../reading/index.js'
+import { aLifetime } from '../settings/index.js'
+import type { Batch, StoredTransaction } from '../writing/index.js'
+import { parseBatch } from './batch.js'
+import { rulesIn } from './options.js'
+import { Scope, SCOPE } from './scope.js'
 
 /**
- * The calls on the keys of one keyspace, whose arguments are as yet unchecked. A store makes them in the whole, and a
- * sub-store in its part. Those that return a promise turn a throw into a rejection.
+ * The calls that a store and its sub-stores have in common, which `api.SubStore` documents. Each checks its arguments
+ * here, and a write then goes to the engine as an `Operation`. A call that returns a promise rejects and never throws.
+ * `Store` borrows these methods, so they use nothing of `this` but its scope.
  */
-export class Calls {
-  private readonly lifetime: Lifetime
+export abstract class Calls implements Record<keyof api.SubStore, unknown> {
+  abstract get [SCOPE](): Scope
 
-  constructor(
-    readonly engine: Engine,
-    readonly space: Keyspace,
-  ) {
-    this.lifetime = engine.context.lifetime
+  sub(name: unknown, options?: unknown): Calls {
+    const { engine, space } = this[SCOPE]
+    return new SubStore(new Scope(engine, space.sub(name, options)))
   }
 
-  get open(): Engine {
-    this.lifetime.requireOpen()
-    return this.engine
+  get(keyInput: unknown, options?: unknown): unknown {
+    const scope = this[SCOPE]
+    const key = scope.space.key(keyInput)
+    return options === undefined ? scope.open.reads.get(key) : scope.cleared.reads.getAt(key, options)
   }
 
-  get writer(): Writer {
-    return this.open.writer()
-  }
-
-  sub(name: unknown, options: unknown): Calls {
-    return new Calls(this.engine, this.space.sub(name, options))
-  }
-
-  get(keyInput: unknown, options: unknown): unknown {
-    const key = this.space.key(keyInput)
-    return options === undefined ? this.open.reads.get(key) : this.cleared.reads.getAt(key, options)
-  }
-
-  getEntry(key: unknown, options: unknown): api.Entry | undefined {
+  getEntry(key: unknown, options?: unknown): api.Entry | undefined {
     refuseOptions(options, 'getEntry')
-    return this.open.reads.getEntry(this.space.key(key))
+    const { open, space } = this[SCOPE]
+    return open.reads.getEntry(space.key(key))
   }
 
-  getMany(keys: unknown, options: unknown): Promise<unknown[]> {
-    return this.attempt(() => {
+  getMany(keys: unknown, options?: unknown): Promise<unknown[]> {
+    const scope = this[SCOPE]
+    return scope.attempt(() => {
       refuseOptions(options, 'getMany')
-      return this.lifetime.track(this.open.reads.getMany(this.space.keys(keys)))
+      if (!Array.isArray(keys))
+        throw invalidArgument(`getMany needs an array of keys, not ${describe(keys)}.`)
+      const stored = Array.from(keys, (key) => scope.space.key(key))
+      return scope.lifetime.track(scope.open.reads.getMany(stored))
     })
   }
 
-  has(key: unknown, options: unknown): boolean {
+  has(key: unknown, options?: unknown): boolean {
     refuseOptions(options, 'has')
-    return this.open.reads.has(this.space.key(key))
+    const { open, space } = this[SCOPE]
+    return open.reads.has(space.key(key))
   }
 
-  history(key: unknown, options: unknown): api.HistoryEntry[] {
+  history(key: unknown, options?: unknown): api.HistoryEntry[] {
     refuseOptions(options, 'history')
-    return this.cleared.reads.history(this.space.key(key))
+    const { cleared, space } = this[SCOPE]
+    return cleared.reads.history(space.key(key))
   }
 
-  put(key: unknown, value: unknown, options: unknown): Promise<boolean> {
+  put(keyInput: unknown, value: unknown, options?: unknown): Promise<boolean> {
+    const scope = this[SCOPE]
     try {
-      return this.writer.put(this.space.keyToPut(key), value, this.space.withTtl(options))
+      const { space } = scope
+      const key = space.keyToPut(keyInput)
+      const { ttl = space.ttl, ifVersion, sync } = checkOptions<api.PutOptions>(options, rulesIn(space).put)
+      return scope.submit({ type: 'put', key, value, ttl, ifVersion, sync: scope.syncs(sync) })
     } catch (error) {
-      return this.refuse(error)
+      return scope.refuse(error)
     }
   }
 
-  delete(key: unknown, options: unknown): Promise<boolean> {
+  delete(keyInput: unknown, options?: unknown): Promise<boolean> {
+    const scope = this[SCOPE]
     try {
-      return this.writer.delete(this.space.key(key), options)
+      const key = scope.space.key(keyInput)
+      const given = checkOptions<api.DeleteOptions>(options, rulesIn(scope.space).delete)
+      const sync = scope.syncs(given.sync)
+      return scope.submit({
+        type: 'delete',
+        key,
+        value: undefined,
+        ttl: undefined,
+        ifVersion: given.ifVersion,
+        sync,
+      })
     } catch (error) {
-      return this.refuse(error)
+      return scope.refuse(error)
     }
   }
 
-  increment(key: unknown, by: unknown = 1, options: unknown): Promise<number> {
+  increment(keyInput: unknown, by: unknown = 1, options?: unknown): Promise<number> {
+    const scope = this[SCOPE]
     try {
-      return this.writer.increment(this.space.keyToPut(key), by, this.space.withTtl(options))
+      const { space } = scope
+      const key = space.keyToPut(keyInput)
+      if (typeof by !== 'number' || !Number.isFinite(by))
+        throw invalidArgument(`increment needs a finite number, not ${describe(by)}.`)
+      const { ttl = space.ttl, sync } = checkOptions<api.IncrementOptions>(options, rulesIn(space).increment)
+      return scope.submit({
+        type: 'increment',
+        key,
+        value: by,
+        ttl,
+        ifVersion: undefined,
+        sync: scope.syncs(sync),
+      })
     } catch (error) {
-      return this.refuse(error)
+      return scope.refuse(error)
     }
   }
 
-  touch(key: unknown, ttl: unknown, options: unknown): Promise<boolean> {
-    return this.attempt(() => this.writer.touch(this.space.keyToPut(key), ttl, options))
-  }
-
-  take(key: unknown, options: unknown): Promise<unknown> {
-    return this.attempt(() => this.writer.take(this.space.key(key), options))
-  }
-
-  batch(operations: unknown, options: unknown): Promise<void> {
-    try {
-      return this.writer.batch(operations, options, this.space)
-    } catch (error) {
-      return this.refuse(error)
-    }
-  }
-
-  transaction(body: unknown, options: unknown): Promise<unknown> {
-    try {
-      const { writer, space } = this
-      requireSynchronous(body)
-      return writer.transaction((tx) => body(new TransactionView(tx, space)), options)
-    } catch (error) {
-      return this.refuse(error)
-    }
-  }
-
-  clear(options: unknown): Promise<void> {
-    return this.attempt(() => {
-      const { writer } = this
-      const { sync, ...range } = checkOptions(options, CLEAR_RULES)
-      return writer.clear(this.space.range(range), sync as boolean | undefined)
+  touch(keyInput: unknown, ttl: unknown, options?: unknown): Promise<boolean> {
+    const scope = this[SCOPE]
+    return scope.attempt(() => {
+      const key = copyOfKey(scope.space.keyToPut(keyInput))
+      if (!aLifetime.accepts(ttl, 'ttl'))
+        throw invalidArgument(`touch needs ${aLifetime.expected}, not ${describe(ttl)}.`)
+      const body = (tx: StoredTransaction): boolean => tx.has(key) && tx.put(key, tx.get(key), ttl as number)
+      return scope.submit({ type: 'transaction', body, isCounted: false, sync: scope.parseSync(options) })
     })
   }
 
-  count(rangeInput: unknown): number {
-    const range = keyRangeOf(this.space.range(rangeInput))
-    return this.cleared.contents.count(range)
+  take(keyInput: unknown, options?: unknown): Promise<unknown> {
+    const scope = this[SCOPE]
+    return scope.attempt(() => {
+      const key = copyOfKey(scope.space.key(keyInput))
+      const sync = scope.parseSync(options)
+      const body = (tx: StoredTransaction): unknown => {
+        const value = tx.get(key)
+        tx.delete(key)
+        return value
+      }
+      return scope.submit({ type: 'transaction', body, isCounted: false, deletes: key, sync })
+    })
   }
 
-  /** About how many bytes the range's records have. Unlike `count`, it sorts the keys in slices. */
-  async sizeOf(rangeInput: unknown): Promise<number> {
-    const range = keyRangeOf(this.space.range(rangeInput))
-    const { turns } = this.engine.context
-    await turns.share()
-    await turns.inSlices(this.flushed.directory.ordering.build(), this.lifetime.requireOpen)
-    const { directory, present } = this.flushed
-    return estimateBytes(directory, present, directory.ordering.now(), range)
+  batch(items: unknown, options?: unknown): Promise<void> {
+    const scope = this[SCOPE]
+    try {
+      const fill = (batch: Batch): void => {
+        parseBatch(items, scope.space, batch)
+        scope.engine.context.operations.batches++
+      }
+      return scope.submit({ type: 'batch', fill, sync: scope.parseSync(options) })
+    } catch (error) {
+      return scope.refuse(error)
+    }
   }
 
-  range<T>(rangeInput: unknown, item: RangeItem): api.RangeIterator<T> {
-    const contents = this.flushed
-    const range = keyRangeOf(this.space.range(rangeInput))
-    return new RangeReader(this.rangesOf(contents), contents.freeze(), range, item, this.space)
-  }
-
-  /** Only for the whole store's keyspace. */
-  scan(options: unknown): AsyncIterableIterator<unknown> {
-    refuseOptions(options, 'scan')
-    const { contents } = this
-    const written = this.engine.flush()?.ended
-    return contents.scans.scan(contents.freeze(), written, this.space)
-  }
-
-  snapshot(options: unknown): ViewSnapshot {
-    if (isObject(options) && ('atVersion' in options || 'atTime' in options))
-      throw invalidArgument(
-        'A snapshot is of the present. To read the past, give "atVersion" or "atTime" to get.',
+  clear(options?: unknown): Promise<void> {
+    const scope = this[SCOPE]
+    return scope.attempt(() => {
+      const { sync, ...bounds } = checkOptions<api.Range & api.WriteOptions>(
+        options,
+        rulesIn(scope.space).clear,
       )
-    refuseOptions(options, 'snapshot')
-    const contents = this.flushed
-    return new ViewSnapshot(contents.freeze(), contents.lookup, this.rangesOf(contents), this.space)
+      const range = keyRangeOf(scope.space.range(bounds))
+      return scope.submit({ type: 'clear', range, sync: scope.syncs(sync) })
+    })
   }
 
-  changes(options: unknown): AsyncIterableIterator<unknown> {
-    const { open: source, lifetime, space } = this
+  entries(range?: unknown): api.RangeIterator<unknown> {
+    return readRange(this[SCOPE], range, 'entries')
+  }
+
+  keys(range?: unknown): api.RangeIterator<unknown> {
+    return readRange(this[SCOPE], range, 'keys')
+  }
+
+  values(range?: unknown): api.RangeIterator<unknown> {
+    return readRange(this[SCOPE], range, 'values')
+  }
+
+  count(rangeInput?: unknown): number {
+    const scope = this[SCOPE]
+    const range = keyRangeOf(scope.space.range(rangeInput))
+    return scope.cleared.contents.count(range)
+  }
+
+  changes(options?: unknown): AsyncIterableIterator<unknown> {
+    const { open: source, lifetime, space } = this[SCOPE]
     return changes({ source, lifetime, turns: source.context.turns, keys: space }, space.range(options))
   }
+}
 
-  attempt<T>(call: () => Promise<T>): Promise<T> {
-    try {
-      return call().catch((error: unknown) => this.refuse(error))
-    } catch (error) {
-      return this.refuse(error)
-    }
+class SubStore extends Calls {
+  readonly #scope: Scope
+
+  constructor(scope: Scope) {
+    super()
+    this.#scope = scope
   }
 
-  private get contents(): Contents {
-    return this.open.contents
+  get [SCOPE](): Scope {
+    return this.#scope
   }
 
-  /** For a view, which should not show a write that may yet be undone, unless the disk is too slow to tell. */
-  private get flushed(): Contents {
-    const { contents } = this
-    this.engine.flush()
-    return contents
+  get [KEYSPACE](): Keyspace {
+    return this.#scope.space
   }
+}
 
-  /** For a read that goes by the records alone. */
-  private get cleared(): Engine {
-    this.open.finishClears()
-    return this.engine
-  }
-
-  /** Shared handles have the same contents, and each one's views end with it. */
-  private rangesOf({ ranges }: Contents): Contents['ranges'] {
-    const { lifetime } = this
-    return ranges.lifetime === lifetime ? ranges : { ...ranges, lifetime }
-  }
-
-  /** A refusal waits for nothing, so a loop that tries again would otherwise keep the event loop from turning. */
-  private async refuse(error: unknown): Promise<never> {
-    const turn = this.engine.context.turns.share()
-    if (turn) await turn
-    throw error
-  }
+function readRange(scope: Scope, rangeInput: unknown, item: RangeItem): api.RangeIterator<unknown> {
+  const contents = scope.flushed
+  const range = keyRangeOf(scope.space.range(rangeInput))
+  return new RangeReader(scope.rangesOf(contents), contents.freeze(), range, item, scope.space)
 }

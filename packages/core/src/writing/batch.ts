@@ -1,41 +1,38 @@
-import {
-  Block,
-  checkOptions,
-  copyOptions,
-  FirkinError,
-  invalidArgument,
-  isObject,
-  isPlain,
-  kindOf,
-} from '@firkin/base'
+import { Block, FirkinError } from '@firkin/base'
 import { shapeIdsOf } from '@firkin/documents'
 import { Draft, type Key, NEVER, RecordType, UNLINKED, ValueType } from '@firkin/record'
-import type { Keyspace } from '../keys/index.js'
+import type { StoredKey } from '../keys/index.js'
 import type { ValueCodec } from '../values/index.js'
-import { deadlineOf, OPERATION_RULES, requireWithin } from './rules.js'
+import { requireWithin } from './limits.js'
 
 const MAX_BATCH_BYTES = 1024 * 1024 * 1024
 const MAX_BATCH_WRITES = 4 * 1024 * 1024
 const FIRST_BLOCK_BYTES = 8192
 const MAX_SPARE_BYTES = 8 * 1024 * 1024
 
+/** What turns a caller's keys and values into bytes. `key` is scratch space. */
+export interface Encoder {
+  key: Key
+  values: ValueCodec
+}
+
 /**
  * Writes that go into the log together, or not at all. Each is copied as it is added, as a record that lacks only its
  * versions and its CRC.
  */
 export class Batch {
-  /** Left by the last batch. Memory costs more to find than a batch does to fill. */
+  /** The last batch that was released, kept for reuse: allocating a block takes longer than filling it. */
   private static spare: Batch | undefined
 
   block = Block.allocate(FIRST_BLOCK_BYTES)
   bytes = 0
   count = 0
-  /** Of the first `count` records: their keys' hashes, and where they start. */
+  /** The hash of each record's key, and where each record starts. Only the first `count` entries are valid. */
   readonly hashes: number[] = []
   readonly starts: number[] = []
-  /** Of the shapes that its documents use. */
+  /** The ids of the shapes that the batch's documents use. */
   readonly shapeIds = new Set<number>()
-  /** The one timestamp of all of them. */
+  /** The timestamp of all the records. It starts as a fraction, so that V8 stores the field as a double. */
   time = 0.5
   hasPuts = false
   /** Whether some delete may be of a key that is absent. */
@@ -43,14 +40,16 @@ export class Batch {
   /** Takes the value of the next put. */
   readonly draft = new Draft()
   private maxBytes = Infinity
+  private encoder!: Encoder
 
   /** With `linked`, each record has room to name the version that it replaces. `maxBytes` is the store's. */
-  static begin(time: number, linked: boolean, maxBytes: number): Batch {
+  static begin(encoder: Encoder, time: number, linked: boolean, maxBytes: number): Batch {
     const batch = Batch.spare ?? new Batch()
     Batch.spare = undefined
     batch.bytes = batch.count = 0
     batch.hasPuts = batch.hasBlindDeletes = false
     batch.maxBytes = maxBytes
+    batch.encoder = encoder
     if (batch.shapeIds.size > 0) batch.shapeIds.clear()
     batch.time = batch.draft.timestamp = time
     batch.draft.continues = true
@@ -58,8 +57,10 @@ export class Batch {
     return batch
   }
 
-  /** For a batch that will not be used again. */
+  /** Gives the batch's memory to the next one. The batch must not be used again. */
   release(): void {
+    // The spare batch outlives the store, and must not keep its shapes in memory.
+    this.encoder = undefined!
     if (this.block.bytes.length <= MAX_SPARE_BYTES) Batch.spare = this
   }
 
@@ -74,42 +75,21 @@ export class Batch {
     this.add(RecordType.Tombstone, key, NEVER)
   }
 
-  /** Takes a caller's operations, or refuses them. `key` is scratch space. */
-  addAll(operations: unknown, key: Key, values: ValueCodec, space: Keyspace): void {
-    if (!Array.isArray(operations))
-      throw invalidArgument(`A batch must be an array, not ${kindOf(operations)}.`)
-    if (operations.length > MAX_BATCH_WRITES) throw tooLarge()
-    let index = 0
-    try {
-      for (; index < operations.length; index++) this.addOperation(operations[index], key, values, space)
-    } catch (error) {
-      if (!(error instanceof FirkinError)) throw error
-      const message = `Operation ${index} of the batch: ${error.message}`
-      throw new FirkinError(error.code, message, { cause: error.cause })
-    }
+  /** Encodes a caller's value, and adds a put of it. */
+  putValue(key: StoredKey, value: unknown, expiresAt: number): void {
+    this.encoder.values.encode(value, this.draft, key)
+    this.put(this.encoder.key.load(key), expiresAt)
   }
 
-  /** Reads each field once, and the value last: any of them may be a getter that changes what another gave. */
-  private addOperation(operation: unknown, key: Key, values: ValueCodec, home: Keyspace): void {
-    const fields = !isObject(operation) ? {} : isPlain(operation) ? operation : copyOptions(operation)
-    const { type } = fields
-    if (type !== 'put' && type !== 'delete')
-      throw invalidArgument(`It must be an object whose type is "put" or "delete".`)
-    const { sub } = fields
-    const space = sub === undefined ? home : home.of(sub)
-    const keyInput = type === 'put' ? space.keyToPut(fields.key) : space.key(fields.key)
-    const ttl = space.ttl(fields.ttl)
-    // Most operations have only these, and are spared the general check.
-    for (const name in fields) {
-      if (name !== 'type' && name !== 'key' && name !== 'value' && name !== 'sub')
-        checkOptions({ [name]: name === 'ttl' ? ttl : fields[name] }, OPERATION_RULES)
-    }
-    if (type === 'delete') {
-      this.hasBlindDeletes = true
-      return this.delete(key.load(keyInput))
-    }
-    values.encode(fields.value, this.draft, keyInput)
-    this.put(key.load(keyInput), deadlineOf(ttl as number | undefined, this.time))
+  /** Adds a delete that is dropped at the commit if its key is absent by then. */
+  deleteIfPresent(key: StoredKey): void {
+    this.hasBlindDeletes = true
+    this.delete(this.encoder.key.load(key))
+  }
+
+  /** Refuses too many writes before any time is spent on encoding them. */
+  requireRoomFor(count: number): void {
+    if (count > MAX_BATCH_WRITES) throw tooLarge()
   }
 
   private add(type: RecordType, key: Key, expiresAt: number): void {

@@ -3,7 +3,6 @@ import {
   endingBefore,
   type KeyDirectory,
   type KeyRange,
-  keyRangeOf,
   Location,
   type Present,
   RangeCursor,
@@ -15,7 +14,7 @@ import type { Commits } from './commits.js'
 import type { Writes } from './writes.js'
 
 const KEYS_A_BATCH = 256
-/** So few are sorted sooner than the event loop turns. */
+/** Up to this many keys are sorted in one go, which is quicker than a turn of the event loop. */
 const FEW_KEYS = 2048
 
 const upcoming = new Int32Array(KEYS_A_BATCH)
@@ -36,7 +35,7 @@ interface Outcome {
   last: Promise<void>
   group?: Group
   failure?: Error
-  sync: boolean | undefined
+  sync: boolean
 }
 
 /**
@@ -49,18 +48,18 @@ export class Clears {
 
   constructor(private readonly parts: Parts) {}
 
-  /** Resolves when those that are under way have written all that they will. */
+  /** Resolves when the clears that are under way have written all their tombstones. `undefined` if there is none. */
   get ended(): Promise<unknown> | undefined {
     return this.jobs.size > 0 ? Promise.all(this.jobs.values()) : undefined
   }
 
-  async clear(rangeInput: unknown, sync?: boolean): Promise<void> {
-    const range = this.withoutLimit(keyRangeOf(rangeInput))
+  async clear(limited: KeyRange, sync: boolean): Promise<void> {
+    const range = this.withoutLimit(limited)
     await this.carryOut({ range, version: this.parts.timeline.version }, sync)
   }
 
-  /** Its range has no limit. One that was cut short can be carried out again. */
-  async carryOut(clearing: Clearing, sync: boolean | undefined): Promise<void> {
+  /** Carries out a clear whose range has no limit. A clear that a crash cut short can be carried out again. */
+  async carryOut(clearing: Clearing, sync: boolean): Promise<void> {
     const outcome: Outcome = { last: Promise.resolve(), sync }
     const job = this.steps(clearing, outcome)
     if (!job.next().done) {
@@ -71,7 +70,7 @@ export class Clears {
     await outcome.last
   }
 
-  /** Holds the thread. For a call that cannot tell which keys are hidden. */
+  /** Writes all remaining tombstones without yielding, for a read that cannot tell which keys a clear hides. */
   finishNow(): void {
     for (const job of this.jobs.keys()) finishNow(job)
   }
@@ -101,7 +100,7 @@ export class Clears {
     return range
   }
 
-  /** Never throws. */
+  /** Writes one slice of tombstones at each step. It never throws: a failure goes into `outcome`. */
   private *steps(clearing: Clearing, outcome: Outcome): Job {
     const { directory, present } = this.parts
     const cursor = new RangeCursor(directory, clearing.range)

@@ -1,11 +1,10 @@
 import { Deferred } from '@firkin/base'
 import type { Group, Log } from '../log/index.js'
 import type { Signal, Turns } from '../runtime/index.js'
-import { syncs } from '../settings/index.js'
 
 /** Past this, writers wait for the disk, rather than the kernel making the event loop wait in a write. */
 const MAX_UNSYNCED_BYTES = 512 * 1024 * 1024
-/** A store that syncs this often is worth padding. */
+/** After this many synced groups the log writes zeros ahead of its end, which makes each sync cheaper. */
 const SYNCED_GROUPS_BEFORE_PADDING = 64
 
 const RESOLVED = Promise.resolve()
@@ -15,19 +14,17 @@ interface Parts {
   turns: Turns
   /** Fired when more writes have resolved. */
   advanced: Signal
-  /** Asked before each acknowledgement. If it returns a promise, writers wait for that. */
+  /** Backpressure, asked before each acknowledgement. If it returns a promise, writers wait for that. */
   brake: () => Promise<void> | undefined
-  /** The option of `open`. */
-  sync: boolean | undefined
 }
 
 /**
- * Group commit: writes are written together, and acknowledged together. A server's come from separate callbacks, so a
- * group gathers for a turn of the event loop. But whoever writes on hearing of its last write is in a loop, with nobody
- * to wait for, so that group gathers only until the next microtask.
+ * Group commit: writes are written together, and acknowledged together. A server's writes come from separate
+ * callbacks, so a group gathers for one turn of the event loop. But a caller who writes as soon as its last write
+ * resolves is in a loop and has nobody to wait for, so its group gathers only until the next microtask.
  */
 export class Commits {
-  /** Those with writers that are waiting to be told, oldest first. */
+  /** The groups whose writes have yet to be acknowledged, oldest first. */
   private readonly groups: Group[] = []
   private syncing = 0
   private syncedGroups = 0
@@ -36,7 +33,7 @@ export class Commits {
   private isScheduled = false
   private isInLoop = false
   private isWaiting = false
-  /** How many groups have left `groups`; and for each hold, how many may. */
+  /** How many groups have left `groups`. A hold lets only its first `before` groups leave. */
   private finished = 0
   private readonly holds = new Set<{ before: number }>()
 
@@ -49,22 +46,22 @@ export class Commits {
   }
 
   /** The promise for what was just appended. */
-  join(sync: boolean | undefined): Promise<true> {
+  join(sync: boolean): Promise<true> {
     const { groups, parts } = this
     const group = parts.log.appender.filling
     if (groups.length === 0 || groups[groups.length - 1] !== group) this.enlist(group)
-    if (syncs(parts.sync, sync)) return (group.durable ??= new Deferred()).promise
+    if (sync) return (group.durable ??= new Deferred()).promise
     return (group.written ??= new Deferred()).promise
   }
 
-  /** As `join`, with another result. The most common one needs no promise of its own. */
-  resolveWith<T>(result: T, sync: boolean | undefined): Promise<T> {
+  /** As `join`, but resolves to `result`. `true`, the most common result, needs no promise of its own. */
+  resolveWith<T>(result: T, sync: boolean): Promise<T> {
     const joined = this.join(sync)
     return result === true ? (joined as Promise<T>) : joined.then(() => result)
   }
 
-  /** For a call that wrote nothing. Its result may rest on pending writes, so it shares their fate. */
-  settle<T>(result: T, sync: boolean | undefined): Promise<T> {
+  /** Resolves a call that wrote nothing. Its result may rest on pending writes, so it waits and fails with them. */
+  settle<T>(result: T, sync: boolean): Promise<T> {
     if (this.parts.log.fence) throw this.parts.log.fence
     const awaitsDisk = this.syncing > 0 || this.groups.some((group) => group.durable && !group.failure)
     return this.resolveWith(result, awaitsDisk || sync)
@@ -86,14 +83,14 @@ export class Commits {
     }
   }
 
-  /** Writes and acknowledges all that is pending, whatever the brake says. Every clear must have appended all that it will. */
+  /** Writes and acknowledges all that is pending, in spite of backpressure. Every clear must have appended all that it will. */
   async finish(): Promise<void> {
     await this.parts.log.pipeline.flushed()?.ended
     this.holds.clear()
     this.acknowledge()
   }
 
-  /** Whether the oldest group is. The first hold is the earliest. */
+  /** Whether a hold keeps the oldest group from being acknowledged. The first hold in the set is the earliest. */
   private get isHeld(): boolean {
     return this.holds.size > 0 && this.holds.values().next().value!.before <= this.finished
   }
@@ -120,7 +117,7 @@ export class Commits {
     if (!oldest.hasEnded) return this.waitFor(oldest.ended, this.proceed)
     const pause = this.reasonToWait(oldest)
     if (!pause) return this.acknowledge()
-    // The brake has not been asked about the groups that end meanwhile.
+    // Groups that end during this pause must meet backpressure themselves, so only these are acknowledged after it.
     const count = this.groups.findLastIndex(({ hasEnded }) => hasEnded) + 1
     this.waitFor(pause, () => this.acknowledge(count))
   }

@@ -1,29 +1,27 @@
 /** How a transaction's function is run and its writes are gathered, by a writer and by a guest alike. */
-import { checkOptions, describe, invalidArgument, refuseOptions } from '@firkin/base'
+import { invalidArgument } from '@firkin/base'
 import { type Key, RecordType, RecordView } from '@firkin/record'
-import type { DeleteOptions, Entry, PutOptions } from '../api/index.js'
+import type { Entry } from '../api/index.js'
+import type { StoredKey } from '../keys/index.js'
 import { keepHiddenClassOf } from '../runtime/index.js'
 import { entryOf, type ValueCodec } from '../values/index.js'
 import type { Batch } from './batch.js'
-import { deadlineOf, ifVersion, ttl } from './rules.js'
-
-const PUT_RULES = { ttl, ifVersion }
-const DELETE_RULES = { ifVersion }
+import { deadlineOf } from './limits.js'
 
 /** The store as a transaction finds it. */
 export interface Reads {
-  value(key: unknown): unknown
-  entry(key: unknown): Entry | undefined
-  versionOf(key: unknown): number
+  value(key: StoredKey): unknown
+  entry(key: StoredKey): Entry | undefined
+  versionOf(key: StoredKey): number
 }
 
-/** A transaction on keys as they are stored. Its arguments are as yet unchecked. */
+/** A transaction on keys as they are stored. `put` and `delete` return whether they wrote. */
 export interface StoredTransaction {
-  get(key: unknown, options?: unknown): unknown
-  getEntry(key: unknown, options?: unknown): Entry | undefined
-  has(key: unknown, options?: unknown): boolean
-  put(key: unknown, value: unknown, options?: unknown): boolean
-  delete(key: unknown, options?: unknown): boolean
+  get(key: StoredKey): unknown
+  getEntry(key: StoredKey): Entry | undefined
+  has(key: StoredKey): boolean
+  put(key: StoredKey, value: unknown, ttl?: number, ifVersion?: number): boolean
+  delete(key: StoredKey, ifVersion?: number): boolean
 }
 
 /** What a transaction's function runs on. */
@@ -36,7 +34,7 @@ interface Stage {
   version: () => number
   beforeFirstWrite?: () => void
   /** Whether a key that is absent is only hidden by a clear. */
-  lacksTombstone?: (key: unknown) => boolean
+  lacksTombstone?: (key: StoredKey) => boolean
 }
 
 /** Runs a transaction's function, and gathers its writes in a batch. */
@@ -54,7 +52,7 @@ export class Staging {
       this.running = undefined
     }
     if (typeof (result as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function') {
-      // Its later calls on the transaction throw, and nobody is left to hear.
+      // The function's later calls on the transaction will throw, which must not be an unhandled rejection.
       Promise.resolve(result).catch(() => {})
       throw notSynchronous()
     }
@@ -66,14 +64,7 @@ export function insideTransaction(): Error {
   return invalidArgument('Inside a transaction, write through its "tx" argument.')
 }
 
-export function requireSynchronous(body: unknown): asserts body is (tx: unknown) => unknown {
-  if (typeof body !== 'function')
-    throw invalidArgument(`A transaction needs a function, not ${describe(body)}.`)
-  // Only async functions and generators have a tag.
-  if (Symbol.toStringTag in body) throw notSynchronous()
-}
-
-function notSynchronous(): Error {
+export function notSynchronous(): Error {
   return invalidArgument(
     "A transaction's function must be synchronous. Await first, then check with ifVersion.",
   )
@@ -85,7 +76,7 @@ class StagingTransaction implements StoredTransaction {
   readonly #owner: Staging
   readonly #stage: Stage
   readonly #batch: Batch
-  /** Each key's latest place in the batch, by hash, as far as `#indexed`. Made when a read follows a write. */
+  /** By hash, each key's latest place among the batch's first `#indexed` records. Built when a read follows a write. */
   #places: Map<number, number[]> | undefined
   #indexed = 0
 
@@ -95,54 +86,49 @@ class StagingTransaction implements StoredTransaction {
     this.#batch = batch
   }
 
-  get(key: unknown, options?: unknown): unknown {
-    refuseOptions(options, "a transaction's get")
+  get(key: StoredKey): unknown {
     const index = this.#indexOf(key)
     if (index < 0) return this.#stage.reads.value(key)
     const record = this.#recordAt(index)
     return record.type === RecordType.Put ? this.#stage.values.decode(record) : undefined
   }
 
-  getEntry(key: unknown, options?: unknown): Entry | undefined {
-    refuseOptions(options, "a transaction's getEntry")
+  getEntry(key: StoredKey): Entry | undefined {
     const index = this.#indexOf(key)
     return index < 0 ? this.#stage.reads.entry(key) : this.#entryAt(index)
   }
 
-  has(key: unknown, options?: unknown): boolean {
-    refuseOptions(options, "a transaction's has")
+  has(key: StoredKey): boolean {
     return this.#has(key)
   }
 
-  put(key: unknown, value: unknown, options?: unknown): boolean {
-    const given = checkOptions<Omit<PutOptions, 'sync'>>(options, PUT_RULES)
+  put(key: StoredKey, value: unknown, ttl?: number, ifVersion?: number): boolean {
     const batch = this.#batch
     this.#requireOpen()
     this.#stage.values.encode(value, batch.draft, key)
-    if (given.ifVersion !== undefined && given.ifVersion !== this.#versionOf(key)) return false
-    batch.put(this.#prepare(key), deadlineOf(given.ttl, batch.time))
+    if (ifVersion !== undefined && ifVersion !== this.#versionOf(key)) return false
+    batch.put(this.#prepare(key), deadlineOf(ttl, batch.time))
     return true
   }
 
-  delete(key: unknown, options?: unknown): boolean {
-    const given = checkOptions<Omit<DeleteOptions, 'sync'>>(options, DELETE_RULES)
+  delete(key: StoredKey, ifVersion?: number): boolean {
     if (!this.#has(key)) {
       if (this.#indexOf(key) < 0 && this.#stage.lacksTombstone?.(key)) this.#batch.delete(this.#prepare(key))
       return false
     }
-    if (given.ifVersion !== undefined && given.ifVersion !== this.#versionOf(key)) return false
+    if (ifVersion !== undefined && ifVersion !== this.#versionOf(key)) return false
     this.#batch.delete(this.#prepare(key))
     return true
   }
 
-  #prepare(keyInput: unknown): Key {
+  #prepare(keyInput: StoredKey): Key {
     const key = this.#stage.key.load(keyInput)
     if (this.#batch.count === 0) this.#stage.beforeFirstWrite?.()
     return key
   }
 
   /** The key's latest place in the batch, or -1. */
-  #indexOf(keyInput: unknown): number {
+  #indexOf(keyInput: StoredKey): number {
     this.#requireOpen()
     const { count, hashes } = this.#batch
     if (count === 0) return -1
@@ -158,12 +144,12 @@ class StagingTransaction implements StoredTransaction {
     return places.get(key.load(keyInput).hash)?.find(hasKey) ?? -1
   }
 
-  #has(key: unknown): boolean {
+  #has(key: StoredKey): boolean {
     const index = this.#indexOf(key)
     return index < 0 ? this.#stage.reads.versionOf(key) !== 0 : this.#recordAt(index).type === RecordType.Put
   }
 
-  #versionOf(key: unknown): number {
+  #versionOf(key: StoredKey): number {
     const index = this.#indexOf(key)
     if (index < 0) return this.#stage.reads.versionOf(key)
     return this.#recordAt(index).type === RecordType.Put ? this.#versionAt(index) : 0

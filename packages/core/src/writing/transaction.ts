@@ -1,11 +1,10 @@
-import { checkOptions } from '@firkin/base'
 import type { Stats } from '../api/index.js'
 import type { Log } from '../log/index.js'
 import type { Lifetime } from '../runtime/index.js'
 import type { Expiry, Timeline } from '../time/index.js'
 import type { ValueCodec } from '../values/index.js'
-import { WRITE_RULES } from './rules.js'
-import { type Reads, Staging, type StoredTransaction } from './staging.js'
+import type { TransactionOperation } from './operation.js'
+import { type Reads, Staging } from './staging.js'
 import type { Writes } from './writes.js'
 
 interface Parts {
@@ -37,14 +36,13 @@ export class Transactions {
     })
   }
 
-  /** While one is, the store refuses writes that go around it. */
+  /** Whether a transaction's function is running. The store then refuses writes that do not go through its `tx`. */
   get isRunning(): boolean {
     return this.staging.running !== undefined
   }
 
-  run(body: (tx: StoredTransaction) => unknown, options: unknown): Promise<unknown> {
+  run({ body, isCounted, sync }: TransactionOperation): Promise<unknown> {
     const { writes, expiry, lifetime, operations } = this.parts
-    const { sync } = checkOptions(options, WRITE_RULES)
     const batch = writes.beginBatch()
     let result: unknown
     expiry.isStill = true
@@ -54,7 +52,7 @@ export class Transactions {
       expiry.isStill = false
     }
     lifetime.requireOpen()
-    operations.transactions++
+    if (isCounted) operations.transactions++
     return writes.commit(batch, result, sync)
   }
 }

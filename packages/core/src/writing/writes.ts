@@ -1,8 +1,10 @@
-import { type Block, checkOptions } from '@firkin/base'
+import { isUtf8 } from 'node:buffer'
+import { type Block, type FirkinError, invalidArgument } from '@firkin/base'
 import {
   Draft,
   type HashSecret,
   Key,
+  nameKey,
   NEVER,
   RecordType,
   RecordView,
@@ -11,19 +13,21 @@ import {
 } from '@firkin/record'
 import type { Stats } from '../api/index.js'
 import { type KeyDirectory, Location, NO_POSTING, PREFETCH_KEYS, type Present } from '../directory/index.js'
-import type { Keyspace } from '../keys/index.js'
 import type { Log } from '../log/index.js'
 import type { Expiry, Retention, Timeline } from '../time/index.js'
 import type { ValueCodec } from '../values/index.js'
-import { Batch } from './batch.js'
+import { Batch, type Encoder } from './batch.js'
 import type { Commits } from './commits.js'
-import { deadlineOf, DELETE_RULES, PUT_RULES, requireWithin, WRITE_RULES } from './rules.js'
+import { deadlineOf, requireWithin } from './limits.js'
+import type { DeleteOperation, PutOperation } from './operation.js'
 
 interface Parts {
   log: Log
   commits: Commits
   directory: KeyDirectory
   present: Present
+  /** Gives a key's current record, which is good until the next read or write. */
+  reads: { recordOf(key: Key): RecordView | undefined }
   values: ValueCodec
   timeline: Timeline
   expiry: Expiry
@@ -34,24 +38,25 @@ interface Parts {
 }
 
 /**
- * The way of every write: stage its record in the log's block, append it, and join a group.
+ * Appends writes to the log. Each is encoded into the log's block, applied to the index, and joins a group commit.
  * A refusal is thrown before anything has changed. A plain put looks nothing up.
  */
 export class Writes {
-  /** For the key of the call in progress. */
+  /** Scratch space for the key of the call in progress. */
   readonly key: Key
-  /** For its value. */
+  /** Scratch space for the value of the call in progress. */
   readonly draft = new Draft()
+  private readonly encoder: Encoder
   private readonly record = new RecordView()
   private readonly current = new Location()
   private readonly hashes = new Int32Array(PREFETCH_KEYS)
 
   constructor(private readonly parts: Parts) {
     this.key = new Key(parts.secret)
+    this.encoder = { key: this.key, values: parts.values }
   }
 
-  put(keyInput: unknown, value: unknown, options: unknown): Promise<boolean> {
-    const { ttl, ifVersion, sync } = checkOptions(options, PUT_RULES)
+  put({ key: keyInput, value, ttl, ifVersion, sync }: PutOperation): Promise<boolean> {
     const { commits, values, expiry } = this.parts
     values.encode(value, this.draft, keyInput)
     const key = this.key.load(keyInput)
@@ -62,15 +67,7 @@ export class Writes {
     return commits.join(sync)
   }
 
-  putUntil(keyInput: unknown, value: unknown, expiresAt: number): Promise<void> {
-    const batch = this.beginBatch()
-    this.parts.values.encode(value, batch.draft, keyInput)
-    batch.put(this.key.load(keyInput), expiresAt)
-    return this.commit(batch, undefined, undefined)
-  }
-
-  delete(keyInput: unknown, options: unknown): Promise<boolean> {
-    const { ifVersion, sync } = checkOptions(options, DELETE_RULES)
+  delete({ key: keyInput, ifVersion, sync }: DeleteOperation): Promise<boolean> {
     const { commits, expiry } = this.parts
     const key = this.key.load(keyInput)
     const version = this.versionOf(key)
@@ -82,21 +79,24 @@ export class Writes {
     return commits.join(sync)
   }
 
-  batch(operations: unknown, options: unknown, space: Keyspace): Promise<void> {
-    const { sync } = checkOptions(options, WRITE_RULES)
-    const batch = this.beginBatch()
-    batch.addAll(operations, this.key, this.parts.values, space)
-    this.parts.operations.batches++
-    return this.commit(batch, undefined, sync)
+  /** Adds to a key's number, appends the sum, and returns it. The caller joins its group. */
+  increment(key: Key, by: number, ttl: number | undefined): number {
+    const { reads, values, expiry } = this.parts
+    const record = reads.recordOf(key)
+    const sum = sumOf(record ? values.decode(record) : 0, by, key)
+    const { time } = expiry.now()
+    values.encode(sum, this.draft, '')
+    this.appendAlone(RecordType.Put, key, time, record ? record.expiresAt : deadlineOf(ttl, time))
+    return sum
   }
 
   beginBatch(): Batch {
     const { expiry, retention, state } = this.parts
-    return Batch.begin(expiry.now().time, retention.enabled, state.maxBytes)
+    return Batch.begin(this.encoder, expiry.now().time, retention.enabled, state.maxBytes)
   }
 
   /** Resolves to `result`, and uses the batch up. A delete of a key that is absent by then writes nothing. */
-  commit<T>(batch: Batch, result: T, sync: boolean | undefined): Promise<T> {
+  commit<T>(batch: Batch, result: T, sync: boolean): Promise<T> {
     const { commits } = this.parts
     return this.appendAll(batch) ? commits.resolveWith(result, sync) : commits.settle(result, sync)
   }
@@ -172,7 +172,7 @@ export class Writes {
     return this.parts.present.clearings.length > 0 && this.isInLog(key)
   }
 
-  /** For a call that would have deleted a key, and found it absent. The caller joins its group. */
+  /** Writes the tombstone that a pending clear still owes a key, if it owes one. The caller joins its group. */
   hastenClear(key: Key): void {
     if (!this.lacksTombstone(key)) return
     this.draft.clearValue()
@@ -222,7 +222,7 @@ export class Writes {
     else operations.deletes++
   }
 
-  /** 0 for a key that is absent. */
+  /** The key's current version, or 0 if it is absent. */
   versionOf(key: Key): number {
     const { directory, present } = this.parts
     const shard = directory.shardFor(key)
@@ -235,7 +235,7 @@ export class Writes {
     return present.locateInLog(shard, shard.find(key), this.current)
   }
 
-  /** Of the key's newest record, even a deleted or expired one. 0 if there is none. */
+  /** The version of the key's newest record, even a deleted or expired one. 0 if there is none. */
   private lastVersionOf(key: Key): number {
     const shard = this.parts.directory.shardFor(key)
     const posting = shard.find(key)
@@ -243,4 +243,18 @@ export class Writes {
     shard.postings.read(posting, this.current)
     return this.current.version
   }
+}
+
+function sumOf(value: unknown, by: number, key: Key): number {
+  if (typeof value !== 'number') throw cannotIncrement(key, 'its value is not a number')
+  const sum = value + by
+  // Past 2 ** 53 a counter would silently stop counting.
+  const isRounded = !Number.isSafeInteger(sum) && Number.isSafeInteger(value) && Number.isSafeInteger(by)
+  if (isRounded || !Number.isFinite(sum)) throw cannotIncrement(key, 'the sum is out of range')
+  return sum
+}
+
+function cannotIncrement({ bytes, size }: Key, reason: string): FirkinError {
+  const key = bytes.subarray(0, size)
+  return invalidArgument(`Cannot increment ${nameKey(isUtf8(key) ? key.toString() : key)}: ${reason}.`)
 }

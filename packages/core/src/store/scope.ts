@@ -1,0 +1,105 @@
+import { checkOptions, describe, invalidArgument } from '@firkin/base'
+import type { WriteOptions } from '../api/index.js'
+import { estimateBytes, keyRangeOf } from '../directory/index.js'
+import type { Contents, Engine } from '../engines/index.js'
+import type { Keyspace } from '../keys/index.js'
+import type { Lifetime } from '../runtime/index.js'
+import { syncs } from '../settings/index.js'
+import { notSynchronous, type Operation, type StoredTransaction } from '../writing/index.js'
+import { rulesIn } from './options.js'
+import { TransactionView } from './transaction-view.js'
+
+/** The property that holds a store's or a sub-store's `Scope`. Another copy of this module can read it too. */
+export const SCOPE = Symbol.for('firkin.scope')
+
+/** What a call works on: an engine, and the keyspace of the store or sub-store that was called. */
+export class Scope {
+  readonly lifetime: Lifetime
+
+  constructor(
+    readonly engine: Engine,
+    readonly space: Keyspace,
+  ) {
+    this.lifetime = engine.context.lifetime
+  }
+
+  /** The engine. Throws if the store is closed. */
+  get open(): Engine {
+    this.lifetime.requireOpen()
+    return this.engine
+  }
+
+  /** The contents, after a flush. A view should not show a write that may yet be undone, unless the disk is too slow to tell. */
+  get flushed(): Contents {
+    const { contents } = this.open
+    this.engine.flush()
+    return contents
+  }
+
+  /** The engine, once every pending `clear` has written its tombstones: for a read that goes by the records alone. */
+  get cleared(): Engine {
+    this.open.finishClears()
+    return this.engine
+  }
+
+  /** `T` is what the operation resolves to. */
+  submit<T>(operation: Operation): Promise<T> {
+    return this.open.submit(operation) as Promise<T>
+  }
+
+  /** Whether a write waits for the disk, given the `sync` option of its call. */
+  syncs(ofCall: boolean | undefined): boolean {
+    return syncs(this.engine.context.settings.sync, ofCall)
+  }
+
+  /** As `syncs`, given the options of a call that has no option but `sync`. */
+  parseSync(options: unknown): boolean {
+    return this.syncs(checkOptions<WriteOptions>(options, rulesIn(this.space).write).sync)
+  }
+
+  transaction<T>(body: unknown, options: unknown): Promise<T> {
+    try {
+      if (typeof body !== 'function')
+        throw invalidArgument(`A transaction needs a function, not ${describe(body)}.`)
+      // Only async functions and generators have a tag.
+      if (Symbol.toStringTag in body) throw notSynchronous()
+      const run = (tx: StoredTransaction): unknown =>
+        (body as (tx: TransactionView) => unknown)(new TransactionView(tx, this.space))
+      return this.submit({ type: 'transaction', body: run, isCounted: true, sync: this.parseSync(options) })
+    } catch (error) {
+      return this.refuse(error)
+    }
+  }
+
+  /** About how many bytes the range's records have. Unlike `count`, it sorts the keys in slices. */
+  async sizeOf(rangeInput: unknown): Promise<number> {
+    const range = keyRangeOf(this.space.range(rangeInput))
+    const { turns } = this.engine.context
+    await turns.share()
+    await turns.inSlices(this.flushed.directory.ordering.build(), this.lifetime.requireOpen)
+    const { directory, present } = this.flushed
+    return estimateBytes(directory, present, directory.ordering.now(), range)
+  }
+
+  /** What a range is read with. Shared handles have the same contents, but a handle's ranges end when it closes. */
+  rangesOf({ ranges }: Contents): Contents['ranges'] {
+    const { lifetime } = this
+    return ranges.lifetime === lifetime ? ranges : { ...ranges, lifetime }
+  }
+
+  /** Turns a throw into a rejection. The most frequent calls use `refuse` themselves, which spares them a promise. */
+  attempt<T>(call: () => Promise<T>): Promise<T> {
+    try {
+      return call().catch((error: unknown) => this.refuse(error))
+    } catch (error) {
+      return this.refuse(error)
+    }
+  }
+
+  /** Rejects, now and then after a turn of the event loop, which a loop that retries at once would otherwise starve. */
+  async refuse(error: unknown): Promise<never> {
+    const turn = this.engine.context.turns.share()
+    if (turn) await turn
+    throw error
+  }
+}
