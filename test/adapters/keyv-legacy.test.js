@@ -99,3 +99,21 @@ test("without a namespace, old JSON is found in any order, and the program's own
   await keyv.clear()
   expect([...db.entries()]).toEqual([['own', { value: 1, expires: null }]])
 })
+
+test('without a namespace, old entries that look like any other data are moved by their keys', async () => {
+  const db = await openStore()
+  const keys = ['plain', '!odd!key']
+  for (const key of keys) await db.put(Buffer.from(key), 'opaque', { ttl: 3_600_000 })
+  const adapter = new KeyvFirkin(db)
+  const serializer = { serialize: ({ value }) => value, deserialize: (value) => ({ value }) }
+  const keyv = new Keyv5(adapter, { ...serializer, namespace: undefined })
+  expect(await keyv.getMany(keys)).toEqual([undefined, undefined])
+  for (const key of keys) {
+    const { value, expiresAt } = db.getEntry(key)
+    await adapter.set(key, value, expiresAt && expiresAt - Date.now())
+    await db.delete(key)
+  }
+  expect(await keyv.getMany(keys)).toEqual(['opaque', 'opaque'])
+  await keyv.clear()
+  expect(db.size).toBe(0)
+})
