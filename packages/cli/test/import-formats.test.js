@@ -16,8 +16,6 @@ const FORMS = {
   'CSV with blank rows and columns': 'zip,city,\n\n00501,"Zürich, €",\n,,\n2,"a ""b""\n}",\n \n',
   'CSV with a loosely named key': CSV.replace('zip', ' ZIP '),
   'CSV with spaces after commas': 'zip, city\n00501, "Zürich, €"\n2, "a ""b""\n}"\n',
-  'CSV joined from two files': CSV.replace('\n2,', '\nzip,city\n2,'),
-  'CSV joined from two files with marks': CSV.replace('\n2,', '\n\ufeff"ZIP","City"\n2,'),
   TSV: 'zip\tcity\n00501\tZürich, €\n2\t"a ""b""\n}"\n',
   'JSON Lines': `\n${LINES}\n\n`,
   'a JSON array': JSON.stringify(ROWS),

@@ -26,17 +26,12 @@ test.each([
     { key: 'id', rows: '.data' },
     ['1', '2'],
   ],
-  ['an object keyed by id', text({ k: { pets: ids(1) }, l: { pets: [] } }), {}, ['k', 'l']],
-  [
-    'an object keyed by id, of which one row has a list',
-    text({ k: { a: 1, pets: ids(1) }, l: { a: 2 } }),
-    {},
-    ['k', 'l'],
-  ],
+  ['an object keyed by id', text({ k: { pets: [1] }, l: { pets: [] } }), {}, ['k', 'l']],
   ['a wrapped object keyed by id', text({ n: 2, users: { k: { a: 1 }, l: { a: 2 } } }), {}, ['k', 'l']],
   ['the members of any object', text({ en: 'one', de: 'eins' }), { rows: '.' }, ['en', 'de']],
   ['lines that have lists in them', text({ a: ids(7, 8, 9) }, { a: [] }), { numberRows: true }, ['1', '2']],
   ['an export of one list', text({ key: 'k', value: ids(1) }), {}, ['k']],
+  ['one row that has a list', text({ id: 1, items: [{ sku: 2 }] }), { key: 'id' }, ['1']],
   ['a path', text({ _id: { $oid: 'f0' } }), { key: '_id.$oid' }, ['f0']],
   ['a path through an array', text({ Tags: ['a', 'b'] }), { key: 'tags.1' }, ['b']],
   ['several paths', text({ a: { b: 1 }, c: 'x' }), { key: 'a.b,c' }, ['1,x']],
@@ -56,9 +51,10 @@ test.each([
     /any of "\.", "result.items"/,
   ],
   [text({ a: null }), { key: 'id', rows: 'a' }, /no array or object at "a"/],
-  [text({ ...PLACES, name: undefined }), { key: 'name' }, /no field "name".* Try --key properties\.name/],
-  [text({ _id: { $oid: 'f0' } }), { key: '_id' }, /as in --key '_id\.\$oid'/],
-  [text({ k: { a: 1 }, l: { a: 2 } }), { key: 'id' }, /Without --key, each row is stored under its name/],
+  [text({ ...PLACES, name: undefined }), { key: 'name' }, /no field "name".* --key user\.id/],
+  [text({ k: { a: 1, pets: ids(1) }, l: { a: 2 } }), {}, /any of "\.", "k.pets"/],
+  [text({ _id: { $oid: 'f0' } }), { key: '_id' }, /not .*object.* as in --key user\.id/],
+  [text({ k: { a: 1 }, l: { a: 2 } }), { key: 'id' }, /no field "id"/],
   [text({ data: ids(1) }, { data: ids(2) }), { key: 'id' }, /no field "id".* as in --rows data\./],
   [text({ data: [] }), { key: 'id' }, /no field "id".* as in --rows data\./],
   ['id\n1\n', { key: 'id', rows: 'a' }, /--rows is for JSON/],
@@ -95,7 +91,7 @@ test('any rows come out of any wrapper, wherever a chunk ends', async () => {
 
 test.each([
   [text(PLACES), { key: 'name' }, /use --rows features.*--keep-doubtful/],
-  [text({ data: [[1, 2]] }), { numberRows: true }, /with --rows.*--keep-doubtful/],
+  [text({ data: [[1, 2]] }), { numberRows: true }, /use --rows.*--keep-doubtful/],
 ])('%s with %j is one row only with --keep-doubtful', async (input, flags, message) => {
   expect(await read(input, flags)).toMatchObject({ keys: [], error: expect.stringMatching(message) })
   expect((await read(input, { ...flags, keepDoubtful: true })).values).toEqual([JSON.parse(input)])

@@ -10,22 +10,9 @@ const TABLE = 'pet,age\nRex,3\nTom,12\n'
 test.each([
   ['a title that has the key in it', `Ages by owner, pet\n${TABLE}`],
   ['a wider title that has the key in it', `Sorted by,pet,ascending\n${TABLE}`],
-  ['a title of the same shape, set apart', `Sorted by,pet\n\n${TABLE}`],
-  ['a label and a date', `Exported:,2030-01-31\n${TABLE}`],
   ['a title that a spreadsheet filled up', `Pets,\n,\n${TABLE}`],
   ['a title with an open quote', `"Pets\n${TABLE}`],
-  ['Markdown', '# Pets\n\n| pet | age |\n|:----|----:|\n| Rex |   3 |\n| Tom |  12 |\n'],
-  ['terse Markdown', '|pet|age|\n|-|-|\n|Rex|3|\n|Tom|12|\n'],
-  [
-    'a boxed table',
-    '+-----+-----+\n| pet | age |\n+-----+-----+\n| Rex |   3 |\n| Tom |  12 |\n+-----+-----+\n',
-  ],
-  ['a table that is padded only where it is short', '|pet|age|\n|---|---|\n|Rex|  3|\n|Tom| 12|\n'],
-  ['Markdown without outer bars', 'pet | age\n- | -\nRex | 3\nTom | 12\n'],
-  ['a header with underscores under it', 'pet,age\n___,___\nRex,3\nTom,12\n'],
-  ['an underlined header', 'pet,age\n---,---\nRex,3\nTom,12\n'],
   ['an empty line after each row', TABLE.replaceAll('\n', '\n\n')],
-  ['joined files, of which the first is short', 'pet,age\n\nRex,3\n\npet,age\nTom,12\n'],
 ])('the table is found in %s, with or without a key to go by', async (_, input) => {
   for (const flags of [{ key: 'pet' }, { numberRows: true }]) {
     const { values, error } = await read(input, flags)
@@ -38,10 +25,10 @@ test('a title gives way to a header of words above words', async () => {
 })
 
 test.each([
-  ['pet,kind\nRex,Dog,\nTom,Cat,\nKiki,Bird,\n', 3],
-  ['pet,kind,\nRex,Dog\nTom,Cat\nKiki,Bird\n', 3],
+  ['pet,age\nRex,3,\nTom,4,\nKiki,5,\n', 3],
+  ['pet,age,\nRex,3\nTom,4\nKiki,5\n', 3],
   [',pet,age\na,Rex,NA\nb,Tom,12\nc,Kiki,2\n', 3],
-  ['sep=;\npet;kind, size, colour\nRex;Dog, big, red\n', 1],
+  ['sep=;\npet;kind, size, colour\nRex;1,2,3\n', 1],
 ])('the first row of %j is not taken for its header', async (input, count) => {
   const { values } = await read(input, { numberRows: true })
   expect([values.length, values[0].pet]).toEqual([count, 'Rex'])
@@ -63,7 +50,6 @@ test.each([
   'Report:,Pets\nPet,Kind\nRex,Dog\nTom,Cat\n',
   '# Pets,sorted\nPet,Kind\nRex,Dog\nTom,Cat\n',
   'Report,Pets\nPet,Chip\nRex,A17\nTom,B4\n',
-  'Sorted by,pet\npet,kind\nRex,Dog\nTom,Cat\n',
   'Exported,2030-01-31\npet,age\nRex,3\nTom,12\n',
   'Clinic\npet\nRex\nTom\n',
 ])('the title of %j is skipped, although it has the shape of the table', async (input) => {
@@ -71,14 +57,10 @@ test.each([
   expect({ keys, error }).toEqual({ keys: ['Rex', 'Tom'], error: undefined })
 })
 
-test('a bar inside a cell of a drawn table is refused, with no advice to quote it', async () => {
-  const { error } = await read('| id | n |\n|---|---|\n| 1 | a \\| b |\n', { key: 'id' })
-  expect(error).toMatch(/^Line 3: .* use CSV\.$/)
-})
-
-test('quotes in a drawn table are text', async () => {
-  const { keys } = await read('| zip |\n|---|\n| "a" |\n| "b |\n| c" |\n')
-  expect(keys).toEqual(['"a"', '"b', 'c"'])
+test('a table with bars around it is read once its drawn line is removed', async () => {
+  const lines = ['| pet | age |', '|:----|----:|', '| Rex |   3 |', '| Tom |  12 |']
+  expect((await read(lines.join('\n'), { key: 'pet' })).error).toMatch(/^Line 2: This is a line drawn/)
+  expect((await read(lines.toSpliced(1, 1).join('\n'), { key: 'pet' })).values).toEqual(PETS)
 })
 
 test('a name that an unnamed column would get too is refused', async () => {
@@ -86,7 +68,7 @@ test('a name that an unnamed column would get too is refused', async () => {
 })
 
 test('an unnamed column is a key by its position', async () => {
-  const { keys, values } = await read(',pet\n0,Rex\n1,Tom\n', { key: 'column 1' })
+  const { keys, values } = await read(',pet\n0,Rex\n1,Tom\n', { key: 'column 1', header: 1 })
   expect([keys, values[0]]).toEqual([['0', '1'], { 'column 1': '0', pet: 'Rex' }])
 })
 
@@ -110,8 +92,10 @@ test('the rows above a line that has the name of the key are not taken for a tit
 test.each([
   ['zip,town\n1,Rome\nTown,zip\nOslo,2\n', /^Line 3: This looks like a second header/],
   ['zip,town\n1,Rome\nzip,land\n2,Chad\n', /^Line 3: This looks like a second header/],
-  ['zip,town\n1,Rome\n--,++\n', /^Line 3: This has only signs/],
-  ['zip,share\n-,%\n1,20\n', /^Line 2: This has only signs/],
+  ['Sorted by,zip\nzip,town\n1,Rome\n', /^Line 2: This looks like a second header.*--header/],
+  ['zip,town\n1,Rome\n--,++\n', /^Line 3: This is a line drawn/],
+  ['zip,town\n1,Rome\n\ufeff"ZIP",Town\n', /^Line 3: This looks like a second header/],
+  ['zip,share\n-,%\n1,20\n', /^Line 2: This has only words or signs/],
   ['zip,town\n1,Rome\n2,Oslo\n\nland,capital\nChad,Fort\n', /^Line 5: This has only words/],
   ['zip,area\ncode,acres\n1,20\n', /^Line 2: This has only words/],
   ['zip\n1\n(1 row)\n', /^Line 3: This looks like a total/],
@@ -137,6 +121,11 @@ test.each([
   ['Rex,3\nTom,12\n', { numberRows: true }],
   ['Rex,Dog\nTom,Cat\n', { numberRows: true }],
   ['rex,Dog\nTom,Cat\n', { numberRows: true }],
+  ['Rex,unknown\nTom,12\n', { numberRows: true }],
+  ['Rex,Unknown\nTom,12\n', { numberRows: true }],
+  ['Rex,old\nTom,12\n', { numberRows: true }],
+  ['rex,dog\nTom,Cat\n', { numberRows: true }],
+  [`Exported:,2030-01-31\n${TABLE}`, { numberRows: true }],
   ['Rex\nTom\n', { numberRows: true }],
   ['pet,kind,age\nRex,Dog\nTom,Cat\nKiki,Bird\n', { numberRows: true }],
   ['1,Rex\n2,Tom\n', { key: '1' }],
@@ -162,7 +151,10 @@ test('--header names a line at any depth', async () => {
 })
 
 test('lines that are skipped are told', async () => {
-  expect((await read('Towns\nzip,town\n1,Rome\n==,====\nzip,town\n2,Oslo\n')).notes).toBe(
-    'Skipped 1 line above the header on line 2. Skipped 2 lines with only dashes or the header again.',
-  )
+  expect((await read('Towns\nzip,town\n1,Rome\n')).notes).toBe('Skipped 1 line above the header on line 2.')
+})
+
+test('a header that no name confirms is told', async () => {
+  expect((await read(TABLE, { numberRows: true })).notes).toMatch(/^Took line 1 for the header.*--columns/)
+  expect((await read(TABLE, { numberRows: true, header: 1 })).notes).toBe('')
 })

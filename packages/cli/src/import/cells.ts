@@ -1,6 +1,6 @@
 /** What the lines and cells of a table look like, which is all that tells a header from a row. */
 
-const MISSING = /^\s*(#?n\/?a|nan|null|none|\\N)\s*$/i
+const MISSING = /^\s*(#?n\/?a|nan|null|none|unknown|missing|tbd|\?+|\\N)\s*$/i
 
 /** A rule is a line that is drawn across a table, as Markdown and database shells do. */
 export function isRule(line: string): boolean {
@@ -29,15 +29,17 @@ export function fits(row: string[], names: string[]): boolean {
   return row.length >= names.length && !row.slice(names.length).some(isFilled)
 }
 
-/** Whether the cells could not be one more of the rows: `age` above figures, `mail` above addresses, `name` above `Ada`. */
+/**
+ * Whether the cells could not be one more of the rows. They are all words, and one stands above figures or addresses, as
+ * `age` and `mail` do. A row may have a word for a figure too, so one such column counts only if the cells are spelled alike.
+ */
 export function isUnlikeRows(cells: string[], rows: string[][]): boolean {
-  const isAbove = (index: number, isOfKind: (cell: string) => boolean): boolean => {
+  const isCode = (cell: string): boolean => isFigure(cell) || (/[\d@]/.test(cell) && !/\s/.test(cell.trim()))
+  const telling = cells.filter((name, index) => {
     const column = rows.map((row) => row[index] ?? '').filter((cell) => isWord(cell) || isFigure(cell))
-    return isWord(cells[index]) && !isOfKind(cells[index]) && column.length > 0 && column.every(isOfKind)
-  }
-  const isCode = (cell: string): boolean => /[\d@]/.test(cell) && !/\S\s+\S/.test(cell)
-  const isCapitalized = (cell: string): boolean => /^\s*\p{Lu}/u.test(cell)
-  if (cells.some((cell) => isFigure(cell))) return false
-  if (cells.some((_, index) => isAbove(index, isFigure) || isAbove(index, isCode))) return true
-  return cells.length > 1 && cells.every((cell, index) => !isFilled(cell) || isAbove(index, isCapitalized))
+    return isWord(name) && !isCode(name) && column.length > 0 && column.every(isCode)
+  })
+  const names = cells.filter(isFilled)
+  const spellings = new Set(names.map((name) => /^\s*\p{Lu}/u.test(name)))
+  return names.every(isWord) && telling.length >= spellings.size && telling.length > 0
 }

@@ -1,12 +1,11 @@
 import { Failure } from '../failure.js'
 import type { ExactJson } from '../json/index.js'
 import { jsonRows } from './json-rows.js'
-import { countLineEnds } from './lines.js'
 import { peek } from './peek.js'
 import type { Request, Rows } from './rows.js'
-import { findHeader, headLinesFor } from './table-header.js'
+import { findHeader, MAX_HEADER_LINE, SAMPLE_ROWS } from './table-header.js'
 import { tableRows } from './table-rows.js'
-import { textOf } from './text.js'
+import { countLineEnds, textOf } from './text.js'
 
 const MAX_HEAD_CHARACTERS = 1024 * 1024
 
@@ -23,7 +22,9 @@ export async function* rowsOf(
   notes: string[],
 ): Rows {
   const isEnough = (head: string): boolean =>
-    JSON_START.test(head) || head.length > MAX_HEAD_CHARACTERS || countLineEnds(head) > headLinesFor(request)
+    JSON_START.test(head) ||
+    head.length > MAX_HEAD_CHARACTERS ||
+    countLineEnds(head) > (request.header ?? MAX_HEADER_LINE) + SAMPLE_ROWS
   const [headChunks, chunks] = await peek(textOf(input, request.encoding), (head) => isEnough(head.join('')))
   const head = headChunks.join('')
   if (head.trim() === '' && !isEnough(head)) {
@@ -41,6 +42,6 @@ export async function* rowsOf(
   } else {
     if (MARKUP_START.test(head)) throw new Failure('The input is XML or HTML. Convert it to CSV or JSON.')
     if (request.rows !== undefined) throw new Failure('--rows is for JSON, and the input is not JSON.')
-    yield* tableRows(chunks, findHeader(head, request, notes), request, notes)
+    yield* tableRows(chunks, findHeader(head, request, notes), request)
   }
 }

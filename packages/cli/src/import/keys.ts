@@ -4,12 +4,11 @@ import type { KeyInput } from '@firkin/core'
 import { Failure } from '../failure.js'
 import { isFields, untag } from '../json/index.js'
 import { keyToPut } from '../syntax.js'
-import { listNames, looseName, matchName, showFlag } from './names.js'
+import { listNames, matchName } from './names.js'
 import { doubtful, type Request, type Row } from './rows.js'
 
 const LAST_DATE = 8.64e15
 const ENTRY_FIELDS = new Set(['key', 'value', 'expiresAt'])
-const MAX_HINT_DEPTH = 4
 
 export interface ImportedEntry {
   key: KeyInput
@@ -23,7 +22,7 @@ export function entryMaker({ key, numberRows, keepDoubtful }: Request): (row: Ro
   return (row) => {
     const value = row.read()
     if (numberRows) return { key: String(++count), value }
-    const text = key === undefined ? row.name : keyOf(value, key, row.name)
+    const text = key === undefined ? row.name : keyOf(value, key)
     if (text === undefined) return exportedEntry(value)
     if (text !== text.trim() && !keepDoubtful) throw doubtful('The key has spaces around it.')
     return { key: keyToPut(text), value }
@@ -54,49 +53,23 @@ export function hasKey(row: unknown, key: string): boolean {
   return keyFields(key, exists).every(exists)
 }
 
-function keyOf(row: unknown, key: string, rowName: string | undefined): string {
+function keyOf(row: unknown, key: string): string {
   if (!isFields(row)) throw new Failure(`A row must be an object, not ${kindOf(row)}.`)
   const parts = keyFields(key, (field) => valueAt(row, field) !== undefined).map((field) => {
     const part = valueAt(row, field)
     if (typeof part === 'string' || typeof part === 'number' || typeof part === 'bigint') return String(part)
-    if (part !== undefined) {
-      const [inner] = isFields(part) ? Object.keys(part) : []
-      const hint =
-        inner === undefined ? '' : ` Name a field in it, as in ${showFlag('key', `${field}.${inner}`)}.`
-      throw new Failure(`The key "${field}" must be a string or a number, not ${kindOf(part)}.${hint}`)
-    }
-    const hint = hintFor(row, field)
-    const named = rowName === undefined ? '' : ' Without --key, each row is stored under its name.'
+    const finding =
+      part === undefined
+        ? `The row has no field "${field}". It has ${listNames(Object.keys(row)) || 'none'}.`
+        : `The key "${field}" must be a string or a number, not ${kindOf(part)}.`
     throw new Failure(
-      `The row has no field "${field}". It has ${listNames(Object.keys(row)) || 'none'}.${hint}${named}`,
+      `${finding} Name an inner field as in --key user.id, and an inner list of rows as in --rows data.`,
     )
   })
   if (parts.every((part) => part.trim() === '')) throw new Failure(`The key "${key}" is empty.`)
   if (parts.length === 1) return parts[0]
   // As in CSV, so that different parts never give the same key.
   return parts.map((part) => (/[",]/.test(part) ? `"${part.replaceAll('"', '""')}"` : part)).join(',')
-}
-
-/** Advice for a row that lacks the key's field. The field may be deeper down, or the row may be a page of rows. */
-function hintFor(row: Record<string, unknown>, field: string): string {
-  const path = pathTo(row, field)
-  if (path) return ` Try ${showFlag('key', path)}.`
-  const mayBeRows = (list: unknown): boolean =>
-    Array.isArray(list) && (!list.length || hasKey(list[0], field))
-  const name = Object.keys(row).find((name) => mayBeRows(row[name]))
-  return name === undefined ? '' : ` If the rows are in a list, name it, as in ${showFlag('rows', name)}.`
-}
-
-/** The dotted path to a field of this name, at any depth of the row. */
-export function pathTo(row: unknown, field: string, depth = 0): string | undefined {
-  if (!isFields(row) || depth > MAX_HINT_DEPTH) return undefined
-  const own = Object.keys(row).find((name) => looseName(name) === looseName(field))
-  if (own !== undefined) return own
-  for (const [name, member] of Object.entries(row)) {
-    const rest = pathTo(member, field, depth + 1)
-    if (rest !== undefined) return `${name}.${rest}`
-  }
-  return undefined
 }
 
 export function looksExported(row: unknown): row is Record<string, unknown> {

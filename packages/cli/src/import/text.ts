@@ -4,7 +4,6 @@ import { TextDecoder } from 'node:util'
 import { createGunzip } from 'node:zlib'
 import { errnoOf, messageOf } from '@firkin/base'
 import { badLine, Failure } from '../failure.js'
-import { countLineEnds } from './lines.js'
 import { peek } from './peek.js'
 
 const SIGNATURE_BYTES = 4
@@ -12,6 +11,10 @@ const GZIP = /^1f8b/
 const WORKBOOK = /^(504b0304|d0cf11e0)/
 const BYTE_ORDER_MARKS = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' }
 const ADVICE = 'If the input is an archive or a database, unpack it or convert it to CSV.'
+
+/** Lines may end in LF, CRLF or CR, also within one file. */
+export const LINE_END = /\r\n?|\n/g
+export const countLineEnds = (text: string): number => text.match(LINE_END)?.length ?? 0
 
 /** The first bytes in hexadecimal, and the whole input again. */
 async function signatureOf(input: AsyncIterable<Buffer>): Promise<[string, AsyncIterable<Buffer>]> {
