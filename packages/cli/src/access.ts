@@ -1,5 +1,5 @@
 /** How a command holds a store: for as short a time as it can, and always closing it. */
-import { readdirSync, statSync } from 'node:fs'
+import { existsSync, readdirSync, statSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import { hasCode } from '@firkin/base'
 import { type MergeSettings, open, type OpenOptions, type Store, type SubStore } from '@firkin/core'
@@ -36,12 +36,15 @@ async function openWithWarnings(directory: string, options: OpenOptions): Promis
   return store.on('warning', (warning) => note(warning.message))
 }
 
+/** A missing parent means a mistyped path, or a disk that is not mounted. */
+export function missingParent(directory: string): string | undefined {
+  const parent = dirname(resolve(directory))
+  return existsSync(parent) ? undefined : `A new store needs a parent, and ${parent} does not exist.`
+}
+
 /** Why a store should not be created at a path that is probably mistyped, where no service would ever see the write. */
 function objectionToCreating(directory: string): string | undefined {
-  const parent = dirname(resolve(directory))
-  if (!statSync(parent, { throwIfNoEntry: false }))
-    return `A new store needs a parent, and ${parent} does not exist.`
-  if (!statSync(directory, { throwIfNoEntry: false })?.isDirectory()) return undefined
+  if (!statSync(directory, { throwIfNoEntry: false })?.isDirectory()) return missingParent(directory)
   if (readdirSync(directory).every((name) => NOT_IN_THE_WAY.test(name))) return undefined
   return 'A new store needs a directory that is new or empty.'
 }

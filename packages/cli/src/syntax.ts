@@ -80,6 +80,7 @@ export function parseLine(text: string): number {
 }
 
 export function parseTtl(text: string): number {
+  if (text.endsWith('M')) throw new InvalidArgumentError('"M" could be minutes or months. Write 15m or 30d.')
   return parseQuantity(
     text,
     MILLISECONDS,

@@ -26,6 +26,9 @@ export function withValue(command: Command): Command {
 /** The value as it was given: the argument, or else standard input. */
 export async function readValue(argument: string | undefined, options: ValueOptions): Promise<unknown> {
   if (argument === undefined) return valueOf(await readInput(), options)
+  if (argument === '-' && options.type !== 'text') {
+    throw new Failure('To store standard input, leave the value out. To store a dash, add --type text.')
+  }
   if (isGarbled(argument)) throw new Failure('The value is not UTF-8. Give it on standard input.')
   return valueOf(Buffer.from(argument), options)
 }

@@ -104,3 +104,18 @@ test('a write to a cache keeps its cap', async () => {
   expect((await run(['put', directory, 'a', 'new'])).status).toBe(0)
   await expect(open(directory)).rejects.toThrow('maxBytes')
 })
+
+test.each([
+  [['v', '--ttl', '1M'], /minutes or months/],
+  [['-'], /leave the value out/],
+  [['-', '--type', 'bytes'], /leave the value out/],
+])('put with %j is refused, since it could mean two things', async (words, message) => {
+  const result = await run(['put', newPath(), 'k', ...words], { input: 'piped' })
+  expect(result).toMatchObject({ status: 2, err: expect.stringMatching(message) })
+})
+
+test('a dash is stored with --type text', async () => {
+  const directory = newPath()
+  await run(['put', directory, 'k', '-', '--type', 'text'])
+  expect((await run(['get', directory, 'k'])).out).toBe('-\n')
+})

@@ -99,3 +99,13 @@ test.each(['s3://bucket/nightly', 'file:///backups', 'ada@host:backups', '-'])(
     })
   },
 )
+
+test('backup refuses a target whose parent is missing, as that of an unmounted disk is', async () => {
+  const parent = newPath()
+  const directory = await storeWith((store) => store.put('a', 1))
+  expect(await run(['backup', directory, `${parent}/monday`])).toMatchObject({
+    status: 2,
+    err: expect.stringContaining('needs a parent'),
+  })
+  expect(existsSync(parent)).toBe(false)
+})

@@ -1,7 +1,7 @@
 /** The jobs for cron. Each prints one line, and stops cleanly on a signal. */
 import type { MergeResult, Store, TaskOptions } from '@firkin/core'
 import { type Command, Option } from 'commander'
-import { addressOf, openReader, openWriter, withStore } from '../access.js'
+import { addressOf, missingParent, openReader, openWriter, withStore } from '../access.js'
 import { readKeyFile } from '../encryption-key.js'
 import { ExitStatus, Failure } from '../failure.js'
 import { stoppable } from '../signals.js'
@@ -83,6 +83,8 @@ export function addBackup(program: Command, output: Output): void {
             'The target must be a directory on this machine. Back up to one, and send that on.',
           )
         }
+        const objection = missingParent(target)
+        if (objection) throw new Failure(objection)
         const rekeying =
           targetKeyFile === undefined
             ? unencrypted && { encryptionKey: null }
