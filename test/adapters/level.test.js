@@ -5,6 +5,7 @@ import { ClassicLevel } from 'classic-level'
 import { EntryStream, KeyStream } from 'level-read-stream'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { FirkinLevel } from '../../packages/adapters/src/level/index.ts'
+import { effort } from '../support/effort.js'
 import { scratchDirectory } from '../support/scratch.js'
 import { Random, SEED } from '../support/seed.js'
 
@@ -39,7 +40,7 @@ test(`random writes, ranges, seeks, clears and snapshots give what classic-level
     const seen = []
     await db.put(text(), 'first')
     let snapshot = db.snapshot()
-    for (let step = 0; step < 300; step++) {
+    for (let step = 0; step < effort(60, 300); step++) {
       const reading = {
         keyEncoding: 'utf8',
         valueEncoding: random.pick(['utf8', 'buffer', 'hex']),

@@ -12,6 +12,7 @@ import {
 } from '../simulation/fixtures.js'
 import { isCompressed } from '../simulation/stored-files.js'
 import { runModel, sweepFaults, sweepPowerCuts } from '../simulation/sweeps.js'
+import { effort } from '../support/effort.js'
 import { SEED } from '../support/seed.js'
 
 const COMPRESSED = { ...MANUAL, compression: true }
@@ -22,18 +23,18 @@ const plainFiles = (machine) =>
 describe(`with compression switched between opens, encrypted or not, a store loses nothing (seed ${SEED})`, () => {
   test('through long lives with crashes, readers, repairs and backups', async () => {
     const features = { crashes: true, expiry: true, history: true, readers: true }
-    for (let seed = SEED; seed < SEED + 4; seed++)
+    for (let seed = SEED; seed < SEED + effort(1, 4); seed++)
       await runModel(seed, 150, { ...features, ...storageOf(seed) })
   })
 
   test('through a crash at any file operation', async () => {
-    for (let seed = SEED, states = 0; states < 250; seed++)
-      states += await sweepPowerCuts(seed, { steps: 15, storage: storageOf(seed) })
+    for (let seed = SEED, states = 0; states < effort(1, 250); seed++)
+      states += await sweepPowerCuts(seed, { steps: effort(8, 15), storage: storageOf(seed) })
   })
 
   test('whichever file operation fails', async () => {
-    for (let seed = SEED, runs = 0; runs < 60; seed++)
-      runs += await sweepFaults(seed, { steps: 20, stride: 7, storage: storageOf(seed) })
+    for (let seed = SEED, runs = 0; runs < effort(1, 60); seed++)
+      runs += await sweepFaults(seed, { steps: 20, stride: effort(17, 7), storage: storageOf(seed) })
   })
 })
 

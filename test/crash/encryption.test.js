@@ -3,6 +3,7 @@ import { fill, filesOf, MANUAL, newMachine, PARTITIONS, read, text } from '../si
 import { Keystreams } from '../simulation/keystreams.js'
 import { STORE } from '../simulation/machine.js'
 import { runModel, sweepFaults, sweepPowerCuts } from '../simulation/sweeps.js'
+import { effort } from '../support/effort.js'
 import { SEED } from '../support/seed.js'
 
 const KEY = Buffer.alloc(32, 'a key')
@@ -12,17 +13,17 @@ const storage = { encryption: true }
 describe(`an encrypted store loses nothing, and uses no keystream for two contents (seed ${SEED})`, () => {
   test('through long lives with crashes, readers, repairs and restored backups', async () => {
     const features = { crashes: true, expiry: true, history: true, readers: true, ...storage }
-    for (let seed = SEED; seed < SEED + 3; seed++) await runModel(seed, 150, features)
+    for (let seed = SEED; seed < SEED + effort(1, 3); seed++) await runModel(seed, 150, features)
   })
 
   test('through a crash at any file operation', async () => {
-    for (let seed = SEED, states = 0; states < 250; seed++)
-      states += await sweepPowerCuts(seed, { steps: 12, storage })
+    for (let seed = SEED, states = 0; states < effort(1, 250); seed++)
+      states += await sweepPowerCuts(seed, { steps: effort(6, 12), storage })
   })
 
   test('whichever file operation fails', async () => {
-    for (let seed = SEED, runs = 0; runs < 80; seed++)
-      runs += await sweepFaults(seed, { steps: 15, stride: 3, storage })
+    for (let seed = SEED, runs = 0; runs < effort(1, 80); seed++)
+      runs += await sweepFaults(seed, { steps: 15, stride: effort(13, 3), storage })
   })
 })
 

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { contentsOf, fill, likeReal, MANUAL, newMachine, text } from '../simulation/fixtures.js'
 import { runModel } from '../simulation/sweeps.js'
+import { effort } from '../support/effort.js'
 import { SEED } from '../support/seed.js'
 
 const BACKUP = '/backup'
@@ -33,7 +34,7 @@ async function changedStore(isWrapped) {
 test(`a backup that is brought up to date again and again is the store, through crashes and merges (seed ${SEED})`, async () => {
   for (let rank = 0; rank < 4; rank++) {
     const storage = { encryption: rank % 2 === 1, compression: rank >= 2 }
-    await runModel(SEED + rank, 120, {
+    await runModel(SEED + rank, effort(40, 120), {
       crashes: true,
       expiry: true,
       history: true,
@@ -69,7 +70,7 @@ describe.each([
 
   test('leaves one or the other whichever change to the disk fails', async () => {
     const { machine: source, before, after } = await changedStore(isWrapped)
-    for (let target = 0, calls = 1; calls > target; target++) {
+    for (let target = 0, calls = 1; calls > target; target += effort(4, 1)) {
       const machine = likeReal(source.afterKill(target))
       const reader = await machine.open({ readOnly: true })
       calls = 0

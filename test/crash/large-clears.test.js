@@ -8,7 +8,7 @@ const SEEDS = [0, 1, 2, 3, 4, 5].map((offset) => SEED + offset)
 
 async function filled(seed) {
   const machine = newMachine(seed)
-  const db = await machine.open({ partitionSize: 65_536 })
+  const db = await machine.open({ partitionSize: 65_536, sync: false })
   const operations = KEYS.map((key) => ({ type: 'put', key, value: 'old' }))
   await db.batch(operations, { sync: true })
   return { machine, db, expected: new Map(KEYS.map((key) => [key, 'old'])) }

@@ -12,6 +12,7 @@ import {
   text,
 } from '../simulation/fixtures.js'
 import { checkTombstones } from '../simulation/internals.js'
+import { effort } from '../support/effort.js'
 
 const AUTOMATIC = { partitionSize: 4096 }
 
@@ -112,16 +113,17 @@ test('ten merges with no write between them leave the files as they were', async
   expect(contentsOf(await rebuilt(machine, db))).toEqual(expected)
 })
 
-test('reopening hundreds of times leaves few files', async () => {
+test('reopening many times leaves few files', async () => {
   const machine = newMachine()
-  for (let round = 0; round < 200; round++) {
+  const rounds = effort(60, 200)
+  for (let round = 0; round < rounds; round++) {
     const db = await machine.open(AUTOMATIC)
     await db.put(`key${round}`, round)
     await machine.clock.idle(100)
     await db.close()
   }
   expect(filesOf(machine).length).toBeLessThan(16)
-  expect((await machine.open()).size).toBe(200)
+  expect((await machine.open()).size).toBe(rounds)
 })
 
 test('tombstones do not pile up behind a partition that is nearly all live', async () => {

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { effort } from '../support/effort.js'
 import { INDEX_FILE } from '../support/index-files.js'
 import {
   contentsOf,
@@ -19,7 +20,7 @@ import {
 describe('a torn tail', () => {
   test('a last batch that is cut at any byte is whole or absent, and later writes survive', async () => {
     const machine = newMachine()
-    const db = await machine.open(MANUAL)
+    const db = await machine.open({ ...MANUAL, sync: false })
     await db.put('before', 'kept', { sync: true })
     const start = read(machine, 'values.1').length
     await db.batch([
@@ -29,7 +30,7 @@ describe('a torn tail', () => {
     ])
     const whole = read(machine, 'values.1')
 
-    for (let length = start; length <= whole.length; length++) {
+    for (let length = whole.length; length >= start; length -= effort(10, 1)) {
       const next = likeReal(machine.afterKill(length))
       replace(next, 'values.1', whole.subarray(0, length))
       const expected = length === whole.length ? { one: '1', two: '2' } : { before: 'kept' }
@@ -59,7 +60,7 @@ describe('a torn tail', () => {
 
   test('a torn value that is full of bytes like headers costs no CRC for each', async () => {
     const machine = newMachine()
-    const db = await machine.open()
+    const db = await machine.open({ sync: false })
     await db.put('kept', 'whole')
     await db.put(
       'torn',
@@ -75,7 +76,7 @@ describe('a torn tail', () => {
 
   test('a reader does not read a long one again at every refresh, and goes on once it is whole', async () => {
     const machine = newMachine()
-    const db = await machine.open()
+    const db = await machine.open({ sync: false })
     await db.batch(['a', 'b'].map((key) => ({ type: 'put', key, value: text(key, 1_000_000) })))
     const whole = read(machine, 'values.1')
     const next = machine.afterKill(1)

@@ -9,7 +9,7 @@ const MIB = 2 ** 20
 async function onSlowDisk(options = {}, seed = 1) {
   const machine = newMachine(seed)
   Object.assign(machine.thresholds, { slowWriteMs: 4, maxUnwrittenBytes: 4 * MIB })
-  const db = await machine.open(options)
+  const db = await machine.open({ sync: false, ...options })
   const { fs, clock } = machine
   const write = fs.write.bind(fs)
   const disk = { held: 0, inFlight: 0, nextDelayMs: 50 }
@@ -60,7 +60,7 @@ test('a write does not wait on the main thread behind a sync', async () => {
   const { syncAsync } = machine.fs
   machine.thresholds.slowWriteMs = Infinity
   machine.fs.syncAsync = (descriptor) => machine.clock.idle(500).then(() => syncAsync(descriptor))
-  const fast = await machine.open({}, '/data/other')
+  const fast = await machine.open({ sync: false }, '/data/other')
   await fast.put('a', 1)
   const syncing = fast.sync()
   await machine.clock.idle(100)

@@ -17,6 +17,10 @@ import {
 } from '../simulation/fixtures.js'
 import { scratchDirectory } from '../support/scratch.js'
 
+/** A write's own sync would stand in for the one under test, and hide its absence. */
+const UNSYNCED = { sync: false }
+const SMALL = { ...MANUAL, ...UNSYNCED }
+
 /** Many of the states that a power cut could leave now. */
 function powerCuts(machine, count = 30) {
   return Array.from({ length: count }, (_, seed) => likeReal(machine.afterPowerCut(seed)))
@@ -25,7 +29,7 @@ function powerCuts(machine, count = 30) {
 async function expectAfterPowerCuts(machine, expected) {
   for (const next of powerCuts(machine)) {
     expect((await next.verify()).problems).toEqual([])
-    expect(contentsOf(await next.open(MANUAL))).toEqual(expected)
+    expect(contentsOf(await next.open(SMALL))).toEqual(expected)
   }
 }
 
@@ -36,7 +40,7 @@ function isOutput(machine, older, name) {
 
 test('a resolved write reaches the disk by itself, within the sync interval', async () => {
   const machine = newMachine()
-  const db = await machine.open({ syncInterval: 500 })
+  const db = await machine.open({ ...UNSYNCED, syncInterval: 500 })
   await db.put('key', 'value')
   await machine.clock.idle(600)
   await expectAfterPowerCuts(machine, { key: 'value' })
@@ -45,7 +49,7 @@ test('a resolved write reaches the disk by itself, within the sync interval', as
 test('a write that was refused does not come back after a power cut', async () => {
   for (let seed = 1; seed <= 6; seed++) {
     const machine = newMachine(seed)
-    const db = await machine.open()
+    const db = await machine.open(UNSYNCED)
     const faults = ['short', 'ENOSPC']
     machine.fs.onCall = (operation) => (operation === 'write' ? faults.shift() : undefined)
     await expect(Promise.all([db.put('refused', 1), db.put('large', text('x', 50_000))])).rejects.toThrow()
@@ -58,11 +62,11 @@ test.each([
   ['a backup', async (machine, db) => db.backup('/copy').then(() => '/copy')],
 ])('a version that is given out after %s is never given again', async (_, prepare) => {
   const machine = newMachine()
-  const directory = await prepare(machine, await machine.open())
-  const db = await machine.open({}, directory)
+  const directory = await prepare(machine, await machine.open(UNSYNCED))
+  const db = await machine.open(UNSYNCED, directory)
   await db.put('key', 'may be lost')
   for (const next of powerCuts(machine)) {
-    const recovered = await next.open({}, directory)
+    const recovered = await next.open(UNSYNCED, directory)
     await recovered.put('key', 'another')
     expect(recovered.version).toBeGreaterThan(db.version)
   }
@@ -70,7 +74,7 @@ test.each([
 
 test('close syncs the writes even if it cannot save the index', async () => {
   const machine = newMachine()
-  const db = await machine.open()
+  const db = await machine.open(UNSYNCED)
   await db.put('key', 'value')
   machine.fs.onCall = (operation) => (operation === 'create' ? 'ENOSPC' : undefined)
   await db.close()
@@ -80,15 +84,15 @@ test('close syncs the writes even if it cannot save the index', async () => {
 
 test('after a close, a power cut costs no rebuild', async () => {
   const machine = newMachine()
-  const db = await machine.open(MANUAL)
+  const db = await machine.open(SMALL)
   await fill(db, 20)
   await db.close()
-  for (const next of powerCuts(machine)) expect((await next.open()).recovery.rebuiltIndex).toBe(false)
+  for (const next of powerCuts(machine)) expect((await next.open(UNSYNCED)).recovery.rebuiltIndex).toBe(false)
 })
 
 test("a merge's inputs outlive a manifest that was renamed but not yet durable when the writer died", async () => {
   const machine = newMachine()
-  const db = await machine.open(MANUAL)
+  const db = await machine.open(SMALL)
   await fill(db, 12, 'first')
   const expected = await fill(db, 12, 'second')
   await machine.clock.idle(100)
@@ -102,13 +106,13 @@ test("a merge's inputs outlive a manifest that was renamed but not yet durable w
 
   const cuts = []
   killed.fs.onCall = (operation) => void (operation === 'sync' && cuts.push(...powerCuts(killed)))
-  await killed.open(MANUAL)
-  for (const next of cuts) expect(contentsOf(await next.open(MANUAL))).toEqual(expected)
+  await killed.open(SMALL)
+  for (const next of cuts) expect(contentsOf(await next.open(SMALL))).toEqual(expected)
 })
 
 test("a merge's outputs are durable, names and bytes, before the manifest that lists them can be", async () => {
   const machine = newMachine()
-  const db = await machine.open(MANUAL)
+  const db = await machine.open(SMALL)
   await fill(db, 12, 'first')
   const expected = { ...(await fill(db, 12, 'second')), ...(await fill(db, 3, 'third')) }
   await machine.clock.idle(100)
@@ -127,12 +131,12 @@ test("a merge's outputs are durable, names and bytes, before the manifest that l
   await db.sync()
   await db.merge()
   expect(cuts).not.toEqual([])
-  for (const next of cuts) expect(contentsOf(await next.open(MANUAL))).toEqual(expected)
+  for (const next of cuts) expect(contentsOf(await next.open(SMALL))).toEqual(expected)
 })
 
 test('a merge whose last output cannot be synced fails, and keeps its inputs', async () => {
   const machine = newMachine()
-  const db = await machine.open(MANUAL)
+  const db = await machine.open(SMALL)
   await fill(db, 3, 'first')
   const expected = await fill(db, 3, 'second')
   await db.sync()
@@ -145,11 +149,11 @@ test('a merge whose last output cannot be synced fails, and keeps its inputs', a
 
 test('a log partition that recovery cut off does not come back', async () => {
   const machine = newMachine()
-  const db = await machine.open(MANUAL)
+  const db = await machine.open(SMALL)
   await Promise.all([db.put('torn', text('a', 1000)), db.put('cut off', text('b', 3500))])
   const next = machine.afterKill(1)
   replace(next, 'values.1', read(next, 'values.1').subarray(0, 500))
-  const recovered = await next.open(MANUAL)
+  const recovered = await next.open(SMALL)
   await recovered.put('later', text('c', 2000))
   await recovered.sync()
   await expectAfterPowerCuts(next, { later: text('c', 2000) })
@@ -157,10 +161,10 @@ test('a log partition that recovery cut off does not come back', async () => {
 
 test('what is recovered after a kill is durable before anything is built on it', async () => {
   const machine = newMachine()
-  const db = await machine.open(MANUAL)
+  const db = await machine.open(SMALL)
   const expected = await fill(db, 15)
   const next = machine.afterKill(1)
-  await (await next.open(MANUAL)).put('later', 'synced', { sync: true })
+  await (await next.open(SMALL)).put('later', 'synced', { sync: true })
   await expectAfterPowerCuts(next, { ...expected, later: 'synced' })
 })
 
@@ -185,7 +189,7 @@ test("a Writer syncs a new file's name, and its records at sync and at close", (
 test('a caller who never yields cannot outrun the versions that a crash skips', async () => {
   const machine = newMachine()
   machine.thresholds.reservedVersions = 24
-  const db = await machine.open()
+  const db = await machine.open(UNSYNCED)
   for (let index = 0; index < 100; index++) void db.put('key', index)
   const recovered = await machine.afterPowerCut(1).open()
   expect(recovered.version).toBeGreaterThan(100)
@@ -193,19 +197,19 @@ test('a caller who never yields cannot outrun the versions that a crash skips', 
 
 test('a writer that opened on a full disk shows that it is there before it gives out a version', async () => {
   const machine = newMachine()
-  await (await machine.open()).close()
+  await (await machine.open(UNSYNCED)).close()
   machine.fs.onCall = (operation) => (operation === 'write' ? 'ENOSPC' : undefined)
-  const db = await machine.open()
+  const db = await machine.open(UNSYNCED)
   machine.fs.onCall = () => undefined
   await db.put('key', 'may be lost')
   for (const next of powerCuts(machine))
-    expect((await next.open()).version).toBeGreaterThanOrEqual(db.version)
+    expect((await next.open(UNSYNCED)).version).toBeGreaterThanOrEqual(db.version)
 })
 
 test('two restores of one backup do not give out the same version', async () => {
   const machine = newMachine()
-  await (await machine.open()).backup('/copy')
-  const [first, second] = await Promise.all(powerCuts(machine, 2).map((next) => next.open({}, '/copy')))
+  await (await machine.open(UNSYNCED)).backup('/copy')
+  const [first, second] = await Promise.all(powerCuts(machine, 2).map((next) => next.open(UNSYNCED, '/copy')))
   await Promise.all([first.put('key', 'first'), second.put('key', 'second')])
   await expect(second.changes({ since: first.version }).next()).rejects.toMatchObject({
     code: 'FIRKIN_VERSION_GONE',

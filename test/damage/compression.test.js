@@ -16,6 +16,7 @@ import {
 import { STORE } from '../simulation/machine.js'
 import { parseRecords } from '../simulation/raw-records.js'
 import { FRAME_BYTES, framesOf, unwrap } from '../simulation/stored-files.js'
+import { effort } from '../support/effort.js'
 import { SEED } from '../support/seed.js'
 
 const NAME = 'values.1'
@@ -127,7 +128,7 @@ describe(`the frame reader (seed ${SEED})`, () => {
         : file.read(bytes, 3, length, position))
       return bytes.subarray(3, 3 + count).equals(plain.subarray(position, position + length))
     }
-    await fc.assert(fc.asyncProperty(reads, check), { seed: SEED, numRuns: 300 })
+    await fc.assert(fc.asyncProperty(reads, check), { seed: SEED, numRuns: effort(50, 300) })
   })
 
   test.each([
@@ -164,7 +165,7 @@ describe(`the frame reader (seed ${SEED})`, () => {
       if (size === 0 && ends.every((end) => end === 0)) expect(found.equals(plain)).toBe(true)
       expect(allocated).toBeLessThan(2 ** 22)
     }
-    fc.assert(fc.property(nudges, check), { seed: SEED, numRuns: 400 })
+    fc.assert(fc.property(nudges, check), { seed: SEED, numRuns: effort(50, 400) })
   })
 
   test('lets no changed byte through to a caller, and repair invents nothing', async () => {
@@ -192,7 +193,7 @@ describe(`the frame reader (seed ${SEED})`, () => {
       expect((await machine.repair()).lost).not.toEqual([])
       expect(contents).toMatchObject(contentsOf(await machine.open()))
     }
-    await fc.assert(fc.asyncProperty(noise, check), { seed: SEED, numRuns: 30 })
+    await fc.assert(fc.asyncProperty(noise, check), { seed: SEED, numRuns: effort(5, 30) })
   })
 })
 

@@ -1,6 +1,7 @@
 import { crc32 } from 'node:zlib'
 import fc from 'fast-check'
 import { beforeAll, describe, expect, test } from 'vitest'
+import { effort } from '../support/effort.js'
 import { INDEX_FILE } from '../support/index-files.js'
 import { FirkinError } from '../simulation/engine.js'
 import {
@@ -16,7 +17,7 @@ import {
 } from '../simulation/fixtures.js'
 import { SEED } from '../support/seed.js'
 
-const RUNS = { seed: SEED, numRuns: 150 }
+const RUNS = { seed: SEED, numRuns: effort(20, 150) }
 
 /** A function from a file's bytes to other bytes. */
 const mutation = fc.oneof(

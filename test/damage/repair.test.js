@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { effort } from '../support/effort.js'
 import { INDEX_FILE } from '../support/index-files.js'
 import { collect } from '../simulation/checks.js'
 import { engines } from '../simulation/engine.js'
@@ -204,7 +205,7 @@ test('a repair that a power cut interrupts at any step can be run again, and has
   const crashes = []
   machine.fs.onCall = (operation) => {
     if (['create', 'sync', 'rename', 'remove'].includes(operation)) {
-      for (let draw = 0; draw < 3; draw++) crashes.push(machine.afterPowerCut(crashes.length))
+      for (let draw = 0; draw < effort(1, 3); draw++) crashes.push(machine.afterPowerCut(crashes.length))
     }
   }
   await machine.repair()
@@ -225,7 +226,7 @@ test('a backup that a power cut interrupts is refused, or else whole', async () 
   const crashes = []
   machine.fs.onCall = (operation, path) => {
     if (!path.startsWith('/backup') || operation === 'read') return
-    for (let draw = 0; draw < 3; draw++) crashes.push(machine.afterPowerCut(crashes.length))
+    for (let draw = 0; draw < effort(1, 3); draw++) crashes.push(machine.afterPowerCut(crashes.length))
   }
   await db.backup('/backup')
   for (let draw = 0; draw < 10; draw++) {

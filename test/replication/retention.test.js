@@ -133,7 +133,7 @@ describeWithServer('retention', () => {
 
   test('a long outage lets go of the merged log, and ends with a snapshot', async () => {
     const scene = await newScene()
-    const db = await scene.open(undefined, { partitionSize: 4096, merge: { auto: false } })
+    const db = await scene.open(undefined, { partitionSize: 4096, merge: { auto: false }, sync: false })
     let isDown = false
     const request = (...args) =>
       isDown ? Promise.reject(new Error('timeout')) : scene.connection.request(...args)

@@ -1,10 +1,11 @@
 import { describe, expect, test } from 'vitest'
 import { engines } from '../simulation/engine.js'
 import { STORE } from '../simulation/machine.js'
+import { effort } from '../support/effort.js'
 import { Random, SEED } from '../support/seed.js'
 import { stage } from './scene.js'
 
-const ROUNDS = Number(process.env.FIRKIN_FUZZ_ROUNDS ?? 400)
+const ROUNDS = Number(process.env.FIRKIN_FUZZ_ROUNDS ?? effort(80, 400))
 
 function frame(message, body = Buffer.alloc(0)) {
   const json = Buffer.from(JSON.stringify(message))

@@ -1,6 +1,7 @@
 import { describe, expect, test, vi } from 'vitest'
 import { killAt, runCrowd } from '../simulation/crowd.js'
 import { openIn } from '../simulation/engine.js'
+import { effort } from '../support/effort.js'
 import { SEED } from '../support/seed.js'
 import { fill, isOwner, MANUAL, stage } from './scene.js'
 
@@ -12,11 +13,11 @@ const encryptionKey = Buffer.alloc(32, 'a key')
 
 describe(`a compressed and encrypted shared store loses nothing, and uses no keystream twice (seed ${SEED})`, () => {
   test('while processes stall, close, exit and are killed', async () => {
-    for (const seed of [SEED, SEED + 1]) await runCrowd(seed, 8, BOTH)
+    for (const seed of effort([SEED], [SEED, SEED + 1])) await runCrowd(seed, 8, BOTH)
   })
 
   test('when two owners die in a row', async () => {
-    for (let step = 20; step < 80; step += 10)
+    for (let step = 20; step < 80; step += effort(30, 10))
       expect(await killAt(SEED, step, step / 5, BOTH)).not.toEqual([])
   })
 })

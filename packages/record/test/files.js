@@ -1,7 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { Writer } from '@firkin/core'
-import { Scanner } from '@firkin/record'
+import { Scanner, Writer } from '@firkin/record'
 import { expect, onTestFinished } from 'vitest'
 import { scratchDirectory } from '../../../test/support/scratch.js'
 

@@ -1,6 +1,5 @@
 import { existsSync, statSync, truncateSync, writeFileSync } from 'node:fs'
-import { Writer } from '@firkin/core'
-import { Reader } from '@firkin/record'
+import { Reader, Writer } from '@firkin/record'
 import { expect, test } from 'vitest'
 import { failure, fileWith, flipBit, opened, RECORD_HEADER_BYTES, scratchFile } from './files.js'
 

@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { effort } from '../../../../test/support/effort.js'
 import { SEED } from '../../../../test/support/seed.js'
 import { decodeTuple, encodeTuple } from '../../src/keys/tuple.ts'
 import { collect, failure, openStore, reopen, UPHEAVALS } from '../stores.js'
@@ -39,7 +40,7 @@ function compare(a, b) {
 }
 
 describe(`the bytes of a tuple (seed ${SEED})`, () => {
-  const check = (...args) => fc.assert(fc.property(...args), { seed: SEED, numRuns: 3000 })
+  const check = (...args) => fc.assert(fc.property(...args), { seed: SEED, numRuns: effort(500, 3000) })
 
   test('give it back, and never start with "!"', () => {
     check(tuple, (tuple) => {

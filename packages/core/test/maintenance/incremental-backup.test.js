@@ -181,7 +181,8 @@ test('a directory that is not an untouched, older backup of this store is refuse
     [db, newer, failure('WRONG_ENCRYPTION_KEY', 'key of the copy'), randomBytes(32)],
   ]) {
     const before = filesIn(target)
-    await expect(source.backup(target, { incremental, encryptionKey })).rejects.toThrow(refusal)
+    const options = { incremental, ...(encryptionKey && { encryptionKey }) }
+    await expect(source.backup(target, options)).rejects.toThrow(refusal)
     expect(filesIn(target)).toEqual(before)
   }
 })

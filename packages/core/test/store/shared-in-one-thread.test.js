@@ -3,6 +3,7 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { open } from '@firkin/core'
 import { describe, expect, onTestFinished, test } from 'vitest'
+import { effort } from '../../../../test/support/effort.js'
 import { scratchDirectory } from '../../../../test/support/scratch.js'
 
 async function share(directory, options, opener = open) {
@@ -92,7 +93,7 @@ describe('copies of the module', () => {
     expect(store.size).toBe(1)
   })
 
-  test('have one index, so a hundred hot reloads leave memory flat', async () => {
+  test('have one index, so many hot reloads leave memory flat', async () => {
     const directory = scratchDirectory()
     const first = await share(directory, {}, freshCopy().open)
     await Promise.all(Array.from({ length: 50_000 }, (_, index) => first.put(`key${index}`, index)))
@@ -111,6 +112,6 @@ describe('copies of the module', () => {
       return heapUsed + arrayBuffers
     }
     const before = await reload(5)
-    expect((await reload(100)) - before).toBeLessThan(10 * 1024 * 1024)
+    expect((await reload(effort(25, 100))) - before).toBeLessThan(10 * 1024 * 1024)
   })
 })

@@ -2,6 +2,7 @@ import { deepStrictEqual } from 'node:assert/strict'
 import { runInNewContext } from 'node:vm'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { effort } from '../../../../test/support/effort.js'
 import { SEED } from '../../../../test/support/seed.js'
 import { collect, failure, openStore, reopen } from '../stores.js'
 
@@ -68,7 +69,7 @@ test(`a value of any kind comes back as it went in, in its order (seed ${SEED})`
         deepStrictEqual(inOrder(found), inOrder(value))
       }
     }),
-    { seed: SEED, numRuns: 500 },
+    { seed: SEED, numRuns: effort(100, 500) },
   )
 })
 
