@@ -40,14 +40,17 @@ async function timed(work: () => unknown): Promise<number> {
   return performance.now() - began
 }
 
-/** Both sides use the same records of one store, in short turns. The store is given its keys with the prefix on. */
+/**
+ * Both sides use one store, in short turns, and their stored keys are equally long. The keys differ, since the store
+ * refuses to put text that begins `!name!`.
+ */
 export async function measureSubStores(directory: string, count: number, rounds: number): Promise<Section> {
   const settings = { ...firkinSettings(USUAL_CONDITIONS), merge: { auto: false } }
   const db = await firkin().open<Buffer>(join(directory, 'store'), settings)
   const keys = Array.from({ length: count }, (_, id) => keyOf(id))
-  const whole: Side = { db, keys: keys.map((key) => Buffer.from(`!${NAME}!${key}`).toString('latin1')) }
+  const whole: Side = { db, keys: keys.map((key) => Buffer.from(`:${NAME}:${key}`).toString('latin1')) }
   const part: Side = { db: db.sub(NAME), keys }
-  await put(part, Int32Array.from(keys.keys()))
+  for (const side of [whole, part]) await put(side, Int32Array.from(keys.keys()))
 
   const random = new Random(1)
   const shareOf = async (work: (side: Side, ids: Int32Array) => unknown): Promise<number[]> => {
