@@ -97,12 +97,25 @@ class Reached {
     return symbol.flags & ts.SymbolFlags.Alias ? this.#checker.getAliasedSymbol(symbol) : symbol
   }
 
+  #reachedIn(file) {
+    if (!this.#byFile.has(file)) this.#byFile.set(file, { statements: new Set(), imports: new Set() })
+    return this.#byFile.get(file)
+  }
+
+  /** A name such as `api.Entry` is reached through a folder's entry file, so that file must be there to pass it on. */
+  #reexport(file, name) {
+    const target = this.#resolve(this.#checker.getSymbolAtLocation(name))
+    const home = target.declarations[0].getSourceFile()
+    if (!isOurs(file.fileName) || home === file) return
+    const from = specifierOf(home.fileName, file.fileName)
+    this.#reachedIn(file).imports.add(`export type { ${renaming(target.name, name.text)} } from '${from}';`)
+  }
+
   #add(symbol) {
     for (const declaration of symbol.declarations ?? []) {
       const file = declaration.getSourceFile()
       if (!isOurs(file.fileName) || declaration === file) continue
-      if (!this.#byFile.has(file)) this.#byFile.set(file, { statements: new Set(), imports: new Set() })
-      const { statements, imports } = this.#byFile.get(file)
+      const { statements, imports } = this.#reachedIn(file)
       const statement = ts.findAncestor(declaration, (node) => node.parent === file)
       if (statements.has(statement)) continue
       statements.add(statement)
@@ -120,6 +133,8 @@ class Reached {
       const clause = symbol.declarations?.[0]
       if (target !== symbol && clause.getSourceFile() === node.getSourceFile())
         imports.add(importOf(clause, target))
+      if (target !== symbol && ts.isNamespaceImport(clause))
+        this.#reexport(target.declarations[0].getSourceFile(), node.parent.right ?? node.parent.name)
       this.#add(target)
     }
     ts.forEachChild(node, (child) => this.#visit(child, imports))
@@ -131,15 +146,18 @@ function importOf(clause, target) {
   const home = target.declarations?.[0].getSourceFile().fileName
   const ours = home !== undefined && isOurs(home)
   const from = ours
-    ? `./${posixPath(relative(dirname(clause.getSourceFile().fileName), home)).replace(/\.d\.ts$/, '.js')}`.replace(
-        './../',
-        '../',
-      )
+    ? specifierOf(home, clause.getSourceFile().fileName)
     : ts.findAncestor(clause, ts.isImportDeclaration).moduleSpecifier.text
   const local = clause.name.text
   if (ts.isNamespaceImport(clause)) return `import type * as ${local} from '${from}';`
   if (ts.isImportClause(clause)) return `import ${local} from '${from}';`
   return `import { ${renaming(ours ? target.name : (clause.propertyName?.text ?? local), local)} } from '${from}';`
+}
+
+function specifierOf(path, importer) {
+  return `./${posixPath(relative(dirname(importer), path))}`
+    .replace(/\.d\.ts$/, '.js')
+    .replace('./../', '../')
 }
 
 function renaming(original, name) {
