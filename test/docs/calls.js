@@ -48,7 +48,9 @@ function nameOf(node) {
   if (ts.isFunctionDeclaration(node)) return node.name.text
   if (ts.isClassDeclaration(node) && node.members.some(isPublicConstructor)) return node.name.text
   const isCall = ts.isMethodDeclaration(node) || ts.isMethodSignature(node) || ts.isGetAccessor(node)
-  return isCall && node.parent.name ? `${node.parent.name.text}.${node.name.getText()}` : undefined
+  if (!isCall || !node.parent.name) return undefined
+  // A sub-store's calls are the store's, and the page describes them once.
+  return `${node.parent.name.text.replace(/^SubStore$/, 'Store')}.${node.name.getText()}`
 }
 
 function isPublicConstructor(node) {

@@ -51,8 +51,7 @@ describe('every public function and method', () => {
   const calls = publicCalls().filter(({ name }) => !FOR_LIBRARIES.test(name) && !NOT_OURS.test(name))
   const missing = (wanted, among) => {
     const shown = new Set(among.flatMap((sample) => sample.calls))
-    // A sub-store's calls are the store's, and the page describes them once.
-    return wanted.map(({ name }) => name.replace(/^SubStore\./, 'Store.')).filter((name) => !shown.has(name))
+    return wanted.map(({ name }) => name).filter((name) => !shown.has(name))
   }
   const run = samples.filter(({ notRun }) => !notRun)
 
