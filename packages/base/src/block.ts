@@ -3,7 +3,7 @@ import { markAsUntransferable } from 'node:worker_threads'
 
 const TWO_TO_32 = 0x1_0000_0000
 
-/** Below this, a loop beats a bulk copy, which needs an array of its own and a call into the runtime. */
+/** Below this length, a loop beats a bulk copy, which needs an array of its own and a call into the runtime. */
 const BULK_COPY_BYTES = 256
 /** Small copies share memory, as Node's own small buffers do, and in slabs of the same size. */
 const POOL_BYTES = 8192
@@ -24,7 +24,7 @@ export class Block {
     this.view = new DataView(this.memory, this.memoryOffset, bytes.length)
   }
 
-  /** The contents are not cleared. */
+  /** A new block, whose contents are not cleared. */
   static allocate(size: number): Block {
     return new Block(Buffer.allocUnsafeSlow(size))
   }
@@ -33,7 +33,7 @@ export class Block {
     return new Block(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length))
   }
 
-  /** Shares memory with the block. Several times cheaper than `subarray`. */
+  /** A view that shares the block's memory. Several times cheaper than `subarray`. */
   window(start: number, length: number): Uint8Array {
     return new Uint8Array(this.memory, this.memoryOffset + start, length)
   }
@@ -86,7 +86,7 @@ export class Block {
     )
   }
 
-  /** Exact up to 2^53. */
+  /** Reads a little-endian integer, which is exact up to 2^53. */
   getUint64(at: number): number {
     return this.view.getUint32(at + 4, true) * TWO_TO_32 + this.view.getUint32(at, true)
   }

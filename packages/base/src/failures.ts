@@ -6,11 +6,31 @@ export function invalidArgument(message: string, cause?: unknown): FirkinError {
   return new FirkinError('FIRKIN_INVALID_ARGUMENT', message, { cause })
 }
 
+/** For each error that was made by `withAdvice`, its message without the advice. */
+const diagnoses = new WeakMap<Error, string>()
+
+/** An error that says what happened and then what to do, of which `messageAdvising` can replace the second part. */
+export function withAdvice(
+  code: FirkinErrorCode,
+  diagnosis: string,
+  advice: string,
+  details?: { file?: string; offset?: number },
+): FirkinError {
+  const error = new FirkinError(code, `${diagnosis} ${advice}`, details)
+  diagnoses.set(error, diagnosis)
+  return error
+}
+
+/** An error's message, with other advice if it was made by `withAdvice`: for a caller who knows better what to do. */
+export function messageAdvising(error: Error, advice: string): string {
+  return diagnoses.has(error) ? `${diagnoses.get(error)} ${advice}` : error.message
+}
+
 /** Damage to one of a store's files. `finding` completes a sentence that starts with the file's name. */
 export function corrupt(path: string, offset: number, finding: string): FirkinError {
   const file = basename(path)
   const advice = `Run "firkin repair ${dirname(path)}" to keep what is readable.`
-  return new FirkinError('FIRKIN_CORRUPT', `${file} ${finding}. ${advice}`, { file, offset })
+  return withAdvice('FIRKIN_CORRUPT', `${file} ${finding}.`, advice, { file, offset })
 }
 
 export function damaged(path: string, offset: number, reason: string): FirkinError {
@@ -33,7 +53,7 @@ const ADVICE_BY_ERRNO: Record<string, string> = {
   EIO: 'Check the disk.',
 }
 
-/** For refusals by Node's permission model, by the permission that they name. */
+/** Advice for refusals by Node's permission model, by the permission that they name. */
 const ADVICE_BY_PERMISSION: Record<string, string> = {
   WorkerThreads: 'Start Node with --allow-worker: merges and large rebuilds run on threads.',
   FileSystemRead: "Add the store's directory to --allow-fs-read.",
@@ -48,7 +68,7 @@ function adviceFor(cause: unknown): string {
   return ADVICE_BY_PERMISSION[(cause as { permission?: string }).permission ?? ''] ?? NO_WRITER_PERMITTED
 }
 
-/** One of Firkin's own errors has said it all already, and is returned as it is. */
+/** The error for a failed call to the system. A `cause` that is already a `FirkinError` is returned as it is. */
 export function ioFailure(action: string, path: string, cause: unknown): FirkinError {
   if (cause instanceof FirkinError) return cause
   // The system names the file by the route that was taken to it, which would tell a user nothing.
@@ -68,7 +88,7 @@ export function isDisplaced(error: unknown): boolean {
   return errnoOf(error) === 'ESTALE'
 }
 
-/** For what a background job throws, which may come from the runtime rather than from Firkin. */
+/** Wraps what a background job throws, which may come from the runtime rather than from Firkin. */
 export function asFirkinError(error: unknown, job: string): FirkinError {
   if (error instanceof FirkinError) return error
   const message = `${job} failed (${messageOf(error)}). ${adviceFor(error)}`.trimEnd()
@@ -109,7 +129,7 @@ export function kindOf(value: unknown): string {
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`
 }
 
-/** For states that only a bug in Firkin can reach. */
+/** Throws for a state that only a bug in Firkin can reach. */
 export function assert(condition: unknown, expectation: string): asserts condition {
   if (!condition) throw new Error(`Bug in Firkin: expected that ${expectation}.`)
 }

@@ -1,4 +1,5 @@
 /** What every package needs: errors, option checks, timers, promises and bytes. */
+export { aborted, onAbort, unlessAborted, withAnySignal } from './abort.js'
 export { Block } from './block.js'
 export { crc32, crc32Of, CRC_BYTES } from './crc.js'
 export { FirkinError, type FirkinErrorCode } from './errors.js'
@@ -18,9 +19,11 @@ export {
   messageOf,
   QUOTED_BYTES,
   unsupportedFormat,
+  withAdvice,
 } from './failures.js'
+export { ignoringFailure } from './ignoring-failure.js'
 export { checkedPath, checkOptions, copyOptions, isPlain, refuseOptions, undefinedGuard } from './options.js'
-export { aborted, Deferred, Queue, unlessAborted, withAnySignal } from './promises.js'
+export { Deferred, Queue } from './promises.js'
 export {
   aBoolean,
   aFunction,

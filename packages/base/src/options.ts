@@ -59,14 +59,14 @@ export function isPlain(options: object): boolean {
   return prototype === Object.prototype || prototype === null
 }
 
-/** For a call that takes none, and would otherwise seem to have heeded them. An index from `map` is let pass. */
+/** Refuses options given to a call that takes none, which would otherwise seem to have heeded them. An index from `map` is let pass. */
 export function refuseOptions(options: unknown, call: string): void {
   if (!isObject(options)) return
   const [name] = Object.entries(copyOptions(options)).find(([, value]) => value !== undefined) ?? []
   if (name) throw invalidArgument(`There is no option "${name}": ${call} takes none.`)
 }
 
-/** By its tag, since jsdom's `URL` is not Node's. */
+/** Goes by the value's tag, since jsdom's `URL` is not Node's. */
 function isUrl(value: unknown): value is URL {
   return Object.prototype.toString.call(value) === '[object URL]'
 }
@@ -80,6 +80,11 @@ export function checkedPath(path: unknown, role: string): string {
       throw invalidArgument(`The ${role} must be a file: URL (${messageOf(cause)}).`, cause)
     }
   }
+  // Taken as a path, "s3://bucket" would quietly become a local directory named "s3:".
+  if (typeof path === 'string' && /^[a-z][a-z\d+.-]+:\/\//i.test(path))
+    throw invalidArgument(
+      `The ${role} must be a local path, not the text of a URL. For a file: URL, pass new URL(text).`,
+    )
   if (typeof path === 'string' && path !== '' && !path.includes('\0')) return resolve(path)
   throw invalidArgument(`The ${role} must be a path or a file: URL, not ${describe(path)}.`)
 }

@@ -8,23 +8,23 @@ import { scheduler } from 'node:timers/promises'
 
 export type Cancel = () => void
 
-/** Not in the types of Node 20, whose `wait` takes it since 20.18. */
+/** `scheduler.wait` takes `ref` since Node 20.18, though Node 20's types do not say so. */
 type WaitOptions = { signal: AbortSignal; ref: boolean }
 
-/** Fakes cover an object's methods with properties of its own, and leave its class alone. */
-function uncovered<T extends object, Name extends keyof T>(object: T, name: Name): T[Name] {
+/** The real method of an object. Fake timers hide it behind a property of the object, and leave the prototype alone. */
+function realMethod<T extends object, Name extends keyof T>(object: T, name: Name): T[Name] {
   const method = (Object.getPrototypeOf(object) as Partial<T> | null)?.[name] ?? object[name]
   return (method as () => unknown).bind(object) as T[Name]
 }
 
-/** As the fakes of sinon, Jest and Vitest do. */
-function carriesClock<T>(owner: T, name: keyof T): boolean {
+/** Whether a function is a fake of sinon, Jest or Vitest. Those have a `clock` property. */
+function isSinonFake<T>(owner: T, name: keyof T): boolean {
   return 'clock' in (owner[name] as object)
 }
 
-/** The fakes of `node:test` have other names. */
+/** Whether a timer function is Node's own. The fakes of `node:test` are told by their names. */
 function isReal(name: 'setTimeout' | 'clearTimeout' | 'setImmediate'): boolean {
-  return timers[name].name === name && !carriesClock(timers, name)
+  return timers[name].name === name && !isSinonFake(timers, name)
 }
 
 const { setTimeout, clearTimeout, setImmediate } = timers
@@ -40,7 +40,7 @@ function afterByScheduler(delayMs: number, callback: () => void, keepAlive = fal
   const canceller = new AbortController()
   const { signal } = canceller
   const options: WaitOptions = { signal, ref: keepAlive }
-  uncovered(scheduler, 'wait')(delayMs, options).then(
+  realMethod(scheduler, 'wait')(delayMs, options).then(
     () => signal.aborted || callback(),
     () => {},
   )
@@ -48,7 +48,7 @@ function afterByScheduler(delayMs: number, callback: () => void, keepAlive = fal
 }
 
 /** Milliseconds from some fixed point. Never goes back. */
-export const elapsed: () => number = uncovered(performance, 'now')
+export const elapsed: () => number = realMethod(performance, 'now')
 
 /** The timer keeps the process alive only if asked to. */
 export const after = isReal('setTimeout') && isReal('clearTimeout') ? afterByTimer : afterByScheduler
@@ -56,11 +56,11 @@ export const after = isReal('setTimeout') && isReal('clearTimeout') ? afterByTim
 /** Calls back once the event loop has had a turn. */
 export const nextTurn: (callback: () => void) => void = isReal('setImmediate')
   ? (callback) => void setImmediate(callback)
-  : (callback) => void uncovered(scheduler, 'yield')().then(callback)
+  : (callback) => void realMethod(scheduler, 'yield')().then(callback)
 
-/** Asked from a microtask, calls back once none is left. With `nextTick` faked, the next turn has to do. */
+/** Called from a microtask, calls back once no microtask is left. With `nextTick` faked, the next turn has to do. */
 export function afterMicrotasks(callback: () => void): void {
-  if (carriesClock(process, 'nextTick')) nextTurn(callback)
+  if (isSinonFake(process, 'nextTick')) nextTurn(callback)
   else process.nextTick(callback)
 }
 

@@ -23,7 +23,7 @@ export function decodeDocument(block: Block, start: number, size: number, shapes
   return decoder.decode(block, start, size, shapes)
 }
 
-/** Runs none of a program's code, so one serves every store. */
+/** A decoder runs none of a program's code, so it is never re-entered, and one serves every store. */
 class Decoder implements ValueSource {
   private block = NO_BLOCK
   private bytes = NO_BLOCK.bytes
@@ -34,10 +34,10 @@ class Decoder implements ValueSource {
   private readonly shapes: Shape[] = []
   private shapeCount = 0
 
-  /** The text that is decoded, and how much of it is used. */
+  /** The part of the document's text that has been decoded, and how much of that strings have taken. */
   private window = ''
   private windowAt = 0
-  /** The text that is not. */
+  /** Where the text that is still to be decoded lies in `bytes`. */
   private textAt = 0
   private textEnd = 0
   private isAscii = true
@@ -80,7 +80,7 @@ class Decoder implements ValueSource {
       if (!shape) throw new MalformedDocument('its shape is not defined')
       this.shapes[rank] = shape
     }
-    const text = this.count()
+    const text = this.varint()
     this.isAscii = (text & 1) === 0
     this.textAt = this.take(text >> 1)
     this.textEnd = this.at
@@ -112,9 +112,9 @@ class Decoder implements ValueSource {
       case Tag.Float64:
         return view.getFloat64(this.take(8), true)
       case Tag.String:
-        return this.string(this.count())
+        return this.string(this.varint())
       case Tag.Array:
-        return this.array(this.count())
+        return this.array(this.varint())
       case Tag.Unshaped:
         return this.unshaped()
       default:
@@ -148,7 +148,7 @@ class Decoder implements ValueSource {
 
   private array(length: number): unknown[] {
     this.descend()
-    // A long one grows by what is there, not by what its length claims.
+    // A long array grows by the items that are there, not by what its length claims.
     const array = length < Tag.Shaped - Tag.ShortArray ? new Array<unknown>(length) : []
     for (let index = 0; index < length; index++) array[index] = this.next()
     this.depth--
@@ -185,8 +185,8 @@ class Decoder implements ValueSource {
     if (++this.depth > MAX_NESTING) throw new MalformedDocument('it is nested too deep')
   }
 
-  /** Seven bits a byte, the lowest first. */
-  private count(): number {
+  /** Reads a varint: seven bits a byte, the lowest first. */
+  private varint(): number {
     for (let count = 0, rank = 0; rank < MAX_COUNT_BYTES; rank++) {
       const byte = this.bytes[this.take(1)]
       count |= (byte & 0x7f) << (7 * rank)

@@ -20,9 +20,7 @@ export enum Verdict {
   Document,
   /** Plain data of a size that is sure to fit, which is better off as JSON. */
   Json,
-  /** It has more arrays and objects than it was allowed. */
-  Unfinished,
-  /** Not plain data, or with a lone surrogate, or too large for a document. */
+  /** Not plain data, or with a lone surrogate, or too large for a document, or with more than `maxContainers`. */
   Other,
 }
 
@@ -47,7 +45,7 @@ export class DocumentEncoder {
   private prefersJson = false
   private prototype: object | null = null
 
-  /** `prototype` is what the value's plain objects have. */
+  /** An object is plain only if it has this `prototype`. Gives up after `maxContainers` arrays and objects. */
   encode(value: object, prototype: object | null, finder: ShapeFinder, maxContainers: number): Verdict {
     if (this.textEnd + this.itemsEnd > MAX_KEPT_BYTES) {
       this.block = Block.allocate(SCRATCH_BYTES)
@@ -59,8 +57,7 @@ export class DocumentEncoder {
     this.prefersJson = false
     this.prototype = prototype
     this.containersLeft = maxContainers
-    if (!this.container(value, 0, finder) || !this.fits(0))
-      return this.containersLeft < 0 ? Verdict.Unfinished : Verdict.Other
+    if (!this.container(value, 0, finder) || !this.fits(0)) return Verdict.Other
     if (this.prefersJson) return Verdict.Json
     this.assemble()
     return Verdict.Document
@@ -110,7 +107,7 @@ export class DocumentEncoder {
       if (!this.item(object[name], depth, finder)) return false
     }
     const shape = (!names && prefix.shape) || finder.consider((names ??= prefix.names()))
-    if (shape && this.refer(tagAt, shape)) return true
+    if (shape && this.referToShape(tagAt, shape)) return true
     return this.names(names ?? prefix.names())
   }
 
@@ -125,7 +122,7 @@ export class DocumentEncoder {
     return true
   }
 
-  private refer(tagAt: number, shape: Shape): boolean {
+  private referToShape(tagAt: number, shape: Shape): boolean {
     const { shapes, shapeCount } = this
     let rank = 0
     while (rank < shapeCount && shapes[rank] !== shape) rank++
@@ -151,7 +148,7 @@ export class DocumentEncoder {
       view.setInt16(at + 4, Math.floor(value / 2 ** 32), true)
       return this.retag(Tag.Int48, 6)
     }
-    // Each is used only if the decoder's own division gives the very same number.
+    // A decimal form is used only if the decoder's own division gives the very same number.
     const hundredths = (Math.round(value * 100) << 16) >> 16
     if (hundredths / 100 === value) {
       view.setInt16(at, hundredths, true)
@@ -195,7 +192,7 @@ export class DocumentEncoder {
     return text.isWellFormed()
   }
 
-  /** Makes room for what may follow the tag, and returns where it is. */
+  /** Appends a tag, makes room for what may follow it, and returns the tag's offset. */
   private tag(tag: Tag): number {
     const at = this.itemsEnd++
     if (at + MAX_ITEM_BYTES > this.items.bytes.length) this.items = grown(this.items, at, MAX_ITEM_BYTES)
@@ -214,7 +211,7 @@ export class DocumentEncoder {
     if (short + count < (shortEnd as number)) this.tag(short + count)
     else {
       const at = this.tag(long) + 1
-      this.itemsEnd = writeCount(this.items.bytes, at, count)
+      this.itemsEnd = writeVarint(this.items.bytes, at, count)
     }
   }
 
@@ -229,8 +226,8 @@ export class DocumentEncoder {
     this.items.copyTo(block, textEnd, 0, itemsEnd)
 
     const text = 2 * (textEnd - MAX_HEAD_BYTES) + (this.isAscii ? 0 : 1)
-    const countAt = MAX_HEAD_BYTES - countBytes(text)
-    writeCount(block.bytes, countAt, text)
+    const countAt = MAX_HEAD_BYTES - varintBytes(text)
+    writeVarint(block.bytes, countAt, text)
     const idsAt = countAt - shapeCount * SHAPE_ID_BYTES
     for (let rank = 0; rank < shapeCount; rank++)
       block.view.setInt32(idsAt + rank * SHAPE_ID_BYTES, this.shapes[rank].id, true)
@@ -240,18 +237,18 @@ export class DocumentEncoder {
   }
 }
 
-/** Numbers come first among an object's names, so if half of them are, the middle one is. */
+/** Whether half of an object's names are array indexes. Those come first, so it is enough to look at the middle name. */
 function isNumbered(names: string[]): boolean {
   const name = names[names.length >> 1]
   return name.charCodeAt(0) <= 0x39 && String(Number(name) >>> 0) === name
 }
 
-function countBytes(count: number): number {
+function varintBytes(count: number): number {
   return count < 2 ** 7 ? 1 : count < 2 ** 14 ? 2 : count < 2 ** 21 ? 3 : 4
 }
 
-/** Seven bits a byte, the lowest first. Returns where it ends. */
-function writeCount(bytes: Uint8Array, start: number, count: number): number {
+/** Writes a varint: seven bits a byte, the lowest first. Returns where it ends. */
+function writeVarint(bytes: Uint8Array, start: number, count: number): number {
   let at = start
   let rest = count
   for (; rest >= 0x80; rest >>= 7) bytes[at++] = rest | 0x80

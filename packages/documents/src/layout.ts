@@ -27,7 +27,7 @@ export enum Tag {
 export const MAX_NESTING = 256
 export const MAX_SHAPES_IN_DOCUMENT = Tag.Null - Tag.Shaped
 export const SHAPE_ID_BYTES = 4
-/** Of a document together with the definition of each object's shape. It bounds what one expands to as JSON. */
+/** The most bytes in a document and the definition of each of its objects' shapes. This bounds its size as JSON. */
 export const MAX_DOCUMENT_BYTES = 4 * 1024 * 1024
 
 /** A document starts with the number of its shapes and their ids, so that nobody need decode it to carry them along. */

@@ -60,7 +60,7 @@ export class ShapeFinder {
     return this.replacements !== this.table.replacements
   }
 
-  /** For names that `root` does not lead to a shape for. `undefined` if they are to be written out. */
+  /** Finds or makes a shape for names that `root` has none for. `undefined` means that the document must spell them out. */
   consider(names: string[]): Shape | undefined {
     const { table } = this
     if (this.indexed < table.size) {

@@ -2,7 +2,7 @@ import type { Block } from '@firkin/base'
 import { shapeCountOf, shapeIdOf } from './layout.js'
 import { Shape } from './shape.js'
 
-/** At either of these, a store makes no more shapes. Every manifest lists them all. */
+/** A store makes no more shapes once it reaches either of these limits, since every manifest lists all its shapes. */
 export const MAX_SHAPES = 1024
 export const MAX_TABLE_BYTES = 256 * 1024
 
@@ -11,7 +11,7 @@ export type StoredShapes = (readonly string[])[]
 
 /** The shapes of one store, file or chunk, by id. */
 export class ShapeTable {
-  /** Of all the definitions. */
+  /** The size of all the shapes' definitions. */
   bytes = 0
   /** How many shapes have given way to another with the same id. */
   replacements = 0
@@ -25,7 +25,7 @@ export class ShapeTable {
     return this.byId.size
   }
 
-  /** From 0, and 1 or more once it is full. */
+  /** How full the table is: 0 when empty, and 1 or more when full. */
   get fullness(): number {
     return Math.max(this.size / MAX_SHAPES, this.bytes / MAX_TABLE_BYTES)
   }
@@ -38,12 +38,12 @@ export class ShapeTable {
     return this.byId.get(id)
   }
 
-  /** Whether its id stands for other names here. */
+  /** Whether a shape's id stands for other names in this table. */
   collidesWith({ id, definition }: Shape): boolean {
     return (this.byId.get(id)?.definition ?? definition) !== definition
   }
 
-  /** A writer never logs a shape that collides. So if one does, no record uses the older, and that gives way. */
+  /** A writer never logs a shape that collides. So if one does, no record uses the older shape, which is replaced. */
   add(shape: Shape): void {
     const known = this.byId.get(shape.id)
     if (known?.definition === shape.definition) return
@@ -64,12 +64,12 @@ export class ShapeTable {
     return true
   }
 
-  /** Those that are here. */
+  /** The shapes with these ids, leaving out any that the table lacks. */
   pick(ids: Iterable<number>): Shape[] {
     return [...ids].flatMap((id) => this.byId.get(id) ?? [])
   }
 
-  /** Oldest first. */
+  /** All the shapes, oldest first. */
   list(): Shape[] {
     return [...this.byId.values()]
   }

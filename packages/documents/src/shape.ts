@@ -16,7 +16,7 @@ export class Shape {
   /** The names as JSON, which is how a record holds them. */
   readonly definition: string
   readonly bytes: number
-  /** A hash and not a number in turn, so that undo and failover need no agreement. */
+  /** The CRC of the definition. Unlike a serial number, it is the same in every process, and after an undo. */
   readonly id: number
   private builder: Builder | undefined = undefined
 
@@ -27,7 +27,7 @@ export class Shape {
     this.id = crc32(encoded)
   }
 
-  /** `undefined` for anything but a list of names within the limits. */
+  /** The shape with these names, or `undefined` for anything but a list of names within the limits. */
   static of(names: unknown): Shape | undefined {
     if (!Array.isArray(names) || names.length > MAX_SHAPE_FIELDS) return undefined
     if (!names.every((name) => typeof name === 'string')) return undefined

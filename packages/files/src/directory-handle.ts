@@ -1,4 +1,4 @@
-import { displaced, errnoOf, ioFailure } from '@firkin/base'
+import { displaced, errnoOf, ignoringFailure, ioFailure } from '@firkin/base'
 import { type FileSystem, type Status, statusIfAny } from './file-system.js'
 
 /** What another thread needs to open the same directory. It is valid while the handle that gave it is open. */
@@ -6,7 +6,7 @@ export interface DirectoryAddress {
   /** The path that the user gave, for messages. */
   path: string
   route: string
-  /** No two directories have the same. */
+  /** Tells this directory from every other. */
   identity: string
 }
 
@@ -22,7 +22,7 @@ export class DirectoryHandle {
   /** Whether the route stays right while a call waits for a thread. Windows moves no directory that has a file open. */
   readonly hasStableRoute: boolean
 
-  /** Keeps the inode's number from being reused. There is none on Windows, where it would block the directory's removal. */
+  /** An open descriptor keeps the inode's number from being reused. There is none on Windows, where it would block the directory's removal. */
   private readonly descriptor: number | undefined
   private readonly isRoutedByDescriptor: boolean
   private readonly statusAtOpen: Status
@@ -102,21 +102,15 @@ export class DirectoryHandle {
     this.release()
   }
 
-  /** Falls back on the path as it was given, which is all that some sandboxes allow. */
+  /** Resolves a path's links, or falls back on the path as it was given, which is all that some sandboxes allow. */
   private withoutLinks(path: string): string {
-    try {
-      const resolved = this.fs.resolve(path)
-      return this.isAt(resolved) ? resolved : path
-    } catch {
-      return path
-    }
+    const resolved = ignoringFailure(() => this.fs.resolve(path))
+    return resolved !== undefined && this.isAt(resolved) ? resolved : path
   }
 
   private release(): void {
-    try {
-      if (--this.users === 0 && this.descriptor !== undefined) this.fs.close(this.descriptor)
-    } catch {
-      // The system frees the descriptor whatever it answers.
-    }
+    const { descriptor } = this
+    // The system frees the descriptor even if the close fails.
+    if (--this.users === 0 && descriptor !== undefined) ignoringFailure(() => this.fs.close(descriptor))
   }
 }

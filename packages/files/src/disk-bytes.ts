@@ -7,7 +7,7 @@ export class DiskBytes implements Bytes {
   constructor(
     private readonly fs: FileSystem,
     readonly path: string,
-    /** Its owner replaces it when it closes the file. */
+    /** `File` sets this to an invalid descriptor when it closes. */
     public descriptor: number,
   ) {}
 

@@ -1,18 +1,18 @@
 /** The names of a store's partition files, and the numbers in them. */
 
-/** Of partitions and of checkpoints. */
+/** The greatest number in the name of a partition or an index file. */
 export const MAX_FILE_NUMBER = 2 ** 31 - 1
 
 export function partitionName(id: number): string {
   return `values.${id}`
 }
 
-/** Where a partition is compressed, until that file takes its name. */
+/** The temporary name of a partition's compressed copy, until the copy replaces the partition. */
 export function compressingName(id: number): string {
   return `compressing.${id}`
 }
 
-/** Where a backup that is whole already takes a new partition, until that is whole too. */
+/** The temporary name of a partition that is being copied into an existing backup. */
 export function copyingName(id: number): string {
   return `copying.${id}`
 }

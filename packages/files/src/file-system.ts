@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import { sep } from 'node:path'
 import { promisify } from 'node:util'
-import { elapsed } from '@firkin/base'
+import { elapsed, ignoringFailure } from '@firkin/base'
 import { createDirectory, createFile, type Permissions } from './permissions.js'
 
 /** `create` refuses a file that exists; it and `write` also allow reading. */
@@ -45,7 +45,7 @@ export interface FileSystem {
   sync(descriptor: number): void
   syncAsync(descriptor: number): Promise<void>
   list(directory: string): string[]
-  /** The directory is private to its creator, or to the owner of `original`. */
+  /** Creates a directory that is private to its creator, or to the owner of `original`. */
   makeDirectory(directory: string, original?: Permissions): void
   /** What an ordinary user may still write to the directory's disk. `Infinity` if the disk has no known size. */
   freeBytes(directory: string): number
@@ -123,13 +123,9 @@ export const nodeFileSystem: FileSystem = {
   removeNow: (path) => fs.unlinkSync(path),
 }
 
-/** Gives `undefined` for any failure. */
+/** A file's status, or `undefined` after any failure. */
 export function statusIfAny(fs: FileSystem, target: number | string): Status | undefined {
-  try {
-    return fs.status(target)
-  } catch {
-    return undefined
-  }
+  return ignoringFailure(() => fs.status(target))
 }
 
 /** A text that differs once a file or a directory has changed, except for changes within one tick of its clock. */
@@ -137,7 +133,7 @@ export function fingerprintOf({ identity, size, changedAt }: Status): string {
   return `${identity} ${size} ${changedAt}`
 }
 
-/** Cheaper than `path.join`, which also normalizes. */
+/** Joins a directory and a name, at less cost than `path.join`, which also normalizes. */
 export function pathWithin(directory: string, name: string): string {
   return directory.endsWith(sep) ? directory + name : directory + sep + name
 }

@@ -1,4 +1,4 @@
-import { assert, ioFailure } from '@firkin/base'
+import { assert, ignoringFailure, ioFailure } from '@firkin/base'
 import { DiskBytes } from './disk-bytes.js'
 import type { FileSystem, OpenMode, Status } from './file-system.js'
 import {
@@ -18,11 +18,11 @@ const CLOSED = -1
 interface FileOptions {
   /** The path to open the file by, if not the one that messages show. */
   route?: string
-  /** What a file that is created is given. */
+  /** The owner, group and mode of a file that is created. */
   permissions?: Permissions
   /** The monitor of the bound folder that the file is in. */
   directory?: DirectoryMonitor
-  /** How the file may be encrypted or compressed. Without this, its bytes are taken as the disk has them. */
+  /** How the file may be encrypted or compressed. Without this, the file's bytes are taken as the disk has them. */
   storage?: Storage
 }
 
@@ -75,7 +75,7 @@ export class File {
     this.mustEncrypt = storage?.key !== undefined
   }
 
-  /** A compressed file takes no writes. An encrypted one takes them only from its creator, and only until it is cut. */
+  /** A compressed file takes no writes. An encrypted one takes them only from its creator, and only until it is truncated. */
   get takesWrites(): boolean {
     return !this.framed && (this.encrypted?.isWritable ?? !this.mustEncrypt)
   }
@@ -100,7 +100,7 @@ export class File {
     return count
   }
 
-  /** One system call, which may fill only a part, and checks and decrypts nothing. For a hint that the file has changed. */
+  /** Reads with one system call, which may be short, and checks and decrypts nothing. Good only as a hint that the file has changed. */
   peek(bytes: Uint8Array, position: number): void {
     const at = this.encrypted ? position + ENVELOPE_BYTES : position
     this.call('read', () => this.fs.read(this.disk.descriptor, bytes, 0, bytes.length, at))
@@ -161,19 +161,16 @@ export class File {
   }
 
   /**
-   * Waits for calls in flight, whose descriptor could otherwise be given to another file. Never throws: what
+   * Closes once no call is in flight, since its descriptor could otherwise be given to another file. Never throws: what
    * must be durable has been synced.
    */
   close(): void {
     const descriptor = this.takeDescriptor()
-    try {
-      if (descriptor !== CLOSED) this.fs.close(descriptor)
-    } catch {
-      // The system frees the descriptor whatever it answers.
-    }
+    // The system frees the descriptor even if the close fails.
+    if (descriptor !== CLOSED) ignoringFailure(() => this.fs.close(descriptor))
   }
 
-  /** For a file that may have been deleted: its last close frees its blocks, which takes milliseconds. */
+  /** Closes off the main thread, for a file that may have been deleted: its last close frees its blocks, which takes milliseconds. */
   async closeAsync(): Promise<void> {
     const descriptor = this.takeDescriptor()
     if (descriptor !== CLOSED) await this.fs.closeAsync(descriptor).catch(() => {})

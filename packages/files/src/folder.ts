@@ -1,5 +1,5 @@
 import { dirname } from 'node:path'
-import { assert, delay, errnoOf, ioFailure } from '@firkin/base'
+import { assert, delay, errnoOf, ignoringFailure, ioFailure } from '@firkin/base'
 import { type DirectoryAddress, DirectoryHandle } from './directory-handle.js'
 import { partitionIdOf, partitionName } from './file-names.js'
 import { type FileSystem, fingerprintOf, type OpenMode, pathWithin, statusIfAny } from './file-system.js'
@@ -78,13 +78,9 @@ export class Folder {
     return status && fingerprintOf(status)
   }
 
-  /** The space left on its disk, or `Infinity` if the system does not tell. */
+  /** The space left on the folder's disk, or `Infinity` if the system does not tell. */
   get freeBytes(): number {
-    try {
-      return this.fs.freeBytes(this.route)
-    } catch {
-      return Infinity
-    }
+    return ignoringFailure(() => this.fs.freeBytes(this.route)) ?? Infinity
   }
 
   /** Whether an open file still has this name here. */
@@ -93,15 +89,10 @@ export class Folder {
     const named = statusIfAny(this.fs, this.routeOf(name))
     if (!named || named.identity === identity) return named !== undefined
     // A path and a descriptor may disagree on the device, as `Status` explains. Two descriptors do not.
-    let reopened: File | undefined
-    try {
-      reopened = this.openUnmonitored(name, true)
-      return reopened.status().identity === identity
-    } catch {
-      return false
-    } finally {
-      reopened?.close()
-    }
+    const reopened = ignoringFailure(() => this.openUnmonitored(name, true))
+    const isSame = ignoringFailure(() => reopened?.status().identity) === identity
+    reopened?.close()
+    return isSame
   }
 
   /** From now on, a change to this file by anyone else means that the directory's contents have been replaced. */
@@ -120,12 +111,12 @@ export class Folder {
     this.monitor?.confirm()
   }
 
-  /** The folder's files stay open, but can then only be read. */
+  /** Closes the directory. Its open files stay open, but can then only be read. */
   close(): void {
     this.handle?.close()
   }
 
-  /** What a new file here is given. Windows has no owners or modes, and passes a directory's rights on by itself. */
+  /** The permissions for a new file here. Windows has no owners or modes, and passes a directory's rights on by itself. */
   get permissions(): Permissions | undefined {
     if (this.fs.platform === 'win32') return undefined
     const oldestStatus = (): Permissions | undefined =>
@@ -226,7 +217,7 @@ export class Folder {
     return this.change('rename', from, () => this.allow(to, rename, from))
   }
 
-  /** Succeeds if the file is already gone. */
+  /** Removes a file, and succeeds if it is already gone. */
   remove(name: string): Promise<void> {
     const route = this.routeOf(name)
     return this.change('remove', name, () =>
@@ -267,7 +258,7 @@ export class Folder {
     return dirname(this.path) === this.path ? undefined : new Folder(this.fs, dirname(this.path))
   }
 
-  /** Without a stable route, a change is made on this thread, right after its check. On the pool it could wait behind a sync. */
+  /** Without a stable route, a change is made on this thread, right after its check. On libuv's pool it could wait behind a sync. */
   private get hasStableRoute(): boolean {
     return this.handle?.hasStableRoute ?? true
   }
@@ -287,7 +278,7 @@ export class Folder {
       if (mode !== 'read') this.monitor?.tails.set(name, file.monitor.tail)
       return file
     } catch (error) {
-      if (file && mode === 'create') this.takeBack(name, file)
+      if (file && mode === 'create') this.removeMisplaced(name, file)
       file?.close()
       // A name that is missing or taken in some other directory says nothing of the store.
       this.confirm()
@@ -322,22 +313,15 @@ export class Folder {
   }
 
   /** Removes a file that has turned out to be created in some other directory than the bound one. */
-  private takeBack(name: string, file: File): void {
-    try {
-      if (this.has(name, file)) this.fs.removeNow(this.routeOf(name))
-    } catch {
-      // The file is empty, and the next writer there removes it as a stray.
-    }
+  private removeMisplaced(name: string, file: File): void {
+    // If this fails, the file is empty, and the next writer there removes it as a stray.
+    ignoringFailure(() => this.has(name, file) && this.fs.removeNow(this.routeOf(name)))
   }
 
-  /** Freeing a file's blocks takes milliseconds. That falls to its last close, which can be left to the pool. */
+  /** Removes a file on this thread, but holds it open: freeing its blocks takes milliseconds, and falls to an asynchronous close. */
   private async removeNow(name: string): Promise<void> {
-    let file: File | undefined
-    try {
-      file = this.openUnmonitored(name, true)
-    } catch {
-      // A file that cannot be opened can still be removed.
-    }
+    // A file that cannot be opened can still be removed.
+    const file = ignoringFailure(() => this.openUnmonitored(name, true))
     try {
       this.handle?.confirm()
       this.fs.removeNow(this.routeOf(name))

@@ -2,7 +2,7 @@
  * Notices when a store's files are removed or replaced while they are in use, as by `rm -r` or by a restore with `cp`.
  * The system goes on taking writes and syncs for such files, so without these checks a write would resolve and be lost.
  *
- * `DirectoryMonitor` asks whether the directory still has the store, and `FileMonitor` asks it of one open file. Both
+ * `DirectoryMonitor` asks whether the directory still has the store, and `FileMonitor` asks whether one open file is still the store's. Both
  * throw `FIRKIN_IO`, with `ESTALE` as the cause.
  */
 import { dirname } from 'node:path'
@@ -159,7 +159,7 @@ export class FileMonitor {
     this.countsLinks = mode !== 'read' && file.links() > 0
   }
 
-  /** For a file that another process writes. From now on, reads fail if the file loses this checksum. */
+  /** Makes reads fail from now on if the file, which another process writes, loses this checksum. */
   expect(tail: TailChecksum): void {
     this.expected = tail
   }

@@ -5,6 +5,7 @@
 import { randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import { dirname, join } from 'node:path'
+import { ignoringFailure } from '@firkin/base'
 
 export interface Permissions {
   owner: number
@@ -24,7 +25,7 @@ const OTHERS_READ_WRITE = 0o006
 const OTHERS_ENTER = 0o001
 
 /**
- * For the first files of a store: private, but shared with the directory's group if that may write the directory.
+ * The permissions of a store's first files: private, but shared with the directory's group if that may write the directory.
  * A copy of another store keeps the owner of that `original`, and is shared only with a group that the original has too.
  */
 export function permissionsOfNewStore(directory: Permissions, original?: Permissions): Permissions {
@@ -33,7 +34,7 @@ export function permissionsOfNewStore(directory: Permissions, original?: Permiss
   return { owner, group, mode: PRIVATE_FILE | (isShared ? mode & GROUP_READ_WRITE : 0) }
 }
 
-/** For the later files of a store: those of its oldest partition, but no more open than the directory. */
+/** The permissions of a store's later files: those of its oldest partition, but no more open than the directory. */
 export function permissionsLike({ owner, group, mode }: Permissions, directory: Permissions): Permissions {
   const admitted =
     directory.mode & OTHERS_ENTER
@@ -88,7 +89,7 @@ export function isTemporaryName(name: string): boolean {
   return /^firkin\.[0-9a-f]{12}\.new$/.test(name)
 }
 
-/** Deno asks for a permission of its own before it tells the user's id. */
+/** Whether another user may need the file. Under Deno that is assumed, since it asks for a permission to tell the user's id. */
 function isForOthers({ owner, mode }: Permissions): boolean {
   return mode !== PRIVATE_FILE || 'Deno' in globalThis || owner !== process.geteuid?.()
 }
@@ -107,10 +108,5 @@ function createByLinking(path: string, permissions: Permissions): boolean {
 }
 
 function succeeds(call: () => void): boolean {
-  try {
-    call()
-    return true
-  } catch {
-    return false
-  }
+  return ignoringFailure(() => (call(), true)) ?? false
 }

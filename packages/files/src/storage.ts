@@ -17,18 +17,18 @@ export interface Storage {
 
 export interface Layers {
   encrypted?: EncryptedBytes
-  /** Lies above the other, since what is encrypted does not shrink. */
+  /** Compression lies above encryption, since what is encrypted does not shrink. */
   framed?: FramedBytes
-  /** For a file that was found before its creator had written the envelope. That must not be read as contents later. */
+  /** Stands in for an encrypted file that was opened while still empty, so that its envelope is never read as contents. */
   blank?: ReadableBytes
 }
 
-/** For a file that was just opened. Throws `FIRKIN_WRONG_ENCRYPTION_KEY` if it and the key do not go together. */
+/** Finds the layers of a file that was just opened. Throws `FIRKIN_WRONG_ENCRYPTION_KEY` if the key does not fit the file. */
 export function layersOf(disk: Bytes, mode: OpenMode, { key, mayBeCompressed }: Storage): Layers {
   if (mode === 'create') return { encrypted: key && EncryptedBytes.create(disk, key) }
   if (!key && !mayBeCompressed) return {}
   const head = readBytes(disk, 0, WRAPPER_BYTES)
-  if (key && head.length === 0) return { blank: nothingAt(disk.path) }
+  if (key && head.length === 0) return { blank: emptyBytes(disk.path) }
   const encrypted = EncryptedBytes.open(disk, head, key)
   if (!mayBeCompressed) return { encrypted }
   const framed = FramedBytes.open(
@@ -38,6 +38,6 @@ export function layersOf(disk: Bytes, mode: OpenMode, { key, mayBeCompressed }: 
   return { encrypted, framed }
 }
 
-function nothingAt(path: string): ReadableBytes {
+function emptyBytes(path: string): ReadableBytes {
   return { path, size: () => 0, read: () => 0, readAsync: () => Promise.resolve(0) }
 }

@@ -1,4 +1,4 @@
-import { FirkinError } from '@firkin/base'
+import { FirkinError, ignoringFailure } from '@firkin/base'
 import { shapeIdsOf, type ShapeTable } from '@firkin/documents'
 import {
   definitionBytesOf,
@@ -19,7 +19,7 @@ import {
 } from '@firkin/record'
 import type { PendingWrites } from '../directory/index.js'
 import type { PartitionSet } from '../partitions/index.js'
-import { type Clock, ignoringFailure, Signal } from '../runtime/index.js'
+import { type Clock, Signal } from '../runtime/index.js'
 import type { State, Timeline } from '../time/index.js'
 import type { Appender } from './appender.js'
 import { type Epochs, Role } from './epochs.js'

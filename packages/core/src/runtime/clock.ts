@@ -1,6 +1,4 @@
-import { after, afterMicrotasks, type Cancel, elapsed, nextTurn } from '@firkin/base'
-
-export type { Cancel }
+import { after, afterMicrotasks, type Cancel, elapsed, nextTurn, onAbort } from '@firkin/base'
 
 /** The only source of time, so that tests can stop it and turn it back. */
 export interface Clock {
@@ -12,7 +10,7 @@ export interface Clock {
   after(delayMs: number, callback: () => void, keepAlive?: boolean): Cancel
   /** Calls back once the event loop has had a turn. */
   nextTurn(callback: () => void): void
-  /** Asked from a microtask, calls back once none is left. Only a hint: under fake timers it takes a turn. */
+  /** Called from a microtask, calls back once no microtask is left. Only a hint: under fake timers it takes a turn. */
   afterMicrotasks(callback: () => void): void
 }
 
@@ -25,7 +23,7 @@ export const systemClock: Clock = {
   afterMicrotasks,
 }
 
-/** A timer that is either set, for its earliest request, or not. */
+/** A timer that may be asked for many times, and rings once, at the earliest time that was asked for. */
 export class Alarm {
   private cancel: Cancel | undefined
   private dueAt = Infinity
@@ -58,7 +56,7 @@ export class Alarm {
     this.dueAt = Infinity
   }
 
-  /** For good. */
+  /** Clears the alarm, and ignores every later request. */
   stop(): void {
     this.stopped = true
     this.clear()
@@ -79,11 +77,11 @@ export function sleep(clock: Clock, delayMs: number, signal: AbortSignal, keepsA
   return new Promise((resolve) => {
     if (signal.aborted) return resolve()
     const wake = (): void => {
-      cancel()
-      signal.removeEventListener('abort', wake)
+      cancelTimer()
+      stopListening()
       resolve()
     }
-    const cancel = clock.after(delayMs, wake, keepsAlive)
-    signal.addEventListener('abort', wake)
+    const cancelTimer = clock.after(delayMs, wake, keepsAlive)
+    const stopListening = onAbort([signal], wake)
   })
 }

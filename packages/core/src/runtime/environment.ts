@@ -14,7 +14,7 @@ import type { Workers } from './workers.js'
 export interface Thresholds {
   /** An index this small is loaded before `open` resolves: that takes milliseconds, and shows any damage at once. */
   eagerIndexBytes: number
-  /** Less than this is read sooner than a thread starts. */
+  /** A rebuild of less than this stays on the main thread, which reads it sooner than a worker starts. */
   workerRebuildBytes: number
   /**
    * No write is given a version this far past the last one on the disk. So a jump of this much after a crash clears
@@ -23,9 +23,9 @@ export interface Thresholds {
   reservedVersions: number
   /** Two writes in a row that take this long have waited for the disk. */
   slowWriteMs: number
-  /** Past this, a caller who does not await its writes is made to wait for a slow disk. */
+  /** With more than this unwritten, a caller who does not await its writes is made to wait for a slow disk. */
   maxUnwrittenBytes: number
-  /** Past this, a guest refuses to queue more writes for an owner that is not answering. */
+  /** With more than this waiting, a guest refuses to queue more writes for an owner that is not answering. */
   maxWaitingBytes: number
 }
 
@@ -36,11 +36,11 @@ export interface Environment {
   sockets: Sockets
   pid: number
   thresholds: Thresholds
-  /** For the secret of the keys' hash, which decides their shards, and so the order of much work. */
+  /** Supplies the secret of the keys' hash. That decides the order of much work, so a simulation seeds it. */
   randomBytes(length: number): Buffer
   /** Rejects with `FIRKIN_LOCKED` while the directory has a writer. */
   lock(directory: string, site?: LockSite, name?: LockName): Promise<Unlock>
-  /** For a caller that will run up to `threads` tasks at once. Starts no thread until there is a task. */
+  /** Worker threads for a caller that will run up to `threads` tasks at once. Starts no thread until there is a task. */
   workers(threads: number): Workers
   /** Calls back as the process or thread exits, while it still has its locks, unless the result has been called. */
   atExit(callback: () => void): Cancel

@@ -1,12 +1,12 @@
 const writers = new Set<() => void>()
 const locks = new Set<() => void>()
 
-/** Ahead of the program's own listeners, since one of those may throw, or exit at once. */
+/** Writes what is pending before the program's own exit listeners run, since one of those may throw, or exit at once. */
 function first(): void {
   writers.forEach((write) => write())
 }
 
-/** Behind them, since one may have written. */
+/** Writes again after the program's listeners, since one of them may have written, and then releases the locks. */
 function last(): void {
   first()
   locks.forEach((release) => release())
@@ -16,7 +16,7 @@ function moveLast(): void {
   process.off('exit', last).on('exit', last)
 }
 
-function enlist(callbacks: Set<() => void>, callback: () => void): () => void {
+function register(callbacks: Set<() => void>, callback: () => void): () => void {
   const isIdle = (): boolean => writers.size + locks.size === 0
   if (isIdle()) process.prependListener('exit', first).on('exit', last).on('beforeExit', moveLast)
   callbacks.add(callback)
@@ -26,12 +26,12 @@ function enlist(callbacks: Set<() => void>, callback: () => void): () => void {
   }
 }
 
-/** For writing what is pending, which may be asked for twice. The same few listeners serve every store. */
+/** Calls `write` as the process exits, perhaps twice, unless the result has been called. All stores share three listeners. */
 export function atExit(write: () => void): () => void {
-  return enlist(writers, write)
+  return register(writers, write)
 }
 
-/** For giving up a lock, once all that will be written under it is. */
+/** Calls `release` as the process exits, after the last write, unless the result has been called. */
 export function lastAtExit(release: () => void): () => void {
-  return enlist(locks, release)
+  return register(locks, release)
 }

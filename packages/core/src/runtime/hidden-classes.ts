@@ -1,10 +1,10 @@
-const specimens: object[] = []
+const kept: object[] = []
 
 /**
- * For a class whose instances are all short-lived. A full garbage collection that finds none alive may drop their hidden
+ * Keeps one instance alive of a class whose instances are all short-lived. A full garbage collection that finds none alive may drop their hidden
  * class, and with it every optimised function that knew it, so a burst after a quiet spell starts in the interpreter. One
- * specimen that lives for good prevents that. Its numbers must be of the usual kind: small integers, or not.
+ * instance that lives for good prevents that. Its numbers must be of the usual kind: small integers, or not.
  */
-export function keepHiddenClassOf(specimen: object): void {
-  specimens.push(specimen)
+export function keepHiddenClassOf(instance: object): void {
+  kept.push(instance)
 }

@@ -1,4 +1,4 @@
-/** Counts who is using something, and says when the last has let go. Its maker is the first. */
+/** A reference count, which starts at 1 for its creator and calls `onFree` when it reaches 0. */
 export class Holders {
   private count = 1
 

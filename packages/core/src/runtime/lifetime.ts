@@ -6,9 +6,10 @@ export function storeClosed(path: string): FirkinError {
   return new FirkinError('FIRKIN_CLOSED', `The store in ${path} is closed. Open it again.`)
 }
 
-/** For a failure after which memory and disk may disagree. */
+/** The error for a failure after which memory and disk may disagree. */
 export function needsReopening(error: unknown): FirkinError {
-  const message = `${messageOf(error).replace(/\.?$/, '.')} The store takes no more writes: close and reopen it to learn what was kept.`
+  const reason = messageOf(error)
+  const message = `${reason}${reason.endsWith('.') ? '' : '.'} The store takes no more writes: close and reopen it to learn what was kept.`
   return new FirkinError('FIRKIN_IO', message, { cause: (error as Error).cause ?? error })
 }
 
@@ -18,7 +19,7 @@ export class Lifetime {
   readonly closing: AbortSignal
   readonly warnings = new Signal<FirkinError>()
   closed = false
-  /** Why the key directory no longer matches the log. Nothing may read it again. */
+  /** Set when the index has stopped matching the log. Every later call throws it. */
   broken: FirkinError | undefined = undefined
 
   private readonly closer = new AbortController()
@@ -51,7 +52,7 @@ export class Lifetime {
     return work
   }
 
-  /** For synchronous work that was called before `close`, and may make calls of its own. */
+  /** Runs synchronous work that was asked for before `close`, and lets it call the store although that is closing. */
   asIfOpen<A, T>(work: (argument: A) => T, argument: A): T {
     if (!this.closed) return work(argument)
     this.closed = false

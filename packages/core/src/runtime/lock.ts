@@ -11,10 +11,9 @@
 import { randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import { basename, join } from 'node:path'
-import { delay, errnoOf, FirkinError, ioFailure, messageOf } from '@firkin/base'
+import { delay, errnoOf, FirkinError, ignoringFailure, ioFailure, messageOf, withAdvice } from '@firkin/base'
 import { createFile, type Folder, isTemporaryName, type Permissions } from '@firkin/files'
 import { lastAtExit } from './exit.js'
-import { ignoringFailure } from './ignoring-failure.js'
 import { listenAt, NOBODY_LISTENS, probe, UNSUPPORTED_BY_MOUNT } from './unix-socket.js'
 
 export type Unlock = () => Promise<void>
@@ -28,7 +27,7 @@ export type LockSite = Pick<Folder, 'route' | 'permissions'>
 /** A bound folder whose writer's lock is held. */
 export interface LockedFolder {
   folder: Folder
-  /** Also closes the folder. */
+  /** Releases the lock, and closes the folder. */
   unlock: Unlock
 }
 
@@ -244,8 +243,8 @@ function noSockets(directory: string, cause: unknown): FirkinError {
 
 function locked(directory: string, pid: string | undefined): FirkinError {
   const who = pid ? `process ${pid}${pid === String(process.pid) ? ' (this one)' : ''}` : 'another process'
-  const message = `${directory} is locked by ${who}. Close it there, open it with readOnly, or open it with shared everywhere.`
-  return new FirkinError('FIRKIN_LOCKED', message)
+  const advice = 'Close it there, open it with readOnly, or open it with shared everywhere.'
+  return withAdvice('FIRKIN_LOCKED', `${directory} is locked by ${who}.`, advice)
 }
 
 function lockedElsewhere(directory: string, { name, pid, isSocket }: Claim): FirkinError {

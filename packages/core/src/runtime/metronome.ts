@@ -1,7 +1,7 @@
 import type { Cancel } from '@firkin/base'
 import type { Clock } from './clock.js'
 
-/** One timer for many who poll: setting one, and waking the process for it, costs more than most polls do. */
+/** One timer for all the stores that poll: setting a timer, and waking the process for it, costs more than most polls do. */
 export class Metronome {
   private waiting = new Set<() => void>()
   private timer: { dueAt: number; keepsAlive: boolean; cancel: Cancel } | undefined

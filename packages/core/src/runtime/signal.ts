@@ -1,18 +1,18 @@
-/** Something that happens now and then. It lets a lower part be heard by parts that it knows nothing of. */
+/** An event with listeners. It lets a lower layer notify layers that it does not import. */
 export class Signal<T = void> {
-  private readonly listeners = new Set<(news: T) => void>()
+  private readonly listeners = new Set<(event: T) => void>()
 
   get isAwaited(): boolean {
     return this.listeners.size > 0
   }
 
-  /** Until the result is called. */
-  listen(listener: (news: T) => void): () => void {
+  /** Adds a listener, until the result is called. */
+  listen(listener: (event: T) => void): () => void {
     this.listeners.add(listener)
     return () => void this.listeners.delete(listener)
   }
 
-  /** Resolves the next time that it happens, or when `abort` does. */
+  /** Resolves when the event next fires, or when `abort` aborts. */
   next(abort?: AbortSignal): Promise<void> {
     return new Promise((resolve) => {
       const wake = (): void => {
@@ -25,7 +25,7 @@ export class Signal<T = void> {
     })
   }
 
-  fire(news: T): void {
-    if (this.isAwaited) for (const listener of this.listeners) listener(news)
+  fire(event: T): void {
+    if (this.isAwaited) for (const listener of this.listeners) listener(event)
   }
 }

@@ -4,7 +4,7 @@ export function sum<T>(items: Iterable<T>, measure: (item: T) => number): number
   return total
 }
 
-/** 0 if there are none. Unlike `Math.max(...items)`, it takes any number of them. */
+/** The greatest measure, or 0 for no items. Unlike `Math.max(...items)`, it takes any number of items. */
 export function greatest<T>(items: Iterable<T>, measure: (item: T) => number): number {
   let most = 0
   for (const item of items) most = Math.max(most, measure(item))

@@ -8,6 +8,7 @@ const SLICE_MS = 1
 /** Long work, which yields wherever it may be interrupted. Anything can have changed when it resumes. */
 export type Job<Result = void> = Generator<void, Result, void>
 
+/** Runs a job to its end without a pause. */
 export function finishNow<Result>(job: Job<Result>): Result {
   for (;;) {
     const step = job.next()
@@ -24,7 +25,7 @@ export class Turns {
 
   constructor(private readonly clock: Clock) {}
 
-  /** Whether the event loop has been kept waiting, counted from the first time that this turn asked. */
+  /** Whether the event loop has been kept waiting, counted from the first time that this was read in the present turn. */
   get overdue(): boolean {
     if (this.coming) return this.clock.elapsed() - this.startedAt > TURN_MS
     void this.next()
@@ -44,14 +45,14 @@ export class Turns {
     return this.coming
   }
 
-  /** For a microtask that resolves promises. */
+  /** Called by a microtask that resolves callers' promises. Sets `isInWake` until no microtask is left. */
   beginWake(): void {
     if (this.isInWake) return
     this.isInWake = true
     this.clock.afterMicrotasks(this.endWake)
   }
 
-  /** For a call that may wait for nothing else, so that a loop of such calls still lets the event loop turn. */
+  /** A promise of the next turn, if one is overdue. A call awaits it, so that a loop of calls that never wait lets the event loop turn. */
   share(): Promise<void> | undefined {
     return this.overdue ? this.next() : undefined
   }

@@ -6,9 +6,8 @@ import fs from 'node:fs'
 import { connect, createServer, type Server, type Socket } from 'node:net'
 import { tmpdir } from 'node:os'
 import { basename, dirname, join, relative } from 'node:path'
-import { after, delay, errnoOf } from '@firkin/base'
+import { after, delay, errnoOf, ignoringFailure } from '@firkin/base'
 import { applyPermissions, type Permissions, temporaryName } from '@firkin/files'
-import { ignoringFailure } from './ignoring-failure.js'
 
 /** The system silently cuts a longer address, at 104 or 108 bytes. */
 const MAX_ADDRESS_BYTES = 100

@@ -1,8 +1,8 @@
 import { hkdfSync } from 'node:crypto'
 import { join } from 'node:path'
-import { errnoOf, ioFailure } from '@firkin/base'
+import { errnoOf, ignoringFailure, ioFailure } from '@firkin/base'
 import { File, type FileSystem, type Folder, type OpenMode } from '@firkin/files'
-import { type Environment, ignoringFailure, type Link, type Sockets } from '../runtime/index.js'
+import type { Environment, Link, Sockets } from '../runtime/index.js'
 
 const LEFTOVER = /^shared\.[0-9a-f]+\.(door|proof)$/
 

@@ -13,14 +13,14 @@ export function builtInKindOf(value: object, tag: string, hasToJson: boolean): s
   return tag in globalThis || namespace === 'Temporal' || isBuiltInGlobal(namespace) ? tag : undefined
 }
 
-/** Some of Node's global classes have no tag. */
+/** The name of the built-in global class that made a value. Some of Node's have no tag. */
 function globalClassOf(value: object): string | undefined {
   const maker: unknown = (Object.getPrototypeOf(value) as object | null)?.constructor
   if (typeof maker !== 'function' || maker === Object) return undefined
   return isBuiltInGlobal(maker.name) && Reflect.get(globalThis, maker.name) === maker ? maker.name : undefined
 }
 
-/** What a program makes global is enumerable. */
+/** The runtime's globals are not enumerable, and those that a program assigns are. */
 function isBuiltInGlobal(name: string): boolean {
   return Object.getOwnPropertyDescriptor(globalThis, name)?.enumerable === false
 }

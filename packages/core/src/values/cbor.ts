@@ -16,13 +16,13 @@ const tags = {
   [TAG_DATE_EPOCH]: (content: () => unknown): Date => dateAt(content() as number),
 }
 
-/** The fraction is not exact in binary. Scaled together with a distant date's seconds, it would round wrongly. */
+/** A fraction of a second is not exact in binary. Scaled together with a distant date's seconds, it would round wrongly. */
 function dateAt(seconds: number): Date {
   const whole = Math.trunc(seconds)
   return new Date(whole * 1000 + Math.round((seconds - whole) * 1000))
 }
 
-/** Takes the value of a `Portable`. */
+/** `value` must be the copy that a `Portable` made, since cborg would change other things silently. */
 export function encodeCbor(value: unknown): Uint8Array {
   return encode(value, { typeEncoders })
 }

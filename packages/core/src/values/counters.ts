@@ -6,7 +6,7 @@ const ZERO = 0x30
 const MAX_DIGITS = 15
 
 const scratch = new Uint8Array(10)
-/** By their length, the ends of `scratch`. */
+/** `ends[n]` is a view of the last `n` bytes of `scratch`. */
 const ends = Array.from({ length: scratch.length + 1 }, (_, length) =>
   scratch.subarray(scratch.length - length),
 )
@@ -15,7 +15,7 @@ export function isCounter(value: unknown): value is number {
   return typeof value === 'number' && Object.is(value, value >>> 0)
 }
 
-/** The result lies in scratch space until the next call. */
+/** A counter's JSON. The result lies in scratch space until the next call. */
 export function digitsOf(counter: number): Uint8Array {
   let length = 0
   do {
@@ -25,7 +25,7 @@ export function digitsOf(counter: number): Uint8Array {
   return ends[length]
 }
 
-/** `undefined` for any other JSON. */
+/** Parses the JSON of a counter, or returns `undefined` for any other JSON. */
 export function counterAt({ bytes }: Block, start: number, size: number): number | undefined {
   if (size === 0 || size > MAX_DIGITS || (size > 1 && bytes[start] === ZERO)) return undefined
   let counter = 0

@@ -3,31 +3,37 @@ import { types } from 'node:util'
 import { MAX_NESTING } from '@firkin/documents'
 import { MAX_VALUE_BYTES } from '@firkin/record'
 import { builtInKindOf } from './built-ins.js'
-import { isDense } from './plain-json.js'
 import { RefusedValue } from './refused-value.js'
 import { SharedParts } from './shared-parts.js'
 
 const STORABLE_ARRAYS = /^(Uint8Clamped|(Int|Uint)(8|16|32)|Float(32|64)|Big(Int|Uint)64)Array$/
 
 /** Field names that a message may show. Others, such as an address or a token, are a map's keys and so part of the value. */
-const PROGRAMS_NAME = /^[A-Za-z_$]{1,24}$/
+const QUOTABLE_NAME = /^[A-Za-z_$]{1,12}$/
 
 interface CopiedPart {
   copy: unknown
   bytes: number
-  /** It was not too deep here, so it is not at any lesser depth. */
+  /** Where the part was copied. It is within the limit on nesting at this depth or less. */
   depth: number
 }
+
+/** What a position is counted in, unless among an object's fields. */
+type List = { suffix: string }
+const ELEMENTS: List = { suffix: '' }
+const MAP_KEYS: List = { suffix: '.keys()' }
+const MAP_VALUES: List = { suffix: '.values()' }
 
 /** A copy of a value that has only what JSON or CBOR keeps exactly. Refuses anything else, with its path. */
 export class Portable {
   readonly value: unknown
   needsCbor = false
-  /** A lower bound on its size when encoded. */
+  /** A lower bound on the copy's size when encoded. */
   leastBytes = 0
 
-  private readonly path: string[] = ['value']
-  private readonly ancestors = new Set<object>()
+  /** The way to the member that is being copied, in pairs: a field's name or a kind of list, and then a position. */
+  private readonly path: (string | List | number)[] = []
+  private readonly ancestors: object[] = []
   private readonly parts = new SharedParts<CopiedPart>()
   /** JSON keeps a lone surrogate, and CBOR has no way to. */
   private loneSurrogateAt: string | undefined
@@ -67,13 +73,13 @@ export class Portable {
 
   private copyString(text: string): string {
     this.count(text.length)
-    if (!text.isWellFormed()) this.loneSurrogateAt ??= this.path.join('')
+    if (!text.isWellFormed()) this.loneSurrogateAt ??= this.describePath()
     return text
   }
 
   private copyPart(part: object): unknown {
     const { leastBytes, parts } = this
-    const depth = this.ancestors.size
+    const depth = this.ancestors.length
     const known = parts.recall(part)
     if (known && depth <= known.depth) {
       this.count(known.bytes, 0)
@@ -81,23 +87,27 @@ export class Portable {
     }
     const start = parts.steps
     const copy = this.copyNested(part)
-    parts.offer(part, start, { copy, bytes: this.leastBytes - leastBytes, depth })
+    parts.remember(part, start, { copy, bytes: this.leastBytes - leastBytes, depth })
     return copy
   }
 
   private copyNested(value: object): unknown {
-    if (this.ancestors.has(value)) this.refuse('is circular')
-    if (this.ancestors.size === MAX_NESTING)
+    if (this.ancestors.includes(value)) this.refuse('is circular')
+    if (this.ancestors.length === MAX_NESTING)
       throw new RefusedValue(`it is nested more than ${MAX_NESTING} deep`)
-    this.ancestors.add(value)
+    this.ancestors.push(value)
     const copy = this.copyObject(value)
-    this.ancestors.delete(value)
+    this.ancestors.pop()
     return copy
   }
 
   private copyObject(value: object): unknown {
-    const { toJSON } = value as { toJSON?: unknown }
     if (Array.isArray(value)) return this.copyArray(value)
+    const prototype = Object.getPrototypeOf(value) as object | null
+    // Built-in objects with this prototype, such as `Math`, have a symbol as a key.
+    if (prototype === Object.prototype && Object.getOwnPropertySymbols(value).length === 0)
+      return this.copyFields(value)
+    const { toJSON } = value as { toJSON?: unknown }
     if ((types.isDate(value) || types.isMap(value) || types.isSet(value)) && Object.keys(value).length > 0) {
       this.refuse('is a Date, Map or Set with properties of its own, which would be lost')
     }
@@ -113,10 +123,12 @@ export class Portable {
     const builtIn = builtInKindOf(value, kind, typeof toJSON === 'function')
     if (builtIn)
       this.refuse(`is a built-in object (${builtIn}) that would not come back as one. Store its contents`)
-    const prototype = Object.getPrototypeOf(value) as object | null
+    // A plain object of another realm, as under Jest, has that realm's `Object.prototype`.
     const isPlain =
       prototype === null || (Object.getPrototypeOf(prototype) === null && 'isPrototypeOf' in prototype)
-    return isPlain ? this.copyFields(value) : this.copyInstance(value, toJSON)
+    if (!isPlain) return this.copyInstance(value, toJSON)
+    this.refuseSymbolKeys(value)
+    return this.copyFields(value)
   }
 
   private copyInstance(instance: object, toJSON: unknown): unknown {
@@ -127,19 +139,23 @@ export class Portable {
       this.refuse(
         'is a class instance with no fields of its own, so it would come back empty. Give it a toJSON',
       )
+    this.refuseSymbolKeys(instance)
     return this.copyFields(instance)
   }
 
   private copyArray(array: unknown[]): unknown[] {
-    if (!isDense(array, Object.values(array).length))
-      this.refuse('is an array with holes or named properties')
+    const copy = Object.values(array)
+    let isDense = copy.length === array.length
+    for (let index = 0; isDense && index < copy.length; index++) isDense = index in array
+    if (!isDense) this.refuse('is an array with holes or named properties')
     this.refuseSymbolKeys(array)
-    return Array.from(array, (element, index) => this.copyAt(`[${index}]`, element))
+    for (let index = 0; index < copy.length; index++) copy[index] = this.copyAt(ELEMENTS, index, copy[index])
+    return copy
   }
 
   private copySet(set: ReadonlySet<unknown>): Set<unknown> {
     const copy = new Set()
-    for (const member of this.copyArray([...set])) copy.add(apartFrom(copy, member))
+    for (const member of this.copyArray([...set])) copy.add(distinctKey(copy, member))
     return copy
   }
 
@@ -147,23 +163,20 @@ export class Portable {
     const copy = new Map()
     let index = 0
     for (const [key, value] of map) {
-      copy.set(
-        apartFrom(copy, this.copyAt(`.keys()[${index}]`, key)),
-        this.copyAt(`.values()[${index}]`, value),
-      )
+      copy.set(distinctKey(copy, this.copyAt(MAP_KEYS, index, key)), this.copyAt(MAP_VALUES, index, value))
       index++
     }
     return copy
   }
 
   private copyFields(object: object): object {
-    this.refuseSymbolKeys(object)
     // Without a prototype, `__proto__` is a name like any other.
-    const copy = Object.create(null) as Record<string, unknown>
-    Object.entries(object).forEach(([name, value], index) => {
-      const field = this.copyAt(PROGRAMS_NAME.test(name) ? `.${name}` : `.(field ${index})`, value)
-      copy[this.copyString(name)] = field
-    })
+    const copy = Object.setPrototypeOf({ ...object }, null) as Record<string, unknown>
+    let index = 0
+    for (const name in copy) {
+      copy[name] = this.copyAt(name, index++, copy[name])
+      this.copyString(name)
+    }
     return copy
   }
 
@@ -173,11 +186,22 @@ export class Portable {
     }
   }
 
-  private copyAt(step: string, value: unknown): unknown {
-    this.path.push(step)
+  private copyAt(place: string | List, index: number, value: unknown): unknown {
+    this.path.push(place, index)
     const copy = this.copy(value)
     this.path.pop()
+    this.path.pop()
     return copy
+  }
+
+  private describePath(): string {
+    let text = 'value'
+    for (let at = 0; at < this.path.length; at += 2) {
+      const [place, index] = this.path.slice(at) as [string | List, number]
+      if (typeof place !== 'string') text += `${place.suffix}[${index}]`
+      else text += QUOTABLE_NAME.test(place) ? `.${place}` : `.(field ${index})`
+    }
+    return text
   }
 
   private beyondJson<T>(value: T): T {
@@ -192,12 +216,12 @@ export class Portable {
   }
 
   private refuse(finding: string): never {
-    throw new RefusedValue(`${this.path.join('')} ${finding}`)
+    throw new RefusedValue(`${this.describePath()} ${finding}`)
   }
 }
 
-/** Two class instances may have one JSON form, and so one copy. They are still two keys. */
-function apartFrom(keys: { has(key: unknown): boolean }, key: unknown): unknown {
+/** Two class instances may have one JSON form, and so one copy. In a Map or a Set they must stay two keys, so this clones a key that is taken. */
+function distinctKey(keys: { has(key: unknown): boolean }, key: unknown): unknown {
   if (typeof key !== 'object' || key === null || !keys.has(key)) return key
   if (Object.getPrototypeOf(key) === null) return Object.assign(Object.create(null), key)
   return Array.isArray(key) ? key.slice() : Buffer.isBuffer(key) ? Buffer.from(key) : structuredClone(key)

@@ -21,8 +21,8 @@ export class SharedParts<Finding> {
     this.steps += count
   }
 
-  /** For a part that has just been walked to its end, from step `start`. */
-  offer(part: object, start: number, finding: Finding): void {
+  /** May note a part that has just been walked to its end, from step `start`. */
+  remember(part: object, start: number, finding: Finding): void {
     if (this.steps < FREE_STEPS || this.steps - Math.min(start, this.notedAt) < STEPS_PER_NOTE) return
     this.notedAt = this.steps
     ;(this.findings ??= new Map()).set(part, finding)

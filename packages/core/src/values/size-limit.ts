@@ -5,7 +5,7 @@ import { encodeCbor } from './cbor.js'
 import { RefusedValue } from './refused-value.js'
 import { SharedParts } from './shared-parts.js'
 
-/** The most by which a walk's count falls short: a number that it takes for one byte may need 25, and a comma. */
+/** The most by which `Portable`'s count falls short: a number that it takes for one byte may need 25, and a comma. */
 const WORST_UNDERCOUNT = 26
 
 /** What an encoding spends on a leaf, and on a container besides its members. A field's name is a member. */
@@ -49,12 +49,12 @@ function withHead(bytes: number): number {
   return headBytes(bytes) + bytes
 }
 
-/** Takes plain JSON data or the value of a `Portable`, and what the walk of it counted. */
+/** Refuses the copy that a `Portable` made if it is too large. It is measured only if `leastBytes` leaves that in doubt. */
 export function requireFit(value: unknown, leastBytes: number, costs: Costs): void {
   if (leastBytes * WORST_UNDERCOUNT > MAX_VALUE_BYTES) encodedBytes(value, costs)
 }
 
-/** Exact. Throws as soon as a part is over the limit. */
+/** The exact size of a value when encoded. Throws as soon as a part is over the limit. */
 export function encodedBytes(value: unknown, costs: Costs, parts = new SharedParts<number>()): number {
   if (typeof value !== 'object' || value === null || value instanceof Date || ArrayBuffer.isView(value)) {
     const bytes = costs.leaf(value)
@@ -72,7 +72,7 @@ export function encodedBytes(value: unknown, costs: Costs, parts = new SharedPar
     bytes += encodedBytes(member, costs, parts)
     if (bytes > MAX_VALUE_BYTES) throw RefusedValue.tooLarge()
   }
-  parts.offer(value, start, bytes)
+  parts.remember(value, start, bytes)
   return bytes
 }
 

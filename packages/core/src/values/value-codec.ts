@@ -4,13 +4,12 @@ import { decodeDocument, Documents, MAX_DOCUMENT_BYTES, type ShapeTable, Verdict
 import { type Draft, isDetached, MAX_VALUE_BYTES, type RecordView, ValueType } from '@firkin/record'
 import { decodeCbor, encodeCbor } from './cbor.js'
 import { counterAt, digitsOf, isCounter } from './counters.js'
-import { leastJsonBytes, NOT_PLAIN } from './plain-json.js'
 import { Portable } from './portable.js'
 import { RefusedValue } from './refused-value.js'
 import { CBOR_COSTS, JSON_COSTS, requireFit } from './size-limit.js'
 
-/** A value that holds one part many times over may be far too large, so one with more than these is measured first. */
-const UNMEASURED_CONTAINERS = 4096
+/** A value that holds one part many times over may be far too large, so one with more arrays and objects than this is measured first. */
+const UNMEASURED_CONTAINERS = 65_536
 
 /** Chooses the encoding of one store's values, and reads them back. */
 export class ValueCodec {
@@ -46,46 +45,34 @@ export class ValueCodec {
     return this.decodeStructure(record)
   }
 
+  /** Most values are plain data, and take one pass. The rest are first checked, measured and copied by `Portable`. */
   private encodeStructure(value: unknown, target: Draft): void {
-    const verdict = this.tryDocument(value, Object.prototype, UNMEASURED_CONTAINERS, target)
-    if (verdict === Verdict.Document || verdict === Verdict.Json) return
-    const leastBytes = leastJsonBytes(value)
-    if (leastBytes !== NOT_PLAIN) {
-      if (verdict === Verdict.Unfinished) this.encodePlain(value, Object.prototype, leastBytes, target)
-      else encodeJson(value, leastBytes, target)
-    } else if (isUint8Array(value)) {
-      encodeBytes(value, target)
-    } else {
-      const portable = new Portable(value)
-      if (!portable.needsCbor) return this.encodePlain(portable.value, null, portable.leastBytes, target)
-      requireFit(portable.value, portable.leastBytes, CBOR_COSTS)
-      target.setValue(encodeCbor(portable.value), ValueType.Cbor)
-    }
+    if (this.encodePlain(value, Object.prototype, UNMEASURED_CONTAINERS, target)) return
+    if (isUint8Array(value)) return encodeBytes(value, target)
+    const { value: copy, needsCbor, leastBytes } = new Portable(value)
+    const mayBeDocument = !needsCbor && leastBytes <= MAX_DOCUMENT_BYTES
+    if (mayBeDocument && this.encodePlain(copy, null, MAX_DOCUMENT_BYTES, target)) return
+    requireFit(copy, leastBytes, needsCbor ? CBOR_COSTS : JSON_COSTS)
+    if (needsCbor) target.setValue(encodeCbor(copy), ValueType.Cbor)
+    else target.setValue(JSON.stringify(copy), ValueType.Json)
   }
 
-  /** For plain data that has been measured. */
-  private encodePlain(value: unknown, prototype: object | null, leastBytes: number, target: Draft): void {
-    const mayFit = leastBytes <= MAX_DOCUMENT_BYTES
-    if (!mayFit || this.tryDocument(value, prototype, MAX_DOCUMENT_BYTES, target) === Verdict.Other)
-      encodeJson(value, leastBytes, target)
-  }
-
-  /** Fills `target` if the verdict is a document or JSON. */
-  private tryDocument(
+  /** Returns whether the value was plain data within the limits of a document. Only then is `target` filled. */
+  private encodePlain(
     value: unknown,
     prototype: object | null,
     maxContainers: number,
     target: Draft,
-  ): Verdict {
-    if (typeof value !== 'object' || value === null) return Verdict.Other
-    const verdict = this.documents.tryToEncode(value, prototype, maxContainers)
+  ): boolean {
+    if (typeof value !== 'object' || value === null) return false
+    const verdict = this.documents.encode(value, prototype, maxContainers)
     if (verdict === Verdict.Document) {
       const { block, start, size } = this.documents.encoder
       target.setDocument(block, start, size)
     } else if (verdict === Verdict.Json) {
       target.setValue(JSON.stringify(value), ValueType.Json)
     }
-    return verdict
+    return verdict !== Verdict.Other
   }
 
   private decodeStructure(record: RecordView): unknown {
@@ -109,9 +96,4 @@ function encodeBytes(bytes: Uint8Array, target: Draft): void {
   // Found out only in the log, this would fail its whole group.
   if (isDetached(bytes)) throw new RefusedValue('its buffer has been transferred away')
   target.setValue(bytes, ValueType.Bytes)
-}
-
-function encodeJson(value: unknown, leastBytes: number, target: Draft): void {
-  requireFit(value, leastBytes, JSON_COSTS)
-  target.setValue(JSON.stringify(value), ValueType.Json)
 }

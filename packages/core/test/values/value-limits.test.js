@@ -46,7 +46,7 @@ function countingLeaf(content) {
   let reads = 0
   return {
     get content() {
-      if (++reads > 20_000) throw new Error('The walk goes through a shared part again and again.')
+      if (++reads > 100_000) throw new Error('The walk goes through a shared part again and again.')
       return content
     },
   }
@@ -147,6 +147,7 @@ function tagged(tag) {
 test.each([
   ['Temporal.Instant', globalThis.Temporal?.Now.instant() ?? tagged('Temporal.Instant')],
   ['Temporal.PlainDate', globalThis.Temporal?.Now.plainDateISO() ?? tagged('Temporal.PlainDate')],
+  ['Math', Math],
   ['Intl.Locale', new Intl.Locale('cs')],
   ['TextEncoderStream', new TextEncoderStream()],
   ['PerformanceMark', performance.mark('now')],

@@ -14,7 +14,7 @@ export interface Bytes extends ReadableBytes {
   truncate(size: number): void
 }
 
-/** So much is decrypted or inflated in about a millisecond. Work on behalf of an `await` goes in pieces of this size. */
+/** Asynchronous reads decrypt and inflate in pieces of this size, each of which takes about a millisecond. */
 export const PIECE_BYTES = 256 * 1024
 
 /** Up to `length` bytes, in a buffer of their own. */

@@ -8,7 +8,7 @@ import { encodeWrapper, fieldsOf, isSoundHeader, Wrapper, WRAPPER_BYTES } from '
 const SECOND_HEADER_AT = 4096
 /** What an encrypted file has before its contents. */
 export const ENVELOPE_BYTES = SECOND_HEADER_AT + WRAPPER_BYTES
-/** A block of the log is one write, and a huge batch needs no copy of its own size. */
+/** Writes are encrypted in pieces of this size: enough for a block of the log, while a huge batch is not copied whole. */
 const WRITE_BYTES = 1024 * 1024
 
 /**
@@ -33,7 +33,7 @@ export class EncryptedBytes implements Bytes {
     this.verbatim = pastEnvelope(disk)
   }
 
-  /** For an empty file. */
+  /** Starts to encrypt an empty file. */
   static create(disk: Bytes, key: EncryptionKey): EncryptedBytes {
     const contents = new EncryptedBytes(disk, key)
     contents.begin()
@@ -95,7 +95,7 @@ export class EncryptedBytes implements Bytes {
     }
   }
 
-  /** Emptied, it is a new file with a new nonce. No write may be in flight then. */
+  /** A file that is truncated to 0 starts again with a new nonce. No write may be in flight then. */
   truncate(size: number): void {
     this.isWritable = false
     if (size > 0) return this.verbatim.truncate(size)
@@ -103,7 +103,7 @@ export class EncryptedBytes implements Bytes {
     this.begin()
   }
 
-  /** Also mends one that a crash has torn. */
+  /** Writes the envelope, which also mends one that a crash has torn. */
   async writeEnvelope(): Promise<void> {
     await this.disk.writeAsync(this.envelope, 0, ENVELOPE_BYTES, 0)
     this.hasEnvelope = true

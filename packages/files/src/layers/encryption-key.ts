@@ -1,7 +1,7 @@
 import { createSecretKey, hkdfSync, type KeyObject, randomBytes, timingSafeEqual } from 'node:crypto'
 import { basename } from 'node:path'
 import { isUint8Array } from 'node:util/types'
-import { copyOptions, FirkinError, invalidArgument, isObject, type Rule } from '@firkin/base'
+import { copyOptions, FirkinError, invalidArgument, isObject, type Rule, withAdvice } from '@firkin/base'
 import { Keystream } from './keystream.js'
 
 const KEY_BYTES = 32
@@ -9,7 +9,7 @@ const NONCE_BYTES = 32
 const CHECK_BYTES = 16
 const PURPOSE = 'firkin file'
 
-/** It throws for itself, since the usual refusal quotes the value. */
+/** The rule for an encryption key. It throws its own error, since the usual refusal quotes the value. */
 export const anEncryptionKey: Rule = {
   expected: `${KEY_BYTES} bytes, or null for none`,
   accepts(value, name) {
@@ -20,14 +20,14 @@ export const anEncryptionKey: Rule = {
   },
 }
 
-/** For a call that has no other option. It lets all else pass, such as the index that `map` gives it. */
+/** The key in the options of a call that has no other option. It lets all else pass, such as the index that `map` gives it. */
 export function encryptionKeyIn(options: unknown): Uint8Array | undefined {
   const bytes = isObject(options) ? options.encryptionKey : undefined
   if (bytes !== undefined) anEncryptionKey.accepts(bytes, 'encryptionKey')
   return (bytes as Uint8Array | null | undefined) ?? undefined
 }
 
-/** For options that are used later. If the caller wiped its key meanwhile, a new store would be under a key of zeros. */
+/** Copies options that will be used later, with the key's bytes. If the caller wiped its key meanwhile, a new store would be under a key of zeros. */
 export function withOwnKey<Options>(options: Options): Options {
   if (!isObject(options)) return options
   const copy = copyOptions(options)
@@ -49,7 +49,7 @@ export class EncryptionKey {
     return bytes ? new EncryptionKey(bytes) : undefined
   }
 
-  /** For another thread. */
+  /** A copy of the key's bytes, to send to another thread. */
   reveal(): Uint8Array {
     return new Uint8Array(this.#bytes)
   }
@@ -61,7 +61,7 @@ export class EncryptionKey {
     return { keystream: new Keystream(fileKey), label: Buffer.concat([nonce, check]) }
   }
 
-  /** `undefined` if the label is not one of this key's. */
+  /** The keystream for a stored label, or `undefined` if another key made the label. */
   keystreamOf(label: Buffer): Keystream | undefined {
     if (label.length !== NONCE_BYTES + CHECK_BYTES) return undefined
     const { fileKey, check } = this.#derive(label.subarray(0, NONCE_BYTES))
@@ -76,16 +76,19 @@ export class EncryptionKey {
 
 /** The keystream of a file whose label is known to be undamaged. So a mismatch is the key's fault. */
 export function requireKeystream(key: EncryptionKey | undefined, label: Buffer, path: string): Keystream {
-  if (!key) throw wrongKey(path, 'is encrypted, and no key was given. Give the key of its store.')
+  if (!key) throw wrongKey(path, 'is encrypted, and no key was given.')
   const keystream = key.keystreamOf(label)
-  if (!keystream) throw wrongKey(path, 'is encrypted with another key. Give the key of its store.')
+  if (!keystream) throw wrongKey(path, 'is encrypted with another key.')
   return keystream
 }
 
 export function notEncrypted(path: string): FirkinError {
-  return wrongKey(path, 'is not encrypted, and a key was given. To encrypt a store, back it up with a key.')
+  const message = `${path} is not encrypted, and a key was given. To encrypt a store, back it up with a key.`
+  return new FirkinError('FIRKIN_WRONG_ENCRYPTION_KEY', message, { file: basename(path) })
 }
 
 function wrongKey(path: string, finding: string): FirkinError {
-  return new FirkinError('FIRKIN_WRONG_ENCRYPTION_KEY', `${path} ${finding}`, { file: basename(path) })
+  return withAdvice('FIRKIN_WRONG_ENCRYPTION_KEY', `${path} ${finding}`, 'Give the key of its store.', {
+    file: basename(path),
+  })
 }

@@ -1,7 +1,7 @@
 /** What every file of a store starts with, whatever its kind and its format. */
 
 export const FORMAT_VERSION = 2
-/** It had no documents and no shapes. All else is the same, so its files are used as they are. */
+/** Format 1 had no documents and no shapes. All else is the same, so its files are used as they are. */
 export const FIRST_FORMAT = 1
 
 export function isKnownFormat(format: number): boolean {
@@ -25,4 +25,3 @@ export enum HeaderAt {
   PredecessorVersion = 52,
   Crc = 60,
 }
-

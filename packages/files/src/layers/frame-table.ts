@@ -3,7 +3,7 @@ import { crc32 } from '@firkin/base'
 import { type ReadableBytes, readBytes } from './bytes.js'
 import { encodeWrapper, fieldsOf, Wrapper, WRAPPER_BYTES } from './wrapper.js'
 
-/** Of plain bytes. Twice as many would save a tenth of the disk, and make a read that misses the cache half as fast. */
+/** The plain bytes in a frame. Twice as many would save a tenth of the disk, and make a read that misses the cache half as fast. */
 export const FRAME_BYTES = 8192
 const ENTRY_BYTES = 4
 const MAX_PLAIN_BYTES = 2 ** 31 - 1
@@ -35,16 +35,16 @@ export class FrameTable {
   private constructor(
     readonly plainSize: number,
     private readonly entries: Buffer,
-    /** Of all the frames as they are stored. A file that has 0 here was written without one. */
+    /** The CRC of all the frames as they are stored. A file that has 0 here was written without one. */
     public framesCrc = 0,
   ) {}
 
-  /** To be filled in order. */
+  /** A table whose frames' lengths must then be set, in order. */
   static empty(plainSize: number): FrameTable {
     return new FrameTable(plainSize, Buffer.alloc(ENTRY_BYTES * frameCountOf(plainSize)))
   }
 
-  /** The first copy that is sound, if any is. A header's claims are held to the file's size before they cost memory. */
+  /** Reads the first sound copy of the table, if any. The header is checked against the file's size before memory is allocated. */
   static read(source: ReadableBytes, header: Buffer): FrameTable | undefined {
     const plainSize = plainSizeIn(header)!
     const fields = fieldsOf(Wrapper.Compressed, header)!
@@ -68,12 +68,12 @@ export class FrameTable {
     return Buffer.concat([this.header, this.entries])
   }
 
-  /** What comes after them. */
+  /** What comes after the frames. */
   get foot(): Buffer {
     return Buffer.concat([this.entries, this.header])
   }
 
-  /** Of `count`, where the foot starts. */
+  /** Where a frame starts in the file. For `count`, where the foot starts. */
   startOf(frame: number): number {
     return frame === 0 ? framesStartOf(this.plainSize) : this.entries.readUInt32LE(ENTRY_BYTES * (frame - 1))
   }

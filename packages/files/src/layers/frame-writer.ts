@@ -39,7 +39,7 @@ export class FrameWriter {
     await this.put(bytes, position)
   }
 
-  /** Resolves to the compressed size. */
+  /** Writes the table and the header at both ends, and resolves to the compressed size. */
   async finish(): Promise<number> {
     const { table, count } = this
     assert(count === table.count && table.isPlausible(0, count), 'a compressed partition has all its frames')

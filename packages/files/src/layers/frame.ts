@@ -8,13 +8,13 @@ const LEAST_SAVING = 1 / 8
 /** No match is further off than a frame is long, and zlib clears tables of these sizes for every call. */
 const DEFLATE_OPTIONS = { windowBits: 14, memLevel: 7, chunkSize: FRAME_BYTES }
 
-/** The result may be `plain` itself. */
+/** Compresses a frame, or returns `plain` itself if that saves too little. */
 export function packFrame(plain: Uint8Array): Uint8Array {
   const packed = deflateRawSync(plain, DEFLATE_OPTIONS)
   return packed.length <= plain.length * (1 - LEAST_SAVING) ? packed : plain
 }
 
-/** `undefined` for a frame that is damaged, or that holds more or less than `length`. It never inflates much more. */
+/** Inflates a frame. `undefined` for one that is damaged, or that holds more or less than `length`. It never inflates much more. */
 export function unpackFrame(frame: Uint8Array, length: number): Uint8Array | undefined {
   if (frame.length === length) return frame
   try {
@@ -27,7 +27,7 @@ export function unpackFrame(frame: Uint8Array, length: number): Uint8Array | und
   }
 }
 
-/** That is no damage. The errors that are have other codes in each runtime. */
+/** Lack of memory must not pass for damage. It is told by its message, since zlib's codes differ between runtimes. */
 function isLackOfMemory(error: unknown): boolean {
   return /memory|allocation/i.test(messageOf(error))
 }

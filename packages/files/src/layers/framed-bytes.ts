@@ -11,7 +11,7 @@ const UNREADABLE = 0xff
 export class FramedBytes implements ReadableBytes {
   readonly path: string
   private readonly plainSize: number
-  /** `null` if both copies are damaged. */
+  /** `undefined` until the table is first needed, and `null` if both of its copies are damaged. */
   private loadedTable: FrameTable | null | undefined
   /** The frame that was inflated last: a run of small reads often stays in one. */
   private last: { frame: number; plain: Uint8Array } | undefined
@@ -36,7 +36,7 @@ export class FramedBytes implements ReadableBytes {
     return this.source.size()
   }
 
-  /** Whether both copies of the header and the table are. */
+  /** Whether both copies of the header and of the table are undamaged. */
   get isTableWhole(): boolean {
     const { source, table } = this
     if (!table) return false
@@ -47,7 +47,7 @@ export class FramedBytes implements ReadableBytes {
     )
   }
 
-  /** Reads them all. A changed frame may still inflate to the same bytes, so the records' CRCs do not always tell. */
+  /** Checks the CRC of all the stored frames. A changed frame may still inflate to the same bytes, so the records' CRCs do not always tell. */
   async areFramesWhole(): Promise<boolean> {
     if (!this.table?.framesCrc) return true
     let crc = 0
@@ -96,7 +96,7 @@ export class FramedBytes implements ReadableBytes {
     return bytes.subarray(start, start + Math.max(0, Math.min(length, this.plainSize - position)))
   }
 
-  /** Returns how much of the target's start it has filled. */
+  /** Fills the start of `target` from the frame that was inflated last, and returns how many bytes that gave. */
   private takeFromLast(target: Uint8Array, position: number): number {
     if (this.last?.frame !== frameOf(position)) return 0
     const within = position % FRAME_BYTES
@@ -119,7 +119,7 @@ export class FramedBytes implements ReadableBytes {
     return stored.subarray(0, await this.source.readAsync(stored, 0, span.length, span.start))
   }
 
-  /** A frame that the file has lost, in whole or in part, is empty. */
+  /** Splits stored bytes into frames. A frame that the file has lost, in whole or in part, is empty. */
   private split(stored: Buffer, position: number, length: number): Uint8Array[] {
     const { table } = this
     const frames: Uint8Array[] = []
@@ -138,7 +138,7 @@ export class FramedBytes implements ReadableBytes {
       const plain = packed.length > 0 && unpackFrame(packed, this.table!.plainLengthOf(frame))
       if (plain) target.set(plain.subarray(within, within + count), done)
       else target.fill(UNREADABLE, done, done + count)
-      // One that is stored plain is cheap to read again, and would keep the whole span in memory.
+      // A frame that is stored plain is cheap to read again, and would keep the whole span in memory.
       if (plain && plain !== packed) this.last = { frame, plain }
       done += count
       within = 0

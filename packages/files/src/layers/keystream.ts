@@ -6,7 +6,7 @@ const SKIPPED = new Uint8Array(BLOCK_BYTES)
 /** AES-256 in counter mode, counting blocks from the start of a file. No position may be used for two contents. */
 export class Keystream {
   readonly #key: KeyObject
-  /** Making one costs more than a small write, so it goes on where it left off. */
+  /** Making a cipher costs more than a small write, so this one is kept while each call starts where the last ended. */
   #cipher: Cipher | undefined
   #position = -1
 

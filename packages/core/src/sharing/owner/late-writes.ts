@@ -1,7 +1,7 @@
+import { ignoringFailure } from '@firkin/base'
 import { partitionName } from '@firkin/files'
 import { readPartitionHeader } from '@firkin/record'
 import type { PartitionSet } from '../../partitions/index.js'
-import { ignoringFailure } from '../../runtime/index.js'
 
 /**
  * A thread that is terminated loses its lock before its last write has left the thread pool. Nothing reads such bytes,
