@@ -20,6 +20,13 @@ describe("a guest's transaction ends, and the others go on,", () => {
     expect(await site.ends(guest.take('token'))).toBeUndefined()
   })
 
+  test('when it reads the empty key', async () => {
+    const { site, owner, guest } = await stage()
+    await owner.put('', 1)
+    expect(await site.ends(guest.take(''))).toBe(1)
+    expect(owner.has('')).toBe(false)
+  })
+
   test('when its guard can never hold', async () => {
     const { site, owner, guest, other } = await stage(2)
     const { lookup } = engines.get(guest).contents
@@ -44,7 +51,7 @@ describe("a guest's transaction ends, and the others go on,", () => {
 test("the owner's write that waits for a lease is undone with its earlier one", async () => {
   const { site, owner, guest } = await stage()
   const { member } = engines.get(owner)
-  const startLease = () => member.tenure.line.grantLease({})(5)
+  const startLease = () => member.server.scheduler.grantLease({})(5)
   owner.process.failNext('write', 'EIO')
   const calls = [owner.put('first', 1), (startLease(), owner.put('second', 1))]
   expect(await site.ends(outcomesOf(calls))).toEqual(['FIRKIN_IO', 'FIRKIN_IO'])

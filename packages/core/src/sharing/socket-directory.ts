@@ -7,11 +7,12 @@ import type { Environment, Link, Sockets } from '../runtime/index.js'
 const LEFTOVER = /^shared\.[0-9a-f]+\.(door|proof)$/
 
 /**
- * A store's directory, as the place where its processes meet. The files that they do so by hold no data and mean
- * nothing after a power cut, so they are never synced, checked or encrypted.
+ * The files in a store's directory by which its processes find each other: the beacon, the socket and the
+ * handshake's proofs. They hold no data and mean nothing after a power cut, so they are never synced, checked or
+ * encrypted.
  */
 export class SocketDirectory {
-  /** Follows from the store's key, if it has one, and tells nothing of that. */
+  /** The handshake's secret. It is derived from the store's encryption key, if there is one, and does not reveal it. */
   readonly secret: Uint8Array
   private readonly fs: FileSystem
   private readonly sockets: Sockets
@@ -55,32 +56,32 @@ export class SocketDirectory {
     })
   }
 
-  /** If it can. The next owner sweeps up. */
+  /** Ignores a failure, since the next owner removes leftovers. */
   remove(name: string): void {
     if (!this.isClosed) ignoringFailure(() => this.fs.removeNow(this.routeOf(name)))
   }
 
-  /** For a new owner, before anyone can know of it. */
+  /** Removes earlier owners' sockets and proofs. A new owner calls it before it writes the beacon. */
   sweep(): void {
     for (const name of this.folder.list()) if (LEFTOVER.test(name)) this.remove(name)
   }
 
-  /** Until the result is called. */
+  /** Listens until the returned function is called. */
   listen(tenure: string, accept: (link: Link) => void): Promise<() => void> {
     const { route, permissions } = this.folder
-    return this.sockets.listen(route, doorOf(tenure), accept, permissions).catch((error: unknown) => {
+    return this.sockets.listen(route, socketNameOf(tenure), accept, permissions).catch((error: unknown) => {
       throw ioFailure('listen in', this.path, error)
     })
   }
 
   /** Resolves to `undefined` if that owner has gone. */
   connect(tenure: string): Promise<Link | undefined> {
-    return this.sockets.connect(this.folder.route, doorOf(tenure)).catch((error: unknown) => {
+    return this.sockets.connect(this.folder.route, socketNameOf(tenure)).catch((error: unknown) => {
       throw ioFailure('reach the owner of', this.path, error)
     })
   }
 
-  /** From here on, the folder's route may lead to some other directory. */
+  /** No file is removed after this, since the folder's route may then lead to some other directory. */
   close(): void {
     this.isClosed = true
     this.folder.close()
@@ -91,6 +92,6 @@ export class SocketDirectory {
   }
 }
 
-function doorOf(tenure: string): string {
+function socketNameOf(tenure: string): string {
   return `shared.${tenure}.door`
 }

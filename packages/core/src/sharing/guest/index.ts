@@ -1,5 +1,3 @@
-export { GuestReads } from './guest-reads.js'
 export { GuestWriter } from './guest-writer.js'
-export { MergeRequests } from './merge-requests.js'
-export { Outgoing, type Source } from './outgoing.js'
-export { reportUses } from './uses.js'
+export { OwnerClient } from './owner-client.js'
+export { reportReads } from './read-reports.js'

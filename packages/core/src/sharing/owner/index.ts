@@ -1,1 +1,1 @@
-export { Tenure } from './tenure.js'
+export { Server } from './server.js'

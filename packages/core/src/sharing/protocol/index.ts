@@ -1,6 +1,15 @@
+export {
+  ANY_VERSION,
+  BodyReader,
+  encodeGuard,
+  hasResult,
+  OpCode,
+  OPERATION_BYTES,
+  RESULT_BYTES,
+  writeOperation,
+} from './body.js'
 export { Channel, type ToGuest, type ToOwner } from './channel.js'
-export { FROM_GUEST, FROM_OWNER, Violation } from './grammar.js'
-export { greetGuest, greetOwner } from './greeting.js'
+export { handshakeWithGuest, handshakeWithOwner } from './handshake.js'
 export { loopback } from './loopback.js'
 export {
   type Answer,
@@ -10,22 +19,13 @@ export {
   receiveError,
   receiveRange,
   type Request,
+  type RequestId,
   sendError,
   sendRange,
   type SentError,
   type SentRange,
-  type Ticket,
   unknownOutcome,
   type WritesRequest,
 } from './messages.js'
-export {
-  ANY_VERSION,
-  encodeGuard,
-  hasResult,
-  Kind,
-  OPERATION_BYTES,
-  Operations,
-  RESULT_BYTES,
-  writeOperation,
-} from './operations.js'
+export { FROM_GUEST, FROM_OWNER, ProtocolError } from './schema.js'
 export { NO_STORED_OPTIONS, receiveOptions, sendOptions } from './stored-options.js'

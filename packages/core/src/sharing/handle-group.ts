@@ -8,37 +8,37 @@ import { Handle } from './handle.js'
 import { isDiskFull, Member } from './member.js'
 import { NO_STORED_OPTIONS, sendOptions } from './protocol/index.js'
 
-/** By the identity of their directories. */
-const memberships = new WeakMap<Environment, Map<string, Membership>>()
+/** Each thread's groups, by the identity of their directories. */
+const groups = new WeakMap<Environment, Map<string, HandleGroup>>()
 
-/** Gives a handle on a directory that is there. All those of one thread have one index and one cache. */
+/** Opens a handle on a directory that exists. All the handles of one thread share one index and one cache. */
 export async function openHandle(request: Request): Promise<Handle> {
   const { environment } = request
-  const byDirectory = memberships.get(environment) ?? new Map<string, Membership>()
-  memberships.set(environment, byDirectory)
+  const byDirectory = groups.get(environment) ?? new Map<string, HandleGroup>()
+  groups.set(environment, byDirectory)
   for (;;) {
-    const membership = membershipFor(request, byDirectory)
-    if (!membership.closed) return membership.join(request)
-    await membership.closed.catch(() => {})
+    const group = groupFor(request, byDirectory)
+    if (!group.closed) return group.join(request)
+    await group.closed.catch(() => {})
   }
 }
 
-function membershipFor(request: Request, byDirectory: Map<string, Membership>): Membership {
+function groupFor(request: Request, byDirectory: Map<string, HandleGroup>): HandleGroup {
   const storeId = storeIdIn(request.folder)
   const folder = request.folder.bind()
-  let founded: Membership | undefined
+  let created: HandleGroup | undefined
   try {
     const { identity } = folder.address
     const known = byDirectory.get(identity)
-    // A directory stays the same one when it is emptied.
+    // A directory keeps its identity when it is emptied, so the store's id must match too.
     if (known && (known.closed || (known.storeId ?? storeId) === storeId)) return known
-    founded = new Membership({ ...request, folder }, () => {
-      if (byDirectory.get(identity) === founded) byDirectory.delete(identity)
+    created = new HandleGroup({ ...request, folder }, () => {
+      if (byDirectory.get(identity) === created) byDirectory.delete(identity)
     })
-    byDirectory.set(identity, founded)
-    return founded
+    byDirectory.set(identity, created)
+    return created
   } finally {
-    if (!founded) folder.close()
+    if (!created) folder.close()
   }
 }
 
@@ -47,8 +47,8 @@ function storeIdIn(folder: Folder): string | undefined {
   return listStore(folder).includes(MANIFEST) ? findManifest(folder)?.manifest.storeId : undefined
 }
 
-/** A member, and the handles that keep it open. */
-class Membership {
+/** The handles that one thread has open on one store. They share a `Member`, which closes with the last of them. */
+class HandleGroup {
   /** Set once the last handle has left. */
   closed: Promise<void> | undefined
   private readonly member: Member
@@ -59,7 +59,7 @@ class Membership {
   /** A hot reload drops its handle without closing it, and that must not keep the old module alive. */
   private readonly handles = new Set<WeakRef<Handle>>()
 
-  /** The first handle's options rule, but for those that are each handle's own or the store's. */
+  /** The member takes the first handle's options, except for `sync` and those that are stored with the data. */
   constructor(
     request: Request,
     private readonly forget: () => void,
@@ -109,8 +109,8 @@ class Membership {
 
   /** On a full disk there may be no owner. The store then opens for reading, and the first owner gets the options. */
   private async configure(settings: Settings | undefined): Promise<void> {
-    const { courier, context } = this.member
-    const send = (): Promise<void> => courier.writer.configure(settings && sendOptions(settings))
+    const { client, context } = this.member
+    const send = (): Promise<void> => client.writer.configure(settings && sendOptions(settings))
     try {
       await send()
     } catch (error) {
@@ -118,12 +118,12 @@ class Membership {
       if (!known || !isDiskFull(error)) throw error
       if (!settings) return
       known.state.check(settings, () => this.capsForbidden > 0 || known.size > 0)
-      void courier.connected.next().then(send).catch(context.lifetime.warn)
+      void client.connected.next().then(send).catch(context.lifetime.warn)
     }
   }
 
   private countHandles(change: number): void {
-    this.member.courier.reportHandles((this.capsForbidden += change) > 0)
+    this.member.client.reportHandles((this.capsForbidden += change) > 0)
   }
 
   private get living(): Handle[] {

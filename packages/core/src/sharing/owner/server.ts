@@ -7,18 +7,18 @@ import {
   Channel,
   FROM_GUEST,
   type FromOwner,
-  greetGuest,
+  handshakeWithGuest,
   sendError,
   type ToGuest,
 } from '../protocol/index.js'
 import type { Publishers, Shipped } from '../publishers.js'
 import type { SocketDirectory } from '../socket-directory.js'
+import { GuestSession } from './guest-session.js'
 import { lateWriteCutter } from './late-writes.js'
-import { Line } from './line.js'
-import { Visitor } from './visitor.js'
+import { Scheduler } from './scheduler.js'
 
-/** Connections that have proved nothing yet. At one more, the oldest is dropped. */
-const MAX_STRANGERS = 256
+/** The most connections that may be in their handshake. At one more, the oldest is dropped. */
+const MAX_HANDSHAKING = 256
 const LATE_WRITE_MS = 5000
 /** How often guests are sent the owner's figures, if those have changed. */
 const STATUS_MS = 250
@@ -31,16 +31,16 @@ interface Parts {
   publishers: Publishers
 }
 
-/** One thread's time as the owner: it lets guests in, and keeps the beacon. */
-export class Tenure {
-  readonly line: Line<Visitor>
+/** The owner's server. It accepts guests and writes the beacon, for as long as this thread is the owner. */
+export class Server {
+  readonly scheduler: Scheduler<GuestSession>
   hasHadGuests = false
   private readonly id = randomId()
   private readonly deposer = new AbortController()
-  private readonly strangers = new Set<ToGuest>()
-  /** By id. The owner's own thread is none of them. */
-  private readonly guests = new Map<string, Visitor>()
-  private readonly visitors = new Set<Visitor>()
+  private readonly handshaking = new Set<ToGuest>()
+  /** The sessions of other threads, by their guests' ids. `sessions` also has that of the owner's own thread. */
+  private readonly guests = new Map<string, GuestSession>()
+  private readonly sessions = new Set<GuestSession>()
   private readonly endings: (() => void)[] = []
   private readonly beacon: BeaconWriter
   private readonly statusAlarm: Alarm
@@ -48,13 +48,13 @@ export class Tenure {
   private shownPartition = 0
   private isOver = false
 
-  /** For the holder of the lock. `last` is what the beacon says now. */
+  /** The caller must hold the lock. `last` is what the beacon says now. */
   constructor(
     private readonly parts: Parts,
     last: Sighting | undefined,
   ) {
     const { engine, socketDirectory } = parts
-    this.line = new Line(engine.context.clock)
+    this.scheduler = new Scheduler(engine.context.clock)
     this.statusAlarm = new Alarm(engine.context.clock, () => this.reportStatus())
     socketDirectory.sweep()
     this.beacon = new BeaconWriter(
@@ -69,7 +69,7 @@ export class Tenure {
     return this.deposer.signal
   }
 
-  /** No write may resolve before this has. */
+  /** Starts listening, and names this owner in the beacon. No write may resolve before this has. */
   async begin(): Promise<void> {
     const { log, contents, context } = this.parts.engine
     await this.listen()
@@ -81,10 +81,10 @@ export class Tenure {
       context.clock.after(LATE_WRITE_MS, cutLateWrites),
       log.pipeline.written.listen(() => this.noteWritten()),
       contents.partitions.deleting.listen((inputs) =>
-        this.guests.forEach((visitor) => visitor.holdFor(inputs)),
+        this.guests.forEach((session) => session.holdFor(inputs)),
       ),
       context.merged.listen((merged) => this.tellAll(this.news(merged))),
-      log.fenceChanged.listen(() => this.guests.forEach((visitor) => visitor.tell(this.news()))),
+      log.fenceChanged.listen(() => this.guests.forEach((session) => session.tell(this.news()))),
       this.parts.publishers.news.listen((shipped) => this.tellAll(messageOf(shipped))),
       context.lifetime.warnings.listen(() => log.syncer.failure && this.depose(log.syncer.failure)),
     )
@@ -96,15 +96,15 @@ export class Tenure {
     this.admit(new Channel(link, FROM_GUEST), guest)
   }
 
-  /** What has been appended is still answered, if it succeeds. */
+  /** Stops serving. A request that is already in the log is still answered, if it succeeds. */
   depose(reason: unknown): void {
-    this.line.close()
+    this.scheduler.close()
     this.stopListening?.()
     this.stopListening = undefined
     this.deposer.abort(reason)
   }
 
-  /** For once the log is closed, and while the lock is still held. */
+  /** Closes the beacon. Call it when the log is closed and the lock is still held. */
   end(): void {
     this.isOver = true
     for (const ending of this.endings) ending()
@@ -113,10 +113,10 @@ export class Tenure {
     this.beacon.close(this.hasHadGuests || this.endings.length === 0)
   }
 
-  /** For once the lock is free, since this is what sends the guests after it. */
+  /** Closes every connection. Call it when the lock is free, since the guests then try to take it. */
   dismissAll(): void {
-    for (const channel of this.strangers) channel.close()
-    for (const visitor of this.visitors) visitor.dismiss()
+    for (const channel of this.handshaking) channel.close()
+    for (const session of this.sessions) session.dismiss()
   }
 
   private async listen(): Promise<void> {
@@ -147,51 +147,51 @@ export class Tenure {
 
   private async greet(link: Link): Promise<void> {
     const { engine, socketDirectory } = this.parts
-    const { strangers, guests } = this
+    const { handshaking, guests } = this
     const channel: ToGuest = new Channel(link, FROM_GUEST)
-    if (strangers.size >= MAX_STRANGERS) strangers.values().next().value!.close()
-    strangers.add(channel)
-    const guest = await greetGuest(
+    if (handshaking.size >= MAX_HANDSHAKING) handshaking.values().next().value!.close()
+    handshaking.add(channel)
+    const guest = await handshakeWithGuest(
       channel,
       { socketDirectory, tenure: this.id },
       engine.context.environment.pid,
     )
-    strangers.delete(channel)
+    handshaking.delete(channel)
     if (guest === undefined || this.deposed.aborted) return channel.close()
 
     // Whatever it had sent on an earlier connection must not be served after what it sends now.
     guests.get(guest)?.dismiss()
-    const visitor = this.admit(channel, guest)
-    guests.set(guest, visitor)
+    const session = this.admit(channel, guest)
+    guests.set(guest, session)
     this.hasHadGuests = true
     this.showEnd()
     channel.send({ type: 'welcome', storeId: engine.contents.identity.storeId })
-    if (engine.log.fence) visitor.tell(this.news())
+    if (engine.log.fence) session.tell(this.news())
     this.reportStatus()
     await channel.closed
-    if (guests.get(guest) === visitor) guests.delete(guest)
+    if (guests.get(guest) === session) guests.delete(guest)
     if (guests.size === 0) this.showEnd()
   }
 
-  private admit(channel: ToGuest, guest: string): Visitor {
-    const visitor = new Visitor(
+  private admit(channel: ToGuest, guest: string): GuestSession {
+    const session = new GuestSession(
       {
         engine: this.parts.engine,
-        line: this.line,
+        scheduler: this.scheduler,
         deposed: this.deposed,
         onVolunteer: this.onVolunteer,
-        isInUse: () => [...this.visitors].some(({ hasHandles }) => hasHandles),
+        isInUse: () => [...this.sessions].some(({ hasHandles }) => hasHandles),
       },
       guest,
       channel,
     )
-    this.visitors.add(visitor)
-    void channel.closed.then(() => this.visitors.delete(visitor))
-    return visitor
+    this.sessions.add(session)
+    void channel.closed.then(() => this.sessions.delete(session))
+    return session
   }
 
   private reportStatus(): void {
-    for (const visitor of this.guests.values()) visitor.reportStatus()
+    for (const session of this.guests.values()) session.reportStatus()
     if (this.guests.size > 0) this.statusAlarm.within(STATUS_MS)
   }
 
@@ -217,12 +217,12 @@ export class Tenure {
   }
 
   private tellAll(message: FromOwner): void {
-    for (const visitor of this.guests.values()) visitor.mention(message)
+    for (const session of this.guests.values()) session.offer(message)
   }
 
-  private readonly onVolunteer = (visitor: Visitor): void => {
+  private readonly onVolunteer = (session: GuestSession): void => {
     const { publishers } = this.parts
-    for (const shipped of publishers.shipping.values()) if (shipped) visitor.mention(messageOf(shipped))
+    for (const shipped of publishers.shipping.values()) if (shipped) session.offer(messageOf(shipped))
     if (publishers.hasAny || this.deposed.aborted) return
     this.tellAll({ type: 'making way' })
     this.depose(new Error('Another handle is taking over.'))

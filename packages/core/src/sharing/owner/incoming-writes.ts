@@ -4,6 +4,7 @@ import {
   type Draft,
   NEVER,
   OPTIONAL_FIELD_BYTES,
+  type Receipt,
   RecordType,
   type RecordView,
   ValueType,
@@ -11,54 +12,94 @@ import {
 import type { WriterEngine } from '../../engines/index.js'
 import { sum } from '../../runtime/index.js'
 import {
+  type Answer,
   ANY_VERSION,
+  BodyReader,
   hasResult,
-  Kind,
-  Operations,
+  OpCode,
+  ProtocolError,
+  type RequestId,
   RESULT_BYTES,
   sendError,
   type SentError,
-  type Ticket,
-  Violation,
+  unknownOutcome,
   type WritesRequest,
 } from '../protocol/index.js'
 
 /** The longest that a number is, as the value of an increment. */
 const NUMBER_BYTES = 32
 
-/** One request of a guest's to write, from its arrival until it is in the log. */
-export class Delivery {
-  readonly refusals: SentError[] = []
-  private readonly shapes = new ShapeTable()
-  private readonly operations: Operations
-  /** By where they start: the documents that go in as JSON, because the store cannot take their shapes. */
-  private readonly respelled = new Map<number, string>()
+export interface Outcome {
+  answer: Answer
+  results?: Uint8Array
+}
 
-  /** Throws a `Violation` unless all of it is sound. */
+/** A guest's request to write, on the owner. It is carried out once, however often it is sent. */
+export class IncomingWrites {
+  private readonly refusals: SentError[] = []
+  private readonly shapes = new ShapeTable()
+  private readonly operations: BodyReader
+  /** By where they start: the documents that go in as JSON, because the store cannot take their shapes. */
+  private readonly asJson = new Map<number, string>()
+
+  /** Checks the whole body, and throws a `ProtocolError` if any of it is malformed. */
   constructor(
     private readonly engine: WriterEngine,
-    private readonly request: WritesRequest & Ticket,
+    private readonly guest: string,
+    private readonly request: WritesRequest & RequestId,
     body: Buffer,
   ) {
     for (const definition of request.shapes) {
       const shape = Shape.parse(definition)
-      if (!shape) throw new Violation('not a shape')
+      if (!shape) throw new ProtocolError('not a shape')
       this.shapes.add(shape)
     }
-    this.operations = new Operations(new Block(body), request.guardBytes, this.shapes)
+    this.operations = new BodyReader(new Block(body), request.guardBytes, this.shapes)
   }
 
-  get isEmpty(): boolean {
+  /** Changes the store before it returns, and resolves when the guest may be told. At a conflict it calls `onConflict` at once. */
+  async carryOut(onConflict: () => void): Promise<Outcome> {
+    const { engine, guest, request } = this
+    const { commits } = engine
+    const { sync } = request
+    const answer: Answer = { type: 'done', refusals: this.refusals }
+    const receipt = this.isEmpty ? undefined : earlierReceipt(engine, guest, request)
+    if (receipt) {
+      // The group that this joins may fail for another's write. That undoes the request only if it was not written yet.
+      await commits.join(sync).catch((error: unknown) => {
+        if (engine.contents.receipts.of(guest) !== receipt) throw error
+        return engine.log.syncer.sync()
+      })
+      return { answer, results: receipt.results }
+    }
+    if (!this.guardHolds()) {
+      onConflict()
+      // The answer waits for the pending writes, since the guest's next run can read only what is in the log.
+      return commits.resolveWith(
+        { answer: { type: 'conflict', horizons: engine.contents.expiry.save() } },
+        false,
+      )
+    }
+    if (!this.changesStore()) {
+      await (sync && this.isEmpty ? engine.sync() : commits.settle(undefined, sync))
+      return { answer, results: this.zeros }
+    }
+    const results = this.append()
+    await commits.join(sync)
+    return { answer, results }
+  }
+
+  private get isEmpty(): boolean {
     return this.operations.recordCount === 0
   }
 
   /** The results of operations that have made no change. */
-  get zeros(): Buffer {
+  private get zeros(): Buffer {
     return Buffer.alloc(RESULT_BYTES * this.operations.resultCount)
   }
 
-  /** Whether all that its transactions have read is still so. */
-  guardHolds(): boolean {
+  /** Whether everything that the request's transactions read is unchanged. */
+  private guardHolds(): boolean {
     const { log, contents } = this.engine
     const { timeline, present, lookup } = contents
     const { atVersion, since } = this.request
@@ -81,18 +122,18 @@ export class Delivery {
   }
 
   /** Whether any operation would write a record. If none would, the request needs no receipt, and no room on the disk. */
-  changesStore(): boolean {
+  private changesStore(): boolean {
     const { operations } = this
     const { writes } = this.engine
     try {
       while (operations.next()) {
-        const { kind, operand } = operations
+        const { code, operand } = operations
         for (let left = operations.length; left > 0; left--) {
           const { type, block, keyStart, keySize } = operations.nextRecord()
-          if (type === RecordType.Put && kind !== Kind.Conditional) return true
+          if (type === RecordType.Put && code !== OpCode.Conditional) return true
           const key = writes.key.loadFrom(block, keyStart, keySize)
           const version = writes.versionOf(key)
-          const isDue = kind !== Kind.Conditional || operand === ANY_VERSION || operand === version
+          const isDue = code !== OpCode.Conditional || operand === ANY_VERSION || operand === version
           if (type === RecordType.Put ? isDue : version === 0 ? writes.lacksTombstone(key) : isDue)
             return true
         }
@@ -104,8 +145,9 @@ export class Delivery {
   }
 
   /** Appends its operations under a receipt, and returns their results. The caller joins the log's group. */
-  append(guest: string, number: number): Buffer {
-    const { operations } = this
+  private append(): Buffer {
+    const { operations, guest } = this
+    const { number } = this.request
     const { log, contents } = this.engine
     const results = this.zeros
     const shapeIds = this.admitShapes()
@@ -113,14 +155,14 @@ export class Delivery {
       operations.bytes +
       OPTIONAL_FIELD_BYTES * operations.recordCount +
       NUMBER_BYTES * operations.resultCount +
-      sum(this.respelled.values(), (json) => Buffer.byteLength(json))
+      sum(this.asJson.values(), (json) => Buffer.byteLength(json))
     // The store must notice a clock that was turned back before the version moves on.
     const { time } = contents.expiry.now()
     const room = { bytes, count: operations.recordCount, shapeIds, hasPuts: operations.hasPuts }
     const receipt = log.appendUnderReceipt({ guest, number, results }, room, () => {
       for (let at = 0; operations.next();) {
         const result = this.apply(time)
-        if (hasResult(operations.kind)) at = results.writeDoubleLE(result, at)
+        if (hasResult(operations.code)) at = results.writeDoubleLE(result, at)
       }
     })
     contents.receipts.add(receipt, log.appender.filling)
@@ -130,12 +172,12 @@ export class Delivery {
   private apply(time: number): number {
     const { operations } = this
     const { writes } = this.engine
-    const { kind, operand } = operations
-    if (kind === Kind.Batch) return this.applyBatch()
+    const { code, operand } = operations
+    if (code === OpCode.Batch) return this.applyBatch()
     const record = operations.nextRecord()
     const key = writes.key.loadFrom(record.block, record.keyStart, record.keySize)
-    if (kind === Kind.Increment) return this.increment(operand, record.expiresAt)
-    if (kind === Kind.Conditional) {
+    if (code === OpCode.Increment) return this.increment(operand, record.expiresAt)
+    if (code === OpCode.Conditional) {
       const version = writes.versionOf(key)
       if (record.type === RecordType.Tombstone && version === 0) writes.hastenClear(key)
       if (operand !== ANY_VERSION && operand !== version) return 0
@@ -170,7 +212,7 @@ export class Delivery {
     return 1
   }
 
-  /** One that is refused has changed nothing, and must not take the others with it. */
+  /** Returns the sum, or `NaN` for a refusal, which has changed nothing and must not fail the other operations. */
   private increment(by: number, ttl: number): number {
     const { writes, log } = this.engine
     try {
@@ -191,19 +233,19 @@ export class Delivery {
    * the shapes ran out while the put was on its way. Such a put is evicted at once, so it fails no write beside it.
    */
   private isKept({ type, start, size, valueSize }: RecordView): boolean {
-    const json = this.respelled.size > 0 ? this.respelled.get(start) : undefined
+    const json = this.asJson.size > 0 ? this.asJson.get(start) : undefined
     const bytes = json === undefined ? size : size - valueSize + Buffer.byteLength(json)
     return type === RecordType.Put && bytes <= this.engine.contents.state.maxBytes
   }
 
   private loadValue({ block, start, valueType, valueStart, valueSize }: RecordView, draft: Draft): void {
-    const json = this.respelled.size > 0 ? this.respelled.get(start) : undefined
+    const json = this.asJson.size > 0 ? this.asJson.get(start) : undefined
     if (json !== undefined) draft.setValue(json, ValueType.Json)
     else if (valueType === ValueType.Document) draft.setDocument(block, valueStart, valueSize)
     else draft.setValue(block.window(valueStart, valueSize), valueType)
   }
 
-  /** Returns the ids of those that the store now has. */
+  /** Adds the request's shapes to the store's, as far as they fit, and returns the ids of those that it now has. */
   private admitShapes(): Set<number> {
     const { operations } = this
     const { shapes } = this.engine.contents
@@ -217,10 +259,24 @@ export class Delivery {
       for (let left = operations.length; left > 0; left--) {
         const { block, start, valueType, valueStart, valueSize } = operations.nextRecord()
         if (valueType === ValueType.Document && !admitted.covers(block, valueStart, valueSize))
-          this.respelled.set(start, JSON.stringify(decodeDocument(block, valueStart, valueSize, this.shapes)))
+          this.asJson.set(start, JSON.stringify(decodeDocument(block, valueStart, valueSize, this.shapes)))
       }
     }
     operations.rewind()
     return new Set(admitted.list().map(({ id }) => id))
   }
+}
+
+/** The receipt of a request that an earlier owner or connection has carried out. Throws if that cannot be known. */
+export function earlierReceipt(
+  { contents, context }: WriterEngine,
+  guest: string,
+  { number, since, again }: RequestId,
+): Receipt | undefined {
+  if (!again) return undefined
+  const { receipts } = contents
+  const receipt = receipts.of(guest)
+  if (receipt?.number === number) return receipt
+  if (!receipts.wouldKnow(guest, since)) throw unknownOutcome(context.folder.path)
+  return undefined
 }

@@ -1,34 +1,39 @@
 import type { Progress } from '../../api/index.js'
 import { type WriterEngine, writerStatsOf } from '../../engines/index.js'
 import { MAX_OPEN_PARTITIONS, type Partition } from '../../partitions/index.js'
-import type { StoredOptions } from '../../time/index.js'
 import {
   type FromGuest,
   type FromOwner,
+  ProtocolError,
+  receiveOptions,
+  receiveRange,
   type Request,
+  type RequestId,
   sendError,
-  type Ticket,
+  sendRange,
+  type SentRange,
   type ToGuest,
-  Violation,
 } from '../protocol/index.js'
-import type { Line } from './line.js'
-import { type Outcome, serviceFor } from './service.js'
+import { earlierReceipt, IncomingWrites, type Outcome } from './incoming-writes.js'
+import type { Scheduler } from './scheduler.js'
 
-/** More than any one answer. A guest that lets this much pile up is not waiting for them. */
+/** The most unread bytes that a guest may have. No one answer is this large, so such a guest has stopped reading. */
 const MAX_BACKLOG_BYTES = 16 * 1024 * 1024
+const DONE: Outcome = { answer: { type: 'done', refusals: [] } }
+const NO_ROOM = { bytes: 0, count: 0, shapeIds: new Set<number>() }
 
 interface Parts {
   engine: WriterEngine
-  line: Line<Visitor>
+  scheduler: Scheduler<GuestSession>
   /** Aborts when this owner will serve no more. */
   deposed: AbortSignal
-  onVolunteer: (visitor: Visitor) => void
+  onVolunteer: (session: GuestSession) => void
   /** Whether any thread has a handle open. */
   isInUse: () => boolean
 }
 
-/** A guest that has been let in, as the owner knows it. It may have one request and one merge under way. */
-export class Visitor {
+/** The owner's side of one guest's connection. The guest may have one request and one merge under way. */
+export class GuestSession {
   /** Whether the guest's thread has a handle open, besides those of tools that take a store as it is. */
   hasHandles = false
   private lastStatus = ''
@@ -49,12 +54,12 @@ export class Visitor {
     void channel.closed.then(() => this.dismiss())
   }
 
-  /** For what a guest can do without, and is not given while it is behind. */
-  mention(message: FromOwner): void {
+  /** Sends a message that the guest can do without, unless it has yet to read earlier ones. */
+  offer(message: FromOwner): void {
     if (this.channel.backlogBytes === 0) this.channel.send(message)
   }
 
-  /** For what it must hear even so. */
+  /** Sends a message even to a guest that is behind. */
   tell(message: FromOwner): void {
     this.channel.send(message)
   }
@@ -82,23 +87,23 @@ export class Visitor {
     this.channel.send({ type: 'deleting', ids: inputs.map(({ id }) => id) })
   }
 
-  /** A request that is being carried out goes on. One that is still in line is dropped. */
+  /** Closes the connection. A request that is being carried out goes on, and one that waits for its turn is dropped. */
   dismiss(): void {
     this.channel.close()
-    this.parts.line.leave(this)
+    this.parts.scheduler.leave(this)
     this.merging?.abort()
     for (const release of this.releases.splice(0)) release()
   }
 
   private hear(message: FromGuest, body: Buffer): void {
-    if (this.channel.backlogBytes > MAX_BACKLOG_BYTES) throw new Violation('it does not listen')
+    if (this.channel.backlogBytes > MAX_BACKLOG_BYTES) throw new ProtocolError('it does not listen')
     switch (message.type) {
       case 'writes':
       case 'clear':
       case 'configure':
         return this.request(message, body)
       case 'merge':
-        if (this.merging) throw new Violation('a second merge')
+        if (this.merging) throw new ProtocolError('a second merge')
         return void this.merge((this.merging = new AbortController()))
       case 'stop merge':
         return this.merging?.abort()
@@ -113,41 +118,71 @@ export class Visitor {
       case 'volunteer':
         return this.parts.onVolunteer(this)
       default:
-        throw new Violation('a second greeting')
+        throw new ProtocolError('a second handshake')
     }
   }
 
-  private request(request: Request & Ticket, body: Buffer): void {
-    const { engine, line } = this.parts
-    if (this.isWaiting || !this.isNext(request)) throw new Violation('a request out of turn')
-    const service = serviceFor(engine, this.guest, request, body, this.open)
+  private request(request: Request & RequestId, body: Buffer): void {
+    const { engine, scheduler } = this.parts
+    if (this.isWaiting || !this.isNext(request)) throw new ProtocolError('a request out of turn')
+    // Made now, so that a malformed body ends the connection before the request waits for its turn.
+    const writes =
+      request.type === 'writes' ? new IncomingWrites(engine, this.guest, request, body) : undefined
     this.lastNumber = request.number
     this.isWaiting = true
-    line.join(this, (hadLease) => {
+    scheduler.join(this, (hadLease) => {
       let startLease: ((leaseMs: number) => void) | undefined
       const answer = ({ answer, results }: Outcome): void => {
         this.isWaiting = false
         this.channel.send(answer, results && [results])
         if (request.type === 'writes') startLease?.(answer.type === 'conflict' ? request.leaseMs : 0)
       }
-      service(() => (startLease = hadLease ? undefined : line.grantLease(this))).then(
-        answer,
-        (error: unknown) => {
-          if (!this.isUnfit) answer({ answer: { type: 'failed', error: sendError(error) } })
-        },
-      )
+      const outcome =
+        request.type === 'clear'
+          ? this.clear(request)
+          : request.type === 'configure'
+            ? this.configure(request.options)
+            : writes!.carryOut(() => (startLease = hadLease ? undefined : scheduler.grantLease(this)))
+      outcome.then(answer, (error: unknown) => {
+        // A deposed owner passes on no failure. The guest will ask the next owner, who knows what the disk has kept.
+        if (!this.parts.deposed.aborted) answer({ answer: { type: 'failed', error: sendError(error) } })
+      })
     })
   }
 
-  /** A handle counts from the moment that its options are taken, so that no cap gets in before its guest has heard so. */
-  private readonly open = ({ maxBytes }: StoredOptions): boolean => {
-    const isInUse = this.parts.isInUse()
-    this.hasHandles ||= maxBytes !== 'as stored'
-    return isInUse
+  /** A clear's tombstones are many batches. So its receipt comes first and names the range, for any owner to finish. */
+  private async clear(request: RequestId & { range: SentRange; sync: boolean }): Promise<Outcome> {
+    const { guest } = this
+    const { log, clears, contents, context } = this.parts.engine
+    let receipt = earlierReceipt(this.parts.engine, guest, request)
+    if (!receipt) {
+      const range = sendRange(clears.withoutLimit(receiveRange(request.range)))
+      const results = Buffer.from(JSON.stringify(range))
+      receipt = log.appendUnderReceipt({ guest, number: request.number, results }, NO_ROOM, () => {})
+      contents.receipts.add(receipt, log.appender.filling)
+    }
+    const range = receiveRange(JSON.parse(Buffer.from(receipt.results).toString()) as SentRange)
+    await context.lifetime.track(clears.carryOut({ range, version: receipt.version }, request.sync))
+    return DONE
   }
 
-  /** The requests that wrote nothing have no receipts, so only within a connection can a gap be told. */
-  private isNext({ number, again }: Ticket): boolean {
+  /** Applies the stored options of a handle that is opening. */
+  private async configure(json: string | undefined): Promise<Outcome> {
+    if (json === undefined) return DONE
+    const { engine, isInUse } = this.parts
+    const options = receiveOptions(json)
+    const hasOtherHandles = isInUse()
+    // The handle counts as open from now on, so that no other can make the store a cache before the guest reports it.
+    this.hasHandles ||= options.maxBytes !== 'as stored'
+    await engine.context.lifetime.track(engine.configure(options, hasOtherHandles))
+    return DONE
+  }
+
+  /**
+   * Whether a request is the guest's next. Those that wrote nothing leave no receipt, so a new connection may skip
+   * numbers.
+   */
+  private isNext({ number, again }: RequestId): boolean {
     if (this.lastNumber !== undefined) return number === this.lastNumber + 1
     const last = this.parts.engine.contents.receipts.of(this.guest)?.number ?? 0
     return number > last || (again && number === last)
@@ -156,9 +191,9 @@ export class Visitor {
   private async merge({ signal }: AbortController): Promise<void> {
     const { engine, deposed } = this.parts
     const { lifetime } = engine.context
-    const onProgress = (progress: Progress): void => this.mention({ type: 'merge progress', progress })
+    const onProgress = (progress: Progress): void => this.offer({ type: 'merge progress', progress })
     const stopListening = lifetime.warnings.listen((error) =>
-      this.mention({ type: 'merge warning', error: sendError(error) }),
+      this.offer({ type: 'merge warning', error: sendError(error) }),
     )
     try {
       deposed.throwIfAborted()
@@ -166,15 +201,10 @@ export class Visitor {
       this.reportStatus()
       this.channel.send({ type: 'merge done', result })
     } catch (error) {
-      if (!this.isUnfit) this.channel.send({ type: 'merge failed', error: sendError(error) })
+      if (!deposed.aborted) this.channel.send({ type: 'merge failed', error: sendError(error) })
     } finally {
       stopListening()
       this.merging = undefined
     }
-  }
-
-  /** Then a failure is not passed on. The guest will ask the next owner, who knows what the disk has kept. */
-  private get isUnfit(): boolean {
-    return this.parts.deposed.aborted
   }
 }

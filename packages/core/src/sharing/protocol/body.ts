@@ -6,9 +6,9 @@ import { type Block, CRC_BYTES } from '@firkin/base'
 import type { ShapeTable } from '@firkin/documents'
 import { HEADER_BYTES, MAX_KEY_BYTES, RecordType, RecordView, ValueType } from '@firkin/record'
 import { LAST_DATE } from '../../writing/index.js'
-import { Violation } from './grammar.js'
+import { ProtocolError } from './schema.js'
 
-export enum Kind {
+export enum OpCode {
   /** A put that needs no result. */
   Put = 1,
   /** A put or a delete that results in 1 if it was made, or 0. The operand is its `ifVersion`, or `ANY_VERSION`. */
@@ -24,18 +24,18 @@ export const OPERATION_BYTES = 9
 export const RESULT_BYTES = 8
 const READ_BYTES = 10
 
-export function hasResult(kind: Kind): boolean {
-  return kind === Kind.Conditional || kind === Kind.Increment
+export function hasResult(code: OpCode): boolean {
+  return code === OpCode.Conditional || code === OpCode.Increment
 }
 
-/** Returns where its records go. */
-export function writeOperation({ view }: Block, at: number, kind: Kind, operand: number): number {
-  view.setUint8(at, kind)
+/** Writes the head of an operation, and returns where its records go. */
+export function writeOperation({ view }: Block, at: number, code: OpCode, operand: number): number {
+  view.setUint8(at, code)
   view.setFloat64(at + 1, operand, true)
   return at + OPERATION_BYTES
 }
 
-/** The keys are their bytes as Latin-1. */
+/** Encodes the versions that were read. Each key of the map is a key's bytes as Latin-1. */
 export function encodeGuard(versions: Map<string, number>): Buffer {
   let at = 0
   for (const key of versions.keys()) at += READ_BYTES + key.length
@@ -48,13 +48,13 @@ export function encodeGuard(versions: Map<string, number>): Buffer {
   return guard
 }
 
-/** Walks a body. Making one checks all of it, so that no `Violation` can come once a part has been applied. */
-export class Operations {
+/** Walks a body. Making one checks all of it, so that no `ProtocolError` can come once a part has been applied. */
+export class BodyReader {
   recordCount = 0
   resultCount = 0
   hasPuts = false
-  /** Of the operation that `next` has reached. */
-  kind = Kind.Put
+  /** The code and the operand of the operation that `next` has reached. */
+  code = OpCode.Put
   operand = 0
 
   private readonly record = new RecordView()
@@ -65,10 +65,10 @@ export class Operations {
     private readonly guardBytes: number,
     shapes: ShapeTable,
   ) {
-    if (guardBytes > block.bytes.length) throw new Violation('the guard is cut short')
+    if (guardBytes > block.bytes.length) throw new ProtocolError('the guard is cut short')
     for (let at = 0; at < guardBytes;) at = this.endOfRead(at)
     for (this.at = guardBytes; this.next();) {
-      if (hasResult(this.kind)) this.resultCount++
+      if (hasResult(this.code)) this.resultCount++
       for (let left = this.length; left > 0; left--, this.recordCount++) {
         const record = this.nextRecord()
         check(record, shapes)
@@ -84,7 +84,7 @@ export class Operations {
 
   /** How many records the operation has. */
   get length(): number {
-    return this.kind === Kind.Batch ? this.operand : 1
+    return this.code === OpCode.Batch ? this.operand : 1
   }
 
   /** Whether each key of the guard passes a test, which is given the version that was read, or 0 for an absent key. */
@@ -102,15 +102,15 @@ export class Operations {
     this.at = this.guardBytes
   }
 
-  /** For once every record of the last operation has been read. */
+  /** Moves to the next operation. Every record of the current one must have been read. */
   next(): boolean {
     const { block, at } = this
     if (at === block.bytes.length) return false
     this.skip(OPERATION_BYTES)
-    const kind: Kind = (this.kind = block.view.getUint8(at))
+    const code: OpCode = (this.code = block.view.getUint8(at))
     const operand = (this.operand = block.view.getFloat64(at + 1, true))
-    const isSound = kind === Kind.Increment ? Number.isFinite(operand) : Number.isSafeInteger(operand)
-    if (kind < Kind.Put || kind > Kind.Increment || !isSound) throw new Violation('not an operation')
+    const isSound = code === OpCode.Increment ? Number.isFinite(operand) : Number.isSafeInteger(operand)
+    if (code < OpCode.Put || code > OpCode.Increment || !isSound) throw new ProtocolError('not an operation')
     return true
   }
 
@@ -118,28 +118,29 @@ export class Operations {
   nextRecord(): RecordView {
     const { block, record, at } = this
     const isRecord = at + HEADER_BYTES + CRC_BYTES <= block.bytes.length && record.readHeader(block, at)
-    if (!isRecord) throw new Violation('not a record')
+    if (!isRecord) throw new ProtocolError('not a record')
     this.skip(record.size)
     return record
   }
 
   private skip(bytes: number): void {
-    if ((this.at += bytes) > this.block.bytes.length) throw new Violation('an operation is cut short')
+    if ((this.at += bytes) > this.block.bytes.length) throw new ProtocolError('an operation is cut short')
   }
 
   private endOfRead(at: number): number {
     const keySize = at + READ_BYTES <= this.guardBytes ? this.block.view.getUint16(at + 8, true) : Infinity
-    if (keySize === 0 || keySize > MAX_KEY_BYTES || at + READ_BYTES + keySize > this.guardBytes)
-      throw new Violation('not a guard')
+    if (keySize > MAX_KEY_BYTES || at + READ_BYTES + keySize > this.guardBytes)
+      throw new ProtocolError('not a guard')
     return at + READ_BYTES + keySize
   }
 }
 
 function check(record: RecordView, shapes: ShapeTable): void {
-  if (!record.isData || !record.isKnown || record.expiresAt > LAST_DATE) throw new Violation('a bad record')
+  if (!record.isData || !record.isKnown || record.expiresAt > LAST_DATE)
+    throw new ProtocolError('a bad record')
   if (
     record.valueType === ValueType.Document &&
     !shapes.covers(record.block, record.valueStart, record.valueSize)
   )
-    throw new Violation('a document without its shapes')
+    throw new ProtocolError('a document without its shapes')
 }

@@ -1,28 +1,34 @@
 import { ShapeTable } from '@firkin/documents'
 import { Key } from '@firkin/record'
-import type { WriterStats } from '../api/index.js'
-import { newSecret } from '../checkpoint/index.js'
-import type { Context } from '../engines/index.js'
-import { Signal } from '../runtime/index.js'
-import { type Horizon, randomId } from '../time/index.js'
-import { ValueCodec } from '../values/index.js'
-import { GuestReads, GuestWriter, MergeRequests, Outgoing, type Source } from './guest/index.js'
-import { type FromOwner, type ToOwner, Violation } from './protocol/index.js'
+import type { WriterStats } from '../../api/index.js'
+import { newSecret } from '../../checkpoint/index.js'
+import type { Context } from '../../engines/index.js'
+import { Signal } from '../../runtime/index.js'
+import { type Horizon, randomId } from '../../time/index.js'
+import { ValueCodec } from '../../values/index.js'
+import { type FromOwner, ProtocolError, type ToOwner } from '../protocol/index.js'
+import { GuestReads } from './guest-reads.js'
+import { GuestWriter } from './guest-writer.js'
+import { MergeRequests } from './merge-requests.js'
+import { type Source, WriteQueue } from './write-queue.js'
 
-/** Hears of each message before it takes effect. */
+/** Is told of each message from the owner before the client acts on it. */
 type Observer = (message: FromOwner) => void
 
-/** Builds the parts by which a thread asks things of the owner, and gives them one owner after another. */
-export class Courier {
+/**
+ * A thread's client of the owner. It holds the queue of writes, which outlives a connection and goes on with the
+ * next owner.
+ */
+export class OwnerClient {
   /** The name under which the log has this thread's receipts. */
   readonly guest = randomId()
-  readonly outgoing: Outgoing
+  readonly writeQueue: WriteQueue
   readonly writer: GuestWriter
   readonly reads: GuestReads
   readonly merges: MergeRequests
   /** What the last owner in another thread reported. */
   ownerStats: WriterStats | undefined
-  /** There is an owner to send to. */
+  /** Fires when a connection to an owner is ready. */
   readonly connected = new Signal()
   private channel: ToOwner | undefined
   private hasHandles = false
@@ -37,6 +43,9 @@ export class Courier {
     const { guest } = this
     const values = new ValueCodec(new ShapeTable())
     const key = new Key(newSecret(environment))
+    // Only a cache's writes look at the log, in case its cap has just been changed.
+    const maxBytes = (): number =>
+      source.known!.state.maxBytes < Infinity ? source.contents.state.maxBytes : Infinity
     const parts = {
       guest,
       path: folder.path,
@@ -49,26 +58,23 @@ export class Courier {
       operations,
       warn,
     }
-    const outgoing = (this.outgoing = new Outgoing(parts))
-    // Only a cache's writes look at the log, in case its cap has just been raised.
-    const maxBytes = (): number =>
-      source.known!.state.maxBytes < Infinity ? source.contents.state.maxBytes : Infinity
+    const writeQueue = (this.writeQueue = new WriteQueue(parts))
     this.writer = new GuestWriter({
-      outgoing,
-      values,
-      key,
+      ...parts,
+      writeQueue,
       maxBytes,
       storedShapes: () => source.known!.shapes,
-      clock,
-      operations,
     })
-    this.reads = new GuestReads(source, outgoing, values, operations)
+    this.reads = new GuestReads(source, writeQueue, values, operations)
     this.merges = new MergeRequests({ clock, warn })
   }
 
-  /** Resolves when the channel has closed. `isRemote` unless this thread is the owner. */
-  async attend(channel: ToOwner, isRemote: boolean, observe?: Observer): Promise<void> {
-    const { outgoing, merges } = this
+  /**
+   * Sends and receives over a channel, and resolves when that has closed. `isRemote` unless this thread is the
+   * owner.
+   */
+  async connect(channel: ToOwner, isRemote: boolean, observe?: Observer): Promise<void> {
+    const { writeQueue, merges } = this
     channel.serve((message, body) => {
       observe?.(message)
       this.hear(message, body)
@@ -76,11 +82,11 @@ export class Courier {
     if (!channel.isOpen) return
     this.channel = channel
     this.reportHandles(this.hasHandles)
-    outgoing.attach(channel, isRemote)
+    writeQueue.attach(channel, isRemote)
     merges.attach(channel, isRemote)
     this.connected.fire()
     await channel.closed
-    outgoing.detach()
+    writeQueue.detach()
     merges.detach()
   }
 
@@ -90,9 +96,9 @@ export class Courier {
     this.channel?.send({ type: 'handles', hasAny })
   }
 
-  /** For when no owner can be had. Returns whether there was anyone to tell. */
+  /** Rejects all waiting calls, because no owner can be found. Returns whether there were any. */
   failAll(error: unknown): boolean {
-    return [this.outgoing.failAll(error), this.merges.fail(error)].includes(true)
+    return [this.writeQueue.failAll(error), this.merges.fail(error)].includes(true)
   }
 
   /** What has expired for the owner has expired here too, whatever this thread's clock has shown. */
@@ -107,10 +113,10 @@ export class Courier {
         return this.expire(message.horizons)
       case 'conflict':
         this.expire(message.horizons)
-        return this.outgoing.hear(message, body)
+        return this.writeQueue.hear(message, body)
       case 'done':
       case 'failed':
-        return this.outgoing.hear(message, body)
+        return this.writeQueue.hear(message, body)
       case 'merge progress':
       case 'merge warning':
       case 'merge done':
@@ -122,7 +128,7 @@ export class Courier {
       case 'making way':
         return
       default:
-        throw new Violation('a second greeting')
+        throw new ProtocolError('a second handshake')
     }
   }
 }

@@ -10,41 +10,41 @@ import type { SocketDirectory } from '../socket-directory.js'
 import type { ToGuest, ToOwner } from './channel.js'
 import { PROTOCOL, receiveError, sendError } from './messages.js'
 
-export interface Meeting {
+export interface Handshake {
   socketDirectory: SocketDirectory
-  /** The owner's, as the beacon has it. */
+  /** The owner's id, as the beacon has it. */
   tenure: string
 }
 
 /** Resolves to the store's id, or to `undefined` if the owner has gone or was none. Rejects if it says no. */
-export async function greetOwner(
+export async function handshakeWithOwner(
   channel: ToOwner,
-  meeting: Meeting,
+  handshake: Handshake,
   guest: string,
 ): Promise<string | undefined> {
-  const { socketDirectory } = meeting
+  const { socketDirectory } = handshake
   const nonce = randomId()
   channel.send({ type: 'hello', protocol: PROTOCOL, guest, nonce })
   const challenge = await channel.next()
   if (challenge?.type !== 'challenge') return undefined
   if (challenge.protocol !== PROTOCOL) throw cannotTalk(socketDirectory.path, challenge)
 
-  const proof = proofName(meeting, 'guest', challenge.nonce)
+  const proof = proofName(handshake, 'guest', challenge.nonce)
   socketDirectory.create(proof).close()
   channel.send({ type: 'proved' })
   const reply = await channel.next()
   socketDirectory.remove(proof)
   if (reply?.type === 'refused') throw receiveError(reply.error)
-  return reply?.type === 'welcome' && isProved(meeting, 'owner', nonce) ? reply.storeId : undefined
+  return reply?.type === 'welcome' && isProved(handshake, 'owner', nonce) ? reply.storeId : undefined
 }
 
 /** Resolves to the guest's id if it has proved its right, and is now to be welcomed. */
-export async function greetGuest(
+export async function handshakeWithGuest(
   channel: ToGuest,
-  meeting: Meeting,
+  handshake: Handshake,
   pid: number,
 ): Promise<string | undefined> {
-  const { socketDirectory } = meeting
+  const { socketDirectory } = handshake
   const hello = await channel.next()
   if (hello?.type !== 'hello') return undefined
   const nonce = randomId()
@@ -52,8 +52,8 @@ export async function greetGuest(
   if ((await channel.next())?.type !== 'proved' || hello.protocol !== PROTOCOL) return undefined
 
   try {
-    if (!isProved(meeting, 'guest', nonce)) throw unproved(socketDirectory.path)
-    const proof = proofName(meeting, 'owner', hello.nonce)
+    if (!isProved(handshake, 'guest', nonce)) throw unproved(socketDirectory.path)
+    const proof = proofName(handshake, 'owner', hello.nonce)
     socketDirectory.create(proof).close()
     void channel.closed.then(() => socketDirectory.remove(proof))
     return hello.guest
@@ -65,15 +65,15 @@ export async function greetGuest(
 }
 
 /** With the role and the tenure in it, no end can be tricked into making a proof that someone else has been asked for. */
-function proofName({ socketDirectory, tenure }: Meeting, role: 'guest' | 'owner', nonce: string): string {
+function proofName({ socketDirectory, tenure }: Handshake, role: 'guest' | 'owner', nonce: string): string {
   const digest = createHmac('sha256', socketDirectory.secret).update(`proof ${role} ${tenure} ${nonce}`)
   return `shared.${digest.digest('hex').slice(0, 32)}.proof`
 }
 
-function isProved(meeting: Meeting, role: 'guest' | 'owner', nonce: string): boolean {
-  const proof = proofName(meeting, role, nonce)
-  const isThere = meeting.socketDirectory.has(proof)
-  meeting.socketDirectory.remove(proof)
+function isProved(handshake: Handshake, role: 'guest' | 'owner', nonce: string): boolean {
+  const proof = proofName(handshake, role, nonce)
+  const isThere = handshake.socketDirectory.has(proof)
+  handshake.socketDirectory.remove(proof)
   return isThere
 }
 

@@ -8,7 +8,7 @@ import type { ValueCodec } from '../../values/index.js'
 import { Batch, Staging, type StoredTransaction } from '../../writing/index.js'
 import { encodeGuard } from '../protocol/index.js'
 import { isPresent, Overlay } from './overlay.js'
-import { Parcel } from './parcel.js'
+import { WriteBuffer } from './write-buffer.js'
 
 /** Past this many keys, a guard names the store's version instead. */
 const MAX_GUARDED_KEYS = 4096
@@ -27,7 +27,7 @@ export class QueuedTransaction {
   constructor(
     readonly body: (tx: StoredTransaction) => unknown,
     readonly sync: boolean,
-    readonly shown?: Parcel,
+    readonly shown?: WriteBuffer,
   ) {}
 }
 
@@ -35,11 +35,14 @@ export class QueuedTransaction {
  * Runs the transactions of one request against a guest's copy of the store, each after the writes before it, and notes
  * what they read. The owner then applies the request only if none of that has changed.
  */
-export class Trial implements Reads {
+export class OptimisticRun implements Reads {
   private readonly versions = new Map<string, number>()
   private readonly earlier: Overlay
   private readonly staging: Staging
-  /** Whether the guard must be the store's version, and whether the running function is why. */
+  /**
+   * `guardsAll`: the request passes only if nothing at all was written. `hasSeenAll`: the running function has read
+   * `whole`.
+   */
   private guardsAll = false
   private hasSeenAll = false
 
@@ -58,7 +61,7 @@ export class Trial implements Reads {
     this.staging = new Staging({ reads, values, key, version: () => this.whole.timeline.version })
   }
 
-  /** For a read that no list of keys describes: a range, a count, or a version yet to be given. */
+  /** The contents, for a read that no list of keys describes: a range, a count, or a version yet to be given. */
   get whole(): Contents {
     this.hasSeenAll = true
     return this.contents
@@ -69,31 +72,31 @@ export class Trial implements Reads {
     return { atVersion, keys: encodeGuard(this.versions) }
   }
 
-  /** Lets the transactions that run from now on read a parcel's writes. */
-  show(parcel: Parcel): void {
-    this.earlier.add(parcel)
+  /** Lets the transactions that run from now on read a buffer's writes. */
+  show(buffer: WriteBuffer): void {
+    this.earlier.add(buffer)
   }
 
   /**
    * Returns the transaction's writes. `undefined` means that it has looked at the whole store, which lacks the earlier
    * writes of this request, so it must run again at the head of the next.
    */
-  run(transaction: QueuedTransaction): Parcel | undefined {
+  run(transaction: QueuedTransaction): WriteBuffer | undefined {
     const { expiry, state } = this.contents
     const { outcome, body } = transaction
-    const parcel = new Parcel()
+    const buffer = new WriteBuffer()
     const batch = Batch.begin(
       { key: this.key, values: this.values },
       expiry.now().time,
       false,
       state.maxBytes,
     )
-    parcel.sync = transaction.sync
+    buffer.sync = transaction.sync
     this.hasSeenAll = false
     expiry.isStill = true
     try {
       const result = this.staging.run(body, batch)
-      if (batch.count > 0) parcel.addBatch(batch, scratch)
+      if (batch.count > 0) buffer.addBatch(batch, scratch)
       transaction.conclude = () => outcome.resolve(result)
     } catch (error) {
       transaction.conclude = () => outcome.reject(error)
@@ -102,7 +105,7 @@ export class Trial implements Reads {
     batch.release()
     if (this.hasSeenAll && !this.earlier.isEmpty) return undefined
     this.guardsAll ||= this.hasSeenAll
-    return parcel
+    return buffer
   }
 
   get(key: StoredKey): unknown {
@@ -144,7 +147,7 @@ export class Trial implements Reads {
     return isPresent(record, this.contents.expiry.now().time)
   }
 
-  /** Returns the key's version. */
+  /** Adds a key to those that were read, and returns its version. */
   private note(key: StoredKey): number {
     const { versions } = this
     const { lookup } = this.contents

@@ -2,7 +2,7 @@ import { Block, Deferred } from '@firkin/base'
 import { shapeIdsOf } from '@firkin/documents'
 import { type Draft, RecordType, type RecordView, ValueType } from '@firkin/record'
 import type { Batch } from '../../writing/index.js'
-import { ANY_VERSION, hasResult, Kind, OPERATION_BYTES, writeOperation } from '../protocol/index.js'
+import { ANY_VERSION, hasResult, OpCode, OPERATION_BYTES, writeOperation } from '../protocol/index.js'
 
 /** The owner applies a request in one go, and this much takes it about a millisecond. */
 export const FULL_BYTES = 256 * 1024
@@ -13,7 +13,7 @@ const RECORD_HEAP_BYTES = 192
 const CALL_HEAP_BYTES = 512
 
 /** Writes that a guest has encoded, which travel together and share one promise. */
-export class Parcel {
+export class WriteBuffer {
   readonly outcome = new Deferred<true>()
   block = new Block(Buffer.allocUnsafe(FIRST_BLOCK_BYTES))
   bytes = 0
@@ -21,12 +21,15 @@ export class Parcel {
   tombstones = 0
   private batches = 0
   sync = false
-  /** It has been sent, so no more may be added. */
+  /** Whether the buffer has been sent, after which nothing may be added. */
   isSealed = false
-  /** Whether what it does to each key is known without asking the owner. */
-  isForeseen = true
+  /**
+   * Whether the buffer's effect on each key is known without asking the owner: it has no increment and no
+   * `ifVersion`.
+   */
+  isPredictable = true
   readonly shapeIds = new Set<number>()
-  /** Of the records whose effect is known: their keys' hashes, and where they start. */
+  /** The key's hash and the start of each record whose effect is known. The overlay shows these to reads. */
   readonly hashes: number[] = []
   readonly starts: number[] = []
   /** One for each operation that has a result. Filled in before `outcome` resolves. */
@@ -46,20 +49,20 @@ export class Parcel {
   }
 
   /** Adds an operation of one record, whose key has this `hash`. */
-  add(kind: Kind, operand: number, draft: Draft, hash: number): void {
-    const start = this.begin(kind, operand, draft.size)
+  add(code: OpCode, operand: number, draft: Draft, hash: number): void {
+    const start = this.begin(code, operand, draft.size)
     this.bytes = draft.stage(this.block, start)
     this.records++
     if (draft.type === RecordType.Tombstone) this.tombstones++
     if (draft.valueType === ValueType.Document)
       shapeIdsOf(draft.document, draft.documentStart, draft.valueSize, this.shapeIds)
-    if (hasResult(kind)) this.results.push(0)
-    if (kind === Kind.Increment || operand !== ANY_VERSION) this.isForeseen = false
-    else this.foresee(hash, start)
+    if (hasResult(code)) this.results.push(0)
+    if (code === OpCode.Increment || operand !== ANY_VERSION) this.isPredictable = false
+    else this.addPredictable(hash, start)
   }
 
   addBatch(batch: Batch, scratch: RecordView): void {
-    const start = this.begin(Kind.Batch, batch.count, batch.bytes)
+    const start = this.begin(OpCode.Batch, batch.count, batch.bytes)
     batch.block.copyTo(this.block, start, 0, batch.bytes)
     this.bytes = start + batch.bytes
     this.records += batch.count
@@ -68,7 +71,7 @@ export class Parcel {
     for (let index = 0; index < batch.count; index++) {
       scratch.readHeader(batch.block, batch.starts[index])
       if (scratch.type === RecordType.Tombstone) this.tombstones++
-      this.foresee(batch.hashes[index], start + batch.starts[index])
+      this.addPredictable(batch.hashes[index], start + batch.starts[index])
     }
   }
 
@@ -82,18 +85,18 @@ export class Parcel {
     })
   }
 
-  private foresee(hash: number, start: number): void {
+  private addPredictable(hash: number, start: number): void {
     this.hashes.push(hash)
     this.starts.push(start)
   }
 
-  private begin(kind: Kind, operand: number, recordBytes: number): number {
+  private begin(code: OpCode, operand: number, recordBytes: number): number {
     const { block, bytes } = this
     const end = bytes + OPERATION_BYTES + recordBytes
     if (end > block.bytes.length) {
       this.block = Block.allocate(Math.max(end, Math.min(2 * block.bytes.length, 2 * FULL_BYTES)))
       block.copyTo(this.block, 0, 0, bytes)
     }
-    return writeOperation(this.block, bytes, kind, operand)
+    return writeOperation(this.block, bytes, code, operand)
   }
 }

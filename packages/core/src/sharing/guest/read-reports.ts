@@ -8,7 +8,7 @@ const REPORT_MS = 20
  * Tells the owner of a cache which keys this guest reads, by their hashes, until the result is called. They are only
  * hints, and are dropped while the owner is behind.
  */
-export function reportUses(used: Signal<number>, channel: ToOwner, clock: Clock): () => void {
+export function reportReads(used: Signal<number>, channel: ToOwner, clock: Clock): () => void {
   let hashes: Buffer | undefined
   let count = 0
   const report = (): void => {

@@ -8,15 +8,15 @@ const MAX_LEASE_MS = 10_000
  * a conflict gets a lease: everyone else waits for its next try, which therefore passes, or until the lease lapses.
  * A try that fails even so gets no new lease, so those who waited are served before the guest can have another.
  */
-export class Line<Guest> {
-  /** At most one for each guest. */
+export class Scheduler<Guest> {
+  /** The requests that wait for their turn: at most one for each guest. */
   private readonly waiting = new Map<Guest, (hadLease: boolean) => void>()
   private lease: { holder: Guest; cancel?: Cancel } | undefined
   private isClosed = false
 
   constructor(private readonly clock: Clock) {}
 
-  /** Whether the owner's own thread may write without joining. */
+  /** Whether no lease is held, so that the owner's own thread may write without waiting for a turn. */
   get isFree(): boolean {
     return !this.lease && !this.isClosed
   }
@@ -37,7 +37,7 @@ export class Line<Guest> {
     this.advance()
   }
 
-  /** For the guest that is being served. The time runs from when the result is called. */
+  /** Gives a lease to the guest that is being served. Its time runs from when the returned function is called. */
   grantLease(holder: Guest): (leaseMs: number) => void {
     const lease: NonNullable<typeof this.lease> = (this.lease = { holder })
     return (leaseMs) => {

@@ -8,32 +8,35 @@ import { Alarm, type Clock, Signal, type Thresholds, type Turns } from '../../ru
 import type { ValueCodec } from '../../values/index.js'
 import {
   type Answer,
+  ProtocolError,
   receiveError,
-  type Ticket,
+  type RequestId,
   type ToOwner,
   unknownOutcome,
-  Violation,
 } from '../protocol/index.js'
+import { OptimisticRun, QueuedTransaction } from './optimistic-run.js'
+import { Barrier, Command, type Item, OutgoingRequest } from './outgoing-request.js'
 import { Overlay } from './overlay.js'
-import { Parcel } from './parcel.js'
-import { Interlude, type Item, Order, Shipment } from './shipment.js'
-import { QueuedTransaction, Trial } from './trial.js'
+import { WriteBuffer } from './write-buffer.js'
 
 const WATCH_MS = 1000
-/** Counted in rings and not in time, so that a stall of this very thread is not blamed on the owner. */
-const SILENT_RINGS = 3
+/**
+ * After this many checks without an answer, one every `WATCH_MS`, the owner counts as silent. Checks are counted,
+ * and not time, so that a stall of this very thread is not blamed on the owner.
+ */
+const SILENT_CHECKS = 3
 /** What the heap holds at most for an item of the queue, with its promises and closures. */
 const ITEM_BYTES = 4096
-/** The bound while the owner is answering, which only a caller who awaits nothing can reach. */
+/** The queue's bound while the owner is answering. Only a caller who awaits nothing can reach it. */
 const MAX_QUEUED_BYTES = Math.min(2 * 1024 ** 3, getHeapStatistics().heap_size_limit / 2)
 /** A transaction is given up after this many conflicts in a row. Its last few leases were as long as any can be. */
 const MAX_CONFLICTS = 16
 
 /** The store, as the queue needs it. */
 export interface Source {
-  /** Up to date. */
+  /** The contents, brought up to date with the log. */
   readonly contents: Contents
-  /** Without a look at the log. */
+  /** The contents as last seen, without checking the log for newer writes. */
   readonly known: Contents | undefined
   readonly ownerPid: number | undefined
   /** Whether this thread is the owner, or is recovering the store to become that. */
@@ -57,23 +60,23 @@ interface Parts {
  * A thread's writes on their way to the owner, in call order. One request is in flight at a time, and the next fills
  * behind it. A request that was never answered goes to the next owner as it is, who finds out what became of it.
  */
-export class Outgoing {
-  /** The queue has stopped being empty. */
+export class WriteQueue {
+  /** Fires when the queue stops being empty. */
   readonly woke = new Signal()
-  /** While a shipment is being packed, the one that runs its transactions. */
-  trial: Trial | undefined = undefined
+  /** Set while a request is being built and its transactions run. The store's reads then go through it. */
+  optimisticRun: OptimisticRun | undefined = undefined
   /** Whether a write has resolved without a sync, and no sync has been asked for since. */
   hasUnsynced = false
 
   private readonly queue: Item[] = []
   private readonly overlay: Overlay
   private readonly alarm: Alarm
-  private flight: { shipment: Shipment; ticket: Ticket } | undefined
+  private inFlight: { outgoing: OutgoingRequest; requestId: RequestId } | undefined
   private owner: { channel: ToOwner; isRemote: boolean } | undefined
   private number = 0
   private conflicts = 0
   private queuedBytes = 0
-  private silentRings = 0
+  private silentChecks = 0
   private isScheduled = false
   private pauses = 0
   private refusal: Promise<never> | undefined
@@ -98,7 +101,7 @@ export class Outgoing {
    */
   get overflow(): Promise<never> | undefined {
     const { path, thresholds, turns } = this.parts
-    const isSilent = this.silentRings >= SILENT_RINGS
+    const isSilent = this.silentChecks >= SILENT_CHECKS
     if (this.queuedBytes < Math.min(isSilent ? thresholds.maxWaitingBytes : Infinity, MAX_QUEUED_BYTES))
       return undefined
     return (this.refusal ??= turns.next().then(() => {
@@ -115,73 +118,77 @@ export class Outgoing {
       .catch((error: unknown) => this.rejectWrites(error))
       .then(() => {
         this.pauses--
-        this.ship()
+        this.sendNext()
       })
   }
 
-  /** Those of the queued writes that the log is not known to have. Once it has one, another's may have replaced it. */
+  /**
+   * The queued writes that the log is not known to have. One that the log has must not be shown any more, since
+   * another process may have replaced it.
+   */
   unlogged({ receipts }: Contents): Overlay {
-    const { flight, overlay } = this
+    const { inFlight, overlay } = this
     const isLogged =
-      flight?.shipment.isShown && receipts.of(this.parts.guest)?.number === flight.ticket.number
-    if (isLogged) this.stopShowing(flight.shipment)
+      inFlight?.outgoing.isShown && receipts.of(this.parts.guest)?.number === inFlight.requestId.number
+    if (isLogged) this.stopShowing(inFlight.outgoing)
     return overlay
   }
 
-  /** Has `fill` add one operation to the last parcel. */
-  write(sync: boolean, fill: (parcel: Parcel) => void): Parcel {
+  /** Has `fill` add one operation to the last buffer in the queue, or to a new one if that is full. */
+  write(sync: boolean, fill: (buffer: WriteBuffer) => void): WriteBuffer {
     const last = this.queue.at(-1)
-    const parcel = last instanceof Parcel && !last.isFull ? last : new Parcel()
-    const countedBytes = parcel === last ? parcel.memoryBytes : 0
-    const shown = parcel.hashes.length
-    fill(parcel)
-    parcel.sync ||= sync
-    this.queuedBytes += parcel.memoryBytes - countedBytes
-    this.overlay.add(parcel, shown)
-    if (parcel !== last) this.enqueue(parcel)
-    return parcel
+    const buffer = last instanceof WriteBuffer && !last.isFull ? last : new WriteBuffer()
+    const countedBytes = buffer === last ? buffer.memoryBytes : 0
+    const shown = buffer.hashes.length
+    fill(buffer)
+    buffer.sync ||= sync
+    this.queuedBytes += buffer.memoryBytes - countedBytes
+    this.overlay.add(buffer, shown)
+    if (buffer !== last) this.enqueue(buffer)
+    return buffer
   }
 
-  /** With nothing before it, a transaction runs at once, as an owner's does. */
+  /** Queues an item. In an empty queue a transaction runs at once, as it does on the owner. */
   add(item: Item): Promise<unknown> {
     const last = this.queue.at(-1)
-    // A sync is never refused for lack of room, so those in a row are one.
+    // A full queue refuses no `sync()`, so those in a row share one item. They are the only commands with the same request.
     if (
-      item instanceof Order &&
-      last instanceof Order &&
+      item instanceof Command &&
+      last instanceof Command &&
       item.request === last.request &&
       this.queue.length > 1
     )
       return last.outcome.promise
     if (item instanceof QueuedTransaction && item.shown) this.overlay.add(item.shown)
     this.enqueue(item)
-    if (this.queue.length === 1) this.ship()
+    if (this.queue.length === 1) this.sendNext()
     return item.outcome.promise
   }
 
   /** Reads hide the range until the clear is answered, but for keys that the log shows to be written after it. */
-  addClear(order: Order, range: KeyRange): Promise<unknown> {
-    this.overlay.addRange(order.shown!, ({ bytes, size }) => {
+  addClear(command: Command, range: KeyRange): Promise<unknown> {
+    this.overlay.addRange(command.shown!, ({ bytes, size }) => {
       if (!isInRange(range, bytes, 0, size)) return false
-      const { flight } = this
+      const { inFlight } = this
       const { receipts, lookup } = this.parts.source.known!
       const receipt = receipts.of(this.parts.guest)
-      const isLogged = flight?.shipment.items[0] === order && receipt?.number === flight.ticket.number
+      const isLogged =
+        inFlight?.outgoing.items[0] === command && receipt?.number === inFlight.requestId.number
       return !isLogged || lookup.versionOf(bytes.subarray(0, size)) <= receipt.version
     })
-    return this.add(order)
+    return this.add(command)
   }
 
   /** Runs `work`, which must not throw, when the store has the writes that are queued now, and none that are queued later. */
   inTurn(work: () => void): Promise<unknown> {
-    return this.add(new Interlude(work))
+    return this.add(new Barrier(work))
   }
 
-  /** `isRemote` unless this thread is the owner. */
+  /** Starts sending to an owner, beginning with any unanswered request. `isRemote` unless this thread is the owner. */
   attach(channel: ToOwner, isRemote: boolean): void {
     this.owner = { channel, isRemote }
-    if (!this.flight) return this.ship()
-    this.flight.ticket.again = true
+    if (!this.inFlight) return this.sendNext()
+    this.inFlight.requestId.again = true
     this.send()
   }
 
@@ -190,24 +197,24 @@ export class Outgoing {
   }
 
   hear(answer: Answer, body: Buffer): void {
-    const shipment = this.flight?.shipment
-    if (!shipment) throw new Violation('an answer to nothing')
-    if (answer.type === 'done') shipment.takeResults(body, answer.refusals)
-    this.flight = undefined
-    this.silentRings = 0
+    const outgoing = this.inFlight?.outgoing
+    if (!outgoing) throw new ProtocolError('an answer to nothing')
+    if (answer.type === 'done') outgoing.takeResults(body, answer.refusals)
+    this.inFlight = undefined
+    this.silentChecks = 0
     this.conflicts = answer.type === 'conflict' ? this.conflicts + 1 : 0
-    if (answer.type === 'done') this.resolve(shipment)
-    else if (answer.type === 'conflict') this.limitConflicts(shipment)
-    else if (shipment.request.type === 'configure') this.reject(1, receiveError(answer.error))
+    if (answer.type === 'done') this.resolve(outgoing)
+    else if (answer.type === 'conflict') this.limitConflicts(outgoing)
+    else if (outgoing.request.type === 'configure') this.reject(1, receiveError(answer.error))
     else this.rejectWrites(receiveError(answer.error))
-    this.ship()
+    this.sendNext()
   }
 
-  /** For when no owner can be had. Returns whether there was anyone to tell. */
+  /** Rejects all queued writes, because no owner can be found. Returns whether there were any. */
   failAll(error: unknown): boolean {
-    const { flight, isIdle } = this
-    this.flight = undefined
-    if (flight) this.reject(flight.shipment.items.length, unknownOutcome(this.parts.path, error))
+    const { inFlight, isIdle } = this
+    this.inFlight = undefined
+    if (inFlight) this.reject(inFlight.outgoing.items.length, unknownOutcome(this.parts.path, error))
     this.reject(this.queue.length, error)
     return !isIdle
   }
@@ -215,24 +222,24 @@ export class Outgoing {
   private enqueue(item: Item): void {
     this.queuedBytes += ITEM_BYTES
     if (this.queue.push(item) > 1) return
-    // The socket keeps no process alive, so this does.
+    // The socket does not keep the process alive, so this timer does while writes wait.
     this.alarm.within(WATCH_MS, true)
     this.woke.fire()
     if (this.isScheduled) return
-    // A server's writes come from separate callbacks.
+    // A server's writes come from separate callbacks, so a request gathers them for one turn of the event loop.
     this.isScheduled = true
     void this.parts.turns.next().then(() => {
       this.isScheduled = false
-      this.ship()
+      this.sendNext()
     })
   }
 
-  private ship(): void {
+  private sendNext(): void {
     const { clock, values, key, source } = this.parts
-    const newTrial = (): Trial => (this.trial = new Trial(source.contents, values, key))
-    while (this.owner && !this.flight && !this.trial && this.pauses === 0 && !this.isIdle) {
+    const newRun = (): OptimisticRun => (this.optimisticRun = new OptimisticRun(source.contents, values, key))
+    while (this.owner && !this.inFlight && !this.optimisticRun && this.pauses === 0 && !this.isIdle) {
       const [head] = this.queue
-      if (head instanceof Interlude) {
+      if (head instanceof Barrier) {
         this.dequeue(1)
         head.work()
         head.outcome.resolve(true)
@@ -240,39 +247,39 @@ export class Outgoing {
       }
       try {
         const { conflicts } = this
-        const shipment = new Shipment(this.queue, { clock, shapes: values.shapes, newTrial, conflicts })
-        this.flight = {
-          shipment,
-          ticket: { number: this.number + 1, since: source.known!.timeline.version, again: false },
+        const outgoing = new OutgoingRequest(this.queue, { clock, shapes: values.shapes, newRun, conflicts })
+        this.inFlight = {
+          outgoing,
+          requestId: { number: this.number + 1, since: source.known!.timeline.version, again: false },
         }
         this.send()
         this.number++
       } catch (error) {
         // The log could not be read, or there is no memory. Nothing has been sent.
-        this.flight = undefined
-        if (head instanceof Order && head.request.type === 'configure') this.reject(1, error)
+        this.inFlight = undefined
+        if (head instanceof Command && head.request.type === 'configure') this.reject(1, error)
         else this.rejectWrites(error)
       }
-      this.trial = undefined
+      this.optimisticRun = undefined
     }
   }
 
   private send(): void {
-    const { shipment, ticket } = this.flight!
-    this.owner!.channel.send({ ...shipment.request, ...ticket }, shipment.body)
+    const { outgoing, requestId } = this.inFlight!
+    this.owner!.channel.send({ ...outgoing.request, ...requestId }, outgoing.body)
   }
 
-  private resolve(shipment: Shipment): void {
+  private resolve(outgoing: OutgoingRequest): void {
     const { operations } = this.parts
     // The owner counts every write that it makes, so its own are counted already.
-    for (const { records, tombstones } of this.owner?.isRemote ? shipment.parcels : []) {
+    for (const { records, tombstones } of this.owner?.isRemote ? outgoing.buffers : []) {
       operations.puts += records - tombstones
       operations.deletes += tombstones
     }
-    const { request } = shipment
+    const { request } = outgoing
     if (request.type !== 'configure') this.hasUnsynced = !request.sync
-    this.dequeue(shipment.items.length)
-    shipment.resolve()
+    this.dequeue(outgoing.items.length)
+    outgoing.resolve()
   }
 
   private reject(count: number, error: unknown): void {
@@ -282,12 +289,12 @@ export class Outgoing {
   /** A failed write takes all that is behind it along, as on the owner. Only another handle's `open` goes on. */
   private rejectWrites(error: unknown): void {
     for (const item of this.dequeue(this.queue.length)) {
-      if (item instanceof Order && item.request.type === 'configure') this.enqueue(item)
+      if (item instanceof Command && item.request.type === 'configure') this.enqueue(item)
       else item.outcome.reject(error)
     }
   }
 
-  private limitConflicts({ items }: Shipment): void {
+  private limitConflicts({ items }: OutgoingRequest): void {
     if (this.conflicts < MAX_CONFLICTS) return
     this.conflicts = 0
     const message = `A transaction on ${this.parts.path} was given up: what it had read changed under each of ${MAX_CONFLICTS} runs. Make its function quicker.`
@@ -300,24 +307,24 @@ export class Outgoing {
     if (this.isIdle) {
       this.overlay.clear()
       this.alarm.clear()
-      this.queuedBytes = this.silentRings = 0
+      this.queuedBytes = this.silentChecks = 0
       return items
     }
     for (const item of items) {
       this.queuedBytes -= ITEM_BYTES
       if ('shown' in item && item.shown) this.overlay.remove(item.shown)
-      if (!(item instanceof Parcel)) continue
+      if (!(item instanceof WriteBuffer)) continue
       this.queuedBytes -= item.memoryBytes
       this.overlay.remove(item)
     }
     return items
   }
 
-  private stopShowing(shipment: Shipment): void {
-    shipment.isShown = false
-    for (const item of shipment.items) {
-      const parcel = item instanceof QueuedTransaction ? item.shown : item
-      if (parcel instanceof Parcel) this.overlay.remove(parcel)
+  private stopShowing(outgoing: OutgoingRequest): void {
+    outgoing.isShown = false
+    for (const item of outgoing.items) {
+      const buffer = item instanceof QueuedTransaction ? item.shown : item
+      if (buffer instanceof WriteBuffer) this.overlay.remove(buffer)
     }
   }
 
@@ -329,7 +336,7 @@ export class Outgoing {
   private readonly watch = (): void => {
     const { path, source, warn } = this.parts
     this.alarm.within(WATCH_MS, true)
-    if (source.hasLock || ++this.silentRings !== SILENT_RINGS) return
+    if (source.hasLock || ++this.silentChecks !== SILENT_CHECKS) return
     const message =
       `Calls on ${path} are waiting for ${this.ownerName}, which has not answered for seconds. ` +
       'They go on when it does, or when it ends.'
