@@ -124,7 +124,7 @@ export function describe(value: unknown): string {
 
 /** Names a value's type in a message, and shows nothing of it. */
 export function kindOf(value: unknown): string {
-  if (value === null || value === undefined || Number.isNaN(value)) return String(value as number | null)
+  if (value === null || value === undefined || Number.isNaN(value)) return String(value)
   if (Array.isArray(value)) return 'an array'
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`
 }
