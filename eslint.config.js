@@ -11,7 +11,7 @@ const nodeGlobals = Object.fromEntries(
 )
 
 /** From the bottom up. A package imports only those before it. */
-const PACKAGES = ['base', 'files', 'documents', 'record', 'merge-worker', 'core']
+const PACKAGES = ['base', 'files', 'documents', 'record', 'runs', 'merge-worker', 'core']
 
 /** The folders of `core`, from the top down. Each may import only from the rows below its own, types included. */
 const LAYERS = [

@@ -134,6 +134,8 @@ importers:
 
   packages/record: {}
 
+  packages/runs: {}
+
   test:
     devDependencies:
       '@arethetypeswrong/cli':

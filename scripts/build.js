@@ -10,7 +10,7 @@ const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json
 const external = Object.keys({ ...dependencies, ...peerDependencies })
 
 /** The packages that make up the engine, from the bottom up. */
-const ENGINE = ['base', 'files', 'documents', 'record', 'core']
+const ENGINE = ['base', 'files', 'documents', 'record', 'runs', 'core']
 
 /** These are only lists of names from the engine, so that all entry points share one copy of it. */
 const FRONTS = { index: 'core/src/index', record: 'record/src/tools/index' }

@@ -23,7 +23,7 @@ test.each([
   ['an encrypted cache', () => newMachine().encrypt(Buffer.alloc(32, 1))],
   [
     'a cache whose index loads after open',
-    () => Object.assign(newMachine(), { thresholds: { ...newMachine().thresholds, eagerIndexBytes: 0 } }),
+    () => Object.assign(newMachine(), { thresholds: { ...newMachine().thresholds, checkedIndexBytes: 0 } }),
   ],
 ])('%s keeps its popular keys through restarts, also from a run that only read', async (_, makeMachine) => {
   const machine = makeMachine()

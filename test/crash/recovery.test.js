@@ -145,7 +145,7 @@ describe('the index files', () => {
   describe.each([
     ['at open', Infinity],
     ['after open', 0],
-  ])('when shards are loaded %s', (_, eagerIndexBytes) => {
+  ])('when shards are loaded %s', (_, checkedIndexBytes) => {
     test.each(Object.keys(harms))('one that is %s is rebuilt, with the same contents', async (harm) => {
       const other = (await storeWithOlderIndex(2)).machine
       for (let rank = 0; rank < 3; rank++) {
@@ -156,7 +156,7 @@ describe('the index files', () => {
           name,
           harms[harm]({ bytes: read(machine, name), older: older[rank], foreign: read(other, name) }),
         )
-        machine.thresholds.eagerIndexBytes = eagerIndexBytes
+        machine.thresholds.checkedIndexBytes = checkedIndexBytes
 
         const db = await machine.open(MANUAL)
         expect(contentsOf(db)).toEqual(expected)

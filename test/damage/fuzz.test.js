@@ -115,7 +115,7 @@ describe(`whatever happens to a file's bytes (seed ${SEED})`, () => {
 
   test('an index file changes nothing that is read, and verify notices', () =>
     fuzz(INDEX_FILE, async (machine, name, isLazy) => {
-      if (isLazy) machine.thresholds.eagerIndexBytes = 0
+      if (isLazy) machine.thresholds.checkedIndexBytes = 0
       expect(await expectNoWrongData(machine)).toBe(true)
       expect((await machine.verify()).problems).toMatchObject([{ file: name }])
     }))

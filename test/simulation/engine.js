@@ -8,7 +8,9 @@ export const {
   Block,
   decodeDocument,
   Draft,
+  EntryKind,
   FirkinError,
+  Key,
   Folder,
   MalformedDocument,
   engines,
@@ -24,4 +26,4 @@ export const {
   ValueType,
   verifyIn,
 } = require('../../dist/engine.cjs')
-export const { runTask } = require('../../dist/firkin-worker.cjs')
+export const { runTask, transferablesOf } = require('../../dist/firkin-worker.cjs')

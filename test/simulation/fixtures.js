@@ -14,7 +14,7 @@ export function newMachine(seed = 1, options = undefined) {
 }
 
 export function likeReal(machine) {
-  Object.assign(machine.thresholds, { eagerIndexBytes: Infinity, reservedVersions: 2 ** 24 })
+  Object.assign(machine.thresholds, { checkedIndexBytes: Infinity, reservedVersions: 2 ** 24 })
   return machine
 }
 

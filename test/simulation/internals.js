@@ -1,6 +1,6 @@
 // Invariants that no call shows at once, and whose breach would show only many merges later.
 import assert from 'node:assert/strict'
-import { engines, RecordCursor, RecordType, Step } from './engine.js'
+import { engines, EntryKind, Key, RecordCursor, RecordType, Step } from './engine.js'
 
 /** The other checks compare memory with the files. A checkpoint may append to the log in any gap, so they run without one. */
 export async function onceWritten(store, check) {
@@ -8,26 +8,25 @@ export async function onceWritten(store, check) {
   check()
 }
 
-/** The counts that merges rely on are what the postings add up to. */
+/** The counts that merges rely on are what the index's entries add up to. */
 export function checkAccounts(store) {
   const engine = engines.get(store)
-  const { directory, partitions } = engine.contents
+  const { contents } = engine
+  const { directory, partitions, identity } = contents
   assert.equal(engine.flush(), undefined, 'every write is in its file')
   const live = new Map()
-  for (let index = 0; index < directory.shards.length; index++) {
-    directory
-      .shardAt(index)
-      .visitPlaces((words, place) => live.set(words[place], (live.get(words[place]) ?? 0) + 1))
-  }
-  for (const { postings } of directory.shards) {
-    let presentBytes = 0
-    const location = {}
-    for (let posting = postings.next(0); posting !== 0; posting = postings.next(posting)) {
-      postings.read(posting, location)
-      if (postings.isPresent(posting)) presentBytes += location.size
+  const totals = { size: 0, presentBytes: 0 }
+  const key = new Key(identity.secret)
+  for (const bytes of new Map(recordsOf(contents).map(({ key }) => [key.toString('hex'), key])).values()) {
+    const entries = [...directory.entriesOf(key.load(bytes))]
+    if (entries[0]?.kind === EntryKind.Put) {
+      totals.size++
+      totals.presentBytes += entries[0].size
     }
-    assert.equal(postings.presentBytes, presentBytes, "the size of a shard's current records")
+    for (const [rank, { hasRecord, partition }] of entries.entries())
+      if (hasRecord && !entries[rank - 1]?.releasedOlder) live.set(partition, (live.get(partition) ?? 0) + 1)
   }
+  assert.deepEqual({ size: directory.size, presentBytes: directory.presentBytes }, totals)
   for (const { id, liveEntries, deadBytes } of partitions.list()) {
     assert.equal(liveEntries, live.get(id) ?? 0, `the live entries of values.${id}`)
     assert.ok(deadBytes >= 0, `the dead bytes of values.${id}`)
@@ -36,7 +35,9 @@ export function checkAccounts(store) {
 
 /** No tombstone is gone while an older put of its key is in some partition, and no merge could make it so. */
 export function checkTombstones(store, model) {
-  const records = recordsOf(engines.get(store).contents).sort((a, b) => a.version - b.version)
+  const records = recordsOf(engines.get(store).contents)
+    .map((record) => ({ ...record, key: record.key.toString() }))
+    .sort((a, b) => a.version - b.version)
   const versions = new Set(records.map(({ version }) => version))
   const newest = new Map()
   const hasPut = new Map()
@@ -64,7 +65,7 @@ function recordsOf({ partitions, identity }) {
       const { record } = cursor
       const { version, type } = record
       if (record.isData)
-        records.push({ partition, version, key: record.copyKey().toString(), isPut: type === RecordType.Put })
+        records.push({ partition, version, key: record.copyKey(), isPut: type === RecordType.Put })
     }
   }
   return records

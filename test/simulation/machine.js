@@ -3,7 +3,7 @@ import { INDEX_FILE } from '../support/index-files.js'
 import { Random } from '../support/seed.js'
 import { SimulatedClock } from './clock.js'
 import { SimulatedDisk } from './disk.js'
-import { AS_STORED, FirkinError, openIn, repairIn, runTask, verifyIn } from './engine.js'
+import { AS_STORED, FirkinError, openIn, repairIn, runTask, transferablesOf, verifyIn } from './engine.js'
 import { Keystreams } from './keystreams.js'
 
 export const STORE = '/data/store'
@@ -11,6 +11,29 @@ const START_TIME = Date.UTC(2030, 0, 1)
 
 /** Whether a warning says that an index file cannot be used. */
 export const isRebuild = ({ message }) => INDEX_FILE.test(message) && /^\S+ cannot be used/.test(message)
+
+/** Limits at which a few keys fill a table or a segment, so that every history flushes and compacts runs. */
+export function tinyIndex(random) {
+  return {
+    checkedIndexBytes: random.pick([0, Infinity]),
+    segmentBytes: random.pick([1, 2048, Infinity]),
+    smallRunEntries: random.pick([0, 0, 8]),
+    inlineEntries: random.pick([0, 16, Infinity]),
+    maxTableBytes: random.pick([400, 400, 2000]),
+    maxKeyCacheBytes: random.pick([0, 1024, Infinity]),
+  }
+}
+
+/** As piscina does, it takes from the caller the memory that a task can hand over. */
+export function simulatedWorkers({ clock, fs }) {
+  return {
+    run(task, pace) {
+      const sent = structuredClone(task, { transfer: transferablesOf(task) })
+      return clock.later(() => runTask(fs, sent, (bytes) => clock.later(() => pace(bytes), 1)), 1)
+    },
+    close: async () => {},
+  }
+}
 
 /** One process on a simulated machine. It is Firkin's whole `Environment`: merges run on it too. */
 export class Machine {
@@ -20,10 +43,8 @@ export class Machine {
 
   constructor(seed, { root, time = START_TIME, platform } = {}) {
     this.random = new Random(seed)
-    const either = () => this.random.pick([0, Infinity])
     this.thresholds = {
-      eagerIndexBytes: either(),
-      workerRebuildBytes: either(),
+      ...tinyIndex(this.random),
       reservedVersions: 24,
       // At 0, every write counts as slow, and so all but the first go through the thread pool.
       slowWriteMs: seed % 3 === 0 ? 0 : 4,
@@ -63,14 +84,7 @@ export class Machine {
   }
 
   workers() {
-    return {
-      run: (task, pace) =>
-        this.clock.later(
-          () => runTask(this.fs, structuredClone(task), (bytes) => this.clock.later(() => pace(bytes), 1)),
-          1,
-        ),
-      close: async () => {},
-    }
+    return simulatedWorkers(this)
   }
 
   async open(options, directory = STORE) {

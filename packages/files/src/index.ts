@@ -15,7 +15,6 @@ export {
   EncryptionKey,
   encryptionKeyIn,
   ENVELOPE_BYTES,
-  FIRST_FORMAT,
   FORMAT_VERSION,
   FRAME_BYTES,
   FrameWriter,

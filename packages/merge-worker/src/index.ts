@@ -1,4 +1,12 @@
-export type { Markers, MergeOutcome, MergePlan, Pace, Relocations } from './merge-task.js'
-export { addOffset, emptyOffsetSet, hasOffset, type OffsetSet, rankOf } from './offset-set.js'
-export { type Reply, type Task, type TaskResults, transferablesOf } from './tasks.js'
+export type { CompactPlan, MarkOutcome, MarkPlan } from './index-tasks.js'
+export type { Markers, MergeOutcome, MergePlan, Pace } from './merge-task.js'
+export {
+  addOffset,
+  countOffsets,
+  emptyOffsetSet,
+  hasOffset,
+  hasOffsetBetween,
+  type OffsetSet,
+} from './offset-set.js'
+export { perform, type Reply, type Task, type TaskResults, transferablesOf, type Work } from './tasks.js'
 export type { Assignment, Report } from './thread.js'

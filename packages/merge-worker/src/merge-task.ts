@@ -55,7 +55,8 @@ export interface Markers {
 }
 
 export interface MergeOutcome {
-  outputs: (PartitionSummary & { markers?: Markers })[]
+  /** Each with how many live records it was given, and their size. */
+  outputs: (PartitionSummary & { markers?: Markers; live: { entries: number; bytes: number } })[]
   /** In the order of the plan's inputs. */
   relocations: Relocations[]
   /** The highest version of a tombstone or expired record that was dropped, or 0. */
@@ -94,6 +95,7 @@ class Merge {
   private readonly files: File[] = []
   private readonly writer: PartitionWriter
   private readonly markers = new Map<number, Markers>()
+  private readonly live: { entries: number; bytes: number }[] = []
   private readonly draft = new Draft()
   private lastDropped = 0
 
@@ -118,7 +120,7 @@ class Merge {
     }
     await writer.finish()
     return {
-      outputs: writer.outputs.map((output) => ({ ...output, markers: this.markers.get(output.id) })),
+      outputs: writer.outputs.map((output) => ({ ...output, markers: this.markers.get(output.id), live: this.liveIn(output.id) })),
       relocations: runs.map(({ live, copies }) => ({ live, copies })),
       lastDropped: this.lastDropped,
     }
@@ -127,6 +129,10 @@ class Merge {
   async close(): Promise<void> {
     for (const file of this.files) file.close()
     await this.writer.close()
+  }
+
+  private liveIn(outputId: number): { entries: number; bytes: number } {
+    return (this.live[outputId - this.plan.firstOutputId] ??= { entries: 0, bytes: 0 })
   }
 
   private open({ id, size, firstVersion, live }: MergeInput): InputRun {
@@ -171,6 +177,9 @@ class Merge {
       if (rankOf(run.live, offset) !== run.copied) throw damaged(run.file.path, offset, RECORD_MISSING)
       run.copies[2 * run.copied + 1] = writer.copy(record)
       run.copies[2 * run.copied++] = writer.current.id
+      const live = this.liveIn(writer.current.id)
+      live.entries++
+      live.bytes += record.size
     } else if (record.type === RecordType.Epoch) {
       writer.copy(record)
     } else if (record.type === RecordType.Tombstone || isExpired(record, plan.expiredThrough)) {

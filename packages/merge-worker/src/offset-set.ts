@@ -37,6 +37,12 @@ export function rankOf(set: OffsetSet, offset: number): number {
   return set[word + 1] + countBits(set[word] & ((bitOf(offset) - 1) | 0))
 }
 
+/** For a counted set. `end` may lie past the partition's size. */
+export function hasOffsetBetween(set: OffsetSet, start: number, end: number): boolean {
+  const last = ((set.length / 2) << WORD_SHIFT) - 1
+  return rankOf(set, Math.min(end, last)) > rankOf(set, Math.min(start, last))
+}
+
 function wordOf(offset: number): number {
   return 2 * (offset >>> WORD_SHIFT)
 }

@@ -1,19 +1,24 @@
 import { asFirkinError, errnoOf, type FirkinErrorCode, messageOf } from '@firkin/base'
 import { type Address, type FileSystem, Folder, partitionName } from '@firkin/files'
-import { type Digest, digestPartition, type DigestRequest } from '@firkin/record'
+import { type CompactionOutcome, segmentFileName } from '@firkin/runs'
 import { type CompressOutcome, compressPartition, type CompressPlan } from './compress-task.js'
+import { compact, type CompactPlan, markLive, type MarkOutcome, type MarkPlan } from './index-tasks.js'
 import { type MergeOutcome, mergePartitions, type MergePlan, type Pace } from './merge-task.js'
 
-export type Task = { directory: Address } & (
+export type Work =
   | { kind: 'merge'; plan: MergePlan }
   | { kind: 'compress'; plan: CompressPlan }
-  | { kind: 'digest'; request: DigestRequest }
-)
+  | { kind: 'mark'; plan: MarkPlan }
+  | { kind: 'compact'; plan: CompactPlan }
 
+export type Task = Work & { directory: Address }
+
+/** Each is `undefined` if the task's `pace` has stopped it. */
 export interface TaskResults {
   merge: MergeOutcome | undefined
   compress: CompressOutcome | undefined
-  digest: Digest
+  mark: MarkOutcome | undefined
+  compact: CompactionOutcome | undefined
 }
 
 /** An error loses its class and its properties between threads, so it travels as data. */
@@ -32,10 +37,10 @@ export async function runTask(fs: FileSystem, task: Task, pace: Pace): Promise<R
   let folder: Folder | undefined
   try {
     folder = Folder.at(fs, task.directory)
-    if (task.kind === 'compress') return { result: await compress(folder, task.plan, pace) }
-    return {
-      result: await (task.kind === 'merge' ? merge(folder, task.plan, pace) : digest(folder, task.request)),
-    }
+    // The manifest may change under a task, but an input may not.
+    const input = firstInputOf(task)
+    if (input) folder.guard(input)
+    return { result: await perform(folder, task, pace) }
   } catch (error) {
     const { code, message, file, offset, cause } = asFirkinError(error, `A ${task.kind} task`)
     const origin = cause === undefined ? undefined : { code: errnoOf(cause), message: messageOf(cause) }
@@ -45,31 +50,29 @@ export async function runTask(fs: FileSystem, task: Task, pace: Pace): Promise<R
   }
 }
 
-function merge(folder: Folder, plan: MergePlan, pace: Pace): Promise<MergeOutcome | undefined> {
-  // The manifest may change under a merge, but an input may not.
-  if (plan.inputs.length > 0) folder.guard(partitionName(plan.inputs[0].id))
-  return mergePartitions(folder, plan, pace)
-}
-
-function compress(folder: Folder, plan: CompressPlan, pace: Pace): Promise<CompressOutcome | undefined> {
-  folder.guard(partitionName(plan.id))
-  return compressPartition(folder, plan, pace)
-}
-
-function digest(folder: Folder, request: DigestRequest): Digest {
-  const file = folder.open(partitionName(request.from.id), 'read')
-  try {
-    return digestPartition(file, request)
-  } finally {
-    file.close()
+/** Does the work on this thread. */
+export function perform(folder: Folder, work: Work, pace: Pace): Promise<TaskResults[Work['kind']]> {
+  switch (work.kind) {
+    case 'merge':
+      return mergePartitions(folder, work.plan, pace)
+    case 'compress':
+      return compressPartition(folder, work.plan, pace)
+    case 'mark':
+      return markLive(folder, work.plan, pace)
+    case 'compact':
+      return compact(folder, work.plan, pace)
   }
 }
 
-/** The memory in a task or a reply that can move to another thread without being copied. */
-export function transferablesOf(reply: Task | Reply): ArrayBuffer[] {
-  if (!('result' in reply) || !reply.result || 'compressedSize' in reply.result) return []
-  const { result } = reply
-  const arrays =
-    'entries' in result ? [result.entries] : result.relocations.flatMap(({ live, copies }) => [live, copies])
-  return arrays.map((array) => array.buffer as ArrayBuffer)
+function firstInputOf({ kind, plan }: Work): string | undefined {
+  if (kind === 'compress') return partitionName(plan.id)
+  if (kind === 'merge') return plan.inputs.length > 0 ? partitionName(plan.inputs[0].id) : undefined
+  return plan.layers.runs.length > 0 ? segmentFileName('keys', plan.layers.runs[0][0].id) : undefined
+}
+
+/** The typed arrays in a task or a reply. Their sender is done with them, so they move between threads without a copy. */
+export function transferablesOf(message: unknown): ArrayBuffer[] {
+  if (message instanceof Int32Array) return [message.buffer as ArrayBuffer]
+  if (typeof message !== 'object' || message === null || ArrayBuffer.isView(message)) return []
+  return Object.values(message).flatMap(transferablesOf)
 }

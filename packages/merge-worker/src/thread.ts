@@ -6,7 +6,7 @@ import { turn } from '@firkin/base'
 import { nodeFileSystem } from '@firkin/files'
 import { type Reply, runTask, type Task, transferablesOf } from './tasks.js'
 
-export { runTask }
+export { runTask, transferablesOf }
 
 /** A task, and the port for its reports. The main thread answers each report of progress with whether to go on. */
 export interface Assignment {

@@ -1,34 +1,12 @@
-/** A digest is a stretch of a partition boiled down to what the key directory needs, grouped by shard. */
+/** A digest is a stretch of the log, in whole batches, boiled down to what a store needs to take it in. */
+import { Block } from '@firkin/base'
 import type { StoredShapes } from '@firkin/documents'
 import { type Epoch, type Position, readEpoch, readShape, readState, readSyncMark } from './control.js'
-import { type HashSecret, Key, SHARD_COUNT, shardOf, wordsFor } from './key.js'
 import { RecordType } from './layout.js'
 import { addToSummary, type PartitionSummary } from './partition-summary.js'
 import { type Receipt, Wholeness } from './receipt.js'
 import { RecordCursor, type RecordSource, Step } from './record-cursor.js'
-import type { Fault, RecordView } from './record-view.js'
-
-/** An entry's 32-bit fields. The key follows, padded so that the next entry's doubles are aligned. */
-export enum EntryWord {
-  Hash = 0,
-  Offset = 1,
-  Size = 2,
-  /** Twice the key's size, plus one for a tombstone. */
-  KeySizeAndType = 3,
-  Key = 12,
-}
-
-/** An entry's doubles, counted in doubles from its start. */
-export enum EntryDouble {
-  Version = 2,
-  Timestamp = 3,
-  ExpiresAt = 4,
-  Previous = 5,
-}
-
-export function entryWords(keySize: number): number {
-  return EntryWord.Key + ((wordsFor(keySize) + 1) & ~1)
-}
+import { type Fault, RecordView } from './record-view.js'
 
 export interface DigestRequest {
   /** The partition so far. The digest starts at its `size`. */
@@ -36,78 +14,65 @@ export interface DigestRequest {
   end: number
   /** Stop at the first end of a batch past this many bytes. */
   budgetBytes: number
-  /** In a log's tail, a batch counts only once its last record is there. */
-  wholeBatches: boolean
   salt: number
-  secret: HashSecret
 }
 
 export interface Digest {
   /** The partition up to the end of the digest. */
   summary: PartitionSummary
-  entries: Int32Array
-  /** Shard `n` has the words from `shardStarts[n]` to `shardStarts[n + 1]`, in version order. */
-  shardStarts: Int32Array
+  /** Its puts and tombstones. */
+  heads: RecordHeads
   epochs: Epoch[]
   shapes: StoredShapes
   /** The last of each. */
   state?: string
   synced?: Position
-  /** With `wholeBatches`: the receipts whose records are all here, and the CRC that the digest ends in. */
+  /** The receipts whose records are all here, and the CRC that the digest ends in. */
   receipts: Receipt[]
   lastCrc: number
   lastTimestamp: number
-  /** False if only the budget ended the digest. */
-  exhausted: boolean
   fault?: { offset: number; reason: Fault }
 }
 
 export function digestPartition(source: RecordSource, request: DigestRequest): Digest {
-  const { from, end, wholeBatches } = request
+  const { from, end } = request
   const cursor = new RecordCursor(source, request.salt, from.size, end)
   const { record } = cursor
-  const list = new EntryList(request.secret)
-  const findings: Omit<Digest, 'summary' | 'entries' | 'shardStarts'> = {
+  const heads = new RecordHeads()
+  const findings: Omit<Digest, 'summary' | 'heads'> = {
     epochs: [],
     shapes: [],
     receipts: [],
     lastCrc: 0,
     lastTimestamp: 0,
-    exhausted: true,
   }
   const summary = { ...from }
-  const wholeness = wholeBatches ? new Wholeness() : undefined
-  let beforeBatch: { summary: PartitionSummary; words: number } | undefined
+  const wholeness = new Wholeness()
+  let beforeBatch: { summary: PartitionSummary; count: number } | undefined
 
   let step = cursor.next()
   for (; step === Step.Record; step = cursor.next()) {
-    if (wholeness?.after(record) === false) {
-      beforeBatch ??= { summary: { ...summary }, words: list.length }
+    if (!wholeness.after(record)) {
+      beforeBatch ??= { summary: { ...summary }, count: heads.offsets.length }
     } else {
       beforeBatch = undefined
       findings.lastCrc = record.crc
-      if (wholeness?.receipt) findings.receipts.push(wholeness.receipt)
+      if (wholeness.receipt) findings.receipts.push(wholeness.receipt)
     }
     addToSummary(summary, record.type, record.version, record.size)
 
-    if (record.isData) list.add(record, cursor.offset)
+    if (record.isData) heads.add(record, cursor.offset)
     else if (record.type === RecordType.Epoch) findings.epochs.push(readEpoch(record))
     else if (record.type === RecordType.State) findings.state = readState(record)
     else if (record.type === RecordType.SyncMark) findings.synced = readSyncMark(record)
     else if (record.type === RecordType.Shape) noteShape(record, findings.shapes)
     findings.lastTimestamp = record.timestamp
 
-    if (!beforeBatch && summary.size - from.size >= request.budgetBytes && summary.size < end) {
-      findings.exhausted = false
-      break
-    }
+    if (!beforeBatch && summary.size - from.size >= request.budgetBytes && summary.size < end) break
   }
   if (step === Step.Fault) findings.fault = { offset: cursor.offset, reason: cursor.fault }
-  return {
-    ...findings,
-    summary: beforeBatch?.summary ?? summary,
-    ...list.group(beforeBatch?.words ?? list.length),
-  }
+  if (beforeBatch) heads.offsets.length = beforeBatch.count
+  return { ...findings, summary: beforeBatch?.summary ?? summary, heads }
 }
 
 function noteShape(record: RecordView, shapes: StoredShapes): void {
@@ -115,58 +80,33 @@ function noteShape(record: RecordView, shapes: StoredShapes): void {
   if (shape) shapes.push(shape.names)
 }
 
-class EntryList {
-  length = 0
-  private words = new Int32Array(256)
-  private doubles = new Float64Array(this.words.buffer)
-  private readonly key: Key
-
-  constructor(secret: HashSecret) {
-    this.key = new Key(secret)
-  }
+/** Copies of some records' headers and keys, which is all that the index needs of them. */
+export class RecordHeads {
+  /** Where in its partition each record is. */
+  readonly offsets: number[] = []
+  private block = Block.allocate(1024)
+  private end = 0
 
   add(record: RecordView, offset: number): void {
-    const key = this.key.loadFrom(record.block, record.keyStart, record.keySize)
-    const at = this.length
-    this.length += entryWords(key.size)
-    if (this.length > this.words.length) this.grow()
-
-    const { words, doubles } = this
-    words[at + EntryWord.Hash] = key.hash
-    words[at + EntryWord.Offset] = offset
-    words[at + EntryWord.Size] = record.size
-    words[at + EntryWord.KeySizeAndType] = key.size * 2 + (record.type === RecordType.Tombstone ? 1 : 0)
-    doubles[(at >> 1) + EntryDouble.Version] = record.version
-    doubles[(at >> 1) + EntryDouble.Timestamp] = record.timestamp
-    doubles[(at >> 1) + EntryDouble.ExpiresAt] = record.expiresAt
-    doubles[(at >> 1) + EntryDouble.Previous] = record.previous
-    for (let index = 0; index < wordsFor(key.size); index++)
-      words[at + EntryWord.Key + index] = key.words[index]
-  }
-
-  /** Sorts the first `length` words' entries by shard, stably. */
-  group(length: number): Pick<Digest, 'entries' | 'shardStarts'> {
-    const { words } = this
-    const sizeAt = (at: number): number => entryWords(words[at + EntryWord.KeySizeAndType] >> 1)
-    const shardStarts = new Int32Array(SHARD_COUNT + 1)
-    for (let at = 0; at < length; at += sizeAt(at)) shardStarts[shardOf(words[at]) + 1] += sizeAt(at)
-    for (let shard = 0; shard < SHARD_COUNT; shard++) shardStarts[shard + 1] += shardStarts[shard]
-
-    const entries = new Int32Array(length)
-    const next = shardStarts.slice()
-    for (let at = 0; at < length;) {
-      const shard = shardOf(words[at])
-      let to = next[shard]
-      for (const end = at + sizeAt(at); at < end;) entries[to++] = words[at++]
-      next[shard] = to
+    const length = record.valueStart - record.start
+    if (this.end + length > this.block.bytes.length) {
+      const larger = Block.allocate(4 * (this.end + length))
+      this.block.copyTo(larger, 0, 0, this.end)
+      this.block = larger
     }
-    return { entries, shardStarts }
+    record.block.copyTo(this.block, this.end, record.start, length)
+    this.end += length
+    this.offsets.push(offset)
   }
 
-  private grow(): void {
-    const words = new Int32Array(this.length * 4)
-    words.set(this.words)
-    this.words = words
-    this.doubles = new Float64Array(words.buffer)
+  /** The records that `visit` is given have no value. */
+  forEach(visit: (record: RecordView, offset: number) => void): void {
+    const record = new RecordView()
+    let start = 0
+    for (const offset of this.offsets) {
+      record.readHeader(this.block, start)
+      start = record.valueStart
+      visit(record, offset)
+    }
   }
 }

@@ -16,14 +16,7 @@ export {
   readSyncMark,
 } from './control.js'
 export { definitionBytesOf, Definitions } from './definitions.js'
-export {
-  type Digest,
-  digestPartition,
-  type DigestRequest,
-  EntryDouble,
-  EntryWord,
-  entryWords,
-} from './digest.js'
+export { type Digest, digestPartition } from './digest.js'
 export { Draft, writeCrc } from './draft.js'
 export {
   checkedKey,
@@ -33,8 +26,6 @@ export {
   KeyPrefix,
   nameKey,
   PrefixedKey,
-  SHARD_COUNT,
-  shardOf,
   wordsFor,
 } from './key.js'
 export {

@@ -9,12 +9,6 @@ const LOOP_CHARACTERS = 48
 /** The two 32-bit halves of the secret that keeps users from choosing keys that collide. */
 export type HashSecret = readonly [number, number]
 
-export const SHARD_COUNT = 256
-
-export function shardOf(hash: number): number {
-  return hash >>> 24
-}
-
 export function wordsFor(bytes: number): number {
   return (bytes + 3) >>> 2
 }
@@ -81,15 +75,6 @@ export class Key {
   /** As `loadFrom`, for a key whose hash is known. */
   loadHashed(block: Block, start: number, size: number, hash: number): this {
     this.copy(block, start, size)
-    this.size = size
-    this.hash = hash
-    return this
-  }
-
-  /** Takes a key that is already padded and hashed. */
-  loadWords(words: Int32Array, start: number, size: number, hash: number): this {
-    for (let index = 0, count = wordsFor(size); index < count; index++)
-      this.words[index] = words[start + index]
     this.size = size
     this.hash = hash
     return this

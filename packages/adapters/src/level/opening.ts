@@ -44,6 +44,7 @@ const OPEN_OPTIONS = {
   syncInterval: true,
   partitionSize: true,
   expectedKeys: true,
+  indexMemory: true,
   cacheSize: true,
   merge: true,
   history: true,

@@ -1,10 +1,11 @@
 import { isUtf8 } from 'node:buffer'
-import { Block, CRC_BYTES } from '@firkin/base'
-import { HEADER_BYTES, RecordView } from '@firkin/record'
-import { Location, NO_POSTING, type Shard } from '../directory/index.js'
+import { Block, CRC_BYTES, hasCode } from '@firkin/base'
+import { HEADER_BYTES, type Key, RecordView } from '@firkin/record'
+import { IndexEntry, KeyBuffer, type Location, NodeReader, type Segment, Space } from '@firkin/runs'
+import { Advance, ALL_KEYS, type Layers } from '../directory/index.js'
 import type { Contents } from '../engines/index.js'
 import type { Lookup } from '../reading/index.js'
-import { sum } from '../runtime/index.js'
+import { type Job, sum } from '../runtime/index.js'
 import { correctOneByte, MAX_CORRECTABLE_BYTES } from './correction.js'
 import { type Damage, nameOf, type Surveyed } from './inventory.js'
 import type { Loss } from './reports.js'
@@ -61,23 +62,21 @@ export class Losses {
     this.shapeless++
   }
 
-  /** Learns from a shard of the old index. `readable` is the store without the lost records, under the same hash. */
-  consult(saved: Shard, readable: Contents): void {
-    this.nameRecords(saved)
-    const shard = readable.directory.shardAt(saved.index)
-    const { postings } = shard
-    const [location, newest] = [new Location(), new Location()]
-    for (let posting = postings.next(NO_POSTING); posting !== NO_POSTING; posting = postings.next(posting)) {
-      if (!readable.present.locate(shard, posting, location) || location.version > saved.stamp) continue
-      const key = postings.loadKey(posting, readable.lookup.key)
-      const savedPosting = saved.find(key)
-      // The index had seen this put. So if it has no posting for the key, the key was deleted or has expired since.
-      if (savedPosting !== NO_POSTING) {
-        saved.postings.read(savedPosting, newest)
-        this.isIndexForeign ||= this.contradicts(newest, location)
-        if (newest.version === location.version) continue
+  /** Learns from the old index, which reflects the log up to `savedVersion`. `readable` is the store without the lost records. */
+  *consult(saved: Layers, savedVersion: number, readable: Contents): Job {
+    for (const segment of saved.segments)
+      for (let sector = 1; sector < segment.stored.leavesEnd; sector++)
+        yield unlessDamaged(() => this.nameRecords(segment, sector))
+    const view = readable.freeze()
+    try {
+      const cursor = view.cursor(ALL_KEYS)
+      while (cursor.next(Infinity) === Advance.Found) {
+        if (cursor.entry.version > savedVersion) continue
+        const key = readable.lookup.key.loadFrom(cursor.block, 0, cursor.size)
+        yield unlessDamaged(() => this.compare(saved, key, cursor.entry))
       }
-      this.stale.set(location.version, key.block.copy(0, key.size))
+    } finally {
+      view.release()
     }
   }
 
@@ -114,20 +113,39 @@ export class Losses {
     })
   }
 
+  /** The old index had seen this put. So if it has none for the key, the key was deleted or has expired since. */
+  private compare(saved: Layers, key: Key, readable: Location): void {
+    const newest = new IndexEntry()
+    if (saved.find(new KeyBuffer().load(Space.Keys, key), key.hash, newest, 0)) {
+      this.isIndexForeign ||= newest.hasRecord
+        ? this.contradicts(newest, readable)
+        : newest.version < readable.version
+      if (newest.version === readable.version) return
+    }
+    this.stale.set(readable.version, key.block.copy(0, key.size))
+  }
+
   /** The old index is better evidence than the damaged bytes. */
-  private nameRecords({ postings }: Shard): void {
-    const location = new Location()
-    for (let posting = postings.next(NO_POSTING); posting !== NO_POSTING; posting = postings.next(posting)) {
-      postings.read(posting, location)
-      const { offset, size, version } = location
-      const records = this.stretchAt(location)?.records
+  private nameRecords(segment: Segment, sector: number): void {
+    const [leaf, key, entry] = [new NodeReader(), new KeyBuffer(), new IndexEntry()]
+    if (segment.leafAt(sector) === sector) leaf.load(segment.keys, sector, true)
+    for (let index = 0; index < leaf.count; index++) {
+      leaf.readEntry(index, entry)
+      const { offset, size, version } = entry
+      const records = entry.hasRecord ? this.stretchAt(entry)?.records : undefined
       if (!records || records.get(offset)?.isConfirmed) continue
-      const key = postings.block.copy(postings.keyStartOf(posting), postings.keySizeOf(posting))
-      records.set(offset, { offset, size, key, version, isConfirmed: false })
+      leaf.readKey(index, key)
+      records.set(offset, {
+        offset,
+        size,
+        key: Buffer.from(key.bytes.subarray(1)),
+        version,
+        isConfirmed: false,
+      })
     }
   }
 
-  /** Whether a key's posting in the old index cannot be reconciled with its newest readable record, which the index had seen. */
+  /** Whether a key's entry in the old index cannot be reconciled with its newest readable record, which the index had seen. */
   private contradicts(saved: Location, readable: Location): boolean {
     // The record is not lost after all: the partition was merged away, in a history that the index is no part of.
     if (saved.version === readable.version) return this.stretchAt(saved)?.partition.isMissing === true
@@ -140,6 +158,15 @@ export class Losses {
         partition.source.id === id &&
         (partition.isMissing || (offset >= damage.offset && offset < damage.offset + damage.size)),
     )
+  }
+}
+
+/** A damaged part of the old index is no evidence, and the rest still is. */
+function unlessDamaged(consult: () => void): void {
+  try {
+    consult()
+  } catch (error) {
+    if (!hasCode(error, 'FIRKIN_CORRUPT')) throw error
   }
 }
 

@@ -65,9 +65,9 @@ async function mend(context: Context): Promise<RepairReport> {
       return { repaired: false, records, lost: [], setAside: [] }
 
     const setAside = hasDamage ? await rebuildFiles(context, survey, losses) : []
+    if (!hasDamage) await writeManifest(context.folder, { ...survey.manifest!, layout: randomId(), index: undefined })
     const engine = await WriterEngine.open(context, () => Promise.resolve())
     try {
-      await engine.contents.loadAll()
       return {
         repaired: true,
         records: records - losses.shapeless,
@@ -159,7 +159,7 @@ function storeOf({ environment }: Context, survey: Survey, partitions: StoredPar
   for (const epoch of epochs.sort((a, b) => a.base - b.base)) timeline.enter(epoch)
   return {
     ...survey.identity,
-    // Under the same hash, each shard can be compared with the old index's.
+    // Under the same hash, keys can be looked up in the old index.
     secret: manifest?.secret ?? newSecret(environment),
     partitions,
     version: Math.max(

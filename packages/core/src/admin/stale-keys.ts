@@ -1,5 +1,5 @@
 /** A stale key has lost its newest record, so that an older value would show. `repair` deletes such keys. */
-import { Block } from '@firkin/base'
+import { Block, hasCode } from '@firkin/base'
 import {
   Draft,
   draftEpoch,
@@ -8,13 +8,14 @@ import {
   type PartitionWriter,
   RecordType,
 } from '@firkin/record'
-import type { Manifest } from '../checkpoint/index.js'
+import { type Manifest, type StoredIndex, withRuns } from '../checkpoint/index.js'
+import { Layers } from '../directory/index.js'
 import { Contents, type Context } from '../engines/index.js'
 import { farPast } from '../log/index.js'
+import type { Job } from '../runtime/index.js'
 import { randomId } from '../time/index.js'
 import type { Losses } from './losses.js'
 import type { Survey } from './survey.js'
-import { checkIndex } from './verify.js'
 
 /** Has `fill` write new sealed partitions, and syncs them. They are strays until a manifest names them. */
 export type WritePartitions = (
@@ -37,7 +38,11 @@ export async function findStaleKeys(
   const { contents } = await Contents.recover(context, context.folder, readable)
   try {
     const { lookup } = contents
-    await checkIndex(context, survey, undefined, (shard) => losses.consult(shard, contents))
+    const { manifest } = survey
+    if (manifest?.index)
+      await consultIndex(context, manifest.index, (saved) =>
+        losses.consult(saved, manifest.version, contents),
+      )
     const keys = losses.staleKeysIn(lookup)
     const olderValues = await write((writer) => {
       for (const key of keys) {
@@ -47,8 +52,24 @@ export async function findStaleKeys(
     })
     return { keys, olderValues }
   } finally {
-    await contents.dispose()
+    await contents.discard(readable)
   }
+}
+
+/** Runs a job on the old index, unless one of its files is missing. */
+async function consultIndex(
+  { folder, segments, turns }: Context,
+  { runs }: StoredIndex,
+  job: (saved: Layers) => Job,
+): Promise<void> {
+  let saved: Layers
+  try {
+    saved = withRuns(segments, folder, runs, (opened) => new Layers([], opened))
+  } catch (error) {
+    if (hasCode(error, 'FIRKIN_CORRUPT')) return
+    throw error
+  }
+  await turns.inSlices(job(saved)).finally(() => saved.holders.release())
 }
 
 /** Resolves to a manifest that also lists a tombstone for each key, so that no crash can leave a repair without them. */

@@ -1,8 +1,7 @@
-import { checkOptions, corrupt, type FirkinError, hasCode } from '@firkin/base'
-import { anEncryptionKey } from '@firkin/files'
-import { SHARD_COUNT } from '@firkin/record'
-import { indexFileName, REQUIRED_KINDS, SavedIndex } from '../checkpoint/index.js'
-import { Shard } from '../directory/index.js'
+import { checkOptions, corrupt, damaged, type FirkinError, hasCode } from '@firkin/base'
+import { anEncryptionKey, type File } from '@firkin/files'
+import { openIndexFile } from '@firkin/runs'
+import { filesOfIndex, type IndexFile, payloadsOf } from '../checkpoint/index.js'
 import { besideWriter, Context, requestOf } from '../engines/index.js'
 import { OpenFiles } from '../partitions/index.js'
 import { type Environment, type Job, nodeEnvironment, sum } from '../runtime/index.js'
@@ -61,57 +60,42 @@ export function problemsIn({ manifestDamage, partitions }: Survey): Problem[] {
 }
 
 /**
- * Loads each shard of the index files in turn. Having none of the files is no problem: that is how one asks for a
- * rebuild. `onceOpen` runs before the first `await`.
+ * Reads every byte of the index files. Having none of the files is no problem: that is how one asks for a rebuild.
+ * `onceOpen` runs before the first `await`.
  * @internal
  */
 export async function checkIndex(
   { folder, turns }: Pick<Context, 'folder' | 'turns'>,
   { manifest }: Survey,
   onceOpen?: () => void,
-  visit?: (shard: Shard) => void,
 ): Promise<Problem | undefined> {
-  let index: SavedIndex | undefined
+  const names = new Set(folder.list())
+  const listed = manifest?.index ? filesOfIndex(manifest.index) : []
+  const wanted = listed.some(({ name }) => names.has(name)) ? listed : []
+  const files: File[] = []
   try {
-    const names = folder.list()
-    const descriptor = manifest?.index
-    if (
-      descriptor &&
-      REQUIRED_KINDS.some((kind) => names.includes(indexFileName(kind, descriptor.generation)))
-    ) {
-      index = new SavedIndex(folder, descriptor)
+    try {
+      for (const { name } of wanted) files.push(openIndexFile(folder, name))
+    } finally {
+      onceOpen?.()
     }
-    onceOpen?.()
-    if (index) await turns.inSlices(eachShard(index, visit))
+    for (const [rank, file] of files.entries()) await turns.inSlices(readThrough(file, wanted[rank]))
     return undefined
   } catch (error) {
     if (!hasCode(error, 'FIRKIN_CORRUPT')) throw error
-    if (!index) onceOpen?.()
-    const problem = problemOf(error)
+    const { file, offset } = error
     return {
-      ...problem,
-      message: problem.message.replace(/Run ".*/s, 'No data is lost: the next open rebuilds it.'),
+      ...problemOf(error),
+      message: `${file} cannot be used from byte ${offset}. No data is lost: "firkin repair" rebuilds the index.`,
     }
   } finally {
-    await index?.close()
+    await Promise.all(files.map((file) => file.closeAsync()))
   }
 }
 
-/** Visits every shard that is sound, and then throws if one was not. */
-function* eachShard(index: SavedIndex, visit?: (shard: Shard) => void): Job {
-  let damage: FirkinError | undefined
-  for (let rank = 0; rank < SHARD_COUNT; rank++) {
-    try {
-      const shard = index.load(new Shard(rank, 0))
-      index.recencyOf(rank)
-      visit?.(shard)
-    } catch (error) {
-      if (!hasCode(error, 'FIRKIN_CORRUPT')) throw error
-      damage ??= error
-    }
-    yield
-  }
-  if (damage) throw damage
+function* readThrough(file: File, layout: IndexFile): Job {
+  if (file.encrypted?.isEnvelopeWhole === false) throw damaged(file.path, 0, 'one of its two headers')
+  for (const payloads = payloadsOf(file, layout); !payloads.next().done;) yield
 }
 
 function problemOf({ file = '', offset = 0, message }: FirkinError): Problem {

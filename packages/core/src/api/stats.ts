@@ -19,16 +19,18 @@ export interface Stats {
   /** The store's `size`. */
   keys: number
   version: number
-  /** All partition files. The index files add about `indexBytes`. */
+  /** All partition files. The index files add `indexDiskBytes`. */
   diskBytes: number
   /** What `diskBytes` would be without compression and encryption. The other sizes are of plain bytes too. */
   plainBytes: number
-  /** The records that can be read: current, in the history, or held by a snapshot. */
+  /** The records that can be read: current, or in the history. */
   liveBytes: number
   /** What merging every partition would free, but for a few hundred bytes of the log's own records. */
   deadBytes: number
-  /** The memory of the key directory and the key order, and in a cache the times of reads. */
+  /** How much of the index this thread has in memory. */
   indexBytes: number
+  /** The size of the index files. */
+  indexDiskBytes: number
   partitions: PartitionStats[]
   /** Puts and deletes count also when they are in a batch or a transaction. */
   operations: { gets: number; puts: number; deletes: number; batches: number; transactions: number }

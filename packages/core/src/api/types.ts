@@ -31,7 +31,9 @@ export interface OpenOptions {
   syncInterval?: number
   /** Where a partition is sealed: 4 KiB to 1 GiB. Default 64 MiB. */
   partitionSize?: number
-  /** Sizes the hashtable up front, so that a large load never rehashes. Default none. */
+  /** The most bytes of the index that this thread holds in memory, 1 MiB or more. No result depends on it. Default 128 MiB. */
+  indexMemory?: number
+  /** Sizes the cache of keys up front, as far as `indexMemory` allows. Default none. */
   expectedKeys?: number
   /** The read cache, allocated as it fills; `0` turns it off. Default 64 MiB. */
   cacheSize?: number

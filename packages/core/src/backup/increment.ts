@@ -6,8 +6,8 @@ import { copyingName, type Folder, PARTITION_HEADER_BYTES, partitionIdOf, partit
 import { PartitionKind } from '@firkin/record'
 import {
   beginLog,
-  generationOf,
   headerOf as headerIn,
+  indexIdOf,
   isOurs,
   type Manifest,
   MANIFEST,
@@ -49,11 +49,7 @@ export async function bringUpToDate(parts: Parts, manifest: Manifest, originals:
   await target.sync()
   let nextId = nextNumber(target.list(), partitionIdOf, earlier.nextId)
   // The earlier manifest also needs its index, and whatever log follows it.
-  await removeStrays(
-    target,
-    earlier,
-    (name) => !generationOf(name) && !headerIn(target, name)?.predecessor.id,
-  )
+  await removeStrays(target, earlier, (name) => !indexIdOf(name) && !headerIn(target, name)?.predecessor.id)
 
   const partitions: StoredPartition[] = []
   for (const plan of plans) {

@@ -2,20 +2,20 @@ import { Queue } from '@firkin/base'
 import type { ShapeTable } from '@firkin/documents'
 import type { Folder } from '@firkin/files'
 import type { Stats } from '../api/index.js'
-import type { KeyDirectory, Recency } from '../directory/index.js'
+import type { Recency } from '../directory/index.js'
 import { type Log, Role } from '../log/index.js'
 import type { PartitionSet } from '../partitions/index.js'
-import type { Turns } from '../runtime/index.js'
 import { randomId, type State, type StoredReceipts, type Timeline } from '../time/index.js'
-import { generationOf, INDEX_KINDS, indexFileName } from './index-file.js'
-import { commitManifest, type IndexDescriptor, type Manifest, prepareManifest } from './manifest.js'
-import { saveIndex } from './saved-index.js'
-import { nextNumber } from './store-files.js'
+import type { Compactor } from './compactor.js'
+import type { IndexFiles } from './index-files.js'
+import { type Manifest, writeManifest } from './manifest.js'
+import { recencyFileOf, saveRecency, type StoredIndex, type StoredRecency } from './saved-index.js'
 
 interface Parts {
   folder: Folder
   log: Log
-  directory: KeyDirectory
+  compactor: Compactor
+  files: IndexFiles
   recency: Recency
   partitions: PartitionSet
   timeline: Timeline
@@ -23,7 +23,7 @@ interface Parts {
   shapes: ShapeTable
   /** Gives those that are written, if the store is shared. */
   receipts: () => StoredReceipts | undefined
-  turns: Turns
+  randomBytes: (length: number) => Buffer
   stats: Stats['checkpoint']
   warn: (error: unknown) => void
 }
@@ -36,14 +36,13 @@ interface Found {
   rebuiltIndex: boolean
 }
 
-/** Saves the key directory and replaces the manifest. Nothing else changes which partitions make up the store. */
+/** Flushes the index and replaces the manifest. Nothing else changes which files make up the store. */
 export class Checkpointer {
   private readonly queue = new Queue()
   private layout: string
-  /** What the files on disk hold, if that is still good. */
-  private index: IndexDescriptor | undefined
-  /** Whose files may be named by a manifest that could survive a crash. */
-  private readonly generations = new Set<number>()
+  /** That of the manifest on disk, if it is still good. */
+  private index: StoredIndex | undefined
+  private recency: StoredRecency | undefined
   /** The log's count of written bytes where a replay would start. */
   private savedBytes: number
   private savedCompressions = 0
@@ -54,8 +53,8 @@ export class Checkpointer {
   ) {
     this.layout = found.manifest.layout
     this.index = found.manifest.index
+    this.recency = this.index?.recency
     this.savedBytes = -found.tailBytes
-    if (this.index) this.generations.add(this.index.generation)
   }
 
   /** The log that an open after a crash would have to replay. */
@@ -63,19 +62,15 @@ export class Checkpointer {
     return this.parts.log.syncer.writtenBytes - this.savedBytes
   }
 
-  /** The size of the last checkpoint. */
-  get indexBytes(): number {
-    return this.index?.bytes ?? 0
-  }
-
   /** Whether a merge has yet to count, or an open after a crash would have to rebuild the index. */
   get isOwed(): boolean {
     return this.parts.partitions.hasReplaced || (!this.index && this.found.rebuiltIndex)
   }
 
-  /** Whether readers have yet to hear of compressed files, and so keep the plain ones on the disk. */
+  /** Whether files have been compressed or compacted, whose old copies stay on the disk until the next manifest. */
   get hasNews(): boolean {
-    return this.parts.partitions.compressions > this.savedCompressions
+    const { partitions, files } = this.parts
+    return partitions.compressions > this.savedCompressions || files.hasLeftovers
   }
 
   /** `before` runs with no checkpoint in progress, and none comes between it and this one. */
@@ -88,53 +83,55 @@ export class Checkpointer {
 
   /** For when no more writes can come. */
   checkpointForClose(): Promise<void> {
-    return this.queue.run(() => this.take(true))
+    return this.queue.run(async () => {
+      await this.saveRecency().catch(this.parts.warn)
+      await this.take(true)
+    })
   }
 
-  private async take(closing: boolean): Promise<void> {
-    const { folder, log, partitions, directory, recency, turns, stats } = this.parts
-    let generation: number | undefined
-    let committing = false
+  private async take(closed: boolean): Promise<void> {
+    const { folder, log, partitions, files, stats } = this.parts
     try {
-      await log.restate()
-      if (directory.needsSaving || !this.index || (closing && recency.changed)) {
-        await turns.inSlices(directory.loadAll())
-        generation = nextNumber(folder.list(), generationOf, Math.max(0, ...this.generations) + 1)
-      }
       const { writtenBytes } = log.syncer
       const { compressions } = partitions
-      const manifest = await this.prepare(generation, closing)
-      await prepareManifest(folder, manifest)
-      committing = true
-      if (manifest.index) this.generations.add(manifest.index.generation)
-      await commitManifest(folder)
-      this.index = manifest.index
+      const manifest = await this.prepare(closed)
+      await writeManifest(folder, manifest)
+      files.noteCommitted((this.index = manifest.index))
       this.savedBytes = writtenBytes
       this.savedCompressions = compressions
       stats.completed++
     } catch (error) {
       stats.failures++
-      directory.changed ||= generation !== undefined
-      if (generation !== undefined && !committing) await this.remove(generation)
       throw error
     }
     await partitions.deleteReplaced()
-    for (const old of this.generations) if (old !== this.index?.generation) await this.remove(old)
+    await files.deleteUnused()
   }
 
-  /** Without a `generation`, the index on disk still matches the key directory. */
-  private async prepare(generation: number | undefined, closed: boolean): Promise<Manifest> {
-    const { log, partitions, timeline, state, shapes } = this.parts
+  private async prepare(closed: boolean): Promise<Manifest & { index: StoredIndex }> {
+    const { log, compactor, files, partitions, timeline, state, shapes } = this.parts
     const { storeId, salt, secret } = this.found.manifest
-    const listed = partitions.list().map((partition) => ({ partition, summary: partition.summary }))
-    const start = { activeId: partitions.active.id, version: log.syncer.writtenVersion }
-    const index = generation === undefined ? this.index : await this.saveIndex(generation)
-
+    let listed = partitions.asAppended()
+    let start = { activeId: 0, version: 0 }
+    const atFreeze = (): Promise<void> => {
+      const written = log.restate()
+      listed = partitions.asAppended()
+      start = { activeId: log.appender.pending.id, version: timeline.version }
+      return written
+    }
+    const index = {
+      ...(await compactor.flush(atFreeze, (flushed) => files.protect(flushed))),
+      recency: this.recency,
+    }
+    // The flush may have raised the floors.
+    await log.restate()
     const stored = state.save()
     const receipts = this.parts.receipts()
     // The index names records up to here, and a merge has dropped what these records superseded.
     await log.syncer.sync()
-    if (partitions.hasReplaced || this.hasNews) this.layout = randomId()
+    const hasNewFiles =
+      partitions.hasReplaced || this.hasNews || segmentIdsOf(index) !== segmentIdsOf(this.index)
+    if (hasNewFiles) this.layout = randomId()
     return {
       storeId,
       salt,
@@ -154,25 +151,18 @@ export class Checkpointer {
     }
   }
 
-  /** Resolves once the log's files have every record that the index names. */
-  private async saveIndex(generation: number): Promise<IndexDescriptor> {
-    const { folder, log, directory, recency, timeline, turns } = this.parts
-    const stamp = (): number => {
-      log.pipeline.flush()
-      return timeline.version
-    }
-    directory.changed = recency.changed = false
-    const index = await log.pipeline.unlessUndone(() =>
-      saveIndex({ folder, directory, recency, turns, stamp }, generation),
+  /** So that a cache keeps its popular keys through a restart. */
+  private async saveRecency(): Promise<void> {
+    const { folder, files, recency, randomBytes } = this.parts
+    if (!recency.changed) return
+    const saved = await files.create(1, (id) =>
+      saveRecency(folder, recency, id, randomBytes(4).readInt32LE()),
     )
-    // The sweeps that the shards reflect may have raised the floors.
-    await log.restate()
-    return index
+    if (this.recency) files.retire([recencyFileOf(this.recency).name])
+    this.recency = saved
   }
+}
 
-  private async remove(generation: number): Promise<void> {
-    const { folder, warn } = this.parts
-    this.generations.delete(generation)
-    for (const kind of INDEX_KINDS) await folder.remove(indexFileName(kind, generation)).catch(warn)
-  }
+function segmentIdsOf(index: StoredIndex | undefined): string {
+  return index?.runs.flatMap((run) => run.map(({ id }) => id)).join() ?? ''
 }

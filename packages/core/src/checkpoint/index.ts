@@ -1,17 +1,18 @@
 /** The manifest and the index files, and the checkpoints that replace them. */
 export { Checkpointer } from './checkpointer.js'
-export { generationOf, indexFileName, REQUIRED_KINDS } from './index-file.js'
+export { type Claim, Compactor, type CompactorParts } from './compactor.js'
+export { IndexFiles } from './index-files.js'
 export {
   decodeState,
   headOf,
   type Identity,
-  type IndexDescriptor,
   type Manifest,
   MANIFEST,
   newSecret,
   writeManifest,
 } from './manifest.js'
 export { beginLog, createStore, prepareLog, type SealedStore } from './new-store.js'
+export { Rebuild, SeparateLedger } from './rebuild.js'
 export {
   addMarker,
   hasMarker,
@@ -20,7 +21,16 @@ export {
   requireFinishedReplica,
   UNFINISHED_MARKER,
 } from './replica-marker.js'
-export { SavedIndex } from './saved-index.js'
+export {
+  filesOfIndex,
+  type IndexFile,
+  indexIdOf,
+  loadRecency,
+  payloadsOf,
+  segmentFileNames,
+  type StoredIndex,
+  withRuns,
+} from './saved-index.js'
 export {
   BACKUP_MARKER,
   findManifest,

@@ -70,6 +70,26 @@ export const PARTITION_FIELDS = {
   copyOf: optional(withFields({ id, from: offset, to: offset, check: hex })),
 }
 
+const SEGMENT_FIELDS = {
+  id,
+  token: int32,
+  first: aString(),
+  last: aString(),
+  entries: count,
+  puts: count,
+  weight: int32,
+  hasHistory: aBoolean,
+  leavesEnd: id,
+  root: id,
+  depth: offset,
+  deadlinesStart: id,
+  deadlines: count,
+  keySectors: id,
+  tagSectors: id,
+  nextDeadline: optional(number),
+  pruneAt: optional(number),
+}
+
 export const MANIFEST_FIELDS = {
   storeId: hex,
   salt: int32,
@@ -102,12 +122,11 @@ export const MANIFEST_FIELDS = {
   ),
   index: optional(
     withFields({
-      generation: id,
-      token: hex,
-      keys: count,
-      bytes: count,
-      hasHistory: aBoolean,
-      hasRecency: optional(aBoolean),
+      size: count,
+      presentBytes: count,
+      runs: listOf(listOf(withFields(SEGMENT_FIELDS))),
+      firstOpenId: id,
+      recency: optional(withFields({ id, token: int32, bytes: count })),
       live: listOf(tupleOf(id, count, count)),
     }),
   ),

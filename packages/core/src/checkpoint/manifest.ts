@@ -14,31 +14,20 @@ import {
   refuseAdditions,
   STATE_FIELDS,
 } from './manifest-schema.js'
+import type { StoredIndex } from './saved-index.js'
 
 export const MANIFEST = 'manifest'
 export const NEXT_MANIFEST = 'manifest.next'
 export const MANIFEST_MAGIC = Buffer.from('firkin manifest ')
+const FIRST_FORMAT_WITH_RUNS = 3
 const MAX_MANIFEST_BYTES = 256 * 1024 * 1024
 
 export interface Identity extends StoreIdentity {
   secret: HashSecret
 }
 
-export interface IndexDescriptor {
-  generation: number
-  /** Random, and in each file's header, so that no other checkpoint's file passes for this one's. */
-  token: string
-  keys: number
-  bytes: number
-  hasHistory: boolean
-  /** Only a cache has that file. */
-  hasRecency?: boolean
-  /** For each partition that the postings name: its id, and its live entries and bytes. */
-  live: [number, number, number][]
-}
-
 export interface Manifest extends Identity {
-  /** Random, and new whenever partitions have been replaced, which tells readers to start over. */
+  /** Random, and new whenever the partitions or the runs have been replaced, which tells followers to start over. */
   layout: string
   /** As they were when the checkpoint began. Replay starts at the active one's size. */
   partitions: StoredPartition[]
@@ -56,7 +45,7 @@ export interface Manifest extends Identity {
   epochs: Epoch[]
   /** Every shape that the partitions may use, so that opening need not search them. */
   shapes: StoredShapes
-  index?: IndexDescriptor
+  index?: StoredIndex
   /** Only the owner of a shared store writes these. */
   receipts?: StoredReceipts
 }
@@ -86,6 +75,8 @@ export function decodeManifest(bytes: Buffer, path: string, key?: EncryptionKey)
   const decrypted = decryptManifest(stored, key, path)
   const manifest = decrypted === undefined ? stored : parse(decrypted)
   if (isObject(manifest)) {
+    // Earlier formats had index files of another kind. The index is rebuilt, and those are removed as strays.
+    if (Number(format) < FIRST_FORMAT_WITH_RUNS) delete manifest.index
     refuseAdditions(manifest, MANIFEST_FIELDS, path)
     refuseAdditions(manifest.state, STATE_FIELDS, path)
     if (Array.isArray(manifest.partitions))

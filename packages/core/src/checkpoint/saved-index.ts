@@ -1,114 +1,120 @@
-import { corrupt } from '@firkin/base'
-import type { File, Folder } from '@firkin/files'
-import { SHARD_COUNT } from '@firkin/record'
-import { Census, type KeyDirectory, PastPostings, type Recency, type Shard } from '../directory/index.js'
-import { sum, type Turns } from '../runtime/index.js'
-import { randomId } from '../time/index.js'
-import { INDEX_KINDS, indexFileName, IndexFileReader, IndexFileWriter, type IndexKind } from './index-file.js'
-import type { IndexDescriptor } from './manifest.js'
+/** The index as a manifest lists it. It reflects the log up to the manifest's `version`, and no further. */
+import { Block } from '@firkin/base'
+import { type File, type Folder, MAX_FILE_NUMBER } from '@firkin/files'
+import {
+  layoutOf,
+  openIndexFile,
+  PAYLOAD_BYTES,
+  requireSectors,
+  SectorStream,
+  SectorWriter,
+  SEGMENT_FILES,
+  segmentFileName,
+  SortedRun,
+  type StoredSegment,
+} from '@firkin/runs'
+import type { OpenRun, OpenSegment, OpenSegments, Recency, Totals } from '../directory/index.js'
+import type { Job } from '../runtime/index.js'
 
-interface Parts {
-  folder: Folder
-  directory: KeyDirectory
-  recency: Recency
-  turns: Turns
-  /** Brings the directory up to the log, and returns the version that it then reflects. */
-  stamp: () => number
+export interface StoredIndex extends Totals {
+  /** Newest first. */
+  runs: StoredSegment[][]
+  /** For each partition with live records: its id, how many they are, and their size. */
+  live: [number, number, number][]
+  /** No file from this number on was finished when the manifest was written, but for those that it lists. */
+  firstOpenId: number
+  /** In a cache: the file with the times of its reads, as of its last close. */
+  recency?: StoredRecency
 }
 
-/**
- * Writes the key directory out while writes go on. Each shard is copied in one go and stamped with the version that
- * it reflects, so the files are as of no one moment; replay makes up the difference shard by shard.
- */
-export async function saveIndex(
-  { folder, directory, recency, turns, stamp }: Parts,
-  generation: number,
-): Promise<IndexDescriptor> {
-  const token = randomId()
-  const census = new Census()
-  const writers = INDEX_KINDS.map((kind) => new IndexFileWriter(folder, kind, generation, token))
-  const [hashtable, keys, history, reads] = writers
+export interface StoredRecency {
+  id: number
+  token: number
+  bytes: number
+}
+
+/** One of an index's files, with the number of its sectors and the token of their CRCs. */
+export interface IndexFile {
+  name: string
+  sectors: number
+  token: number
+}
+
+/** The number in an index file's name, or `undefined` for any other name. Formats 1 and 2 also had `history` files. */
+export function indexIdOf(name: string): number | undefined {
+  const id = Number(/^(?:hashtable|keys|recency|history)\.([1-9]\d*)$/.exec(name)?.[1])
+  return id <= MAX_FILE_NUMBER ? id : undefined
+}
+
+export function segmentFileNames(id: number): string[] {
+  return SEGMENT_FILES.map((file) => segmentFileName(file, id))
+}
+
+export function recencyFileOf({ id, token, bytes }: StoredRecency): IndexFile {
+  return { name: `recency.${id}`, sectors: 1 + Math.ceil(bytes / PAYLOAD_BYTES), token }
+}
+
+export function filesOfIndex({ runs, recency }: StoredIndex): IndexFile[] {
+  const files = runs
+    .flat()
+    .flatMap((segment) =>
+      SEGMENT_FILES.map((file) => ({ name: segmentFileName(file, segment.id), ...layoutOf(segment, file) })),
+    )
+  return recency ? [...files, recencyFileOf(recency)] : files
+}
+
+/** Calls `use` with the runs open. It must retain the segments that it keeps. Throws if a file is missing or of the wrong size. */
+export function withRuns<T>(
+  segments: OpenSegments,
+  folder: Folder,
+  stored: StoredSegment[][],
+  use: (runs: OpenRun[]) => T,
+): T {
+  const opened: OpenSegment[] = []
+  const open = (segment: StoredSegment): OpenSegment =>
+    opened[opened.push(segments.open(folder, segment)) - 1]
   try {
-    for (let index = 0; index < SHARD_COUNT; index++) {
-      const version = stamp()
-      const shard = directory.shardAt(index)
-      const { image } = shard
-      census.add(shard)
-      hashtable.add(index, image.hashtable, version)
-      keys.add(index, image.keys, version)
-      history.add(index, image.history, version)
-      reads.add(index, recency.imageOf(shard), version)
-      for (const writer of writers) if (writer.isFull) await writer.write()
-      if (turns.overdue) await turns.next()
-    }
-    const used = [hashtable, keys, ...[history, reads].filter(({ isEmpty }) => !isEmpty)]
-    for (const writer of used) await writer.finish()
-    return {
-      generation,
-      token,
-      keys: census.keys,
-      bytes: sum(used, (writer) => writer.size),
-      hasHistory: !history.isEmpty,
-      ...(!reads.isEmpty && { hasRecency: true }),
-      live: Array.from(census.live.values(), ({ id, entries, bytes }) => [id, entries, bytes]),
-    }
+    return use(stored.map((run) => new SortedRun(run.map(open))))
   } finally {
-    for (const writer of writers) writer.close()
+    for (const { holders } of opened) holders.release()
   }
 }
 
-/** A checkpoint's files, open, with their headers checked. Throws if one is missing or damaged. */
-export class SavedIndex {
-  private readonly files: File[] = []
-  private readonly hashtable: IndexFileReader
-  private readonly keys: IndexFileReader
-  private readonly history: IndexFileReader | undefined
-  private readonly recency: IndexFileReader | undefined
+export async function saveRecency(
+  folder: Folder,
+  recency: Recency,
+  id: number,
+  token: number,
+): Promise<StoredRecency> {
+  const contents = Buffer.concat([...recency.save()])
+  const stored = { id, token, bytes: contents.length }
+  await folder.fill(recencyFileOf(stored).name, async (file) => {
+    const out = new SectorWriter(file, token)
+    out.add(new Block(contents), contents.length)
+    out.flush()
+  })
+  return stored
+}
 
-  constructor(
-    private readonly folder: Folder,
-    readonly descriptor: IndexDescriptor,
-  ) {
-    try {
-      this.hashtable = this.open('hashtable')
-      this.keys = this.open('keys')
-      this.history = descriptor.hasHistory ? this.open('history') : undefined
-      this.recency = descriptor.hasRecency ? this.open('recency') : undefined
-    } catch (error) {
-      void this.close()
-      throw error
-    }
+export function* loadRecency(folder: Folder, recency: Recency, stored: StoredRecency): Job {
+  const contents = Buffer.allocUnsafe(stored.bytes + PAYLOAD_BYTES)
+  const file = openIndexFile(folder, recencyFileOf(stored).name)
+  try {
+    let at = 0
+    for (const payload of payloadsOf(file, recencyFileOf(stored)))
+      yield void (at += payload.copy(contents, at))
+  } finally {
+    file.close()
   }
+  yield* recency.restore(contents.subarray(0, stored.bytes))
+}
 
-  bytesOf(shard: number): number {
-    return 4 * sum([this.hashtable, this.keys, this.history], (reader) => reader?.wordsOf(shard) ?? 0)
-  }
-
-  /** Fills an empty shard. After a throw, the shard is of no use. */
-  load(shard: Shard): Shard {
-    const { index } = shard
-    shard.stamp = this.keys.stampOf(index)
-    if (this.keys.wordsOf(index) === 0) return shard
-    shard.postings.load(this.keys.wordsOf(index), (image) => this.keys.read(index, image))
-    if (this.history) shard.past = new PastPostings(this.history.read(index))
-    shard.load(this.hashtable.read(index))
-    return shard
-  }
-
-  /** For `Recency.restore`. */
-  recencyOf(shard: number): Int32Array | undefined {
-    return this.recency?.read(shard)
-  }
-
-  async close(): Promise<void> {
-    await Promise.all(this.files.map((file) => file.closeAsync()))
-  }
-
-  private open(kind: IndexKind): IndexFileReader {
-    const name = indexFileName(kind, this.descriptor.generation)
-    const file = this.folder.openIfExists(name)
-    if (!file) throw corrupt(this.folder.pathOf(name), 0, 'is missing')
-    this.files.push(file)
-    return new IndexFileReader(file, kind, this.descriptor.token)
+/** Checks every sector of a file, and yields the payloads of all but the header. Each is valid until the next. */
+export function* payloadsOf(file: File, { sectors, token }: IndexFile): Generator<Buffer, void> {
+  requireSectors(file, sectors)
+  const stream = new SectorStream(file, token, sectors)
+  for (let sector = 0; sector < sectors; sector++) {
+    stream.load(sector)
+    if (sector > 0) yield stream.block.bytes.subarray(stream.start, stream.start + PAYLOAD_BYTES)
   }
 }

@@ -11,8 +11,8 @@ import {
   partitionName,
 } from '@firkin/files'
 import { decodePartitionHeader, type PartitionHeader, PartitionKind } from '@firkin/record'
+import { INDEX_MAGIC } from '@firkin/runs'
 import { greatest } from '../runtime/index.js'
-import { generationOf, INDEX_MAGIC } from './index-file.js'
 import {
   decodeManifest,
   headOf,
@@ -22,6 +22,7 @@ import {
   NEXT_MANIFEST,
   readManifestBytes,
 } from './manifest.js'
+import { indexIdOf } from './saved-index.js'
 
 /** A file that is in a backup's directory from the first moment of the backup to the last. */
 export const BACKUP_MARKER = 'unfinished-backup'
@@ -126,9 +127,9 @@ export function originOf(folder: Folder, name: string): 'firkin' | 'blank' | 'fo
 
 /**
  * Whether a partition, an index file or the next manifest is this store's, whole or torn. A blank index file is ours only
- * if its generation comes `afterGeneration`, since other programs also use names such as `history.1`.
+ * from the number `firstOpenId` on, since other programs also use names such as `history.1`.
  */
-export function isOurs(folder: Folder, name: string, storeId?: string, afterGeneration = Infinity): boolean {
+export function isOurs(folder: Folder, name: string, storeId?: string, firstOpenId = Infinity): boolean {
   const start = name !== MANIFEST && isDataName(name) && startOf(() => folder.openIfExists(name))
   if (!start) return false
   const header = partitionIdOf(name) && decodePartitionHeader(start.bytes, folder.pathOf(name))
@@ -136,15 +137,15 @@ export function isOurs(folder: Folder, name: string, storeId?: string, afterGene
     return header.kind !== PartitionKind.Standalone && header.storeId === (storeId ?? header.storeId)
   // The file is under this store's key, and what a crash has torn of its contents may read as anything.
   if (start.isEncrypted) return true
-  const [origin, generation] = [originOf(folder, name), generationOf(name)]
-  if (origin !== 'blank' || !generation) return origin !== 'foreign'
-  return generation > afterGeneration && generation < afterGeneration + NUMBERS_AHEAD
+  const [origin, id] = [originOf(folder, name), indexIdOf(name)]
+  if (origin !== 'blank' || !id) return origin !== 'foreign'
+  return id >= firstOpenId && id < firstOpenId + NUMBERS_AHEAD
 }
 
 /** The ways that a file of this name may start on the disk. An encrypted index file starts as a partition does. */
 function magicsOf(name: string): Buffer[] {
   if (name === MANIFEST || name === NEXT_MANIFEST) return [MANIFEST_MAGIC]
-  if (generationOf(name)) return [INDEX_MAGIC, PARTITION_MAGIC]
+  if (indexIdOf(name)) return [INDEX_MAGIC, PARTITION_MAGIC]
   return partitionIdOf(name) || isIncomingName(name) ? [PARTITION_MAGIC] : []
 }
 

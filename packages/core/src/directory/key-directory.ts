@@ -1,356 +1,402 @@
-import { type HashSecret, type Key, NEVER, SHARD_COUNT, shardOf } from '@firkin/record'
-import type { PartitionSet } from '../partitions/index.js'
-import { finishNow, type Job, type Lifetime, Prefetcher, Signal, sum } from '../runtime/index.js'
-import type { Pin, Pins, Retention } from '../time/index.js'
-import { segmentOf, startOfSegment } from './agenda.js'
-import { type Location, Standing, Superseded } from './location.js'
-import { type KeyRange, Ordering } from './order/index.js'
-import { NO_ENTRY } from './past-postings.js'
-import { PendingWrites } from './pending-writes.js'
-import { postingId, postingOf, shardIndexOf, type ShardTable } from './posting-id.js'
-import { NO_POSTING } from './postings.js'
-import { Shard } from './shard.js'
+import type { FirkinError } from '@firkin/base'
+import { type HashSecret, Key, NEVER, RecordType, type RecordView, UNLINKED } from '@firkin/record'
+import { EntryKind, IndexEntry, KeyBuffer, type KeySpan, type Location, Space } from '@firkin/runs'
+import { Signal, sum } from '../runtime/index.js'
+import type { Retention } from '../time/index.js'
+import type { Budget } from './budget.js'
+import { KeyCache, Known } from './key-cache.js'
+import { boundsOf, type KeyRange } from './key-range.js'
+import { Layers, type OpenRun } from './layers.js'
+import type { OpenSegments } from './open-segments.js'
+import { Sampler } from './sampler.js'
+import { Table } from './table.js'
+import { type Instant, View } from './view.js'
 
-/** Supplies the shards that are still on disk. */
-export interface ShardSource {
-  /** How many keys all of its shards have. */
-  readonly keys: number
-  readonly isExhausted: boolean
-  /** Whether the directory's counts will change as the rest is loaded. */
-  readonly altersCounts: boolean
-  /** Installs one shard. */
-  load(directory: KeyDirectory, index: number): void
-  /** Installs the rest. Any number of callers may run this at once, and they share the work. */
-  loadAll(directory: KeyDirectory): Job
+/** While ranges are being read, writes are sorted this many at a time, so that no range has many to wait for. */
+const SORTED_AT_ONCE = 2048
+
+/** Where the directory keeps count of which records it still needs. */
+export interface Ledger {
+  /** Whether a location that names this partition is still good. A merge moves the records of those that it replaces. */
+  isCurrent(partition: number): boolean
+  /** Whether `account` and `noteDeath` can tell where the records of this partition are now. */
+  canTrace(partition: number): boolean
+  /** Counts a record as live, with `sign` 1, or takes it out of that count, with -1. */
+  account(record: Location, sign: number): void
+  /** Notes that a put has been replaced by a write with this version. */
+  noteDeath(record: Location, version: number): void
 }
 
-interface Parts {
-  partitions: PartitionSet
+export interface DirectoryParts {
+  ledger: Ledger
   retention: Retention
-  pins: Pins
-  source: ShardSource
-  lifetime: Lifetime
+  segments: OpenSegments
+  budget: Budget
+  state: { readonly maxBytes: number }
   secret: HashSecret
   expectedKeys: number
 }
 
-/** A write, as the directory needs to know it. */
-export interface Write {
-  location: Location
-  timestamp: number
-  /** The record's previous-version field. */
-  previous: number
+/** What the runs of a checkpoint add up to. */
+export interface Totals {
+  /** How many of the users' keys are present. */
+  size: number
+  /** The size of the records that are current. */
+  presentBytes: number
 }
 
 /**
- * Maps each key to its current record, and to the superseded ones that a pin or the history may still read.
- * A record is live exactly while a posting names it; the partitions' live counts are kept to match.
+ * The index: it maps each key to its newest record, and to the older ones that the history keeps. Writes go into a table in
+ * memory, which checkpoints turn into runs on disk. A lookup tries the cache of keys, the tables, and then the runs.
  */
-export class KeyDirectory implements ShardTable {
-  readonly shards = new Array<Shard | undefined>(SHARD_COUNT).fill(undefined)
-  readonly pending: PendingWrites
-  readonly ordering = new Ordering(this)
-  /** A shard has become due for a sweep, at this time, which is earlier than it was. */
-  readonly due = new Signal<number>()
-  /** The keys that are present. */
-  count: number
-  /** Whether anything has changed since a checkpoint last began. */
-  changed = false
-  /** How many writes have left something for a sweep to do. */
-  errands = 0
-  /** What the last `apply` replaced. Its partition is 0 if the key had no posting. */
-  readonly replaced = new Superseded()
+export class KeyDirectory implements Totals {
+  size: number
+  presentBytes: number
+  layers: Layers
+  /** No key expires before this time, but for those that have been swept. */
+  nextDeadline = Infinity
+  /** How many puts have had a deadline. */
+  deadlinesAdded = 0
+  /** `nextDeadline` has come forward. */
+  readonly deadlineMoved = new Signal()
 
-  private readonly partitions: PartitionSet
-  private readonly retention: Retention
-  private readonly pins: Pins
-  private readonly source: ShardSource
-  private readonly expectedPerShard: number
-  private readonly prefetcher = new Prefetcher()
+  private table: Table
+  private cache: KeyCache
+  private readonly views = new Set<View>()
+  /** Whether the table has been read in order, and so probably will be again. */
+  private keepsOrder = false
+  private readonly key: Key
+  private readonly sampler: Sampler
+  private readonly probe = new KeyBuffer()
+  private readonly write = new IndexEntry()
+  private readonly old = new IndexEntry()
 
-  constructor({ partitions, retention, pins, source, lifetime, secret, expectedKeys }: Parts) {
-    const mean = expectedKeys / SHARD_COUNT
-    this.partitions = partitions
-    this.retention = retention
-    this.pins = pins
-    this.source = source
-    this.count = source.keys
-    this.pending = new PendingWrites(this, pins, lifetime, secret)
-    this.expectedPerShard = Math.ceil(mean + 5 * Math.sqrt(mean))
-    pins.released.listen((pin) => this.unpinned(pin))
+  constructor(
+    private readonly parts: DirectoryParts,
+    runs: OpenRun[] = [],
+    { size, presentBytes }: Totals = { size: 0, presentBytes: 0 },
+  ) {
+    this.size = size
+    this.presentBytes = presentBytes
+    this.key = new Key(parts.secret)
+    this.sampler = new Sampler(parts.secret[0])
+    this.table = new Table(parts.budget.tableBytes)
+    this.cache = new KeyCache(runs.length === 0, parts.expectedKeys)
+    this.layers = new Layers([], [])
+    this.setLayers([this.table], runs)
   }
 
-  get size(): number {
-    this.catchUp()
-    if (this.source.altersCounts) finishNow(this.loadAll())
-    return this.count
+  get memoryBytes(): number {
+    const tableBytes = sum(this.layers.tables, ({ bytes }) => bytes)
+    return tableBytes + this.cache.allocatedBytes + this.parts.segments.pages.usedBytes
   }
 
-  get isLoaded(): boolean {
-    return this.source.isExhausted
+  get diskBytes(): number {
+    return sum(this.layers.segments, ({ diskBytes }) => diskBytes)
   }
 
-  /** Whether the last checkpoint no longer tells all. */
-  get needsSaving(): boolean {
-    this.catchUp()
-    return this.changed || this.source.altersCounts
+  /** Of all layers, whether or not a later one has replaced them. */
+  get entries(): number {
+    const { tables, runs } = this.layers
+    return sum(tables, ({ length }) => length) + sum(runs, ({ entries }) => entries)
   }
 
-  /** The size of the current records of the keys that are present, in the shards that are loaded. */
-  get presentBytes(): number {
-    this.catchUp()
-    return sum(this.shards, (shard) => shard?.postings.presentBytes ?? 0)
+  get isDamaged(): boolean {
+    return this.layers.segments.some(({ isDamaged }) => isDamaged)
   }
 
-  get allocatedBytes(): number {
-    return sum(this.shards, (shard) => shard?.allocatedBytes ?? 0)
+  get isTableFull(): boolean {
+    return this.table.isFull
   }
 
-  /** Only a range with a bound needs the key order. */
-  countIn(range: KeyRange): number {
-    const { size } = this
-    return Math.min(range.lower || range.upper ? this.ordering.count(range) : size, range.limit)
+  /** Whether the key's newest entry is a put, expired or not. If so, `into` has it, and its location is good. */
+  find(key: Key, into: IndexEntry): boolean {
+    const known = this.cache.find(key, into)
+    if (known === Known.Absent) return false
+    if (known === Known.Put && this.parts.ledger.isCurrent(into.partition)) return true
+    if (!this.search(key, Space.Keys, into) || into.kind !== EntryKind.Put) return false
+    this.cache.set(key, Known.Put, into, true)
+    return true
   }
 
-  /** An empty shard, not yet part of the directory. */
-  newShard(index: number): Shard {
-    return new Shard(index, this.expectedPerShard)
-  }
-
-  install(shard: Shard): Shard {
-    this.shards[shard.index] = shard
-    if (shard.dueAt !== Infinity) this.due.fire(shard.dueAt)
-    return shard
-  }
-
-  loadAll(): Job {
-    return this.source.loadAll(this)
-  }
-
-  catchUp(): void {
-    if (this.pending.waiting > 0) this.pending.catchUp()
-  }
-
-  /** May lack the newest writes. A view needs none of them; anyone else must flush or `catchUp` first. */
-  shardAt(index: number): Shard {
-    return this.shards[index] ?? this.load(index)
-  }
-
-  shardFor(key: Key): Shard {
-    this.catchUp()
-    return this.shardAt(shardOf(key.hash))
-  }
-
-  /** Has the processor fetch what these postings' reads will need, all at once instead of one after another. */
-  prefetchPostings(ids: Int32Array, count: number): void {
-    const { prefetcher } = this
-    for (let at = 0; at < count; at++)
-      this.shardAt(shardIndexOf(ids[at])).postings.prefetch(postingOf(ids[at]), prefetcher)
-    prefetcher.fetch()
-  }
-
-  /** Likewise for the lookups of some keys: first their slots, then the postings that those name. */
-  prefetchKeys(hashes: Int32Array, count: number): void {
-    const { prefetcher } = this
-    for (let at = 0; at < count; at++) this.shardAt(shardOf(hashes[at])).prefetchSlot(hashes[at], prefetcher)
-    prefetcher.fetch()
-    for (let at = 0; at < count; at++)
-      this.shardAt(shardOf(hashes[at])).prefetchPosting(hashes[at], prefetcher)
-    prefetcher.fetch()
+  /** As `find`, if the cache of keys has the answer. */
+  findCached(key: Key, into: IndexEntry): boolean {
+    return this.cache.find(key, into) === Known.Put && this.parts.ledger.isCurrent(into.partition)
   }
 
   /**
-   * Makes a write the key's current one. `posting` is what `shard.find(key)` gave. Whatever memory that takes is
-   * found before any posting or count changes, so a throw leaves them as they were.
+   * Whether the key has an entry that matters to a write: a put, or a part of its history. If so, `into` has its newest. A
+   * merge may have moved the record since, so the location is good only for the ledger.
    */
-  apply(shard: Shard, posting: number, key: Key, write: Write): void {
-    const { location } = write
-    if (posting === NO_POSTING || !shard.postings.canHold(posting, location)) {
-      shard.makeRoom(key, location)
-      this.ordering.makeRoom()
-    } else if (location.standing !== Standing.Present) {
-      this.ordering.makeRoom()
-    }
-    this.changed = true
-    this.replaced.partition = 0
-    const past = posting === NO_POSTING ? NO_ENTRY : this.supersede(shard, posting, write)
-    // A past that only pins keep is no history, and may not tell later when the key ended.
-    if (location.standing === Standing.Deleted && (past === NO_ENTRY || !this.replaced.linked)) {
-      this.forget(write)
-      if (past === NO_ENTRY && (!this.retention.enabled || isMarker(location))) {
-        if (posting !== NO_POSTING) this.remove(shard, posting)
-        return
+  findNewest(key: Key, space: Space, into: IndexEntry): boolean {
+    const known = space === Space.Keys ? this.cache.find(key, into) : Known.Nothing
+    if (known === Known.Absent) return false
+    if (known === Known.Put && this.parts.ledger.canTrace(into.partition)) return true
+    return this.search(key, space, into) && knownOf(into) !== Known.Absent
+  }
+
+  /** The version that a write to this key should name as the one that it replaces, or 0. */
+  lastVersionOf(key: Key): number {
+    const { old } = this
+    return this.findNewest(key, Space.Keys, old) && !isLoneTombstone(old) ? old.version : 0
+  }
+
+  /** The key's entries, newest first, to be read at once. Of those for which `maySkip` holds, some may be left out. */
+  entriesOf(key: Key, maySkip?: (entry: IndexEntry) => boolean): Iterable<IndexEntry> {
+    return this.layers.entriesOf(new KeyBuffer().load(Space.Keys, key), key.hash, Infinity, maySkip)
+  }
+
+  /** Calls `visit` with about `count` puts at random, some of which later writes have replaced. */
+  sample(count: number, visit: (key: KeySpan, entry: IndexEntry) => void): void {
+    this.sampler.draw(this.layers, count, visit)
+  }
+
+  /** How many keys of a range are present, with those that have expired and not been swept. */
+  count(range: KeyRange, space: Space): number {
+    if (space === Space.Keys && !range.lower && !range.upper) return Math.min(this.size, range.limit)
+    const { lower, upper } = boundsOf(range, space)
+    const { layers, table } = this
+    this.keepsOrder = true
+    const count = layers.countBefore(upper, table.length) - layers.countBefore(lower, table.length)
+    return Math.max(0, Math.min(count, range.limit))
+  }
+
+  /** The index as it is now. `onRelease` runs when its last user has let go. */
+  freeze(instant: Instant, onRelease: () => void): View {
+    const { layers, table, views } = this
+    const view: View = new View(instant, this, layers, table.length, () => {
+      views.delete(view)
+      layers.holders.release()
+      onRelease()
+    })
+    layers.holders.retain()
+    views.add(view)
+    return view
+  }
+
+  /** For a view that is about to be read in order. */
+  expectRanges(): void {
+    this.keepsOrder = true
+  }
+
+  /**
+   * Takes in the put or tombstone that lies at an offset of a partition. If this throws, because an index file cannot be
+   * read or memory has run out, nothing has changed.
+   */
+  apply(record: RecordView, partition: number, offset: number, hash?: number): void {
+    const { write, old } = this
+    const { ledger, retention } = this.parts
+    const { block, keyStart, keySize, version, expiresAt, previous, timestamp } = record
+    const key =
+      hash === undefined
+        ? this.key.loadFrom(block, keyStart, keySize)
+        : this.key.loadHashed(block, keyStart, keySize, hash)
+    const space = Space.Keys
+    const isPut = record.type === RecordType.Put
+    // A tombstone with a deadline is what a merge has left of an expired put. It was never a delete, so it is no history.
+    const mayBeHistory = retention.enabled && previous !== UNLINKED && (isPut || expiresAt === NEVER)
+    const hasOld = this.findNewest(key, space, old)
+    const wasPresent = hasOld && old.kind === EntryKind.Put
+
+    write.kind = isPut ? EntryKind.Put : mayBeHistory ? EntryKind.Tombstone : EntryKind.Deleted
+    write.partition = partition
+    write.offset = offset
+    write.size = record.size
+    write.version = version
+    write.expiresAt = isPut ? expiresAt : NEVER
+    write.timestamp = mayBeHistory ? Math.ceil(timestamp) : 0
+    write.weight = (isPut ? 1 : 0) - (wasPresent ? 1 : 0)
+    write.isLinked = mayBeHistory && hasOld && previous === old.version
+    write.releasedOlder = wasPresent && !write.isLinked
+    if (hasOld || write.hasRecord) this.add(space, key, write, old, timestamp)
+
+    if (wasPresent) ledger.noteDeath(old, version)
+    // The key's past ends here, or its writer had forgotten a past that this copy of the index still has.
+    if (!write.isLinked && (!isPut || (previous === 0 && hasOld && !isLoneTombstone(old))))
+      retention.forget(version, Math.max(timestamp, isPut ? 0 : expiresAt))
+    if (write.expiresAt === NEVER) return
+    this.deadlinesAdded++
+    this.noteDeadline(expiresAt)
+  }
+
+  /**
+   * Takes a put that has expired out of the counts, unless its key has been written since. Returns its entry if that has
+   * left its record dead. The result is reused by the next call.
+   */
+  expire(span: KeySpan, version: number, now: { time: number; version: number }): IndexEntry | undefined {
+    const { write, old } = this
+    const { ledger, retention } = this.parts
+    const space: Space = span.keyBlock.bytes[span.keyStart]
+    const key = this.key.loadFrom(span.keyBlock, span.keyStart + 1, span.keySize - 1)
+    if (!this.findNewest(key, space, old) || old.kind !== EntryKind.Put || old.version !== version)
+      return undefined
+    write.assign(old)
+    write.kind = EntryKind.Expired
+    write.timestamp = 0
+    write.weight = -1
+    write.isLinked = false
+    write.releasedOlder = space !== Space.Keys || !retention.allows(1, old.expiresAt, now.time)
+    this.add(space, key, write, old, Infinity)
+    ledger.noteDeath(old, now.version + 1)
+    if (!write.releasedOlder) return undefined
+    if (space === Space.Keys) retention.forget(now.version + 1, old.expiresAt)
+    return old
+  }
+
+  /** Takes back every write after a version, and fails the views that show one. After a throw the directory is of no use. */
+  undo(lastKept: number, error: FirkinError): void {
+    const { write } = this
+    for (const table of this.layers.tables) {
+      const { rows } = table
+      for (let row = rows.length - 1; row >= 0; row--) {
+        if (rows.isUndone(row)) return
+        rows.read(row, write)
+        if (write.version <= lastKept && write.kind !== EntryKind.Expired) return
+        if (write.version <= lastKept) continue
+        for (const view of this.views) if (view.version >= write.version) view.failure ??= error
+        this.undoRow(table, row)
       }
     }
-    const original = posting
-    if (posting === NO_POSTING) {
-      posting = this.insert(shard, key, location)
-    } else {
-      posting = this.rewrite(shard, posting, key, location)
-      shard.postings.setPast(posting, past)
+  }
+
+  /** Begins a new table, unless this one is empty. Returns the others, which are ready to be flushed. */
+  freezeTables(): Table[] {
+    if (this.table.length > 0) {
+      this.table = new Table(this.parts.budget.tableBytes)
+      this.keepsOrder = false
+      this.setLayers([this.table, ...this.layers.tables], this.layers.runs)
     }
-    this.claim(location)
-    if (location.expiresAt !== NEVER) this.schedule(shard, posting, location.expiresAt)
-    else if (past === NO_ENTRY && location.standing === Standing.Present) return
-    this.errands++
-    // In a replay, a lone tombstone may yet turn out to be the oldest version in a later write's history.
-    if (past === NO_ENTRY ? location.standing === Standing.Deleted : posting !== original)
-      this.schedule(shard, posting, 0)
+    return this.layers.tables.slice(1)
   }
 
-  /** Takes back the newest write to a key, given what it `replaced`. No sweep has touched its posting since. */
-  undo(key: Key, version: number, replaced: Location): void {
-    const shard = this.shardFor(key)
-    const scratch = this.replaced
-    const posting = shard.find(key)
-    let past = NO_ENTRY
-    if (posting !== NO_POSTING) {
-      shard.postings.read(posting, scratch)
-      this.release(scratch)
-      past = shard.postings.pastOf(posting)
-      if (replaced.partition === 0) return this.remove(shard, posting)
+  /** Puts a run in the place of the neighbouring tables and runs that it was made from. */
+  replace(tables: Table[], runs: OpenRun[], output: OpenRun): void {
+    const others = this.layers.runs.filter((run) => !runs.includes(run))
+    others.splice(
+      runs.length > 0 ? this.layers.runs.indexOf(runs[0]) : 0,
+      0,
+      ...(output.entries > 0 ? [output] : []),
+    )
+    this.setLayers(
+      this.layers.tables.filter((table) => !tables.includes(table)),
+      others,
+    )
+  }
+
+  /** Takes over all that a rebuilt directory has, which is then only to be closed. */
+  adopt(rebuilt: KeyDirectory): void {
+    this.size = rebuilt.size
+    this.presentBytes = rebuilt.presentBytes
+    this.table = rebuilt.table
+    this.cache = rebuilt.cache
+    this.setLayers(rebuilt.layers.tables, rebuilt.layers.runs)
+  }
+
+  /** Gives the caches their shares of the memory. For when the runs have changed, or whether the store has a cap. */
+  shareOutMemory(): void {
+    const { budget, segments, state } = this.parts
+    const isCache = state.maxBytes !== Infinity
+    const hotBytes = sum(this.layers.segments, (segment) => segment.hotBytes)
+    segments.pages.growTo(budget.pageBytes(hotBytes, isCache))
+    this.cache.capacityBytes = budget.keyCacheBytes(segments.pages.capacityBytes, isCache)
+  }
+
+  /** For when a sweep has moved on. */
+  findNextDeadline(): void {
+    const { tables, segments } = this.layers
+    this.nextDeadline = Infinity
+    for (const { deadlines } of tables)
+      this.nextDeadline = Math.min(this.nextDeadline, deadlines.nextDeadline)
+    for (const { nextDeadline } of segments) this.nextDeadline = Math.min(this.nextDeadline, nextDeadline)
+  }
+
+  /** For when the store closes. A view that is still open is of no use from then on. */
+  close(): void {
+    for (const view of this.views) view.abandon()
+    this.layers.holders.release()
+  }
+
+  private search(key: Key, space: Space, into: IndexEntry): boolean {
+    return this.layers.find(this.probe.load(space, key), key.hash, into, Infinity)
+  }
+
+  /** `findNewest` must have been the last lookup, and have filled `old` if the key had a put. */
+  private add(space: Space, key: Key, entry: IndexEntry, old: IndexEntry, writtenAt: number): void {
+    if (!this.table.hasRoom) this.freezeTables()
+    const { table } = this
+    if (this.keepsOrder && table.unsortedRows >= SORTED_AT_ONCE)
+      table.sortSome(table.length, 2 * SORTED_AT_ONCE)
+    table.add(space, key, entry)
+    if (writtenAt < table.firstWriteAt) table.firstWriteAt = writtenAt
+    if (space === Space.Keys) this.cache.set(key, knownOf(entry), entry, false)
+    this.account(space, entry, old, 1)
+  }
+
+  /** Adds an entry's effect to the counts, with `sign` 1, or takes it out, with -1. `old` is the entry that it replaced. */
+  private account(space: Space, entry: IndexEntry, old: IndexEntry, sign: number): void {
+    const { ledger } = this.parts
+    const isPut = entry.kind === EntryKind.Put
+    const wasPresent = entry.weight < (isPut ? 1 : 0)
+    if (space === Space.Keys) this.size += sign * entry.weight
+    this.presentBytes += sign * ((isPut ? entry.size : 0) - (wasPresent ? old.size : 0))
+    if (entry.hasRecord) ledger.account(entry, sign)
+    if (entry.releasedOlder) ledger.account(old, -sign)
+  }
+
+  /** `this.write` has the row. What it replaced is simply the key's newest entry once the row is gone. */
+  private undoRow(table: Table, row: number): void {
+    const { write, old } = this
+    const { rows } = table
+    const start = rows.keyStartOf(row)
+    const space: Space = rows.keys.bytes[start]
+    const key = this.key.loadHashed(rows.keys, start + 1, rows.keySizeOf(row) - 1, rows.hashOf(row))
+    table.undo(row)
+    if (space === Space.Keys) this.cache.find(key, old)
+    const hasOld = this.search(key, space, old)
+    if (space === Space.Keys) this.cache.set(key, hasOld ? knownOf(old) : Known.Absent, old, false)
+    this.account(space, write, old, -1)
+    if (hasOld && old.kind === EntryKind.Put && old.expiresAt !== NEVER) this.revisit(old.expiresAt)
+  }
+
+  /** For a put that is back, and that a sweep may have passed while it was hidden. */
+  private revisit(deadline: number): void {
+    for (const { deadlines } of this.layers.tables)
+      if (deadlines.nextDeadline >= deadline) deadlines.restore(deadline)
+    for (const segment of this.layers.segments) {
+      if (segment.nextDeadline < deadline || segment.stored.deadlines === 0) continue
+      segment.nextDeadline = deadline
+      segment.nextItem = undefined
     }
-    if (replaced.partition === 0) return
-
-    if (past !== NO_ENTRY && shard.past.read(past, scratch).until === version) {
-      const older = shard.past.olderThan(past)
-      shard.past.free(past)
-      past = older
-    } else {
-      this.claim(replaced)
-    }
-    const restored =
-      posting === NO_POSTING ? this.insert(shard, key, replaced) : this.rewrite(shard, posting, key, replaced)
-    shard.postings.setPast(restored, past)
-    // What comes back may be something that a sweep has looked for in vain.
-    this.schedule(shard, restored, 0)
+    this.noteDeadline(deadline)
   }
 
-  /** Takes an expired key out of the count. `location` is its own, with the new standing. */
-  lapse(shard: Shard, posting: number, location: Location): void {
-    this.ordering.noteAbsent(postingId(shard, posting), true)
-    shard.postings.write(posting, location)
-    this.count--
-    this.changed = true
+  private noteDeadline(deadline: number): void {
+    if (deadline >= this.nextDeadline) return
+    this.nextDeadline = deadline
+    this.deadlineMoved.fire()
   }
 
-  /** Removes a posting whose record is already released. */
-  remove(shard: Shard, posting: number): void {
-    if (shard.postings.isPresent(posting)) this.count--
-    else this.ordering.noteAbsent(postingId(shard, posting), false)
-    this.ordering.removed(postingId(shard, posting))
-    shard.remove(posting)
-    if (shard.postings.isSparse) this.wake(shard, 0)
-  }
-
-  release(location: Location): void {
-    const partition = this.partitions.get(location.partition)
-    partition.liveEntries--
-    partition.liveBytes -= location.size
-  }
-
-  /** Has a sweep look at the posting, from this time on. */
-  schedule(shard: Shard, posting: number, dueAt: number): void {
-    shard.agenda.add(posting, dueAt)
-    this.wake(shard, dueAt)
-  }
-
-  /** Has a sweep look at the posting once the pin is gone. */
-  keepFor(pin: Pin, shard: Shard, posting: number): void {
-    shard.agenda.add(posting, Infinity)
-    ;(pin.keeps ??= new Set()).add(postingId(shard, startOfSegment(segmentOf(posting))))
-  }
-
-  /** For when the rules of what is kept have changed. */
-  scheduleAll(): void {
-    for (const shard of this.shards) {
-      shard?.agenda.hastenAll()
-      if (shard) this.wake(shard, 0)
-    }
-  }
-
-  private unpinned({ keeps }: Pin): void {
-    for (const id of keeps ?? []) {
-      const shard = this.shards[shardIndexOf(id)]
-      shard?.agenda.hasten(segmentOf(postingOf(id)))
-      if (shard) this.wake(shard, 0)
-    }
-  }
-
-  private wake(shard: Shard, dueAt: number): void {
-    if (dueAt >= shard.dueAt) return
-    shard.dueAt = dueAt
-    this.due.fire(dueAt)
-  }
-
-  private load(index: number): Shard {
-    if (!this.isLoaded) this.source.load(this, index)
-    return this.shards[index] ?? this.install(this.newShard(index))
-  }
-
-  private claim(location: Location): void {
-    const partition = this.partitions.get(location.partition)
-    partition.liveEntries++
-    partition.liveBytes += location.size
-  }
-
-  private insert(shard: Shard, key: Key, location: Location): number {
-    const posting = shard.insert(key, location)
-    if (location.standing === Standing.Present) this.count++
-    else this.ordering.noteAbsent(postingId(shard, posting), true)
-    this.ordering.inserted(postingId(shard, posting))
-    return posting
-  }
-
-  /** Changes a posting's fields. It moves if it has no room for a deadline, so the result is its number. */
-  private rewrite(shard: Shard, posting: number, key: Key, location: Location): number {
-    const { postings } = shard
-    if (!postings.canHold(posting, location)) {
-      this.remove(shard, posting)
-      return this.insert(shard, key, location)
-    }
-    if (!postings.isPresent(posting)) this.ordering.revived(postingId(shard, posting))
-    const isPresent = location.standing === Standing.Present
-    if (isPresent !== postings.isPresent(posting)) {
-      this.ordering.noteAbsent(postingId(shard, posting), !isPresent)
-      this.count += isPresent ? 1 : -1
-    }
-    postings.write(posting, location)
-    return posting
-  }
-
-  /** Releases the posting's record, or moves it into the key's past. Returns the newest entry of that past. */
-  private supersede(shard: Shard, posting: number, write: Write): number {
-    const { replaced: old, retention } = this
-    const { version } = write.location
-    const past = shard.postings.pastOf(posting)
-    shard.postings.read(posting, old)
-    if (old.standing !== Standing.Deleted) this.partitions.get(old.partition).noteDeath(version)
-
-    old.linked =
-      retention.enabled && write.previous === old.version && !isMarker(old) && !isMarker(write.location)
-    // The writer had forgotten this key, so the record before this write can never be asked for.
-    if (write.previous === 0) this.forget(write)
-    if (retention.enabled && past !== NO_ENTRY && !old.linked) this.schedule(shard, posting, 0)
-    if (!old.linked && old.version > this.pins.newest) {
-      this.release(old)
-      return past
-    }
-
-    if (!old.linked) this.keepFor(this.pins.oldestBetween(old.version, Infinity)!, shard, posting)
-    else
-      this.schedule(shard, posting, retention.versions === Infinity ? write.timestamp + retention.ageMs : 0)
-    old.until = version
-    old.untilTime = write.timestamp
-    return shard.past.add(old, past)
-  }
-
-  private forget({ location, timestamp }: Write): void {
-    this.retention.forget(location.version, Math.max(timestamp, location.expiresAt))
+  private setLayers(tables: Table[], runs: OpenRun[]): void {
+    const { layers, nextDeadline } = this
+    this.layers = new Layers(tables, runs)
+    layers.holders.release()
+    this.shareOutMemory()
+    this.findNextDeadline()
+    if (this.nextDeadline < nextDeadline) this.deadlineMoved.fire()
   }
 }
 
-/** A tombstone that a merge left in place of an expired put. It was never a deletion, so it is not history. */
-function isMarker({ standing, expiresAt }: Location): boolean {
-  return standing === Standing.Deleted && expiresAt !== NEVER
+function knownOf({ kind, releasedOlder }: IndexEntry): Known {
+  if (kind === EntryKind.Put) return Known.Put
+  return kind === EntryKind.Deleted || (kind === EntryKind.Expired && releasedOlder)
+    ? Known.Absent
+    : Known.Nothing
+}
+
+/**
+ * A tombstone that a replay found without what it deleted. Merges may have dropped the key's later records too, so it says
+ * nothing of the time since, and counts for no more than no entry at all.
+ */
+export function isLoneTombstone({ kind, isLinked }: IndexEntry): boolean {
+  return kind === EntryKind.Tombstone && !isLinked
 }

@@ -1,55 +1,84 @@
+import type { Key } from '@firkin/record'
+import { EntryKind, type IndexEntry, type KeySpan, Space } from '@firkin/runs'
 import type { Expiry } from '../time/index.js'
-import { type Location, Standing } from './location.js'
-import { isInRange, type KeyRange } from './order/index.js'
-import { NO_POSTING } from './postings.js'
-import type { Shard } from './shard.js'
+import { isInRange, type KeyRange } from './key-range.js'
 
 /** A state of the store that can be read: the present, or a frozen view. */
 export interface Perspective {
-  /** Whether the posting's key is there. If so, `into` has its record. */
-  locate(shard: Shard, posting: number, into: Location): boolean
+  /** Whether the key is there. If so, `into` says where its record is. */
+  locate(key: Key, into: IndexEntry): boolean
 }
 
 /** A `clear` that has been called, and has yet to write all its tombstones. */
 export interface Clearing {
   range: KeyRange
-  /** The store's at the call. */
+  /** The store's version at the call. */
   version: number
 }
 
-/** Whether one of them has deleted this version of the posting's key. */
+/** Whether one of the clears has deleted this version of a key of the index. */
 export function isCleared(
   clearings: readonly Clearing[],
-  { postings }: Shard,
-  posting: number,
+  { keyBlock, keyStart, keySize }: KeySpan,
   version: number,
 ): boolean {
-  const start = postings.keyStartOf(posting)
-  const end = start + postings.keySizeOf(posting)
-  return clearings.some(
-    (clearing) => version <= clearing.version && isInRange(clearing.range, postings.block.bytes, start, end),
+  const { bytes } = keyBlock
+  return (
+    bytes[keyStart] === (Space.Keys as number) &&
+    covers(clearings, bytes, keyStart + 1, keyStart + keySize, version)
   )
 }
 
-/** The store as it is now. */
+function covers(
+  clearings: readonly Clearing[],
+  bytes: Buffer,
+  start: number,
+  end: number,
+  version: number,
+): boolean {
+  return clearings.some(
+    (clearing) => version <= clearing.version && isInRange(clearing.range, bytes, start, end),
+  )
+}
+
+interface Directory {
+  find(key: Key, into: IndexEntry): boolean
+  findNewest(key: Key, space: Space, into: IndexEntry): boolean
+}
+
+/** The store as it is now: what the directory has, without the keys that have expired or are being cleared. */
 export class Present implements Perspective {
   /** Replaced, never changed. */
   clearings: readonly Clearing[] = []
 
-  constructor(private readonly expiry: Expiry) {}
+  constructor(
+    private readonly directory: Directory,
+    private readonly expiry: Expiry,
+  ) {}
 
-  locate(shard: Shard, posting: number, into: Location): boolean {
-    const { clearings } = this
+  locate(key: Key, into: IndexEntry): boolean {
     return (
-      this.locateInLog(shard, posting, into) &&
-      (clearings.length === 0 || !isCleared(clearings, shard, posting, into.version))
+      this.directory.find(key, into) &&
+      !this.expiry.hasExpired(into.expiresAt, into.version) &&
+      !this.hides(key, into)
     )
   }
 
-  /** As `locate`, going only by the records that there are. */
-  locateInLog(shard: Shard, posting: number, into: Location): boolean {
-    if (posting === NO_POSTING) return false
-    shard.postings.read(posting, into)
-    return into.standing === Standing.Present && !this.expiry.hasExpired(into.expiresAt, into.version)
+  /** As `locate`, at less cost, for a caller who will not read the record: `into` may not say where that is. */
+  has(key: Key, into: IndexEntry): boolean {
+    return this.hasInLog(key, into) && !this.hides(key, into)
+  }
+
+  /** As `has`, but a key that a clear hides counts until its tombstone is written. */
+  hasInLog(key: Key, into: IndexEntry, space = Space.Keys): boolean {
+    return (
+      this.directory.findNewest(key, space, into) &&
+      into.kind === EntryKind.Put &&
+      !this.expiry.hasExpired(into.expiresAt, into.version)
+    )
+  }
+
+  private hides({ bytes, size }: Key, { version }: IndexEntry): boolean {
+    return this.clearings.length > 0 && covers(this.clearings, bytes, 0, size, version)
   }
 }

@@ -1,9 +1,5 @@
-import { SHARD_COUNT, shardOf } from '@firkin/record'
-import type { Signal } from '../runtime/index.js'
+import type { Job, Signal } from '../runtime/index.js'
 import type { Timeline } from '../time/index.js'
-import { Location } from './location.js'
-import { NO_POSTING } from './postings.js'
-import type { Shard } from './shard.js'
 
 /** A hash may be in any of this many neighbouring entries. */
 const WAYS = 8
@@ -11,10 +7,12 @@ const WAYS = 8
 const ENTRIES_A_KEY = 1.25
 /** So many reads after one write take a stamp half of the way to the next. */
 const HALFWAY_READS = 4096
-/** In an index file, a read is its stamp, which is a double, and its key's hash. */
-const SAVED_WORDS = 3
+/** An entry is a stamp, which is a double, and its key's hash. */
+const ENTRY_BYTES = 12
+/** One table for each first byte of a hash, so that doubling one is quick. */
+const TABLE_COUNT = 256
 
-class Table {
+class StampTable {
   readonly hashes: Int32Array
   /** 0 in an entry that is free. */
   readonly stamps: Float64Array
@@ -39,8 +37,8 @@ class Table {
     this.stamps[at] = stamp
   }
 
-  doubled(): Table {
-    const larger = new Table(2 * this.size)
+  doubled(): StampTable {
+    const larger = new StampTable(2 * this.size)
     this.hashes.forEach(
       (hash, at) => this.stamps[at] > 0 && larger.set(larger.find(hash), hash, this.stamps[at]),
     )
@@ -50,23 +48,24 @@ class Table {
 
 /**
  * When keys were last read, by their hashes, for a store that evicts. A read is stamped with the store's version and a
- * fraction, so it compares with the version in a posting, and writes need not be noted. Checkpoints save the stamps.
+ * fraction, so it compares with the version of a write, and writes need not be noted. A close saves the stamps.
  */
 export class Recency {
-  /** Whether a key has been read since a checkpoint last began. */
+  /** Whether a key has been read since the stamps were loaded. */
   changed = false
-  private readonly tables = new Array<Table | undefined>(SHARD_COUNT).fill(undefined)
+  private readonly tables = new Array<StampTable | undefined>(TABLE_COUNT).fill(undefined)
   private version = 0
   private readsSince = 0
 
   constructor(
     private readonly timeline: Timeline,
-    private readonly directory: { readonly count: number },
+    private readonly directory: { readonly size: number },
+    private readonly maxBytes: number,
     private readonly used: Signal<number>,
   ) {}
 
   get allocatedBytes(): number {
-    return this.tables.reduce((bytes, table) => bytes + 12 * (table?.size ?? 0), 0)
+    return this.tables.reduce((bytes, table) => bytes + ENTRY_BYTES * (table?.size ?? 0), 0)
   }
 
   note(hash: number): void {
@@ -77,47 +76,40 @@ export class Recency {
 
   /** The later of a key's last read and its last write, which had this version. */
   lastUse(hash: number, version: number): number {
-    const table = this.tables[shardOf(hash)]
+    const table = this.tables[hash >>> 24]
     if (!table) return version
     const at = table.find(hash)
     return table.hashes[at] === hash ? Math.max(version, table.stamps[at]) : version
   }
 
-  /** For an index file: the stamps of the shard's keys that were read after they were written, and then their hashes. */
-  imageOf({ index, postings }: Shard): Int32Array {
-    if (!this.tables[index]) return new Int32Array(0)
-    const location = new Location()
-    const stamps: number[] = []
-    const hashes: number[] = []
-    for (let posting = postings.next(NO_POSTING); posting !== NO_POSTING; posting = postings.next(posting)) {
-      postings.read(posting, location)
-      const stamp = this.lastUse(postings.hashOf(posting), location.version)
-      if (stamp === location.version) continue
-      stamps.push(stamp)
-      hashes.push(postings.hashOf(posting))
+  /** The stamps as a file has them, a table at a time. */
+  *save(): Generator<Buffer, void> {
+    for (const { size, hashes, stamps } of this.tables.filter((table) => table !== undefined)) {
+      const bytes = Buffer.allocUnsafe(ENTRY_BYTES * size)
+      let end = 0
+      for (let at = 0; at < size; at++)
+        if (stamps[at] > 0) end = bytes.writeInt32LE(hashes[at], bytes.writeDoubleLE(stamps[at], end))
+      yield bytes.subarray(0, end)
     }
-    const image = new Int32Array(SAVED_WORDS * stamps.length)
-    new Float64Array(image.buffer, 0, stamps.length).set(stamps)
-    image.set(hashes, 2 * stamps.length)
-    return image
   }
 
-  /** Takes back what `imageOf` gave. */
-  restore(image: Int32Array): void {
-    const count = image.length / SAVED_WORDS
-    new Float64Array(image.buffer, image.byteOffset, count).forEach((stamp, at) => {
-      const hash = image[2 * count + at]
-      this.set(hash, this.lastUse(hash, stamp))
-    })
+  /** Takes back what `save` gave, joined. */
+  *restore(bytes: Buffer): Job {
+    for (let at = 0; at + ENTRY_BYTES <= bytes.length; at += ENTRY_BYTES) {
+      const hash = bytes.readInt32LE(at + 8)
+      this.set(hash, this.lastUse(hash, bytes.readDoubleLE(at)))
+      if (at % (1024 * ENTRY_BYTES) === 0) yield
+    }
   }
 
   private set(hash: number, stamp: number): void {
-    const shard = shardOf(hash)
-    let table = (this.tables[shard] ??= new Table(WAYS))
+    const rank = hash >>> 24
+    let table = (this.tables[rank] ??= new StampTable(WAYS))
     let at = table.find(hash)
     const displaces = table.hashes[at] !== hash && table.stamps[at] > 0
-    if (displaces && table.size < WAYS + (ENTRIES_A_KEY * this.directory.count) / SHARD_COUNT) {
-      table = this.tables[shard] = table.doubled()
+    const wanted = Math.min(ENTRIES_A_KEY * this.directory.size, this.maxBytes / ENTRY_BYTES / 2)
+    if (displaces && table.size < WAYS + wanted / TABLE_COUNT) {
+      table = this.tables[rank] = table.doubled()
       at = table.find(hash)
     }
     table.set(at, hash, stamp)

@@ -1,201 +1,219 @@
 import { Queue } from '@firkin/base'
+import {
+  CursorMerge,
+  EntryKind,
+  IndexEntry,
+  KeyBuffer,
+  type KeySpan,
+  type Location,
+  NodeReader,
+} from '@firkin/runs'
 import { Alarm, type Clock, finishNow, type Job, Signal, type Turns } from '../runtime/index.js'
-import type { Expiry } from '../time/index.js'
-import { segmentOf } from './agenda.js'
+import type { Expiry, Horizon } from '../time/index.js'
 import type { KeyDirectory } from './key-directory.js'
-import { NO_POSTING } from './postings.js'
-import type { Clearing, Present } from './present.js'
-import type { Pruner } from './pruner.js'
-import type { Shard } from './shard.js'
+import type { OpenSegment } from './open-segments.js'
+import type { Table } from './table.js'
 
-/** A sweep rests this many times as long as it took, within bounds, so that each has enough to do to be worth it. */
-const REST_FACTOR = 4
-const MIN_REST_MS = 50
-const MAX_REST_MS = 250
-/** Looking this often at what is due also notices a clock that has jumped ahead. */
-const MAX_WAIT_MS = 1000
+/** A sweep rests at least this long, so that each has enough to do to be worth it. */
+const REST_MS = 100
+/** `size` and `count` may include a key for this long after its deadline. */
+const MAX_LAG_MS = 1000
 /** A sweep that has lasted this long is late, and writers who make work for it must let it catch up. */
 const LATE_MS = 200
-/** Work between yields, where looking at a posting counts 1. */
-const STEP_EFFORT = 2048
-const REMOVAL_EFFORT = 8
-/** What a late sweep gets done for each write that makes work for it: more than that write will cost it. */
-const WRITE_EFFORT = 3 * REMOVAL_EFFORT
+const KEYS_A_STEP = 128
 
 interface Parts {
   directory: KeyDirectory
-  pruner: Pruner
-  present: Pick<Present, 'clearings'>
   expiry: Expiry
+  timeline: { readonly version: number }
+  /** Hears of each record that is dead because it has expired. */
+  onExpired: (record: Location) => void
   clock: Clock
   turns: Turns
   warn: (error: unknown) => void
 }
 
-/** Takes the pruner to the postings that are due, in the background, and compacts the shards that this leaves sparse. */
+/** Takes expired keys out of the counts, in the background. Reads do not depend on it: they check the deadline themselves. */
 export class Sweeper {
-  /** A sweep is over, and may have left dead records. */
+  /** A sweep is over, and may have left dead records; or it has filled the table. */
   readonly swept = new Signal()
+  /** While the table is full, a sweep waits for what this returns. A writer sets it. */
+  whenTableHasRoom: () => Promise<void> | undefined = () => undefined
+
   private readonly alarm: Alarm
   private readonly queue = new Queue()
-  /** For each shard whose compaction is put off, the clears that it waits for. */
-  private readonly awaited = new WeakMap<Shard, readonly Clearing[]>()
-  private restMs = MIN_REST_MS
-  /** Of the sweep that is running. */
+  private readonly leaf = new NodeReader()
+  private readonly key = new KeyBuffer()
+  private readonly entry = new IndexEntry()
+  private isStarted = false
+  private isStopped = false
+  /** When the running sweep began. */
   private startedAt: number | undefined = undefined
-  private stopped = false
-  /** The work done so far, what writers expect that to reach, and the directory's `errands` when they last asked. */
-  private effort = 0
-  private owedEffort = 0
-  private errands = 0
+  /** How many deadlines it has visited, and how many of the directory's new ones writers have waited for. */
+  private visited = 0
+  private deadlinesSeen = 0
+  private horizonsSeen: readonly Horizon[] | undefined = undefined
 
   constructor(private readonly parts: Parts) {
     this.alarm = new Alarm(parts.clock, () => void this.sweep().catch(parts.warn))
   }
 
-  /** For once the store is recovered. */
-  start(): void {
-    this.parts.directory.due.listen((dueAt) => this.wakeFor(dueAt))
-    this.wakeFor(this.nextDueAt)
+  get isDue(): boolean {
+    const { directory, expiry } = this.parts
+    return directory.nextDeadline !== Infinity && directory.nextDeadline <= expiry.furthestTime
   }
 
-  get isDue(): boolean {
-    const { nextDueAt } = this
-    return nextDueAt !== Infinity && nextDueAt <= this.parts.expiry.furthestTime
+  /** From now on it sweeps by itself. */
+  start(): void {
+    if (this.isStarted) return
+    this.isStarted = true
+    this.parts.directory.deadlineMoved.listen(() => this.schedule())
+    this.schedule()
   }
 
   /** Holds the thread until the directory counts no key that expired over a second ago. */
   sweepOverdue(): void {
     const { directory, expiry } = this.parts
-    if (!directory.isLoaded) finishNow(directory.loadAll())
-    directory.catchUp()
-    const overdueAt = expiry.furthestTime - MAX_WAIT_MS
-    for (const shard of directory.shards) {
-      if (!shard || shard.dueAt > overdueAt) continue
-      for (let segment = 0, first; (first = shard.agenda.takeDue(segment, overdueAt)) !== NO_POSTING;) {
-        this.sweepSegment(shard, first)
-        segment = segmentOf(first) + 1
-      }
-    }
+    this.start()
+    if (directory.nextDeadline === Infinity) return
+    const through = expiry.now().time - MAX_LAG_MS
+    if (directory.nextDeadline <= through) finishNow(this.steps(through, false))
   }
 
   /** Sweeps what is due. */
   sweep(): Promise<void> {
-    const { directory, clock, turns } = this.parts
+    const { directory, expiry, clock, turns } = this.parts
     return this.queue.run(async () => {
-      const startedAt = (this.startedAt = clock.elapsed())
-      this.effort = this.owedEffort = 0
-      this.errands = directory.errands
+      this.startedAt = clock.elapsed()
       try {
-        await turns.inSlices(this.sweepShards(), () => directory.catchUp())
+        const through = expiry.now().time
+        while (!(await turns.inSlices(this.steps(through, true)))) {
+          this.swept.fire()
+          await (this.whenTableHasRoom() ?? turns.next())
+        }
+        await turns.inSlices(this.sweepBeyondClock())
       } finally {
         this.startedAt = undefined
+        this.deadlinesSeen = directory.deadlinesAdded
+        this.schedule()
       }
-      const restMs = REST_FACTOR * (clock.elapsed() - startedAt)
-      this.restMs = Math.min(Math.max(restMs, MIN_REST_MS), MAX_REST_MS)
-      this.wakeFor(this.nextDueAt)
       this.swept.fire()
     })
   }
 
   /**
-   * For after each write. Returns what writers must wait for, if anything. A sweep gets one slice a turn, however much
-   * they write in one, so it could otherwise fall behind for good.
+   * For after each write. Returns what writers must wait for, if anything. A sweep gets one slice a turn, however much they
+   * write in one, so it could otherwise fall behind for good.
    */
-  brake(): Promise<void> | undefined {
-    if (this.startedAt === undefined) return undefined
+  backpressure(): Promise<void> | undefined {
     const { directory, clock } = this.parts
-    const errands = directory.errands - this.errands
-    this.errands = directory.errands
-    if (errands === 0 || clock.elapsed() - this.startedAt < LATE_MS) this.owedEffort = this.effort
-    else this.owedEffort += errands * WRITE_EFFORT
-    return this.effort < this.owedEffort ? this.caughtUp() : undefined
+    const added = directory.deadlinesAdded - this.deadlinesSeen
+    this.deadlinesSeen = directory.deadlinesAdded
+    if (added === 0 || this.startedAt === undefined || clock.elapsed() - this.startedAt < LATE_MS)
+      return undefined
+    return this.untilVisited(this.visited + 2 * added)
   }
 
   async stop(): Promise<void> {
-    this.stopped = true
+    this.isStopped = true
     this.alarm.stop()
     await this.queue.drained()
   }
 
-  private get nextDueAt(): number {
-    return Math.min(...this.parts.directory.shards.map((shard) => shard?.dueAt ?? Infinity))
+  private async untilVisited(count: number): Promise<void> {
+    while (this.startedAt !== undefined && this.visited < count) await this.parts.turns.next()
   }
 
-  private async caughtUp(): Promise<void> {
-    while (this.startedAt !== undefined && this.effort < this.owedEffort) await this.parts.turns.next()
+  /** It looks at least once a second while there is a deadline, and so notices a clock that has jumped ahead. */
+  private schedule(): void {
+    const { directory, clock } = this.parts
+    if (!this.isStarted || directory.nextDeadline === Infinity || this.startedAt !== undefined) return
+    this.alarm.within(Math.max(REST_MS, Math.min(directory.nextDeadline - clock.now(), MAX_LAG_MS / 2)))
   }
 
-  private wakeFor(dueAt: number): void {
-    if (dueAt === Infinity || this.startedAt !== undefined) return
-    const waitMs = Math.min(dueAt - this.parts.clock.now(), MAX_WAIT_MS)
-    this.alarm.within(Math.max(waitMs, this.restMs))
-  }
-
-  private *sweepShards(): Job {
-    const { directory, expiry } = this.parts
-    let { furthestTime } = expiry
-    for (const shard of directory.shards) {
-      if (this.stopped) return
-      if (!shard || shard.dueAt > furthestTime) continue
-      yield* this.sweepShard(shard, furthestTime)
-      furthestTime = expiry.furthestTime
-    }
-  }
-
-  private *sweepShard(shard: Shard, time: number): Job {
-    // A cache fills again what each sweep frees. Only room that has stayed free since the last is given back.
-    const wasSparse = shard.isSparse
-    let pauseAt = this.effort + STEP_EFFORT
-    for (let segment = 0, first; (first = shard.agenda.takeDue(segment, time)) !== NO_POSTING;) {
-      this.sweepSegment(shard, first)
-      segment = segmentOf(first) + 1
-      if (this.effort < pauseAt) continue
+  /** Returns `false` if it `yieldsToFlush`, and has stopped because it has filled the table. */
+  private *steps(through: number, yieldsToFlush: boolean): Job<boolean> {
+    while ((!this.isStopped || !yieldsToFlush) && this.step(through)) {
+      if (yieldsToFlush && this.parts.directory.isTableFull) return false
       yield
-      if (this.stopped) return
-      pauseAt = this.effort + STEP_EFFORT
     }
-    shard.dueAt = shard.agenda.earliest
-    if (shard.isSparse) {
-      if (wasSparse && shard.postings.reuseFreed && !this.awaitsClears(shard)) this.compact(shard)
-      else shard.dueAt = 0
+    return true
+  }
+
+  /** Visits some of the deadlines up to a time. Returns whether there are more. */
+  private step(through: number): boolean {
+    const { directory } = this.parts
+    const { tables, segments } = directory.layers
+    const until = this.visited + KEYS_A_STEP
+    for (const table of tables)
+      while (this.visited < until && table.deadlines.nextDeadline <= through) this.visitRow(table)
+    for (const segment of segments)
+      while (this.visited < until && segment.nextDeadline <= through) this.visitLeaf(segment, through)
+    directory.findNextDeadline()
+    return directory.nextDeadline <= through
+  }
+
+  private visitRow({ rows, deadlines }: Table): void {
+    const row = deadlines.peek()
+    const key = { keyBlock: rows.keys, keyStart: rows.keyStartOf(row), keySize: rows.keySizeOf(row) }
+    if (!rows.isUndone(row)) this.expire(key, rows.read(row, this.entry))
+    deadlines.pop()
+  }
+
+  private visitLeaf(segment: OpenSegment, through: number): void {
+    const { leaf, key, entry } = this
+    const { deadlines } = segment
+    const item = (segment.nextItem ??= deadlines.rankOf(segment.nextDeadline))
+    const { time } = deadlines.read(item)
+    segment.nextDeadline = time
+    if (time > through) return
+    leaf.load(segment.keys, deadlines.leaf, true)
+    this.visited++
+    for (let index = 0; index < leaf.count; index++) {
+      leaf.readEntry(index, entry)
+      if (entry.kind !== EntryKind.Put || entry.expiresAt !== time) continue
+      leaf.readKey(index, key)
+      this.expire(key, entry)
     }
-    yield
+    segment.nextItem++
   }
 
   /**
-   * Compacting goes through the whole key order, which a clear is about to shorten. But clears may follow one another
-   * without a gap, so a shard waits only for those that were running when it first asked.
+   * When the clock is turned back, what had expired stays expired, though its deadline now lies ahead. No list of
+   * deadlines tells those keys from later ones, so this rare case takes a walk through the index.
    */
-  private awaitsClears(shard: Shard): boolean {
-    const { clearings } = this.parts.present
-    const running = (this.awaited.get(shard) ?? clearings).filter((clearing) => clearings.includes(clearing))
-    if (running.length > 0) this.awaited.set(shard, running)
-    else this.awaited.delete(shard)
-    return running.length > 0
+  private *sweepBeyondClock(): Job {
+    const { directory, expiry } = this.parts
+    const moment = expiry.freeze()
+    const { horizons, time, furthestTime } = moment
+    if (
+      furthestTime - time < MAX_LAG_MS ||
+      horizons === this.horizonsSeen ||
+      directory.nextDeadline > furthestTime
+    )
+      return
+    const { key, entry } = this
+    for (let from = new KeyBuffer(), isOver = false; !isOver && !this.isStopped; yield) {
+      const { layers } = directory
+      if (!layers.sortSome(layers.tables[0].length, 16 * KEYS_A_STEP)) continue
+      const merge = new CursorMerge(layers.cursors(layers.tables[0].length, false), false)
+      merge.seek(from)
+      for (let left = 8 * KEYS_A_STEP; left > 0 && merge.head; left--, merge.step()) {
+        merge.head.read(entry)
+        key.assign(merge.head)
+        if (entry.kind === EntryKind.Put && moment.hasExpired(entry.expiresAt, entry.version))
+          this.expire(key, entry)
+      }
+      isOver = !merge.head
+      from = from.assignNext(key)
+    }
+    this.horizonsSeen = horizons
   }
 
-  private compact(shard: Shard): void {
-    const { directory, warn } = this.parts
-    try {
-      directory.ordering.renumber(shard.index, shard.compact())
-      shard.dueAt = shard.agenda.earliest
-    } catch (error) {
-      warn(error)
-    }
-  }
-
-  private sweepSegment(shard: Shard, first: number): void {
-    const { pruner, expiry } = this.parts
-    const { postings } = shard
-    const now = expiry.now()
-    const segment = segmentOf(first)
-    for (let posting = first; segmentOf(posting) === segment;) {
-      this.effort++
-      if (!postings.isFree(posting) && !postings.isPlain(posting))
-        this.effort += REMOVAL_EFFORT * pruner.prune(shard, posting, now)
-      posting = postings.next(posting)
-      if (posting === NO_POSTING) return
-    }
+  private expire(key: KeySpan, { version }: IndexEntry): void {
+    const { directory, expiry, timeline, onExpired } = this.parts
+    const dead = directory.expire(key, version, { time: expiry.lastTime, version: timeline.version })
+    if (dead) onExpired(dead)
+    this.visited++
   }
 }

@@ -1,47 +1,52 @@
-import { SHARD_COUNT } from '@firkin/record'
+import { type HashSecret, Key } from '@firkin/record'
+import { IndexEntry } from '@firkin/runs'
 import type { KeyDirectory } from './key-directory.js'
-import { Location } from './location.js'
-import { NO_POSTING, type Postings } from './postings.js'
-import type { Perspective } from './present.js'
+import { ALL_KEYS } from './key-range.js'
+import type { Present } from './present.js'
+import { Advance } from './range-cursor.js'
 import type { Recency } from './recency.js'
-import type { Shard } from './shard.js'
+import type { View } from './view.js'
 
 const SAMPLE_KEYS = 512
 /** Of each sample, the least recently used one in this many is evicted. */
 const SAMPLED_A_VICTIM = 8
+/** The most entries that it draws for each key that it wants. */
+const MAX_DRAWS_A_KEY = 8
 
 export interface Victim {
-  shard: Shard
-  /** The shard's, when it was chosen. Compacting replaces them, and renumbers every posting. */
-  postings: Postings
-  posting: number
+  key: Buffer
   lastUse: number
   size: number
 }
 
-/**
- * Chooses the keys that a cache evicts. A hand goes round the hash tables, whose order has nothing to do with age, and
- * each stretch that it passes gives up its oldest keys. A store that is one stretch is evicted in exact order.
- */
-export class Victims {
-  private shardIndex = 0
-  private slot = 0
-  /** Oldest last. */
-  private readonly chosen: Victim[] = []
-  private readonly location = new Location()
-  private readonly shards = new Uint8Array(SAMPLE_KEYS)
-  private readonly postings = new Int32Array(SAMPLE_KEYS)
-  private readonly uses = new Float64Array(SAMPLE_KEYS)
+interface Parts {
+  directory: KeyDirectory
+  present: Present
+  recency: Recency
+  freeze: () => View
+  secret: HashSecret
+}
 
-  constructor(
-    private readonly directory: KeyDirectory,
-    private readonly present: Perspective,
-    private readonly recency: Recency,
-  ) {}
+/** Chooses the keys that a cache evicts: the oldest of a random sample. A store as small as a sample goes in exact order. */
+export class Victims {
+  /** Oldest last. */
+  private chosen: Victim[] = []
+  private readonly key: Key
+  private readonly entry = new IndexEntry()
+
+  constructor(private readonly parts: Parts) {
+    this.key = new Key(parts.secret)
+  }
 
   /** Takes a new sample, if none of the last one's victims is left. The directory must have lost those that were taken. */
   replenish(): void {
-    if (!this.peek()) this.choose()
+    if (this.peek()) return
+    const drawn = this.parts.directory.size > SAMPLE_KEYS ? this.draw() : []
+    // An index that is nearly all dead entries yields few keys by chance.
+    const sample = drawn.length > SAMPLED_A_VICTIM ? drawn : this.firstKeys()
+    this.chosen = sample
+      .sort((a, b) => b.lastUse - a.lastUse)
+      .slice(-1 - Math.floor(sample.length / SAMPLED_A_VICTIM))
   }
 
   /** The next to go, until it is `taken`. */
@@ -55,56 +60,45 @@ export class Victims {
     this.chosen.pop()
   }
 
-  private isUntouched({ shard, postings, posting, lastUse }: Victim): boolean {
-    return (
-      shard.postings === postings && !postings.isFree(posting) && this.lastUse(shard, posting) === lastUse
-    )
+  private isUntouched({ key, lastUse }: Victim): boolean {
+    return this.parts.present.has(this.key.load(key), this.entry) && this.lastUse(this.entry) === lastUse
   }
 
-  /** `NaN` for a key that is absent. */
-  private lastUse(shard: Shard, posting: number): number {
-    const { location } = this
-    if (!this.present.locate(shard, posting, location)) return NaN
-    return this.recency.lastUse(shard.postings.hashOf(posting), location.version)
+  private draw(): Victim[] {
+    const { directory, present } = this.parts
+    const { key, entry } = this
+    const byVersion = new Map<number, Victim>()
+    const draws = SAMPLE_KEYS * Math.min(directory.entries / directory.size, MAX_DRAWS_A_KEY)
+    directory.sample(draws, ({ keyBlock, keyStart, keySize }, { version }) => {
+      key.loadFrom(keyBlock, keyStart + 1, keySize - 1)
+      if (present.has(key, entry) && entry.version === version) byVersion.set(version, this.victimOf(entry))
+    })
+    return [...byVersion.values()]
   }
 
-  private choose(): void {
-    const { directory, uses, location } = this
-    const count = this.sample()
-    const newest = uses.slice(0, count).sort()[Math.floor(count / SAMPLED_A_VICTIM)]
-    for (let index = 0; index < count; index++) {
-      if (uses[index] > newest) continue
-      const shard = directory.shardAt(this.shards[index])
-      const posting = this.postings[index]
-      shard.postings.read(posting, location)
-      this.chosen.push({
-        shard,
-        postings: shard.postings,
-        posting,
-        lastUse: uses[index],
-        size: location.size,
-      })
-    }
-    this.chosen.sort((a, b) => b.lastUse - a.lastUse)
-  }
-
-  /** Moves the hand on, by one round at most, and returns how many keys it has passed. */
-  private sample(): number {
-    const { directory, shards, postings, uses } = this
-    const firstSlot = this.slot
-    let count = 0
-    for (let visits = 0; ; visits++) {
-      const shard = directory.shardAt(this.shardIndex)
-      const end = visits < SHARD_COUNT ? shard.slotCount : Math.min(firstSlot, shard.slotCount)
-      for (; this.slot < end && count < SAMPLE_KEYS; this.slot++) {
-        const posting = shard.postingAt(this.slot)
-        if (posting === NO_POSTING || Number.isNaN((uses[count] = this.lastUse(shard, posting)))) continue
-        shards[count] = shard.index
-        postings[count++] = posting
+  private firstKeys(): Victim[] {
+    const view = this.parts.freeze()
+    const sample: Victim[] = []
+    try {
+      for (
+        const cursor = view.cursor(ALL_KEYS);
+        sample.length < SAMPLE_KEYS && cursor.next(Infinity) === Advance.Found;
+      ) {
+        this.key.loadFrom(cursor.block, 0, cursor.size)
+        sample.push(this.victimOf(cursor.entry))
       }
-      if (count === SAMPLE_KEYS || visits === SHARD_COUNT) return count
-      this.shardIndex = (this.shardIndex + 1) % SHARD_COUNT
-      this.slot = 0
+    } finally {
+      view.release()
     }
+    return sample
+  }
+
+  /** For the key in `this.key`. */
+  private victimOf(entry: IndexEntry): Victim {
+    return { key: this.key.block.copy(0, this.key.size), lastUse: this.lastUse(entry), size: entry.size }
+  }
+
+  private lastUse({ version }: IndexEntry): number {
+    return this.parts.recency.lastUse(this.key.hash, version)
   }
 }

@@ -1,8 +1,29 @@
+import { hasCode } from '@firkin/base'
 import { ShapeTable } from '@firkin/documents'
 import type { Folder } from '@firkin/files'
+import { type Location, Space } from '@firkin/runs'
 import type { Recovery } from '../api/index.js'
-import type { Identity, Manifest } from '../checkpoint/index.js'
-import { KeyDirectory, type KeyRange, Present, Pruner, Recency, Sweeper } from '../directory/index.js'
+import {
+  Compactor,
+  type CompactorParts,
+  type Identity,
+  IndexFiles,
+  type Manifest,
+  Rebuild,
+  segmentFileNames,
+  SeparateLedger,
+  type StoredIndex,
+  withRuns,
+} from '../checkpoint/index.js'
+import {
+  type DirectoryParts,
+  KeyDirectory,
+  type KeyRange,
+  Present,
+  Recency,
+  Sweeper,
+  type View,
+} from '../directory/index.js'
 import { OpenFiles, PartitionSet, Records } from '../partitions/index.js'
 import {
   DirectReads,
@@ -12,21 +33,17 @@ import {
   type RangeParts,
   type Reads,
   Scans,
-  View,
 } from '../reading/index.js'
-import {
-  LogTail,
-  openIndex,
-  Rebuilder,
-  recover,
-  recoverBeside,
-  ShardLoader,
-  UnusableIndex,
-} from '../recovery/index.js'
-import { Holders, type Job } from '../runtime/index.js'
-import { Expiry, Pins, Receipts, Retention, State, Timeline } from '../time/index.js'
+import { LogTail, openFiles, UnusableIndex } from '../recovery/index.js'
+import { finishNow, Holders, type Job, sum, type Workers } from '../runtime/index.js'
+import { Expiry, Receipts, Retention, State, Timeline } from '../time/index.js'
 import { ValueCodec } from '../values/index.js'
 import type { Context } from './context.js'
+
+/** A flush and each of the compactions may have a thread. */
+const INDEX_THREADS = 4
+/** Each pass of a rebuild reads what was written during the one before, so the last, which holds the thread, has little. */
+const REBUILD_PASSES = 3
 
 export interface Recovered {
   contents: Contents
@@ -36,15 +53,16 @@ export interface Recovered {
 }
 
 /**
- * Builds a store's data as one process knows it, and the parts that read it. A writer has one for life. A read-only
- * store builds a new one after each merge, and keeps the old for as long as it has `holders`.
+ * Builds a store's data as one process knows it, and the parts that read it. A writer has one for life. A follower
+ * builds a new one after each checkpoint, and keeps the old for as long as it has `holders`.
  */
 export class Contents {
   readonly identity: Identity
+  /** Whether the directory began from a manifest's runs. */
+  readonly hasSavedIndex: boolean
   readonly holders = new Holders(() => void this.context.lifetime.track(this.dispose()))
   readonly timeline = new Timeline()
   readonly retention = new Retention()
-  readonly pins = new Pins()
   readonly shapes = new ShapeTable()
   readonly values = new ValueCodec(this.shapes)
   readonly expiry: Expiry
@@ -54,7 +72,6 @@ export class Contents {
   readonly directory: KeyDirectory
   readonly present: Present
   readonly recency: Recency
-  readonly loader: ShardLoader
   readonly tail: LogTail
   readonly sweeper: Sweeper
 
@@ -64,25 +81,27 @@ export class Contents {
   readonly scans: Scans
   readonly ranges: RangeParts
 
-  private readonly rebuilder: Rebuilder
+  private readonly directoryParts: DirectoryParts
+  private writing: { files: IndexFiles; workers: Workers } | undefined
   private disposal: Promise<void> | undefined
 
-  /** Has the manifest's partitions, and no keys yet. */
+  /** Has the manifest's partitions and runs, and none of the log since. */
   private constructor(
     private readonly context: Context,
     folder: Folder,
     manifest: Manifest,
     private readonly isReader = context.settings.readOnly,
   ) {
-    const { environment, settings, clock, turns, cache, lifetime, operations } = context
+    const { settings, clock, turns, cache, budget, segments, lifetime, operations } = context
     const { expectedKeys } = settings
     const { requireOpen, warn } = lifetime
-    const { timeline, retention, pins, shapes, values } = this
+    const { timeline, retention, shapes, values } = this
     const { storeId, salt, secret } = manifest
     const identity = (this.identity = { storeId, salt, secret })
     const expiry = (this.expiry = new Expiry(clock, timeline))
     const state = (this.state = new State(timeline, retention, expiry))
     const receipts = (this.receipts = new Receipts(manifest.receipts, manifest.version))
+    this.hasSavedIndex = manifest.index !== undefined
     timeline.version = manifest.version
     timeline.epochs = [...manifest.epochs]
     state.adopt(manifest.state)
@@ -99,42 +118,21 @@ export class Contents {
     for (const stored of manifest.partitions) partitions.add(stored)
     partitions.rotate(partitions.get(manifest.activeId))
 
-    const rebuilder = (this.rebuilder = new Rebuilder({
-      partitions,
-      identity,
-      turns,
-      workers: (threads) => environment.workers(threads),
-      workerRebuildBytes: environment.thresholds.workerRebuildBytes,
-    }))
-    const index = openIndex(folder, manifest.index)
-    const restoreRecency = (image: Int32Array): void => this.recency.restore(image)
-    const source = (this.loader = new ShardLoader(
-      { partitions, rebuilder, turns, lifetime, secret, restoreRecency },
-      index,
-    ))
-    const directory = new KeyDirectory({
-      partitions,
-      retention,
-      pins,
-      source,
-      lifetime,
-      secret,
-      expectedKeys,
-    })
-    this.directory = directory
+    this.directoryParts = { ledger: partitions, retention, segments, budget, state, secret, expectedKeys }
+    const directory = (this.directory = openDirectory(this.directoryParts, folder, manifest.index))
+    state.maxBytesChanged.listen(() => directory.shareOutMemory())
     this.tail = new LogTail(
-      { partitions, identity, timeline, expiry, state, shapes, receipts, turns, isReader },
+      { partitions, directory, identity, timeline, expiry, state, shapes, receipts, turns, isReader },
       manifest.synced,
     )
-    const pruner = new Pruner({ directory, partitions, timeline, retention, pins })
-    const present = (this.present = new Present(expiry))
-    this.sweeper = new Sweeper({ directory, pruner, present, expiry, clock, turns, warn })
-    state.historyChanged.listen(() => directory.scheduleAll())
+    const present = (this.present = new Present(directory, expiry))
+    const onExpired = (record: Location): void =>
+      void (partitions.holderOf(record).expiredBytes += record.size)
+    this.sweeper = new Sweeper({ directory, expiry, timeline, onExpired, clock, turns, warn })
 
     const records = new Records(partitions, cache, salt)
-    const recency = (this.recency = new Recency(timeline, directory, context.used))
+    const recency = (this.recency = new Recency(timeline, directory, budget.recencyBytes, context.used))
     const lookup = (this.lookup = new Lookup({
-      directory,
       present,
       recency,
       state,
@@ -155,24 +153,28 @@ export class Contents {
       operations,
     })
     this.reads = new DirectReads(lookup, fetcher, history)
-    this.scans = new Scans({ directory, partitions, identity, values, turns, requireOpen })
-    this.ranges = { directory, records, values, fetcher, turns, lifetime }
+    this.scans = new Scans({ partitions, salt, values, turns, requireOpen })
+    this.ranges = { records, values, fetcher, turns, lifetime }
   }
 
-  /** Reads a store's files, and changes none of them. `onceOpen` runs as soon as they are open, and may throw. */
+  /**
+   * Reads a store's files. It changes none of them, but a writer that must rebuild the index adds index files. `onceOpen`
+   * runs as soon as the files are open, and may throw.
+   */
   static async recover(
     context: Context,
     folder: Folder,
     manifest: Manifest,
     onceOpen?: () => void,
   ): Promise<Recovered> {
-    const contents = new Contents(context, folder, manifest)
+    let contents: Contents | undefined
     try {
-      const recovery = await recover(contents.forRecovery, manifest, onceOpen)
-      return { contents, recovery, manifest: { ...manifest, index: contents.loader.descriptor } }
+      contents = new Contents(context, folder, manifest)
+      return { contents, manifest, recovery: await contents.replay(manifest, onceOpen) }
     } catch (error) {
-      await contents.dispose()
-      if (!(error instanceof UnusableIndex)) throw error
+      const isUnusable = error instanceof UnusableIndex || (manifest.index && contents?.directory.isDamaged)
+      await contents?.discard(manifest)
+      if (!isUnusable) throw error
       const recovered = await Contents.recover(context, folder, { ...manifest, index: undefined }, onceOpen)
       recovered.recovery.rebuiltIndex = true
       return recovered
@@ -185,31 +187,85 @@ export class Contents {
     manifest: Manifest,
     guest: { onceOpen: () => void; readTail: (contents: Contents) => Job },
   ): Job {
-    const contents = new Contents(context, context.folder, manifest, true)
+    let contents: Contents | undefined
     try {
-      yield* recoverBeside(contents.forRecovery, manifest, guest.onceOpen, () => guest.readTail(contents))
+      contents = new Contents(context, context.folder, manifest, true)
+      yield* contents.openFiles(manifest, guest.onceOpen)
+      if (!manifest.index) yield* contents.newRebuild(contents.directory).steps()
+      yield* guest.readTail(contents)
       contents.start()
     } catch (error) {
-      if (!(error instanceof UnusableIndex)) throw error
+      if (!(error instanceof UnusableIndex || (manifest.index && contents?.directory.isDamaged))) throw error
+      guest.onceOpen()
       yield* Contents.loadBeside(context, { ...manifest, index: undefined }, guest)
     } finally {
-      if (!context.open.has(contents)) contents.holders.release()
+      if (contents && !context.open.has(contents)) contents.holders.release()
     }
   }
 
-  private get forRecovery(): Parameters<typeof recover>[0] {
-    const { partitions, directory, loader, rebuilder, tail, isReader } = this
-    const { turns, environment } = this.context
-    const { eagerIndexBytes } = environment.thresholds
-    return { partitions, directory, loader, rebuilder, tail, turns, eagerIndexBytes, isReader }
+  /** From now on they are closed with the store. */
+  start(): void {
+    this.context.open.add(this)
   }
 
-  /** Starts the background work, unless a guest that is now the owner has done so. */
-  start(): void {
-    if (this.context.open.has(this)) return
-    this.loader.start(this.directory)
-    this.sweeper.start()
-    this.context.open.add(this)
+  /** For the holder of the lock: the numbering of the index files, and the threads that write them. */
+  indexWriting(stored: StoredIndex | undefined): { files: IndexFiles; workers: Workers } {
+    const { environment, lifetime } = this.context
+    return (this.writing ??= {
+      files: new IndexFiles(this.partitions.files.folder, stored, lifetime.warn),
+      workers: environment.workers(INDEX_THREADS),
+    })
+  }
+
+  /** For a writer that has stopped. */
+  async endIndexWriting(): Promise<void> {
+    const { writing } = this
+    this.writing = undefined
+    await writing?.workers.close()
+  }
+
+  /** `indexWriting` must have been called. */
+  newCompactor(directory = this.directory, ledger: CompactorParts['ledger'] = this.partitions): Compactor {
+    const { environment, segments, turns } = this.context
+    const { retention, timeline, expiry } = this
+    return new Compactor({
+      ...this.writing!,
+      folder: this.partitions.files.folder,
+      directory,
+      segments,
+      ledger,
+      retention,
+      timeline,
+      expiry,
+      secret: this.identity.secret,
+      thresholds: environment.thresholds,
+      randomBytes: (length) => environment.randomBytes(length),
+      turns,
+    })
+  }
+
+  /**
+   * For a writer whose index is damaged: makes another while reads and writes go on, and takes that. No merge or checkpoint
+   * may run meanwhile. `writeAll` puts every pending write into its file.
+   */
+  async rebuildIndex(writeAll: () => void, signal: AbortSignal): Promise<void> {
+    const { partitions, directory } = this
+    const ledger = new SeparateLedger(partitions)
+    const rebuilt = new KeyDirectory({ ...this.directoryParts, ledger })
+    const rebuild = this.newRebuild(rebuilt)
+    let names: string[] | undefined
+    try {
+      for (let pass = 0; pass < REBUILD_PASSES; pass++)
+        await rebuild.runWith(this.newCompactor(rebuilt, ledger), this.context.turns, signal)
+      writeAll()
+      finishNow(rebuild.steps())
+      names = fileNamesOf(directory)
+      directory.adopt(rebuilt)
+      ledger.handOver()
+    } finally {
+      this.writing!.files.retire(names ?? fileNamesOf(rebuilt))
+      rebuilt.close()
+    }
   }
 
   /** How many keys there are. */
@@ -220,24 +276,70 @@ export class Contents {
 
   count(range: KeyRange): number {
     this.sweeper.sweepOverdue()
-    return this.directory.countIn(range)
-  }
-
-  loadAll(): Promise<void> {
-    return this.context.turns.inSlices(this.directory.loadAll())
+    return this.directory.count(range, Space.Keys)
   }
 
   /** The store as it is now, for the caller to release. Only after the engine's `flush`. */
-  freeze(): View {
-    const { timeline, expiry, present } = this
-    const instant = { version: timeline.version, moment: expiry.freeze(), clearings: present.clearings }
-    return new View(instant, this.pins, this.holders)
+  freeze(clearings = this.present.clearings): View {
+    const { timeline, expiry, directory, partitions } = this
+    return directory.freeze(
+      { version: timeline.version, moment: expiry.freeze(), clearings },
+      partitions.holdAll(),
+    )
+  }
+
+  /** As `dispose`, for contents that no writer has used. It deletes the files of an index that was rebuilt for them. */
+  async discard({ index }: Manifest): Promise<void> {
+    if (!index) this.writing?.files.retire(fileNamesOf(this.directory))
+    await this.writing?.files.deleteUnused()
+    await this.dispose()
   }
 
   dispose(): Promise<void> {
     this.context.open.delete(this)
-    return (this.disposal ??= Promise.all([this.sweeper.stop(), this.loader.stop()]).then(() =>
-      this.partitions.close(),
-    ))
+    return (this.disposal ??= this.sweeper.stop().then(async () => {
+      this.directory.close()
+      await Promise.all([this.partitions.close(), this.endIndexWriting()])
+    }))
   }
+
+  private async replay(manifest: Manifest, onceOpen?: () => void): Promise<Recovery> {
+    const { partitions, tail, isReader } = this
+    const { turns } = this.context
+    await turns.inSlices(this.openFiles(manifest, onceOpen))
+    const rebuiltRecords = manifest.index ? 0 : sum(partitions.list(), ({ entries }) => entries)
+    if (rebuiltRecords > 0) {
+      const rebuild = this.newRebuild(this.directory)
+      if (!isReader) this.indexWriting(undefined)
+      await (isReader ? turns.inSlices(rebuild.steps()) : rebuild.runWith(this.newCompactor(), turns))
+    }
+    await tail.readAll()
+    return {
+      replayedRecords: rebuiltRecords + tail.records,
+      discardedBytes: tail.tornBytes(),
+      rebuiltIndex: rebuiltRecords > 0,
+    }
+  }
+
+  private openFiles(manifest: Manifest, onceOpen: (() => void) | undefined): Job {
+    const { partitions, directory, tail, isReader } = this
+    const { checkedIndexBytes } = this.context.environment.thresholds
+    return openFiles({ partitions, directory, tail, checkedIndexBytes, isReader }, manifest, onceOpen)
+  }
+
+  private newRebuild(directory: KeyDirectory): Rebuild {
+    return new Rebuild(this.partitions, this.identity.salt, directory)
+  }
+}
+
+function openDirectory(parts: DirectoryParts, folder: Folder, index: StoredIndex | undefined): KeyDirectory {
+  try {
+    return withRuns(parts.segments, folder, index?.runs ?? [], (runs) => new KeyDirectory(parts, runs, index))
+  } catch (error) {
+    throw hasCode(error, 'FIRKIN_CORRUPT', 'FIRKIN_IO') ? new UnusableIndex() : error
+  }
+}
+
+function fileNamesOf({ layers }: KeyDirectory): string[] {
+  return layers.segments.flatMap(({ stored }) => segmentFileNames(stored.id))
 }

@@ -1,6 +1,7 @@
 import { checkedPath } from '@firkin/base'
 import { Folder } from '@firkin/files'
 import type { MergeResult, Stats } from '../api/index.js'
+import { Budget, OpenSegments } from '../directory/index.js'
 import { PageCache } from '../partitions/index.js'
 import { type Clock, type Environment, Lifetime, Signal, Turns } from '../runtime/index.js'
 import { type Settings, settingsOf } from '../settings/index.js'
@@ -29,6 +30,8 @@ export class Context {
   readonly turns: Turns
   readonly cache: PageCache
   readonly lifetime: Lifetime
+  readonly budget: Budget
+  readonly segments: OpenSegments
   /** More writes have resolved, or the store is closing. */
   readonly advanced = new Signal()
   readonly merged = new Signal<MergeResult>()
@@ -65,6 +68,8 @@ export class Context {
     this.turns = new Turns(this.clock)
     this.cache = new PageCache(this.settings.cacheSize)
     this.lifetime = new Lifetime(this.folder.path)
+    this.budget = new Budget(settings.indexMemory, environment.thresholds)
+    this.segments = new OpenSegments(this.budget.cacheBytes, this.lifetime)
   }
 
   /** Refuses new calls from now on. */
@@ -82,6 +87,7 @@ export class Context {
       await Promise.all([...this.open].map((contents) => contents.dispose()))
       await this.lifetime.drain()
       this.cache.release()
+      this.segments.pages.release()
     }
   }
 }

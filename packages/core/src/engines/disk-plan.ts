@@ -78,7 +78,7 @@ export class DiskPlan {
     const spaceBytes = this.freeBytes + partitions.diskBytes
     // A power of two, so that it seldom changes.
     this.fittingPartitionBytes = 2 ** Math.floor(Math.log2(spaceBytes / DISK_PARTITIONS))
-    const neededBytes = 2 * Math.max(this.partitionSize, MIN_PARTITION_BYTES) + directory.allocatedBytes
+    const neededBytes = 2 * Math.max(this.partitionSize, MIN_PARTITION_BYTES) + directory.diskBytes
     this.reserveBytes = Math.min(neededBytes, spaceBytes / 4)
     this.unmeasuredBytes = Math.min((this.freeBytes - this.reserveBytes) / 2, MAX_UNMEASURED_BYTES)
     if (this.partitionSize !== before) this.resized.fire()

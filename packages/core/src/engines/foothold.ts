@@ -4,7 +4,6 @@ import { HEADER_BYTES, isAfter, type Position } from '@firkin/record'
 import type { Recovery } from '../api/index.js'
 import { findManifest, headOf, MANIFEST, noStore } from '../checkpoint/index.js'
 import type { Partition } from '../partitions/index.js'
-import { finishNow } from '../runtime/index.js'
 import { besideWriter } from './access.js'
 import { Contents, type Recovered } from './contents.js'
 import type { Context } from './context.js'
@@ -81,25 +80,20 @@ export class Foothold {
 
   /** Applies what was appended to the log. Resolves to `false` if that is not all that has happened. */
   async readOn(): Promise<boolean> {
-    const { tail, loader, directory } = this.contents
+    const { tail, directory } = this.contents
     try {
-      await this.contents.loadAll()
-      if (!this.holds()) return false
+      if (directory.isDamaged || !this.holds()) return false
       const names = this.folder.list()
       const torn = this.tornTail(names)
       if (torn !== undefined && torn === this.fruitlessTail) return true
       tail.discover(names)
-      // A digest has whole batches, and goes into every shard in one turn. So reads never see a part of one.
-      await tail.readInto(loader.backlog, () => {
-        finishNow(loader.backlog.drain(directory))
-        this.tail = this.tailNow()
-      })
+      await tail.readAll(() => (this.tail = this.tailNow()))
       this.tail = this.tailNow()
       this.watchSynced()
       this.fruitlessTail = torn
       return this.hasSameLayout()
     } catch (error) {
-      if (isDisplaced(error) || !this.hasSameLayout()) return false
+      if (isDisplaced(error) || directory.isDamaged || !this.hasSameLayout()) return false
       throw error
     }
   }

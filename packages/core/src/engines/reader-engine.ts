@@ -101,10 +101,6 @@ export class ReaderEngine implements Engine {
     const foothold = await Foothold.gain(this.context)
     const { contents } = foothold
     try {
-      // Reads go to the old contents until the new ones will not hold them up.
-      await contents.loadAll()
-      if (old.contents.directory.ordering.isBuilt)
-        await this.context.turns.inSlices(contents.directory.ordering.build())
       if (foothold.follows(old)) contents.expiry.recall(old.contents.expiry.save())
       else this.replacements++
     } catch (error) {

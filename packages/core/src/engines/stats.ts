@@ -7,11 +7,11 @@ export function writerStatsOf({ sync, merge, checkpoint, evicted }: Surroundings
   return { sync, merge, checkpoint, ...evicted }
 }
 
-/** Postings are counted before their records are written, so on a slow disk a difference can fall below 0. */
+/** Records are counted as live before they are written, so on a slow disk a difference can fall below 0. */
 export function statsOf(engine: Engine): Stats {
   engine.flush()
   const { contents, context } = engine
-  const { directory, partitions, timeline, loader } = contents
+  const { directory, partitions, timeline } = contents
   const { cache } = context
   const keys = contents.size
   const { sync, merge, checkpoint, evictions } = engine.ownerStats ?? writerStatsOf(context)
@@ -23,11 +23,8 @@ export function statsOf(engine: Engine): Stats {
     plainBytes: partitions.plainBytes,
     liveBytes: partitions.liveBytes,
     deadBytes: sum(list, (partition) => Math.max(0, partition.deadBytes) + partition.markers.bytes),
-    indexBytes:
-      directory.allocatedBytes +
-      directory.ordering.allocatedBytes +
-      contents.recency.allocatedBytes +
-      loader.unloadedBytes(directory),
+    indexBytes: directory.memoryBytes + contents.recency.allocatedBytes,
+    indexDiskBytes: directory.diskBytes,
     partitions: list.map(({ id, size, capacity, entries, liveEntries, liveBytes }) => ({
       id,
       size,

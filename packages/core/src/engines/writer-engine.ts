@@ -1,3 +1,4 @@
+import type { FirkinError } from '@firkin/base'
 import { isAfter } from '@firkin/record'
 import type { MergeResult, Recovery, TaskOptions } from '../api/index.js'
 import {
@@ -5,12 +6,13 @@ import {
   findManifest,
   hasMarker,
   headOf,
+  loadRecency,
   MANIFEST,
   REPLICA_MARKER,
   requireFinishedReplica,
   upgrade,
 } from '../checkpoint/index.js'
-import { Victims } from '../directory/index.js'
+import { indexDamage, Victims } from '../directory/index.js'
 import { type Group, type Log, Role } from '../log/index.js'
 import type { Reads } from '../reading/index.js'
 import { settle } from '../recovery/index.js'
@@ -55,7 +57,7 @@ export class WriterEngine implements Engine {
   ) {
     const { contents, recovery } = recovered
     const { environment, settings, turns, lifetime, operations, advanced } = context
-    const { directory, present, partitions, timeline, expiry, retention, state, sweeper, identity, values } =
+    const { directory, present, timeline, expiry, retention, state, sweeper, partitions, identity, values } =
       contents
     const { warn } = lifetime
     this.contents = contents
@@ -65,7 +67,7 @@ export class WriterEngine implements Engine {
     const upkeep = upkeepOf(context, recovered, { log, plan, stopping: this.stopper.signal })
     const { housekeeping } = (this.upkeep = upkeep)
 
-    const catchUp = (): Promise<void> | undefined => housekeeping.brake() ?? sweeper.brake()
+    const catchUp = (): Promise<void> | undefined => housekeeping.brake() ?? sweeper.backpressure()
     const brake = (): Promise<void> | undefined => this.evictor.brake()?.then(catchUp) ?? catchUp()
     const commits = (this.commits = new Commits({
       log,
@@ -99,13 +101,26 @@ export class WriterEngine implements Engine {
       lifetime,
       operations,
     })
-    this.clears = new Clears({ writes, commits, log, directory, present, timeline, turns })
-    const victims = new Victims(directory, present, contents.recency)
+    this.clears = new Clears({
+      writes,
+      commits,
+      log,
+      freeze: (clearings) => contents.freeze(clearings),
+      present,
+      timeline,
+      turns,
+    })
+    const victims = new Victims({
+      directory,
+      present,
+      recency: contents.recency,
+      freeze: () => contents.freeze(),
+      secret,
+    })
     this.evictor = new Evictor({
       writes,
       log,
       directory,
-      partitions,
       victims,
       clears: this.clears,
       sweeper,
@@ -131,7 +146,7 @@ export class WriterEngine implements Engine {
     try {
       return await WriterEngine.resume(context, recovered, unlock, isReplica)
     } catch (error) {
-      await recovered.contents.dispose()
+      await recovered.contents.discard(recovered.manifest)
       throw error
     }
   }
@@ -151,13 +166,14 @@ export class WriterEngine implements Engine {
     try {
       // An open that is refused must not upgrade the store.
       contents.state.check(context.settings, () => contents.size > 0)
-      await settle(partitions, tail, manifest)
+      await settle(partitions, tail, manifest, contents.directory)
       await upgrade(folder, headOf(folder.read(MANIFEST, 64)), manifest)
       engine = new WriterEngine(context, recovered, unlock, role)
       await engine.start(recovered)
       return engine
     } catch (error) {
       await engine?.upkeep.housekeeping.stop()
+      await engine?.upkeep.close()
       await engine?.closeLog()
       throw error
     }
@@ -257,7 +273,7 @@ export class WriterEngine implements Engine {
   /** As `stop`, for a writer whose contents go on being read while some other has the log. */
   async stepDown(reason: unknown): Promise<void> {
     this.finishClears()
-    await Promise.allSettled([this.stop(reason), this.contents.loadAll()])
+    await this.stop(reason).catch(() => {})
   }
 
   /** Finishes the writes and saves the index. The contents can still be read, and the lock is still held. */
@@ -292,7 +308,7 @@ export class WriterEngine implements Engine {
       // Every write is safe by now. Without this checkpoint, the next open only has more to replay.
       await this.upkeep.checkpointer.checkpointForClose().catch(warn)
     } finally {
-      await Promise.all([this.contents.sweeper.stop(), this.upkeep.merger.close()])
+      await Promise.all([this.contents.sweeper.stop(), this.upkeep.close()])
       await this.closeLog()
     }
   }
@@ -315,6 +331,15 @@ export class WriterEngine implements Engine {
     // An owner that has died may still have a write on its way to the old partition.
     await log.start(this.context.settings.shared && !wasClosed)
     contents.start()
+    contents.sweeper.start()
+    const { folder, turns, lifetime } = this.context
+    const recency = manifest.index?.recency
+    if (recency)
+      await turns
+        .inSlices(loadRecency(folder, contents.recency, recency))
+        .catch((error: FirkinError) => lifetime.warn(indexDamage(error)))
+    // In slices and in bounded memory, where the first `size` or `count` would do it in one go.
+    if (contents.sweeper.isDue) await contents.sweeper.sweep().catch(lifetime.warn)
     if (contents.state.maxBytes < maxBytes) await this.fitLowerCap()
     this.upkeep.housekeeping.start()
   }

@@ -1,3 +1,4 @@
+import type { FirkinError } from '@firkin/base'
 import { type File, partitionName } from '@firkin/files'
 import { Appender, DiskSpeed, Epochs, Log, LogFiles, Pipeline, type Role, Syncer } from '../log/index.js'
 import type { Contents } from './contents.js'
@@ -10,7 +11,6 @@ export function openLog(context: Context, contents: Contents, role: Role, plan: 
   const { partitions, timeline, state, shapes, identity } = contents
   const { reservedVersions, maxUnwrittenBytes, slowWriteMs } = environment.thresholds
   const { active } = partitions
-  const { pending } = contents.directory
   active.capacity = plan.partitionSize
   const appender = new Appender(partitions.tails, context.cache, identity.salt, active)
 
@@ -30,6 +30,13 @@ export function openLog(context: Context, contents: Contents, role: Role, plan: 
   )
   const files = new LogFiles(folder, syncer)
   const epochs = new Epochs(role, timeline, syncer, (length) => environment.randomBytes(length))
+  const undo = (error: FirkinError): void => {
+    try {
+      if (!lifetime.broken) contents.directory.undo(syncer.writtenVersion, error)
+    } catch (cause) {
+      lifetime.breakDown(cause)
+    }
+  }
   const onUndone = (): void => {
     // A log that has failed lets no checkpoint or merge through, so the disk never hears of a broken directory.
     if (lifetime.broken) syncer.stop(lifetime.broken)
@@ -37,7 +44,7 @@ export function openLog(context: Context, contents: Contents, role: Role, plan: 
     state.revision++
   }
   const speed = new DiskSpeed(clock, slowWriteMs)
-  const pipeline = new Pipeline({ appender, files, syncer, speed, pending, partitions, onUndone })
+  const pipeline = new Pipeline({ appender, files, syncer, speed, partitions, undo, onUndone })
   const limits = { reservedVersions, maxUnwrittenBytes }
   const log: Log = new Log({
     appender,
@@ -45,7 +52,7 @@ export function openLog(context: Context, contents: Contents, role: Role, plan: 
     files,
     syncer,
     epochs,
-    pending,
+    directory: contents.directory,
     partitions,
     timeline,
     state,

@@ -19,6 +19,8 @@ export interface Upkeep {
   checkpointer: Checkpointer
   merger: Merger
   housekeeping: Housekeeping
+  /** For once nothing is running. */
+  close: () => Promise<void>
 }
 
 /** Builds it, and starts nothing. A merge gives up once `stopping` aborts. */
@@ -28,24 +30,26 @@ export function upkeepOf(
   { log, plan, stopping }: { log: Log; plan: DiskPlan; stopping: AbortSignal },
 ): Upkeep {
   const { environment, settings, folder, clock, turns } = context
-  const { directory, partitions, timeline, expiry, retention, pins, state, sweeper, identity, shapes } =
+  const { directory, partitions, timeline, expiry, retention, state, sweeper, identity, shapes } =
     contents
   const { warn } = context.lifetime
-  const { pipeline } = log
+  const { files } = contents.indexWriting(manifest.index)
+  const compactor = contents.newCompactor()
 
   const receipts = () => (settings.shared ? contents.receipts.save(clock.now()) : undefined)
   const checkpointer = new Checkpointer(
     {
       folder,
       log,
-      directory,
+      compactor,
+      files,
       recency: contents.recency,
       partitions,
       timeline,
       state,
       shapes,
       receipts,
-      turns,
+      randomBytes: (length) => environment.randomBytes(length),
       stats: context.checkpoint,
       warn,
     },
@@ -54,21 +58,20 @@ export function upkeepOf(
   const workers = environment.workers(settings.merge.threads)
   const prospects = (): Prospects => {
     plan.measure()
-    return new Prospects({ partitions, directory, retention, pins, state, timeline, settings: plan })
+    return new Prospects({ partitions, directory, retention, state, timeline, settings: plan })
   }
   const forRound = {
-    directory,
+    compactor,
     partitions,
     timeline,
     expiry,
     identity,
     shapes,
-    pipeline,
+    log,
     checkpointer,
     workers,
     settings: plan,
     clock,
-    turns,
     warn,
   }
   const newRound = (inputs: Partition[], finishing?: Finishing): Round =>
@@ -87,9 +90,8 @@ export function upkeepOf(
     }),
     checkpointer,
     log,
-    directory,
+    compactor,
     sweeper,
-    workers,
     settings: settings.merge,
     clock,
     turns,
@@ -102,18 +104,40 @@ export function upkeepOf(
   const housekeeping = new Housekeeping({
     prospects,
     merger,
-    checkpointer,
+    index: {
+      directory,
+      compactor,
+      checkpointer,
+      merger,
+      rebuild: (signal) => contents.rebuildIndex(() => log.pipeline.writeNow(), signal),
+      retention,
+      settings: plan,
+      stats: context.merge,
+      clock,
+      stopping,
+    },
     log,
     partitions,
-    directory,
     sweeper,
     settings: plan,
     clock,
-    turns,
+    nextTurn: () => turns.next(),
     stats: context.merge,
     warn,
   })
   plan.refused.listen(() => housekeeping.noteFailedWrite())
 
-  return { checkpointer, merger, housekeeping }
+  const stopListening = [
+    state.historyChanged.listen(() => housekeeping.index.noteNewLimits()),
+    context.segments.damaged.listen((damage) => {
+      warn(damage)
+      housekeeping.reviewSoon()
+    }),
+  ]
+  const close = async (): Promise<void> => {
+    for (const stop of stopListening) stop()
+    await merger.ended()
+    await Promise.all([workers.close(), contents.endIndexWriting()])
+  }
+  return { checkpointer, merger, housekeeping, close }
 }

@@ -15,9 +15,10 @@ import {
   type Position,
   type Receipt,
   RecordType,
+  RecordView,
   type StoreIdentity,
 } from '@firkin/record'
-import type { PendingWrites } from '../directory/index.js'
+import type { KeyDirectory } from '../directory/index.js'
 import type { PartitionSet } from '../partitions/index.js'
 import { type Clock, Signal } from '../runtime/index.js'
 import type { State, Timeline } from '../time/index.js'
@@ -27,7 +28,7 @@ import type { LogFiles } from './log-files.js'
 import type { Pipeline } from './pipeline.js'
 import type { Syncer } from './syncer.js'
 
-/** A posting has 51 bits for its version. */
+/** The cache of keys has 51 bits for its version. */
 const MAX_VERSION = 2 ** 51 - 1
 
 interface Parts {
@@ -36,7 +37,7 @@ interface Parts {
   files: LogFiles
   syncer: Syncer
   epochs: Epochs
-  pending: PendingWrites
+  directory: KeyDirectory
   partitions: PartitionSet
   timeline: Timeline
   state: State
@@ -67,6 +68,7 @@ export class Log {
   /** While true, room has been made for all that is being appended, and nothing else may come between. */
   private isUnderReceipt = false
   private readonly mark = new Draft()
+  private readonly staged = new RecordView()
 
   constructor(private readonly parts: Parts) {
     this.appender = parts.appender
@@ -143,11 +145,12 @@ export class Log {
 
   /** Takes in the put or tombstone that is staged at the appender's `free`. If this throws, abort the pipeline. */
   append(type: RecordType, version: number, size: number, hash: number): void {
-    const { appender } = this
-    const start = appender.free
+    const { appender, staged } = this
+    const { id, size: offset } = appender.pending
+    staged.readHeader(appender.tail.block, appender.free)
     this.parts.timeline.version = version
     appender.advance(type, version, size)
-    this.parts.pending.add(appender.tail, start, hash)
+    this.parts.directory.apply(staged, id, offset, hash)
   }
 
   /**
@@ -171,7 +174,6 @@ export class Log {
     this.isUnderReceipt = true
     try {
       append()
-      this.parts.pending.requireApplied()
       receipt.count = timeline.version - receipt.version
       draftReceipt(receipt).stage(appender.tail.block, start)
     } catch (error) {

@@ -1,5 +1,4 @@
 import { asFirkinError, type FirkinError } from '@firkin/base'
-import type { PendingWrites } from '../directory/index.js'
 import type { PartitionSet } from '../partitions/index.js'
 import { Signal, sum } from '../runtime/index.js'
 import { type Appender, BLOCK_BYTES } from './appender.js'
@@ -13,8 +12,9 @@ interface Parts {
   files: LogFiles
   syncer: Syncer
   speed: DiskSpeed
-  pending: PendingWrites
   partitions: PartitionSet
+  /** Takes all unwritten records out of the index. */
+  undo: (error: FirkinError) => void
   /** Hears that all unwritten records have been taken back. */
   onUndone: () => void
 }
@@ -29,8 +29,6 @@ export class Pipeline {
   readonly written = new Signal()
   /** Set from a failure until its writers can have heard of it. Writes that are made meanwhile fail too. */
   refusal: FirkinError | undefined = undefined
-  /** The last failure that undid records which a `flush` had left unwritten, so that others may have seen them. */
-  private lateFailure: FirkinError | undefined = undefined
   private flight: Promise<void> | undefined = undefined
   /** Undone in memory. The write in flight may still put some of them into the file. */
   private doomed: Group[] | undefined = undefined
@@ -50,9 +48,8 @@ export class Pipeline {
    * writers `inLoop` would stand idle for every trip through the pool, so theirs risk that until it has happened.
    */
   flush(inLoop = false): void {
-    const { appender, syncer, speed, pending } = this.parts
+    const { appender, syncer, speed } = this.parts
     try {
-      pending.requireApplied()
       if (this.flight) return
       if (appender.isFilling) appender.close()
       while (appender.queue.length > 0) {
@@ -79,9 +76,8 @@ export class Pipeline {
    * A write in flight is simply made again: whenever that one lands, it has the same bytes for the same place.
    */
   writeNow(): void {
-    const { appender, pending } = this.parts
+    const { appender } = this.parts
     try {
-      pending.requireApplied()
       if (appender.isFilling) appender.close()
       while (appender.queue.length > 0) this.writeHere(appender.queue[0])
     } catch (error) {
@@ -97,18 +93,6 @@ export class Pipeline {
     return appender.isFilling ? appender.filling : (appender.queue.at(-1) ?? this.doomed?.at(-1))
   }
 
-  /**
-   * For work that flushes before each look at the key directory. Resolves once all that it saw is written, and rejects
-   * if any of it may have been undone.
-   */
-  async unlessUndone<T>(work: () => Promise<T>): Promise<T> {
-    const before = this.lateFailure
-    const result = await work()
-    await this.flushed()?.ended
-    if (this.lateFailure !== before) throw this.lateFailure!
-    return result
-  }
-
   /** Resolves when nothing is in flight. */
   async land(): Promise<void> {
     while (this.flight) await this.flight
@@ -116,14 +100,13 @@ export class Pipeline {
 
   /** Undoes all that is unwritten, in memory and on disk. Returns the error that its writers get. */
   abort(cause: unknown): FirkinError {
-    const { appender, pending, partitions, onUndone } = this.parts
+    const { appender, partitions, undo, onUndone } = this.parts
     const error = (this.refusal ??= asFirkinError(cause, 'A write'))
-    pending.abort(error)
+    undo(error)
     partitions.dropUpcoming()
     this.doomed = [...(this.doomed ?? []), ...appender.resume(partitions.active)]
     onUndone()
-    if (this.flight) this.lateFailure = error
-    else this.bury(this.doomed, error)
+    if (!this.flight) this.bury(this.doomed, error)
     return error
   }
 
@@ -159,11 +142,10 @@ export class Pipeline {
 
   /** Waits for work on behalf of the oldest group. Its outcome is moot if that has been written or undone meanwhile. */
   private fly(work: Promise<void>, onSuccess: () => void): void {
-    const { appender, pending } = this.parts
+    const { appender } = this.parts
     const [group] = appender.queue
     const land = (conclude: () => void): void => {
       try {
-        pending.requireApplied()
         if (appender.queue[0] === group) conclude()
       } catch (error) {
         this.abort(error)
@@ -179,7 +161,7 @@ export class Pipeline {
   }
 
   private keep(group: Group): void {
-    const { appender, files, syncer, pending, partitions } = this.parts
+    const { appender, files, syncer, partitions } = this.parts
     const { tail, summary, bytes } = group
     tail.partition.summary = summary
     if (group.beginsPartition) {
@@ -187,7 +169,6 @@ export class Pipeline {
       partitions.rotate(tail.partition)
     }
     syncer.noteWritten(bytes, summary)
-    pending.confirm(summary.lastVersion)
     if (bytes > 0) this.written.fire()
     group.end()
     appender.shift()

@@ -1,44 +1,43 @@
 import type { Stats } from '../api/index.js'
-import type { Checkpointer } from '../checkpoint/index.js'
-import type { KeyDirectory, Sweeper } from '../directory/index.js'
+import type { Sweeper } from '../directory/index.js'
 import type { Log } from '../log/index.js'
 import type { PartitionSet } from '../partitions/index.js'
-import { Alarm, type Clock, sleep, type Turns } from '../runtime/index.js'
+import { Alarm, type Clock, sleep } from '../runtime/index.js'
 import type { Settings } from '../settings/index.js'
 import { Chore } from './chore.js'
+import { IndexUpkeep } from './index-upkeep.js'
 import type { Merger } from './merger.js'
 import { isWithin, type Prospects } from './policy.js'
 
 const MiB = 1024 * 1024
 const REVIEW_MS = 1000
 const CLOSED_WINDOW_REVIEW_MS = 60_000
-/** A checkpoint is due when the log has grown by this many times the last one. */
-const TAIL_FACTOR = 3
 /** While merges are behind, writers get this much a second, or a quarter of the merge's own limit. */
 const THROTTLED_BYTES_PER_SECOND = 4 * MiB
+/** Any close can afford to compact this much of the index. */
+const CHEAP_ENTRIES = 32_768
 const MIN_EXPIRED_BYTES = 64 * 1024
 
 interface Parts {
   prospects: () => Prospects
   merger: Merger
-  checkpointer: Checkpointer
+  index: ConstructorParameters<typeof IndexUpkeep>[0]
   log: Log
   partitions: PartitionSet
-  directory: KeyDirectory
   sweeper: Sweeper
   settings: Pick<Settings, 'partitionSize' | 'merge'>
   clock: Clock
-  turns: Turns
+  nextTurn: () => Promise<void>
   stats: Stats['merge']
   warn: (error: unknown) => void
 }
 
 /** Decides when a writer checkpoints, merges and compresses by itself, and slows its writes while merges are behind. */
 export class Housekeeping {
+  readonly index: IndexUpkeep
   private readonly alarm: Alarm
   private readonly merging: Chore
   private readonly compressing: Chore
-  private readonly checkpointing: Chore
   private readonly chores: Chore[]
   /** In the log's count of written bytes: where the next review is due, up to where writers have been slowed, and the last write's end. */
   private reviewAtBytes = 0
@@ -64,9 +63,10 @@ export class Housekeeping {
     this.alarm = new Alarm(clock, () => this.review())
     this.merging = new Chore(clock, onEnd)
     this.compressing = new Chore(clock, onEnd)
-    this.checkpointing = new Chore(clock, onEnd)
-    this.chores = [this.merging, this.compressing, this.checkpointing]
+    this.index = new IndexUpkeep(parts.index, onEnd)
+    this.chores = [this.merging, this.compressing, ...this.index.chores]
     sweeper.swept.listen(() => this.alarm.within(0))
+    sweeper.whenTableHasRoom = () => this.index.backpressure()?.then(parts.nextTurn)
   }
 
   /** For once the store is open. */
@@ -94,6 +94,8 @@ export class Housekeeping {
     this.headStart ??= this.takeHeadStart()
     if (!this.alarm.isSet) this.alarm.within(REVIEW_MS)
     if (this.wakesChores() || writtenBytes > this.reviewAtBytes) this.review()
+    const indexing = this.index.backpressure()
+    if (indexing) return indexing
     if (!stats.throttling) {
       this.paidBytes = writtenBytes
       return undefined
@@ -123,6 +125,7 @@ export class Housekeeping {
     if (log.syncer.writtenVersion === this.startVersion) return
     let owedBytes = 2 * (log.syncer.writtenBytes - this.startBytes)
     await this.findTheDead()
+    await this.index.settleUp(Math.max(owedBytes / 32, CHEAP_ENTRIES))
     if (!settings.merge.auto || !isWithin(settings.merge.window, clock.now())) return
     while (owedBytes > 0) {
       const prospects = this.parts.prospects()
@@ -153,19 +156,18 @@ export class Housekeeping {
       await this.findTheDead()
       this.review()
     } catch {
-      // The loader and the sweeper meet the same failure by themselves, and warn of it.
+      // The sweeper meets the same failure by itself, and warns of it.
     }
   }
 
   /** Brings the partitions' counts up to date. */
   private async findTheDead(): Promise<void> {
-    const { directory, sweeper, turns } = this.parts
-    if (!directory.isLoaded) await turns.inSlices(directory.loadAll())
+    const { sweeper } = this.parts
     if (sweeper.isDue) await sweeper.sweep()
   }
 
   private review(): void {
-    const { log, directory, partitions, settings, stats } = this.parts
+    const { log, partitions, settings, clock, stats } = this.parts
     // A review looks at every partition, so a larger store has fewer.
     this.reviewAtBytes =
       log.syncer.writtenBytes +
@@ -173,12 +175,12 @@ export class Housekeeping {
     if (!stats.throttling) this.paidBytes = log.syncer.writtenBytes
     stats.throttling = false
     if (this.stopped || log.syncer.failure) return
-    // The partitions' counts are not to be trusted until every shard is in.
-    if (!directory.isLoaded) return this.alarm.within(REVIEW_MS)
     // First: a wait that ran out between a chore's refusal to start and this would leave nothing to start it.
     for (const { waitMs } of this.chores) if (waitMs > 0) this.alarm.within(waitMs)
     if (settings.merge.auto) this.reviewMerge()
-    this.reviewCheckpoint()
+    const mayMerge = settings.merge.auto && isWithin(settings.merge.window, clock.now())
+    const waitMs = this.index.review(() => this.isIdle(), mayMerge)
+    if (waitMs < Infinity) this.alarm.within(Math.min(waitMs, CLOSED_WINDOW_REVIEW_MS))
   }
 
   private reviewMerge(): void {
@@ -202,17 +204,6 @@ export class Housekeeping {
     if (!this.merging.running && merger.dueForCompression(prospects).length > 0)
       this.compressing.start(() => merger.compressAutomatically())
     stats.throttling = this.merging.running !== undefined && (this.isFull || prospects.isBehind())
-  }
-
-  private reviewCheckpoint(): void {
-    const { checkpointer, settings, stats } = this.parts
-    const { tailBytes, indexBytes } = checkpointer
-    const isLong =
-      tailBytes >= Math.max(TAIL_FACTOR * indexBytes, Math.min(2 * settings.partitionSize, 128 * MiB))
-    const hasNews = checkpointer.hasNews && !this.compressing.running
-    const isWorthAPause = (hasNews || tailBytes >= Math.max(indexBytes, MiB)) && this.isIdle()
-    const isOwed = checkpointer.isOwed && !stats.running
-    if (isLong || isWorthAPause || isOwed) this.checkpointing.start(() => checkpointer.checkpoint())
   }
 
   /** Whether there has been no write for a while. If there has, it looks again later. */

@@ -1,11 +1,11 @@
 import { hasCode, Queue, withAnySignal } from '@firkin/base'
 import { partitionName } from '@firkin/files'
 import type { MergeResult, Progress, Stats, TaskOptions } from '../api/index.js'
-import type { Checkpointer } from '../checkpoint/index.js'
-import type { KeyDirectory, Sweeper } from '../directory/index.js'
+import type { Checkpointer, Compactor } from '../checkpoint/index.js'
+import type { Sweeper } from '../directory/index.js'
 import type { Log } from '../log/index.js'
 import type { Partition } from '../partitions/index.js'
-import { type Clock, type Signal, sleep, sum, type Turns, type Workers } from '../runtime/index.js'
+import { type Clock, type Signal, sleep, sum, type Turns } from '../runtime/index.js'
 import type { Settings } from '../settings/index.js'
 import type { Compressor } from './compressor.js'
 import type { Prospects } from './policy.js'
@@ -32,10 +32,8 @@ interface Parts {
   compressor: Compressor
   checkpointer: Checkpointer
   log: Log
-  directory: KeyDirectory
+  compactor: Compactor
   sweeper: Sweeper
-  /** The rounds', which it closes. */
-  workers: Workers
   settings: Settings['merge']
   clock: Clock
   turns: Turns
@@ -65,6 +63,8 @@ export class Merger {
       await sweeper.sweep()
       run.signal.throwIfAborted()
       await log.seal()
+      // Only a compaction finds out which of the history has become dead.
+      if (this.parts.compactor.hasHistory) await this.compactIndex(run)
       await this.mergeInRounds(run, prospects().everything())
       // Tombstones that an early round had to keep may have lost their purpose in a later one.
       await this.mergeInRounds(run, prospects().withDroppableMarkers())
@@ -81,6 +81,17 @@ export class Merger {
       this.parts.stats.totalBytes = sum(inputs, ({ size }) => size)
       return this.mergeRound(run, inputs)
     })
+  }
+
+  /** Joins all runs of the index, which drops the history that is past its limits. */
+  pruneHistory(): Promise<void> {
+    return this.inBackground(undefined, (run) => this.compactIndex(run))
+  }
+
+  /** Runs `work` while no merge is running. */
+  exclusively(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+    const { stopping } = this.parts
+    return this.queue.run(() => work(stopping), stopping)
   }
 
   dueForCompression(prospects: Prospects): Partition[] {
@@ -104,11 +115,6 @@ export class Merger {
   /** For once `stopping` has aborted. */
   ended(): Promise<void> {
     return this.queue.drained()
-  }
-
-  async close(): Promise<void> {
-    await this.ended()
-    await this.parts.workers.close()
   }
 
   private async inBackground(
@@ -142,14 +148,13 @@ export class Merger {
     merge: (run: Run) => Promise<void>,
     announceEmpty: boolean,
   ): Promise<MergeResult> {
-    const { directory, stats, merged, clock, turns } = this.parts
+    const { stats, merged, clock } = this.parts
     const { signal } = terms
     return this.queue.run(async () => {
       const result = { reclaimedBytes: 0, partitionsMerged: 0, duration: 0 }
       const run = { ...terms, result, startedAt: clock.elapsed() }
       stats.running = true
       try {
-        await turns.inSlices(directory.loadAll(), () => signal.throwIfAborted())
         await merge(run)
       } catch (error) {
         if (error !== signal.reason && error !== WINDOW_CLOSED) stats.failures++
@@ -164,6 +169,10 @@ export class Merger {
       }
       return result
     }, signal)
+  }
+
+  private async compactIndex({ signal }: Run): Promise<void> {
+    await withAnySignal([signal], (stop) => this.parts.newRound([]).run(() => Promise.resolve(true), stop))
   }
 
   private async mergeInRounds(run: Run, partitions: Partition[]): Promise<void> {

@@ -5,11 +5,14 @@ import type { KeyDirectory } from '../directory/index.js'
 import type { Partition, PartitionSet } from '../partitions/index.js'
 import { sum } from '../runtime/index.js'
 import type { Settings } from '../settings/index.js'
-import type { Pins, Retention, State, Timeline } from '../time/index.js'
+import type { Retention, State, Timeline } from '../time/index.js'
 
 /** A round reads at most about this much, so that it needs little spare disk; or more, to pay for a large index. */
 const ROUND_PARTITIONS = 8
 const ROUND_INDEXES = 4
+/** Whatever the index's size, a round's memory is bounded: a bit for every 16 bytes that it reads, and 8 bytes a live record. */
+const MAX_ROUND_BYTES = 4 * 2 ** 30
+const MAX_ROUND_RECORDS = 16 * 2 ** 20
 /** A worker holds each of its inputs open. */
 const MAX_ROUND_FILES = 128
 /** This many small partitions are worth a round by themselves. */
@@ -33,7 +36,6 @@ interface Parts {
   partitions: PartitionSet
   directory: KeyDirectory
   retention: Retention
-  pins: Pins
   state: Pick<State, 'compression'>
   timeline: Timeline
   settings: Pick<Settings, 'partitionSize' | 'merge'> & {
@@ -63,11 +65,11 @@ export class Prospects {
     this.lastWrite = timeline.lastWriteBy(timeline.version)
     this.partitionSize = settings.partitionSize
     this.deadRatio = settings.merge.deadRatio
-    this.indexBytes = directory.allocatedBytes
+    this.indexBytes = directory.diskBytes + sum(directory.layers.tables, ({ bytes }) => bytes) / 2
     this.liveBytes = partitions.liveBytes
   }
 
-  /** The inputs of an automatic round: none, until one would reclaim enough to pay for its checkpoint. */
+  /** The inputs of an automatic round: none, until one would reclaim enough to pay for rewriting the index. */
   automatic(): Partition[] {
     const urgent = this.parts.settings.isTight ? this.freeingSpace() : []
     if (urgent.length > 0) return this.oneRound(urgent)
@@ -76,8 +78,8 @@ export class Prospects {
     const reclaimable = sum(ripe, (partition) => this.reclaimable(partition))
     const pays = ripe.length > 0 && this.paysForCheckpoint(reclaimable)
     const blocker = this.blocker()
-    // What a pin or the history keeps is copied, and would hold the markers back just the same afterwards.
-    const unblocks = blocker.length > 0 && !this.parts.retention.enabled && this.parts.pins.newest < 0
+    // What the history keeps is copied, and would hold the markers back just the same afterwards.
+    const unblocks = blocker.length > 0 && !this.parts.retention.enabled
     if (!pays && !unblocks && small.length < SMALL_PARTITIONS) return []
     return [...new Set([...this.oneRound([...new Set([...ripe, ...small])]), ...blocker])]
   }
@@ -125,11 +127,13 @@ export class Prospects {
     let room = Math.max(spareBytes / 2, Math.min(this.partitionSize, freeBytes / 2))
     let budget = Math.max(
       Math.max(ROUND_PARTITIONS, 2 * threads) * this.partitionSize,
-      ROUND_INDEXES * this.indexBytes,
+      Math.min(ROUND_INDEXES * this.indexBytes, MAX_ROUND_BYTES),
     )
+    let records = MAX_ROUND_RECORDS
     return partitions
       .slice(0, MAX_ROUND_FILES)
       .filter(({ size }) => (budget -= size) + size > 0)
+      .filter(({ liveEntries }) => (records -= liveEntries) + liveEntries > 0)
       .filter((partition, rank) => (room -= this.keptBytes(partition)) >= 0 || rank === 0)
   }
 

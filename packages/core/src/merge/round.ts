@@ -1,31 +1,27 @@
-import { hasCode } from '@firkin/base'
 import type { ShapeTable } from '@firkin/documents'
 import { PARTITION_HEADER_BYTES, partitionIdOf } from '@firkin/files'
-import type { MergeOutcome, MergePlan, Pace } from '@firkin/merge-worker'
-import { SHARD_COUNT, type StoreIdentity } from '@firkin/record'
-import { type Checkpointer, isOurs } from '../checkpoint/index.js'
-import type { KeyDirectory, Shard } from '../directory/index.js'
-import type { Pipeline } from '../log/index.js'
+import type { MarkOutcome, MergeOutcome, MergePlan, Pace } from '@firkin/merge-worker'
+import type { StoreIdentity } from '@firkin/record'
+import { type Checkpointer, type Claim, type Compactor, isOurs } from '../checkpoint/index.js'
+import type { Log } from '../log/index.js'
 import type { Partition, PartitionSet, StoredPartition } from '../partitions/index.js'
-import { type Clock, type Job, runOn, sum, type Turns, type Workers } from '../runtime/index.js'
+import { type Clock, runOn, sum, type Workers } from '../runtime/index.js'
 import type { Settings } from '../settings/index.js'
 import type { Expiry, Timeline } from '../time/index.js'
-import { LiveRecords } from './live-records.js'
 import { firstDeathIn } from './policy.js'
 
 interface Parts {
-  directory: KeyDirectory
+  compactor: Compactor
   partitions: PartitionSet
   timeline: Timeline
   expiry: Expiry
   identity: StoreIdentity
   shapes: ShapeTable
-  pipeline: Pipeline
+  log: Pick<Log, 'written'>
   checkpointer: Checkpointer
   workers: Workers
   settings: Pick<Settings, 'partitionSize' | 'merge'>
   clock: Clock
-  turns: Turns
   warn: (error: unknown) => void
 }
 
@@ -44,9 +40,8 @@ export interface Pass {
 /** Compresses an output that is not yet part of the store. Resolves to its new size, unless `pace` stopped it. */
 export type Finishing = (output: StoredPartition, pace: Pace) => Promise<number | undefined>
 
-/** One set of sealed partitions, copied and replaced. docs/durability.md says why each step is safe to interrupt. */
+/** One set of sealed partitions, copied and replaced, and the index compacted into one run that names the copies. docs/durability.md says why each step is safe to interrupt. */
 export class Round implements Pass {
-  private readonly live: LiveRecords
   private planVersion = 0
   private firstOutputId = 0
   private outputIds = 0
@@ -55,30 +50,75 @@ export class Round implements Pass {
     private readonly parts: Parts,
     private readonly inputs: Partition[],
     private readonly finishing?: Finishing,
-  ) {
-    this.live = new LiveRecords(parts.partitions, inputs)
-  }
+  ) {}
 
   async run(pace: Pace, stop: AbortController): Promise<number> {
-    const { timeline, pipeline, checkpointer } = this.parts
-    pipeline.flush()
-    this.planVersion = timeline.version
-    // Undoing a write brings what it superseded back to life, and that would not be copied.
-    await this.visitShards((shard) => this.live.collect(shard), stop.signal)
-    const plans = this.plan()
-    const outcomes = await this.copy(plans, pace, stop)
-    await checkpointer.checkpoint(() => this.adopt(plans, outcomes))
-    const outputs = outcomes.flatMap((outcome) => outcome.outputs)
-    return sum(this.inputs, ({ size }) => size) - sum(outputs, ({ size }) => size)
+    const { compactor, timeline, log } = this.parts
+    const atFreeze = (): Promise<void> => {
+      this.planVersion = timeline.version
+      for (const input of this.inputs) input.deaths = []
+      return log.written()
+    }
+    let claim: Claim | undefined
+    try {
+      claim = await compactor.claimAll(atFreeze, stop.signal)
+      return await this.rewrite(claim, pace, stop)
+    } finally {
+      claim?.release()
+      for (const input of this.inputs) input.deaths = undefined
+    }
   }
 
-  private plan(): MergePlan[] {
+  private async rewrite(claim: Claim, pace: Pace, stop: AbortController): Promise<number> {
+    const { compactor, checkpointer, partitions, warn } = this.parts
+    const { inputs } = this
+    const marks =
+      inputs.length > 0
+        ? await compactor.mark(
+            claim,
+            inputs.map(({ id, size }) => ({ id, size })),
+            stop.signal,
+          )
+        : undefined
+    const plans = marks ? this.plan(marks) : []
+    let isAdopted = false
+    try {
+      const outcomes = await this.copy(plans, pace, stop)
+      const relocations = plans.flatMap((plan, task) =>
+        plan.inputs.map(({ id }, rank) => ({ id, ...outcomes[task].relocations[rank] })),
+      )
+      const adopt = (): void => {
+        isAdopted = true
+        this.adopt(plans, outcomes, marks?.firstDeath ?? Infinity)
+      }
+      await compactor.compact(
+        claim,
+        relocations,
+        (install) => checkpointer.checkpoint(() => install(adopt)),
+        stop.signal,
+      )
+      return (
+        sum(inputs, ({ size }) => size) -
+        sum(
+          outcomes.flatMap(({ outputs }) => outputs),
+          ({ size }) => size,
+        )
+      )
+    } catch (error) {
+      // What a worker made of another store's files says nothing of this one.
+      partitions.files.folder.confirm()
+      if (!isAdopted) await this.removeOutputs().catch(warn)
+      throw error
+    }
+  }
+
+  private plan({ live, firstDeath }: MarkOutcome): MergePlan[] {
     const { partitions, identity, shapes, timeline, expiry, settings, clock } = this.parts
     const { partitionSize, merge } = settings
     // The file of an input that is held will outlast this round.
     const staying = partitions
       .list()
-      .filter((partition) => partition.holds > 0 || !this.inputs.includes(partition))
+      .filter((partition) => partitions.isHeld(partition) || !this.inputs.includes(partition))
     const others = [...staying, ...partitions.outgoing]
     const shared = {
       output: {
@@ -89,11 +129,7 @@ export class Round implements Pass {
       },
       shapes: shapes.toStored(),
       // The newest write stays even if it is a deletion, so that a feed from 0 ends where it can resume.
-      dropBelowVersion: Math.min(
-        firstDeathIn(others),
-        this.live.firstDeath,
-        timeline.lastWriteBy(this.planVersion),
-      ),
+      dropBelowVersion: Math.min(firstDeathIn(others), firstDeath, timeline.lastWriteBy(this.planVersion)),
       expiredThrough: expiry.furthestTime,
       stepBytes: stepBytesOf(merge),
     }
@@ -110,7 +146,7 @@ export class Round implements Pass {
           id,
           size,
           firstVersion,
-          live: this.live.offsetsIn(id),
+          live: live[this.inputs.findIndex((input) => input.id === id)],
         })),
       }
     })
@@ -127,9 +163,8 @@ export class Round implements Pass {
   }
 
   private async copy(plans: MergePlan[], pace: Pace, stop: AbortController): Promise<MergeOutcome[]> {
-    const { partitions, workers, warn } = this.parts
-    const { folder } = partitions.files
-    const { address } = folder
+    const { partitions, workers } = this.parts
+    const { address } = partitions.files.folder
     const outcomes = await Promise.all(
       plans.map((plan) =>
         runOn(workers, { kind: 'merge', directory: address, plan }, pace)
@@ -137,11 +172,8 @@ export class Round implements Pass {
           .catch((error: unknown) => stop.abort(error)),
       ),
     )
-    if (!stop.signal.aborted) return outcomes as MergeOutcome[]
-    // What a worker made of another store's files says nothing of this one.
-    folder.confirm()
-    await this.removeOutputs().catch(warn)
-    throw stop.signal.reason
+    stop.signal.throwIfAborted()
+    return outcomes as MergeOutcome[]
   }
 
   private async finish(outcome: MergeOutcome | undefined, pace: Pace): Promise<MergeOutcome | undefined> {
@@ -162,52 +194,20 @@ export class Round implements Pass {
     }
   }
 
-  /** Points the postings at the copies, and retires the inputs. On disk nothing changes until the checkpoint. */
-  private async adopt(plans: MergePlan[], outcomes: MergeOutcome[]): Promise<void> {
-    const { partitions, timeline, directory } = this.parts
-    const outputs = outcomes
-      .flatMap((outcome) => outcome.outputs)
-      .map((output) => partitions.addIncoming(output))
-    // From here on, a key's death is told to the output, though the input has the record too.
-    for (const input of this.inputs) input.noteDeath(this.planVersion + 1)
-    plans.forEach(({ inputs }, task) => {
-      inputs.forEach(({ id }, rank) => this.live.setRelocations(id, outcomes[task].relocations[rank]))
+  /**
+   * Retires the inputs, in the turn in which the index begins to name the copies. On disk nothing changes until the
+   * checkpoint. `firstDeath` is the lowest version that has replaced a record which the history keeps.
+   */
+  private adopt(plans: MergePlan[], outcomes: MergeOutcome[], firstDeath: number): void {
+    const { partitions, timeline } = this.parts
+    plans.forEach((plan, task) => {
+      const inputs = plan.inputs.map(({ id }) => partitions.get(id))
+      for (const output of partitions.replace(
+        { inputs, outputs: outcomes[task].outputs },
+        this.planVersion + 1,
+      ))
+        output.noteDeath(firstDeath)
+      timeline.feedFloor = Math.max(timeline.feedFloor, outcomes[task].lastDropped)
     })
-    // Undoing a write can bring back a posting that names an input. It was copied, so another pass mends that.
-    for (let isDone = false; !isDone;) {
-      isDone = await this.visitShards((shard) => this.live.relocate(shard)).then(
-        () => true,
-        (error: unknown) => {
-          if (!hasCode(error, 'FIRKIN_IO', 'FIRKIN_CORRUPT')) throw error
-          return false
-        },
-      )
-    }
-
-    for (const output of outputs) {
-      const hasDeadCopies = output.liveEntries + output.markers.count < output.entries
-      if (hasDeadCopies) output.noteDeath(Math.min(this.live.firstDeath, this.planVersion + 1))
-    }
-    timeline.feedFloor = Math.max(timeline.feedFloor, ...outcomes.map((outcome) => outcome.lastDropped))
-    partitions.replace(this.inputs)
-    directory.changed = true
-  }
-
-  /** Rejects if a write that `visit` may have seen is undone. */
-  private visitShards(visit: (shard: Shard) => void, signal?: AbortSignal): Promise<void> {
-    const { pipeline, turns } = this.parts
-    return pipeline.unlessUndone(() =>
-      turns.inSlices(this.eachShard(visit), () => {
-        signal?.throwIfAborted()
-        pipeline.flush()
-      }),
-    )
-  }
-
-  private *eachShard(visit: (shard: Shard) => void): Job {
-    for (let index = 0; index < SHARD_COUNT; index++) {
-      visit(this.parts.directory.shardAt(index))
-      yield
-    }
   }
 }

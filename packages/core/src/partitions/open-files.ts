@@ -54,29 +54,9 @@ export class OpenFiles {
     this.kept.delete(id)
   }
 
-  /** For a guest: turns to the file that has taken a partition's name since it was opened, if one has. */
-  renew(id: number): void {
-    const recent = this.recent.get(id)
-    const old = recent?.file ?? this.kept.get(id)
-    const file =
-      old && !this.folder.has(partitionName(id), old) && this.folder.openIfExists(partitionName(id))
-    if (!file) return
-    if (recent) recent.file = file
-    else this.kept.set(id, file)
-    void old.closeAsync()
-  }
-
   /** Whether a partition is open, or is among the directory's `names`. */
   canRead(id: number, names: Set<string>): boolean {
     return this.recent.has(id) || this.kept.has(id) || names.has(partitionName(id))
-  }
-
-  /** For a file that another process has deleted, whose last close frees its blocks. */
-  async closeDeleted(id: number): Promise<void> {
-    const file = this.kept.get(id)
-    this.kept.delete(id)
-    this.closeRecent(id)
-    await file?.closeAsync()
   }
 
   async closeAll(): Promise<void> {

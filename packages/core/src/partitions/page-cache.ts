@@ -1,6 +1,5 @@
 import { Block } from '@firkin/base'
 import type { Prefetcher } from '../runtime/index.js'
-import type { Partition } from './partition.js'
 
 const PAGE_SHIFT = 12
 export const PAGE_BYTES = 1 << PAGE_SHIFT
@@ -17,8 +16,17 @@ const REFERENCED = 4
 const FRAME_SHIFT = 3
 const MISS_STAMP_MASK = 0x3fff_ffff
 
+/** A file whose pages can be cached. */
+export interface PagedFile {
+  readonly size: number
+  /** Whether the file is on its way out, and so not worth caching. */
+  readonly retired: boolean
+  /** Belongs to the cache. */
+  pageTable: Int32Array | undefined
+}
+
 /**
- * Pages of partitions, in the frames of a few large slabs, evicted by the clock algorithm. A partition's page
+ * Pages of files, in the frames of a few large slabs, evicted by the clock algorithm. A file's page
  * table has, for each page, its frame and flags; or, negated, when the page was last missed; or 0.
  */
 export class PageCache {
@@ -28,23 +36,25 @@ export class PageCache {
   hits = 0
   misses = 0
 
-  private readonly frameCount: number
+  private frameCount = 0
   private readonly slabs: Block[] = []
   private readonly slabWords: Int32Array[] = []
-  private readonly owners: (Partition | undefined)[] = []
-  private readonly pages: Int32Array
+  private readonly owners: (PagedFile | undefined)[] = []
+  private readonly pages: number[] = []
   /** For each frame, how many of its bytes are there. */
-  private readonly lengths: Int32Array
+  private readonly lengths: number[] = []
   private readonly freeFrames: number[] = []
   private hand = 0
   private readsAtLastOffer = 0
   /** For a record that lies across pages. */
   private readonly joined = Block.allocate(MAX_CACHED_RECORD_BYTES)
 
-  constructor(readonly capacityBytes: number) {
-    this.frameCount = Math.floor(capacityBytes / PAGE_BYTES)
-    this.pages = new Int32Array(this.frameCount)
-    this.lengths = new Int32Array(this.frameCount)
+  /** It holds up to `capacityBytes`, which may later grow as far as `maxBytes`. */
+  constructor(
+    private readonly maxBytes: number,
+    public capacityBytes = maxBytes,
+  ) {
+    this.growTo(capacityBytes)
   }
 
   get usedBytes(): number {
@@ -55,12 +65,18 @@ export class PageCache {
     return this.owners.length < this.frameCount || this.freeFrames.length > 0
   }
 
+  /** It never shrinks. */
+  growTo(capacityBytes: number): void {
+    this.capacityBytes = Math.max(this.capacityBytes, Math.min(capacityBytes, this.maxBytes))
+    this.frameCount = Math.floor(this.capacityBytes / PAGE_BYTES)
+  }
+
   /** Whether all of these bytes are cached. If so, they are in `block` at `start`. */
-  find(partition: Partition, offset: number, size: number): boolean {
+  find(file: PagedFile, offset: number, size: number): boolean {
     const within = offset & (PAGE_BYTES - 1)
     if (within + size > PAGE_BYTES)
-      return size <= MAX_CACHED_RECORD_BYTES && this.join(partition, offset, size)
-    const table = partition.pageTable
+      return size <= MAX_CACHED_RECORD_BYTES && this.join(file, offset, size)
+    const table = file.pageTable
     const page = offset >>> PAGE_SHIFT
     if (table === undefined || page >= table.length || table[page] <= 0) return false
 
@@ -75,7 +91,7 @@ export class PageCache {
   }
 
   /** Asks for a record's start, if that is cached. */
-  prefetch({ pageTable }: Partition, offset: number, size: number, prefetcher: Prefetcher): void {
+  prefetch({ pageTable }: PagedFile, offset: number, size: number, prefetcher: Prefetcher): void {
     const page = offset >>> PAGE_SHIFT
     if (pageTable === undefined || page >= pageTable.length || pageTable[page] <= 0) return
     const frame = pageTable[page] >> FRAME_SHIFT
@@ -87,13 +103,13 @@ export class PageCache {
    * After a miss: whether to read the record's whole pages and `store` them. Once the cache is full, only a page
    * that is missed twice in a short while earns a frame, so that reads all over a large store evict nothing.
    */
-  admits(partition: Partition, offset: number, size: number): boolean {
+  admits(file: PagedFile, offset: number, size: number): boolean {
     const stamp = ++this.misses & MISS_STAMP_MASK
     if (this.frameCount === 0 || size > MAX_CACHED_RECORD_BYTES) return false
     if (this.hasRoom) return true
 
     const page = offset >>> PAGE_SHIFT
-    const table = this.tableOf(partition, page)
+    const table = this.tableOf(file, page)
     const lastMiss = -table[page]
     if (
       lastMiss < 0 ||
@@ -106,11 +122,11 @@ export class PageCache {
   }
 
   /** Copies `length` bytes from the start of `source`, which were read at the page boundary `offset`. */
-  store(partition: Partition, offset: number, source: Block, length: number): void {
-    if (partition.retired) return
+  store(file: PagedFile, offset: number, source: Block, length: number): void {
+    if (file.retired) return
     for (let done = 0; done < length; done += PAGE_BYTES) {
       const page = (offset + done) >>> PAGE_SHIFT
-      this.fill(partition, page, source, done, Math.min(PAGE_BYTES, length - done), REFERENCED)
+      this.fill(file, page, source, done, Math.min(PAGE_BYTES, length - done), REFERENCED)
     }
   }
 
@@ -118,50 +134,50 @@ export class PageCache {
    * Offers written bytes, which start `source` and lie at `offset`. What was just written is likely to be read, but
    * only by a program that reads at all, and is not worth evicting for.
    */
-  offer(partition: Partition, offset: number, source: Block, length: number): void {
+  offer(file: PagedFile, offset: number, source: Block, length: number): void {
     const reads = this.hits + this.misses
-    if (reads === this.readsAtLastOffer || partition.retired) return
+    if (reads === this.readsAtLastOffer || file.retired) return
     this.readsAtLastOffer = reads
     for (let at = -offset & (PAGE_BYTES - 1); at + PAGE_BYTES <= length && this.hasRoom; at += PAGE_BYTES)
-      this.fill(partition, (offset + at) >>> PAGE_SHIFT, source, at, PAGE_BYTES, 0)
+      this.fill(file, (offset + at) >>> PAGE_SHIFT, source, at, PAGE_BYTES, 0)
   }
 
-  drop(partition: Partition): void {
-    for (const entry of partition.pageTable ?? []) {
+  drop(file: PagedFile): void {
+    for (const entry of file.pageTable ?? []) {
       if (entry <= 0) continue
       this.owners[entry >> FRAME_SHIFT] = undefined
       this.freeFrames.push(entry >> FRAME_SHIFT)
     }
-    partition.pageTable = undefined
+    file.pageTable = undefined
   }
 
-  /** Gives the memory back. Every partition must have been dropped. */
+  /** Gives the memory back. Every file must have been dropped. */
   release(): void {
     this.slabs.length = this.slabWords.length = this.owners.length = this.freeFrames.length = 0
     this.block = this.joined
   }
 
   private fill(
-    partition: Partition,
+    file: PagedFile,
     page: number,
     source: Block,
     start: number,
     count: number,
     flags: number,
   ): void {
-    const table = this.tableOf(partition, page)
+    const table = this.tableOf(file, page)
     const frame = table[page] > 0 ? table[page] >> FRAME_SHIFT : this.takeFrame()
     source.copyTo(this.slabs[frame >>> SLAB_SHIFT], (frame & (SLAB_FRAMES - 1)) << PAGE_SHIFT, start, count)
     table[page] = (frame << FRAME_SHIFT) | CACHED | flags | (count === PAGE_BYTES ? WHOLE : 0)
-    this.owners[frame] = partition
+    this.owners[frame] = file
     this.pages[frame] = page
     this.lengths[frame] = count
   }
 
-  private join(partition: Partition, offset: number, size: number): boolean {
+  private join(file: PagedFile, offset: number, size: number): boolean {
     for (let done = 0; done < size;) {
       const count = Math.min(size - done, PAGE_BYTES - ((offset + done) & (PAGE_BYTES - 1)))
-      if (!this.find(partition, offset + done, count)) return false
+      if (!this.find(file, offset + done, count)) return false
       this.block.copyTo(this.joined, done, this.start, count)
       done += count
     }
@@ -170,14 +186,14 @@ export class PageCache {
     return true
   }
 
-  private tableOf(partition: Partition, page: number): Int32Array {
-    const old = partition.pageTable
+  private tableOf(file: PagedFile, page: number): Int32Array {
+    const old = file.pageTable
     if (old && page < old.length) return old
     const table = new Int32Array(
-      Math.max((partition.size >>> PAGE_SHIFT) + 1, page + 1, 2 * (old?.length ?? 0)),
+      Math.max((file.size >>> PAGE_SHIFT) + 1, page + 1, 2 * (old?.length ?? 0)),
     )
     if (old) table.set(old)
-    return (partition.pageTable = table)
+    return (file.pageTable = table)
   }
 
   private takeFrame(): number {
@@ -186,7 +202,7 @@ export class PageCache {
     if (free !== undefined) return free
     if (owners.length < this.frameCount) {
       if (owners.length % SLAB_FRAMES === 0) {
-        const slab = Block.allocate(Math.min(SLAB_FRAMES, this.frameCount - owners.length) * PAGE_BYTES)
+        const slab = Block.allocate(Math.min(SLAB_FRAMES, Math.floor(this.maxBytes / PAGE_BYTES) - owners.length) * PAGE_BYTES)
         this.slabs.push(slab)
         this.slabWords.push(new Int32Array(slab.bytes.buffer))
       }

@@ -1,8 +1,8 @@
 import { assert, type Block, FirkinError } from '@firkin/base'
 import { MAX_FILE_NUMBER, partitionName } from '@firkin/files'
 import type { PartitionSummary } from '@firkin/record'
+import type { Location } from '@firkin/runs'
 import { type Holders, type Lifetime, Signal, sum } from '../runtime/index.js'
-import { IdMap } from './id-map.js'
 import type { OpenFiles } from './open-files.js'
 import type { PageCache } from './page-cache.js'
 import { Partition, type StoredPartition, summaryOf } from './partition.js'
@@ -15,6 +15,16 @@ export interface Tail {
   block: Block
   /** Where in the partition the block starts. */
   blockOffset: number
+}
+
+/** Where the records of merged partitions went is remembered for this many of them. */
+const MAX_TRACED_PARTITIONS = 4096
+
+/** What a merge has made of some partitions. */
+export interface Replacement {
+  inputs: Partition[]
+  /** In version order, each with its live records as of when the inputs began to note their `deaths`. */
+  outputs: (StoredPartition & { live: { entries: number; bytes: number } })[]
 }
 
 /** A store's partitions, from when they are created until their files are deleted. */
@@ -31,9 +41,8 @@ export class PartitionSet {
   /** A merge's inputs are about to be deleted, unless a listener holds them. */
   readonly deleting = new Signal<Partition[]>()
 
-  private readonly byId = new IdMap<Partition>()
-  /** A merge's outputs while postings move to them. Until that is done, its inputs are the store. */
-  private readonly incoming = new Set<Partition>()
+  /** The retired ones too, until they are deleted. */
+  private readonly byId = new Map<number, Partition>()
   /** Log partitions that have records, and no file yet. */
   private readonly upcoming = new Set<Partition>()
   /** Retired, but named by the manifest on disk. */
@@ -41,8 +50,11 @@ export class PartitionSet {
   /** Retired and out of the manifest, but still held. */
   private readonly lingering = new Set<Partition>()
 
-  /** Replaced by another process's merge. They stay open for the holds and the pins of this one, which it knew nothing of. */
-  private readonly aside = new Set<Partition>()
+  /** For partitions that were merged, oldest first: the outputs that took their records. */
+  private readonly successors = new Map<number, { id: number; lastVersion: number }[]>()
+  /** Rises with each partition that comes or goes. For each edition that views are reading, how many are. */
+  private edition = 0
+  private readonly readers = new Map<number, number>()
 
   /** `holders` decide when the set is closed, and each `hold` is one of them. */
   constructor(
@@ -54,18 +66,59 @@ export class PartitionSet {
 
   get(id: number): Partition {
     const partition = this.byId.get(id)
-    assert(partition, 'a posting names a partition of the store')
+    assert(partition, 'the index names a partition of the store')
     return partition
   }
 
   has(id: number): boolean {
-    return this.byId.get(id) !== undefined
+    return this.byId.has(id)
+  }
+
+  isCurrent(id: number): boolean {
+    return this.byId.get(id)?.retired === false
+  }
+
+  usageOf(id: number): Partition | undefined {
+    return this.byId.get(id)
+  }
+
+  usages(): Iterable<[number, Partition]> {
+    return this.byId
+  }
+
+  canTrace(id: number): boolean {
+    return this.isCurrent(id) || this.successors.has(id)
+  }
+
+  /** Counts a record as live, with `sign` 1, or takes it out of that count, with -1. */
+  account(record: Location, sign: number): void {
+    const partition = this.holderOf(record)
+    partition.liveEntries += sign
+    partition.liveBytes += sign * record.size
+    partition.deaths?.push(record.version, sign * record.size)
+  }
+
+  noteDeath(record: Location, supersededBy: number): void {
+    const partition = this.holderOf(record)
+    partition.noteDeath(supersededBy)
+    partition.deaths?.push(record.version, 0)
+  }
+
+  /** The partition that has a live record now, though merges may have moved it since its location was known. */
+  holderOf({ partition: first, version }: Pick<Location, 'partition' | 'version'>): Partition {
+    for (let id = first; ;) {
+      const partition = this.byId.get(id)
+      if (partition?.retired === false) return partition
+      const successor = this.successors.get(id)?.find(({ lastVersion }) => lastVersion >= version)
+      assert(successor, 'a live record is in a partition of the store')
+      id = successor.id
+    }
   }
 
   /** By id. Together they hold each record once. */
   list(): Partition[] {
     return [...this.byId.values()]
-      .filter((partition) => ![this.incoming, this.upcoming, this.aside].some((set) => set.has(partition)))
+      .filter((partition) => !partition.retired && !this.upcoming.has(partition))
       .sort((a, b) => a.id - b.id)
   }
 
@@ -79,12 +132,12 @@ export class PartitionSet {
 
   /** Of every partition file, whether coming, current or going. */
   get diskBytes(): number {
-    return sum(this.withFiles, (partition) => partition.diskSize)
+    return sum(this.byId.values(), (partition) => partition.diskSize)
   }
 
   /** As `diskBytes` would be without compression and encryption. Merges are planned by this. */
   get plainBytes(): number {
-    return sum(this.withFiles, (partition) => partition.size)
+    return sum(this.byId.values(), (partition) => partition.size)
   }
 
   /** The part of `plainBytes` that no merge can free. */
@@ -118,6 +171,7 @@ export class PartitionSet {
 
   add(stored: StoredPartition): Partition {
     const partition = new Partition(stored, this.files)
+    partition.addedIn = ++this.edition
     this.byId.set(partition.id, partition)
     this.nextId = Math.max(this.nextId, partition.id + 1)
     return partition
@@ -137,26 +191,43 @@ export class PartitionSet {
 
   /** For when their records have been undone. */
   dropUpcoming(): void {
-    this.byId.deleteAll(Array.from(this.upcoming, ({ id }) => id))
+    for (const { id } of this.upcoming) this.byId.delete(id)
     this.upcoming.clear()
   }
 
-  addIncoming(stored: StoredPartition): Partition {
-    const partition = this.add(stored)
-    this.incoming.add(partition)
-    return partition
-  }
-
-  /** The incoming partitions take the place of `inputs`, which no posting names any more. */
-  replace(inputs: Partition[]): void {
-    this.incoming.clear()
-    this.byId.deleteAll(inputs.map(({ id }) => id))
-    for (const partition of inputs) {
-      assert(partition.liveEntries === 0, 'a merge has moved every live record')
-      partition.retired = true
-      this.replaced.add(partition)
-      this.cache.drop(partition)
+  /**
+   * Puts a merge's outputs in the place of its inputs. `firstDeath` is no later than any version that has replaced a record
+   * since the merge began.
+   */
+  replace({ inputs, outputs }: Replacement, firstDeath: number): Partition[] {
+    const { successors } = this
+    const added = outputs.map((output) =>
+      Object.assign(this.add(output), { liveEntries: output.live.entries, liveBytes: output.live.bytes }),
+    )
+    const traces = outputs.map(({ id, lastVersion }) => ({ id, lastVersion }))
+    for (const input of inputs) {
+      const { id, deaths = [] } = input
+      Object.assign(input, {
+        retired: true,
+        retiredIn: ++this.edition,
+        liveEntries: 0,
+        liveBytes: 0,
+        deaths: undefined,
+      })
+      // From here on, a key's death is told to the output, though the input has the record too.
+      input.noteDeath(firstDeath)
+      this.replaced.add(input)
+      this.cache.drop(input)
+      if (successors.set(id, traces).size > MAX_TRACED_PARTITIONS)
+        successors.delete(successors.keys().next().value!)
+      for (let at = 0; at < deaths.length; at += 2) {
+        const output = this.holderOf({ partition: id, version: deaths[at] })
+        output.liveEntries += Math.sign(deaths[at + 1])
+        output.liveBytes += deaths[at + 1]
+        output.noteDeath(firstDeath)
+      }
     }
+    return added
   }
 
   /** For when another file may have taken the partition's name. */
@@ -166,35 +237,12 @@ export class PartitionSet {
     this.compressions++
   }
 
-  /** As `replace`, for a guest of a shared store, whose postings may still name the inputs. */
-  setAside(inputs: Partition[]): void {
-    this.incoming.clear()
-    for (const partition of inputs) this.aside.add(partition)
-    this.dropSetAside()
-  }
-
-  /** Whether a posting names a file that is no longer the store's. */
-  get needsSetAside(): boolean {
-    return [...this.aside].some(({ liveEntries }) => liveEntries > 0)
-  }
-
-  dropSetAside(): void {
-    for (const partition of this.aside) {
-      if (partition.liveEntries > 0 || partition.holds > 0) continue
-      this.aside.delete(partition)
-      this.byId.deleteAll([partition.id])
-      partition.retired = true
-      this.cache.drop(partition)
-      void this.lifetime.track(this.files.closeDeleted(partition.id))
-    }
-  }
-
   /** For once a manifest without the replaced partitions is durable. */
   async deleteReplaced(): Promise<void> {
     if (this.hasReplaced) this.deleting.fire([...this.replaced])
     for (const partition of this.replaced) this.lingering.add(partition)
     this.replaced.clear()
-    await this.deleteLingering((partition) => partition.holds === 0)
+    await this.deleteLingering()
   }
 
   /** Keeps the partitions' files, even through a merge, until the result is called, which must be once. */
@@ -204,29 +252,47 @@ export class PartitionSet {
     for (const partition of held) partition.holds++
     return () => {
       for (const partition of held) partition.holds--
-      this.dropSetAside()
-      if (this.lingering.size > 0) void this.lifetime.track(this.deleteLingering(({ holds }) => holds === 0))
-      this.holders.release()
+      this.release()
     }
+  }
+
+  /** As `hold`, for every partition that there is now, at a cost that does not grow with their number. */
+  holdAll(): () => void {
+    const { edition, readers } = this
+    this.holders.retain()
+    readers.set(edition, (readers.get(edition) ?? 0) + 1)
+    return () => {
+      const left = readers.get(edition)! - 1
+      if (left > 0) readers.set(edition, left)
+      else readers.delete(edition)
+      this.release()
+    }
+  }
+
+  isHeld({ holds, addedIn, retiredIn }: Partition): boolean {
+    return holds > 0 || [...this.readers.keys()].some((edition) => edition >= addedIn && edition < retiredIn)
   }
 
   async close(): Promise<void> {
     for (const partition of this.byId.values()) {
-      partition.retired = true
+      partition.retired = partition.isGone = true
       this.cache.drop(partition)
     }
     await this.files.closeAll()
-    await this.deleteLingering(() => true)
+    await this.deleteLingering()
   }
 
-  private get withFiles(): Partition[] {
-    return [...this.byId.values(), ...this.replaced, ...this.lingering]
+  private release(): void {
+    if (this.lingering.size > 0) void this.lifetime.track(this.deleteLingering())
+    this.holders.release()
   }
 
-  private async deleteLingering(isFree: (partition: Partition) => boolean): Promise<void> {
-    const free = [...this.lingering].filter(isFree)
+  private async deleteLingering(): Promise<void> {
+    const free = [...this.lingering].filter((partition) => partition.isGone || !this.isHeld(partition))
     for (const partition of free) {
+      partition.isGone = true
       this.lingering.delete(partition)
+      this.byId.delete(partition.id)
       this.files.close(partition.id)
     }
     for (const { id } of free) {

@@ -3,6 +3,7 @@ import type { Markers } from '@firkin/merge-worker'
 import type { PartitionSummary, RecordSource } from '@firkin/record'
 import { Landmarks } from './landmarks.js'
 import { missingPartition, type OpenFiles } from './open-files.js'
+import type { PagedFile } from './page-cache.js'
 
 /** Some of a partition's records, by their offsets. */
 export interface Stretch {
@@ -31,7 +32,7 @@ export function summaryOf(source: PartitionSummary): PartitionSummary {
 const NO_MARKERS: Markers = { count: 0, bytes: 0, lastVersion: 0 }
 
 /** One `values.N` file: what it holds, and how much of that is still needed. Counts only what is written. */
-export class Partition implements PartitionSummary, RecordSource {
+export class Partition implements PartitionSummary, RecordSource, PagedFile {
   readonly id: number
   size = 0
   capacity = 0
@@ -60,7 +61,14 @@ export class Partition implements PartitionSummary, RecordSource {
   damaged = false
   /** No longer part of the store. Its file stays for as long as someone holds it. */
   retired = false
+  /** Whether its file has been deleted, or closed for good. */
+  isGone = false
   holds = 0
+  /** The editions of the set that it was a part of: from the first, up to the second. */
+  addedIn = 0
+  retiredIn = Infinity
+  /** While a merge copies it: for each record that has died since, or come back, its version and the change in live bytes. */
+  deaths: number[] | undefined = undefined
   /** Belongs to the `PageCache`. */
   pageTable: Int32Array | undefined = undefined
 
@@ -132,7 +140,7 @@ export class Partition implements PartitionSummary, RecordSource {
   /** May be closed by the next use of another partition, so it is not for keeping. */
   get file(): File {
     // Reopening it would keep a descriptor that nothing closes.
-    if (this.retired && this.holds === 0) throw missingPartition(this.files.folder, this.id)
+    if (this.isGone) throw missingPartition(this.files.folder, this.id)
     return this.files.get(this.id)
   }
 

@@ -1,18 +1,11 @@
 import { randomInt } from 'node:crypto'
 import { Block, CRC_BYTES, damaged } from '@firkin/base'
 import { Fault, RecordView, unknownRecord } from '@firkin/record'
+import type { Location } from '@firkin/runs'
 import { keepRead, type Prefetcher } from '../runtime/index.js'
 import { MAX_CACHED_RECORD_BYTES, PAGE_BYTES, type PageCache } from './page-cache.js'
 import type { PartitionSet } from './partition-set.js'
 import type { Partition } from './partition.js'
-
-/** Where a record is, and which write it is. */
-export interface Address {
-  partition: number
-  offset: number
-  size: number
-  version: number
-}
 
 /** A key, as the start of a block. */
 export interface KeyBytes {
@@ -36,8 +29,8 @@ interface Span {
 }
 
 /**
- * Reads the record that a posting names, from the log's tail, the cache or its file. One that has been on the
- * disk is returned only if its CRC holds and it has the posting's key and version. The view is valid until the next read.
+ * Reads the record that the index names, from the log's tail, the cache or its file. One that has been on the
+ * disk is returned only if its CRC holds and it has the expected key and version. The view is valid until the next read.
  */
 export class Records {
   private readonly record = new RecordView()
@@ -50,7 +43,7 @@ export class Records {
     private readonly salt: number,
   ) {}
 
-  read(location: Address, key: KeyBytes): RecordView {
+  read(location: Location, key: KeyBytes): RecordView {
     const partition = this.partitions.get(location.partition)
     const record = this.readFromMemory(partition, location, key)
     if (record) return record
@@ -67,16 +60,16 @@ export class Records {
   }
 
   /** Asks for a record that will soon be read. */
-  prefetch({ partition, offset, size }: Address, prefetcher: Prefetcher): void {
+  prefetch({ partition, offset, size }: Location, prefetcher: Prefetcher): void {
     this.cache.prefetch(this.partitions.get(partition), offset, size, prefetcher)
   }
 
   /** As `read`, unless that would need the file. */
-  readIfAtHand(location: Address, key: KeyBytes): RecordView | undefined {
+  readIfAtHand(location: Location, key: KeyBytes): RecordView | undefined {
     return this.readFromMemory(this.partitions.get(location.partition), location, key)
   }
 
-  readFromMemory(partition: Partition, location: Address, key: KeyBytes): RecordView | undefined {
+  readFromMemory(partition: Partition, location: Location, key: KeyBytes): RecordView | undefined {
     const { cache, record } = this
     const { tails } = this.partitions
     const { offset } = location
@@ -97,7 +90,7 @@ export class Records {
   /** For a record that is not in memory. The caller holds the partition. With `isOneOfMany`, its neighbours will be wanted too. */
   async readAsync<T>(
     partition: Partition,
-    location: Address,
+    location: Location,
     key: KeyBytes,
     isOneOfMany: boolean,
     use: (record: RecordView) => T,
@@ -109,7 +102,7 @@ export class Records {
     return use(this.accept(partition, location, key, span, block, count))
   }
 
-  private plan(partition: Partition, { offset, size }: Address, unitBytes: number, span: Span): Span {
+  private plan(partition: Partition, { offset, size }: Location, unitBytes: number, span: Span): Span {
     span.forCache = this.cache.admits(partition, offset, size)
     span.offset = span.forCache ? offset & -unitBytes : offset
     // What lies past the partition's size may yet be cut off and written anew.
@@ -122,7 +115,7 @@ export class Records {
 
   private accept(
     partition: Partition,
-    location: Address,
+    location: Location,
     key: KeyBytes,
     span: Span,
     block: Block,
@@ -137,7 +130,7 @@ export class Records {
 
   private check(
     partition: Partition,
-    location: Address,
+    location: Location,
     key: KeyBytes,
     block: Block,
     start: number,

@@ -1,6 +1,6 @@
 import { Block, invalidArgument, kindOf } from '@firkin/base'
+import type { Location } from '@firkin/runs'
 import type { Stats } from '../api/index.js'
-import { Location } from '../directory/index.js'
 import type { KeyBytes, Partition, PartitionSet, Records } from '../partitions/index.js'
 import { greatest, type Turns } from '../runtime/index.js'
 import type { ValueCodec } from '../values/index.js'
@@ -42,9 +42,14 @@ export class Fetcher {
   /** A record that is not written yet may be undone before its turn, so that is read at once. */
   plan(location: Location, key: KeyBytes): Fetch {
     const { partitions, records, values } = this.parts
+    const { offset, size, version } = location
     const partition = partitions.get(location.partition)
-    const fetch = new Fetch(key.block.copy(0, key.size), new Location().assign(location), partition)
-    if (location.offset >= partition.size) fetch.value = values.decode(records.read(location, key))
+    const fetch = new Fetch(
+      key.block.copy(0, key.size),
+      { partition: location.partition, offset, size, version },
+      partition,
+    )
+    if (offset >= partition.size) fetch.value = values.decode(records.read(location, key))
     return fetch
   }
 

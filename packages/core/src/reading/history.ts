@@ -1,8 +1,9 @@
 import { isDate } from 'node:util/types'
 import { anInteger, checkOptions, type FirkinError, invalidArgument, type Rules } from '@firkin/base'
 import { checkedKey, nameKey, NEVER, RecordType, type RecordView } from '@firkin/record'
+import { EntryKind, type IndexEntry, type Location } from '@firkin/runs'
 import type { GetOptions, HistoryEntry, Stats } from '../api/index.js'
-import { type KeyDirectory, NO_ENTRY, NO_POSTING, Standing, Superseded } from '../directory/index.js'
+import { isLoneTombstone, type KeyDirectory } from '../directory/index.js'
 import type { Records } from '../partitions/index.js'
 import { type Expiry, type Retention, type Timeline, versionGone } from '../time/index.js'
 import { entryOf, type ValueCodec } from '../values/index.js'
@@ -34,7 +35,7 @@ export class History {
   of(key: unknown): HistoryEntry[] {
     const kept = [...this.keptVersions(key)]
     // A deletion is history only together with what it deleted.
-    if (kept.length === 1 && kept[0].standing === Standing.Deleted) return []
+    if (kept.length === 1 && kept[0].kind === EntryKind.Tombstone) return []
     return kept.map((location) => {
       const record = this.read(location)
       const { version, timestamp } = record
@@ -63,11 +64,14 @@ export class History {
     timeline.requireNotLost(version)
     operations.gets++
 
-    let oldest: Superseded | undefined
-    for (oldest of this.keptVersions(key, ({ until }) => until > version)) {
+    let oldest: IndexEntry | undefined
+    for (oldest of this.keptVersions(key, (entry) => entry.version > version)) {
       if (oldest.version > version) continue
       const isPresent = version === timeline.version && version !== oldest.version
-      if (oldest.standing === Standing.Deleted || (isPresent && oldest.standing === Standing.Lapsed))
+      if (
+        oldest.kind === EntryKind.Tombstone ||
+        (isPresent && this.parts.expiry.hasExpired(oldest.expiresAt, oldest.version))
+      )
         return undefined
       return values.decode(this.read(oldest))
     }
@@ -80,12 +84,9 @@ export class History {
   private atTime(key: unknown, time: number): unknown {
     const { retention, values, operations } = this.parts
     operations.gets++
-    let candidate: Superseded | undefined
-    for (const older of this.keptVersions(key, ({ untilTime }) => untilTime > time)) {
-      // When `older` ended is when `candidate` began.
-      if (candidate && older.untilTime <= time) break
-      candidate = older
-    }
+    let candidate: IndexEntry | undefined
+    for (candidate of this.keptVersions(key, ({ timestamp }) => timestamp > time))
+      if (candidate.timestamp <= time) break
     const record = candidate && this.read(candidate)
     if (record && record.timestamp <= time) {
       const isOver = record.expiresAt !== NEVER && record.expiresAt <= time
@@ -99,53 +100,38 @@ export class History {
   }
 
   /**
-   * The key's kept versions, newest first, with none missing between them. The limits are applied here as well as
-   * in the sweep, so that an answer never depends on when that last ran. Of those that `lastedPast` the moment that
-   * the caller is after, all but the oldest may be left out.
+   * The key's kept versions, newest first. The limits are applied here as well as in compactions, so that an answer never
+   * depends on when one last ran. Some of those that `isTooNew` may be left out.
    */
   private *keptVersions(
     keyInput: unknown,
-    lastedPast?: (older: Superseded) => boolean,
-  ): Generator<Superseded, void> {
+    isTooNew?: (entry: IndexEntry) => boolean,
+  ): Generator<IndexEntry, void> {
     const { lookup, directory, timeline, retention, expiry } = this.parts
-    const key = lookup.key.load(keyInput)
-    const shard = directory.shardFor(key)
-    const posting = shard.find(key)
-    if (posting === NO_POSTING || shard.postings.isLoneTombstone(posting)) return
-
     const now = expiry.now()
-    let newer = new Superseded()
-    shard.postings.read(posting, newer)
+    let newer: IndexEntry | undefined
     let rank = 0
-    if (newer.standing === Standing.Present && now.hasExpired(newer.expiresAt, newer.version))
-      newer.standing = Standing.Lapsed
-    // An expired value is itself an older version.
-    if (newer.standing === Standing.Lapsed && !retention.allows(++rank, newer.expiresAt, now.time)) {
-      retention.forget(timeline.version + 1, newer.expiresAt)
-      return
-    }
-    yield newer
-    const { past } = shard
-    let entry = shard.postings.pastOf(posting)
-    const long = lastedPast && past.longAt(entry)
-    if (long) {
-      const isKept = retention.limitsFor(newer.version, rank, now.time)
-      const skipped = past.depthOfHistory(long, (older, depth) => isKept(older, depth) && lastedPast(older))
-      if (skipped > 0) {
-        yield (newer = past.read(long.at(skipped), new Superseded()))
-        entry = past.olderThan(long.at(skipped))
-        rank += skipped
-      }
-    }
-    for (; entry !== NO_ENTRY; entry = past.olderThan(entry)) {
-      const older = past.read(entry, new Superseded())
-      if (!retention.keeps(older, newer.version, ++rank, now.time)) return
-      yield (newer = older)
+    // A limit on the number of versions needs each of them counted.
+    for (const entry of directory.entriesOf(
+      lookup.key.load(keyInput),
+      retention.versions === Infinity ? isTooNew : undefined,
+    )) {
+      if (entry.kind === EntryKind.Expired && !entry.releasedOlder) continue
+      if (!entry.hasRecord || (!newer && isLoneTombstone(entry))) return
+      if (newer && !(newer.isLinked && retention.allows(++rank, newer.timestamp, now.time))) return
+      // An expired value is itself an older version.
+      if (
+        !newer &&
+        now.hasExpired(entry.expiresAt, entry.version) &&
+        !retention.allows(++rank, entry.expiresAt, now.time)
+      )
+        return retention.forget(timeline.version + 1, entry.expiresAt)
+      yield (newer = entry)
     }
   }
 
   /** One of the last `keptVersions`. */
-  private read(version: Superseded): RecordView {
+  private read(version: Location): RecordView {
     return this.parts.records.read(version, this.parts.lookup.key)
   }
 }

@@ -1,5 +1,5 @@
-import { type RecordView, SHARD_COUNT, type StoreIdentity } from '@firkin/record'
-import { Location, NO_POSTING, type ShardTable } from '../directory/index.js'
+import type { RecordView, StoreIdentity } from '@firkin/record'
+import type { KeyDirectory } from '../directory/index.js'
 import { HeldLog, type Partition, type PartitionSet } from '../partitions/index.js'
 import { type Timeline, versionGone } from '../time/index.js'
 import type { ValueCodec } from '../values/index.js'
@@ -7,7 +7,7 @@ import { type Bookmark, LogReader } from './log-reader.js'
 
 /** A search for a version reads this much of a partition sooner than the key directory could narrow it down. */
 const SHORT_SEARCH_BYTES = 2 * 1024 * 1024
-const SAMPLED_POSTINGS = 16_384
+const SAMPLED_ENTRIES = 4096
 
 /** The log that feeds follow. */
 export interface Source {
@@ -15,7 +15,7 @@ export interface Source {
   readonly contents: {
     timeline: Timeline
     partitions: PartitionSet
-    directory: ShardTable
+    directory: KeyDirectory
     identity: StoreIdentity
     values: ValueCodec
   }
@@ -156,17 +156,10 @@ export class LogFollower {
   }
 }
 
-/** Postings say where their records are, and any shard's are spread evenly over the live ones. */
-function plantLandmarks(directory: ShardTable, partitions: PartitionSet): void {
-  const location = new Location()
-  for (let index = 0, left = SAMPLED_POSTINGS; index < SHARD_COUNT && left > 0; index++) {
-    const { postings } = directory.shardAt(index)
-    for (let posting = postings.next(NO_POSTING); posting !== NO_POSTING; posting = postings.next(posting)) {
-      postings.read(posting, location)
-      const partition = partitions.get(location.partition)
-      const end = location.offset + location.size
-      if (end <= partition.size) partition.landmarks.note(end, location.version)
-      left--
-    }
-  }
+/** The index says where records are, and a sample of it is spread evenly over the live ones. */
+function plantLandmarks(directory: KeyDirectory, partitions: PartitionSet): void {
+  directory.sample(SAMPLED_ENTRIES, (_, { partition: id, offset, size, version }) => {
+    const partition = partitions.get(id)
+    if (offset + size <= partition.size) partition.landmarks.note(offset + size, version)
+  })
 }

@@ -1,12 +1,12 @@
 import { type HashSecret, Key, type RecordView } from '@firkin/record'
+import { IndexEntry, type Location } from '@firkin/runs'
 import type { Entry, Stats } from '../api/index.js'
-import { type KeyDirectory, Location, type Perspective, type Recency } from '../directory/index.js'
+import type { Perspective, Present, Recency } from '../directory/index.js'
 import type { Records } from '../partitions/index.js'
 import { entryOf, type ValueCodec } from '../values/index.js'
 
 interface Parts {
-  directory: KeyDirectory
-  present: Perspective
+  present: Present
   recency: Pick<Recency, 'note'>
   state: { readonly maxBytes: number }
   records: Records
@@ -19,17 +19,15 @@ interface Parts {
 export class Lookup {
   /** The last key that was looked up. */
   readonly key: Key
-  private readonly found = new Location()
+  private readonly found = new IndexEntry()
 
   constructor(private readonly parts: Parts) {
     this.key = new Key(parts.secret)
   }
 
   /** The result is reused by the next call. */
-  locate(keyInput: unknown, view = this.parts.present): Location | undefined {
-    const key = this.key.load(keyInput)
-    const shard = this.parts.directory.shardFor(key)
-    return view.locate(shard, shard.find(key), this.found) ? this.found : undefined
+  locate(keyInput: unknown, view: Perspective = this.parts.present): IndexEntry | undefined {
+    return view.locate(this.key.load(keyInput), this.found) ? this.found : undefined
   }
 
   /** As `locate`, for a read of the value. In a cache, that is a use of the key. */
@@ -42,7 +40,8 @@ export class Lookup {
 
   /** 0 for a key that is absent. */
   versionOf(key: unknown, view?: Perspective): number {
-    return this.locate(key, view)?.version ?? 0
+    if (view) return this.locate(key, view)?.version ?? 0
+    return this.parts.present.has(this.key.load(key), this.found) ? this.found.version : 0
   }
 
   value(key: unknown, view?: Perspective): unknown {
@@ -54,9 +53,8 @@ export class Lookup {
 
   /** For a write that starts from it. The result is reused by the next read. */
   recordOf(key: Key): RecordView | undefined {
-    const { directory, present, records } = this.parts
-    const shard = directory.shardFor(key)
-    return present.locate(shard, shard.find(key), this.found) ? records.read(this.found, key) : undefined
+    const { present, records } = this.parts
+    return present.locate(key, this.found) ? records.read(this.found, key) : undefined
   }
 
   entry(key: unknown, view?: Perspective): Entry | undefined {

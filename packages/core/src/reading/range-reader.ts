@@ -1,22 +1,12 @@
 import type { RangeIterator } from '../api/index.js'
-import {
-  type KeyDirectory,
-  type KeyOrder,
-  type KeyRange,
-  Location,
-  postingOf,
-  RangeCursor,
-  shardIndexOf,
-} from '../directory/index.js'
+import { Advance, type KeyRange, type RangeCursor, type View } from '../directory/index.js'
 import type { KeyDecoder } from '../keys/index.js'
 import type { Records } from '../partitions/index.js'
-import { lease, LeasedIterator, type Lifetime, Prefetcher, type Turns } from '../runtime/index.js'
+import { lease, LeasedIterator, type Lifetime, type Turns } from '../runtime/index.js'
 import type { ValueCodec } from '../values/index.js'
 import type { Fetch, Fetcher } from './fetch.js'
-import type { View } from './view.js'
 
 export interface RangeParts {
-  directory: KeyDirectory
   records: Records
   values: ValueCodec
   fetcher: Fetcher
@@ -39,9 +29,6 @@ interface Miss {
   fetch: Fetch
 }
 
-const upcoming = new Int32Array(32)
-const prefetcher = new Prefetcher()
-
 const DONE: IteratorReturnResult<undefined> = Object.freeze({ done: true, value: undefined })
 
 /** A range of a view, read on this thread or off it. It releases the view when it ends or is collected. */
@@ -51,10 +38,8 @@ export class RangeReader<T> implements RangeIterator<T> {
   readonly #cursor: RangeCursor
   readonly #item: RangeItem
   readonly #keys: KeyDecoder
-  readonly #location = new Location()
   readonly #release: () => void
   #left: number
-  #prefetched = 0
   #chunkKeys = FIRST_CHUNK_KEYS
   /** Thrown once the items before it have been taken. */
   #failure: Error | undefined = undefined
@@ -62,7 +47,8 @@ export class RangeReader<T> implements RangeIterator<T> {
   constructor(parts: RangeParts, view: View, range: KeyRange, item: RangeItem, keys: KeyDecoder) {
     this.#parts = parts
     this.#view = view
-    this.#cursor = new RangeCursor(parts.directory, range, { version: view.version, time: view.moment.time })
+    this.#cursor = view.cursor(range)
+    view.expectRanges()
     this.#item = item
     this.#keys = keys
     this.#left = range.limit
@@ -75,12 +61,12 @@ export class RangeReader<T> implements RangeIterator<T> {
 
   next(): IteratorResult<T, undefined> {
     if (this.#left === 0) return this.return()
-    const { directory, records, values, lifetime } = this.#parts
+    const { records, values, lifetime } = this.#parts
     const cursor = this.#cursor
     try {
       lifetime.requireOpen()
-      if (!this.#advance(directory.ordering.now(), Infinity)) return this.return()
-      const value = this.#item === 'keys' ? undefined : values.decode(records.read(this.#location, cursor))
+      if (!this.#advance(Infinity)) return this.return()
+      const value = this.#item === 'keys' ? undefined : values.decode(records.read(cursor.entry, cursor))
       const item = this.#present(cursor.block.bytes, cursor.size, value)
       if (this.#left === 0) this.#release()
       return { done: false, value: item }
@@ -103,13 +89,13 @@ export class RangeReader<T> implements RangeIterator<T> {
 
   /** For an adapter, in place of the iterators: the next few items, or none at the end. One call at a time. */
   async [READ_CHUNK](): Promise<T[]> {
-    const { directory, fetcher, turns, lifetime } = this.#parts
+    const { fetcher, turns, lifetime } = this.#parts
     const items: T[] = []
     try {
       do {
         if (this.#failure) throw this.#failure
-        if (this.#left > 0 && !directory.ordering.isBuilt)
-          await turns.inSlices(directory.ordering.build(), lifetime.requireOpen)
+        if (this.#left > 0 && !this.#view.isSorted)
+          await turns.inSlices(this.#view.sort(), lifetime.requireOpen)
         const isLong = this.#chunkKeys === MAX_CHUNK_KEYS
         const misses = this.#left > 0 ? this.#gather(items) : []
         if (misses.length > 0) {
@@ -141,21 +127,20 @@ export class RangeReader<T> implements RangeIterator<T> {
 
   /** Reads what is in memory into `items`, and leaves a gap for each of the others. */
   #gather(items: T[]): Miss[] {
-    const { directory, records, values, fetcher, lifetime } = this.#parts
+    const { records, values, fetcher, lifetime } = this.#parts
     const cursor = this.#cursor
-    const location = this.#location
+    const location = cursor.entry
     const misses: Miss[] = []
     const most = this.#chunkKeys
     this.#chunkKeys = Math.min(4 * most, MAX_CHUNK_KEYS)
     lifetime.requireOpen()
-    const order = directory.ordering.now()
     try {
       for (
         let bytes = 0;
         items.length < most && bytes < MAX_CHUNK_BYTES && this.#left > 0;
         bytes += location.size
       ) {
-        if (!this.#advance(order, MAX_CHUNK_KEYS)) break
+        if (!this.#advance(MAX_CHUNK_KEYS)) break
         const record = this.#item === 'keys' ? undefined : records.readIfAtHand(location, cursor)
         if (record || this.#item === 'keys') {
           items.push(this.#present(cursor.block.bytes, cursor.size, record && values.decode(record)))
@@ -183,40 +168,11 @@ export class RangeReader<T> implements RangeIterator<T> {
   }
 
   /** Moves to the next key that the view has. Fails at the end, or after `maxVisits` that it has not. */
-  #advance(order: KeyOrder, maxVisits: number): boolean {
-    const cursor = this.#cursor
-    this.#view.requireSound()
-    for (let visits = 0; visits < maxVisits; visits++) {
-      if (this.#prefetched-- === 0) this.#prefetch(order)
-      if (!cursor.next(order)) {
-        this.#left = 0
-        break
-      }
-      if (this.#view.locate(cursor.shard, cursor.posting, this.#location)) {
-        this.#left--
-        return true
-      }
-    }
-    return false
-  }
-
-  /**
-   * Neighbours in key order are far apart in memory, so a range mostly waits for that. The processor can wait for many
-   * postings at once, and then for their records, if nothing else comes between the reads.
-   */
-  #prefetch(order: KeyOrder): void {
-    const { directory, records } = this.#parts
-    const count = this.#cursor.peek(order, upcoming, Math.min(upcoming.length, this.#left))
-    this.#prefetched = Math.max(0, count - 1)
-    directory.prefetchPostings(upcoming, count)
-    if (this.#item === 'keys') return
-    for (let index = 0; index < count; index++) {
-      directory
-        .shardAt(shardIndexOf(upcoming[index]))
-        .postings.read(postingOf(upcoming[index]), this.#location)
-      records.prefetch(this.#location, prefetcher)
-    }
-    prefetcher.fetch()
+  #advance(maxVisits: number): boolean {
+    const advance = this.#cursor.next(maxVisits)
+    if (advance === Advance.Found) this.#left--
+    if (advance === Advance.Ended) this.#left = 0
+    return advance === Advance.Found
   }
 
   #present(keyBytes: Buffer, keySize: number, value: unknown): T {

@@ -1,98 +1,94 @@
-import { type HashSecret, Key, RecordCursor, RecordType, type RecordView, Step } from '@firkin/record'
+import {
+  addOffset,
+  countOffsets,
+  emptyOffsetSet,
+  hasOffset,
+  hasOffsetBetween,
+  type OffsetSet,
+} from '@firkin/merge-worker'
+import { RecordCursor, Step } from '@firkin/record'
 import type { AnyKey } from '../api/index.js'
-import { type KeyDirectory, Location, Place } from '../directory/index.js'
+import { Advance, ALL_KEYS, type View } from '../directory/index.js'
 import type { KeyDecoder } from '../keys/index.js'
 import type { Partition, PartitionSet } from '../partitions/index.js'
 import { type Job, LeasedIterator, type Turns } from '../runtime/index.js'
 import type { ValueCodec } from '../values/index.js'
 import { LogReader, type PartitionRun } from './log-reader.js'
-import type { View } from './view.js'
 
 type Item = [AnyKey, unknown]
 
+/** Partitions are scanned in groups of about this size, each after a walk through the index that finds its live records. */
+const GROUP_BYTES = 2 * 2 ** 30
+const KEYS_A_STEP = 512
+
 interface Parts {
-  directory: KeyDirectory
   partitions: PartitionSet
-  identity: { salt: number; secret: HashSecret }
+  salt: number
   values: ValueCodec
   turns: Turns
   requireOpen: () => void
 }
 
-/** Reads the partitions through, and yields each record that is its key's in a view. */
+/** Reads the partitions through, and yields each record that a view shows. */
 export class Scans {
   constructor(private readonly parts: Parts) {}
 
   /** Takes the view over. It must be new, and `written` tells when the files have all that it shows. */
   scan(view: View, written: Promise<void> | undefined, keys: KeyDecoder): AsyncIterableIterator<Item> {
     const partitions = this.parts.partitions.asAppended().map(({ partition }) => partition)
-    const releaseFiles = this.parts.partitions.hold(partitions)
-    return new LeasedIterator(this.read(view, partitions, keys, written), () => {
-      releaseFiles()
-      view.release()
-    })
+    return new LeasedIterator(this.read(view, partitions, keys, written), () => view.release())
   }
 
   private async *read(
     view: View,
-    partitions: Partition[],
+    all: Partition[],
     keys: KeyDecoder,
     written?: Promise<void>,
   ): AsyncGenerator<Item, void> {
-    const { directory, identity, values, turns, requireOpen } = this.parts
+    const { salt, values, turns, requireOpen } = this.parts
     await (written ?? turns.share())
     view.requireSound()
-    const reader = new LogReader(partitions, identity.salt, 0, view.version)
-    const key = new Key(identity.secret)
-    const location = new Location()
-    const isVisible = ({ type, block, keyStart, keySize, version }: RecordView): boolean => {
-      if (type !== RecordType.Put) return false
-      const shard = directory.shardFor(key.loadFrom(block, keyStart, keySize))
-      return view.locate(shard, shard.find(key), location) && location.version === version
-    }
-    for (let count = 1; ; count++) {
-      requireOpen()
-      const record = reader.poll()
-      if (record) {
-        if (isVisible(record)) {
-          yield [keys.decode(record.block.bytes, record.keyStart, record.keySize), values.decode(record)]
+    while (all.length > 0) {
+      let budget = GROUP_BYTES
+      const group = all.splice(0, all.filter(({ size }) => (budget -= size) + size > 0).length)
+      const shown = await turns.inSlices(findShown(view, group), requireOpen)
+      const reader = new LogReader(group, salt, 0, view.version)
+      for (let count = 1; ; count++) {
+        requireOpen()
+        const record = reader.poll()
+        if (record) {
+          if (hasOffset(shown.get(reader.run.partition.id)!, record.offset))
+            yield [keys.decode(record.block.bytes, record.keyStart, record.keySize), values.decode(record)]
+          if (count % 64 === 0 && turns.overdue) await turns.next()
+        } else if (reader.step === Step.Fault) {
+          await this.passDamage(reader.run, shown.get(reader.run.partition.id)!)
+        } else if (!(await reader.refill())) {
+          break
         }
-        if (count % 64 === 0 && turns.overdue) await turns.next()
-      } else if (reader.step === Step.Fault) {
-        await this.passDamage(reader.run)
-      } else if (!(await reader.refill())) {
-        return
       }
     }
   }
 
-  /** Damage stops a scan only if a live record is in it. */
-  private async passDamage({ partition, cursor }: PartitionRun): Promise<void> {
-    const { directory, identity, turns, requireOpen } = this.parts
-    const probe = new RecordCursor(partition, identity.salt, cursor.offset, partition.size)
+  /** Damage stops a scan only if a record that it would yield is in it. */
+  private async passDamage({ partition, cursor }: PartitionRun, shown: OffsetSet): Promise<void> {
+    const probe = new RecordCursor(partition, this.parts.salt, cursor.offset, partition.size)
     probe.skipFault()
     await probe.nextAsync()
-    const search = hasLiveRecord(directory, partition, cursor.offset, probe.offset)
-    const isNeeded = await turns.inSlices(search, requireOpen)
-    // The postings of a partition that was merged meanwhile have moved, and no longer tell.
-    if (isNeeded || partition.retired) throw cursor.damage()
+    if (hasOffsetBetween(shown, cursor.offset, probe.offset)) throw cursor.damage()
     cursor.skipFault()
   }
 }
 
-function* hasLiveRecord(
-  directory: KeyDirectory,
-  { id }: Partition,
-  start: number,
-  end: number,
-): Job<boolean> {
-  let found = false
-  for (let index = 0; index < directory.shards.length; index++) {
-    directory.shardAt(index).visitPlaces((words, place) => {
-      const offset = words[place + Place.Offset]
-      found ||= words[place + Place.Partition] === id && offset >= start && offset < end
-    })
-    yield
+/** By partition, the offsets of the records that a view shows. */
+function* findShown(view: View, partitions: Partition[]): Job<Map<number, OffsetSet>> {
+  const shown = new Map(partitions.map(({ id, size }) => [id, emptyOffsetSet(size)]))
+  yield* view.sort()
+  const cursor = view.cursor(ALL_KEYS)
+  for (let advance, count = 1; (advance = cursor.next(KEYS_A_STEP)) !== Advance.Ended; count++) {
+    const set = advance === Advance.Found ? shown.get(cursor.entry.partition) : undefined
+    if (set) addOffset(set, cursor.entry.offset)
+    if (advance === Advance.Paused || count % KEYS_A_STEP === 0) yield
   }
-  return found
+  for (const set of shown.values()) countOffsets(set)
+  return shown
 }

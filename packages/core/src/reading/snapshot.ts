@@ -1,11 +1,10 @@
 import { FirkinError, refuseOptions } from '@firkin/base'
 import type { Entry, RangeIterator } from '../api/index.js'
-import { keyRangeOf } from '../directory/index.js'
+import { keyRangeOf, type View } from '../directory/index.js'
 import type { Keyspace } from '../keys/index.js'
 import { lease } from '../runtime/index.js'
 import type { Lookup } from './lookup.js'
 import { type RangeItem, type RangeParts, RangeReader } from './range-reader.js'
-import type { View } from './view.js'
 
 /** Holds a view until it is closed, or neither the snapshot nor any part of it can be reached. */
 class Hold {

@@ -1,4 +1,4 @@
-import { damaged, type FirkinError, hasCode } from '@firkin/base'
+import { asFirkinError, damaged, type FirkinError, hasCode } from '@firkin/base'
 import type { ShapeTable } from '@firkin/documents'
 import { PARTITION_HEADER_BYTES, partitionIdOf } from '@firkin/files'
 import {
@@ -15,14 +15,17 @@ import {
   readPartitionHeader,
   readSyncMark,
   RecordCursor,
+  type RecordView,
   Step,
 } from '@firkin/record'
 import { decodeState, type Identity } from '../checkpoint/index.js'
+import type { KeyDirectory } from '../directory/index.js'
 import { missingPartition, Partition, type PartitionSet } from '../partitions/index.js'
 import type { Turns } from '../runtime/index.js'
 import type { Expiry, Receipts, State, Timeline } from '../time/index.js'
-import type { Backlog } from './backlog.js'
-import { DIGEST_STEP_BYTES } from './rebuild.js'
+
+/** As much of the log as is taken in at a time. */
+export const DIGEST_STEP_BYTES = 128 * 1024
 
 /** A file that may continue the log. Without a header, it is torn, damaged, or not a partition at all. */
 interface Candidate {
@@ -32,6 +35,7 @@ interface Candidate {
 
 interface Parts {
   partitions: PartitionSet
+  directory: KeyDirectory
   identity: Identity
   timeline: Timeline
   expiry: Expiry
@@ -97,15 +101,13 @@ export class LogTail {
     }
   }
 
-  /** Reads the log to its end, and calls `replay` whenever more of it is in the backlog. Rejects at damage. */
-  async readInto(backlog: Backlog, replay: () => Promise<void> | void): Promise<void> {
+  /** Takes in the log to its end, and calls `afterStep` whenever it has got further. Rejects at damage. */
+  async readAll(afterStep?: () => void): Promise<void> {
     const { partitions, turns, isReader } = this.parts
     for (let damage: Error | undefined; ;) {
-      for (let digest = this.next(); digest; digest = this.next()) {
+      while (this.next()) {
         damage = undefined
-        backlog.add(digest)
-        const replaying = replay()
-        if (replaying) await replaying
+        afterStep?.()
         if (turns.overdue) await turns.next()
       }
       if (damage) throw damage
@@ -116,7 +118,7 @@ export class LogTail {
     }
   }
 
-  /** Reads on, and takes in all but the keys. Returns `undefined` where the readable log ends, or at `limit`. */
+  /** Takes in some more, in whole batches. Returns `undefined` where the readable log ends, or at `limit`. */
   next(limit?: Position): Digest | undefined {
     const { partitions, identity } = this.parts
     for (;;) {
@@ -126,9 +128,7 @@ export class LogTail {
         from: active.summary,
         end: !isLast ? this.endOf(active) : limit.offset === Infinity ? active.file.size() : limit.offset,
         budgetBytes: DIGEST_STEP_BYTES,
-        wholeBatches: true,
         salt: identity.salt,
-        secret: identity.secret,
       })
       this.fault = digest.fault
       if (digest.summary.size > active.size) return this.absorb(digest)
@@ -178,6 +178,18 @@ export class LogTail {
     return bytes
   }
 
+  /** Has `each` pass whole batches of the active partition to the directory. If one record fails, none counts. */
+  applyAllOrNone(each: (apply: (record: RecordView, offset: number) => void) => void): void {
+    const { directory, partitions, timeline } = this.parts
+    const { id } = partitions.active
+    try {
+      each((record, offset) => directory.apply(record, id, offset))
+    } catch (error) {
+      directory.undo(timeline.version, asFirkinError(error, 'Reading the log'))
+      throw error
+    }
+  }
+
   private absorb(digest: Digest): Digest {
     const { timeline, partitions, expiry, shapes } = this.parts
     const { active } = partitions
@@ -185,6 +197,7 @@ export class LogTail {
     // If the clock was turned back, the time that it had reached must not count against these writes.
     expiry.now()
     if (state !== undefined) this.parts.state.adopt(decodeState(state, active.path, active.size))
+    this.applyAllOrNone((apply) => digest.heads.forEach(apply))
     if (synced && isAfter(synced, this.synced)) this.synced = synced
     shapes.addAll(digest.shapes)
     for (const receipt of digest.receipts) this.parts.receipts.add(receipt)

@@ -1,89 +1,43 @@
 import { damaged, hasCode } from '@firkin/base'
-import { type Folder, partitionName } from '@firkin/files'
+import { partitionName } from '@firkin/files'
 import { readPartitionHeader } from '@firkin/record'
-import type { Recovery } from '../api/index.js'
-import { type IndexDescriptor, type Manifest, SavedIndex } from '../checkpoint/index.js'
+import type { Manifest } from '../checkpoint/index.js'
 import type { KeyDirectory } from '../directory/index.js'
 import { missingPartition, type PartitionSet } from '../partitions/index.js'
-import { type Job, sum, type Turns } from '../runtime/index.js'
+import type { Job } from '../runtime/index.js'
 import type { LogTail } from './log-tail.js'
-import type { Rebuilder } from './rebuild.js'
-import { type ShardLoader, UnusableIndex } from './shard-loader.js'
+
+/** The index files turned out to be of no use before the store was open, so recovery starts over without them. */
+export class UnusableIndex extends Error {}
 
 interface Parts {
   partitions: PartitionSet
   directory: KeyDirectory
-  loader: ShardLoader
-  rebuilder: Rebuilder
   tail: LogTail
-  turns: Turns
-  eagerIndexBytes: number
+  /** An index this small is read whole, so that any damage shows before the store is open. */
+  checkedIndexBytes: number
   /** Some other thread or process may be writing. */
   isReader: boolean
 }
 
-/** `undefined` if the files are of no use. */
-export function openIndex(folder: Folder, descriptor: IndexDescriptor | undefined): SavedIndex | undefined {
-  try {
-    return descriptor && new SavedIndex(folder, descriptor)
-  } catch (error) {
-    if (hasCode(error, 'FIRKIN_CORRUPT', 'FIRKIN_IO')) return undefined
-    throw error
-  }
-}
-
 /**
- * Fills an empty key directory from a store's files, and changes none of them. `onceOpen` runs as soon as the files are
- * open, and may throw: a reader checks there that no writer has replaced them meanwhile.
+ * Opens a store's files, and changes none of them. `onceOpen` runs as soon as they are open, and may throw: a reader checks
+ * there that no writer has replaced them meanwhile.
  */
-export async function recover(parts: Parts, manifest: Manifest, onceOpen?: () => void): Promise<Recovery> {
-  const { partitions, directory, loader, rebuilder, tail, turns, isReader } = parts
-  const index = loader.descriptor
-  openPartitions(parts, manifest.storeId)
+export function* openFiles(parts: Parts, { storeId, index }: Manifest, onceOpen?: () => void): Job {
+  const { partitions, directory } = parts
+  openPartitions(parts, storeId)
   onceOpen?.()
-
-  const rebuiltRecords = index ? 0 : sum(partitions.list(), (partition) => partition.entries)
-  // A reader's files may be gone from the directory, where a worker would look for them.
-  if (!index) await (isReader ? turns.inSlices(rebuilder.here(directory)) : rebuilder.anywhere(directory))
-  // Until the tail is a fair part of the index, loading every shard to replay it would be most of the work.
-  const replay = async (): Promise<void> => {
-    if ((index?.bytes ?? 0) > Math.max(parts.eagerIndexBytes, 4 * tail.bytes)) return
-    await turns.inSlices(directory.loadAll())
-    await turns.inSlices(loader.backlog.drain(directory))
-  }
-  await replay()
-  await tail.readInto(loader.backlog, replay)
-
-  countLive(partitions, index)
-  return {
-    replayedRecords: rebuiltRecords + tail.records,
-    discardedBytes: tail.tornBytes(),
-    rebuiltIndex: !index && (rebuiltRecords > 0 || manifest.index !== undefined),
-  }
-}
-
-/** As `recover`, beside a live writer, in steps that a read can finish at once. `readTail` reads the log. */
-export function* recoverBeside(
-  parts: Parts,
-  manifest: Manifest,
-  onceOpen: () => void,
-  readTail: () => Job,
-): Job {
-  const { partitions, directory, loader, rebuilder } = parts
-  const index = loader.descriptor
-  openPartitions(parts, manifest.storeId)
-  onceOpen()
-  yield* index ? directory.loadAll() : rebuilder.here(directory)
-  yield* readTail()
-  countLive(partitions, index)
-}
-
-/** For once the log has been read, since the index may name partitions that came after its manifest's. */
-function countLive(partitions: PartitionSet, index: IndexDescriptor | undefined): void {
-  for (const [id, entries, bytes] of index?.live ?? []) {
+  for (const [id, liveEntries, liveBytes] of index?.live ?? []) {
     if (!partitions.has(id)) throw new UnusableIndex()
-    partitions.get(id).liveEntries += entries
-    partitions.get(id).liveBytes += bytes
+    Object.assign(partitions.get(id), { liveEntries, liveBytes })
+  }
+  for (const segment of directory.diskBytes <= parts.checkedIndexBytes ? directory.layers.segments : []) {
+    try {
+      yield* segment.check()
+    } catch (error) {
+      throw hasCode(error, 'FIRKIN_CORRUPT', 'FIRKIN_IO') ? new UnusableIndex() : error
+    }
   }
 }
 

@@ -1,20 +1,30 @@
 import { errnoOf } from '@firkin/base'
 import { type File, partitionIdOf, partitionName } from '@firkin/files'
-import { generationOf, isOurs, type Manifest, nextNumber } from '../checkpoint/index.js'
+import { filesOfIndex, isOurs, type Manifest, nextNumber, segmentFileNames } from '../checkpoint/index.js'
+import type { KeyDirectory } from '../directory/index.js'
 import type { PartitionSet } from '../partitions/index.js'
 import type { LogTail } from './log-tail.js'
 
 const REWRITE_BYTES = 1024 * 1024
 
 /** Makes the files match what was recovered, durably, before a writer adds to them. Safe to interrupt. */
-export async function settle(partitions: PartitionSet, tail: LogTail, manifest: Manifest): Promise<void> {
+export async function settle(
+  partitions: PartitionSet,
+  tail: LogTail,
+  manifest: Manifest,
+  directory: KeyDirectory,
+): Promise<void> {
   const { folder } = partitions.files
   const names = folder.list()
   partitions.nextId = nextNumber(names, partitionIdOf, partitions.nextId)
 
   // The last writer may have died before its manifest's name was durable, and the one before needs the strays.
   await folder.sync()
-  const strays = names.filter((name) => isStray(name, partitions, manifest))
+  const indexFiles = new Set([
+    ...directory.layers.segments.flatMap(({ stored }) => segmentFileNames(stored.id)),
+    ...(manifest.index ? filesOfIndex(manifest.index) : []).map(({ name }) => name),
+  ])
+  const strays = names.filter((name) => !indexFiles.has(name) && isStray(name, partitions, manifest))
   for (const { id } of tail.unreachable) partitions.files.close(id)
   // A cut-off log partition that stayed, or came back, could pass for the successor of the one that is about to
   // grow. Any other stray is only in the way, and the next open tries again.
@@ -48,8 +58,7 @@ export async function settle(partitions: PartitionSet, tail: LogTail, manifest: 
 function isStray(name: string, partitions: PartitionSet, manifest: Manifest): boolean {
   const id = partitionIdOf(name)
   if (id !== undefined && partitions.has(id)) return false
-  if (manifest.index && generationOf(name) === manifest.index.generation) return false
-  return isOurs(partitions.files.folder, name, manifest.storeId, manifest.index?.generation)
+  return isOurs(partitions.files.folder, name, manifest.storeId, manifest.index?.firstOpenId)
 }
 
 /** After a failed sync, Linux may keep pages that the disk never got and count them as clean. This dirties them. */

@@ -258,7 +258,6 @@ export class Replica implements Engine {
   private async reopenAfter(change: () => Promise<unknown>): Promise<void> {
     const { context, engine: old } = this
     const { partitions } = old.contents
-    await old.contents.loadAll()
     await old.stop(new Error('The replica is being replaced.'))
     // Readers go on in the old contents, whose files the new engine removes.
     partitions.files.keepOpen(partitions.list().map(({ id }) => id))

@@ -12,10 +12,17 @@ import type { Workers } from './workers.js'
 
 /** Sizes at which a store changes its ways. A simulation lowers them, to reach every way with little data. */
 export interface Thresholds {
-  /** An index this small is loaded before `open` resolves: that takes milliseconds, and shows any damage at once. */
-  eagerIndexBytes: number
-  /** A rebuild of less than this stays on the main thread, which reads it sooner than a worker starts. */
-  workerRebuildBytes: number
+  /** An index this small is checked before `open` resolves: that takes milliseconds, and shows any damage at once. */
+  checkedIndexBytes: number
+  /** A run of the index is cut into segments of this size. */
+  segmentBytes: number
+  /** A flush takes in the newest runs if they have no more entries than this. */
+  smallRunEntries: number
+  /** So many entries are compacted on this thread, sooner than another starts. */
+  inlineEntries: number
+  /** Limits on a table of the index and on its cache of keys, besides those that `indexMemory` sets. */
+  maxTableBytes: number
+  maxKeyCacheBytes: number
   /**
    * No write is given a version this far past the last one on the disk. So a jump of this much after a crash clears
    * every version that the lost writes can have had. It may never be lowered for a store that exists.
@@ -36,7 +43,7 @@ export interface Environment {
   sockets: Sockets
   pid: number
   thresholds: Thresholds
-  /** Supplies the secret of the keys' hash. That decides the order of much work, so a simulation seeds it. */
+  /** For the secret of the keys' hash, and the tokens of index files. */
   randomBytes(length: number): Buffer
   /** Rejects with `FIRKIN_LOCKED` while the directory has a writer. */
   lock(directory: string, site?: LockSite, name?: LockName): Promise<Unlock>
@@ -54,8 +61,12 @@ export const nodeEnvironment: Environment = {
   sockets: nodeSockets,
   pid: process.pid,
   thresholds: {
-    eagerIndexBytes: 16 * 2 ** 20,
-    workerRebuildBytes: 32 * 2 ** 20,
+    checkedIndexBytes: 4 * 2 ** 20,
+    segmentBytes: 32 * 2 ** 20,
+    smallRunEntries: 4096,
+    inlineEntries: 32_768,
+    maxTableBytes: Infinity,
+    maxKeyCacheBytes: Infinity,
     reservedVersions: 2 ** 24,
     slowWriteMs: 4,
     maxUnwrittenBytes: 64 * 2 ** 20,

@@ -66,6 +66,7 @@ const OPEN_RULES: Rules<OpenOptions> = {
     (ms) => ms >= 0 && ms <= MAX_TIMER_MS,
   ),
   partitionSize: anInteger(4 * KiB, 1024 * MiB),
+  indexMemory: anInteger(MiB, 2 ** 39),
   expectedKeys: anInteger(0, 500_000_000),
   cacheSize: anInteger(0, 2 ** 39),
   merge: anObject<MergeSettings>({
@@ -102,6 +103,7 @@ export function settingsOf(options: unknown): Settings {
     sync: given.sync,
     syncInterval: given.syncInterval ?? 1000,
     partitionSize: given.partitionSize ?? 64 * MiB,
+    indexMemory: given.indexMemory ?? 128 * MiB,
     expectedKeys: given.expectedKeys ?? 0,
     cacheSize: given.cacheSize ?? 64 * MiB,
     merge: {

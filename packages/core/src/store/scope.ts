@@ -76,9 +76,13 @@ export class Scope {
     const range = keyRangeOf(this.space.range(rangeInput))
     const { turns } = this.engine.context
     await turns.share()
-    await turns.inSlices(this.flushed.directory.ordering.build(), this.lifetime.requireOpen)
-    const { directory, present } = this.flushed
-    return estimateBytes(directory, present, directory.ordering.now(), range)
+    const contents = this.flushed
+    const view = contents.freeze()
+    try {
+      return await turns.inSlices(estimateBytes(contents.directory, view, range), this.lifetime.requireOpen)
+    } finally {
+      view.release()
+    }
   }
 
   /** What a range is read with. Shared handles have the same contents, but a handle's ranges end when it closes. */

@@ -62,6 +62,11 @@ export class Expiry {
     return latest
   }
 
+  /** What the clock showed when it was last read. */
+  get lastTime(): number {
+    return this.latest.time
+  }
+
   /** A moment that stays as it is. */
   freeze(): Moment {
     const { time, horizons } = this.now()

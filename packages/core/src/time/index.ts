@@ -1,7 +1,6 @@
 /** Versions, expiry and the limits of history. */
 export { Expiry, type Horizon, Moment } from './expiry.js'
 export { hasPassed, type Lineage, type Point, pointAt } from './lineage.js'
-export { type Pin, Pins } from './pins.js'
 export { Receipts, type StoredReceipts } from './receipts.js'
 export { Retention } from './retention.js'
 export { State, type StoredOptions, type StoredState } from './state.js'

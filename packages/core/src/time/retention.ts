@@ -4,13 +4,6 @@ import type { Horizon } from './expiry.js'
 /** The history setting as it is stored: `false`, or limits of which none, one or both are set. */
 export type HistorySetting = false | HistoryOptions
 
-/** How a version of a key ended: with which write, when, and whether that write named it as the one before. */
-export interface Ending {
-  until: number
-  untilTime: number
-  linked: boolean
-}
-
 /** Which older versions of a key count as its history. */
 export class Retention {
   enabled = false
@@ -39,22 +32,6 @@ export class Retention {
   /** Whether the `rank`th older version, counting from 1, is within the limits, if it ended at `endedAt`. */
   allows(rank: number, endedAt: number, now: number): boolean {
     return this.enabled && rank <= this.versions && endedAt + this.ageMs > now
-  }
-
-  /** As `allows`, and only if `older` came right before `successor`: a history never has a gap. */
-  keeps(older: Ending, successor: number, rank: number, now: number): boolean {
-    return older.linked && older.until === successor && this.allows(rank, older.untilTime, now)
-  }
-
-  /**
-   * `keeps`, for the versions that lie at some depth under one with this version and rank. It takes for granted that
-   * those below the first are linked.
-   */
-  limitsFor(successor: number, rank: number, now: number): (older: Ending, depth: number) => boolean {
-    return (older, depth) =>
-      depth === 1
-        ? this.keeps(older, successor, rank + 1, now)
-        : this.allows(rank + depth, older.untilTime, now)
   }
 
   /** Records that a key's whole past, which ended at this version and time, is gone. */

@@ -1,11 +1,12 @@
+import { IndexEntry } from '@firkin/runs'
 import {
+  Advance,
   type Clearing,
   endingBefore,
-  type KeyDirectory,
   type KeyRange,
-  Location,
   type Present,
-  RangeCursor,
+  type RangeCursor,
+  type View,
 } from '../directory/index.js'
 import type { Group, Log } from '../log/index.js'
 import { finishNow, type Job, type Turns } from '../runtime/index.js'
@@ -14,16 +15,13 @@ import type { Commits } from './commits.js'
 import type { Writes } from './writes.js'
 
 const KEYS_A_BATCH = 256
-/** Up to this many keys are sorted in one go, which is quicker than a turn of the event loop. */
-const FEW_KEYS = 2048
-
-const upcoming = new Int32Array(KEYS_A_BATCH)
 
 interface Parts {
   writes: Writes
   commits: Commits
   log: Log
-  directory: KeyDirectory
+  /** The store as it is now, without the keys that these clears hide. By default they are those under way. */
+  freeze(clearings?: readonly Clearing[]): View
   present: Present
   timeline: Timeline
   turns: Turns
@@ -44,7 +42,7 @@ interface Outcome {
  */
 export class Clears {
   private readonly jobs = new Map<Job, Promise<void>>()
-  private readonly location = new Location()
+  private readonly entry = new IndexEntry()
 
   constructor(private readonly parts: Parts) {}
 
@@ -90,47 +88,50 @@ export class Clears {
   /** Which keys a limit spares must be settled at the call, so this walks to the first of them. */
   withoutLimit(range: KeyRange): KeyRange {
     if (range.limit === Infinity) return range
-    const { directory, present } = this.parts
-    directory.catchUp()
-    const cursor = new RangeCursor(directory, range)
-    for (let left = range.limit; cursor.next(directory.ordering.now());) {
-      if (present.locate(cursor.shard, cursor.posting, this.location) && left-- === 0)
-        return endingBefore(range, cursor.block.copy(0, cursor.size))
+    const view = this.parts.freeze()
+    try {
+      const cursor = view.cursor(range)
+      for (let left = range.limit; cursor.next(Infinity) === Advance.Found; left--)
+        if (left === 0) return endingBefore(range, cursor.block.copy(0, cursor.size))
+      return range
+    } finally {
+      view.release()
     }
-    return range
   }
 
   /** Writes one slice of tombstones at each step. It never throws: a failure goes into `outcome`. */
   private *steps(clearing: Clearing, outcome: Outcome): Job {
-    const { directory, present } = this.parts
-    const cursor = new RangeCursor(directory, clearing.range)
+    const { present } = this.parts
+    const view = this.parts.freeze([])
     present.clearings = [...present.clearings, clearing]
     try {
-      directory.catchUp()
-      if (directory.count > FEW_KEYS) yield* directory.ordering.build()
+      yield* view.sort()
+      const cursor = view.cursor(clearing.range)
       while (!outcome.group?.failure && this.deleteSome(cursor, clearing.version, outcome)) yield
     } catch (error) {
       outcome.failure = error as Error
     }
+    view.release()
     present.clearings = present.clearings.filter((other) => other !== clearing)
   }
 
   /** Returns whether there may be more. A key that has been written since `version` keeps its new value. */
   private deleteSome(cursor: RangeCursor, version: number, outcome: Outcome): boolean {
-    const { writes, log, directory, present } = this.parts
-    const { location } = this
-    directory.catchUp()
-    const order = directory.ordering.now()
+    const { writes, log, present } = this.parts
+    const { entry } = this
     const batch = writes.beginBatch()
-    let visits = 0
-    directory.prefetchPostings(upcoming, cursor.peek(order, upcoming, KEYS_A_BATCH))
-    for (; visits < KEYS_A_BATCH && cursor.next(order); visits++) {
-      if (present.locateInLog(cursor.shard, cursor.posting, location) && location.version <= version)
-        batch.delete(cursor.shard.postings.loadKey(cursor.posting, writes.key))
+    let advance = Advance.Found
+    for (
+      let keys = 0;
+      keys < KEYS_A_BATCH && (advance = cursor.next(KEYS_A_BATCH)) === Advance.Found;
+      keys++
+    ) {
+      const key = writes.key.loadFrom(cursor.block, 0, cursor.size)
+      if (present.hasInLog(key, entry) && entry.version <= version) batch.delete(key)
     }
     outcome.last = writes.commit(batch, undefined, outcome.sync)
     outcome.last.catch((error: Error) => (outcome.failure ??= error))
     outcome.group = log.appender.filling
-    return visits === KEYS_A_BATCH
+    return advance !== Advance.Ended
   }
 }

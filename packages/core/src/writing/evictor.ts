@@ -1,6 +1,5 @@
 import type { KeyDirectory, Sweeper, Victims } from '../directory/index.js'
 import { type Log, Role } from '../log/index.js'
-import type { PartitionSet } from '../partitions/index.js'
 import type { Job, Turns } from '../runtime/index.js'
 import type { State } from '../time/index.js'
 import type { Clears } from './clears.js'
@@ -8,8 +7,6 @@ import type { Writes } from './writes.js'
 
 /** This share of the cap is freed besides the excess, so that most writes evict nothing. */
 const HEADROOM = 1 / 128
-/** While the index is loading, an excess of this share of the cap is not worth making writers wait for the rest. */
-const TOLERATED_WHILE_LOADING = 1 / 20
 /** Clears may follow one another without a gap, and writers are waiting. */
 const MAX_WAITS_FOR_CLEARS = 3
 
@@ -17,7 +14,6 @@ interface Parts {
   writes: Writes
   log: Log
   directory: KeyDirectory
-  partitions: PartitionSet
   victims: Victims
   clears: Pick<Clears, 'ended'>
   sweeper: Pick<Sweeper, 'isDue' | 'sweep'>
@@ -39,16 +35,14 @@ export class Evictor {
 
   /** For after each write. Returns what writers must wait for, if anything. */
   brake(): Promise<void> | undefined {
-    const { state, log, directory, partitions } = this.parts
+    const { state, log, directory } = this.parts
     const { maxBytes } = state
     // Another store's records come with its evictions.
     if (maxBytes === Infinity || log.epochs.role !== Role.Original) return undefined
     if (this.running || log.syncer.writtenBytes < this.safeUntilBytes) return this.running
-    const room = directory.isLoaded
-      ? maxBytes - directory.presentBytes
-      : maxBytes * (1 + TOLERATED_WHILE_LOADING) - partitions.liveBytes
+    const room = maxBytes - directory.presentBytes
     if (room < 0) return this.evict()
-    if (directory.isLoaded) this.safeUntilBytes = log.syncer.writtenBytes + room
+    this.safeUntilBytes = log.syncer.writtenBytes + room
     return undefined
   }
 
@@ -66,8 +60,7 @@ export class Evictor {
 
   /** Keys that were cleared or have expired count until they are removed, and no live key should go in their place. */
   private async makeRoom(): Promise<void> {
-    const { directory, clears, sweeper, turns } = this.parts
-    if (!directory.isLoaded) await turns.inSlices(directory.loadAll())
+    const { clears, sweeper, turns } = this.parts
     for (let waits = 1; ; waits++) {
       await clears.ended
       if (sweeper.isDue) await sweeper.sweep()
@@ -95,14 +88,13 @@ export class Evictor {
 
   /** Deletes the victims of one sample at most, and returns their size. A key goes for headroom only if it fits in it. */
   private deleteSome(excess: number, headroom: number): number {
-    const { writes, directory, victims, stats } = this.parts
-    directory.catchUp()
+    const { writes, victims, stats } = this.parts
     victims.replenish()
     const batch = writes.beginBatch()
     let freed = 0
     for (let victim; (victim = victims.peek()); victims.taken()) {
       if (freed >= excess && freed + victim.size > excess + headroom) break
-      batch.delete(victim.postings.loadKey(victim.posting, writes.key))
+      batch.delete(writes.key.load(victim.key))
       freed += victim.size
     }
     if (batch.count === 0) return 0

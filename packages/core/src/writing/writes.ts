@@ -11,8 +11,9 @@ import {
   UNLINKED,
   ValueType,
 } from '@firkin/record'
+import { IndexEntry } from '@firkin/runs'
 import type { Stats } from '../api/index.js'
-import { type KeyDirectory, Location, NO_POSTING, PREFETCH_KEYS, type Present } from '../directory/index.js'
+import type { KeyDirectory, Present } from '../directory/index.js'
 import type { Log } from '../log/index.js'
 import type { Expiry, Retention, Timeline } from '../time/index.js'
 import type { ValueCodec } from '../values/index.js'
@@ -39,7 +40,7 @@ interface Parts {
 
 /**
  * Appends writes to the log. Each is encoded into the log's block, applied to the index, and joins a group commit.
- * A refusal is thrown before anything has changed. A plain put looks nothing up.
+ * A refusal is thrown before anything has changed.
  */
 export class Writes {
   /** Scratch space for the key of the call in progress. */
@@ -48,8 +49,7 @@ export class Writes {
   readonly draft = new Draft()
   private readonly encoder: Encoder
   private readonly record = new RecordView()
-  private readonly current = new Location()
-  private readonly hashes = new Int32Array(PREFETCH_KEYS)
+  private readonly current = new IndexEntry()
 
   constructor(private readonly parts: Parts) {
     this.key = new Key(parts.secret)
@@ -145,11 +145,9 @@ export class Writes {
   appendAlone(type: RecordType, key: Key, time: number, expiresAt: number): void {
     const { draft } = this
     const { log, directory, timeline, retention } = this.parts
-    // A shard that is still on disk may fail to load, and that should refuse this write alone.
-    if (!directory.isLoaded) directory.shardFor(key)
     draft.describe(type, key, expiresAt)
     draft.timestamp = time
-    draft.previous = retention.enabled ? this.lastVersionOf(key) : UNLINKED
+    draft.previous = retention.enabled ? directory.lastVersionOf(key) : UNLINKED
     const { size } = draft
     if (type === RecordType.Put) requireWithin(this.parts.state.maxBytes, size)
     log.reserve(size, 1, type === RecordType.Put)
@@ -202,16 +200,11 @@ export class Writes {
   }
 
   /** Links `this.record` to its key's last version. Returns `false` if it deletes nothing. */
-  private lookUp({ hashes, count, hasBlindDeletes }: Batch, index: number): boolean {
+  private lookUp({ hashes, hasBlindDeletes }: Batch, index: number): boolean {
     const { record } = this
     const { directory, retention } = this.parts
-    if (index % PREFETCH_KEYS === 0) {
-      const ahead = Math.min(PREFETCH_KEYS, count - index)
-      for (let rank = 0; rank < ahead; rank++) this.hashes[rank] = hashes[index + rank]
-      directory.prefetchKeys(this.hashes, ahead)
-    }
     const key = this.key.loadHashed(record.block, record.keyStart, record.keySize, hashes[index])
-    if (retention.enabled) record.previous = this.lastVersionOf(key)
+    if (retention.enabled) record.previous = directory.lastVersionOf(key)
     return record.type === RecordType.Put || !hasBlindDeletes || this.isInLog(key)
   }
 
@@ -224,24 +217,11 @@ export class Writes {
 
   /** The key's current version, or 0 if it is absent. */
   versionOf(key: Key): number {
-    const { directory, present } = this.parts
-    const shard = directory.shardFor(key)
-    return present.locate(shard, shard.find(key), this.current) ? this.current.version : 0
+    return this.parts.present.has(key, this.current) ? this.current.version : 0
   }
 
   private isInLog(key: Key): boolean {
-    const { directory, present } = this.parts
-    const shard = directory.shardFor(key)
-    return present.locateInLog(shard, shard.find(key), this.current)
-  }
-
-  /** The version of the key's newest record, even a deleted or expired one. 0 if there is none. */
-  private lastVersionOf(key: Key): number {
-    const shard = this.parts.directory.shardFor(key)
-    const posting = shard.find(key)
-    if (posting === NO_POSTING || shard.postings.isLoneTombstone(posting)) return 0
-    shard.postings.read(posting, this.current)
-    return this.current.version
+    return this.parts.present.hasInLog(key, this.current)
   }
 }
 

@@ -1,7 +1,7 @@
 /** What every file of a store starts with, whatever its kind and its format. */
 
-export const FORMAT_VERSION = 2
-/** Format 1 had no documents and no shapes. All else is the same, so its files are used as they are. */
+export const FORMAT_VERSION = 3
+/** Each format has only added kinds of record, so earlier partitions are used as they are. An earlier index is rebuilt. */
 export const FIRST_FORMAT = 1
 
 export function isKnownFormat(format: number): boolean {

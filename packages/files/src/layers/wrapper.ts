@@ -3,7 +3,7 @@
  * kind and a CRC in their usual places. So a release that cannot read it refuses it, and does not take it for damage.
  */
 import { crc32 } from '@firkin/base'
-import { FORMAT_VERSION, HeaderAt, PARTITION_HEADER_BYTES, PARTITION_MAGIC } from './format.js'
+import { FORMAT_VERSION, HeaderAt, isKnownFormat, PARTITION_HEADER_BYTES, PARTITION_MAGIC } from './format.js'
 
 export const WRAPPER_BYTES = PARTITION_HEADER_BYTES
 /** Where the fields start that are each wrapper's own. */
@@ -37,7 +37,7 @@ export function isSoundHeader(bytes: Buffer): boolean {
 export function fieldsOf(wrapper: Wrapper, bytes: Buffer): Buffer | undefined {
   const isMatch =
     isSoundHeader(bytes) &&
-    bytes.readUInt16LE(HeaderAt.Format) === FORMAT_VERSION &&
+    isKnownFormat(bytes.readUInt16LE(HeaderAt.Format)) &&
     bytes.readUInt16LE(HeaderAt.Kind) === (wrapper as number)
   return isMatch ? bytes.subarray(WRAPPER_FIELDS_AT, HeaderAt.Crc) : undefined
 }

@@ -1,0 +1,100 @@
+import {
+  compareKeys,
+  type EntryCursor,
+  IndexEntry,
+  type KeySpan,
+  NO_ROW,
+  RunCursor,
+  type SortedRun,
+} from '@firkin/runs'
+import { Holders } from '../runtime/index.js'
+import type { OpenSegment } from './open-segments.js'
+import type { Table } from './table.js'
+
+export type OpenRun = SortedRun<OpenSegment>
+
+/**
+ * The tables and runs that make up the index at some time, newest first. A flush or a compaction makes new `Layers`. Only
+ * the first table still grows, so a reader says at which of its rows to `end`.
+ */
+export class Layers {
+  /** The runs' files stay open for as long as it has holders. */
+  readonly holders = new Holders(() => this.segments.forEach(({ holders }) => holders.release()))
+  readonly segments: OpenSegment[]
+
+  constructor(
+    readonly tables: Table[],
+    readonly runs: OpenRun[],
+  ) {
+    this.segments = runs.flatMap(({ segments }) => segments)
+    for (const { holders } of this.segments) holders.retain()
+  }
+
+  /** Whether the key has an entry. If so, `into` has its newest. */
+  find(key: KeySpan, hash: number, into: IndexEntry, end: number): boolean {
+    const { tables, runs } = this
+    for (let rank = 0; rank < tables.length; rank++) {
+      const row = tables[rank].find(key, hash, rank === 0 ? end : Infinity)
+      if (row === NO_ROW) continue
+      tables[rank].rows.read(row, into)
+      return true
+    }
+    for (let rank = 0; rank < runs.length; rank++) if (runs[rank].find(key, hash, into)) return true
+    return false
+  }
+
+  /** The key's entries, newest first. Of the first ones, for which `maySkip` holds, it may leave out all but the last. */
+  *entriesOf(
+    key: KeySpan,
+    hash: number,
+    end: number,
+    maySkip?: (entry: IndexEntry) => boolean,
+  ): Generator<IndexEntry, void> {
+    for (const [rank, table] of this.tables.entries()) {
+      for (
+        let row = table.find(key, hash, rank === 0 ? end : Infinity);
+        row !== NO_ROW;
+        row = table.olderThan(row)
+      )
+        yield table.rows.read(row, new IndexEntry())
+    }
+    for (const run of this.runs) {
+      if (!run.find(key, hash, new IndexEntry())) continue
+      const cursor = new RunCursor(run, false)
+      for (
+        let isThere = cursor.seek(key), count = 1;
+        isThere && compareKeys(cursor, key) === 0;
+        isThere = cursor.step()
+      ) {
+        const entry = new IndexEntry()
+        cursor.read(entry)
+        if (count++ === 2 && maySkip?.(entry)) cursor.skipWhile(maySkip)
+        cursor.read(entry)
+        yield entry
+      }
+    }
+  }
+
+  /** Newest first. */
+  cursors(end: number, reverse: boolean): EntryCursor[] {
+    const cursors: EntryCursor[] = []
+    this.tables.forEach((table, rank) =>
+      cursors.push(...table.cursors(rank === 0 ? end : table.length, reverse)),
+    )
+    for (const run of this.runs) cursors.push(new RunCursor(run, reverse))
+    return cursors
+  }
+
+  /** Sorts up to `most` of the rows that a range needs. Returns whether none is left. */
+  sortSome(end: number, most: number): boolean {
+    return this.tables.every((table, rank) => table.sortSome(rank === 0 ? end : table.length, most))
+  }
+
+  /** How many keys below the one given are present, with those that have expired and not been swept. */
+  countBefore(key: KeySpan, end: number): number {
+    let count = 0
+    this.tables.forEach((table, rank) => (count += table.weightBefore(key, rank === 0 ? end : table.length)))
+    for (const run of this.runs) count += run.weightBefore(key)
+    return count
+  }
+}

@@ -1,5 +1,0 @@
-export { KeyOrder } from './key-order.js'
-export { aKey, bytesOf, endingBefore, isInRange, type KeyRange, keyRangeOf } from './key-range.js'
-export { Ordering } from './ordering.js'
-export { RangeCursor } from './range-cursor.js'
-export { estimateBytes } from './range-size.js'

@@ -1,0 +1,200 @@
+import { type Key, NEVER } from '@firkin/record'
+import {
+  EntryKind,
+  type IndexEntry,
+  type KeySpan,
+  MAX_SORTED_ROWS,
+  mergeSorted,
+  NO_ROW,
+  ROW_BYTES,
+  RowCursor,
+  Rows,
+  sortRows,
+  type Space,
+} from '@firkin/runs'
+import { RowHeap } from './row-heap.js'
+
+/** A slot is a row, counted from 1, above eight bits of its hash, which spare most probes a look at the row. */
+const TAG_BITS = 8
+const TAG_MASK = (1 << TAG_BITS) - 1
+const MAX_ROWS = 2 ** (32 - TAG_BITS) - 1
+const MAX_KEY_BYTES = 2 ** 30
+/** What a row may take besides itself: its slots, its place in the order with its running weight, and its deadline. */
+const OVERHEAD_BYTES = 16
+/** A sorted list joins the one before once that is no more than this many times as long, so there are never many. */
+const LIST_RATIO = 16
+const SHORT_LIST_ROWS = 64
+
+interface SortedList {
+  rows: Int32Array
+  /** At `n`, the weight of the first `n` rows. Made by the first count. */
+  weights: Int32Array | undefined
+}
+
+/**
+ * The entries that are in no run yet. A write only appends a row. The hash table and the order catch up when a lookup
+ * or a range needs them, so writes pay for neither until then.
+ */
+export class Table {
+  readonly rows = new Rows()
+  readonly deadlines = new RowHeap(this.rows)
+  /** The earliest timestamp of its writes. */
+  firstWriteAt = Infinity
+
+  private slots = new Int32Array(16)
+  private hashedRows = 0
+  private hashedKeys = 0
+  /** Oldest first. Together they have the first `sortedRows` rows. A list never changes, so cursors need no copy. */
+  private readonly lists: SortedList[] = []
+  private sortedRows = 0
+
+  /** `limitBytes` is where it should be flushed. It takes more all the same. */
+  constructor(private readonly limitBytes: number) {}
+
+  get length(): number {
+    return this.rows.length
+  }
+
+  get bytes(): number {
+    return this.rows.length * (ROW_BYTES + OVERHEAD_BYTES) + this.rows.keyBytes
+  }
+
+  get isFull(): boolean {
+    return this.bytes >= this.limitBytes
+  }
+
+  get hasRoom(): boolean {
+    return this.rows.length < MAX_ROWS && this.rows.keyBytes < MAX_KEY_BYTES
+  }
+
+  get unsortedRows(): number {
+    return this.rows.length - this.sortedRows
+  }
+
+  /** A throw, for lack of memory, changes nothing. */
+  add(space: Space, key: Key, entry: IndexEntry): void {
+    const { rows } = this
+    const hasDeadline = entry.kind === EntryKind.Put && entry.expiresAt !== NEVER
+    if (!rows.hasRoomFor(key.size)) this.grow(key.size)
+    if (hasDeadline) this.deadlines.makeRoom()
+    const row = rows.add(space, key, entry)
+    if (hasDeadline) this.deadlines.push(row)
+  }
+
+  /** The key's newest row before row `end`, or `NO_ROW`. */
+  find(key: KeySpan, hash: number, end: number): number {
+    if (this.hashedRows < this.rows.length) this.catchUp()
+    const { slots, rows } = this
+    const mask = slots.length - 1
+    const tag = hash >>> (32 - TAG_BITS)
+    for (let at = hash & mask; slots[at] !== 0; at = (at + 1) & mask) {
+      if ((slots[at] & TAG_MASK) !== tag) continue
+      const row = (slots[at] >>> TAG_BITS) - 1
+      if (rows.compareTo(row, key) === 0) return this.firstSound(row, end)
+    }
+    return NO_ROW
+  }
+
+  /** The same key's row before one that `find` or this has given, or `NO_ROW`. */
+  olderThan(row: number): number {
+    return this.firstSound(this.rows.olderThan(row), row)
+  }
+
+  undo(row: number): void {
+    this.rows.undo(row)
+    if (row < this.sortedRows) for (const list of this.lists) list.weights = undefined
+  }
+
+  /** Sorts up to `most` more of the rows before `end`. Returns whether that was all of them. */
+  sortSome(end: number, most = MAX_SORTED_ROWS): boolean {
+    const { lists, rows, sortedRows } = this
+    if (sortedRows >= end) return true
+    const stop = Math.min(end, sortedRows + most)
+    let sorted = sortRows(rows, sortedRows, stop)
+    let kept = lists.length
+    for (
+      ;
+      kept > 0 && lists[kept - 1].rows.length <= Math.max(SHORT_LIST_ROWS, LIST_RATIO * sorted.length);
+      kept--
+    )
+      sorted = mergeSorted(rows, lists[kept - 1].rows, sorted)
+    lists.splice(kept, Infinity, { rows: sorted, weights: undefined })
+    this.sortedRows = stop
+    return stop === end
+  }
+
+  /** Newest first. Together they walk the rows before `end`. */
+  cursors(end: number, reverse: boolean): RowCursor[] {
+    while (!this.sortSome(end));
+    return this.lists.map(({ rows }) => new RowCursor(this.rows, rows, end, reverse)).reverse()
+  }
+
+  /** How many rows `weightBefore` would have to look at one by one. */
+  sortedPast(end: number): number {
+    return Math.max(0, this.sortedRows - end)
+  }
+
+  /** The weight of the rows before `end` whose keys are below the one given. */
+  weightBefore(key: KeySpan, end: number): number {
+    const { rows } = this
+    let weight = 0
+    while (!this.sortSome(end));
+    for (const list of this.lists)
+      weight += (list.weights ??= this.addUp(list.rows))[rows.rankIn(list.rows, key)]
+    for (let row = end; row < this.sortedRows; row++)
+      if (rows.compareTo(row, key) < 0) weight -= rows.weightOf(row)
+    return weight
+  }
+
+  private addUp(sorted: Int32Array): Int32Array {
+    const weights = new Int32Array(sorted.length + 1)
+    for (let at = 0; at < sorted.length; at++) weights[at + 1] = weights[at] + this.rows.weightOf(sorted[at])
+    return weights
+  }
+
+  private firstSound(newest: number, end: number): number {
+    const { rows } = this
+    let row = newest
+    while (row !== NO_ROW && (row >= end || rows.isUndone(row))) row = rows.olderThan(row)
+    return row
+  }
+
+  /** Copying a large table would hold the thread, so it grows in a few long strides. Memory costs nothing until it is used. */
+  private grow(keySize: number): void {
+    const { rows } = this
+    const factor = Math.max(1.5, Math.min(8, (1.25 * this.limitBytes) / (this.bytes + 1)))
+    rows.reserve(Math.ceil(factor * (rows.length + 1)), Math.ceil(factor * rows.keyBytes) + 1 + keySize)
+  }
+
+  private catchUp(): void {
+    const { rows } = this
+    for (; this.hashedRows < rows.length; this.hashedRows++) {
+      if (2 * this.hashedKeys >= this.slots.length) this.rehash()
+      const { slots, hashedRows: row } = this
+      const mask = slots.length - 1
+      const hash = rows.hashOf(row)
+      const tag = hash >>> (32 - TAG_BITS)
+      let at = hash & mask
+      while (
+        slots[at] !== 0 &&
+        ((slots[at] & TAG_MASK) !== tag || rows.compare((slots[at] >>> TAG_BITS) - 1, row) !== 0)
+      )
+        at = (at + 1) & mask
+      if (slots[at] === 0) this.hashedKeys++
+      rows.setOlder(row, (slots[at] >>> TAG_BITS) - 1)
+      slots[at] = ((row + 1) << TAG_BITS) | tag
+    }
+  }
+
+  private rehash(): void {
+    const slots = new Int32Array(this.slots.length * (this.isFull ? 2 : 8))
+    const mask = slots.length - 1
+    for (const slot of this.slots) {
+      if (slot === 0) continue
+      let at = this.rows.hashOf((slot >>> TAG_BITS) - 1) & mask
+      while (slots[at] !== 0) at = (at + 1) & mask
+      slots[at] = slot
+    }
+    this.slots = slots
+  }
+}

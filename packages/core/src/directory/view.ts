@@ -1,0 +1,100 @@
+import type { FirkinError } from '@firkin/base'
+import type { Key } from '@firkin/record'
+import { EntryKind, type IndexEntry, KeyBuffer, type KeySpan, Space } from '@firkin/runs'
+import type { Job } from '../runtime/index.js'
+import type { Moment } from '../time/index.js'
+import { boundsOf, type KeyRange } from './key-range.js'
+import type { Layers } from './layers.js'
+import { type Clearing, isCleared, type Perspective } from './present.js'
+import { RangeCursor } from './range-cursor.js'
+
+const SORTED_A_STEP = 2048
+const probe = new KeyBuffer()
+
+/** The store at one instant. */
+export interface Instant {
+  version: number
+  moment: Moment
+  clearings: readonly Clearing[]
+}
+
+/** What a view uses of the directory that it came from. */
+interface Origin {
+  findCached(key: Key, into: IndexEntry): boolean
+  expectRanges(): void
+}
+
+/**
+ * The store frozen at one instant. Snapshots, iterators and scans all read through one. It holds the layers of that
+ * instant, which never change but for rows that are added to the newest table, and it sees none of those.
+ */
+export class View implements Perspective {
+  readonly version: number
+  /** Set if a write that it shows has been undone. */
+  failure: FirkinError | undefined = undefined
+  private users = 1
+
+  constructor(
+    private readonly instant: Instant,
+    private readonly origin: Origin,
+    readonly layers: Layers,
+    /** How many rows of the newest table it sees. */
+    readonly end: number,
+    private readonly onRelease: () => void,
+  ) {
+    this.version = instant.version
+  }
+
+  retain(): this {
+    this.users++
+    return this
+  }
+
+  release(): void {
+    if (--this.users === 0) this.onRelease()
+  }
+
+  /** Releases it on behalf of all its users. */
+  abandon(): void {
+    this.users = 0
+    this.onRelease()
+  }
+
+  /** A view that was taken while the disk was slow may show a write that then failed, and is of no use after that. */
+  requireSound(): void {
+    if (this.failure) throw this.failure
+  }
+
+  locate(key: Key, into: IndexEntry): boolean {
+    this.requireSound()
+    const span = probe.load(Space.Keys, key)
+    const isCached = this.origin.findCached(key, into) && into.version <= this.version
+    return (isCached || this.layers.find(span, key.hash, into, this.end)) && this.shows(span, into)
+  }
+
+  /** Whether a key is there, given its newest entry in the view. */
+  shows(key: KeySpan, { kind, expiresAt, version }: IndexEntry): boolean {
+    const { moment, clearings } = this.instant
+    if (kind !== EntryKind.Put || moment.hasExpired(expiresAt, version)) return false
+    return clearings.length === 0 || !isCleared(clearings, key, version)
+  }
+
+  /** A cursor needs the view's tables sorted. It does that in one go, unless this job has. */
+  *sort(): Job {
+    while (!this.layers.sortSome(this.end, SORTED_A_STEP)) yield
+  }
+
+  get isSorted(): boolean {
+    return this.layers.sortSome(this.end, SORTED_A_STEP)
+  }
+
+  /** For a caller's range, after which more are likely. The directory then sorts its writes as they come. */
+  expectRanges(): void {
+    this.origin.expectRanges()
+  }
+
+  /** It ignores the range's `limit`, and must not be used once the view is released. */
+  cursor(range: KeyRange, space = Space.Keys): RangeCursor {
+    return new RangeCursor(this, boundsOf(range, space), range.reverse)
+  }
+}

@@ -1,0 +1,120 @@
+import type { Stats } from '../api/index.js'
+import type { Checkpointer, Compactor } from '../checkpoint/index.js'
+import type { KeyDirectory } from '../directory/index.js'
+import { type Clock, sum } from '../runtime/index.js'
+import type { Settings } from '../settings/index.js'
+import type { Retention } from '../time/index.js'
+import { Chore } from './chore.js'
+import type { Merger } from './merger.js'
+
+const MiB = 1024 * 1024
+/** Each takes the newest runs, so a long compaction of old ones leaves room for shorter ones. */
+const MAX_COMPACTIONS = 3
+/** A replay after a crash reads no more of the log than this, or than two partitions. */
+const MAX_TAIL_BYTES = 128 * MiB
+/** The history is pruned at most four times within its `age`, and for no more than a twentieth of the time. */
+const PRUNINGS_AN_AGE = 4
+const PRUNING_REST_FACTOR = 20
+
+interface Parts {
+  directory: KeyDirectory
+  compactor: Compactor
+  checkpointer: Checkpointer
+  merger: Merger
+  /** Makes the index anew, beside the one in use. */
+  rebuild: (signal: AbortSignal) => Promise<void>
+  retention: Retention
+  settings: Pick<Settings, 'partitionSize'>
+  stats: Stats['merge']
+  clock: Clock
+  stopping: AbortSignal
+}
+
+/** Decides when a writer's index is flushed, compacted, pruned and rebuilt, and holds writers up when that falls behind. */
+export class IndexUpkeep {
+  readonly chores: Chore[]
+  private readonly checkpointing: Chore
+  private readonly pruning: Chore
+  private readonly rebuilding: Chore
+  private readonly compacting: Chore[]
+  private restsUntil = 0
+  private hasNewLimits = false
+
+  /** `onEnd` hears of the end of each piece of work. */
+  constructor(
+    private readonly parts: Parts,
+    onEnd: (error: unknown) => void,
+  ) {
+    this.chores = Array.from({ length: 3 + MAX_COMPACTIONS }, () => new Chore(parts.clock, onEnd))
+    ;[this.checkpointing, this.pruning, this.rebuilding, ...this.compacting] = this.chores
+  }
+
+  /** For when the limits of the history have changed. */
+  noteNewLimits(): void {
+    this.hasNewLimits = this.parts.compactor.hasHistory
+  }
+
+  /** Returns what writers must wait for, if anything. While a flush or a compaction keeps failing, they do not wait. */
+  backpressure(): Promise<void> | undefined {
+    const { directory, compactor } = this.parts
+    if (directory.isTableFull) return this.untilTableHasRoom()
+    const running = compactor.isCrowded ? this.compacting.flatMap((chore) => chore.running ?? []) : []
+    return running.length > 0 ? Promise.race(running) : undefined
+  }
+
+  /** Starts what is due. `isIdle` tells whether writes have paused. Returns in how many milliseconds more may be due. */
+  review(isIdle: () => boolean, mayMerge: boolean): number {
+    const { directory, compactor, checkpointer, merger, rebuild, settings, stats, stopping } = this.parts
+    if (directory.isDamaged) {
+      if (this.compacting.every(({ running }) => !running))
+        this.rebuilding.start(() =>
+          merger.exclusively((signal) => checkpointer.checkpoint(() => rebuild(signal))),
+        )
+    } else if (compactor.dueRuns().length > 0 && this.compacting.every(({ waitMs }) => waitMs <= 0)) {
+      this.compacting.find(({ running }) => !running)?.start(() => compactor.compactDue(stopping))
+    }
+    const { tailBytes } = checkpointer
+    const isLong = directory.isTableFull || tailBytes >= Math.min(2 * settings.partitionSize, MAX_TAIL_BYTES)
+    const isWorthAPause = (checkpointer.hasNews || tailBytes >= MiB) && !stats.running && isIdle()
+    if (isLong || isWorthAPause || (checkpointer.isOwed && !stats.running)) this.checkpoint()
+    return mayMerge ? this.reviewHistory() : Infinity
+  }
+
+  /** For a store that is closing. A program that is never open for long would otherwise leave a run at each close. */
+  async settleUp(maxEntries: number): Promise<void> {
+    const { compactor } = this.parts
+    const entries = sum(compactor.dueRuns(), (run) => run.entries)
+    if (entries <= maxEntries || compactor.isCrowded) await compactor.compactDue()
+  }
+
+  private checkpoint(): void {
+    if (!this.parts.stopping.aborted) this.checkpointing.start(() => this.parts.checkpointer.checkpoint())
+  }
+
+  private async untilTableHasRoom(): Promise<void> {
+    const { directory, compactor } = this.parts
+    while (directory.isTableFull) {
+      this.checkpoint()
+      if (!this.checkpointing.running) return
+      await Promise.race([compactor.froze.next(), this.checkpointing.running])
+    }
+  }
+
+  private reviewHistory(): number {
+    const { compactor, merger, retention, clock } = this.parts
+    const waitMs = this.hasNewLimits
+      ? 0
+      : Math.max(compactor.pruneAt - clock.now(), this.restsUntil - clock.elapsed())
+    if (waitMs > 0) return waitMs
+    this.pruning.start(async () => {
+      const startedAt = clock.elapsed()
+      this.hasNewLimits = false
+      await merger.pruneHistory()
+      const ageMs = Number.isFinite(retention.ageMs) ? retention.ageMs : 0
+      this.restsUntil =
+        clock.elapsed() +
+        Math.max(1000, ageMs / PRUNINGS_AN_AGE, PRUNING_REST_FACTOR * (clock.elapsed() - startedAt))
+    })
+    return Infinity
+  }
+}

@@ -1,0 +1,112 @@
+import { compareKeys, type KeySpan } from './cursor.js'
+import { DeadlineReader } from './deadlines.js'
+import type { IndexEntry } from './entry.js'
+import { KeyBuffer } from './key-buffer.js'
+import { NodeReader } from './node.js'
+import { type Sectors, startOfNode } from './sectors.js'
+import { mayHaveTag } from './tags.js'
+
+/** A segment as the manifest lists it. A run is a list of segments, whose ranges of keys do not overlap. */
+export interface StoredSegment {
+  /** The `N` of `keys.N` and `hashtable.N`. */
+  id: number
+  /** Random, and part of every CRC in the two files. */
+  token: number
+  /** The least and the greatest key, in base64. */
+  first: string
+  last: string
+  entries: number
+  /** How many of the entries are a key's newest, and puts. The others are history, or hide older entries. */
+  puts: number
+  weight: number
+  hasHistory: boolean
+  /** In `keys.N`: where the leaves end, where the root is and how many levels lie below it, and where the deadlines start. */
+  leavesEnd: number
+  root: number
+  depth: number
+  deadlinesStart: number
+  deadlines: number
+  keySectors: number
+  tagSectors: number
+  /** Every key of the segment that expires before this time has been dealt with. Absent if all have been. */
+  nextDeadline?: number
+  /** When some of its history will be past the limit on age. Absent if none ever will. */
+  pruneAt?: number
+}
+
+export type SegmentFile = 'keys' | 'hashtable'
+export const SEGMENT_FILES: SegmentFile[] = ['keys', 'hashtable']
+
+export function segmentFileName(file: SegmentFile, id: number): string {
+  return `${file}.${id}`
+}
+
+/** How many sectors one of a segment's files has, and the token of their CRCs. */
+export function layoutOf(segment: StoredSegment, file: SegmentFile): { sectors: number; token: number } {
+  return { sectors: file === 'keys' ? segment.keySectors : segment.tagSectors, token: tokenOf(segment.token, file) }
+}
+
+export function tokenOf(token: number, file: SegmentFile): number {
+  return file === 'keys' ? token : ~token
+}
+
+const node = new NodeReader()
+const found = new KeyBuffer()
+
+/** One `keys` file and its `hashtable`, read in place. */
+export class Segment {
+  readonly first: KeyBuffer
+  readonly last: KeyBuffer
+  readonly deadlines: DeadlineReader
+
+  /** Only `find` needs `tags`. */
+  constructor(
+    readonly stored: StoredSegment,
+    readonly keys: Sectors,
+    private readonly tags?: Sectors,
+  ) {
+    this.first = KeyBuffer.from(Buffer.from(stored.first, 'base64'))
+    this.last = KeyBuffer.from(Buffer.from(stored.last, 'base64'))
+    this.deadlines = new DeadlineReader(keys, stored.deadlinesStart, stored.deadlines)
+  }
+
+  mayHave(hash: number): boolean {
+    return mayHaveTag(this.tags!, this.stored.tagSectors, hash)
+  }
+
+  /** Whether the segment has the key. If so, `into` has its newest entry. */
+  find(key: KeySpan, into: IndexEntry): boolean {
+    node.load(this.keys, this.leafFor(key), false)
+    let index = node.rankOf(key)
+    if (index === node.count) {
+      if (node.sector + node.sectors >= this.stored.leavesEnd) return false
+      node.load(this.keys, node.sector + node.sectors, false)
+      index = 0
+    }
+    node.readKey(index, found)
+    if (compareKeys(found, key) !== 0) return false
+    node.readEntry(index, into)
+    return true
+  }
+
+  /** The weight of the entries whose keys are below the one given. */
+  weightBefore(key: KeySpan): number {
+    node.load(this.keys, this.leafFor(key), false)
+    return node.weightBeforeEntry(node.rankOf(key))
+  }
+
+  /** The sector of a leaf that has the first entry at or after the key, or else ends just before that entry. */
+  leafFor(key: KeySpan): number {
+    let sector = this.stored.root
+    for (let level = this.stored.depth; level > 0; level--) {
+      node.load(this.keys, sector, false)
+      sector = node.childOf(Math.max(0, node.rankOf(key) - 1))
+    }
+    return sector
+  }
+
+  /** The first sector of the leaf that has this one, or of the nearest leaf. */
+  leafAt(sector: number): number {
+    return startOfNode(this.keys, Math.max(1, Math.min(Math.floor(sector), this.stored.leavesEnd - 1)))
+  }
+}
