@@ -1,10 +1,11 @@
 // A clear of many keys writes its tombstones in slices, with later writes among them.
 import { expect, test } from 'vitest'
 import { contentsOf, likeReal, newMachine } from '../simulation/fixtures.js'
+import { effort } from '../support/effort.js'
 import { Random, SEED } from '../support/seed.js'
 
 const KEYS = Array.from({ length: 2500 }, (_, index) => `k${String(index).padStart(4, '0')}`)
-const SEEDS = [0, 1, 2, 3, 4, 5].map((offset) => SEED + offset)
+const SEEDS = effort([0, 1], [0, 1, 2, 3, 4, 5]).map((offset) => SEED + offset)
 
 async function filled(seed) {
   const machine = newMachine(seed)
@@ -27,9 +28,9 @@ test.each(SEEDS)('clears and writes apply in call order (seed %i)', async (seed)
       calls.push(db.clear({ gte, lt }))
       for (const other of doomed) expected.delete(other)
     } else if (random.chance(0.6)) {
-      const ifVersion = random.pick([undefined, 0])
-      const holds = ifVersion === undefined || !expected.has(key)
-      calls.push(expect(db.put(key, step, { ifVersion })).resolves.toBe(holds))
+      const options = random.pick([undefined, { ifVersion: 0 }])
+      const holds = !options || !expected.has(key)
+      calls.push(expect(db.put(key, step, options)).resolves.toBe(holds))
       if (holds) expected.set(key, step)
     } else {
       calls.push(expect(db.delete(key)).resolves.toBe(expected.delete(key)))

@@ -1,6 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs'
 import { expect, test, vi } from 'vitest'
 import { firkin, newPath, readStore, run, start, storeWith } from './firkin.js'
+import { effort } from '../../../test/support/effort.js'
 
 test('a row that the store refuses stops the import there, and the rows before it are kept', async () => {
   const directory = newPath()
@@ -37,21 +38,26 @@ test.skipIf(process.platform === 'win32')(
 const PADDING = 'x'.repeat(2000)
 const ids = Array.from({ length: 10_000 }, (_, id) => id)
 
-test.each([
+const LARGE_FILES = [
   ['JSON Lines', () => ids.map((id) => JSON.stringify({ id, PADDING })).join('\n')],
   ['a JSON array', () => JSON.stringify(ids.map((id) => ({ id, PADDING })))],
   ['A wrapped array', () => JSON.stringify({ data: ids.map((id) => ({ id, PADDING })) })],
   ['CSV', () => `id,padding\n${ids.map((id) => `${id},${PADDING}`).join('\n')}`],
-])('%s larger than the heap is imported', (_, contents) => {
-  const file = newPath()
-  writeFileSync(file, contents())
-  const result = firkin(['import', newPath(), file, '--key', 'id'], {
-    // With its usual young generation, so small a heap is collected in full all the time.
-    nodeFlags: ['--max-old-space-size=16', '--max-semi-space-size=1'],
-  })
-  expect(result).toMatchObject({ status: 0, out: 'Stored 10,000 rows.\n' })
-  expect(result.err).toMatch(/^(firkin: Took the rows from "data".*\n)?$/)
-})
+]
+
+test.each(effort(LARGE_FILES.slice(0, 1), LARGE_FILES))(
+  '%s larger than the heap is imported',
+  (_, contents) => {
+    const file = newPath()
+    writeFileSync(file, contents())
+    const result = firkin(['import', newPath(), file, '--key', 'id'], {
+      // With its usual young generation, so small a heap is collected in full all the time.
+      nodeFlags: ['--max-old-space-size=16', '--max-semi-space-size=1'],
+    })
+    expect(result).toMatchObject({ status: 0, out: 'Stored 10,000 rows.\n' })
+    expect(result.err).toMatch(/^(firkin: Took the rows from "data".*\n)?$/)
+  },
+)
 
 test.each([
   [

@@ -120,7 +120,11 @@ class Merge {
     }
     await writer.finish()
     return {
-      outputs: writer.outputs.map((output) => ({ ...output, markers: this.markers.get(output.id), live: this.liveIn(output.id) })),
+      outputs: writer.outputs.map((output) => ({
+        ...output,
+        markers: this.markers.get(output.id),
+        live: this.liveIn(output.id),
+      })),
       relocations: runs.map(({ live, copies }) => ({ live, copies })),
       lastDropped: this.lastDropped,
     }

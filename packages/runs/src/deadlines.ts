@@ -26,7 +26,7 @@ export class DeadlineWriter {
       larger.set(this.words)
       this.words = larger
     }
-    this.words[this.length + LOW] = (expiresAt % LOW_TIMES << SECTOR_BITS) | leaf
+    this.words[this.length + LOW] = ((expiresAt % LOW_TIMES) << SECTOR_BITS) | leaf
     this.words[this.length + HIGH] = expiresAt / LOW_TIMES
     this.length += 2
   }
@@ -76,7 +76,7 @@ export class DeadlineReader {
   /** How many items are before a time. */
   rankOf(time: number): number {
     let low = 0
-    for (let high = this.count; low < high; ) {
+    for (let high = this.count; low < high;) {
       const middle = (low + high) >>> 1
       if (this.read(middle).time < time) low = middle + 1
       else high = middle

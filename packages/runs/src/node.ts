@@ -64,13 +64,21 @@ export class NodeReader {
   rankOf({ keyBlock: { bytes: key }, keyStart, keySize }: KeySpan): number {
     const { prefixSize, count } = this
     const { bytes } = this.block
-    const order = compareBytes(bytes, this.start + At.Prefix, prefixSize, key, keyStart, Math.min(keySize, prefixSize))
+    const order = compareBytes(
+      bytes,
+      this.start + At.Prefix,
+      prefixSize,
+      key,
+      keyStart,
+      Math.min(keySize, prefixSize),
+    )
     if (order !== 0) return order < 0 ? count : 0
     let low = 0
-    for (let high = count; low < high; ) {
+    for (let high = count; low < high;) {
       const middle = (low + high) >>> 1
       const size = this.open(middle)
-      if (compareBytes(bytes, this.at, size, key, keyStart + prefixSize, keySize - prefixSize) < 0) low = middle + 1
+      if (compareBytes(bytes, this.at, size, key, keyStart + prefixSize, keySize - prefixSize) < 0)
+        low = middle + 1
       else high = middle
     }
     return low
@@ -118,7 +126,8 @@ export class NodeReader {
 
   private copyOut(): void {
     const { source, sectors } = this
-    if (this.own.bytes.length < sectors * PAYLOAD_BYTES) this.own = new Block(Buffer.allocUnsafe(sectors * PAYLOAD_BYTES))
+    if (this.own.bytes.length < sectors * PAYLOAD_BYTES)
+      this.own = new Block(Buffer.allocUnsafe(sectors * PAYLOAD_BYTES))
     for (let part = 0; part < sectors; part++) {
       if (part > 0) source.load(this.sector + part)
       source.block.copyTo(this.own, part * PAYLOAD_BYTES, source.start, PAYLOAD_BYTES)
@@ -148,8 +157,10 @@ export class NodeReader {
     let { at } = this
     let byte = bytes[at++]
     let value = byte & 0x7f
-    for (let shift = 7; byte >= 0x80 && shift < 28; shift += 7) value |= ((byte = bytes[at++]) & 0x7f) << shift
-    for (let scale = 2 ** 28; byte >= 0x80 && scale < 2 ** 56; scale *= 128) value += ((byte = bytes[at++]) & 0x7f) * scale
+    for (let shift = 7; byte >= 0x80 && shift < 28; shift += 7)
+      value |= ((byte = bytes[at++]) & 0x7f) << shift
+    for (let scale = 2 ** 28; byte >= 0x80 && scale < 2 ** 56; scale *= 128)
+      value += ((byte = bytes[at++]) & 0x7f) * scale
     this.at = at
     return value
   }
@@ -205,7 +216,10 @@ export class LevelWriter {
   }
 
   addChild({ fence, sector }: Child): void {
-    this.add({ keyBlock: fence, keyStart: 0, keySize: fence.bytes.length }, writeNumber(this.fields.bytes, 0, sector))
+    this.add(
+      { keyBlock: fence, keyStart: 0, keySize: fence.bytes.length },
+      writeNumber(this.fields.bytes, 0, sector),
+    )
   }
 
   finish(): Child[] {
@@ -226,7 +240,8 @@ export class LevelWriter {
       this.fence = new Block(keyBlock.copy(keyStart, Math.min(fenceSize, keySize)))
       prefixSize = keySize
     }
-    if (keySizes.length < least) this.capacity = Math.ceil(this.sizeWith(bytes, prefixSize) / PAYLOAD_BYTES) * PAYLOAD_BYTES
+    if (keySizes.length < least)
+      this.capacity = Math.ceil(this.sizeWith(bytes, prefixSize) / PAYLOAD_BYTES) * PAYLOAD_BYTES
     const start = starts[keySizes.length]
     if (start + bytes > this.staged.bytes.length) {
       const larger = Block.allocate(2 * (start + bytes))
@@ -246,7 +261,11 @@ export class LevelWriter {
   }
 
   /** On how many of the first `most` bytes a staged key and another agree. */
-  private sharedWith(start: number, most: number, { keyBlock: { bytes }, keyStart, keySize }: KeySpan): number {
+  private sharedWith(
+    start: number,
+    most: number,
+    { keyBlock: { bytes }, keyStart, keySize }: KeySpan,
+  ): number {
     const staged = this.staged.bytes
     const limit = Math.min(most, keySize)
     let shared = 0
@@ -283,7 +302,7 @@ export class LevelWriter {
 function writeNumber(bytes: Uint8Array, start: number, value: number): number {
   let at = start
   let rest = value
-  for (; rest > 0x7fff_ffff; rest = Math.floor(rest / 128)) bytes[at++] = rest % 128 | 0x80
+  for (; rest > 0x7fff_ffff; rest = Math.floor(rest / 128)) bytes[at++] = (rest % 128) | 0x80
   for (rest |= 0; rest >= 0x80; rest >>= 7) bytes[at++] = rest | 0x80
   bytes[at] = rest
   return at + 1

@@ -54,18 +54,25 @@ export class Rows {
 
   /** Copies rows that no longer change, a little at each step. */
   *copy(): Generator<void, RowsImage, void> {
-    const image = { words: new Int32Array(this.length * Word.Count), keys: new Int32Array(Math.ceil(this.keyBytes / 4)) }
+    const image = {
+      words: new Int32Array(this.length * Word.Count),
+      keys: new Int32Array(Math.ceil(this.keyBytes / 4)),
+    }
     const parts = [
       [new Uint8Array(this.words.buffer, 0, image.words.byteLength), new Uint8Array(image.words.buffer)],
       [this.keys.window(0, this.keyBytes), new Uint8Array(image.keys.buffer)],
     ]
     for (const [source, target] of parts)
-      for (let at = 0; at < source.length; at += COPIED_A_STEP, yield) target.set(source.subarray(at, at + COPIED_A_STEP), at)
+      for (let at = 0; at < source.length; at += COPIED_A_STEP, yield)
+        target.set(source.subarray(at, at + COPIED_A_STEP), at)
     return image
   }
 
   hasRoomFor(keySize: number): boolean {
-    return (this.length + 1) * Word.Count <= this.words.length && this.keyBytes + 1 + keySize <= this.keys.bytes.length
+    return (
+      (this.length + 1) * Word.Count <= this.words.length &&
+      this.keyBytes + 1 + keySize <= this.keys.bytes.length
+    )
   }
 
   /** Makes room for this many rows and bytes of keys in all. A throw changes nothing. */
@@ -152,18 +159,32 @@ export class Rows {
   }
 
   compareTo(row: number, { keyBlock, keyStart, keySize }: KeySpan): number {
-    return compareBytes(this.keys.bytes, this.keyStartOf(row), this.keySizeOf(row), keyBlock.bytes, keyStart, keySize)
+    return compareBytes(
+      this.keys.bytes,
+      this.keyStartOf(row),
+      this.keySizeOf(row),
+      keyBlock.bytes,
+      keyStart,
+      keySize,
+    )
   }
 
   compare(a: number, b: number): number {
     const { bytes } = this.keys
-    return compareBytes(bytes, this.keyStartOf(a), this.keySizeOf(a), bytes, this.keyStartOf(b), this.keySizeOf(b))
+    return compareBytes(
+      bytes,
+      this.keyStartOf(a),
+      this.keySizeOf(a),
+      bytes,
+      this.keyStartOf(b),
+      this.keySizeOf(b),
+    )
   }
 
   /** How many of some sorted rows have a key below the one given. */
   rankIn(sorted: Int32Array, key: KeySpan): number {
     let low = 0
-    for (let high = sorted.length; low < high; ) {
+    for (let high = sorted.length; low < high;) {
       const middle = (low + high) >>> 1
       if (this.compareTo(sorted[middle], key) < 0) low = middle + 1
       else high = middle

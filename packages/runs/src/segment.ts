@@ -43,7 +43,10 @@ export function segmentFileName(file: SegmentFile, id: number): string {
 
 /** How many sectors one of a segment's files has, and the token of their CRCs. */
 export function layoutOf(segment: StoredSegment, file: SegmentFile): { sectors: number; token: number } {
-  return { sectors: file === 'keys' ? segment.keySectors : segment.tagSectors, token: tokenOf(segment.token, file) }
+  return {
+    sectors: file === 'keys' ? segment.keySectors : segment.tagSectors,
+    token: tokenOf(segment.token, file),
+  }
 }
 
 export function tokenOf(token: number, file: SegmentFile): number {

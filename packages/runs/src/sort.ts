@@ -28,7 +28,8 @@ function sortFrom(rows: Rows, sorted: Int32Array, depth: number): void {
     const start = rows.keyStartOf(sorted[at]) + common
     const left = rows.keySizeOf(sorted[at]) - common
     let digit = 0
-    for (let index = 0; index < DIGIT_BYTES; index++) digit = digit * RADIX + (index < left ? bytes[start + index] + 1 : 0)
+    for (let index = 0; index < DIGIT_BYTES; index++)
+      digit = digit * RADIX + (index < left ? bytes[start + index] + 1 : 0)
     packed[at] = digit * MAX_SORTED_ROWS + at
   }
   packed.sort()
@@ -36,7 +37,8 @@ function sortFrom(rows: Rows, sorted: Int32Array, depth: number): void {
   for (let from = 0, to = 0; from < sorted.length; from = to) {
     const digit = Math.floor(packed[from] / MAX_SORTED_ROWS)
     const base = digit * MAX_SORTED_ROWS
-    for (; to < sorted.length && packed[to] - base < MAX_SORTED_ROWS; to++) sorted[to] = before[packed[to] - base]
+    for (; to < sorted.length && packed[to] - base < MAX_SORTED_ROWS; to++)
+      sorted[to] = before[packed[to] - base]
     // Keys that have ended within one digit are equal.
     if (to - from > 1 && digit % RADIX !== 0) sortFrom(rows, sorted.subarray(from, to), common + DIGIT_BYTES)
   }
@@ -49,7 +51,7 @@ function commonPrefix(rows: Rows, some: Int32Array, depth: number): number {
   for (let at = 1; at < some.length && common > depth; at++) {
     const start = rows.keyStartOf(some[at])
     const most = Math.min(common, rows.keySizeOf(some[at]))
-    for (common = depth; common < most && bytes[start + common] === bytes[first + common]; ) common++
+    for (common = depth; common < most && bytes[start + common] === bytes[first + common];) common++
   }
   return common
 }

@@ -18,7 +18,11 @@ function homeOf(hash: number, sectors: number): number {
 
 /** The slot in a sector that has the tag, or else the free one where it would go. -1 if the sector is full. */
 function probe(bytes: Uint8Array, start: number, home: number, tag: number): number {
-  for (let left = PAYLOAD_BYTES, slot = home; left > 0; left--, slot = slot + 1 < PAYLOAD_BYTES ? slot + 1 : 0) {
+  for (
+    let left = PAYLOAD_BYTES, slot = home;
+    left > 0;
+    left--, slot = slot + 1 < PAYLOAD_BYTES ? slot + 1 : 0
+  ) {
     if (bytes[start + slot] === tag || bytes[start + slot] === 0) return start + slot
   }
   return -1

@@ -65,7 +65,8 @@ async function mend(context: Context): Promise<RepairReport> {
       return { repaired: false, records, lost: [], setAside: [] }
 
     const setAside = hasDamage ? await rebuildFiles(context, survey, losses) : []
-    if (!hasDamage) await writeManifest(context.folder, { ...survey.manifest!, layout: randomId(), index: undefined })
+    if (!hasDamage)
+      await writeManifest(context.folder, { ...survey.manifest!, layout: randomId(), index: undefined })
     const engine = await WriterEngine.open(context, () => Promise.resolve())
     try {
       return {

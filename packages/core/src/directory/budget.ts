@@ -31,6 +31,9 @@ export class Budget {
   }
 
   keyCacheBytes(pageBytes: number, isCache: boolean): number {
-    return Math.max(0, Math.min(this.cacheBytes - (isCache ? this.recencyBytes : 0) - pageBytes, this.limits.maxKeyCacheBytes))
+    return Math.max(
+      0,
+      Math.min(this.cacheBytes - (isCache ? this.recencyBytes : 0) - pageBytes, this.limits.maxKeyCacheBytes),
+    )
   }
 }

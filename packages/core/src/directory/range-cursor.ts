@@ -116,10 +116,16 @@ export class RangeCursor {
     const leadsOn = (goal: KeySpan, last: KeySpan): boolean => direction * compareKeys(goal, last) > 0
     let target: KeySpan = from
     if (!this.landing) {
-      const [nearest] = landings.filter((landing) => leadsOn(landing, from)).sort((a, b) => direction * compareKeys(a, b))
+      const [nearest] = landings
+        .filter((landing) => leadsOn(landing, from))
+        .sort((a, b) => direction * compareKeys(a, b))
       if (nearest && layers.countBefore(nearest, end) === base) target = this.landing = nearest
     }
-    for (let stride = FIRST_STRIDE, isLanding = target !== from; !isLanding && !this.isBeyond(target); stride *= 4) {
+    for (
+      let stride = FIRST_STRIDE, isLanding = target !== from;
+      !isLanding && !this.isBeyond(target);
+      stride *= 4
+    ) {
       const goal = head.keyAhead(stride)
       if (!leadsOn(goal, target) || layers.countBefore(goal, end) !== base) break
       target = goal
@@ -136,7 +142,8 @@ export class RangeCursor {
     const { key } = this
     this.absent = 0
     if (this.landing) this.noteLanding(this.landing)
-    if (key.keyBlock !== this.keyBlock) this.block = new Block((this.keyBlock = key.keyBlock).bytes.subarray(1))
+    if (key.keyBlock !== this.keyBlock)
+      this.block = new Block((this.keyBlock = key.keyBlock).bytes.subarray(1))
     this.size = key.keySize - 1
     return advance
   }

@@ -30,8 +30,7 @@ export function upkeepOf(
   { log, plan, stopping }: { log: Log; plan: DiskPlan; stopping: AbortSignal },
 ): Upkeep {
   const { environment, settings, folder, clock, turns } = context
-  const { directory, partitions, timeline, expiry, retention, state, sweeper, identity, shapes } =
-    contents
+  const { directory, partitions, timeline, expiry, retention, state, sweeper, identity, shapes } = contents
   const { warn } = context.lifetime
   const { files } = contents.indexWriting(manifest.index)
   const compactor = contents.newCompactor()

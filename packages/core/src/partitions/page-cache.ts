@@ -74,8 +74,7 @@ export class PageCache {
   /** Whether all of these bytes are cached. If so, they are in `block` at `start`. */
   find(file: PagedFile, offset: number, size: number): boolean {
     const within = offset & (PAGE_BYTES - 1)
-    if (within + size > PAGE_BYTES)
-      return size <= MAX_CACHED_RECORD_BYTES && this.join(file, offset, size)
+    if (within + size > PAGE_BYTES) return size <= MAX_CACHED_RECORD_BYTES && this.join(file, offset, size)
     const table = file.pageTable
     const page = offset >>> PAGE_SHIFT
     if (table === undefined || page >= table.length || table[page] <= 0) return false
@@ -189,9 +188,7 @@ export class PageCache {
   private tableOf(file: PagedFile, page: number): Int32Array {
     const old = file.pageTable
     if (old && page < old.length) return old
-    const table = new Int32Array(
-      Math.max((file.size >>> PAGE_SHIFT) + 1, page + 1, 2 * (old?.length ?? 0)),
-    )
+    const table = new Int32Array(Math.max((file.size >>> PAGE_SHIFT) + 1, page + 1, 2 * (old?.length ?? 0)))
     if (old) table.set(old)
     return (file.pageTable = table)
   }
@@ -202,7 +199,9 @@ export class PageCache {
     if (free !== undefined) return free
     if (owners.length < this.frameCount) {
       if (owners.length % SLAB_FRAMES === 0) {
-        const slab = Block.allocate(Math.min(SLAB_FRAMES, Math.floor(this.maxBytes / PAGE_BYTES) - owners.length) * PAGE_BYTES)
+        const slab = Block.allocate(
+          Math.min(SLAB_FRAMES, Math.floor(this.maxBytes / PAGE_BYTES) - owners.length) * PAGE_BYTES,
+        )
         this.slabs.push(slab)
         this.slabWords.push(new Int32Array(slab.bytes.buffer))
       }
