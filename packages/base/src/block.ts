@@ -42,10 +42,15 @@ export class Block {
     if (length >= BULK_COPY_BYTES) return target.bytes.set(this.window(start, length), targetStart)
     const from = this.view
     const to = target.view
-    let done = 0
-    for (; done + 4 <= length; done += 4)
+    if (length < 4) {
+      for (let done = 0; done < length; done++) to.setUint8(targetStart + done, from.getUint8(start + done))
+      return
+    }
+    // The last word may overlap the one before it.
+    const last = from.getInt32(start + length - 4, true)
+    for (let done = 0; done + 4 < length; done += 4)
       to.setInt32(targetStart + done, from.getInt32(start + done, true), true)
-    for (; done < length; done++) to.setUint8(targetStart + done, from.getUint8(start + done))
+    to.setInt32(targetStart + length - 4, last, true)
   }
 
   /** A copy that the caller owns. */

@@ -35,6 +35,12 @@ export class CursorMerge {
     else this.queue.pop()
   }
 
+  /** Goes past the entries of the key that it stands at, of which `key` is a copy. */
+  stepPast(key: KeySpan): void {
+    do this.step()
+    while (this.head && compareKeys(this.head, key) === 0)
+  }
+
   private sinkLast(): void {
     const { cursors, queue, direction } = this
     let at = queue.length - 1

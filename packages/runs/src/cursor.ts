@@ -20,20 +20,27 @@ export interface EntryCursor extends KeySpan {
 }
 
 export function compareKeys(a: KeySpan, b: KeySpan): number {
-  return compareBytes(a.keyBlock.bytes, a.keyStart, a.keySize, b.keyBlock.bytes, b.keyStart, b.keySize)
+  return compareBytes(a.keyBlock.view, a.keyStart, a.keySize, b.keyBlock.view, b.keyStart, b.keySize)
 }
 
 /** For the few bytes in which two keys agree, a loop is several times as fast as `Buffer#compare`. */
 export function compareBytes(
-  a: Uint8Array,
+  a: DataView,
   aStart: number,
   aSize: number,
-  b: Uint8Array,
+  b: DataView,
   bStart: number,
   bSize: number,
 ): number {
-  for (let at = 0, common = aSize < bSize ? aSize : bSize; at < common; at++) {
-    const difference = a[aStart + at] - b[bStart + at]
+  const common = aSize < bSize ? aSize : bSize
+  let at = 0
+  for (; at + 4 <= common; at += 4) {
+    const aWord = a.getUint32(aStart + at)
+    const bWord = b.getUint32(bStart + at)
+    if (aWord !== bWord) return aWord < bWord ? -1 : 1
+  }
+  for (; at < common; at++) {
+    const difference = a.getUint8(aStart + at) - b.getUint8(bStart + at)
     if (difference !== 0) return difference
   }
   return aSize - bSize

@@ -21,6 +21,10 @@ export class KeyBuffer implements KeySpan {
     return key
   }
 
+  get space(): Space {
+    return this.keyBlock.bytes[0]
+  }
+
   /** Shares memory with the key. */
   get bytes(): Buffer {
     return this.keyBlock.bytes.subarray(0, this.keySize)

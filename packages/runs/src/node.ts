@@ -7,9 +7,9 @@ import { MAX_KEY_BYTES, NEVER } from '@firkin/record'
 import { compareBytes, type KeySpan } from './cursor.js'
 import { type IndexEntry, weightIn } from './entry.js'
 import type { KeyBuffer } from './key-buffer.js'
-import { PAYLOAD_BYTES, SECTOR_BYTES, type Sectors, type SectorWriter } from './sectors.js'
+import { PAYLOAD_BYTES, type Sectors } from './sectors.js'
 
-enum At {
+export enum At {
   Count = 0,
   /** A node takes one sector, unless its keys are long. */
   Sectors = 2,
@@ -21,10 +21,8 @@ enum At {
 }
 
 /** Above an entry's own flags: which of its optional fields follow. */
-const HAS_DEADLINE = 64
-const HAS_TIMESTAMP = 128
-/** The flags and six numbers. */
-const MAX_ENTRY_BYTES = 1 + 6 * 8
+export const HAS_DEADLINE = 64
+export const HAS_TIMESTAMP = 128
 const NO_BLOCK = Block.allocate(0)
 
 /** One node, read in place. Its sectors have passed their CRCs, so the checks here guard only against a faulty writer. */
@@ -61,11 +59,11 @@ export class NodeReader {
   }
 
   /** How many of the node's keys are below the one given. */
-  rankOf({ keyBlock: { bytes: key }, keyStart, keySize }: KeySpan): number {
+  rankOf({ keyBlock: { view: key }, keyStart, keySize }: KeySpan): number {
     const { prefixSize, count } = this
-    const { bytes } = this.block
+    const { view } = this.block
     const order = compareBytes(
-      bytes,
+      view,
       this.start + At.Prefix,
       prefixSize,
       key,
@@ -77,18 +75,20 @@ export class NodeReader {
     for (let high = count; low < high;) {
       const middle = (low + high) >>> 1
       const size = this.open(middle)
-      if (compareBytes(bytes, this.at, size, key, keyStart + prefixSize, keySize - prefixSize) < 0)
+      if (compareBytes(view, this.at, size, key, keyStart + prefixSize, keySize - prefixSize) < 0)
         low = middle + 1
       else high = middle
     }
     return low
   }
 
-  readKey(index: number, into: KeyBuffer): void {
+  /** With `hasPrefix`, `into` has another key of this node. */
+  readKey(index: number, into: KeyBuffer, hasPrefix = false): void {
     const { block, prefixSize } = this
     const size = this.open(index)
+    const before = into.keyBlock
     const target = into.resize(prefixSize + size)
-    block.copyTo(target, 0, this.start + At.Prefix, prefixSize)
+    if (!hasPrefix || target !== before) block.copyTo(target, 0, this.start + At.Prefix, prefixSize)
     block.copyTo(target, prefixSize, this.at, size)
   }
 
@@ -140,7 +140,7 @@ export class NodeReader {
   private open(index: number): number {
     const { start, prefixSize } = this
     this.at = start + this.block.view.getUint16(start + At.Prefix + prefixSize + 2 * index, true)
-    const size = this.number()
+    const size = this.block.bytes[this.at] < 0x80 ? this.block.bytes[this.at++] : this.number()
     if (!(this.at + size < this.end && prefixSize + size <= MAX_KEY_BYTES + 1)) throw this.malformed()
     return size
   }
@@ -164,146 +164,4 @@ export class NodeReader {
     this.at = at
     return value
   }
-}
-
-/** A node as its parent lists it. */
-export interface Child {
-  fence: Block
-  sector: number
-}
-
-/** Packs sorted items into the nodes of one level. */
-export class LevelWriter {
-  readonly children: Child[] = []
-  /** Of all the entries so far. */
-  weight = 0
-
-  /** The items of the node that is filling: each a whole key, and then its fields. */
-  private staged = Block.allocate(4 * SECTOR_BYTES)
-  private readonly starts = [0]
-  private readonly keySizes: number[] = []
-  private prefixSize = 0
-  /** What the items would take without a prefix, at most. */
-  private itemBytes = 0
-  private capacity = 0
-  private weightBefore = 0
-  private fence = NO_BLOCK
-  private readonly fields = Block.allocate(MAX_ENTRY_BYTES)
-  private node = Block.allocate(PAYLOAD_BYTES)
-
-  /** A level above the leaves needs two items in a node, or the tree would never narrow to a root. */
-  constructor(
-    private readonly out: SectorWriter,
-    private readonly isLeaves: boolean,
-  ) {}
-
-  /** Returns the sector of the entry's leaf. */
-  addEntry(key: KeySpan, entry: IndexEntry): number {
-    const { bytes } = this.fields
-    const { expiresAt, timestamp } = entry
-    bytes[0] = entry.flags | (expiresAt === NEVER ? 0 : HAS_DEADLINE) | (timestamp === 0 ? 0 : HAS_TIMESTAMP)
-    let end = writeNumber(bytes, 1, entry.version)
-    if (entry.hasRecord) {
-      end = writeNumber(bytes, end, entry.partition)
-      end = writeNumber(bytes, end, entry.offset)
-      end = writeNumber(bytes, end, entry.size)
-    }
-    if (expiresAt !== NEVER) end = writeNumber(bytes, end, expiresAt)
-    if (timestamp !== 0) end = writeNumber(bytes, end, timestamp)
-    this.add(key, end)
-    this.weight += entry.weight
-    return this.out.count
-  }
-
-  addChild({ fence, sector }: Child): void {
-    this.add(
-      { keyBlock: fence, keyStart: 0, keySize: fence.bytes.length },
-      writeNumber(this.fields.bytes, 0, sector),
-    )
-  }
-
-  finish(): Child[] {
-    if (this.keySizes.length > 0) this.writeNode()
-    return this.children
-  }
-
-  private add(key: KeySpan, fieldBytes: number): void {
-    const { keySizes, starts } = this
-    const { keyBlock, keyStart, keySize } = key
-    const bytes = 2 + (keySize < 0x80 ? 1 : 2) + keySize + fieldBytes
-    const least = this.isLeaves ? 1 : 2
-    let prefixSize = keySizes.length === 0 ? keySize : this.sharedWith(0, this.prefixSize, key)
-    if (keySizes.length >= least && this.sizeWith(bytes, prefixSize) > this.capacity) {
-      const last = keySizes.length - 1
-      const fenceSize = this.isLeaves ? this.sharedWith(starts[last], keySizes[last], key) + 1 : keySize
-      this.writeNode()
-      this.fence = new Block(keyBlock.copy(keyStart, Math.min(fenceSize, keySize)))
-      prefixSize = keySize
-    }
-    if (keySizes.length < least)
-      this.capacity = Math.ceil(this.sizeWith(bytes, prefixSize) / PAYLOAD_BYTES) * PAYLOAD_BYTES
-    const start = starts[keySizes.length]
-    if (start + bytes > this.staged.bytes.length) {
-      const larger = Block.allocate(2 * (start + bytes))
-      this.staged.copyTo(larger, 0, 0, start)
-      this.staged = larger
-    }
-    keyBlock.copyTo(this.staged, start, keyStart, keySize)
-    this.fields.copyTo(this.staged, start + keySize, 0, fieldBytes)
-    starts[keySizes.push(keySize)] = start + keySize + fieldBytes
-    this.prefixSize = prefixSize
-    this.itemBytes += bytes
-  }
-
-  /** The size of the node with one more item. Only the first item's copy of the prefix stays. */
-  private sizeWith(bytes: number, prefixSize: number): number {
-    return At.Prefix + this.itemBytes + bytes - this.keySizes.length * prefixSize
-  }
-
-  /** On how many of the first `most` bytes a staged key and another agree. */
-  private sharedWith(
-    start: number,
-    most: number,
-    { keyBlock: { bytes }, keyStart, keySize }: KeySpan,
-  ): number {
-    const staged = this.staged.bytes
-    const limit = Math.min(most, keySize)
-    let shared = 0
-    while (shared < limit && staged[start + shared] === bytes[keyStart + shared]) shared++
-    return shared
-  }
-
-  private writeNode(): void {
-    const { staged, starts, keySizes, prefixSize } = this
-    if (this.capacity > this.node.bytes.length) this.node = Block.allocate(this.capacity)
-    const { node } = this
-    const offsets = At.Prefix + prefixSize
-    let end = offsets + 2 * keySizes.length
-    staged.copyTo(node, At.Prefix, 0, prefixSize)
-    for (let index = 0; index < keySizes.length; index++) {
-      const length = starts[index + 1] - starts[index] - prefixSize
-      node.view.setUint16(offsets + 2 * index, end, true)
-      end = writeNumber(node.bytes, end, keySizes[index] - prefixSize)
-      staged.copyTo(node, end, starts[index] + prefixSize, length)
-      end += length
-    }
-    node.view.setUint16(At.Count, keySizes.length, true)
-    node.bytes[At.Sectors] = Math.ceil(end / PAYLOAD_BYTES)
-    node.view.setInt32(At.WeightBefore, this.weightBefore, true)
-    node.view.setUint16(At.PrefixSize, prefixSize, true)
-    this.children.push({ fence: this.fence, sector: this.out.count })
-    this.out.add(node, end)
-    this.weightBefore = this.weight
-    this.itemBytes = keySizes.length = 0
-  }
-}
-
-/** Returns where the number ends. */
-function writeNumber(bytes: Uint8Array, start: number, value: number): number {
-  let at = start
-  let rest = value
-  for (; rest > 0x7fff_ffff; rest = Math.floor(rest / 128)) bytes[at++] = (rest % 128) | 0x80
-  for (rest |= 0; rest >= 0x80; rest >>= 7) bytes[at++] = rest | 0x80
-  bytes[at] = rest
-  return at + 1
 }

@@ -160,22 +160,22 @@ export class Rows {
 
   compareTo(row: number, { keyBlock, keyStart, keySize }: KeySpan): number {
     return compareBytes(
-      this.keys.bytes,
+      this.keys.view,
       this.keyStartOf(row),
       this.keySizeOf(row),
-      keyBlock.bytes,
+      keyBlock.view,
       keyStart,
       keySize,
     )
   }
 
   compare(a: number, b: number): number {
-    const { bytes } = this.keys
+    const { view } = this.keys
     return compareBytes(
-      bytes,
+      view,
       this.keyStartOf(a),
       this.keySizeOf(a),
-      bytes,
+      view,
       this.keyStartOf(b),
       this.keySizeOf(b),
     )

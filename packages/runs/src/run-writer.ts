@@ -4,8 +4,7 @@ import { type HashSecret, Key, NEVER } from '@firkin/record'
 import type { KeySpan } from './cursor.js'
 import { DeadlineWriter } from './deadlines.js'
 import { EntryKind, type IndexEntry } from './entry.js'
-import { KeyBuffer } from './key-buffer.js'
-import { LevelWriter } from './node.js'
+import { LevelWriter } from './level-writer.js'
 import { SECTOR_BYTES, SectorWriter } from './sectors.js'
 import { type SegmentFile, segmentFileName, type StoredSegment, tokenOf } from './segment.js'
 import { writeTags } from './tags.js'
@@ -43,7 +42,7 @@ export class RunWriter {
     const id = output.firstId + segments.length
     this.current ??= new SegmentWriter(id, Math.imul(output.token ^ id, 0x9e3779b1), this.create)
     if (isNewest)
-      this.current.addKey(key, this.key.loadFrom(key.keyBlock, key.keyStart + 1, key.keySize - 1).hash)
+      this.current.addHash(this.key.loadFrom(key.keyBlock, key.keyStart + 1, key.keySize - 1).hash)
     this.current.addEntry(key, entry, isNewest, pruneAt)
   }
 
@@ -77,7 +76,6 @@ class SegmentWriter {
   private readonly out: SectorWriter
   private readonly leaves: LevelWriter
   private readonly deadlines = new DeadlineWriter()
-  private readonly last = new KeyBuffer()
   private first = ''
   private hashes = new Int32Array(64)
   private keys = 0
@@ -99,9 +97,7 @@ class SegmentWriter {
     return this.out.count * SECTOR_BYTES
   }
 
-  addKey(key: KeySpan, hash: number): void {
-    this.last.assign(key)
-    if (this.keys === 0) this.first = this.last.bytes.toString('base64')
+  addHash(hash: number): void {
     if (this.keys === this.hashes.length) {
       const larger = new Int32Array(2 * this.keys)
       larger.set(this.hashes)
@@ -112,7 +108,7 @@ class SegmentWriter {
 
   addEntry(key: KeySpan, entry: IndexEntry, isNewest: boolean, pruneAt: number): void {
     const leaf = this.leaves.addEntry(key, entry)
-    this.entries++
+    if (this.entries++ === 0) this.first = this.leaves.lastKey.toString('base64')
     this.hasHistory ||=
       !isNewest || entry.isLinked || entry.kind === EntryKind.Tombstone || pruneAt < Infinity
     if (pruneAt < this.pruneAt) this.pruneAt = pruneAt
@@ -123,6 +119,7 @@ class SegmentWriter {
 
   finish(): StoredSegment {
     const { out, id, token, first, entries, puts, hasHistory, pruneAt } = this
+    const last = this.leaves.lastKey.toString('base64')
     let level = this.leaves.finish()
     const leavesEnd = out.count
     let depth = 0
@@ -141,7 +138,7 @@ class SegmentWriter {
       id,
       token,
       first,
-      last: this.last.bytes.toString('base64'),
+      last,
       entries,
       puts,
       weight: this.leaves.weight,

@@ -71,19 +71,13 @@ export class RunCursor implements EntryCursor {
     if (rank === segments.length) return reverse && this.enterSegment(rank - 1)
     if (compareKeys(segments[rank].first, key) >= 0) return this.enterSegment(reverse ? rank - 1 : rank)
     leaf.load(segments[rank].keys, segments[rank].leafFor(key), true)
-    this.index = leaf.rankOf(key) - (reverse ? 0 : 1)
-    return this.step()
+    const index = leaf.rankOf(key) - (reverse ? 1 : 0)
+    return index >= 0 && index < leaf.count ? this.arriveAt(index, false) : this.leaveLeaf()
   }
 
   step(): boolean {
-    const { leaf, reverse } = this
-    const index = this.index + (reverse ? -1 : 1)
-    if (index >= 0 && index < leaf.count) return this.arriveAt(index)
-    const segment = this.run.segments[this.rank]
-    const sector = reverse ? leaf.sector - 1 : leaf.sector + leaf.sectors
-    if (sector < 1 || sector >= segment.stored.leavesEnd)
-      return this.enterSegment(this.rank + (reverse ? -1 : 1))
-    return this.enterLeaf(reverse ? segment.leafAt(sector) : sector)
+    const index = this.index + (this.reverse ? -1 : 1)
+    return index >= 0 && index < this.leaf.count ? this.arriveAt(index, true) : this.leaveLeaf()
   }
 
   read(into: IndexEntry): void {
@@ -127,6 +121,15 @@ export class RunCursor implements EntryCursor {
     if (sector > last) this.enterLeaf(segment.leafAt(sector))
   }
 
+  private leaveLeaf(): boolean {
+    const { leaf, reverse } = this
+    const segment = this.run.segments[this.rank]
+    const sector = reverse ? leaf.sector - 1 : leaf.sector + leaf.sectors
+    if (sector < 1 || sector >= segment.stored.leavesEnd)
+      return this.enterSegment(this.rank + (reverse ? -1 : 1))
+    return this.enterLeaf(reverse ? segment.leafAt(sector) : sector)
+  }
+
   private enterSegment(rank: number): boolean {
     if (rank < 0 || rank >= this.run.segments.length) return false
     this.rank = rank
@@ -135,12 +138,12 @@ export class RunCursor implements EntryCursor {
 
   private enterLeaf(sector: number): boolean {
     this.leaf.load(this.run.segments[this.rank].keys, sector, true)
-    return this.arriveAt(this.reverse ? this.leaf.count - 1 : 0)
+    return this.arriveAt(this.reverse ? this.leaf.count - 1 : 0, false)
   }
 
-  private arriveAt(index: number): true {
+  private arriveAt(index: number, isSameLeaf: boolean): true {
     const { key } = this
-    this.leaf.readKey((this.index = index), key)
+    this.leaf.readKey((this.index = index), key, isSameLeaf)
     this.keyBlock = key.keyBlock
     this.keySize = key.keySize
     return true

@@ -11,6 +11,13 @@ export enum Known {
   Nothing = 2,
 }
 
+export function knownOf({ kind, releasedOlder }: IndexEntry): Known {
+  if (kind === EntryKind.Put) return Known.Put
+  return kind === EntryKind.Deleted || (kind === EntryKind.Expired && releasedOlder)
+    ? Known.Absent
+    : Known.Nothing
+}
+
 /** A cached key's fields. The key follows, padded to whole words; then, if there is room for one, two words of deadline. */
 enum Word {
   Hash,
@@ -55,14 +62,18 @@ export class KeyCache {
   private shard!: Shard
   private slot = 0
 
-  /** `isComplete` says that the index is empty so far. */
   constructor(
-    private readonly isComplete: boolean,
+    /** Whether it has been given every key of the runs. */
+    public isLoaded: boolean,
     private readonly expectedKeys: number,
   ) {}
 
   get allocatedBytes(): number {
     return sum(this.shards, (shard) => shard?.allocatedBytes ?? 0)
+  }
+
+  get capacityBytes(): number {
+    return SHARD_COUNT * this.shardBytes
   }
 
   set capacityBytes(bytes: number) {
@@ -74,7 +85,7 @@ export class KeyCache {
   find(key: Key, into: IndexEntry): Known {
     const shard = (this.shard = this.shards[key.hash >>> 24] ?? this.addShard(key.hash >>> 24))
     const at = shard.slots[(this.slot = shard.slotOf(key))] >>> TAG_BITS
-    if (at === 0) return shard.isComplete ? Known.Absent : Known.Nothing
+    if (at === 0) return this.isLoaded && shard.isComplete ? Known.Absent : Known.Nothing
     return shard.read(at, into)
   }
 
@@ -105,17 +116,15 @@ export class KeyCache {
   }
 
   private addShard(index: number): Shard {
-    return (this.shards[index] = new Shard(
-      index / SHARD_COUNT,
-      this.isComplete,
-      this.expectedKeys / SHARD_COUNT,
-    ))
+    return (this.shards[index] = new Shard(index / SHARD_COUNT, this.expectedKeys / SHARD_COUNT))
   }
 }
 
 /** The keys whose hash starts with one byte: linearly probed slots over an array of words. */
 class Shard {
   slots = NO_WORDS
+  /** Whether it still has every key that it was given, but for those that are absent and have no history. */
+  isComplete = true
   private words = NO_WORDS
   /** Word 0 is never used. */
   private end = 1
@@ -127,8 +136,6 @@ class Shard {
   /** `stagger`, from 0 to 1, keeps the shards from all growing within the same few writes. */
   constructor(
     private readonly stagger: number,
-    /** Whether a key that is not here is absent, and has no history. */
-    public isComplete: boolean,
     private expectedKeys: number,
   ) {}
 
@@ -209,12 +216,12 @@ class Shard {
     this.expectedKeys = 0
     // Finding memory costs more than wasting a little, so a small shard doubles.
     const wanted = Math.ceil(needed * (needed < 1024 ? 2 : 1.2 + this.stagger / 10))
+    const least = needed + needed / 16
     const words = Math.min(
-      isWasteful || needed > this.words.length ? wanted : this.words.length,
+      isWasteful || least > this.words.length ? wanted : this.words.length,
       Math.floor(maxBytes / 4) - slots,
     )
-    if (needed + needed / 16 <= words && this.resize(slots, words, isWasteful) && this.hasRoomFor(length))
-      return true
+    if (least <= words && this.resize(slots, words, isWasteful) && this.hasRoomFor(length)) return true
     if (!mayForget || 1 + length > this.words.length) return false
     this.slots.fill(0)
     this.forgetAll()

@@ -4,7 +4,8 @@ import { EntryKind, IndexEntry, KeyBuffer, type KeySpan, type Location, Space } 
 import { Signal, sum } from '../runtime/index.js'
 import type { Retention } from '../time/index.js'
 import type { Budget } from './budget.js'
-import { KeyCache, Known } from './key-cache.js'
+import { CacheLoader } from './cache-loader.js'
+import { KeyCache, Known, knownOf } from './key-cache.js'
 import { boundsOf, type KeyRange } from './key-range.js'
 import { Layers, type OpenRun } from './layers.js'
 import type { OpenSegments } from './open-segments.js'
@@ -67,6 +68,7 @@ export class KeyDirectory implements Totals {
   private keepsOrder = false
   private readonly key: Key
   private readonly sampler: Sampler
+  private readonly loader: CacheLoader
   private readonly probe = new KeyBuffer()
   private readonly write = new IndexEntry()
   private readonly old = new IndexEntry()
@@ -80,6 +82,7 @@ export class KeyDirectory implements Totals {
     this.presentBytes = presentBytes
     this.key = new Key(parts.secret)
     this.sampler = new Sampler(parts.secret[0])
+    this.loader = new CacheLoader(parts.secret)
     this.table = new Table(parts.budget.tableBytes)
     this.cache = new KeyCache(runs.length === 0, parts.expectedKeys)
     this.layers = new Layers([], [])
@@ -317,6 +320,8 @@ export class KeyDirectory implements Totals {
   }
 
   private search(key: Key, space: Space, into: IndexEntry): boolean {
+    if (space === Space.Keys && this.loader.noteMiss(this.cache, this.layers, this.size))
+      this.cache.find(key, into)
     return this.layers.find(this.probe.load(space, key), key.hash, into, Infinity)
   }
 
@@ -384,13 +389,6 @@ export class KeyDirectory implements Totals {
     this.findNextDeadline()
     if (this.nextDeadline < nextDeadline) this.deadlineMoved.fire()
   }
-}
-
-function knownOf({ kind, releasedOlder }: IndexEntry): Known {
-  if (kind === EntryKind.Put) return Known.Put
-  return kind === EntryKind.Deleted || (kind === EntryKind.Expired && releasedOlder)
-    ? Known.Absent
-    : Known.Nothing
 }
 
 /**

@@ -32,14 +32,20 @@ export class Layers {
 
   /** Whether the key has an entry. If so, `into` has its newest. */
   find(key: KeySpan, hash: number, into: IndexEntry, end: number): boolean {
-    const { tables, runs } = this
+    const { runs } = this
+    if (this.findInTables(key, hash, into, end)) return true
+    for (let rank = 0; rank < runs.length; rank++) if (runs[rank].find(key, hash, into)) return true
+    return false
+  }
+
+  findInTables(key: KeySpan, hash: number, into: IndexEntry, end: number): boolean {
+    const { tables } = this
     for (let rank = 0; rank < tables.length; rank++) {
       const row = tables[rank].find(key, hash, rank === 0 ? end : Infinity)
       if (row === NO_ROW) continue
       tables[rank].rows.read(row, into)
       return true
     }
-    for (let rank = 0; rank < runs.length; rank++) if (runs[rank].find(key, hash, into)) return true
     return false
   }
 
