@@ -22,7 +22,15 @@ export {
   withAdvice,
 } from './failures.js'
 export { ignoringFailure } from './ignoring-failure.js'
-export { checkedPath, checkOptions, copyOptions, isPlain, refuseOptions, undefinedGuard } from './options.js'
+export {
+  checkedPath,
+  checkOptions,
+  copyOptions,
+  IN_MEMORY,
+  isPlain,
+  refuseOptions,
+  undefinedGuard,
+} from './options.js'
 export { Deferred, Queue } from './promises.js'
 export {
   aBoolean,

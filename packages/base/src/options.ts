@@ -71,6 +71,9 @@ function isUrl(value: unknown): value is URL {
   return Object.prototype.toString.call(value) === '[object URL]'
 }
 
+/** What `open` takes in place of a directory, for a store in memory. */
+export const IN_MEMORY = ':memory:'
+
 /** The absolute path that a caller means. `role` names the argument in a refusal. */
 export function checkedPath(path: unknown, role: string): string {
   if (isUrl(path)) {
@@ -80,6 +83,11 @@ export function checkedPath(path: unknown, role: string): string {
       throw invalidArgument(`The ${role} must be a file: URL (${messageOf(cause)}).`, cause)
     }
   }
+  if (path === IN_MEMORY)
+    throw invalidArgument(
+      `The ${role} cannot be "${IN_MEMORY}", which is a new, private store each time that it is opened. ` +
+        `For a path of that name, write "./${IN_MEMORY}".`,
+    )
   // Taken as a path, "s3://bucket" would quietly become a local directory named "s3:".
   if (typeof path === 'string' && /^[a-z][a-z\d+.-]+:\/\//i.test(path))
     throw invalidArgument(

@@ -6,6 +6,7 @@ export { destroy } from './admin/index.js'
 export { Load } from './admin/index.js'
 export { repairIn } from './admin/index.js'
 export { verifyIn } from './admin/index.js'
+export { REBUILD_CHANNEL } from './checkpoint/index.js'
 export { engines } from './store/index.js'
 export { checkSubStoreName } from './keys/index.js'
 export { AS_STORED, settingsOf as checkOpenOptions } from './settings/index.js'
@@ -23,7 +24,8 @@ export { ValueCodec } from './values/index.js'
 
 /** All that the adapters need of a store or a sub-store besides its public API. */
 export interface StoreInternals {
-  directory: string
+  /** Tells the store from every other: its directory, or for one in memory its id. */
+  place: string
   /** What the store puts before this sub-store's keys. */
   prefix: string
   /** The store's `version`, which a sub-store does not have. */
@@ -37,13 +39,13 @@ export interface StoreInternals {
 /** `undefined` for what is neither a store nor a sub-store. */
 export function internalsOf(value: unknown): StoreInternals | undefined {
   const scope = (value as { [SCOPE]?: Scope } | null | undefined)?.[SCOPE]
-  return (
-    scope && {
-      directory: scope.engine.context.folder.path,
-      prefix: scope.space.prefix.text,
-      version: () => scope.engine.contents.timeline.version,
-      transaction: <T>(body: (tx: Transaction) => T) => scope.transaction<T>(body, undefined),
-      sizeOf: (range) => scope.sizeOf(range),
-    }
-  )
+  if (!scope) return undefined
+  const { environment, folder } = scope.engine.context
+  return {
+    place: environment.host ? scope.engine.contents.identity.storeId : folder.path,
+    prefix: scope.space.prefix.text,
+    version: () => scope.engine.contents.timeline.version,
+    transaction: <T>(body: (tx: Transaction) => T) => scope.transaction<T>(body, undefined),
+    sizeOf: (range) => scope.sizeOf(range),
+  }
 }

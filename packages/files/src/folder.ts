@@ -83,6 +83,13 @@ export class Folder {
     return ignoringFailure(() => this.fs.freeBytes(this.route)) ?? Infinity
   }
 
+  /** For a path that has failed with `ENOTDIR`: which part of it is a file, as the rest of a sentence that starts with the path. */
+  get whyNoDirectory(): string {
+    let path = this.path
+    while (!statusIfAny(this.fs, path) && dirname(path) !== path) path = dirname(path)
+    return path === this.path ? 'is a file' : `is inside ${path}, which is a file`
+  }
+
   /** Whether an open file still has this name here. */
   has(name: string, file: File): boolean {
     const { identity } = file.status()

@@ -27,6 +27,7 @@ export {
   requireKeystream,
   withOwnKey,
 } from './layers/index.js'
+export { MemoryFileSystem } from './memory-file-system.js'
 export {
   applyPermissions,
   createFile,

@@ -8,5 +8,13 @@ export {
   hasOffsetBetween,
   type OffsetSet,
 } from './offset-set.js'
-export { perform, type Reply, type Task, type TaskResults, transferablesOf, type Work } from './tasks.js'
+export {
+  perform,
+  type Reply,
+  runTask,
+  type Task,
+  type TaskResults,
+  transferablesOf,
+  type Work,
+} from './tasks.js'
 export type { Assignment, Report } from './thread.js'

@@ -1,4 +1,5 @@
-import { checkedPath, invalidArgument } from '@firkin/base'
+import { randomUUID } from 'node:crypto'
+import { checkedPath, IN_MEMORY, invalidArgument } from '@firkin/base'
 import { FirkinError, open, type OpenOptions, type Store, type SubStore } from '@firkin/core'
 import { checkOpenOptions, checkSubStoreName, internalsOf } from '@firkin/core/internal'
 import { StringKeyStore } from './string-key-store.js'
@@ -7,6 +8,7 @@ import { StringKeyStore } from './string-key-store.js'
 const latest = new Map<string, Promise<unknown>>()
 
 function inTurn<T>(path: string, step: () => Promise<T>): Promise<T> {
+  if (path === IN_MEMORY) return step()
   const result = (latest.get(path) ?? Promise.resolve()).then(step)
   const forget = (): void => void (latest.get(path) === settled && latest.delete(path))
   const settled: Promise<void> = result.then(forget, forget)
@@ -36,13 +38,16 @@ export class Connection {
       const option = Object.entries(options).find(([, value]) => value !== undefined)?.[0]
       if (option) throw invalidArgument(`A ${adapterName} on an open store has no option "${option}".`)
       this.#opened = Promise.resolve(this.#keysIn(where as SubStore))
-      this.id = `${given.directory}:${given.prefix}${subStoreName}:`
+      this.id = `${given.place}:${given.prefix}${subStoreName}:`
     } else {
-      const path = checkedPath(where, `directory of a ${adapterName}, unless it is an open store,`)
-      const shared = options.shared ?? !options.readOnly
+      const isInMemory = where === IN_MEMORY
+      const path = isInMemory
+        ? IN_MEMORY
+        : checkedPath(where, `directory of a ${adapterName}, unless it is an open store,`)
+      const shared = options.shared ?? !(options.readOnly || isInMemory)
       checkOpenOptions({ ...options, shared })
       this.#directory = { path, options: { ...options, shared, keyEncoding: 'utf8' } }
-      this.id = `${path}:${subStoreName}:`
+      this.id = `${isInMemory ? randomUUID() : path}:${subStoreName}:`
     }
   }
 

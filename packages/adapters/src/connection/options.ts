@@ -2,7 +2,7 @@ import { copyOptions } from '@firkin/base'
 import type { AnyKey, OpenOptions, Store, SubStore } from '@firkin/core'
 import { withOwnKey } from '@firkin/files'
 
-/** Where an adapter keeps its data: a directory, which it opens as shared, or an open store or sub-store. */
+/** Where an adapter keeps its data: a directory, which it opens as shared; `':memory:'`, for a store of its own; or an open store or sub-store. */
 export type AdapterSite = string | URL | Store<unknown, AnyKey> | SubStore<unknown, AnyKey>
 
 /** For an adapter that is given a directory: the options of `open`, but `shared` defaults to `true`. */

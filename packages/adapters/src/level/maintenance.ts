@@ -1,4 +1,5 @@
 /** The calls that classic-level adds to abstract-level: sizes, compaction, `destroy` and `repair`. */
+import { IN_MEMORY } from '@firkin/base'
 import { type OpenOptions, repair } from '@firkin/core'
 import { destroy } from '@firkin/core/internal'
 import { levelError, rethrow } from './errors.js'
@@ -42,6 +43,7 @@ export class RangeCalls {
 }
 
 export async function destroyAt(location: string): Promise<void> {
+  if (location === IN_MEMORY) return
   await refuseLevelDb(requireLocation(location))
   await destroy(location).catch(rethrow)
 }

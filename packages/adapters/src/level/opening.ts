@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { hasCode } from '@firkin/base'
+import { hasCode, IN_MEMORY } from '@firkin/base'
 import { FirkinError, open, type OpenOptions, type Store } from '@firkin/core'
 import type { LevelOpenOptions } from './types.js'
 
@@ -22,6 +22,7 @@ export async function refuseLevelDb(location: string): Promise<void> {
 
 /** Opens a store by Level's rules. Its messages have the words that Level's users match on. */
 export async function openStore(location: string, options: LevelOpenOptions): Promise<Store> {
+  if (location === IN_MEMORY) return open(location, storeOptions(options))
   await refuseLevelDb(location)
   if (options.errorIfExists && (await holdsStore(location, options))) {
     throw new FirkinError(

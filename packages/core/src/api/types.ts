@@ -200,6 +200,8 @@ export interface SubStore<V = unknown, K extends AnyKey = KeyOutput> {
     name: string,
     options?: SubStoreOptions,
   ): SubStore<SubV, SubK>
+  /** The names of the sub-stores directly within this one that have keys, in order. It visits one key of each. */
+  subs(): string[]
   /**
    * The value, or `undefined`; now, or as of a past version or time. Costs one read on this thread if the cache
    * misses. Throws `FIRKIN_VERSION_GONE` for a past that is not kept.
@@ -323,12 +325,18 @@ export interface Progress {
   totalBytes: number
 }
 
-/** The options of `merge` and `backup`. */
+/** The options of long work, such as a merge or a backup. */
 export interface TaskOptions {
   /** Stops the work, and makes the call reject with the signal's reason. */
   signal?: AbortSignal
   /** Called every few megabytes. */
   onProgress?: (progress: Progress) => void
+}
+
+/** The options of `merge`. */
+export interface MergeOptions extends TaskOptions {
+  /** Takes only the partitions of which at least this share is dead, from 0 to 1. Default 0. */
+  deadRatio?: number
 }
 
 /** The options of `backup`. */

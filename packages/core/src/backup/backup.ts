@@ -30,7 +30,7 @@ interface Parts {
   /** The store's last group of writes, if it is not in its file yet. */
   unwritten: Group | undefined
   sync: () => Promise<void>
-  environment: Pick<Environment, 'lock' | 'clock'>
+  environment: Pick<Environment, 'fs' | 'lock' | 'clock'>
   closing: AbortSignal
 }
 
@@ -50,10 +50,10 @@ export async function backup(
   options: unknown,
 ): Promise<{ version: number }> {
   const { partitions, identity, shapes, unwritten, sync, environment, closing } = parts
-  const { fs, key } = partitions.files.folder
+  const { key } = partitions.files.folder
   const { signal, onProgress, incremental, encryptionKey } = checkOptions(options, BACKUP_RULES)
   const keyOfCopy = encryptionKey === undefined ? key : EncryptionKey.of(encryptionKey)
-  const path = new Folder(fs, checkedPath(directory, 'directory of a backup'), keyOfCopy)
+  const path = new Folder(environment.fs, checkedPath(directory, 'directory of a backup'), keyOfCopy)
   const manifest = manifestOf(parts)
   const originals = manifest.partitions.map((stored) => ({ partition: partitions.get(stored.id), stored }))
   const release = partitions.hold(originals.map(({ partition }) => partition))

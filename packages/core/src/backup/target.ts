@@ -36,7 +36,7 @@ function namesIn(target: Folder): string[] {
     return target.list().filter((name) => !isLockFile(name))
   } catch (error) {
     throw errnoOf(error) === 'ENOTDIR'
-      ? invalidArgument(`${target.path} is a file. Back up to a directory.`)
+      ? invalidArgument(`${target.path} ${target.whyNoDirectory}. Back up to a directory.`)
       : error
   }
 }

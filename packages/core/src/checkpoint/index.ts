@@ -12,7 +12,7 @@ export {
   writeManifest,
 } from './manifest.js'
 export { beginLog, createStore, prepareLog, type SealedStore } from './new-store.js'
-export { Rebuild, SeparateLedger } from './rebuild.js'
+export { Rebuild, REBUILD_CHANNEL, SeparateLedger } from './rebuild.js'
 export {
   addMarker,
   hasMarker,

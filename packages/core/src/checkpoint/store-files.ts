@@ -41,7 +41,8 @@ export function listStore(folder: Folder): string[] {
   try {
     names = folder.list()
   } catch (error) {
-    throw errnoOf(error) === 'ENOTDIR' ? notAStore(folder, 'is a file, and a store is a directory.') : error
+    if (errnoOf(error) !== 'ENOTDIR') throw error
+    throw notAStore(folder, `${folder.whyNoDirectory}, and a store is a directory.`)
   }
   if (names.includes(BACKUP_MARKER))
     throw notAStore(folder, 'is a backup that was never finished. Take it again.')

@@ -19,12 +19,12 @@ import { Context, type Request } from './context.js'
 const MAX_ATTEMPTS = 50
 
 /** Makes sure of a directory that has a store, or that may be given one. */
-export async function provideDirectory({ folder, settings }: Request): Promise<void> {
+export async function provideDirectory({ environment, folder, settings }: Request): Promise<void> {
   if (listStore(folder).includes(MANIFEST)) return
   if (!settings.createIfMissing && !findManifest(folder)) throw noStore(folder)
   if (settings.isKeyMissing && !findManifest(folder))
     throw undefinedGuard('encryptionKey', anEncryptionKey.expected)
-  await folder.create()
+  if (!environment.host) await folder.create()
 }
 
 /** Runs `start` with the lock, which passes to what it makes, or is given back if it fails. */

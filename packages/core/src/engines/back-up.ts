@@ -30,7 +30,7 @@ function backUpNow(
     shapes,
     unwritten: engine.flush(),
     sync: () => unlessAborted(engine.sync(), signal),
-    environment,
+    environment: environment.host ?? environment,
     closing: lifetime.closing,
   }
   return lifetime.track(backup(parts, directory, options))

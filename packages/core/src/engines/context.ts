@@ -1,9 +1,9 @@
-import { checkedPath } from '@firkin/base'
+import { checkedPath, IN_MEMORY, invalidArgument } from '@firkin/base'
 import { Folder } from '@firkin/files'
 import type { MergeResult, Stats } from '../api/index.js'
 import { Budget, OpenSegments } from '../directory/index.js'
 import { PageCache } from '../partitions/index.js'
-import { type Clock, type Environment, Lifetime, Signal, Turns } from '../runtime/index.js'
+import { type Clock, type Environment, inMemory, Lifetime, Signal, Turns } from '../runtime/index.js'
 import { type Settings, settingsOf } from '../settings/index.js'
 
 /** Which store a caller wants, and how. */
@@ -18,6 +18,19 @@ export function requestOf(environment: Environment, directory: unknown, options?
   const path = checkedPath(directory, 'directory of a store')
   const settings = settingsOf(options)
   return { environment, folder: new Folder(environment.fs, path, settings.encryptionKey), settings }
+}
+
+/** As `requestOf`, for a new store in memory. */
+export function requestInMemory(host: Environment, options?: unknown): Request {
+  const settings = settingsOf(options)
+  const refused = (['shared', 'readOnly'] as const).find((name) => settings[name])
+  if (refused)
+    throw invalidArgument(
+      `A store in "${IN_MEMORY}" is new and private each time that it is opened, so it cannot be "${refused}". ` +
+        'Pass the open store around, or give a directory.',
+    )
+  const environment = inMemory(host)
+  return { environment, folder: new Folder(environment.fs, IN_MEMORY, settings.encryptionKey), settings }
 }
 
 /** What lasts from a store's `open` to its `close`. No layer below the engines sees it whole: each part gets what it uses. */

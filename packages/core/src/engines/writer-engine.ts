@@ -1,6 +1,6 @@
 import type { FirkinError } from '@firkin/base'
 import { isAfter } from '@firkin/record'
-import type { MergeResult, Recovery, TaskOptions } from '../api/index.js'
+import type { MergeOptions, MergeResult, Recovery } from '../api/index.js'
 import {
   createStore,
   findManifest,
@@ -243,7 +243,7 @@ export class WriterEngine implements Engine {
     await this.sync()
   }
 
-  merge(options: TaskOptions): Promise<MergeResult> {
+  merge(options: MergeOptions): Promise<MergeResult> {
     return this.upkeep.merger.mergeAll(options, this.clears.ended)
   }
 
@@ -302,6 +302,8 @@ export class WriterEngine implements Engine {
       await this.commits.finish()
       await this.stopBackground(reason)
       await log.syncer.sync()
+      // Files in memory have no next open to be tidied for.
+      if (this.context.environment.host) return
       this.context.folder.confirm()
       if (lifetime.closed && !lifetime.broken) await this.upkeep.housekeeping.settleUp().catch(warn)
       await this.contents.sweeper.stop()

@@ -5,5 +5,6 @@ export {
   type KeyDecoder,
   Keyspace,
   KEYSPACE,
+  SEPARATOR,
   type StoredKey,
 } from './keyspace.js'

@@ -29,7 +29,8 @@ export interface KeyDecoder {
 
 const SUB_RULES: Rules<SubStoreOptions> = { keyEncoding: aKeyEncoding, ttl: aLifetime }
 const BOUNDS = new Set(['prefix', 'gt', 'gte', 'lt', 'lte'])
-const SEPARATOR = '!'
+/** Stands before and after a sub-store's name, in its keys. */
+export const SEPARATOR = '!'
 const NO_PREFIX = new KeyPrefix('')
 
 /** The property that holds a sub-store's keyspace, which `in` and a batch's `sub` read. */

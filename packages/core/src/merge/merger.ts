@@ -1,6 +1,6 @@
 import { hasCode, Queue, withAnySignal } from '@firkin/base'
 import { partitionName } from '@firkin/files'
-import type { MergeResult, Progress, Stats, TaskOptions } from '../api/index.js'
+import type { MergeOptions, MergeResult, Progress, Stats } from '../api/index.js'
 import type { Checkpointer, Compactor } from '../checkpoint/index.js'
 import type { Sweeper } from '../directory/index.js'
 import type { Log } from '../log/index.js'
@@ -52,8 +52,11 @@ export class Merger {
 
   constructor(private readonly parts: Parts) {}
 
-  /** Seals the active partition and reclaims all dead space, as it is once `after` has resolved. Then compresses. */
-  mergeAll({ signal, onProgress }: TaskOptions, after?: Promise<unknown>): Promise<MergeResult> {
+  /** Merges the partitions that are dead enough once `after` has resolved, the active one included. Then compresses. */
+  mergeAll(
+    { signal, onProgress, deadRatio = 0 }: MergeOptions,
+    after?: Promise<unknown>,
+  ): Promise<MergeResult> {
     const { prospects, checkpointer, log, sweeper, turns } = this.parts
     this.compressing?.abort(GAVE_WAY)
     return this.enqueue(signal, onProgress, async (run) => {
@@ -62,12 +65,12 @@ export class Merger {
       await log.pipeline.flushed()?.ended
       await sweeper.sweep()
       run.signal.throwIfAborted()
-      await log.seal()
       // Only a compaction finds out which of the history has become dead.
       if (this.parts.compactor.hasHistory) await this.compactIndex(run)
-      await this.mergeInRounds(run, prospects().everything())
+      if (prospects().isActiveDead(deadRatio)) await log.seal()
+      await this.mergeInRounds(run, prospects().everything(deadRatio))
       // Tombstones that an early round had to keep may have lost their purpose in a later one.
-      await this.mergeInRounds(run, prospects().withDroppableMarkers())
+      await this.mergeInRounds(run, prospects().withDroppableMarkers(deadRatio))
       await this.compress(run, prospects().uncompressed())
       if (checkpointer.isOwed || checkpointer.hasNews) await checkpointer.checkpoint()
     })

@@ -84,16 +84,20 @@ export class Prospects {
     return [...new Set([...this.oneRound([...new Set([...ripe, ...small])]), ...blocker])]
   }
 
-  /** Everything with dead space, or compressed though that is now off; those that keep tombstones from being dropped first. */
-  everything(): Partition[] {
-    const wasteful = this.sealed.filter(
+  /**
+   * Of the partitions that are at least so dead, all that have dead space, or are compressed though that is now off. Those
+   * that keep tombstones from being dropped come first.
+   */
+  everything(deadRatio: number): Partition[] {
+    const eligible = this.sealed.filter((partition) => this.isDead(partition, deadRatio))
+    const wasteful = eligible.filter(
       (partition) =>
         partition.entries > partition.liveEntries + partition.markers.count ||
         this.canDropMarkers(partition) ||
         (!this.parts.state.compression && (partition.compressedSize ?? Infinity) < partition.size) ||
         this.deadShare(partition) >= 0.1,
     )
-    const small = this.sealed.filter((partition) => this.isSmall(partition))
+    const small = eligible.filter((partition) => this.isSmall(partition))
     const chosen = new Set([...wasteful, ...(wasteful.length > 0 || small.length > 1 ? small : [])])
     // Each round makes room for a larger one.
     if (this.parts.settings.isTight) return [...chosen].sort((a, b) => this.keptBytes(a) - this.keptBytes(b))
@@ -102,8 +106,15 @@ export class Prospects {
     )
   }
 
-  withDroppableMarkers(): Partition[] {
-    return this.sealed.filter((partition) => this.canDropMarkers(partition))
+  withDroppableMarkers(deadRatio: number): Partition[] {
+    return this.sealed.filter(
+      (partition) => this.canDropMarkers(partition) && this.isDead(partition, deadRatio),
+    )
+  }
+
+  /** Whether the active partition is at least so dead. */
+  isActiveDead(deadRatio: number): boolean {
+    return this.isDead(this.parts.partitions.active, deadRatio)
   }
 
   /** What is still to be compressed. */
@@ -188,7 +199,12 @@ export class Prospects {
   }
 
   private isRipe(partition: Partition): boolean {
-    return this.reclaimable(partition) > 0 && this.deadShare(partition) >= this.deadRatio
+    return this.reclaimable(partition) > 0 && this.isDead(partition, this.deadRatio)
+  }
+
+  /** Records count as live before they are written, so the active partition's dead share may be below 0. */
+  private isDead(partition: Partition, deadRatio: number): boolean {
+    return Math.max(0, this.deadShare(partition)) >= deadRatio
   }
 
   /** When markers pile up, the partition that has held them back the longest goes too, however live it is. */

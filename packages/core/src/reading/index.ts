@@ -8,3 +8,4 @@ export { type RangeItem, type RangeParts, RangeReader, READ_CHUNK } from './rang
 export { DirectReads, type Reads } from './reads.js'
 export { Scans } from './scan.js'
 export { ViewSnapshot } from './snapshot.js'
+export { subStoreNames } from './sub-stores.js'

@@ -38,6 +38,8 @@ export interface Thresholds {
 
 /** All that a store takes from the world outside. Tests put a simulated one under the whole engine. */
 export interface Environment {
+  /** Set if the store's files are in memory, and end with it: the environment around it, where its backups go. */
+  host?: Environment
   fs: FileSystem
   clock: Clock
   sockets: Sockets

@@ -2,7 +2,9 @@
 export {
   aKeyEncoding,
   aLifetime,
+  aRatio,
   AS_STORED,
+  MERGE_RULES,
   type Settings,
   settingsOf,
   syncs,

@@ -13,7 +13,14 @@ import {
   type Rules,
 } from '@firkin/base'
 import { anEncryptionKey, EncryptionKey } from '@firkin/files'
-import type { HistoryOptions, MergeSettings, MergeWindow, OpenOptions, TaskOptions } from '../api/index.js'
+import type {
+  HistoryOptions,
+  MergeOptions,
+  MergeSettings,
+  MergeWindow,
+  OpenOptions,
+  TaskOptions,
+} from '../api/index.js'
 
 const KiB = 1024
 const MiB = 1024 * KiB
@@ -46,6 +53,7 @@ export function syncs(ofStore: boolean | undefined, ofCall: boolean | undefined)
 
 const aDuration = aNumber('a number of milliseconds, 0 or more', (ms) => ms >= 0)
 
+export const aRatio = aNumber('a number from 0 to 1', (ratio) => ratio >= 0 && ratio <= 1)
 export const aKeyEncoding = oneOf('utf8', 'binary', 'tuple')
 export const aLifetime = aNumber('a number of milliseconds above 0, or Infinity', (ms) => ms > 0)
 
@@ -71,7 +79,7 @@ const OPEN_RULES: Rules<OpenOptions> = {
   cacheSize: anInteger(0, 2 ** 39),
   merge: anObject<MergeSettings>({
     auto: aBoolean,
-    deadRatio: aNumber('a number from 0 to 1', (ratio) => ratio >= 0 && ratio <= 1),
+    deadRatio: aRatio,
     threads: anInteger(1, 64),
     bytesPerSecond: aNumber('a number above 0', (rate) => rate > 0),
     window: aWindow,
@@ -90,6 +98,7 @@ const OPEN_RULES: Rules<OpenOptions> = {
 }
 
 export const TASK_RULES: Rules<TaskOptions> = { signal: aSignal, onProgress: aFunction }
+export const MERGE_RULES: Rules<MergeOptions> = { ...TASK_RULES, deadRatio: aRatio }
 
 export function settingsOf(options: unknown): Settings {
   const given = checkOptions(options, OPEN_RULES)

@@ -2,7 +2,7 @@ import { checkOptions, describe, invalidArgument, refuseOptions } from '@firkin/
 import type * as api from '../api/index.js'
 import { keyRangeOf } from '../directory/index.js'
 import { copyOfKey, type Keyspace, KEYSPACE } from '../keys/index.js'
-import { changes, type RangeItem, RangeReader } from '../reading/index.js'
+import { changes, type RangeItem, RangeReader, subStoreNames } from '../reading/index.js'
 import { aLifetime } from '../settings/index.js'
 import type { Batch, StoredTransaction } from '../writing/index.js'
 import { parseBatch } from './batch.js'
@@ -20,6 +20,17 @@ export abstract class Calls implements Record<keyof api.SubStore, unknown> {
   sub(name: unknown, options?: unknown): Calls {
     const { engine, space } = this[SCOPE]
     return new SubStore(new Scope(engine, space.sub(name, options)))
+  }
+
+  subs(options?: unknown): string[] {
+    refuseOptions(options, 'subs')
+    const { flushed, space } = this[SCOPE]
+    const view = flushed.freeze()
+    try {
+      return subStoreNames(view, space)
+    } finally {
+      view.release()
+    }
   }
 
   get(keyInput: unknown, options?: unknown): unknown {

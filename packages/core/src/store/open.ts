@@ -1,8 +1,10 @@
+import { IN_MEMORY } from '@firkin/base'
 import type { AnyKey, KeyOutput, OpenOptions, Tuple } from '../api/index.js'
 import {
   Context,
   provideDirectory,
   ReaderEngine,
+  requestInMemory,
   requestOf,
   underLock,
   WriterEngine,
@@ -14,7 +16,8 @@ import { Store } from './store.js'
 /**
  * Opens the store in a directory, and by default creates it. After a clean close this takes milliseconds, whatever
  * the store's size; after a crash it also replays the log since the last checkpoint. `V` is the type of the values,
- * and `K` that of the keys, such as `string` or `[string, number]`.
+ * and `K` that of the keys, such as `string` or `[string, number]`. The directory `':memory:'` gives a new, private
+ * store that touches no file, and ends at `close`.
  */
 export function open<V = unknown, K extends Tuple = Tuple>(
   directory: string | URL,
@@ -42,7 +45,10 @@ export async function openIn<V>(
   directory: unknown,
   options?: unknown,
 ): Promise<Store<V>> {
-  const request = requestOf(environment, directory, options)
+  const request =
+    directory === IN_MEMORY
+      ? requestInMemory(environment, options)
+      : requestOf(environment, directory, options)
   if (request.settings.readOnly) return new Store(await ReaderEngine.open(new Context(request)))
   await provideDirectory(request)
   if (request.settings.shared) return new Store(await openHandle(request))

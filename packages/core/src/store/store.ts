@@ -13,7 +13,7 @@ import { backUp, type Engine, statsOf } from '../engines/index.js'
 import { Keyspace } from '../keys/index.js'
 import { ViewSnapshot } from '../reading/index.js'
 import { perThread } from '../runtime/index.js'
-import { TASK_RULES } from '../settings/index.js'
+import { MERGE_RULES } from '../settings/index.js'
 import { Calls } from './calls.js'
 import { Scope, SCOPE } from './scope.js'
 
@@ -103,10 +103,10 @@ export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
     return new ViewSnapshot(contents.freeze(), contents.lookup, this.#scope.rangesOf(contents), space)
   }
 
-  /** Seals the active partition and reclaims all dead space, on worker threads. Reads and writes go on. */
-  merge(options?: api.TaskOptions): Promise<api.MergeResult> {
+  /** Reclaims dead space, by default all of it, the active partition's included. It runs on worker threads, while reads and writes go on. */
+  merge(options?: api.MergeOptions): Promise<api.MergeResult> {
     return this.#scope.attempt(() =>
-      this.#scope.submit({ type: 'merge', options: checkOptions(options, TASK_RULES) }),
+      this.#scope.submit({ type: 'merge', options: checkOptions(options, MERGE_RULES) }),
     )
   }
 

@@ -2,7 +2,7 @@
  * A write whose arguments have been checked. `store/calls.ts` makes one of each call, and an engine's `submit` takes it.
  * Keys are as they are stored, `ttl` and `sync` have their defaults applied, and values are still the caller's own.
  */
-import type { TaskOptions } from '../api/index.js'
+import type { MergeOptions } from '../api/index.js'
 import type { KeyRange } from '../directory/index.js'
 import type { StoredKey } from '../keys/index.js'
 import type { Batch } from './batch.js'
@@ -41,4 +41,4 @@ export type Operation =
   /** `fill` encodes the writes straight into the engine's batch, so that no list of them is built on the way. */
   | { type: 'batch'; fill: (batch: Batch) => void; sync: boolean }
   | { type: 'clear'; range: KeyRange; sync: boolean }
-  | { type: 'merge'; options: TaskOptions }
+  | { type: 'merge'; options: MergeOptions }

@@ -104,7 +104,7 @@ export class GuestSession {
         return this.request(message, body)
       case 'merge':
         if (this.merging) throw new ProtocolError('a second merge')
-        return void this.merge((this.merging = new AbortController()))
+        return void this.merge((this.merging = new AbortController()), message.deadRatio)
       case 'stop merge':
         return this.merging?.abort()
       case 'used':
@@ -188,7 +188,7 @@ export class GuestSession {
     return number > last || (again && number === last)
   }
 
-  private async merge({ signal }: AbortController): Promise<void> {
+  private async merge({ signal }: AbortController, deadRatio: number | undefined): Promise<void> {
     const { engine, deposed } = this.parts
     const { lifetime } = engine.context
     const onProgress = (progress: Progress): void => this.offer({ type: 'merge progress', progress })
@@ -197,7 +197,7 @@ export class GuestSession {
     )
     try {
       deposed.throwIfAborted()
-      const result = await engine.merge({ signal, onProgress })
+      const result = await engine.merge({ signal, onProgress, deadRatio })
       this.reportStatus()
       this.channel.send({ type: 'merge done', result })
     } catch (error) {

@@ -10,6 +10,7 @@ import {
   type Rule,
   withFields,
 } from '@firkin/base'
+import { aRatio } from '../../settings/index.js'
 import type { FromGuest, FromOwner } from './messages.js'
 
 /** The fields of each message that one end may receive. */
@@ -41,7 +42,7 @@ export const FROM_GUEST: Schema<FromGuest> = {
     range: withFields({ lower: bound, upper: bound, reverse: aBoolean, limit: optional(count) }),
   },
   configure: { ...requestId, options: optional(text) },
-  merge: {},
+  merge: { deadRatio: optional(aRatio) },
   'stop merge': {},
   used: {},
   volunteer: {},
