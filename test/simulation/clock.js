@@ -15,7 +15,7 @@ export class SimulatedClock {
     return this.time
   }
 
-  /** Looking at the clock takes time: enough that a pass over the shards has several slices, with writes between. */
+  /** Looking at the clock takes time: enough that background work has several slices, with writes between. */
   elapsed() {
     return (this.#elapsed += 0.04)
   }

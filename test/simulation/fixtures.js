@@ -8,13 +8,18 @@ export function text(label, length = 300) {
   return String(label).padEnd(length, '.')
 }
 
-/** A machine on which `open` behaves as it does for a small store in real life. */
+/** A machine on which a small store behaves as it does in real life: it checks its index at `open`, and seldom flushes. */
 export function newMachine(seed = 1, options = undefined) {
   return likeReal(new Machine(seed, options))
 }
 
 export function likeReal(machine) {
-  Object.assign(machine.thresholds, { checkedIndexBytes: Infinity, reservedVersions: 2 ** 24 })
+  Object.assign(machine.thresholds, {
+    checkedIndexBytes: Infinity,
+    segmentBytes: Infinity,
+    maxTableBytes: Infinity,
+    reservedVersions: 2 ** 24,
+  })
   return machine
 }
 

@@ -5,6 +5,7 @@ import { checkEntries, checkEverything, checkRange, collect, Mirror, pairsIn } f
 import { RacingClears } from './clears.js'
 import { engines } from './engine.js'
 import { Evictions, MAX_BYTES } from './evictions.js'
+import { IndexWork } from './index-work.js'
 import { isRebuild, Machine, STORE } from './machine.js'
 import { byKey, Model, sortedPairs, Write } from './model.js'
 import { checkPartitionsAlone } from './partitions-alone.js'
@@ -15,11 +16,14 @@ import { RandomWrites } from './writes.js'
 
 const KEYS = ['', 'a', 'a\0', 'ab', 'abc', 'b', 'é', 'user:1', 'user:10', 'user:2', 'z'.repeat(70)]
 const HISTORIES = [false, true, { versions: 2 }, { age: 4000 }, { versions: 3, age: 9000 }]
+/** A history goes on for up to this many more steps, until it has flushed a full table and compacted runs. */
+const MAX_EXTRA_STEPS = 100
 
 /** One seeded life of a store on a simulated machine, checked against the model as it goes. */
 export class Scenario {
   model = new Model()
   writes = new RandomWrites(this)
+  indexWork = new IndexWork()
   store = undefined
   /** Whether the disk has been made to fail, so that `FIRKIN_IO` is a fair answer. */
   hasFaults = false
@@ -89,7 +93,8 @@ export class Scenario {
       [features.racingClears ? 4 : 0, () => new RacingClears(this).race()],
     ]
     const total = choices.reduce((sum, [weight]) => sum + weight, 0)
-    for (let step = 0; step < steps; step++) {
+    for (let step = 0; step < steps || !this.indexWork.isThorough; step++) {
+      if (step === steps + MAX_EXTRA_STEPS) this.indexWork.assertThorough()
       let draw = random.fraction() * total
       await choices.find(([weight]) => (draw -= weight) < 0)[1]()
       if (this.#evictions) await this.#evictions.settled()
@@ -127,6 +132,7 @@ export class Scenario {
         .open({ ...this.settings, history, compression })
         .catch((error) => this.expectFault(error))
     }
+    this.indexWork.watch(this.store)
     if (this.features.evictions) this.#evictions = new Evictions(this)
     const { timeline, retention } = engines.get(this.store).contents
     model.recover(timeline, promised)

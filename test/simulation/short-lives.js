@@ -5,7 +5,8 @@ import { ENVELOPE_BYTES } from './stored-files.js'
 
 /** Enough to write several times what the bound allows. */
 const LIVES = 40
-const INDEX_HEADER_BYTES = 4120
+/** An index file has a sector of header, and one more however few its keys are. */
+const INDEX_FILE_OVERHEAD = 2048
 
 /** A program that opens, writes and closes, again and again, with the default merges and never a pause for them. */
 export async function runShortLives(scenario) {
@@ -30,12 +31,12 @@ export async function runShortLives(scenario) {
 }
 
 /** As docs/operations.md gives it, under "Sizing the disk", but with just the fixed cost that the store has. */
-function checkDiskBound({ fs, encryptionKey }, { liveBytes, indexBytes }, partitionSize, life) {
-  const bound = 2.5 * liveBytes + 2 * partitionSize + 2 * indexBytes
+function checkDiskBound({ fs, encryptionKey }, { liveBytes, indexDiskBytes }, partitionSize, life) {
+  const bound = 2.5 * liveBytes + 2 * partitionSize + 2 * indexDiskBytes
   const sizeOf = (name) =>
     fs.bytesOf(`${STORE}/${name}`).length -
     (encryptionKey ? ENVELOPE_BYTES : 0) -
-    (INDEX_FILE.test(name) ? INDEX_HEADER_BYTES : 0)
+    (INDEX_FILE.test(name) ? INDEX_FILE_OVERHEAD : 0)
   const used = fs.names(STORE).reduce((sum, name) => sum + (name === 'manifest' ? 0 : sizeOf(name)), 0)
   assert.ok(
     used <= bound,

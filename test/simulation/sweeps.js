@@ -39,8 +39,11 @@ export async function labelled(label, run) {
   }
 }
 
-/** While `scenario` runs, notes the state that a crash would leave before each change to the disk. */
-function recordCrashes(scenario, random, share = 1) {
+/** Of the changes that a recovery and its next writes make, this share is cut short in turn. */
+const NESTED_SHARE = 0.2
+
+/** While `scenario` runs, notes the state that a crash would leave before a `share` of the changes to the disk. */
+function recordCrashes(scenario, random, share) {
   const crashes = []
   const { machine } = scenario
   machine.fs.onCall = (operation, path) => {
@@ -66,7 +69,7 @@ async function recoverFrom({ label, promised, next }, random, depth) {
       assert.deepEqual((await next.machine.verify().catch(unlessNoStore)).problems.filter(isNotIndex), [])
     if (random.chance(0.25)) next.loseIndex()
     const goesOn = depth === 0 && random.chance(promised === 'resolved' ? 0.25 : 0.05)
-    const crashes = goesOn ? recordCrashes(next, random) : []
+    const crashes = goesOn ? recordCrashes(next, random, NESTED_SHARE) : []
     await next.open(promised)
     await next.checkEverything()
     if (goesOn) {
@@ -92,17 +95,17 @@ function isNotIndex({ file }) {
   return !INDEX_FILE.test(file)
 }
 
-/** Cuts the power before every change to the disk. Resolves to the number of crash states that were checked. */
+/** Cuts the power before every change to the disk, or a `share` of them. Resolves to the number of crash states that were checked. */
 export function sweepPowerCuts(
   seed,
-  { steps, platform, racingClears = racesClears(seed), storage = storageOf(seed) },
+  { steps, share = 1, platform, racingClears = racesClears(seed), storage = storageOf(seed) },
 ) {
   return labelled(`Power cuts with seed ${seed}`, async () => {
     const random = new Random(seed)
     const features = { expiry: true, history: random.chance(0.5), racingClears, ...storage }
     features.evictions = !features.history && !racingClears && seed % 2 === 0
     const scenario = new Scenario(seed, features, new Machine(seed, { platform }))
-    const crashes = recordCrashes(scenario, random)
+    const crashes = recordCrashes(scenario, random, share)
     await scenario.run(steps)
     await scenario.close()
     let states = 0
