@@ -16,8 +16,15 @@ import { Random } from '../support/seed.js'
 const MARGIN = 16
 const CORPUS_SIZE = 500
 const TELLING_BYTES = [
-  0, 1, 0x20, 0x21, 0x7f, 0x80, 0xbf, 0xc1, 0xcf, 0xd0, 0xef, 0xf9, 0xfa, 0xfb, 0xfc, 0xfd, 0xff,
+  0, 1, 0x20, 0x21, 0x7f, 0x80, 0xbf, 0xc1, 0xcf, 0xd0, 0xef, 0xf9, 0xfa, 0xfb, 0xfc, 0xfd, 0xfe, 0xff,
 ]
+
+const EXTENDED = [
+  [new Date(1.7e12), new Date(8e15), undefined, -0, NaN],
+  [-5n, 2n ** 70n, -(2n ** 200n)],
+  [Buffer.alloc(300, 1), Buffer.of(), Uint8Array.of(1, 2, 3)],
+]
+const REFUSED = Symbol('refused')
 
 export class DocumentFuzzer {
   inputs = 0
@@ -42,11 +49,11 @@ export class DocumentFuzzer {
     try {
       const value = this.#decode(bytes, 0)
       assert.deepEqual(
-        this.#decode(bytes, random.pick(TELLING_BYTES)),
-        value,
+        comparable(this.#decode(bytes, random.pick(TELLING_BYTES))),
+        comparable(value),
         'the bytes around it do not matter',
       )
-      if (value === undefined) return
+      if (value === REFUSED) return
       this.decoded++
       assert.ok(weightOf(value) <= bytes.length, 'every item and character has a byte')
       if (bytes.length < 4096 && random.chance(0.05)) this.#keep(bytes)
@@ -61,7 +68,7 @@ export class DocumentFuzzer {
     try {
       return decodeDocument(block, MARGIN, bytes.length, this.#shapes)
     } catch (error) {
-      if (error instanceof MalformedDocument) return undefined
+      if (error instanceof MalformedDocument) return REFUSED
       throw error
     }
   }
@@ -72,7 +79,7 @@ export class DocumentFuzzer {
     const one = () => randomDocument(random, text)
     const value = random.chance(0.8)
       ? one()
-      : [one(), Array(20).fill(-300), Math.PI, 48.1234567, false, one()]
+      : [one(), Array(20).fill(-300), Math.PI, 48.1234567, false, random.pick(EXTENDED), one()]
     const draft = new Draft()
     this.#codec.encode(value, draft, 'key')
     if (draft.valueType !== ValueType.Document) return
@@ -102,12 +109,20 @@ export class DocumentFuzzer {
       () => splice(Infinity, []),
       () => splice(Infinity, other.subarray(-1 - random.below(40))),
       () => splice(1, [random.pick([0xfa, 0xfb]), 0xff, 0xff, random.pick([0x7f, 0xff]), 0x7f]),
+      () => splice(1, [0xff, random.below(8), random.pick(TELLING_BYTES)]),
       () => splice(0, Buffer.alloc(random.pick([2, 255, 256, 20_000]), random.pick(TELLING_BYTES))),
     ])()
   }
 }
 
+/** Under Node 20, no two invalid dates are deeply equal. */
+function comparable(value) {
+  if (value instanceof Date) return { time: value.getTime() }
+  if (!(value instanceof Object) || ArrayBuffer.isView(value)) return value
+  return [Array.isArray(value), Object.keys(value), Object.values(value).map(comparable)]
+}
+
 function weightOf(value) {
-  if (typeof value === 'string') return 1 + value.length
+  if (typeof value === 'string' || ArrayBuffer.isView(value)) return 1 + value.length
   return value instanceof Object ? Object.values(value).reduce((total, part) => total + weightOf(part), 1) : 1
 }

@@ -1,5 +1,8 @@
 import { Block } from '@firkin/base'
 import {
+  EXTENDED_BIT,
+  Extension,
+  isExtended,
   MAX_DOCUMENT_BYTES,
   MAX_NESTING,
   MAX_SHAPES_IN_DOCUMENT,
@@ -33,6 +36,7 @@ class Decoder implements ValueSource {
   private budget = 0
   private readonly shapes: Shape[] = []
   private shapeCount = 0
+  private isExtended = false
 
   /** The part of the document's text that has been decoded, and how much of that strings have taken. */
   private window = ''
@@ -72,7 +76,8 @@ class Decoder implements ValueSource {
 
   private readHead(table: ShapeTable): void {
     const start = this.take(1)
-    const count = (this.shapeCount = this.bytes[start])
+    const count = (this.shapeCount = this.bytes[start] & ~EXTENDED_BIT)
+    this.isExtended = isExtended(this.block, start)
     if (count > MAX_SHAPES_IN_DOCUMENT || this.budget < 0) throw new MalformedDocument('it is too large')
     this.take(count * SHAPE_ID_BYTES)
     for (let rank = 0; rank < count; rank++) {
@@ -104,7 +109,7 @@ class Decoder implements ValueSource {
       case Tag.Int32:
         return view.getInt32(this.take(4), true)
       case Tag.Int48:
-        return view.getUint32(this.take(4), true) + view.getInt16(this.take(2), true) * 2 ** 32
+        return this.int48()
       case Tag.Hundredths:
         return view.getInt16(this.take(2), true) / 100
       case Tag.TenMillionths:
@@ -117,9 +122,42 @@ class Decoder implements ValueSource {
         return this.array(this.varint())
       case Tag.Unshaped:
         return this.unshaped()
-      default:
-        throw new MalformedDocument('it has an unknown tag')
+      case Tag.Date:
+        if (this.isExtended) return new Date(this.int48())
+        break
+      case Tag.Extension:
+        if (this.isExtended) return this.extension(this.bytes[this.take(1)])
+        break
     }
+    throw new MalformedDocument('it has an unknown tag')
+  }
+
+  private extension(kind: Extension): unknown {
+    const { block } = this
+    if (kind === Extension.Undefined) return undefined
+    if (kind === Extension.Date) return new Date(block.view.getFloat64(this.take(8), true))
+    if (kind === Extension.BigInt64) return block.view.getBigInt64(this.take(8), true)
+    const size = this.varint()
+    const start = this.take(size)
+    switch (kind) {
+      case Extension.Buffer:
+        return block.copy(start, size)
+      case Extension.Uint8Array:
+        return new Uint8Array(block.window(start, size))
+      case Extension.PositiveBigInt:
+      case Extension.NegativeBigInt: {
+        const magnitude = BigInt(`0x0${block.bytes.toString('hex', start, start + size)}`)
+        return kind === Extension.NegativeBigInt ? -magnitude : magnitude
+      }
+      default:
+        throw new MalformedDocument('it has an unknown extension')
+    }
+  }
+
+  private int48(): number {
+    const { view } = this.block
+    const at = this.take(6)
+    return view.getUint32(at, true) + view.getInt16(at + 4, true) * 2 ** 32
   }
 
   private string(length: number): string {

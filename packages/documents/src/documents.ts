@@ -16,12 +16,12 @@ export class Documents {
   }
 
   /** See `DocumentEncoder.encode`. */
-  encode(value: object, prototype: object | null, maxContainers: number): Verdict {
+  encode(value: object, isMeasured: boolean): Verdict {
     if (this.finder.isStale) this.finder = new ShapeFinder(this.shapes)
     const encoder = (this.encoders[this.depth] ??= new DocumentEncoder())
     this.depth++
     try {
-      const verdict = encoder.encode(value, prototype, this.finder, maxContainers)
+      const verdict = encoder.encode(value, this.finder, isMeasured)
       this.encoder = encoder
       return verdict
     } finally {

@@ -1,15 +1,20 @@
+import { Buffer } from 'node:buffer'
+import { isDate, isUint8Array } from 'node:util/types'
 import { Block } from '@firkin/base'
-import { MAX_DOCUMENT_BYTES, MAX_NESTING, MAX_SHAPES_IN_DOCUMENT, SHAPE_ID_BYTES, Tag } from './layout.js'
+import { EXTENDED_BIT, Extension, MAX_DOCUMENT_BYTES, MAX_NESTING, MAX_SHAPES_IN_DOCUMENT, SHAPE_ID_BYTES, Tag } from './layout.js'
+import { Repetition } from './repetition.js'
 import type { Prefix, ShapeFinder } from './shape-finder.js'
 import type { Shape } from './shape.js'
 
 const SCRATCH_BYTES = 16 * 1024
 /** Scratch space that a large document has grown past this is given back. */
 const MAX_KEPT_BYTES = 256 * 1024
+/** A value that outgrows a document is checked up to this size. Its JSON is at most 8 times as large, and so still fits a record. */
+const MAX_CHECKED_BYTES = 32 * 1024 * 1024
 const MAX_COUNT_BYTES = 4
 const MAX_HEAD_BYTES = 1 + MAX_SHAPES_IN_DOCUMENT * SHAPE_ID_BYTES + MAX_COUNT_BYTES
-/** A tag and a double. */
-const MAX_ITEM_BYTES = 9
+/** A tag, an extension and a double. */
+const MAX_ITEM_BYTES = 10
 /** From this length, a call into the runtime copies a string sooner than a loop does. */
 const NATIVE_FROM_LENGTH = 64
 /** `JSON.parse` is quicker at building an object with this many names of its own, or with numbers for names. */
@@ -18,14 +23,14 @@ const NUMBERED_MAP_FIELDS = 4
 
 export enum Verdict {
   Document,
-  /** Plain data of a size that is sure to fit, which is better off as JSON. */
+  /** Data that JSON keeps, of a size that is sure to fit, which is better off as JSON. */
   Json,
-  /** Not plain data, or with a lone surrogate, or too large for a document, or with more than `maxContainers`. */
+  /** With something that documents lack, or with a lone surrogate, or of a size that is in doubt. */
   Other,
 }
 
 /**
- * Checks that a value is plain data and encodes it, in one pass. Text goes straight to its place in `block`; the items
+ * Checks that a value can be a document and encodes it, in one pass. Text goes straight to its place in `block`; the items
  * are gathered apart and put behind it, and the head is put in front.
  */
 export class DocumentEncoder {
@@ -41,26 +46,36 @@ export class DocumentEncoder {
   private readonly shapes: Shape[] = []
   private shapeCount = 0
   private nameBytes = 0
-  private containersLeft = 0
+  private readonly repetition = new Repetition()
   private prefersJson = false
-  private prototype: object | null = null
+  private isExtended = false
 
-  /** An object is plain only if it has this `prototype`. Gives up after `maxContainers` arrays and objects. */
-  encode(value: object, prototype: object | null, finder: ShapeFinder, maxContainers: number): Verdict {
-    if (this.textEnd + this.itemsEnd > MAX_KEPT_BYTES) {
-      this.block = Block.allocate(SCRATCH_BYTES)
-      this.items = Block.allocate(SCRATCH_BYTES)
-    }
+  /** Unless the value `isMeasured` and known to fit, this gives up on one that holds its parts many times over. */
+  encode(value: object, finder: ShapeFinder, isMeasured: boolean): Verdict {
+    this.giveBackScratch()
     this.textEnd = MAX_HEAD_BYTES
     this.itemsEnd = this.shapeCount = this.nameBytes = 0
     this.isAscii = true
-    this.prefersJson = false
-    this.prototype = prototype
-    this.containersLeft = maxContainers
-    if (!this.container(value, 0, finder) || !this.fits(0)) return Verdict.Other
-    if (this.prefersJson) return Verdict.Json
-    this.assemble()
-    return Verdict.Document
+    this.prefersJson = this.isExtended = false
+    this.repetition.reset(isMeasured)
+    const verdict = this.container(value, 0, finder) && this.fits(0) ? this.verdict() : Verdict.Other
+    this.repetition.reset(false)
+    if (verdict === Verdict.Document) this.assemble()
+    else this.giveBackScratch()
+    return verdict
+  }
+
+  private verdict(): Verdict {
+    const isTooLarge = this.usedBytes > MAX_DOCUMENT_BYTES
+    if (this.isExtended) return isTooLarge || !this.hasWellFormedShapes() ? Verdict.Other : Verdict.Document
+    return isTooLarge || this.prefersJson ? Verdict.Json : Verdict.Document
+  }
+
+  private giveBackScratch(): void {
+    if (this.textEnd + this.itemsEnd <= MAX_KEPT_BYTES) return
+    this.block = Block.allocate(SCRATCH_BYTES)
+    this.items = Block.allocate(SCRATCH_BYTES)
+    this.textEnd = this.itemsEnd = 0
   }
 
   private item(value: unknown, depth: number, finder: ShapeFinder): boolean {
@@ -69,15 +84,16 @@ export class DocumentEncoder {
     if (typeof value === 'object' && value !== null) return this.container(value, depth, finder)
     if (value === null) this.tag(Tag.Null)
     else if (typeof value === 'boolean') this.tag(value ? Tag.True : Tag.False)
-    else return false
+    else if (value === undefined) this.extension(Extension.Undefined)
+    else return typeof value === 'bigint' && this.bigint(value)
     return true
   }
 
   private container(value: object, depth: number, finder: ShapeFinder): boolean {
-    if (depth === MAX_NESTING || --this.containersLeft < 0 || !this.fits(0)) return false
+    if (depth === MAX_NESTING || !this.fits(0) || this.repetition.isHigh(value, this.usedBytes)) return false
     const prototype: unknown = Object.getPrototypeOf(value)
     const isArray = Array.isArray(value)
-    if (prototype !== (isArray ? Array.prototype : this.prototype)) return false
+    if (prototype !== (isArray ? Array.prototype : Object.prototype)) return this.builtIn(value)
     if (Object.getOwnPropertySymbols(value).length > 0) return false
     // Reading a property of an object whose names are new to the runtime costs far more than asking for it.
     if ('toJSON' in value && typeof value.toJSON === 'function') return false
@@ -88,10 +104,13 @@ export class DocumentEncoder {
 
   private array(array: unknown[], depth: number, finder: ShapeFinder): boolean {
     const { length } = array
-    // If a named property makes up for a hole, the hole is still met as `undefined`.
     if (!this.fits(length) || Object.values(array).length !== length) return false
     this.counted(length, Tag.ShortArray, Tag.Shaped, Tag.Array)
-    for (let index = 0; index < length; index++) if (!this.item(array[index], depth, finder)) return false
+    for (let index = 0; index < length; index++) {
+      const element = array[index]
+      // A named property may have made up for a hole in the count above.
+      if ((element === undefined && !(index in array)) || !this.item(element, depth, finder)) return false
+    }
     return true
   }
 
@@ -115,10 +134,12 @@ export class DocumentEncoder {
     this.prefersJson ||=
       names.length >= LARGE_MAP_FIELDS || (names.length >= NUMBERED_MAP_FIELDS && isNumbered(names))
     this.tag(Tag.Names)
-    for (const name of names) {
-      if (this.prefersJson) this.nameBytes += name.length
-      else if (!this.string(name)) return false
-    }
+    return names.every((name) => this.string(name))
+  }
+
+  /** An extended document is shown to tools as CBOR, which has no way to keep a lone surrogate. */
+  private hasWellFormedShapes(): boolean {
+    for (let rank = 0; rank < this.shapeCount; rank++) if (!this.shapes[rank].isWellFormed) return false
     return true
   }
 
@@ -134,20 +155,20 @@ export class DocumentEncoder {
   }
 
   private number(value: number): boolean {
-    if (value === 0 ? 1 / value < 0 : !Number.isFinite(value)) return false
     const at = this.tag(Tag.Float64) + 1
     const { view } = this.items
+    if (value === 0 ? 1 / value < 0 : !Number.isFinite(value)) {
+      this.isExtended = true
+      view.setFloat64(at, value, true)
+      return this.retag(Tag.Float64, 8)
+    }
     if ((value | 0) === value) {
       if (value >>> 0 < (Tag.ShortString as number)) return this.retag(value, 0)
       view.setInt32(at, value, true)
       if (value >>> 0 < 0x100) return this.retag(Tag.Uint8, 1)
       return (value << 16) >> 16 === value ? this.retag(Tag.Int16, 2) : this.retag(Tag.Int32, 4)
     }
-    if (Number.isInteger(value) && Math.abs(value) < 2 ** 47) {
-      view.setUint32(at, value >>> 0, true)
-      view.setInt16(at + 4, Math.floor(value / 2 ** 32), true)
-      return this.retag(Tag.Int48, 6)
-    }
+    if (isInt48(value)) return this.int48(Tag.Int48, value)
     // A decimal form is used only if the decoder's own division gives the very same number.
     const hundredths = (Math.round(value * 100) << 16) >> 16
     if (hundredths / 100 === value) {
@@ -161,6 +182,63 @@ export class DocumentEncoder {
     }
     view.setFloat64(at, value, true)
     return this.retag(Tag.Float64, 8)
+  }
+
+  /** Replaces the last tag, and puts the number behind it. */
+  private int48(tag: Tag, value: number): true {
+    const { view } = this.items
+    view.setUint32(this.itemsEnd, value >>> 0, true)
+    view.setInt16(this.itemsEnd + 4, Math.floor(value / 2 ** 32), true)
+    return this.retag(tag, 6)
+  }
+
+  private builtIn(value: object): boolean {
+    if (!ArrayBuffer.isView(value))
+      return isDate(value) && Object.keys(value).length === 0 && this.date(value.getTime())
+    if (value instanceof Buffer) return this.bytes(Extension.Buffer, value)
+    return isUint8Array(value) && this.bytes(Extension.Uint8Array, value)
+  }
+
+  private date(time: number): true {
+    if (isInt48(time)) {
+      this.isExtended = true
+      this.tag(Tag.Date)
+      return this.int48(Tag.Date, time)
+    }
+    const at = this.extension(Extension.Date, 8)
+    this.items.view.setFloat64(at, time, true)
+    return true
+  }
+
+  private bigint(value: bigint): boolean {
+    if (BigInt.asIntN(64, value) === value) {
+      const at = this.extension(Extension.BigInt64, 8)
+      this.items.view.setBigInt64(at, value, true)
+      return true
+    }
+    const digits = (value < 0n ? -value : value).toString(16)
+    const magnitude = Buffer.from(digits.length % 2 === 0 ? digits : `0${digits}`, 'hex')
+    return this.bytes(value < 0n ? Extension.NegativeBigInt : Extension.PositiveBigInt, magnitude)
+  }
+
+  private bytes(kind: Extension, bytes: Uint8Array): boolean {
+    const { length } = bytes
+    if (!this.fits(length)) return false
+    const countAt = this.extension(kind)
+    const at = writeVarint(this.items.bytes, countAt, length)
+    if (at + length > this.items.bytes.length) this.items = grown(this.items, at, length)
+    this.items.bytes.set(bytes, at)
+    this.itemsEnd = at + length
+    return true
+  }
+
+  /** Appends an extension and leaves `size` bytes behind it, whose offset it returns. */
+  private extension(kind: Extension, size = 0): number {
+    const at = this.tag(Tag.Extension) + 2
+    this.isExtended = true
+    this.items.bytes[at - 1] = kind
+    this.itemsEnd = at + size
+    return at
   }
 
   private string(text: string): boolean {
@@ -215,8 +293,12 @@ export class DocumentEncoder {
     }
   }
 
+  private get usedBytes(): number {
+    return this.textEnd + this.itemsEnd + this.nameBytes
+  }
+
   private fits(moreBytes: number): boolean {
-    return this.textEnd + this.itemsEnd + this.nameBytes + moreBytes <= MAX_DOCUMENT_BYTES
+    return this.usedBytes + moreBytes <= (this.isExtended ? MAX_DOCUMENT_BYTES : MAX_CHECKED_BYTES)
   }
 
   private assemble(): void {
@@ -232,7 +314,7 @@ export class DocumentEncoder {
     for (let rank = 0; rank < shapeCount; rank++)
       block.view.setInt32(idsAt + rank * SHAPE_ID_BYTES, this.shapes[rank].id, true)
     this.start = idsAt - 1
-    block.bytes[this.start] = shapeCount
+    block.bytes[this.start] = shapeCount + (this.isExtended ? EXTENDED_BIT : 0)
     this.size = textEnd + itemsEnd - this.start
   }
 }
@@ -241,6 +323,10 @@ export class DocumentEncoder {
 function isNumbered(names: string[]): boolean {
   const name = names[names.length >> 1]
   return name.charCodeAt(0) <= 0x39 && String(Number(name) >>> 0) === name
+}
+
+function isInt48(value: number): boolean {
+  return Number.isInteger(value) && Math.abs(value) < 2 ** 47
 }
 
 function varintBytes(count: number): number {

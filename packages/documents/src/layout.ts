@@ -22,7 +22,26 @@ export enum Tag {
   /** An object without a shape. Its values follow, then `Names`, then a string for each. */
   Unshaped = 0xfc,
   Names = 0xfd,
+  /** This and `Extension` are found only in an extended document. A 48-bit time follows. */
+  Date = 0xfe,
+  Extension = 0xff,
 }
+
+/** The byte after `Tag.Extension`. The last four are followed by a count, and that many bytes. */
+export enum Extension {
+  Undefined = 0,
+  /** A date that `Tag.Date` cannot hold, or an invalid one. A double follows. */
+  Date = 1,
+  BigInt64 = 2,
+  /** The magnitude, big-endian. */
+  PositiveBigInt = 3,
+  NegativeBigInt = 4,
+  Buffer = 5,
+  Uint8Array = 6,
+}
+
+/** In a document's first byte, above the number of its shapes. */
+export const EXTENDED_BIT = 0x80
 
 export const MAX_NESTING = 256
 export const MAX_SHAPES_IN_DOCUMENT = Tag.Null - Tag.Shaped
@@ -30,9 +49,14 @@ export const SHAPE_ID_BYTES = 4
 /** The most bytes in a document and the definition of each of its objects' shapes. This bounds its size as JSON. */
 export const MAX_DOCUMENT_BYTES = 4 * 1024 * 1024
 
+/** Whether a document has something that JSON lacks: a date, bytes, a bigint, `undefined`, -0, `NaN` or an infinity. */
+export function isExtended(block: Block, start: number): boolean {
+  return block.bytes[start] >= EXTENDED_BIT
+}
+
 /** A document starts with the number of its shapes and their ids, so that nobody need decode it to carry them along. */
 export function shapeCountOf(block: Block, start: number, size: number): number {
-  return size === 0 ? 0 : Math.min(block.bytes[start], (size - 1) >> 2)
+  return size === 0 ? 0 : Math.min(block.bytes[start] & ~EXTENDED_BIT, (size - 1) >> 2)
 }
 
 export function shapeIdOf(block: Block, start: number, rank: number): number {

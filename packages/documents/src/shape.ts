@@ -18,6 +18,8 @@ export class Shape {
   readonly bytes: number
   /** The CRC of the definition. Unlike a serial number, it is the same in every process, and after an undo. */
   readonly id: number
+  /** Whether no name has a lone surrogate. */
+  readonly isWellFormed: boolean
   private builder: Builder | undefined = undefined
 
   constructor(readonly names: readonly string[]) {
@@ -25,6 +27,7 @@ export class Shape {
     const encoded = Buffer.from(this.definition)
     this.bytes = encoded.length
     this.id = crc32(encoded)
+    this.isWellFormed = names.every((name) => name.isWellFormed())
   }
 
   /** The shape with these names, or `undefined` for anything but a list of names within the limits. */

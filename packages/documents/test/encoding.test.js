@@ -1,12 +1,11 @@
 import { deepStrictEqual } from 'node:assert/strict'
 import { Block } from '@firkin/base'
-import { MAX_SHAPES, MAX_TABLE_BYTES, Shape, ShapeTable } from '@firkin/documents'
-import { Draft, RecordView, ValueType } from '@firkin/record'
+import { decodeCbor, encodeCbor, MAX_SHAPES, MAX_TABLE_BYTES, Shape, ShapeTable } from '@firkin/documents'
+import { Draft, RecordView, ValueType, withoutShapes } from '@firkin/record'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { COLLIDING_NAMES } from '../../../test/support/documents.js'
 import { SEED } from '../../../test/support/seed.js'
-import { decodeCbor, encodeCbor } from '../../core/src/values/cbor.js'
 import { Portable } from '../../core/src/values/portable.js'
 import { RefusedValue } from '../../core/src/values/refused-value.js'
 import { ValueCodec } from '../../core/src/values/value-codec.js'
@@ -51,7 +50,7 @@ function withDocuments(codec, value) {
 }
 
 function namesIn(value) {
-  return typeof value === 'object' && value !== null
+  return typeof value === 'object' && value !== null && !ArrayBuffer.isView(value)
     ? Object.entries(value).map(([name, part]) => [name, namesIn(part)])
     : []
 }
@@ -91,6 +90,15 @@ const plainLeaf = fc.oneof(
 class Instance {
   field = 1
 }
+const extendedLeaf = fc.oneof(
+  fc.constantFrom(undefined, NaN, -0, Infinity, -Infinity),
+  fc.date({ noInvalidDate: true }),
+  fc.constantFrom(...EDGES.filter((edge) => edge < 8.64e15)).chain((edge) => fc.constantFrom(new Date(edge), new Date(-edge))),
+  fc.bigInt(),
+  fc.constantFrom(0n, 2n ** 63n - 1n, 2n ** 63n, -(2n ** 63n), -(2n ** 63n) - 1n, 2n ** 64n, 2n ** 1030n),
+  fc.uint8Array(),
+  fc.tuple(fc.uint8Array(), fc.nat(3000)).map(([bytes, size]) => Buffer.alloc(size, Buffer.of(1, ...bytes))),
+)
 const oddLeaf = fc.constantFrom(
   ...[
     undefined,
@@ -108,6 +116,7 @@ const oddLeaf = fc.constantFrom(
   ...['\ud800', 'a\udc00', `${'a'.repeat(70)}\ud800`, ['\ud83d', '\udc0e'], { '\ud800': 1 }],
   ...[new Instance(), { __proto__: null, a: 1 }, { [Symbol()]: 1 }, Object.assign([1], { [Symbol()]: 1 })],
   ...[Array(1), Object.assign([1], { named: 1 }), Object.assign(Array(1), { named: 1 })],
+  ...[Object.assign(new Date(5), { named: 1 }), Object.create(Date.prototype), new Int8Array(1), new Uint8ClampedArray(1)],
 )
 
 function structureOf(leaf) {
@@ -125,7 +134,8 @@ function structureOf(leaf) {
 describe(`beside JSON and CBOR (seed ${SEED})`, () => {
   test.each([
     ['plain data', plainLeaf],
-    ['any value', fc.oneof({ arbitrary: plainLeaf, weight: 8 }, { arbitrary: oddLeaf, weight: 1 })],
+    ['data that JSON lacks', fc.oneof(plainLeaf, extendedLeaf)],
+    ['any value', fc.oneof({ arbitrary: plainLeaf, weight: 8 }, extendedLeaf, oddLeaf)],
   ])('%s has the same outcome, whether its names are new or have a shape', (_, leaf) => {
     fc.assert(
       fc.property(fc.array(structureOf(leaf), { maxLength: 3 }), (values) => {
@@ -138,6 +148,60 @@ describe(`beside JSON and CBOR (seed ${SEED})`, () => {
       }),
       { seed: SEED, numRuns: Number(process.env.FIRKIN_RUNS ?? 300) },
     )
+  })
+
+  test('a document is shown as the very JSON or CBOR that its value would have been stored as', () => {
+    fc.assert(
+      fc.property(structureOf(fc.oneof(plainLeaf, extendedLeaf)), (value) => {
+        const codec = newCodec()
+        const record = settledRecordOf(codec, value)
+        const { value: copy, needsCbor } = new Portable(value)
+        fc.pre(needsCbor || record.valueType === ValueType.Document)
+        expect(record.valueType).toBe(ValueType.Document)
+        deepStrictEqual(withoutShapes(record, codec.shapes), {
+          value: Buffer.from(needsCbor ? encodeCbor(copy) : JSON.stringify(copy)),
+          valueType: needsCbor ? ValueType.Cbor : ValueType.Json,
+        })
+      }),
+      { seed: SEED, numRuns: Number(process.env.FIRKIN_RUNS ?? 200) },
+    )
+  })
+})
+
+describe('an extended document', () => {
+  const flagsOf = (value) => recordOf(newCodec(), value).block.bytes.readUInt16LE(18)
+
+  test.each([new Date(5), Buffer.of(1), Uint8Array.of(1), 1n, undefined, -0, NaN, Infinity].map((leaf) => [leaf]))(
+    'with %o has a flag that format 2 lacks, so that older releases refuse its record',
+    (leaf) => {
+      expect([flagsOf({ leaf }), flagsOf({ leaf: 1 })]).toEqual([8, 0])
+    },
+  )
+
+  test('has the bytes that the format gives', () => {
+    const record = recordOf(newCodec(), [new Date(258), undefined, -2n, 2n ** 64n, Buffer.of(7), Uint8Array.of()])
+    const items = ['fe020100000000', 'ff00', 'ff02feffffffffffffff', 'ff0309010000000000000000', 'ff050107', 'ff0600']
+    expect(record.copyValue().toString('hex')).toBe(`8000c6${items.join('')}`)
+  })
+
+  test('keeps an invalid date', () => {
+    const codec = newCodec()
+    expect(codec.decode(recordOf(codec, [new Date(NaN)]))[0].getTime()).toBeNaN()
+  })
+
+  test('shares no memory with its record', () => {
+    const codec = newCodec()
+    const value = [1, 5000].flatMap((size) => [Buffer.alloc(size, 1), new Uint8Array(size).fill(1)])
+    const record = recordOf(codec, value)
+    const found = codec.decode(record)
+    record.block.bytes.fill(0)
+    deepStrictEqual(found, value)
+  })
+
+  test('is refused a lone surrogate in a name, also once the names have a shape', () => {
+    const codec = newCodec()
+    settledRecordOf(codec, { '\ud800': 1 })
+    expect(() => recordOf(codec, { '\ud800': new Date(5) })).toThrow('lone surrogate')
   })
 })
 
@@ -182,6 +246,8 @@ test.each([
   ['a longer name than a shape can have', { ['n'.repeat(9000)]: 1 }],
   ['text across many windows', Array.from({ length: 500 }, (_, index) => '🐎é'.repeat(index % 40) + index)],
   ['more bytes than a document can have', ['é'.repeat(3 * 2 ** 20), { a: 1 }]],
+  ['more bytes than an extended document can have', [Buffer.alloc(3 * 2 ** 20), 'x'.repeat(2 ** 21)]],
+  ['one part many times over', Array(100_000).fill({ at: new Date(5) })],
   ['more names than a document can stand for', Array(2000).fill({ ['n'.repeat(4000)]: 1 })],
   ['the deepest nesting', Array.from({ length: 256 }).reduce((inner) => ({ inner }), 1)],
 ])('a value with %s comes back whole', (_, value) => {

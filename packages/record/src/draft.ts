@@ -1,5 +1,6 @@
 import { Buffer } from 'node:buffer'
 import { Block, crc32Of, CRC_BYTES } from '@firkin/base'
+import { isExtended } from '@firkin/documents'
 import {
   Field,
   Flag,
@@ -88,6 +89,8 @@ export class Draft {
     const { bytes, view } = block
     const { key, keySize, value, valueSize } = this
     let flags = this.continues ? Flag.Continues : 0
+    const isDocument = this.valueType === ValueType.Document
+    if (isDocument && isExtended(this.document, this.documentStart)) flags |= Flag.Extended
     let at = start + Field.Optional
     if (this.expiresAt !== NEVER) {
       flags |= Flag.HasExpiry
@@ -110,7 +113,7 @@ export class Draft {
     key.copyTo(block, at, this.keyStart, keySize)
     at += keySize
 
-    if (this.valueType === ValueType.Document) this.document.copyTo(block, at, this.documentStart, valueSize)
+    if (isDocument) this.document.copyTo(block, at, this.documentStart, valueSize)
     else if (typeof value !== 'string') bytes.set(value, at)
     else bytes.write(value, at, valueSize, valueSize === value.length ? 'latin1' : 'utf8')
     return at + valueSize + CRC_BYTES

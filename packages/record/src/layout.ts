@@ -38,7 +38,7 @@ export enum ValueType {
   String = 1,
   Json = 2,
   Cbor = 3,
-  /** Plain data, with shapes for its field names. To users it is JSON. */
+  /** Plain data, with shapes for its field names. To users it is JSON, or CBOR if it is extended. */
   Document = 4,
 }
 
@@ -48,7 +48,9 @@ export enum Flag {
   HasExpiry = 2,
   /** Written with history on: names the version that it replaces. */
   HasPrevious = 4,
-  Known = 7,
+  /** The value is an extended document. A release that cannot decode one refuses the record by this flag. */
+  Extended = 8,
+  Known = 15,
 }
 
 /** In memory, stands for an absent expiry field. */

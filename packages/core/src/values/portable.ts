@@ -144,12 +144,13 @@ export class Portable {
   }
 
   private copyArray(array: unknown[]): unknown[] {
-    const copy = Object.values(array)
-    let isDense = copy.length === array.length
-    for (let index = 0; isDense && index < copy.length; index++) isDense = index in array
+    const { length } = array
+    let isDense = Object.values(array).length === length
+    for (let index = 0; isDense && index < length; index++) isDense = array[index] !== undefined || index in array
     if (!isDense) this.refuse('is an array with holes or named properties')
     this.refuseSymbolKeys(array)
-    for (let index = 0; index < copy.length; index++) copy[index] = this.copyAt(ELEMENTS, index, copy[index])
+    const copy = new Array<unknown>(length)
+    for (let index = 0; index < length; index++) copy[index] = this.copyAt(ELEMENTS, index, array[index])
     return copy
   }
 
@@ -170,11 +171,14 @@ export class Portable {
   }
 
   private copyFields(object: object): object {
-    // Without a prototype, `__proto__` is a name like any other.
-    const copy = Object.setPrototypeOf({ ...object }, null) as Record<string, unknown>
+    // The copy already has each field as its own, so no assignment reaches a setter, such as `__proto__`.
+    const copy: Record<string, unknown> = { ...object }
     let index = 0
     for (const name in copy) {
-      copy[name] = this.copyAt(name, index++, copy[name])
+      if (!Object.prototype.hasOwnProperty.call(copy, name)) continue
+      const field = copy[name]
+      const copied = this.copyAt(name, index++, field)
+      if (typeof field === 'object') copy[name] = copied
       this.copyString(name)
     }
     return copy
@@ -223,6 +227,6 @@ export class Portable {
 /** Two class instances may have one JSON form, and so one copy. In a Map or a Set they must stay two keys, so this clones a key that is taken. */
 function distinctKey(keys: { has(key: unknown): boolean }, key: unknown): unknown {
   if (typeof key !== 'object' || key === null || !keys.has(key)) return key
-  if (Object.getPrototypeOf(key) === null) return Object.assign(Object.create(null), key)
+  if (Object.getPrototypeOf(key) === Object.prototype) return { ...key }
   return Array.isArray(key) ? key.slice() : Buffer.isBuffer(key) ? Buffer.from(key) : structuredClone(key)
 }

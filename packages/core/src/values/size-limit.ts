@@ -1,7 +1,7 @@
 /** Refuses a value that is too large before it is encoded, which could take more memory than the process has. */
 import { Buffer } from 'node:buffer'
+import { encodeCbor } from '@firkin/documents'
 import { MAX_VALUE_BYTES } from '@firkin/record'
-import { encodeCbor } from './cbor.js'
 import { RefusedValue } from './refused-value.js'
 import { SharedParts } from './shared-parts.js'
 

@@ -1,15 +1,11 @@
 import { isUint8Array } from 'node:util/types'
 import { damaged } from '@firkin/base'
-import { decodeDocument, Documents, MAX_DOCUMENT_BYTES, type ShapeTable, Verdict } from '@firkin/documents'
+import { decodeCbor, decodeDocument, Documents, encodeCbor, MAX_DOCUMENT_BYTES, type ShapeTable, Verdict } from '@firkin/documents'
 import { type Draft, isDetached, MAX_VALUE_BYTES, type RecordView, ValueType } from '@firkin/record'
-import { decodeCbor, encodeCbor } from './cbor.js'
 import { counterAt, digitsOf, isCounter } from './counters.js'
 import { Portable } from './portable.js'
 import { RefusedValue } from './refused-value.js'
 import { CBOR_COSTS, JSON_COSTS, requireFit } from './size-limit.js'
-
-/** A value that holds one part many times over may be far too large, so one with more arrays and objects than this is measured first. */
-const UNMEASURED_CONTAINERS = 65_536
 
 /** Chooses the encoding of one store's values, and reads them back. */
 export class ValueCodec {
@@ -47,25 +43,25 @@ export class ValueCodec {
 
   /** Most values are plain data, and take one pass. The rest are first checked, measured and copied by `Portable`. */
   private encodeStructure(value: unknown, target: Draft): void {
-    if (this.encodePlain(value, Object.prototype, UNMEASURED_CONTAINERS, target)) return
-    if (isUint8Array(value)) return encodeBytes(value, target)
+    // Bytes of another realm, as under Jest.
+    if (ArrayBuffer.isView(value) && isUint8Array(value)) return encodeBytes(value, target)
+    if (this.encodePlain(value, false, target)) return
     const { value: copy, needsCbor, leastBytes } = new Portable(value)
-    const mayBeDocument = !needsCbor && leastBytes <= MAX_DOCUMENT_BYTES
-    if (mayBeDocument && this.encodePlain(copy, null, MAX_DOCUMENT_BYTES, target)) return
+    const mayBeDocument = leastBytes <= MAX_DOCUMENT_BYTES
+    if (mayBeDocument && this.encodePlain(copy, true, target)) return
     requireFit(copy, leastBytes, needsCbor ? CBOR_COSTS : JSON_COSTS)
     if (needsCbor) target.setValue(encodeCbor(copy), ValueType.Cbor)
     else target.setValue(JSON.stringify(copy), ValueType.Json)
   }
 
-  /** Returns whether the value was plain data within the limits of a document. Only then is `target` filled. */
+  /** Returns whether the value could be taken as it is, as a document or as JSON. Only then is `target` filled. */
   private encodePlain(
     value: unknown,
-    prototype: object | null,
-    maxContainers: number,
+    isMeasured: boolean,
     target: Draft,
   ): boolean {
     if (typeof value !== 'object' || value === null) return false
-    const verdict = this.documents.encode(value, prototype, maxContainers)
+    const verdict = this.documents.encode(value, isMeasured)
     if (verdict === Verdict.Document) {
       const { block, start, size } = this.documents.encoder
       target.setDocument(block, start, size)

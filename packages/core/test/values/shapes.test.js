@@ -125,6 +125,19 @@ test('firkin/record shows documents as JSON, by a scan and by offset in any orde
   reader.close()
 })
 
+test('firkin/record shows a document that JSON cannot hold as CBOR', async () => {
+  const db = await openStore()
+  await db.put('key', { at: new Date(1000) })
+  const [path] = partitionsOf(db)
+  expect(parseRecords(readFileSync(path)).filter(({ valueType }) => valueType === DOCUMENT)).toHaveLength(1)
+  const [scanner, reader] = [Scanner.open(path), Reader.open(path)]
+  const [record] = scanner
+  expect(record).toMatchObject({ header: { valueType: 3, valueSize: 8 }, value: Buffer.from('a1626174c1f93c00', 'hex') })
+  expect(reader.readKeyAt(record.offset).header).toEqual(record.header)
+  scanner.close()
+  reader.close()
+})
+
 test.each([
   ['code generation is forbidden', ['--disallow-code-generation-from-strings'], ''],
   [

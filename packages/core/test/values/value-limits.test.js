@@ -1,8 +1,8 @@
+import { encodeCbor } from '@firkin/documents'
 import { deepStrictEqual } from 'node:assert/strict'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { SEED } from '../../../../test/support/seed.js'
-import { encodeCbor } from '../../src/values/cbor.js'
 import { CBOR_COSTS, encodedBytes, JSON_COSTS } from '../../src/values/size-limit.js'
 import { failure, openStore } from '../stores.js'
 

@@ -1,13 +1,14 @@
-import { decodeDocument, MalformedDocument, ShapeTable } from '@firkin/documents'
+import { MalformedDocument, ShapeTable } from '@firkin/documents'
 import { PARTITION_HEADER_BYTES } from '@firkin/files'
 import { learnShape } from '../control.js'
 import { RecordType, ValueType } from '../layout.js'
 import { RecordCursor, Step } from '../record-cursor.js'
 import type { RecordView } from '../record-view.js'
+import { type Shapeless, withoutShapes } from '../shapeless.js'
 import { damagedFile, type LogFile, toLogRecord } from './log-file.js'
 import type { LogRecord } from './log-record.js'
 
-/** The shapes that one file defines, by which its documents are shown as the JSON that they stand for. */
+/** The shapes that one file defines, by which its documents are shown as the JSON or CBOR that they stand for. */
 export class FileShapes {
   private readonly table = new ShapeTable()
   private searchedTo = PARTITION_HEADER_BYTES
@@ -21,18 +22,19 @@ export class FileShapes {
 
   /** For a put or tombstone whose CRC holds. */
   show(record: RecordView, offset: number): LogRecord {
-    const json = this.jsonOf(record)
-    if (json || record.valueType !== ValueType.Document) return toLogRecord(record, offset, json)
+    const shown = this.shapeless(record)
+    if (shown || record.valueType !== ValueType.Document) return toLogRecord(record, offset, shown)
     throw damagedFile(this.log.file, offset, 'its value cannot be decoded')
   }
 
   /** `undefined` for what is no document, is malformed, or has a shape that the file has lost. */
-  jsonOf({ block, valueType, valueStart, valueSize }: RecordView): Buffer | undefined {
+  shapeless(record: RecordView): Shapeless | undefined {
+    const { block, valueType, valueStart, valueSize } = record
     if (valueType !== ValueType.Document) return undefined
     const isCovered = (): boolean => this.table.covers(block, valueStart, valueSize)
     if (!isCovered()) this.searchUntil(isCovered)
     try {
-      return Buffer.from(JSON.stringify(decodeDocument(block, valueStart, valueSize, this.table)))
+      return withoutShapes(record, this.table)
     } catch (error) {
       if (error instanceof MalformedDocument) return undefined
       throw error

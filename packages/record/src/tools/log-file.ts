@@ -4,6 +4,7 @@ import { EncryptionKey, encryptionKeyIn, File, nodeFileSystem, type OpenMode } f
 import { NEVER, ValueType } from '../layout.js'
 import { type PartitionHeader, readPartitionHeader } from '../partition-header.js'
 import type { RecordView } from '../record-view.js'
+import type { Shapeless } from '../shapeless.js'
 import type { KeyRecord, LogRecord, RecordHeader } from './log-record.js'
 
 /** What `Writer`, `Reader` and `Scanner` share: one file of records, by itself. */
@@ -50,20 +51,20 @@ export function damagedFile({ path }: File, offset: number, reason: string): Fir
   return new FirkinError('FIRKIN_CORRUPT', message, { file: basename(path), offset })
 }
 
-export function toKeyRecord(record: RecordView, offset: number, json?: Buffer): KeyRecord {
+export function toKeyRecord(record: RecordView, offset: number, shown?: Shapeless): KeyRecord {
   const { timestamp, keySize, valueSize, valueType, version, size, expiresAt } = record
   const header = {
     timestamp,
     keySize,
-    valueSize: json?.length ?? valueSize,
+    valueSize: shown?.value.length ?? valueSize,
     recordType: record.type,
-    valueType: valueType === ValueType.Document ? ValueType.Json : valueType,
+    valueType: valueType === ValueType.Document ? (shown?.valueType ?? ValueType.Json) : valueType,
     version,
   } as RecordHeader
   return { header, key: record.copyKey(), offset, size, ...(expiresAt !== NEVER && { expiresAt }) }
 }
 
-/** `json` stands in for the value of a document. */
-export function toLogRecord(record: RecordView, offset: number, json?: Buffer): LogRecord {
-  return { ...toKeyRecord(record, offset, json), value: json ?? record.copyValue() }
+/** `shown` stands in for the value of a document. */
+export function toLogRecord(record: RecordView, offset: number, shown?: Shapeless): LogRecord {
+  return { ...toKeyRecord(record, offset, shown), value: shown?.value ?? record.copyValue() }
 }

@@ -9,7 +9,7 @@ import type { KeyRecord, LogRecord } from './log-record.js'
 
 /**
  * Reads single records by offset, from a `Writer`'s file or a store's partition. Synchronous. To show a store's plain data
- * as JSON, it also reads the file once as far as the field names are.
+ * as JSON or CBOR, it also reads the file once as far as the field names are.
  */
 export class Reader {
   readonly #log: LogFile
@@ -40,14 +40,14 @@ export class Reader {
   readRecordAt(offset: number): LogRecord {
     const record = this.#readHeader(offset)
     this.#extend(record, offset, record.size)
-    return toLogRecord(record, offset, this.#shapes.jsonOf(record))
+    return toLogRecord(record, offset, this.#shapes.shapeless(record))
   }
 
   /** The header and key at `offset`, unchecked. Two reads, which leave the value out unless it is a store's plain data. */
   readKeyAt(offset: number): KeyRecord {
     const record = this.#readHeader(offset)
     this.#extend(record, offset, record.valueType === ValueType.Document ? record.size : record.valueStart)
-    return toKeyRecord(record, offset, this.#shapes.jsonOf(record))
+    return toKeyRecord(record, offset, this.#shapes.shapeless(record))
   }
 
   /** Releases the file. Twice is fine. */

@@ -1,5 +1,5 @@
 import { Block, hasCode } from '@firkin/base'
-import { decodeDocument, Shape, ShapeTable } from '@firkin/documents'
+import { Shape, ShapeTable } from '@firkin/documents'
 import {
   type Draft,
   NEVER,
@@ -7,7 +7,9 @@ import {
   type Receipt,
   RecordType,
   type RecordView,
+  type Shapeless,
   ValueType,
+  withoutShapes,
 } from '@firkin/record'
 import type { WriterEngine } from '../../engines/index.js'
 import { sum } from '../../runtime/index.js'
@@ -39,8 +41,8 @@ export class IncomingWrites {
   private readonly refusals: SentError[] = []
   private readonly shapes = new ShapeTable()
   private readonly operations: BodyReader
-  /** By where they start: the documents that go in as JSON, because the store cannot take their shapes. */
-  private readonly asJson = new Map<number, string>()
+  /** By where they start: the documents that go in as JSON or CBOR, because the store cannot take their shapes. */
+  private readonly shapeless = new Map<number, Shapeless>()
 
   /** Checks the whole body, and throws a `ProtocolError` if any of it is malformed. */
   constructor(
@@ -155,7 +157,7 @@ export class IncomingWrites {
       operations.bytes +
       OPTIONAL_FIELD_BYTES * operations.recordCount +
       NUMBER_BYTES * operations.resultCount +
-      sum(this.asJson.values(), (json) => Buffer.byteLength(json))
+      sum(this.shapeless.values(), ({ value }) => value.length)
     // The store must notice a clock that was turned back before the version moves on.
     const { time } = contents.expiry.now()
     const room = { bytes, count: operations.recordCount, shapeIds, hasPuts: operations.hasPuts }
@@ -233,14 +235,14 @@ export class IncomingWrites {
    * the shapes ran out while the put was on its way. Such a put is evicted at once, so it fails no write beside it.
    */
   private isKept({ type, start, size, valueSize }: RecordView): boolean {
-    const json = this.asJson.size > 0 ? this.asJson.get(start) : undefined
-    const bytes = json === undefined ? size : size - valueSize + Buffer.byteLength(json)
+    const shapeless = this.shapeless.size > 0 ? this.shapeless.get(start) : undefined
+    const bytes = shapeless ? size - valueSize + shapeless.value.length : size
     return type === RecordType.Put && bytes <= this.engine.contents.state.maxBytes
   }
 
   private loadValue({ block, start, valueType, valueStart, valueSize }: RecordView, draft: Draft): void {
-    const json = this.asJson.size > 0 ? this.asJson.get(start) : undefined
-    if (json !== undefined) draft.setValue(json, ValueType.Json)
+    const shapeless = this.shapeless.size > 0 ? this.shapeless.get(start) : undefined
+    if (shapeless) draft.setValue(shapeless.value, shapeless.valueType)
     else if (valueType === ValueType.Document) draft.setDocument(block, valueStart, valueSize)
     else draft.setValue(block.window(valueStart, valueSize), valueType)
   }
@@ -257,9 +259,10 @@ export class IncomingWrites {
     }
     while (admitted.size < this.shapes.size && operations.next()) {
       for (let left = operations.length; left > 0; left--) {
-        const { block, start, valueType, valueStart, valueSize } = operations.nextRecord()
+        const record = operations.nextRecord()
+        const { block, start, valueType, valueStart, valueSize } = record
         if (valueType === ValueType.Document && !admitted.covers(block, valueStart, valueSize))
-          this.asJson.set(start, JSON.stringify(decodeDocument(block, valueStart, valueSize, this.shapes)))
+          this.shapeless.set(start, withoutShapes(record, this.shapes))
       }
     }
     operations.rewind()

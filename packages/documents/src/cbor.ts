@@ -22,7 +22,7 @@ function dateAt(seconds: number): Date {
   return new Date(whole * 1000 + Math.round((seconds - whole) * 1000))
 }
 
-/** `value` must be the copy that a `Portable` made, since cborg would change other things silently. */
+/** `value` must be a decoded document or the copy that a `Portable` made, since cborg would change other things silently. */
 export function encodeCbor(value: unknown): Uint8Array {
   return encode(value, { typeEncoders })
 }
