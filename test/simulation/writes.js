@@ -108,7 +108,13 @@ export class RandomWrites {
     // Shapes come and go, so that at any moment some are new, some recur, and some are left in old records alone.
     const value = random.chance(0.5)
       ? { [`era${this.#count >> 4}`]: randomDocument(random, text) }
-      : random.pick([text, text, Buffer.from(text), { text, at: new Date(this.#count), id: Buffer.of(1) }, new Map([[text, 1n]])])
+      : random.pick([
+          text,
+          text,
+          Buffer.from(text),
+          { text, at: new Date(this.#count), id: Buffer.of(1) },
+          new Map([[text, 1n]]),
+        ])
     return { write: new Write(random.pick(keys), value, ttl && machine.clock.time + ttl), ttl }
   }
 

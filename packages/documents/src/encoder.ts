@@ -1,7 +1,15 @@
 import { Buffer } from 'node:buffer'
 import { isDate, isUint8Array } from 'node:util/types'
 import { Block } from '@firkin/base'
-import { EXTENDED_BIT, Extension, MAX_DOCUMENT_BYTES, MAX_NESTING, MAX_SHAPES_IN_DOCUMENT, SHAPE_ID_BYTES, Tag } from './layout.js'
+import {
+  EXTENDED_BIT,
+  Extension,
+  MAX_DOCUMENT_BYTES,
+  MAX_NESTING,
+  MAX_SHAPES_IN_DOCUMENT,
+  SHAPE_ID_BYTES,
+  Tag,
+} from './layout.js'
 import { Repetition } from './repetition.js'
 import type { Prefix, ShapeFinder } from './shape-finder.js'
 import type { Shape } from './shape.js'

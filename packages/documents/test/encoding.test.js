@@ -93,7 +93,9 @@ class Instance {
 const extendedLeaf = fc.oneof(
   fc.constantFrom(undefined, NaN, -0, Infinity, -Infinity),
   fc.date({ noInvalidDate: true }),
-  fc.constantFrom(...EDGES.filter((edge) => edge < 8.64e15)).chain((edge) => fc.constantFrom(new Date(edge), new Date(-edge))),
+  fc
+    .constantFrom(...EDGES.filter((edge) => edge < 8.64e15))
+    .chain((edge) => fc.constantFrom(new Date(edge), new Date(-edge))),
   fc.bigInt(),
   fc.constantFrom(0n, 2n ** 63n - 1n, 2n ** 63n, -(2n ** 63n), -(2n ** 63n) - 1n, 2n ** 64n, 2n ** 1030n),
   fc.uint8Array(),
@@ -116,7 +118,12 @@ const oddLeaf = fc.constantFrom(
   ...['\ud800', 'a\udc00', `${'a'.repeat(70)}\ud800`, ['\ud83d', '\udc0e'], { '\ud800': 1 }],
   ...[new Instance(), { __proto__: null, a: 1 }, { [Symbol()]: 1 }, Object.assign([1], { [Symbol()]: 1 })],
   ...[Array(1), Object.assign([1], { named: 1 }), Object.assign(Array(1), { named: 1 })],
-  ...[Object.assign(new Date(5), { named: 1 }), Object.create(Date.prototype), new Int8Array(1), new Uint8ClampedArray(1)],
+  ...[
+    Object.assign(new Date(5), { named: 1 }),
+    Object.create(Date.prototype),
+    new Int8Array(1),
+    new Uint8ClampedArray(1),
+  ],
 )
 
 function structureOf(leaf) {
@@ -171,16 +178,29 @@ describe(`beside JSON and CBOR (seed ${SEED})`, () => {
 describe('an extended document', () => {
   const flagsOf = (value) => recordOf(newCodec(), value).block.bytes.readUInt16LE(18)
 
-  test.each([new Date(5), Buffer.of(1), Uint8Array.of(1), 1n, undefined, -0, NaN, Infinity].map((leaf) => [leaf]))(
-    'with %o has a flag that format 2 lacks, so that older releases refuse its record',
-    (leaf) => {
-      expect([flagsOf({ leaf }), flagsOf({ leaf: 1 })]).toEqual([8, 0])
-    },
-  )
+  test.each(
+    [new Date(5), Buffer.of(1), Uint8Array.of(1), 1n, undefined, -0, NaN, Infinity].map((leaf) => [leaf]),
+  )('with %o has a flag that format 2 lacks, so that older releases refuse its record', (leaf) => {
+    expect([flagsOf({ leaf }), flagsOf({ leaf: 1 })]).toEqual([8, 0])
+  })
 
   test('has the bytes that the format gives', () => {
-    const record = recordOf(newCodec(), [new Date(258), undefined, -2n, 2n ** 64n, Buffer.of(7), Uint8Array.of()])
-    const items = ['fe020100000000', 'ff00', 'ff02feffffffffffffff', 'ff0309010000000000000000', 'ff050107', 'ff0600']
+    const record = recordOf(newCodec(), [
+      new Date(258),
+      undefined,
+      -2n,
+      2n ** 64n,
+      Buffer.of(7),
+      Uint8Array.of(),
+    ])
+    const items = [
+      'fe020100000000',
+      'ff00',
+      'ff02feffffffffffffff',
+      'ff0309010000000000000000',
+      'ff050107',
+      'ff0600',
+    ]
     expect(record.copyValue().toString('hex')).toBe(`8000c6${items.join('')}`)
   })
 

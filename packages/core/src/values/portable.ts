@@ -146,7 +146,8 @@ export class Portable {
   private copyArray(array: unknown[]): unknown[] {
     const { length } = array
     let isDense = Object.values(array).length === length
-    for (let index = 0; isDense && index < length; index++) isDense = array[index] !== undefined || index in array
+    for (let index = 0; isDense && index < length; index++)
+      isDense = array[index] !== undefined || index in array
     if (!isDense) this.refuse('is an array with holes or named properties')
     this.refuseSymbolKeys(array)
     const copy = new Array<unknown>(length)

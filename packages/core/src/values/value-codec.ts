@@ -1,6 +1,14 @@
 import { isUint8Array } from 'node:util/types'
 import { damaged } from '@firkin/base'
-import { decodeCbor, decodeDocument, Documents, encodeCbor, MAX_DOCUMENT_BYTES, type ShapeTable, Verdict } from '@firkin/documents'
+import {
+  decodeCbor,
+  decodeDocument,
+  Documents,
+  encodeCbor,
+  MAX_DOCUMENT_BYTES,
+  type ShapeTable,
+  Verdict,
+} from '@firkin/documents'
 import { type Draft, isDetached, MAX_VALUE_BYTES, type RecordView, ValueType } from '@firkin/record'
 import { counterAt, digitsOf, isCounter } from './counters.js'
 import { Portable } from './portable.js'
@@ -55,11 +63,7 @@ export class ValueCodec {
   }
 
   /** Returns whether the value could be taken as it is, as a document or as JSON. Only then is `target` filled. */
-  private encodePlain(
-    value: unknown,
-    isMeasured: boolean,
-    target: Draft,
-  ): boolean {
+  private encodePlain(value: unknown, isMeasured: boolean, target: Draft): boolean {
     if (typeof value !== 'object' || value === null) return false
     const verdict = this.documents.encode(value, isMeasured)
     if (verdict === Verdict.Document) {

@@ -132,7 +132,10 @@ test('firkin/record shows a document that JSON cannot hold as CBOR', async () =>
   expect(parseRecords(readFileSync(path)).filter(({ valueType }) => valueType === DOCUMENT)).toHaveLength(1)
   const [scanner, reader] = [Scanner.open(path), Reader.open(path)]
   const [record] = scanner
-  expect(record).toMatchObject({ header: { valueType: 3, valueSize: 8 }, value: Buffer.from('a1626174c1f93c00', 'hex') })
+  expect(record).toMatchObject({
+    header: { valueType: 3, valueSize: 8 },
+    value: Buffer.from('a1626174c1f93c00', 'hex'),
+  })
   expect(reader.readKeyAt(record.offset).header).toEqual(record.header)
   scanner.close()
   reader.close()

@@ -126,10 +126,8 @@ export class EncryptedBytes implements Bytes {
   }
 
   private decrypt(bytes: Uint8Array, start: number, length: number, position: number): void {
-    for (let done = 0; done < length; done += PIECE_BYTES) {
-      const piece = bytes.subarray(start + done, start + Math.min(length, done + PIECE_BYTES))
-      piece.set(this.keystream.apply(piece, position + done))
-    }
+    for (let done = 0; done < length; done += PIECE_BYTES)
+      this.keystream.applyInPlace(bytes, start + done, Math.min(PIECE_BYTES, length - done), position + done)
   }
 }
 

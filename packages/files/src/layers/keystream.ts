@@ -1,7 +1,17 @@
+import { Buffer } from 'node:buffer'
 import { type Cipher, createCipheriv, type KeyObject } from 'node:crypto'
 
 const BLOCK_BYTES = 16
 const SKIPPED = new Uint8Array(BLOCK_BYTES)
+/** Up to this length, encrypting the counters and combining them here is quicker than making a cipher. */
+const SHORT_BYTES = 1024
+
+const counters = new DataView(new ArrayBuffer(SHORT_BYTES + BLOCK_BYTES))
+/** `firstCounters[n]` is a view of the first `n` blocks of `counters`. */
+const firstCounters = Array.from(
+  { length: counters.byteLength / BLOCK_BYTES + 1 },
+  (_, blocks) => new Uint8Array(counters.buffer, 0, blocks * BLOCK_BYTES),
+)
 
 /** AES-256 in counter mode, counting blocks from the start of a file. No position may be used for two contents. */
 export class Keystream {
@@ -9,6 +19,8 @@ export class Keystream {
   /** Making a cipher costs more than a small write, so this one is kept while each call starts where the last ended. */
   #cipher: Cipher | undefined
   #position = -1
+  /** Bare AES, which has no position and so serves every short read. It sees only counters, never contents. */
+  #blockCipher: Cipher | undefined
 
   constructor(key: KeyObject) {
     this.#key = key
@@ -22,6 +34,28 @@ export class Keystream {
     const result = this.#cipher!.update(bytes)
     this.#position = position + bytes.length
     return result
+  }
+
+  /** As `apply`, but changes the bytes themselves. */
+  applyInPlace(bytes: Uint8Array, start: number, length: number, position: number): void {
+    if (length > SHORT_BYTES)
+      return bytes.set(this.apply(bytes.subarray(start, start + length), position), start)
+    const skipped = position % BLOCK_BYTES
+    const stream = this.#blocks(
+      (position - skipped) / BLOCK_BYTES,
+      Math.ceil((skipped + length) / BLOCK_BYTES),
+    )
+    for (let index = 0; index < length; index++) bytes[start + index] ^= stream[skipped + index]
+  }
+
+  #blocks(first: number, count: number): Buffer {
+    for (let rank = 0; rank < count; rank++) {
+      const end = (rank + 1) * BLOCK_BYTES
+      counters.setUint32(end - 8, (first + rank) / 2 ** 32)
+      counters.setUint32(end - 4, first + rank)
+    }
+    this.#blockCipher ??= createCipheriv('aes-256-ecb', this.#key, null).setAutoPadding(false)
+    return this.#blockCipher.update(firstCounters[count])
   }
 
   #seek(position: number): void {
