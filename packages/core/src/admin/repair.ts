@@ -56,7 +56,7 @@ export async function repairIn(
 async function mend(context: Context): Promise<RepairReport> {
   const files = new OpenFiles(context.folder, false)
   try {
-    const survey = new Survey(files)
+    const survey = new Survey(files, context.turns)
     await survey.read()
     const losses = new Losses(survey.partitions, survey.identity.salt)
     const records = sum(survey.partitions, ({ summary }) => summary.entries)

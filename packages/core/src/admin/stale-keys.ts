@@ -35,7 +35,7 @@ export async function findStaleKeys(
   { context, survey, losses, write }: Parts,
   readable: Manifest,
 ): Promise<{ keys: Buffer[]; olderValues: PartitionSummary[] }> {
-  const { contents } = await Contents.recover(context, context.folder, readable)
+  const { contents } = await Contents.recover(context, readable)
   try {
     const { lookup } = contents
     const { manifest } = survey
@@ -52,7 +52,7 @@ export async function findStaleKeys(
     })
     return { keys, olderValues }
   } finally {
-    await contents.discard(readable)
+    await contents.discard()
   }
 }
 

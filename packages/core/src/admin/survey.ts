@@ -23,6 +23,7 @@ import {
 import { decodeState, type Manifest } from '../checkpoint/index.js'
 import type { OpenFiles, Partition } from '../partitions/index.js'
 import { lastSyncMark } from '../recovery/index.js'
+import type { Turns } from '../runtime/index.js'
 import type { StoredState } from '../time/index.js'
 import { type Inventory, openPartition, type Surveyed, takeInventory } from './inventory.js'
 
@@ -46,7 +47,7 @@ export class Survey implements Inventory {
   private isDisproved = false
 
   /** Opens every file. If `files` keeps them open, a writer elsewhere can do no harm from then on. */
-  constructor(private readonly files: OpenFiles) {
+  constructor(private readonly files: OpenFiles, private readonly turns: Turns) {
     this.startFrom(takeInventory(files))
   }
 
@@ -91,7 +92,7 @@ export class Survey implements Inventory {
       const mark =
         isTail &&
         !isMissing &&
-        (await lastSyncMark(source, identity.salt, PARTITION_HEADER_BYTES, source.size))
+        (await this.turns.inSlices(lastSyncMark(source, identity.salt, PARTITION_HEADER_BYTES, source.size)))
       if (mark && isAfter(mark, this.synced)) this.synced = mark
     }
     let isTorn = false

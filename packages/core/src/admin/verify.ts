@@ -30,7 +30,7 @@ export async function verifyIn(
   return besideWriter(context.folder, async (folder, confirm) => {
     const files = new OpenFiles(folder, true)
     try {
-      const survey = new Survey(files)
+      const survey = new Survey(files, context.turns)
       const indexProblem = await checkIndex({ folder, turns: context.turns }, survey, confirm)
       await survey.read()
       folder.close()

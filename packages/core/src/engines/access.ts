@@ -16,7 +16,7 @@ import { lockFolder, type Unlock } from '../runtime/index.js'
 import { Context, type Request } from './context.js'
 
 /** Each attempt fails only if the writer has finished a checkpoint within it. */
-const MAX_ATTEMPTS = 50
+export const MAX_ATTEMPTS = 50
 
 /** Makes sure of a directory that has a store, or that may be given one. */
 export async function provideDirectory({ environment, folder, settings }: Request): Promise<void> {

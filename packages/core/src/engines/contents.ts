@@ -58,8 +58,6 @@ export interface Recovered {
  */
 export class Contents {
   readonly identity: Identity
-  /** Whether the directory began from a manifest's runs. */
-  readonly hasSavedIndex: boolean
   readonly holders = new Holders(() => void this.context.lifetime.track(this.dispose()))
   readonly timeline = new Timeline()
   readonly retention = new Retention()
@@ -82,6 +80,10 @@ export class Contents {
   readonly ranges: RangeParts
 
   private readonly directoryParts: DirectoryParts
+  /** Whether the directory began from the manifest's runs. If not, it was rebuilt from `rebuiltRecords` records. */
+  private readonly hasSavedIndex: boolean
+  private readonly rebuiltRecords: number
+  private isRebuilding = false
   private writing: { files: IndexFiles; workers: Workers } | undefined
   private disposal: Promise<void> | undefined
 
@@ -90,7 +92,9 @@ export class Contents {
     private readonly context: Context,
     folder: Folder,
     manifest: Manifest,
-    private readonly isReader = context.settings.readOnly,
+    private readonly isReader: boolean,
+    /** The manifest names an index, which has turned out to be of no use. */
+    private readonly hasLostIndex: boolean,
   ) {
     const { settings, clock, turns, cache, budget, segments, lifetime, operations } = context
     const { expectedKeys } = settings
@@ -101,7 +105,9 @@ export class Contents {
     const expiry = (this.expiry = new Expiry(clock, timeline))
     const state = (this.state = new State(timeline, retention, expiry))
     const receipts = (this.receipts = new Receipts(manifest.receipts, manifest.version))
-    this.hasSavedIndex = manifest.index !== undefined
+    const index = hasLostIndex ? undefined : manifest.index
+    this.hasSavedIndex = index !== undefined
+    this.rebuiltRecords = index ? 0 : sum(manifest.partitions, ({ entries }) => entries)
     timeline.version = manifest.version
     timeline.epochs = [...manifest.epochs]
     state.adopt(manifest.state)
@@ -119,10 +125,10 @@ export class Contents {
     partitions.rotate(partitions.get(manifest.activeId))
 
     this.directoryParts = { ledger: partitions, retention, segments, budget, state, secret, expectedKeys }
-    const directory = (this.directory = openDirectory(this.directoryParts, folder, manifest.index))
+    const directory = (this.directory = openDirectory(this.directoryParts, folder, index))
     state.maxBytesChanged.listen(() => directory.shareOutMemory())
     this.tail = new LogTail(
-      { partitions, directory, identity, timeline, expiry, state, shapes, receipts, turns, isReader },
+      { partitions, directory, identity, timeline, expiry, state, shapes, receipts, isReader },
       manifest.synced,
     )
     const present = (this.present = new Present(directory, expiry))
@@ -155,57 +161,70 @@ export class Contents {
     this.reads = new DirectReads(lookup, fetcher, history)
     this.scans = new Scans({ partitions, salt, values, turns, requireOpen })
     this.ranges = { records, values, fetcher, turns, lifetime }
+    context.open.add(this)
+  }
+
+  /** Reads a store's files, for the holder of the lock. It changes none of them, but a rebuild adds index files. */
+  static async recover(context: Context, manifest: Manifest, hasLostIndex = false): Promise<Recovered> {
+    const { folder, turns } = context
+    let contents: Contents | undefined
+    try {
+      contents = new Contents(context, folder, manifest, false, hasLostIndex)
+      await turns.inSlices(contents.openFiles(manifest))
+      if (contents.rebuiltRecords > 0) {
+        contents.indexWriting(undefined)
+        await contents.newRebuild(contents.directory).runWith(contents.newCompactor(), turns)
+      }
+      await turns.inSlices(contents.tail.readToEnd())
+      return contents.asRecovered(manifest)
+    } catch (error) {
+      const isUnusable = error instanceof UnusableIndex || contents?.hasDamagedIndex
+      await contents?.discard()
+      if (!isUnusable) throw error
+      return Contents.recover(context, manifest, true)
+    }
   }
 
   /**
-   * Reads a store's files. It changes none of them, but a writer that must rebuild the index adds index files. `onceOpen`
-   * runs as soon as the files are open, and may throw.
+   * As `recover`, beside a writer. `confirm` runs as soon as the files are open, and throws if the writer has replaced
+   * them meanwhile. `readLog` takes in the log since the checkpoint, and the contents pass to what it returns.
    */
-  static async recover(
+  static *loadBeside<T>(
     context: Context,
     folder: Folder,
     manifest: Manifest,
-    onceOpen?: () => void,
-  ): Promise<Recovered> {
+    follower: { confirm: () => void; readLog: (contents: Contents) => Job<T> },
+    hasLostIndex = false,
+  ): Job<T> {
     let contents: Contents | undefined
     try {
-      contents = new Contents(context, folder, manifest)
-      return { contents, manifest, recovery: await contents.replay(manifest, onceOpen) }
+      contents = new Contents(context, folder, manifest, true, hasLostIndex)
+      yield* contents.openFiles(manifest, follower.confirm)
+      if (contents.rebuiltRecords > 0) yield* contents.newRebuild(contents.directory).steps()
+      const result = yield* follower.readLog(contents)
+      contents = undefined
+      return result
     } catch (error) {
-      const isUnusable = error instanceof UnusableIndex || (manifest.index && contents?.directory.isDamaged)
-      await contents?.discard(manifest)
-      if (!isUnusable) throw error
-      const recovered = await Contents.recover(context, folder, { ...manifest, index: undefined }, onceOpen)
-      recovered.recovery.rebuiltIndex = true
-      return recovered
-    }
-  }
-
-  /** As `recover` and `start`, for a guest of a shared store, who knows how much of the log to read. */
-  static *loadBeside(
-    context: Context,
-    manifest: Manifest,
-    guest: { onceOpen: () => void; readTail: (contents: Contents) => Job },
-  ): Job {
-    let contents: Contents | undefined
-    try {
-      contents = new Contents(context, context.folder, manifest, true)
-      yield* contents.openFiles(manifest, guest.onceOpen)
-      if (!manifest.index) yield* contents.newRebuild(contents.directory).steps()
-      yield* guest.readTail(contents)
-      contents.start()
-    } catch (error) {
-      if (!(error instanceof UnusableIndex || (manifest.index && contents?.directory.isDamaged))) throw error
-      guest.onceOpen()
-      yield* Contents.loadBeside(context, { ...manifest, index: undefined }, guest)
+      if (!(error instanceof UnusableIndex || contents?.hasDamagedIndex)) throw error
     } finally {
-      if (contents && !context.open.has(contents)) contents.holders.release()
+      contents?.holders.release()
+    }
+    return yield* Contents.loadBeside(context, folder, manifest, follower, true)
+  }
+
+  /** What reading the files took. Only once the log has been read to its end. */
+  recovery(): Recovery {
+    const { tail, rebuiltRecords } = this
+    return {
+      replayedRecords: rebuiltRecords + tail.records,
+      discardedBytes: tail.tornBytes(),
+      rebuiltIndex: this.hasLostIndex || rebuiltRecords > 0,
     }
   }
 
-  /** From now on they are closed with the store. */
-  start(): void {
-    this.context.open.add(this)
+  asRecovered(manifest: Manifest): Recovered {
+    const index = this.hasSavedIndex ? manifest.index : undefined
+    return { contents: this, recovery: this.recovery(), manifest: { ...manifest, index } }
   }
 
   /** For the holder of the lock: the numbering of the index files, and the threads that write them. */
@@ -268,6 +287,29 @@ export class Contents {
     }
   }
 
+  /** As `rebuildIndex`, for a reader, which may write no file. Does nothing unless the index is damaged. */
+  async rebuildIndexInMemory(): Promise<void> {
+    if (this.isRebuilding || !this.directory.isDamaged) return
+    const { turns, lifetime } = this.context
+    const ledger = new SeparateLedger(this.partitions)
+    const rebuilt = new KeyDirectory({ ...this.directoryParts, ledger })
+    const rebuild = this.newRebuild(rebuilt)
+    this.isRebuilding = true
+    this.holders.retain()
+    try {
+      // The read that met the damage is still on the stack.
+      await turns.next()
+      await turns.inSlices(rebuild.steps(), () => lifetime.closing.throwIfAborted())
+      finishNow(rebuild.steps())
+      this.directory.adopt(rebuilt)
+      ledger.handOver()
+    } finally {
+      this.isRebuilding = false
+      this.holders.release()
+      rebuilt.close()
+    }
+  }
+
   /** How many keys there are. */
   get size(): number {
     this.sweeper.sweepOverdue()
@@ -289,8 +331,8 @@ export class Contents {
   }
 
   /** As `dispose`, for contents that no writer has used. It deletes the files of an index that was rebuilt for them. */
-  async discard({ index }: Manifest): Promise<void> {
-    if (!index) this.writing?.files.retire(fileNamesOf(this.directory))
+  async discard(): Promise<void> {
+    if (!this.hasSavedIndex) this.writing?.files.retire(fileNamesOf(this.directory))
     await this.writing?.files.deleteUnused()
     await this.dispose()
   }
@@ -303,28 +345,15 @@ export class Contents {
     }))
   }
 
-  private async replay(manifest: Manifest, onceOpen?: () => void): Promise<Recovery> {
-    const { partitions, tail, isReader } = this
-    const { turns } = this.context
-    await turns.inSlices(this.openFiles(manifest, onceOpen))
-    const rebuiltRecords = manifest.index ? 0 : sum(partitions.list(), ({ entries }) => entries)
-    if (rebuiltRecords > 0) {
-      const rebuild = this.newRebuild(this.directory)
-      if (!isReader) this.indexWriting(undefined)
-      await (isReader ? turns.inSlices(rebuild.steps()) : rebuild.runWith(this.newCompactor(), turns))
-    }
-    await tail.readAll()
-    return {
-      replayedRecords: rebuiltRecords + tail.records,
-      discardedBytes: tail.tornBytes(),
-      rebuiltIndex: rebuiltRecords > 0,
-    }
+  private get hasDamagedIndex(): boolean {
+    return this.hasSavedIndex && this.directory.isDamaged
   }
 
-  private openFiles(manifest: Manifest, onceOpen: (() => void) | undefined): Job {
+  private openFiles({ storeId, index }: Manifest, onceOpen?: () => void): Job {
     const { partitions, directory, tail, isReader } = this
     const { checkedIndexBytes } = this.context.environment.thresholds
-    return openFiles({ partitions, directory, tail, checkedIndexBytes, isReader }, manifest, onceOpen)
+    const stored = { storeId, index: this.hasSavedIndex ? index : undefined }
+    return openFiles({ partitions, directory, tail, checkedIndexBytes, isReader }, stored, onceOpen)
   }
 
   private newRebuild(directory: KeyDirectory): Rebuild {

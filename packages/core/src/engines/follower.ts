@@ -1,89 +1,220 @@
-import { messageOf } from '@firkin/base'
-import { type Clock, Metronome } from '../runtime/index.js'
+import { finishNow, type Job } from '../runtime/index.js'
+import type { Contents, Recovered } from './contents.js'
+import type { Context } from './context.js'
+import { FollowerState, type LogEnd, type Owner } from './follower-state.js'
+import { Poller } from './poller.js'
 
-const GLANCE_MS = 25
-/** Few writes begin a partition, and a look at the directory costs more than one at the log. */
-const GLANCES_PER_DIRECTORY = 4
-/** After this long without a change, a follower skips every other beat. */
-const DOZE_MS = 2000
-const RETRY_MS = 1000
-const MAX_TRUST_MS = 60_000
+/** A guest polls a busy owner this often, so that no read has much of the log to catch up on. */
+const BUSY_POLL_MS = 4
 
-const metronomes = new WeakMap<Clock, Metronome>()
-
-interface Parts {
-  clock: Clock
-  /** One system call each. Whether it looks different from last time. */
-  glanceAtLog: () => boolean
-  glanceAtDirectory: () => boolean
-  refresh: () => Promise<void>
-  /** A program that awaits a live feed is not idle, so only then does the timer keep it alive. */
-  isAwaited: () => boolean
-  warn: (error: unknown) => void
-}
+const RESOLVED = Promise.resolve()
 
 /**
- * Keeps a reader up with its writer. It glances often, and refreshes when it sees a change. A glance can miss one: a
- * batch that was half written, or a new file within one tick of the directory's clock. So it also refreshes without
- * cause, at intervals that double for as long as nothing happens.
+ * A copy of a store that another thread or process writes. It serves read-only stores, and the guests of a shared
+ * store. It reads what is appended to the log. When that is not all that has happened, it loads the writer's newest
+ * checkpoint, and snapshots go on using the old contents.
+ *
+ * A guest's `owner` says where the log ends. Without its word, the follower goes by what the files show.
  */
 export class Follower {
-  private readonly metronome: Metronome
-  private changedAt = 0
-  private refreshAt = 0
-  private glances = 0
-  private skips = false
-  private lastWarning = ''
-  private isRefreshing = false
+  /** How often the contents have given way to another store's, or to those of a copy that has parted from them. */
+  replacements = 0
+
+  private readonly poller: Poller | undefined
+  private readonly stopListening: () => void
+  /** The pass over the log that is under way. Callers share it, and a guest's read may finish it. */
+  private pass: Job | undefined
+  private passesBegun = 0
+  private lastPassDone = 0
+  /** A guest's load of a newer checkpoint, while reads go on in the contents that it has. */
+  private renewal: Job | undefined
+  /** Why the last load failed. A guest's reads throw it, and leave it to the poller to try again. */
+  private loadFailure: { error: unknown } | undefined
+  /** What the owner had said at the last pass, and at the last poll. */
+  private reached: LogEnd | undefined
+  private polled: LogEnd | undefined
+  private isFresh = false
   private isStopped = false
 
-  constructor(private readonly parts: Parts) {
-    this.metronome = metronomes.get(parts.clock) ?? new Metronome(parts.clock, GLANCE_MS)
-    metronomes.set(parts.clock, this.metronome)
-    this.wait()
+  /** Takes the contents over. Without a `state` they are a former owner's, and the first pass replaces them. */
+  constructor(
+    private readonly context: Context,
+    private readonly owner: Owner | undefined,
+    /** As of the last pass. */
+    public contents: Contents,
+    private state?: FollowerState,
+  ) {
+    const { clock, settings, lifetime, segments } = context
+    this.stopListening = segments.damaged.listen(() => this.recoverIndex())
+    if (!owner && !settings.follow) return
+    this.poller = new Poller({
+      clock,
+      seesChange: () => this.seesChange(),
+      refresh: () => this.poll(),
+      busyPollMs: owner && BUSY_POLL_MS,
+      warn: (error) => this.isStopped || lifetime.warn(error),
+    })
   }
 
-  /** Also for when `isAwaited` has changed. */
-  wait(): void {
-    if (!this.isRefreshing && !this.isStopped) this.metronome.atNextBeat(this.look, this.parts.isAwaited())
+  static async open(context: Context, owner?: Owner): Promise<Follower> {
+    const state = await context.turns.inSlices(FollowerState.load(context, owner))
+    return new Follower(context, owner, state.contents, state)
   }
 
+  /** For a guest's read: the contents with every write that had resolved, anywhere, when this callback began. */
+  get freshContents(): Contents {
+    if (this.isFresh || this.isStopped) return this.contents
+    if (this.loadFailure) throw this.loadFailure.error
+    if (!this.hasReachedEnd) finishNow(this.catchUp())
+    this.isFresh = true
+    // A microtask runs before any other callback does.
+    void RESOLVED.then(this.expire)
+    return this.contents
+  }
+
+  /** Makes the next read of `freshContents` look at the log again. */
+  readonly expire = (): void => void (this.isFresh = false)
+
+  /** Takes in every write that was in the log at the call. */
+  async refresh(): Promise<void> {
+    const { turns } = this.context
+    const job = this.catchUp()
+    if (turns.overdue) await turns.next()
+    await turns.inSlices(job)
+  }
+
+  /** For when an owner has let this guest in. While no owner knew of the guest, none kept its files for it. */
+  noteAdmitted(): void {
+    this.state?.checkFilesAgain()
+    this.reached = this.loadFailure = undefined
+    this.wake()
+  }
+
+  /** Polls at once, because the owner has news of its files. */
+  wake(): void {
+    this.poller?.wake()
+  }
+
+  /** From now on the contents stay as they are. */
   stop(): void {
     this.isStopped = true
-    this.metronome.forget(this.look)
+    this.stopListening()
+    this.poller?.stop()
+    this.pass?.return()
+    this.renewal?.return()
   }
 
-  private readonly look = (): void => {
-    const now = this.parts.clock.elapsed()
-    this.skips = !this.skips && now - this.changedAt > DOZE_MS
-    if (this.skips) return this.wait()
-    if (!this.lastWarning && this.seesChange()) this.changedAt = now
-    else if (now < this.refreshAt) return this.wait()
-    this.refreshAt = now + Math.min(now - this.changedAt, MAX_TRUST_MS)
-    void this.refresh()
+  /** Stops, and closes the directory. The contents stay for as long as others hold them. */
+  close(): void {
+    this.stop()
+    this.state?.closeFolder()
+  }
+
+  /**
+   * For the new holder of the lock: reads the rest of the log, and stops. Resolves to the contents as a recovery would
+   * have found them, or to `undefined` after a failure, which is then for a recovery to report.
+   */
+  async handOver(): Promise<Recovered | undefined> {
+    try {
+      // A recovery rebuilds the index on disk, where a follower would do so in memory.
+      if (this.contents.directory.isDamaged) return undefined
+      this.state?.checkFilesAgain()
+      await this.refresh()
+      return this.state?.asRecovered()
+    } catch {
+      return undefined
+    } finally {
+      this.stop()
+    }
+  }
+
+  private get hasReachedEnd(): boolean {
+    return this.reached !== undefined && this.reached === this.owner?.logEnd()
+  }
+
+  /** A pass that is under way may have missed a write that came before this call, so this waits for the next one. */
+  private *catchUp(wanted = this.passesBegun + 1): Job {
+    while (this.lastPassDone < wanted && !this.isStopped) {
+      if (!this.pass) this.passesBegun++
+      const pass = this.pass ?? this.readOrReload()
+      const { replacements } = this
+      const { version } = this.contents.timeline
+      // If it throws, any other caller begins a pass of its own.
+      this.pass = undefined
+      try {
+        if (pass.next().done) this.lastPassDone = this.passesBegun
+        else this.pass = pass
+      } finally {
+        if (this.contents.timeline.version !== version || this.replacements !== replacements)
+          this.context.advanced.fire()
+      }
+      if (this.pass) yield
+    }
+  }
+
+  private *readOrReload(): Job {
+    const { state } = this
+    const end = this.owner?.logEnd()
+    this.reached = this.loadFailure = undefined
+    if (state && (yield* state.readOn(end))) {
+      if (state.isConfirmedBy(end)) this.reached = end
+      return
+    }
+    this.renewal?.return()
+    try {
+      this.moveTo(yield* FollowerState.load(this.context, this.owner))
+    } catch (error) {
+      this.loadFailure = { error }
+      this.wake()
+      throw error
+    }
+  }
+
+  /** Moves to the newest checkpoint, whose runs have most of what this guest has in its table. */
+  private *renew(): Job {
+    const state = yield* FollowerState.load(this.context, this.owner)
+    this.pass?.return()
+    this.pass = this.renewal = undefined
+    this.moveTo(state)
+    this.context.advanced.fire()
+    // Reads may have taken the old contents further meanwhile.
+    finishNow(this.catchUp())
+  }
+
+  private moveTo(state: FollowerState): void {
+    const { contents: old, state: oldState } = this
+    try {
+      if (oldState && !state.continues(oldState)) this.replacements++
+      else state.contents.expiry.recall(old.expiry.save())
+    } catch (error) {
+      state.closeFolder()
+      state.contents.holders.release()
+      throw error
+    }
+    this.state = state
+    this.contents = state.contents
+    this.reached = undefined
+    this.isFresh = false
+    oldState?.closeFolder()
+    old.holders.release()
   }
 
   private seesChange(): boolean {
-    try {
-      if (this.parts.glanceAtLog()) return true
-      return this.glances++ % GLANCES_PER_DIRECTORY === 0 && this.parts.glanceAtDirectory()
-    } catch {
-      // The refresh will mend it, or say what is wrong.
-      return true
-    }
+    const { state, polled } = this
+    const end = (this.polled = this.owner?.logEnd())
+    return !state || (end ? end !== polled : state.seesLogChange()) || state.seesDirectoryChange()
   }
 
-  private async refresh(): Promise<void> {
-    this.isRefreshing = true
-    try {
-      await this.parts.refresh()
-      this.lastWarning = ''
-    } catch (error) {
-      if (messageOf(error) !== this.lastWarning) this.parts.warn(error)
-      this.lastWarning = messageOf(error)
-      this.refreshAt = this.changedAt = this.parts.clock.elapsed() + RETRY_MS
-    }
-    this.isRefreshing = false
-    this.wait()
+  private async poll(): Promise<void> {
+    if (!this.hasReachedEnd) await this.refresh()
+    if (this.reached && !this.isStopped && this.state!.isOutdated)
+      await this.context.turns.inSlices((this.renewal = this.renew()))
+  }
+
+  /** A store that does not follow must stay at its version, so it rebuilds the index from the partitions that it has. */
+  private recoverIndex(): void {
+    const { lifetime } = this.context
+    if (this.poller) this.poller.wake()
+    else lifetime.track(this.contents.rebuildIndexInMemory()).catch(lifetime.warn)
   }
 }

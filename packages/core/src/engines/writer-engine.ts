@@ -142,11 +142,11 @@ export class WriterEngine implements Engine {
     const manifest =
       findManifest(folder)?.manifest ??
       (await createStore({ folder, capacity: settings.partitionSize, createdAt: clock.now() }, environment))
-    const recovered = await Contents.recover(context, folder, manifest)
+    const recovered = await Contents.recover(context, manifest)
     try {
       return await WriterEngine.resume(context, recovered, unlock, isReplica)
     } catch (error) {
-      await recovered.contents.discard(recovered.manifest)
+      await recovered.contents.discard()
       throw error
     }
   }
@@ -332,7 +332,6 @@ export class WriterEngine implements Engine {
       log.epochs.begin(contents.timeline.version + reservedVersions)
     // An owner that has died may still have a write on its way to the old partition.
     await log.start(this.context.settings.shared && !wasClosed)
-    contents.start()
     contents.sweeper.start()
     const { folder, turns, lifetime } = this.context
     const recency = manifest.index?.recency

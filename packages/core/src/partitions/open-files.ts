@@ -54,9 +54,18 @@ export class OpenFiles {
     this.kept.delete(id)
   }
 
-  /** Whether a partition is open, or is among the directory's `names`. */
-  canRead(id: number, names: Set<string>): boolean {
-    return this.recent.has(id) || this.kept.has(id) || names.has(partitionName(id))
+  isOpen(id: number): boolean {
+    return this.recent.has(id) || this.kept.has(id)
+  }
+
+  /** Whether each of these partitions is open or can be opened, and no read has found one overwritten. */
+  canRead(ids: number[]): boolean {
+    let names: Set<string> | undefined
+    return ids.every((id) =>
+      this.isOpen(id)
+        ? !this.get(id).monitor.wasOverwritten
+        : (names ??= new Set(this.folder.list())).has(partitionName(id)),
+    )
   }
 
   async closeAll(): Promise<void> {

@@ -1,6 +1,6 @@
-import { asFirkinError, damaged, type FirkinError, hasCode } from '@firkin/base'
+import { asFirkinError, CRC_BYTES, damaged, type FirkinError, hasCode, isDisplaced } from '@firkin/base'
 import type { ShapeTable } from '@firkin/documents'
-import { PARTITION_HEADER_BYTES, partitionIdOf } from '@firkin/files'
+import { type File, PARTITION_HEADER_BYTES, partitionIdOf } from '@firkin/files'
 import {
   type Digest,
   digestPartition,
@@ -21,7 +21,7 @@ import {
 import { decodeState, type Identity } from '../checkpoint/index.js'
 import type { KeyDirectory } from '../directory/index.js'
 import { missingPartition, Partition, type PartitionSet } from '../partitions/index.js'
-import type { Turns } from '../runtime/index.js'
+import type { Job } from '../runtime/index.js'
 import type { Expiry, Receipts, State, Timeline } from '../time/index.js'
 
 /** As much of the log as is taken in at a time. */
@@ -42,7 +42,6 @@ interface Parts {
   state: State
   shapes: ShapeTable
   receipts: Receipts
-  turns: Turns
   /** Some other thread or process may be writing. */
   isReader: boolean
 }
@@ -53,6 +52,8 @@ export class LogTail {
   synced: Position
   records = 0
   bytes = 0
+  /** The CRC in which the log ends, as far as it has been read. A writer that undoes a write cuts it off. */
+  lastCrc: number | undefined
   private candidates: Candidate[] = []
   private fault: Digest['fault']
 
@@ -71,6 +72,26 @@ export class LogTail {
   /** The partitions past the end of the log, which a crash has cut off from it. */
   get unreachable(): Partition[] {
     return this.candidates.map(({ partition }) => partition)
+  }
+
+  /** Whether the file, or the header of its successor, says that the active partition ends before what was read of it. */
+  get isDisowned(): boolean {
+    const { active } = this.parts.partitions
+    return this.endOf(active) < active.size
+  }
+
+  /** Whether a file has the last CRC that was read, in the same place. */
+  isIntactIn(file: File): boolean {
+    try {
+      return this.lastCrc === undefined || this.lastCrc === crcBefore(file, this.end.offset)
+    } catch (error) {
+      if (isDisplaced(error)) return false
+      throw error
+    }
+  }
+
+  noteSynced(position: Position): void {
+    if (isAfter(position, this.synced)) this.synced = position
   }
 
   /** Looks among the directory's names for partitions newer than the active one. */
@@ -101,17 +122,13 @@ export class LogTail {
     }
   }
 
-  /** Takes in the log to its end, and calls `afterStep` whenever it has got further. Rejects at damage. */
-  async readAll(afterStep?: () => void): Promise<void> {
-    const { partitions, turns, isReader } = this.parts
-    for (let damage: Error | undefined; ;) {
-      while (this.next()) {
-        damage = undefined
-        afterStep?.()
-        if (turns.overdue) await turns.next()
-      }
+  /** Takes in the log to its end. Throws at damage. */
+  *readToEnd(): Job {
+    const { partitions, isReader } = this.parts
+    for (let damage: Error | undefined; ; ) {
+      for (; this.next(); yield) damage = undefined
       if (damage) throw damage
-      damage = await this.findDamage()
+      damage = yield* this.findDamage()
       if (!damage) return
       // Beside a live writer, the break may have been a record that was still being written. So look once more.
       if (isReader) this.discover(partitions.files.folder.list())
@@ -123,10 +140,11 @@ export class LogTail {
     const { partitions, identity } = this.parts
     for (;;) {
       const { active } = partitions
+      this.lastCrc ??= crcBefore(active.file, active.size)
       const isLast = limit?.partition === active.id
       const digest = digestPartition(active, {
         from: active.summary,
-        end: !isLast ? this.endOf(active) : limit.offset === Infinity ? active.file.size() : limit.offset,
+        end: isLast ? limit.offset : this.endOf(active),
         budgetBytes: DIGEST_STEP_BYTES,
         salt: identity.salt,
       })
@@ -141,6 +159,7 @@ export class LogTail {
       if (rank < 0) return undefined
       const [{ partition, header }] = this.candidates.splice(rank, 1)
       partitions.rotate(partitions.add(emptySummary(partition.id, header!.capacity)))
+      this.lastCrc = undefined
     }
   }
 
@@ -154,7 +173,7 @@ export class LogTail {
    * For when `next` has ended. What follows is a torn tail, unless it is known to have been synced: the manifest may
    * say so, or a sync mark further on. Then it is damage, which this returns.
    */
-  private async findDamage(): Promise<FirkinError | undefined> {
+  private *findDamage(): Job<FirkinError | undefined> {
     const { partitions, identity } = this.parts
     const { active } = partitions
     const { end } = this
@@ -164,7 +183,7 @@ export class LogTail {
     for (const partition of [active, ...this.unreachable]) {
       const start = partition === active ? active.size : PARTITION_HEADER_BYTES
       if (wasSynced) break
-      const mark = await lastSyncMark(partition, identity.salt, start, partition.file.size())
+      const mark = yield* lastSyncMark(partition, identity.salt, start, partition.file.size())
       wasSynced = mark !== undefined && isAfter(mark, end)
     }
     return wasSynced ? this.describeBreak() : undefined
@@ -198,7 +217,8 @@ export class LogTail {
     expiry.now()
     if (state !== undefined) this.parts.state.adopt(decodeState(state, active.path, active.size))
     this.applyAllOrNone((apply) => digest.heads.forEach(apply))
-    if (synced && isAfter(synced, this.synced)) this.synced = synced
+    if (synced) this.noteSynced(synced)
+    this.lastCrc = digest.lastCrc
     shapes.addAll(digest.shapes)
     for (const receipt of digest.receipts) this.parts.receipts.add(receipt)
     for (const epoch of digest.epochs) timeline.enter(epoch)
@@ -223,20 +243,26 @@ export class LogTail {
   }
 }
 
+function crcBefore(file: File, end: number): number | undefined {
+  const bytes = file.readBytes(end - CRC_BYTES, CRC_BYTES)
+  return bytes.length === CRC_BYTES ? bytes.readInt32LE() : undefined
+}
+
 /** The furthest position that a sync mark in this stretch names. Searches past any damage. */
-export async function lastSyncMark(
+export function* lastSyncMark(
   source: Partition,
   salt: number,
   start: number,
   fileSize: number,
-): Promise<Position | undefined> {
+): Job<Position | undefined> {
   const contentEnd = endOfContent(source.file, start, fileSize)
   if (contentEnd <= start) return undefined
   // The last record may itself end in a few zeros.
   const cursor = new RecordCursor(source, salt, start, Math.min(fileSize, contentEnd + 8))
   let last: Position | undefined
-  for (let step = await cursor.nextAsync(); step !== Step.End; step = await cursor.nextAsync()) {
-    if (step === Step.Fault) cursor.skipFault(isSyncMark)
+  for (let step = cursor.step(); step !== Step.End; step = cursor.step()) {
+    if (step === Step.Hungry) yield cursor.fill()
+    else if (step === Step.Fault) cursor.skipFault(isSyncMark)
     else if (isSyncMark(cursor.record)) last = readSyncMark(cursor.record)
   }
   return last

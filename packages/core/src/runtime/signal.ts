@@ -2,10 +2,6 @@
 export class Signal<T = void> {
   private readonly listeners = new Set<(event: T) => void>()
 
-  get isAwaited(): boolean {
-    return this.listeners.size > 0
-  }
-
   /** Adds a listener, until the result is called. */
   listen(listener: (event: T) => void): () => void {
     this.listeners.add(listener)
@@ -26,6 +22,6 @@ export class Signal<T = void> {
   }
 
   fire(event: T): void {
-    if (this.isAwaited) for (const listener of this.listeners) listener(event)
+    if (this.listeners.size > 0) for (const listener of this.listeners) listener(event)
   }
 }

@@ -9,20 +9,18 @@ import {
   RecordView,
   Wholeness,
 } from '@firkin/record'
-import type { Contents } from '../../engines/index.js'
-import type { PageCache, Tail } from '../../partitions/index.js'
-import { DIGEST_STEP_BYTES } from '../../recovery/index.js'
+import type { Contents } from './contents.js'
+import type { PageCache, Tail } from '../partitions/index.js'
+import { DIGEST_STEP_BYTES } from '../recovery/index.js'
 
 const BLOCK_BYTES = 1024 * 1024
 
 /**
- * The short way to follow a busy owner, whose log grows by a few dozen records between two looks. A digest would cost
- * more to set up than to make. So this reads them into a block, as the owner staged them in one, and they reach the key
- * directory as the owner's did. Reads then find them there.
+ * The quick way for a guest to follow a busy owner, whose log grows by a few dozen records between two reads. Setting up
+ * a digest would cost more than those records do. So this reads them into a block in memory, like the one in which the
+ * owner staged them, and applies them from there. Gets then find them in that block.
  */
-export class Mirror {
-  /** The CRC of the last record that was read. */
-  lastCrc = 0
+export class TailBuffer {
   private block: Block | undefined
   private readonly record = new RecordView()
 
@@ -40,7 +38,7 @@ export class Mirror {
     const length = Math.min(limit - active.size, DIGEST_STEP_BYTES)
     const tail = this.tailWithRoom(length)
     const start = active.size - tail.blockOffset
-    const end = this.endOfUsual(
+    const end = this.endOfBatches(
       tail.block,
       start,
       start + active.read(tail.block.bytes, start, length, active.size),
@@ -49,7 +47,7 @@ export class Mirror {
     return end > start
   }
 
-  /** For before the log is read in any other way. */
+  /** Hands the block to the read cache. Call it before the log is read in any other way. */
   drop(): void {
     const tail = this.contents.partitions.tails.pop()
     if (tail)
@@ -64,8 +62,8 @@ export class Mirror {
     return (tails[0] = { partition: active, appended: active, block, blockOffset: active.size })
   }
 
-  /** Where the last whole batch of sound and usual records ends. */
-  private endOfUsual(block: Block, start: number, limit: number): number {
+  /** Where the last whole batch ends, before any record that is damaged or needs a digest. */
+  private endOfBatches(block: Block, start: number, limit: number): number {
     const { record } = this
     const { salt } = this.contents.identity
     const wholeness = new Wholeness()
@@ -93,13 +91,13 @@ export class Mirror {
     for (let at = start; at < end; at += record.size) {
       record.readHeader(block, at)
       addToSummary(summary, record.type, record.version, record.size)
-      if (record.type === RecordType.SyncMark) log.synced = readSyncMark(record)
+      if (record.type === RecordType.SyncMark) log.noteSynced(readSyncMark(record))
       else if (!record.isData) receipts.add(readReceipt(record)!)
     }
     partition.summary = summary
     timeline.version = Math.max(timeline.version, summary.lastVersion)
     if (record.timestamp > time)
       expiry.recall([{ time: Math.floor(record.timestamp), version: timeline.version }])
-    this.lastCrc = record.crc
+    log.lastCrc = record.crc
   }
 }

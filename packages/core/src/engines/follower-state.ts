@@ -1,0 +1,324 @@
+import { CRC_BYTES, damaged, displaced, ignoringFailure, isDisplaced } from '@firkin/base'
+import { type File, type Folder, PARTITION_HEADER_BYTES, partitionName, TailChecksum } from '@firkin/files'
+import { HEADER_BYTES, isAfter, type Position } from '@firkin/record'
+import {
+  findManifest,
+  headOf,
+  listStore,
+  type Manifest,
+  MANIFEST,
+  noStore,
+  requireFinishedReplica,
+} from '../checkpoint/index.js'
+import type { Partition } from '../partitions/index.js'
+import { type Job, sum } from '../runtime/index.js'
+import { MAX_ATTEMPTS } from './access.js'
+import { Contents, type Recovered } from './contents.js'
+import type { Context } from './context.js'
+import { TailBuffer } from './tail-buffer.js'
+
+/** More than a writer's padding, within which a file changes without growing. */
+const LONG_TAIL_BYTES = 1024 * 1024
+/** Few writes begin a partition, and a look at the directory costs more than one at the log. */
+const POLLS_PER_DIRECTORY = 4
+/** Each pass of a guest's load reads what was written during the one before, so little is left for the next read. */
+const LOAD_PASSES = 3
+
+/** The end of the last record, and the start of the next. */
+const edge = Buffer.alloc(CRC_BYTES + HEADER_BYTES)
+
+/** Where the log ends, by the word of a shared store's owner. No write before there will be undone. */
+export interface LogEnd extends Position {
+  /** New with each owner. */
+  tenure: string
+}
+
+/** What a guest knows of the owner of its store. */
+export interface Owner {
+  storeId: string
+  /** The same object for as long as the log does not grow. `undefined` while no owner keeps this guest informed. */
+  logEnd(): LogEnd | undefined
+}
+
+type FoundManifest = NonNullable<ReturnType<typeof findManifest>>
+
+/** What a follower has loaded from one checkpoint, and how it tells whether that is still a prefix of the store. */
+export class FollowerState {
+  private readonly folder: Folder
+  private readonly layout: string
+  private readonly buffer: TailBuffer
+  /** The last word of an owner that covered all that had been read. */
+  private confirmed: LogEnd | undefined
+  /** Whether the files have been in that owner's care ever since. */
+  private isInCare = false
+  /** How far the files are watched for a copy that is written over them. */
+  private watched: Position
+  private discoveredId = 0
+  private fruitlessTail: string | undefined
+  private readonly lastEdge = Buffer.alloc(edge.length)
+  private lastStamp: string | undefined
+  private polls = 0
+
+  /** A guest keeps to its own directory. A reader goes by the path, and has a bound folder for each state. */
+  private constructor(
+    readonly contents: Contents,
+    private found: FoundManifest,
+    private readonly isGuest: boolean,
+    cache: Context['cache'],
+  ) {
+    const { partitions } = contents
+    const { layout, activeId } = found.manifest
+    this.folder = partitions.files.folder
+    this.layout = layout
+    this.buffer = new TailBuffer(contents, cache)
+    this.watched = { partition: activeId, offset: 0 }
+    partitions.files.isGuest = isGuest
+    for (const partition of partitions.list())
+      if (partition.id !== activeId) watch(partition, partition.size)
+  }
+
+  /** Loads the newest checkpoint, and the log since. It starts over if the writer replaces files under it. */
+  static *load(context: Context, owner: Owner | undefined): Job<FollowerState> {
+    for (let attempt = 1; ; attempt++) {
+      if (!owner && listStore(context.folder).length === 0) throw noStore(context.folder)
+      const head = manifestHeadIn(context.folder)
+      const folder = owner ? context.folder : context.folder.bind()
+      const isStale = (): boolean =>
+        attempt < MAX_ATTEMPTS && (manifestHeadIn(context.folder) !== head || !(owner || folder.isAtPath))
+      let loaded: FollowerState | undefined
+      try {
+        if (!owner) requireFinishedReplica(folder)
+        const found = findManifest(folder)
+        if (owner && found?.manifest.storeId !== owner.storeId)
+          throw displaced(folder.path, 'was emptied or replaced')
+        if (!found) throw noStore(folder)
+        return (loaded = yield* Contents.loadBeside(context, folder, found.manifest, {
+          confirm() {
+            if (isStale()) throw new Error('The manifest was replaced.')
+          },
+          readLog: (contents) => new FollowerState(contents, found, !!owner, context.cache).readFirst(owner),
+        }))
+      } catch (error) {
+        if (!isStale() && !(isDisplaced(error) && attempt === 1)) throw error
+      } finally {
+        if (!owner && !loaded) folder.close()
+      }
+    }
+  }
+
+  /** Whether the writer has a checkpoint with other files than these, or these are damaged. */
+  get isOutdated(): boolean {
+    return this.contents.directory.isDamaged || this.newestManifest()?.layout !== this.layout
+  }
+
+  /**
+   * Applies what was appended to the log, up to `end` or else as far as the files go. Returns `false` if that is not all
+   * that has happened, or if a checkpoint has overtaken it, so that loading that is the shorter way.
+   */
+  *readOn(end: LogEnd | undefined): Job<boolean> {
+    const { tail, timeline } = this.contents
+    try {
+      this.isInCare &&= end?.tenure === this.confirmed?.tenure
+      if (!this.isInCare && ((!end && this.isOutdated) || !this.isInPlace())) return false
+      for (const steps = end ? this.readTo(end) : this.readFiles(); !steps.next().done; ) {
+        yield
+        if (this.isOutdated && this.found.manifest.version > timeline.version) return false
+      }
+      return end ? !isAfter(end, tail.end) : !this.isOutdated
+    } catch (error) {
+      if (isDisplaced(error) || this.isOutdated) return false
+      throw error
+    }
+  }
+
+  /** Whether it need not read on until the owner names another end. */
+  isConfirmedBy(end: LogEnd | undefined): boolean {
+    return this.isInCare && this.confirmed === end
+  }
+
+  /** Makes the next `readOn` trust nothing that an earlier one found out about the files. */
+  checkFilesAgain(): void {
+    this.isInCare = false
+    this.fruitlessTail = undefined
+  }
+
+  /** Whether the end of the log looks different from last time. */
+  seesLogChange(): boolean {
+    const { file, size } = this.contents.partitions.active
+    file.peek(edge.fill(0), size - CRC_BYTES)
+    if (edge.equals(this.lastEdge)) return false
+    this.lastEdge.set(edge)
+    return true
+  }
+
+  /** Whether the names at the path may have changed since last time. */
+  seesDirectoryChange(): boolean {
+    if (this.polls++ % POLLS_PER_DIRECTORY !== 0) return false
+    const { lastStamp } = this
+    this.lastStamp = this.folder.stamp
+    return this.lastStamp !== lastStamp
+  }
+
+  /** Whether this is what `old` has become through its writers, and not another store or a copy that has parted. */
+  continues(old: FollowerState): boolean {
+    const { identity, partitions, timeline } = this.contents
+    const before = old.contents
+    const { active, files } = before.partitions
+    if (identity.storeId !== before.identity.storeId) return false
+    if (old.isInCare && old.confirmed?.tenure === this.confirmed?.tenure) return true
+    // Between two owners a guest may read a write that is then undone, before any epoch says so.
+    if (old.isGuest && [old.confirmed, before.tail.synced].every((at) => !at || isAfter(before.tail.end, at)))
+      return true
+    // Such an epoch says which versions were taken back, and feeds go by that.
+    const known = before.timeline.epochs.at(-1)?.base ?? 0
+    if (timeline.epochs.some(({ after, base }) => base > known && after < before.timeline.version))
+      return true
+    if (partitions.has(active.id)) return before.tail.isIntactIn(partitions.get(active.id).file)
+
+    // A merge may have taken the place where `old` stopped. Then it has left the other files as they were.
+    const kept = before.partitions.list().filter(({ id }) => partitions.has(id))
+    return (
+      old.isAtPath &&
+      timeline.version >= before.timeline.version &&
+      partitions.active.id > active.id &&
+      (!files.isOpen(active.id) || before.tail.isIntactIn(active.file)) &&
+      kept.every(
+        (partition) =>
+          this.folder.has(partitionName(partition.id), partition.file) ||
+          isCompressionOf(partitions.get(partition.id).file, partition),
+      )
+    )
+  }
+
+  /** For the holder of the lock, once it has read the files to their end. */
+  asRecovered(): Recovered {
+    const { contents } = this
+    const { partitions, tail } = contents
+    const { manifest } = this.found
+    const listed = new Map(manifest.partitions.map(({ id, size }) => [id, size]))
+    partitions.nextId = Math.max(partitions.nextId, manifest.nextId)
+    tail.bytes = sum(partitions.list(), ({ id, size }) => size - (listed.get(id) ?? 0))
+    return contents.asRecovered(manifest)
+  }
+
+  /** A reader's contents have all their files open, and can do without it. */
+  closeFolder(): void {
+    if (!this.isGuest) this.folder.close()
+  }
+
+  private get isAtPath(): boolean {
+    return this.isGuest || this.folder.isAtPath
+  }
+
+  /** Costs a read of the manifest's first line, unless that has changed. */
+  private newestManifest(): Manifest | undefined {
+    if (!this.isAtPath) return undefined
+    if (manifestHeadIn(this.folder) === this.found.head) return this.found.manifest
+    const found = findManifest(this.folder)
+    this.found = found ?? this.found
+    // After a close, no mark in the log says how far it is synced.
+    if (found?.manifest.layout === this.layout) this.contents.tail.noteSynced(found.manifest.synced)
+    return found?.manifest
+  }
+
+  /** Whether it can still read every partition, and what it has read of the log is still there. */
+  private isInPlace(): boolean {
+    const { folder } = this
+    const { partitions, tail } = this.contents
+    const { active, files } = partitions
+    return (
+      files.canRead(partitions.list().map(({ id }) => id)) &&
+      folder.has(partitionName(active.id), active.file) &&
+      tail.isIntactIn(active.file) &&
+      !tail.isDisowned
+    )
+  }
+
+  private *readFirst(owner: Owner | undefined): Job<FollowerState> {
+    const { tail, partitions } = this.contents
+    for (let pass = 0; pass < LOAD_PASSES; pass++) {
+      const end = owner?.logEnd()
+      if (!end) {
+        yield* this.readFiles()
+        break
+      }
+      // The index names records as far as the log was synced, which a dead owner's last word may be short of.
+      const goal = isAfter(tail.synced, end) ? { ...tail.synced, tenure: '' } : end
+      yield* this.readTo(goal)
+      if (isAfter(goal, tail.end))
+        throw damaged(partitions.active.path, partitions.active.size, 'the log breaks off')
+    }
+    this.watchSynced()
+    return this
+  }
+
+  /** Reads up to where the owner says that the log ends, and stops short if the log breaks off. */
+  private *readTo(end: LogEnd): Job {
+    const { buffer, folder } = this
+    const { tail, partitions } = this.contents
+    while (isAfter(end, tail.end)) {
+      if (end.partition !== partitions.active.id || !buffer.readTowards(end.offset)) {
+        buffer.drop()
+        // A header that was read before the owner named its partition may have been cut off and written anew since.
+        if (end.partition > Math.max(this.discoveredId, partitions.active.id)) tail.discover(folder.list())
+        this.discoveredId = end.partition
+        if (!tail.next(end)) break
+      }
+      if (isAfter(end, tail.end)) yield
+    }
+    this.isInCare = !isAfter(tail.end, end) && !isAfter(end, tail.end)
+    if (this.isInCare) this.confirmed = end
+  }
+
+  /** Reads as far as the files go. The writer may yet undo the last of it, which `isInPlace` then notices. */
+  private *readFiles(): Job {
+    const { tail, partitions } = this.contents
+    const names = this.folder.list()
+    const torn = this.tornTail(names)
+    if (torn !== undefined && torn === this.fruitlessTail) return
+    this.isInCare = false
+    this.buffer.drop()
+    tail.discover(names)
+    for (const steps = tail.readToEnd(); !steps.next().done; ) {
+      yield
+      if (!tail.isIntactIn(partitions.active.file)) throw displaced(partitions.active.path, 'was overwritten')
+    }
+    this.fruitlessTail = torn
+    this.watchSynced()
+  }
+
+  /** Tells one long tail from another, so that a batch that a dead writer left unfinished is not read at every poll. */
+  private tornTail(names: string[]): string | undefined {
+    const { id, file, size } = this.contents.partitions.active
+    const fileSize = file.size()
+    if (fileSize - size < LONG_TAIL_BYTES) return undefined
+    return [id, size, fileSize, file.readBytes(size, HEADER_BYTES).toString('hex'), ...names].join()
+  }
+
+  private watchSynced(): void {
+    const { watched } = this
+    const { tail, partitions } = this.contents
+    const synced = isAfter(tail.synced, tail.end) ? tail.end : tail.synced
+    if (!isAfter(synced, watched)) return
+    for (const partition of partitions.list()) {
+      if (partition.id >= watched.partition && partition.id <= synced.partition)
+        watch(partition, partition.id === synced.partition ? synced.offset : partition.size)
+    }
+    this.watched = synced
+  }
+}
+
+/** No writer takes back what is synced. So reads fail if the bytes before `end` change, as under a restore with `cp`. */
+function watch({ file }: Partition, end: number): void {
+  file.monitor.expect(TailChecksum.of(file, Math.max(end, PARTITION_HEADER_BYTES)))
+}
+
+function manifestHeadIn(folder: Folder): string {
+  return headOf(folder.read(MANIFEST, 64))
+}
+
+function isCompressionOf(file: File, plain: Partition): boolean {
+  return (
+    file.framed !== undefined && !!ignoringFailure(() => TailChecksum.of(plain, plain.size).isIntactIn(file))
+  )
+}

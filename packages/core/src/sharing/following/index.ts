@@ -1,1 +1,0 @@
-export { Follower } from './follower.js'
