@@ -47,7 +47,10 @@ export class Survey implements Inventory {
   private isDisproved = false
 
   /** Opens every file. If `files` keeps them open, a writer elsewhere can do no harm from then on. */
-  constructor(private readonly files: OpenFiles, private readonly turns: Turns) {
+  constructor(
+    private readonly files: OpenFiles,
+    private readonly turns: Turns,
+  ) {
     this.startFrom(takeInventory(files))
   }
 

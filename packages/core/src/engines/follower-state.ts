@@ -73,8 +73,7 @@ export class FollowerState {
     this.buffer = new TailBuffer(contents, cache)
     this.watched = { partition: activeId, offset: 0 }
     partitions.files.isGuest = isGuest
-    for (const partition of partitions.list())
-      if (partition.id !== activeId) watch(partition, partition.size)
+    for (const partition of partitions.list()) if (partition.id !== activeId) watch(partition, partition.size)
   }
 
   /** Loads the newest checkpoint, and the log since. It starts over if the writer replaces files under it. */
@@ -120,7 +119,7 @@ export class FollowerState {
     try {
       this.isInCare &&= end?.tenure === this.confirmed?.tenure
       if (!this.isInCare && ((!end && this.isOutdated) || !this.isInPlace())) return false
-      for (const steps = end ? this.readTo(end) : this.readFiles(); !steps.next().done; ) {
+      for (const steps = end ? this.readTo(end) : this.readFiles(); !steps.next().done;) {
         yield
         if (this.isOutdated && this.found.manifest.version > timeline.version) return false
       }
@@ -279,7 +278,7 @@ export class FollowerState {
     this.isInCare = false
     this.buffer.drop()
     tail.discover(names)
-    for (const steps = tail.readToEnd(); !steps.next().done; ) {
+    for (const steps = tail.readToEnd(); !steps.next().done;) {
       yield
       if (!tail.isIntactIn(partitions.active.file)) throw displaced(partitions.active.path, 'was overwritten')
     }

@@ -125,7 +125,7 @@ export class LogTail {
   /** Takes in the log to its end. Throws at damage. */
   *readToEnd(): Job {
     const { partitions, isReader } = this.parts
-    for (let damage: Error | undefined; ; ) {
+    for (let damage: Error | undefined; ;) {
       for (; this.next(); yield) damage = undefined
       if (damage) throw damage
       damage = yield* this.findDamage()

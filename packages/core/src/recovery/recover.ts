@@ -24,7 +24,11 @@ interface Parts {
  * Opens a store's files, and changes none of them. `onceOpen` runs as soon as they are open, and may throw: a reader checks
  * there that no writer has replaced them meanwhile.
  */
-export function* openFiles(parts: Parts, { storeId, index }: Pick<Manifest, 'storeId' | 'index'>, onceOpen?: () => void): Job {
+export function* openFiles(
+  parts: Parts,
+  { storeId, index }: Pick<Manifest, 'storeId' | 'index'>,
+  onceOpen?: () => void,
+): Job {
   const { partitions, directory } = parts
   openPartitions(parts, storeId)
   onceOpen?.()
