@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { describe, expect, test } from 'vitest'
 import { Random, SEED } from '../../../test/support/seed.js'
 import { Partition } from '../src/partitions/partition.ts'
-import { LogFollower } from '../src/reading/log-follower.ts'
+import { FeedCursor } from '../src/reading/feed-cursor.ts'
 import { collect, keyOf, KiB, MiB, openReader, openStore, reopen, stopClock, times } from './stores.js'
 import { meter } from './work.js'
 
@@ -67,7 +67,7 @@ describe.each([200, 2000])('under %i live feeds', (count) => {
   })
 
   test('a write wakes only the feed that it concerns', async () => {
-    const wakes = meter(LogFollower.prototype, 'skipTo')
+    const wakes = meter(FeedCursor.prototype, 'skipTo')
     const { db, steps } = await follow(keyOf)
     const write = async (index) => {
       await db.put(keyOf(index), index)

@@ -7,7 +7,7 @@ import {
   RunCursor,
   type SortedRun,
 } from '@firkin/runs'
-import { Holders } from '../runtime/index.js'
+import { RefCount } from '../runtime/index.js'
 import type { OpenSegment } from './open-segments.js'
 import type { Table } from './table.js'
 
@@ -19,7 +19,7 @@ export type OpenRun = SortedRun<OpenSegment>
  */
 export class Layers {
   /** The runs' files stay open for as long as it has holders. */
-  readonly holders = new Holders(() => this.segments.forEach(({ holders }) => holders.release()))
+  readonly holders = new RefCount(() => this.segments.forEach(({ holders }) => holders.release()))
   readonly segments: OpenSegment[]
 
   constructor(

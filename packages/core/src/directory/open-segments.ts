@@ -14,7 +14,7 @@ import {
   type StoredSegment,
 } from '@firkin/runs'
 import { PAGE_BYTES, PageCache, type PagedFile } from '../partitions/index.js'
-import { Holders, type Job, type Lifetime, Signal } from '../runtime/index.js'
+import { RefCount, type Job, type Lifetime, Signal } from '../runtime/index.js'
 
 const SECTORS_A_PAGE = PAGE_BYTES / SECTOR_BYTES
 const scratch = Block.allocate(PAGE_BYTES)
@@ -92,7 +92,7 @@ export class OpenSegment extends Segment {
   constructor(
     stored: StoredSegment,
     readonly files: [CachedSectors, CachedSectors],
-    readonly holders: Holders,
+    readonly holders: RefCount,
   ) {
     super(stored, ...files)
     this.nextDeadline = stored.nextDeadline ?? Infinity
@@ -132,7 +132,7 @@ export class OpenSegments {
   readonly pages: PageCache
   /** A read has found one of the files damaged. */
   readonly damaged = new Signal<FirkinError>()
-  private readonly byToken = new Map<string, { files: [CachedSectors, CachedSectors]; holders: Holders }>()
+  private readonly byToken = new Map<string, { files: [CachedSectors, CachedSectors]; holders: RefCount }>()
 
   constructor(
     maxCacheBytes: number,
@@ -151,7 +151,7 @@ export class OpenSegments {
       const keys = this.openFile(folder, stored, 'keys')
       try {
         const files: [CachedSectors, CachedSectors] = [keys, this.openFile(folder, stored, 'hashtable')]
-        this.byToken.set(name, (shared = { files, holders: new Holders(() => this.close(name, files)) }))
+        this.byToken.set(name, (shared = { files, holders: new RefCount(() => this.close(name, files)) }))
       } catch (error) {
         keys.file.close()
         throw error

@@ -35,7 +35,7 @@ import {
   Scans,
 } from '../reading/index.js'
 import { LogTail, openFiles, UnusableIndex } from '../recovery/index.js'
-import { finishNow, Holders, type Job, sum, type Workers } from '../runtime/index.js'
+import { finishNow, RefCount, type Job, sum, type Workers } from '../runtime/index.js'
 import { Expiry, Receipts, Retention, State, Timeline } from '../time/index.js'
 import { ValueCodec } from '../values/index.js'
 import type { Context } from './context.js'
@@ -58,7 +58,7 @@ export interface Recovered {
  */
 export class Contents {
   readonly identity: Identity
-  readonly holders = new Holders(() => void this.context.lifetime.track(this.dispose()))
+  readonly holders = new RefCount(() => void this.context.lifetime.track(this.dispose()))
   readonly timeline = new Timeline()
   readonly retention = new Retention()
   readonly shapes = new ShapeTable()

@@ -7,11 +7,11 @@ import type { Contents } from './contents.js'
 import type { Context } from './context.js'
 
 /** A `Context` without the means to close it. Shared handles use one context, and none of them may close it. */
-export type Surroundings = Omit<Context, 'beginClosing' | 'finishClosing'>
+export type EngineContext = Omit<Context, 'beginClosing' | 'finishClosing'>
 
 /** What is behind a `Store`: a writer, a reader beside some other writer, a replica, or a shared handle. */
 export interface Engine {
-  readonly context: Surroundings
+  readonly context: EngineContext
   /** The index and the partitions. A follower may replace them between turns of the event loop. */
   readonly contents: Contents
   readonly reads: Reads
@@ -41,6 +41,6 @@ export interface Engine {
   close(): Promise<void>
 }
 
-export function readOnly({ folder }: Surroundings, advice: string): FirkinError {
+export function readOnly({ folder }: EngineContext, advice: string): FirkinError {
   return new FirkinError('FIRKIN_READ_ONLY', `The store in ${folder.path} is read-only. ${advice}`)
 }

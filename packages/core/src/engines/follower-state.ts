@@ -30,7 +30,7 @@ const edge = Buffer.alloc(CRC_BYTES + HEADER_BYTES)
 /** Where the log ends, by the word of a shared store's owner. No write before there will be undone. */
 export interface LogEnd extends Position {
   /** New with each owner. */
-  tenure: string
+  ownerId: string
 }
 
 /** What a guest knows of the owner of its store. */
@@ -117,7 +117,7 @@ export class FollowerState {
   *readOn(end: LogEnd | undefined): Job<boolean> {
     const { tail, timeline } = this.contents
     try {
-      this.isInCare &&= end?.tenure === this.confirmed?.tenure
+      this.isInCare &&= end?.ownerId === this.confirmed?.ownerId
       if (!this.isInCare && ((!end && this.isOutdated) || !this.isInPlace())) return false
       for (const steps = end ? this.readTo(end) : this.readFiles(); !steps.next().done;) {
         yield
@@ -164,7 +164,7 @@ export class FollowerState {
     const before = old.contents
     const { active, files } = before.partitions
     if (identity.storeId !== before.identity.storeId) return false
-    if (old.isInCare && old.confirmed?.tenure === this.confirmed?.tenure) return true
+    if (old.isInCare && old.confirmed?.ownerId === this.confirmed?.ownerId) return true
     // Between two owners a guest may read a write that is then undone, before any epoch says so.
     if (old.isGuest && [old.confirmed, before.tail.synced].every((at) => !at || isAfter(before.tail.end, at)))
       return true
@@ -242,7 +242,7 @@ export class FollowerState {
         break
       }
       // The index names records as far as the log was synced, which a dead owner's last word may be short of.
-      const goal = isAfter(tail.synced, end) ? { ...tail.synced, tenure: '' } : end
+      const goal = isAfter(tail.synced, end) ? { ...tail.synced, ownerId: '' } : end
       yield* this.readTo(goal)
       if (isAfter(goal, tail.end))
         throw damaged(partitions.active.path, partitions.active.size, 'the log breaks off')

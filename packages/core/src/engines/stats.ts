@@ -1,9 +1,9 @@
 /** The figures that `stats` reports, gathered from an engine's parts. */
 import type { Stats, WriterStats } from '../api/index.js'
 import { sum } from '../runtime/index.js'
-import type { Engine, Surroundings } from './engine.js'
+import type { Engine, EngineContext } from './engine.js'
 
-export function writerStatsOf({ sync, merge, checkpoint, evicted }: Surroundings): WriterStats {
+export function writerStatsOf({ sync, merge, checkpoint, evicted }: EngineContext): WriterStats {
   return { sync, merge, checkpoint, ...evicted }
 }
 

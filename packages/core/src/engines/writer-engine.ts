@@ -32,7 +32,7 @@ import type { Context } from './context.js'
 import { DiskPlan } from './disk-plan.js'
 import type { Engine } from './engine.js'
 import { openLog } from './writer-log.js'
-import { type Upkeep, upkeepOf } from './writer-upkeep.js'
+import { type Background, backgroundOf } from './writer-background.js'
 
 /** The engine of the thread that holds the lock. It builds, starts and stops all the parts that change a store. */
 export class WriterEngine implements Engine {
@@ -44,7 +44,7 @@ export class WriterEngine implements Engine {
   readonly transactions: Transactions
   readonly clears: Clears
   private readonly evictor: Evictor
-  private readonly upkeep: Upkeep
+  private readonly background: Background
   private readonly stopper = new AbortController()
   private readonly forgetExit: () => void
   private stopped: Promise<void> | undefined
@@ -64,16 +64,17 @@ export class WriterEngine implements Engine {
     this.recovery = recovery
     const plan = new DiskPlan({ settings, state, folder: context.folder, partitions, directory })
     const log = (this.log = openLog(context, contents, role, plan))
-    const upkeep = upkeepOf(context, recovered, { log, plan, stopping: this.stopper.signal })
-    const { housekeeping } = (this.upkeep = upkeep)
+    const background = backgroundOf(context, recovered, { log, plan, stopping: this.stopper.signal })
+    const { maintenance } = (this.background = background)
 
-    const catchUp = (): Promise<void> | undefined => housekeeping.brake() ?? sweeper.backpressure()
-    const brake = (): Promise<void> | undefined => this.evictor.brake()?.then(catchUp) ?? catchUp()
+    const catchUp = (): Promise<void> | undefined => maintenance.backpressure() ?? sweeper.backpressure()
+    const backpressure = (): Promise<void> | undefined =>
+      this.evictor.backpressure()?.then(catchUp) ?? catchUp()
     const commits = (this.commits = new Commits({
       log,
       turns,
       advanced,
-      brake,
+      backpressure,
     }))
     const { secret } = identity
     const writes = new Writes({
@@ -172,8 +173,8 @@ export class WriterEngine implements Engine {
       await engine.start(recovered)
       return engine
     } catch (error) {
-      await engine?.upkeep.housekeeping.stop()
-      await engine?.upkeep.close()
+      await engine?.background.maintenance.stop()
+      await engine?.background.close()
       await engine?.closeLog()
       throw error
     }
@@ -238,13 +239,13 @@ export class WriterEngine implements Engine {
     state.configure(options)
     if (state.revision === revision) return
     await this.log.restate()
-    this.upkeep.housekeeping.reviewSoon()
+    this.background.maintenance.reviewSoon()
     if (state.maxBytes < maxBytes) await this.fitLowerCap()
     await this.sync()
   }
 
   merge(options: MergeOptions): Promise<MergeResult> {
-    return this.upkeep.merger.mergeAll(options, this.clears.ended)
+    return this.background.merger.mergeAll(options, this.clears.ended)
   }
 
   async refresh(): Promise<void> {
@@ -289,7 +290,7 @@ export class WriterEngine implements Engine {
   private async stopBackground(reason: unknown): Promise<void> {
     this.stopper.abort(reason)
     this.log.syncer.quiesce()
-    await Promise.all([this.upkeep.housekeeping.stop(), this.upkeep.merger.ended()])
+    await Promise.all([this.background.maintenance.stop(), this.background.merger.ended()])
   }
 
   private async finish(reason: unknown): Promise<void> {
@@ -298,19 +299,19 @@ export class WriterEngine implements Engine {
     const { warn } = lifetime
     try {
       await log.pipeline.flushed()?.ended
-      await this.evictor.brake()
+      await this.evictor.backpressure()
       await this.commits.finish()
       await this.stopBackground(reason)
       await log.syncer.sync()
       // Files in memory have no next open to be tidied for.
       if (this.context.environment.host) return
       this.context.folder.confirm()
-      if (lifetime.closed && !lifetime.broken) await this.upkeep.housekeeping.settleUp().catch(warn)
+      if (lifetime.closed && !lifetime.broken) await this.background.maintenance.catchUpAtClose().catch(warn)
       await this.contents.sweeper.stop()
       // Every write is safe by now. Without this checkpoint, the next open only has more to replay.
-      await this.upkeep.checkpointer.checkpointForClose().catch(warn)
+      await this.background.checkpointer.checkpointForClose().catch(warn)
     } finally {
-      await Promise.all([this.contents.sweeper.stop(), this.upkeep.close()])
+      await Promise.all([this.contents.sweeper.stop(), this.background.close()])
       await this.closeLog()
     }
   }
@@ -342,6 +343,6 @@ export class WriterEngine implements Engine {
     // In slices and in bounded memory, where the first `size` or `count` would do it in one go.
     if (contents.sweeper.isDue) await contents.sweeper.sweep().catch(lifetime.warn)
     if (contents.state.maxBytes < maxBytes) await this.fitLowerCap()
-    this.upkeep.housekeeping.start()
+    this.background.maintenance.start()
   }
 }

@@ -5,14 +5,14 @@ import type { Log } from '../log/index.js'
 import type { Partition, PartitionSet, StoredPartition } from '../partitions/index.js'
 import { runOn, type Workers } from '../runtime/index.js'
 import type { Settings } from '../settings/index.js'
-import { type Finishing, type Pass, stepBytesOf } from './round.js'
+import { type OutputCompressor, type Pass, stepBytesOf } from './round.js'
 
 interface Parts {
   partitions: PartitionSet
   identity: StoreIdentity
   log: Log
   workers: Workers
-  newRound: (inputs: Partition[], finishing: Finishing) => Pass
+  newRound: (inputs: Partition[], finishing: OutputCompressor) => Pass
   settings: Settings['merge']
   warn: (error: unknown) => void
 }

@@ -1,6 +1,6 @@
 /** Getting disk space back: merges and compression, and when they run. */
 export { Compressor } from './compressor.js'
-export { Housekeeping } from './housekeeping.js'
+export { Maintenance } from './maintenance.js'
 export { Merger } from './merger.js'
-export { isWithin, Prospects } from './policy.js'
-export { type Finishing, Round } from './round.js'
+export { isWithin, MergePolicy } from './policy.js'
+export { type OutputCompressor, Round } from './round.js'

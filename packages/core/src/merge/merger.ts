@@ -8,7 +8,7 @@ import type { Partition } from '../partitions/index.js'
 import { type Clock, type Signal, sleep, sum, type Turns } from '../runtime/index.js'
 import type { Settings } from '../settings/index.js'
 import type { Compressor } from './compressor.js'
-import type { Prospects } from './policy.js'
+import type { MergePolicy } from './policy.js'
 import type { Pass } from './round.js'
 
 /** Why an automatic merge stops when its window closes. It is no failure. */
@@ -17,7 +17,7 @@ const WINDOW_CLOSED = new Error('The merge window has closed.')
 const GAVE_WAY = new Error('A merge is due.')
 
 /** One merge, of one or more rounds. */
-interface Run {
+interface Merge {
   signal: AbortSignal
   result: MergeResult
   startedAt: number
@@ -27,7 +27,7 @@ interface Run {
 }
 
 interface Parts {
-  prospects: () => Prospects
+  policy: () => MergePolicy
   newRound: (inputs: Partition[]) => Pass
   compressor: Compressor
   checkpointer: Checkpointer
@@ -57,21 +57,21 @@ export class Merger {
     { signal, onProgress, deadRatio = 0 }: MergeOptions,
     after?: Promise<unknown>,
   ): Promise<MergeResult> {
-    const { prospects, checkpointer, log, sweeper, turns } = this.parts
+    const { policy, checkpointer, log, sweeper, turns } = this.parts
     this.compressing?.abort(GAVE_WAY)
-    return this.enqueue(signal, onProgress, async (run) => {
+    return this.enqueue(signal, onProgress, async (merge) => {
       // With nothing to merge, a loop of calls would otherwise never let the event loop turn.
       await Promise.all([turns.next(), after])
       await log.pipeline.flushed()?.ended
       await sweeper.sweep()
-      run.signal.throwIfAborted()
+      merge.signal.throwIfAborted()
       // Only a compaction finds out which of the history has become dead.
-      if (this.parts.compactor.hasHistory) await this.compactIndex(run)
-      if (prospects().isActiveDead(deadRatio)) await log.seal()
-      await this.mergeInRounds(run, prospects().everything(deadRatio))
+      if (this.parts.compactor.hasHistory) await this.compactIndex(merge)
+      if (policy().isActiveDead(deadRatio)) await log.seal()
+      await this.mergeInRounds(merge, policy().everything(deadRatio))
       // Tombstones that an early round had to keep may have lost their purpose in a later one.
-      await this.mergeInRounds(run, prospects().withDroppableMarkers(deadRatio))
-      await this.compress(run, prospects().uncompressed())
+      await this.mergeInRounds(merge, policy().withDroppableMarkers(deadRatio))
+      await this.compress(merge, policy().uncompressed())
       if (checkpointer.isOwed || checkpointer.hasNews) await checkpointer.checkpoint()
     })
   }
@@ -79,16 +79,16 @@ export class Merger {
   /** Runs one round, if the policy has one by the time that it is its turn. */
   mergeAutomatically(): Promise<void> {
     this.compressing?.abort(GAVE_WAY)
-    return this.inBackground(undefined, (run) => {
-      const inputs = this.parts.prospects().automatic()
+    return this.inBackground(undefined, (merge) => {
+      const inputs = this.parts.policy().automatic()
       this.parts.stats.totalBytes = sum(inputs, ({ size }) => size)
-      return this.mergeRound(run, inputs)
+      return this.mergeRound(merge, inputs)
     })
   }
 
   /** Joins all runs of the index, which drops the history that is past its limits. */
   pruneHistory(): Promise<void> {
-    return this.inBackground(undefined, (run) => this.compactIndex(run))
+    return this.inBackground(undefined, (merge) => this.compactIndex(merge))
   }
 
   /** Runs `work` while no merge is running. */
@@ -97,22 +97,26 @@ export class Merger {
     return this.queue.run(() => work(stopping), stopping)
   }
 
-  dueForCompression(prospects: Prospects): Partition[] {
-    return prospects.worthCompressing(this.parts.compressor.isInPlace)
+  dueForCompression(policy: MergePolicy): Partition[] {
+    return policy.worthCompressing(this.parts.compressor.isInPlace)
   }
 
   /** Runs one pass, unless a merge is asked for first. One call at a time. */
   compressAutomatically(): Promise<void> {
     this.compressing = new AbortController()
-    return this.inBackground(this.compressing.signal, (run) =>
-      this.compress(run, this.onePass(this.dueForCompression(this.parts.prospects()))),
+    return this.inBackground(this.compressing.signal, (merge) =>
+      this.compress(merge, this.onePass(this.dueForCompression(this.parts.policy()))),
     )
   }
 
   /** Runs one round for a store that is closing: at full speed, and although `stopping` has aborted. */
   mergeAtClose(inputs: Partition[]): Promise<MergeResult> {
     const { signal } = new AbortController()
-    return this.runInTurn({ signal, bytesPerSecond: Infinity }, (run) => this.mergeRound(run, inputs), false)
+    return this.runInTurn(
+      { signal, bytesPerSecond: Infinity },
+      (merge) => this.mergeRound(merge, inputs),
+      false,
+    )
   }
 
   /** For once `stopping` has aborted. */
@@ -122,7 +126,7 @@ export class Merger {
 
   private async inBackground(
     signal: AbortSignal | undefined,
-    work: (run: Run) => Promise<void>,
+    work: (merge: Merge) => Promise<void>,
   ): Promise<void> {
     const requireWindow = (): void => {
       if (!this.parts.isInWindow()) throw WINDOW_CLOSED
@@ -136,36 +140,36 @@ export class Merger {
 
   private enqueue(
     signal: AbortSignal | undefined,
-    report: Run['report'],
-    merge: (run: Run) => Promise<void>,
+    report: Merge['report'],
+    work: (merge: Merge) => Promise<void>,
     announceEmpty = true,
   ): Promise<MergeResult> {
     const { stopping, settings } = this.parts
     return withAnySignal([signal, stopping], ({ signal }) =>
-      this.runInTurn({ signal, report, bytesPerSecond: settings.bytesPerSecond }, merge, announceEmpty),
+      this.runInTurn({ signal, report, bytesPerSecond: settings.bytesPerSecond }, work, announceEmpty),
     )
   }
 
   private runInTurn(
-    terms: Omit<Run, 'result' | 'startedAt'>,
-    merge: (run: Run) => Promise<void>,
+    terms: Omit<Merge, 'result' | 'startedAt'>,
+    work: (merge: Merge) => Promise<void>,
     announceEmpty: boolean,
   ): Promise<MergeResult> {
     const { stats, merged, clock } = this.parts
     const { signal } = terms
     return this.queue.run(async () => {
       const result = { reclaimedBytes: 0, partitionsMerged: 0, duration: 0 }
-      const run = { ...terms, result, startedAt: clock.elapsed() }
+      const merge = { ...terms, result, startedAt: clock.elapsed() }
       stats.running = true
       try {
-        await merge(run)
+        await work(merge)
       } catch (error) {
         if (error !== signal.reason && error !== WINDOW_CLOSED) stats.failures++
         throw error
       } finally {
         Object.assign(stats, { running: false, processedBytes: 0, totalBytes: 0 })
       }
-      result.duration = clock.elapsed() - run.startedAt
+      result.duration = clock.elapsed() - merge.startedAt
       if (result.partitionsMerged > 0 || announceEmpty) {
         stats.completed++
         merged.fire({ ...result })
@@ -174,54 +178,58 @@ export class Merger {
     }, signal)
   }
 
-  private async compactIndex({ signal }: Run): Promise<void> {
+  private async compactIndex({ signal }: Merge): Promise<void> {
     await withAnySignal([signal], (stop) => this.parts.newRound([]).run(() => Promise.resolve(true), stop))
   }
 
-  private async mergeInRounds(run: Run, partitions: Partition[]): Promise<void> {
+  private async mergeInRounds(merge: Merge, partitions: Partition[]): Promise<void> {
     this.parts.stats.totalBytes += sum(partitions, ({ size }) => size)
     while (partitions.length > 0) {
-      const inputs = this.parts.prospects().oneRound(partitions)
-      await this.mergeRound(run, inputs)
+      const inputs = this.parts.policy().oneRound(partitions)
+      await this.mergeRound(merge, inputs)
       partitions = partitions.slice(inputs.length)
     }
   }
 
-  private async mergeRound(run: Run, inputs: Partition[]): Promise<void> {
-    const count = await this.pass(run, inputs, this.parts.newRound)
-    run.result.partitionsMerged += count
+  private async mergeRound(merge: Merge, inputs: Partition[]): Promise<void> {
+    const count = await this.pass(merge, inputs, this.parts.newRound)
+    merge.result.partitionsMerged += count
   }
 
-  private async compress(run: Run, partitions: Partition[]): Promise<void> {
+  private async compress(merge: Merge, partitions: Partition[]): Promise<void> {
     const { compressor, stats } = this.parts
     stats.totalBytes += sum(partitions, ({ size }) => size)
     while (partitions.length > 0) {
       const inputs = this.onePass(partitions)
-      await this.pass(run, inputs, (sound) => compressor.passOver(sound))
+      await this.pass(merge, inputs, (sound) => compressor.passOver(sound))
       partitions = partitions.slice(inputs.length)
     }
   }
 
   private onePass(uncompressed: Partition[]): Partition[] {
-    const { compressor, prospects, settings } = this.parts
-    return compressor.isInPlace ? uncompressed.slice(0, settings.threads) : prospects().oneRound(uncompressed)
+    const { compressor, policy, settings } = this.parts
+    return compressor.isInPlace ? uncompressed.slice(0, settings.threads) : policy().oneRound(uncompressed)
   }
 
   /**
    * An input that proves damaged is left as it is, for good, and the pass starts over without it. Resolves to how many
    * were sound.
    */
-  private async pass(run: Run, inputs: Partition[], newPass: (inputs: Partition[]) => Pass): Promise<number> {
+  private async pass(
+    merge: Merge,
+    inputs: Partition[],
+    newPass: (inputs: Partition[]) => Pass,
+  ): Promise<number> {
     const { stats, warn } = this.parts
     const roundEnd = stats.processedBytes + sum(inputs, ({ size }) => size)
     while (inputs.length > 0) {
       try {
-        const reclaimedBytes = await withAnySignal([run.signal], (stop) => {
+        const reclaimedBytes = await withAnySignal([merge.signal], (stop) => {
           const pace = (bytes: number): Promise<boolean> =>
-            this.pace(run, stop, Math.min(stats.processedBytes + bytes, roundEnd))
+            this.pace(merge, stop, Math.min(stats.processedBytes + bytes, roundEnd))
           return newPass(inputs).run(pace, stop)
         })
-        run.result.reclaimedBytes += reclaimedBytes
+        merge.result.reclaimedBytes += reclaimedBytes
         stats.reclaimedBytes += reclaimedBytes
         break
       } catch (error) {
@@ -235,21 +243,21 @@ export class Merger {
       }
     }
     stats.processedBytes = roundEnd
-    if (roundEnd > 0) run.report?.({ processedBytes: roundEnd, totalBytes: stats.totalBytes })
+    if (roundEnd > 0) merge.report?.({ processedBytes: roundEnd, totalBytes: stats.totalBytes })
     return inputs.length
   }
 
   /** Reports progress, holds the merge to its rate, and resolves to whether it may go on. */
-  private async pace(run: Run, stop: AbortController, processedBytes: number): Promise<boolean> {
+  private async pace(merge: Merge, stop: AbortController, processedBytes: number): Promise<boolean> {
     const { stats, clock } = this.parts
     if (stop.signal.aborted) return false
     stats.processedBytes = processedBytes
     try {
-      run.report?.({ processedBytes, totalBytes: stats.totalBytes })
+      merge.report?.({ processedBytes, totalBytes: stats.totalBytes })
     } catch (error) {
       stop.abort(error)
     }
-    const aheadMs = run.startedAt + (1000 * processedBytes) / run.bytesPerSecond - clock.elapsed()
+    const aheadMs = merge.startedAt + (1000 * processedBytes) / merge.bytesPerSecond - clock.elapsed()
     if (aheadMs > 0) await sleep(clock, aheadMs, stop.signal)
     return !stop.signal.aborted
   }

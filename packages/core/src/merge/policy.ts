@@ -47,7 +47,7 @@ interface Parts {
 }
 
 /** The store's sealed partitions at one moment, as merging sees them. */
-export class Prospects {
+export class MergePolicy {
   private readonly sealed: Partition[]
   private readonly firstDeath: number
   /** A round keeps this one, whatever it is. */
@@ -73,15 +73,15 @@ export class Prospects {
   automatic(): Partition[] {
     const urgent = this.parts.settings.isTight ? this.freeingSpace() : []
     if (urgent.length > 0) return this.oneRound(urgent)
-    const ripe = this.ripe().sort((a, b) => this.deadShare(b) - this.deadShare(a))
+    const candidates = this.candidates().sort((a, b) => this.deadShare(b) - this.deadShare(a))
     const small = this.sealed.filter((partition) => this.isSmall(partition))
-    const reclaimable = sum(ripe, (partition) => this.reclaimable(partition))
-    const pays = ripe.length > 0 && this.paysForCheckpoint(reclaimable)
+    const reclaimable = sum(candidates, (partition) => this.reclaimable(partition))
+    const pays = candidates.length > 0 && this.paysForCheckpoint(reclaimable)
     const blocker = this.blocker()
     // What the history keeps is copied, and would hold the markers back just the same afterwards.
     const unblocks = blocker.length > 0 && !this.parts.retention.enabled
     if (!pays && !unblocks && small.length < SMALL_PARTITIONS) return []
-    return [...new Set([...this.oneRound([...new Set([...ripe, ...small])]), ...blocker])]
+    return [...new Set([...this.oneRound([...new Set([...candidates, ...small])]), ...blocker])]
   }
 
   /**
@@ -125,7 +125,7 @@ export class Prospects {
 
   /** Those of them that no merge is about to take. Where each pass costs a checkpoint, none until they pay for that. */
   worthCompressing(isInPlace: boolean): Partition[] {
-    const lasting = this.uncompressed().filter((partition) => !this.isRipe(partition))
+    const lasting = this.uncompressed().filter((partition) => !this.isDeadEnough(partition))
     return isInPlace || this.paysForCheckpoint(sum(lasting, ({ size }) => size)) ? lasting : []
   }
 
@@ -148,7 +148,7 @@ export class Prospects {
       .filter((partition, rank) => (room -= this.keptBytes(partition)) >= 0 || rank === 0)
   }
 
-  /** Whether the disk would pass its bound if the ripe partitions were copied now. */
+  /** Whether the disk would pass its bound if the candidates partitions were copied now. */
   isOverBound(keptBytes = this.liveBytes): boolean {
     const bound = keptBytes * (1 / (1 - this.deadRatio) + 0.25) + 2 * this.partitionSize
     return this.parts.settings.isTight || this.neededBytes(this.parts.partitions) > bound
@@ -173,7 +173,7 @@ export class Prospects {
   }
 
   private neededBytes({ plainBytes, lingeringBytes }: PartitionSet): number {
-    return plainBytes - lingeringBytes + sum(this.ripe(), ({ liveBytes }) => liveBytes)
+    return plainBytes - lingeringBytes + sum(this.candidates(), ({ liveBytes }) => liveBytes)
   }
 
   private paysForCheckpoint(bytes: number): boolean {
@@ -194,11 +194,11 @@ export class Prospects {
     return partition.size - this.reclaimable(partition)
   }
 
-  private ripe(): Partition[] {
-    return this.sealed.filter((partition) => this.isRipe(partition))
+  private candidates(): Partition[] {
+    return this.sealed.filter((partition) => this.isDeadEnough(partition))
   }
 
-  private isRipe(partition: Partition): boolean {
+  private isDeadEnough(partition: Partition): boolean {
     return this.reclaimable(partition) > 0 && this.isDead(partition, this.deadRatio)
   }
 

@@ -38,7 +38,7 @@ export interface Pass {
 }
 
 /** Compresses an output that is not yet part of the store. Resolves to its new size, unless `pace` stopped it. */
-export type Finishing = (output: StoredPartition, pace: Pace) => Promise<number | undefined>
+export type OutputCompressor = (output: StoredPartition, pace: Pace) => Promise<number | undefined>
 
 /** One set of sealed partitions, copied and replaced, and the index compacted into one run that names the copies. docs/durability.md says why each step is safe to interrupt. */
 export class Round implements Pass {
@@ -49,7 +49,7 @@ export class Round implements Pass {
   constructor(
     private readonly parts: Parts,
     private readonly inputs: Partition[],
-    private readonly finishing?: Finishing,
+    private readonly compressOutput?: OutputCompressor,
   ) {}
 
   async run(pace: Pace, stop: AbortController): Promise<number> {
@@ -177,9 +177,9 @@ export class Round implements Pass {
   }
 
   private async finish(outcome: MergeOutcome | undefined, pace: Pace): Promise<MergeOutcome | undefined> {
-    if (!this.finishing) return outcome
+    if (!this.compressOutput) return outcome
     for (const output of outcome?.outputs ?? [])
-      Object.assign(output, { compressedSize: await this.finishing(output, pace) })
+      Object.assign(output, { compressedSize: await this.compressOutput(output, pace) })
     return outcome
   }
 

@@ -15,7 +15,7 @@ export class HeldLog {
   isUnbroken = true
   private readonly held = new Map<Partition, () => void>()
   private readonly stopListening: () => void
-  private firstFollower = Infinity
+  private firstLaterId = Infinity
 
   constructor(private readonly set: PartitionSet) {
     this.holdAll()
@@ -55,8 +55,8 @@ export class HeldLog {
   }
 
   private readonly holdNext = (active: Partition): void => {
-    this.firstFollower = Math.min(this.firstFollower, active.id)
-    const backlog = this.partitions.filter(({ retired, id }) => retired && id >= this.firstFollower)
+    this.firstLaterId = Math.min(this.firstLaterId, active.id)
+    const backlog = this.partitions.filter(({ retired, id }) => retired && id >= this.firstLaterId)
     if (backlog.length > MAX_BACKLOG_PARTITIONS || sum(backlog, ({ size }) => size) > MAX_BACKLOG_BYTES) {
       this.isUnbroken = false
       this.releaseThrough(Infinity)

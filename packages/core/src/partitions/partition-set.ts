@@ -2,7 +2,7 @@ import { assert, type Block, FirkinError } from '@firkin/base'
 import { MAX_FILE_NUMBER, partitionName } from '@firkin/files'
 import type { PartitionSummary } from '@firkin/record'
 import type { Location } from '@firkin/runs'
-import { type Holders, type Lifetime, Signal, sum } from '../runtime/index.js'
+import { type RefCount, type Lifetime, Signal, sum } from '../runtime/index.js'
 import type { OpenFiles } from './open-files.js'
 import type { PageCache } from './page-cache.js'
 import { Partition, type StoredPartition, summaryOf } from './partition.js'
@@ -60,7 +60,7 @@ export class PartitionSet {
   constructor(
     readonly files: OpenFiles,
     private readonly cache: PageCache,
-    private readonly holders: Holders,
+    private readonly holders: RefCount,
     private readonly lifetime: Lifetime,
   ) {}
 

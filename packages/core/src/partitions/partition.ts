@@ -1,7 +1,7 @@
 import { ENVELOPE_BYTES, type File, PARTITION_HEADER_BYTES, partitionName } from '@firkin/files'
 import type { Markers } from '@firkin/merge-worker'
 import type { PartitionSummary, RecordSource } from '@firkin/record'
-import { Landmarks } from './landmarks.js'
+import { SparseIndex } from './sparse-index.js'
 import { missingPartition, type OpenFiles } from './open-files.js'
 import type { PagedFile } from './page-cache.js'
 
@@ -44,7 +44,7 @@ export class Partition implements PartitionSummary, RecordSource, PagedFile {
   markers: Markers
   /** Once it has been compressed; its `size`, if it would not shrink. The file says for itself how it is stored. */
   compressedSize: number | undefined
-  readonly landmarks = new Landmarks()
+  readonly sparseIndex = new SparseIndex()
 
   /** The records that the key directory points at. */
   liveEntries = 0
@@ -88,7 +88,7 @@ export class Partition implements PartitionSummary, RecordSource, PagedFile {
   }
 
   set summary(summary: PartitionSummary) {
-    this.landmarks.note(summary.size, summary.lastVersion)
+    this.sparseIndex.note(summary.size, summary.lastVersion)
     this.size = summary.size
     this.capacity = summary.capacity
     this.entries = summary.entries

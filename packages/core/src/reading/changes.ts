@@ -3,10 +3,10 @@ import { NEVER, RecordType, type RecordView } from '@firkin/record'
 import type { AnyKey, Change as TypedChange, ChangesOptions } from '../api/index.js'
 import { aKey, bytesOf } from '../directory/index.js'
 import type { KeyDecoder } from '../keys/index.js'
-import { LeasedIterator, type Lifetime, type Turns } from '../runtime/index.js'
+import { ReleasingIterator, type Lifetime, type Turns } from '../runtime/index.js'
 import type { ValueCodec } from '../values/index.js'
 import { type Delivery, LiveTail } from './live-tail.js'
-import { LogFollower, type Pass, type Source } from './log-follower.js'
+import { FeedCursor, type Pass, type Source } from './feed-cursor.js'
 
 type Change = TypedChange<unknown, AnyKey>
 
@@ -29,12 +29,12 @@ const tails = new WeakMap<Source, LiveTail>()
 
 export function changes(parts: Parts, options: unknown): AsyncIterableIterator<Change> {
   const feed = new Feed(parts, checkOptions(options, CHANGES_RULES))
-  return new LeasedIterator(feed.read(), () => feed.letGo(), feed.interrupt)
+  return new ReleasingIterator(feed.read(), () => feed.letGo(), feed.interrupt)
 }
 
 /** Turns the log into one consumer's changes. A live feed reads by itself until it has caught up with the others. */
 class Feed {
-  private readonly follower: LogFollower
+  private readonly cursor: FeedCursor
   private readonly prefix: Buffer | undefined
   private readonly live: boolean
   private readonly signal: AbortSignal | undefined
@@ -46,14 +46,14 @@ class Feed {
     private readonly parts: Parts,
     { since = 0, prefix, live = false, signal }: ChangesOptions,
   ) {
-    this.follower = new LogFollower(parts.source, since)
+    this.cursor = new FeedCursor(parts.source, since)
     this.prefix = bytesOf(prefix)
     this.live = live
     this.signal = signal
   }
 
   async *read(): AsyncGenerator<Change, void> {
-    const { live, follower, signal } = this
+    const { live, cursor, signal } = this
     const { source, lifetime, turns, keys } = this.parts
     const end = live ? Infinity : source.resolvedVersion
     if (live) signal?.addEventListener('abort', this.interrupt)
@@ -61,7 +61,7 @@ class Feed {
       await turns.share()
       do {
         this.requireWanted()
-        const pass = live ? await this.nextLivePass() : follower.beginPass(end)
+        const pass = live ? await this.nextLivePass() : cursor.beginPass(end)
         if (!pass && !live) return
         if (!pass) continue
         for (let count = 1; ; count++) {
@@ -82,9 +82,9 @@ class Feed {
           if (count % 8 === 0 && turns.overdue) await turns.next()
         }
         if (pass.isCutShort) continue
-        follower.settle()
+        cursor.settle()
         if (this.last) yield this.take(this.last, true)
-      } while (follower.position < end && !this.interrupted.signal.aborted)
+      } while (cursor.position < end && !this.interrupted.signal.aborted)
       if (live) signal?.throwIfAborted()
     } catch (error) {
       // Closing the store is how a live feed ends.
@@ -96,33 +96,33 @@ class Feed {
 
   letGo(): void {
     this.signal?.removeEventListener('abort', this.interrupt)
-    this.follower.letGo()
+    this.cursor.letGo()
   }
 
   /** May wait, and then still have none. */
   private async nextLivePass(): Promise<Pass | undefined> {
-    const { follower } = this
+    const { cursor } = this
     const { source } = this.parts
     const { signal } = this.interrupted
     let tail = tails.get(source)
     if (signal.aborted) return undefined
-    if (!follower.maySkip || !tail?.serves(follower.position)) {
-      const pass = follower.beginPass()
+    if (!cursor.maySkip || !tail?.serves(cursor.position)) {
+      const pass = cursor.beginPass()
       if (pass) return pass
-      if (!follower.maySkip) return void (await source.nextAdvance(signal))
+      if (!cursor.maySkip) return void (await source.nextAdvance(signal))
       tail?.end()
-      tails.set(source, (tail = new LiveTail(this.parts, follower.position)))
+      tails.set(source, (tail = new LiveTail(this.parts, cursor.position)))
     }
-    follower.requireOwnHistory()
-    const delivery = tail.since(follower.position) ?? (await tail.wait(this.prefix, signal))
-    return follower.maySkip ? this.passOf(delivery) : undefined
+    cursor.requireOwnHistory()
+    const delivery = tail.since(cursor.position) ?? (await tail.wait(this.prefix, signal))
+    return cursor.maySkip ? this.passOf(delivery) : undefined
   }
 
   private passOf({ records, through, values }: Delivery): Pass {
-    const { position } = this.follower
+    const { position } = this.cursor
     let next = records.findLastIndex(({ version }) => version <= position) + 1
     this.requireWanted()
-    this.follower.skipTo(through)
+    this.cursor.skipTo(through)
     return { values, poll: () => records.at(next++), refill: () => Promise.resolve(false), isCutShort: false }
   }
 

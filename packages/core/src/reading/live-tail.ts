@@ -2,7 +2,7 @@ import { Block } from '@firkin/base'
 import { RecordView } from '@firkin/record'
 import type { Lifetime, Turns } from '../runtime/index.js'
 import type { ValueCodec } from '../values/index.js'
-import { LogFollower, type Pass, type Source } from './log-follower.js'
+import { FeedCursor, type Pass, type Source } from './feed-cursor.js'
 import { WaitingFeeds } from './waiting-feeds.js'
 
 const KiB = 1024
@@ -38,7 +38,7 @@ interface Parts {
  * anything unusual: a failure, a reload, a huge batch. Each feed then reads on by itself, and meets its own error.
  */
 export class LiveTail {
-  private readonly follower: LogFollower
+  private readonly cursor: FeedCursor
   private readonly values: ValueCodec
   private readonly waiting = new WaitingFeeds<Waiter>()
   private readonly ended = new AbortController()
@@ -60,7 +60,7 @@ export class LiveTail {
     private readonly parts: Parts,
     position: number,
   ) {
-    this.follower = new LogFollower(parts.source, position)
+    this.cursor = new FeedCursor(parts.source, position)
     this.values = parts.source.contents.values
     this.from = this.through = position
   }
@@ -102,26 +102,26 @@ export class LiveTail {
 
   end(): void {
     this.ended.abort()
-    this.follower.letGo()
+    this.cursor.letGo()
     this.recent = []
     void this.wake(this.waiting.takeAll().map((waiter) => [waiter, []]))
   }
 
   private async read(): Promise<void> {
     const { source, lifetime } = this.parts
-    const { follower, waiting } = this
+    const { cursor, waiting } = this
     this.isReading = true
     try {
       while (!waiting.isEmpty) {
         lifetime.requireOpen()
         if (this.values !== source.contents.values) return this.end()
-        const pass = (this.pass ??= follower.beginPass())
+        const pass = (this.pass ??= cursor.beginPass())
         if (!pass) await source.nextAdvance(this.ended.signal)
         else if (this.takeIn(pass)) await this.issue()
         else if (this.freshBytes > 2 * RECENT_BYTES) return this.end()
         else if (!(await pass.refill())) await this.endPass(pass)
       }
-      if (follower.isHolding) this.end()
+      if (cursor.isHolding) this.end()
     } catch {
       this.end()
     } finally {
@@ -143,7 +143,7 @@ export class LiveTail {
   private async endPass({ isCutShort }: Pass): Promise<void> {
     this.pass = undefined
     if (isCutShort) return this.end()
-    this.follower.settle()
+    this.cursor.settle()
     await this.issue()
   }
 
@@ -152,7 +152,7 @@ export class LiveTail {
     if (this.ended.signal.aborted) return undefined
     for (const record of fresh) this.recent.push(record)
     this.recentBytes += this.freshBytes
-    this.through = this.follower.position
+    this.through = this.cursor.position
     this.fresh = []
     this.freshBytes = 0
     if (this.recentBytes > 2 * RECENT_BYTES) this.forgetOldest()

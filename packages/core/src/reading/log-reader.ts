@@ -15,14 +15,14 @@ export interface PartitionRun extends Run {
   partition: Partition
 }
 
-/** Where in a partition the records after some version start. It spares a search from the nearest landmark. */
+/** Where in a partition the records after some version start. It spares a search from the nearest entry of the sparse index. */
 export interface Bookmark {
   partition: Partition
   offset: number
 }
 
-function offsetBefore({ firstVersion, landmarks, size }: Partition, after: number): number {
-  return firstVersion > after ? PARTITION_HEADER_BYTES : landmarks.around(after, size).from
+function offsetBefore({ firstVersion, sparseIndex, size }: Partition, after: number): number {
+  return firstVersion > after ? PARTITION_HEADER_BYTES : sparseIndex.around(after, size).from
 }
 
 /** Reads the puts, tombstones and epochs between two versions, in version order, off the main thread. */
@@ -65,7 +65,7 @@ export class LogReader {
     while (this.step !== Step.End && (this.step = this.order.step()) === Step.Record) {
       const { partition, cursor } = this.run
       const { version, size } = cursor.record
-      partition.landmarks.note(cursor.offset + size, version)
+      partition.sparseIndex.note(cursor.offset + size, version)
       if (version > this.until) {
         this.bookmark = { partition, offset: cursor.offset }
         this.step = Step.End

@@ -2,7 +2,7 @@ import type { RangeIterator } from '../api/index.js'
 import { Advance, type KeyRange, type RangeCursor, type View } from '../directory/index.js'
 import type { KeyDecoder } from '../keys/index.js'
 import type { Records } from '../partitions/index.js'
-import { lease, LeasedIterator, type Lifetime, type Turns } from '../runtime/index.js'
+import { releaseOnce, ReleasingIterator, type Lifetime, type Turns } from '../runtime/index.js'
 import type { ValueCodec } from '../values/index.js'
 import type { Fetch, Fetcher } from './fetch.js'
 
@@ -52,7 +52,7 @@ export class RangeReader<T> implements RangeIterator<T> {
     this.#item = item
     this.#keys = keys
     this.#left = range.limit
-    this.#release = lease(this, view.release.bind(view))
+    this.#release = releaseOnce(this, view.release.bind(view))
   }
 
   [Symbol.iterator](): this {
@@ -84,7 +84,7 @@ export class RangeReader<T> implements RangeIterator<T> {
 
   [Symbol.asyncIterator](): AsyncIterator<T> {
     // The generator refers to this reader, which keeps the view for as long as either can be reached.
-    return new LeasedIterator(this.#readAsync(), () => void this.return())
+    return new ReleasingIterator(this.#readAsync(), () => void this.return())
   }
 
   /** For an adapter, in place of the iterators: the next few items, or none at the end. One call at a time. */

@@ -11,7 +11,7 @@ import type { AnyKey } from '../api/index.js'
 import { Advance, ALL_KEYS, type View } from '../directory/index.js'
 import type { KeyDecoder } from '../keys/index.js'
 import type { Partition, PartitionSet } from '../partitions/index.js'
-import { type Job, LeasedIterator, type Turns } from '../runtime/index.js'
+import { type Job, ReleasingIterator, type Turns } from '../runtime/index.js'
 import type { ValueCodec } from '../values/index.js'
 import { LogReader, type PartitionRun } from './log-reader.js'
 
@@ -36,7 +36,7 @@ export class Scans {
   /** Takes the view over. It must be new, and `written` tells when the files have all that it shows. */
   scan(view: View, written: Promise<void> | undefined, keys: KeyDecoder): AsyncIterableIterator<Item> {
     const partitions = this.parts.partitions.asAppended().map(({ partition }) => partition)
-    return new LeasedIterator(this.read(view, partitions, keys, written), () => view.release())
+    return new ReleasingIterator(this.read(view, partitions, keys, written), () => view.release())
   }
 
   private async *read(

@@ -2,7 +2,7 @@ import { FirkinError, refuseOptions } from '@firkin/base'
 import type { Entry, RangeIterator } from '../api/index.js'
 import { keyRangeOf, type View } from '../directory/index.js'
 import type { Keyspace } from '../keys/index.js'
-import { lease } from '../runtime/index.js'
+import { releaseOnce } from '../runtime/index.js'
 import type { Lookup } from './lookup.js'
 import { type RangeItem, type RangeParts, RangeReader } from './range-reader.js'
 
@@ -16,7 +16,7 @@ class Hold {
     readonly lookup: Lookup,
     readonly ranges: RangeParts,
   ) {
-    this.release = lease(this, view.release.bind(view))
+    this.release = releaseOnce(this, view.release.bind(view))
   }
 
   get openView(): View {

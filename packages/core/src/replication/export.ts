@@ -2,7 +2,7 @@ import type { ShapeTable } from '@firkin/documents'
 import type { StoreIdentity } from '@firkin/record'
 import type { PartitionSet } from '../partitions/index.js'
 import { LogReader } from '../reading/index.js'
-import { lease } from '../runtime/index.js'
+import { releaseOnce } from '../runtime/index.js'
 import { type Lineage, type Point, pointAt, type StoredState, type Timeline } from '../time/index.js'
 import { ChunkBuilder } from './chunk.js'
 
@@ -28,7 +28,7 @@ export class Export {
 
   constructor({ partitions, identity, timeline, state, shapes, requireOpen }: Parts, version: number) {
     const epochs = timeline.epochs.filter(({ base }) => base <= version)
-    this.close = lease(this, partitions.hold())
+    this.close = releaseOnce(this, partitions.hold())
     this.point = pointAt(timeline, version)
     this.lineage = { version, origin: timeline.origin, epochs }
     this.reader = new LogReader(partitions.list(), identity.salt, 0, version)

@@ -67,16 +67,16 @@ export class SocketDirectory {
   }
 
   /** Listens until the returned function is called. */
-  listen(tenure: string, accept: (link: Link) => void): Promise<() => void> {
+  listen(ownerId: string, accept: (link: Link) => void): Promise<() => void> {
     const { route, permissions } = this.folder
-    return this.sockets.listen(route, socketNameOf(tenure), accept, permissions).catch((error: unknown) => {
+    return this.sockets.listen(route, socketNameOf(ownerId), accept, permissions).catch((error: unknown) => {
       throw ioFailure('listen in', this.path, error)
     })
   }
 
   /** Resolves to `undefined` if that owner has gone. */
-  connect(tenure: string): Promise<Link | undefined> {
-    return this.sockets.connect(this.folder.route, socketNameOf(tenure)).catch((error: unknown) => {
+  connect(ownerId: string): Promise<Link | undefined> {
+    return this.sockets.connect(this.folder.route, socketNameOf(ownerId)).catch((error: unknown) => {
       throw ioFailure('reach the owner of', this.path, error)
     })
   }
@@ -92,6 +92,6 @@ export class SocketDirectory {
   }
 }
 
-function socketNameOf(tenure: string): string {
-  return `shared.${tenure}.door`
+function socketNameOf(ownerId: string): string {
+  return `shared.${ownerId}.door`
 }

@@ -7,7 +7,7 @@ export interface StoredReceipts {
 }
 
 /** Of the write that carries a receipt. */
-interface Fate {
+interface PendingWrite {
   readonly hasEnded: boolean
   readonly failure: unknown
 }
@@ -21,7 +21,7 @@ const MAX_AGE_MS = 60 * 60 * 1000
  * these the next owner tells whether a group that was never answered has been applied.
  */
 export class Receipts {
-  private readonly byGuest = new Map<string, { receipt: Receipt; fate?: Fate }>()
+  private readonly byGuest = new Map<string, { receipt: Receipt; write?: PendingWrite }>()
   /** No receipt that has been forgotten covers a write after this version. */
   private floor: number
 
@@ -33,7 +33,7 @@ export class Receipts {
 
   of(guest: string): Receipt | undefined {
     const entry = this.byGuest.get(guest)
-    return entry?.fate?.failure ? undefined : entry?.receipt
+    return entry?.write?.failure ? undefined : entry?.receipt
   }
 
   /** Whether a group that was sent at version `since`, and has no receipt here, is sure never to have had one. */
@@ -41,11 +41,11 @@ export class Receipts {
     return since >= this.floor || this.of(guest) !== undefined
   }
 
-  /** With a `fate`, the receipt is not in a file yet. */
-  add(receipt: Receipt, fate?: Fate): void {
+  /** With a `write`, the receipt is not in a file yet. */
+  add(receipt: Receipt, write?: PendingWrite): void {
     const { byGuest } = this
     byGuest.delete(receipt.guest)
-    byGuest.set(receipt.guest, { receipt, fate })
+    byGuest.set(receipt.guest, { receipt, write })
     if (byGuest.size > MAX_GUESTS) this.forget(byGuest.values().next().value!.receipt)
   }
 
@@ -53,9 +53,9 @@ export class Receipts {
   save(now: number): StoredReceipts {
     const kept: StoredReceipts['kept'] = []
     for (const entry of this.byGuest.values()) {
-      const { receipt, fate } = entry
-      if (fate && (!fate.hasEnded || fate.failure)) continue
-      entry.fate = undefined
+      const { receipt, write } = entry
+      if (write && (!write.hasEnded || write.failure)) continue
+      entry.write = undefined
       if (now - receipt.time > MAX_AGE_MS) this.forget(receipt)
       else kept.push({ ...receipt, results: Buffer.from(receipt.results).toString('base64') })
     }

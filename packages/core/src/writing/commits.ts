@@ -15,7 +15,7 @@ interface Parts {
   /** Fired when more writes have resolved. */
   advanced: Signal
   /** Backpressure, asked before each acknowledgement. If it returns a promise, writers wait for that. */
-  brake: () => Promise<void> | undefined
+  backpressure: () => Promise<void> | undefined
 }
 
 /**
@@ -132,11 +132,11 @@ export class Commits {
   }
 
   private reasonToWait({ written }: Group): Promise<void> | undefined {
-    const { log, turns, brake } = this.parts
+    const { log, turns, backpressure } = this.parts
     const { unsyncedBytes } = log.syncer
-    if (unsyncedBytes > MAX_UNSYNCED_BYTES) return log.syncer.sync().then(brake)
+    if (unsyncedBytes > MAX_UNSYNCED_BYTES) return log.syncer.sync().then(backpressure)
     // Without a turn now and then, a loop of `await put()` would starve timers, sockets and merges.
-    return brake() ?? (written || unsyncedBytes === 0 ? turns.share() : undefined)
+    return backpressure() ?? (written || unsyncedBytes === 0 ? turns.share() : undefined)
   }
 
   private acknowledge(count = Infinity): void {

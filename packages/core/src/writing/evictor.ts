@@ -34,7 +34,7 @@ export class Evictor {
   }
 
   /** For after each write. Returns what writers must wait for, if anything. */
-  brake(): Promise<void> | undefined {
+  backpressure(): Promise<void> | undefined {
     const { state, log, directory } = this.parts
     const { maxBytes } = state
     // Another store's records come with its evictions.
@@ -50,7 +50,7 @@ export class Evictor {
   evict(): Promise<void> {
     const { turns, warn } = this.parts
     const run = async (): Promise<void> => {
-      // This also puts it after a transaction's function, from which the brake may have been asked.
+      // This also puts it after a transaction's function, from which `backpressure` may have been called.
       await turns.share()
       await this.makeRoom().catch(warn)
       this.running = undefined

@@ -2,7 +2,7 @@ import type { MergeResult } from '../../api/index.js'
 import type { WriterEngine } from '../../engines/index.js'
 import { Alarm, type Link, sleep } from '../../runtime/index.js'
 import { randomId } from '../../time/index.js'
-import { BEACON, BeaconWriter, type Sighting } from '../beacon.js'
+import { BEACON, BeaconWriter, type BeaconState } from '../beacon.js'
 import {
   Channel,
   FROM_GUEST,
@@ -51,7 +51,7 @@ export class Server {
   /** The caller must hold the lock. `last` is what the beacon says now. */
   constructor(
     private readonly parts: Parts,
-    last: Sighting | undefined,
+    last: BeaconState | undefined,
   ) {
     const { engine, socketDirectory } = parts
     this.scheduler = new Scheduler(engine.context.clock)
@@ -59,7 +59,7 @@ export class Server {
     socketDirectory.sweep()
     this.beacon = new BeaconWriter(
       socketDirectory,
-      { tenure: this.id, pid: engine.context.environment.pid },
+      { ownerId: this.id, pid: engine.context.environment.pid },
       last,
     )
   }
@@ -153,7 +153,7 @@ export class Server {
     handshaking.add(channel)
     const guest = await handshakeWithGuest(
       channel,
-      { socketDirectory, tenure: this.id },
+      { socketDirectory, ownerId: this.id },
       engine.context.environment.pid,
     )
     handshaking.delete(channel)

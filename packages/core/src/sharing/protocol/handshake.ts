@@ -13,7 +13,7 @@ import { PROTOCOL, receiveError, sendError } from './messages.js'
 export interface Handshake {
   socketDirectory: SocketDirectory
   /** The owner's id, as the beacon has it. */
-  tenure: string
+  ownerId: string
 }
 
 /** Resolves to the store's id, or to `undefined` if the owner has gone or was none. Rejects if it says no. */
@@ -64,9 +64,9 @@ export async function handshakeWithGuest(
   }
 }
 
-/** With the role and the tenure in it, no end can be tricked into making a proof that someone else has been asked for. */
-function proofName({ socketDirectory, tenure }: Handshake, role: 'guest' | 'owner', nonce: string): string {
-  const digest = createHmac('sha256', socketDirectory.secret).update(`proof ${role} ${tenure} ${nonce}`)
+/** With the role and the owner's id in it, no end can be tricked into making a proof that someone else has been asked for. */
+function proofName({ socketDirectory, ownerId }: Handshake, role: 'guest' | 'owner', nonce: string): string {
+  const digest = createHmac('sha256', socketDirectory.secret).update(`proof ${role} ${ownerId} ${nonce}`)
   return `shared.${digest.digest('hex').slice(0, 32)}.proof`
 }
 

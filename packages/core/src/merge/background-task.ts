@@ -7,7 +7,7 @@ const MAX_RETRY_MS = 300_000
  * Background work that runs one at a time, and after each failure in a row waits twice as long to be tried again. Writes
  * cut that wait short, since they show that the disk works and they add to the work.
  */
-export class Chore {
+export class BackgroundTask {
   running: Promise<void> | undefined
   private retryAt = 0
   private failures = 0

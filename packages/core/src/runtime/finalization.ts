@@ -4,7 +4,7 @@ const abandoned = new FinalizationRegistry<() => void>((release) => release())
  * Ties a resource to an object that a caller holds: it is released when the returned function is first called,
  * or else when `holder` is collected. `release` must not refer to `holder`, or that never happens.
  */
-export function lease(holder: object, release: () => void): () => void {
+export function releaseOnce(holder: object, release: () => void): () => void {
   const token = {}
   abandoned.register(holder, release, token)
   return () => {
@@ -13,7 +13,7 @@ export function lease(holder: object, release: () => void): () => void {
 }
 
 /** Wraps a generator so that `release` is called however it ends. Its own `finally` does not run if it never started. */
-export class LeasedIterator<T> implements AsyncIterableIterator<T> {
+export class ReleasingIterator<T> implements AsyncIterableIterator<T> {
   readonly #source: AsyncGenerator<T, void>
   readonly #release: () => void
   readonly #interrupt: (() => void) | undefined
@@ -22,7 +22,7 @@ export class LeasedIterator<T> implements AsyncIterableIterator<T> {
   constructor(source: AsyncGenerator<T, void>, release: () => void, interrupt?: () => void) {
     this.#interrupt = interrupt
     this.#source = source
-    this.#release = lease(source, release)
+    this.#release = releaseOnce(source, release)
   }
 
   next(): Promise<IteratorResult<T, void>> {

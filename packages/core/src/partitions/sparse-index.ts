@@ -1,10 +1,10 @@
 import { PARTITION_HEADER_BYTES } from '@firkin/files'
 
-/** There is at most one landmark in each 64 KiB. */
+/** There is at most one entry in each 64 KiB. */
 const STRETCH_SHIFT = 16
 
 /** Some of the places in a partition where a record ends, as far as this process has come across them. */
-export class Landmarks {
+export class SparseIndex {
   private readonly byStretch = new Map<number, { offset: number; version: number }>()
   private lastStretch = 0
 
@@ -20,9 +20,9 @@ export class Landmarks {
   around(version: number, size: number): { from: number; to: number } {
     let from = PARTITION_HEADER_BYTES
     let to = size
-    for (const landmark of this.byStretch.values()) {
-      if (landmark.version > version) to = Math.min(to, landmark.offset)
-      else if (landmark.offset <= size) from = Math.max(from, landmark.offset)
+    for (const entry of this.byStretch.values()) {
+      if (entry.version > version) to = Math.min(to, entry.offset)
+      else if (entry.offset <= size) from = Math.max(from, entry.offset)
     }
     return { from, to }
   }

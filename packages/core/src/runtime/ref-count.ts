@@ -1,5 +1,5 @@
 /** A reference count, which starts at 1 for its creator and calls `onFree` when it reaches 0. */
-export class Holders {
+export class RefCount {
   private count = 1
 
   constructor(private readonly onFree: () => void) {}

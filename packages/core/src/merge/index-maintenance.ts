@@ -4,7 +4,7 @@ import type { KeyDirectory } from '../directory/index.js'
 import { type Clock, sum } from '../runtime/index.js'
 import type { Settings } from '../settings/index.js'
 import type { Retention } from '../time/index.js'
-import { Chore } from './chore.js'
+import { BackgroundTask } from './background-task.js'
 import type { Merger } from './merger.js'
 
 const MiB = 1024 * 1024
@@ -31,12 +31,12 @@ interface Parts {
 }
 
 /** Decides when a writer's index is flushed, compacted, pruned and rebuilt, and holds writers up when that falls behind. */
-export class IndexUpkeep {
-  readonly chores: Chore[]
-  private readonly checkpointing: Chore
-  private readonly pruning: Chore
-  private readonly rebuilding: Chore
-  private readonly compacting: Chore[]
+export class IndexMaintenance {
+  readonly tasks: BackgroundTask[]
+  private readonly checkpointing: BackgroundTask
+  private readonly pruning: BackgroundTask
+  private readonly rebuilding: BackgroundTask
+  private readonly compacting: BackgroundTask[]
   private restsUntil = 0
   private hasNewLimits = false
 
@@ -45,8 +45,8 @@ export class IndexUpkeep {
     private readonly parts: Parts,
     onEnd: (error: unknown) => void,
   ) {
-    this.chores = Array.from({ length: 3 + MAX_COMPACTIONS }, () => new Chore(parts.clock, onEnd))
-    ;[this.checkpointing, this.pruning, this.rebuilding, ...this.compacting] = this.chores
+    this.tasks = Array.from({ length: 3 + MAX_COMPACTIONS }, () => new BackgroundTask(parts.clock, onEnd))
+    ;[this.checkpointing, this.pruning, this.rebuilding, ...this.compacting] = this.tasks
   }
 
   /** For when the limits of the history have changed. */
@@ -58,7 +58,7 @@ export class IndexUpkeep {
   backpressure(): Promise<void> | undefined {
     const { directory, compactor } = this.parts
     if (directory.isTableFull) return this.untilTableHasRoom()
-    const running = compactor.isCrowded ? this.compacting.flatMap((chore) => chore.running ?? []) : []
+    const running = compactor.isCrowded ? this.compacting.flatMap((task) => task.running ?? []) : []
     return running.length > 0 ? Promise.race(running) : undefined
   }
 
@@ -81,7 +81,7 @@ export class IndexUpkeep {
   }
 
   /** For a store that is closing. A program that is never open for long would otherwise leave a run at each close. */
-  async settleUp(maxEntries: number): Promise<void> {
+  async catchUpAtClose(maxEntries: number): Promise<void> {
     const { compactor } = this.parts
     const entries = sum(compactor.dueRuns(), (run) => run.entries)
     if (entries <= maxEntries || compactor.isCrowded) await compactor.compactDue()

@@ -2,11 +2,11 @@ import { Checkpointer } from '../checkpoint/index.js'
 import type { Log } from '../log/index.js'
 import {
   Compressor,
-  type Finishing,
-  Housekeeping,
+  type OutputCompressor,
+  Maintenance,
   isWithin,
   Merger,
-  Prospects,
+  MergePolicy,
   Round,
 } from '../merge/index.js'
 import type { Partition } from '../partitions/index.js'
@@ -15,20 +15,20 @@ import type { Context } from './context.js'
 import type { DiskPlan } from './disk-plan.js'
 
 /** What keeps a writer's files in order, in the background. */
-export interface Upkeep {
+export interface Background {
   checkpointer: Checkpointer
   merger: Merger
-  housekeeping: Housekeeping
+  maintenance: Maintenance
   /** For once nothing is running. */
   close: () => Promise<void>
 }
 
 /** Builds it, and starts nothing. A merge gives up once `stopping` aborts. */
-export function upkeepOf(
+export function backgroundOf(
   context: Context,
   { contents, recovery, manifest }: Recovered,
   { log, plan, stopping }: { log: Log; plan: DiskPlan; stopping: AbortSignal },
-): Upkeep {
+): Background {
   const { environment, settings, folder, clock, turns } = context
   const { directory, partitions, timeline, expiry, retention, state, sweeper, identity, shapes } = contents
   const { warn } = context.lifetime
@@ -55,9 +55,9 @@ export function upkeepOf(
     { manifest, tailBytes: contents.tail.bytes, rebuiltIndex: recovery.rebuiltIndex },
   )
   const workers = environment.workers(settings.merge.threads)
-  const prospects = (): Prospects => {
+  const policy = (): MergePolicy => {
     plan.measure()
-    return new Prospects({ partitions, directory, retention, state, timeline, settings: plan })
+    return new MergePolicy({ partitions, directory, retention, state, timeline, settings: plan })
   }
   const forRound = {
     compactor,
@@ -73,10 +73,10 @@ export function upkeepOf(
     clock,
     warn,
   }
-  const newRound = (inputs: Partition[], finishing?: Finishing): Round =>
-    new Round(forRound, inputs, finishing)
+  const newRound = (inputs: Partition[], compressOutput?: OutputCompressor): Round =>
+    new Round(forRound, inputs, compressOutput)
   const merger = new Merger({
-    prospects,
+    policy,
     newRound,
     compressor: new Compressor({
       partitions,
@@ -100,8 +100,8 @@ export function upkeepOf(
     stopping,
     warn,
   })
-  const housekeeping = new Housekeeping({
-    prospects,
+  const maintenance = new Maintenance({
+    policy,
     merger,
     index: {
       directory,
@@ -124,13 +124,13 @@ export function upkeepOf(
     stats: context.merge,
     warn,
   })
-  plan.refused.listen(() => housekeeping.noteFailedWrite())
+  plan.refused.listen(() => maintenance.noteFailedWrite())
 
   const stopListening = [
-    state.historyChanged.listen(() => housekeeping.index.noteNewLimits()),
+    state.historyChanged.listen(() => maintenance.index.noteNewLimits()),
     context.segments.damaged.listen((damage) => {
       warn(damage)
-      housekeeping.reviewSoon()
+      maintenance.reviewSoon()
     }),
   ]
   const close = async (): Promise<void> => {
@@ -138,5 +138,5 @@ export function upkeepOf(
     await merger.ended()
     await Promise.all([workers.close(), contents.endIndexWriting()])
   }
-  return { checkpointer, merger, housekeeping, close }
+  return { checkpointer, merger, maintenance, close }
 }

@@ -4,10 +4,10 @@ import type { Log } from '../log/index.js'
 import type { PartitionSet } from '../partitions/index.js'
 import { Alarm, type Clock, sleep } from '../runtime/index.js'
 import type { Settings } from '../settings/index.js'
-import { Chore } from './chore.js'
-import { IndexUpkeep } from './index-upkeep.js'
+import { BackgroundTask } from './background-task.js'
+import { IndexMaintenance } from './index-maintenance.js'
 import type { Merger } from './merger.js'
-import { isWithin, type Prospects } from './policy.js'
+import { isWithin, type MergePolicy } from './policy.js'
 
 const MiB = 1024 * 1024
 const REVIEW_MS = 1000
@@ -19,9 +19,9 @@ const CHEAP_ENTRIES = 32_768
 const MIN_EXPIRED_BYTES = 64 * 1024
 
 interface Parts {
-  prospects: () => Prospects
+  policy: () => MergePolicy
   merger: Merger
-  index: ConstructorParameters<typeof IndexUpkeep>[0]
+  index: ConstructorParameters<typeof IndexMaintenance>[0]
   log: Log
   partitions: PartitionSet
   sweeper: Sweeper
@@ -33,12 +33,12 @@ interface Parts {
 }
 
 /** Decides when a writer checkpoints, merges and compresses by itself, and slows its writes while merges are behind. */
-export class Housekeeping {
-  readonly index: IndexUpkeep
+export class Maintenance {
+  readonly index: IndexMaintenance
   private readonly alarm: Alarm
-  private readonly merging: Chore
-  private readonly compressing: Chore
-  private readonly chores: Chore[]
+  private readonly merging: BackgroundTask
+  private readonly compressing: BackgroundTask
+  private readonly tasks: BackgroundTask[]
   /** In the log's count of written bytes: where the next review is due, up to where writers have been slowed, and the last write's end. */
   private reviewAtBytes = 0
   private paidBytes = 0
@@ -47,7 +47,7 @@ export class Housekeeping {
   /** Where the log stood before any caller's write. */
   private startBytes = 0
   private startVersion = 0
-  private headStart: Promise<void> | undefined = undefined
+  private firstReview: Promise<void> | undefined = undefined
   private isFull = false
   private stopped = false
   private roundEnded = new AbortController()
@@ -61,10 +61,10 @@ export class Housekeeping {
       this.review()
     }
     this.alarm = new Alarm(clock, () => this.review())
-    this.merging = new Chore(clock, onEnd)
-    this.compressing = new Chore(clock, onEnd)
-    this.index = new IndexUpkeep(parts.index, onEnd)
-    this.chores = [this.merging, this.compressing, ...this.index.chores]
+    this.merging = new BackgroundTask(clock, onEnd)
+    this.compressing = new BackgroundTask(clock, onEnd)
+    this.index = new IndexMaintenance(parts.index, onEnd)
+    this.tasks = [this.merging, this.compressing, ...this.index.tasks]
     sweeper.swept.listen(() => this.alarm.within(0))
     sweeper.whenTableHasRoom = () => this.index.backpressure()?.then(parts.nextTurn)
   }
@@ -83,17 +83,17 @@ export class Housekeeping {
 
   /** For a write that the disk had no room for, or refused. A merge may make room, and the next write that works is news. */
   noteFailedWrite(): void {
-    for (const chore of this.chores) chore.noteFailedWrite()
+    for (const task of this.tasks) task.noteFailedWrite()
     this.alarm.within(REVIEW_MS)
   }
 
   /** For after each write. Returns what writers must wait for, if anything. */
-  brake(): Promise<void> | undefined {
+  backpressure(): Promise<void> | undefined {
     const { log, stats, settings, clock } = this.parts
     const { writtenBytes } = log.syncer
-    this.headStart ??= this.takeHeadStart()
+    this.firstReview ??= this.reviewAtFirstWrite()
     if (!this.alarm.isSet) this.alarm.within(REVIEW_MS)
-    if (this.wakesChores() || writtenBytes > this.reviewAtBytes) this.review()
+    if (this.wakesTasks() || writtenBytes > this.reviewAtBytes) this.review()
     const indexing = this.index.backpressure()
     if (indexing) return indexing
     if (!stats.throttling) {
@@ -113,23 +113,23 @@ export class Housekeeping {
     this.alarm.stop()
     this.parts.stats.throttling = false
     this.roundEnded.abort()
-    for (const work of [...this.chores.map(({ running }) => running), this.headStart]) await work
+    for (const work of [...this.tasks.map(({ running }) => running), this.firstReview]) await work
   }
 
   /**
    * For a store that is closing, once it is stopped. A program that is never open for long would finish no sweep and no
    * merge, so one that has written does here what it had no time for. It pays for its own writes, not for all arrears.
    */
-  async settleUp(): Promise<void> {
+  async catchUpAtClose(): Promise<void> {
     const { log, merger, settings, clock, stats } = this.parts
     if (log.syncer.writtenVersion === this.startVersion) return
     let owedBytes = 2 * (log.syncer.writtenBytes - this.startBytes)
-    await this.findTheDead()
-    await this.index.settleUp(Math.max(owedBytes / 32, CHEAP_ENTRIES))
+    await this.sweepIfDue()
+    await this.index.catchUpAtClose(Math.max(owedBytes / 32, CHEAP_ENTRIES))
     if (!settings.merge.auto || !isWithin(settings.merge.window, clock.now())) return
     while (owedBytes > 0) {
-      const prospects = this.parts.prospects()
-      const inputs = stats.completed === 0 || prospects.isOverBound() ? prospects.automatic() : []
+      const policy = this.parts.policy()
+      const inputs = stats.completed === 0 || policy.isOverBound() ? policy.automatic() : []
       if (inputs.length === 0) return
       const { reclaimedBytes } = await merger.mergeAtClose(inputs)
       if (reclaimedBytes <= 0) return
@@ -137,8 +137,8 @@ export class Housekeeping {
     }
   }
 
-  /** Tells the chores how the last writes went. Returns whether one that had failed is now due again. */
-  private wakesChores(): boolean {
+  /** Tells the tasks how the last writes went. Returns whether one that had failed is now due again. */
+  private wakesTasks(): boolean {
     const { log, settings } = this.parts
     const bytes = log.syncer.writtenBytes - this.seenBytes
     this.seenBytes += bytes
@@ -146,14 +146,14 @@ export class Housekeeping {
     // After a failed write, the writer has an epoch to announce.
     if (!log.epochs.isAnnounced) this.noteFailedWrite()
     else if (bytes > 0)
-      for (const chore of this.chores) wakes = chore.noteWritten(bytes, 2 * settings.partitionSize) || wakes
+      for (const task of this.tasks) wakes = task.noteWritten(bytes, 2 * settings.partitionSize) || wakes
     return wakes
   }
 
   /** Timers keep no process alive, so one that writes and ends without `close` would be gone before the first rang. */
-  private async takeHeadStart(): Promise<void> {
+  private async reviewAtFirstWrite(): Promise<void> {
     try {
-      await this.findTheDead()
+      await this.sweepIfDue()
       this.review()
     } catch {
       // The sweeper meets the same failure by itself, and warns of it.
@@ -161,7 +161,7 @@ export class Housekeeping {
   }
 
   /** Brings the partitions' counts up to date. */
-  private async findTheDead(): Promise<void> {
+  private async sweepIfDue(): Promise<void> {
     const { sweeper } = this.parts
     if (sweeper.isDue) await sweeper.sweep()
   }
@@ -175,8 +175,8 @@ export class Housekeeping {
     if (!stats.throttling) this.paidBytes = log.syncer.writtenBytes
     stats.throttling = false
     if (this.stopped || log.syncer.failure) return
-    // First: a wait that ran out between a chore's refusal to start and this would leave nothing to start it.
-    for (const { waitMs } of this.chores) if (waitMs > 0) this.alarm.within(waitMs)
+    // First: a wait that ran out between a task's refusal to start and this would leave nothing to start it.
+    for (const { waitMs } of this.tasks) if (waitMs > 0) this.alarm.within(waitMs)
     if (settings.merge.auto) this.reviewMerge()
     const mayMerge = settings.merge.auto && isWithin(settings.merge.window, clock.now())
     const waitMs = this.index.review(() => this.isIdle(), mayMerge)
@@ -193,17 +193,17 @@ export class Housekeeping {
       expiredBytes >= Math.min(MIN_EXPIRED_BYTES, settings.partitionSize / 4) &&
       deadBytes >= settings.merge.deadRatio * size
     const sealFirst = hasExpired && this.isIdle()
-    const prospects = this.parts.prospects()
-    if (sealFirst || prospects.automatic().length > 0) {
+    const policy = this.parts.policy()
+    if (sealFirst || policy.automatic().length > 0) {
       this.merging.start(async () => {
         if (sealFirst) await log.seal()
         await merger.mergeAutomatically()
       })
     }
-    this.isFull = prospects.isFull()
-    if (!this.merging.running && merger.dueForCompression(prospects).length > 0)
+    this.isFull = policy.isFull()
+    if (!this.merging.running && merger.dueForCompression(policy).length > 0)
       this.compressing.start(() => merger.compressAutomatically())
-    stats.throttling = this.merging.running !== undefined && (this.isFull || prospects.isBehind())
+    stats.throttling = this.merging.running !== undefined && (this.isFull || policy.isBehind())
   }
 
   /** Whether there has been no write for a while. If there has, it looks again later. */

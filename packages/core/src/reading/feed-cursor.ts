@@ -38,7 +38,7 @@ export interface Pass {
 }
 
 /** A place in the log. It reads on in passes, and fails rather than miss a deletion. */
-export class LogFollower {
+export class FeedCursor {
   private readonly replacements: number | undefined
   private bookmark: Bookmark | undefined
   /** One that starts from 0 is below the floor until it has caught up, so it could not tell what a merge took. */
@@ -78,7 +78,7 @@ export class LogFollower {
     if (until <= position) return undefined
     this.holdFromZero()
     const sources = this.held?.log.partitions ?? partitions.list()
-    if (sources.some((partition) => this.needsLandmarks(partition))) plantLandmarks(directory, partitions)
+    if (sources.some((partition) => this.hasLongSearch(partition))) fillSparseIndexes(directory, partitions)
     return this.passOf(new LogReader(sources, identity.salt, position, until, this.bookmark), values)
   }
 
@@ -119,11 +119,11 @@ export class LogFollower {
     if (this.position === 0) this.held ??= { partitions, log: new HeldLog(partitions) }
   }
 
-  private needsLandmarks(partition: Partition): boolean {
+  private hasLongSearch(partition: Partition): boolean {
     const { position } = this
     const isWithin = partition.firstVersion <= position && position < partition.lastVersion
     if (!isWithin || partition === this.bookmark?.partition) return false
-    const { from, to } = partition.landmarks.around(position, partition.size)
+    const { from, to } = partition.sparseIndex.around(position, partition.size)
     return to - from > SHORT_SEARCH_BYTES
   }
 
@@ -157,9 +157,9 @@ export class LogFollower {
 }
 
 /** The index says where records are, and a sample of it is spread evenly over the live ones. */
-function plantLandmarks(directory: KeyDirectory, partitions: PartitionSet): void {
+function fillSparseIndexes(directory: KeyDirectory, partitions: PartitionSet): void {
   directory.sample(SAMPLED_ENTRIES, (_, { partition: id, offset, size, version }) => {
     const partition = partitions.get(id)
-    if (offset + size <= partition.size) partition.landmarks.note(offset + size, version)
+    if (offset + size <= partition.size) partition.sparseIndex.note(offset + size, version)
   })
 }
