@@ -24,7 +24,8 @@ export type StoredKey = string | Uint8Array | PrefixedKey
 
 /** Gives a stored key back as a caller sees it. The result shares no memory with `bytes`. */
 export interface KeyDecoder {
-  decode(bytes: Buffer, start: number, size: number): KeyOutput | Tuple
+  /** `ascii` is the same key as a string, if the caller has that at hand. */
+  decode(bytes: Buffer, start: number, size: number, ascii?: string): KeyOutput | Tuple
 }
 
 const SUB_RULES: Rules<SubStoreOptions> = { keyEncoding: aKeyEncoding, ttl: aLifetime }
@@ -101,7 +102,8 @@ export class Keyspace implements KeyDecoder {
     return stored
   }
 
-  decode(bytes: Buffer, keyStart: number, keySize: number): KeyOutput | Tuple {
+  decode(bytes: Buffer, keyStart: number, keySize: number, ascii?: string): KeyOutput | Tuple {
+    if (ascii !== undefined && this.encoding === 'utf8') return this.isRoot ? ascii : ascii.slice(this.prefix.size)
     const start = keyStart + this.prefix.size
     const end = keyStart + keySize
     if (this.encoding === 'binary') return copyOf(bytes, start, end)

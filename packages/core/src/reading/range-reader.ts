@@ -1,10 +1,11 @@
 import type { RangeIterator } from '../api/index.js'
-import { Advance, type KeyRange, type RangeCursor, type View } from '../directory/index.js'
+import { Advance, type KeyRange, type View } from '../directory/index.js'
 import type { KeyDecoder } from '../keys/index.js'
 import type { Records } from '../partitions/index.js'
 import { releaseOnce, ReleasingIterator, type Lifetime, type Turns } from '../runtime/index.js'
 import type { ValueCodec } from '../values/index.js'
 import type { Fetch, Fetcher } from './fetch.js'
+import { ReadAhead } from './read-ahead.js'
 
 export interface RangeParts {
   records: Records
@@ -35,7 +36,7 @@ const DONE: IteratorReturnResult<undefined> = Object.freeze({ done: true, value:
 export class RangeReader<T> implements RangeIterator<T> {
   readonly #parts: RangeParts
   readonly #view: View
-  readonly #cursor: RangeCursor
+  readonly #cursor: ReadAhead
   readonly #item: RangeItem
   readonly #keys: KeyDecoder
   readonly #release: () => void
@@ -47,7 +48,7 @@ export class RangeReader<T> implements RangeIterator<T> {
   constructor(parts: RangeParts, view: View, range: KeyRange, item: RangeItem, keys: KeyDecoder) {
     this.#parts = parts
     this.#view = view
-    this.#cursor = view.cursor(range)
+    this.#cursor = new ReadAhead(view, view.cursor(range), item === 'keys' ? undefined : parts.records, range.limit)
     view.expectRanges()
     this.#item = item
     this.#keys = keys
@@ -67,7 +68,7 @@ export class RangeReader<T> implements RangeIterator<T> {
       lifetime.requireOpen()
       if (!this.#advance(Infinity)) return this.return()
       const value = this.#item === 'keys' ? undefined : values.decode(records.read(cursor.entry, cursor))
-      const item = this.#present(cursor.block.bytes, cursor.size, value)
+      const item = this.#present(cursor.block.bytes, cursor.size, value, cursor)
       if (this.#left === 0) this.#release()
       return { done: false, value: item }
     } catch (error) {
@@ -129,7 +130,6 @@ export class RangeReader<T> implements RangeIterator<T> {
   #gather(items: T[]): Miss[] {
     const { records, values, fetcher, lifetime } = this.#parts
     const cursor = this.#cursor
-    const location = cursor.entry
     const misses: Miss[] = []
     const most = this.#chunkKeys
     this.#chunkKeys = Math.min(4 * most, MAX_CHUNK_KEYS)
@@ -138,14 +138,14 @@ export class RangeReader<T> implements RangeIterator<T> {
       for (
         let bytes = 0;
         items.length < most && bytes < MAX_CHUNK_BYTES && this.#left > 0;
-        bytes += location.size
+        bytes += cursor.entry.size
       ) {
         if (!this.#advance(MAX_CHUNK_KEYS)) break
-        const record = this.#item === 'keys' ? undefined : records.readIfAtHand(location, cursor)
+        const record = this.#item === 'keys' ? undefined : records.readIfAtHand(cursor.entry, cursor)
         if (record || this.#item === 'keys') {
-          items.push(this.#present(cursor.block.bytes, cursor.size, record && values.decode(record)))
+          items.push(this.#present(cursor.block.bytes, cursor.size, record && values.decode(record), cursor))
         } else {
-          misses.push({ index: items.length, fetch: fetcher.plan(location, cursor) })
+          misses.push({ index: items.length, fetch: fetcher.plan(cursor.entry, cursor) })
           items.push(undefined!)
         }
       }
@@ -175,9 +175,9 @@ export class RangeReader<T> implements RangeIterator<T> {
     return advance === Advance.Found
   }
 
-  #present(keyBytes: Buffer, keySize: number, value: unknown): T {
+  #present(keyBytes: Buffer, keySize: number, value: unknown, cursor?: ReadAhead): T {
     if (this.#item === 'values') return value as T
-    const key = this.#keys.decode(keyBytes, 0, keySize)
+    const key = this.#keys.decode(keyBytes, 0, keySize, cursor?.keyText)
     return (this.#item === 'keys' ? key : [key, value]) as T
   }
 }
