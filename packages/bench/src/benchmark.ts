@@ -26,7 +26,6 @@ const ROW_ORDER = [...ROWS, ...LEVEL_ROWS].map(({ id }) => id)
 
 /** What Firkin runs alone. */
 const SECTIONS: Record<string, (flags: Flags, directory: string) => Promise<Section>> = {
-  index: ({ nodeFlags, keys }, directory) => runJob(nodeFlags, 'measureIndex', directory, keys),
   'sub-stores': ({ nodeFlags, keys, rounds }, directory) =>
     runJob(nodeFlags, 'measureSubStores', directory, keys, rounds),
   cache: ({ nodeFlags, keys }, directory) => runJob(nodeFlags, 'measureCache', directory, keys),

@@ -10,7 +10,7 @@ const MiB = 1024 * 1024
 const MIN_KEYS = 5000
 
 const SIZES = {
-  full: { keys: 1_000_000, rounds: 3, seconds: 0.6, steadySeconds: 30, scaleKeys: 20_000_000 },
+  full: { keys: 1_000_000, rounds: 3, seconds: 0.6, steadySeconds: 30, scaleKeys: 10_000_000 },
   quick: { keys: 100_000, rounds: 3, seconds: 0.2, steadySeconds: 20, scaleKeys: 2_000_000 },
   tiny: { keys: MIN_KEYS, rounds: 1, seconds: 0.02, steadySeconds: 1, scaleKeys: 50_000 },
 }
@@ -31,7 +31,6 @@ const USUAL = [
   'shared',
   'sub-stores',
   'cache',
-  'index',
   'merge',
   'steady-paced',
 ]
@@ -40,9 +39,9 @@ const EVERYTHING = [...USUAL, 'steady-full', 'storage', 'replication', 'scale']
 
 export const USAGE = `Usage: npm run bench -- [flags]
 
-What to run (default: all that has a peer, sub-stores, a cache, the index, a merge alone, and 30 s of paced overwrites)
+What to run (default: all that has a peer, sub-stores, a cache, a merge alone, and 30 s of paced overwrites)
   --steady              five minutes of paced overwrites, two at full speed, and a merge alone
-  --scale               a store twenty times the usual size, under a small heap
+  --scale               a store ten times the usual size, beside lmdb
   --all                 the default, steady-full, storage, replication and scale
   --filter a,b*         by name, with * as a wildcard
   --stores a,b          of ${STORES.join(', ')}

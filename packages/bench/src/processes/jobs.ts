@@ -1,7 +1,6 @@
 /** The entry point of every child process. */
 import { measureCache } from '../runs/cache.js'
 import { incrementCounters } from '../runs/counter-jobs.js'
-import { measureIndex } from '../runs/index-size.js'
 import { runLevelProgram } from '../runs/level-program.js'
 import { mergeAlone } from '../runs/merge.js'
 import { replicationJobs } from '../runs/replication-jobs.js'
@@ -47,7 +46,6 @@ const jobs = {
   incrementCounters,
   measureSubStores,
   measureCache,
-  measureIndex,
   overwrite,
   mergeAlone,
   ...scaleJobs,

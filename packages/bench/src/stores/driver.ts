@@ -1,4 +1,5 @@
 /** What the workloads need of a store. A process loads one driver, so these calls stay monomorphic. */
+import type { Stats } from '@firkin/core'
 import type { Content } from '../data/content.js'
 
 export const STORES = [
@@ -20,6 +21,8 @@ export interface Conditions {
   synced: boolean
   cacheBytes: number
   content: Content
+  /** For Firkin alone. Absent for its default. */
+  indexMemory?: number
 }
 
 /** A store that has finished by the time it returns gives no promise, and pays for no `await`. */
@@ -39,6 +42,9 @@ export interface Driver {
   update(key: string, change: (value: Buffer) => Buffer): Completion
   /** Visits up to `limit` entries in key order, from `start` on. */
   range(start: string, limit: number, visit: (key: string, value: Buffer) => void): Completion
+  /** As `range`, without the values. Only the stores of the scale run have it. */
+  keys?(start: string, limit: number, visit: (key: string) => void): Completion
+  stats?(): Stats
   close(): Completion
 }
 

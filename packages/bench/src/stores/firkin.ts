@@ -20,6 +20,10 @@ export async function openFirkin(directory: string, conditions: Conditions): Pro
     range(start, limit, visit) {
       for (const [key, value] of db.entries({ gte: start, limit })) visit(key as string, value)
     },
+    keys(start, limit, visit) {
+      for (const key of db.keys({ gte: start, limit })) visit(key as string)
+    },
+    stats: () => db.stats(),
     close: () => db.close(),
   }
 }

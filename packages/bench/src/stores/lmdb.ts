@@ -31,6 +31,9 @@ export async function openLmdb(
     range(start, limit, visit) {
       for (const { key, value } of db.getRange({ start, limit })) visit(key, value as Buffer)
     },
+    keys(start, limit, visit) {
+      for (const key of db.getKeys({ start, limit })) visit(key)
+    },
     close: () => db.close(),
   }
 }

@@ -10,8 +10,8 @@ const MiB = 1024 * 1024
 export const CACHE_BYTES = 256 * MiB
 
 /** The defaults otherwise: automatic merges, a sync every second, and no hint of how many keys will come. */
-export function firkinSettings({ synced, cacheBytes }: Conditions): OpenOptions {
-  return { sync: synced, cacheSize: cacheBytes }
+export function firkinSettings({ synced, cacheBytes, indexMemory }: Conditions): OpenOptions {
+  return { sync: synced, cacheSize: cacheBytes, indexMemory }
 }
 
 /** lmdb has no cache to size: it maps the whole file. */

@@ -103,7 +103,8 @@ export class Keyspace implements KeyDecoder {
   }
 
   decode(bytes: Buffer, keyStart: number, keySize: number, ascii?: string): KeyOutput | Tuple {
-    if (ascii !== undefined && this.encoding === 'utf8') return this.isRoot ? ascii : ascii.slice(this.prefix.size)
+    if (ascii !== undefined && this.encoding === 'utf8')
+      return this.isRoot ? ascii : ascii.slice(this.prefix.size)
     const start = keyStart + this.prefix.size
     const end = keyStart + keySize
     if (this.encoding === 'binary') return copyOf(bytes, start, end)

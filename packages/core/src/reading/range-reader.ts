@@ -48,7 +48,12 @@ export class RangeReader<T> implements RangeIterator<T> {
   constructor(parts: RangeParts, view: View, range: KeyRange, item: RangeItem, keys: KeyDecoder) {
     this.#parts = parts
     this.#view = view
-    this.#cursor = new ReadAhead(view, view.cursor(range), item === 'keys' ? undefined : parts.records, range.limit)
+    this.#cursor = new ReadAhead(
+      view,
+      view.cursor(range),
+      item === 'keys' ? undefined : parts.records,
+      range.limit,
+    )
     view.expectRanges()
     this.#item = item
     this.#keys = keys
