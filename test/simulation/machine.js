@@ -16,8 +16,8 @@ export const isRebuild = ({ message }) => INDEX_FILE.test(message) && /^\S+ cann
 export function tinyIndex(random) {
   return {
     checkedIndexBytes: random.pick([0, Infinity]),
-    // At 1024 every key has a segment of its own, which is slow to simulate.
-    segmentBytes: random.chance(0.12) ? 1024 : random.pick([2048, Infinity]),
+    // At 32 every key has a segment of its own, which is slow to simulate.
+    segmentBytes: random.chance(0.12) ? 32 : random.pick([2048, Infinity]),
     smallRunEntries: random.pick([0, 0, 8]),
     inlineEntries: random.pick([0, 16, Infinity]),
     maxTableBytes: random.pick([400, 1000, 2000]),
