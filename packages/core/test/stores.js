@@ -30,12 +30,21 @@ export function giveEachStoreItsOwnThreads() {
   openDirectory = open
 }
 
+/** An environment for `openStore`, with these thresholds and calls of the file system. Its syncs do nothing. */
+export function environmentWith(thresholds, fs) {
+  return {
+    ...sharing,
+    thresholds: { ...sharing.thresholds, ...thresholds },
+    fs: { ...sharing.fs, sync() {}, async syncAsync() {}, ...fs },
+  }
+}
+
 /** Opens a store until the running test ends. A warning that the test does not listen for fails it. */
-export async function openStore(options, directory = scratchDirectory()) {
-  const db = await openDirectory(directory, options)
+export async function openStore(options, directory = scratchDirectory(), environment = undefined) {
+  const db = await (environment ? openIn(environment, directory, options) : openDirectory(directory, options))
   const warnings = []
   db.on('warning', (warning) => db.listenerCount('warning') === 1 && warnings.push(warning))
-  origins.set(db, { directory, options })
+  origins.set(db, { directory, options, environment })
   onTestFinished(async () => {
     await db.close()
     expect(warnings).toEqual([])
@@ -54,7 +63,7 @@ export function openReader(db, options) {
 
 export async function reopen(db, options = origins.get(db).options) {
   await db.close()
-  return openStore(options, directoryOf(db))
+  return openStore(options, directoryOf(db), origins.get(db).environment)
 }
 
 export async function reopenWithoutIndex(db, options) {

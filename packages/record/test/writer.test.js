@@ -54,10 +54,10 @@ test.each([0, 482, 483, 484, 300_000])("a record with a value of %i bytes has zl
   expect(checkedBody(path)).toHaveLength(29 + size)
 })
 
-test("a file starts with the magic, format 2 and zlib's CRC of its header", () => {
+test("a file starts with the magic, format 3 and zlib's CRC of its header", () => {
   const header = readFileSync(fileWith([]).path)
   expect(header).toHaveLength(FILE_HEADER_BYTES)
-  expect(header.toString('latin1', 0, 10)).toBe('FIRKINv\n\x02\x00')
+  expect(header.toString('latin1', 0, 10)).toBe('FIRKINv\n\x03\x00')
   expect(header.readUInt32LE(60)).toBe(zlib.crc32(header.subarray(0, 60)))
 })
 

@@ -18,6 +18,9 @@ export enum EntryKind {
   Expired = 3,
 }
 
+export const IS_LINKED = 16
+const RELEASED_OLDER = 32
+
 /** Where a record is, and which write it is. */
 export interface Location {
   partition: number
@@ -63,14 +66,14 @@ export class IndexEntry implements Location {
 
   /** The kind, the weight and the two flags, in the low six bits. */
   get flags(): number {
-    return this.kind | ((this.weight + 1) << 2) | (this.isLinked ? 16 : 0) | (this.releasedOlder ? 32 : 0)
+    return this.kind | ((this.weight + 1) << 2) | (this.isLinked ? IS_LINKED : 0) | (this.releasedOlder ? RELEASED_OLDER : 0)
   }
 
   set flags(flags: number) {
     this.kind = flags & 3
     this.weight = weightIn(flags)
-    this.isLinked = (flags & 16) !== 0
-    this.releasedOlder = (flags & 32) !== 0
+    this.isLinked = (flags & IS_LINKED) !== 0
+    this.releasedOlder = (flags & RELEASED_OLDER) !== 0
   }
 }
 

@@ -1,6 +1,6 @@
 import { Block } from '@firkin/base'
 import { compareBytes, type EntryCursor, type KeySpan } from './cursor.js'
-import { type IndexEntry, weightIn } from './entry.js'
+import { type IndexEntry, IS_LINKED, weightIn } from './entry.js'
 
 /** A row's 32-bit fields. Three doubles come before them. */
 enum Word {
@@ -126,6 +126,10 @@ export class Rows {
 
   isUndone(row: number): boolean {
     return this.words[row * Word.Count + Word.Flags] === UNDONE
+  }
+
+  isLinked(row: number): boolean {
+    return (this.words[row * Word.Count + Word.Flags] & IS_LINKED) !== 0
   }
 
   weightOf(row: number): number {

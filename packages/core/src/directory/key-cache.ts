@@ -97,7 +97,11 @@ export class KeyCache {
     const { shard } = this
     const hasDeadline = known === Known.Put && entry.expiresAt !== NEVER
     const at = shard.slots[this.slot] >>> TAG_BITS
-    if (at !== 0 && (!hasDeadline || shard.hasDeadline(at))) return shard.write(at, known, entry)
+    if (at !== 0 && (!hasDeadline || shard.hasDeadline(at))) {
+      shard.write(at, known, entry)
+      if (known !== Known.Put) shard.shrinkIfSparse()
+      return
+    }
     if (at !== 0) shard.write(at, Known.Absent, entry)
     if (known !== Known.Put) {
       shard.isComplete &&= known === Known.Absent
@@ -226,6 +230,14 @@ class Shard {
     this.slots.fill(0)
     this.forgetAll()
     return true
+  }
+
+  /** Gives back the memory of keys that have gone. A few keys are not worth it. */
+  shrinkIfSparse(): void {
+    if (this.count < 16 || 8 * this.putWords >= this.end) return
+    let slots = 8
+    while (this.limitOf(slots) <= this.putWords / Word.Key) slots *= 2
+    this.resize(slots, 1 + 2 * this.putWords, true)
   }
 
   drop(): void {

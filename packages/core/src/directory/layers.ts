@@ -56,14 +56,8 @@ export class Layers {
     end: number,
     maySkip?: (entry: IndexEntry) => boolean,
   ): Generator<IndexEntry, void> {
-    for (const [rank, table] of this.tables.entries()) {
-      for (
-        let row = table.find(key, hash, rank === 0 ? end : Infinity);
-        row !== NO_ROW;
-        row = table.olderThan(row)
-      )
-        yield table.rows.read(row, new IndexEntry())
-    }
+    for (const [rank, table] of this.tables.entries())
+      yield* table.entriesFrom(table.find(key, hash, rank === 0 ? end : Infinity), maySkip)
     for (const run of this.runs) {
       if (!run.find(key, hash, new IndexEntry())) continue
       const cursor = new RunCursor(run, false)

@@ -1,7 +1,8 @@
+import { asFirkinError } from '@firkin/base'
 import { type Key, NEVER } from '@firkin/record'
 import {
   EntryKind,
-  type IndexEntry,
+  IndexEntry,
   type KeySpan,
   MAX_SORTED_ROWS,
   mergeSorted,
@@ -24,6 +25,8 @@ const OVERHEAD_BYTES = 16
 /** A sorted list joins the one before once that is no more than this many times as long, so there are never many. */
 const LIST_RATIO = 16
 const SHORT_LIST_ROWS = 64
+/** Past this many rows of one key, a search of the sorted rows is sooner done than a walk. */
+const MAX_WALKED_ROWS = 256
 
 interface SortedList {
   rows: Int32Array
@@ -44,6 +47,8 @@ export class Table {
   private slots = new Int32Array(16)
   private hashedRows = 0
   private hashedKeys = 0
+  /** The newest hashed row at which a key's history is cut off from an older row. */
+  private lastBreak = NO_ROW
   /** Oldest first. Together they have the first `sortedRows` rows. A list never changes, so cursors need no copy. */
   private readonly lists: SortedList[] = []
   private sortedRows = 0
@@ -95,9 +100,18 @@ export class Table {
     return NO_ROW
   }
 
-  /** The same key's row before one that `find` or this has given, or `NO_ROW`. */
-  olderThan(row: number): number {
-    return this.firstSound(this.rows.olderThan(row), row)
+  /** The key's rows from `newest` down. Of the first ones, for which `maySkip` holds, it may leave out all but the last. */
+  *entriesFrom(newest: number, maySkip?: (entry: IndexEntry) => boolean): Generator<IndexEntry, void> {
+    const { rows } = this
+    const entryAt = (row: number): IndexEntry => rows.read(row, new IndexEntry())
+    const isPassed = (row: number): boolean => row > this.lastBreak && maySkip!(entryAt(row))
+    for (let row = newest, count = 0; row !== NO_ROW; row = this.firstSound(rows.olderThan(row), row)) {
+      if (count++ === MAX_WALKED_ROWS && maySkip) {
+        const last = this.oldestWhile(row, isPassed)
+        if (!rows.isUndone(last)) row = last
+      }
+      yield entryAt(row)
+    }
   }
 
   undo(row: number): void {
@@ -155,8 +169,28 @@ export class Table {
   private firstSound(newest: number, end: number): number {
     const { rows } = this
     let row = newest
-    while (row !== NO_ROW && (row >= end || rows.isUndone(row))) row = rows.olderThan(row)
+    for (let left = MAX_WALKED_ROWS; row !== NO_ROW && (row >= end || rows.isUndone(row)); row = rows.olderThan(row))
+      if (left-- === 0) row = this.oldestWhile(row, (older) => older >= end)
     return row
+  }
+
+  /** Finds by halving the oldest of a key's rows, from `newest` down, for which `test` holds; or else `newest`. */
+  private oldestWhile(newest: number, test: (row: number) => boolean): number {
+    const { rows } = this
+    let oldest = newest
+    while (!this.sortSome(newest + 1));
+    for (const { rows: sorted } of this.lists) {
+      for (let low = 0, high = sorted.length; low < high; ) {
+        const middle = (low + high) >>> 1
+        const row = sorted[middle]
+        const order = rows.compare(row, newest)
+        const holds = order === 0 && (row >= newest || test(row))
+        if (holds) oldest = Math.min(oldest, row)
+        if (holds || order < 0) low = middle + 1
+        else high = middle
+      }
+    }
+    return oldest
   }
 
   /** Copying a large table would hold the thread, so it grows in a few long strides. Memory costs nothing until it is used. */
@@ -181,13 +215,14 @@ export class Table {
       )
         at = (at + 1) & mask
       if (slots[at] === 0) this.hashedKeys++
+      else if (!rows.isLinked(row)) this.lastBreak = row
       rows.setOlder(row, (slots[at] >>> TAG_BITS) - 1)
       slots[at] = ((row + 1) << TAG_BITS) | tag
     }
   }
 
   private rehash(): void {
-    const slots = new Int32Array(this.slots.length * (this.isFull ? 2 : 8))
+    const slots = newSlots(this.slots.length * (this.isFull ? 2 : 8))
     const mask = slots.length - 1
     for (const slot of this.slots) {
       if (slot === 0) continue
@@ -196,5 +231,14 @@ export class Table {
       slots[at] = slot
     }
     this.slots = slots
+  }
+}
+
+/** Any lookup may come here, the one before a write too, and callers expect an error with a code. */
+function newSlots(count: number): Int32Array<ArrayBuffer> {
+  try {
+    return new Int32Array(count)
+  } catch (error) {
+    throw asFirkinError(error, 'A lookup')
   }
 }

@@ -71,9 +71,9 @@ test('a read-only store backs up its own state, also after the writer has merged
 test('progress only rises, and ends at the total', async () => {
   const db = await openStore(SMALL)
   await fill(db, 100)
-  const { diskBytes } = db.stats()
-  const reports = []
-  await db.backup(scratchDirectory(), { onProgress: (progress) => reports.push(progress) })
+  const [target, reports] = [scratchDirectory(), []]
+  await db.backup(target, { onProgress: (progress) => reports.push(progress) })
+  const { diskBytes } = (await openStore({ readOnly: true }, target)).stats()
   expect(reports).toEqual(reports.toSorted((a, b) => a.processedBytes - b.processedBytes))
   expect(reports.at(-1)).toEqual({ processedBytes: diskBytes, totalBytes: diskBytes })
 })

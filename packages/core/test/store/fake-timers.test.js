@@ -3,7 +3,7 @@ import * as firkin from '@firkin/core'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { scratchDirectory } from '../../../../test/support/scratch.js'
 
-const tour = createRequire(import.meta.url)('../../../test/package/app/tour.cjs')
+const tour = createRequire(import.meta.url)('../../../../test/package/app/tour.cjs')
 
 test("a store works under Vitest's fake timers, and leaves nothing on them", async () => {
   vi.useFakeTimers()

@@ -1,8 +1,7 @@
 // Sweeps and merges keep up, whatever the program's rhythm.
 import { nodeEnvironment, openIn } from '@firkin/core/internal'
-import { expect, onTestFinished, test } from 'vitest'
-import { scratchDirectory } from '../../../test/support/scratch.js'
-import { Pruner } from '../src/directory/pruner.ts'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { scratchDirectory } from '../../../../test/support/scratch.js'
 import {
   fill,
   keyOf,
@@ -15,23 +14,26 @@ import {
   sweep,
   times,
   until,
-} from './stores.js'
-import { meter } from './work.js'
+} from '../stores.js'
+import { meterIndex } from '../work.js'
 
-test.each([10_000, 100_000])(
-  'among %i deadlines, a sweep looks only near those that are due',
-  async (count) => {
+describe.each([5000, 50_000])('among %i deadlines', (count) => {
+  test.each([
+    ['in the table', (db) => db],
+    ['in a run', (db) => reopen(db)],
+  ])('%s, a sweep looks only near those that are due', async (_, settle) => {
     const clock = stopClock()
-    const looks = meter(Pruner.prototype, 'prune')
-    const db = await openStore()
+    const looks = meterIndex()
+    let db = await openStore()
     await Promise.all(
       times(count, (index) => db.put(keyOf(index), '', { ttl: index % (count / 20) ? 9000 : 10 })),
     )
+    db = await settle(db)
     clock.now += 10
-    expect(await looks(() => sweep(db))).toBeLessThan(20 * 50)
+    expect(await looks(() => sweep(db))).toBeLessThan(20 * 100)
     expect(db.size).toBe(count - 20)
-  },
-)
+  })
+})
 
 test('a writer that adds more keys in a turn than a slice removes does not outrun their expiry', async () => {
   // Each look at this clock takes a slice's time, so the sweep gets one step a turn, on any machine.

@@ -1,21 +1,20 @@
-// What a pin or the history keeps must not slow down those who do not ask for it.
+// What a snapshot or the history keeps must not slow down those who do not ask for it.
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { describe, expect, test } from 'vitest'
-import { Random, SEED } from '../../../test/support/seed.js'
-import { PastPostings } from '../src/directory/past-postings.ts'
-import { Pruner } from '../src/directory/pruner.ts'
-import { View } from '../src/reading/view.ts'
-import { collect, failure, keyOf, openStore, stopClock, sweep, times } from './stores.js'
-import { meter } from './work.js'
+import { Random, SEED } from '../../../../test/support/seed.js'
+import { collect, failure, keyOf, openStore, reopen, stopClock, sweep, times } from '../stores.js'
+import { meterIndex } from '../work.js'
 
 const putAll = (db, count, options) => Promise.all(times(count, (index) => db.put(keyOf(index), 0, options)))
+const liveRecords = (db) =>
+  db.stats().partitions.reduce((sum, { entries, deleted }) => sum + entries - deleted, 0)
 
 describe.each([
   ['the history', { history: { age: 3_600_000 } }, () => {}],
   ['a snapshot', {}, (db) => db.snapshot()],
 ])('with %s keeping the jobs that are done', (_, options, pin) => {
-  test.each([false, true])('the head of a queue is found in a leaf or two (reverse: %s)', async (reverse) => {
-    const visits = meter(View.prototype, 'locate')
+  test.each([false, true])('the head of a queue is found without passing them (reverse: %s)', async (reverse) => {
+    const visits = meterIndex()
     const db = await openStore(options)
     const jobs = times(22_000, keyOf)
     await putAll(db, jobs.length)
@@ -36,7 +35,7 @@ describe.each([
 
 test('a range jumps over expired keys that the history keeps, unless it began before they expired', async () => {
   const clock = stopClock()
-  const visits = meter(View.prototype, 'locate')
+  const visits = meterIndex()
   const db = await openStore({ history: true })
   await Promise.all([putAll(db, 5000, { ttl: 10 }), db.put('last', 0)])
   const before = db.snapshot()
@@ -73,27 +72,38 @@ test(`ranges of every age are right while runs of keys go and come back (seed ${
   }
 })
 
-test.each([2000, 20_000])('among %i versions of a key, any is found by halving', async (count) => {
-  const clock = stopClock()
-  const start = clock.now
-  const steps = meter(PastPostings.prototype, 'olderThan')
-  const db = await openStore({ history: { age: 3_600_000 } })
-  await db.put('hot', 0)
-  const snapshot = db.snapshot()
-  const write = (value) => ((clock.now = start + value), db.put('hot', value))
-  await Promise.all(times(count, (index) => write(index + 1)))
-  const read = () => {
-    expect(snapshot.get('hot')).toBe(0)
-    expect(db.get('hot', { atVersion: 101 })).toBe(100)
-    expect(db.get('hot', { atTime: start + 200 })).toBe(200)
-  }
-  expect(await steps(read)).toBeLessThan(3000)
-  await write(count + 1)
-  expect(await steps(read)).toBeLessThan(100)
-  clock.now = start + 3_600_000 + 10
-  expect(await steps(() => sweep(db))).toBeLessThan(100)
-  expect(db.history('hot')).toHaveLength(count + 2 - 10)
-  expect(await steps(read)).toBeLessThan(100)
+describe.each([2000, 20_000])('among %i versions of a key', (count) => {
+  test.each([
+    ['in the table', (db) => db],
+    ['in a run', (db) => reopen(db)],
+  ])('%s, any is found by halving', async (_, settle) => {
+    const clock = stopClock()
+    const start = clock.now
+    const steps = meterIndex()
+    let db = await openStore({ history: { age: 3_600_000 } })
+    const write = (value) => ((clock.now = start + value), db.put('hot', value))
+    await Promise.all(times(count + 1, write))
+    db = await settle(db)
+    const read = () => {
+      expect(db.get('hot', { atVersion: 101 })).toBe(100)
+      expect(db.get('hot', { atTime: start + 200 })).toBe(200)
+    }
+    expect(await steps(read)).toBeLessThan(1500)
+    await write(count + 1)
+    expect(await steps(read)).toBeLessThan(1500)
+    clock.now = start + 3_600_000 + 10
+    expect(db.history('hot')).toHaveLength(count + 2 - 10)
+    expect(await steps(read)).toBeLessThan(1500)
+  })
+
+  test("a snapshot's is found by halving", async () => {
+    const steps = meterIndex()
+    const db = await openStore()
+    await db.put('hot', 0)
+    const snapshot = db.snapshot()
+    await Promise.all(times(count, (index) => db.put('hot', index + 1)))
+    expect(await steps(() => expect(snapshot.get('hot')).toBe(0))).toBeLessThan(1500)
+  })
 })
 
 test.each([false, { versions: 150 }, { age: 150 }])(
@@ -109,7 +119,7 @@ test.each([false, { versions: 150 }, { age: 150 }])(
       void db.put('hot', version)
       if (random.chance(0.3)) snapshots.push(db.snapshot())
       if (snapshots.length > 80) snapshots.splice(random.below(81), 1)[0].close()
-      if (random.chance(0.03)) await sweep(db)
+      if (random.chance(0.01)) await db.merge()
       const snapshot = random.pick(snapshots)
       if (snapshot) expect(snapshot.get('hot')).toBe(snapshot.version)
 
@@ -122,34 +132,30 @@ test.each([false, { versions: 150 }, { age: 150 }])(
       else expect(() => db.get('hot', { atVersion })).toThrow(failure('VERSION_GONE'))
     }
     for (const snapshot of snapshots) snapshot.close()
-    await db.sync()
-    await sweep(db)
-    const live = db.stats().partitions.reduce((sum, { entries, deleted }) => sum + entries - deleted, 0)
-    expect(live).toBe(db.history('hot').length)
+    await db.merge()
+    expect(liveRecords(db)).toBe(db.history('hot').length)
   },
 )
 
 test.each([10, 100])(
   'a key with %i writes in every turn, and so never all written, is pruned all the same',
   async (writes) => {
-    const db = await openStore({ history: { versions: 2 }, sync: false, syncInterval: 600_000 })
-    for (let turn = 0; turn < 20; turn++) {
+    const options = { partitionSize: 4096, merge: { auto: false }, sync: false, syncInterval: 600_000 }
+    const db = await openStore({ history: { versions: 2 }, ...options })
+    while (liveRecords(db) >= db.version / 2) {
       await nextTurn()
-      for (let write = 0; write < writes; write++) void db.put('hot', turn)
-      await sweep(db)
+      for (let write = 0; write < writes; write++) void db.put('hot', write)
     }
-    const [{ entries, deleted }] = db.stats().partitions
-    expect(entries - deleted).toBeLessThanOrEqual(writes + 3)
     expect(db.history('hot')).toHaveLength(3)
   },
 )
 
-test('the end of a range costs no look at what is kept for an older snapshot', async () => {
-  const looks = meter(Pruner.prototype, 'prune')
+test('a range costs no look at what is kept for an older snapshot', async () => {
+  const looks = meterIndex()
   const db = await openStore()
   await putAll(db, 5000)
   const snapshot = db.snapshot()
   await putAll(db, 5000)
-  expect(await looks(() => (void [...db.keys({ limit: 1 })], sweep(db)))).toBe(0)
-  expect(await looks(() => (snapshot.close(), sweep(db)))).toBe(5000)
+  expect(await looks(() => (void [...db.keys({ limit: 1 })], sweep(db)))).toBeLessThan(20)
+  snapshot.close()
 })

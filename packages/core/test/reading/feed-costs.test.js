@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { describe, expect, test } from 'vitest'
-import { Random, SEED } from '../../../test/support/seed.js'
-import { Partition } from '../src/partitions/partition.ts'
-import { FeedCursor } from '../src/reading/feed-cursor.ts'
-import { collect, keyOf, KiB, MiB, openReader, openStore, reopen, stopClock, times } from './stores.js'
-import { meter } from './work.js'
+import { Random, SEED } from '../../../../test/support/seed.js'
+import { Partition } from '../../src/partitions/partition.ts'
+import { FeedCursor } from '../../src/reading/feed-cursor.ts'
+import { collect, keyOf, KiB, MiB, openReader, openStore, reopen, stopClock, times } from '../stores.js'
+import { meter } from '../work.js'
 
 const meterReads = () => meter(Partition.prototype, 'readAsync', (_bytes, _start, length) => length)
 
