@@ -66,7 +66,12 @@ export class IndexEntry implements Location {
 
   /** The kind, the weight and the two flags, in the low six bits. */
   get flags(): number {
-    return this.kind | ((this.weight + 1) << 2) | (this.isLinked ? IS_LINKED : 0) | (this.releasedOlder ? RELEASED_OLDER : 0)
+    return (
+      this.kind |
+      ((this.weight + 1) << 2) |
+      (this.isLinked ? IS_LINKED : 0) |
+      (this.releasedOlder ? RELEASED_OLDER : 0)
+    )
   }
 
   set flags(flags: number) {

@@ -169,7 +169,11 @@ export class Table {
   private firstSound(newest: number, end: number): number {
     const { rows } = this
     let row = newest
-    for (let left = MAX_WALKED_ROWS; row !== NO_ROW && (row >= end || rows.isUndone(row)); row = rows.olderThan(row))
+    for (
+      let left = MAX_WALKED_ROWS;
+      row !== NO_ROW && (row >= end || rows.isUndone(row));
+      row = rows.olderThan(row)
+    )
       if (left-- === 0) row = this.oldestWhile(row, (older) => older >= end)
     return row
   }
@@ -180,7 +184,7 @@ export class Table {
     let oldest = newest
     while (!this.sortSome(newest + 1));
     for (const { rows: sorted } of this.lists) {
-      for (let low = 0, high = sorted.length; low < high; ) {
+      for (let low = 0, high = sorted.length; low < high;) {
         const middle = (low + high) >>> 1
         const row = sorted[middle]
         const order = rows.compare(row, newest)

@@ -13,24 +13,27 @@ describe.each([
   ['the history', { history: { age: 3_600_000 } }, () => {}],
   ['a snapshot', {}, (db) => db.snapshot()],
 ])('with %s keeping the jobs that are done', (_, options, pin) => {
-  test.each([false, true])('the head of a queue is found without passing them (reverse: %s)', async (reverse) => {
-    const visits = meterIndex()
-    const db = await openStore(options)
-    const jobs = times(22_000, keyOf)
-    await putAll(db, jobs.length)
-    const snapshot = pin(db)
-    if (reverse) jobs.reverse()
-    for (const [from, done] of [
-      [0, 2000],
-      [2000, 20_000],
-    ]) {
-      await Promise.all(jobs.slice(from, done).map((key) => db.delete(key)))
-      const head = () => expect([...db.keys({ limit: 1, reverse })]).toEqual([jobs[done]])
-      head()
-      expect(await visits(head)).toBeLessThan(1024)
-    }
-    if (snapshot) expect([...snapshot.keys({ limit: 1, reverse })]).toEqual([jobs[0]])
-  })
+  test.each([false, true])(
+    'the head of a queue is found without passing them (reverse: %s)',
+    async (reverse) => {
+      const visits = meterIndex()
+      const db = await openStore(options)
+      const jobs = times(22_000, keyOf)
+      await putAll(db, jobs.length)
+      const snapshot = pin(db)
+      if (reverse) jobs.reverse()
+      for (const [from, done] of [
+        [0, 2000],
+        [2000, 20_000],
+      ]) {
+        await Promise.all(jobs.slice(from, done).map((key) => db.delete(key)))
+        const head = () => expect([...db.keys({ limit: 1, reverse })]).toEqual([jobs[done]])
+        head()
+        expect(await visits(head)).toBeLessThan(1024)
+      }
+      if (snapshot) expect([...snapshot.keys({ limit: 1, reverse })]).toEqual([jobs[0]])
+    },
+  )
 })
 
 test('a range jumps over expired keys that the history keeps, unless it began before they expired', async () => {
