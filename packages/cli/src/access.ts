@@ -1,19 +1,14 @@
 /** How a command holds a store: for as short a time as it can, and always closing it. */
-import { existsSync, readdirSync, statSync } from 'node:fs'
-import { dirname, resolve } from 'node:path'
-import { hasCode } from '@firkin/base'
-import { type MergeSettings, open, type OpenOptions, type Store, type SubStore } from '@firkin/core'
-import { AS_STORED, isReplicaDirectory } from '@firkin/core/internal'
+import { subscribe, unsubscribe } from 'node:diagnostics_channel'
+import { checkedPath, hasCode } from '@firkin/base'
+import { type MergeSettings, open, type OpenOptions, type Progress, type Store } from '@firkin/core'
+import { AS_STORED, isReplicaDirectory, REBUILD_CHANNEL } from '@firkin/core/internal'
 import type { Command } from 'commander'
 import { encryptionKeyOf } from './encryption-key.js'
 import { Failure } from './failure.js'
+import { objectionToCreating } from './new-store.js'
 import { stoppable } from './signals.js'
-import type { SubOptions } from './syntax.js'
-import { note } from './terminal/index.js'
-
-/** What may be in the directory of a new store: the files of one that is being created, and those that nobody counts. */
-const NOT_IN_THE_WAY =
-  /^(values\.1|manifest\.next|(writer|shared)\..+|lost\+found|\.(DS_Store|gitignore|gitkeep|keep))$/
+import { note, reportBytes, withProgress } from './terminal/index.js'
 
 /** Which store a command is about. */
 export interface StoreAddress {
@@ -22,6 +17,7 @@ export interface StoreAddress {
 }
 
 export function addressOf(program: Command, directory: string): StoreAddress {
+  checkedPath(directory, 'directory of a store')
   return { directory, encryptionKey: encryptionKeyOf(program) ?? null }
 }
 
@@ -31,22 +27,15 @@ interface WriterOptions {
   merge?: MergeSettings
 }
 
+/** Opening takes long if the index must be rebuilt, as that of a backup or of an older release's store must. */
 async function openWithWarnings(directory: string, options: OpenOptions): Promise<Store> {
-  const store = await open(directory, options)
+  const store = await withProgress('Opening', (report) => {
+    const show = (progress: unknown): void =>
+      reportBytes(report, 'rebuilding the index: ')(progress as Progress)
+    subscribe(REBUILD_CHANNEL, show)
+    return open(directory, options).finally(() => unsubscribe(REBUILD_CHANNEL, show))
+  })
   return store.on('warning', (warning) => note(warning.message))
-}
-
-/** A missing parent means a mistyped path, or a disk that is not mounted. */
-export function missingParent(directory: string): string | undefined {
-  const parent = dirname(resolve(directory))
-  return existsSync(parent) ? undefined : `A new store needs a parent, and ${parent} does not exist.`
-}
-
-/** Why a store should not be created at a path that is probably mistyped, where no service would ever see the write. */
-function objectionToCreating(directory: string): string | undefined {
-  if (!statSync(directory, { throwIfNoEntry: false })?.isDirectory()) return missingParent(directory)
-  if (readdirSync(directory).every((name) => NOT_IN_THE_WAY.test(name))) return undefined
-  return 'A new store needs a directory that is new or empty.'
 }
 
 /**
@@ -82,8 +71,11 @@ export async function openWriter(
 }
 
 /** Opens the store as it is at this moment. That takes no lock, so it works beside a writer. */
-export function openReader({ directory, encryptionKey }: StoreAddress): Promise<Store> {
-  return openWithWarnings(directory, { readOnly: true, follow: false, encryptionKey })
+export function openReader(
+  { directory, encryptionKey }: StoreAddress,
+  { follow = false } = {},
+): Promise<Store> {
+  return openWithWarnings(directory, { readOnly: true, follow, encryptionKey })
 }
 
 /** Runs `work` on the store, and closes the store whatever the outcome. */
@@ -106,9 +98,4 @@ export function writeOnce<T>(opening: Promise<Store>, write: (store: Store) => P
     signal.throwIfAborted()
     return result
   })
-}
-
-/** The sub-store that `--sub` names, or without that flag the store itself. */
-export function subOf(store: Store, { sub = [] }: SubOptions): SubStore {
-  return sub.reduce<SubStore>((parent, name) => parent.sub(name), store)
 }

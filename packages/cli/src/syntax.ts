@@ -1,18 +1,5 @@
 /** What the commands' arguments and options have in common. */
-import { checkedKey } from '@firkin/record'
 import { type Command, InvalidArgumentError } from 'commander'
-import { Failure } from './failure.js'
-
-const HEX_FLAG = ['--hex', 'the key is given in hexadecimal'] as const
-export const SUB_FLAG = ['--sub <name>', 'in this sub-store; repeat it for a nested one', parseSub] as const
-
-export interface SubOptions {
-  sub?: string[]
-}
-
-export interface KeyOptions extends SubOptions {
-  hex?: boolean
-}
 
 const MILLISECONDS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
 const BYTES = { '': 1, b: 1, kb: 1e3, mb: 1e6, gb: 1e9, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 }
@@ -27,34 +14,9 @@ export function define(program: Command, name: string, summary: string, ...examp
     .addHelpText('after', `\nExample:\n${examples.map((example) => `  firkin ${example}`).join('\n')}`)
 }
 
-export function withKey(command: Command, argument = '<key>'): Command {
-  return command
-    .argument(argument, 'the key')
-    .option(...HEX_FLAG)
-    .option(...SUB_FLAG)
-}
-
 /** Node puts U+FFFD in place of an argument's bytes that are not UTF-8, so different arguments would read alike. */
 export function isGarbled(argument: string): boolean {
   return argument.includes('\ufffd')
-}
-
-export function keyOf(text: string, { hex }: KeyOptions): string | Buffer {
-  if (isGarbled(text)) throw new Failure('The key is not UTF-8. Give its bytes with --hex.')
-  if (!hex) return text
-  const digits = text.replace(/^0x/, '')
-  if (/^([0-9a-f]{2})*$/i.test(digits)) return Buffer.from(digits, 'hex')
-  throw new Failure('With --hex, a key is pairs of hexadecimal digits such as 00ff.')
-}
-
-/** Refuses what the store would, but before a new store is created, and with the command's own remedy. */
-export function keyToPut<Key extends string | Buffer>(key: Key): Key {
-  if (typeof key === 'string' && /^![^!]+!/.test(key)) {
-    throw new Failure(
-      'A key that begins with "!name!" belongs to the sub-store of that name. Write it with --sub.',
-    )
-  }
-  return checkedKey(key)
 }
 
 /** Parses an option whose repeat would otherwise silently replace the first value, where both may be meant. */
@@ -63,13 +25,7 @@ export function once(text: string, earlier: string | undefined): string {
   throw new InvalidArgumentError('Give this option only once.')
 }
 
-/** The store checks the name too, but only after a new store has been created. */
-function parseSub(name: string, outer: string[] = []): string[] {
-  if (name !== '' && !name.includes('!')) return [...outer, name]
-  throw new InvalidArgumentError('Give a name that is not empty and has no "!".')
-}
-
-export function parseLimit(text: string): number {
+export function parseWhole(text: string): number {
   if (/^\d{1,15}$/.test(text)) return Number(text)
   throw new InvalidArgumentError('Give a whole number.')
 }
@@ -90,6 +46,17 @@ export function parseTtl(text: string): number {
 
 export function parseRate(text: string): number {
   return parseQuantity(text.replace(/\/s$/, ''), BYTES, 'Give bytes above 0, or a unit as in 500kB or 20MiB.')
+}
+
+export function parseRatio(text: string): number {
+  if (/^(0|0?\.\d+|1(\.0+)?)$/.test(text)) return Number(text)
+  throw new InvalidArgumentError('Give a number from 0 to 1, such as 0.3.')
+}
+
+export function parseAmount(text: string): number {
+  if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) && Math.abs(Number(text)) <= Number.MAX_SAFE_INTEGER)
+    return Number(text)
+  throw new InvalidArgumentError('Give a number such as 5, -1 or 0.25, of less than 2^53.')
 }
 
 export function parseThreads(text: string): number {

@@ -27,9 +27,10 @@ let runBundle
 
 /**
  * As `firkin`, but in this process, which spares the start of Node and of the engine. The command gets a stand-in for
- * `process`, so this is not for signals, heap limits or the help, which commander prints itself.
+ * `process`, so this is not for signals, heap limits or the help, which commander prints itself. With `isTTY`, its output
+ * passes for a terminal.
  */
-export async function run(args, { input = '', env } = {}) {
+export async function run(args, { input = '', env, isTTY } = {}) {
   runBundle ??= compileFunction(
     readFileSync(CLI, 'utf8')
       .replace(/^#!.*/, '')
@@ -38,7 +39,8 @@ export async function run(args, { input = '', env } = {}) {
     { filename: CLI },
   )
   const [out, err] = [[], []]
-  const into = (chunks) => new Writable({ write: (chunk, _, done) => (chunks.push(chunk), done()) })
+  const into = (chunks) =>
+    Object.assign(new Writable({ write: (chunk, _, done) => (chunks.push(chunk), done()) }), { isTTY })
   const standIn = {
     argv: [process.execPath, CLI, ...args],
     env: { ...process.env, ...env },

@@ -16,13 +16,22 @@ const overwrite = async (store) => {
 }
 
 test('dead space shows in stats, outlasts a put, and goes with a merge', async () => {
-  const directory = await storeWith(overwrite)
+  const directory = await storeWith(overwrite, { partitionSize: 440_000 })
+  expect((await run(['stats', directory])).out).toMatch(/^values\.1 .* 49% +24% {2}█{3}░{9}·{12}/m)
   await run(['put', directory, 'k0', '3'.repeat(500)])
-  expect((await run(['stats', directory])).out).toMatch(/^values\.1 .* 24% {2}█{6}░{18}/m)
+  expect((await run(['stats', directory])).out).toMatch(/^values\.1 .* 0% +24% {2}█░·{22}/m)
   const result = JSON.parse((await run(['merge', directory, '--threads', '2', '--json'])).out)
   expect(result.reclaimedBytes).toBeGreaterThan(150_000)
   const { keys, partitions } = JSON.parse((await run(['stats', directory, '--json'])).out)
   expect([keys, partitions.filter(({ deleted }) => deleted > 0)]).toEqual([100, []])
+})
+
+test('merge --dead-ratio leaves alone what is less dead', async () => {
+  const directory = await storeWith(overwrite)
+  const merge = (ratio) => run(['merge', directory, '--dead-ratio', ratio])
+  expect((await merge('0.9')).out).toMatch(/^Merged 0 partitions/)
+  expect(await merge('30')).toMatchObject({ status: 2, err: expect.stringContaining('from 0 to 1') })
+  expect((await merge('.7')).out).toMatch(/^Merged 1 partition /)
 })
 
 test.skipIf(process.platform === 'win32')('a rate-limited merge stops cleanly on SIGTERM', async () => {

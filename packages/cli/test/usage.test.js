@@ -13,22 +13,27 @@ test('wrong usage is status 2, and leaves no store behind', () => {
   expect(existsSync(directory)).toBe(false)
 })
 
-test.each([['get', 'k'], ['delete', 'k'], ['set', 'k', 'v', 'XX'], ['merge']])(
-  '%s never creates a store',
-  async (command, ...rest) => {
-    const directory = newPath()
-    const { status, err } = await run([command, directory, ...rest, '--json'])
-    expect([status, JSON.parse(err).error.code, existsSync(directory)]).toEqual([
-      2,
-      'FIRKIN_NOT_A_STORE',
-      false,
-    ])
-  },
-)
+test.each([
+  ['get', 'k'],
+  ['delete', 'k'],
+  ['set', 'k', 'v', 'XX'],
+  ['merge'],
+  ['clear', '--all'],
+  ['tail'],
+  ['subs'],
+])('%s never creates a store', async (command, ...rest) => {
+  const directory = newPath()
+  const { status, err } = await run([command, directory, ...rest, '--json'])
+  expect([status, JSON.parse(err).error.code, existsSync(directory)]).toEqual([
+    2,
+    'FIRKIN_NOT_A_STORE',
+    false,
+  ])
+})
 
 test('every command has an example in its help', () => {
   const { commands } = programOf('0', undefined)
-  expect(commands).toHaveLength(15)
+  expect(commands).toHaveLength(20)
   for (const command of commands) {
     let help = ''
     command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp()
@@ -49,6 +54,8 @@ test('beside a writer, reading works and writing names the process that has the 
     ['history', 'a'],
     ['export'],
     ['stats'],
+    ['count'],
+    ['tail', '--since', '0', '--no-follow'],
     ['verify'],
     ['backup', copy],
     ['dump', 'values.1'],

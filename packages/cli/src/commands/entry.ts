@@ -1,17 +1,22 @@
 /** The commands about one key. */
-import type { HistoryEntry } from '@firkin/core'
+import type { HistoryEntry, Store } from '@firkin/core'
 import { nameKey } from '@firkin/record'
 import type { Command } from 'commander'
-import { addressOf, openReader, openWriter, subOf, withStore, writeOnce } from '../access.js'
+import { addressOf, openReader, openWriter, withStore, writeOnce } from '../access.js'
 import { ExitStatus } from '../failure.js'
 import { stringify } from '../json/index.js'
-import { define, keyOf, type KeyOptions, keyToPut, withKey } from '../syntax.js'
-import { note, type Output, showTime } from '../terminal/index.js'
+import { keyOf, type KeyOptions, keyToPut, withKey } from '../keys.js'
+import { missingSub, subOf } from '../sub-store.js'
+import { define, parseAmount, parseTtl } from '../syntax.js'
+import { note, type Output, showTime, showWrite } from '../terminal/index.js'
 import { readValue, valueFor, type ValueOptions, withValue } from '../value.js'
 
-function reportAbsent(key: string | Buffer, output: Output): void {
+/** A sub-store without keys may be misspelt or just empty. The key is absent either way, so the status is the same. */
+function reportAbsent(store: Store, text: string, options: KeyOptions, output: Output): void {
   process.exitCode = ExitStatus.Negative
-  if (!output.json) note(`There is no key ${nameKey(key)}.`)
+  const missing = missingSub(store, options)
+  if (missing) note(missing.message)
+  else if (!output.json) note(`There is no key ${nameKey(options.tuple ? text : keyOf(text, options))}.`)
 }
 
 export function addGet(program: Command, output: Output): void {
@@ -19,17 +24,20 @@ export function addGet(program: Command, output: Output): void {
     define(program, 'get', "print a key's value", 'get ./data user:1', 'get ./data logo > logo.png'),
   ).action(async (directory: string, text: string, options: KeyOptions) => {
     const key = keyOf(text, options)
-    const value = await withStore(openReader(addressOf(program, directory)), (store) =>
-      subOf(store, options).get(key),
-    )
-    if (value === undefined) return reportAbsent(key, output)
-    if (output.json) return output.line(stringify(value))
-    if (typeof value === 'string') {
-      const line = value.replace(/\n$/, '')
-      return output.isTerminal ? output.line(line) : output.raw(`${line}\n`)
-    }
-    return Buffer.isBuffer(value) && !output.isTerminal ? output.raw(value) : output.line(stringify(value))
+    await withStore(openReader(addressOf(program, directory)), (store) => {
+      const value = subOf(store, options).get(key)
+      return value === undefined ? reportAbsent(store, text, options, output) : printValue(value, output)
+    })
   })
+}
+
+function printValue(value: unknown, output: Output): Promise<void> {
+  if (output.json) return output.line(stringify(value))
+  if (typeof value === 'string') {
+    const line = value.replace(/\n$/, '')
+    return output.isTerminal ? output.line(line) : output.raw(`${line}\n`)
+  }
+  return Buffer.isBuffer(value) && !output.isTerminal ? output.raw(value) : output.line(stringify(value))
 }
 
 export function addPut(program: Command, output: Output): void {
@@ -63,14 +71,37 @@ export function addPut(program: Command, output: Output): void {
   )
 }
 
+export function addIncrement(program: Command, output: Output): void {
+  withKey(
+    define(
+      program,
+      'increment',
+      'add to a number, and print it',
+      'increment ./data visits',
+      'increment ./data stock -3',
+    ),
+  )
+    .argument('[by]', 'how much to add', parseAmount, 1)
+    .option('--ttl <duration>', 'if the key is absent, expire after this long: 30s, 15m or 7d', parseTtl)
+    .action(async (directory: string, text: string, by: number, options: KeyOptions & { ttl?: number }) => {
+      const key = keyToPut(keyOf(text, options))
+      const number = await writeOnce(
+        openWriter(addressOf(program, directory), { mayCreate: true }),
+        (store) => subOf(store, options).increment(key, by, { ttl: options.ttl }),
+      )
+      await output.line(stringify(number))
+    })
+}
+
 export function addDelete(program: Command, output: Output): void {
   withKey(define(program, 'delete', 'remove a key', 'delete ./data user:1')).action(
     async (directory: string, text: string, options: KeyOptions) => {
       const key = keyOf(text, options)
-      const deleted = await writeOnce(openWriter(addressOf(program, directory)), (store) =>
-        subOf(store, options).delete(key),
-      )
-      if (!deleted) reportAbsent(key, output)
+      const deleted = await writeOnce(openWriter(addressOf(program, directory)), async (store) => {
+        const wasThere = await subOf(store, options).delete(key)
+        if (!wasThere) reportAbsent(store, text, options, output)
+        return wasThere
+      })
       if (output.json) await output.line(stringify({ deleted }))
     },
   )
@@ -81,17 +112,15 @@ export function addHistory(program: Command, output: Output): void {
     define(program, 'history', "list a key's kept versions, newest first", 'history ./data user:1'),
   ).action(async (directory: string, text: string, options: KeyOptions) => {
     const key = keyOf(text, options)
-    const entries = await withStore(openReader(addressOf(program, directory)), (store) =>
-      subOf(store, options).history(key),
-    )
-    if (entries.length === 0) return reportAbsent(key, output)
-    const width = String(entries[0].version).length
-    for (const entry of entries) await output.result(entry, () => showVersion(entry, width))
+    await withStore(openReader(addressOf(program, directory)), async (store) => {
+      const entries = subOf(store, options).history(key)
+      if (entries.length === 0) return reportAbsent(store, text, options, output)
+      const width = String(entries[0].version).length
+      for (const entry of entries) await output.result(entry, () => showVersion(entry, width))
+    })
   })
 }
 
-function showVersion({ version, timestamp, deleted, value, expiresAt }: HistoryEntry, width: number): string {
-  const expiry = expiresAt === undefined ? '' : `  (expires ${showTime(expiresAt)})`
-  const what = deleted ? '(deleted)' : stringify(value)
-  return `${String(version).padStart(width)}  ${showTime(timestamp)}  ${what}${expiry}`
+function showVersion(entry: HistoryEntry, width: number): string {
+  return `${String(entry.version).padStart(width)}  ${showTime(entry.timestamp)}  ${showWrite(entry)}`
 }

@@ -4,7 +4,8 @@ import { Failure, failureOf } from '../failure.js'
 import { doubtful, Importer, type Request, Source, type Tally } from '../import/index.js'
 import { ExactJson } from '../json/index.js'
 import { stoppable } from '../signals.js'
-import { define, once, parseLine, SUB_FLAG, type SubOptions } from '../syntax.js'
+import { SUB_FLAG, type SubOptions } from '../sub-store.js'
+import { define, once, parseLine } from '../syntax.js'
 import { note, type Output, showCount, withProgress } from '../terminal/index.js'
 
 export function addImport(program: Command, output: Output): void {

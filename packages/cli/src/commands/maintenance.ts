@@ -1,12 +1,13 @@
 /** The jobs for cron. Each prints one line, and stops cleanly on a signal. */
 import type { MergeResult, Store, TaskOptions } from '@firkin/core'
 import { type Command, Option } from 'commander'
-import { addressOf, missingParent, openReader, openWriter, withStore } from '../access.js'
+import { addressOf, openReader, openWriter, withStore } from '../access.js'
 import { readKeyFile } from '../encryption-key.js'
 import { ExitStatus, Failure } from '../failure.js'
+import { objectionToParent } from '../new-store.js'
 import { stoppable } from '../signals.js'
-import { define, parseRate, parseThreads } from '../syntax.js'
-import { note, type Output, showCount, showSize, withProgress } from '../terminal/index.js'
+import { define, parseRate, parseRatio, parseThreads } from '../syntax.js'
+import { note, type Output, reportBytes, showCount, showSize, withProgress } from '../terminal/index.js'
 
 /** A URL, or `user@host:path`. Taken for a path, it would give a local folder that passes for a remote copy. */
 const REMOTE = /^([a-z][a-z\d+.-]+:[/\\]|[\w.-]+@[\w.-]+:(?!\d))/i
@@ -19,6 +20,12 @@ interface Job<T> {
   run(store: Store, options: TaskOptions): Promise<T>
 }
 
+interface MergeFlags {
+  deadRatio?: number
+  rate?: number
+  threads?: number
+}
+
 interface BackupFlags {
   incremental?: true
   targetKeyFile?: string
@@ -28,22 +35,17 @@ interface BackupFlags {
 function runJob<T>(job: Job<T>): Promise<T> {
   return stoppable(job.aftermath, (signal) =>
     withProgress(job.label, (report) =>
-      withStore(job.open(), (store) =>
-        job.run(store, {
-          signal,
-          onProgress: ({ processedBytes, totalBytes }) =>
-            report(processedBytes / totalBytes, `${showSize(processedBytes)} of ${showSize(totalBytes)}`),
-        }),
-      ),
+      withStore(job.open(), (store) => job.run(store, { signal, onProgress: reportBytes(report) })),
     ),
   )
 }
 
 export function addMerge(program: Command, output: Output): void {
-  define(program, 'merge', 'reclaim all dead space', 'merge ./data --rate 20MiB --threads 2')
+  define(program, 'merge', 'reclaim dead space', 'merge ./data --dead-ratio 0.3 --rate 20MiB --threads 2')
+    .option('--dead-ratio <share>', 'take only partitions that are at least so dead (default: 0)', parseRatio)
     .option('--rate <size>', 'the most to read in a second: bytes, or 500kB, 20MiB', parseRate)
     .option('--threads <count>', 'the most worker threads to use (default: 1)', parseThreads)
-    .action(async (directory: string, { rate, threads }: { rate?: number; threads?: number }) => {
+    .action(async (directory: string, { deadRatio, rate, threads }: MergeFlags) => {
       const result = await runJob({
         label: 'Merging',
         aftermath: 'No data is lost; merge again to reclaim the rest.',
@@ -55,7 +57,7 @@ export function addMerge(program: Command, output: Output): void {
               'The service that has the store open does the merge, with its own options in place of --rate and --threads.',
             )
           }
-          const result = await store.merge(options)
+          const result = await store.merge({ ...options, deadRatio })
           // A merge goes round a damaged partition with only a warning, which cron would not notice.
           if (store.stats().merge.failures > before.merge.failures) process.exitCode = ExitStatus.Negative
           return result
@@ -83,7 +85,7 @@ export function addBackup(program: Command, output: Output): void {
             'The target must be a directory on this machine. Back up to one, and send that on.',
           )
         }
-        const objection = missingParent(target)
+        const objection = objectionToParent(target)
         if (objection) throw new Failure(objection)
         const rekeying =
           targetKeyFile === undefined

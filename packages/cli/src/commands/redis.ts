@@ -1,9 +1,11 @@
 /** `set` and `del`, which are `put` and `delete` with the words, the replies and the exit status of redis-cli. */
 import type { SubStore } from '@firkin/core'
 import type { Command } from 'commander'
-import { addressOf, openWriter, subOf, writeOnce } from '../access.js'
+import { addressOf, openWriter, writeOnce } from '../access.js'
 import { Failure } from '../failure.js'
-import { define, keyOf, type KeyOptions, keyToPut, withKey } from '../syntax.js'
+import { keyOf, type KeyOptions, keyToPut, withKey } from '../keys.js'
+import { existingSubOf, subOf } from '../sub-store.js'
+import { define } from '../syntax.js'
 import type { Output } from '../terminal/index.js'
 import { readValue, valueFor, type ValueOptions, withValue } from '../value.js'
 
@@ -79,9 +81,10 @@ export function addDel(program: Command, output: Output): void {
     '<key...>',
   ).action(async (directory: string, texts: string[], options: KeyOptions) => {
     const keys = texts.map((text) => keyOf(text, options))
-    const deleted = await writeOnce(openWriter(addressOf(program, directory)), (store) =>
-      store.transaction((whole) => {
-        const tx = options.sub ? whole.in(subOf(store, options)) : whole
+    const deleted = await writeOnce(openWriter(addressOf(program, directory)), (store) => {
+      const sub = existingSubOf(store, options)
+      return store.transaction((whole) => {
+        const tx = options.sub ? whole.in(sub) : whole
         let count = 0
         for (const key of keys) {
           if (!tx.has(key)) continue
@@ -89,8 +92,8 @@ export function addDel(program: Command, output: Output): void {
           count++
         }
         return count
-      }),
-    )
+      })
+    })
     await output.result(deleted, () => `${output.isTerminal ? '(integer) ' : ''}${deleted}`)
   })
 }

@@ -1,9 +1,9 @@
 /** Cuts JSON into rows without holding more than one. Line breaks mean nothing, so this reads JSON Lines too. */
 import { badLine, failureOf } from '../failure.js'
 import type { ExactJson } from '../json/index.js'
+import { showNames } from '../terminal/index.js'
 import { JsonCursor, type Reading } from './json-cursor.js'
 import { findRows, parsePath, type Path, showPath } from './json-wrapper.js'
-import { listNames } from './names.js'
 import type { Request, Row, Rows } from './rows.js'
 
 const MAX_NAMES_LEFT_OUT = 100
@@ -26,13 +26,13 @@ class JsonRows {
       if (next !== '{' && next !== '[') throw cursor.unexpected('"[" or "{"')
       if (target === undefined) yield* next === '{' ? this.row() : this.list()
       else if (!(yield* this.descend('', target))) {
-        const others = leftOut.size > 0 ? ` It has ${listNames([...leftOut])}.` : ''
+        const others = leftOut.size > 0 ? ` It has ${showNames([...leftOut])}.` : ''
         throw badLine(line, `The input has no array or object at "${showPath(target)}".${others}`)
       }
     }
     if (target === undefined || request.rows !== undefined) return
     const place = target ? `"${showPath(target)}"` : 'the members of the outermost object'
-    const others = leftOut.size > 0 ? `, and left out ${listNames([...leftOut])}` : ''
+    const others = leftOut.size > 0 ? `, and left out ${showNames([...leftOut])}` : ''
     notes.push(`Took the rows from ${place}${others}. Use --rows to take others.`)
   }
 

@@ -1,9 +1,10 @@
 /** Tells whether the input's first object is a row or a wrapper of rows, such as `{ "data": [...] }`. */
 import { Failure } from '../failure.js'
 import { isFields } from '../json/index.js'
+import { showNames } from '../terminal/index.js'
 import type { JsonCursor, Reading } from './json-cursor.js'
 import { hasKey, looksExported } from './keys.js'
-import { listNames, showFlag } from './names.js'
+import { showFlag } from './names.js'
 import { doubtful, type Request } from './rows.js'
 
 const MAX_WRAPPER_DEPTH = 8
@@ -69,7 +70,7 @@ export function* findRows(cursor: JsonCursor, request: Request): Reading<Path | 
   if (isRow) return undefined
   if (places.length > 1) {
     throw new Failure(
-      `The rows could be those in any of ${listNames(shown)}. Pick one, as in ${showFlag('rows', shown[0])}.`,
+      `The rows could be those in any of ${showNames(shown)}. Pick one, as in ${showFlag('rows', shown[0])}.`,
     )
   }
   return places.at(0)

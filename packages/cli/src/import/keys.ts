@@ -3,8 +3,9 @@ import { kindOf } from '@firkin/base'
 import type { KeyInput } from '@firkin/core'
 import { Failure } from '../failure.js'
 import { isFields, untag } from '../json/index.js'
-import { keyToPut } from '../syntax.js'
-import { listNames, matchName } from './names.js'
+import { bytesOfTuple, keyToPut } from '../keys.js'
+import { showNames } from '../terminal/index.js'
+import { matchName } from './names.js'
 import { doubtful, type Request, type Row } from './rows.js'
 
 const LAST_DATE = 8.64e15
@@ -60,7 +61,7 @@ function keyOf(row: unknown, key: string): string {
     if (typeof part === 'string' || typeof part === 'number' || typeof part === 'bigint') return String(part)
     const finding =
       part === undefined
-        ? `The row has no field "${field}". It has ${listNames(Object.keys(row)) || 'none'}.`
+        ? `The row has no field "${field}". It has ${showNames(Object.keys(row)) || 'none'}.`
         : `The key "${field}" must be a string or a number, not ${kindOf(part)}.`
     throw new Failure(
       `${finding} Name an inner field as in --key user.id, and an inner list of rows as in --rows data.`,
@@ -80,15 +81,16 @@ export function looksExported(row: unknown): row is Record<string, unknown> {
 function exportedEntry(row: unknown): ImportedEntry {
   const names = isFields(row) ? Object.keys(row) : []
   if (!looksExported(row) || !names.every((name) => ENTRY_FIELDS.has(name))) {
-    const choice = names.length > 0 ? ` (one of ${listNames(names)})` : ''
+    const choice = names.length > 0 ? ` (one of ${showNames(names)})` : ''
     throw new Failure(
       `This is not a line of "firkin export". Name the key's field with --key${choice}, or use --number-rows. ` +
         'To store each member of an object under its name, use --rows .',
     )
   }
-  const key = untag(row.key)
+  const given = untag(row.key)
+  const key = Array.isArray(given) ? bytesOfTuple(given) : given
   if (typeof key !== 'string' && !(key instanceof Uint8Array)) {
-    throw new Failure(`"key" must be a string or {"$bytes": …}, not ${kindOf(key)}.`)
+    throw new Failure(`"key" must be a string, a tuple or {"$bytes": …}, not ${kindOf(key)}.`)
   }
   const expiresAt = row.expiresAt ?? undefined
   if (expiresAt !== undefined && !isTime(expiresAt)) {

@@ -1,12 +1,6 @@
 /** The names of fields and columns: how they are matched, and how messages show them. */
 import { Failure } from '../failure.js'
-
-const MAX_LISTED_NAMES = 12
-
-export function listNames(names: string[]): string {
-  const listed = names.slice(0, MAX_LISTED_NAMES).map((name) => JSON.stringify(name.slice(0, 60)))
-  return listed.join(', ') + (names.length > MAX_LISTED_NAMES ? ', …' : '')
-}
+import { showNames } from '../terminal/index.js'
 
 /** The name of a column that the header leaves without one. */
 export function unnamed(index: number): string {
@@ -29,7 +23,7 @@ export function matchName(names: string[], wanted: string): string | undefined {
   const loose = looseName(wanted)
   const matches = names.filter((name) => looseName(name) === loose)
   if (matches.length > 1) {
-    throw new Failure(`--key "${wanted}" could mean any of ${listNames(matches)}. Spell it as one of them.`)
+    throw new Failure(`--key "${wanted}" could mean any of ${showNames(matches)}. Spell it as one of them.`)
   }
   return matches[0]
 }

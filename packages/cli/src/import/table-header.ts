@@ -1,10 +1,10 @@
 /** Finds a table's delimiter and header among its first lines, which may begin with titles. */
 import { parse } from 'csv-parse/sync'
 import { badLine, Failure } from '../failure.js'
-import { showCount } from '../terminal/index.js'
+import { showCount, showNames } from '../terminal/index.js'
 import { fits, isFigure, isFilled, isRule, isUnlikeRows, namesOf } from './cells.js'
 import { keyFields } from './keys.js'
-import { listNames, looseName, unnamed } from './names.js'
+import { looseName, unnamed } from './names.js'
 import type { Request } from './rows.js'
 
 export const MAX_HEADER_LINE = 51
@@ -125,7 +125,7 @@ export function findHeader(text: string, request: Request, notes: string[]): Hea
       : "Name the key's column with --key, or use --number-rows."
     // Cells that may be a row's are values, which no message quotes.
     throw new Failure(
-      `${finding} ${isCertain ? `The columns are ${listNames(names)}.` : `See line ${line}. ${ASK}`}`,
+      `${finding} ${isCertain ? `The columns are ${showNames(names)}.` : `See line ${line}. ${ASK}`}`,
     )
   }
   if (isGiven) return header

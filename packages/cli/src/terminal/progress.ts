@@ -1,5 +1,6 @@
 import { fstatSync } from 'node:fs'
-import { showShare } from './text.js'
+import type { Progress } from '@firkin/core'
+import { showShare, showSize } from './text.js'
 
 /** Work that ends sooner than this shows no bar. */
 const REDRAW_MS = 200
@@ -10,9 +11,19 @@ const ERASE_LINE = '\r\x1b[K'
 /** Takes the share that is done, or `undefined` if there is no telling, and a few words to show after the bar. */
 export type ReportProgress = (share: number | undefined, detail?: string) => void
 
+/** The bars under way. They share one line, so only the innermost is drawn. */
+const bars: unknown[] = []
+
+/** An `onProgress` for the library, which passes the bytes on to a bar. */
+export function reportBytes(report: ReportProgress, preface = ''): (progress: Progress) => void {
+  return ({ processedBytes, totalBytes }) =>
+    report(processedBytes / totalBytes, `${preface}${showSize(processedBytes)} of ${showSize(totalBytes)}`)
+}
+
 /** In a pipeline, the next command may be writing to the same terminal. */
 function hasTerminalToItself(): boolean {
   if (!process.stderr.isTTY || process.env.TERM === 'dumb') return false
+  if (process.stdout.isTTY) return true
   const output = fstatSync(process.stdout.fd)
   return !output.isFIFO() && !output.isSocket()
 }
@@ -36,6 +47,7 @@ export async function withProgress<T>(
   let drawnAt = performance.now()
 
   const draw = (): void => {
+    if (bars.at(-1) !== draw) return
     drawnAt = performance.now()
     frames++
     const bar =
@@ -47,6 +59,7 @@ export async function withProgress<T>(
       ERASE_LINE + `${label} ${bar} ${detail}`.slice(0, (process.stderr.columns || 80) - 1),
     )
   }
+  bars.push(draw)
   const timer = setInterval(draw, REDRAW_MS).unref()
   try {
     return await work((newShare, newDetail = '') => {
@@ -57,6 +70,7 @@ export async function withProgress<T>(
     })
   } finally {
     clearInterval(timer)
+    bars.splice(bars.indexOf(draw), 1)
     if (frames > 0) process.stderr.write(ERASE_LINE)
   }
 }

@@ -1,11 +1,13 @@
 /** How stored text and figures are shown to people. */
 import { isUtf8 } from 'node:buffer'
+import { stringify } from '../json/index.js'
 
 /** What a terminal would act on: control codes but tab and line feed, and the marks that reorder text. */
 // eslint-disable-next-line no-control-regex
 const CONTROL_CODES = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g
 
 const SIZE_UNITS = ['KiB', 'MiB', 'GiB', 'TiB']
+const MAX_NAMES = 20
 
 /** Escapes control codes as JSON does, so text that is JSON keeps its meaning. */
 export function visible(text: string): string {
@@ -28,6 +30,28 @@ export function showKey(given: string | Buffer): string {
   return /^$|^"|[\t\n]/.test(key) || isLikeBinaryKey(key) || visible(key) !== key
     ? visible(JSON.stringify(key))
     : key
+}
+
+/** Quotes names, and leaves out all but the first few. */
+export function showNames(names: string[]): string {
+  const shown = names.slice(0, MAX_NAMES).map((name) => JSON.stringify(name.slice(0, 60)))
+  return (
+    shown.join(', ') + (names.length > MAX_NAMES ? ` and ${showNumber(names.length - MAX_NAMES)} more` : '')
+  )
+}
+
+/** What a write left under its key. */
+export function showWrite({
+  deleted,
+  value,
+  expiresAt,
+}: {
+  deleted?: boolean
+  value?: unknown
+  expiresAt?: number
+}): string {
+  const expiry = expiresAt === undefined ? '' : `  (expires ${showTime(expiresAt)})`
+  return (deleted ? '(deleted)' : stringify(value)) + expiry
 }
 
 export function showNumber(number: number): string {

@@ -8,3 +8,4 @@ export {
   SEPARATOR,
   type StoredKey,
 } from './keyspace.js'
+export { decodeTuple, encodeTuple } from './tuple.js'
