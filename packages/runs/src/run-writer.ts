@@ -4,10 +4,10 @@ import { type HashSecret, Key, NEVER } from '@firkin/record'
 import type { KeySpan } from './cursor.js'
 import { DeadlineWriter } from './deadlines.js'
 import { EntryKind, type IndexEntry } from './entry.js'
+import { writeFilter } from './filter.js'
 import { LevelWriter } from './level-writer.js'
 import { SECTOR_BYTES, SectorWriter } from './sectors.js'
 import { type SegmentFile, segmentFileName, type StoredSegment, tokenOf } from './segment.js'
-import { writeTags } from './tags.js'
 
 export interface RunOutput {
   secret: HashSecret
@@ -16,7 +16,7 @@ export interface RunOutput {
   ids: number
   /** Random. Each segment's token is made from it. */
   token: number
-  /** A segment ends with the key that takes it past this size. That bounds the memory for its tags and deadlines. */
+  /** A segment ends with the key that takes it past this size. That bounds the memory for its filter and deadlines. */
   segmentBytes: number
 }
 
@@ -131,9 +131,9 @@ class SegmentWriter {
     const deadlinesStart = out.count
     const deadlines = this.deadlines.write(out)
     out.flush()
-    const tags = this.create('hashtable', id, token)
-    writeTags(tags, this.hashes.subarray(0, this.keys))
-    tags.flush()
+    const filter = this.create('hashtable', id, token)
+    writeFilter(filter, this.hashes.subarray(0, this.keys))
+    filter.flush()
     return {
       id,
       token,
@@ -149,7 +149,7 @@ class SegmentWriter {
       deadlinesStart,
       deadlines: deadlines.count,
       keySectors: out.count,
-      tagSectors: tags.count,
+      tagSectors: filter.count,
       nextDeadline: deadlines.earliest,
       pruneAt: pruneAt < Infinity ? pruneAt : undefined,
     }

@@ -15,13 +15,10 @@ export class SortedRun<S extends Segment = Segment> {
 
   /** Whether the run has the key. If so, `into` has its newest entry. */
   find(key: KeySpan, hash: number, into: IndexEntry): boolean {
-    const segment = this.segments.at(this.rankOf(key))
-    return (
-      segment !== undefined &&
-      compareKeys(segment.first, key) <= 0 &&
-      segment.mayHave(hash) &&
-      segment.find(key, into)
-    )
+    const { segments } = this
+    const rank = this.rankOf(key)
+    if (rank === segments.length || (rank === 0 && compareKeys(segments[0].first, key) > 0)) return false
+    return segments[rank].mayHave(hash) && segments[rank].find(key, into)
   }
 
   /** The weight of the entries whose keys are below the one given. */

@@ -1,10 +1,10 @@
 import { compareKeys, type KeySpan } from './cursor.js'
 import { DeadlineReader } from './deadlines.js'
 import type { IndexEntry } from './entry.js'
+import { mayHaveHash } from './filter.js'
 import { KeyBuffer } from './key-buffer.js'
 import { NodeReader } from './node.js'
 import { type Sectors, startOfNode } from './sectors.js'
-import { mayHaveTag } from './tags.js'
 
 /** A segment as the manifest lists it. A run is a list of segments, whose ranges of keys do not overlap. */
 export interface StoredSegment {
@@ -62,11 +62,11 @@ export class Segment {
   readonly last: KeyBuffer
   readonly deadlines: DeadlineReader
 
-  /** Only `find` needs `tags`. */
+  /** Only `find` needs the `filter`. */
   constructor(
     readonly stored: StoredSegment,
     readonly keys: Sectors,
-    private readonly tags?: Sectors,
+    private readonly filter?: Sectors,
   ) {
     this.first = KeyBuffer.from(Buffer.from(stored.first, 'base64'))
     this.last = KeyBuffer.from(Buffer.from(stored.last, 'base64'))
@@ -74,7 +74,7 @@ export class Segment {
   }
 
   mayHave(hash: number): boolean {
-    return mayHaveTag(this.tags!, this.stored.tagSectors, hash)
+    return mayHaveHash(this.filter!, this.stored.tagSectors, hash)
   }
 
   /** Whether the segment has the key. If so, `into` has its newest entry. */

@@ -24,7 +24,7 @@ export class Budget {
     this.recencyBytes = bytes / 8
   }
 
-  /** The runs' tags and fences come first, with as much again for the leaves that compete with them for pages. */
+  /** The runs' filters and fences come first, with as much again for the leaves that compete with them for pages. */
   pageBytes(hotBytes: number, isCache: boolean): number {
     const available = this.cacheBytes - (isCache ? this.recencyBytes : 0)
     return Math.min(available, Math.max(available / 4, 2 * hotBytes))

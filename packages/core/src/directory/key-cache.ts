@@ -1,6 +1,6 @@
 import { type Key, NEVER, wordsFor } from '@firkin/record'
 import { EntryKind, type IndexEntry } from '@firkin/runs'
-import { sum } from '../runtime/index.js'
+import { type Prefetcher, sum } from '../runtime/index.js'
 
 /** What the cache can tell of a key. */
 export enum Known {
@@ -81,6 +81,15 @@ export class KeyCache {
     for (const shard of this.shards) if (shard && shard.allocatedBytes > this.shardBytes) shard.drop()
   }
 
+  /** Asks for the keys' slots, and then for the keys that those name. */
+  prefetch(hashes: number[], start: number, end: number, prefetcher: Prefetcher): void {
+    const { shards } = this
+    for (let at = start; at < end; at++) shards[hashes[at] >>> 24]?.prefetchSlot(hashes[at], prefetcher)
+    prefetcher.fetch()
+    for (let at = start; at < end; at++) shards[hashes[at] >>> 24]?.prefetchKey(hashes[at], prefetcher)
+    prefetcher.fetch()
+  }
+
   /** Fills `into` if the answer is a put. */
   find(key: Key, into: IndexEntry): Known {
     const shard = (this.shard = this.shards[key.hash >>> 24] ?? this.addShard(key.hash >>> 24))
@@ -110,10 +119,11 @@ export class KeyCache {
     const length = Word.Key + wordsFor(key.size) + (hasDeadline ? 2 : 0)
     if (!shard.hasRoomFor(length)) {
       const hasRoom = shard.makeRoom(length, this.shardBytes, isRead)
-      this.slot = shard.slotOf(key)
+      if (hasRoom || at !== 0) this.slot = shard.slotOf(key)
       if (!hasRoom) {
         shard.isComplete = false
-        return this.set(key, Known.Nothing, entry, false)
+        if (at !== 0) this.set(key, Known.Nothing, entry, false)
+        return
       }
     }
     shard.write(shard.add(this.slot, key, length, hasDeadline), known, entry)
@@ -156,6 +166,18 @@ class Shard {
       const slot = slots[at]
       if (slot === 0 || ((slot & TAG_MASK) === tag && this.hasKey(slot >>> TAG_BITS, key))) return at
     }
+  }
+
+  prefetchSlot(hash: number, prefetcher: Prefetcher): void {
+    prefetcher.add(this.slots, hash & (this.slots.length - 1), 1)
+  }
+
+  prefetchKey(hash: number, prefetcher: Prefetcher): void {
+    const { slots } = this
+    const mask = slots.length - 1
+    let at = hash & mask
+    while (slots[at] !== 0 && (slots[at] & TAG_MASK) !== tagOf(hash)) at = (at + 1) & mask
+    if (slots[at] !== 0) prefetcher.add(this.words, slots[at] >>> TAG_BITS, Word.Key + 4)
   }
 
   hasDeadline(at: number): boolean {
@@ -218,8 +240,7 @@ class Shard {
     const keys = isWasteful ? (this.count * needed) / this.end : Math.max(this.count, this.expectedKeys)
     while (this.limitOf(slots) <= keys + 1 && 4 * slots < maxBytes / 4) slots *= 2
     this.expectedKeys = 0
-    // Finding memory costs more than wasting a little, so a small shard doubles.
-    const wanted = Math.ceil(needed * (needed < 1024 ? 2 : 1.2 + this.stagger / 10))
+    const wanted = Math.ceil(needed * (1.75 + this.stagger / 2))
     const least = needed + needed / 16
     const words = Math.min(
       isWasteful || least > this.words.length ? wanted : this.words.length,

@@ -13,6 +13,7 @@ import {
   sortRows,
   type Space,
 } from '@firkin/runs'
+import type { Prefetcher } from '../runtime/index.js'
 import { RowHeap } from './row-heap.js'
 
 /** A slot is a row, counted from 1, above eight bits of its hash, which spare most probes a look at the row. */
@@ -84,6 +85,11 @@ export class Table {
     if (hasDeadline) this.deadlines.makeRoom()
     const row = rows.add(space, key, entry)
     if (hasDeadline) this.deadlines.push(row)
+  }
+
+  /** Asks for the slot of a key that is about to be looked up. */
+  prefetch(hash: number, prefetcher: Prefetcher): void {
+    prefetcher.add(this.slots, hash & (this.slots.length - 1), 1)
   }
 
   /** The key's newest row before row `end`, or `NO_ROW`. */
