@@ -51,4 +51,5 @@ export {
   tupleOf,
   withFields,
 } from './rules.js'
+export { receiveError, sendError, type SentError } from './sent-error.js'
 export { after, afterMicrotasks, type Cancel, delay, elapsed, nextTurn, turn } from './timers.js'

@@ -1,4 +1,4 @@
-import { asFirkinError, errnoOf, type FirkinErrorCode, messageOf } from '@firkin/base'
+import { sendError, type SentError } from '@firkin/base'
 import { type Address, type FileSystem, Folder, partitionName } from '@firkin/files'
 import { type CompactionOutcome, segmentFileName } from '@firkin/runs'
 import { type CompressOutcome, compressPartition, type CompressPlan } from './compress-task.js'
@@ -21,16 +21,7 @@ export interface TaskResults {
   compact: CompactionOutcome | undefined
 }
 
-/** An error loses its class and its properties between threads, so it travels as data. */
-export interface Failure {
-  code: FirkinErrorCode
-  message: string
-  file?: string
-  offset?: number
-  cause?: { code?: string; message: string }
-}
-
-export type Reply = { result: TaskResults[Task['kind']] } | { failure: Failure }
+export type Reply = { result: TaskResults[Task['kind']] } | { failure: SentError }
 
 /** Never rejects. */
 export async function runTask(fs: FileSystem, task: Task, pace: Pace): Promise<Reply> {
@@ -42,9 +33,7 @@ export async function runTask(fs: FileSystem, task: Task, pace: Pace): Promise<R
     if (input) folder.guard(input)
     return { result: await perform(folder, task, pace) }
   } catch (error) {
-    const { code, message, file, offset, cause } = asFirkinError(error, `A ${task.kind} task`)
-    const origin = cause === undefined ? undefined : { code: errnoOf(cause), message: messageOf(cause) }
-    return { failure: { code, message, file, offset, cause: origin } }
+    return { failure: sendError(error, `A ${task.kind} task`) }
   } finally {
     folder?.close()
   }

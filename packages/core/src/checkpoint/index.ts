@@ -4,11 +4,11 @@ export { type Claim, Compactor, type CompactorParts } from './compactor.js'
 export { IndexFiles } from './index-files.js'
 export {
   decodeState,
-  headOf,
   type Identity,
   type Manifest,
   MANIFEST,
   newSecret,
+  readManifestHead,
   writeManifest,
 } from './manifest.js'
 export { beginLog, createStore, prepareLog, type SealedStore } from './new-store.js'

@@ -106,6 +106,11 @@ export function headOf(bytes: Buffer | undefined): string {
   return bytes?.toString('latin1', 0, 64) ?? ''
 }
 
+/** As `headOf`, for the manifest in force. It is a cheap way to tell whether that has been replaced. */
+export function readManifestHead(folder: Folder): string {
+  return headOf(folder.read(MANIFEST, 64))
+}
+
 /** Makes the names of the files that the manifest lists durable, and puts it beside the one in force. */
 export async function prepareManifest(folder: Folder, manifest: Manifest): Promise<void> {
   await folder.sync()

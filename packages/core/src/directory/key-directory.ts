@@ -304,6 +304,11 @@ export class KeyDirectory implements Totals {
     this.cache.capacityBytes = budget.keyCacheBytes(segments.pages.capacityBytes, isCache)
   }
 
+  /** Frees the cache of keys, in a directory that only views will read from now on. */
+  dropCache(): void {
+    this.cache.capacityBytes = 0
+  }
+
   /** For when a sweep has moved on. */
   findNextDeadline(): void {
     const { tables, segments } = this.layers

@@ -6,10 +6,10 @@ import { undefinedGuard } from '@firkin/base'
 import { anEncryptionKey, type Folder } from '@firkin/files'
 import {
   findManifest,
-  headOf,
   listStore,
   MANIFEST,
   noStore,
+  readManifestHead,
   requireFinishedReplica,
 } from '../checkpoint/index.js'
 import { lockFolder, type Unlock } from '../runtime/index.js'
@@ -53,10 +53,10 @@ export async function besideWriter<T>(
 ): Promise<T> {
   for (let attempt = 1; ; attempt++) {
     if (listStore(path).length === 0) throw noStore(path)
-    const head = headOf(path.read(MANIFEST, 64))
+    const head = readManifestHead(path)
     const folder = path.bind()
     const isStale = (): boolean =>
-      attempt < MAX_ATTEMPTS && (headOf(path.read(MANIFEST, 64)) !== head || !folder.isAtPath)
+      attempt < MAX_ATTEMPTS && (readManifestHead(path) !== head || !folder.isAtPath)
     try {
       requireFinishedReplica(folder)
       return await read(folder, () => {

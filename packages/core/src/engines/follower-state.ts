@@ -1,13 +1,12 @@
-import { CRC_BYTES, damaged, displaced, ignoringFailure, isDisplaced } from '@firkin/base'
+import { CRC_BYTES, damaged, displaced, isDisplaced } from '@firkin/base'
 import { type File, type Folder, PARTITION_HEADER_BYTES, partitionName, TailChecksum } from '@firkin/files'
 import { HEADER_BYTES, isAfter, type Position } from '@firkin/record'
 import {
   findManifest,
-  headOf,
   listStore,
   type Manifest,
-  MANIFEST,
   noStore,
+  readManifestHead,
   requireFinishedReplica,
 } from '../checkpoint/index.js'
 import type { Partition } from '../partitions/index.js'
@@ -80,10 +79,10 @@ export class FollowerState {
   static *load(context: Context, owner: Owner | undefined): Job<FollowerState> {
     for (let attempt = 1; ; attempt++) {
       if (!owner && listStore(context.folder).length === 0) throw noStore(context.folder)
-      const head = manifestHeadIn(context.folder)
+      const head = readManifestHead(context.folder)
       const folder = owner ? context.folder : context.folder.bind()
       const isStale = (): boolean =>
-        attempt < MAX_ATTEMPTS && (manifestHeadIn(context.folder) !== head || !(owner || folder.isAtPath))
+        attempt < MAX_ATTEMPTS && (readManifestHead(context.folder) !== head || !(owner || folder.isAtPath))
       let loaded: FollowerState | undefined
       try {
         if (!owner) requireFinishedReplica(folder)
@@ -212,7 +211,7 @@ export class FollowerState {
   /** Costs a read of the manifest's first line, unless that has changed. */
   private newestManifest(): Manifest | undefined {
     if (!this.isAtPath) return undefined
-    if (manifestHeadIn(this.folder) === this.found.head) return this.found.manifest
+    if (readManifestHead(this.folder) === this.found.head) return this.found.manifest
     const found = findManifest(this.folder)
     this.found = found ?? this.found
     // After a close, no mark in the log says how far it is synced.
@@ -312,12 +311,6 @@ function watch({ file }: Partition, end: number): void {
   file.monitor.expect(TailChecksum.of(file, Math.max(end, PARTITION_HEADER_BYTES)))
 }
 
-function manifestHeadIn(folder: Folder): string {
-  return headOf(folder.read(MANIFEST, 64))
-}
-
 function isCompressionOf(file: File, plain: Partition): boolean {
-  return (
-    file.framed !== undefined && !!ignoringFailure(() => TailChecksum.of(plain, plain.size).isIntactIn(file))
-  )
+  return file.framed !== undefined && TailChecksum.of(plain, plain.size).isIntactIn(file)
 }

@@ -196,6 +196,7 @@ export class Follower {
     this.reached = undefined
     this.isFresh = false
     oldState?.closeFolder()
+    old.directory.dropCache()
     old.holders.release()
   }
 

@@ -5,9 +5,7 @@ import {
   createStore,
   findManifest,
   hasMarker,
-  headOf,
   loadRecency,
-  MANIFEST,
   REPLICA_MARKER,
   requireFinishedReplica,
   upgrade,
@@ -168,7 +166,7 @@ export class WriterEngine implements Engine {
       // An open that is refused must not upgrade the store.
       contents.state.check(context.settings, () => contents.size > 0)
       await settle(partitions, tail, manifest, contents.directory)
-      await upgrade(folder, headOf(folder.read(MANIFEST, 64)), manifest)
+      await upgrade(folder, manifest)
       engine = new WriterEngine(context, recovered, unlock, role)
       await engine.start(recovered)
       return engine

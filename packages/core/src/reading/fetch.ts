@@ -1,6 +1,7 @@
-import { Block, invalidArgument, kindOf } from '@firkin/base'
+import { Block } from '@firkin/base'
 import type { Location } from '@firkin/runs'
 import type { Stats } from '../api/index.js'
+import type { StoredKey } from '../keys/index.js'
 import type { KeyBytes, Partition, PartitionSet, Records } from '../partitions/index.js'
 import { greatest, type Turns } from '../runtime/index.js'
 import type { ValueCodec } from '../values/index.js'
@@ -84,10 +85,9 @@ export class Fetcher {
     if (turns.overdue) await turns.next()
   }
 
-  async getMany(keys: unknown): Promise<unknown[]> {
+  async getMany(keys: StoredKey[]): Promise<unknown[]> {
     const { lookup, operations } = this.parts
-    if (!Array.isArray(keys)) throw invalidArgument(`getMany needs an array of keys, not ${kindOf(keys)}.`)
-    const fetches = Array.from(keys, (key: unknown) => {
+    const fetches = keys.map((key) => {
       const location = lookup.use(key)
       return location && this.plan(location, lookup.key)
     })

@@ -2,6 +2,7 @@ import { type HashSecret, Key, type RecordView } from '@firkin/record'
 import { IndexEntry, type Location } from '@firkin/runs'
 import type { Entry, Stats } from '../api/index.js'
 import type { Perspective, Present, Recency } from '../directory/index.js'
+import type { StoredKey } from '../keys/index.js'
 import type { Records } from '../partitions/index.js'
 import { entryOf, type ValueCodec } from '../values/index.js'
 
@@ -26,12 +27,12 @@ export class Lookup {
   }
 
   /** The result is reused by the next call. */
-  locate(keyInput: unknown, view: Perspective = this.parts.present): IndexEntry | undefined {
+  locate(keyInput: StoredKey, view: Perspective = this.parts.present): IndexEntry | undefined {
     return view.locate(this.key.load(keyInput), this.found) ? this.found : undefined
   }
 
   /** As `locate`, for a read of the value. In a cache, that is a use of the key. */
-  use(keyInput: unknown, view?: Perspective): Location | undefined {
+  use(keyInput: StoredKey, view?: Perspective): Location | undefined {
     const { state, recency } = this.parts
     const location = this.locate(keyInput, view)
     if (state.maxBytes !== Infinity && location) recency.note(this.key.hash)
@@ -39,12 +40,12 @@ export class Lookup {
   }
 
   /** 0 for a key that is absent. */
-  versionOf(key: unknown, view?: Perspective): number {
+  versionOf(key: StoredKey, view?: Perspective): number {
     if (view) return this.locate(key, view)?.version ?? 0
     return this.parts.present.has(this.key.load(key), this.found) ? this.found.version : 0
   }
 
-  value(key: unknown, view?: Perspective): unknown {
+  value(key: StoredKey, view?: Perspective): unknown {
     const { records, values, operations } = this.parts
     const location = this.use(key, view)
     operations.gets++
@@ -57,7 +58,7 @@ export class Lookup {
     return present.locate(key, this.found) ? records.read(this.found, key) : undefined
   }
 
-  entry(key: unknown, view?: Perspective): Entry | undefined {
+  entry(key: StoredKey, view?: Perspective): Entry | undefined {
     const { records, values, operations } = this.parts
     const location = this.use(key, view)
     operations.gets++

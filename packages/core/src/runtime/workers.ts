@@ -1,4 +1,4 @@
-import { FirkinError } from '@firkin/base'
+import { receiveError } from '@firkin/base'
 import type { Pace, Reply, Task, TaskResults } from '@firkin/merge-worker'
 
 /** Runs tasks off the main thread. */
@@ -20,10 +20,5 @@ export async function runOn<T extends Task>(
 ): Promise<TaskResults[T['kind']]> {
   const reply = await workers.run(task, pace)
   if ('result' in reply) return reply.result as TaskResults[T['kind']]
-  const { code, message, file, offset, cause } = reply.failure
-  throw new FirkinError(code, message, {
-    file,
-    offset,
-    cause: cause && Object.assign(new Error(cause.message), cause),
-  })
+  throw receiveError(reply.failure)
 }

@@ -1,7 +1,7 @@
-import { Deferred, invalidArgument } from '@firkin/base'
+import { Deferred, invalidArgument, receiveError, type SentError } from '@firkin/base'
 import type { ShapeTable } from '@firkin/documents'
 import type { Clock } from '../../runtime/index.js'
-import { ProtocolError, receiveError, type Request, RESULT_BYTES, type SentError } from '../protocol/index.js'
+import { ProtocolError, type Request, RESULT_BYTES } from '../protocol/index.js'
 import { type OptimisticRun, QueuedTransaction } from './optimistic-run.js'
 import { FULL_BYTES, FULL_RECORDS, WriteBuffer } from './write-buffer.js'
 

@@ -1,5 +1,5 @@
 import { getHeapStatistics } from 'node:v8'
-import { FirkinError } from '@firkin/base'
+import { FirkinError, receiveError } from '@firkin/base'
 import type { Key } from '@firkin/record'
 import type { Stats } from '../../api/index.js'
 import { isInRange, type KeyRange } from '../../directory/index.js'
@@ -9,7 +9,6 @@ import type { ValueCodec } from '../../values/index.js'
 import {
   type Answer,
   ProtocolError,
-  receiveError,
   type RequestId,
   type ToOwner,
   unknownOutcome,

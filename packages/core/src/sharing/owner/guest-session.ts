@@ -1,3 +1,4 @@
+import { sendError } from '@firkin/base'
 import type { Progress } from '../../api/index.js'
 import { type WriterEngine, writerStatsOf } from '../../engines/index.js'
 import { MAX_OPEN_PARTITIONS, type Partition } from '../../partitions/index.js'
@@ -9,7 +10,6 @@ import {
   receiveRange,
   type Request,
   type RequestId,
-  sendError,
   sendRange,
   type SentRange,
   type ToGuest,

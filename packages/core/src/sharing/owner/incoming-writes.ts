@@ -1,4 +1,4 @@
-import { Block, hasCode } from '@firkin/base'
+import { Block, hasCode, sendError, type SentError } from '@firkin/base'
 import { Shape, ShapeTable } from '@firkin/documents'
 import {
   type Draft,
@@ -22,8 +22,6 @@ import {
   ProtocolError,
   type RequestId,
   RESULT_BYTES,
-  sendError,
-  type SentError,
   unknownOutcome,
   type WritesRequest,
 } from '../protocol/index.js'

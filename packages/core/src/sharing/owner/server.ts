@@ -1,16 +1,10 @@
+import { sendError } from '@firkin/base'
 import type { MergeResult } from '../../api/index.js'
 import type { WriterEngine } from '../../engines/index.js'
 import { Alarm, type Link, sleep } from '../../runtime/index.js'
 import { randomId } from '../../time/index.js'
 import { BEACON, BeaconWriter, type BeaconState } from '../beacon.js'
-import {
-  Channel,
-  FROM_GUEST,
-  type FromOwner,
-  handshakeWithGuest,
-  sendError,
-  type ToGuest,
-} from '../protocol/index.js'
+import { Channel, FROM_GUEST, type FromOwner, handshakeWithGuest, type ToGuest } from '../protocol/index.js'
 import type { Publishers, Shipped } from '../publishers.js'
 import type { SocketDirectory } from '../socket-directory.js'
 import { GuestSession } from './guest-session.js'

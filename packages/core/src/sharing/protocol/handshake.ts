@@ -4,11 +4,11 @@
  * with an encrypted store's key can that name be found.
  */
 import { createHmac } from 'node:crypto'
-import { FirkinError } from '@firkin/base'
+import { FirkinError, receiveError, sendError } from '@firkin/base'
 import { randomId } from '../../time/index.js'
 import type { SocketDirectory } from '../socket-directory.js'
 import type { ToGuest, ToOwner } from './channel.js'
-import { PROTOCOL, receiveError, sendError } from './messages.js'
+import { PROTOCOL } from './messages.js'
 
 export interface Handshake {
   socketDirectory: SocketDirectory
