@@ -3,7 +3,10 @@ import { crc32, CRC_BYTES } from '@firkin/base'
 
 /** CRC-32's polynomial, with its bits in the order that zlib uses. */
 const POLYNOMIAL = 0xedb88320
-/** Of the 2³² ways for a CRC to be wrong, no more than so many may count as explained. Worse damage then rarely does. */
+/**
+ * Of the 2³² ways for a CRC to be wrong, no more than this many may count as explained. Worse damage then rarely
+ * does.
+ */
 const MAX_EXPLANATIONS = 2 ** 24
 /** In a longer record, even one flipped bit has too many places to be. */
 export const MAX_CORRECTABLE_BYTES = MAX_EXPLANATIONS / 8

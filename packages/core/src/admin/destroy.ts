@@ -8,7 +8,8 @@ const MARKERS = [BACKUP_MARKER, REPLICA_MARKER, UNFINISHED_MARKER]
 
 /**
  * Deletes a store under its lock, and the directory too if nothing else is in it. Other programs' files stay, and so
- * does what a repair has set aside. It needs no manifest and no key, so it can finish what it was cut short in.
+ * does what a repair has set aside. It needs no manifest and no key, so a second call can finish one that was
+ * interrupted.
  */
 export async function destroy(directory: unknown): Promise<void> {
   const { environment, folder: path } = requestOf(nodeEnvironment, directory, undefined)

@@ -54,7 +54,7 @@ export class Losses {
     return this.stale.size === 0 && this.stretches.every(isHarmless)
   }
 
-  /** For a sound document that cannot be read, because every definition of one of its shapes is damaged. */
+  /** Counts as lost a sound document that cannot be read, because every definition of one of its shapes is damaged. */
   addShapeless(partition: Surveyed, record: RecordView): void {
     const { offset, size, version } = record
     const records = new Map([[offset, { offset, size, key: record.copyKey(), version, isConfirmed: true }]])
@@ -113,7 +113,10 @@ export class Losses {
     })
   }
 
-  /** The old index had seen this put. So if it has none for the key, the key was deleted or has expired since. */
+  /**
+   * Checks a readable put against the old index, which had seen it. If the index has another entry for the key, or
+   * none, the put is stale.
+   */
   private compare(saved: Layers, key: Key, readable: Location): void {
     const newest = new IndexEntry()
     if (saved.find(new KeyBuffer().load(Space.Keys, key), key.hash, newest, 0)) {
@@ -125,7 +128,7 @@ export class Losses {
     this.stale.set(readable.version, key.block.copy(0, key.size))
   }
 
-  /** The old index is better evidence than the damaged bytes. */
+  /** Learns the keys of lost records from one leaf of the old index, which is better evidence than the damaged bytes. */
   private nameRecords(segment: Segment, sector: number): void {
     const [leaf, key, entry] = [new NodeReader(), new KeyBuffer(), new IndexEntry()]
     if (segment.leafAt(sector) === sector) leaf.load(segment.keys, sector, true)
@@ -183,7 +186,10 @@ function isExplained({ records, damage }: Stretch): boolean {
   return records.size > 0 && sum(records.values(), ({ size }) => size) === damage.size
 }
 
-/** Takes the damaged records' sizes at their word, if they add up to the stretch. If not, it may be one record. */
+/**
+ * The records in a damaged stretch. Their headers' sizes are trusted if they add up to the stretch. If not, the
+ * stretch may be one record.
+ */
 function recordsIn({ source: { file } }: Surveyed, damage: Damage, salt: number): LostRecord[] {
   const record = new RecordView()
   const confirmed = (offset: number, size: number): LostRecord | undefined => {

@@ -67,7 +67,10 @@ export async function checkOf(partition: RecordSource, end: number): Promise<str
   return crcs.toString('hex')
 }
 
-/** The usual advice for a wrong key would have the caller doubt the store's, which is right. */
+/**
+ * Reads the backup's manifest. A wrong key gets a message of its own, since the usual one would make the caller doubt
+ * the store's key.
+ */
 function manifestIn(target: Folder): Manifest | undefined {
   try {
     return findManifest(target)?.manifest
@@ -84,12 +87,15 @@ function lineageOf({ version, epochs, state }: Manifest): Lineage {
   return { version, epochs, origin: state.origin }
 }
 
-/** An epoch without a write may never have been logged, and nothing is lost with it. */
+/**
+ * The version of the newest put or deletion. An epoch without a write may never have been logged, and nothing is lost
+ * with it.
+ */
 function lastWriteOf({ version, epochs }: Manifest): number {
   return epochs.reduceRight((last, { base, after }) => (base === last ? after : last), version)
 }
 
-/** A writer that did not close the backup has left its manifest behind. */
+/** Whether the backup's log has writes that its manifest lacks, as after a writer that did not close it. */
 async function hasWritesInLog(target: Folder, { partitions, activeId, salt }: Manifest): Promise<boolean> {
   const sizes = new Map(partitions.map(({ id, size }) => [id, size]))
   for (const name of target.list()) {

@@ -21,7 +21,7 @@ interface Parts {
   timeline: Timeline
   state: State
   shapes: ShapeTable
-  /** Gives those that are written, if the store is shared. */
+  /** Gives the guests' receipts that are written, if the store is shared. */
   receipts: () => StoredReceipts | undefined
   randomBytes: (length: number) => Buffer
   stats: Stats['checkpoint']
@@ -30,7 +30,7 @@ interface Parts {
 
 /** What `open` found. */
 interface Found {
-  /** Without its index, if that was of no use. */
+  /** The manifest that was loaded, without its index if that was of no use. */
   manifest: Manifest
   tailBytes: number
   rebuiltIndex: boolean
@@ -40,7 +40,7 @@ interface Found {
 export class Checkpointer {
   private readonly queue = new Queue()
   private layout: string
-  /** That of the manifest on disk, if it is still good. */
+  /** The index that the manifest on disk lists, if it is still good. */
   private index: StoredIndex | undefined
   private recency: StoredRecency | undefined
   /** The log's count of written bytes where a replay would start. */
@@ -81,7 +81,7 @@ export class Checkpointer {
     })
   }
 
-  /** For when no more writes can come. */
+  /** Takes the last checkpoint, once no more writes can come. */
   checkpointForClose(): Promise<void> {
     return this.queue.run(async () => {
       await this.saveRecency().catch(this.parts.warn)
@@ -151,7 +151,7 @@ export class Checkpointer {
     }
   }
 
-  /** So that a cache keeps its popular keys through a restart. */
+  /** Saves the times of reads, so that a cache keeps its popular keys through a restart. */
   private async saveRecency(): Promise<void> {
     const { folder, files, recency, randomBytes } = this.parts
     if (!recency.changed) return

@@ -58,18 +58,21 @@ export class IndexFiles {
     for (const name of names) this.retired.add(name)
   }
 
-  /** For an index that a manifest is about to list. */
+  /** Keeps the files of an index that a manifest is about to list. */
   protect(index: StoredIndex): void {
     for (const { name } of filesOfIndex(index)) this.listed.add(name)
   }
 
-  /** For once a manifest with this index is the only one that could survive a crash. */
+  /** Lets other index files go. Call it once a manifest with this index is the only one that could survive a crash. */
   noteCommitted(index: StoredIndex): void {
     this.listed = new Set()
     this.protect(index)
   }
 
-  /** Never rejects. A file that will not go is a stray, which the next open removes. */
+  /**
+   * Deletes the retired files that no manifest lists. Never rejects. A file that will not go is a stray, which the
+   * next open removes.
+   */
   async deleteUnused(): Promise<void> {
     for (const name of this.retired) {
       if (this.listed.has(name)) continue

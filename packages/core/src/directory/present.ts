@@ -48,7 +48,7 @@ interface Directory {
 
 /** The store as it is now: what the directory has, without the keys that have expired or are being cleared. */
 export class Present implements Perspective {
-  /** Replaced, never changed. */
+  /** The clears that are under way. The list is replaced and never changed, so views may keep it. */
   clearings: readonly Clearing[] = []
 
   constructor(

@@ -5,7 +5,7 @@ import type { Timeline } from '../time/index.js'
 const WAYS = 8
 /** A table stops growing once it has this many entries for each key, and then forgets its oldest reads. */
 const ENTRIES_A_KEY = 1.25
-/** So many reads after one write take a stamp half of the way to the next. */
+/** This many reads after one write take a stamp half of the way to the next. */
 const HALFWAY_READS = 4096
 /** An entry is a stamp, which is a double, and its key's hash. */
 const ENTRY_BYTES = 12
@@ -14,7 +14,7 @@ const TABLE_COUNT = 256
 
 class StampTable {
   readonly hashes: Int32Array
-  /** 0 in an entry that is free. */
+  /** When each entry's key was last read, or 0 if the entry is free. */
   readonly stamps: Float64Array
 
   constructor(readonly size: number) {
@@ -22,7 +22,7 @@ class StampTable {
     this.stamps = new Float64Array(size)
   }
 
-  /** The hash's entry, or else the oldest that it could have. */
+  /** The hash's entry, or else the oldest of the entries that it may take. */
   find(hash: number): number {
     const { hashes, stamps } = this
     const first = (hash * WAYS) & (this.size - 1)

@@ -11,7 +11,7 @@ export class RowHeap {
     return this.length === 0 ? Infinity : this.rows.expiresAtOf(this.heap[0])
   }
 
-  /** For one more `push`. */
+  /** Makes sure that the next `push` needs no memory. */
   makeRoom(): void {
     if (this.length < this.heap.length) return
     const larger = new Int32Array(2 * this.length + 16)

@@ -47,7 +47,7 @@ export class Sampler {
     }
   }
 
-  /** Up or down, by chance, so that a small layer gets its share in the long run. */
+  /** Rounds up or down by chance, so that a small layer gets its share in the long run. */
   private round(share: number): number {
     return Math.floor(share + this.fraction())
   }

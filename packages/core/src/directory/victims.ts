@@ -29,7 +29,7 @@ interface Parts {
 
 /** Chooses the keys that a cache evicts: the oldest of a random sample. A store as small as a sample goes in exact order. */
 export class Victims {
-  /** Oldest last. */
+  /** The keys that are to be evicted, with the least recently used last. */
   private chosen: Victim[] = []
   private readonly key: Key
   private readonly entry = new IndexEntry()
@@ -49,7 +49,7 @@ export class Victims {
       .slice(-1 - Math.floor(sample.length / SAMPLED_A_VICTIM))
   }
 
-  /** The next to go, until it is `taken`. */
+  /** The next key to evict. It stays the next until `taken` is called. */
   peek(): Victim | undefined {
     const { chosen } = this
     while (chosen.length > 0 && !this.isUntouched(chosen[chosen.length - 1])) chosen.pop()
@@ -93,7 +93,7 @@ export class Victims {
     return sample
   }
 
-  /** For the key in `this.key`. */
+  /** Describes the key that is in `this.key`. */
   private victimOf(entry: IndexEntry): Victim {
     return { key: this.key.block.copy(0, this.key.size), lastUse: this.lastUse(entry), size: entry.size }
   }

@@ -18,7 +18,7 @@ import { Context, type Request } from './context.js'
 /** Each attempt fails only if the writer has finished a checkpoint within it. */
 export const MAX_ATTEMPTS = 50
 
-/** Makes sure of a directory that has a store, or that may be given one. */
+/** Creates the directory if it has no store and the options allow one to be made. Otherwise it must have a store. */
 export async function provideDirectory({ environment, folder, settings }: Request): Promise<void> {
   if (listStore(folder).includes(MANIFEST)) return
   if (!settings.createIfMissing && !findManifest(folder)) throw noStore(folder)

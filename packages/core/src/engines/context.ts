@@ -37,7 +37,10 @@ export function requestInMemory(host: Environment, options?: unknown): Request {
 export class Context {
   readonly environment: Environment
   readonly settings: Settings
-  /** A writer's is bound. A reader's is whatever the path names, and each of its contents has a bound one. */
+  /**
+   * A writer's folder is bound to one directory. A reader's is whatever the path names, and each of its contents has
+   * a bound folder.
+   */
   readonly folder: Folder
   readonly clock: Clock
   readonly turns: Turns

@@ -32,7 +32,7 @@ interface Parts {
  * never give any back. Puts therefore stop short of a reserve, which only deletes, merges and checkpoints use.
  */
 export class DiskPlan {
-  /** As last measured. `Infinity` if the system does not tell. */
+  /** The disk's free space, as last measured. `Infinity` if the system does not tell. */
   freeBytes = Infinity
   /** Enough to merge one partition, take the checkpoint, and log deletes meanwhile. */
   reserveBytes = 0
@@ -60,7 +60,10 @@ export class DiskPlan {
     return { ...merge, deadRatio: Math.min(merge.deadRatio, CACHE_DEAD_RATIO) }
   }
 
-  /** Writers stop while a merge runs and the files would pass this. It leaves room for what is written before they do. */
+  /**
+   * A cache's writers wait for a running merge when the files would pass this size. It leaves room for what is
+   * written before they notice.
+   */
   get maxDiskBytes(): number {
     return DISK_CAPS * Math.max(this.parts.state.maxBytes, CACHE_PARTITIONS * MIN_PARTITION_BYTES)
   }
@@ -84,7 +87,7 @@ export class DiskPlan {
     if (this.partitionSize !== before) this.resized.fire()
   }
 
-  /** Refuses puts of so many bytes if they would take from the reserve. */
+  /** Refuses puts of this many bytes if they would take from the reserve. */
   requireSpace(bytes: number): void {
     if ((this.unmeasuredBytes -= bytes) >= 0) return
     this.measure()

@@ -7,7 +7,10 @@ export function writerStatsOf({ sync, merge, checkpoint, evicted }: EngineContex
   return { sync, merge, checkpoint, ...evicted }
 }
 
-/** Records are counted as live before they are written, so on a slow disk a difference can fall below 0. */
+/**
+ * Gathers `stats()`. Records are counted as live before they are written, so on a slow disk a difference can fall
+ * below 0.
+ */
 export function statsOf(engine: Engine): Stats {
   engine.flush()
   const { contents, context } = engine

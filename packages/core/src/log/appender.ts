@@ -22,7 +22,7 @@ const MAX_KEPT_BLOCKS = 3
  */
 export class Appender {
   tail!: Tail
-  /** Closed and not yet written, oldest first. */
+  /** The groups that are closed and not yet written, oldest first. */
   readonly queue: Group[] = []
   /** A block that the thread pool is reading, which may outlast its group. */
   lent: Block | undefined = undefined
@@ -35,7 +35,7 @@ export class Appender {
   private readonly blocks: Block[] = []
   private readonly record = new RecordView()
 
-  /** It keeps `tails` up to date, and offers the cache what leaves them. */
+  /** The appender keeps `tails` up to date, and offers the read cache each block that leaves them. */
   constructor(
     private readonly tails: Tail[],
     private readonly cache: Pick<PageCache, 'offer'>,
@@ -98,19 +98,19 @@ export class Appender {
       this.restart(0)
   }
 
-  /** Goes on in a block with this much room. Not while filling. */
+  /** Continues in a block with this much room. No group may be filling. */
   restart(neededBytes: number): void {
     this.begin(this.tail.partition, this.pending, this.pending.size, neededBytes)
   }
 
-  /** Goes on in a partition that has no file yet. Not while filling. */
+  /** Continues in a partition that has no file yet. No group may be filling. */
   rotate(partition: Partition, header: Buffer): void {
     this.definitions.forget()
     this.begin(partition, partition.summary, 0, 0)
     this.tail.block.bytes.set(header)
   }
 
-  /** Goes on from what is written. Returns the groups that this drops. */
+  /** Drops all that is unwritten, and continues from the end of the file. Returns the dropped groups. */
   resume(active: Partition): Group[] {
     const dropped = [...this.queue.splice(0), ...(this.open ? [this.open] : [])]
     this.open = undefined
@@ -132,7 +132,7 @@ export class Appender {
     this.forgetWrittenTails()
   }
 
-  /** Only what is written: the rest may yet be undone. */
+  /** Offers the read cache the written part of a block. The rest may yet be undone. */
   private offer({ partition, block, blockOffset }: Tail): void {
     this.cache.offer(partition, blockOffset, block, partition.size - blockOffset)
   }

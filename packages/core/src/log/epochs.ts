@@ -2,7 +2,10 @@ import type { Epoch } from '@firkin/record'
 import type { Timeline } from '../time/index.js'
 import type { Syncer } from './syncer.js'
 
-/** What a writer does with versions: gives out its own, will once it has jumped, or only takes another store's. */
+/**
+ * Where a writer's versions come from. An original gives out its own, a copy does once it has jumped ahead, and a
+ * replica takes another store's.
+ */
 export enum Role {
   Original,
   /** A backup, a repaired store or a replica's directory, until its first write. */
@@ -11,7 +14,8 @@ export enum Role {
 }
 
 /**
- * Where a copy's versions go on. It cannot know how far its source went, so it jumps far; and by a random amount, so that
+ * The version at which a copy of a store continues. It cannot know how far its source went, so it jumps far; and by a
+ * random amount, so that
  * two restores of one backup do not give out the same versions.
  */
 export function farPast(version: number, twoRandomBytes: Buffer): number {
@@ -20,7 +24,10 @@ export function farPast(version: number, twoRandomBytes: Buffer): number {
 
 /** Decides where a writer's versions jump, so that none is given out twice. */
 export class Epochs {
-  /** Until the disk shows that this writer is here, and has its newest epochs, it may give out no version. */
+  /**
+   * Whether the log on disk shows that this writer has the store, and has its newest epochs. Until then it may give
+   * out no version.
+   */
   isAnnounced = false
 
   constructor(
@@ -30,7 +37,7 @@ export class Epochs {
     private readonly randomBytes: (length: number) => Buffer,
   ) {}
 
-  /** Those that are not in a file yet. */
+  /** The epochs that are not in a file yet. */
   get unlogged(): Epoch[] {
     return this.timeline.epochs.filter(({ base }) => base > this.syncer.writtenVersion)
   }
@@ -46,7 +53,7 @@ export class Epochs {
     this.role = Role.Original
   }
 
-  /** For when all unwritten records have been taken back. Another store's will come again, with the same versions. */
+  /** Notes that all unwritten records have been undone. A replica's records will come again, with the same versions. */
   noteUndone(): void {
     const { timeline } = this
     if (this.role !== Role.Original) timeline.version = this.syncer.writtenVersion

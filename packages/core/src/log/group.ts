@@ -3,14 +3,14 @@ import type { PartitionSummary } from '@firkin/record'
 import type { Tail } from '../partitions/index.js'
 import { keepHiddenClassOf } from '../runtime/index.js'
 
-/** The records that one system call carries. They share their fate, and their writers share their promises. */
+/** The records that one system call carries. They succeed or fail together, and their writers share their promises. */
 export class Group {
-  /** Set when it is closed: where it is, and what its partition will be once it is written. */
+  /** Set when the group is closed: where its bytes are, and what its partition will be once they are written. */
   tail!: Tail
   start = 0
   summary!: PartitionSummary
 
-  /** Written or failed. */
+  /** Whether the group has been written, or has failed. */
   hasEnded = false
   failure: FirkinError | undefined = undefined
   /** What writers wait for, without a sync and with one. A failure rejects these; nothing else here settles them. */
@@ -22,12 +22,12 @@ export class Group {
     return this.summary.size - this.start
   }
 
-  /** Its first bytes are the header of a partition that has no file yet. */
+  /** Whether the group's first bytes are the header of a partition that has no file yet. */
   get beginsPartition(): boolean {
     return this.start === 0
   }
 
-  /** For one that has not ended. Never rejects. */
+  /** Resolves when the group ends, which it must not have done yet. Never rejects. */
   get ended(): Promise<void> {
     return (this.ending ??= new Deferred()).promise
   }

@@ -25,12 +25,15 @@ interface Parts {
  * slow one. Then one is in flight at a time, and the next group fills behind it. A failure undoes all that is unwritten.
  */
 export class Pipeline {
-  /** A group is in its file, and its writers are about to hear so. */
+  /** Fires when a group is in its file, and its writers are about to hear so. */
   readonly written = new Signal()
-  /** Set from a failure until its writers can have heard of it. Writes that are made meanwhile fail too. */
+  /**
+   * Why the last write failed. It stays set until its writers can have heard of it. Writes that are made meanwhile
+   * fail too.
+   */
   refusal: FirkinError | undefined = undefined
   private flight: Promise<void> | undefined = undefined
-  /** Undone in memory. The write in flight may still put some of them into the file. */
+  /** Groups that have been undone in memory. The write in flight may still put some of them into the file. */
   private doomed: Group[] | undefined = undefined
 
   constructor(private readonly parts: Parts) {}

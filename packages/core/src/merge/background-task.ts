@@ -11,9 +11,9 @@ export class BackgroundTask {
   running: Promise<void> | undefined
   private retryAt = 0
   private failures = 0
-  /** Since the last failure. */
+  /** How much the log has written since the task last failed. */
   private writtenBytes = 0
-  /** Whether the disk may have been refusing everything, so that any write is news. */
+  /** Whether the disk may have been refusing all writes. Then the first write that works ends the wait. */
   private awaitsAnyWrite = false
 
   constructor(
@@ -46,7 +46,10 @@ export class BackgroundTask {
     this.awaitsAnyWrite = true
   }
 
-  /** Returns whether it ends a wait. Where writes have worked all along, that takes `enoughBytes` of them. */
+  /**
+   * Counts bytes that the log has written, and returns whether they end the wait after a failure. If writes have
+   * worked all along, that takes `enoughBytes`.
+   */
   noteWritten(bytes: number, enoughBytes: number): boolean {
     if (this.failures === 0) return false
     this.writtenBytes += bytes

@@ -20,7 +20,8 @@ interface Parts {
 /** Replaces sealed partitions by compressed ones. docs/durability.md says why each step is safe to interrupt. */
 export class Compressor {
   /**
-   * A compressed file has the same offsets, so it simply takes the plain one's name, and no posting changes. But Windows
+   * A compressed file has the same offsets, so it simply takes the plain one's name, and the index does not change.
+   * But Windows
    * replaces no file that a reader has open. There it takes a merge, whose outputs are compressed before anyone uses them.
    */
   readonly isInPlace: boolean
@@ -30,7 +31,7 @@ export class Compressor {
     this.isInPlace = parts.partitions.files.folder.fs.platform !== 'win32'
   }
 
-  /** In place, it takes a thread for each input. */
+  /** The pass that compresses these partitions. In place, it takes a thread for each. */
   passOver(inputs: Partition[]): Pass {
     return {
       run: async (pace, stop) => {
@@ -45,7 +46,10 @@ export class Compressor {
     }
   }
 
-  /** The state tells a release that cannot read such files to refuse the store. And recovery must have nothing to cut or rewrite. */
+  /**
+   * Logs the store's state, which makes a release that cannot read compressed files refuse the store. Then syncs,
+   * since recovery could not cut or rewrite a compressed file.
+   */
   private async prepare(): Promise<void> {
     const { log } = this.parts
     if (!this.isAnnounced) await log.restate()

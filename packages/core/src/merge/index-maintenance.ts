@@ -8,7 +8,7 @@ import { BackgroundTask } from './background-task.js'
 import type { Merger } from './merger.js'
 
 const MiB = 1024 * 1024
-/** Each takes the newest runs, so a long compaction of old ones leaves room for shorter ones. */
+/** Each compaction takes the newest runs, so a long compaction of old ones leaves room for shorter ones. */
 const MAX_COMPACTIONS = 3
 /** A replay after a crash reads no more of the log than this, or than two partitions. */
 const MAX_TAIL_BYTES = 128 * MiB
@@ -49,7 +49,7 @@ export class IndexMaintenance {
     ;[this.checkpointing, this.pruning, this.rebuilding, ...this.compacting] = this.tasks
   }
 
-  /** For when the limits of the history have changed. */
+  /** Makes the history due for pruning, because its limits have changed. */
   noteNewLimits(): void {
     this.hasNewLimits = this.parts.compactor.hasHistory
   }
@@ -80,7 +80,10 @@ export class IndexMaintenance {
     return mayMerge ? this.reviewHistory() : Infinity
   }
 
-  /** For a store that is closing. A program that is never open for long would otherwise leave a run at each close. */
+  /**
+   * Compacts as the store closes, if that is cheap. A program that is never open for long would otherwise leave a run
+   * at each close.
+   */
   async catchUpAtClose(maxEntries: number): Promise<void> {
     const { compactor } = this.parts
     const entries = sum(compactor.dueRuns(), (run) => run.entries)

@@ -13,7 +13,10 @@ import type { Pass } from './round.js'
 
 /** Why an automatic merge stops when its window closes. It is no failure. */
 const WINDOW_CLOSED = new Error('The merge window has closed.')
-/** Nor is this. Compressing is slow, and writers would be throttled for a merge that had to wait behind it. */
+/**
+ * Why a compression stops when a merge is due, which is no failure either. Compressing is slow, and writers would be
+ * throttled for a merge that had to wait behind it.
+ */
 const GAVE_WAY = new Error('A merge is due.')
 
 /** One merge, of one or more rounds. */
@@ -119,7 +122,7 @@ export class Merger {
     )
   }
 
-  /** For once `stopping` has aborted. */
+  /** Resolves when no merge is running. Call it once `stopping` has aborted. */
   ended(): Promise<void> {
     return this.queue.drained()
   }

@@ -11,7 +11,7 @@ const MAX_BACKLOG_PARTITIONS = 1024
  * no version. If the reader falls too far behind, it lets go of everything.
  */
 export class HeldLog {
-  /** Whether it has never had to. */
+  /** False once the reader has fallen too far behind, and the partitions have been let go. */
   isUnbroken = true
   private readonly held = new Map<Partition, () => void>()
   private readonly stopListening: () => void
@@ -30,7 +30,7 @@ export class HeldLog {
     return this.held.has(partition)
   }
 
-  /** Adds what makes up the store now. */
+  /** Also holds every partition that the store has now. */
   holdAll(): void {
     for (const partition of this.set.list()) this.hold(partition)
   }

@@ -36,7 +36,7 @@ export class OpenFiles {
     return recent.file
   }
 
-  /** Opens these now, and from now on closes none to make room. */
+  /** Opens these partitions now, and from now on closes no file to make room. */
   keepOpen(ids: number[]): void {
     this.keepAll = true
     for (const id of ids) this.pin(id)

@@ -21,7 +21,7 @@ export interface PagedFile {
   readonly size: number
   /** Whether the file is on its way out, and so not worth caching. */
   readonly retired: boolean
-  /** Belongs to the cache. */
+  /** Only the cache may use this. */
   pageTable: Int32Array | undefined
 }
 
@@ -46,10 +46,10 @@ export class PageCache {
   private readonly freeFrames: number[] = []
   private hand = 0
   private readsAtLastOffer = 0
-  /** For a record that lies across pages. */
+  /** Where a record that lies across pages is put together. */
   private readonly joined = Block.allocate(MAX_CACHED_RECORD_BYTES)
 
-  /** It holds up to `capacityBytes`, which may later grow as far as `maxBytes`. */
+  /** The cache holds up to `capacityBytes`, which may later grow as far as `maxBytes`. */
   constructor(
     private readonly maxBytes: number,
     public capacityBytes = maxBytes,
@@ -65,7 +65,7 @@ export class PageCache {
     return this.owners.length < this.frameCount || this.freeFrames.length > 0
   }
 
-  /** It never shrinks. */
+  /** Raises the capacity. The cache never shrinks. */
   growTo(capacityBytes: number): void {
     this.capacityBytes = Math.max(this.capacityBytes, Math.min(capacityBytes, this.maxBytes))
     this.frameCount = Math.floor(this.capacityBytes / PAGE_BYTES)
@@ -89,7 +89,7 @@ export class PageCache {
     return true
   }
 
-  /** Asks for a record's start, if that is cached. */
+  /** Has the processor fetch a record's start, if that is in this cache. */
   prefetch({ pageTable }: PagedFile, offset: number, size: number, prefetcher: Prefetcher): void {
     const page = offset >>> PAGE_SHIFT
     if (pageTable === undefined || page >= pageTable.length || pageTable[page] <= 0) return

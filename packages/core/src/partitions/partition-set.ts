@@ -34,25 +34,31 @@ export class PartitionSet {
   nextId = 1
   /** How many partitions have been compressed in place. */
   compressions = 0
-  /** The writer's, newest first. Every record that is not in a file yet is in one of them. */
+  /**
+   * The stretches of the log that are in memory, newest first. Every record that is not in a file yet is in one of
+   * them.
+   */
   readonly tails: Tail[] = []
   /** There is a new active partition. */
   readonly rotated = new Signal<Partition>()
   /** A merge's inputs are about to be deleted, unless a listener holds them. */
   readonly deleting = new Signal<Partition[]>()
 
-  /** The retired ones too, until they are deleted. */
+  /** Every partition, including the retired ones until they are deleted. */
   private readonly byId = new Map<number, Partition>()
   /** Log partitions that have records, and no file yet. */
   private readonly upcoming = new Set<Partition>()
-  /** Retired, but named by the manifest on disk. */
+  /** Partitions that are retired, but named by the manifest on disk. */
   private readonly replaced = new Set<Partition>()
-  /** Retired and out of the manifest, but still held. */
+  /** Partitions that are retired and out of the manifest, but still held. */
   private readonly lingering = new Set<Partition>()
 
   /** For partitions that were merged, oldest first: the outputs that took their records. */
   private readonly successors = new Map<number, { id: number; lastVersion: number }[]>()
-  /** Rises with each partition that comes or goes. For each edition that views are reading, how many are. */
+  /**
+   * The edition rises with each partition that comes or goes. `readers` counts the views that are reading each
+   * edition.
+   */
   private edition = 0
   private readonly readers = new Map<number, number>()
 
@@ -115,7 +121,7 @@ export class PartitionSet {
     }
   }
 
-  /** By id. Together they hold each record once. */
+  /** The store's current partitions, in order of id. Together they hold each record once. */
   list(): Partition[] {
     return [...this.byId.values()]
       .filter((partition) => !partition.retired && !this.upcoming.has(partition))
@@ -130,7 +136,7 @@ export class PartitionSet {
     }))
   }
 
-  /** Of every partition file, whether coming, current or going. */
+  /** The size of all partition files, including those that are upcoming or retired. */
   get diskBytes(): number {
     return sum(this.byId.values(), (partition) => partition.diskSize)
   }
@@ -189,7 +195,7 @@ export class PartitionSet {
     return partition
   }
 
-  /** For when their records have been undone. */
+  /** Forgets the partitions that have no file yet, because their records have been undone. */
   dropUpcoming(): void {
     for (const { id } of this.upcoming) this.byId.delete(id)
     this.upcoming.clear()
@@ -230,14 +236,14 @@ export class PartitionSet {
     return added
   }
 
-  /** For when another file may have taken the partition's name. */
+  /** Notes a compression, which may have put another file under the partition's name. */
   noteCompressed(partition: Partition, compressedSize: number): void {
     partition.compressedSize = compressedSize
     this.files.close(partition.id)
     this.compressions++
   }
 
-  /** For once a manifest without the replaced partitions is durable. */
+  /** Deletes the replaced partitions that nobody holds. Call it once a manifest without them is durable. */
   async deleteReplaced(): Promise<void> {
     if (this.hasReplaced) this.deleting.fire([...this.replaced])
     for (const partition of this.replaced) this.lingering.add(partition)

@@ -23,7 +23,10 @@ export interface StoredPartition extends PartitionSummary {
   copyOf?: Stretch
 }
 
-/** A copy with no other fields. A `Partition` is a summary too, and spreading one would put all of it into a manifest. */
+/**
+ * Copies a summary's fields, and no others. A `Partition` is a summary too, and spreading one would put all of it
+ * into a manifest.
+ */
 export function summaryOf(source: PartitionSummary): PartitionSummary {
   const { id, size, capacity, entries, firstVersion, lastVersion, epochBytes, shapeBytes } = source
   return { id, size, capacity, entries, firstVersion, lastVersion, epochBytes, shapeBytes }
@@ -42,14 +45,17 @@ export class Partition implements PartitionSummary, RecordSource, PagedFile {
   epochBytes = 0
   shapeBytes = 0
   markers: Markers
-  /** Once it has been compressed; its `size`, if it would not shrink. The file says for itself how it is stored. */
+  /**
+   * The file's size once it has been compressed, or `size` if it would not shrink. Reads do not go by this: the file
+   * says how it is stored.
+   */
   compressedSize: number | undefined
   readonly sparseIndex = new SparseIndex()
 
   /** The records that the key directory points at. */
   liveEntries = 0
   liveBytes = 0
-  /** How much has died by expiring, since the store was opened. */
+  /** The size of the records that have expired since the store was opened. */
   expiredBytes = 0
   /**
    * No put in here was superseded by a version below this. So a tombstone below it hides nothing in here,
@@ -57,14 +63,14 @@ export class Partition implements PartitionSummary, RecordSource, PagedFile {
    */
   firstDeath: number
 
-  /** A merge met damage here, and will not try again. */
+  /** Whether a merge has met damage here. No merge tries it again. */
   damaged = false
-  /** No longer part of the store. Its file stays for as long as someone holds it. */
+  /** Whether a merge has replaced the partition. Its file stays for as long as someone holds it. */
   retired = false
   /** Whether its file has been deleted, or closed for good. */
   isGone = false
   holds = 0
-  /** The editions of the set that it was a part of: from the first, up to the second. */
+  /** The partition belongs to the editions of its `PartitionSet` from `addedIn` up to, but not including, `retiredIn`. */
   addedIn = 0
   retiredIn = Infinity
   /** While a merge copies it: for each record that has died since, or come back, its version and the change in live bytes. */
@@ -98,7 +104,7 @@ export class Partition implements PartitionSummary, RecordSource, PagedFile {
     this.shapeBytes = summary.shapeBytes
   }
 
-  /** For a manifest, with the summary as it was when the checkpoint began. */
+  /** The partition as a manifest lists it, with the summary as it was when the checkpoint began. */
   toStored(summary = this.summary): StoredPartition {
     return {
       ...summary,
@@ -124,7 +130,10 @@ export class Partition implements PartitionSummary, RecordSource, PagedFile {
     )
   }
 
-  /** For a rebuild, which may find a marker to be part of a key's history, and so live. The rest count as dead. */
+  /**
+   * Stops counting the tombstones that merges have kept. A rebuild may find some to be history, and so live; the rest
+   * count as dead.
+   */
   forgetMarkers(): void {
     this.markers = NO_MARKERS
   }
@@ -137,7 +146,7 @@ export class Partition implements PartitionSummary, RecordSource, PagedFile {
     return this.files.folder.pathOf(partitionName(this.id))
   }
 
-  /** May be closed by the next use of another partition, so it is not for keeping. */
+  /** The open file. Do not keep it: the next use of another partition may close it. */
   get file(): File {
     // Reopening it would keep a descriptor that nothing closes.
     if (this.isGone) throw missingPartition(this.files.folder, this.id)

@@ -59,7 +59,7 @@ export class Records {
     )
   }
 
-  /** Asks for a record that will soon be read. */
+  /** Has the processor fetch a cached record that will soon be read. */
   prefetch({ partition, offset, size }: Location, prefetcher: Prefetcher): void {
     this.cache.prefetch(this.partitions.get(partition), offset, size, prefetcher)
   }
@@ -87,7 +87,10 @@ export class Records {
     return this.check(partition, location, key, cache.block, cache.start, true)
   }
 
-  /** For a record that is not in memory. The caller holds the partition. With `isOneOfMany`, its neighbours will be wanted too. */
+  /**
+   * Reads a record from its file, off this thread. The caller holds the partition. With `isOneOfMany`, its neighbours
+   * will be wanted too.
+   */
   async readAsync<T>(
     partition: Partition,
     location: Location,

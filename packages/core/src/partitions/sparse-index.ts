@@ -3,12 +3,18 @@ import { PARTITION_HEADER_BYTES } from '@firkin/files'
 /** There is at most one entry in each 64 KiB. */
 const STRETCH_SHIFT = 16
 
-/** Some of the places in a partition where a record ends, as far as this process has come across them. */
+/**
+ * Maps a few versions to offsets in one partition, so that a feed need not read it from the start. It has what this
+ * process has come across.
+ */
 export class SparseIndex {
   private readonly byStretch = new Map<number, { offset: number; version: number }>()
   private lastStretch = 0
 
-  /** No record before the offset has a later version, and every put, tombstone and epoch after it has. */
+  /**
+   * Notes the end of a record. No record before the offset has a later version, and every put, tombstone and epoch
+   * after it has one.
+   */
   note(offset: number, version: number): void {
     const stretch = offset >>> STRETCH_SHIFT
     if (stretch === this.lastStretch) return

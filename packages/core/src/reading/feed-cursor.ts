@@ -11,7 +11,7 @@ const SAMPLED_ENTRIES = 4096
 
 /** The log that feeds follow. */
 export interface Source {
-  /** May be replaced between turns. */
+  /** A follower may replace the contents between turns of the event loop. */
   readonly contents: {
     timeline: Timeline
     partitions: PartitionSet
@@ -27,21 +27,24 @@ export interface Source {
 
 /** Some of the log's records, in version order. */
 export interface Pass {
-  /** Decodes them. */
+  /** Decodes the records' values. */
   readonly values: ValueCodec
   /** The next record, if it is in memory. It is valid until the next call. */
   poll(): RecordView | undefined
   /** After a `poll` without a record: resolves to whether there may be more. */
   refill(): Promise<boolean>
-  /** A merge took a partition from under it, so it may have ended within a batch. */
+  /** Whether a merge has deleted a partition that the pass was reading. The pass may then have ended within a batch. */
   readonly isCutShort: boolean
 }
 
-/** A place in the log. It reads on in passes, and fails rather than miss a deletion. */
+/** A feed's place in the log. It reads on in passes, and fails rather than miss a deletion. */
 export class FeedCursor {
   private readonly replacements: number | undefined
   private bookmark: Bookmark | undefined
-  /** One that starts from 0 is below the floor until it has caught up, so it could not tell what a merge took. */
+  /**
+   * A cursor that starts from 0 holds the partitions until it has caught up. It is below `feedFloor`, so it could not
+   * tell if a merge dropped a deletion.
+   */
   private held: { partitions: PartitionSet; log: HeldLog } | undefined
 
   constructor(
@@ -55,12 +58,18 @@ export class FeedCursor {
     return this.held !== undefined
   }
 
-  /** Whether it may take the next records from memory. From 0, it must read those that its hold will vouch for. */
+  /**
+   * Whether the feed may take its next records from the `LiveTail`. One that starts from 0 must read the held
+   * partitions itself.
+   */
   get maySkip(): boolean {
     return !this.held && (this.position > 0 || this.source.contents.timeline.feedFloor === 0)
   }
 
-  /** Up to the last write that has resolved, or to `end`. There is none if it has got that far. */
+  /**
+   * Begins a pass up to the last write that has resolved, or to `end`. Returns `undefined` if the cursor is there
+   * already.
+   */
   beginPass(end = Infinity): Pass | undefined {
     const { contents, resolvedVersion } = this.source
     const { timeline, partitions, directory, identity, values } = contents
@@ -82,7 +91,7 @@ export class FeedCursor {
     return this.passOf(new LogReader(sources, identity.salt, position, until, this.bookmark), values)
   }
 
-  /** For records that it is given instead of reading them. `settle` must follow once they are used. */
+  /** Moves past records that the feed got from the `LiveTail`. Call `settle` once they are used. */
   skipTo(version: number): void {
     this.requireOwnHistory()
     if (version <= this.position) return
@@ -91,7 +100,7 @@ export class FeedCursor {
     this.bookmark = undefined
   }
 
-  /** Lets go of what it no longer needs. */
+  /** Lets go of the held partitions that the cursor has passed. */
   settle(): void {
     const { position, source } = this
     this.held?.log.releaseThrough(position)
@@ -156,7 +165,10 @@ export class FeedCursor {
   }
 }
 
-/** The index says where records are, and a sample of it is spread evenly over the live ones. */
+/**
+ * Adds a sample of the key directory to the partitions' sparse indexes. A sample of it is spread evenly over the live
+ * ones.
+ */
 function fillSparseIndexes(directory: KeyDirectory, partitions: PartitionSet): void {
   directory.sample(SAMPLED_ENTRIES, (_, { partition: id, offset, size, version }) => {
     const partition = partitions.get(id)

@@ -40,7 +40,10 @@ interface Parts {
 export class Fetcher {
   constructor(private readonly parts: Parts) {}
 
-  /** A record that is not written yet may be undone before its turn, so that is read at once. */
+  /**
+   * Prepares the read of one value. A record that is not written yet may be undone before its turn, so such a one is
+   * read at once.
+   */
   plan(location: Location, key: KeyBytes): Fetch {
     const { partitions, records, values } = this.parts
     const { offset, size, version } = location
@@ -54,7 +57,10 @@ export class Fetcher {
     return fetch
   }
 
-  /** Must be called in the turn that planned them. With `areMany`, their neighbours on the disk will be wanted too. */
+  /**
+   * Reads the values. Call it in the turn that planned them. With `areMany`, their neighbours on the disk will be
+   * wanted too.
+   */
   async fetchAll(fetches: Fetch[], areMany = false): Promise<void> {
     const { partitions, records, values, turns } = this.parts
     const release = partitions.hold(new Set(fetches.map((fetch) => fetch.partition)))

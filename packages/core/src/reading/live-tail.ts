@@ -11,7 +11,7 @@ const RECENT_BYTES = 1024 * KiB
 /** Records are handed out at the end of a pass, or at the first end of a batch past this. */
 const ISSUE_BYTES = 256 * KiB
 const SLAB_BYTES = 64 * KiB
-/** What a record's view takes. */
+/** The memory that a `RecordView` takes. */
 const VIEW_BYTES = 128
 const WAKES_A_TURN = 128
 
@@ -50,7 +50,7 @@ export class LiveTail {
   private recentBytes = 0
   private from: number
   private through: number
-  /** Those after `through`. */
+  /** The records after `through`, which have yet to be handed out. */
   private fresh: RecordView[] = []
   private freshBytes = 0
   private slab = Block.allocate(0)
@@ -71,7 +71,7 @@ export class LiveTail {
     return isCurrent && position >= this.from && (position <= this.through || this.isReading)
   }
 
-  /** What there is after a position, if anything. */
+  /** The records that have been read after a position, if there are any. */
   since(position: number): Delivery | undefined {
     const { recent, through, values } = this
     if (position >= through) return undefined
@@ -79,7 +79,10 @@ export class LiveTail {
     return { records: recent.slice(first), through, values }
   }
 
-  /** For a feed that has had all there is. Resolves at a change with the prefix, or else with no records. */
+  /**
+   * Waits for a change with the prefix, on behalf of a feed that has caught up. If the wait ends otherwise, it
+   * resolves with no records.
+   */
   wait(prefix: Buffer | undefined, signal: AbortSignal): Promise<Delivery> {
     return new Promise((resolve) => {
       const leave = (): void => {

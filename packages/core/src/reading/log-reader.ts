@@ -27,9 +27,9 @@ function offsetBefore({ firstVersion, sparseIndex, size }: Partition, after: num
 
 /** Reads the puts, tombstones and epochs between two versions, in version order, off the main thread. */
 export class LogReader {
-  /** The last record's version; at the end, `until`. */
+  /** The version of the last record that was read. At the end it is `until`. */
   position: number
-  /** At the end: where a reader from `until` can start. */
+  /** Where a later reader can start from `until`. It is valid once this one has ended. */
   bookmark: Bookmark | undefined
   /** What `poll` stopped at, if not at a record. */
   step = Step.Hungry

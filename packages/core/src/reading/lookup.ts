@@ -16,7 +16,10 @@ interface Parts {
   secret: HashSecret
 }
 
-/** The way of every read: key directory, then cache or file, then decode. Without a view, it reads the present. */
+/**
+ * Reads one key: it asks the key directory, then the cache or the file, and decodes the value. Without a view, it
+ * reads the present.
+ */
 export class Lookup {
   /** The last key that was looked up. */
   readonly key: Key
@@ -26,7 +29,7 @@ export class Lookup {
     this.key = new Key(parts.secret)
   }
 
-  /** The result is reused by the next call. */
+  /** The key's entry in the index, if the key is present. The result is reused by the next call. */
   locate(keyInput: StoredKey, view: Perspective = this.parts.present): IndexEntry | undefined {
     return view.locate(this.key.load(keyInput), this.found) ? this.found : undefined
   }
@@ -39,7 +42,7 @@ export class Lookup {
     return location
   }
 
-  /** 0 for a key that is absent. */
+  /** The key's version, or 0 if it is absent. */
   versionOf(key: StoredKey, view?: Perspective): number {
     if (view) return this.locate(key, view)?.version ?? 0
     return this.parts.present.has(this.key.load(key), this.found) ? this.found.version : 0
@@ -52,7 +55,7 @@ export class Lookup {
     return location && values.decode(records.read(location, this.key))
   }
 
-  /** For a write that starts from it. The result is reused by the next read. */
+  /** The key's current record, for a write that starts from it. The result is reused by the next read. */
   recordOf(key: Key): RecordView | undefined {
     const { present, records } = this.parts
     return present.locate(key, this.found) ? records.read(this.found, key) : undefined

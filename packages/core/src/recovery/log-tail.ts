@@ -24,7 +24,7 @@ import { missingPartition, Partition, type PartitionSet } from '../partitions/in
 import type { Job } from '../runtime/index.js'
 import type { Expiry, Receipts, State, Timeline } from '../time/index.js'
 
-/** As much of the log as is taken in at a time. */
+/** How much of the log is read and applied at a time. */
 export const DIGEST_STEP_BYTES = 128 * 1024
 
 /** A file that may continue the log. Without a header, it is torn, damaged, or not a partition at all. */
@@ -135,7 +135,7 @@ export class LogTail {
     }
   }
 
-  /** Takes in some more, in whole batches. Returns `undefined` where the readable log ends, or at `limit`. */
+  /** Applies some more of the log, in whole batches. Returns `undefined` where the readable log ends, or at `limit`. */
   next(limit?: Position): Digest | undefined {
     const { partitions, identity } = this.parts
     for (;;) {
@@ -170,7 +170,8 @@ export class LogTail {
   }
 
   /**
-   * For when `next` has ended. What follows is a torn tail, unless it is known to have been synced: the manifest may
+   * Call this when `next` has ended. What follows the log's end is a torn tail, unless it is known to have been
+   * synced: the manifest may
    * say so, or a sync mark further on. Then it is damage, which this returns.
    */
   private *findDamage(): Job<FirkinError | undefined> {

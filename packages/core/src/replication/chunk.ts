@@ -26,7 +26,7 @@ const PREFIX_BYTES = 8
 const SPARE_BYTES = 4096
 const SOURCE = 'A replicated message'
 
-/** The damage is in no file of this store's, so `repair` would be the wrong advice. */
+/** The error for a damaged chunk. The damage is in no file of this store's, so `repair` would be the wrong advice. */
 function damagedAt(offset: number): FirkinError {
   const message = `${SOURCE} is damaged at byte ${offset}, and none of it was applied. Publish to a new stream.`
   return new FirkinError('FIRKIN_CORRUPT', message, { file: SOURCE, offset })

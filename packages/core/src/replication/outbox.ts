@@ -16,7 +16,7 @@ import { Export } from './export.js'
 export type { Export }
 
 /**
- * So much of the log's end is taken to be in the page cache, and is read on this thread. Through the thread pool, each
+ * This much of the log's end is taken to be in the page cache, and is read on this thread. Through the thread pool, each
  * read would wait a turn of the event loop, and fall behind a busy writer.
  */
 const FRESH_BYTES = 8 * 1024 * 1024

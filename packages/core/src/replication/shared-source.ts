@@ -31,7 +31,7 @@ export class SharedSource {
     for (const end of this.endings.splice(0)) end()
   }
 
-  /** For when `lastWrite` will not be asked again. */
+  /** Call this once `lastWrite` will not be asked again. */
   close(): void {
     this.closing.removeEventListener('abort', this.noteClose)
   }
@@ -75,7 +75,7 @@ export class SharedSource {
     return timeline.lastWriteBy(timeline.version)
   }
 
-  /** A closed handle can no longer look at the log. */
+  /** Remembers the last write as the handle closes, since a closed handle can no longer look at the log. */
   private readonly noteClose = (): void => {
     this.lastWriteAtClose = this.findLastWrite()
     this.lastWriteAtClose.catch(() => {})

@@ -33,7 +33,7 @@ export class SharedPool {
     this.idle = new Alarm(clock, () => void this.retire())
   }
 
-  /** For a caller that will run up to `threads` tasks at once. */
+  /** The pool as one caller uses it, who will run up to `threads` tasks at once. */
   workers(threads: number): Workers {
     const workers: Workers = {
       run: (task, pace) => {

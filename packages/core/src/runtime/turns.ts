@@ -18,7 +18,10 @@ export function finishNow<Result>(job: Job<Result>): Result {
 
 /** Shares the main thread with the rest of the program. */
 export class Turns {
-  /** Whether the code that is running follows on from `beginWake`, with only microtasks between. */
+  /**
+   * Whether the running code was set off by the resolving of writes: `beginWake` has been called, and only microtasks
+   * have run since.
+   */
   isInWake = false
   private startedAt = 0
   private coming: Promise<void> | undefined

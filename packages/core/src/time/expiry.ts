@@ -36,7 +36,7 @@ export class Moment {
  * deadlines still count from the time that it shows.
  */
 export class Expiry {
-  /** There is a new horizon, which should be logged. */
+  /** Fires when the clock has been turned back. That adds a horizon, which should be logged. */
   readonly turnedBack = new Signal()
   /** While true, the clock is not read, so that no key expires in the middle of some synchronous work. */
   isStill = false
@@ -67,7 +67,7 @@ export class Expiry {
     return this.latest.time
   }
 
-  /** A moment that stays as it is. */
+  /** As `now`, but a copy that later calls do not change. */
   freeze(): Moment {
     const { time, horizons } = this.now()
     return new Moment(time, horizons)
@@ -83,7 +83,7 @@ export class Expiry {
     return this.now().furthestTime
   }
 
-  /** What to store, in case the clock is behind at the next open. */
+  /** The horizons to store, in case the clock is behind at the next open. */
   save(): Horizon[] {
     const { time, horizons } = this.now()
     return [...horizons.filter((horizon) => horizon.time > time), { time, version: this.timeline.version }]

@@ -1,24 +1,24 @@
 import type { Receipt } from '@firkin/record'
 
-/** As the manifest has them, oldest first. */
+/** The receipts as the manifest has them, oldest first. */
 export interface StoredReceipts {
   floor: number
   kept: (Omit<Receipt, 'results'> & { results: string })[]
 }
 
-/** Of the write that carries a receipt. */
+/** The write that takes a receipt to the log's file. */
 interface PendingWrite {
   readonly hasEnded: boolean
   readonly failure: unknown
 }
 
-/** Nothing says when a guest has died, so its receipt goes by age and number. */
+/** Nothing says when a guest has died, so receipts are forgotten when they are too old or too many. */
 const MAX_GUESTS = 1024
 const MAX_AGE_MS = 60 * 60 * 1000
 
 /**
- * The last receipt of each guest of a shared store. A guest sends one group at a time, so no other is of any use. From
- * these the next owner tells whether a group that was never answered has been applied.
+ * The last receipt of each guest of a shared store. A guest sends one request at a time, so no earlier one matters. From
+ * these the next owner tells whether a request that was never answered has been applied.
  */
 export class Receipts {
   private readonly byGuest = new Map<string, { receipt: Receipt; write?: PendingWrite }>()
@@ -36,12 +36,12 @@ export class Receipts {
     return entry?.write?.failure ? undefined : entry?.receipt
   }
 
-  /** Whether a group that was sent at version `since`, and has no receipt here, is sure never to have had one. */
+  /** Whether a request that was sent at version `since`, and has no receipt here, is sure never to have had one. */
   wouldKnow(guest: string, since: number): boolean {
     return since >= this.floor || this.of(guest) !== undefined
   }
 
-  /** With a `write`, the receipt is not in a file yet. */
+  /** Notes a guest's newest receipt. `write` is given if the receipt is not in a file yet. */
   add(receipt: Receipt, write?: PendingWrite): void {
     const { byGuest } = this
     byGuest.delete(receipt.guest)
@@ -49,7 +49,7 @@ export class Receipts {
     if (byGuest.size > MAX_GUESTS) this.forget(byGuest.values().next().value!.receipt)
   }
 
-  /** Those that are written. A replay finds the others, if they ever are. */
+  /** The receipts that are in a file, for a manifest. If the others get there, a replay finds them. */
   save(now: number): StoredReceipts {
     const kept: StoredReceipts['kept'] = []
     for (const entry of this.byGuest.values()) {
@@ -62,7 +62,7 @@ export class Receipts {
     return { floor: this.floor, kept }
   }
 
-  /** One that covers no version may be a clear's, whose tombstones came after it. */
+  /** A receipt that covers no version may be a clear's, whose tombstones came after it. So it counts as covering one. */
   private forget({ guest, version, count }: Receipt): void {
     this.byGuest.delete(guest)
     this.floor = Math.max(this.floor, version + Math.max(count, 1))

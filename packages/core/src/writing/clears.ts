@@ -85,7 +85,10 @@ export class Clears {
     release()
   }
 
-  /** Which keys a limit spares must be settled at the call, so this walks to the first of them. */
+  /**
+   * The same range with a bound in place of its `limit`. Which keys a limit spares must be settled at the call, so
+   * this walks to the first of them.
+   */
   withoutLimit(range: KeyRange): KeyRange {
     if (range.limit === Infinity) return range
     const view = this.parts.freeze()

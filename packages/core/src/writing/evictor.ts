@@ -33,11 +33,11 @@ export class Evictor {
     parts.state.maxBytesChanged.listen(() => (this.safeUntilBytes = 0))
   }
 
-  /** For after each write. Returns what writers must wait for, if anything. */
+  /** Runs after each write. Returns what writers must wait for, if anything. */
   backpressure(): Promise<void> | undefined {
     const { state, log, directory } = this.parts
     const { maxBytes } = state
-    // Another store's records come with its evictions.
+    // A replica evicts nothing itself: it is sent its source's evictions.
     if (maxBytes === Infinity || log.epochs.role !== Role.Original) return undefined
     if (this.running || log.syncer.writtenBytes < this.safeUntilBytes) return this.running
     const room = maxBytes - directory.presentBytes
@@ -99,7 +99,7 @@ export class Evictor {
     }
     if (batch.count === 0) return 0
     const { count } = batch
-    // Their acknowledgement waits for this very run.
+    // Do not await this commit: its acknowledgement waits for this very eviction.
     writes.commit(batch, true, false).catch(this.onUndone)
     stats.evictions += count
     return freed
