@@ -4,6 +4,7 @@ import { checkedKey, nameKey, NEVER, RecordType, type RecordView } from '@firkin
 import { EntryKind, type IndexEntry, type Location } from '@firkin/runs'
 import type { GetOptions, HistoryEntry, Stats } from '../api/index.js'
 import { isLoneTombstone, type KeyDirectory } from '../directory/index.js'
+import type { StoredKey } from '../keys/index.js'
 import type { Records } from '../partitions/index.js'
 import { type Expiry, type Retention, type Timeline, versionGone } from '../time/index.js'
 import { entryOf, type ValueCodec } from '../values/index.js'
@@ -32,7 +33,7 @@ interface Parts {
 export class History {
   constructor(private readonly parts: Parts) {}
 
-  of(key: unknown): HistoryEntry[] {
+  of(key: StoredKey): HistoryEntry[] {
     const kept = [...this.keptVersions(key)]
     // A deletion is history only together with what it deleted.
     if (kept.length === 1 && kept[0].kind === EntryKind.Tombstone) return []
@@ -45,7 +46,7 @@ export class History {
     })
   }
 
-  asOf(key: unknown, options: unknown): unknown {
+  asOf(key: StoredKey, options: unknown): unknown {
     const { atVersion, atTime } = checkOptions(options, GET_RULES)
     if (atVersion !== undefined && atTime !== undefined)
       throw invalidArgument('Give "atVersion" or "atTime", not both.')
@@ -54,7 +55,7 @@ export class History {
   }
 
   /** Expiry makes no version, so a past version shows a value that has expired since, for as long as it is kept. */
-  private atVersion(key: unknown, version: number): unknown {
+  private atVersion(key: StoredKey, version: number): unknown {
     const { timeline, retention, values, operations } = this.parts
     if (version > timeline.version) {
       throw invalidArgument(
@@ -81,7 +82,7 @@ export class History {
     throw gone(key, `version ${version}`)
   }
 
-  private atTime(key: unknown, time: number): unknown {
+  private atTime(key: StoredKey, time: number): unknown {
     const { retention, values, operations } = this.parts
     operations.gets++
     let candidate: IndexEntry | undefined
@@ -104,7 +105,7 @@ export class History {
    * depends on when one last ran. Some of those that `isTooNew` may be left out.
    */
   private *keptVersions(
-    keyInput: unknown,
+    keyInput: StoredKey,
     isTooNew?: (entry: IndexEntry) => boolean,
   ): Generator<IndexEntry, void> {
     const { lookup, directory, timeline, retention, expiry } = this.parts
@@ -136,7 +137,7 @@ export class History {
   }
 }
 
-function gone(key: unknown, when: string): FirkinError {
+function gone(key: StoredKey, when: string): FirkinError {
   return versionGone(
     `What ${nameKey(checkedKey(key))} held at ${when} is no longer kept. The "history" option keeps older versions.`,
   )
