@@ -13,10 +13,8 @@ import { countLineEnds, LINE_END } from './text.js'
 const MAX_ROW_BYTES = 16 * 1024 * 1024
 const QUOTING_ADVICE = 'A quoted cell ends with a quote, and has every quote inside it doubled.'
 const STRAY_QUOTE = `A quote is out of place. ${QUOTING_ADVICE}`
-const FINDINGS: Record<string, string> = {
-  CSV_QUOTE_NOT_CLOSED: `A quote is never closed. ${QUOTING_ADVICE}`,
-  CSV_MAX_RECORD_SIZE: `The row is over ${showSize(MAX_ROW_BYTES)}. Is a quote never closed, or are its line breaks lost?`,
-}
+const OPEN_QUOTE = `A quote is never closed. ${QUOTING_ADVICE}`
+const LONG_ROW = `The row is over ${showSize(MAX_ROW_BYTES)}. Is a quote never closed, or are its line breaks lost?`
 const TOTAL = /^\s*((grand |sub)?(totals?|sum):?|\(\d+ rows?( affected)?\))\s*$/i
 
 interface RawRecord {
@@ -83,6 +81,8 @@ export async function* tableRows(chunks: AsyncIterable<string>, header: Header, 
   const doubtAbout = request.keepDoubtful ? undefined : doubtFinder(header, request.key)
   const rows: Row[] = []
   let { line } = header
+  // The parser has a limit of its own, but its error makes several copies of the row, which can exhaust a small heap.
+  let unfinishedBytes = 0
 
   function objectOf({ record: cells, raw }: RawRecord): Record<string, string> {
     if (!cells.every((cell) => isWellQuoted(cell, raw, header.delimiter))) throw new Failure(STRAY_QUOTE)
@@ -108,24 +108,30 @@ export async function* tableRows(chunks: AsyncIterable<string>, header: Header, 
     const isHeader = line === header.line && request.columns === undefined
     if (!isHeader && found.record.some(isFilled)) rows.push({ line, read: () => objectOf(found) })
     line += countLineEnds(found.raw)
+    unfinishedBytes = 0
     return null
   }
   const parser = new Parser({
     ...CSV_OPTIONS,
     delimiter: header.delimiter,
     trim: header.isPadded,
-    max_record_size: MAX_ROW_BYTES,
     raw: true,
     on_record: collect as unknown as Options['on_record'],
   }).on('error', () => {})
 
   async function* feed(text?: string): Rows {
+    unfinishedBytes += Buffer.byteLength(text ?? '')
     const error = await new Promise<unknown>((resolve) => {
       if (text === undefined) parser.end(resolve)
       else parser.write(text, resolve)
     })
     yield rows.splice(0)
-    if (error) throw badLine(line, (error instanceof CsvError && FINDINGS[error.code]) || STRAY_QUOTE)
+    if (error)
+      throw badLine(
+        line,
+        error instanceof CsvError && error.code === 'CSV_QUOTE_NOT_CLOSED' ? OPEN_QUOTE : STRAY_QUOTE,
+      )
+    if (unfinishedBytes > MAX_ROW_BYTES) throw badLine(line, LONG_ROW)
   }
 
   let toSkip = header.offset
