@@ -18,13 +18,13 @@ test('a LevelDB directory is refused with directions, and left as it is', async 
 
   await expect(new FirkinLevel(directory).open()).rejects.toMatchObject({
     code: 'LEVEL_DATABASE_NOT_OPEN',
-    cause: { code: 'FIRKIN_NOT_A_STORE', message: expect.stringContaining('Copying a LevelDB database') },
+    cause: { code: 'FIRKIN_NOT_A_STORE', message: expect.stringContaining('docs/migrating.md') },
   })
   expect(readdirSync(directory)).toEqual(before)
 })
 
 test("the docs' recipe copies every byte of a LevelDB database, sublevels included", async () => {
-  const recipe = samplesIn('docs/adapters.md').find(({ heading }) => heading === 'Copying a LevelDB database')
+  const recipe = samplesIn('docs/migrating.md').find(({ needs }) => needs === 'classic-level')
   const project = createProject(scratchDirectory())
   const directory = scratchDirectory()
   const classic = new ClassicLevel(join(directory, 'leveldb'))

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { posix } from 'node:path'
 import { expect, test } from 'vitest'
 import { allPages } from './samples.js'
@@ -6,18 +6,18 @@ import { allPages } from './samples.js'
 const ROOT = new URL('../../', import.meta.url)
 const read = (path) => readFileSync(new URL(path, ROOT), 'utf8')
 
+function pathsWithin(path) {
+  if (!statSync(new URL(path, ROOT)).isDirectory()) return []
+  const names = readdirSync(new URL(path, ROOT), { recursive: true })
+  return names.map((name) => `${path}/${name.replaceAll('\\', '/')}`)
+}
+
 /**
- * The files and directories that `npm pack` ships. Asking npm would run `prepare`, which rebuilds dist/ under the other
+ * The files and directories that `npm pack` ships. Asking npm would run `prepack`, which rebuilds dist/ under the other
  * tests. An entry of `files` that is a pattern, and no plain path, throws.
  */
 function packedPaths() {
-  const within = (path) =>
-    statSync(new URL(path, ROOT)).isDirectory()
-      ? readdirSync(new URL(path, ROOT), { recursive: true }).map(
-          (name) => `${path}/${name.replaceAll('\\', '/')}`,
-        )
-      : []
-  const listed = JSON.parse(read('package.json')).files.flatMap((path) => [path, ...within(path)])
+  const listed = JSON.parse(read('package.json')).files.flatMap((path) => [path, ...pathsWithin(path)])
   return new Set(['package.json', 'README.md', 'LICENSE', ...listed])
 }
 
@@ -59,8 +59,34 @@ test.each(allPages())('%s is in the package, and so is every file and heading th
   expect(brokenLinksIn(page)).toEqual([])
 })
 
-test('the README links to every page', () => {
-  expect(['README.md', ...relativeLinksIn(read('README.md'))]).toEqual(expect.arrayContaining(allPages()))
+test('the README links to every page for users, and the architecture page to every other', () => {
+  const internals = relativeLinksIn(read('docs/architecture.md')).map((link) => `docs/${link}`)
+  const linked = [
+    'README.md',
+    ...relativeLinksIn(read('README.md')),
+    ...internals.filter((page) => page.includes('/internals/')),
+  ]
+  expect(allPages().filter((page) => !linked.includes(page))).toEqual([])
+})
+
+test('every source file that a page names exists', () => {
+  const exists = (path) =>
+    ['', 'packages/', 'packages/core/src/'].some((base) => existsSync(new URL(base + path, ROOT)))
+  const named = allPages().flatMap((page) => read(page).match(/(?<=`)[\w.-]+(\/[\w.-]+)+\.[jt]s(?=`)/g) ?? [])
+  expect(named).toContain('store/calls.ts')
+  expect(named.filter((path) => !exists(path))).toEqual([])
+})
+
+test('every page that a comment or a message names exists', () => {
+  const packages = readdirSync(new URL('packages', ROOT)).map((name) => `packages/${name}/src`)
+  const sources = [...packages, 'scripts', 'examples', 'test/simulation']
+    .flatMap(pathsWithin)
+    .filter((path) => /\.[jt]s$/.test(path))
+  const mentions = sources.flatMap((source) =>
+    (read(source).match(/\bdocs\/[\w/-]+\.md/g) ?? []).map((page) => ({ source, page })),
+  )
+  expect(mentions).toContainEqual({ source: 'scripts/build.js', page: 'docs/architecture.md' })
+  expect(mentions.filter(({ page }) => !packed.has(page))).toEqual([])
 })
 
 test("the README's install line names the tarball that npm pack makes", () => {

@@ -15,8 +15,8 @@ import { transformSync } from 'esbuild'
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 
-/** Samples can import `firkin`, and all that the root and `test/` depend on. */
-export function createProject(directory) {
+/** Samples can import `firkin`, and all that the root, `test/` and any `otherPackages` depend on. */
+export function createProject(directory, otherPackages = []) {
   const link = (name, target) => {
     const path = join(directory, 'node_modules', name)
     mkdirSync(dirname(path), { recursive: true })
@@ -24,7 +24,7 @@ export function createProject(directory) {
   }
   link('firkin', ROOT)
   writeFileSync(join(directory, 'package.json'), '{ "type": "module" }')
-  for (const home of [ROOT, join(ROOT, 'test')]) {
+  for (const home of ['.', 'test', ...otherPackages].map((name) => join(ROOT, name))) {
     const { dependencies, devDependencies } = JSON.parse(readFileSync(join(home, 'package.json'), 'utf8'))
     for (const name in { ...dependencies, ...devDependencies }) link(name, join(home, 'node_modules', name))
   }

@@ -4,6 +4,9 @@
  *
  *   <!-- sample: not run, because it waits for changes forever -->
  *   <!-- sample: declare const signal: AbortSignal -->
+ *   <!-- sample: needs lmdb -->
+ *
+ * One that `needs` a package copies from another kind of store, and a test of its own runs it against the real one.
  *
  * In the code, each `// => text` is a line that the sample must print, and then it may print no others. A first line of
  * `// name.ts` or `// name.ts, continued` makes it a part of that file, in a program that a test of its own runs.
@@ -25,8 +28,9 @@ const OUTWARD = [
 ]
 
 export function allPages() {
-  const docs = readdirSync(new URL('docs', ROOT)).filter((name) => name.endsWith('.md'))
-  return ['README.md', 'CHANGELOG.md', ...docs.map((name) => `docs/${name}`)]
+  const docs = readdirSync(new URL('docs', ROOT), { recursive: true }).filter((name) => name.endsWith('.md'))
+  const atRoot = ['README.md', 'CHANGELOG.md', 'CONTRIBUTING.md', 'SECURITY.md']
+  return [...atRoot, ...docs.map((name) => `docs/${name.replaceAll('\\', '/')}`)]
 }
 
 export function allSamples() {
@@ -93,9 +97,14 @@ function sampleOf(found, directives) {
   for (const directive of directives) {
     const [, reason] = /^not run, because (.+)/.exec(directive) ?? []
     const [, name, type] = /^declare const (\w+): (.+)/.exec(directive) ?? []
+    const [, needs] = /^needs (\S+)$/.exec(directive) ?? []
     if (reason) sample.notRun = reason
+    else if (needs) Object.assign(sample, { needs, notRun: `it needs a store of ${needs}` })
     else if (name) sample.declarations.push({ name, type })
-    else throw new Error(`${page}:${line}: write "not run, because …" or "declare const name: Type".`)
+    else
+      throw new Error(
+        `${page}:${line}: write "not run, because …", "needs package" or "declare const name: Type".`,
+      )
   }
   if (sample.declarations.length > 0) sample.notRun ??= 'it uses names from outside the sample'
   return sample

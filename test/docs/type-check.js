@@ -13,6 +13,8 @@ const NEEDS_ANNOTATION = new Set([
   ...[2531, 2532, 2533, 18047, 18048, 18049], // possibly `undefined` or `null`
 ])
 
+const MISSING_MODULE = 2307
+
 /** Checks all the samples in one strict program. Gives each its `errors`, its `calls`, and whether it `needsStore`. */
 export function typeCheck(samples, project) {
   const ambient = join(project, 'ambient.d.mts')
@@ -45,6 +47,10 @@ export function typeCheck(samples, project) {
     const file = program.getSourceFile(paths[index])
     const errors = [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)]
       .filter(({ code }) => sample.language === 'ts' || !NEEDS_ANNOTATION.has(code))
+      // Only the benchmark installs the stores that a sample `needs`.
+      .filter(
+        ({ code, messageText }) => !(code === MISSING_MODULE && messageText.includes(`'${sample.needs}'`)),
+      )
       .map(({ start, messageText }) => {
         const line = sample.line + file.getLineAndCharacterOfPosition(start).line
         return `${sample.page}:${line}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`

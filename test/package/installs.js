@@ -32,7 +32,7 @@ export async function setup(project) {
 
 async function installAll(scratch) {
   const repository = await commitWorkingTree(join(scratch, 'repository'))
-  await run(CHECKOUT, 'npm', 'pack', '--pack-destination', scratch)
+  await run(CHECKOUT, process.execPath, 'scripts/pack.js', scratch)
   const tarball = join(scratch, `firkin-${manifest.version}.tgz`)
   const peers = Object.keys(manifest.peerDependencies).map(atOurVersion)
   return {

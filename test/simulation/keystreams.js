@@ -1,4 +1,4 @@
-// Watches what is written to encrypted files, by docs/format.md alone.
+// Watches what is written to encrypted files, by docs/internals/format.md alone.
 import assert from 'node:assert/strict'
 import { basename } from 'node:path'
 import { ENVELOPE_BYTES } from './stored-files.js'

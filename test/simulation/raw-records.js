@@ -1,4 +1,4 @@
-// Reads and edits a partition's records by docs/format.md alone, without the engine.
+// Reads and edits a partition's records by docs/internals/format.md alone, without the engine.
 import { crc32 } from 'node:zlib'
 import { read, replace } from './fixtures.js'
 

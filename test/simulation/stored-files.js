@@ -1,4 +1,4 @@
-// Reads an encrypted or compressed file by docs/format.md alone, without the engine.
+// Reads an encrypted or compressed file by docs/internals/format.md alone, without the engine.
 import { createDecipheriv, hkdfSync } from 'node:crypto'
 import { inflateRawSync } from 'node:zlib'
 

@@ -1,4 +1,4 @@
-/** The numbers that define a document: plain data, with its field names left to shapes. docs/format.md draws them. */
+/** The numbers that define a document: plain data, with its field names left to shapes. docs/internals/format.md draws them. */
 import type { Block } from '@firkin/base'
 
 /** The first byte of an item. The first four start ranges, and have a number added. */

@@ -1,4 +1,4 @@
-/** The numbers that define a record. docs/format.md draws them. */
+/** The numbers that define a record. docs/internals/format.md draws them. */
 
 export const MAX_KEY_BYTES = 4096
 export const MAX_VALUE_BYTES = 256 * 1024 * 1024

@@ -1,6 +1,6 @@
 /**
  * A `keys` file is a B-tree that is written once, from the leaves up. A leaf has entries. A node above it has fences: for
- * each child, the shortest key that tells it from the child before. Both have one layout, which docs/format.md draws.
+ * each child, the shortest key that tells it from the child before. Both have one layout, which docs/internals/format.md draws.
  */
 import { Block } from '@firkin/base'
 import { MAX_KEY_BYTES, NEVER } from '@firkin/record'

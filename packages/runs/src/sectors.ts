@@ -1,6 +1,6 @@
 /**
  * Both files of a run are made of sectors, each with a CRC of its own, so that any part can be read and checked alone.
- * docs/format.md draws them.
+ * docs/internals/format.md draws them.
  */
 import { Block, corrupt, crc32Of, damaged, type FirkinError } from '@firkin/base'
 import { type File, type Folder, FORMAT_VERSION } from '@firkin/files'

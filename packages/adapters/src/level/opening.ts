@@ -15,7 +15,7 @@ export async function refuseLevelDb(location: string): Promise<void> {
       'FIRKIN_NOT_A_STORE',
       `${location} holds a LevelDB database, which Firkin cannot read. Copy its entries into a new directory: ` +
         'read them with the iterator of a ClassicLevel and write them with the batch of a FirkinLevel, with ' +
-        `'buffer' encodings on both. "Copying a LevelDB database" in Firkin's docs/adapters.md has the code.`,
+        `'buffer' encodings on both. Firkin's docs/migrating.md has the code.`,
     )
   }
 }

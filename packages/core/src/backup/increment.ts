@@ -1,6 +1,6 @@
 /**
  * An incremental backup. It ends with the same records as a full one, but a partition of the store may be in several
- * pieces, one for each backup that found it longer. docs/durability.md says why each step is safe to interrupt.
+ * pieces, one for each backup that found it longer. docs/internals/design.md says why each step is safe to interrupt.
  */
 import { copyingName, type Folder, PARTITION_HEADER_BYTES, partitionIdOf, partitionName } from '@firkin/files'
 import { PartitionKind } from '@firkin/record'

@@ -1,4 +1,4 @@
-/** Tuples as bytes that sort as they do. docs/format.md has the layout, which never changes. */
+/** Tuples as bytes that sort as they do. docs/internals/format.md has the layout, which never changes. */
 import { Buffer, isUtf8 } from 'node:buffer'
 import { isUint8Array } from 'node:util/types'
 import { describe, FirkinError, invalidArgument } from '@firkin/base'

@@ -17,7 +17,7 @@ interface Parts {
   warn: (error: unknown) => void
 }
 
-/** Replaces sealed partitions by compressed ones. docs/durability.md says why each step is safe to interrupt. */
+/** Replaces sealed partitions by compressed ones. docs/internals/design.md says why each step is safe to interrupt. */
 export class Compressor {
   /**
    * A compressed file has the same offsets, so it simply takes the plain one's name, and the index does not change.

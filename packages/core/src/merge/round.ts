@@ -40,7 +40,7 @@ export interface Pass {
 /** Compresses an output that is not yet part of the store. Resolves to its new size, unless `pace` stopped it. */
 export type OutputCompressor = (output: StoredPartition, pace: Pace) => Promise<number | undefined>
 
-/** One set of sealed partitions, copied and replaced, and the index compacted into one run that names the copies. docs/durability.md says why each step is safe to interrupt. */
+/** One set of sealed partitions, copied and replaced, and the index compacted into one run that names the copies. docs/internals/design.md says why each step is safe to interrupt. */
 export class Round implements Pass {
   private planVersion = 0
   private firstOutputId = 0

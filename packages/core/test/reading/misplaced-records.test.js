@@ -5,7 +5,7 @@ import { expect, test } from 'vitest'
 import { scratchDirectory } from '../../../../test/support/scratch.js'
 import { directoryOf, failure, openStore } from '../stores.js'
 
-/** By docs/format.md, a record of a string is 32 bytes longer than its key and value, and ends in a CRC of 4. */
+/** By docs/internals/format.md, a record of a string is 32 bytes longer than its key and value, and ends in a CRC of 4. */
 function recordOf(bytes, key, value) {
   const end = bytes.indexOf(key + value) + key.length + value.length + 4
   return bytes.subarray(end - (32 + key.length + value.length), end)

@@ -56,7 +56,7 @@ test.each(UPHEAVALS)(
   },
 )
 
-test('a document has the bytes that docs/format.md gives', async () => {
+test('a document has the bytes that docs/internals/format.md gives', async () => {
   const db = await openStore()
   for (const key of ['first', 'second']) await db.put(key, { name: 'Ada', born: 1815 })
   const records = parseRecords(readFileSync(partitionsOf(db)[0])).filter(
@@ -64,7 +64,7 @@ test('a document has the bytes that docs/format.md gives', async () => {
   )
   const [, first, second, document] = records.map(({ value }) => value)
   expect([`${first}`, `${second}`]).toEqual(['["name","born"]', '["name","born"]'])
-  const page = readFileSync(new URL('../../../../docs/format.md', import.meta.url), 'utf8')
+  const page = readFileSync(new URL('../../../../docs/internals/format.md', import.meta.url), 'utf8')
   expect(page.replace(/[`\s]/g, '')).toContain(`thedocument${document.toString('hex')}.`)
 })
 

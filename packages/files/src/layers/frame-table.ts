@@ -1,4 +1,4 @@
-/** How a compressed partition says where its frames are: header, table, frames, table, header. docs/format.md draws it. */
+/** How a compressed partition says where its frames are: header, table, frames, table, header. docs/internals/format.md draws it. */
 import { crc32 } from '@firkin/base'
 import { type ReadableBytes, readBytes } from './bytes.js'
 import { encodeWrapper, fieldsOf, Wrapper, WRAPPER_BYTES } from './wrapper.js'
