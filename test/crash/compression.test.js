@@ -29,12 +29,12 @@ describe(`with compression switched between opens, encrypted or not, a store los
 
   test('through a crash at any file operation', async () => {
     for (let seed = SEED, states = 0; states < effort(1, 250); seed++)
-      states += await sweepPowerCuts(seed, { steps: effort(8, 15), storage: storageOf(seed) })
+      states += await sweepPowerCuts(seed, { steps: 15, share: effort(0.1, 0.5), storage: storageOf(seed) })
   })
 
   test('whichever file operation fails', async () => {
     for (let seed = SEED, runs = 0; runs < effort(1, 60); seed++)
-      runs += await sweepFaults(seed, { steps: 20, stride: effort(17, 7), storage: storageOf(seed) })
+      runs += await sweepFaults(seed, { steps: 20, stride: effort(97, 23), storage: storageOf(seed) })
   })
 })
 

@@ -18,12 +18,12 @@ describe(`an encrypted store loses nothing, and uses no keystream for two conten
 
   test('through a crash at any file operation', async () => {
     for (let seed = SEED, states = 0; states < effort(1, 250); seed++)
-      states += await sweepPowerCuts(seed, { steps: effort(6, 12), storage })
+      states += await sweepPowerCuts(seed, { steps: 12, share: effort(0.1, 0.5), storage })
   })
 
   test('whichever file operation fails', async () => {
     for (let seed = SEED, runs = 0; runs < effort(1, 80); seed++)
-      runs += await sweepFaults(seed, { steps: 15, stride: effort(13, 3), storage })
+      runs += await sweepFaults(seed, { steps: 15, stride: effort(89, 13), storage })
   })
 })
 

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { effort } from '../support/effort.js'
 import { INDEX_FILE } from '../support/index-files.js'
+import { engines } from '../simulation/engine.js'
 import {
   contentsOf,
   filesOf,
@@ -16,6 +17,9 @@ import {
   replace,
   text,
 } from '../simulation/fixtures.js'
+import { untilRight } from '../simulation/index-damage.js'
+import { checkAccounts, onceWritten } from '../simulation/internals.js'
+import { STORE } from '../simulation/machine.js'
 
 describe('a torn tail', () => {
   test('a last batch that is cut at any byte is whole or absent, and later writes survive', async () => {
@@ -137,15 +141,15 @@ describe('the index files', () => {
     'cut in half': ({ bytes }) => bytes.subarray(0, bytes.length >> 1),
     'cut by a byte': ({ bytes }) => bytes.subarray(0, -1),
     'damaged in the header': ({ bytes }) => bytes.fill(7, 100, 104),
-    'damaged in a shard': ({ bytes }) => bytes.fill(7, bytes.length - 4),
+    'damaged in its last sector': ({ bytes }) => bytes.fill(7, bytes.length - 4),
     'swapped with an older one': ({ older }) => older,
     "swapped with another store's": ({ foreign }) => foreign,
   }
 
   describe.each([
-    ['at open', Infinity],
-    ['after open', 0],
-  ])('when shards are loaded %s', (_, checkedIndexBytes) => {
+    ['small, and checked at open', Infinity],
+    ['large, and checked as it is read', 0],
+  ])('when the index is %s', (_, checkedIndexBytes) => {
     test.each(Object.keys(harms))('one that is %s is rebuilt, with the same contents', async (harm) => {
       const other = (await storeWithOlderIndex(2)).machine
       for (let rank = 0; rank < 3; rank++) {
@@ -159,10 +163,14 @@ describe('the index files', () => {
         machine.thresholds.checkedIndexBytes = checkedIndexBytes
 
         const db = await machine.open(MANUAL)
-        expect(contentsOf(db)).toEqual(expected)
-        expect(db.size).toBe(39)
-        expect(db.history('key3').map(({ value }) => value)).toEqual([text('third3'), text('second3')])
-        await db.merge()
+        const check = async () => {
+          expect(contentsOf(db)).toEqual(expected)
+          expect(db.size).toBe(39)
+          expect(db.history('key3').map(({ value }) => value)).toEqual([text('third3'), text('second3')])
+          await db.merge()
+        }
+        const isMetByARead = checkedIndexBytes === 0 && harm === 'damaged in its last sector'
+        await (isMetByARead ? untilRight(machine, check) : check())
         expect(db.recovery.rebuiltIndex || machine.warnings.length === 1).toBe(true)
         await db.close()
         expect(await machine.verify()).toMatchObject({ ok: true })
@@ -170,6 +178,51 @@ describe('the index files', () => {
         expect([again.recovery.rebuiltIndex, contentsOf(again)]).toEqual([false, expected])
       }
     })
+  })
+
+  test('a program that closes as soon as a read has met damage finds the index rebuilt at its next open', async () => {
+    const { machine, expected } = await storeWithOlderIndex(1)
+    for (const name of filesOf(machine, /^keys/)) flip(machine, name, 1024)
+    machine.thresholds.checkedIndexBytes = 0
+    const db = await machine.open(MANUAL)
+    expect(() => db.get('key3')).toThrow('the index is rebuilt')
+    await db.close()
+    expect(contentsOf(await machine.open(MANUAL))).toEqual(expected)
+  })
+
+  test.each([
+    ['a put', (db) => db.put('key3', 'new')],
+    ['a conditional put', (db) => db.put('key3', 'new', { ifVersion: 0 })],
+    ['a delete', (db) => db.delete('key3')],
+  ])('%s that meets damage fails with the writes around it, and the store goes on', async (_, write) => {
+    const { machine, expected } = await storeWithOlderIndex(1)
+    Object.assign(machine.thresholds, { checkedIndexBytes: 0, maxKeyCacheBytes: Infinity })
+    const db = await machine.open(MANUAL)
+    db.get('key2')
+    // Only the cache of keys now knows of a key, so the undo of its write meets the damage too.
+    const { contents, context } = engines.get(db)
+    for (const { files } of contents.directory.layers.segments) context.segments.pages.drop(files[0])
+    for (const name of filesOf(machine, /^keys/)) {
+      const file = machine.fs.inodeAt(`${STORE}/${name}`)
+      file.write(Buffer.alloc(file.current.length - 1024), 1024)
+    }
+    const outcomes = await Promise.allSettled([db.put('key2', 'new'), write(db), db.put('zebra', 'new')])
+    expect(outcomes.map(({ reason }) => reason?.code)).toEqual(Array(3).fill('FIRKIN_CORRUPT'))
+    await untilRight(machine, () => expect(contentsOf(db)).toEqual(expected))
+    await onceWritten(db, () => checkAccounts(db))
+    expect(await db.put('key2', 'new')).toBe(true)
+  })
+
+  test('a rebuild numbers its files past those of the lost index, however far those have got', async () => {
+    const { machine, expected } = await storeWithOlderIndex(1)
+    const [name] = filesOf(machine, /^keys/)
+    for (const id of [2 ** 20, 2 ** 20 + 1]) replace(machine, `keys.${id}`, read(machine, name))
+    replace(machine, name)
+    machine.thresholds.maxTableBytes = 2000
+    const created = []
+    machine.fs.onCall = (operation, path) => void (operation === 'create' && created.push(path))
+    const db = await machine.open(MANUAL)
+    expect([contentsOf(db), created[0]]).toEqual([expected, `${STORE}/keys.${2 ** 20 + 2}`])
   })
 
   test('they are saved while the store runs, so an open after a crash replays only the tail', async () => {

@@ -54,7 +54,7 @@ test.each(ENDINGS)('a power cut at any step of upgrading a %s store loses nothin
     for (let times = 0; times < 3; times++) cuts.push([machine.afterPowerCut(cuts.length), [...synced]])
   }
   const db = await machine.open(MANUAL)
-  expect(formatOf(machine)).toBe(2)
+  expect(formatOf(machine)).toBe(3)
   for (const entry of DOCUMENTS) {
     await db.put(...entry, { sync: true })
     synced.push(entry)
@@ -62,12 +62,12 @@ test.each(ENDINGS)('a power cut at any step of upgrading a %s store loses nothin
   machine.fs.onCall = () => undefined
   await db.close()
 
-  expect(new Set(cuts.map(([next]) => formatOf(next)))).toEqual(new Set([1, 2]))
+  expect(new Set(cuts.map(([next]) => formatOf(next)))).toEqual(new Set([1, 3]))
   for (const [next, promised] of cuts) {
     const recovered = await likeReal(next).open(MANUAL)
     expectToHave(recovered, [...VALUES, ...promised])
     await recovered.close()
-    expect([formatOf(next), (await next.verify()).problems]).toEqual([2, []])
+    expect([formatOf(next), (await next.verify()).problems]).toEqual([3, []])
   }
 })
 
@@ -84,5 +84,5 @@ test('a store of format 1 opens on a full disk, and is upgraded once there is ro
   expectToHave(killed, [...VALUES, ...DOCUMENTS])
   await killed.close()
   await db.close()
-  expect(formatOf(machine)).toBe(2)
+  expect(formatOf(machine)).toBe(3)
 })

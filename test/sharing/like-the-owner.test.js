@@ -1,7 +1,9 @@
+import { basename } from 'node:path'
 import { describe, expect, test, vi } from 'vitest'
 import { engines } from '../simulation/engine.js'
 import { Machine, STORE } from '../simulation/machine.js'
 import { NO_ROOM, NO_ROOM_AT_ALL } from '../simulation/site.js'
+import { INDEX_FILE } from '../support/index-files.js'
 import { Random } from '../support/seed.js'
 import { fill, isOwner, MANUAL, stage } from './scene.js'
 
@@ -236,7 +238,8 @@ describe('with hundreds of partitions', () => {
     await write('old')
     await scene.owner.sync()
     const guest = await scene.join()
-    const openFiles = () => guest.process.fs.descriptors.size
+    const openFiles = () =>
+      [...guest.process.fs.descriptors.values()].filter(({ path }) => !INDEX_FILE.test(basename(path))).length
     return { ...scene, guest, write, openFiles }
   }
   const labelsIn = (reads) => [...new Set(Array.from(reads.values(), (value) => value.slice(0, 3)))]

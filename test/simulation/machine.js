@@ -9,7 +9,7 @@ import { Keystreams } from './keystreams.js'
 export const STORE = '/data/store'
 const START_TIME = Date.UTC(2030, 0, 1)
 
-/** Whether a warning says that an index file cannot be used. */
+/** Whether an error or a warning says that an index file cannot be used. */
 export const isRebuild = ({ message }) => INDEX_FILE.test(message) && /^\S+ cannot be used/.test(message)
 
 /** Limits at which a few keys fill a table or a segment, so that every history flushes and compacts runs. */

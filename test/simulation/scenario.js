@@ -5,6 +5,7 @@ import { checkEntries, checkEverything, checkRange, collect, Mirror, pairsIn } f
 import { RacingClears } from './clears.js'
 import { engines } from './engine.js'
 import { Evictions, MAX_BYTES } from './evictions.js'
+import { liveWithDamage } from './index-damage.js'
 import { IndexWork } from './index-work.js'
 import { isRebuild, Machine, STORE } from './machine.js'
 import { byKey, Model, sortedPairs, Write } from './model.js'
@@ -27,6 +28,8 @@ export class Scenario {
   store = undefined
   /** Whether the disk has been made to fail, so that `FIRKIN_IO` is a fair answer. */
   hasFaults = false
+  /** Whether index files have been damaged, so that `FIRKIN_CORRUPT` for one of them is a fair answer. */
+  hasDamage = false
   /** While true, the test itself is reading, and the disk should not fail. */
   checking = false
   #frozen = []
@@ -38,7 +41,7 @@ export class Scenario {
 
   /**
    * `features` turns on `expiry`, `history` or `evictions`, `crashes`, `readers`, `repairs`, `racingClears`, `swaps`,
-   * `shortLives`, `encryption` and `compression`, which each open may switch.
+   * `indexDamage`, `shortLives`, `encryption` and `compression`, which each open may switch.
    */
   constructor(seed, features, machine = new Machine(seed)) {
     const random = (this.random = new Random(seed))
@@ -90,6 +93,7 @@ export class Scenario {
       [features.readers ? 0.5 : 0, () => this.backUp()],
       [features.readers ? (features.increments ?? 0.5) : 0, () => this.backUp(true)],
       [features.swaps ? 1 : 0, () => swapDirectory(this)],
+      [features.indexDamage ?? 0, () => liveWithDamage(this)],
       [features.racingClears ? 4 : 0, () => new RacingClears(this).race()],
     ]
     const total = choices.reduce((sum, [weight]) => sum + weight, 0)
@@ -97,7 +101,7 @@ export class Scenario {
       if (step === steps + MAX_EXTRA_STEPS) this.indexWork.assertThorough()
       let draw = random.fraction() * total
       await choices.find(([weight]) => (draw -= weight) < 0)[1]()
-      if (this.#evictions) await this.#evictions.settled()
+      await this.settleEvictions()
       if (this.store.stats().sync.failed) await this.reopen()
       else await this.check(() => checkEntries(this.store, this.model, [random.pick(this.keys)]))
     }
@@ -111,7 +115,12 @@ export class Scenario {
     return isUnsynced ? 'resolved' : 'synced'
   }
 
+  async settleEvictions() {
+    await this.#evictions?.settled()
+  }
+
   expectFault(error) {
+    if (this.hasDamage && isRebuild(error)) return
     if (!this.hasFaults || error.code !== 'FIRKIN_IO') throw error
   }
 
@@ -145,10 +154,14 @@ export class Scenario {
     model.historyInDoubt = this.hasFaults
   }
 
-  async close() {
-    await this.thawAll()
+  async closeReader() {
     await this.#reader?.close()
     this.#reader = undefined
+  }
+
+  async close() {
+    await this.thawAll()
+    await this.closeReader()
     const { rank } = this.model
     await this.store.close().then(
       () => this.model.promise('synced', rank),
@@ -157,7 +170,7 @@ export class Scenario {
     await Promise.all(this.#background.splice(0))
     for (const warning of this.machine.warnings.splice(0)) {
       // An index file that cannot be read is rebuilt, with a warning whose cause is the fault.
-      this.expectFault(isRebuild(warning) ? warning.cause : warning)
+      this.expectFault(isRebuild(warning) && !this.hasDamage ? warning.cause : warning)
     }
     this.machine.assertTidy()
   }
@@ -177,13 +190,14 @@ export class Scenario {
     for (const name of fs.names(STORE)) if (INDEX_FILE.test(name)) fs.replace(`${STORE}/${name}`, undefined)
   }
 
-  async crash() {
+  async crash(thresholds) {
     const { random, machine } = this
     const isPowerCut = random.chance(0.6)
     machine.clock.stop()
     this.machine = isPowerCut
       ? machine.afterPowerCut(random.below(2 ** 31))
       : machine.afterKill(random.below(2 ** 31))
+    Object.assign(this.machine.thresholds, thresholds)
     this.#frozen = []
     this.#background = []
     this.#reader = undefined
@@ -276,7 +290,7 @@ export class Scenario {
         cacheSize: this.settings.cacheSize,
       })
       await this.#reader.refresh()
-      await this.#checkCopy(this.#reader, this.model.forReader())
+      await this.checkCopy(this.#reader)
     })
   }
 
@@ -304,12 +318,16 @@ export class Scenario {
 
   async check(compare) {
     this.checking = true
-    await compare()
-    this.checking = false
+    try {
+      await compare()
+    } finally {
+      this.checking = false
+    }
   }
 
   /** A reader has its own memory of the clock, so with a clock that went back only the writer is held to the model. */
-  async #checkCopy(reader, model) {
+  async checkCopy(reader) {
+    const model = this.model.forReader()
     const { time } = this.machine.clock
     if (!model.writes.some((write) => write.expired && write.expiresAt > time)) {
       await checkEverything(reader, model, this.keys, time, this.random)

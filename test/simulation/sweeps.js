@@ -177,6 +177,7 @@ export function runModel(seed, steps, features) {
       repairs: true,
       racingClears: racesClears(seed),
       swaps: swapsDirectory(seed),
+      indexDamage: seed % 3 === 1 ? 0 : 1,
       shortLives: hasShortLives(seed),
     }
     // Only Linux has a path through a descriptor.

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import { randomDocument } from '../support/documents.js'
 import { engines } from './engine.js'
+import { isRebuild } from './machine.js'
 import { entryOf, isLive, Write } from './model.js'
 import { routeTo, through } from './views.js'
 
@@ -93,7 +94,8 @@ export class RandomWrites {
       // After a failed sync, only reopening tells what was kept.
       if (context.sync.failed) return
       // An update that could not read its key was refused at its call, and so was never pending.
-      const wasRefused = !wasAppended && /^Could not (open|measure|read) /.test(error.message)
+      const wasRefused =
+        !wasAppended && (/^Could not (open|measure|read) /.test(error.message) || isRebuild(error))
       if (batch.length > 0 && !wasRefused) burst.firstFailure = Math.min(burst.firstFailure, rank)
       model.undo(batch)
     }

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { killAt, runCrowd } from '../simulation/crowd.js'
 import { compareOwnerAndGuest } from '../simulation/owner-and-guest.js'
+import { damageSharedIndex } from '../simulation/shared-damage.js'
 import { labelled, runModel, sweepFaults, sweepPowerCuts } from '../simulation/sweeps.js'
 
 async function kill(seed) {
@@ -27,6 +28,7 @@ async function killShared(seed) {
 async function crowd(seed) {
   await runCrowd(seed, 12, { hasFaults: seed % 2 === 0 })
   await compareOwnerAndGuest(seed)
+  await damageSharedIndex(seed)
   await killAt(seed, seed % 151, seed % 31)
 }
 

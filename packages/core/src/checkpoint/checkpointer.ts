@@ -2,9 +2,10 @@ import { Queue } from '@firkin/base'
 import type { ShapeTable } from '@firkin/documents'
 import type { Folder } from '@firkin/files'
 import type { Stats } from '../api/index.js'
-import type { Recency } from '../directory/index.js'
+import type { KeyDirectory, Recency } from '../directory/index.js'
 import { type Log, Role } from '../log/index.js'
 import type { PartitionSet } from '../partitions/index.js'
+import type { Turns } from '../runtime/index.js'
 import { randomId, type State, type StoredReceipts, type Timeline } from '../time/index.js'
 import type { Compactor } from './compactor.js'
 import type { IndexFiles } from './index-files.js'
@@ -15,6 +16,7 @@ interface Parts {
   folder: Folder
   log: Log
   compactor: Compactor
+  directory: Pick<KeyDirectory, 'isDamaged'>
   files: IndexFiles
   recency: Recency
   partitions: PartitionSet
@@ -24,6 +26,7 @@ interface Parts {
   /** Gives the guests' receipts that are written, if the store is shared. */
   receipts: () => StoredReceipts | undefined
   randomBytes: (length: number) => Buffer
+  turns: Turns
   stats: Stats['checkpoint']
   warn: (error: unknown) => void
 }
@@ -46,6 +49,8 @@ export class Checkpointer {
   /** The log's count of written bytes where a replay would start. */
   private savedBytes: number
   private savedCompressions = 0
+  /** The same count when the times of reads were last saved. */
+  private recencySavedAt = 0
 
   constructor(
     private readonly parts: Parts,
@@ -83,14 +88,12 @@ export class Checkpointer {
 
   /** Takes the last checkpoint, once no more writes can come. */
   checkpointForClose(): Promise<void> {
-    return this.queue.run(async () => {
-      await this.saveRecency().catch(this.parts.warn)
-      await this.take(true)
-    })
+    return this.queue.run(() => this.take(true))
   }
 
   private async take(closed: boolean): Promise<void> {
     const { folder, log, partitions, files, stats } = this.parts
+    await this.saveRecency(closed).catch(this.parts.warn)
     try {
       const { writtenBytes } = log.syncer
       const { compressions } = partitions
@@ -108,8 +111,8 @@ export class Checkpointer {
     await files.deleteUnused()
   }
 
-  private async prepare(closed: boolean): Promise<Manifest & { index: StoredIndex }> {
-    const { log, compactor, files, partitions, timeline, state, shapes } = this.parts
+  private async prepare(closed: boolean): Promise<Manifest> {
+    const { log, compactor, directory, files, partitions, timeline, state, shapes } = this.parts
     const { storeId, salt, secret } = this.found.manifest
     let listed = partitions.asAppended()
     let start = { activeId: 0, version: 0 }
@@ -119,8 +122,8 @@ export class Checkpointer {
       start = { activeId: log.appender.pending.id, version: timeline.version }
       return written
     }
-    const index = {
-      ...(await compactor.flush(atFreeze, (flushed) => files.protect(flushed))),
+    const flushed = {
+      ...(await compactor.flush(atFreeze, (index) => files.protect(index))),
       recency: this.recency,
     }
     // The flush may have raised the floors.
@@ -129,6 +132,8 @@ export class Checkpointer {
     const receipts = this.parts.receipts()
     // The index names records up to here, and a merge has dropped what these records superseded.
     await log.syncer.sync()
+    // An open rebuilds an index that is missing. A damaged one would fail every program that is not open for long.
+    const index = directory.isDamaged ? undefined : flushed
     const hasNewFiles =
       partitions.hasReplaced || this.hasNews || segmentIdsOf(index) !== segmentIdsOf(this.index)
     if (hasNewFiles) this.layout = randomId()
@@ -151,12 +156,17 @@ export class Checkpointer {
     }
   }
 
-  /** Saves the times of reads, so that a cache keeps its popular keys through a restart. */
-  private async saveRecency(): Promise<void> {
-    const { folder, files, recency, randomBytes } = this.parts
-    if (!recency.changed) return
+  /**
+   * Saves the times of reads, so that a cache keeps its popular keys through a restart. Before the close, it does so only
+   * when the log has grown by as much as they take.
+   */
+  private async saveRecency(closed: boolean): Promise<void> {
+    const { folder, log, files, recency, randomBytes, turns } = this.parts
+    const { writtenBytes } = log.syncer
+    if (!recency.changed || (!closed && writtenBytes - this.recencySavedAt < recency.allocatedBytes)) return
+    this.recencySavedAt = writtenBytes
     const saved = await files.create(1, (id) =>
-      saveRecency(folder, recency, id, randomBytes(4).readInt32LE()),
+      saveRecency(folder, recency, id, randomBytes(4).readInt32LE(), turns),
     )
     if (this.recency) files.retire([recencyFileOf(this.recency).name])
     this.recency = saved

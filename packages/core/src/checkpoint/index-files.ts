@@ -19,7 +19,10 @@ export class IndexFiles {
     private readonly warn: (error: unknown) => void,
   ) {
     this.listed = new Set(stored && filesOfIndex(stored).map(({ name }) => name))
-    this.nextId = nextNumber(folder.list(), indexIdOf, stored?.firstOpenId ?? 1)
+    // Without a stored index, the files of the one that was lost may lie anywhere ahead.
+    const names = folder.list()
+    let least = stored?.firstOpenId ?? 1
+    while ((this.nextId = nextNumber(names, indexIdOf, least)) > least) least = this.nextId
   }
 
   get firstOpenId(): number {
@@ -64,9 +67,9 @@ export class IndexFiles {
   }
 
   /** Lets other index files go. Call it once a manifest with this index is the only one that could survive a crash. */
-  noteCommitted(index: StoredIndex): void {
+  noteCommitted(index: StoredIndex | undefined): void {
     this.listed = new Set()
-    this.protect(index)
+    if (index) this.protect(index)
   }
 
   /**

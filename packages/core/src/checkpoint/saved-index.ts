@@ -14,7 +14,7 @@ import {
   type StoredSegment,
 } from '@firkin/runs'
 import type { OpenRun, OpenSegment, OpenSegments, Recency, Totals } from '../directory/index.js'
-import type { Job } from '../runtime/index.js'
+import type { Job, Turns } from '../runtime/index.js'
 
 export interface StoredIndex extends Totals {
   /** Newest first. */
@@ -23,7 +23,7 @@ export interface StoredIndex extends Totals {
   live: [number, number, number][]
   /** No file from this number on was finished when the manifest was written, but for those that it lists. */
   firstOpenId: number
-  /** In a cache: the file with the times of its reads, as of its last close. */
+  /** In a cache: the file with the times of its reads, as they were last saved. */
   recency?: StoredRecency
 }
 
@@ -85,12 +85,20 @@ export async function saveRecency(
   recency: Recency,
   id: number,
   token: number,
+  turns: Turns,
 ): Promise<StoredRecency> {
-  const contents = Buffer.concat([...recency.save()])
-  const stored = { id, token, bytes: contents.length }
+  const stored = { id, token, bytes: 0 }
   await folder.fill(recencyFileOf(stored).name, async (file) => {
     const out = new SectorWriter(file, token)
-    out.add(new Block(contents), contents.length)
+    let rest = Buffer.alloc(0)
+    for (const part of recency.save()) {
+      const bytes = Buffer.concat([rest, part])
+      rest = bytes.subarray(bytes.length - (bytes.length % PAYLOAD_BYTES))
+      out.add(new Block(bytes), bytes.length - rest.length)
+      stored.bytes += part.length
+      await turns.share()
+    }
+    out.add(new Block(rest), rest.length)
     out.flush()
   })
   return stored
@@ -98,6 +106,8 @@ export async function saveRecency(
 
 export function* loadRecency(folder: Folder, recency: Recency, stored: StoredRecency): Job {
   const contents = Buffer.allocUnsafe(stored.bytes + PAYLOAD_BYTES)
+  // If the file is of no use, the next save replaces it.
+  recency.changed = true
   const file = openIndexFile(folder, recencyFileOf(stored).name)
   try {
     let at = 0
@@ -106,6 +116,7 @@ export function* loadRecency(folder: Folder, recency: Recency, stored: StoredRec
   } finally {
     file.close()
   }
+  recency.changed = false
   yield* recency.restore(contents.subarray(0, stored.bytes))
 }
 

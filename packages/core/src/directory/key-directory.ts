@@ -1,4 +1,4 @@
-import type { FirkinError } from '@firkin/base'
+import { type FirkinError, hasCode } from '@firkin/base'
 import { type HashSecret, Key, NEVER, RecordType, type RecordView, UNLINKED } from '@firkin/record'
 import { EntryKind, IndexEntry, KeyBuffer, type KeySpan, type Location, Space } from '@firkin/runs'
 import { Signal, sum } from '../runtime/index.js'
@@ -66,6 +66,8 @@ export class KeyDirectory implements Totals {
   private readonly views = new Set<View>()
   /** Whether the table has been read in order, and so probably will be again. */
   private keepsOrder = false
+  /** Whether damage has kept an undo from putting the counts of bytes right. Only a rebuild can then. */
+  private hasLostCount = false
   private readonly key: Key
   private readonly sampler: Sampler
   private readonly loader: CacheLoader
@@ -105,7 +107,7 @@ export class KeyDirectory implements Totals {
   }
 
   get isDamaged(): boolean {
-    return this.layers.segments.some(({ isDamaged }) => isDamaged)
+    return this.hasLostCount || this.layers.segments.some(({ isDamaged }) => isDamaged)
   }
 
   get isTableFull(): boolean {
@@ -292,6 +294,7 @@ export class KeyDirectory implements Totals {
     this.presentBytes = rebuilt.presentBytes
     this.table = rebuilt.table
     this.cache = rebuilt.cache
+    this.hasLostCount = false
     this.setLayers(rebuilt.layers.tables, rebuilt.layers.runs)
   }
 
@@ -362,7 +365,17 @@ export class KeyDirectory implements Totals {
     const key = this.key.loadHashed(rows.keys, start + 1, rows.keySizeOf(row) - 1, rows.hashOf(row))
     table.undo(row)
     if (space === Space.Keys) this.cache.find(key, old)
-    const hasOld = this.search(key, space, old)
+    let hasOld: boolean
+    try {
+      hasOld = this.search(key, space, old)
+    } catch (error) {
+      // The write may have found its key in the cache, and be undone because a later one has met the same damage.
+      if (!hasCode(error, 'FIRKIN_CORRUPT')) throw error
+      this.hasLostCount = true
+      if (space !== Space.Keys) return
+      this.size -= write.weight
+      return this.cache.set(key, Known.Nothing, old, false)
+    }
     if (space === Space.Keys) this.cache.set(key, hasOld ? knownOf(old) : Known.Absent, old, false)
     this.account(space, write, old, -1)
     if (hasOld && old.kind === EntryKind.Put && old.expiresAt !== NEVER) this.revisit(old.expiresAt)

@@ -161,17 +161,15 @@ export class OpenSegments {
   }
 
   private openFile(folder: Folder, stored: StoredSegment, kind: SegmentFile): CachedSectors {
-    const sectors = new CachedSectors(
-      folder,
-      openIndexFile(folder, segmentFileName(kind, stored.id)),
-      layoutOf(stored, kind),
-      this,
-    )
+    const file = openIndexFile(folder, segmentFileName(kind, stored.id))
+    const layout = layoutOf(stored, kind)
     try {
-      requireSectors(sectors.file, sectors.size / SECTOR_BYTES)
-      return sectors
+      requireSectors(file, layout.sectors)
+      // Another file of this name and size, as a rebuild or a partial restore may leave, has another token.
+      readSectors(file, layout.token, 0, 1, scratch)
+      return new CachedSectors(folder, file, layout, this)
     } catch (error) {
-      sectors.file.close()
+      file.close()
       throw error
     }
   }

@@ -48,7 +48,7 @@ class StampTable {
 
 /**
  * When keys were last read, by their hashes, for a store that evicts. A read is stamped with the store's version and a
- * fraction, so it compares with the version of a write, and writes need not be noted. A close saves the stamps.
+ * fraction, so it compares with the version of a write, and writes need not be noted. Checkpoints save the stamps.
  */
 export class Recency {
   /** Whether a key has been read since the stamps were loaded. */

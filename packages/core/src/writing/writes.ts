@@ -60,7 +60,7 @@ export class Writes {
     const { commits, values, expiry } = this.parts
     values.encode(value, this.draft, keyInput)
     const key = this.key.load(keyInput)
-    if (ifVersion !== undefined && ifVersion !== this.versionOf(key)) return commits.settle(false, sync)
+    if (ifVersion !== undefined && ifVersion !== this.versionOrAbort(key)) return commits.settle(false, sync)
 
     const { time } = expiry.now()
     this.appendAlone(RecordType.Put, key, time, deadlineOf(ttl, time))
@@ -70,7 +70,7 @@ export class Writes {
   delete({ key: keyInput, ifVersion, sync }: DeleteOperation): Promise<boolean> {
     const { commits, expiry } = this.parts
     const key = this.key.load(keyInput)
-    const version = this.versionOf(key)
+    const version = this.versionOrAbort(key)
     if (version === 0) this.hastenClear(key)
     if (version === 0 || (ifVersion ?? version) !== version) return commits.settle(false, sync)
 
@@ -147,12 +147,13 @@ export class Writes {
     const { log, directory, timeline, retention } = this.parts
     draft.describe(type, key, expiresAt)
     draft.timestamp = time
-    draft.previous = retention.enabled ? directory.lastVersionOf(key) : UNLINKED
+    draft.previous = retention.enabled ? 0 : UNLINKED
     const { size } = draft
     if (type === RecordType.Put) requireWithin(this.parts.state.maxBytes, size)
     log.reserve(size, 1, type === RecordType.Put)
     if (draft.valueType === ValueType.Document) log.defineShapesOf(draft)
     try {
+      if (retention.enabled) draft.previous = directory.lastVersionOf(key)
       draft.version = timeline.version + 1
       draft.stage(log.appender.tail.block, log.appender.free)
       this.append(type, draft.version, size, key.hash)
@@ -218,6 +219,15 @@ export class Writes {
   /** The key's current version, or 0 if it is absent. */
   versionOf(key: Key): number {
     return this.parts.present.has(key, this.current) ? this.current.version : 0
+  }
+
+  /** A put or a delete that cannot read the index has failed, and the writes that were made behind it must fail too. */
+  private versionOrAbort(key: Key): number {
+    try {
+      return this.versionOf(key)
+    } catch (error) {
+      throw this.parts.log.pipeline.abort(error)
+    }
   }
 
   private isInLog(key: Key): boolean {
