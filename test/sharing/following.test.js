@@ -1,6 +1,7 @@
 // What the one follower does for guests, and for read-only stores.
 import { describe, expect, test } from 'vitest'
 import { STORE } from '../simulation/machine.js'
+import { Site } from '../simulation/site.js'
 import { fill, indexOf, isOwner, MANUAL, stage } from './scene.js'
 
 describe('a guest whose store an exclusive writer has taken', () => {
@@ -59,6 +60,31 @@ test('a guest that slept through many flushes takes their runs, and does not rea
   })
   expect(seen.entries).toEqual([...owner.entries()])
   expect(seen.rows).toBeLessThanOrEqual(120)
+})
+
+test("a busy guest's index stays within indexMemory, however much is written", async () => {
+  const site = new Site(1)
+  const indexMemory = 2 ** 20
+  const [owner, guest] = [await joinPlainly(), await joinPlainly()]
+  const indexes = new Set()
+  for (let round = 0; round < 40; round++) {
+    const keys = Array.from({ length: 500 }, (_, index) => `key ${round} ${index}`)
+    await owner.batch(keys.map((key) => ({ type: 'put', key, value: round })))
+    expect(guest.get(keys[0])).toBe(round)
+    expect(guest.stats().indexBytes).toBeLessThan(1.1 * indexMemory)
+    indexes.add(indexOf(guest))
+  }
+  expect([guest.size, indexes.size > 1]).toEqual([20_000, true])
+
+  function joinPlainly() {
+    const process = site.start()
+    Object.assign(process.thresholds, {
+      maxTableBytes: Infinity,
+      maxKeyCacheBytes: Infinity,
+      segmentBytes: Infinity,
+    })
+    return process.open({ indexMemory, sync: false, merge: { auto: false } })
+  }
 })
 
 describe('after a read has met damage in the index', () => {

@@ -22,6 +22,8 @@ const LONG_TAIL_BYTES = 1024 * 1024
 const POLLS_PER_DIRECTORY = 4
 /** Each pass of a guest's load reads what was written during the one before, so little is left for the next read. */
 const LOAD_PASSES = 3
+/** A writer leaves this much of the log out of its last checkpoint even when it is idle. */
+const SHORT_REPLAY_BYTES = 1024 * 1024
 
 /** The end of the last record, and the start of the next. */
 const edge = Buffer.alloc(CRC_BYTES + HEADER_BYTES)
@@ -44,12 +46,12 @@ type FoundManifest = NonNullable<ReturnType<typeof findManifest>>
 /** What a follower has loaded from one checkpoint, and how it tells whether that is still a prefix of the store. */
 export class FollowerState {
   private readonly folder: Folder
-  private readonly layout: string
+  private readonly loaded: Manifest
   private readonly buffer: TailBuffer
   /** The last word of an owner that covered all that had been read. */
   private confirmed: LogEnd | undefined
-  /** Whether the files have been in that owner's care ever since. */
-  private isInCare = false
+  /** Whether that owner has kept this guest informed ever since, so that the files need no check. */
+  private areFilesTrusted = false
   /** How far the files are watched for a copy that is written over them. */
   private watched: Position
   private discoveredId = 0
@@ -63,13 +65,13 @@ export class FollowerState {
     readonly contents: Contents,
     private found: FoundManifest,
     private readonly isGuest: boolean,
-    cache: Context['cache'],
+    private readonly context: Pick<Context, 'cache' | 'budget'>,
   ) {
     const { partitions } = contents
-    const { layout, activeId } = found.manifest
+    const { activeId } = found.manifest
     this.folder = partitions.files.folder
-    this.layout = layout
-    this.buffer = new TailBuffer(contents, cache)
+    this.loaded = found.manifest
+    this.buffer = new TailBuffer(contents, context.cache)
     this.watched = { partition: activeId, offset: 0 }
     partitions.files.isGuest = isGuest
     for (const partition of partitions.list()) if (partition.id !== activeId) watch(partition, partition.size)
@@ -94,7 +96,7 @@ export class FollowerState {
           confirm() {
             if (isStale()) throw new Error('The manifest was replaced.')
           },
-          readLog: (contents) => new FollowerState(contents, found, !!owner, context.cache).readFirst(owner),
+          readLog: (contents) => new FollowerState(contents, found, !!owner, context).readFirst(owner),
         }))
       } catch (error) {
         if (!isStale() && !(isDisplaced(error) && attempt === 1)) throw error
@@ -104,20 +106,29 @@ export class FollowerState {
     }
   }
 
-  /** Whether the writer has a checkpoint with other files than these, or these are damaged. */
-  get isOutdated(): boolean {
-    return this.contents.directory.isDamaged || this.newestManifest()?.layout !== this.layout
+  /**
+   * Whether a guest should move to the owner's newest checkpoint. It must then read the log since that checkpoint a second
+   * time, which under heavy writing may be as long as the log that the checkpoint covers. So while memory allows, it waits
+   * for a checkpoint that covers three quarters of what it has read.
+   */
+  get isWorthReloading(): boolean {
+    if (!this.isOutdated) return false
+    const cheapBytes = Math.max(SHORT_REPLAY_BYTES, this.bytesSince(this.loaded) / 4)
+    const { isDamaged } = this.contents.directory
+    return isDamaged || this.hasUsedMemory(3 / 4) || this.bytesSince(this.found.manifest) <= cheapBytes
   }
 
   /**
    * Applies what was appended to the log, up to `end` or else as far as the files go. Returns `false` if that is not all
-   * that has happened, or if a checkpoint has overtaken it, so that loading that is the shorter way.
+   * that has happened, or if the follower must not wait to load a newer checkpoint: one that has overtaken it, or any once
+   * its table has outgrown `indexMemory`.
    */
   *readOn(end: LogEnd | undefined): Job<boolean> {
     const { tail, timeline } = this.contents
     try {
-      this.isInCare &&= end?.ownerId === this.confirmed?.ownerId
-      if (!this.isInCare && ((!end && this.isOutdated) || !this.isInPlace())) return false
+      this.areFilesTrusted &&= end?.ownerId === this.confirmed?.ownerId
+      if ((!end || this.hasUsedMemory(1)) && this.isOutdated) return false
+      if (!this.areFilesTrusted && !this.isInPlace()) return false
       for (const steps = end ? this.readTo(end) : this.readFiles(); !steps.next().done;) {
         yield
         if (this.isOutdated && this.found.manifest.version > timeline.version) return false
@@ -131,12 +142,12 @@ export class FollowerState {
 
   /** Whether it need not read on until the owner names another end. */
   isConfirmedBy(end: LogEnd | undefined): boolean {
-    return this.isInCare && this.confirmed === end
+    return this.areFilesTrusted && this.confirmed === end
   }
 
   /** Makes the next `readOn` trust nothing that an earlier one found out about the files. */
   checkFilesAgain(): void {
-    this.isInCare = false
+    this.areFilesTrusted = false
     this.fruitlessTail = undefined
   }
 
@@ -163,7 +174,7 @@ export class FollowerState {
     const before = old.contents
     const { active, files } = before.partitions
     if (identity.storeId !== before.identity.storeId) return false
-    if (old.isInCare && old.confirmed?.ownerId === this.confirmed?.ownerId) return true
+    if (old.areFilesTrusted && old.confirmed?.ownerId === this.confirmed?.ownerId) return true
     // Between two owners a guest may read a write that is then undone, before any epoch says so.
     if (old.isGuest && [old.confirmed, before.tail.synced].every((at) => !at || isAfter(before.tail.end, at)))
       return true
@@ -193,9 +204,8 @@ export class FollowerState {
     const { contents } = this
     const { partitions, tail } = contents
     const { manifest } = this.found
-    const listed = new Map(manifest.partitions.map(({ id, size }) => [id, size]))
     partitions.nextId = Math.max(partitions.nextId, manifest.nextId)
-    tail.bytes = sum(partitions.list(), ({ id, size }) => size - (listed.get(id) ?? 0))
+    tail.bytes = this.bytesSince(manifest)
     return contents.asRecovered(manifest)
   }
 
@@ -208,14 +218,32 @@ export class FollowerState {
     return this.isGuest || this.folder.isAtPath
   }
 
-  /** Costs a read of the manifest's first line, unless that has changed. */
+  /** Whether the writer has a checkpoint with other files than these, or these are damaged. */
+  private get isOutdated(): boolean {
+    return this.contents.directory.isDamaged || this.newestManifest()?.layout !== this.loaded.layout
+  }
+
+  /** Whether a full table has taken the index past this share of `indexMemory`. */
+  private hasUsedMemory(share: number): boolean {
+    const { directory } = this.contents
+    return directory.isTableFull && directory.memoryBytes > share * this.context.budget.bytes
+  }
+
+  /** How much it has read of the log that follows a checkpoint. */
+  private bytesSince({ partitions, activeId }: Manifest): number {
+    const listed = new Map(partitions.map(({ id, size }) => [id, size]))
+    const newer = this.contents.partitions.list().filter(({ id }) => id >= activeId)
+    return sum(newer, ({ id, size }) => size - (listed.get(id) ?? 0))
+  }
+
+  /** The manifest in force. This reads only its first line, unless that has changed. */
   private newestManifest(): Manifest | undefined {
     if (!this.isAtPath) return undefined
     if (readManifestHead(this.folder) === this.found.head) return this.found.manifest
     const found = findManifest(this.folder)
     this.found = found ?? this.found
     // After a close, no mark in the log says how far it is synced.
-    if (found?.manifest.layout === this.layout) this.contents.tail.noteSynced(found.manifest.synced)
+    if (found?.manifest.layout === this.loaded.layout) this.contents.tail.noteSynced(found.manifest.synced)
     return found?.manifest
   }
 
@@ -264,8 +292,8 @@ export class FollowerState {
       }
       if (isAfter(end, tail.end)) yield
     }
-    this.isInCare = !isAfter(tail.end, end) && !isAfter(end, tail.end)
-    if (this.isInCare) this.confirmed = end
+    this.areFilesTrusted = !isAfter(tail.end, end) && !isAfter(end, tail.end)
+    if (this.areFilesTrusted) this.confirmed = end
   }
 
   /** Reads as far as the files go. The writer may yet undo the last of it, which `isInPlace` then notices. */
@@ -274,7 +302,7 @@ export class FollowerState {
     const names = this.folder.list()
     const torn = this.tornTail(names)
     if (torn !== undefined && torn === this.fruitlessTail) return
-    this.isInCare = false
+    this.areFilesTrusted = false
     this.buffer.drop()
     tail.discover(names)
     for (const steps = tail.readToEnd(); !steps.next().done;) {

@@ -208,7 +208,7 @@ export class Follower {
 
   private async poll(): Promise<void> {
     if (!this.hasReachedEnd) await this.refresh()
-    if (this.reached && !this.isStopped && this.state!.isOutdated)
+    if (this.reached && !this.isStopped && this.state!.isWorthReloading)
       await this.context.turns.inSlices((this.renewal = this.renew()))
   }
 
