@@ -9,12 +9,12 @@ async function heldStore() {
   const machine = newMachine(1, { platform: 'win32' })
   const db = await machine.open(MANUAL)
   await fill(db, 30, 'first')
-  const readers = [await machine.open({ readOnly: true })]
+  const readers = [await machine.open({ readOnly: true, follow: false })]
   await fill(db, 30, 'second')
   const snapshot = db.snapshot()
   const expected = await fill(db, 30, 'third')
   await db.merge()
-  readers.push(await machine.open({ readOnly: true }))
+  readers.push(await machine.open({ readOnly: true, follow: false }))
   snapshot.close()
   await machine.clock.idle(2000)
   await db.merge()

@@ -51,7 +51,8 @@ export function exposedDocuments(bytes) {
     const copies = definitions.filter((definition) => definition.id === id)
     return copies.length >= 2 && copies[0].offset < offset
   }
-  const idsOf = (value) => Array.from({ length: value[0] }, (_, rank) => value.readUInt32LE(1 + 4 * rank))
+  const idsOf = (value) =>
+    Array.from({ length: value[0] & 0x7f }, (_, rank) => value.readUInt32LE(1 + 4 * rank))
   return records
     .filter(
       ({ valueType, value, offset }) =>

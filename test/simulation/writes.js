@@ -72,7 +72,9 @@ export class RandomWrites {
     const appendedBefore = this.appended
     const { promise, batch, result } = kind.call(this, store, { sync })
     const appended = this.appended - appendedBefore
-    const wasAppended = batch.length > 0 && appended === burst.owedRecords + batch.length
+    // A batch may fail after its last record, as it looks up a key that it need not delete.
+    const hasFailed = !followsUndo && log.pipeline.refusal !== undefined
+    const wasAppended = !hasFailed && batch.length > 0 && appended === burst.owedRecords + batch.length
     burst.owedRecords = Math.max(0, burst.owedRecords - appended)
     batch.forEach((write, index) => {
       write.version = store.version - batch.length + 1 + index
