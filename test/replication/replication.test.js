@@ -256,7 +256,7 @@ describeWithServer('replication', () => {
 
   test.each([
     ['something else', Buffer.from('an order'), 'FIRKIN_INVALID_ARGUMENT'],
-    ['a later format', Buffer.from('FRKN\x05\x00\x02\x00{}', 'latin1'), 'FIRKIN_UNSUPPORTED_FORMAT'],
+    ['a later format', Buffer.from('FRKN\x04\x00\x02\x00{}', 'latin1'), 'FIRKIN_UNSUPPORTED_FORMAT'],
   ])('a stream that holds %s is refused and left alone', async (_, message, code) => {
     const scene = await newScene()
     await scene.manager.streams.add({ name: scene.stream, subjects: [scene.stream] })

@@ -4,11 +4,10 @@ import type { EncryptionKey } from '@firkin/files'
 import { StreamCipher } from './cipher.js'
 import { type Bookmark, type Header, parseHeader } from './message.js'
 
-/** Both carry the records of a store of format 3. A release that does not know those must refuse the stream by its format. */
+const PLAIN_FORMAT = 2
 const ENCRYPTED_FORMAT = 3
-const PLAIN_FORMAT = 4
-/** Formats 1 and 2 are only read. They are laid out as format 4, and carry the records of stores of their own number. */
-const FORMATS = [1, 2, ENCRYPTED_FORMAT, PLAIN_FORMAT]
+/** Format 1 is only read. It is laid out as format 2, and has no documents. */
+const FORMATS = [1, PLAIN_FORMAT, ENCRYPTED_FORMAT]
 
 const MAGIC = 'FRKN'
 const FORMAT_AT = 4
