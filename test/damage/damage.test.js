@@ -173,7 +173,7 @@ describe('a newer format is refused, and left as it is', () => {
     replace(
       machine,
       'manifest',
-      Buffer.from(`firkin manifest 3 ${crc32(body, 3).toString(16).padStart(8, '0')}\n${body}`),
+      Buffer.from(`firkin manifest 4 ${crc32(body, 4).toString(16).padStart(8, '0')}\n${body}`),
     )
     await expectRefused(machine)
   })
@@ -182,7 +182,7 @@ describe('a newer format is refused, and left as it is', () => {
     const { machine } = await closedStore()
     const file = filesOf(machine, PARTITIONS).at(-1)
     const bytes = read(machine, file)
-    bytes.writeUInt16LE(3, 8)
+    bytes.writeUInt16LE(4, 8)
     bytes.writeUInt32LE(crc32(bytes.subarray(0, 60)), 60)
     replace(machine, file, bytes)
     await expectRefused(machine)
@@ -192,7 +192,7 @@ describe('a newer format is refused, and left as it is', () => {
     const { machine } = await closedStore()
     const { file, offset, valueOffset } = locate(machine, 'key3', text('v3'))
     const bytes = read(machine, file)
-    bytes[offset + 18] |= 0x08
+    bytes[offset + 18] |= 0x80
     bytes.writeUInt32LE(
       crc32(bytes.subarray(offset, valueOffset + 300), bytes.readUInt32LE(28)),
       valueOffset + 300,

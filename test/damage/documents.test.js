@@ -165,7 +165,7 @@ describe(`damaged bytes under a valid CRC (seed ${SEED})`, () => {
   })
 })
 
-describe('a store with an addition to format 2 that this release lacks', () => {
+describe('a store with an addition to format 3 that this release lacks', () => {
   function editManifest(machine, edit) {
     const text = read(machine, 'manifest').toString()
     const manifest = JSON.parse(text.slice(text.indexOf('\n')))
@@ -173,7 +173,7 @@ describe('a store with an addition to format 2 that this release lacks', () => {
     replace(
       machine,
       'manifest',
-      Buffer.from(`firkin manifest 2 ${crc32(body, 2).toString(16).padStart(8, '0')}\n${body}`),
+      Buffer.from(`firkin manifest 3 ${crc32(body, 3).toString(16).padStart(8, '0')}\n${body}`),
     )
   }
 

@@ -113,9 +113,8 @@ describe(`whatever happens to a file's bytes (seed ${SEED})`, () => {
         expect(withoutIndex ? written.get(key) : [current.get(key)]).toContain(value)
     }))
 
-  test('an index file changes nothing that is read, and verify notices', () =>
-    fuzz(INDEX_FILE, async (machine, name, isLazy) => {
-      if (isLazy) machine.thresholds.checkedIndexBytes = 0
+  test('a small index file changes nothing that is read, and verify notices', () =>
+    fuzz(INDEX_FILE, async (machine, name) => {
       expect(await expectNoWrongData(machine)).toBe(true)
       expect((await machine.verify()).problems).toMatchObject([{ file: name }])
     }))
@@ -144,7 +143,7 @@ describe(`whatever happens to a file's bytes (seed ${SEED})`, () => {
         replace(
           machine,
           'manifest',
-          Buffer.from(`firkin manifest 1 ${crc32(body, 1).toString(16).padStart(8, '0')}\n${body}`),
+          Buffer.from(`firkin manifest 3 ${crc32(body, 3).toString(16).padStart(8, '0')}\n${body}`),
         )
         await expect(machine.open()).rejects.toMatchObject({ code: 'FIRKIN_CORRUPT', file: 'manifest' })
       }),

@@ -114,14 +114,16 @@ test.each([
   }
 })
 
-test('they stay absent when their partition is missing, and another shard of the index is damaged', async () => {
+test('they stay absent when their partition is missing, and another leaf of the index is damaged', async () => {
   const { machine } = await bank()
+  const db = await machine.open(MANUAL)
+  await db.batch(
+    Array.from({ length: 500 }, (_, index) => ({ type: 'put', key: `middle${index}`, value: 0 })),
+  )
+  await db.close()
   replace(machine, locate(machine, 'alice', 'owns 40').file)
-  const [keys] = filesOf(machine, /^keys/)
-  const bytes = read(machine, keys)
-  // So small a store has about one key in a shard, and the shards lie in order. This damages an early one.
-  const [harmless] = ['key2', 'key3', 'key4'].map((key) => bytes.indexOf(key)).sort((a, b) => a - b)
-  flip(machine, keys, harmless)
+  const keys = filesOf(machine, /^keys/).at(-1)
+  flip(machine, keys, read(machine, keys).length >> 1)
   await machine.repair()
   const contents = await contentsIn(machine)
   expect([contents['token:1'], contents.alice, contents.bob]).toEqual([undefined, undefined, undefined])

@@ -6,7 +6,7 @@ import { effort } from '../support/effort.js'
 const STRIDE = effort(61, 1)
 const KEY = Buffer.alloc(32, 7)
 
-/** Closed, with merged and log partitions, documents, a tombstone, and a third index file. */
+/** Closed, with merged and log partitions, documents, and a tombstone. */
 async function smallStore(options) {
   const machine = options.encryptionKey ? newMachine().encrypt(options.encryptionKey) : newMachine()
   const db = await machine.open({ ...MANUAL, ...options })
@@ -20,7 +20,7 @@ async function smallStore(options) {
 }
 
 describe.each([
-  ['a plain store with history', { history: { versions: 1 } }, 'history'],
+  ['a plain store with history', { history: { versions: 1 } }, 'hashtable'],
   ['a compressed cache', { compression: true, maxBytes: 2 ** 20 }, 'recency'],
   ['an encrypted, compressed store', { compression: true, encryptionKey: KEY }, 'keys'],
 ])('%s', (_, options, kind) => {

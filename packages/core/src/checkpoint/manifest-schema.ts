@@ -41,6 +41,7 @@ const offset = anInteger(0, 2 ** 31 - 1)
 const id = anInteger(1, 2 ** 31 - 1)
 const int32 = anInteger(-(2 ** 31), 2 ** 31 - 1)
 const hex = aString('hexadecimal digits', (value) => /^[0-9a-f]+$/.test(value))
+const base64 = aString('base64', (value) => /^[A-Za-z\d+/]+={0,2}$/.test(value))
 const shape: Rule = { expected: 'field names', accepts: (names) => Shape.of(names) !== undefined }
 const horizon = withFields({ time: number, version: count })
 const limits = withFields({ versions: optional(count), age: optional(number) })
@@ -73,8 +74,8 @@ export const PARTITION_FIELDS = {
 const SEGMENT_FIELDS = {
   id,
   token: int32,
-  first: aString(),
-  last: aString(),
+  first: base64,
+  last: base64,
   entries: count,
   puts: count,
   weight: int32,

@@ -337,7 +337,7 @@ export class KeyDirectory implements Totals {
   private add(space: Space, key: Key, entry: IndexEntry, old: IndexEntry, writtenAt: number): void {
     if (!this.table.hasRoom) this.freezeTables()
     const { table } = this
-    if (this.keepsOrder && table.unsortedRows >= SORTED_AT_ONCE)
+    if (this.keepsOrder && table.length % SORTED_AT_ONCE === 0)
       table.sortSome(table.length, 2 * SORTED_AT_ONCE)
     table.add(space, key, entry)
     if (writtenAt < table.firstWriteAt) table.firstWriteAt = writtenAt

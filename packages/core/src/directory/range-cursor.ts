@@ -1,4 +1,4 @@
-import { Block } from '@firkin/base'
+import { assert, Block } from '@firkin/base'
 import { compareKeys, CursorMerge, IndexEntry, KeyBuffer, type KeySpan } from '@firkin/runs'
 import type { Bounds } from './key-range.js'
 import type { Layers } from './layers.js'
@@ -47,6 +47,8 @@ export class RangeCursor {
   private patience = ABSENT_BEFORE_JUMP
   /** After a jump, the landing that the next key found will replace. */
   private landing: KeyBuffer | undefined = undefined
+  /** Where it last sought to, after its start. */
+  private lastTarget: KeyBuffer | undefined = undefined
 
   constructor(
     private readonly view: Source,
@@ -94,11 +96,20 @@ export class RangeCursor {
 
   private seekPastKey(merge: CursorMerge): void {
     const { view, key, entry } = this
-    if (!this.reverse) return merge.seek(new KeyBuffer().assignNext(key))
+    if (!this.reverse) return this.seekOn(merge, new KeyBuffer().assignNext(key))
     const forwards = new CursorMerge(view.layers.cursors(view.end, false), false)
     forwards.seek(key)
-    forwards.head!.read(entry)
-    merge.seek(key)
+    assert(forwards.head, 'the index is sorted')
+    forwards.head.read(entry)
+    this.seekOn(merge, key)
+  }
+
+  /** In a run that was written out of order, a seek could lead back, and the range would never end. */
+  private seekOn(merge: CursorMerge, target: KeySpan): void {
+    const { lastTarget, reverse } = this
+    assert(!lastTarget || compareKeys(target, lastTarget) * (reverse ? -1 : 1) > 0, 'the index is sorted')
+    this.lastTarget = (lastTarget ?? new KeyBuffer()).assign(target)
+    merge.seek(target)
   }
 
   /**
@@ -135,7 +146,7 @@ export class RangeCursor {
     this.patience = target === from ? 2 * this.patience : ABSENT_BEFORE_JUMP
     if (target === from) return
     this.landing ??= new KeyBuffer()
-    merge.seek(target)
+    this.seekOn(merge, target)
   }
 
   private arrive(advance: Advance): Advance {

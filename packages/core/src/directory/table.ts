@@ -73,10 +73,6 @@ export class Table {
     return this.rows.length < MAX_ROWS && this.rows.keyBytes < MAX_KEY_BYTES
   }
 
-  get unsortedRows(): number {
-    return this.rows.length - this.sortedRows
-  }
-
   /** A throw, for lack of memory, changes nothing. */
   add(space: Space, key: Key, entry: IndexEntry): void {
     const { rows } = this

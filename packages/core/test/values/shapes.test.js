@@ -100,9 +100,11 @@ test('a merge leaves nothing to merge, even where shapes take more room than doc
   for (let index = 0; index < 240; index++) await db.put(`key${index % 120}`, valueOf(index))
   await db.merge()
   db = await reopen(db)
-  const merged = partitionsOf(db)
+  // What a merge logs about itself can fill so small a partition.
+  const withDocuments = () => db.stats().partitions.flatMap(({ id, entries }) => (entries > 0 ? id : []))
+  const merged = withDocuments()
   await db.merge()
-  expect(partitionsOf(db)).toEqual(merged)
+  expect(withDocuments()).toEqual(merged)
   for (let index = 120; index < 240; index++) expect(db.get(`key${index % 120}`)).toEqual(valueOf(index))
 })
 
