@@ -75,6 +75,9 @@ importers:
       lru-cache:
         specifier: ^11.6.2
         version: 11.6.2
+      modern-tar:
+        specifier: ^0.8.7
+        version: 0.8.7
       prettier:
         specifier: ^3.10.3
         version: 3.10.3
@@ -2422,6 +2425,10 @@ packages:
   mock-property@1.1.2:
     resolution: {integrity: sha512-Rw0vY0wBdNtm3sbANVMDUgO5Htew9xotKoqcdK/a4rW8jf5KEl6MAWGMBhjKng6gpPjX8SmO8f+65ssnxNroTw==}
     engines: {node: '>= 0.4'}
+
+  modern-tar@0.8.7:
+    resolution: {integrity: sha512-q17gyzLiCw2wf/Rcl5c3EA5ynB2hOHb5+qMpbaILOQBaTiBx9bumfXC5sMk0wQrVoLtlBhW77dJTnLArlczsGg==}
+    engines: {node: '>=18.0.0'}
 
   module-error@1.0.2:
     resolution: {integrity: sha512-0yuvsqSCv8LbaOKhnsQ/T5JhyFlCYLPXK3U2sgV10zoKQwzs/MyfuQUOZQ1V/6OCOJsK/TRgNVrPuPDqtdMFtA==}
@@ -5614,6 +5621,8 @@ snapshots:
       hasown: 2.0.4
       isarray: 2.0.5
       object-inspect: 1.14.0
+
+  modern-tar@0.8.7: {}
 
   module-error@1.0.2: {}
 

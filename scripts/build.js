@@ -78,11 +78,22 @@ const withoutPiscina = {
     })),
 }
 
+/** Jest's jsdom has no web streams, and `node-globals.js` would load Node's with the engine, and not with the first archive. */
+const webStreamsForTar = {
+  name: 'web-streams-for-tar',
+  setup: (build) =>
+    build.onLoad({ filter: /modern-tar.dist.web.index\.js$/ }, ({ path }) => ({
+      contents:
+        "import { ByteLengthQueuingStrategy, ReadableStream, WritableStream } from 'node:stream/web'\n" +
+        readFileSync(path, 'utf8'),
+    })),
+}
+
 const NODE = {
   directory: 'dist',
   extension: 'cjs',
   options: { format: 'cjs', supported: { 'dynamic-import': false } },
-  plugins: [],
+  plugins: [webStreamsForTar],
   reexport: (names, from) =>
     `'use strict'\nconst engine = require('${from}')\n${names.map((name) => `exports.${name} = engine.${name}\n`).join('')}`,
   workerCode: (source) =>

@@ -16,6 +16,7 @@ export {
   ioFailure,
   isDisplaced,
   kindOf,
+  messageAdvising,
   messageOf,
   QUOTED_BYTES,
   unsupportedFormat,

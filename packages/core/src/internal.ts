@@ -4,7 +4,7 @@ import { type Scope, SCOPE } from './store/index.js'
 
 export { destroy } from './admin/index.js'
 export { Load } from './admin/index.js'
-export { repairIn } from './admin/index.js'
+export { repairIn, restoreIn } from './admin/index.js'
 export { verifyIn } from './admin/index.js'
 export { REBUILD_CHANNEL } from './checkpoint/index.js'
 export { engines } from './store/index.js'

@@ -114,6 +114,11 @@ export class File {
     })
   }
 
+  /** As `readAsync`, but a compressed file's bytes are only decrypted, and not inflated. */
+  readFramedAsync(bytes: Uint8Array, start: number, length: number, position: number): Promise<number> {
+    return this.callAsync('read', () => this.sink.readAsync(bytes, start, length, position))
+  }
+
   /** Up to `length` bytes, in a buffer of their own. */
   readBytes(position: number, length: number): Buffer {
     return readBytes(this, position, length)

@@ -12,6 +12,7 @@ export { File } from './file.js'
 export { type Address, Folder } from './folder.js'
 export {
   anEncryptionKey,
+  encrypted,
   EncryptionKey,
   encryptionKeyIn,
   ENVELOPE_BYTES,

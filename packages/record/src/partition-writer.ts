@@ -82,11 +82,25 @@ export class PartitionWriter {
     this.syncing.catch(() => {})
   }
 
+  /** Makes the full partitions' contents durable, and resolves to every output that is so. */
+  async syncSealed(): Promise<PartitionSummary[]> {
+    await this.syncFull()
+    await this.syncing
+    return this.file ? this.outputs.slice(0, -1) : this.outputs
+  }
+
   /** Makes the outputs' contents durable. Their names are durable once the folder is synced. */
   async finish(): Promise<void> {
     this.seal()
-    await this.syncFull()
-    await this.syncing
+    await this.syncSealed()
+  }
+
+  /** The next record begins a new partition. */
+  seal(): void {
+    if (!this.file) return
+    this.flush()
+    this.unsynced.push(this.file)
+    this.file = undefined
   }
 
   /** Releases the descriptors, finished or not. Unfinished outputs are the caller's to remove. */
@@ -139,13 +153,6 @@ export class PartitionWriter {
     this.outputs.push((this.current = emptySummary(id, this.settings.capacity)))
     const header = { ...this.settings, id, kind: PartitionKind.Merged, predecessor: NO_PREDECESSOR }
     this.buffered = encodePartitionHeader(header).copy(this.block.bytes)
-  }
-
-  private seal(): void {
-    if (!this.file) return
-    this.flush()
-    this.unsynced.push(this.file)
-    this.file = undefined
   }
 
   private flush(): void {

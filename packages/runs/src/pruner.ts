@@ -27,7 +27,7 @@ export interface Pruned {
   released: Map<number, { entries: number; bytes: number }>
   /** Before this, a key may have existed of which nothing is left. */
   forgottenThrough: Floor
-  /** Before this, some key had a version that is no longer kept. */
+  /** Before this version, or before this time, some key had a version that is no longer kept. */
   prunedThrough: Floor
 }
 
@@ -124,10 +124,9 @@ export class Pruner {
     const { held, pruned, rules } = this
     const endedAt = this.olderEndedAt
     if (!this.isCut && endedAt !== undefined) {
-      const version = held.kind === EntryKind.Expired ? rules.version + 1 : held.version
-      raise(pruned.prunedThrough, version, endedAt)
+      if (entry.hasRecord) raise(pruned.prunedThrough, held.version, Math.max(endedAt, entry.timestamp))
       if (this.supersededBy === Infinity && held.kind !== EntryKind.Put)
-        raise(pruned.forgottenThrough, version, endedAt)
+        raise(pruned.forgottenThrough, held.kind === EntryKind.Expired ? rules.version + 1 : held.version, endedAt)
     }
     if (entry.kind === EntryKind.Tombstone || (entry.kind === EntryKind.Put && !held.releasedOlder))
       this.release(entry)

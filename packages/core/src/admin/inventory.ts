@@ -9,7 +9,7 @@ import {
   readPartitionHeader,
   type StoreIdentity,
 } from '@firkin/record'
-import { findManifest, headerOf, listStore, type Manifest, MANIFEST, noStore } from '../checkpoint/index.js'
+import { findManifest, headerOf, type Manifest, MANIFEST, noStore } from '../checkpoint/index.js'
 import { type OpenFiles, Partition } from '../partitions/index.js'
 
 /** A stretch of a partition that should hold records, and does not. */
@@ -47,10 +47,10 @@ export interface Inventory {
 }
 
 /** With `isDisproved`, the partitions' records have shown that the manifest is not theirs. */
-export function takeInventory(files: OpenFiles, isDisproved = false): Inventory {
+export function takeInventory(files: OpenFiles, given?: Manifest, isDisproved = false): Inventory {
   const { folder } = files
-  let { manifest, manifestDamage } = tryManifest(folder)
-  const names = listStore(folder)
+  let { manifest, manifestDamage } = given ? { manifest: given } : tryManifest(folder)
+  const names = folder.list()
   const headers = new Map<number, PartitionHeader | undefined>()
   for (const name of names) if (partitionIdOf(name)) headers.set(partitionIdOf(name)!, headerOf(folder, name))
   const owner = ownerOf(headers, manifest)

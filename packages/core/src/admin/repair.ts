@@ -14,13 +14,13 @@ import { type Context, requestOf, underLock, WriterEngine } from '../engines/ind
 import { OpenFiles, type StoredPartition } from '../partitions/index.js'
 import { type Environment, greatest, nodeEnvironment, sum } from '../runtime/index.js'
 import { AS_STORED } from '../settings/index.js'
-import { randomId, type StoredState, Timeline } from '../time/index.js'
+import { latestOf, pastFloorOf, randomId, type StoredState, Timeline } from '../time/index.js'
 import { nameOf, type Surveyed } from './inventory.js'
 import { Losses } from './losses.js'
 import type { RepairReport } from './reports.js'
 import { deleteKeys, findStaleKeys, type WritePartitions } from './stale-keys.js'
 import { Survey } from './survey.js'
-import { checkIndex, keyOptionOf, problemsIn } from './verify.js'
+import { checkIndex, keyOptionOf } from './verify.js'
 
 const COPY_BYTES = 1024 * 1024
 
@@ -60,7 +60,7 @@ async function mend(context: Context): Promise<RepairReport> {
     await survey.read()
     const losses = new Losses(survey.partitions, survey.identity.salt)
     const records = sum(survey.partitions, ({ summary }) => summary.entries)
-    const hasDamage = problemsIn(survey).length > 0
+    const hasDamage = survey.problems.length > 0
     if (!hasDamage && !(await checkIndex(context, survey)))
       return { repaired: false, records, lost: [], setAside: [] }
 
@@ -183,16 +183,14 @@ function stateAfter(
   loss: { version: number; time: number } | undefined,
 ): StoredState {
   const known = [manifest?.state, logged].filter((state) => state !== undefined)
-  const floors = [...known.map(({ historyFloor }) => historyFloor), loss ?? { version: 0, time: 0 }]
+  const lost = loss ? [loss] : []
   const newest = known.at(-1)
   return {
     origin: (!loss && newest?.origin) || randomId(),
     history: newest?.history ?? (sawHistory && {}),
     maxBytes: newest?.maxBytes,
-    historyFloor: {
-      version: Math.max(...floors.map(({ version }) => version)),
-      time: Math.max(...floors.map(({ time }) => time)),
-    },
+    historyFloor: latestOf([...known.map(({ historyFloor }) => historyFloor), ...lost]),
+    pastFloor: latestOf([...known.map(pastFloorOf), ...lost]),
     // A consumer that has seen every version has seen the lost ones too.
     feedFloor: Math.max(loss ? loss.version + 1 : 0, ...known.map(({ feedFloor }) => feedFloor)),
     horizons: known.flatMap(({ horizons }) => horizons),

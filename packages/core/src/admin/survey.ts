@@ -1,4 +1,4 @@
-import type { FirkinError } from '@firkin/base'
+import { corrupt, type FirkinError } from '@firkin/base'
 import { ShapeTable } from '@firkin/documents'
 import { PARTITION_HEADER_BYTES } from '@firkin/files'
 import {
@@ -50,15 +50,25 @@ export class Survey implements Inventory {
   constructor(
     private readonly files: OpenFiles,
     private readonly turns: Turns,
+    /** For a directory that is no store yet. */
+    private readonly givenManifest?: Manifest,
   ) {
-    this.startFrom(takeInventory(files))
+    this.startFrom(takeInventory(files, givenManifest))
   }
 
-  async read(): Promise<void> {
-    await this.readAll()
+  /** All the damage that it has found. */
+  get problems(): FirkinError[] {
+    const errors = this.partitions.flatMap(({ source, damage }) =>
+      damage.map(({ offset, finding }) => corrupt(source.path, offset, finding)),
+    )
+    return this.manifestDamage ? [this.manifestDamage, ...errors] : errors
+  }
+
+  async read(signal?: AbortSignal): Promise<void> {
+    await this.readAll(signal)
     if (!this.isDisproved) return
-    this.startFrom(takeInventory(this.files, true))
-    await this.readAll()
+    this.startFrom(takeInventory(this.files, this.givenManifest, true))
+    await this.readAll(signal)
   }
 
   /** Calls `visit` with each readable record in the first `end` bytes, and `onFault` where it has to search. */
@@ -88,7 +98,7 @@ export class Survey implements Inventory {
     this.listed = new Map(this.manifest?.partitions.map((summary) => [summary.id, summary]))
   }
 
-  private async readAll(): Promise<void> {
+  private async readAll(signal: AbortSignal | undefined): Promise<void> {
     const { partitions, identity } = this
     // Marks first: beside a live writer, one that is found later could name a record that was unfinished when read.
     for (const { source, isTail, isMissing } of partitions) {
@@ -100,6 +110,7 @@ export class Survey implements Inventory {
     }
     let isTorn = false
     for (const partition of partitions.splice(0)) {
+      signal?.throwIfAborted()
       const { source, header, isTail, isMissing } = partition
       const wasSynced = source.id <= this.synced.partition
       if (isTail && !header && !(wasSynced && (await this.isOfTheLog(partition)))) {

@@ -1,4 +1,4 @@
-import { checkOptions, corrupt, damaged, type FirkinError, hasCode } from '@firkin/base'
+import { checkOptions, damaged, type FirkinError, hasCode } from '@firkin/base'
 import { anEncryptionKey, type File } from '@firkin/files'
 import { openIndexFile } from '@firkin/runs'
 import { filesOfIndex, type IndexFile, payloadsOf } from '../checkpoint/index.js'
@@ -34,7 +34,7 @@ export async function verifyIn(
       const indexProblem = await checkIndex({ folder, turns: context.turns }, survey, confirm)
       await survey.read()
       folder.close()
-      const problems = [...problemsIn(survey), ...(indexProblem ? [indexProblem] : [])]
+      const problems = [...survey.problems.map(problemOf), ...(indexProblem ? [indexProblem] : [])]
       return {
         ok: problems.length === 0,
         records: sum(survey.partitions, ({ summary }) => summary.entries),
@@ -49,14 +49,6 @@ export async function verifyIn(
 /** @internal */
 export function keyOptionOf(options: unknown): { encryptionKey?: unknown } {
   return checkOptions(options, { encryptionKey: anEncryptionKey })
-}
-
-/** @internal */
-export function problemsIn({ manifestDamage, partitions }: Survey): Problem[] {
-  const errors = partitions.flatMap(({ source, damage }) =>
-    damage.map(({ offset, finding }) => corrupt(source.path, offset, finding)),
-  )
-  return [...(manifestDamage ? [manifestDamage] : []), ...errors].map(problemOf)
 }
 
 /**

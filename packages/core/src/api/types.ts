@@ -102,7 +102,7 @@ export interface HistoryOptions {
   age?: number
 }
 
-/** The past state that `get` reads. Give one of the two. */
+/** The past state that `get`, `snapshot` or `backup` reads. Give one of the two. */
 export interface GetOptions {
   /** The store's `version` at that state. */
   atVersion?: number
@@ -319,7 +319,7 @@ export type Change<V = unknown, K extends AnyKey = KeyOutput> = {
   endsBatch: boolean
 } & ({ type: 'put'; value: V } | { type: 'delete'; value?: V })
 
-/** How far a merge or a backup has got. */
+/** How far a merge, a backup or a restore has got. The total of a restore from a stream is what has been read so far. */
 export interface Progress {
   processedBytes: number
   totalBytes: number
@@ -340,10 +340,16 @@ export interface MergeOptions extends TaskOptions {
 }
 
 /** The options of `backup`. */
-export interface BackupOptions extends TaskOptions {
+export interface BackupOptions extends TaskOptions, GetOptions {
   /** Brings an earlier backup of this store up to date, copying only what changed. It keeps its key. Default `false`. */
   incremental?: boolean
   /** The copy is under this key of 32 bytes, or with `null` under none. Default the store's. */
+  encryptionKey?: Uint8Array | null
+}
+
+/** The options of `restore`. */
+export interface RestoreOptions extends TaskOptions {
+  /** The key of an encrypted backup, which the new store then has too. Default none. */
   encryptionKey?: Uint8Array | null
 }
 

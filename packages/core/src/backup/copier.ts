@@ -1,6 +1,6 @@
 import { Block, damaged } from '@firkin/base'
 import { shapeIdsOf, type ShapeTable } from '@firkin/documents'
-import { type File, FRAME_BYTES, FrameWriter, PARTITION_HEADER_BYTES, PIECE_BYTES } from '@firkin/files'
+import { encrypted, type EncryptionKey, ENVELOPE_BYTES, type File, partitionName, FRAME_BYTES, FrameWriter, PARTITION_HEADER_BYTES, PIECE_BYTES } from '@firkin/files'
 import {
   addToSummary,
   checkedSpans,
@@ -17,6 +17,8 @@ import {
   ValueType,
 } from '@firkin/record'
 import type { Partition, StoredPartition } from '../partitions/index.js'
+import type { StoredFile } from './archive.js'
+import { piecesOf } from './stored-files.js'
 import type { Meter } from './meter.js'
 
 /** A partition of the store, and what it held when the backup was called for. */
@@ -49,6 +51,20 @@ export class Copier {
     return entry
   }
 
+  /** As `copy`, for an archive, which needs a file's size first, and then its bytes in order. */
+  stream({ partition, stored }: Original, key: EncryptionKey | undefined): { file: StoredFile; entry: StoredPartition } {
+    headerOf(partition)
+    const { framed } = partition.file
+    const compressedSize = framed?.size() === stored.size ? framed.compressedSize : undefined
+    const contents = compressedSize ? this.streamFrames(partition, stored.size) : this.streamPlain(partition, stored.size)
+    const file = {
+      name: partitionName(stored.id),
+      size: (compressedSize ?? stored.size) + (key ? ENVELOPE_BYTES : 0),
+      contents: key ? encrypted(contents, key) : contents,
+    }
+    return { file, entry: { ...stored, compressedSize } }
+  }
+
   /** Copies the records from an offset on, as a merged partition that defines their shapes, and so can be read alone. */
   async copyFrom(
     { partition, stored }: Original,
@@ -60,7 +76,7 @@ export class Copier {
     const summary = emptySummary(id, stored.capacity)
     const [definitions, record] = [new Definitions(), new RecordView()]
     await copy.writeAsync(asMerged(headerOf(partition), id), 0, summary.size, 0)
-    await this.check(partition, from, stored.size, async (span) => {
+    for await (const { span } of this.check(partition, from, stored.size)) {
       const [block, position] = [Block.of(span), summary.size]
       const pieces: Uint8Array[] = []
       let taken = 0
@@ -85,13 +101,13 @@ export class Copier {
       }
       const bytes = pieces.length > 0 ? Buffer.concat([...pieces, span.subarray(taken)]) : span
       await copy.writeAsync(bytes, 0, bytes.length, position)
-    })
+    }
     return summary
   }
 
   private async copyPlain(source: Partition, size: number, header: Buffer, copy: File): Promise<void> {
     await copy.writeAsync(header, 0, header.length, 0)
-    await this.check(source, 0, size, (span, at) => copy.writeAsync(span, 0, span.length, at))
+    for await (const { span, at } of this.check(source, 0, size)) await copy.writeAsync(span, 0, span.length, at)
   }
 
   private async copyFrames(source: Partition, size: number, header: Buffer, copy: File): Promise<number> {
@@ -100,7 +116,7 @@ export class Copier {
       Buffer.concat([header, source.file.readBytes(header.length, FRAME_BYTES - header.length)]),
     )
     let copied = FRAME_BYTES
-    await this.check(source, 0, size, async (span, at) => {
+    for await (const { span, at } of this.check(source, 0, size)) {
       const end = at + span.length
       const checked = end === size ? end : end - (end % FRAME_BYTES)
       while (copied < checked) {
@@ -108,22 +124,30 @@ export class Copier {
         await frames.writeFrames(await source.file.framed!.readFrames(copied, length))
         copied += length
       }
-    })
+    }
     return frames.finish()
   }
 
-  /** Passes the records to `use` in spans whose CRCs have held. `from` is 0 for a whole partition. */
-  private async check(
-    source: Partition,
-    from: number,
-    size: number,
-    use: (span: Uint8Array, at: number) => Promise<void>,
-  ): Promise<void> {
+  private async *streamPlain(source: Partition, size: number): AsyncGenerator<Uint8Array, void> {
+    yield source.file.readBytes(0, PARTITION_HEADER_BYTES)
+    for await (const { span } of this.check(source, 0, size)) yield Buffer.from(span)
+  }
+
+  /** The file goes out as it is, with both copies of its table. So those must be whole too, or no restore would take it. */
+  private async *streamFrames(source: Partition, size: number): AsyncGenerator<Uint8Array, void> {
+    for (const spans = this.check(source, 0, size); !(await spans.next()).done; );
+    if (!source.file.framed!.isTableWhole) throw damaged(source.path, 0, 'its table of frames')
+    // The file may be closed between two reads, to make room for another.
+    yield* piecesOf((...call) => source.file.readFramedAsync(...call))
+  }
+
+  /** Yields the records in spans whose CRCs have held. Each is valid until the next. `from` is 0 for a whole partition. */
+  private async *check(source: Partition, from: number, size: number): AsyncGenerator<{ span: Uint8Array; at: number }, void> {
     const { salt, meter } = this.parts
     let at = from || PARTITION_HEADER_BYTES
     meter.advance(at - from, at === size)
     for await (const span of checkedSpans(source, salt, at, size)) {
-      await use(span, at)
+      yield { span, at }
       at += span.length
       meter.advance(span.length, at === size)
     }

@@ -1,8 +1,9 @@
 import type { Progress } from '../api/index.js'
+import type { Items } from './archive.js'
 
 const REPORT_BYTES = 4 * 1024 * 1024
 
-/** Counts the plain bytes that a backup has copied, tells its caller, and stops it. */
+/** Counts the bytes that a backup or a restore has gone through, tells its caller, and stops it. */
 export class Meter {
   private totalBytes = 0
   private processedBytes = 0
@@ -13,16 +14,30 @@ export class Meter {
     private readonly onProgress: ((progress: Progress) => void) | undefined,
   ) {}
 
-  expect(totalBytes: number): void {
+  /** Without this, the total is always what has been counted so far. */
+  expect(totalBytes: number): this {
     this.totalBytes = totalBytes
+    return this
   }
 
-  /** Throws if the backup is to stop. */
+  async *count(chunks: Items<Uint8Array>): AsyncGenerator<Uint8Array, void> {
+    for await (const chunk of chunks) {
+      this.advance(chunk.length)
+      yield chunk
+    }
+  }
+
+  /** Reports that all is done. */
+  finish(): void {
+    this.advance(Math.max(0, this.totalBytes - this.processedBytes), true)
+  }
+
+  /** Throws if the work is to stop. */
   advance(bytes: number, endsFile = false): void {
     const processedBytes = (this.processedBytes += bytes)
     if (endsFile || processedBytes - this.reportedBytes >= REPORT_BYTES) {
       this.reportedBytes = processedBytes
-      this.onProgress?.({ processedBytes, totalBytes: this.totalBytes })
+      this.onProgress?.({ processedBytes, totalBytes: Math.max(processedBytes, this.totalBytes) })
     }
     this.signal.throwIfAborted()
   }

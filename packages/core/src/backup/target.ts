@@ -1,4 +1,4 @@
-/** The directory that a backup goes to. */
+/** The directory that a backup or a restore goes to. */
 import { errnoOf, invalidArgument } from '@firkin/base'
 import type { Folder } from '@firkin/files'
 import { BACKUP_MARKER, isDataName, MANIFEST } from '../checkpoint/index.js'
@@ -11,15 +11,16 @@ export function holdsStore(target: Folder): boolean {
 }
 
 /** Runs `fill` in a locked directory that is empty, and marked as unfinished until `fill` has succeeded. */
-export async function fillAnew(target: Folder, fill: () => Promise<void>): Promise<void> {
+export async function fillAnew<T>(target: Folder, fill: () => Promise<T>): Promise<T> {
   const leftovers = leftoversIn(target)
   if (!leftovers) await target.write(BACKUP_MARKER, Buffer.from('This Firkin backup is not complete.\n'))
   target.guard(BACKUP_MARKER)
   await target.sync()
   for (const name of leftovers ?? []) await target.remove(name)
-  await fill()
+  const result = await fill()
   await target.remove(BACKUP_MARKER)
   await target.sync()
+  return result
 }
 
 /** What an unfinished backup has left, or `undefined` for an empty target. Refuses any other. */
@@ -28,7 +29,7 @@ export function leftoversIn(target: Folder): string[] | undefined {
   if (names.length === 0) return undefined
   const others = names.filter((name) => name !== BACKUP_MARKER)
   if (others.length < names.length && others.every(isDataName)) return others
-  throw invalidArgument(`${target.path} is not empty. Back up to a new or empty directory.`)
+  throw invalidArgument(`${target.path} is not empty. Use a new or empty directory.`)
 }
 
 function namesIn(target: Folder): string[] {
@@ -36,7 +37,7 @@ function namesIn(target: Folder): string[] {
     return target.list().filter((name) => !isLockFile(name))
   } catch (error) {
     throw errnoOf(error) === 'ENOTDIR'
-      ? invalidArgument(`${target.path} ${target.whyNoDirectory}. Back up to a directory.`)
+      ? invalidArgument(`${target.path} ${target.whyNoDirectory}. Use a directory.`)
       : error
   }
 }

@@ -339,6 +339,7 @@ export class Compactor {
     files.retire([...inputs.keys()].flatMap(segmentFileNames))
     release(outcome, (id) => ledger.usageOf(id))
     retention.forget(outcome.forgottenThrough.version, outcome.forgottenThrough.time)
+    retention.prune(outcome.prunedThrough.version, outcome.prunedThrough.time)
   }
 }
 

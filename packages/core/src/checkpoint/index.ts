@@ -3,12 +3,15 @@ export { Checkpointer } from './checkpointer.js'
 export { type Claim, Compactor, type CompactorParts } from './compactor.js'
 export { IndexFiles } from './index-files.js'
 export {
+  decodeManifest,
   decodeState,
+  encodeManifest,
   type Identity,
   type Manifest,
   MANIFEST,
   newSecret,
   readManifestHead,
+  readManifestBytes,
   writeManifest,
 } from './manifest.js'
 export { beginLog, createStore, prepareLog, type SealedStore } from './new-store.js'

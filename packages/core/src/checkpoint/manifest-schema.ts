@@ -51,6 +51,7 @@ export const STATE_FIELDS = {
   history: either(oneOf(false), limits),
   maxBytes: optional(anInteger(1)),
   historyFloor: horizon,
+  pastFloor: optional(horizon),
   feedFloor: count,
   horizons: listOf(horizon),
   compression: optional(aBoolean),

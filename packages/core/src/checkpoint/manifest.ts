@@ -56,7 +56,7 @@ export function newSecret(environment: Pick<Environment, 'randomBytes'>): HashSe
 }
 
 /** One line of magic, format version and CRC, and then JSON. The CRC also covers the format version. */
-function encodeManifest(manifest: Manifest, key?: EncryptionKey): Buffer {
+export function encodeManifest(manifest: Manifest, key?: EncryptionKey): Buffer {
   const body = Buffer.from(`${JSON.stringify(key ? encryptManifest(manifest, key) : manifest)}\n`)
   return Buffer.concat([
     MANIFEST_MAGIC,

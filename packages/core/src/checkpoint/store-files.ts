@@ -24,7 +24,7 @@ import {
 } from './manifest.js'
 import { indexIdOf } from './saved-index.js'
 
-/** A file that is in a backup's directory from the first moment of the backup to the last. */
+/** A file that is in a backup's directory from the first moment of the backup, or of its restore, to the last. */
 export const BACKUP_MARKER = 'unfinished-backup'
 
 function notAStore(folder: Folder, finding: string): FirkinError {
@@ -45,7 +45,7 @@ export function listStore(folder: Folder): string[] {
     throw notAStore(folder, `${folder.whyNoDirectory}, and a store is a directory.`)
   }
   if (names.includes(BACKUP_MARKER))
-    throw notAStore(folder, 'is a backup that was never finished. Take it again.')
+    throw notAStore(folder, 'is a backup that was never finished, or never fully restored. Take or restore it again.')
   return names
 }
 

@@ -10,6 +10,7 @@ export {
 export { aKey, ALL_KEYS, bytesOf, endingBefore, isInRange, type KeyRange, keyRangeOf } from './key-range.js'
 export { Layers, type OpenRun } from './layers.js'
 export { indexDamage, OpenSegment, OpenSegments } from './open-segments.js'
+export { PastView } from './past-view.js'
 export { type Clearing, type Perspective, Present } from './present.js'
 export { Advance, RangeCursor } from './range-cursor.js'
 export { estimateBytes } from './range-size.js'

@@ -219,6 +219,7 @@ export class KeyDirectory implements Totals {
     // The key's past ends here, or its writer had forgotten a past that this copy of the index still has.
     if (!write.isLinked && (!isPut || (previous === 0 && hasOld && !isLoneTombstone(old))))
       retention.forget(version, Math.max(timestamp, isPut ? 0 : expiresAt))
+    if (!write.isLinked && space === Space.Keys) this.noteUnlinked(record, mayBeHistory, hasOld)
     if (write.expiresAt === NEVER) return
     this.deadlinesAdded++
     this.noteDeadline(expiresAt)
@@ -244,7 +245,10 @@ export class KeyDirectory implements Totals {
     this.add(space, key, write, old, Infinity)
     ledger.noteDeath(old, now.version + 1)
     if (!write.releasedOlder) return undefined
-    if (space === Space.Keys) retention.forget(now.version + 1, old.expiresAt)
+    if (space === Space.Keys) {
+      retention.forget(now.version + 1, old.expiresAt)
+      retention.prune(version, old.expiresAt)
+    }
     return old
   }
 
@@ -331,6 +335,17 @@ export class KeyDirectory implements Totals {
     if (space === Space.Keys && this.loader.noteMiss(this.cache, this.layers, this.size))
       this.cache.find(key, into)
     return this.layers.find(this.probe.load(space, key), key.hash, into, Infinity)
+  }
+
+  /** For a write that continues no history. It ends the store's whole past, unless its key was absent long before. */
+  private noteUnlinked({ version, timestamp, expiresAt, type }: RecordView, mayBeHistory: boolean, hasOld: boolean): void {
+    const { retention } = this.parts
+    const { old } = this
+    if (!mayBeHistory) return retention.prune(version, Math.max(timestamp, type === RecordType.Put ? 0 : expiresAt))
+    if (!hasOld) return
+    const absentSince = old.kind === EntryKind.Tombstone ? old.timestamp : old.expiresAt || Infinity
+    if (absentSince <= timestamp) retention.prune(old.version, absentSince)
+    else retention.prune(version, timestamp)
   }
 
   /** `findNewest` must have been the last lookup, and have filled `old` if the key had a put. */

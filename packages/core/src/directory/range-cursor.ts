@@ -29,6 +29,7 @@ export enum Advance {
 interface Source {
   readonly layers: Layers
   readonly end: number
+  readonly isPast: boolean
   requireSound(): void
   shows(key: KeySpan, entry: IndexEntry): boolean
 }
@@ -120,7 +121,7 @@ export class RangeCursor {
     const { view, reverse } = this
     const { layers, end } = view
     const { head } = merge
-    if (!head || layers.tables[0].sortedPast(end) > MAX_LATER_ROWS) return
+    if (!head || view.isPast || layers.tables[0].sortedPast(end) > MAX_LATER_ROWS) return
     const direction = reverse ? -1 : 1
     const from = new KeyBuffer().assign(reverse ? this.key : head)
     const base = layers.countBefore(from, end)

@@ -30,6 +30,8 @@ interface Origin {
  */
 export class View implements Perspective {
   readonly version: number
+  /** Whether it shows older entries than its layers' newest. The weights then say nothing of its keys. */
+  readonly isPast: boolean = false
   /** Set if a write that it shows has been undone. */
   failure: FirkinError | undefined = undefined
   private users = 1

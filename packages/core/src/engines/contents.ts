@@ -19,6 +19,7 @@ import {
   type DirectoryParts,
   KeyDirectory,
   type KeyRange,
+  type PastView,
   Present,
   Recency,
   Sweeper,
@@ -30,6 +31,8 @@ import {
   Fetcher,
   History,
   Lookup,
+  type PastPoint,
+  PastSearch,
   type RangeParts,
   type Reads,
   Scans,
@@ -328,6 +331,13 @@ export class Contents {
       { version: timeline.version, moment: expiry.freeze(), clearings },
       partitions.holdAll(),
     )
+  }
+
+  /** Finds an earlier state, through a view that has just been frozen. The result holds that view, and is the caller's to release. */
+  findPast(present: View, point: PastPoint): Job<PastView> {
+    const { timeline, retention, expiry, ranges, identity } = this
+    const parts = { records: ranges.records, timeline, retention, expiry, secret: identity.secret }
+    return new PastSearch(parts, present, point).run()
   }
 
   /** As `dispose`, for contents that no writer has used. It deletes the files of an index that was rebuilt for them. */

@@ -1,22 +1,14 @@
-import { isDate } from 'node:util/types'
-import { anInteger, checkOptions, type FirkinError, invalidArgument, type Rules } from '@firkin/base'
+import { checkOptions, type FirkinError } from '@firkin/base'
 import { checkedKey, nameKey, NEVER, RecordType, type RecordView } from '@firkin/record'
 import { EntryKind, type IndexEntry, type Location } from '@firkin/runs'
-import type { GetOptions, HistoryEntry, Stats } from '../api/index.js'
+import type { HistoryEntry, Stats } from '../api/index.js'
 import { isLoneTombstone, type KeyDirectory } from '../directory/index.js'
 import type { StoredKey } from '../keys/index.js'
 import type { Records } from '../partitions/index.js'
 import { type Expiry, type Retention, type Timeline, versionGone } from '../time/index.js'
 import { entryOf, type ValueCodec } from '../values/index.js'
 import type { Lookup } from './lookup.js'
-
-export const GET_RULES: Rules<GetOptions> = {
-  atVersion: anInteger(0),
-  atTime: {
-    expected: 'a Date or milliseconds since the epoch',
-    accepts: (time) => (typeof time === 'number' || isDate(time)) && !Number.isNaN(Number(time)),
-  },
-}
+import { GET_RULES, pastPointOf } from './past.js'
 
 interface Parts {
   lookup: Lookup
@@ -47,22 +39,15 @@ export class History {
   }
 
   asOf(key: StoredKey, options: unknown): unknown {
-    const { atVersion, atTime } = checkOptions(options, GET_RULES)
-    if (atVersion !== undefined && atTime !== undefined)
-      throw invalidArgument('Give "atVersion" or "atTime", not both.')
-    if (atVersion !== undefined) return this.atVersion(key, atVersion)
-    return atTime === undefined ? this.parts.lookup.value(key) : this.atTime(key, Number(atTime))
+    const point = pastPointOf(checkOptions(options, GET_RULES))
+    if (!point) return this.parts.lookup.value(key)
+    return point.version === undefined ? this.atTime(key, point.time) : this.atVersion(key, point.version)
   }
 
   /** Expiry makes no version, so a past version shows a value that has expired since, for as long as it is kept. */
   private atVersion(key: StoredKey, version: number): unknown {
     const { timeline, retention, values, operations } = this.parts
-    if (version > timeline.version) {
-      throw invalidArgument(
-        `The option "atVersion" is ${version}, but the store has only reached ${timeline.version}.`,
-      )
-    }
-    timeline.requireNotLost(version)
+    timeline.requireReached(version)
     operations.gets++
 
     let oldest: IndexEntry | undefined

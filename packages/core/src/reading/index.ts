@@ -1,9 +1,10 @@
 /** Gets, ranges, scans, snapshots, history and change feeds. */
 export { changes } from './changes.js'
 export { Fetcher } from './fetch.js'
-export { GET_RULES, History } from './history.js'
+export { History } from './history.js'
 export { type Bookmark, LogReader, type PartitionRun } from './log-reader.js'
 export { Lookup } from './lookup.js'
+export { GET_RULES, PAST_RULES, type PastPoint, pastPointOf, PastSearch } from './past.js'
 export { type RangeItem, type RangeParts, RangeReader, READ_CHUNK } from './range-reader.js'
 export { DirectReads, type Reads } from './reads.js'
 export { Scans } from './scan.js'

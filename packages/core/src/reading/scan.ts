@@ -6,7 +6,7 @@ import {
   hasOffsetBetween,
   type OffsetSet,
 } from '@firkin/merge-worker'
-import { RecordCursor, Step } from '@firkin/record'
+import { RecordCursor, type RecordView, Step } from '@firkin/record'
 import type { AnyKey } from '../api/index.js'
 import { Advance, ALL_KEYS, type View } from '../directory/index.js'
 import type { KeyDecoder } from '../keys/index.js'
@@ -36,16 +36,23 @@ export class Scans {
   /** Takes the view over. It must be new, and `written` tells when the files have all that it shows. */
   scan(view: View, written: Promise<void> | undefined, keys: KeyDecoder): AsyncIterableIterator<Item> {
     const partitions = this.parts.partitions.asAppended().map(({ partition }) => partition)
-    return new ReleasingIterator(this.read(view, partitions, keys, written), () => view.release())
+    const { values } = this.parts
+    const take = (record: RecordView, isShown: boolean): Item | undefined =>
+      isShown ? [keys.decode(record.block.bytes, record.keyStart, record.keySize), values.decode(record)] : undefined
+    return new ReleasingIterator(this.sift(view, partitions, take, written), () => view.release())
   }
 
-  private async *read(
+  /**
+   * Gives `take` each record up to the view's version, and yields what that returns, unless it is `undefined`. `all` are
+   * the partitions that the store had when the view was taken. The list is used up.
+   */
+  async *sift<T>(
     view: View,
     all: Partition[],
-    keys: KeyDecoder,
+    take: (record: RecordView, isShown: boolean) => T | undefined,
     written?: Promise<void>,
-  ): AsyncGenerator<Item, void> {
-    const { salt, values, turns, requireOpen } = this.parts
+  ): AsyncGenerator<T, void> {
+    const { salt, turns, requireOpen } = this.parts
     await (written ?? turns.share())
     view.requireSound()
     while (all.length > 0) {
@@ -57,8 +64,8 @@ export class Scans {
         requireOpen()
         const record = reader.poll()
         if (record) {
-          if (hasOffset(shown.get(reader.run.partition.id)!, record.offset))
-            yield [keys.decode(record.block.bytes, record.keyStart, record.keySize), values.decode(record)]
+          const item = take(record, hasOffset(shown.get(reader.run.partition.id)!, record.offset))
+          if (item !== undefined) yield item
           if (count % 64 === 0 && turns.overdue) await turns.next()
         } else if (reader.step === Step.Fault) {
           await this.passDamage(reader.run, shown.get(reader.run.partition.id)!)

@@ -1,9 +1,10 @@
 import { checkOptions, describe, invalidArgument } from '@firkin/base'
 import type { WriteOptions } from '../api/index.js'
-import { estimateBytes, keyRangeOf } from '../directory/index.js'
+import { estimateBytes, keyRangeOf, type View } from '../directory/index.js'
 import type { Contents, Engine } from '../engines/index.js'
 import type { Keyspace } from '../keys/index.js'
-import type { Lifetime } from '../runtime/index.js'
+import type { PastPoint } from '../reading/index.js'
+import { finishNow, type Lifetime } from '../runtime/index.js'
 import { syncs } from '../settings/index.js'
 import { notSynchronous, type Operation, type StoredTransaction } from '../writing/index.js'
 import { rulesIn } from './options.js'
@@ -40,6 +41,18 @@ export class Scope {
   get cleared(): Engine {
     this.open.finishClears()
     return this.engine
+  }
+
+  /** The store as it was, for the caller to release. */
+  freezeAt(point: PastPoint): View {
+    this.open.finishClears()
+    const contents = this.flushed
+    const present = contents.freeze()
+    try {
+      return finishNow(contents.findPast(present, point))
+    } finally {
+      present.release()
+    }
   }
 
   /** `T` is what the operation resolves to. */

@@ -3,15 +3,13 @@ import {
   asFirkinError,
   checkOptions,
   type FirkinError,
-  invalidArgument,
-  isObject,
   refuseOptions,
 } from '@firkin/base'
 import type { Stats } from '../api/index.js'
 import type * as api from '../api/index.js'
 import { backUp, type Engine, statsOf } from '../engines/index.js'
 import { Keyspace } from '../keys/index.js'
-import { ViewSnapshot } from '../reading/index.js'
+import { PAST_RULES, pastPointOf, ViewSnapshot } from '../reading/index.js'
 import { perThread } from '../runtime/index.js'
 import { MERGE_RULES } from '../settings/index.js'
 import { Calls } from './calls.js'
@@ -91,16 +89,17 @@ export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
     return contents.scans.scan(contents.freeze(), written, this.#scope.space)
   }
 
-  /** A frozen view. Free to take; until it is closed or collected, what later writes replace is kept for it. */
-  snapshot(): api.Snapshot<V, K>
+  /**
+   * A frozen view. Until it is closed or collected, what later writes replace is kept for it. One of the present is free to
+   * take. One of the past costs a pass over the index, and throws `FIRKIN_VERSION_GONE` unless `history` has all of it.
+   */
+  snapshot(options?: api.GetOptions): api.Snapshot<V, K>
   snapshot(options?: unknown): unknown {
-    if (isObject(options) && ('atVersion' in options || 'atTime' in options))
-      throw invalidArgument(
-        'A snapshot is of the present. To read the past, give "atVersion" or "atTime" to get.',
-      )
-    refuseOptions(options, 'snapshot')
-    const { flushed: contents, space } = this.#scope
-    return new ViewSnapshot(contents.freeze(), contents.lookup, this.#scope.rangesOf(contents), space)
+    const scope = this.#scope
+    const point = pastPointOf(checkOptions(options, PAST_RULES))
+    const view = point ? scope.freezeAt(point) : scope.flushed.freeze()
+    const { contents } = this.#engine
+    return new ViewSnapshot(view, contents.lookup, scope.rangesOf(contents), scope.space)
   }
 
   /** Reclaims dead space, by default all of it, the active partition's included. It runs on worker threads, while reads and writes go on. */
@@ -110,9 +109,12 @@ export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
     )
   }
 
-  /** Copies the store as of the call into an empty directory or an earlier backup, checked and synced. Writes go on. */
-  backup(directory: string | URL, options?: api.BackupOptions): Promise<{ version: number }> {
-    return this.#scope.attempt(() => backUp(this.#scope.open, directory, options))
+  /**
+   * Copies the store as of the call, or as it was earlier, and checks every record. Writes go on. The target is an empty
+   * directory, an earlier backup, or a stream, which is given a tar archive and is ended, or is destroyed on a failure.
+   */
+  backup(target: string | URL | NodeJS.WritableStream, options?: api.BackupOptions): Promise<{ version: number }> {
+    return this.#scope.attempt(() => backUp(this.#engine, target, options))
   }
 
   /** A read-only store catches up with the writer: by reading the new log, or after a merge, the new index. */

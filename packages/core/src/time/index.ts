@@ -2,6 +2,6 @@
 export { Expiry, type Horizon, Moment } from './expiry.js'
 export { hasPassed, type Lineage, type Point, pointAt } from './lineage.js'
 export { Receipts, type StoredReceipts } from './receipts.js'
-export { Retention } from './retention.js'
-export { State, type StoredOptions, type StoredState } from './state.js'
+export { latestOf, Retention } from './retention.js'
+export { pastFloorOf, State, type StoredOptions, type StoredState } from './state.js'
 export { randomId, requireNotSkipped, Timeline, versionGone } from './timeline.js'

@@ -14,6 +14,11 @@ export class Retention {
    * has no trace did not exist.
    */
   readonly floor: Horizon = { version: 0, time: 0 }
+  /**
+   * Every write after this version is kept, and so is every value that was current both at this version or later and at
+   * this time or later. So the whole store can be read as it was from then on.
+   */
+  readonly pastFloor: Horizon = { version: 0, time: 0 }
 
   get setting(): HistorySetting {
     if (!this.enabled) return false
@@ -36,7 +41,23 @@ export class Retention {
 
   /** Records that a key's whole past, which ended at this version and time, is gone. */
   forget(version: number, time: number): void {
-    this.floor.version = Math.max(version, this.floor.version)
-    this.floor.time = Math.max(time, this.floor.time)
+    raise(this.floor, version, time)
   }
+
+  /** Records that some of a key's past is gone: what this version replaced, or what expired at this time. */
+  prune(version: number, time: number): void {
+    raise(this.pastFloor, version, time)
+  }
+}
+
+/** The latest version and the latest time among some floors. */
+export function latestOf(floors: Horizon[]): Horizon {
+  const latest = { version: 0, time: 0 }
+  for (const { version, time } of floors) raise(latest, version, time)
+  return latest
+}
+
+function raise(floor: Horizon, version: number, time: number): void {
+  if (version > floor.version) floor.version = version
+  if (time > floor.time) floor.time = time
 }

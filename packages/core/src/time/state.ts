@@ -2,7 +2,7 @@ import { invalidArgument } from '@firkin/base'
 import { Signal } from '../runtime/index.js'
 import type { Settings } from '../settings/index.js'
 import type { Expiry, Horizon } from './expiry.js'
-import type { HistorySetting, Retention } from './retention.js'
+import { type HistorySetting, latestOf, type Retention } from './retention.js'
 import type { Timeline } from './timeline.js'
 
 /** What must outlive a lost manifest. It is also logged, as a state record. */
@@ -12,10 +12,17 @@ export interface StoredState {
   /** Left out for none. */
   maxBytes?: number
   historyFloor: Horizon
+  /** Left out without a history. Formats 1 and 2 never have it. */
+  pastFloor?: Horizon
   feedFloor: number
   horizons: Horizon[]
   /** Absent until it is first turned on. From then on it tells an older release that files may be compressed. */
   compression?: boolean
+}
+
+/** Without a floor of its own, a state vouches for nothing before the moment at which it was saved. */
+export function pastFloorOf({ pastFloor, horizons }: StoredState): Horizon {
+  return pastFloor ?? latestOf(horizons)
 }
 
 /** The options of `open` that are stored. `history` and `compression` keep what is stored if they are `undefined`. */
@@ -45,6 +52,7 @@ export class State {
       history: retention.setting,
       ...(this.maxBytes !== Infinity && { maxBytes: this.maxBytes }),
       historyFloor: { ...retention.floor },
+      ...(retention.enabled && { pastFloor: { ...retention.pastFloor } }),
       feedFloor: timeline.feedFloor,
       horizons: expiry.save(),
       compression: this.compression,
@@ -63,6 +71,8 @@ export class State {
     const { timeline, retention, expiry } = this
     timeline.feedFloor = Math.max(timeline.feedFloor, state.feedFloor)
     retention.forget(state.historyFloor.version, state.historyFloor.time)
+    const { version, time } = pastFloorOf(state)
+    retention.prune(version, time)
     expiry.recall(state.horizons)
   }
 

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import { FirkinError } from '@firkin/base'
+import { FirkinError, invalidArgument } from '@firkin/base'
 import { type Epoch, EPOCH_ID_BYTES } from '@firkin/record'
 
 /** An epoch that only skips failed writes is forgotten once this many have followed it. */
@@ -40,6 +40,13 @@ export class Timeline {
   lastWriteBy(version: number): number {
     for (const { after, base } of this.epochs.toReversed()) if (base === version) version = after
     return version
+  }
+
+  /** For a read of the past: refuses a version that the store has yet to reach, or has lost. */
+  requireReached(version: number): void {
+    if (version > this.version)
+      throw invalidArgument(`The option "atVersion" is ${version}, but the store has only reached ${this.version}.`)
+    this.requireNotLost(version)
   }
 
   /** Refuses a version that was given to a write which a crash or a failure then took back. */

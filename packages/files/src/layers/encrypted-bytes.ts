@@ -110,8 +110,7 @@ export class EncryptedBytes implements Bytes {
   }
 
   private get envelope(): Buffer {
-    const header = encodeWrapper(Wrapper.Encrypted, this.label)
-    return Buffer.concat([header, Buffer.alloc(SECOND_HEADER_AT - WRAPPER_BYTES), header])
+    return envelopeOf(this.label)
   }
 
   private begin(): void {
@@ -129,6 +128,22 @@ export class EncryptedBytes implements Bytes {
     for (let done = 0; done < length; done += PIECE_BYTES)
       this.keystream.applyInPlace(bytes, start + done, Math.min(PIECE_BYTES, length - done), position + done)
   }
+}
+
+/** What the disk would have of a new encrypted file with these contents. */
+export async function* encrypted(contents: AsyncIterable<Uint8Array>, key: EncryptionKey): AsyncGenerator<Uint8Array, void> {
+  const { keystream, label } = key.newKeystream()
+  yield envelopeOf(label)
+  let position = 0
+  for await (const chunk of contents) {
+    yield keystream.apply(chunk, position)
+    position += chunk.length
+  }
+}
+
+function envelopeOf(label: Buffer): Buffer {
+  const header = encodeWrapper(Wrapper.Encrypted, label)
+  return Buffer.concat([header, Buffer.alloc(SECOND_HEADER_AT - WRAPPER_BYTES), header])
 }
 
 function pastEnvelope(disk: Bytes): Bytes {

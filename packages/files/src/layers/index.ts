@@ -1,5 +1,5 @@
 export { type Bytes, PIECE_BYTES, type ReadableBytes, readBytes } from './bytes.js'
-export { EncryptedBytes, ENVELOPE_BYTES } from './encrypted-bytes.js'
+export { encrypted, EncryptedBytes, ENVELOPE_BYTES } from './encrypted-bytes.js'
 export {
   anEncryptionKey,
   EncryptionKey,

@@ -1,0 +1,30 @@
+import { type File, type Folder, PIECE_BYTES } from '@firkin/files'
+import type { StoredFile } from './archive.js'
+
+/** A directory's file as the disk has it: neither decrypted nor inflated. */
+export function storedFile(folder: Folder, name: string): StoredFile {
+  const measured = folder.openAsStored(name)
+  try {
+    return { name, size: measured.size(), contents: contentsOf(folder, name) }
+  } finally {
+    measured.close()
+  }
+}
+
+async function* contentsOf(folder: Folder, name: string): AsyncGenerator<Uint8Array, void> {
+  const file = folder.openAsStored(name)
+  try {
+    yield* piecesOf((...call) => file.readAsync(...call))
+  } finally {
+    file.close()
+  }
+}
+
+/** Reads a file to its end. Each piece is the caller's to keep. */
+export async function* piecesOf(read: File['readAsync']): AsyncGenerator<Uint8Array, void> {
+  for (let at = 0, count = PIECE_BYTES; count === PIECE_BYTES; at += count) {
+    const piece = Buffer.allocUnsafe(PIECE_BYTES)
+    count = await read(piece, 0, PIECE_BYTES, at)
+    yield count < PIECE_BYTES ? Buffer.from(piece.subarray(0, count)) : piece
+  }
+}

@@ -1,0 +1,223 @@
+/** Finds the whole state that a store had at some version or time, or finds that the history no longer has all of it. */
+import { isDate } from 'node:util/types'
+import { anInteger, type FirkinError, guard, invalidArgument, type Rules } from '@firkin/base'
+import { type HashSecret, Key } from '@firkin/record'
+import { CursorMerge, IndexEntry, KeyBuffer, type KeySpan, Pruner, Space } from '@firkin/runs'
+import type { GetOptions } from '../api/index.js'
+import { PastView, type View } from '../directory/index.js'
+import type { Records } from '../partitions/index.js'
+import type { Job } from '../runtime/index.js'
+import { type Expiry, type Horizon, type Retention, type Timeline, versionGone } from '../time/index.js'
+
+export const GET_RULES: Rules<GetOptions> = {
+  atVersion: anInteger(0),
+  atTime: {
+    expected: 'a Date or milliseconds since the epoch',
+    accepts: (time) => (typeof time === 'number' || isDate(time)) && !Number.isNaN(Number(time)),
+  },
+}
+
+/** For a snapshot or a backup. One that was meant to undo some writes must not turn out to be of the present. */
+export const PAST_RULES: Rules<GetOptions> = { atVersion: guard(GET_RULES.atVersion), atTime: guard(GET_RULES.atTime) }
+
+export type PastPoint = { version: number; time?: undefined } | { version?: undefined; time: number }
+
+/** For options that have been checked. Gives `undefined` for the present. */
+export function pastPointOf({ atVersion, atTime }: GetOptions): PastPoint | undefined {
+  if (atVersion !== undefined && atTime !== undefined)
+    throw invalidArgument('Give "atVersion" or "atTime", not both.')
+  if (atVersion !== undefined) return { version: atVersion }
+  return atTime === undefined ? undefined : { time: Number(atTime) }
+}
+
+/**
+ * A guest stamps its writes before they reach the log, so timestamps are a little out of order. More than this, and the
+ * clock was set.
+ */
+const MAX_SKEW_MS = 60_000
+const ENTRIES_A_STEP = 1024
+
+interface Parts {
+  records: Records
+  timeline: Timeline
+  retention: Retention
+  expiry: Expiry
+  secret: HashSecret
+}
+
+/** One write, as the index has it. */
+class Write {
+  readonly key = new KeyBuffer()
+  readonly entry = new IndexEntry()
+
+  assign(key: KeySpan, entry: IndexEntry): this {
+    this.key.assign(key)
+    this.entry.assign(entry)
+    return this
+  }
+}
+
+/**
+ * One search, through a view of the present. Every write from the floor on is in the view's index with its timestamp, so
+ * a pass over that finds the writes on either side of a point.
+ */
+export class PastSearch {
+  private readonly floor: Horizon
+  private readonly limits: Pick<Retention, 'versions' | 'ageMs'>
+  private readonly now: number
+  private readonly key: Key
+
+  /** In the turn in which `present` was frozen. Throws if the point can be refused at once. */
+  constructor(
+    private readonly parts: Parts,
+    private readonly present: View,
+    private readonly point: PastPoint,
+  ) {
+    const { timeline, retention, expiry, secret } = parts
+    const { version, time } = retention.pastFloor
+    // The write that raised the floor may have been lost since.
+    const kept = timeline.epochs.reduceRight(
+      (last, { after, base }) => (last > after && last <= base ? after : last),
+      Math.min(version, present.version),
+    )
+    this.floor = { version: kept, time }
+    this.limits = { versions: retention.versions, ageMs: retention.ageMs }
+    this.now = expiry.now().time
+    this.key = new Key(secret)
+    if (!retention.enabled)
+      throw versionGone(`This store keeps no past. Open it with "history" to keep the past from then on.`)
+    if (point.version !== undefined) timeline.requireReached(point.version)
+    else if (point.time > this.now + MAX_SKEW_MS)
+      throw invalidArgument(`The option "atTime" is ${nameTime(point.time)}, which is yet to come.`)
+  }
+
+  /** The result holds `present`, and is the caller's to release. */
+  *run(): Job<PastView> {
+    const { present, point } = this
+    yield* present.sort()
+    if (this.limits.versions !== Infinity) yield* this.applyLimitOnVersions()
+    const found = yield* point.version === undefined ? this.atTime(point.time) : this.atVersion(point.version)
+    return new PastView(present, found, this.parts.secret)
+  }
+
+  /** The earliest time that can be shown. */
+  private get earliest(): number {
+    return Math.max(this.floor.time, this.now - this.limits.ageMs)
+  }
+
+  /**
+   * The state just before the first write that is stamped later. So it has every write that had resolved by then, and
+   * none that was called afterwards. A batch has one timestamp, and is never split.
+   */
+  private *atTime(time: number): Job<Horizon> {
+    const { floor } = this
+    if (time < this.earliest) throw this.gone()
+    const { last: latest, next } = yield* this.around(({ version, timestamp }) => timestamp <= time || version === floor.version)
+    let last = latest
+    if (last && next && last.entry.version > next.version) {
+      if (next.timestamp - last.entry.timestamp > MAX_SKEW_MS)
+        throw versionGone(
+          `The clock was turned back, so the store had more than one state at ${nameTime(time)}. Give "atVersion": ` +
+            `the first of them ended at version ${next.version}.`,
+        )
+      last = (yield* this.around(({ version }) => version < next.version)).last
+    }
+    return { version: last?.entry.version ?? floor.version, time }
+  }
+
+  /** Expiry makes no version, so one version may stand for many states. This is the first that the history still spans. */
+  private *atVersion(bound: number): Job<Horizon> {
+    const { floor, limits, now } = this
+    if (bound < floor.version) throw this.gone()
+    let found = yield* this.around(({ version }) => version <= bound)
+    const { last: latest, next: following } = found
+    if (latest && following?.version === latest.entry.version + 1 && this.continues(latest.key, latest.entry)) {
+      const start = yield* this.startOfBatch(following)
+      if (start <= floor.version) throw this.gone()
+      found = yield* this.around(({ version }) => version < start)
+    }
+    const { last, next } = found
+    if (next && (next.timestamp < floor.time || next.timestamp + limits.ageMs <= now)) throw this.gone()
+    // If the floor's own record is gone, only a later timestamp shows that its batch did not go on.
+    if (!last && floor.version > 0 && next?.version === floor.version + 1 && next.timestamp <= floor.time)
+      throw this.gone()
+    return { version: last?.entry.version ?? floor.version, time: Math.max(last?.entry.timestamp ?? 0, this.earliest) }
+  }
+
+  /** The first version of a write's batch, or the floor's if that is later. A batch's keys have consecutive versions. */
+  private *startOfBatch({ version, timestamp }: IndexEntry): Job<number> {
+    const continued = new Set<number>()
+    yield* this.walk((key, entry) => {
+      const isNear = entry.timestamp === timestamp || entry.version === this.floor.version
+      if (isNear && this.isKept(entry) && entry.version < version && this.continues(key, entry))
+        continued.add(entry.version)
+    })
+    while (continued.has(version - 1)) version--
+    return version
+  }
+
+  /** Raises the floor as a compaction would, so that an answer never depends on when one last ran. */
+  private *applyLimitOnVersions(): Job {
+    const { floor, now, present } = this
+    const rules = { versions: this.limits.versions, ageMs: Infinity, now, version: present.version, mayForget: false }
+    const pruner = new Pruner(rules, () => {})
+    yield* this.walk((key, entry) => pruner.add(key, entry))
+    const { version, time } = pruner.pruned.prunedThrough
+    floor.version = Math.max(floor.version, version)
+    floor.time = Math.max(floor.time, time)
+  }
+
+  /** Among the writes from the floor on: the last that `isBefore`, and the first that is not. */
+  private *around(
+    isBefore: (entry: IndexEntry) => boolean,
+  ): Job<{ last: Write | undefined; next: IndexEntry | undefined }> {
+    let last: Write | undefined
+    let next: IndexEntry | undefined
+    yield* this.walk((key, entry) => {
+      if (!this.isKept(entry)) return
+      if (!isBefore(entry)) {
+        if (!next || entry.version < next.version) next = (next ?? new IndexEntry()).assign(entry)
+      } else if (!last || entry.version > last.entry.version) last = (last ?? new Write()).assign(key, entry)
+    })
+    return { last, next }
+  }
+
+  private isKept({ hasRecord, version }: IndexEntry): boolean {
+    return hasRecord && version >= this.floor.version
+  }
+
+  /** Visits every entry of the users' keys, in order. */
+  private *walk(visit: (key: KeySpan, entry: IndexEntry) => void): Job {
+    const { layers, end } = this.present
+    const merge = new CursorMerge(layers.cursors(end, false), false)
+    const entry = new IndexEntry()
+    merge.seek(KeyBuffer.inSpace(Space.Keys))
+    for (let count = 1, head; (head = merge.head); count++) {
+      if (head.keyBlock.bytes[head.keyStart] !== (Space.Keys as number)) break
+      head.read(entry)
+      visit(head, entry)
+      merge.step()
+      if (count % ENTRIES_A_STEP === 0) yield
+    }
+    this.present.requireSound()
+  }
+
+  /** Whether more of its batch follows a write. */
+  private continues({ keyBlock, keyStart, keySize }: KeySpan, entry: IndexEntry): boolean {
+    this.present.requireSound()
+    return this.parts.records.read(entry, this.key.loadFrom(keyBlock, keyStart + 1, keySize - 1)).continues
+  }
+
+  private gone(): FirkinError {
+    const { point, earliest } = this
+    const when = point.version === undefined ? nameTime(point.time) : `version ${point.version}`
+    return versionGone(
+      `The store as it was at ${when} is no longer kept in full. Its whole past begins at ${nameTime(earliest)}, ` +
+        'and wider limits for "history" keep more from now on.',
+    )
+  }
+}
+
+function nameTime(time: number): string {
+  return new Date(time).toJSON() ?? String(time)
+}
