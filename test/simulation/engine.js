@@ -19,6 +19,7 @@ export const {
   RecordCursor,
   RecordType,
   repairIn,
+  restoreIn,
   Replica,
   ShapeTable,
   Step,

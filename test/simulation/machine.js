@@ -3,7 +3,16 @@ import { INDEX_FILE } from '../support/index-files.js'
 import { Random } from '../support/seed.js'
 import { SimulatedClock } from './clock.js'
 import { SimulatedDisk } from './disk.js'
-import { AS_STORED, FirkinError, openIn, repairIn, runTask, transferablesOf, verifyIn } from './engine.js'
+import {
+  AS_STORED,
+  FirkinError,
+  openIn,
+  repairIn,
+  restoreIn,
+  runTask,
+  transferablesOf,
+  verifyIn,
+} from './engine.js'
 import { Keystreams } from './keystreams.js'
 
 export const STORE = '/data/store'
@@ -96,6 +105,10 @@ export class Machine {
 
   verify(directory = STORE) {
     return verifyIn(this, directory, { encryptionKey: this.encryptionKey })
+  }
+
+  restore(source, directory) {
+    return restoreIn(this, source, directory, { encryptionKey: this.encryptionKey })
   }
 
   repair(directory = STORE) {

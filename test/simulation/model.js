@@ -38,6 +38,8 @@ export class Model {
   promised = { resolved: 0, synced: 0 }
   /** `false`, or `{ versions, age }` with either or both `Infinity`. Replaced, never changed. */
   history = false
+  /** The latest time at which there was none. */
+  lastTimeWithoutHistory = 0
   /** No write may ever be given this version or a lower one again. */
   highestVersion = 0
   /** The clock was turned back, and the store may not have stored that yet. */
@@ -138,6 +140,7 @@ export class Model {
   /** Call after anything that changes the time, the writes or the history setting. */
   observe(now) {
     const { history } = this
+    if (!history) this.lastTimeWithoutHistory = Math.max(now, this.lastTimeWithoutHistory)
     const isSameMoment = now === this.#observed.now && history === this.#observed.history
     for (const key of isSameMoment ? this.#changedKeys : this.#byKey.keys()) {
       const writes = this.writesTo(key)

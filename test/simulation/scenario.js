@@ -10,6 +10,7 @@ import { IndexWork } from './index-work.js'
 import { isRebuild, Machine, STORE } from './machine.js'
 import { byKey, Model, sortedPairs, Write } from './model.js'
 import { checkPartitionsAlone } from './partitions-alone.js'
+import { backUpPast, checkPast } from './past.js'
 import { runShortLives } from './short-lives.js'
 import { swapDirectory } from './swaps.js'
 import { SUB_STORE_KEYS } from './views.js'
@@ -76,6 +77,7 @@ export class Scenario {
   async run(steps) {
     const { random, features } = this
     await this.open('synced', features.history ? random.pick(HISTORIES) : undefined)
+    const pasts = features.pasts ?? (features.history ? 4 : 0)
     const choices = [
       [40, () => this.writes.burst()],
       [5, () => this.machine.clock.idle(random.pick([1, 20, 1500]))],
@@ -92,6 +94,8 @@ export class Scenario {
       [features.readers ? 3 : 0, () => this.checkReader()],
       [features.readers ? 0.5 : 0, () => this.backUp()],
       [features.readers ? (features.increments ?? 0.5) : 0, () => this.backUp(true)],
+      [pasts, () => this.check(() => this.#checkPast(this.store, this.model))],
+      [features.readers ? pasts / 8 : 0, () => backUpPast(this, `/backups/${++this.#backups}`)],
       [features.swaps ? 1 : 0, () => swapDirectory(this)],
       [features.indexDamage ?? 0, () => liveWithDamage(this)],
       [features.racingClears ? 4 : 0, () => new RacingClears(this).race()],
@@ -331,7 +335,12 @@ export class Scenario {
     const { time } = this.machine.clock
     if (!model.writes.some((write) => write.expired && write.expiresAt > time)) {
       await checkEverything(reader, model, this.keys, time, this.random)
+      if (this.features.history) await this.#checkPast(reader, model)
     }
+  }
+
+  #checkPast(store, model) {
+    return checkPast(store, model, this.keys, this.machine.clock.time, this.random)
   }
 
   /** What expired between the store's last record and the crash may show again, if the clock is now before that. */

@@ -126,7 +126,11 @@ export class Pruner {
     if (!this.isCut && endedAt !== undefined) {
       if (entry.hasRecord) raise(pruned.prunedThrough, held.version, Math.max(endedAt, entry.timestamp))
       if (this.supersededBy === Infinity && held.kind !== EntryKind.Put)
-        raise(pruned.forgottenThrough, held.kind === EntryKind.Expired ? rules.version + 1 : held.version, endedAt)
+        raise(
+          pruned.forgottenThrough,
+          held.kind === EntryKind.Expired ? rules.version + 1 : held.version,
+          endedAt,
+        )
     }
     if (entry.kind === EntryKind.Tombstone || (entry.kind === EntryKind.Put && !held.releasedOlder))
       this.release(entry)

@@ -117,7 +117,9 @@ function streamSource(stream: Stream): Source {
     try {
       for await (const chunk of stream) {
         if (!isUint8Array(chunk))
-          throw invalidArgument(`An archive's stream must give bytes, not ${kindOf(chunk)}. Give it no encoding.`)
+          throw invalidArgument(
+            `An archive's stream must give bytes, not ${kindOf(chunk)}. Give it no encoding.`,
+          )
         yield chunk
       }
     } catch (cause) {
@@ -135,7 +137,10 @@ function pathSource({ fs }: Environment, input: unknown): Source {
   } catch (cause) {
     if (errnoOf(cause) !== 'ENOTDIR') throw ioFailure('read', path, cause)
     const { size, contents } = storedFile(new Folder(fs, dirname(path)), basename(path))
-    return { label: path, files: (meter, signal) => readArchive(meter.expect(size).count(contents), path, signal) }
+    return {
+      label: path,
+      files: (meter, signal) => readArchive(meter.expect(size).count(contents), path, signal),
+    }
   }
   const files = names.filter(matters).map((name) => storedFile(new Folder(fs, path), name))
   return {
@@ -178,7 +183,12 @@ async function receive(files: Files, folder: Folder, keyed: Folder, label: strin
 }
 
 /** Reads every byte as `verify` does, and makes the manifest that of a copy without an index. */
-async function check(store: Folder, label: string, turns: Turns, signal: AbortSignal): Promise<{ version: number }> {
+async function check(
+  store: Folder,
+  label: string,
+  turns: Turns,
+  signal: AbortSignal,
+): Promise<{ version: number }> {
   const bytes = readManifestBytes(store)
   if (!bytes) throw unusableSource(label, 'has no manifest, so it is cut short or is no Firkin backup')
   const files = new OpenFiles(store, false)
@@ -193,12 +203,18 @@ async function check(store: Folder, label: string, turns: Turns, signal: AbortSi
     for (const name of store.list()) if (partitionIdOf(name) && !kept.has(name)) await store.remove(name)
     await writeManifest(store, { ...manifest, index: undefined, copy: true })
     return {
-      version: Math.max(manifest.version, greatest(survey.partitions, ({ summary }) => summary.lastVersion)),
+      version: Math.max(
+        manifest.version,
+        greatest(survey.partitions, ({ summary }) => summary.lastVersion),
+      ),
     }
   } catch (error) {
     if (!hasCode(error, 'FIRKIN_CORRUPT')) throw error
     const { file, offset } = error
-    throw unusableSource(label, `is not whole: its ${messageAdvising(error, '').replace(/\. $/, '')}`, { file, offset })
+    throw unusableSource(label, `is not whole: its ${messageAdvising(error, '').replace(/\. $/, '')}`, {
+      file,
+      offset,
+    })
   } finally {
     await files.closeAll()
   }

@@ -77,7 +77,7 @@ export async function* readArchive(
     for await (const { header, body } of checked(readable)) {
       if (header.type === 'file') yield { name: header.name, size: header.size, contents: checked(body) }
       // What is unread is drained. Cancelling it would stall the decoder, if that is already at a later file.
-      for (const rest = checked(body); !(await rest.next()).done; );
+      for (const rest = checked(body); !(await rest.next()).done;);
     }
   } finally {
     cancel()

@@ -59,7 +59,8 @@ export async function backup(
   findPast?: (signal: AbortSignal) => Promise<Past>,
 ): Promise<{ version: number }> {
   const { partitions, identity, shapes, unwritten, closing } = parts
-  const keyOfCopy = encryptionKey === undefined ? partitions.files.folder.key : EncryptionKey.of(encryptionKey)
+  const keyOfCopy =
+    encryptionKey === undefined ? partitions.files.folder.key : EncryptionKey.of(encryptionKey)
   const manifest = manifestOf(parts)
   const originals = manifest.partitions.map((stored) => ({ partition: partitions.get(stored.id), stored }))
   const release = partitions.hold(originals.map(({ partition }) => partition))
@@ -68,10 +69,14 @@ export async function backup(
     if (unwritten?.failure) throw unwritten.failure
     return await withAnySignal([signal, closing], async ({ signal }) => {
       const past = await findPast?.(signal)
-      const meter = new Meter(signal, onProgress).expect(past?.bytes ?? sum(manifest.partitions, ({ size }) => size))
+      const meter = new Meter(signal, onProgress).expect(
+        past?.bytes ?? sum(manifest.partitions, ({ size }) => size),
+      )
       const copier = new Copier({ salt: identity.salt, shapes, meter })
       const task = { ...parts, manifest, originals, past, keyOfCopy, copier, meter, signal }
-      await (typeof destination === 'string' ? toDirectory(task, destination, incremental) : toArchive(task, destination))
+      await (typeof destination === 'string'
+        ? toDirectory(task, destination, incremental)
+        : toArchive(task, destination))
       return { version: (past ?? manifest).version }
     })
   } finally {
@@ -101,19 +106,24 @@ async function toDirectory(task: Task, directory: string, incremental: boolean):
 async function copyAll(task: Task, target: Folder): Promise<void> {
   const { manifest, originals, past, copier } = task
   if (past) {
-    for (const files = copyPastTo(task, past, target, Infinity); !(await files.next()).done; );
+    for (const files = copyPastTo(task, past, target, Infinity); !(await files.next()).done;);
     return
   }
   const partitions: StoredPartition[] = []
   for (const original of originals)
-    partitions.push(await target.fill(partitionName(original.stored.id), (file) => copier.copy(original, file)))
+    partitions.push(
+      await target.fill(partitionName(original.stored.id), (file) => copier.copy(original, file)),
+    )
   await writeManifest(target, { ...manifest, partitions })
 }
 
 /** The manifest comes last, so an archive that is cut short has none. */
 function toArchive(task: Task, stream: NodeJS.WritableStream): Promise<void> {
   const { past, signal, environment } = task
-  return writeArchive(past ? filesOfPast(task, past) : filesOfPresent(task), stream, { signal, time: environment.clock.now() })
+  return writeArchive(past ? filesOfPast(task, past) : filesOfPresent(task), stream, {
+    signal,
+    time: environment.clock.now(),
+  })
 }
 
 function* filesOfPresent({ manifest, originals, copier, keyOfCopy }: Task): Generator<StoredFile, void> {
@@ -136,7 +146,12 @@ async function* filesOfPast(task: Task, past: Past): AsyncGenerator<StoredFile, 
   }
 }
 
-function copyPastTo(task: Task, past: Past, folder: Folder, maxCapacity: number): AsyncGenerator<string, void> {
+function copyPastTo(
+  task: Task,
+  past: Past,
+  folder: Folder,
+  maxCapacity: number,
+): AsyncGenerator<string, void> {
   const { manifest, shapes, meter, turns, environment } = task
   const { capacity } = manifest.partitions.find(({ id }) => id === manifest.activeId)!
   const site = { folder, capacity: Math.min(capacity, maxCapacity), createdAt: environment.clock.now() }

@@ -1,6 +1,16 @@
 import { Block, damaged } from '@firkin/base'
 import { shapeIdsOf, type ShapeTable } from '@firkin/documents'
-import { encrypted, type EncryptionKey, ENVELOPE_BYTES, type File, partitionName, FRAME_BYTES, FrameWriter, PARTITION_HEADER_BYTES, PIECE_BYTES } from '@firkin/files'
+import {
+  encrypted,
+  type EncryptionKey,
+  ENVELOPE_BYTES,
+  type File,
+  partitionName,
+  FRAME_BYTES,
+  FrameWriter,
+  PARTITION_HEADER_BYTES,
+  PIECE_BYTES,
+} from '@firkin/files'
 import {
   addToSummary,
   checkedSpans,
@@ -52,11 +62,16 @@ export class Copier {
   }
 
   /** As `copy`, for an archive, which needs a file's size first, and then its bytes in order. */
-  stream({ partition, stored }: Original, key: EncryptionKey | undefined): { file: StoredFile; entry: StoredPartition } {
+  stream(
+    { partition, stored }: Original,
+    key: EncryptionKey | undefined,
+  ): { file: StoredFile; entry: StoredPartition } {
     headerOf(partition)
     const { framed } = partition.file
     const compressedSize = framed?.size() === stored.size ? framed.compressedSize : undefined
-    const contents = compressedSize ? this.streamFrames(partition, stored.size) : this.streamPlain(partition, stored.size)
+    const contents = compressedSize
+      ? this.streamFrames(partition, stored.size)
+      : this.streamPlain(partition, stored.size)
     const file = {
       name: partitionName(stored.id),
       size: (compressedSize ?? stored.size) + (key ? ENVELOPE_BYTES : 0),
@@ -107,7 +122,8 @@ export class Copier {
 
   private async copyPlain(source: Partition, size: number, header: Buffer, copy: File): Promise<void> {
     await copy.writeAsync(header, 0, header.length, 0)
-    for await (const { span, at } of this.check(source, 0, size)) await copy.writeAsync(span, 0, span.length, at)
+    for await (const { span, at } of this.check(source, 0, size))
+      await copy.writeAsync(span, 0, span.length, at)
   }
 
   private async copyFrames(source: Partition, size: number, header: Buffer, copy: File): Promise<number> {
@@ -135,14 +151,18 @@ export class Copier {
 
   /** The file goes out as it is, with both copies of its table. So those must be whole too, or no restore would take it. */
   private async *streamFrames(source: Partition, size: number): AsyncGenerator<Uint8Array, void> {
-    for (const spans = this.check(source, 0, size); !(await spans.next()).done; );
+    for (const spans = this.check(source, 0, size); !(await spans.next()).done;);
     if (!source.file.framed!.isTableWhole) throw damaged(source.path, 0, 'its table of frames')
     // The file may be closed between two reads, to make room for another.
     yield* piecesOf((...call) => source.file.readFramedAsync(...call))
   }
 
   /** Yields the records in spans whose CRCs have held. Each is valid until the next. `from` is 0 for a whole partition. */
-  private async *check(source: Partition, from: number, size: number): AsyncGenerator<{ span: Uint8Array; at: number }, void> {
+  private async *check(
+    source: Partition,
+    from: number,
+    size: number,
+  ): AsyncGenerator<{ span: Uint8Array; at: number }, void> {
     const { salt, meter } = this.parts
     let at = from || PARTITION_HEADER_BYTES
     meter.advance(at - from, at === size)

@@ -45,7 +45,10 @@ export function listStore(folder: Folder): string[] {
     throw notAStore(folder, `${folder.whyNoDirectory}, and a store is a directory.`)
   }
   if (names.includes(BACKUP_MARKER))
-    throw notAStore(folder, 'is a backup that was never finished, or never fully restored. Take or restore it again.')
+    throw notAStore(
+      folder,
+      'is a backup that was never finished, or never fully restored. Take or restore it again.',
+    )
   return names
 }
 

@@ -338,10 +338,15 @@ export class KeyDirectory implements Totals {
   }
 
   /** For a write that continues no history. It ends the store's whole past, unless its key was absent long before. */
-  private noteUnlinked({ version, timestamp, expiresAt, type }: RecordView, mayBeHistory: boolean, hasOld: boolean): void {
+  private noteUnlinked(
+    { version, timestamp, expiresAt, type }: RecordView,
+    mayBeHistory: boolean,
+    hasOld: boolean,
+  ): void {
     const { retention } = this.parts
     const { old } = this
-    if (!mayBeHistory) return retention.prune(version, Math.max(timestamp, type === RecordType.Put ? 0 : expiresAt))
+    if (!mayBeHistory)
+      return retention.prune(version, Math.max(timestamp, type === RecordType.Put ? 0 : expiresAt))
     if (!hasOld) return
     const absentSince = old.kind === EntryKind.Tombstone ? old.timestamp : old.expiresAt || Infinity
     if (absentSince <= timestamp) retention.prune(old.version, absentSince)

@@ -32,7 +32,8 @@ export class PastView extends View {
 
   /** Puts the entry that the key had then in the place of its newest. */
   override shows(span: KeySpan, entry: IndexEntry): boolean {
-    const isLater = ({ kind, version }: IndexEntry): boolean => version > this.version || kind === EntryKind.Expired
+    const isLater = ({ kind, version }: IndexEntry): boolean =>
+      version > this.version || kind === EntryKind.Expired
     if (!isLater(entry)) return super.shows(span, entry)
     const { hash } = this.key.loadFrom(span.keyBlock, span.keyStart + 1, span.keySize - 1)
     for (const older of this.layers.entriesOf(span, hash, this.end, ({ version }) => version > this.version))

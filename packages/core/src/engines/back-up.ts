@@ -1,5 +1,14 @@
 /** Starts a backup of what an engine holds, between the writes that were called before it and those after. */
-import { aBoolean, checkedPath, checkOptions, guard, invalidArgument, isObject, type Rules, unlessAborted } from '@firkin/base'
+import {
+  aBoolean,
+  checkedPath,
+  checkOptions,
+  guard,
+  invalidArgument,
+  isObject,
+  type Rules,
+  unlessAborted,
+} from '@firkin/base'
 import { anEncryptionKey, withOwnKey } from '@firkin/files'
 import type { BackupOptions } from '../api/index.js'
 import { backup, type Destination, type Past } from '../backup/index.js'
@@ -19,7 +28,11 @@ const BACKUP_RULES: Rules<BackupOptions> = {
 type Stream = NodeJS.WritableStream & { destroy?(error: unknown): void }
 
 /** A stream is destroyed by any failure, a refusal included, so that whoever reads it never takes it for an archive. */
-export async function backUp(engine: Engine, target: unknown, options: unknown): Promise<{ version: number }> {
+export async function backUp(
+  engine: Engine,
+  target: unknown,
+  options: unknown,
+): Promise<{ version: number }> {
   const stream = isStream(target) ? target : undefined
   // The caller hears of the stream's failure through the result, however early it comes.
   stream?.on('error', () => {})
@@ -77,7 +90,12 @@ async function backUpNow(
       const { version, time } = view
       const sources = listed.filter(({ firstVersion }) => firstVersion <= version)
       views.push(view)
-      return { version, time, bytes: sum(sources, ({ size }) => size), sift: (take) => scans.sift(view, sources, take) }
+      return {
+        version,
+        time,
+        bytes: sum(sources, ({ size }) => size),
+        sift: (take) => scans.sift(view, sources, take),
+      }
     })
   } finally {
     for (const view of views) view.release()

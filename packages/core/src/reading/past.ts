@@ -18,7 +18,10 @@ export const GET_RULES: Rules<GetOptions> = {
 }
 
 /** For a snapshot or a backup. One that was meant to undo some writes must not turn out to be of the present. */
-export const PAST_RULES: Rules<GetOptions> = { atVersion: guard(GET_RULES.atVersion), atTime: guard(GET_RULES.atTime) }
+export const PAST_RULES: Rules<GetOptions> = {
+  atVersion: guard(GET_RULES.atVersion),
+  atTime: guard(GET_RULES.atTime),
+}
 
 export type PastPoint = { version: number; time?: undefined } | { version?: undefined; time: number }
 
@@ -112,7 +115,9 @@ export class PastSearch {
   private *atTime(time: number): Job<Horizon> {
     const { floor } = this
     if (time < this.earliest) throw this.gone()
-    const { last: latest, next } = yield* this.around(({ version, timestamp }) => timestamp <= time || version === floor.version)
+    const { last: latest, next } = yield* this.around(
+      ({ version, timestamp }) => timestamp <= time || version === floor.version,
+    )
     let last = latest
     if (last && next && last.entry.version > next.version) {
       if (next.timestamp - last.entry.timestamp > MAX_SKEW_MS)
@@ -131,7 +136,11 @@ export class PastSearch {
     if (bound < floor.version) throw this.gone()
     let found = yield* this.around(({ version }) => version <= bound)
     const { last: latest, next: following } = found
-    if (latest && following?.version === latest.entry.version + 1 && this.continues(latest.key, latest.entry)) {
+    if (
+      latest &&
+      following?.version === latest.entry.version + 1 &&
+      this.continues(latest.key, latest.entry)
+    ) {
       const start = yield* this.startOfBatch(following)
       if (start <= floor.version) throw this.gone()
       found = yield* this.around(({ version }) => version < start)
@@ -141,7 +150,10 @@ export class PastSearch {
     // If the floor's own record is gone, only a later timestamp shows that its batch did not go on.
     if (!last && floor.version > 0 && next?.version === floor.version + 1 && next.timestamp <= floor.time)
       throw this.gone()
-    return { version: last?.entry.version ?? floor.version, time: Math.max(last?.entry.timestamp ?? 0, this.earliest) }
+    return {
+      version: last?.entry.version ?? floor.version,
+      time: Math.max(last?.entry.timestamp ?? 0, this.earliest),
+    }
   }
 
   /** The first version of a write's batch, or the floor's if that is later. A batch's keys have consecutive versions. */
@@ -159,7 +171,13 @@ export class PastSearch {
   /** Raises the floor as a compaction would, so that an answer never depends on when one last ran. */
   private *applyLimitOnVersions(): Job {
     const { floor, now, present } = this
-    const rules = { versions: this.limits.versions, ageMs: Infinity, now, version: present.version, mayForget: false }
+    const rules = {
+      versions: this.limits.versions,
+      ageMs: Infinity,
+      now,
+      version: present.version,
+      mayForget: false,
+    }
     const pruner = new Pruner(rules, () => {})
     yield* this.walk((key, entry) => pruner.add(key, entry))
     const { version, time } = pruner.pruned.prunedThrough

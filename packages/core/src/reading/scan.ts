@@ -38,7 +38,9 @@ export class Scans {
     const partitions = this.parts.partitions.asAppended().map(({ partition }) => partition)
     const { values } = this.parts
     const take = (record: RecordView, isShown: boolean): Item | undefined =>
-      isShown ? [keys.decode(record.block.bytes, record.keyStart, record.keySize), values.decode(record)] : undefined
+      isShown
+        ? [keys.decode(record.block.bytes, record.keyStart, record.keySize), values.decode(record)]
+        : undefined
     return new ReleasingIterator(this.sift(view, partitions, take, written), () => view.release())
   }
 

@@ -1,10 +1,5 @@
 import { EventEmitter } from 'node:events'
-import {
-  asFirkinError,
-  checkOptions,
-  type FirkinError,
-  refuseOptions,
-} from '@firkin/base'
+import { asFirkinError, checkOptions, type FirkinError, refuseOptions } from '@firkin/base'
 import type { Stats } from '../api/index.js'
 import type * as api from '../api/index.js'
 import { backUp, type Engine, statsOf } from '../engines/index.js'
@@ -113,7 +108,10 @@ export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
    * Copies the store as of the call, or as it was earlier, and checks every record. Writes go on. The target is an empty
    * directory, an earlier backup, or a stream, which is given a tar archive and is ended, or is destroyed on a failure.
    */
-  backup(target: string | URL | NodeJS.WritableStream, options?: api.BackupOptions): Promise<{ version: number }> {
+  backup(
+    target: string | URL | NodeJS.WritableStream,
+    options?: api.BackupOptions,
+  ): Promise<{ version: number }> {
     return this.#scope.attempt(() => backUp(this.#engine, target, options))
   }
 

@@ -45,7 +45,9 @@ export class Timeline {
   /** For a read of the past: refuses a version that the store has yet to reach, or has lost. */
   requireReached(version: number): void {
     if (version > this.version)
-      throw invalidArgument(`The option "atVersion" is ${version}, but the store has only reached ${this.version}.`)
+      throw invalidArgument(
+        `The option "atVersion" is ${version}, but the store has only reached ${this.version}.`,
+      )
     this.requireNotLost(version)
   }
 

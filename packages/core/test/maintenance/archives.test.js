@@ -8,7 +8,19 @@ import { open, restore, verify } from '@firkin/core'
 import { packTar } from 'modern-tar'
 import { describe, expect, test } from 'vitest'
 import { scratchDirectory } from '../../../../test/support/scratch.js'
-import { directoryOf, entriesOf, failure, filesIn, fill, KiB, MiB, openReader, openStore, SMALL, until } from '../stores.js'
+import {
+  directoryOf,
+  entriesOf,
+  failure,
+  filesIn,
+  fill,
+  KiB,
+  MiB,
+  openReader,
+  openStore,
+  SMALL,
+  until,
+} from '../stores.js'
 
 const [KEY, OTHER_KEY] = [Buffer.alloc(32, 1), Buffer.alloc(32, 2)]
 const newPath = () => join(scratchDirectory(), 'new')
@@ -45,7 +57,10 @@ describe.each([
     const db = await filledStore(options)
     await db.merge()
     for (const source of [db, await openReader(db, { encryptionKey })]) {
-      for (const [when, round] of [[{}, 1], [{ atVersion: 200 }, 0]]) {
+      for (const [when, round] of [
+        [{}, 1],
+        [{ atVersion: 200 }, 0],
+      ]) {
         const archive = await archiveOf(source, when)
         expect(archive.includes('key:000001')).toBe(!encryptionKey && !compression)
         const copy = await restored(archive, { encryptionKey })
@@ -59,8 +74,13 @@ describe.each([
     const db = await filledStore(options)
     await db.merge()
     for (const key of [OTHER_KEY, null]) {
-      for (const [when, round] of [[{}, 1], [{ atVersion: 200 }, 0]]) {
-        const copy = await restored(await archiveOf(db, { ...when, encryptionKey: key }), { encryptionKey: key })
+      for (const [when, round] of [
+        [{}, 1],
+        [{ atVersion: 200 }, 0],
+      ]) {
+        const copy = await restored(await archiveOf(db, { ...when, encryptionKey: key }), {
+          encryptionKey: key,
+        })
         expect([...copy.entries()]).toEqual(entriesOf(200, round))
       }
     }
@@ -89,7 +109,9 @@ test("a backup's directory and a gzipped stream are restored, with progress up t
   const oneByOne = [...gzipSync(await archiveOf(db))].map((byte) => Uint8Array.of(byte))
   for (const source of [directory, Readable.from(oneByOne)]) {
     const [target, reports] = [newPath(), []]
-    expect(await restore(source, target, { onProgress: (report) => reports.push(report) })).toEqual({ version: 400 })
+    expect(await restore(source, target, { onProgress: (report) => reports.push(report) })).toEqual({
+      version: 400,
+    })
     expect(reports.at(-1).processedBytes).toBeGreaterThan(0)
     expect(reports.at(-1).processedBytes).toBe(reports.at(-1).totalBytes)
     expect([...(await openStore({}, target)).entries()]).toEqual(entriesOf(200, 1))
@@ -134,7 +156,9 @@ test('a restore changes nothing in a directory that is in use, and makes none fo
   await expect(restore(newPath(), directory)).rejects.toThrow(failure('IO', 'ENOENT'))
   expect(existsSync(directory)).toBe(false)
   await expect(restore(createReadStream(newPath()), directory)).rejects.toThrow(failure('IO', 'ENOENT'))
-  await expect(restore(Readable.from(['text']), directory)).rejects.toThrow(failure('INVALID_ARGUMENT', 'bytes'))
+  await expect(restore(Readable.from(['text']), directory)).rejects.toThrow(
+    failure('INVALID_ARGUMENT', 'bytes'),
+  )
 })
 
 test("a restore takes only a store's own files, and no name or link leads outside the directory", async () => {
@@ -186,25 +210,29 @@ describe('a stream', () => {
       new Writable({ write: (_, __, done) => done(new Error('broken pipe')) }),
       new Writable({ write: (_, __, done) => done(), final: (done) => done(new Error('broken pipe')) }),
     ]
-    for (const stream of streams) await expect(db.backup(stream)).rejects.toThrow(failure('IO', 'broken pipe'))
+    for (const stream of streams)
+      await expect(db.backup(stream)).rejects.toThrow(failure('IO', 'broken pipe'))
     await expect(db.backup(createWriteStream(join(newPath(), 'x')))).rejects.toThrow(failure('IO', 'ENOENT'))
   })
 
   test.each([
     ['present', () => ({})],
     ['past', (db) => ({ atVersion: db.version })],
-  ])('that stalls holds up a backup of the %s, which reads little ahead, and ends at close', async (_, when) => {
-    const db = await openStore({ history: true, sync: false })
-    for (let index = 0; index < 48; index++) await db.put(`${index}`, Buffer.alloc(MiB, index))
-    let [isWaiting, readBytes] = [false, 0]
-    const stream = new Writable({ write: () => (isWaiting = true) })
-    const onProgress = ({ processedBytes }) => (readBytes = processedBytes)
-    const result = db.backup(stream, { ...when(db), onProgress }).catch((error) => error)
-    await until(() => isWaiting)
-    // A whole backup beside it shows that it has had the time to read everything.
-    await db.backup(new Writable({ write: (_, __, done) => done() }))
-    expect(readBytes).toBeLessThan(24 * MiB)
-    await db.close()
-    expect([await result, stream.destroyed]).toEqual([failure('CLOSED'), true])
-  })
+  ])(
+    'that stalls holds up a backup of the %s, which reads little ahead, and ends at close',
+    async (_, when) => {
+      const db = await openStore({ history: true, sync: false })
+      for (let index = 0; index < 48; index++) await db.put(`${index}`, Buffer.alloc(MiB, index))
+      let [isWaiting, readBytes] = [false, 0]
+      const stream = new Writable({ write: () => (isWaiting = true) })
+      const onProgress = ({ processedBytes }) => (readBytes = processedBytes)
+      const result = db.backup(stream, { ...when(db), onProgress }).catch((error) => error)
+      await until(() => isWaiting)
+      // A whole backup beside it shows that it has had the time to read everything.
+      await db.backup(new Writable({ write: (_, __, done) => done() }))
+      expect(readBytes).toBeLessThan(24 * MiB)
+      await db.close()
+      expect([await result, stream.destroyed]).toEqual([failure('CLOSED'), true])
+    },
+  )
 })

@@ -71,7 +71,9 @@ describe.each(UPHEAVALS)('after %s', (_, upheave) => {
     db = await upheave(db)
     const found = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9].map((atVersion) => db.snapshot({ atVersion }))
     expect(found.map(({ version }) => version)).toEqual([0, 0, 0, 3, 3, 3, 6, 6, 6, 9])
-    expect(found.map((snapshot) => [...snapshot.values()].join('')).join()).toBe(',,,111,111,111,222,222,222,333')
+    expect(found.map((snapshot) => [...snapshot.values()].join('')).join()).toBe(
+      ',,,111,111,111,222,222,222,333',
+    )
   })
 
   test('a past of which one value is beyond the limit on versions is refused', async () => {

@@ -131,7 +131,10 @@ export class EncryptedBytes implements Bytes {
 }
 
 /** What the disk would have of a new encrypted file with these contents. */
-export async function* encrypted(contents: AsyncIterable<Uint8Array>, key: EncryptionKey): AsyncGenerator<Uint8Array, void> {
+export async function* encrypted(
+  contents: AsyncIterable<Uint8Array>,
+  key: EncryptionKey,
+): AsyncGenerator<Uint8Array, void> {
   const { keystream, label } = key.newKeystream()
   yield envelopeOf(label)
   let position = 0
