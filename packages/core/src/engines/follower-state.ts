@@ -46,6 +46,7 @@ type FoundManifest = NonNullable<ReturnType<typeof findManifest>>
 /** What a follower has loaded from one checkpoint, and how it tells whether that is still a prefix of the store. */
 export class FollowerState {
   private readonly folder: Folder
+  /** The manifest that was loaded. `found` is the newest one that has been seen since. */
   private readonly loaded: Manifest
   private readonly buffer: TailBuffer
   /** The last word of an owner that covered all that had been read. */
@@ -54,7 +55,9 @@ export class FollowerState {
   private areFilesTrusted = false
   /** How far the files are watched for a copy that is written over them. */
   private watched: Position
+  /** The newest partition that an owner has named, and that has been looked for since. */
   private discoveredId = 0
+  /** What `tornTail` gave when the files were last read to their end. */
   private fruitlessTail: string | undefined
   private readonly lastEdge = Buffer.alloc(edge.length)
   private lastStamp: string | undefined
@@ -68,13 +71,11 @@ export class FollowerState {
     private readonly context: Pick<Context, 'cache' | 'budget'>,
   ) {
     const { partitions } = contents
-    const { activeId } = found.manifest
     this.folder = partitions.files.folder
     this.loaded = found.manifest
     this.buffer = new TailBuffer(contents, context.cache)
-    this.watched = { partition: activeId, offset: 0 }
+    this.watched = { partition: found.manifest.activeId, offset: 0 }
     partitions.files.isGuest = isGuest
-    for (const partition of partitions.list()) if (partition.id !== activeId) watch(partition, partition.size)
   }
 
   /** Loads the newest checkpoint, and the log since. It starts over if the writer replaces files under it. */
@@ -140,7 +141,7 @@ export class FollowerState {
     }
   }
 
-  /** Whether it need not read on until the owner names another end. */
+  /** Whether there is nothing to read until the owner names another end. */
   isConfirmedBy(end: LogEnd | undefined): boolean {
     return this.areFilesTrusted && this.confirmed === end
   }
@@ -199,7 +200,7 @@ export class FollowerState {
     )
   }
 
-  /** For the holder of the lock, once it has read the files to their end. */
+  /** The contents as a writer takes them over. The caller holds the lock, and has read the files to their end. */
   asRecovered(): Recovered {
     const { contents } = this
     const { partitions, tail } = contents
@@ -209,7 +210,7 @@ export class FollowerState {
     return contents.asRecovered(manifest)
   }
 
-  /** A reader's contents have all their files open, and can do without it. */
+  /** Closes a reader's directory. Its contents have all their files open, and stay readable. */
   closeFolder(): void {
     if (!this.isGuest) this.folder.close()
   }
@@ -229,7 +230,7 @@ export class FollowerState {
     return directory.isTableFull && directory.memoryBytes > share * this.context.budget.bytes
   }
 
-  /** How much it has read of the log that follows a checkpoint. */
+  /** How much has been read of the log that follows a checkpoint. */
   private bytesSince({ partitions, activeId }: Manifest): number {
     const listed = new Map(partitions.map(({ id, size }) => [id, size]))
     const newer = this.contents.partitions.list().filter(({ id }) => id >= activeId)
@@ -247,7 +248,7 @@ export class FollowerState {
     return found?.manifest
   }
 
-  /** Whether it can still read every partition, and what it has read of the log is still there. */
+  /** Whether every partition can still be read, and what has been read of the log is still there. */
   private isInPlace(): boolean {
     const { folder } = this
     const { partitions, tail } = this.contents
@@ -260,8 +261,12 @@ export class FollowerState {
     )
   }
 
+  /** Reads the log that follows the checkpoint, and ends the load. */
   private *readFirst(owner: Owner | undefined): Job<FollowerState> {
     const { tail, partitions } = this.contents
+    // A guest may not keep every file open, and its owner watches them.
+    for (const partition of owner ? [] : partitions.list())
+      if (partition !== partitions.active) yield watch(partition, partition.size)
     for (let pass = 0; pass < LOAD_PASSES; pass++) {
       const end = owner?.logEnd()
       if (!end) {

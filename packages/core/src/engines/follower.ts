@@ -40,7 +40,7 @@ export class Follower {
   constructor(
     private readonly context: Context,
     private readonly owner: Owner | undefined,
-    /** As of the last pass. */
+    /** The store as of the last pass over the log. */
     public contents: Contents,
     private state?: FollowerState,
   ) {
@@ -83,7 +83,7 @@ export class Follower {
     await turns.inSlices(job)
   }
 
-  /** For when an owner has let this guest in. While no owner knew of the guest, none kept its files for it. */
+  /** Checks the files again, once an owner has let this guest in. While no owner knew of it, none kept files for it. */
   noteAdmitted(): void {
     this.state?.checkFilesAgain()
     this.reached = this.loadFailure = undefined
@@ -152,6 +152,7 @@ export class Follower {
     }
   }
 
+  /** One pass: reads what is new in the log, or else loads the store again. */
   private *readOrReload(): Job {
     const { state } = this
     const end = this.owner?.logEnd()

@@ -1,10 +1,10 @@
 /** What builds the parts and joins them: a writer, or a follower of some other writer. */
 export { besideWriter, provideDirectory, underLock } from './access.js'
 export { backUp } from './back-up.js'
-export { Contents, type Recovered } from './contents.js'
+export { Contents } from './contents.js'
 export { Context, type Request, requestInMemory, requestOf } from './context.js'
 export { type Engine, readOnly, type EngineContext } from './engine.js'
-export type { LogEnd, Owner } from './follower-state.js'
+export type { Owner } from './follower-state.js'
 export { Follower } from './follower.js'
 export { ReaderEngine } from './reader-engine.js'
 export { statsOf, writerStatsOf } from './stats.js'

@@ -42,6 +42,11 @@ export class OpenFiles {
     for (const id of ids) this.pin(id)
   }
 
+  /** Opens these partitions, if it may keep them all open. The owner of a small store counts on its guests to do so. */
+  openAll(ids: number[]): void {
+    if (this.keepAll || ids.length <= MAX_OPEN_PARTITIONS) for (const id of ids) this.get(id)
+  }
+
   /** Opens a file that is about to be deleted, and does not close it to make room. */
   pin(id: number): void {
     this.kept.set(id, this.get(id))

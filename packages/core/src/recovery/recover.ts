@@ -49,10 +49,9 @@ function openPartitions({ partitions, tail, isReader }: Parts, storeId: string):
   const { active, files } = partitions
   const names = files.folder.list()
   const present = new Set(names)
-  for (const { id } of partitions.list()) {
-    if (!present.has(partitionName(id))) throw missingPartition(files.folder, id)
-    if (isReader) files.get(id)
-  }
+  const ids = partitions.list().map(({ id }) => id)
+  for (const id of ids) if (!present.has(partitionName(id))) throw missingPartition(files.folder, id)
+  if (isReader) files.openAll(ids)
   const header = readPartitionHeader(active.file)
   if (header?.id !== active.id || header.storeId !== storeId) throw damaged(active.path, 0, 'bad header')
   tail.discover(names)
