@@ -21,15 +21,15 @@ export interface Damage {
 }
 
 export interface Surveyed {
-  /** Its size is the file's. Not there at all if `isMissing`. */
+  /** The file, to read from. Its `size` is the file's own. There is no such file if `isMissing`. */
   source: Partition
   isMissing: boolean
   header: PartitionHeader | undefined
-  /** Where its records should end, if anything says so. */
+  /** Where the partition's records should end, if the manifest or its successor's header says so. */
   expectedSize: number | undefined
-  /** Whether a crash may have torn it. */
+  /** Whether the partition is near the log's end, where a crash may have torn it. */
   isTail: boolean
-  /** Its readable records, up to `end`. */
+  /** Counts the partition's readable records, up to `end`. */
   summary: PartitionSummary
   /** Past here is a torn tail, or padding. */
   end: number
@@ -40,7 +40,7 @@ export interface Inventory {
   manifest: Manifest | undefined
   manifestDamage: FirkinError | undefined
   identity: StoreIdentity
-  /** By id. */
+  /** The store's partitions, in order of id. */
   partitions: Surveyed[]
   /** The store's partitions that hold nothing that it needs: past a torn tail, or not in the manifest. */
   leftOut: Surveyed[]
@@ -89,7 +89,7 @@ export function takeInventory(files: OpenFiles, given?: Manifest, isDisproved = 
   return { manifest, manifestDamage, identity, partitions, leftOut }
 }
 
-/** Reads no more than its header. */
+/** Opens a partition, and reads no more than its header. */
 export function openPartition(files: OpenFiles, id: number): Surveyed {
   const source = new Partition(emptySummary(id, 0), files)
   let header: PartitionHeader | undefined
@@ -145,7 +145,8 @@ function followChain(files: OpenFiles, partitions: Surveyed[], manifest: Manifes
 }
 
 /**
- * Whose the directory is: the store's that has the most partitions in it. The manifest wins a tie, counts the damaged
+ * Which store the directory belongs to: the one that has the most partitions in it. The manifest wins a tie, counts
+ * the damaged
  * files that it lists as its own, and need not compete with files that only lie beside those.
  */
 function ownerOf(

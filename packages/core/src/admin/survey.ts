@@ -29,16 +29,16 @@ import { type Inventory, openPartition, type Surveyed, takeInventory } from './i
 
 /** Reads every partition of a store through, however damaged, for `verify` and `repair`. */
 export class Survey implements Inventory {
-  /** Only one that describes these partitions, which is not certain until they are read. */
+  /** The manifest, unless it is damaged or is not that of these partitions, which only reading them shows. */
   manifest: Manifest | undefined
   manifestDamage: FirkinError | undefined
   identity!: StoreIdentity
   partitions!: Surveyed[]
   leftOut!: Surveyed[]
   readonly epochs = new Map<number, Epoch>()
-  /** The manifest's, and all that any partition still defines. */
+  /** The shapes that the manifest lists, and all that any partition still defines. */
   shapes!: ShapeTable
-  /** The newest that was logged. */
+  /** The newest state record in the log. */
   state: StoredState | undefined
   /** Whether any record was written with history on. */
   sawHistory = false
@@ -100,7 +100,8 @@ export class Survey implements Inventory {
 
   private async readAll(signal: AbortSignal | undefined): Promise<void> {
     const { partitions, identity } = this
-    // Marks first: beside a live writer, one that is found later could name a record that was unfinished when read.
+    // Find the sync marks first. Beside a live writer, a mark found later could cover a record that was unfinished
+    // when read.
     for (const { source, isTail, isMissing } of partitions) {
       const mark =
         isTail &&
@@ -137,7 +138,10 @@ export class Survey implements Inventory {
     }
   }
 
-  /** For a file without a header. Only a log partition is named by another, or has state records. */
+  /**
+   * Whether a file without a header is a log partition. Only a log partition is named by another, or has state
+   * records.
+   */
   private async isOfTheLog({ source, expectedSize }: Surveyed): Promise<boolean> {
     const isNamed =
       expectedSize !== undefined || [this.synced.partition, this.manifest?.activeId].includes(source.id)
@@ -202,7 +206,7 @@ export class Survey implements Inventory {
     ) {
       note(expectedSize, source.size, 'bytes follow the last record')
     }
-    // These cost no record. A crash may tear the envelope of a file that was never synced.
+    // The faults below cost no record. A crash may tear the envelope of a file that was never synced.
     const { encrypted, framed } = source.file
     if (promised > 0 && encrypted?.isEnvelopeWhole === false) note(0, 0, 'one of its two headers')
     if (framed?.isTableWhole === false) note(0, 0, 'its table of frames')

@@ -29,7 +29,7 @@ export interface Identity extends StoreIdentity {
 export interface Manifest extends Identity {
   /** Random, and new whenever the partitions or the runs have been replaced, which tells followers to start over. */
   layout: string
-  /** As they were when the checkpoint began. Replay starts at the active one's size. */
+  /** The partitions as they were when the checkpoint began. Replay starts at the active one's size. */
   partitions: StoredPartition[]
   activeId: number
   nextId: number
@@ -96,7 +96,7 @@ export function decodeState(json: string, path: string, offset: number): StoredS
   return state
 }
 
-/** `undefined` if there is no such file. */
+/** The manifest's bytes, or `undefined` if there is no such file. */
 export function readManifestBytes(folder: Folder): Buffer | undefined {
   return folder.read(MANIFEST, MAX_MANIFEST_BYTES)
 }
@@ -118,7 +118,7 @@ export async function prepareManifest(folder: Folder, manifest: Manifest): Promi
   await folder.write(NEXT_MANIFEST, encodeManifest(manifest, folder.key))
 }
 
-/** After a failure, either manifest may be the one that survives. */
+/** Puts the prepared manifest in force. After a failure, either manifest may be the one that survives. */
 export async function commitManifest(folder: Folder): Promise<void> {
   await folder.rename(NEXT_MANIFEST, MANIFEST)
   await folder.sync()

@@ -9,14 +9,17 @@ import type { Timeline } from './timeline.js'
 export interface StoredState {
   origin: string
   history: HistorySetting
-  /** Left out for none. */
+  /** A cache's cap. It is left out for a store that has none. */
   maxBytes?: number
   historyFloor: Horizon
   /** Left out without a history. Formats 1 and 2 never have it. */
   pastFloor?: Horizon
   feedFloor: number
   horizons: Horizon[]
-  /** Absent until it is first turned on. From then on it tells an older release that files may be compressed. */
+  /**
+   * Absent until compression is first turned on. From then on this field tells an older release that files may be
+   * compressed.
+   */
   compression?: boolean
 }
 
@@ -30,7 +33,7 @@ export type StoredOptions = Pick<Settings, 'history' | 'maxBytes' | 'compression
 
 /** Gathers a store's settings and floors to be stored, and puts stored ones back. */
 export class State {
-  /** Rises whenever the last state that was logged will no longer do. */
+  /** Rises whenever the state must be logged again. */
   revision = 0
   maxBytes = Infinity
   compression: boolean | undefined = undefined
@@ -66,7 +69,7 @@ export class State {
     this.adoptOptions(state)
   }
 
-  /** Floors only ever rise, so an older state does no harm to them. */
+  /** Raises the floors of the feeds and the history to those of a stored state. An older state lowers none. */
   adoptFloors(state: StoredState): void {
     const { timeline, retention, expiry } = this
     timeline.feedFloor = Math.max(timeline.feedFloor, state.feedFloor)
@@ -109,7 +112,7 @@ export class State {
     }
   }
 
-  /** For options that have passed `check`. */
+  /** Applies options that have passed `check`. */
   configure(options: StoredOptions): void {
     const { history = this.retention.setting, compression } = options
     this.setHistory(history)
