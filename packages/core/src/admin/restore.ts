@@ -48,7 +48,7 @@ type Files = AsyncIterable<StoredFile> | StoredFile[]
 
 /** Where a backup's files come from. */
 interface Source {
-  /** Names it in a message. */
+  /** Names the source in a message. */
   label: string
   files(meter: Meter, signal: AbortSignal): Files
 }
@@ -152,7 +152,7 @@ function pathSource({ fs }: Environment, input: unknown): Source {
   }
 }
 
-/** The index is left out, since it can be rebuilt. */
+/** Whether a restore takes a file of this name. The index is left out, since it can be rebuilt. */
 function matters(name: string): boolean {
   return name === MANIFEST || UNFINISHED.includes(name) || partitionIdOf(name) !== undefined
 }

@@ -7,9 +7,9 @@ export interface PartitionStats {
   capacity: number
   /** Its puts and tombstones. */
   entries: number
-  /** How many of those are dead. */
+  /** How many of its puts and tombstones are dead. */
   deleted: number
-  /** The size of the others. */
+  /** The size of its live records. */
   liveBytes: number
   sealed: boolean
 }
@@ -19,7 +19,7 @@ export interface Stats {
   /** The store's `size`. */
   keys: number
   version: number
-  /** All partition files. The index files add `indexDiskBytes`. */
+  /** The size of all partition files. The index files add `indexDiskBytes`. */
   diskBytes: number
   /** What `diskBytes` would be without compression and encryption. The other sizes are of plain bytes too. */
   plainBytes: number
@@ -48,7 +48,7 @@ export interface Stats {
   }
   merge: {
     running: boolean
-    /** Of the running merge's input. */
+    /** How many bytes of its input the running merge has been through. */
     processedBytes: number
     totalBytes: number
     completed: number

@@ -4,7 +4,7 @@ import { pipeline as pipe } from 'node:stream/promises'
 import { createGunzip } from 'node:zlib'
 import { FirkinError, ioFailure, messageOf, onAbort } from '@firkin/base'
 
-/** No tar archive starts with it, since no file's name does. */
+/** Tells gzip from tar: a tar archive starts with a file's name, and no name starts with this byte. */
 const FIRST_GZIP_BYTE = 0x1f
 
 export type Items<T> = AsyncIterable<T> | Iterable<T>

@@ -23,7 +23,7 @@ export interface Past extends Horizon {
 
 interface Parts {
   folder: Folder
-  /** Of each new partition. */
+  /** The capacity of each new partition. */
   capacity: number
   shapes: ShapeTable
   meter: Meter
@@ -71,7 +71,10 @@ export async function* copyPast(parts: Parts, present: Manifest, past: Past): As
   yield* [partitionName(nextId), MANIFEST]
 }
 
-/** The copy has no older versions and no deletions, so neither its history nor a feed reaches back before it. */
+/**
+ * Describes the copy, for its manifest. It has no older versions and no deletions, so neither its history nor a feed
+ * reaches back before it.
+ */
 function storeAt(present: Manifest, { version, time }: Horizon, partitions: StoredPartition[]): SealedStore {
   const floor = { version, time }
   return {

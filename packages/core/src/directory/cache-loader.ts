@@ -26,7 +26,10 @@ export class CacheLoader {
     this.key = new Key(secret)
   }
 
-  /** Returns whether it has used the cache, which then no longer stands at the key that was missed. */
+  /**
+   * Counts a miss, and now and then loads some keys. Returns whether it did: the caller must then `find` its key
+   * again before a `set`.
+   */
   noteMiss(cache: KeyCache, layers: Layers, keys: number): boolean {
     if (cache.isLoaded || this.hasFailed || ++this.misses % (KEYS_A_STEP / KEYS_A_MISS) !== 0) return false
     const keyBytes =
@@ -41,7 +44,10 @@ export class CacheLoader {
     return true
   }
 
-  /** Returns whether that was the last. Keys that are written meanwhile reach the cache by themselves. */
+  /**
+   * Loads a few keys, and returns whether they were the last. Keys that are written meanwhile reach the cache by
+   * themselves.
+   */
   private step(cache: KeyCache, layers: Layers): boolean {
     const { from, key, entry } = this
     const merge = new CursorMerge(

@@ -13,7 +13,7 @@ export class PastView extends View {
   readonly time: number
   private readonly key: Key
 
-  /** Holds `present`, which must have all of that past. */
+  /** The new view holds `present`, whose history must reach back to the given point. */
   constructor(
     private readonly present: View,
     { version, time }: Horizon,
@@ -30,7 +30,7 @@ export class PastView extends View {
     this.present.requireSound()
   }
 
-  /** Puts the entry that the key had then in the place of its newest. */
+  /** Whether the key was present then. It overwrites `entry`, the key's newest, with the entry that the key had then. */
   override shows(span: KeySpan, entry: IndexEntry): boolean {
     const isLater = ({ kind, version }: IndexEntry): boolean =>
       version > this.version || kind === EntryKind.Expired

@@ -17,7 +17,10 @@ export const GET_RULES: Rules<GetOptions> = {
   },
 }
 
-/** For a snapshot or a backup. One that was meant to undo some writes must not turn out to be of the present. */
+/**
+ * The options of a snapshot or a backup. An `undefined` is refused, so that one meant to be of the past is not
+ * silently of the present.
+ */
 export const PAST_RULES: Rules<GetOptions> = {
   atVersion: guard(GET_RULES.atVersion),
   atTime: guard(GET_RULES.atTime),
@@ -25,7 +28,7 @@ export const PAST_RULES: Rules<GetOptions> = {
 
 export type PastPoint = { version: number; time?: undefined } | { version?: undefined; time: number }
 
-/** For options that have been checked. Gives `undefined` for the present. */
+/** The point that checked options name, or `undefined` for the present. */
 export function pastPointOf({ atVersion, atTime }: GetOptions): PastPoint | undefined {
   if (atVersion !== undefined && atTime !== undefined)
     throw invalidArgument('Give "atVersion" or "atTime", not both.')
@@ -70,7 +73,7 @@ export class PastSearch {
   private readonly now: number
   private readonly key: Key
 
-  /** In the turn in which `present` was frozen. Throws if the point can be refused at once. */
+  /** Call this in the turn in which `present` was frozen. Throws if the point can be refused at once. */
   constructor(
     private readonly parts: Parts,
     private readonly present: View,
