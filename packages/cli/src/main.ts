@@ -47,6 +47,8 @@ async function main(): Promise<void> {
     await deliverPendingSignals()
   } catch (error) {
     report(error, output)
+    // After a failure or a signal, a reader that has stalled must not keep the process waiting.
+    if (process.exitCode === ExitStatus.Failed && process.stdout.writableLength > 0) process.exit()
   }
 }
 

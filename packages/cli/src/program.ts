@@ -15,6 +15,7 @@ import {
   addMerge,
   addPut,
   addRepair,
+  addRestore,
   addSet,
   addStats,
   addSubs,
@@ -44,6 +45,7 @@ const COMMANDS = [
   addVerify,
   addRepair,
   addBackup,
+  addRestore,
   addDump,
 ]
 

@@ -5,13 +5,18 @@ const MILLISECONDS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
 const BYTES = { '': 1, b: 1, kb: 1e3, mb: 1e6, gb: 1e9, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 }
 const MAX_THREADS = 64
 
-/** Starts a command whose first argument is the store. Each example is what follows `firkin `. */
+/** Starts a command whose first argument is the store. */
 export function define(program: Command, name: string, summary: string, ...examples: string[]): Command {
-  return program
-    .command(name)
-    .description(summary)
-    .argument('<directory>', "the store's directory")
-    .addHelpText('after', `\nExample:\n${examples.map((example) => `  firkin ${example}`).join('\n')}`)
+  const command = program.command(name).description(summary).argument('<directory>', "the store's directory")
+  return withExamples(command, ...examples)
+}
+
+/** Each example is what follows `firkin `. */
+export function withExamples(command: Command, ...examples: string[]): Command {
+  return command.addHelpText(
+    'after',
+    `\nExample:\n${examples.map((example) => `  firkin ${example}`).join('\n')}`,
+  )
 }
 
 /** Node puts U+FFFD in place of an argument's bytes that are not UTF-8, so different arguments would read alike. */

@@ -99,7 +99,7 @@ test('merge compresses a store that asks for it, stats shows both sizes, and dum
   expect((await run(['dump', directory, 'values.1'])).out).toContain('greeting')
 })
 
-test.each(['s3://bucket/nightly', 'file:///backups', 'ada@host:backups', '-'])(
+test.each(['s3://bucket/nightly', 'file:///backups', 'ada@host:backups'])(
   'a backup to %s is refused before the store is read',
   async (target) => {
     expect(await run(['backup', newPath(), target])).toMatchObject({

@@ -33,11 +33,11 @@ test.each([
 
 test('every command has an example in its help', () => {
   const { commands } = programOf('0', undefined)
-  expect(commands).toHaveLength(20)
+  expect(commands).toHaveLength(21)
   for (const command of commands) {
     let help = ''
     command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp()
-    expect(help).toContain(`  firkin ${command.name()} ./data`)
+    expect(help).toMatch(new RegExp(`^  firkin ${command.name()} .*\\./data`, 'm'))
   }
   expect(firkin(['merge', '--help'])).toMatchObject({ status: 0, out: expect.stringContaining('Example:') })
 })

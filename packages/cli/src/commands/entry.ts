@@ -9,6 +9,7 @@ import { keyOf, type KeyOptions, keyToPut, withKey } from '../keys.js'
 import { missingSub, subOf } from '../sub-store.js'
 import { define, parseAmount, parseTtl } from '../syntax.js'
 import { note, type Output, showTime, showWrite } from '../terminal/index.js'
+import { AT_FLAG, type AtOptions, momentOf } from '../time.js'
 import { readValue, valueFor, type ValueOptions, withValue } from '../value.js'
 
 /** A sub-store without keys may be misspelt or just empty. The key is absent either way, so the status is the same. */
@@ -20,15 +21,15 @@ function reportAbsent(store: Store, text: string, options: KeyOptions, output: O
 }
 
 export function addGet(program: Command, output: Output): void {
-  withKey(
-    define(program, 'get', "print a key's value", 'get ./data user:1', 'get ./data logo > logo.png'),
-  ).action(async (directory: string, text: string, options: KeyOptions) => {
-    const key = keyOf(text, options)
-    await withStore(openReader(addressOf(program, directory)), (store) => {
-      const value = subOf(store, options).get(key)
-      return value === undefined ? reportAbsent(store, text, options, output) : printValue(value, output)
+  withKey(define(program, 'get', "print a key's value", 'get ./data user:1', 'get ./data logo > logo.png'))
+    .option(...AT_FLAG)
+    .action(async (directory: string, text: string, options: KeyOptions & AtOptions) => {
+      const key = keyOf(text, options)
+      await withStore(openReader(addressOf(program, directory)), (store) => {
+        const value = subOf(store, options).get(key, momentOf(options))
+        return value === undefined ? reportAbsent(store, text, options, output) : printValue(value, output)
+      })
     })
-  })
 }
 
 function printValue(value: unknown, output: Output): Promise<void> {

@@ -4,15 +4,14 @@ import type { Command } from 'commander'
 import { addressOf, openReader, withStore } from '../access.js'
 import { stringify } from '../json/index.js'
 import { asTuple, listedKey, showListedKey } from '../keys.js'
-import { rangeOf, type RangeOptions, withRange } from '../range.js'
-import { existingSubOf } from '../sub-store.js'
+import { select, type SelectionOptions, withSelection } from '../selection.js'
 import { define } from '../syntax.js'
 import { note, type Output, type ReportProgress, showCount, withProgress } from '../terminal/index.js'
 
 const KEYS_PER_REPORT = 256
 
 export function addKeys(program: Command, output: Output): void {
-  withRange(
+  withSelection(
     define(
       program,
       'keys',
@@ -20,10 +19,10 @@ export function addKeys(program: Command, output: Output): void {
       'keys ./data --prefix user: --reverse --limit 10',
       `keys ./data --sub events --tuple --prefix '["acme"]'`,
     ),
-  ).action((directory: string, options: RangeOptions) =>
+  ).action((directory: string, options: SelectionOptions) =>
     withStore(openReader(addressOf(program, directory)), async (store) => {
       let last: string | Buffer = ''
-      for (const key of existingSubOf(store, options).keys(rangeOf(options)))
+      for (const key of select(store, options).keys())
         await output.result(listedKey((last = key), options), () => showListedKey(key, options))
       await output.flush()
       if (output.isTerminal && !options.tuple && asTuple(last)?.length)
@@ -33,10 +32,10 @@ export function addKeys(program: Command, output: Output): void {
 }
 
 export function addCount(program: Command, output: Output): void {
-  withRange(define(program, 'count', 'count the keys', 'count ./data --prefix user:')).action(
-    async (directory: string, options: RangeOptions) => {
+  withSelection(define(program, 'count', 'count the keys', 'count ./data --prefix user:')).action(
+    async (directory: string, options: SelectionOptions) => {
       const count = await withStore(openReader(addressOf(program, directory)), (store) =>
-        existingSubOf(store, options).count(rangeOf(options)),
+        select(store, options).count(),
       )
       await output.line(String(count))
     },
@@ -44,9 +43,9 @@ export function addCount(program: Command, output: Output): void {
 }
 
 export function addExport(program: Command, output: Output): void {
-  withRange(
+  withSelection(
     define(program, 'export', 'print every entry as JSON Lines, in key order', 'export ./data > data.jsonl'),
-  ).action((directory: string, options: RangeOptions) =>
+  ).action((directory: string, options: SelectionOptions) =>
     withStore(openReader(addressOf(program, directory)), (store) => {
       const work = (report: ReportProgress): Promise<void> => exportEntries(store, options, output, report)
       // A bar would be drawn in among the lines.
@@ -57,18 +56,16 @@ export function addExport(program: Command, output: Output): void {
 
 async function exportEntries(
   store: Store,
-  options: RangeOptions,
+  options: SelectionOptions,
   output: Output,
   report: ReportProgress,
 ): Promise<void> {
-  const sub = existingSubOf(store, options)
-  const range = rangeOf(options)
-  const total = sub.count(range)
-  // A snapshot stops the clock too, so no key expires between being listed and being read.
-  const snapshot = options.sub ? store.snapshot().in(sub) : store.snapshot()
+  const selection = select(store, options)
+  // Counting the past would take a pass of its own.
+  const total = options.at === undefined ? selection.count() : NaN
   let count = 0
-  for (const stored of snapshot.keys(range)) {
-    const { value, expiresAt } = snapshot.getEntry(stored)!
+  for (const stored of selection.keys()) {
+    const { value, expiresAt } = selection.entryOf(stored)
     const key = listedKey(stored, options)
     await output.line(stringify(expiresAt === undefined ? { key, value } : { key, value, expiresAt }))
     if (++count % KEYS_PER_REPORT === 0) report(count / total, showCount(count, 'key'))

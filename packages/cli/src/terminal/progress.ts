@@ -20,10 +20,10 @@ export function reportBytes(report: ReportProgress, preface = ''): (progress: Pr
     report(processedBytes / totalBytes, `${preface}${showSize(processedBytes)} of ${showSize(totalBytes)}`)
 }
 
-/** In a pipeline, the next command may be writing to the same terminal. */
-function hasTerminalToItself(): boolean {
+/** In a pipeline, the next command may be writing to the same terminal, unless what it is given is an archive. */
+function hasTerminalToItself(writesArchive: boolean): boolean {
   if (!process.stderr.isTTY || process.env.TERM === 'dumb') return false
-  if (process.stdout.isTTY) return true
+  if (process.stdout.isTTY || writesArchive) return true
   const output = fstatSync(process.stdout.fd)
   return !output.isFIFO() && !output.isSocket()
 }
@@ -39,8 +39,9 @@ function indeterminateBar(frame: number): string {
 export async function withProgress<T>(
   label: string,
   work: (report: ReportProgress) => Promise<T>,
+  writesArchive = false,
 ): Promise<T> {
-  if (!hasTerminalToItself()) return work(() => {})
+  if (!hasTerminalToItself(writesArchive)) return work(() => {})
   let share: number | undefined
   let detail = ''
   let frames = 0
