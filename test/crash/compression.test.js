@@ -95,7 +95,7 @@ test('a feed goes on when its reader finds some partitions merged away and other
 test('compressing keeps to the rate and the window of merges, and is off with automatic merges', async () => {
   const compressedAfter = async (merge, ms) => {
     const machine = newMachine()
-    const db = await machine.open({ partitionSize: 16_384, compression: true, merge })
+    const db = await machine.open({ partitionSize: 16_384, compression: true, sync: false, merge })
     await fill(db, 500)
     await machine.clock.idle(ms)
     return filesOf(machine, PARTITIONS).length - plainFiles(machine).length

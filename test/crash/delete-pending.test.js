@@ -10,13 +10,12 @@ async function heldStore() {
   const db = await machine.open(MANUAL)
   await fill(db, 30, 'first')
   const readers = [await machine.open({ readOnly: true, follow: false })]
-  await fill(db, 30, 'second')
-  const snapshot = db.snapshot()
+  // Its expiry gives the second merge work without a write, which would begin a newer log partition.
+  await db.put('brief', text('expires', 2000), { ttl: 1000 })
   const expected = await fill(db, 30, 'third')
   await db.merge()
   readers.push(await machine.open({ readOnly: true, follow: false }))
-  snapshot.close()
-  await machine.clock.idle(2000)
+  machine.clock.time += 2000
   await db.merge()
   await db.close()
 

@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest'
 import { engines } from '../simulation/engine.js'
 import { contentsOf, fill, likeReal, MANUAL, newMachine, text } from '../simulation/fixtures.js'
+import { simulatedWorkers } from '../simulation/machine.js'
 
 const MIB = 2 ** 20
 
@@ -9,9 +10,14 @@ const MIB = 2 ** 20
 async function onSlowDisk(options = {}, seed = 1) {
   const machine = newMachine(seed)
   Object.assign(machine.thresholds, { slowWriteMs: 4, maxUnwrittenBytes: 4 * MIB })
-  const db = await machine.open({ sync: false, ...options })
   const { fs, clock } = machine
   const write = fs.write.bind(fs)
+  // A worker's writes hold no event loop that matters.
+  const onWorker = new Proxy(fs, {
+    get: (_, name) => (name === 'write' ? write : (fs[name]?.bind?.(fs) ?? fs[name])),
+  })
+  machine.workers = () => simulatedWorkers({ clock, fs: onWorker })
+  const db = await machine.open({ sync: false, ...options })
   const disk = { held: 0, inFlight: 0, nextDelayMs: 50 }
   fs.write = (...call) => {
     disk.held++

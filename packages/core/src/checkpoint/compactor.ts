@@ -67,6 +67,8 @@ export class Compactor {
   readonly froze = new Signal()
   /** While a rebuild reads the log, any write may be yet to come, so no history is known to be too old. */
   isRebuilding = false
+  /** Whether a write would hold the thread that makes it. A writer sets it. */
+  isDiskSlow = (): boolean => false
 
   /** Flushes take turns with all else that changes the layers, so that a flush can say what the runs add up to. */
   private readonly queue = new Queue()
@@ -291,7 +293,8 @@ export class Compactor {
       tables: images,
       runs: runs.map(({ segments }) => segments.map(({ stored }) => stored)),
       rules,
-      stepEntries: entries <= thresholds.inlineEntries ? STEP_ENTRIES.here : STEP_ENTRIES.worker,
+      stepEntries:
+        entries <= thresholds.inlineEntries && !this.isDiskSlow() ? STEP_ENTRIES.here : STEP_ENTRIES.worker,
     }
   }
 

@@ -34,6 +34,7 @@ export function backgroundOf(
   const { warn } = context.lifetime
   const { files } = contents.indexWriting(manifest.index)
   const compactor = contents.newCompactor()
+  compactor.isDiskSlow = () => log.pipeline.isSlow
 
   const receipts = () => (settings.shared ? contents.receipts.save(clock.now()) : undefined)
   const checkpointer = new Checkpointer(

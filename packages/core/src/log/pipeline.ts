@@ -42,8 +42,12 @@ export class Pipeline {
     return sum(this.parts.appender.queue, ({ bytes }) => bytes)
   }
 
+  get isSlow(): boolean {
+    return this.parts.speed.isSlow
+  }
+
   get isBusy(): boolean {
-    return this.flight !== undefined || this.parts.speed.isSlow
+    return this.flight !== undefined || this.isSlow
   }
 
   /**

@@ -200,7 +200,7 @@ export class Maintenance {
         await merger.mergeAutomatically()
       })
     }
-    this.isFull = policy.isFull()
+    this.isFull = policy.isFull(stats.totalBytes - stats.processedBytes)
     if (!this.merging.running && merger.dueForCompression(policy).length > 0)
       this.compressing.start(() => merger.compressAutomatically())
     stats.throttling = this.merging.running !== undefined && (this.isFull || policy.isBehind())

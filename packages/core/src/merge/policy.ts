@@ -162,11 +162,12 @@ export class MergePolicy {
 
   /**
    * Whether the disk is nearly full, or a cache is over its bound. That bound also has room for two checkpoints, unless
-   * those would take most of it.
+   * those would take most of it. A running merge, which has `unreadBytes` left to read, needs room for its copies.
    */
-  isFull(): boolean {
+  isFull(unreadBytes: number): boolean {
     const { partitions, settings } = this.parts
-    if (settings.isTight) return true
+    const copiedBytes = sum(this.sealed, (partition) => (partition.deaths ? this.keptBytes(partition) : 0))
+    if (settings.freeBytes - Math.min(copiedBytes, unreadBytes) < 2 * settings.reserveBytes) return true
     if (settings.maxDiskBytes === Infinity) return false
     const bound = settings.maxDiskBytes - Math.min(2 * this.indexBytes, settings.maxDiskBytes / 3)
     return this.neededBytes(partitions) > bound

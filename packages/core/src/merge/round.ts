@@ -60,6 +60,8 @@ export class Round implements Pass {
       return log.written()
     }
     let claim: Claim | undefined
+    // The wait for the index may be long, and writers must meanwhile leave room for the copies.
+    for (const input of this.inputs) input.deaths = []
     try {
       claim = await compactor.claimAll(atFreeze, stop.signal)
       return await this.rewrite(claim, pace, stop)
