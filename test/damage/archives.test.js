@@ -12,7 +12,8 @@ const KEY = Buffer.alloc(32, 7)
 
 /** A store of several partitions, its archive, and a source of machines with its key and an empty disk. */
 async function archived({ isEncrypted, isGzipped, when, ...options }) {
-  const anotherMachine = (seed) => (isEncrypted ? Object.assign(newMachine(seed), { encryptionKey: KEY }) : newMachine(seed))
+  const anotherMachine = (seed) =>
+    isEncrypted ? Object.assign(newMachine(seed), { encryptionKey: KEY }) : newMachine(seed)
   const store = await anotherMachine(1).open({ ...MANUAL, history: true, ...options })
   const old = await fill(store, 30, 'old')
   await fill(store, 20, 'new')
@@ -63,7 +64,10 @@ describe.each([
 
   test('and is cut short is refused, or restored identically', async () => {
     function* cuts(archive, random) {
-      const boundaries = Array.from({ length: archive.length / BLOCK_BYTES }, (_, block) => block * BLOCK_BYTES)
+      const boundaries = Array.from(
+        { length: archive.length / BLOCK_BYTES },
+        (_, block) => block * BLOCK_BYTES,
+      )
       const anywhere = Array.from({ length: effort(10, 300) }, () => random.below(archive.length))
       for (const size of [...effort(boundaries.slice(-8), boundaries), ...anywhere, archive.length - 1])
         yield [`cut at ${size}`, archive.subarray(0, size)]
@@ -87,7 +91,10 @@ test('a restore that fills the disk says so, leaves no store, and succeeds once 
   const { archive, contents, anotherMachine } = await archived({})
   const machine = anotherMachine(1)
   machine.fs.capacityBytes = archive.length / 2
-  await expect(filesOfCopy(machine, archive)).rejects.toMatchObject({ code: 'FIRKIN_IO', message: expect.stringContaining('Free some disk space') })
+  await expect(filesOfCopy(machine, archive)).rejects.toMatchObject({
+    code: 'FIRKIN_IO',
+    message: expect.stringContaining('Free some disk space'),
+  })
   machine.fs.capacityBytes = Infinity
   await expect(machine.open({}, COPY)).rejects.toMatchObject({ code: 'FIRKIN_NOT_A_STORE' })
   await filesOfCopy(machine, archive)

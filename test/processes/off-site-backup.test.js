@@ -27,30 +27,40 @@ describeWithRclone('a backup to S3', () => {
   test.each([
     ['plain', {}],
     ['encrypted and compressed', { encryptionKey: Buffer.alloc(32, 7), compression: true }],
-  ])('of a store that is %s, and is being written and merged, comes back as of its call', async (_, options) => {
-    const { encryptionKey } = options
-    const [s3, db] = await Promise.all([startS3(), filledStore(options)])
-    let isUploading = true
-    const writing = (async () => {
-      for (let round = 0; isUploading; round++) {
-        await db.put(`account:${round % ACCOUNTS}`, `${round}`.repeat(100), { sync: true })
-        if (round % 20 === 10) await db.merge()
-      }
-    })()
-    const upload = rclone(s3, 'rcat', 's3:backups/night.tar')
-    const [backingUp, expected, { version }] = [db.backup(upload.stdin), db.snapshot(), db]
-    expect([await backingUp, await upload.status]).toEqual([{ version }, 0])
-    isUploading = false
-    await writing
-    expect(db.version).toBeGreaterThan(version)
+  ])(
+    'of a store that is %s, and is being written and merged, comes back as of its call',
+    async (_, options) => {
+      const { encryptionKey } = options
+      const [s3, db] = await Promise.all([startS3(), filledStore(options)])
+      let isUploading = true
+      const writing = (async () => {
+        for (let round = 0; isUploading; round++) {
+          await db.put(`account:${round % ACCOUNTS}`, `${round}`.repeat(100), { sync: true })
+          if (round % 20 === 10) await db.merge()
+        }
+      })()
+      const upload = rclone(s3, 'rcat', 's3:backups/night.tar')
+      const [backingUp, expected, { version }] = [db.backup(upload.stdin), db.snapshot(), db]
+      expect([await backingUp, await upload.status]).toEqual([{ version }, 0])
+      isUploading = false
+      await writing
+      expect(db.version).toBeGreaterThan(version)
 
-    const [download, directory] = [rclone(s3, 'cat', 's3:backups/night.tar'), join(scratchDirectory(), 'restored')]
-    expect([await restore(download.stdout, directory, { encryptionKey }), await download.status]).toEqual([{ version }, 0])
-    const copy = await openStore({ encryptionKey }, directory)
-    const textOf = (store) => Array.from(store.entries(), ([key, value]) => `${key} ${value.toString('hex')}`)
-    expect(textOf(copy)).toEqual(textOf(expected))
-    expect(copy.size).toBe(ACCOUNTS)
-  })
+      const [download, directory] = [
+        rclone(s3, 'cat', 's3:backups/night.tar'),
+        join(scratchDirectory(), 'restored'),
+      ]
+      expect([await restore(download.stdout, directory, { encryptionKey }), await download.status]).toEqual([
+        { version },
+        0,
+      ])
+      const copy = await openStore({ encryptionKey }, directory)
+      const textOf = (store) =>
+        Array.from(store.entries(), ([key, value]) => `${key} ${value.toString('hex')}`)
+      expect(textOf(copy)).toEqual(textOf(expected))
+      expect(copy.size).toBe(ACCOUNTS)
+    },
+  )
 
   test('that fails midway is taken by the uploader for a whole file, and is refused by restore', async () => {
     const [s3, db] = await Promise.all([startS3(), filledStore()])
@@ -61,7 +71,9 @@ describeWithRclone('a backup to S3', () => {
     expect(await upload.status).toBe(0)
 
     const directory = scratchDirectory()
-    await expect(restore(rclone(s3, 'cat', 's3:backups/cut.tar').stdout, directory)).rejects.toThrow(failure('CORRUPT'))
+    await expect(restore(rclone(s3, 'cat', 's3:backups/cut.tar').stdout, directory)).rejects.toThrow(
+      failure('CORRUPT'),
+    )
     await expect(open(directory)).rejects.toThrow(failure('NOT_A_STORE'))
   })
 })

@@ -5,6 +5,7 @@ import { scratchDirectory } from '../support/scratch.js'
 import { contentsOf, eventually, expectToCatchUp, fill, sharedServer, withCode } from './scene.js'
 import { describeWithServer } from './servers.js'
 
+const STILL_FENCED = withCode('FIRKIN_FENCED', 'fenced-writer')
 const DIVERGED = withCode('FIRKIN_FENCED', 'diverged')
 
 describeWithServer('failover', () => {
@@ -106,11 +107,31 @@ describeWithServer('failover', () => {
     await db.close()
 
     const reopened = await scene.open(directory)
-    await reopened.put('unpublished', 1)
+    await expect(reopened.put('unpublished', 1)).rejects.toEqual(STILL_FENCED)
     await expect(scene.publish(reopened)).rejects.toEqual(DIVERGED)
     await expect(reopened.put('a', 1)).rejects.toEqual(withCode('FIRKIN_FENCED'))
     await scene.publish(reopened, { stream: `${scene.stream}-new` })
     await reopened.put('a', 1)
+    await reopened.close()
+    expect(await (await scene.open(directory)).put('b', 1)).toBe(true)
+  })
+
+  test('a fenced store stays so, shared or not, until it has been a replica', async () => {
+    const { scene, directory, db, publisher } = await published()
+    const successor = await scene.open(await scene.replicaOf(db))
+    await scene.publish(successor)
+    await expect(publisher.waitFor(db.version + 1)).rejects.toEqual(withCode('FIRKIN_FENCED'))
+    await db.close()
+
+    const shared = await scene.open(directory, { shared: true })
+    await expect(shared.put('a', 1)).rejects.toEqual(STILL_FENCED)
+    await shared.close()
+
+    await successor.put('new', 1)
+    const replica = await scene.replicate(directory)
+    await expectToCatchUp(replica, successor)
+    await replica.close()
+    expect(await (await scene.open(directory)).put('a', 1)).toBe(true)
   })
 
   test('a publisher that ends in another way leaves the store writable', async () => {

@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs'
 import { join } from 'node:path'
+import { repair, verify } from '@firkin/core'
 import { expect, test } from 'vitest'
 import { firkin } from '../../packages/cli/test/firkin.js'
 import { scratchDirectory } from '../support/scratch.js'
@@ -71,13 +72,16 @@ describeWithServer('a new replica', () => {
     const [scene, directory] = [await newScene(), scratchDirectory()]
     await (await scene.replicate(directory)).close()
     await expect(scene.open(directory)).rejects.toEqual(NOT_CAUGHT_UP)
+    await expect(scene.open(directory, { createIfMissing: false })).rejects.toEqual(NOT_CAUGHT_UP)
+    for (const inspect of [repair, verify]) await expect(inspect(directory)).rejects.toEqual(NOT_CAUGHT_UP)
     const replica = await scene.replicate(directory)
     await expectNoRead(replica.store)
     expect([replica.store.version, replica.store.stats().version]).toEqual([0, 0])
+    expect(replica.store.stats().keys).toBeNaN()
 
     const size = replica.waitFor(0).then(() => replica.store.size)
     await scene.publish(await scene.open())
-    expect(await size).toBe(0)
+    expect([await size, replica.store.stats().keys]).toEqual([0, 0])
   })
 
   test('with a part of the stream cannot be read or opened in any way, until it has once had all', async () => {
@@ -91,6 +95,7 @@ describeWithServer('a new replica', () => {
     await partial.close()
     for (const options of [{}, { shared: true }, { readOnly: true }])
       await expect(scene.open(directory, options)).rejects.toEqual(NOT_CAUGHT_UP)
+    await expect(repair(directory)).rejects.toEqual(NOT_CAUGHT_UP)
     expect(firkin(['get', directory, 'change1']).err).toContain('not caught up')
     const restarted = await scene.replicate(directory, { stream: 'mistyped' })
     await expectNoRead(restarted.store)

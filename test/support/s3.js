@@ -55,7 +55,14 @@ export async function startS3() {
       if (url) resolve(url)
     })
   })
-  const remote = { TYPE: 's3', PROVIDER: 'Rclone', ENV_AUTH: 'false', ENDPOINT: endpoint, ACCESS_KEY_ID: KEY_ID, SECRET_ACCESS_KEY: SECRET }
+  const remote = {
+    TYPE: 's3',
+    PROVIDER: 'Rclone',
+    ENV_AUTH: 'false',
+    ENDPOINT: endpoint,
+    ACCESS_KEY_ID: KEY_ID,
+    SECRET_ACCESS_KEY: SECRET,
+  }
   const settings = Object.entries(remote).map(([name, value]) => [`RCLONE_CONFIG_S3_${name}`, value])
   return { env: { ...bare, ...Object.fromEntries(settings) } }
 }

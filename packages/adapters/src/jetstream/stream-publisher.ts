@@ -63,7 +63,7 @@ export class StreamPublisher implements Publisher {
     const supervisor = publisher.#supervisor
     try {
       const writer = await publisher.#claimAtStart()
-      if (!hooks.keepsFence) outbox.unfence()
+      if (!hooks.keepsFence) await outbox.unfence()
       const isFailover = (await outbox.takeOver()) && writer.reached.version > 0
       supervisor.watermark.moveTo(writer.reached.version)
       publisher.#running = publisher.#run(writer)

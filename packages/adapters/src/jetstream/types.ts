@@ -29,7 +29,7 @@ export interface PublishOptions extends StreamOptions {
   retention?: StreamRetention
   /**
    * What becomes of the store's writes once another publisher has the stream, or `publish` finds that it has. With
-   * `'reject'`, the default, they reject with `FIRKIN_FENCED`, until the store is opened again or another `publish`
+   * `'reject'`, the default, they reject with `FIRKIN_FENCED`, also after a restart, until another `publish`
    * succeeds. With `'warn'` they go on, and reach no replica.
    */
   whenFenced?: 'warn' | 'reject'

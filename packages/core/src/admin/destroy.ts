@@ -1,10 +1,17 @@
 import { rmdir } from 'node:fs/promises'
-import { BACKUP_MARKER, MANIFEST, originOf, REPLICA_MARKER, UNFINISHED_MARKER } from '../checkpoint/index.js'
+import {
+  BACKUP_MARKER,
+  FENCED_MARKER,
+  MANIFEST,
+  originOf,
+  REPLICA_MARKER,
+  UNFINISHED_MARKER,
+} from '../checkpoint/index.js'
 import { requestOf } from '../engines/index.js'
 import { isSharingFile, lockFolder, nodeEnvironment } from '../runtime/index.js'
 
 /** Files that say something of a store by their names alone. */
-const MARKERS = [BACKUP_MARKER, REPLICA_MARKER, UNFINISHED_MARKER]
+const MARKERS = [BACKUP_MARKER, FENCED_MARKER, REPLICA_MARKER, UNFINISHED_MARKER]
 
 /**
  * Deletes a store under its lock, and the directory too if nothing else is in it. Other programs' files stay, and so

@@ -7,6 +7,7 @@ import {
   nextNumber,
   noStore,
   prepareLog,
+  requireFinishedReplica,
   type SealedStore,
   writeManifest,
 } from '../checkpoint/index.js'
@@ -46,6 +47,7 @@ export async function repairIn(
   const settings = { cacheSize: 0, merge: { auto: false }, maxBytes: AS_STORED, ...keyOptionOf(options) }
   const request = requestOf(environment, directory, settings)
   if (listStore(request.folder).length === 0) throw noStore(request.folder)
+  requireFinishedReplica(request.folder)
   return underLock(request, async (context, unlock) => {
     const report = await mend(context)
     await unlock()

@@ -18,10 +18,12 @@ export { beginLog, createStore, prepareLog, type SealedStore } from './new-store
 export { Rebuild, REBUILD_CHANNEL, SeparateLedger } from './rebuild.js'
 export {
   addMarker,
+  FENCED_MARKER,
   hasMarker,
   removeMarker,
   REPLICA_MARKER,
   requireFinishedReplica,
+  storedFenceOf,
   UNFINISHED_MARKER,
 } from './replica-marker.js'
 export {

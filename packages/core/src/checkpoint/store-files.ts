@@ -22,6 +22,7 @@ import {
   NEXT_MANIFEST,
   readManifestBytes,
 } from './manifest.js'
+import { requireFinishedReplica } from './replica-marker.js'
 import { indexIdOf } from './saved-index.js'
 
 /** A file that is in a backup's directory from the first moment of the backup, or of its restore, to the last. */
@@ -31,7 +32,9 @@ function notAStore(folder: Folder, finding: string): FirkinError {
   return new FirkinError('FIRKIN_NOT_A_STORE', `${folder.path} ${finding}`)
 }
 
+/** The error for a directory without a store. For a new replica that has yet to be given one, it throws another. */
 export function noStore(folder: Folder): FirkinError {
+  requireFinishedReplica(folder)
   return notAStore(folder, 'holds no Firkin store. Check the path.')
 }
 

@@ -8,6 +8,7 @@ import {
   loadRecency,
   REPLICA_MARKER,
   requireFinishedReplica,
+  storedFenceOf,
   upgrade,
 } from '../checkpoint/index.js'
 import { indexDamage, Victims } from '../directory/index.js'
@@ -280,9 +281,9 @@ export class WriterEngine implements Engine {
     return (this.stopped ??= this.finish(reason))
   }
 
-  /** An eviction is a write, after which a replica could not catch up. So there it waits for the first write. */
+  /** An eviction is a write, after which a replica could not catch up. So there, and behind a fence, it waits for the first write. */
   private async fitLowerCap(): Promise<void> {
-    if (!this.isStillReplica) await this.evictor.evict()
+    if (!this.isStillReplica && !this.log.fence) await this.evictor.evict()
   }
 
   private async stopBackground(reason: unknown): Promise<void> {
@@ -333,6 +334,7 @@ export class WriterEngine implements Engine {
     await log.start(this.context.settings.shared && !wasClosed)
     contents.sweeper.start()
     const { folder, turns, lifetime } = this.context
+    if (log.epochs.role !== Role.Replica) log.setFence(storedFenceOf(folder))
     const recency = manifest.index?.recency
     if (recency)
       await turns

@@ -1,7 +1,7 @@
-import { FirkinError } from '@firkin/base'
+import { FirkinError, Queue } from '@firkin/base'
 import type { EncryptionKey, Folder } from '@firkin/files'
 import { Step } from '@firkin/record'
-import { removeMarker, REPLICA_MARKER } from '../checkpoint/index.js'
+import { addMarker, FENCED_MARKER, removeMarker, REPLICA_MARKER } from '../checkpoint/index.js'
 import type { Contents, WriterEngine } from '../engines/index.js'
 import { Role } from '../log/index.js'
 import { HeldLog, type Partition } from '../partitions/index.js'
@@ -22,6 +22,9 @@ export type { Export }
 const FRESH_BYTES = 8 * 1024 * 1024
 /** A chunk ends with a whole batch, so it is given this much more room than was asked for. */
 const OVERSHOOT = 1.25
+
+/** A store may have several outboxes, whose changes to its marker must keep their order. */
+const markerChanges = new WeakMap<Folder, Queue>()
 
 function isFresh({ partition, cursor }: PartitionRun, active: Partition): boolean {
   return partition === active && active.size - cursor.offset <= FRESH_BYTES
@@ -111,14 +114,22 @@ export class Outbox {
     return applyChunk(this.engine, chunk, history !== undefined || typeof maxBytes === 'number')
   }
 
-  /** Makes the store's writes reject. */
+  /** Makes the store's writes reject, also after a restart. A replica is no writer yet, and must stay able to catch up. */
   fence(cause: FirkinError): void {
     const message = `The store in ${this.folder.path} takes no more writes. ${cause.message}`
     this.engine.log.setFence(new FirkinError('FIRKIN_FENCED', message, { cause }))
+    this.changeMarker(async () => (this.isReplica ? undefined : addMarker(this.folder, FENCED_MARKER))).catch(
+      this.lifetime.warn,
+    )
   }
 
-  unfence(): void {
-    this.engine.log.setFence(undefined)
+  async unfence(): Promise<void> {
+    const { log } = this.engine
+    const { fence } = log
+    if (!fence) return
+    await this.changeMarker(() => removeMarker(this.folder, FENCED_MARKER))
+    // Another of the store's publishers may have been fenced meanwhile.
+    if (log.fence === fence) log.setFence(undefined)
   }
 
   /** A backup or replica begins its own epoch now, rather than at its first write. Resolves to whether it did. */
@@ -209,6 +220,12 @@ export class Outbox {
 
   close(): void {
     this.held.close()
+  }
+
+  private changeMarker(change: () => Promise<void>): Promise<void> {
+    const queue = markerChanges.get(this.folder) ?? new Queue()
+    markerChanges.set(this.folder, queue)
+    return this.lifetime.track(queue.run(change))
   }
 
   /** Roughly how much of the log is unread. */

@@ -6,6 +6,7 @@ import type { Recovery, Stats } from '../api/index.js'
 import {
   addMarker,
   beginLog,
+  FENCED_MARKER,
   findManifest,
   hasMarker,
   isOurs,
@@ -139,9 +140,10 @@ export class Replica implements Engine {
     this.engine.contents.timeline.requireNotLost(version)
   }
 
-  /** Lets the directory catch up with its source even after it has been opened for writing, until its first write. */
+  /** Lets the directory catch up with its source even after it has been opened for writing, until its first write. A writer that was fenced may be promoted again. */
   mark(): Promise<void> {
-    return this.context.lifetime.track(addMarker(this.context.folder, REPLICA_MARKER))
+    const { folder, lifetime } = this.context
+    return lifetime.track(addMarker(folder, REPLICA_MARKER).then(() => removeMarker(folder, FENCED_MARKER)))
   }
 
   /** Lets a new replica be read, for good. What it has is synced first, so that no power cut takes it back to less. */
@@ -157,9 +159,10 @@ export class Replica implements Engine {
     this.context.lifetime.warn(error)
   }
 
+  /** How many keys an unfinished replica will have is not known, and 0 would pass for an empty store. */
   stats(): Stats {
     this.context.lifetime.requireOpen()
-    return statsOf(this.engine)
+    return { ...statsOf(this.engine), ...(!this.isFinished && { keys: NaN }) }
   }
 
   /**
