@@ -1,6 +1,6 @@
 /** The steps of the scale run, each in the process of one store. */
 import assert from 'node:assert/strict'
-import { createReadStream, readdirSync, readFileSync } from 'node:fs'
+import { createReadStream, readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { monitorEventLoopDelay } from 'node:perf_hooks'
 import { finished } from 'node:stream/promises'
@@ -70,8 +70,7 @@ export const scaleJobs = {
   ): Promise<{ perSecond: number; readsEach: number }> {
     const { directory } = entered
     const random = new Random(1 + round + 100 * workload.length)
-    for (const name of readdirSync(directory))
-      await finished(createReadStream(join(directory, name), { highWaterMark: 2 ** 20 }).resume())
+    await readFiles(directory)
     await repeat(workload, random, boxMs)
     const { reads } = traffic()
     const began = performance.now()
@@ -160,6 +159,16 @@ export const scaleJobs = {
     await db.close()
     return { ...db.recovery, elapsedMs }
   },
+}
+
+/** lmdb's file is mostly a hole, and closing its lock file would release its locks. */
+async function readFiles(directory: string): Promise<void> {
+  for (const name of readdirSync(directory).filter((name) => !name.includes('lock'))) {
+    const path = join(directory, name)
+    await finished(
+      createReadStream(path, { end: 512 * statSync(path).blocks, highWaterMark: 2 ** 20 }).resume(),
+    )
+  }
 }
 
 async function putAll(ids: number[]): Promise<void> {

@@ -1,7 +1,7 @@
 import { type FirkinError, hasCode } from '@firkin/base'
 import { type HashSecret, Key, NEVER, RecordType, type RecordView, UNLINKED } from '@firkin/record'
 import { EntryKind, IndexEntry, KeyBuffer, type KeySpan, type Location, Space } from '@firkin/runs'
-import { Signal, sum } from '../runtime/index.js'
+import { Prefetcher, Signal, sum } from '../runtime/index.js'
 import type { Retention } from '../time/index.js'
 import type { Budget } from './budget.js'
 import { CacheLoader } from './cache-loader.js'
@@ -71,6 +71,7 @@ export class KeyDirectory implements Totals {
   private readonly key: Key
   private readonly sampler: Sampler
   private readonly loader: CacheLoader
+  private readonly prefetcher = new Prefetcher()
   private readonly probe = new KeyBuffer()
   private readonly write = new IndexEntry()
   private readonly old = new IndexEntry()
@@ -122,6 +123,13 @@ export class KeyDirectory implements Totals {
     if (!this.search(key, Space.Keys, into) || into.kind !== EntryKind.Put) return false
     this.cache.set(key, Known.Put, into, true)
     return true
+  }
+
+  /** For keys that are about to be looked up or written. Most of a lookup is waiting for memory, and they can wait together. */
+  prefetch(hashes: number[], start: number, end: number): void {
+    const { cache, table, prefetcher } = this
+    if (table.isHashed) for (let at = start; at < end; at++) table.prefetch(hashes[at], prefetcher)
+    cache.prefetch(hashes, start, end, prefetcher)
   }
 
   /** As `find`, if the cache of keys has the answer. */

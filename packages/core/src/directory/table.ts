@@ -69,6 +69,11 @@ export class Table {
     return this.bytes >= this.limitBytes
   }
 
+  /** Whether lookups have been coming here. */
+  get isHashed(): boolean {
+    return this.hashedRows > 0
+  }
+
   get hasRoom(): boolean {
     return this.rows.length < MAX_ROWS && this.rows.keyBytes < MAX_KEY_BYTES
   }

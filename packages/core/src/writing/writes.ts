@@ -22,6 +22,9 @@ import type { Commits } from './commits.js'
 import { deadlineOf, requireWithin } from './limits.js'
 import type { DeleteOperation, PutOperation } from './operation.js'
 
+/** As many lookups as the processor can usefully wait for at once. */
+const PREFETCHED_KEYS = 32
+
 interface Parts {
   log: Log
   commits: Commits
@@ -181,7 +184,7 @@ export class Writes {
   /** Copies all the records into the log's block at once, and completes them there. Returns whether any was needed. */
   private appendBatch(batch: Batch): boolean {
     const { record } = this
-    const { log, timeline, retention } = this.parts
+    const { log, directory, timeline, retention } = this.parts
     const { appender } = log
     const { block } = appender.tail
     const first = appender.free
@@ -189,6 +192,8 @@ export class Writes {
     let last = -1
     batch.block.copyTo(block, first, 0, batch.bytes)
     for (let index = 0; index < batch.count; index++) {
+      if (index % PREFETCHED_KEYS === 0 && batch.count > 1)
+        directory.prefetch(batch.hashes, index, Math.min(index + PREFETCHED_KEYS, batch.count))
       record.readHeader(block, first + batch.starts[index])
       if (looksUp && !this.lookUp(batch, index)) continue
       record.version = timeline.version + 1
