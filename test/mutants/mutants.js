@@ -19,7 +19,7 @@ const core = (name) => `packages/core/test/${name}.test`
 
 // prettier-ignore
 const WRITING = [
-  ['sync of a synced write', 'core/src/writing/commits', 'log.syncer.sync().then(() => {', 'Promise.resolve().then(() => {', CUTS],
+  ['sync of a synced write', 'core/src/writing/commits', 'syncer.sync().then(() => this.tellUpTo', 'Promise.resolve().then(() => this.tellUpTo', CUTS],
   ['sync of a sealed partition', 'core/src/log/syncer', '[...sealed, file, this.directory]', '[file, this.directory]', CUTS],
   ['sync of the directory after a rotation', 'core/src/log/syncer', '[...sealed, file, this.directory]', '[...sealed, file]', CUTS],
   ['background sync', 'core/src/log/log', '?.ended\n    await this.syncer.sync()', '?.ended', SYNCS],
@@ -53,6 +53,9 @@ const WRITING = [
   ['the directory catches up before each step of a clear', 'core/src/writing/clears', 'directory.catchUp()\n    const order', 'const order', INDEXER],
   ['a batch hears if the directory cannot catch up', 'core/src/directory/pending-writes', 'if (this.failure) throw this.failure\n    this.tail', 'this.failure = undefined\n    this.tail', INDEXER],
 
+  ['overlapping syncs have descriptors of their own', 'core/src/log/syncer', 'file.syncAsync(lane)', 'file.syncAsync()', 'test/crash/sync-pace'],
+  ['a sync counts only after the earlier ones', 'core/src/log/syncer', 'syncs.push(earlier.done)', '', 'test/crash/sync-pace'],
+  ['a slow sync ends those on the main thread', 'core/src/log/sync-pace', 'wasBackToBack && endedAt >= this.trustedAt', 'wasBackToBack', 'test/crash/sync-pace'],
   ['a write goes to the pool after a slow one', 'core/src/log/pipeline', 'mayWait = speed.isSlow || ', 'mayWait = ', SLOW],
   ['a write goes to the pool while a sync runs', 'core/src/log/pipeline', '(syncer.isRunning && !inLoop)', 'false', SLOW],
   ['unwritten records are bounded', 'core/src/log/log', 'maxUnwrittenBytes) pipeline.writeNow()', 'maxUnwrittenBytes);', SLOW],

@@ -58,6 +58,8 @@ export class Machine {
       reservedVersions: 24,
       // At 0, every write counts as slow, and so all but the first go through the thread pool.
       slowWriteMs: seed % 3 === 0 ? 0 : 4,
+      // A simulated sync is slow at 1, so syncs overlap. At Infinity, those of a lone writer move to the main thread.
+      slowSyncMs: seed % 4 < 2 ? 1 : Infinity,
       maxUnwrittenBytes: seed % 2 === 0 ? 8192 : Infinity,
     }
     this.clock = new SimulatedClock(this.random, time)

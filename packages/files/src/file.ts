@@ -41,6 +41,8 @@ export class File {
   private readonly source: ReadableBytes
   private readonly sink: Bytes
   private readonly mustEncrypt: boolean
+  /** More descriptors of the file, which only sync it. */
+  private readonly spares: number[] = []
   private callsInFlight = 0
   private closing = false
 
@@ -153,9 +155,27 @@ export class File {
     this.monitor.atSync()
   }
 
-  syncAsync(): Promise<void> {
+  /** How many descriptors the file can be synced through. */
+  get lanes(): number {
+    return 1 + this.spares.length
+  }
+
+  /**
+   * Opens the file again until it has `lanes`, if the system allows. Linux reports a failed write-back once to each opening
+   * of a file, so syncs in different lanes cannot take each other's errors. A lane may not hear of an error from before it was opened.
+   */
+  widen(lanes: number): void {
+    const { fs } = this
+    const route = fs.shortcut(this.disk.descriptor)
+    ignoringFailure(() => {
+      while (route && this.lanes < lanes && fs.status(route).identity === this.status().identity)
+        this.spares.push(fs.open(route, 'read'))
+    })
+  }
+
+  syncAsync(lane = 0): Promise<void> {
     return this.callAsync('sync', async () => {
-      const syncing = this.fs.syncAsync(this.disk.descriptor)
+      const syncing = this.fs.syncAsync(lane === 0 ? this.disk.descriptor : this.spares[lane - 1])
       // While the disk works, the check is free. A removal just after it is no different from one just after the sync.
       try {
         this.monitor.atSync()
@@ -190,6 +210,7 @@ export class File {
   private takeDescriptor(): number {
     this.closing = true
     if (this.callsInFlight > 0) return CLOSED
+    for (const spare of this.spares.splice(0)) ignoringFailure(() => this.fs.close(spare))
     const { descriptor } = this.disk
     this.disk.descriptor = CLOSED
     return descriptor

@@ -74,6 +74,7 @@ export class WriterEngine implements Engine {
       turns,
       advanced,
       backpressure,
+      background: maintenance,
     }))
     const { secret } = identity
     const writes = new Writes({

@@ -67,6 +67,8 @@ export class LogFiles {
     if (this.paddedTo - size > PADDING_BYTES / 4 || !this.canAppend) return
     const from = Math.max(size, this.paddedTo)
     this.paddedTo = Math.max(from, Math.min(from + PADDING_BYTES, capacity))
+    if (this.paddedTo === from) return
+    this.syncer.notePadded()
     try {
       this.syncer.file.pad((zeros ??= Buffer.alloc(PADDING_BYTES)), this.paddedTo - from, from)
     } catch {
@@ -74,10 +76,10 @@ export class LogFiles {
     }
   }
 
-  close(active: Partition): void {
+  close(active: Partition): Promise<void> {
     this.unpad(active)
     this.successor?.file.close()
-    this.syncer.close()
+    return this.syncer.close()
   }
 
   private unpad({ size }: Partition): void {

@@ -245,7 +245,7 @@ export class Log {
   async close(reason: FirkinError): Promise<void> {
     this.closure = reason
     await this.pipeline.land()
-    this.parts.files.close(this.parts.partitions.active)
+    await this.parts.files.close(this.parts.partitions.active)
   }
 
   /** The writes that a caller has already made behind a refused put fail with it: one may delete what the put was to replace. */

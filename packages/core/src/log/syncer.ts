@@ -2,11 +2,19 @@ import type { FirkinError } from '@firkin/base'
 import type { File } from '@firkin/files'
 import type { PartitionSummary, Position } from '@firkin/record'
 import type { Stats } from '../api/index.js'
-import { Alarm, type Clock, needsReopening } from '../runtime/index.js'
+import { Alarm, type Clock, needsReopening, Signal } from '../runtime/index.js'
+import type { SyncPace } from './sync-pace.js'
 
 /** Each holds a descriptor. */
 const MAX_UNSYNCED_PARTITIONS = 32
 const EARLY_SYNC_BYTES = 64 * 1024 * 1024
+/** A sync of up to this many bytes takes about as long as one of a single page. */
+const SMALL_SYNC_BYTES = 64 * 1024
+/** Node's pool has four threads. So all the stores of a thread together overlap no more syncs than leave one to the program. */
+const MAX_OVERLAPPING = 2
+
+/** How many syncs are running beside another of the same log. */
+const overlapping = new WeakMap<Clock, { count: number }>()
 
 /** What one sync will have made durable. */
 interface Goal {
@@ -16,11 +24,20 @@ interface Goal {
   bytes: number
   sealed: File[]
   files: File[]
+  isSmall: boolean
   startedAt: number
+}
+
+interface Running {
+  goal: Goal
+  lane: number
+  /** Settles after that of every earlier sync. */
+  done: Promise<void>
 }
 
 interface Parts {
   clock: Clock
+  pace: SyncPace
   stats: Stats['sync']
   warn: (error: unknown) => void
   intervalMs: number
@@ -39,16 +56,13 @@ interface Start {
 
 const DONE = Promise.resolve()
 
-/** Settles only when every sync has, so that none is in flight when the store closes. */
-function syncAll(files: File[]): Promise<unknown> {
-  if (files.length === 1) return files[0].syncAsync()
-  const syncs = files.map((file) => file.syncAsync())
-  return Promise.allSettled(syncs).then(() => Promise.all(syncs))
-}
-
 /**
- * Makes the log durable. One sync runs at a time, and all who ask meanwhile share the next. A failed sync is never
- * retried: the system may have dropped the pages and would then report success for them.
+ * Makes the log durable. All who ask while a sync is running share the next. A failed sync is never retried: the system
+ * may have dropped the pages and would then report success for them.
+ *
+ * On a slow disk the next sync starts before the last has ended. Linux gives an error to the first sync that asks through
+ * each descriptor, so every running sync has a descriptor of its own, its lane. Lanes are opened just before a sync through the
+ * first descriptor, which hears of any earlier error, and a sync counts only once all earlier ones have succeeded.
  */
 export class Syncer {
   /** The active partition's. */
@@ -62,6 +76,8 @@ export class Syncer {
   /** Counted over the log's life. */
   writtenBytes = 0
   failure: FirkinError | undefined = undefined
+  /** A sync has ended, well or not, and those who waited for it are about to hear so. */
+  readonly ended = new Signal()
 
   private readonly directory: File | undefined
   private readonly writtenEnd: Position
@@ -69,8 +85,10 @@ export class Syncer {
   private syncedBytes = 0
   /** Kept open until they are synced. Each has a successor, whose name is not durable either. */
   private sealed: File[] = []
-  private running: { bytes: number; done: Promise<void> } | undefined = undefined
-  private queued: Promise<void> | undefined = undefined
+  /** Oldest first. */
+  private readonly running: Running[] = []
+  private readonly overlapping: { count: number }
+  private hasNewPadding = false
 
   constructor(
     private readonly parts: Parts,
@@ -82,6 +100,8 @@ export class Syncer {
     this.writtenEnd = { ...end }
     this.version = this.writtenVersion = version
     this.alarm = new Alarm(parts.clock, parts.onDue)
+    this.overlapping = overlapping.get(parts.clock) ?? { count: 0 }
+    overlapping.set(parts.clock, this.overlapping)
   }
 
   get unsyncedBytes(): number {
@@ -89,7 +109,21 @@ export class Syncer {
   }
 
   get isRunning(): boolean {
-    return this.running !== undefined
+    return this.running.length > 0
+  }
+
+  /** Whether a sync that is asked for now would have to wait for one that is running. */
+  get isSaturated(): boolean {
+    const { running, file } = this
+    if (running.length === 0) return false
+    if (running.length >= file.lanes || this.sealed.length > 0 || this.overlapping.count >= MAX_OVERLAPPING) return true
+    const { clock, pace } = this.parts
+    return !pace.isSlow || clock.elapsed() - running.at(-1)!.goal.startedAt < pace.gapMs(file.lanes)
+  }
+
+  /** Whether the next sync would be over sooner on this thread, and hold up nobody. */
+  get isQuickHere(): boolean {
+    return !this.isRunning && this.isSmall && this.parts.pace.mayHoldThread(this.parts.clock.elapsed())
   }
 
   /** Whether no more partitions may be sealed before a sync. */
@@ -112,6 +146,16 @@ export class Syncer {
     else if (!alarm.isSet) alarm.within(this.parts.intervalMs)
   }
 
+  /** The next sync has the zeros to write, and the file's new length. */
+  notePadded(): void {
+    this.hasNewPadding = true
+  }
+
+  /** For the first write of a group. */
+  noteWriter(): void {
+    if (this.isRunning) this.parts.pace.noteCompany()
+  }
+
   /** Seals the active file. */
   moveTo(successor: File): void {
     this.sealed.push(this.file)
@@ -119,20 +163,16 @@ export class Syncer {
     this.alarm.within(0)
   }
 
-  /** Resolves when all that is written now is on the disk. */
-  sync(): Promise<void> {
-    const { running } = this
+  /** Resolves when so many of the log's `bytes` are on the disk: by default, all that is written now. */
+  sync(bytes = this.writtenBytes): Promise<void> {
     if (this.failure) return Promise.reject(this.failure)
-    if (this.unsyncedBytes === 0) return DONE
-    if (!running) return this.start()
-    if (running.bytes === this.writtenBytes) return running.done
-    return (this.queued ??= running.done.then(() => {
-      this.queued = undefined
-      return this.sync()
-    }))
+    if (bytes <= this.syncedBytes) return DONE
+    const covering = this.running.find(({ goal }) => goal.bytes >= bytes)
+    if (covering) return covering.done
+    return this.isSaturated ? this.running[0].done.then(() => this.sync(bytes)) : this.start()
   }
 
-  /** Holds the thread. For rare cases in which the next write cannot go ahead without it. */
+  /** Holds the thread. For when `isQuickHere`, and for rare cases in which the next write cannot go ahead without it. */
   syncInline(): void {
     if (this.failure) throw this.failure
     const goal = this.plan()
@@ -142,7 +182,7 @@ export class Syncer {
       throw this.fail(error)
     }
     // The system reports a failure once, perhaps to the sync in flight. So this one alone promises nothing.
-    this.finish(goal, this.running === undefined)
+    this.finish(goal, !this.isRunning)
   }
 
   /** Stops the store from taking writes, and returns the error that they get. */
@@ -164,43 +204,66 @@ export class Syncer {
     this.alarm.stop()
   }
 
-  close(): void {
+  async close(): Promise<void> {
     this.quiesce()
+    await this.running.at(-1)?.done.catch(() => {})
     for (const file of [...this.sealed, this.file, this.directory]) file?.close()
   }
 
+  private get isSmall(): boolean {
+    const startedBytes = this.running.at(-1)?.goal.bytes ?? this.syncedBytes
+    return this.writtenBytes - startedBytes <= SMALL_SYNC_BYTES && this.sealed.length === 0 && !this.hasNewPadding
+  }
+
   private start(): Promise<void> {
+    const { running, overlapping } = this
+    const { pace } = this.parts
+    const earlier = running.at(-1)
+    if (!earlier && pace.isSlow && pace.hasHadCompany) this.file.widen(1 + MAX_OVERLAPPING)
     const goal = this.plan()
-    const done = syncAll(goal.files).then(
-      () => {
-        this.running = undefined
-        if (this.failure) throw this.failure
-        this.finish(goal, true)
-      },
-      (error: unknown) => {
-        throw this.fail(error)
-      },
-    )
-    this.running = { bytes: goal.bytes, done }
+    // Syncs leave in the order that they came, so the lane after the newest one's is free.
+    const lane = earlier ? (earlier.lane + 1) % this.file.lanes : 0
+    const syncs = goal.files.map((file) => file.syncAsync(lane).catch(this.noteFailure))
+    if (earlier) {
+      overlapping.count++
+      syncs.push(earlier.done)
+    }
+    const end = (): void => {
+      running.shift()
+      if (running.length > 0) overlapping.count--
+      if (!this.failure) this.finish(goal, true)
+      const { failure } = this
+      this.ended.fire()
+      if (failure) throw failure
+    }
+    const done = (syncs.length === 1 ? syncs[0] : Promise.allSettled(syncs)).then(end)
+    running.push({ goal, lane, done })
     return done
   }
 
+  /** A failure counts at once, also against the earlier syncs that are still running. */
+  private readonly noteFailure = (error: unknown): void => void this.fail(error)
+
   private plan(): Goal {
-    const { file } = this
+    const { file, isSmall } = this
     const sealed = [...this.sealed]
+    this.hasNewPadding = false
     return {
       position: { ...this.writtenEnd },
       version: this.writtenVersion,
       bytes: this.writtenBytes,
       sealed,
       files: sealed.length > 0 && this.directory ? [...sealed, file, this.directory] : [...sealed, file],
+      isSmall,
       startedAt: this.parts.clock.elapsed(),
     }
   }
 
   private finish(goal: Goal, conclusive: boolean): void {
-    const { stats, clock } = this.parts
-    const duration = clock.elapsed() - goal.startedAt
+    const { stats, clock, pace } = this.parts
+    const now = clock.elapsed()
+    const duration = now - goal.startedAt
+    pace.noteSync(goal.startedAt, now, goal.isSmall)
     stats.count++
     stats.totalDuration += duration
     stats.maxDuration = Math.max(stats.maxDuration, duration)

@@ -69,6 +69,11 @@ export class Maintenance {
     sweeper.whenTableHasRoom = () => this.index.backpressure()?.then(parts.nextTurn)
   }
 
+  /** Whether it is writing files of its own, which a sync of the log may have to wait behind. */
+  get isBusy(): boolean {
+    return this.parts.stats.running || this.tasks.some(({ running }) => running)
+  }
+
   /** For once the store is open. */
   start(): void {
     this.startBytes = this.parts.log.syncer.writtenBytes

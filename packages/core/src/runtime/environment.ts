@@ -30,6 +30,8 @@ export interface Thresholds {
   reservedVersions: number
   /** Two writes in a row that take this long have waited for the disk. */
   slowWriteMs: number
+  /** A small sync that takes this long keeps the next ones off the main thread. If most do, syncs overlap. */
+  slowSyncMs: number
   /** With more than this unwritten, a caller who does not await its writes is made to wait for a slow disk. */
   maxUnwrittenBytes: number
   /** With more than this waiting, a guest refuses to queue more writes for an owner that is not answering. */
@@ -71,6 +73,7 @@ export const nodeEnvironment: Environment = {
     maxKeyCacheBytes: Infinity,
     reservedVersions: 2 ** 24,
     slowWriteMs: 4,
+    slowSyncMs: 1,
     maxUnwrittenBytes: 64 * 2 ** 20,
     maxWaitingBytes: 64 * 2 ** 20,
   },

@@ -1,4 +1,4 @@
-import { Deferred } from '@firkin/base'
+import { Deferred, ignoringFailure } from '@firkin/base'
 import type { Group, Log } from '../log/index.js'
 import type { Signal, Turns } from '../runtime/index.js'
 
@@ -16,32 +16,40 @@ interface Parts {
   advanced: Signal
   /** Backpressure, asked before each acknowledgement. If it returns a promise, writers wait for that. */
   backpressure: () => Promise<void> | undefined
+  /** While merges or checkpoints use the disk, no sync is sure to be quick. */
+  background: { readonly isBusy: boolean }
 }
 
 /**
  * Group commit: writes are written together, and acknowledged together. A server's writes come from separate
  * callbacks, so a group gathers for one turn of the event loop. But a caller who writes as soon as its last write
- * resolves is in a loop and has nobody to wait for, so its group gathers only until the next microtask.
+ * resolves is in a loop and has nobody to wait for, so its group gathers only until the next microtask. A group whose
+ * writers all wait for the disk goes on gathering until its sync can start, so that it takes one write, and seldom the pool's.
  */
 export class Commits {
   /** The groups whose writes have yet to be acknowledged, oldest first. */
   private readonly groups: Group[] = []
-  private syncing = 0
+  /** Those that have left `groups` and wait for the disk, oldest first. */
+  private readonly syncing: Group[] = []
   private syncedGroups = 0
   private resolved = 0
 
   private isScheduled = false
+  /** Whether the filling group waits for a sync to end. */
+  private isDeferred = false
   private isInLoop = false
   private isWaiting = false
   /** How many groups have left `groups`. A hold lets only its first `before` groups leave. */
   private finished = 0
   private readonly holds = new Set<{ before: number }>()
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly parts: Parts) {
+    parts.log.syncer.ended.listen(() => this.isDeferred && this.commit())
+  }
 
   /** No write after this version has resolved, and none up to it can be undone. */
   get resolvedVersion(): number {
-    const isIdle = this.groups.length === 0 && this.syncing === 0
+    const isIdle = this.groups.length === 0 && this.syncing.length === 0
     return isIdle ? this.parts.log.syncer.writtenVersion : this.resolved
   }
 
@@ -50,6 +58,7 @@ export class Commits {
     const { groups, parts } = this
     const group = parts.log.appender.filling
     if (groups.length === 0 || groups[groups.length - 1] !== group) this.enlist(group)
+    else if (this.isDeferred) this.schedule()
     if (sync) return (group.durable ??= new Deferred()).promise
     return (group.written ??= new Deferred()).promise
   }
@@ -63,7 +72,7 @@ export class Commits {
   /** Resolves a call that wrote nothing. Its result may rest on pending writes, so it waits and fails with them. */
   settle<T>(result: T, sync: boolean): Promise<T> {
     if (this.parts.log.fence) throw this.parts.log.fence
-    const awaitsDisk = this.syncing > 0 || this.groups.some((group) => group.durable && !group.failure)
+    const awaitsDisk = this.syncing.length > 0 || this.groups.some((group) => group.durable && !group.failure)
     return this.resolveWith(result, awaitsDisk || sync)
   }
 
@@ -96,18 +105,30 @@ export class Commits {
   }
 
   private enlist(group: Group): void {
-    const { turns } = this.parts
     this.resolved = this.resolvedVersion
     this.groups.push(group)
+    this.parts.log.syncer.noteWriter()
+    this.schedule()
+  }
+
+  private schedule(): void {
+    const { turns } = this.parts
     if (this.isScheduled) return
     this.isScheduled = true
     this.isInLoop = turns.isInWake
-    void (this.isInLoop ? RESOLVED : turns.next()).then(this.commit)
+    void (this.isInLoop ? RESOLVED : turns.next()).then(this.commitAsScheduled)
   }
 
-  private readonly commit = (): void => {
+  private readonly commitAsScheduled = (): void => {
     this.isScheduled = false
-    this.parts.log.pipeline.flush(this.isInLoop)
+    this.commit()
+  }
+
+  private commit(): void {
+    const { appender, pipeline, syncer } = this.parts.log
+    this.isDeferred =
+      syncer.isSaturated && appender.isFilling && appender.filling.durable !== undefined && !appender.filling.written
+    if (!this.isDeferred) pipeline.flush(this.isInLoop)
     this.proceed()
   }
 
@@ -136,7 +157,7 @@ export class Commits {
     const { unsyncedBytes } = log.syncer
     if (unsyncedBytes > MAX_UNSYNCED_BYTES) return log.syncer.sync().then(backpressure)
     // Without a turn now and then, a loop of `await put()` would starve timers, sockets and merges.
-    return backpressure() ?? (written || unsyncedBytes === 0 ? turns.share() : undefined)
+    return backpressure() ?? (written || unsyncedBytes === 0 || log.syncer.isQuickHere ? turns.share() : undefined)
   }
 
   private acknowledge(count = Infinity): void {
@@ -145,20 +166,26 @@ export class Commits {
       const group = groups.shift()!
       this.finished++
       if (group.failure) continue
-      if (group.durable) this.syncFor(group, group.durable)
+      if (group.durable) this.syncFor(group)
       if (group.written) this.tell(group, group.written)
     }
     this.proceed()
   }
 
-  private syncFor(group: Group, durable: Deferred<true>): void {
-    const { log } = this.parts
+  private syncFor(group: Group): void {
+    const { log, background } = this.parts
+    const { syncer } = log
     if (++this.syncedGroups > SYNCED_GROUPS_BEFORE_PADDING) log.pad()
-    this.syncing++
-    log.syncer.sync().then(() => {
-      this.syncing--
-      this.tell(group, durable)
-    }, durable.reject)
+    // A failure stays with the syncer, and so reaches the writers below.
+    if (syncer.unsyncedBytes > 0 && syncer.isQuickHere && !background.isBusy) ignoringFailure(() => syncer.syncInline())
+    this.syncing.push(group)
+    syncer.sync().then(() => this.tellUpTo(group), group.durable!.reject)
+  }
+
+  /** Groups that share a sync may hear of it in any order, and their writers must hear in theirs. */
+  private tellUpTo(last: Group): void {
+    const { syncing } = this
+    for (const group of syncing.splice(0, syncing.indexOf(last) + 1)) this.tell(group, group.durable!)
   }
 
   private tell(group: Group, writers: Deferred<true>): void {
