@@ -95,7 +95,11 @@ test('one slow sync is the last on the main thread, until the disk has been quic
 
 test.each([
   ['on a disk that is neither fast nor slow', SLOW_MS / 2, ({ db }) => putInLoop(db, 60)],
-  ['who pause between writes', QUICK_MS, ({ db, machine }) => putInLoop(db, 60, () => machine.clock.idle(SLOW_MS))],
+  [
+    'who pause between writes',
+    QUICK_MS,
+    ({ db, machine }) => putInLoop(db, 60, () => machine.clock.idle(SLOW_MS)),
+  ],
   ['who keep coming during syncs', 3 * QUICK_MS, (scene) => crowd(scene, 20)],
   ['of large values', QUICK_MS, ({ db }) => fillLarge(db)],
 ])('writers %s leave the main thread free', async (_, syncMs, work) => {
@@ -114,7 +118,8 @@ test('no sync holds the main thread while a merge uses the disk', async () => {
   const { syncAsync } = machine.fs
   // The merge's last step is a checkpoint, which this keeps from ending.
   machine.fs.syncAsync = async (descriptor) => {
-    if (/manifest/.test(machine.fs.descriptors.get(descriptor).path)) await machine.clock.idle(1000 * QUICK_MS)
+    if (/manifest/.test(machine.fs.descriptors.get(descriptor).path))
+      await machine.clock.idle(1000 * QUICK_MS)
     return syncAsync(descriptor)
   }
   const merging = db.merge()
@@ -128,7 +133,8 @@ test('a sync that fails on the main thread refuses its write, and is never retri
   await putInLoop(db, 15)
   machine.fs.onCall = (operation) => (operation === 'sync' ? 'EIO' : undefined)
   disk.syncs.length = 0
-  for (const key of ['first', 'second']) await expect(db.put(key, 1)).rejects.toMatchObject({ code: 'FIRKIN_IO' })
+  for (const key of ['first', 'second'])
+    await expect(db.put(key, 1)).rejects.toMatchObject({ code: 'FIRKIN_IO' })
   expect(disk.syncs).toMatchObject([{ isHere: true }])
 })
 
@@ -168,32 +174,37 @@ test.each([
   ['middle one', 1, 1],
   ['newest, first of all', 2, 0.01],
   ['newest, last of all', 2, 5],
-])('when of three overlapping syncs the %s fails, no write that it or a later one carried resolves', async (_, rank, slowness) => {
-  const scene = await onDisk(2 * SLOW_MS)
-  const { machine, db, disk } = scene
-  const { syncer } = engines.get(db).log
-  let failed
-  let versionBefore = 0
-  disk.onSync = (call) => {
-    const isSteady = disk.syncs.some(({ beside }) => beside.length === 2)
-    if (!failed && isSteady && call.beside.length === rank) {
-      failed = Object.assign(call, { succeeds: false, durationMs: slowness * call.durationMs })
-      failed.versionBefore = versionBefore
+])(
+  'when of three overlapping syncs the %s fails, no write that it or a later one carried resolves',
+  async (_, rank, slowness) => {
+    const scene = await onDisk(2 * SLOW_MS)
+    const { machine, db, disk } = scene
+    const { syncer } = engines.get(db).log
+    let failed
+    let versionBefore = 0
+    disk.onSync = (call) => {
+      const isSteady = disk.syncs.some(({ beside }) => beside.length === 2)
+      if (!failed && isSteady && call.beside.length === rank) {
+        failed = Object.assign(call, { succeeds: false, durationMs: slowness * call.durationMs })
+        failed.versionBefore = versionBefore
+      }
+      versionBefore = syncer.writtenVersion
     }
-    versionBefore = syncer.writtenVersion
-  }
-  while (!failed) {
-    const { resolved, errors } = await crowd(scene, 8)
-    if (!failed) continue
-    expect(new Set(errors)).toEqual(new Set(['FIRKIN_IO']))
-    expect([...failed.beside, ...disk.syncs.filter(({ beside }) => beside.includes(failed))]).not.toEqual([])
-    expect(syncer.version).toBeLessThanOrEqual(failed.versionBefore)
-    for (let seed = 0; seed < 4; seed++) await expectDurable(machine.afterPowerCut(seed), resolved)
-  }
-  await expect(db.close()).rejects.toMatchObject({ code: 'FIRKIN_IO' })
-  expect(disk.running.size).toBe(0)
-  machine.assertTidy()
-})
+    while (!failed) {
+      const { resolved, errors } = await crowd(scene, 8)
+      if (!failed) continue
+      expect(new Set(errors)).toEqual(new Set(['FIRKIN_IO']))
+      expect([...failed.beside, ...disk.syncs.filter(({ beside }) => beside.includes(failed))]).not.toEqual(
+        [],
+      )
+      expect(syncer.version).toBeLessThanOrEqual(failed.versionBefore)
+      for (let seed = 0; seed < 4; seed++) await expectDurable(machine.afterPowerCut(seed), resolved)
+    }
+    await expect(db.close()).rejects.toMatchObject({ code: 'FIRKIN_IO' })
+    expect(disk.running.size).toBe(0)
+    machine.assertTidy()
+  },
+)
 
 test('writes that wait for a sync gather in one group, and an unsynced write does not wait with them', async () => {
   const { machine, db, disk } = await onDisk(50 * SLOW_MS, { platform: 'darwin' })

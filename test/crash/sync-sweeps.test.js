@@ -41,30 +41,38 @@ async function run(seed, { slowSyncMs, writers, rounds }, onCall) {
 
 async function expectKept(survivor, promised) {
   const found = contentsOf(await likeReal(survivor).open())
-  for (const [key, round] of Object.entries(promised)) expect(found[key]?.round, key).toBeGreaterThanOrEqual(round)
+  for (const [key, round] of Object.entries(promised))
+    expect(found[key]?.round, key).toBeGreaterThanOrEqual(round)
 }
 
-test.each(Object.keys(PACES))(`while syncs %s, a power cut loses no write that resolved (seed ${SEED})`, async (name) => {
-  const cuts = []
-  for (let seed = SEED; cuts.length < effort(30, 600); seed++) {
-    expect(seed, 'the pace has taken effect').toBeLessThan(SEED + 100)
-    await run(seed, PACES[name], ({ machine, promised, operation, isInEffect }) => {
-      if (isInEffect && /write|sync/.test(operation)) cuts.push([machine.afterPowerCut(cuts.length), { ...promised }])
-    })
-  }
-  for (const cut of cuts.slice(-effort(30, 600))) await expectKept(...cut)
-})
+test.each(Object.keys(PACES))(
+  `while syncs %s, a power cut loses no write that resolved (seed ${SEED})`,
+  async (name) => {
+    const cuts = []
+    for (let seed = SEED; cuts.length < effort(30, 600); seed++) {
+      expect(seed, 'the pace has taken effect').toBeLessThan(SEED + 100)
+      await run(seed, PACES[name], ({ machine, promised, operation, isInEffect }) => {
+        if (isInEffect && /write|sync/.test(operation))
+          cuts.push([machine.afterPowerCut(cuts.length), { ...promised }])
+      })
+    }
+    for (const cut of cuts.slice(-effort(30, 600))) await expectKept(...cut)
+  },
+)
 
-test.each(Object.keys(PACES))(`while syncs %s, a failed write or sync loses none either (seed ${SEED})`, async (name) => {
-  const failures = { write: 0, sync: 0 }
-  for (let seed = SEED; Math.min(failures.write, failures.sync) < effort(4, 60); seed++) {
-    expect(seed, 'the pace has taken effect').toBeLessThan(SEED + effort(100, 1000))
-    const wanted = failures.write < failures.sync ? 'write' : 'sync'
-    let left = seed % 23
-    await run(seed, PACES[name], ({ operation, isInEffect }) => {
-      if (!isInEffect || operation !== wanted || left-- !== 0) return undefined
-      failures[wanted]++
-      return 'EIO'
-    })
-  }
-})
+test.each(Object.keys(PACES))(
+  `while syncs %s, a failed write or sync loses none either (seed ${SEED})`,
+  async (name) => {
+    const failures = { write: 0, sync: 0 }
+    for (let seed = SEED; Math.min(failures.write, failures.sync) < effort(4, 60); seed++) {
+      expect(seed, 'the pace has taken effect').toBeLessThan(SEED + effort(100, 1000))
+      const wanted = failures.write < failures.sync ? 'write' : 'sync'
+      let left = seed % 23
+      await run(seed, PACES[name], ({ operation, isInEffect }) => {
+        if (!isInEffect || operation !== wanted || left-- !== 0) return undefined
+        failures[wanted]++
+        return 'EIO'
+      })
+    }
+  },
+)

@@ -2,7 +2,7 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs'
 import os from 'node:os'
 import { join } from 'node:path'
-import { type Content, CONTENTS } from './data/content.js'
+import { CONTENTS } from './data/content.js'
 import type { Flags } from './flags.js'
 import { killChildren, runJob } from './processes/child.js'
 import type { Results, RowResult, Section } from './report/results.js'
@@ -12,22 +12,24 @@ import { measureDisk } from './runs/disk.js'
 import { runLevel } from './runs/level.js'
 import { runReplication } from './runs/replication.js'
 import { runScale } from './runs/scale.js'
-import { hasWrk, runService } from './runs/service.js'
-import { runShared } from './runs/shared.js'
+import { runProcesses, runTakeover } from './runs/shared.js'
 import { runStorage } from './runs/storage.js'
 import type { StoreName } from './stores/driver.js'
 import { runRows } from './table/rounds.js'
-import { LEVEL_ROWS, ROWS } from './table/rows.js'
+import { PROCESS_ROWS, type Row, ROWS, WORKLOADS } from './table/rows.js'
 import { Site } from './table/site.js'
+import { canSlowDisk } from './table/slow-disk.js'
+import { hasWrk } from './table/wrk.js'
 
 const PACED_PER_SECOND = 200_000
 const FULL_SPEED_SHARE = 0.4
-const ROW_ORDER = [...ROWS, ...LEVEL_ROWS].map(({ id }) => id)
+const ROW_ORDER = WORKLOADS.map(({ id }) => id)
 
 /** What Firkin runs alone. */
 const SECTIONS: Record<string, (flags: Flags, directory: string) => Promise<Section>> = {
-  'sub-stores': ({ nodeFlags, keys, rounds }, directory) =>
-    runJob(nodeFlags, 'measureSubStores', directory, keys, rounds),
+  fields: ({ nodeFlags, keys, rounds }, directory) =>
+    runJob(nodeFlags, 'measureFields', directory, keys, rounds),
+  takeover: runTakeover,
   cache: ({ nodeFlags, keys }, directory) => runJob(nodeFlags, 'measureCache', directory, keys),
   merge: ({ nodeFlags, keys, partitionSize, rounds }, directory) =>
     runJob(nodeFlags, 'mergeAlone', directory, keys, partitionSize, rounds),
@@ -71,6 +73,7 @@ export class Benchmark {
       size: { keys, documentKeys, rounds, boxMs },
       versions: {},
       absent: {},
+      skipped: [],
       rows: [],
       sections: [],
       failures: [],
@@ -94,7 +97,7 @@ export class Benchmark {
   /** The stores that can run here. */
   private async probe(): Promise<StoreName[]> {
     const { versions, absent } = this.results
-    for (const store of this.flags.stores) {
+    const probeOne = async (store: StoreName): Promise<void> => {
       try {
         versions[store] = await runJob([], 'probeStore', store, join(this.scratch, 'probe', store))
       } catch (error) {
@@ -105,14 +108,26 @@ export class Benchmark {
           .replace(/\s+/g, ' ')
       }
     }
-    return Object.keys(versions) as StoreName[]
+    await Promise.all(this.flags.stores.map(probeOne))
+    return this.flags.stores.filter((store) => store in versions)
   }
 
-  private async compare(stores: StoreName[]): Promise<void> {
+  private async compare(all: StoreName[]): Promise<void> {
     const { flags, results } = this
+    const rows = ROWS.filter((row) => flags.selected.has(row.id) && this.canRun(row))
     for (const content of CONTENTS)
-      await this.part(content, (directory) =>
-        this.runOn(content, new Site(stores, content, flags, directory)),
+      await this.part(content, async (directory) => {
+        const site = new Site(all, content, flags, directory)
+        for await (const row of runRows(
+          rows.filter((row) => row.content === content),
+          site,
+        ))
+          this.add(row)
+      })
+    const stores = all.filter((store) => store !== 'firkin-unsynced')
+    for (const row of PROCESS_ROWS.filter(({ id }) => flags.selected.has(id)))
+      await this.part(row.id, async (directory) =>
+        this.add(await runProcesses(row, stores, flags, directory)),
       )
     if (flags.selected.has('documents-disk'))
       await this.part('documents-disk', async (directory) => {
@@ -122,25 +137,18 @@ export class Benchmark {
       await this.part('counters', async (directory) => {
         results.sections.push(await runCounters(stores, flags, directory))
       })
-    if (flags.selected.has('shared'))
-      await this.part('shared', async (directory) => {
-        results.sections.push(await runShared(stores, flags, directory))
-      })
     await this.part('level', async (directory) => {
       for (const row of await runLevel(stores, flags, directory)) this.add(row)
     })
   }
 
-  private async runOn(content: Content, site: Site): Promise<void> {
-    const { selected } = this.flags
-    const rows = ROWS.filter((row) => row.content === content && selected.has(row.id))
-    for await (const row of runRows(rows, site)) this.add(row)
-    if (content !== 'small' || !selected.has('service')) return
-    if (hasWrk()) this.results.service = await runService(site)
-    else {
-      const skipped = 'wrk is not installed. On Debian, "apt-get install wrk" does that'
-      this.results.sections.push({ id: 'service', title: 'HTTP service', figures: [], skipped })
-    }
+  private canRun({ id, isService, stage }: Row): boolean {
+    const needs = [
+      ...(isService && !hasWrk() ? ['wrk'] : []),
+      ...(stage === 'slow-disk' && !canSlowDisk() ? ['Linux and a C compiler'] : []),
+    ]
+    if (needs.length > 0) this.results.skipped.push(`${id} needs ${needs.join(', ')}`)
+    return needs.length === 0
   }
 
   /** If one part fails, the others are still worth having. */

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
 import { type StoreName, STORES } from './stores/driver.js'
-import { LEVEL_ROWS, ROWS } from './table/rows.js'
+import { WORKLOADS } from './table/rows.js'
 
 const MiB = 1024 * 1024
 /** With fewer, a range could run out of keys anywhere. */
@@ -20,29 +20,31 @@ const LONG_STEADY_SECONDS = 300
 const DOCUMENT_KEYS_SHARE = 1 / 5
 
 /** A run with only these flags is still the one that the docs show. */
-const KEEP_THE_DEFAULT = ['json', 'directory', 'every-round', 'all']
+const KEEP_THE_DEFAULT = ['json', 'directory', 'every-round']
 
-const ROW_NAMES = [...ROWS, ...LEVEL_ROWS].map(({ id }) => id)
-const USUAL = [
-  ...ROW_NAMES,
-  'documents-disk',
-  'service',
-  'counters',
-  'shared',
-  'sub-stores',
-  'cache',
-  'merge',
-  'steady-paced',
-]
+const USUAL = 'durable-*,slow-*,defaults-*,documents-*-cities,documents-get-dated'
 const STEADY = ['steady-paced', 'steady-full', 'merge']
-const EVERYTHING = [...USUAL, 'steady-full', 'storage', 'replication', 'scale']
+const EVERYTHING = [
+  ...WORKLOADS.map(({ id }) => id),
+  ...[
+    'documents-disk',
+    'counters',
+    'fields',
+    'takeover',
+    'cache',
+    ...STEADY,
+    'storage',
+    'replication',
+    'scale',
+  ],
+]
 
 export const USAGE = `Usage: npm run bench -- [flags]
 
-What to run (default: all that has a peer, sub-stores, a cache, a merge alone, and 30 s of paced overwrites)
+What to run (default: ${USUAL}, in about three minutes)
   --steady              five minutes of paced overwrites, two at full speed, and a merge alone
   --scale               a store ten times the usual size, beside lmdb
-  --all                 the default, steady-full, storage, replication and scale
+  --all                 every name below
   --filter a,b*         by name, with * as a wildcard
   --stores a,b          of ${STORES.join(', ')}
 
@@ -120,7 +122,9 @@ export function parseFlags(args: string[]): Flags {
   const isDefaultRun = Object.keys(values).every((name) => KEEP_THE_DEFAULT.includes(name))
   return {
     help: values.help ?? false,
-    selected: new Set(asked.length > 0 ? asked : values.tiny ? EVERYTHING : USUAL),
+    selected: new Set(
+      asked.length > 0 ? asked : values.tiny ? EVERYTHING : matching('filter', USUAL, EVERYTHING),
+    ),
     stores: matching('stores', values.stores ?? (values['cpu-prof'] ? 'firkin' : '*'), STORES),
     keys,
     documentKeys: Math.max(MIN_KEYS, Math.floor(DOCUMENT_KEYS_SHARE * keys)),

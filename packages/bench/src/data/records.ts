@@ -4,7 +4,7 @@ import { mix, Random } from './random.js'
 export const KEY_BYTES = 16
 export const VALUE_BYTES = 100
 export const LARGE_VALUE_BYTES = 4096
-/** Firkin's header and CRC. The bare limits move as many bytes for a record as Firkin does. */
+/** Firkin's header and CRC. */
 export const RECORD_OVERHEAD_BYTES = 32
 
 /** A value starts with a tag that its key decides, the variant that its write chose, and a counter. */

@@ -31,9 +31,11 @@ export class Child {
   constructor(
     private readonly label: string,
     nodeFlags: string[],
+    env = process.env,
   ) {
     this.process = fork(fileURLToPath(new URL('jobs.js', import.meta.url)), {
       execArgv: ['--expose-gc', ...nodeFlags],
+      env,
       serialization: 'advanced',
       // Traces go to stderr, since stdout may be carrying JSON.
       stdio: ['ignore', 2, 2, 'ipc'],

@@ -1,15 +1,14 @@
 /** The entry point of every child process. */
 import { measureCache } from '../runs/cache.js'
 import { incrementCounters } from '../runs/counter-jobs.js'
+import { measureFields } from '../runs/fields.js'
 import { runLevelProgram } from '../runs/level-program.js'
 import { mergeAlone } from '../runs/merge.js'
 import { replicationJobs } from '../runs/replication-jobs.js'
 import { scaleJobs } from '../runs/scale-jobs.js'
-import { type Service, startService } from '../runs/service-jobs.js'
 import { sharedJobs } from '../runs/shared-jobs.js'
 import { overwrite } from '../runs/steady.js'
 import { storageJobs } from '../runs/storage-jobs.js'
-import { measureSubStores } from '../runs/sub-stores.js'
 import { probeStore } from '../stores/catalogue.js'
 import {
   type Assignment,
@@ -22,7 +21,6 @@ import {
 import type { Row } from '../table/rows.js'
 
 let contestant: Contestant | undefined
-let service: Service | undefined
 
 const jobs = {
   probeStore,
@@ -33,18 +31,11 @@ const jobs = {
     contestant = await enter(assignment)
   },
   round: (row: Row, seed: number, boxMs: number): Promise<number> => contestant!.round(row, seed, boxMs),
-  /** Serves HTTP from the store that was entered, or from none. */
-  async listen(keys: number): Promise<string> {
-    service = await startService(contestant?.driver, keys)
-    return service.url
-  },
-  async leave(): Promise<void> {
-    await service?.close()
-    await contestant?.close()
-  },
+  listen: (): Promise<string> => contestant!.listen!(),
+  leave: (): Promise<void> => contestant!.close(),
   runLevelProgram,
   incrementCounters,
-  measureSubStores,
+  measureFields,
   measureCache,
   overwrite,
   mergeAlone,

@@ -1,6 +1,7 @@
 /** The README's chart. It paints its own background, so it reads the same on a light page and a dark one. */
-import { compare, meansOf, type Results, serviceStandingOf, type Standing } from './results.js'
-import { describeMachine, digits } from './text.js'
+import { TABLES } from '../table/rows.js'
+import { compare, meansOf, type Results, type Standing } from './results.js'
+import { describeMachine, describeStores, digits } from './text.js'
 
 const WIDTH = 840
 const MARGIN = 20
@@ -8,6 +9,7 @@ const BARS_X = 250
 const BARS_WIDTH = 350
 const HEADER_HEIGHT = 78
 const ROW_HEIGHT = 36
+const HEADING_HEIGHT = 28
 const BAR_HEIGHT = 13
 const COLOURS = {
   paper: '#ffffff',
@@ -26,28 +28,41 @@ export function canChart(results: Results): boolean {
 export function toChart(results: Results): string {
   const rows = standingsOf(results)
   if (rows.length === 0) throw new Error('A chart needs a row with Firkin and at least one peer.')
-  const height = HEADER_HEIGHT + rows.length * ROW_HEIGHT + 50
+  const body: string[] = []
+  let top = HEADER_HEIGHT
+  for (const [index, row] of rows.entries()) {
+    if (row.table !== rows[index - 1]?.table) {
+      body.push(text(MARGIN, top + 16, TABLES[row.table], 13, COLOURS.ink, 'font-weight="bold"'))
+      top += HEADING_HEIGHT
+    }
+    body.push(...drawRow(row, top))
+    top += ROW_HEIGHT
+  }
+  const height = top + 50
   const title = 'Firkin beside the fastest other store on each workload'
   const { keys, documentKeys, rounds } = results.size
   const method = `Operations a second, each row to its own scale. ${keys.toLocaleString('en')} keys or ${documentKeys.toLocaleString('en')} documents, medians of ${rounds} rounds.`
-  const peers = Object.entries(results.versions).filter(([store]) => store !== 'firkin')
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img" font-family="Helvetica, Arial, sans-serif">`,
     `<title>${title}</title>`,
     `<rect x="0.5" y="0.5" width="${WIDTH - 1}" height="${height - 1}" rx="8" fill="${COLOURS.paper}" stroke="${COLOURS.edge}"/>`,
     text(MARGIN, 34, title, 18, COLOURS.ink, 'font-weight="bold"'),
     text(MARGIN, 55, method, 12, COLOURS.faint),
-    ...rows.flatMap((row, index) => drawRow(row, HEADER_HEIGHT + index * ROW_HEIGHT)),
-    text(MARGIN, height - 30, `Peers: ${peers.map((peer) => peer.join(' ')).join(', ')}`, 11, COLOURS.faint),
+    ...body,
+    text(MARGIN, height - 30, describeStores(results), 11, COLOURS.faint),
     text(MARGIN, height - 14, describeMachine(results), 11, COLOURS.faint),
     '</svg>\n',
   ].join('\n')
 }
 
-/** What services do comes first. */
-function standingsOf({ rows, service = [] }: Results): Standing[] {
-  const whole = rows.filter(({ partOf }) => !partOf).map((row) => ({ ...row, comparison: compare(row) }))
-  return [...meansOf(rows), serviceStandingOf(service), ...whole].filter(({ comparison }) => comparison)
+/** A mean stands in for its rows. The defaults are left out, since there only some stores are durable. */
+function standingsOf({ rows }: Results): Standing[] {
+  const means = meansOf(rows)
+  const whole = rows.filter(({ partOf }) => !means.some(({ id }) => id === partOf?.id))
+  const standings = [...means, ...whole.map((row) => ({ ...row, comparison: compare(row) }))]
+  return Object.keys(TABLES)
+    .filter((name) => name !== 'defaults')
+    .flatMap((name) => standings.filter(({ table, comparison }) => table === name && comparison))
 }
 
 function drawRow(row: Standing, top: number): string[] {

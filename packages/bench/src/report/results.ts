@@ -1,7 +1,7 @@
 /** A run's results, which are also its JSON, and what follows from them. */
 import { DOCUMENT_SETS, type DocumentSet } from '../data/documents.js'
-import { PEERS, type StoreName } from '../stores/driver.js'
-import type { Limit, Workload } from '../table/rows.js'
+import type { StoreName } from '../stores/driver.js'
+import type { Workload } from '../table/rows.js'
 
 export interface Results {
   date: string
@@ -10,9 +10,10 @@ export interface Results {
   versions: Partial<Record<StoreName, string>>
   /** Why a store could not run. */
   absent: Partial<Record<StoreName, string>>
+  /** Why a row could not run. */
+  skipped: string[]
   rows: RowResult[]
   disk?: DiskResult[]
-  service?: ServerResult[]
   sections: Section[]
   failures: string[]
   durationMs: number
@@ -22,25 +23,16 @@ export interface Results {
 export type Rates = Partial<Record<StoreName, number[]>>
 
 export interface RowResult extends Workload {
-  partOf?: Workload
   against: StoreName[]
   rates: Rates
-  limit?: Limit & { recordBytes: number; rates: number[] }
+  /** Of a service's answers, for each round. */
+  p99Ms?: Rates
 }
 
 export interface DiskResult {
   set: DocumentSet
   documents: number
   bytes: Partial<Record<StoreName, number>>
-}
-
-export type Server = StoreName | 'none'
-
-/** For each round. */
-export interface ServerResult {
-  server: Server
-  rates: number[]
-  p99Ms: number[]
 }
 
 /** The figures of a run that has no peers. */
@@ -168,13 +160,6 @@ export function meansOf(rows: RowResult[]): Standing[] {
   })
 }
 
-/** The HTTP service as a workload like any other. */
-export function serviceStandingOf(servers: ServerResult[]): Standing {
-  const workload = { id: 'service', title: 'HTTP service, a get and a put' }
-  const rates: Rates = Object.fromEntries(servers.map(({ server, rates }) => [server, rates]))
-  return { ...workload, comparison: compare({ ...workload, against: PEERS, rates }) }
-}
-
 /** Firkin's bytes over those of lmdb, in whichever setting takes fewer. */
 export function diskRatioOf({ bytes }: DiskResult): number | undefined {
   const least = Math.min(bytes.lmdb ?? Infinity, bytes['lmdb-writemap'] ?? Infinity)
@@ -187,7 +172,6 @@ export function toJson(results: Results): string {
     ...row,
     medians: Object.fromEntries(Object.entries(row.rates).map(([store, rates]) => [store, median(rates)])),
     comparison: compare(row),
-    shareOfLimit: ratioOf(row.rates.firkin, row.limit?.rates),
   }))
   const sections = results.sections.map((section) => ({
     ...section,

@@ -1,5 +1,6 @@
 /** Results as Markdown tables, padded so that they also read well in a terminal. */
 import { STORES } from '../stores/driver.js'
+import { TABLES } from '../table/rows.js'
 import {
   compare,
   type DiskResult,
@@ -15,14 +16,13 @@ import {
   type Results,
   type RowResult,
   type Section,
-  type ServerResult,
-  serviceStandingOf,
   type Standing,
 } from './results.js'
 
 const DISK_TARGET = 1.15
 const TIMELINE_LINES = 10
-const CALLS = { write: 'write', sync: 'write and fdatasync', pread: 'pread' }
+const WHO_IS_DURABLE =
+  'At these defaults a finished write has been synced in firkin and better-sqlite3. lmdb syncs just after it, and classic-level and rocksdb-js do not sync.'
 
 /** On one line of a terminal, or else a line each, with the seconds so far. */
 export function showProgress(message: string): void {
@@ -40,67 +40,70 @@ export function describeMachine({ machine }: Results): string {
   return `${machine.cpu}, ${machine.cores} cores, ${machine.system}, Node ${machine.node}`
 }
 
+export function describeStores({ versions }: Results): string {
+  const named = STORES.filter((store) => versions[store] && !/-(unsynced|writemap)$/.test(store))
+  return named.map((store) => `${store} ${versions[store]}`).join(', ')
+}
+
 export function toText(results: Results): string {
-  const { rows, sections, size, versions, absent } = results
+  const { rows, sections, size, absent } = results
   const heading = [
     `${describeMachine(results)}, ${digits(results.machine.memoryBytes / 2 ** 30)} GiB of memory`,
-    Object.entries(versions)
-      .map(([store, version]) => `${store} ${version}`)
-      .join(', '),
+    describeStores(results),
     ...Object.entries(absent).map(([store, reason]) => `${store} is absent: ${reason}`),
     `${size.keys.toLocaleString('en')} keys, or ${size.documentKeys.toLocaleString('en')} documents; medians of ${size.rounds} interleaved rounds; ${digits(results.durationMs / 1000)} s in all`,
+    ...results.skipped.map((reason) => `Skipped: ${reason}`),
     ...results.failures.map((failure) => `FAILED in ${failure}`),
   ]
-  const documents = rows.filter(({ partOf }) => partOf)
-  const level = rows.filter(({ id }) => id.startsWith('level-'))
-  const plain = rows.filter((row) => !documents.includes(row) && !level.includes(row))
   const means = meansOf(rows).map((mean) => ({ ...mean, title: `${mean.title}: geometric mean`, rates: {} }))
+  const standings = [...rows.map((row) => ({ ...row, comparison: compare(row) })), ...means]
   const parts = [
     heading.filter(Boolean).join('\n'),
-    ...rateTable(plain.map(standingOf), size.rounds),
-    ...limitTable(plain),
-    ...rateTable([...documents.map(standingOf), ...means], size.rounds),
+    ...Object.entries(TABLES).flatMap(([name, title]) =>
+      rateTable(
+        title,
+        standings.filter(({ table }) => table === name),
+        size.rounds,
+      ),
+    ),
     ...(results.disk ? [diskTable(results.disk)] : []),
-    ...rateTable(level.map(standingOf), size.rounds),
-    ...(results.service ? [serviceTable(results.service)] : []),
     ...sections.flatMap(sectionTables),
   ]
-  if (documents.length + level.length > 0 || results.disk)
+  if (rows.some(({ table }) => table !== 'bytes') || results.disk)
     parts.push(
       'Cities: GeoNames (https://www.geonames.org), CC BY 4.0. Strikes: the FAA. Earthquakes: the USGS.',
     )
   return `${parts.join('\n\n')}\n`
 }
 
-function standingOf(row: RowResult): Standing & { rates: Rates } {
-  return { ...row, comparison: compare(row) }
-}
-
-function rateTable(rows: (Standing & { rates: Rates })[], rounds: number): string[] {
+function rateTable(
+  name: string,
+  rows: (Standing & Pick<RowResult, 'rates' | 'p99Ms'>)[],
+  rounds: number,
+): string[] {
   if (rows.length === 0) return []
-  const rate = (rates?: number[]): string =>
-    rates ? digits(median(rates) / 1000) + (rates.length < rounds ? '†' : '') : ''
-  const lines = rows.map(({ title, target, rates, comparison }) => [
-    title,
-    ...STORES.map((store) => rate(rates[store])),
-    withSpread(comparison),
-    comparison ? comparison.peer + (comparison.complete ? '' : '*') : '',
-    target ? `${target}×` : '',
-    verdict(comparison?.holds),
-    withSpread(ratioOf(rates.firkin, rates['rocksdb-js'])),
+  const cells = (rates: Rates, scale: number): string[] =>
+    STORES.map((store) => rates[store]).map((each) =>
+      each ? digits(median(each) / scale) + (each.length < rounds ? '†' : '') : '',
+    )
+  const lines = rows.flatMap(({ title, target, rates, p99Ms, comparison }) => [
+    [
+      title,
+      ...cells(rates, 1000),
+      withSpread(comparison),
+      comparison ? comparison.peer + (comparison.complete ? '' : '*') : '',
+      target ? `${target}×` : '',
+      verdict(comparison?.holds),
+      withSpread(ratioOf(rates.firkin, rates['firkin-unsynced']), 100, '%'),
+      withSpread(ratioOf(rates.firkin, rates['rocksdb-js'])),
+    ],
+    ...(p99Ms ? [['  its 99th percentile, in ms', ...cells(p99Ms, 1)]] : []),
   ])
-  const header = [
-    'Thousands a second',
-    ...STORES,
-    'Ratio (range)',
-    'Against',
-    'Target',
-    'Holds',
-    'To rocksdb-js',
-  ]
-  const text = table(header, lines)
+  const verdicts = ['Ratio (range)', 'Against', 'Target', 'Holds', 'Of unsynced', 'To rocksdb-js']
+  const text = table([`${name}: thousands a second`, ...STORES, ...verdicts], lines)
   return [
     text,
+    ...(rows[0].table === 'defaults' ? [WHO_IS_DURABLE] : []),
     ...(text.includes('†') ? ['† One round only, since it was far behind the fastest peer.'] : []),
     ...(text.includes('*') ? ['\\* Not every peer took part.'] : []),
   ]
@@ -125,38 +128,6 @@ function diskTable(sets: DiskResult[]): string {
     ])
   }
   return table(['Bytes on disk a document', ...STORES, 'Over the smaller lmdb', 'Target', 'Holds'], lines)
-}
-
-function serviceTable(servers: ServerResult[]): string {
-  const alone = servers.find(({ server }) => server === 'none')?.rates
-  const lines = servers.map(({ server, rates, p99Ms }) => [
-    server === 'none' ? 'No store' : server,
-    digits(median(rates)),
-    `${digits(median(p99Ms))} ms`,
-    server === 'none' ? '' : withSpread(ratioOf(rates, alone), 100, '%'),
-    server === 'firkin' ? withSpread(serviceStandingOf(servers).comparison) : '',
-  ])
-  const header = [
-    'HTTP, a get and a put',
-    'Requests a second',
-    '99th percentile',
-    'Share of no store',
-    'Over the fastest peer',
-  ]
-  return table(header, lines)
-}
-
-function limitTable(rows: RowResult[]): string[] {
-  const lines = rows.flatMap(({ title, limit, rates }) => {
-    if (!limit) return []
-    const perSecond = median(limit.rates)
-    const call = `${CALLS[limit.call]} of ${(limit.recordsPerCall * limit.recordBytes).toLocaleString('en')} bytes`
-    const share = withSpread(ratioOf(rates.firkin, limit.rates), 100, '%')
-    return [[title, call, digits(perSecond / 1000), digits((perSecond * limit.recordBytes) / 1e6), share]]
-  })
-  return lines.length
-    ? [table(['Limit of', 'Bare call', 'Thousand records a second', 'MB/s', 'Firkin’s share'], lines)]
-    : []
 }
 
 function sectionTables({ title, figures, timeline, skipped }: Section): string[] {
@@ -205,11 +176,11 @@ function verdict(held: boolean | undefined): string {
 function table(header: string[], lines: string[][]): string {
   const columns = [...header.keys()].filter((column) => lines.some((line) => line[column]))
   const widths = header.map((_, column) =>
-    Math.max(3, ...[header, ...lines].map((line) => line[column].length)),
+    Math.max(3, ...[header, ...lines].map((line) => line[column]?.length ?? 0)),
   )
   const rule = widths.map((width, column) => '-'.repeat(width - 1) + (column ? ':' : '-'))
   const pad = (line: string[], column: number): string =>
-    column ? line[column].padStart(widths[column]) : line[column].padEnd(widths[column])
+    column ? (line[column] ?? '').padStart(widths[column]) : line[column].padEnd(widths[column])
   return [header, rule, ...lines]
     .map((line) => `| ${columns.map((column) => pad(line, column)).join(' | ')} |`)
     .join('\n')

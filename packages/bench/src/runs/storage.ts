@@ -36,7 +36,7 @@ async function measureSizes({ documentKeys }: Flags, scratch: string): Promise<F
 }
 
 async function measureSpeeds(
-  { nodeFlags, keys, partitionSize, rounds }: Flags,
+  { nodeFlags, documentKeys: keys, partitionSize, rounds }: Flags,
   scratch: string,
 ): Promise<Figure[]> {
   const speeds: Record<Variant, (Speeds & { largePutsPerSecond: number })[]> = {
@@ -61,7 +61,7 @@ async function measureSpeeds(
     label: string,
     variant: Variant,
     field: Parameters<typeof each>[1],
-    atLeast: number,
+    atLeast?: number,
   ): Figure => {
     const ratios = each(variant, field).map((rate, round) => rate / speeds.plain[round][field])
     return { ...figureOf(`${label}, ${variant} over plain`, ratios, '×'), atLeast }
@@ -80,6 +80,7 @@ async function measureSpeeds(
     ...VARIANTS.map((variant) =>
       figureOf(`Get that misses the cache, ${variant}`, each(variant, 'missMicroseconds'), 'µs'),
     ),
+    { ...overPlain('Time of that get', 'encrypted', 'missMicroseconds'), atMost: 1.6 },
     {
       ...figureOf(
         'Event-loop delay while compressing, 99th percentile',

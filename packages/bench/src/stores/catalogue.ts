@@ -10,6 +10,10 @@ import { openSqlite } from './sqlite.js'
 /** `home` is the package's folder, from the bundle. */
 const CATALOGUE: Record<StoreName, { open: OpenDriver; home: string }> = {
   firkin: { open: openFirkin, home: '../../..' },
+  'firkin-unsynced': {
+    open: (directory, conditions) => openFirkin(directory, { ...conditions, synced: false }),
+    home: '../../..',
+  },
   lmdb: { open: (...args) => openLmdb(...args, false), home: '../node_modules/lmdb' },
   'lmdb-writemap': { open: (...args) => openLmdb(...args, true), home: '../node_modules/lmdb' },
   'classic-level': { open: openLevel, home: '../node_modules/classic-level' },

@@ -4,6 +4,8 @@ import type { Content } from '../data/content.js'
 
 export const STORES = [
   'firkin',
+  // It joins the durable rows, to show what the syncs cost.
+  'firkin-unsynced',
   'lmdb',
   'lmdb-writemap',
   'classic-level',
@@ -19,6 +21,8 @@ export const PEERS: StoreName[] = ['lmdb', 'lmdb-writemap', 'classic-level', 'be
 export interface Conditions {
   /** A finished write is on the disk. Otherwise the operating system has it, so it survives `kill -9`. */
   synced: boolean
+  /** The store gets no setting but how to encode its values, whatever the other conditions say. */
+  atDefaults?: boolean
   cacheBytes: number
   content: Content
   /** For Firkin alone. Absent for its default. */
@@ -33,9 +37,9 @@ export interface Driver {
   get(key: string): Buffer | undefined
   getDocument(key: string): unknown
   /** A write among those of other clients. */
-  put(key: string, value: Buffer): Completion
+  put(key: string, value: unknown): Completion
   /** A write with no other in flight, where handing it to a thread would only add delay. */
-  putAlone(key: string, value: Buffer): Completion
+  putAlone(key: string, value: unknown): Completion
   /** One batch or transaction, of the entries from `start` up to `end`. */
   putMany(keys: string[], values: unknown[], start: number, end: number): Completion
   /** Reads, changes and writes a value, with no other write to its key in between. */

@@ -4,12 +4,12 @@ import type { Conditions, Driver } from './driver.js'
 import { firkinSettings } from './settings.js'
 
 export async function openFirkin(directory: string, conditions: Conditions): Promise<Driver> {
-  const db = await firkin().open<Buffer>(directory, firkinSettings(conditions))
+  const db = await firkin().open<Buffer>(directory, conditions.atDefaults ? {} : firkinSettings(conditions))
   return {
     get: (key) => db.get(key),
     getDocument: (key) => db.get(key),
-    put: (key, value) => db.put(key, value),
-    putAlone: (key, value) => db.put(key, value),
+    put: (key, value) => db.put(key, value as Buffer),
+    putAlone: (key, value) => db.put(key, value as Buffer),
     putMany(keys, values, start, end) {
       const operations: BatchOperation<Buffer>[] = []
       for (let at = start; at < end; at++)

@@ -1,22 +1,27 @@
+import { reviverOf } from '../data/content.js'
 import type { Conditions, Driver } from './driver.js'
 import { levelSettings } from './settings.js'
 
 export async function openLevel(directory: string, conditions: Conditions): Promise<Driver> {
   const { ClassicLevel } = await import('classic-level')
-  const db = new ClassicLevel<string, Buffer>(directory, levelSettings(conditions))
+  const db = new ClassicLevel<string, Buffer>(
+    directory,
+    conditions.atDefaults ? { valueEncoding: 'json' } : levelSettings(conditions),
+  )
+  const revive = reviverOf(conditions.content)
   await db.open()
 
   // abstract-level has a faster path for calls without options.
   const put = conditions.synced
-    ? (key: string, value: Buffer) => db.put(key, value, { sync: true })
-    : (key: string, value: Buffer) => db.put(key, value)
+    ? (key: string, value: unknown) => db.put(key, value as Buffer, { sync: true })
+    : (key: string, value: unknown) => db.put(key, value as Buffer)
 
   /** LevelDB has no transactions, so the updates of a key take turns. */
   const updating = new Map<string, Promise<void>>()
 
   return {
     get: (key) => db.getSync(key),
-    getDocument: (key) => db.getSync(key),
+    getDocument: (key) => revive(db.getSync(key)),
     put,
     putAlone: put,
     putMany(keys, values, start, end) {

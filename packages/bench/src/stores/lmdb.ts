@@ -10,7 +10,7 @@ export async function openLmdb(
   const db = open<unknown, string>({
     path: directory,
     noSubdir: false,
-    ...lmdbSettings(conditions, useWritemap),
+    ...(!conditions.atDefaults && lmdbSettings(conditions, useWritemap)),
   })
 
   function putEach(keys: string[], values: unknown[], start: number, end: number): Completion {
@@ -24,7 +24,9 @@ export async function openLmdb(
     getDocument: (key) => db.get(key),
     // The puts of one turn share a transaction, on lmdb's own thread.
     put: (key, value) => db.put(key, value),
-    putAlone: (key, value) => void db.putSync(key, value),
+    putAlone: conditions.atDefaults
+      ? (key, value) => db.put(key, value)
+      : (key, value) => void db.putSync(key, value),
     // One transaction either way. lmdb's own thread is the faster with a writable map, and this one without.
     putMany: useWritemap ? putEach : (...args) => void db.transactionSync(() => void putEach(...args)),
     update: (key, change) => db.transaction(() => void db.put(key, change(db.getBinary(key)!))),

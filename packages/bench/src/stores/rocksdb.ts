@@ -9,8 +9,8 @@ export async function openRocksdb(directory: string, conditions: Conditions): Pr
     })
   })
   const settings = rocksdbSettings(conditions)
-  RocksDatabase.config(settings.process)
-  const db = RocksDatabase.open(directory, settings.database)
+  if (!conditions.atDefaults) RocksDatabase.config(settings.process)
+  const db = RocksDatabase.open(directory, conditions.atDefaults ? {} : settings.database)
 
   // Its documentation asks for one sync in flight. Each covers all the writes made before it starts.
   let running: Promise<void> = Promise.resolve()

@@ -60,7 +60,7 @@ export function sqliteSettings({ synced, cacheBytes, content }: Conditions): {
       `wal_autocheckpoint = ${synced ? 1000 : 16000}`,
     ],
     // A table without row ids saves a lookup, but only suits rows that are small beside a page.
-    table: `(key TEXT PRIMARY KEY, value BLOB NOT NULL)${content === 'small' || content === 'cities' ? ' WITHOUT ROWID' : ''}`,
+    table: `(key TEXT PRIMARY KEY, value BLOB NOT NULL)${['small', 'cities', 'dated'].includes(content) ? ' WITHOUT ROWID' : ''}`,
   }
 }
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import { isDocuments } from '../data/content.js'
+import { isDocuments, reviverOf } from '../data/content.js'
 import type { Conditions, Driver } from './driver.js'
 import { sqliteSettings } from './settings.js'
 
@@ -7,7 +7,7 @@ export async function openSqlite(directory: string, conditions: Conditions): Pro
   const { default: Database } = await import('better-sqlite3')
   const db = new Database(join(directory, 'data.sqlite'))
   const { pragmas, table } = sqliteSettings(conditions)
-  for (const pragma of pragmas) db.pragma(pragma)
+  if (!conditions.atDefaults) for (const pragma of pragmas) db.pragma(pragma)
   db.exec(`CREATE TABLE IF NOT EXISTS entries ${table}`)
 
   const select = db.prepare<[string], Buffer>('SELECT value FROM entries WHERE key = ?').pluck()
@@ -21,6 +21,7 @@ export async function openSqlite(directory: string, conditions: Conditions): Pro
     )
     .raw()
   const encode = isDocuments(conditions.content) ? JSON.stringify : (value: unknown) => value
+  const revive = reviverOf(conditions.content)
   const putMany = db.transaction((keys: string[], values: unknown[], start: number, end: number) => {
     for (let at = start; at < end; at++) upsert.run(keys[at], encode(values[at]))
   })
@@ -30,9 +31,9 @@ export async function openSqlite(directory: string, conditions: Conditions): Pro
 
   return {
     get: (key) => select.get(key),
-    getDocument: (key) => JSON.parse(select.get(key) as unknown as string) as unknown,
+    getDocument: (key) => revive(JSON.parse(select.get(key) as unknown as string)),
     put: (key, value) => void upsert.run(key, encode(value)),
-    putAlone: (key, value) => void upsert.run(key, value),
+    putAlone: (key, value) => void upsert.run(key, encode(value)),
     putMany: (keys, values, start, end) => void putMany(keys, values, start, end),
     update: (key, change) => void update(key, change),
     range(start, limit, visit) {

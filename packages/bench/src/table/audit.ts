@@ -79,8 +79,7 @@ export class Audit {
     const written = new Map(sampleBelow(done).map((at) => [plan.ids[at], new Set<number>()]))
     for (let at = 0; at < done; at++) {
       const operation = operationAt(plan, at)
-      if (operation !== Operation.Put && operation !== Operation.Insert && operation !== Operation.Modify)
-        continue
+      if (operation !== Operation.Put && operation !== Operation.Insert) continue
       const variants = written.get(plan.ids[at])
       if (this.row.clients === 1) variants?.clear()
       variants?.add((plan.values[at] as Buffer)[VARIANT_AT])

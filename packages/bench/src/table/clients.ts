@@ -59,9 +59,6 @@ export class Clients {
       case Operation.GetDocument:
         if (typeof driver.getDocument(key) !== 'object') throw new Error(`A read of ${key} gave no document.`)
         return undefined
-      case Operation.Modify:
-        this.read(key, at)
-        return this.write(key, at)
       case Operation.Put:
       case Operation.Insert:
         return this.write(key, at)
@@ -82,7 +79,7 @@ export class Clients {
   }
 
   private write(key: string, at: number): Completion {
-    const value = this.plan.values[at] as Buffer
+    const value = this.plan.values[at]
     return this.row.clients === 1 ? this.driver.putAlone(key, value) : this.driver.put(key, value)
   }
 

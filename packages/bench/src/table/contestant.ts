@@ -10,6 +10,7 @@ import { Audit, auditDocuments, auditLoad } from './audit.js'
 import { Clients, load } from './clients.js'
 import { type Plan, planLoad, Planner } from './plan.js'
 import { BATCH_SIZE, CLIENTS, conditionsOf, type Row, type Stage } from './rows.js'
+import { type Service, startService } from './service.js'
 import { timeSlices, type Timing } from './stopwatch.js'
 
 const SLICE_MS = 50
@@ -28,10 +29,10 @@ export interface Assignment {
 }
 
 export interface Contestant {
-  /** The store, if it stays open between rounds. */
-  readonly driver?: Driver
   /** Operations a second. */
   round(row: Row, seed: number, boxMs: number): Promise<number>
+  /** Serves HTTP from the store, and gives the address. */
+  listen?(): Promise<string>
   close(): Promise<void>
 }
 
@@ -123,9 +124,10 @@ class Loader implements Contestant {
 class Server implements Contestant {
   private readonly planner: Planner
   private readonly lastRates = new Map<string, number>()
+  private service: Service | undefined
 
   constructor(
-    readonly driver: Driver,
+    private readonly driver: Driver,
     private readonly keys: number,
     private readonly values: ValueSource,
   ) {
@@ -134,7 +136,7 @@ class Server implements Contestant {
 
   async round(row: Row, seed: number, boxMs: number): Promise<number> {
     const { driver, planner } = this
-    // Firkin builds its key order for the first range, once.
+    // Firkin sorts its newest keys for the first range, once.
     if (row.mix?.range) await driver.range(keyOf(0), 1, () => {})
 
     const lastRate = this.lastRates.get(row.id)
@@ -144,7 +146,7 @@ class Server implements Contestant {
     const leastPerClient = row.stage === 'reads' && !row.mix?.range ? MAX_SLICE_LENGTH / CLIENTS : 1
     const sliceLength = row.clients * Math.max(leastPerClient, Math.ceil(wanted / row.clients))
     const slices = Math.ceil(Math.min(MAX_PLAN_LENGTH, PLAN_MARGIN * perMs * boxMs) / sliceLength)
-    const plan = planner.plan(row, seed, slices, sliceLength)
+    const plan = planner.plan(row, seed, slices * sliceLength)
     const audit = new Audit(driver, row, plan)
     const clients = new Clients(driver, plan, row)
     // Otherwise the first collections on the clock would be moving the plan.
@@ -161,7 +163,12 @@ class Server implements Contestant {
     return perSecond
   }
 
+  async listen(): Promise<string> {
+    return (this.service ??= await startService(this.driver, this.keys, this.values)).url
+  }
+
   async close(): Promise<void> {
+    await this.service?.close()
     await this.driver.close()
   }
 }

@@ -9,7 +9,6 @@ export const enum Operation {
   GetDocument,
   Put,
   Insert,
-  Modify,
   Transaction,
   Range,
 }
@@ -19,7 +18,6 @@ const OPERATIONS: Record<keyof Mix, Operation> = {
   getDocument: Operation.GetDocument,
   put: Operation.Put,
   insert: Operation.Insert,
-  modify: Operation.Modify,
   transaction: Operation.Transaction,
   range: Operation.Range,
 }
@@ -64,21 +62,16 @@ export class Planner {
     private readonly values: ValueSource,
   ) {}
 
-  /** Clients finish one slice before they start the next, so the inserts of earlier slices are readable. */
-  plan(row: Row, seed: number, slices: number, sliceLength: number): Plan {
-    const plan = new Plan(slices * sliceLength)
+  plan(row: Row, seed: number, length: number): Plan {
+    const plan = new Plan(length)
     const random = new Random(seed)
     const shares = Object.entries(row.mix!) as [keyof Mix, number][]
     let nextId = this.keys + this.inserted
-    for (let slice = 0; slice < slices; slice++) {
-      const readable = nextId
-      for (let step = 0; step < sliceLength; step++) {
-        const operation = pick(shares, random)
-        const id = operation === Operation.Insert ? nextId++ : this.choose(row, random, readable)
-        const value = this.values.of(id, random.below(VARIANTS))
-        const rangeSize = row.variedRanges ? 1 + random.below(RANGE_SIZE) : RANGE_SIZE
-        plan.add(operation, id, value, operation === Operation.Range ? rangeSize : tagOf(id))
-      }
+    for (let step = 0; step < length; step++) {
+      const operation = pick(shares, random)
+      const id = operation === Operation.Insert ? nextId++ : this.choose(row, random)
+      const value = this.values.of(id, random.below(VARIANTS))
+      plan.add(operation, id, value, operation === Operation.Range ? RANGE_SIZE : tagOf(id))
     }
     return plan
   }
@@ -87,11 +80,11 @@ export class Planner {
     for (let at = 0; at < done; at++) if (operationAt(plan, at) === Operation.Insert) this.inserted++
   }
 
-  private choose({ choice }: Row, random: Random, readable: number): number {
-    if (!choice) return random.below(this.keys)
+  private choose({ isZipfian }: Row, random: Random): number {
+    if (!isZipfian) return random.below(this.keys)
     const rank = (this.zipfian ??= new Zipfian(this.keys)).rank(random)
     // Scattered, or the popular keys would be neighbours in a log.
-    return choice === 'latest' ? readable - 1 - rank : mix(rank) % this.keys
+    return mix(rank) % this.keys
   }
 }
 

@@ -1,61 +1,85 @@
-/** Runs rows of the table: one process for each store, taking turns. */
-import { join } from 'node:path'
+/** Runs rows of the tables: one process for each store, taking turns. */
+import type { Flags } from '../flags.js'
 import type { Rates, RowResult } from '../report/results.js'
 import { showProgress } from '../report/text.js'
 import { PEERS, type StoreName } from '../stores/driver.js'
 import { Field } from './field.js'
 import { rotated } from './rotation.js'
-import { measureLimit, recordBytesOf } from './limits.js'
-import { type Row, ROWS, STAGES } from './rows.js'
+import { type Row, STAGES, type Workload, WORKLOADS } from './rows.js'
 import type { Site } from './site.js'
+import { wrk } from './wrk.js'
 
 /** Shares of the usual time box. The first warms the compiler, and the second finds the rate that sizes the plans. */
 const WARM_UPS = [0.2, 0.2]
-const LIMIT_SHARE = 1 / 3
 /** A peer that has yet to reach this share of the fastest peer's first round cannot be the one to beat. */
 const CONTENDING_SHARE = 0.6
 
-/** Operations a second. */
-type Turn = (store: StoreName, seed: number, boxMs: number) => Promise<number>
+interface Contest {
+  stores: StoreName[]
+  flags: Flags
+  /** As shares of the usual time box. */
+  warmUps: number[]
+  /** Operations a second. */
+  turn: (store: StoreName, seed: number, boxMs: number) => Promise<number>
+}
 
 /** The rows must have the site's content. */
 export async function* runRows(rows: Row[], site: Site): AsyncGenerator<RowResult> {
+  const { flags } = site
   for (const stage of STAGES) {
-    // Ranges go last, so that the rows before them do not keep up a key order that they never asked for.
+    // Ranges go last, so that the rows before them do not sort keys that they never asked for.
     const staged = rows.filter((row) => row.stage === stage).sort((a, b) => disturbance(a) - disturbance(b))
+    const stores = site.storesIn(stage)
     if (staged.length === 0) continue
     if (stage === 'fresh-load') {
-      for (const row of staged) yield await runRow(row, site, [], (store) => site.load(store))
+      for (const row of staged)
+        yield await runRow(row, { stores, flags, warmUps: [], turn: (store) => site.load(store, stage) })
       continue
     }
     const field = new Field(await site.enter(stage))
     for (const row of staged) {
       if (stage !== 'timed-load') {
         await field.all((child) => child.call('settle'))
-        for (const store of site.stores) site.flush(store)
+        for (const store of stores) site.flush(store, stage)
       }
-      yield await runRow(row, site, WARM_UPS, (store, seed, boxMs) =>
-        field.turn(store, (child) => child.call('round', row, seed, boxMs)),
-      )
+      const turn: Contest['turn'] = (store, seed, boxMs) =>
+        field.turn(store, (child) => child.call('round', row, seed, boxMs))
+      yield await (row.isService
+        ? runService(row, field, flags)
+        : runRow(row, { stores, flags, warmUps: WARM_UPS, turn }))
     }
     await field.close()
   }
 }
 
-function disturbance({ mix = {} }: Row): number {
-  return (mix.range ? 2 : 0) + 1 - (mix.get ?? mix.getDocument ?? 0) - (mix.range ?? 0)
+function disturbance({ mix = {}, isService }: Row): number {
+  return isService ? 2 : (mix.range ? 2 : 0) + 1 - (mix.get ?? mix.getDocument ?? 0) - (mix.range ?? 0)
 }
 
-async function runRow(row: Row, site: Site, warmUps: number[], turn: Turn): Promise<RowResult> {
-  const { id, title, target, partOf, limit } = row
-  const { flags } = site
-  let { stores } = site
+async function runService(row: Row, field: Field<StoreName>, flags: Flags): Promise<RowResult> {
+  const p99Ms: Rates = {}
+  const turn: Contest['turn'] = (store, _, boxMs) =>
+    field.turn(store, async (child) => {
+      const measured = await wrk(await child.call('listen'), row.clients, boxMs)
+      ;(p99Ms[store] ??= []).push(measured.p99Ms)
+      return measured.perSecond
+    })
+  // Each warm-up takes a whole second, which a run that only shows that things work can do without.
+  const warmUps = flags.rounds > 1 ? [1] : []
+  const result = await runRow(row, { stores: field.names, flags, warmUps, turn })
+  for (const delays of Object.values(p99Ms)) delays.splice(0, warmUps.length)
+  return { ...result, p99Ms }
+}
+
+export async function runRow(row: Workload & Pick<Row, 'boxes'>, contest: Contest): Promise<RowResult> {
+  const { id, table, title, target, partOf, boxes = 1 } = row
+  const { flags, warmUps, turn } = contest
+  let { stores } = contest
   const rates: Rates = Object.fromEntries(stores.map((store) => [store, []]))
   const warmRates: Rates = Object.fromEntries(stores.map((store) => [store, []]))
-  const limitRates: number[] = []
-  let seed = 1000 * (1 + ROWS.indexOf(row))
+  let seed = 1000 * (1 + WORKLOADS.indexOf(row))
 
-  showProgress(title)
+  showProgress(id)
   for (const share of warmUps) {
     seed++
     for (const store of stores) warmRates[store]!.push(await turn(store, seed, share * flags.boxMs))
@@ -63,22 +87,11 @@ async function runRow(row: Row, site: Site, warmUps: number[], turn: Turn): Prom
   for (let round = 0; round < flags.rounds; round++) {
     seed++
     for (const store of rotated(stores, round))
-      rates[store]!.push(await turn(store, seed, (row.boxes ?? 1) * flags.boxMs))
+      rates[store]!.push(await turn(store, seed, boxes * flags.boxMs))
     if (round === 0 && !flags.everyRound) stores = contenders(stores, rates, warmRates)
-    if (limit)
-      limitRates.push(
-        await measureLimit(limit, join(site.scratch, 'bare'), site.keys, LIMIT_SHARE * flags.boxMs),
-      )
   }
-  return {
-    id,
-    title,
-    target,
-    partOf,
-    against: PEERS,
-    rates,
-    limit: limit && { ...limit, recordBytes: recordBytesOf(limit), rates: limitRates },
-  }
+  const against = PEERS.filter((peer) => table !== 'defaults' || peer !== 'lmdb-writemap')
+  return { id, table, title, target, partOf, against, rates }
 }
 
 /** Warm-ups count in a peer's favour, so that one bad round does not put it out. */

@@ -1,59 +1,70 @@
-/** The table's workloads and Firkin's targets. */
+/** The tables' workloads and Firkin's targets. */
 import type { Content } from '../data/content.js'
 import { DOCUMENT_SETS } from '../data/documents.js'
-import { KEY_BYTES, LARGE_VALUE_BYTES, VALUE_BYTES } from '../data/records.js'
+import { KEY_BYTES, VALUE_BYTES } from '../data/records.js'
 import { USUAL_CONDITIONS } from '../stores/catalogue.js'
 import type { Conditions } from '../stores/driver.js'
+import { SYNC_DELAY_MS } from './slow-disk.js'
 
 export const BATCH_SIZE = 1000
 export const RANGE_SIZE = 100
 export const CLIENTS = 256
 
-/** Shares that add up to 1. `modify` is a read and then a write; `transaction` is the same made atomic. */
-export type Mix = Partial<
-  Record<'get' | 'getDocument' | 'put' | 'insert' | 'modify' | 'transaction' | 'range', number>
->
-
-/** What a system call alone can do with the same bytes. */
-export interface Limit {
-  call: 'write' | 'sync' | 'pread'
-  recordsPerCall: number
-  valueBytes: number
+/** In the report's order. */
+export const TABLES = {
+  durable: 'Durable',
+  slow: `Durable, each sync ${SYNC_DELAY_MS} ms slower`,
+  defaults: 'Each store at its defaults',
+  documents: 'Unsynced, documents',
+  bytes: 'Unsynced, bytes',
+  level: 'Unsynced, a Level program',
 }
+
+/** Shares that add up to 1. A `transaction` reads a value and writes it back changed. */
+export type Mix = Partial<Record<'get' | 'getDocument' | 'put' | 'insert' | 'transaction' | 'range', number>>
 
 export interface Workload {
   id: string
+  table: keyof typeof TABLES
   title: string
   /** The least ratio to the fastest peer. */
   target?: number
+  /** The workload that this one runs on one set of documents. Its target is for the geometric mean over the sets. */
+  partOf?: Workload
 }
 
 export interface Row extends Workload {
-  /** The workload that this row runs on one set of documents. Its target is for the geometric mean over the sets. */
-  partOf?: Workload
   content: Content
   /** Rows of one content and stage share a process and an open store. */
   stage: Stage
-  /** Absent in a load, which fills an empty store in batches. */
+  /** Absent in a load, which fills an empty store in batches, and in a service. */
   mix?: Mix
-  /** How keys are chosen. Default uniform. */
-  choice?: 'zipfian' | 'latest'
+  /** Keys are chosen with YCSB's skew, and not uniformly. */
+  isZipfian?: boolean
   /** Each waits for its operation to finish before it starts the next. */
   clients: number
   /** Each operation comes from a callback of its own, as in a server: its client first awaits `setImmediate`. */
   fromCallbacks?: boolean
-  /** Ranges have 1 to `RANGE_SIZE` keys, as in YCSB. */
-  variedRanges?: boolean
+  /** The clients are connections to an HTTP server, which gets and puts a document for each request. */
+  isService?: boolean
   /** The round's time box, as a multiple of the usual one. */
   boxes?: number
-  limit?: Limit
 }
 
 /**
  * In running order. A `fresh-load` is whole, and has a new process for each round; a `timed-load` ends with its time box.
- * The later ones share one loaded directory, so those that change it least come first.
+ * The later ones share one loaded directory, so those that change it least come first. `defaults` has its own.
  */
-export const STAGES = ['fresh-load', 'timed-load', 'small-cache', 'reads', 'writes', 'synced'] as const
+export const STAGES = [
+  'fresh-load',
+  'timed-load',
+  'small-cache',
+  'reads',
+  'writes',
+  'synced',
+  'slow-disk',
+  'defaults',
+] as const
 export type Stage = (typeof STAGES)[number]
 
 export function conditionsOf(content: Content, stage: Stage, keys: number): Conditions {
@@ -61,81 +72,90 @@ export function conditionsOf(content: Content, stage: Stage, keys: number): Cond
     // The cache shrinks to a tenth of the data. Loading ten times the usual cache would take the peers too long.
     'small-cache': { cacheBytes: Math.round((keys * (KEY_BYTES + VALUE_BYTES)) / 10) },
     synced: { synced: true },
+    'slow-disk': { synced: true },
+    defaults: { atDefaults: true },
   }
   return { ...USUAL_CONDITIONS, content, ...changes[stage] }
 }
 
-const one = { content: 'small', clients: 1 } as const
-const many = { content: 'small', clients: CLIENTS } as const
-const ycsb = { ...many, choice: 'zipfian' } as const
-const callbacks = { stage: 'writes', mix: { put: 1 }, clients: 64, fromCallbacks: true } as const
+const durable = { table: 'durable', content: 'cities', stage: 'synced' } as const
+const slow = { table: 'slow', content: 'cities', stage: 'slow-disk' } as const
+const defaults = { table: 'defaults', content: 'cities', stage: 'defaults' } as const
+const one = { table: 'bytes', content: 'small', clients: 1 } as const
+const many = { ...one, clients: CLIENTS } as const
+const service = { title: 'HTTP service, 64 connections', isService: true, clients: 64 } as const
+const cachedGet = { stage: 'writes', mix: { getDocument: 1 }, clients: 1, boxes: 1 / 2 } as const
 
-function bare(call: Limit['call'], recordsPerCall: number, valueBytes = VALUE_BYTES): Limit {
-  return { call, recordsPerCall, valueBytes }
+function writers(clients: number): Pick<Row, 'title' | 'mix' | 'clients' | 'fromCallbacks'> {
+  return {
+    title: clients === 1 ? 'One writer' : `${clients} writers`,
+    mix: { put: 1 },
+    clients,
+    fromCallbacks: true,
+  }
 }
 
-function forEachSet(workload: Workload, how: Omit<Row, keyof Workload | 'content'>): Row[] {
+function forEachSet({ id, title, target, ...how }: Omit<Row, 'table' | 'content'>): Row[] {
+  const partOf: Workload = { id, table: 'documents', title, target }
   return DOCUMENT_SETS.map((set) => ({
     ...how,
-    id: `${workload.id}-${set}`,
-    title: `${workload.title}: ${set}`,
-    partOf: workload,
+    id: `${id}-${set}`,
+    table: 'documents',
+    title: `${title}: ${set}`,
+    partOf,
     content: set,
   }))
 }
 
-/** In the table's order. */
+/** In the tables' order. */
 // prettier-ignore
 export const ROWS: Row[] = [
+  { id: 'durable-1', ...durable, ...writers(1), target: 1 },
+  { id: 'durable-8', ...durable, ...writers(8), target: 4 },
+  { id: 'durable-64', ...durable, ...writers(64), target: 8 },
+  { id: 'durable-service', ...durable, ...service, target: 2.5 },
+  { id: 'slow-64', ...slow, ...writers(64), target: 1.7 },
+  { id: 'slow-service', ...slow, ...service, target: 1.9 },
+  { id: 'defaults-1', ...defaults, ...writers(1), boxes: 1 / 2 },
+  { id: 'defaults-64', ...defaults, ...writers(64), boxes: 1 / 2 },
+
+  ...forEachSet({ id: 'documents-load', title: 'Load', target: 2, stage: 'fresh-load', clients: 1 }),
+  ...forEachSet({ id: 'documents-64', ...writers(64), target: 2.2, stage: 'writes', boxes: 2 / 3 }),
+  ...forEachSet({ id: 'documents-get', title: 'Cached get', target: 1.5, ...cachedGet }),
+  { id: 'documents-get-dated', table: 'documents', title: 'Cached get: cities with a Date', content: 'dated', ...cachedGet },
+
   { id: 'load', title: 'Load, 1,000 at a time, fresh process', target: 3,
-    ...one, stage: 'fresh-load', limit: bare('write', BATCH_SIZE) },
-  { id: 'writers', title: '256 writers, each awaiting', target: 6,
-    ...many, stage: 'writes', mix: { put: 1 }, limit: bare('write', CLIENTS) },
-  { id: 'callbacks', title: '64 writers, a callback for each put', target: 2.5,
-    ...many, ...callbacks },
-  { id: 'writer', title: 'One writer, awaiting', target: 3,
-    ...one, stage: 'writes', mix: { put: 1 }, limit: bare('write', 1) },
-  { id: 'writers-synced', title: '256 writers, synced', target: 15,
-    ...many, stage: 'synced', mix: { put: 1 }, limit: bare('sync', CLIENTS) },
-  { id: 'writer-synced', title: 'One writer, synced', target: 0.98,
-    ...one, stage: 'synced', mix: { put: 1 }, limit: bare('sync', 1) },
+    ...one, stage: 'fresh-load' },
   { id: 'load-4k', title: 'Load of 4 KiB values', target: 1.8,
-    ...one, content: 'large', stage: 'timed-load', boxes: 3, limit: bare('write', BATCH_SIZE, LARGE_VALUE_BYTES) },
+    ...one, content: 'large', stage: 'timed-load', boxes: 3 },
+  { id: 'writer', title: 'One writer, awaiting', target: 3,
+    ...one, stage: 'writes', mix: { put: 1 } },
   { id: 'get-warm', title: 'Random get, cached', target: 2.5,
     ...one, stage: 'reads', mix: { get: 1 } },
   { id: 'get-cold', title: 'Random get, data 10× the cache', target: 1.2,
-    ...one, stage: 'small-cache', mix: { get: 1 }, limit: bare('pread', 1) },
+    ...one, stage: 'small-cache', mix: { get: 1 } },
   { id: 'ycsb-a', title: 'YCSB A: half updates', target: 3,
-    ...ycsb, stage: 'writes', mix: { get: 0.5, put: 0.5 } },
-  { id: 'ycsb-b', title: 'YCSB B: 5% updates', target: 1.5,
-    ...ycsb, stage: 'reads', mix: { get: 0.95, put: 0.05 } },
-  { id: 'ycsb-c', title: 'YCSB C: reads only', target: 1.5,
-    ...ycsb, stage: 'reads', mix: { get: 1 } },
-  { id: 'ycsb-d', title: 'YCSB D: read latest', target: 1.5,
-    ...ycsb, choice: 'latest', stage: 'reads', mix: { get: 0.95, insert: 0.05 } },
-  { id: 'ycsb-e', title: 'YCSB E: short ranges', target: 1,
-    ...ycsb, stage: 'reads', mix: { range: 0.95, insert: 0.05 }, variedRanges: true },
-  { id: 'ycsb-f', title: 'YCSB F: read-modify-write', target: 3,
-    ...ycsb, stage: 'writes', mix: { get: 0.5, modify: 0.5 } },
+    ...many, isZipfian: true, stage: 'writes', mix: { get: 0.5, put: 0.5 } },
   { id: 'range', title: 'Range of 100 keys', target: 1,
     ...many, stage: 'reads', mix: { range: 1 } },
   { id: 'range-inserts', title: 'Half inserts, half ranges',
     ...many, stage: 'reads', mix: { range: 0.5, insert: 0.5 } },
   { id: 'transactions', title: 'Read-modify-write transactions', target: 2.5,
     ...many, stage: 'writes', mix: { transaction: 1 } },
-
-  ...forEachSet({ id: 'documents-load', title: 'Documents, load', target: 2.5 },
-    { stage: 'fresh-load', clients: 1 }),
-  ...forEachSet({ id: 'documents-callbacks', title: 'Documents, 64 callback writers', target: 2 },
-    { ...callbacks, boxes: 2 / 3 }),
-  ...forEachSet({ id: 'documents-get', title: 'Documents, cached get', target: 1.3 },
-    { stage: 'writes', mix: { getDocument: 1 }, clients: 1, boxes: 1 / 2 }),
 ]
+
+/** Several processes on one store. They are rated against lmdb, which alone can do that with writes that overlap. */
+export const PROCESS_ROWS = [
+  { id: 'durable-processes', table: 'durable', title: 'Four processes, 64 writers each', target: 3 },
+  { id: 'documents-processes', table: 'documents', title: 'Four processes, 64 writers each', target: 0.8 },
+] as const satisfies Workload[]
 
 /** The steps of one Level program, in its order. They are rated against classic-level, which alone can run it. */
 export const LEVEL_ROWS = [
-  { id: 'level-batch', title: 'Level, batches of 500', target: 1.2 },
-  { id: 'level-iterate', title: 'Level, full iteration', target: 1.2 },
-  { id: 'level-range', title: 'Level, ranges of 20', target: 1.2 },
-  { id: 'level-clear', title: 'Level, clear', target: 1.2 },
+  { id: 'level-batch', table: 'level', title: 'Batches of 500, once a range has been read', target: 1 },
+  { id: 'level-iterate', table: 'level', title: 'Full iteration', target: 1 },
+  { id: 'level-range', table: 'level', title: 'Ranges of 20', target: 1 },
+  { id: 'level-clear', table: 'level', title: 'Clear', target: 1 },
 ] as const satisfies Workload[]
+
+export const WORKLOADS: Workload[] = [...ROWS, ...PROCESS_ROWS, ...LEVEL_ROWS]

@@ -1,6 +1,16 @@
 import type { FirkinError } from '@firkin/base'
 import { type File, partitionName } from '@firkin/files'
-import { Appender, DiskSpeed, Epochs, Log, LogFiles, Pipeline, type Role, Syncer, SyncPace } from '../log/index.js'
+import {
+  Appender,
+  DiskSpeed,
+  Epochs,
+  Log,
+  LogFiles,
+  Pipeline,
+  type Role,
+  Syncer,
+  SyncPace,
+} from '../log/index.js'
 import type { Contents } from './contents.js'
 import type { Context } from './context.js'
 import type { DiskPlan } from './disk-plan.js'
@@ -25,7 +35,14 @@ export function openLog(context: Context, contents: Contents, role: Role, plan: 
   // The syncer has already warned of a failure.
   const onDue = (): void => void lifetime.track(log.sync().catch(() => {}))
   const syncer = new Syncer(
-    { clock, pace: new SyncPace(slowSyncMs), stats: context.sync, warn: lifetime.warn, intervalMs: settings.syncInterval, onDue },
+    {
+      clock,
+      pace: new SyncPace(slowSyncMs),
+      stats: context.sync,
+      warn: lifetime.warn,
+      intervalMs: settings.syncInterval,
+      onDue,
+    },
     { file, directory, end: { partition: active.id, offset: active.size }, version: timeline.version },
   )
   const files = new LogFiles(folder, syncer)

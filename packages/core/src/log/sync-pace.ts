@@ -53,7 +53,8 @@ export class SyncPace {
     this.endedAt = endedAt
     if (!wasSmall) return
     // One stall must not make a fast disk pass for a slow one.
-    this.typicalMs += SMOOTHING * (Math.min(durationMs, 2 * this.typicalMs + this.slowSyncMs) - this.typicalMs)
+    this.typicalMs +=
+      SMOOTHING * (Math.min(durationMs, 2 * this.typicalMs + this.slowSyncMs) - this.typicalMs)
     if (durationMs >= this.slowSyncMs) this.trustedAt = endedAt + PATIENCE * durationMs
     this.quickSyncs = wasBackToBack && endedAt >= this.trustedAt ? this.quickSyncs + 1 : 0
   }

@@ -116,7 +116,8 @@ export class Syncer {
   get isSaturated(): boolean {
     const { running, file } = this
     if (running.length === 0) return false
-    if (running.length >= file.lanes || this.sealed.length > 0 || this.overlapping.count >= MAX_OVERLAPPING) return true
+    if (running.length >= file.lanes || this.sealed.length > 0 || this.overlapping.count >= MAX_OVERLAPPING)
+      return true
     const { clock, pace } = this.parts
     return !pace.isSlow || clock.elapsed() - running.at(-1)!.goal.startedAt < pace.gapMs(file.lanes)
   }
@@ -212,7 +213,9 @@ export class Syncer {
 
   private get isSmall(): boolean {
     const startedBytes = this.running.at(-1)?.goal.bytes ?? this.syncedBytes
-    return this.writtenBytes - startedBytes <= SMALL_SYNC_BYTES && this.sealed.length === 0 && !this.hasNewPadding
+    return (
+      this.writtenBytes - startedBytes <= SMALL_SYNC_BYTES && this.sealed.length === 0 && !this.hasNewPadding
+    )
   }
 
   private start(): Promise<void> {

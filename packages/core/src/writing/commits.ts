@@ -127,7 +127,10 @@ export class Commits {
   private commit(): void {
     const { appender, pipeline, syncer } = this.parts.log
     this.isDeferred =
-      syncer.isSaturated && appender.isFilling && appender.filling.durable !== undefined && !appender.filling.written
+      syncer.isSaturated &&
+      appender.isFilling &&
+      appender.filling.durable !== undefined &&
+      !appender.filling.written
     if (!this.isDeferred) pipeline.flush(this.isInLoop)
     this.proceed()
   }
@@ -157,7 +160,9 @@ export class Commits {
     const { unsyncedBytes } = log.syncer
     if (unsyncedBytes > MAX_UNSYNCED_BYTES) return log.syncer.sync().then(backpressure)
     // Without a turn now and then, a loop of `await put()` would starve timers, sockets and merges.
-    return backpressure() ?? (written || unsyncedBytes === 0 || log.syncer.isQuickHere ? turns.share() : undefined)
+    return (
+      backpressure() ?? (written || unsyncedBytes === 0 || log.syncer.isQuickHere ? turns.share() : undefined)
+    )
   }
 
   private acknowledge(count = Infinity): void {
@@ -177,7 +182,8 @@ export class Commits {
     const { syncer } = log
     if (++this.syncedGroups > SYNCED_GROUPS_BEFORE_PADDING) log.pad()
     // A failure stays with the syncer, and so reaches the writers below.
-    if (syncer.unsyncedBytes > 0 && syncer.isQuickHere && !background.isBusy) ignoringFailure(() => syncer.syncInline())
+    if (syncer.unsyncedBytes > 0 && syncer.isQuickHere && !background.isBusy)
+      ignoringFailure(() => syncer.syncInline())
     this.syncing.push(group)
     syncer.sync().then(() => this.tellUpTo(group), group.durable!.reject)
   }

@@ -1,9 +1,10 @@
-/** The server of the service run. */
+/** The server of the HTTP rows. */
 import { once } from 'node:events'
 import { createServer, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
+import type { ValueSource } from '../data/content.js'
 import { Random } from '../data/random.js'
-import { keyOf, TAG_AT, tagOf, Values, VARIANT_AT } from '../data/records.js'
+import { keyOf, VARIANTS } from '../data/records.js'
 import type { Driver } from '../stores/driver.js'
 
 export interface Service {
@@ -12,9 +13,8 @@ export interface Service {
   close(): Promise<void>
 }
 
-/** Each request gets a random key, puts its next value, and is answered with the old one once the put has finished. */
-export async function startService(driver: Driver | undefined, keys: number): Promise<Service> {
-  const values = new Values()
+/** Each request gets a random city, puts another in its place, and is answered with the old one's name once the put has finished. */
+export async function startService(driver: Driver, keys: number, cities: ValueSource): Promise<Service> {
   const random = new Random(1)
   let unanswered = 0
   let onIdle: (() => void) | undefined
@@ -24,11 +24,11 @@ export async function startService(driver: Driver | undefined, keys: number): Pr
     const key = keyOf(id)
     unanswered++
     try {
-      const value = driver ? driver.get(key) : values.of(id)
-      if (value?.[TAG_AT] !== tagOf(id)) throw new Error(`A read of ${key} gave the wrong value.`)
-      const completion = driver?.put(key, values.of(id, value[VARIANT_AT] + 1))
+      const { name } = driver.getDocument(key) as { name: unknown }
+      if (typeof name !== 'string') throw new Error(`A read of ${key} gave no city.`)
+      const completion = driver.put(key, cities.of(id, random.below(VARIANTS)))
       if (completion !== undefined) await completion
-      response.end(value)
+      response.end(name)
     } catch (error) {
       console.error(error)
       response.writeHead(500).end()
