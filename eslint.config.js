@@ -20,6 +20,7 @@ const LAYERS = [
   ['sharing'],
   ['engines'],
   ['writing', 'reading', 'merge', 'recovery', 'backup'],
+  ['indexes'],
   ['checkpoint'],
   ['log'],
   ['directory'],

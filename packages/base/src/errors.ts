@@ -12,6 +12,7 @@ export type FirkinErrorCode =
   | 'FIRKIN_IO'
   | 'FIRKIN_VERSION_GONE'
   | 'FIRKIN_FENCED'
+  | 'FIRKIN_CONFLICT'
   | 'FIRKIN_WRONG_ENCRYPTION_KEY'
 
 /** The class of every error that Firkin raises. Branch on {@link FirkinError.code}. */

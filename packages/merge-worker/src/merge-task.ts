@@ -33,6 +33,8 @@ export interface MergePlan {
   firstOutputId: number
   /** A tombstone below this version hides nothing that will be left in any partition. */
   dropBelowVersion: number
+  /** The newest write of a user's key stays even if it is a deletion, so that a feed from 0 ends where it can resume. */
+  lastWrite: number
   /** A record with a deadline up to this time may have expired, and then hides older ones as a tombstone does. */
   expiredThrough: number
   /** How much input to read between reports of progress. */
@@ -59,7 +61,7 @@ export interface MergeOutcome {
   outputs: (PartitionSummary & { markers?: Markers; live: { entries: number; bytes: number } })[]
   /** In the order of the plan's inputs. */
   relocations: Relocations[]
-  /** The highest version of a tombstone or expired record that was dropped, or 0. */
+  /** The highest version of a user's tombstone or expired record that was dropped, or 0. */
   lastDropped: number
 }
 
@@ -187,8 +189,9 @@ class Merge {
     } else if (record.type === RecordType.Epoch) {
       writer.copy(record)
     } else if (record.type === RecordType.Tombstone || isExpired(record, plan.expiredThrough)) {
-      if (record.version < plan.dropBelowVersion) this.lastDropped = record.version
-      else this.keepMarker(record)
+      if (record.version >= plan.dropBelowVersion || record.version === plan.lastWrite)
+        this.keepMarker(record)
+      else if (!record.isSecondary) this.lastDropped = record.version
     }
   }
 

@@ -20,6 +20,7 @@ export class Draft {
   type: RecordType = RecordType.Put
   valueType: ValueType = ValueType.Bytes
   continues = false
+  isSecondary = false
   version = 0
   timestamp = 0
   expiresAt = NEVER
@@ -63,6 +64,16 @@ export class Draft {
     this.valueSize = size
   }
 
+  /** Leaves the other draft without a value. */
+  takeValueOf(other: Draft): void {
+    this.value = other.value
+    this.valueType = other.valueType
+    this.valueSize = other.valueSize
+    this.document = other.document
+    this.documentStart = other.documentStart
+    other.clearValue()
+  }
+
   clearValue(): void {
     this.value = NO_BYTES
     this.document = NO_BLOCK
@@ -88,7 +99,7 @@ export class Draft {
   stage(block: Block, start: number): number {
     const { bytes, view } = block
     const { key, keySize, value, valueSize } = this
-    let flags = this.continues ? Flag.Continues : 0
+    let flags = (this.continues ? Flag.Continues : 0) | (this.isSecondary ? Flag.Secondary : 0)
     const isDocument = this.valueType === ValueType.Document
     if (isDocument && isExtended(this.document, this.documentStart)) flags |= Flag.Extended
     let at = start + Field.Optional

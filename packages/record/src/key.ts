@@ -67,6 +67,11 @@ export class Key {
     return this.finish(this.pad((key as Uint8Array).length))
   }
 
+  /** For a key of the right size whose bytes are held as text. */
+  loadLatin1(text: string): this {
+    return this.finish(this.pad(this.bytes.write(text, 'latin1')))
+  }
+
   loadFrom(block: Block, start: number, size: number): this {
     this.copy(block, start, size)
     return this.finish(size)

@@ -50,7 +50,9 @@ export enum Flag {
   HasPrevious = 4,
   /** The value is an extended document. A release that cannot decode one refuses the record by this flag. */
   Extended = 8,
-  Known = 15,
+  /** The key is one of a secondary index's, and no user's. */
+  Secondary = 16,
+  Known = 31,
 }
 
 /** In memory, stands for an absent expiry field. */

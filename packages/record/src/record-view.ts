@@ -84,6 +84,11 @@ export class RecordView {
     return this.type === RecordType.Put || this.type === RecordType.Tombstone
   }
 
+  /** Whether it is a put or tombstone that the store keeps for its secondary indexes. */
+  get isSecondary(): boolean {
+    return (this.flags & Flag.Secondary) !== 0
+  }
+
   get crc(): number {
     return this.block.view.getInt32(this.start + this.size - CRC_BYTES, true)
   }
@@ -149,6 +154,7 @@ export class RecordView {
   toDraft(draft: Draft): Draft {
     draft.type = this.type
     draft.continues = this.continues
+    draft.isSecondary = this.isSecondary
     draft.version = this.version
     draft.timestamp = this.timestamp
     draft.expiresAt = this.expiresAt

@@ -18,6 +18,8 @@ interface LostRecord {
   version: number
   /** Whether the record's CRC vouches for the key and the version. If not, they are only for the report. */
   isConfirmed: boolean
+  /** Whether it was a secondary index's. That is built anew, so no key is lost with it. */
+  isSecondary?: boolean
 }
 
 /** A damaged stretch of a partition, and those of its records that are known, by offset. */
@@ -50,7 +52,8 @@ export class Losses {
   }
 
   get isEmpty(): boolean {
-    const isHarmless = (stretch: Stretch): boolean => isExplained(stretch) && writesIn(stretch).length === 0
+    const isHarmless = (stretch: Stretch): boolean =>
+      isExplained(stretch) && [...stretch.records.values()].every(({ key }) => key.length === 0)
     return this.stale.size === 0 && this.stretches.every(isHarmless)
   }
 
@@ -142,6 +145,7 @@ export class Losses {
         offset,
         size,
         key: Buffer.from(key.bytes.subarray(1)),
+        isSecondary: key.space === Space.Secondary,
         version,
         isConfirmed: false,
       })
@@ -178,7 +182,7 @@ function showKey(key: Buffer): string | Buffer {
 }
 
 function writesIn({ records }: Stretch): LostRecord[] {
-  return [...records.values()].filter(({ key }) => key.length > 0)
+  return [...records.values()].filter(({ key, isSecondary }) => key.length > 0 && !isSecondary)
 }
 
 /** Whether the known records fill the stretch. */
@@ -197,7 +201,8 @@ function recordsIn({ source: { file } }: Surveyed, damage: Damage, salt: number)
     const bytes = file.readBytes(offset, size)
     if (bytes.length < size || !correctOneByte(bytes, salt)) return undefined
     if (!record.readHeader(new Block(bytes), 0) || record.size !== size || !record.isKnown) return undefined
-    return { offset, size, key: record.copyKey(), version: record.version, isConfirmed: true }
+    const { version, isSecondary } = record
+    return { offset, size, key: record.copyKey(), version, isSecondary, isConfirmed: true }
   }
 
   const records: LostRecord[] = []
@@ -206,10 +211,10 @@ function recordsIn({ source: { file } }: Surveyed, damage: Damage, salt: number)
   while (offset < end) {
     const header = file.readBytes(offset, HEADER_BYTES)
     if (header.length < HEADER_BYTES || !record.readHeader(new Block(header), 0)) break
-    const { size, version, keyStart, keySize } = record
+    const { size, version, keyStart, keySize, isSecondary } = record
     if (offset + size > end || (keySize === 0 && (record.isData || !record.isKnown))) break
     const key = file.readBytes(offset + keyStart, keySize)
-    records.push(confirmed(offset, size) ?? { offset, size, key, version, isConfirmed: false })
+    records.push(confirmed(offset, size) ?? { offset, size, key, version, isSecondary, isConfirmed: false })
     offset += size
   }
   if (offset === end) return records

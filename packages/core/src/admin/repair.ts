@@ -1,12 +1,14 @@
 import { type Folder, partitionIdOf, partitionName } from '@firkin/files'
 import { PartitionWriter, RecordType, ValueType } from '@firkin/record'
 import {
+  hasMarker,
   listStore,
   MANIFEST,
   newSecret,
   nextNumber,
   noStore,
   prepareLog,
+  REPLICA_MARKER,
   requireFinishedReplica,
   type SealedStore,
   writeManifest,
@@ -18,6 +20,7 @@ import { AS_STORED } from '../settings/index.js'
 import { latestOf, pastFloorOf, randomId, type StoredState, Timeline } from '../time/index.js'
 import { nameOf, type Surveyed } from './inventory.js'
 import { Losses } from './losses.js'
+import { reindex } from './reindex.js'
 import type { RepairReport } from './reports.js'
 import { deleteKeys, findStaleKeys, type WritePartitions } from './stale-keys.js'
 import { Survey } from './survey.js'
@@ -71,10 +74,12 @@ async function mend(context: Context): Promise<RepairReport> {
       await writeManifest(context.folder, { ...survey.manifest!, layout: randomId(), index: undefined })
     const engine = await WriterEngine.open(context, () => Promise.resolve())
     try {
+      const duplicates = await reindex(engine)
       return {
         repaired: true,
         records: records - losses.shapeless,
         lost: losses.report(engine.contents.lookup),
+        ...(duplicates.length > 0 && { duplicates }),
         setAside,
       }
     } finally {
@@ -115,7 +120,7 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
   const site = { folder, capacity: settings.partitionSize, createdAt: clock.now() }
   const readable = await prepareLog(site, storeOf(context, survey, kept), nextId++)
   const parts = { context, survey, losses, write }
-  const { keys, olderValues } = await findStaleKeys(parts, readable)
+  const { keys, olderValues, catalog } = await findStaleKeys(parts, readable)
 
   const leaving = [
     ...partitions.filter((partition) => !isSound(partition) && !partition.isMissing).map(nameOf),
@@ -130,9 +135,11 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
     await folder.sync()
   }
 
-  // Only now: after a crash, the next repair may take these tombstones in, and would find no older value to set aside.
-  const repaired = await deleteKeys(parts, readable, keys)
   const isLossless = losses.isEmpty && (manifest ?? survey.state) !== undefined
+  // Without a manifest a partition may be gone unnoticed. But after a write of its own, a replica could not follow on.
+  const areIndexesSound = isLossless && (manifest !== undefined || hasMarker(folder, REPLICA_MARKER))
+  // Only now: after a crash, the next repair may take these tombstones in, and would find no older value to set aside.
+  const repaired = await deleteKeys(parts, readable, keys, areIndexesSound ? undefined : catalog)
   const state = stateAfter(survey, isLossless ? undefined : { version: readable.version, time: clock.now() })
   await writeManifest(folder, { ...repaired, state, nextId })
   for (const name of leaving) await folder.remove(name)

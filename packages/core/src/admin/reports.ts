@@ -29,6 +29,14 @@ export interface Loss {
   olderValueShows?: boolean
 }
 
+/** Keys that have the same fields in a unique index, because the write that had changed one of them is lost. */
+export interface Duplicates {
+  /** The names that lead to the index's sub-store. None for the store itself. */
+  sub: string[]
+  index: string
+  keys: KeyOutput[]
+}
+
 /** What `repair` did. */
 export interface RepairReport {
   /** `false` if the store was sound, and nothing was changed. */
@@ -36,6 +44,8 @@ export interface RepairReport {
   /** The puts and tombstones that were kept, live or dead. */
   records: number
   lost: Loss[]
+  /** Present if there are any. They are all kept, and the index refuses new ones. */
+  duplicates?: Duplicates[]
   /**
    * Where the damaged files now are, as they were, relative to the store's directory. If keys were deleted because their
    * newest records were lost, a further partition has their older values.

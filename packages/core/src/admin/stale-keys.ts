@@ -11,10 +11,12 @@ import {
 import { type Manifest, type StoredIndex, withRuns } from '../checkpoint/index.js'
 import { Layers } from '../directory/index.js'
 import { Contents, type Context } from '../engines/index.js'
+import { SecondaryWrites, type StoredCatalog } from '../indexes/index.js'
 import { farPast } from '../log/index.js'
 import type { Job } from '../runtime/index.js'
 import { randomId } from '../time/index.js'
 import type { Losses } from './losses.js'
+import { catalogAfterRepair } from './reindex.js'
 import type { Survey } from './survey.js'
 
 /** Has `fill` write new sealed partitions, and syncs them. They are strays until a manifest names them. */
@@ -34,7 +36,7 @@ interface Parts {
 export async function findStaleKeys(
   { context, survey, losses, write }: Parts,
   readable: Manifest,
-): Promise<{ keys: Buffer[]; olderValues: PartitionSummary[] }> {
+): Promise<{ keys: Buffer[]; olderValues: PartitionSummary[]; catalog: StoredCatalog | undefined }> {
   const { contents } = await Contents.recover(context, readable)
   try {
     const { lookup } = contents
@@ -50,7 +52,7 @@ export async function findStaleKeys(
         if (record) writer.copy(record)
       }
     })
-    return { keys, olderValues }
+    return { keys, olderValues, catalog: catalogAfterRepair(contents, manifest?.index?.catalog) }
   } finally {
     await contents.discard()
   }
@@ -72,13 +74,14 @@ async function consultIndex(
   await turns.inSlices(job(saved)).finally(() => saved.holders.release())
 }
 
-/** Resolves to a manifest that also lists a tombstone for each key, so that no crash can leave a repair without them. */
+/** Resolves to a manifest that also lists a tombstone for each key, and the catalog, so that no crash can leave a repair without them. */
 export async function deleteKeys(
   { context, write }: Parts,
   readable: Manifest,
   keys: Buffer[],
+  catalog: StoredCatalog | undefined,
 ): Promise<Manifest> {
-  if (keys.length === 0) return readable
+  if (keys.length === 0 && !catalog) return readable
   const timestamp = context.clock.now()
   const base = farPast(readable.version, context.environment.randomBytes(2))
   const epoch = { id: randomId(), after: readable.version, base }
@@ -90,6 +93,8 @@ export async function deleteKeys(
       tombstone.version++
       writer.encode(tombstone)
     }
+    for (const draft of catalog ? new SecondaryWrites().putCatalog(catalog).toDrafts() : [])
+      writer.encode(Object.assign(draft, { version: ++tombstone.version, timestamp }))
   })
   const partitions = [...readable.partitions, ...tombstones]
   return { ...readable, partitions, epochs: [...readable.epochs, epoch], version: tombstone.version }

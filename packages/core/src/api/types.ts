@@ -1,5 +1,15 @@
 /** Durations are milliseconds, sizes are bytes, and points in time are milliseconds since the epoch. */
 
+import type {
+  FieldPath,
+  IndexInfo,
+  IndexOptions,
+  IndexView,
+  Page,
+  PageOptions,
+  TransactionIndex,
+} from './indexes.js'
+
 /** A key: 0 to 4,096 bytes. A string means its UTF-8 bytes, and may have no lone surrogate. */
 export type KeyInput = string | Uint8Array
 
@@ -7,7 +17,7 @@ export type KeyInput = string | Uint8Array
 export type KeyOutput = string | Buffer
 
 /** One part of a tuple key. Parts sort by value, and their types in this order. Bytes come back as a `Buffer`. */
-export type TuplePart = Uint8Array | string | number | bigint | boolean
+export type TuplePart = Uint8Array | string | number | bigint | boolean | null | Date
 
 /** A key under `keyEncoding: 'tuple'`. It comes before those that extend it. */
 export type Tuple = readonly TuplePart[]
@@ -244,6 +254,20 @@ export interface SubStore<V = unknown, K extends AnyKey = KeyOutput> {
   values(range?: Range<K>): RangeIterator<V>
   /** How many keys the range holds, from two seeks. Like `size`, it may include some that expired within the last second. */
   count(range?: Range<K>): number
+  /** One page of `entries`, read on this thread, with a cursor for the next. */
+  page(options?: Range<K> & PageOptions): Page<V, K>
+  /**
+   * Indexes this store's own values by some of their fields, while writes go on, and resolves when the index is whole. The
+   * store keeps it from then on, whoever writes. The same call again only waits for that. Rejects with `FIRKIN_CONFLICT`, and
+   * removes the index, if it is `unique` and two values have the same fields.
+   */
+  createIndex(name: string, fields: readonly FieldPath<V>[], options?: IndexOptions): Promise<void>
+  /** The values in the order of an index. Throws if that is missing, or not yet whole. */
+  index(name: string): IndexView<V, K>
+  /** The indexes of this store, oldest first, and not those of its sub-stores. */
+  indexes(): IndexInfo[]
+  /** Removes an index, if there is one of that name, and resolves when the next merge can reclaim its space. */
+  deleteIndex(name: string): Promise<void>
   /**
    * Deletes what the range holds at the call: by default everything, with the sub-stores within. The tombstones are
    * written in slices, so a crash may keep only some.
@@ -272,6 +296,12 @@ export interface Snapshot<V = unknown, K extends AnyKey = KeyOutput> extends Dis
   keys(range?: Range<K>): RangeIterator<K>
   /** As the store's, and at the same cost. */
   values(range?: Range<K>): RangeIterator<V>
+  /** As the store's. It walks the range if the snapshot is of the past, or was taken during a `clear`. */
+  count(range?: Range<K>): number
+  /** As the store's, and at the same cost. */
+  page(options?: Range<K> & PageOptions): Page<V, K>
+  /** As the store's, and at the same cost. A snapshot of the past throws `FIRKIN_VERSION_GONE`. */
+  index(name: string): IndexView<V, K>
   /** A sub-store at the same version and time, until this snapshot is closed. */
   in<SubV, SubK extends AnyKey>(
     sub: SubStore<SubV, SubK>,
@@ -292,6 +322,21 @@ export interface Transaction<V = unknown, K extends AnyKey = KeyOutput> {
   put(key: K | Uint8Array, value: V, options?: Omit<PutOptions, 'sync'>): boolean
   /** Returns whether a key was removed. */
   delete(key: K | Uint8Array, options?: Omit<DeleteOptions, 'sync'>): boolean
+  /** Adds `by`, by default 1, and returns the new number. It refuses what the store's `increment` does. */
+  increment(key: K | Uint8Array, by?: number, options?: Omit<IncrementOptions, 'sync'>): number
+  /**
+   * `[key, value]` in key order, as of the call, to be read inside the function. On a shared store, the function runs again
+   * only if there has been a write within the part that it has read.
+   */
+  entries(range?: Range<K>): IterableIterator<[K, V]>
+  /** As `entries`, but only the keys. */
+  keys(range?: Range<K>): IterableIterator<K>
+  /** As `entries`, but only the values. */
+  values(range?: Range<K>): IterableIterator<V>
+  /** Exactly how many keys the range holds, from two seeks. */
+  count(range?: Range<K>): number
+  /** The values in the order of an index. Throws if that is missing, or not yet whole. */
+  index(name: string): TransactionIndex<V, K>
   /** The same transaction, in a sub-store. */
   in<SubV, SubK extends AnyKey>(sub: SubStore<SubV, SubK>): Transaction<SubV, SubK>
 }

@@ -10,7 +10,13 @@ import { randomId, type State, type StoredReceipts, type Timeline } from '../tim
 import type { Compactor } from './compactor.js'
 import type { IndexFiles } from './index-files.js'
 import { type Manifest, writeManifest } from './manifest.js'
-import { recencyFileOf, saveRecency, type StoredIndex, type StoredRecency } from './saved-index.js'
+import {
+  recencyFileOf,
+  type SavedCatalog,
+  saveRecency,
+  type StoredIndex,
+  type StoredRecency,
+} from './saved-index.js'
 
 interface Parts {
   folder: Folder
@@ -19,6 +25,7 @@ interface Parts {
   directory: Pick<KeyDirectory, 'isDamaged'>
   files: IndexFiles
   recency: Recency
+  catalog: () => SavedCatalog | undefined
   partitions: PartitionSet
   timeline: Timeline
   state: State
@@ -116,7 +123,9 @@ export class Checkpointer {
     const { storeId, salt, secret } = this.found.manifest
     let listed = partitions.asAppended()
     let start = { activeId: 0, version: 0 }
+    let catalog: SavedCatalog | undefined
     const atFreeze = (): Promise<void> => {
+      catalog = this.parts.catalog()
       const written = log.restate()
       listed = partitions.asAppended()
       start = { activeId: log.appender.pending.id, version: timeline.version }
@@ -125,6 +134,7 @@ export class Checkpointer {
     const flushed = {
       ...(await compactor.flush(atFreeze, (index) => files.protect(index))),
       recency: this.recency,
+      catalog,
     }
     // The flush may have raised the floors.
     await log.restate()

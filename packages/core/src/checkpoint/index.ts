@@ -32,6 +32,7 @@ export {
   indexIdOf,
   loadRecency,
   payloadsOf,
+  type SavedCatalog,
   segmentFileNames,
   type StoredIndex,
   withRuns,

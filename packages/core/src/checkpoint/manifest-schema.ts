@@ -129,6 +129,7 @@ export const MANIFEST_FIELDS = {
       runs: listOf(listOf(withFields(SEGMENT_FIELDS))),
       firstOpenId: id,
       recency: optional(withFields({ id, token: int32, bytes: count })),
+      catalog: optional(withFields({ version: count, json: aString(), lastKeyVersion: count })),
       live: listOf(tupleOf(id, count, count)),
     }),
   ),

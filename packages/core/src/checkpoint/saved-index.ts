@@ -25,6 +25,16 @@ export interface StoredIndex extends Totals {
   firstOpenId: number
   /** In a cache: the file with the times of its reads, as they were last saved. */
   recency?: StoredRecency
+  /** Absent if the store has never had a secondary index. */
+  catalog?: SavedCatalog
+}
+
+/** A copy of the record that defines the secondary indexes. It spares `open` a read, and lets `repair` survive its loss. */
+export interface SavedCatalog {
+  version: number
+  json: string
+  /** As the directory's. */
+  lastKeyVersion: number
 }
 
 export interface StoredRecency {

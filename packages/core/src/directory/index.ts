@@ -7,7 +7,17 @@ export {
   type Ledger,
   type Totals,
 } from './key-directory.js'
-export { aKey, ALL_KEYS, bytesOf, endingBefore, isInRange, type KeyRange, keyRangeOf } from './key-range.js'
+export {
+  aKey,
+  ALL_KEYS,
+  boundsOf,
+  bytesOf,
+  endingBefore,
+  isInRange,
+  type KeyRange,
+  keyRangeOf,
+  narrowed,
+} from './key-range.js'
 export { Layers, type OpenRun } from './layers.js'
 export { indexDamage, OpenSegment, OpenSegments } from './open-segments.js'
 export { PastView } from './past-view.js'

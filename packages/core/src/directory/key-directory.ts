@@ -58,6 +58,10 @@ export class KeyDirectory implements Totals {
   nextDeadline = Infinity
   /** How many puts have had a deadline. */
   deadlinesAdded = 0
+  /** Rises whenever the record that defines the secondary indexes is written or undone. Its key alone has one byte. */
+  catalogChanges = 0
+  /** Every write after this version is of the secondary space. `Infinity` until one of either space has been seen. */
+  lastKeyVersion = Infinity
   /** `nextDeadline` has come forward. */
   readonly deadlineMoved = new Signal()
 
@@ -204,7 +208,7 @@ export class KeyDirectory implements Totals {
       hash === undefined
         ? this.key.loadFrom(block, keyStart, keySize)
         : this.key.loadHashed(block, keyStart, keySize, hash)
-    const space = Space.Keys
+    const space = record.isSecondary ? Space.Secondary : Space.Keys
     const isPut = record.type === RecordType.Put
     // A tombstone with a deadline is what a merge has left of an expired put. It was never a delete, so it is no history.
     const mayBeHistory = retention.enabled && previous !== UNLINKED && (isPut || expiresAt === NEVER)
@@ -224,8 +228,14 @@ export class KeyDirectory implements Totals {
     if (hasOld || write.hasRecord) this.add(space, key, write, old, timestamp)
 
     if (wasPresent) ledger.noteDeath(old, version)
+    if (space === Space.Keys) this.lastKeyVersion = version
+    else if (this.lastKeyVersion === Infinity) this.lastKeyVersion = version - 1
     // The key's past ends here, or its writer had forgotten a past that this copy of the index still has.
-    if (!write.isLinked && (!isPut || (previous === 0 && hasOld && !isLoneTombstone(old))))
+    if (
+      space === Space.Keys &&
+      !write.isLinked &&
+      (!isPut || (previous === 0 && hasOld && !isLoneTombstone(old)))
+    )
       retention.forget(version, Math.max(timestamp, isPut ? 0 : expiresAt))
     if (!write.isLinked && space === Space.Keys) this.noteUnlinked(record, mayBeHistory, hasOld)
     if (write.expiresAt === NEVER) return
@@ -263,6 +273,7 @@ export class KeyDirectory implements Totals {
   /** Takes back every write after a version, and fails the views that show one. After a throw the directory is of no use. */
   undo(lastKept: number, error: FirkinError): void {
     const { write } = this
+    this.lastKeyVersion = Math.min(this.lastKeyVersion, lastKept)
     for (const table of this.layers.tables) {
       const { rows } = table
       for (let row = rows.length - 1; row >= 0; row--) {
@@ -370,6 +381,7 @@ export class KeyDirectory implements Totals {
     table.add(space, key, entry)
     if (writtenAt < table.firstWriteAt) table.firstWriteAt = writtenAt
     if (space === Space.Keys) this.cache.set(key, knownOf(entry), entry, false)
+    else if (key.size === 1) this.catalogChanges++
     this.account(space, entry, old, 1)
   }
 
@@ -405,6 +417,7 @@ export class KeyDirectory implements Totals {
       return this.cache.set(key, Known.Nothing, old, false)
     }
     if (space === Space.Keys) this.cache.set(key, hasOld ? knownOf(old) : Known.Absent, old, false)
+    else if (key.size === 1) this.catalogChanges++
     this.account(space, write, old, -1)
     if (hasOld && old.kind === EntryKind.Put && old.expiresAt !== NEVER) this.revisit(old.expiresAt)
   }

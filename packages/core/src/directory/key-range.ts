@@ -43,6 +43,11 @@ export function keyRangeOf(range: unknown): KeyRange {
   }
 }
 
+/** The part of a range from one key, and before another. */
+export function narrowed(range: KeyRange, lower: Buffer | undefined, upper: Buffer | undefined): KeyRange {
+  return { ...range, lower: tightest(1, range.lower, lower), upper: tightest(-1, range.upper, upper) }
+}
+
 /** The part of a range that is walked before one of its keys, and no limit. */
 export function endingBefore(range: KeyRange, key: Buffer): KeyRange {
   return { ...range, limit: Infinity, ...(range.reverse ? { lower: justAfter(key) } : { upper: key }) }

@@ -63,6 +63,11 @@ export class Sweeper {
     return directory.nextDeadline !== Infinity && directory.nextDeadline <= expiry.furthestTime
   }
 
+  /** Whether the directory counts a key that expired too long before a time. */
+  isOverdueAt(time: number): boolean {
+    return this.parts.directory.nextDeadline <= time - MAX_LAG_MS
+  }
+
   /** From now on it sweeps by itself. */
   start(): void {
     if (this.isStarted) return
@@ -71,12 +76,12 @@ export class Sweeper {
     this.schedule()
   }
 
-  /** Holds the thread until the directory counts no key that expired over a second ago. */
-  sweepOverdue(): void {
+  /** Holds the thread until the directory counts no key that expired over `lagMs` ago. */
+  sweepOverdue(lagMs = MAX_LAG_MS): void {
     const { directory, expiry } = this.parts
     this.start()
     if (directory.nextDeadline === Infinity) return
-    const through = expiry.now().time - MAX_LAG_MS
+    const through = expiry.now().time - lagMs
     if (directory.nextDeadline <= through) finishNow(this.steps(through, false))
   }
 

@@ -16,6 +16,8 @@ export interface Instant {
   version: number
   moment: Moment
   clearings: readonly Clearing[]
+  /** Whether the directory still counts keys that expired long ago. */
+  isUnswept?: boolean
 }
 
 /** What a view uses of the directory that it came from. */
@@ -79,6 +81,19 @@ export class View implements Perspective {
     const { moment, clearings } = this.instant
     if (kind !== EntryKind.Put || moment.hasExpired(expiresAt, version)) return false
     return clearings.length === 0 || !isCleared(clearings, key, version)
+  }
+
+  /** Whether `count` can be used. If not, the layers count keys that the view hides. */
+  get isCountable(): boolean {
+    return !this.isPast && !this.instant.isUnswept && this.instant.clearings.length === 0
+  }
+
+  count(range: KeyRange, space: Space): number {
+    const { layers, end } = this
+    const { lower, upper } = boundsOf(range, space)
+    this.requireSound()
+    this.expectRanges()
+    return Math.max(0, Math.min(layers.countBefore(upper, end) - layers.countBefore(lower, end), range.limit))
   }
 
   /** A cursor needs the view's tables sorted. It does that in one go, unless this job has. */

@@ -25,6 +25,7 @@ import {
   Sweeper,
   type View,
 } from '../directory/index.js'
+import { CatalogReader } from '../indexes/index.js'
 import { OpenFiles, PartitionSet, Records } from '../partitions/index.js'
 import {
   DirectReads,
@@ -76,6 +77,7 @@ export class Contents {
   readonly tail: LogTail
   readonly sweeper: Sweeper
 
+  readonly catalogs: CatalogReader
   readonly lookup: Lookup
   readonly fetcher: Fetcher
   readonly reads: Reads
@@ -140,6 +142,11 @@ export class Contents {
     this.sweeper = new Sweeper({ directory, expiry, timeline, onExpired, clock, turns, warn })
 
     const records = new Records(partitions, cache, salt)
+    const catalogs = (this.catalogs = new CatalogReader(
+      { directory, records, secret },
+      manifest.index?.catalog,
+    ))
+    directory.lastKeyVersion = manifest.index?.catalog?.lastKeyVersion ?? Infinity
     const recency = (this.recency = new Recency(timeline, directory, budget.recencyBytes, context.used))
     const lookup = (this.lookup = new Lookup({
       present,
@@ -163,7 +170,7 @@ export class Contents {
     })
     this.reads = new DirectReads(lookup, fetcher, history)
     this.scans = new Scans({ partitions, salt, values, turns, requireOpen })
-    this.ranges = { records, values, fetcher, turns, lifetime }
+    this.ranges = { catalogs, records, values, fetcher, turns, lifetime }
     context.open.add(this)
   }
 
@@ -327,8 +334,9 @@ export class Contents {
   /** The store as it is now, for the caller to release. Only after the engine's `flush`. */
   freeze(clearings = this.present.clearings): View {
     const { timeline, expiry, directory, partitions } = this
+    const moment = expiry.freeze()
     return directory.freeze(
-      { version: timeline.version, moment: expiry.freeze(), clearings },
+      { version: timeline.version, moment, clearings, isUnswept: this.sweeper.isOverdueAt(moment.time) },
       partitions.holdAll(),
     )
   }

@@ -45,6 +45,7 @@ export function backgroundOf(
       directory,
       files,
       recency: contents.recency,
+      catalog: () => contents.catalogs.save(),
       partitions,
       timeline,
       state,
@@ -64,6 +65,7 @@ export function backgroundOf(
   }
   const forRound = {
     compactor,
+    directory,
     partitions,
     timeline,
     expiry,

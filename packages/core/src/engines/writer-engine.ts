@@ -12,6 +12,7 @@ import {
   upgrade,
 } from '../checkpoint/index.js'
 import { indexDamage, Victims } from '../directory/index.js'
+import { Indexer } from '../indexes/index.js'
 import { type Group, type Log, Role } from '../log/index.js'
 import type { Reads } from '../reading/index.js'
 import { settle } from '../recovery/index.js'
@@ -21,8 +22,10 @@ import {
   Clears,
   Commits,
   Evictor,
+  IndexBuilder,
   insideTransaction,
   type Operation,
+  StoreRanges,
   Transactions,
   Writes,
 } from '../writing/index.js'
@@ -42,6 +45,8 @@ export class WriterEngine implements Engine {
   readonly writes: Writes
   readonly transactions: Transactions
   readonly clears: Clears
+  readonly indexer: Indexer
+  readonly indexBuilder: IndexBuilder
   private readonly evictor: Evictor
   private readonly background: Background
   private readonly stopper = new AbortController()
@@ -77,7 +82,19 @@ export class WriterEngine implements Engine {
       background: maintenance,
     }))
     const { secret } = identity
+    const { catalogs } = contents
+    const indexer = (this.indexer = new Indexer({
+      catalogs,
+      directory,
+      present,
+      records: contents.ranges.records,
+      values,
+      expiry,
+      freeze: () => contents.freeze(),
+      secret,
+    }))
     const writes = new Writes({
+      indexer,
       reads: contents.lookup,
       log,
       commits,
@@ -92,7 +109,21 @@ export class WriterEngine implements Engine {
       secret,
     })
     this.writes = writes
+    this.indexBuilder = new IndexBuilder({
+      catalogs,
+      indexer,
+      writes,
+      commits,
+      directory,
+      freeze: () => contents.freeze([]),
+      isStillReplica: () => this.isStillReplica,
+      chunkBytes: context.budget.tableBytes / 4,
+      clock: context.clock,
+      turns,
+      warn,
+    })
     this.transactions = new Transactions({
+      ranges: new StoreRanges(contents),
       reads: contents.lookup,
       writes,
       values,
@@ -218,6 +249,8 @@ export class WriterEngine implements Engine {
         return this.transactions.run(operation)
       case 'clear':
         return this.context.lifetime.track(this.clears.clear(operation.range, operation.sync))
+      case 'index':
+        return this.indexBuilder.submit(operation.change, operation.sync)
       case 'merge':
         return this.merge(operation.options)
     }
@@ -289,6 +322,7 @@ export class WriterEngine implements Engine {
 
   private async stopBackground(reason: unknown): Promise<void> {
     this.stopper.abort(reason)
+    this.indexBuilder.stop()
     this.log.syncer.quiesce()
     await Promise.all([this.background.maintenance.stop(), this.background.merger.ended()])
   }
@@ -297,6 +331,7 @@ export class WriterEngine implements Engine {
     const { log } = this
     const { lifetime } = this.context
     const { warn } = lifetime
+    this.indexBuilder.stop()
     try {
       await log.pipeline.flushed()?.ended
       await this.evictor.backpressure()
@@ -344,6 +379,7 @@ export class WriterEngine implements Engine {
     // In slices and in bounded memory, where the first `size` or `count` would do it in one go.
     if (contents.sweeper.isDue) await contents.sweeper.sweep().catch(lifetime.warn)
     if (contents.state.maxBytes < maxBytes) await this.fitLowerCap()
+    if (log.epochs.role !== Role.Replica) this.indexBuilder.resume()
     this.background.maintenance.start()
   }
 }

@@ -8,4 +8,4 @@ export {
   SEPARATOR,
   type StoredKey,
 } from './keyspace.js'
-export { decodeTuple, encodeTuple } from './tuple.js'
+export { decodeTuple, encodeTuple, endOfTuple, hasNullPart, isTuplePart } from './tuple.js'

@@ -1,6 +1,6 @@
 /** Tuples as bytes that sort as they do. docs/internals/format.md has the layout, which never changes. */
 import { Buffer, isUtf8 } from 'node:buffer'
-import { isUint8Array } from 'node:util/types'
+import { isDate, isUint8Array } from 'node:util/types'
 import { describe, FirkinError, invalidArgument } from '@firkin/base'
 import { isDetached, MAX_KEY_BYTES } from '@firkin/record'
 import type { Tuple, TuplePart } from '../api/index.js'
@@ -12,6 +12,8 @@ enum Tag {
   BigInt = 4,
   False = 5,
   True = 6,
+  Null = 7,
+  Date = 8,
 }
 
 /** `END` is in no run of bytes and sorts before all of them, so a tuple's bytes start only those that extend it. */
@@ -35,7 +37,7 @@ export function encodeTuple(tuple: readonly unknown[], prefix: Uint8Array, role:
   let at = copy(prefix, prefix.length, scratch)
   for (let index = 0; index < parts.length; index++) {
     const part = parts[index]
-    if (!isPart(part)) throw refusal(part, `${role} is a tuple whose part ${index}`)
+    if (!isTuplePart(part)) throw refusal(part, `${role} is a tuple whose part ${index}`)
     at = writePart(part, at)
     if (at > MAX_KEY_BYTES) throw tooLarge(role)
   }
@@ -51,6 +53,8 @@ export function decodeTuple(bytes: Buffer, start: number, end: number): Tuple | 
     const tag: Tag = bytes[at++]
     if (tag === Tag.Bytes || tag === Tag.String) at = readRun(tag, bytes, at, end, tuple)
     else if (tag === Tag.Number) at = readNumber(bytes, at, end, tuple)
+    else if (tag === Tag.Date) at = readDate(bytes, at, end, tuple)
+    else if (tag === Tag.Null) tuple.push(null)
     else if (tag === Tag.BigInt) at = readBigInt(bytes, at, end, tuple)
     else if (tag === Tag.False || tag === Tag.True) tuple.push(tag === Tag.True)
     else return undefined
@@ -59,18 +63,51 @@ export function decodeTuple(bytes: Buffer, start: number, end: number): Tuple | 
   return tuple
 }
 
-function isPart(part: unknown): part is TuplePart {
+/** For a sound tuple that a zero follows: where that zero is. */
+export function endOfTuple(bytes: Buffer, start: number): number {
+  let at = start
+  while (bytes[at] !== END) at = endOfPart(bytes, at)
+  return at
+}
+
+/** For a sound tuple that a zero follows. */
+export function hasNullPart(bytes: Buffer, start: number): boolean {
+  for (let at = start; bytes[at] !== END; at = endOfPart(bytes, at))
+    if (bytes[at] === (Tag.Null as number)) return true
+  return false
+}
+
+function endOfPart(bytes: Buffer, start: number): number {
+  const tag: Tag = bytes[start]
+  let at = start + 1
+  if (tag === Tag.Number || tag === Tag.Date) return at + NUMBER_BYTES
+  if (tag === Tag.BigInt) return at + LENGTH_BYTES + Math.abs(bytes.readUInt16BE(at) - ZERO_LENGTH)
+  if (tag !== Tag.Bytes && tag !== Tag.String) return at
+  while (bytes[at] !== END) at++
+  return at + 1
+}
+
+export function isTuplePart(part: unknown): part is TuplePart {
   if (typeof part === 'string') return part.isWellFormed()
   if (typeof part === 'number') return !Number.isNaN(part)
-  return typeof part === 'boolean' || typeof part === 'bigint' || (isUint8Array(part) && !isDetached(part))
+  if (typeof part !== 'object') return typeof part === 'boolean' || typeof part === 'bigint'
+  return (
+    part === null || (isDate(part) ? !Number.isNaN(timeOf(part)) : isUint8Array(part) && !isDetached(part))
+  )
+}
+
+/** A subclass's own `getTime` might use the store while `scratch` is in use. */
+function timeOf(date: Date): number {
+  return Date.prototype.getTime.call(date)
 }
 
 function refusal(part: unknown, subject: string): FirkinError {
   if (typeof part === 'string')
     return invalidArgument(`${subject} has a lone surrogate. Pass its bytes instead.`)
+  if (isDate(part)) return invalidArgument(`${subject} is an invalid Date.`)
   if (isUint8Array(part)) return invalidArgument(`${subject} has had its buffer transferred away.`)
   return invalidArgument(
-    `${subject} is ${describe(part)}. Use bytes, a string, a number other than NaN, a bigint or a boolean.`,
+    `${subject} is ${describe(part)}. Use bytes, a string, a number other than NaN, a bigint, a boolean, null or a Date.`,
   )
 }
 
@@ -89,10 +126,11 @@ function copy(source: Uint8Array, size: number, target: Uint8Array): number {
 
 function writePart(part: TuplePart, at: number): number {
   if (typeof part === 'string') return writeString(part, at)
-  if (typeof part === 'number') return writeNumber(part, at)
+  if (typeof part === 'number') return writeNumber(Tag.Number, part, at)
   if (typeof part === 'bigint') return writeBigInt(part, at)
-  if (typeof part !== 'boolean') return writeRun(Tag.Bytes, part, at)
-  scratch[at] = part ? Tag.True : Tag.False
+  if (typeof part === 'object' && part !== null)
+    return isDate(part) ? writeNumber(Tag.Date, timeOf(part), at) : writeRun(Tag.Bytes, part, at)
+  scratch[at] = part === null ? Tag.Null : part ? Tag.True : Tag.False
   return at + 1
 }
 
@@ -121,8 +159,8 @@ function writeRun(tag: Tag, bytes: Uint8Array, at: number): number {
   return at + 1
 }
 
-function writeNumber(number: number, at: number): number {
-  scratch[at++] = Tag.Number
+function writeNumber(tag: Tag, number: number, at: number): number {
+  scratch[at++] = tag
   view.setFloat64(at, number === 0 ? 0 : number)
   flipDouble(at, number < 0)
   return at + NUMBER_BYTES
@@ -177,6 +215,14 @@ function readNumber(bytes: Buffer, at: number, end: number, tuple: TuplePart[]):
   if (Number.isNaN(number) || Object.is(number, -0)) return MALFORMED
   tuple.push(number)
   return at + NUMBER_BYTES
+}
+
+function readDate(bytes: Buffer, at: number, end: number, tuple: TuplePart[]): number {
+  if (readNumber(bytes, at, end, tuple) === MALFORMED) return MALFORMED
+  const time = tuple.pop() as number
+  const date = new Date(time)
+  tuple.push(date)
+  return date.getTime() === time ? at + NUMBER_BYTES : MALFORMED
 }
 
 function readBigInt(bytes: Buffer, at: number, end: number, tuple: TuplePart[]): number {

@@ -62,7 +62,7 @@ export class MergePolicy {
     const all = partitions.list()
     this.sealed = all.filter((partition) => partition !== partitions.active && !partition.damaged)
     this.firstDeath = firstDeathIn([...all, ...partitions.outgoing])
-    this.lastWrite = timeline.lastWriteBy(timeline.version)
+    this.lastWrite = lastKeyWrite(timeline, directory)
     this.partitionSize = settings.partitionSize
     this.deadRatio = settings.merge.deadRatio
     this.indexBytes = directory.diskBytes + sum(directory.layers.tables, ({ bytes }) => bytes) / 2
@@ -240,4 +240,9 @@ export class MergePolicy {
   private isSmall({ size }: Partition): boolean {
     return size < this.partitionSize / 4
   }
+}
+
+/** The version of the newest put or deletion that a feed would give. Only records of secondary indexes can follow it. */
+export function lastKeyWrite(timeline: Timeline, directory: { readonly lastKeyVersion: number }): number {
+  return timeline.lastWriteBy(Math.min(timeline.version, directory.lastKeyVersion))
 }

@@ -8,10 +8,11 @@ import type { Partition, PartitionSet, StoredPartition } from '../partitions/ind
 import { type Clock, runOn, sum, type Workers } from '../runtime/index.js'
 import type { Settings } from '../settings/index.js'
 import type { Expiry, Timeline } from '../time/index.js'
-import { firstDeathIn } from './policy.js'
+import { firstDeathIn, lastKeyWrite } from './policy.js'
 
 interface Parts {
   compactor: Compactor
+  directory: { readonly lastKeyVersion: number }
   partitions: PartitionSet
   timeline: Timeline
   expiry: Expiry
@@ -43,6 +44,7 @@ export type OutputCompressor = (output: StoredPartition, pace: Pace) => Promise<
 /** One set of sealed partitions, copied and replaced, and the index compacted into one run that names the copies. docs/internals/design.md says why each step is safe to interrupt. */
 export class Round implements Pass {
   private planVersion = 0
+  private lastWrite = 0
   private firstOutputId = 0
   private outputIds = 0
 
@@ -56,6 +58,7 @@ export class Round implements Pass {
     const { compactor, timeline, log } = this.parts
     const atFreeze = (): Promise<void> => {
       this.planVersion = timeline.version
+      this.lastWrite = lastKeyWrite(timeline, this.parts.directory)
       for (const input of this.inputs) input.deaths = []
       return log.written()
     }
@@ -115,7 +118,7 @@ export class Round implements Pass {
   }
 
   private plan({ live, firstDeath }: MarkOutcome): MergePlan[] {
-    const { partitions, identity, shapes, timeline, expiry, settings, clock } = this.parts
+    const { partitions, identity, shapes, expiry, settings, clock } = this.parts
     const { partitionSize, merge } = settings
     // The file of an input that is held will outlast this round.
     const staying = partitions
@@ -130,8 +133,8 @@ export class Round implements Pass {
         createdAt: clock.now(),
       },
       shapes: shapes.toStored(),
-      // The newest write stays even if it is a deletion, so that a feed from 0 ends where it can resume.
-      dropBelowVersion: Math.min(firstDeathIn(others), firstDeath, timeline.lastWriteBy(this.planVersion)),
+      dropBelowVersion: Math.min(firstDeathIn(others), firstDeath),
+      lastWrite: this.lastWrite,
       expiredThrough: expiry.furthestTime,
       stepBytes: stepBytesOf(merge),
     }

@@ -132,9 +132,10 @@ class Feed {
     return change
   }
 
-  private wants({ isData, block, keyStart, keySize }: RecordView): boolean {
+  private wants({ isData, isSecondary, block, keyStart, keySize }: RecordView): boolean {
     const { prefix } = this
-    if (!isData || !prefix) return isData
+    if (!isData || isSecondary) return false
+    if (!prefix) return true
     if (keySize < prefix.length) return false
     for (let at = 0; at < prefix.length; at++) if (block.bytes[keyStart + at] !== prefix[at]) return false
     return true

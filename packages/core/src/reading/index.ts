@@ -2,6 +2,7 @@
 export { changes } from './changes.js'
 export { Fetcher } from './fetch.js'
 export { History } from './history.js'
+export { checkIndexName, IndexReader, pageOfKeys, type ViewSource } from './index-reader.js'
 export { type Bookmark, LogReader, type PartitionRun } from './log-reader.js'
 export { Lookup } from './lookup.js'
 export { GET_RULES, PAST_RULES, type PastPoint, pastPointOf, PastSearch } from './past.js'

@@ -1,5 +1,6 @@
 import type { RangeIterator } from '../api/index.js'
 import { Advance, type KeyRange, type View } from '../directory/index.js'
+import { type CatalogReader, KEY_ORDER, type Order } from '../indexes/index.js'
 import type { KeyDecoder } from '../keys/index.js'
 import type { Records } from '../partitions/index.js'
 import { releaseOnce, ReleasingIterator, type Lifetime, type Turns } from '../runtime/index.js'
@@ -8,6 +9,7 @@ import type { Fetch, Fetcher } from './fetch.js'
 import { ReadAhead } from './read-ahead.js'
 
 export interface RangeParts {
+  catalogs: CatalogReader
   records: Records
   values: ValueCodec
   fetcher: Fetcher
@@ -45,12 +47,19 @@ export class RangeReader<T> implements RangeIterator<T> {
   /** Thrown once the items before it have been taken. */
   #failure: Error | undefined = undefined
 
-  constructor(parts: RangeParts, view: View, range: KeyRange, item: RangeItem, keys: KeyDecoder) {
+  constructor(
+    parts: RangeParts,
+    view: View,
+    range: KeyRange,
+    item: RangeItem,
+    keys: KeyDecoder,
+    order: Order = KEY_ORDER,
+  ) {
     this.#parts = parts
     this.#view = view
     this.#cursor = new ReadAhead(
       view,
-      view.cursor(range),
+      order.cursor(view, range),
       item === 'keys' ? undefined : parts.records,
       range.limit,
     )

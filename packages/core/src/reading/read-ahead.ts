@@ -1,7 +1,8 @@
 import { isAscii } from 'node:buffer'
 import { Block } from '@firkin/base'
 import { IndexEntry } from '@firkin/runs'
-import { Advance, type RangeCursor, type View } from '../directory/index.js'
+import { Advance, type View } from '../directory/index.js'
+import type { KeyCursor } from '../indexes/index.js'
 import type { Records } from '../partitions/index.js'
 import { Prefetcher } from '../runtime/index.js'
 
@@ -37,7 +38,7 @@ export class ReadAhead {
   /** Without `records`, none is prefetched. */
   constructor(
     private readonly view: View,
-    private readonly cursor: RangeCursor,
+    private readonly cursor: KeyCursor,
     private readonly records: Records | undefined,
     /** How many more keys the range may have. */
     private left: number,

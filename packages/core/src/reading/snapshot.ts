@@ -1,8 +1,10 @@
 import { FirkinError, refuseOptions } from '@firkin/base'
-import type { Entry, RangeIterator } from '../api/index.js'
+import type { AnyKey, Entry, Page, RangeIterator } from '../api/index.js'
 import { keyRangeOf, type View } from '../directory/index.js'
+import { countIn, KEY_ORDER } from '../indexes/index.js'
 import type { Keyspace } from '../keys/index.js'
 import { releaseOnce } from '../runtime/index.js'
+import { IndexReader, pageOfKeys, type ViewSource } from './index-reader.js'
 import type { Lookup } from './lookup.js'
 import { type RangeItem, type RangeParts, RangeReader } from './range-reader.js'
 
@@ -24,6 +26,8 @@ class Hold {
     this.ranges.lifetime.requireOpen()
     return this.view
   }
+
+  readonly source: ViewSource = () => ({ view: this.openView.retain(), parts: this.ranges })
 
   close(): void {
     this.closed = true
@@ -68,6 +72,18 @@ class SnapshotPart {
 
   values(range?: unknown): RangeIterator<unknown> {
     return this.#read(range, 'values')
+  }
+
+  count(range?: unknown): number {
+    return countIn(this.#hold.openView, KEY_ORDER, keyRangeOf(this.#space.range(range)))
+  }
+
+  page(options?: unknown): Page<unknown, AnyKey> {
+    return pageOfKeys(this.#hold.source, this.#space, options)
+  }
+
+  index(name: unknown): IndexReader {
+    return new IndexReader(this.#hold.source, this.#space, name)
   }
 
   in(sub: unknown): SnapshotPart {

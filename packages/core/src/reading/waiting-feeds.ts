@@ -34,7 +34,7 @@ export class WaitingFeeds<W extends Waiter> {
     const inBatch = new Set<RecordView[]>()
     for (const record of records) {
       for (const length of this.lengths.keys()) {
-        if (!record.isData || record.keySize < length) continue
+        if (!record.isData || record.isSecondary || record.keySize < length) continue
         const prefix = record.block.bytes.toString('latin1', record.keyStart, record.keyStart + length)
         if (!this.byPrefix.has(prefix)) continue
         const own = matches.get(prefix) ?? []

@@ -2,11 +2,19 @@ import { checkOptions, describe, invalidArgument, refuseOptions } from '@firkin/
 import type * as api from '../api/index.js'
 import { keyRangeOf } from '../directory/index.js'
 import { copyOfKey, type Keyspace, KEYSPACE } from '../keys/index.js'
-import { changes, type RangeItem, RangeReader, subStoreNames } from '../reading/index.js'
+import {
+  changes,
+  IndexReader,
+  pageOfKeys,
+  type RangeItem,
+  RangeReader,
+  subStoreNames,
+} from '../reading/index.js'
 import { aLifetime } from '../settings/index.js'
 import type { Batch, StoredTransaction } from '../writing/index.js'
 import { parseBatch } from './batch.js'
-import { rulesIn } from './options.js'
+import { createIndex, deleteIndex } from './index-calls.js'
+import { checkAmount, rulesIn } from './options.js'
 import { Scope, SCOPE } from './scope.js'
 
 /**
@@ -104,8 +112,7 @@ export abstract class Calls implements Record<keyof api.SubStore, unknown> {
     try {
       const { space } = scope
       const key = space.keyToPut(keyInput)
-      if (typeof by !== 'number' || !Number.isFinite(by))
-        throw invalidArgument(`increment needs a finite number, not ${describe(by)}.`)
+      checkAmount(by)
       const { ttl = space.ttl, sync } = checkOptions<api.IncrementOptions>(options, rulesIn(space).increment)
       return scope.submit({
         type: 'increment',
@@ -186,6 +193,32 @@ export abstract class Calls implements Record<keyof api.SubStore, unknown> {
     const scope = this[SCOPE]
     const range = keyRangeOf(scope.space.range(rangeInput))
     return scope.cleared.contents.count(range)
+  }
+
+  page(options?: unknown): api.Page<unknown, api.AnyKey> {
+    const { views, space } = this[SCOPE]
+    return pageOfKeys(views, space, options)
+  }
+
+  createIndex(name: unknown, fields: unknown, options?: unknown): Promise<void> {
+    const scope = this[SCOPE]
+    return scope.attempt(() => createIndex(scope, name, fields, options))
+  }
+
+  index(name: unknown): IndexReader {
+    const { views, space } = this[SCOPE]
+    return new IndexReader(views, space, name)
+  }
+
+  indexes(options?: unknown): api.IndexInfo[] {
+    refuseOptions(options, 'indexes')
+    const { open, space } = this[SCOPE]
+    return open.contents.catalogs.current.list(space.prefix.text)
+  }
+
+  deleteIndex(name: unknown, options?: unknown): Promise<void> {
+    const scope = this[SCOPE]
+    return scope.attempt(() => deleteIndex(scope, name, options))
   }
 
   changes(options?: unknown): AsyncIterableIterator<unknown> {

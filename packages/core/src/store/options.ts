@@ -1,5 +1,14 @@
 /** The options that each write accepts. */
-import { aBoolean, anInteger, aNumber, guard, oneOf, type Rule } from '@firkin/base'
+import {
+  aBoolean,
+  anInteger,
+  aNumber,
+  describe,
+  guard,
+  invalidArgument,
+  oneOf,
+  type Rule,
+} from '@firkin/base'
 import type { Keyspace } from '../keys/index.js'
 import { aLifetime } from '../settings/index.js'
 
@@ -20,6 +29,7 @@ function rulesWith(ttl: Rule) {
     batchItem: { type: oneOf('put', 'delete'), key: anything, value: anything, ttl, sub: anything },
     transactionPut: { ttl, ifVersion },
     transactionDelete: { ifVersion },
+    transactionIncrement: { ttl: aLifetime },
   }
 }
 
@@ -31,4 +41,8 @@ const SUB_STORE_RULES = rulesWith(aLifetime)
 
 export function rulesIn(space: Keyspace): typeof STORE_RULES {
   return space.isRoot ? STORE_RULES : SUB_STORE_RULES
+}
+
+export function checkAmount(by: unknown): asserts by is number {
+  if (!Number.isFinite(by)) throw invalidArgument(`increment needs a finite number, not ${describe(by)}.`)
 }

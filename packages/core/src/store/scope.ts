@@ -3,7 +3,7 @@ import type { WriteOptions } from '../api/index.js'
 import { estimateBytes, keyRangeOf, type View } from '../directory/index.js'
 import type { Contents, Engine } from '../engines/index.js'
 import type { Keyspace } from '../keys/index.js'
-import type { PastPoint } from '../reading/index.js'
+import type { PastPoint, ViewSource } from '../reading/index.js'
 import { finishNow, type Lifetime } from '../runtime/index.js'
 import { syncs } from '../settings/index.js'
 import { notSynchronous, type Operation, type StoredTransaction } from '../writing/index.js'
@@ -52,6 +52,16 @@ export class Scope {
       return finishNow(contents.findPast(present, point))
     } finally {
       present.release()
+    }
+  }
+
+  /** The store as it is at each call. */
+  get views(): ViewSource {
+    return (purpose) => {
+      const contents =
+        purpose === 'iterator' ? this.flushed : (purpose === 'count' ? this.cleared : this.open).contents
+      if (purpose === 'count') contents.sweeper.sweepOverdue()
+      return { view: contents.freeze(), parts: this.rangesOf(contents) }
     }
   }
 

@@ -37,6 +37,8 @@ export class Batch {
   hasPuts = false
   /** Whether some delete may be of a key that is absent. */
   hasBlindDeletes = false
+  /** Whether a caller has been told the version of one of its writes, so that no other record may come before them. */
+  isForetold = false
   /** Takes the value of the next put. */
   readonly draft = new Draft()
   private maxBytes = Infinity
@@ -47,7 +49,7 @@ export class Batch {
     const batch = Batch.spare ?? new Batch()
     Batch.spare = undefined
     batch.bytes = batch.count = 0
-    batch.hasPuts = batch.hasBlindDeletes = false
+    batch.hasPuts = batch.hasBlindDeletes = batch.isForetold = false
     batch.maxBytes = maxBytes
     batch.encoder = encoder
     if (batch.shapeIds.size > 0) batch.shapeIds.clear()

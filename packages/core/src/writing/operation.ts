@@ -4,6 +4,7 @@
  */
 import type { MergeOptions } from '../api/index.js'
 import type { KeyRange } from '../directory/index.js'
+import type { IndexChange } from '../indexes/index.js'
 import type { StoredKey } from '../keys/index.js'
 import type { Batch } from './batch.js'
 import type { StoredTransaction } from './staging.js'
@@ -41,4 +42,5 @@ export type Operation =
   /** `fill` encodes the writes straight into the engine's batch, so that no list of them is built on the way. */
   | { type: 'batch'; fill: (batch: Batch) => void; sync: boolean }
   | { type: 'clear'; range: KeyRange; sync: boolean }
+  | { type: 'index'; change: IndexChange; sync: boolean }
   | { type: 'merge'; options: MergeOptions }

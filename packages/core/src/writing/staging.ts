@@ -1,18 +1,21 @@
 /** How a transaction's function is run and its writes are gathered, by a writer and by a guest alike. */
 import { invalidArgument } from '@firkin/base'
-import { type Key, RecordType, RecordView } from '@firkin/record'
+import { type Key, NEVER, RecordType, RecordView } from '@firkin/record'
 import type { Entry } from '../api/index.js'
 import type { StoredKey } from '../keys/index.js'
 import { keepHiddenClassOf } from '../runtime/index.js'
 import { entryOf, type ValueCodec } from '../values/index.js'
 import type { Batch } from './batch.js'
-import { deadlineOf } from './limits.js'
+import { deadlineOf, sumOf } from './limits.js'
+import { type Ranges, StagedRanges } from './transaction-ranges.js'
 
 /** The store as a transaction finds it. */
 export interface Reads {
   value(key: StoredKey): unknown
   entry(key: StoredKey): Entry | undefined
   versionOf(key: StoredKey): number
+  /** As `entry`, where that would need a version which is yet to be given. */
+  unversionedEntry?(key: StoredKey): Pick<Entry, 'value' | 'expiresAt'> | undefined
 }
 
 /** A transaction on keys as they are stored. `put` and `delete` return whether they wrote. */
@@ -22,11 +25,15 @@ export interface StoredTransaction {
   has(key: StoredKey): boolean
   put(key: StoredKey, value: unknown, ttl?: number, ifVersion?: number): boolean
   delete(key: StoredKey, ifVersion?: number): boolean
+  increment(key: StoredKey, by: number, ttl?: number): number
+  /** The store's, with the transaction's own writes. Throws once it is over. */
+  ranges(): Ranges
 }
 
 /** What a transaction's function runs on. */
 interface Stage {
   reads: Reads
+  ranges: () => Ranges
   values: ValueCodec
   /** Scratch space. */
   key: Key
@@ -79,6 +86,7 @@ class StagingTransaction implements StoredTransaction {
   /** By hash, each key's latest place among the batch's first `#indexed` records. Built when a read follows a write. */
   #places: Map<number, number[]> | undefined
   #indexed = 0
+  #ranges: Ranges | undefined
 
   constructor(owner: Staging, stage: Stage, batch: Batch) {
     this.#owner = owner
@@ -119,6 +127,29 @@ class StagingTransaction implements StoredTransaction {
     if (ifVersion !== undefined && ifVersion !== this.#versionOf(key)) return false
     this.#batch.delete(this.#prepare(key))
     return true
+  }
+
+  increment(key: StoredKey, by: number, ttl?: number): number {
+    const batch = this.#batch
+    const { reads, values } = this.#stage
+    const index = this.#indexOf(key)
+    const record = index < 0 ? undefined : this.#recordAt(index)
+    const own = record?.type === RecordType.Put ? entryOf(record, values) : undefined
+    const entry = record ? own : reads.unversionedEntry ? reads.unversionedEntry(key) : reads.entry(key)
+    const sum = sumOf(entry ? entry.value : 0, by, this.#stage.key.load(key))
+    values.encode(sum, batch.draft, key)
+    batch.put(this.#prepare(key), entry ? (entry.expiresAt ?? NEVER) : deadlineOf(ttl, batch.time))
+    return sum
+  }
+
+  ranges(): Ranges {
+    this.#requireOpen()
+    return (this.#ranges ??= new StagedRanges(this.#stage.ranges(), {
+      values: this.#stage.values,
+      count: () => this.#batch.count,
+      recordAt: (rank) => this.#recordAt(rank),
+      hasValue: ({ type }) => type === RecordType.Put,
+    }))
   }
 
   #prepare(keyInput: StoredKey): Key {
@@ -163,6 +194,7 @@ class StagingTransaction implements StoredTransaction {
   }
 
   #versionAt(index: number): number {
+    this.#batch.isForetold = true
     return this.#stage.version() + index + 1
   }
 

@@ -5,10 +5,12 @@ import type { Expiry, Timeline } from '../time/index.js'
 import type { ValueCodec } from '../values/index.js'
 import type { TransactionOperation } from './operation.js'
 import { type Reads, Staging } from './staging.js'
+import type { StoreRanges } from './transaction-ranges.js'
 import type { Writes } from './writes.js'
 
 interface Parts {
   reads: Reads
+  ranges: StoreRanges
   writes: Writes
   values: ValueCodec
   log: Log
@@ -23,11 +25,12 @@ export class Transactions {
   private readonly staging: Staging
 
   constructor(private readonly parts: Parts) {
-    const { reads, values, writes, timeline, log } = parts
+    const { reads, ranges, values, writes, timeline, log } = parts
     // An epoch that is due begins at the first write, so that the versions which `getEntry` foretells are the real ones.
     const beforeFirstWrite = (): void => log.reserve(0, 0)
     this.staging = new Staging({
       reads,
+      ranges: () => ranges,
       values,
       key: writes.key,
       version: () => timeline.version,
@@ -50,6 +53,7 @@ export class Transactions {
       result = this.staging.run(body, batch)
     } finally {
       expiry.isStill = false
+      this.parts.ranges.release()
     }
     lifetime.requireOpen()
     if (isCounted) operations.transactions++

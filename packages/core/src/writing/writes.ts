@@ -1,10 +1,8 @@
-import { isUtf8 } from 'node:buffer'
-import { type Block, type FirkinError, invalidArgument } from '@firkin/base'
+import type { Block } from '@firkin/base'
 import {
   Draft,
   type HashSecret,
   Key,
-  nameKey,
   NEVER,
   RecordType,
   RecordView,
@@ -14,12 +12,13 @@ import {
 import { IndexEntry } from '@firkin/runs'
 import type { Stats } from '../api/index.js'
 import type { KeyDirectory, Present } from '../directory/index.js'
+import type { Indexer, SecondaryWrites } from '../indexes/index.js'
 import type { Log } from '../log/index.js'
 import type { Expiry, Retention, Timeline } from '../time/index.js'
 import type { ValueCodec } from '../values/index.js'
 import { Batch, type Encoder } from './batch.js'
 import type { Commits } from './commits.js'
-import { deadlineOf, requireWithin } from './limits.js'
+import { deadlineOf, requireWithin, sumOf } from './limits.js'
 import type { DeleteOperation, PutOperation } from './operation.js'
 
 /** As many lookups as the processor can usefully wait for at once. */
@@ -28,6 +27,7 @@ const PREFETCHED_KEYS = 32
 interface Parts {
   log: Log
   commits: Commits
+  indexer: Indexer
   directory: KeyDirectory
   present: Present
   /** Gives a key's current record, which is good until the next read or write. */
@@ -50,6 +50,7 @@ export class Writes {
   readonly key: Key
   /** Scratch space for the value of the call in progress. */
   readonly draft = new Draft()
+  private readonly secondaryDraft = Object.assign(new Draft(), { isSecondary: true, continues: true })
   private readonly encoder: Encoder
   private readonly record = new RecordView()
   private readonly current = new IndexEntry()
@@ -99,26 +100,35 @@ export class Writes {
   }
 
   /** Resolves to `result`, and uses the batch up. A delete of a key that is absent by then writes nothing. */
-  commit<T>(batch: Batch, result: T, sync: boolean): Promise<T> {
+  commit<T>(batch: Batch, result: T, sync: boolean, secondary?: SecondaryWrites): Promise<T> {
     const { commits } = this.parts
-    return this.appendAll(batch) ? commits.resolveWith(result, sync) : commits.settle(result, sync)
+    return this.appendAll(batch, secondary) ? commits.resolveWith(result, sync) : commits.settle(result, sync)
   }
 
-  /** As `commit`, for a caller who joins the group. Returns whether anything was written. */
-  appendAll(batch: Batch): boolean {
+  /**
+   * As `commit`, for a caller who joins the group. Returns whether anything was written. The entries of indexes go first, so that
+   * the store's version is that of the batch's last write, unless that would move a version which has been foretold.
+   */
+  appendAll(batch: Batch, secondary = this.parts.indexer.writesFor(batch)): boolean {
+    const { record } = this
     const { log } = this.parts
-    let hasWritten = false
-    if (batch.count > 0) {
-      log.reserve(batch.bytes, batch.count, batch.hasPuts)
-      log.defineShapes(batch.shapeIds, batch.bytes)
+    const bytes = batch.bytes + (secondary?.bytes ?? 0)
+    const count = batch.count + (secondary?.records.length ?? 0)
+    let last = -1
+    if (count > 0) {
+      log.reserve(bytes, count, batch.hasPuts || secondary?.hasNewEntries)
+      log.defineShapes(batch.shapeIds, bytes)
       try {
-        hasWritten = this.appendBatch(batch)
+        if (secondary && !batch.isForetold) last = this.appendSecondary(secondary, batch.time)
+        last = Math.max(last, this.appendBatch(batch))
+        if (secondary && batch.isForetold) last = Math.max(last, this.appendSecondary(secondary, batch.time))
+        if (last >= 0 && record.readHeader(log.appender.tail.block, last)) record.endBatch()
       } catch (error) {
         throw log.pipeline.abort(error)
       }
     }
     batch.release()
-    return hasWritten
+    return last >= 0
   }
 
   /** Appends one batch of another store's, `bytes` long, with its own versions and times. */
@@ -137,7 +147,8 @@ export class Writes {
       while (appender.free < end) {
         record.readHeader(block, appender.free)
         const { hash } = key.loadFrom(block, record.keyStart, record.keySize)
-        this.append(record.type, record.version, record.size, hash)
+        if (record.isSecondary) log.append(record.type, record.version, record.size, hash)
+        else this.append(record.type, record.version, record.size, hash)
       }
     } catch (error) {
       throw log.pipeline.abort(error)
@@ -147,7 +158,8 @@ export class Writes {
   /** Appends one record, with the value in `draft`. The caller joins its group. */
   appendAlone(type: RecordType, key: Key, time: number, expiresAt: number): void {
     const { draft } = this
-    const { log, directory, timeline, retention } = this.parts
+    const { log, directory, timeline, retention, indexer } = this.parts
+    if (indexer.covers(key)) return this.appendIndexed(type, key, time, expiresAt)
     draft.describe(type, key, expiresAt)
     draft.timestamp = time
     draft.previous = retention.enabled ? 0 : UNLINKED
@@ -181,8 +193,36 @@ export class Writes {
     this.appendAlone(RecordType.Tombstone, key, this.parts.expiry.now().time, NEVER)
   }
 
-  /** Copies all the records into the log's block at once, and completes them there. Returns whether any was needed. */
-  private appendBatch(batch: Batch): boolean {
+  /** A write and its entries in the indexes are one batch. */
+  private appendIndexed(type: RecordType, key: Key, time: number, expiresAt: number): void {
+    const { retention, state } = this.parts
+    const batch = Batch.begin(this.encoder, time, retention.enabled, state.maxBytes)
+    batch.draft.takeValueOf(this.draft)
+    if (type === RecordType.Put) batch.put(key, expiresAt)
+    else batch.delete(key)
+    this.appendAll(batch)
+  }
+
+  /** Returns where in the log's block the last of them starts, or -1. */
+  private appendSecondary({ records }: SecondaryWrites, time: number): number {
+    const { secondaryDraft: draft, key } = this
+    const { log, timeline } = this.parts
+    const { appender } = log
+    let last = -1
+    draft.timestamp = time
+    for (const { type, key: text, expiresAt, json } of records) {
+      draft.describe(type, key.loadLatin1(text), expiresAt)
+      if (json) draft.setValue(json, ValueType.Json)
+      else draft.clearValue()
+      draft.version = timeline.version + 1
+      draft.stage(appender.tail.block, (last = appender.free))
+      log.append(type, draft.version, draft.size, key.hash)
+    }
+    return last
+  }
+
+  /** Copies all the records into the log's block at once, and completes them there. Returns where the last starts, or -1. */
+  private appendBatch(batch: Batch): number {
     const { record } = this
     const { log, directory, timeline, retention } = this.parts
     const { appender } = log
@@ -201,8 +241,7 @@ export class Writes {
       if (last < record.start) block.bytes.copyWithin(last, record.start, record.start + record.size)
       this.append(record.type, timeline.version + 1, record.size, batch.hashes[index])
     }
-    if (last >= 0 && record.readHeader(block, last)) record.endBatch()
-    return last >= 0
+    return last
   }
 
   /** Links `this.record` to its key's last version. Returns `false` if it deletes nothing. */
@@ -238,18 +277,4 @@ export class Writes {
   private isInLog(key: Key): boolean {
     return this.parts.present.hasInLog(key, this.current)
   }
-}
-
-function sumOf(value: unknown, by: number, key: Key): number {
-  if (typeof value !== 'number') throw cannotIncrement(key, 'its value is not a number')
-  const sum = value + by
-  // Past 2 ** 53 a counter would silently stop counting.
-  const isRounded = !Number.isSafeInteger(sum) && Number.isSafeInteger(value) && Number.isSafeInteger(by)
-  if (isRounded || !Number.isFinite(sum)) throw cannotIncrement(key, 'the sum is out of range')
-  return sum
-}
-
-function cannotIncrement({ bytes, size }: Key, reason: string): FirkinError {
-  const key = bytes.subarray(0, size)
-  return invalidArgument(`Cannot increment ${nameKey(isUtf8(key) ? key.toString() : key)}: ${reason}.`)
 }

@@ -22,13 +22,15 @@ const part = fc.oneof(
   fc.bigInt(),
   fc.bigInt({ min: -300n, max: 300n }),
   fc.boolean(),
+  fc.constant(null),
+  fc.date({ noInvalidDate: true }),
 )
 const tuple = fc.array(part, { maxLength: 4 })
 /** Random tuples seldom share a part, so most pairs would be told apart by their first. */
 const pair = fc.tuple(tuple, tuple, tuple).map(([common, a, b]) => [common.concat(a), common.concat(b)])
 
 function compareParts(a, b) {
-  const rank = (part) => ['object', 'string', 'number', 'bigint', 'boolean'].indexOf(typeof part)
+  const rank = (part) => [Buffer, String, Number, BigInt, Boolean, undefined, Date].indexOf(part?.constructor)
   if (rank(a) !== rank(b)) return Math.sign(rank(a) - rank(b))
   if (rank(a) < 2) return Buffer.compare(Buffer.from(a), Buffer.from(b))
   return a < b ? -1 : a > b ? 1 : 0
@@ -85,6 +87,7 @@ describe(`the bytes of a tuple (seed ${SEED})`, () => {
 
 test.each(UPHEAVALS)('a store gives its tuples in order after %s', async (_, upheaval) => {
   const keys = [[], [Buffer.of(9)], ['a'], ['a', -Infinity], ['a', 2], ['a', 10], ['a\0'], [1], [-5n], [true]]
+  keys.push([null], [new Date(-1)], [new Date(0), null], [new Date(8.64e15)])
   let db = await openStore(TUPLES)
   await Promise.all(keys.toReversed().map((key) => db.put(key, key.length)))
   db = await upheaval(db)
@@ -129,7 +132,7 @@ test('a stored key that is no tuple comes back as a Buffer, which then names it'
 
 test('what is no tuple is refused, with the part at fault', async () => {
   const db = await openStore(TUPLES)
-  for (const part of [NaN, null, undefined, {}, ['nested'], new Date(), '\ud800', Symbol()])
+  for (const part of [NaN, undefined, {}, ['nested'], new Date(NaN), '\ud800', Symbol()])
     await expect(db.put(['a', part], 1)).rejects.toThrow(failure('INVALID_ARGUMENT', 'part 1'))
   expect(() => db.get('a')).toThrow(failure('INVALID_ARGUMENT', 'must be an array'))
   expect(() => db.keys({ gte: 'a' })).toThrow(failure('INVALID_ARGUMENT', '"gte"'))

@@ -73,7 +73,7 @@ export class Reader {
     const { file } = this.#log
     const bytes = file.readBytes(offset, length)
     if (bytes.length < length) throw damagedFile(file, offset, Fault.CutShort)
-    if (!record.readHeader(new Block(bytes), 0) || !record.isData) {
+    if (!record.readHeader(new Block(bytes), 0) || !record.isData || record.isSecondary) {
       throw damagedFile(file, offset, 'no put or tombstone starts there')
     }
     return record

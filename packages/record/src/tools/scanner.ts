@@ -44,7 +44,8 @@ export class Scanner implements Iterable<LogRecord> {
       const step = cursor.next()
       if (step === Step.End) return
       if (step === Step.Record) {
-        if (cursor.record.isData) yield shapes.show(cursor.record, cursor.offset)
+        if (cursor.record.isData && !cursor.record.isSecondary)
+          yield shapes.show(cursor.record, cursor.offset)
         else shapes.learn(cursor.record)
         continue
       }

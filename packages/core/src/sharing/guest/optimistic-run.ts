@@ -1,21 +1,36 @@
-import { Deferred } from '@firkin/base'
-import { type Key, RecordView } from '@firkin/record'
+import { Deferred, ignoringFailure } from '@firkin/base'
+import { type Key, RecordType, RecordView } from '@firkin/record'
 import type { Entry, HistoryEntry } from '../../api/index.js'
 import type { Contents } from '../../engines/index.js'
+import { textOf } from '../../indexes/index.js'
 import type { StoredKey } from '../../keys/index.js'
 import type { Reads } from '../../reading/index.js'
-import type { ValueCodec } from '../../values/index.js'
-import { Batch, Staging, type StoredTransaction } from '../../writing/index.js'
-import { encodeGuard } from '../protocol/index.js'
+import { entryOf, type ValueCodec } from '../../values/index.js'
+import {
+  Batch,
+  type Ranges,
+  type ReadRange,
+  StagedRanges,
+  Staging,
+  type StoredTransaction,
+  StoreRanges,
+} from '../../writing/index.js'
+import { encodeGuard, sendRange, type WritesRequest } from '../protocol/index.js'
 import { isPresent, Overlay } from './overlay.js'
 import { WriteBuffer } from './write-buffer.js'
 
-/** Past this many keys, a guard names the store's version instead. */
+/** Past this many keys or ranges, a guard names the store's version instead. */
 const MAX_GUARDED_KEYS = 4096
+const MAX_GUARDED_RANGES = 256
 /** Stands for the version of a write that the owner has yet to see. No caller can name it. */
 const UNKNOWN_VERSION = Infinity
 
 const scratch = new RecordView()
+
+function recordAt({ buffer, start }: { buffer: WriteBuffer; start: number }): RecordView {
+  scratch.readHeader(buffer.block, start)
+  return scratch
+}
 
 /** A transaction that waits for its turn, or to hear whether its last run counts. */
 export class QueuedTransaction {
@@ -37,7 +52,13 @@ export class QueuedTransaction {
  */
 export class OptimisticRun implements Reads {
   private readonly versions = new Map<string, number>()
+  private readonly readRanges: ReadRange[] = []
   private readonly earlier: Overlay
+  /** The same writes in their order, for ranges. */
+  private readonly shown: { buffer: WriteBuffer; start: number }[] = []
+  /** Whether an index may refuse one of them, so that no transaction may rest on them. */
+  private isDoubtful = false
+  private ranges: { stored: StoreRanges; staged: Ranges } | undefined
   private readonly staging: Staging
   /**
    * `guardsAll`: the request passes only if nothing at all was written. `hasSeenAll`: the running function has read
@@ -57,24 +78,39 @@ export class OptimisticRun implements Reads {
       value: (key: StoredKey) => this.get(key),
       entry: (key: StoredKey) => this.getEntry(key),
       versionOf: (key: StoredKey) => this.versionOf(key),
+      unversionedEntry: (key: StoredKey) => this.unversionedEntry(key),
     }
-    this.staging = new Staging({ reads, values, key, version: () => this.whole.timeline.version })
+    const ranges = (): Ranges => this.openRanges()
+    this.staging = new Staging({ reads, ranges, values, key, version: () => this.whole.timeline.version })
   }
 
-  /** The contents, for a read that no list of keys describes: a range, a count, or a version yet to be given. */
+  /** The contents, for a read that no guard describes: one that goes round the `tx`, or a version yet to be given. */
   get whole(): Contents {
     this.hasSeenAll = true
     return this.contents
   }
 
-  get guard(): { atVersion: number | undefined; keys: Buffer } {
-    const atVersion = this.guardsAll ? this.contents.timeline.version : undefined
-    return { atVersion, keys: encodeGuard(this.versions) }
+  get guard(): Pick<WritesRequest, 'atVersion' | 'ranges' | 'catalogVersion'> & { keys: Buffer } {
+    const { timeline, catalogs } = this.contents
+    const { readRanges } = this
+    const guardsAll = this.guardsAll || readRanges.length > MAX_GUARDED_RANGES
+    const hasRanges = readRanges.length > 0 && !guardsAll
+    return {
+      atVersion: guardsAll ? timeline.version : undefined,
+      ranges: hasRanges
+        ? readRanges.map(({ order, range }) => ({ space: order.space, ...sendRange(range) }))
+        : undefined,
+      catalogVersion: catalogs.current.version,
+      keys: encodeGuard(this.versions),
+    }
   }
 
   /** Lets the transactions that run from now on read a buffer's writes. */
   show(buffer: WriteBuffer): void {
     this.earlier.add(buffer)
+    for (const start of buffer.starts) this.shown.push({ buffer, start })
+    if (this.contents.catalogs.current.indexes.length > 0)
+      this.isDoubtful ||= buffer.starts.some((start) => this.mayBeRefused(recordAt({ buffer, start })))
   }
 
   /**
@@ -97,11 +133,13 @@ export class OptimisticRun implements Reads {
     try {
       const result = this.staging.run(body, batch)
       if (batch.count > 0) buffer.addBatch(batch, scratch)
-      transaction.conclude = () => outcome.resolve(result)
+      transaction.conclude = () =>
+        buffer.refusals ? outcome.reject(buffer.refusals.get(0)) : outcome.resolve(result)
     } catch (error) {
       transaction.conclude = () => outcome.reject(error)
     }
     expiry.isStill = false
+    this.ranges?.stored.release()
     batch.release()
     if (this.hasSeenAll && !this.earlier.isEmpty) return undefined
     this.guardsAll ||= this.hasSeenAll
@@ -109,7 +147,7 @@ export class OptimisticRun implements Reads {
   }
 
   get(key: StoredKey): unknown {
-    const record = this.earlier.find(key)
+    const record = this.findEarlier(key)
     if (record) return this.isPresent(record) ? this.values.decode(record) : undefined
     this.note(key)
     return this.contents.lookup.value(key)
@@ -137,8 +175,47 @@ export class OptimisticRun implements Reads {
     return this.contents.lookup.entry(key)
   }
 
-  private versionOf(key: StoredKey): number {
+  private unversionedEntry(key: StoredKey): Entry | undefined {
+    const record = this.findEarlier(key)
+    if (!record) return this.getEntry(key)
+    return this.isPresent(record) ? entryOf(record, this.values) : undefined
+  }
+
+  private findEarlier(key: StoredKey): RecordView | undefined {
     const record = this.earlier.find(key)
+    if (record && this.isDoubtful) this.hasSeenAll = true
+    return record
+  }
+
+  private openRanges(): Ranges {
+    const { values, shown } = this
+    if (this.isDoubtful) this.hasSeenAll = true
+    if (this.ranges) return this.ranges.staged
+    const stored = new StoreRanges(this.contents, {
+      range: (read) => this.readRanges.push(read),
+      value: (key) => this.note(key),
+    })
+    const staged = new StagedRanges(stored, {
+      values,
+      count: () => shown.length,
+      recordAt: (rank) => recordAt(shown[rank]),
+      hasValue: (record) => this.isPresent(record),
+    })
+    this.ranges = { stored, staged }
+    return staged
+  }
+
+  private mayBeRefused(record: RecordView): boolean {
+    const { block, keyStart, keySize } = record
+    const indexes = this.contents.catalogs.current.covering(block.bytes, keyStart, keySize)
+    if (record.type !== RecordType.Put || indexes.length === 0) return false
+    if (indexes.some(({ definition }) => definition.unique)) return true
+    const [key, value] = [textOf(block, keyStart, keySize), this.values.decode(record)]
+    return ignoringFailure(() => indexes.map((index) => index.entriesOf(key, value))) === undefined
+  }
+
+  private versionOf(key: StoredKey): number {
+    const record = this.findEarlier(key)
     if (!record) return this.note(key)
     return this.isPresent(record) ? UNKNOWN_VERSION : 0
   }

@@ -1,7 +1,7 @@
-import { Deferred, invalidArgument, receiveError, type SentError } from '@firkin/base'
+import { Deferred, FirkinError, invalidArgument, receiveError, type SentError } from '@firkin/base'
 import type { ShapeTable } from '@firkin/documents'
 import type { Clock } from '../../runtime/index.js'
-import { ProtocolError, type Request, RESULT_BYTES } from '../protocol/index.js'
+import { type Answer, INDEX_REFUSALS, ProtocolError, type Request, RESULT_BYTES } from '../protocol/index.js'
 import { type OptimisticRun, QueuedTransaction } from './optimistic-run.js'
 import { FULL_BYTES, FULL_RECORDS, WriteBuffer } from './write-buffer.js'
 
@@ -12,7 +12,7 @@ const LEASE_MS = 20
 /** After this many conflicts in a row a request has one transaction, so that one which cannot pass holds up no other. */
 const CONFLICTS_BEFORE_ALONE = 4
 
-/** A request that is sent on its own: a clear, a sync, or the options of a handle that is opening. */
+/** A request that is sent on its own: a clear, a sync, a change of an index, or the options of a handle that is opening. */
 export class Command {
   readonly outcome = new Deferred<unknown>()
 
@@ -71,6 +71,8 @@ export class OutgoingRequest {
       sync: buffers.some(({ sync }) => sync),
       guardBytes: guard?.keys.length ?? 0,
       atVersion: guard?.atVersion,
+      ranges: guard?.ranges,
+      catalogVersion: guard?.catalogVersion,
       // Doubling makes sure that a lease is long enough in the end, however slow this process is.
       leaseMs: Math.ceil((LEASE_MS + 2 * runMs) * 2 ** Math.min(parts.conflicts, 10)),
       shapes: parts.shapes.pick(shapeIds).map(({ definition }) => definition),
@@ -78,7 +80,7 @@ export class OutgoingRequest {
   }
 
   /** Reads the results from the body of the owner's answer. The callers are told by `resolve`. */
-  takeResults(results: Buffer, refusals: SentError[]): void {
+  takeResults(results: Buffer, { refusals, indexRefusals = [] }: Answer & { type: 'done' }): void {
     let at = 0
     for (const buffer of this.buffers) {
       if (at + RESULT_BYTES * buffer.results.length > results.length)
@@ -86,6 +88,13 @@ export class OutgoingRequest {
       for (let index = 0; index < buffer.results.length; index++, at += RESULT_BYTES) {
         const result = results.readDoubleLE(at)
         buffer.results[index] = Number.isNaN(result) ? refusalOf(refusals.shift()) : result
+      }
+    }
+    for (const buffer of at < results.length ? this.buffers : []) {
+      for (let rank = 0; rank < buffer.operations; rank++, at++) {
+        if (!results[at]) continue
+        buffer.refusals ??= new Map()
+        buffer.refusals.set(rank, indexRefusalOf(results[at], indexRefusals.shift()))
       }
     }
   }
@@ -138,4 +147,14 @@ export class OutgoingRequest {
 function refusalOf(sent: SentError | undefined): Error {
   if (sent) return receiveError(sent)
   return invalidArgument('Cannot increment this key: its value is not a number, or the sum is out of range.')
+}
+
+function indexRefusalOf(reason: number, sent: SentError | undefined): Error {
+  if (sent) return receiveError(sent)
+  const code = INDEX_REFUSALS[reason - 1]
+  const message =
+    code === 'FIRKIN_CONFLICT'
+      ? 'A unique index has refused this write: another key has the same fields.'
+      : 'An index has refused this write: two of its fields hold arrays, or they are too long.'
+  return new FirkinError(code, message)
 }

@@ -9,10 +9,10 @@ export const FULL_BYTES = 256 * 1024
 export const FULL_RECORDS = 1024
 const FIRST_BLOCK_BYTES = 2048
 /** What the heap holds at most for a queued record, and for a call that has promises of its own. */
-const RECORD_HEAP_BYTES = 192
+const RECORD_HEAP_BYTES = 384
 const CALL_HEAP_BYTES = 512
 
-/** Writes that a guest has encoded, which travel together and share one promise. */
+/** Writes that a guest has encoded, which travel together and are answered together. */
 export class WriteBuffer {
   readonly outcome = new Deferred<true>()
   block = new Block(Buffer.allocUnsafe(FIRST_BLOCK_BYTES))
@@ -20,6 +20,7 @@ export class WriteBuffer {
   records = 0
   tombstones = 0
   private batches = 0
+  operations = 0
   sync = false
   /** Whether the buffer has been sent, after which nothing may be added. */
   isSealed = false
@@ -34,6 +35,9 @@ export class WriteBuffer {
   readonly starts: number[] = []
   /** One for each operation that has a result. Filled in before `outcome` resolves. */
   readonly results: (number | Error)[] = []
+
+  /** By their ranks, the operations that an index has refused. Filled in before `outcome` resolves. */
+  refusals: Map<number, Error> | undefined = undefined
 
   get isFull(): boolean {
     return this.isSealed || this.bytes >= FULL_BYTES || this.records >= FULL_RECORDS
@@ -75,11 +79,24 @@ export class WriteBuffer {
     }
   }
 
+  /**
+   * Resolves to `result` once the operation that was just added is made. Each has a promise of its own, since an index that
+   * this guest has yet to hear of may refuse it alone.
+   */
+  lastOutcome<T>(result: T): Promise<T> {
+    const rank = this.operations - 1
+    return this.outcome.promise.then(() => {
+      const refusal = this.refusals?.get(rank)
+      if (refusal) throw refusal
+      return result
+    })
+  }
+
   /** The result of the operation that was just added. */
   lastResult(): Promise<number> {
-    const index = this.results.length - 1
+    const [index, rank] = [this.results.length - 1, this.operations - 1]
     return this.outcome.promise.then(() => {
-      const result = this.results[index]
+      const result = this.refusals?.get(rank) ?? this.results[index]
       if (typeof result !== 'number') throw result
       return result
     })
@@ -97,6 +114,7 @@ export class WriteBuffer {
       this.block = Block.allocate(Math.max(end, Math.min(2 * block.bytes.length, 2 * FULL_BYTES)))
       block.copyTo(this.block, 0, 0, bytes)
     }
+    this.operations++
     return writeOperation(this.block, bytes, code, operand)
   }
 }

@@ -198,13 +198,14 @@ export class WriteQueue {
   hear(answer: Answer, body: Buffer): void {
     const outgoing = this.inFlight?.outgoing
     if (!outgoing) throw new ProtocolError('an answer to nothing')
-    if (answer.type === 'done') outgoing.takeResults(body, answer.refusals)
+    if (answer.type === 'done') outgoing.takeResults(body, answer)
     this.inFlight = undefined
     this.silentChecks = 0
     this.conflicts = answer.type === 'conflict' ? this.conflicts + 1 : 0
     if (answer.type === 'done') this.resolve(outgoing)
     else if (answer.type === 'conflict') this.limitConflicts(outgoing)
-    else if (outgoing.request.type === 'configure') this.reject(1, receiveError(answer.error))
+    else if (['configure', 'index'].includes(outgoing.request.type))
+      this.reject(1, receiveError(answer.error))
     else this.rejectWrites(receiveError(answer.error))
     this.sendNext()
   }

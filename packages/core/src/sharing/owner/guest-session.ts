@@ -24,7 +24,7 @@ const NO_ROOM = { bytes: 0, count: 0, shapeIds: new Set<number>() }
 
 interface Parts {
   engine: WriterEngine
-  scheduler: Scheduler<GuestSession>
+  scheduler: Scheduler<object>
   /** Aborts when this owner will serve no more. */
   deposed: AbortSignal
   onVolunteer: (session: GuestSession) => void
@@ -101,6 +101,7 @@ export class GuestSession {
       case 'writes':
       case 'clear':
       case 'configure':
+      case 'index':
         return this.request(message, body)
       case 'merge':
         if (this.merging) throw new ProtocolError('a second merge')
@@ -142,7 +143,9 @@ export class GuestSession {
           ? this.clear(request)
           : request.type === 'configure'
             ? this.configure(request.options)
-            : writes!.carryOut(() => (startLease = hadLease ? undefined : scheduler.grantLease(this)))
+            : request.type === 'index'
+              ? this.changeIndex(request)
+              : writes!.carryOut(() => (startLease = hadLease ? undefined : scheduler.grantLease(this)))
       outcome.then(answer, (error: unknown) => {
         // A deposed owner passes on no failure. The guest will ask the next owner, who knows what the disk has kept.
         if (!this.parts.deposed.aborted) answer({ answer: { type: 'failed', error: sendError(error) } })
@@ -163,6 +166,12 @@ export class GuestSession {
     }
     const range = receiveRange(JSON.parse(Buffer.from(receipt.results).toString()) as SentRange)
     await context.lifetime.track(clears.carryOut({ range, version: receipt.version }, request.sync))
+    return DONE
+  }
+
+  /** It needs no receipt, since making the same change again does nothing. */
+  private async changeIndex({ change, sync }: Request & { type: 'index' }): Promise<Outcome> {
+    await this.parts.engine.indexBuilder.submit(change, sync)
     return DONE
   }
 

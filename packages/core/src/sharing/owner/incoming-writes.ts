@@ -1,5 +1,5 @@
 import { Block, hasCode, sendError, type SentError } from '@firkin/base'
-import { Shape, ShapeTable } from '@firkin/documents'
+import { decodeDocument, Shape, ShapeTable } from '@firkin/documents'
 import {
   type Draft,
   NEVER,
@@ -12,12 +12,14 @@ import {
   withoutShapes,
 } from '@firkin/record'
 import type { WriterEngine } from '../../engines/index.js'
+import { SecondaryWrites } from '../../indexes/index.js'
 import { sum } from '../../runtime/index.js'
 import {
   type Answer,
   ANY_VERSION,
   BodyReader,
   hasResult,
+  INDEX_REFUSALS,
   OpCode,
   ProtocolError,
   type RequestId,
@@ -25,6 +27,7 @@ import {
   unknownOutcome,
   type WritesRequest,
 } from '../protocol/index.js'
+import { hasWrittenIn } from './range-guard.js'
 
 /** The longest that a number is, as the value of an increment. */
 const NUMBER_BYTES = 32
@@ -37,6 +40,7 @@ export interface Outcome {
 /** A guest's request to write, on the owner. It is carried out once, however often it is sent. */
 export class IncomingWrites {
   private readonly refusals: SentError[] = []
+  private readonly indexRefusals: SentError[] = []
   private readonly shapes = new ShapeTable()
   private readonly operations: BodyReader
   /** By where they start: the documents that go in as JSON or CBOR, because the store cannot take their shapes. */
@@ -85,6 +89,7 @@ export class IncomingWrites {
       return { answer, results: this.zeros }
     }
     const results = this.append()
+    if (this.indexRefusals.length > 0) answer.indexRefusals = this.indexRefusals
     await commits.join(sync)
     return { answer, results }
   }
@@ -102,7 +107,9 @@ export class IncomingWrites {
   private guardHolds(): boolean {
     const { log, contents } = this.engine
     const { timeline, present, lookup } = contents
-    const { atVersion, since } = this.request
+    const { atVersion, since, ranges, catalogVersion } = this.request
+    if (catalogVersion !== undefined && catalogVersion !== contents.catalogs.current.version) return false
+    if (ranges && hasWrittenIn(contents, ranges, since)) return false
     if (atVersion !== undefined) {
       // A write may have been told its version, so an epoch that is due begins now, where the guest can see it.
       if (!this.isEmpty) log.reserve(0, 0)
@@ -149,24 +156,65 @@ export class IncomingWrites {
     const { operations, guest } = this
     const { number } = this.request
     const { log, contents } = this.engine
-    const results = this.zeros
+    const entries = this.foreseeEntries()
+    const firstRefusal = RESULT_BYTES * operations.resultCount
+    const results = Buffer.alloc(firstRefusal + (entries ? operations.operationCount : 0))
     const shapeIds = this.admitShapes()
     const bytes =
       operations.bytes +
+      (entries?.bytes ?? 0) +
       OPTIONAL_FIELD_BYTES * operations.recordCount +
       NUMBER_BYTES * operations.resultCount +
       sum(this.shapeless.values(), ({ value }) => value.length)
     // The store must notice a clock that was turned back before the version moves on.
     const { time } = contents.expiry.now()
-    const room = { bytes, count: operations.recordCount, shapeIds, hasPuts: operations.hasPuts }
+    const count = operations.recordCount + (entries?.records.length ?? 0)
+    const room = { bytes, count, shapeIds, hasPuts: operations.hasPuts }
     const receipt = log.appendUnderReceipt({ guest, number, results }, room, () => {
-      for (let at = 0; operations.next();) {
-        const result = this.apply(time)
+      for (let at = 0, rank = 0; operations.next(); rank++) {
+        const result = entries
+          ? this.applyUnlessRefused(time, results, firstRefusal + rank)
+          : this.apply(time)
         if (hasResult(operations.code)) at = results.writeDoubleLE(result, at)
       }
     })
     contents.receipts.add(receipt, log.appender.filling)
     return results
+  }
+
+  /** As much as the request can add to the indexes, for which room must be reserved. `undefined` if none covers any key. */
+  private foreseeEntries(): SecondaryWrites | undefined {
+    const { operations } = this
+    const { indexer, writes, contents } = this.engine
+    const catalog = contents.catalogs.current
+    let most: SecondaryWrites | undefined
+    while (catalog.indexes.length > 0 && operations.next()) {
+      for (let left = operations.length; left > 0; left--) {
+        const record = operations.nextRecord()
+        const { block, keyStart, keySize, valueStart, valueSize } = record
+        if (catalog.covering(block.bytes, keyStart, keySize).length === 0) continue
+        const isDocument = record.valueType === ValueType.Document
+        const value = isDocument
+          ? decodeDocument(block, valueStart, valueSize, this.shapes)
+          : indexer.decode(record)
+        for (const key of indexer.foresee(record, value, (most ??= new SecondaryWrites())))
+          writes.hastenClear(writes.key.loadLatin1(key))
+      }
+    }
+    operations.rewind()
+    return most
+  }
+
+  /** An operation that an index refuses has changed nothing, and must not fail the others. Its reason goes into `results`. */
+  private applyUnlessRefused(time: number, results: Buffer, at: number): number {
+    try {
+      return this.apply(time)
+    } catch (error) {
+      if (this.engine.log.pipeline.refusal || !hasCode(error, ...INDEX_REFUSALS)) throw error
+      results[at] = 1 + INDEX_REFUSALS.indexOf(error.code)
+      this.indexRefusals.push(sendError(error))
+      return 0
+    }
   }
 
   private apply(time: number): number {
@@ -197,6 +245,7 @@ export class IncomingWrites {
     const { operations } = this
     const { writes } = this.engine
     const batch = writes.beginBatch()
+    batch.isForetold = this.request.atVersion !== undefined
     for (let left = operations.length; left > 0; left--) {
       const record = operations.nextRecord()
       const key = writes.key.loadFrom(record.block, record.keyStart, record.keySize)

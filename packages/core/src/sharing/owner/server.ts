@@ -27,7 +27,7 @@ interface Parts {
 
 /** The owner's server. It accepts guests and writes the beacon, for as long as this thread is the owner. */
 export class Server {
-  readonly scheduler: Scheduler<GuestSession>
+  readonly scheduler: Scheduler<object>
   hasHadGuests = false
   private readonly id = randomId()
   private readonly deposer = new AbortController()
@@ -49,6 +49,8 @@ export class Server {
   ) {
     const { engine, socketDirectory } = parts
     this.scheduler = new Scheduler(engine.context.clock)
+    engine.indexBuilder.awaitTurn = () =>
+      new Promise((resolve) => this.scheduler.join(engine.indexBuilder, () => resolve()))
     this.statusAlarm = new Alarm(engine.context.clock, () => this.reportStatus())
     socketDirectory.sweep()
     this.beacon = new BeaconWriter(

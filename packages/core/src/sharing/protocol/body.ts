@@ -52,6 +52,7 @@ export function encodeGuard(versions: Map<string, number>): Buffer {
 export class BodyReader {
   recordCount = 0
   resultCount = 0
+  operationCount = 0
   hasPuts = false
   /** The code and the operand of the operation that `next` has reached. */
   code = OpCode.Put
@@ -68,6 +69,7 @@ export class BodyReader {
     if (guardBytes > block.bytes.length) throw new ProtocolError('the guard is cut short')
     for (let at = 0; at < guardBytes;) at = this.endOfRead(at)
     for (this.at = guardBytes; this.next();) {
+      this.operationCount++
       if (hasResult(this.code)) this.resultCount++
       for (let left = this.length; left > 0; left--, this.recordCount++) {
         const record = this.nextRecord()
@@ -136,7 +138,7 @@ export class BodyReader {
 }
 
 function check(record: RecordView, shapes: ShapeTable): void {
-  if (!record.isData || !record.isKnown || record.expiresAt > LAST_DATE)
+  if (!record.isData || record.isSecondary || !record.isKnown || record.expiresAt > LAST_DATE)
     throw new ProtocolError('a bad record')
   if (
     record.valueType === ValueType.Document &&

@@ -15,6 +15,7 @@ export {
   type Answer,
   type FromGuest,
   type FromOwner,
+  INDEX_REFUSALS,
   type MergeReport,
   receiveRange,
   type Request,

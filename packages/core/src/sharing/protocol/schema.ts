@@ -4,13 +4,16 @@ import {
   anInteger,
   aNumber,
   aString,
+  either,
   isObject,
   listOf,
+  oneOf,
   optional,
   type Rule,
   withFields,
 } from '@firkin/base'
 import { aRatio } from '../../settings/index.js'
+import { anIndexName, DEFINITION_FIELDS } from '../../indexes/index.js'
 import type { FromGuest, FromOwner } from './messages.js'
 
 /** The fields of each message that one end may receive. */
@@ -33,6 +36,8 @@ export const FROM_GUEST: Schema<FromGuest> = {
     sync: aBoolean,
     guardBytes: count,
     atVersion: optional(count),
+    ranges: optional(listOf(withFields({ space: oneOf(0, 1), lower: bound, upper: bound }))),
+    catalogVersion: optional(count),
     leaseMs: count,
     shapes: listOf(text),
   },
@@ -42,6 +47,14 @@ export const FROM_GUEST: Schema<FromGuest> = {
     range: withFields({ lower: bound, upper: bound, reverse: aBoolean, limit: optional(count) }),
   },
   configure: { ...requestId, options: optional(text) },
+  index: {
+    ...requestId,
+    sync: aBoolean,
+    change: either(
+      withFields({ action: oneOf('create'), ...DEFINITION_FIELDS }),
+      withFields({ action: oneOf('delete', 'abandon', 'check'), prefix: text, name: anIndexName }),
+    ),
+  },
   merge: { deadRatio: optional(aRatio) },
   'stop merge': {},
   used: {},
@@ -54,7 +67,7 @@ export const FROM_OWNER: Schema<FromOwner> = {
   challenge: { protocol: count, pid: count, nonce: id },
   welcome: { storeId: text },
   refused: { error },
-  done: { refusals: listOf(error) },
+  done: { refusals: listOf(error), indexRefusals: optional(listOf(error)) },
   conflict: { horizons },
   failed: { error },
   'merge progress': { progress: object },

@@ -1,0 +1,239 @@
+/**
+ * The definitions of a store's indexes are one record of its log. So a change to them has a version: it is undone with a
+ * failed write, and reaches followers, snapshots, backups and replicas in its place among the writes.
+ */
+import { FirkinError, type FirkinErrorCode, invalidArgument } from '@firkin/base'
+import { type HashSecret, Key } from '@firkin/record'
+import { EntryKind, IndexEntry, KeyBuffer, Space } from '@firkin/runs'
+import type { IndexInfo } from '../api/index.js'
+import type { SavedCatalog } from '../checkpoint/index.js'
+import type { KeyDirectory, Layers, View } from '../directory/index.js'
+import type { Records } from '../partitions/index.js'
+import { versionGone } from '../time/index.js'
+import { type Build, type Definition, nameIndex, type StoredDefinition } from './definition.js'
+import { SecondaryIndex } from './secondary-index.js'
+import { CATALOG_KEY } from './secondary-writes.js'
+
+const MAX_INDEXES = 1024
+const MAX_FAILURES = 16
+const SEPARATOR = '!'.charCodeAt(0)
+const NO_INDEXES: readonly SecondaryIndex[] = []
+
+type Named = Pick<Definition, 'prefix' | 'name'>
+
+export interface StoredCatalog {
+  nextId: number
+  indexes: StoredDefinition[]
+  /** Ranges of ids, each up to but not including its second, whose entries have yet to be deleted. */
+  dropped: [number, number][]
+  /** Why the last few builds that failed did so. The caller who waits for one may be in any process. */
+  failures: (Named & { code: FirkinErrorCode; message: string })[]
+}
+
+/** What a caller asks of the catalog. `abandon` deletes an index unless it is whole, and `check` changes nothing. */
+export type IndexChange =
+  ({ action: 'create' } & Definition) | ({ action: 'delete' | 'abandon' | 'check' } & Named)
+
+const EMPTY: StoredCatalog = { nextId: 1, indexes: [], dropped: [], failures: [] }
+
+/** The catalog at one version. It never changes: each change gives what to store next. */
+export class Catalog {
+  readonly indexes: SecondaryIndex[]
+  /** By a hash of their sub-store's prefix. */
+  private readonly byPrefix = new Map<number, SecondaryIndex[]>()
+
+  /** `version` is its record's, or 0 if the store has never had an index. */
+  constructor(
+    readonly version: number,
+    readonly stored: StoredCatalog,
+    scratch: Key,
+  ) {
+    this.indexes = stored.indexes.map((definition) => new SecondaryIndex(definition, scratch))
+    for (const index of this.indexes) {
+      const hash = hashOf(index.prefix, 0, index.prefix.length)
+      this.byPrefix.set(hash, [...(this.byPrefix.get(hash) ?? []), index])
+    }
+  }
+
+  get isUnfinished(): boolean {
+    return this.stored.dropped.length > 0 || this.stored.indexes.some(({ build }) => build)
+  }
+
+  /** The indexes of the store or sub-store whose own key this is. */
+  covering(bytes: Buffer, start: number, size: number): readonly SecondaryIndex[] {
+    if (this.indexes.length === 0) return NO_INDEXES
+    const end = endOfPrefix(bytes, start, start + size)
+    const candidates = this.byPrefix.get(hashOf(bytes, start, end))
+    return candidates?.filter(({ prefix }) => isAt(prefix, bytes, start, end)) ?? NO_INDEXES
+  }
+
+  find(named: Named): SecondaryIndex | undefined {
+    return this.indexes.find(({ definition }) => isSame(definition, named))
+  }
+
+  /** For a read. */
+  requireReady(named: Named): SecondaryIndex {
+    const index = this.find(named)
+    if (index && !index.definition.build) return index
+    throw invalidArgument(
+      index
+        ? `The ${nameIndex(named)} is still being built. Await createIndex before you read it.`
+        : `There is no ${nameIndex(named)} in this ${named.prefix ? 'sub-store' : 'store'}. Make it with createIndex.`,
+    )
+  }
+
+  list(prefix: string): IndexInfo[] {
+    return this.stored.indexes
+      .filter((definition) => definition.prefix === prefix)
+      .map(({ name, fields, unique, build }) => ({ name, fields: [...fields], unique, isReady: !build }))
+  }
+
+  /** For one who has asked for an index: its build, or `undefined` once it is whole. Throws why it is gone, if it is. */
+  buildOf(definition: Definition): Build | undefined {
+    const found = this.find(definition)?.definition
+    if (found && isAlike(found, definition)) return found.build
+    const failure = this.stored.failures.find((other) => isSame(other, definition))
+    if (failure) throw new FirkinError(failure.code, failure.message)
+    throw invalidArgument(`The ${nameIndex(definition)} was deleted before it was whole.`)
+  }
+
+  /** `undefined` if there is nothing to change. Throws a refusal. */
+  after(change: IndexChange): StoredCatalog | undefined {
+    const found = this.find(change)?.definition
+    if (change.action === 'create') {
+      if (!found) return this.with(change)
+      if (isAlike(found, change)) return undefined
+      throw invalidArgument(
+        `The ${nameIndex(found)} exists, ${found.unique ? '' : 'not '}unique and with the fields ` +
+          `${JSON.stringify(found.fields)}. Delete it first, or choose another name.`,
+      )
+    }
+    const removes = change.action === 'delete' || (change.action === 'abandon' && found?.build)
+    return found && removes ? this.without(found.id) : undefined
+  }
+
+  withBuild(id: number, build: Build | undefined): StoredCatalog {
+    const indexes = this.stored.indexes.map((other) => (other.id === id ? { ...other, build } : other))
+    return { ...this.stored, indexes }
+  }
+
+  withFailure({ id, prefix, name }: StoredDefinition, { code, message }: FirkinError): StoredCatalog {
+    const failures = [...this.stored.failures, { prefix, name, code, message }].slice(-MAX_FAILURES)
+    return { ...this.without(id), failures }
+  }
+
+  /** For when the entries of the first range of dropped ids are gone. */
+  withoutFirstDropped(): StoredCatalog {
+    return { ...this.stored, dropped: this.stored.dropped.slice(1) }
+  }
+
+  private with({ prefix, name, fields, unique }: Definition): StoredCatalog {
+    const { nextId: id, indexes, dropped, failures } = this.stored
+    if (indexes.length >= MAX_INDEXES)
+      throw invalidArgument(`A store may have ${MAX_INDEXES} indexes, with those of its sub-stores.`)
+    const definition = { id, prefix, name, fields, unique, build: { processedBytes: 0, totalBytes: 0 } }
+    return {
+      nextId: id + 1,
+      indexes: [...indexes, definition],
+      dropped,
+      failures: failures.filter((failure) => !isSame(failure, definition)),
+    }
+  }
+
+  private without(id: number): StoredCatalog {
+    const { indexes, dropped } = this.stored
+    return {
+      ...this.stored,
+      indexes: indexes.filter((other) => other.id !== id),
+      dropped: [...dropped, [id, id + 1]],
+    }
+  }
+}
+
+interface Parts {
+  directory: KeyDirectory
+  records: Records
+  secret: HashSecret
+}
+
+/** Keeps up with a store's catalog, and reads its record only when that has changed. */
+export class CatalogReader {
+  private known: Catalog
+  private changesSeen = 0
+  private readonly key: Key
+
+  /** `saved` goes with the runs that the directory began from. */
+  constructor(
+    private readonly parts: Parts,
+    saved: SavedCatalog | undefined,
+  ) {
+    this.key = new Key(parts.secret)
+    this.known = this.parse(saved?.version ?? 0, saved?.json)
+  }
+
+  get current(): Catalog {
+    const { catalogChanges, layers } = this.parts.directory
+    if (catalogChanges !== this.changesSeen) this.known = this.read(layers, Infinity)
+    this.changesSeen = catalogChanges
+    return this.known
+  }
+
+  of(view: View): Catalog {
+    const { current } = this
+    view.requireSound()
+    if (view.isPast)
+      throw versionGone('Indexes keep no history, so a snapshot of the past has none. Read its keys.')
+    return current.version <= view.version ? current : this.read(view.layers, view.end)
+  }
+
+  /** For a manifest whose runs have the directory as it is now. */
+  save(): SavedCatalog | undefined {
+    const { version, stored } = this.current
+    const { lastKeyVersion } = this.parts.directory
+    return version === 0 ? undefined : { version, json: JSON.stringify(stored), lastKeyVersion }
+  }
+
+  private read(layers: Layers, end: number): Catalog {
+    const key = this.key.load(CATALOG_KEY)
+    const entry = new IndexEntry()
+    const isThere = layers.find(new KeyBuffer().load(Space.Secondary, key), key.hash, entry, end)
+    if (!isThere || entry.kind !== EntryKind.Put) return this.parse(0, undefined)
+    if (entry.version === this.known.version) return this.known
+    return this.parse(entry.version, this.parts.records.read(entry, key).copyValue().toString())
+  }
+
+  private parse(version: number, json: string | undefined): Catalog {
+    return new Catalog(version, json ? (JSON.parse(json) as StoredCatalog) : EMPTY, this.key)
+  }
+}
+
+function isSame(a: Named, b: Named): boolean {
+  return a.name === b.name && a.prefix === b.prefix
+}
+
+function isAlike(a: Definition, b: Definition): boolean {
+  return a.unique === b.unique && JSON.stringify(a.fields) === JSON.stringify(b.fields)
+}
+
+/** Where the last `!name!` that a key starts with ends. */
+function endOfPrefix(bytes: Buffer, start: number, end: number): number {
+  while (start < end && bytes[start] === SEPARATOR) {
+    let at = start + 1
+    while (at < end && bytes[at] !== SEPARATOR) at++
+    if (at === end || at === start + 1) break
+    start = at + 1
+  }
+  return start
+}
+
+function hashOf(bytes: Buffer, start: number, end: number): number {
+  let hash = 0
+  for (let at = start; at < end; at++) hash = (31 * hash + bytes[at]) & 0xff_ffff
+  return hash
+}
+
+function isAt(prefix: Buffer, bytes: Buffer, start: number, end: number): boolean {
+  if (prefix.length !== end - start) return false
+  for (let at = 0; at < prefix.length; at++) if (prefix[at] !== bytes[start + at]) return false
+  return true
+}

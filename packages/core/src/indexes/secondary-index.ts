@@ -1,0 +1,207 @@
+/**
+ * An index lists a value under one entry, or under one for each element of an array. An entry is a key in the directory's
+ * secondary space: the index's id, the fields as a tuple, a zero, and the value's key without its sub-store's prefix. The
+ * zero sorts before any further part of a tuple, so entries are in the order of their fields, and then of their keys.
+ */
+import { type Block, copyOptions, FirkinError, invalidArgument, isObject, kindOf } from '@firkin/base'
+import { type Key, MAX_KEY_BYTES } from '@firkin/record'
+import { IndexEntry, KeyBuffer, Space } from '@firkin/runs'
+import {
+  Advance,
+  ALL_KEYS,
+  type KeyRange,
+  keyRangeOf,
+  narrowed,
+  type RangeCursor,
+  type View,
+} from '../directory/index.js'
+import { encodeTuple, endOfTuple, hasNullPart, isTuplePart } from '../keys/index.js'
+import { nameIndex, type StoredDefinition } from './definition.js'
+import type { KeyCursor, Order } from './order.js'
+
+const ID_BYTES = 4
+/** After a tuple, these sort past the entries that have just that tuple, and past all that start with it. */
+const PAST_TUPLE = Buffer.of(1)
+const PAST_PREFIX = Buffer.of(0xff)
+const NO_ENTRIES: readonly string[] = []
+
+/** A key's bytes as Latin-1. A string compares as the bytes do, and can go into a `Set`. */
+export function textOf({ bytes }: Block, start: number, size: number): string {
+  return bytes.toString('latin1', start, start + size)
+}
+
+/** The entries of the indexes whose ids are `from` or more, and less than `to`. */
+export function rangeOfIds(from: number, to: number): KeyRange {
+  return { ...ALL_KEYS, lower: bytesOfId(from), upper: bytesOfId(to) }
+}
+
+/** For an entry that starts its block. */
+export function idOf({ bytes }: Block): number {
+  return bytes.readUInt32BE(0)
+}
+
+function bytesOfId(id: number): Buffer {
+  const bytes = Buffer.allocUnsafe(ID_BYTES)
+  bytes.writeUInt32BE(id)
+  return bytes
+}
+
+export class SecondaryIndex implements Order {
+  readonly space = Space.Secondary
+  /** What its entries start with, and what the keys that it covers do. */
+  readonly idBytes: Buffer
+  readonly prefix: Buffer
+  private readonly prefixText: string
+  private readonly paths: string[][]
+  private readonly entryRole: string
+
+  /** `scratch` hashes as the store's directory does. */
+  constructor(
+    readonly definition: StoredDefinition,
+    private readonly scratch: Key,
+  ) {
+    this.idBytes = bytesOfId(definition.id)
+    this.prefix = Buffer.from(definition.prefix)
+    this.prefixText = this.prefix.toString('latin1')
+    this.paths = definition.fields.map((field) => field.split('.'))
+    this.entryRole = `An entry of the ${nameIndex(definition)}`
+  }
+
+  /** Whether a key is one of its own store's, and not of a sub-store within that. */
+  covers(key: string): boolean {
+    const start = this.prefix.length
+    const isWithin = key[start] === '!' && key.indexOf('!', start + 1) > start + 1
+    return !isWithin && key.startsWith(this.prefixText)
+  }
+
+  /** The entries of a value as it is read back from the store, under a key that the index covers. Throws a refusal. */
+  entriesOf(key: string, value: unknown): readonly string[] {
+    const parts: unknown[] = []
+    const arrays: number[] = []
+    for (const path of this.paths) {
+      const part = fieldOf(value, path)
+      if (Array.isArray(part)) arrays.push(parts.length)
+      else if (!isTuplePart(part)) return NO_ENTRIES
+      parts.push(part)
+    }
+    if (arrays.length === 0) return [this.entryOf(parts, key)]
+    if (arrays.length > 1) throw this.twoArrays(arrays)
+    const elements = (parts[arrays[0]] as unknown[]).filter(isTuplePart)
+    return [...new Set(elements.map((element) => this.entryOf(parts.with(arrays[0], element), key)))]
+  }
+
+  /** As `entriesOf`, but a value that the index does not cover, or would refuse, has none. */
+  positionsOf(key: string, value: () => unknown): readonly string[] {
+    if (!this.covers(key)) return NO_ENTRIES
+    const stored = value()
+    try {
+      return this.entriesOf(key, stored)
+    } catch (error) {
+      if (error instanceof FirkinError) return NO_ENTRIES
+      throw error
+    }
+  }
+
+  /** The stored key that an entry lists. */
+  keyOf(entry: string): string {
+    const { block } = this.scratch
+    block.bytes.write(entry, 'latin1')
+    return this.prefixText + entry.slice(endOfTuple(block.bytes, ID_BYTES) + 1)
+  }
+
+  /** What an entry has in common with those that it conflicts with. `undefined` if it can conflict with none. */
+  claimOf(entry: string): string | undefined {
+    if (!this.definition.unique) return undefined
+    const { bytes } = this.scratch
+    bytes.write(entry, 'latin1')
+    return hasNullPart(bytes, ID_BYTES) ? undefined : entry.slice(0, endOfTuple(bytes, ID_BYTES))
+  }
+
+  /** The entries that have a claim. */
+  rangeOfClaim(claim: string): KeyRange {
+    const upper = Buffer.from(`${claim}\x01`, 'latin1')
+    return { ...ALL_KEYS, lower: upper.subarray(0, -1), upper }
+  }
+
+  /** The entries whose fields start with a caller's tuple. */
+  rangeOfPrefix(tuple: unknown, role: string): KeyRange {
+    const lower = this.boundOf(tuple, role)
+    return { ...ALL_KEYS, lower, upper: Buffer.concat([lower, PAST_PREFIX]) }
+  }
+
+  /** Takes a caller's range of tuples, or refuses it. */
+  rangeOf(input: unknown = {}): KeyRange {
+    const { prefix = [], gt, gte, lt, lte, ...others } = copyOptions(input)
+    const at = (tuple: unknown, name: string): Buffer | undefined =>
+      tuple === undefined ? undefined : this.boundOf(tuple, `The option "${name}"`)
+    const past = (bound: Buffer | undefined): Buffer | undefined =>
+      bound && Buffer.concat([bound, PAST_TUPLE])
+    const { lower, upper } = this.rangeOfPrefix(prefix, 'The option "prefix"')
+    const range = narrowed({ ...keyRangeOf(others), lower, upper }, at(gte, 'gte'), at(lt, 'lt'))
+    return narrowed(range, past(at(gt, 'gt')), past(at(lte, 'lte')))
+  }
+
+  cursor(view: View, range: KeyRange): KeyCursor {
+    return new IndexCursor(view, view.cursor(range, Space.Secondary), this.prefix, this.scratch)
+  }
+
+  private boundOf(tuple: unknown, role: string): Buffer {
+    if (Array.isArray(tuple)) return encodeTuple(tuple, this.idBytes, role)
+    const fields = this.definition.fields.join(', ')
+    throw invalidArgument(`${role} must be an array of values for [${fields}], not ${kindOf(tuple)}.`)
+  }
+
+  private entryOf(parts: unknown[], key: string): string {
+    const tuple = encodeTuple(parts, this.idBytes, this.entryRole).toString('latin1')
+    const entry = `${tuple}\0${key.slice(this.prefix.length)}`
+    if (entry.length <= MAX_KEY_BYTES) return entry
+    const message = `${this.entryRole} may have ${MAX_KEY_BYTES} bytes, and these fields with their key have ${entry.length}. Index a hash of a long field.`
+    throw new FirkinError('FIRKIN_KEY_TOO_LARGE', message)
+  }
+
+  private twoArrays(ranks: number[]): FirkinError {
+    const [first, second] = ranks.map((rank) => JSON.stringify(this.definition.fields[rank]))
+    return invalidArgument(
+      `Only one field of the ${nameIndex(this.definition)} may hold an array, and this value has arrays in ${first} and ${second}.`,
+    )
+  }
+}
+
+/** Only an object's own fields count, so a path such as `constructor.name` or `title.length` finds nothing. */
+function fieldOf(value: unknown, path: string[]): unknown {
+  for (const name of path) {
+    if (!isObject(value) || ArrayBuffer.isView(value) || !Object.hasOwn(value, name)) return undefined
+    value = value[name]
+  }
+  return value
+}
+
+/** Walks an index's entries, and looks up the key of each. */
+class IndexCursor implements KeyCursor {
+  readonly entry = new IndexEntry()
+  block!: Block
+  size = 0
+  private readonly key = new KeyBuffer()
+
+  constructor(
+    private readonly view: View,
+    readonly position: RangeCursor,
+    private readonly prefix: Buffer,
+    private readonly scratch: Key,
+  ) {}
+
+  next(maxVisits: number): Advance {
+    const { position, prefix } = this
+    for (let visits = 0; visits < maxVisits; visits++) {
+      const advance = position.next(maxVisits)
+      if (advance !== Advance.Found) return advance
+      const start = endOfTuple(position.block.bytes, ID_BYTES) + 1
+      const block = (this.block = this.key.resize((this.size = prefix.length + position.size - start)))
+      for (let at = 0; at < prefix.length; at++) block.bytes[at] = prefix[at]
+      position.block.copyTo(block, prefix.length, start, position.size - start)
+      // A clear that is under way hides keys whose entries are still there.
+      if (this.view.locate(this.scratch.loadFrom(block, 0, this.size), this.entry)) return advance
+    }
+    return Advance.Paused
+  }
+}

@@ -1,0 +1,54 @@
+import { Block, CRC_BYTES } from '@firkin/base'
+import { Draft, HEADER_BYTES, NEVER, OPTIONAL_FIELD_BYTES, RecordType, ValueType } from '@firkin/record'
+
+/** The key of the record that has the definitions of all indexes. It is shorter than any entry, and sorts before them. */
+export const CATALOG_KEY = '\0'
+
+interface SecondaryWrite {
+  type: RecordType
+  /** Its bytes as Latin-1. */
+  key: string
+  expiresAt: number
+  /** Only the catalog has a value. */
+  json?: string
+}
+
+/** Records for the directory's secondary space, which go into the log in one batch with the writes that they are about. */
+export class SecondaryWrites {
+  readonly records: SecondaryWrite[] = []
+  bytes = 0
+  /** Whether an index grows by them. Those that only remove may use the last of the disk. */
+  hasNewEntries = false
+
+  putEntry(key: string, expiresAt: number): void {
+    this.add({ type: RecordType.Put, key, expiresAt })
+    this.hasNewEntries = true
+  }
+
+  deleteEntry(key: string): void {
+    this.add({ type: RecordType.Tombstone, key, expiresAt: NEVER })
+  }
+
+  putCatalog(catalog: object): this {
+    this.add({ type: RecordType.Put, key: CATALOG_KEY, expiresAt: NEVER, json: JSON.stringify(catalog) })
+    return this
+  }
+
+  /** For partitions that are written outside the log. The drafts lack only their versions and timestamps. */
+  toDrafts(): Draft[] {
+    return this.records.map(({ type, key, expiresAt, json }) => {
+      const draft = Object.assign(new Draft(), { isSecondary: true })
+      draft.describe(type, { block: new Block(Buffer.from(key, 'latin1')), size: key.length }, expiresAt)
+      if (json) draft.setValue(json, ValueType.Json)
+      return draft
+    })
+  }
+
+  private add(record: SecondaryWrite): void {
+    const { key, expiresAt, json } = record
+    this.records.push(record)
+    this.bytes += HEADER_BYTES + key.length + CRC_BYTES
+    if (expiresAt !== NEVER) this.bytes += OPTIONAL_FIELD_BYTES
+    if (json) this.bytes += Buffer.byteLength(json)
+  }
+}
