@@ -19,8 +19,8 @@ export class Failure extends Error {
 }
 
 /** Input that cannot be imported. `line` counts from 1. */
-export function badLine(line: number, finding: string): Failure {
-  return new Failure(`Line ${line}: ${finding}`, undefined, { line })
+export function badLine(line: number, finding: string, code?: string): Failure {
+  return new Failure(`Line ${line}: ${finding}`, code, { line })
 }
 
 export function failureOf(error: unknown): Failure {

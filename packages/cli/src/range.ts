@@ -1,7 +1,7 @@
 /** The flags that choose a range of keys. */
-import type { Range } from '@firkin/core'
+import type { IndexRange, Range } from '@firkin/core'
 import type { Command } from 'commander'
-import { keyOf, type KeyOptions, withKeyFlags } from './keys.js'
+import { keyOf, type KeyOptions, tupleOf, withKeyFlags } from './keys.js'
 import { once, parseWhole } from './syntax.js'
 
 const BOUNDS = {
@@ -30,6 +30,11 @@ export function withRange(command: Command): Command {
 
 export function rangeOf(options: RangeOptions): Range {
   return rangeWith(options, (text) => keyOf(text, options))
+}
+
+/** The range of an index. */
+export function tupleRangeOf(options: RangeOptions): IndexRange {
+  return rangeWith(options, tupleOf)
 }
 
 /** It has only the fields whose flags were given, since `clear` refuses one that is `undefined`. */

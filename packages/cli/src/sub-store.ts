@@ -31,7 +31,7 @@ export function existingSubOf(store: Store, options: SubOptions): SubStore {
 /** If a name that `--sub` gives has nothing in it: a failure that lists the names which do. */
 export function missingSub(store: Store, { sub = [] }: SubOptions): Failure | undefined {
   const target = subOf(store, { sub })
-  if (sub.length === 0 || hasKeys(target)) return undefined
+  if (sub.length === 0 || hasKeys(target) || target.indexes().length > 0) return undefined
   const depth = sub.findIndex((_, index) => !hasKeys(subOf(store, { sub: sub.slice(0, index + 1) })))
   const names = subOf(store, { sub: sub.slice(0, depth) }).subs()
   const within = depth === 0 ? '' : ` within ${showNames([sub[depth - 1]])}`

@@ -1,9 +1,16 @@
-import { type Loss, repair, type RepairReport, verify, type VerifyReport } from '@firkin/core'
+import {
+  type Duplicates,
+  type Loss,
+  repair,
+  type RepairReport,
+  verify,
+  type VerifyReport,
+} from '@firkin/core'
 import type { Command } from 'commander'
 import { encryptionKeyOf } from '../encryption-key.js'
 import { ExitStatus } from '../failure.js'
 import { define } from '../syntax.js'
-import { type Output, showCount, showKey, showSize, withProgress } from '../terminal/index.js'
+import { type Output, showCount, showKey, showNames, showSize, withProgress } from '../terminal/index.js'
 
 export function addVerify(program: Command, output: Output): void {
   define(program, 'verify', 'check every byte, and change nothing', 'verify ./data').action(
@@ -41,10 +48,11 @@ export function addRepair(program: Command, output: Output): void {
   )
 }
 
-function showRepair({ repaired, records, lost, setAside }: RepairReport): string {
+function showRepair({ repaired, records, lost, duplicates = [], setAside }: RepairReport): string {
   if (!repaired) return `Found ${showCount(records, 'sound record')} and nothing to repair.`
   return [
     ...lost.map(showLoss),
+    ...duplicates.map(showDuplicates),
     ...setAside.map((path) => `Set aside ${path}`),
     `Repaired the store, and kept ${showCount(records, 'record')}.${lost.length === 0 ? ' No loss was found.' : ''}`,
   ].join('\n')
@@ -53,4 +61,9 @@ function showRepair({ repaired, records, lost, setAside }: RepairReport): string
 function showLoss({ file, offset, size, key, olderValueShows }: Loss): string {
   const whose = key === undefined ? '' : `: key ${showKey(key)}`
   return `Lost ${showSize(size)} at byte ${offset} of ${file}${whose}${olderValueShows ? ', which now has an older value' : ''}`
+}
+
+function showDuplicates({ sub, index, keys }: Duplicates): string {
+  const where = sub.length === 0 ? '' : ` of the sub-store ${sub.map(showKey).join(' / ')}`
+  return `Kept keys that the unique index ${showNames([index])}${where} has the same fields for: ${keys.map(showKey).join(', ')}`
 }

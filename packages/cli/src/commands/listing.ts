@@ -18,6 +18,7 @@ export function addKeys(program: Command, output: Output): void {
       'list the keys in order',
       'keys ./data --prefix user: --reverse --limit 10',
       `keys ./data --sub events --tuple --prefix '["acme"]'`,
+      `keys ./data --sub users --index byEmail --prefix '["ada@example.com"]'`,
     ),
   ).action((directory: string, options: SelectionOptions) =>
     withStore(openReader(addressOf(program, directory)), async (store) => {

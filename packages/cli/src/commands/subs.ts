@@ -1,4 +1,4 @@
-import type { SubStore } from '@firkin/core'
+import type { IndexInfo, SubStore } from '@firkin/core'
 import { internalsOf } from '@firkin/core/internal'
 import type { Command } from 'commander'
 import { addressOf, openReader, withStore } from '../access.js'
@@ -27,6 +27,7 @@ interface Usage {
   keys: number
   /** Of the current records, as the index has their sizes. Past 65,536 keys it is estimated from a sample. */
   bytes: number
+  indexes: IndexInfo[]
 }
 
 export function addSubs(program: Command, output: Output): void {
@@ -39,7 +40,9 @@ export function addSubs(program: Command, output: Output): void {
         ),
       )
       if (!output.json) return output.line(showUsages(whole, within))
-      for (const usage of within) await output.line(stringify(usage))
+      // The store's own indexes would otherwise be listed nowhere.
+      for (const usage of whole.indexes.length > 0 ? [whole, ...within] : within)
+        await output.line(stringify(usage))
     })
 }
 
@@ -51,18 +54,26 @@ async function survey(
   found: Usage[] = [],
 ): Promise<Usage[]> {
   const bytes = await internalsOf(sub)!.sizeOf({})
-  found.push({ name: path.at(-1) ?? '', path, keys: sub.count(), bytes })
+  found.push({ name: path.at(-1) ?? '', path, keys: sub.count(), bytes, indexes: sub.indexes() })
   report(undefined, showCount(found.length - 1, 'sub-store'))
   for (const name of sub.subs()) await survey(sub.sub(name), [...path, name], report, found)
   return found
 }
 
 function showUsages(whole: Usage, within: Usage[]): string {
-  const cellsOf = ({ name, path, keys, bytes }: Usage): string[] => [
+  const cellsOf = ({ name, path, keys, bytes, indexes }: Usage): string[] => [
     '  '.repeat(path.length - whole.path.length) + (path.length === 0 ? '(whole store)' : showKey(name)),
     showNumber(keys),
     showSize(bytes),
     showShare(bytes / Math.max(1, whole.bytes), BAR_WIDTH),
+    indexes.map(showIndex).join('; '),
   ]
-  return showTable([['Sub-store', 'Keys', 'Size', 'Share'], ...[whole, ...within].map(cellsOf)])
+  return showTable([
+    ['Sub-store', 'Keys', 'Size', 'Share'.padEnd(BAR_WIDTH), 'Indexes'],
+    ...[whole, ...within].map(cellsOf),
+  ])
+}
+
+function showIndex({ name, fields, unique, isReady }: IndexInfo): string {
+  return `${showKey(name)} (${fields.map(showKey).join(', ')})${unique ? ' unique' : ''}${isReady ? '' : ' unfinished'}`
 }

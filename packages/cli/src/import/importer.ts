@@ -56,7 +56,7 @@ export class Importer {
         const entry = onLine(row.line, () => this.entryOf(row))
         if (!this.opened) await this.open()
         if (entry.expiresAt !== undefined && entry.expiresAt <= Date.now()) this.tally.expired++
-        else writes.push(onLine(row.line, () => this.put(entry)))
+        else writes.push(onLine(row.line, () => this.put(entry, row.line)))
       }
     } catch (error) {
       await Promise.allSettled(writes)
@@ -75,7 +75,7 @@ export class Importer {
     }
   }
 
-  private put({ key, value, expiresAt }: ImportedEntry): Promise<void> {
+  private put({ key, value, expiresAt }: ImportedEntry, line: number): Promise<void> {
     const { load, firstVersion } = this.opened!
     const { replace, numberRows } = this.request
     const version = load.versionOf(key)
@@ -91,10 +91,16 @@ export class Importer {
           'To keep the last, use --replace.',
       )
     }
-    return load.put(key, value, expiresAt).then(() => {
-      this.tally.stored++
-      if (version > 0) this.tally[isRepeat ? 'repeated' : 'replaced']++
-    })
+    return load.put(key, value, expiresAt).then(
+      () => {
+        this.tally.stored++
+        if (version > 0) this.tally[isRepeat ? 'repeated' : 'replaced']++
+      },
+      // On a guest, it is the owner who finds that a row breaks a unique index.
+      (error: unknown) => {
+        throw withLine(line, error)
+      },
+    )
   }
 
   /** Returns whether the key may have been added before. */
@@ -107,16 +113,21 @@ export class Importer {
   }
 }
 
-/** Adds the line to a refusal of the row. */
 function onLine<T>(line: number, work: () => T): T {
   try {
     return work()
   } catch (error) {
-    // The stack ran out.
-    if (error instanceof RangeError) throw badLine(line, 'The row is nested too deeply to store.')
-    const isRefusal =
-      error instanceof Failure ||
-      hasCode(error, 'FIRKIN_INVALID_ARGUMENT', 'FIRKIN_KEY_TOO_LARGE', 'FIRKIN_VALUE_TOO_LARGE')
-    throw isRefusal ? badLine(line, error.message) : error
+    throw withLine(line, error)
   }
+}
+
+/** Adds the line to a refusal of the row. */
+function withLine(line: number, error: unknown): unknown {
+  // The stack ran out.
+  if (error instanceof RangeError) return badLine(line, 'The row is nested too deeply to store.')
+  if (hasCode(error, 'FIRKIN_CONFLICT')) return badLine(line, error.message, error.code)
+  const isRefusal =
+    error instanceof Failure ||
+    hasCode(error, 'FIRKIN_INVALID_ARGUMENT', 'FIRKIN_KEY_TOO_LARGE', 'FIRKIN_VALUE_TOO_LARGE')
+  return isRefusal ? badLine(line, error.message) : error
 }
