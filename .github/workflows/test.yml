@@ -25,6 +25,10 @@ jobs:
           package-manager-cache: false
       - name: Install nats-server for the replication tests
         run: sudo apt-get update && sudo apt-get install --yes nats-server
+      - name: Install rclone for the backups to S3
+        run: |
+          "$CONDA/bin/conda" create --yes --quiet --prefix "$RUNNER_TEMP/rclone" --override-channels --channel conda-forge rclone
+          echo "RCLONE=$RUNNER_TEMP/rclone/bin/rclone" >> "$GITHUB_ENV"
       - run: npm test
       - run: npm run test:long
 

@@ -9,7 +9,7 @@ import { scratchDirectory } from './scratch.js'
 const ADVICE = 'needs rclone 1.65 or later, from rclone.org or conda-forge'
 const [KEY_ID, SECRET] = ['test', 'not-a-secret']
 
-/** RCLONE names another program than the one that is installed. */
+/** RCLONE names another program than the one that is installed. If it is empty, even CI does without. */
 const BINARY =
   process.env.RCLONE ??
   (process.env.PATH ?? '')
@@ -21,7 +21,7 @@ const BINARY =
 export function describeWithRclone(name, body) {
   if (BINARY) return describe(name, body)
   return test(`${name} ${ADVICE}`, ({ skip }) => {
-    if (process.env.CI) throw new Error(`Testing ${name} ${ADVICE}.`)
+    if (process.env.CI && BINARY !== '') throw new Error(`Testing ${name} ${ADVICE}.`)
     console.warn(`Skipped: testing ${name} ${ADVICE}.`)
     skip()
   })

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict')
 const { once } = require('node:events')
-const { mkdtempSync, writeFileSync } = require('node:fs')
+const { createWriteStream, mkdtempSync, writeFileSync } = require('node:fs')
 const { join, resolve } = require('node:path')
 const { pathToFileURL } = require('node:url')
 const { MessageChannel } = require('node:worker_threads')
@@ -9,7 +9,7 @@ const { MessageChannel } = require('node:worker_threads')
  * Waits for everything that a store does in its own time, and sets no timer itself. `advance` moves a faked `Date`
  * on. Values are compared as text, since under Jest they come from two realms.
  */
-module.exports = async function tour({ open, verify }, parent, advance) {
+module.exports = async function tour({ open, restore, verify }, parent, advance) {
   const directory = join(mkdtempSync(join(resolve(parent), 'tour-')), 'store')
   const options = { partitionSize: 4096, merge: { auto: false, bytesPerSecond: 2_000_000 } }
   const db = await open(new URL(pathToFileURL(directory).href), options)
@@ -44,8 +44,9 @@ module.exports = async function tour({ open, verify }, parent, advance) {
   let count = 0
   for await (const key of db.keys({ prefix: 'key ' })) count += Number(db.has(key))
   assert.equal(count, 100)
-  await db.backup(`${directory}-copy`)
+  await db.backup(createWriteStream(`${directory}.tar`))
   await db.close()
+  await restore(`${directory}.tar`, `${directory}-copy`)
   assert.equal((await verify(`${directory}-copy`)).ok, true)
 
   const encryptionKey = new Uint8Array(32).fill(7)

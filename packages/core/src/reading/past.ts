@@ -36,10 +36,7 @@ export function pastPointOf({ atVersion, atTime }: GetOptions): PastPoint | unde
   return atTime === undefined ? undefined : { time: Number(atTime) }
 }
 
-/**
- * A guest stamps its writes before they reach the log, so timestamps are a little out of order. More than this, and the
- * clock was set.
- */
+/** Clocks differ by up to this much, and are corrected by as much. So a time within it is no mistake, and no other moment. */
 const MAX_SKEW_MS = 60_000
 const ENTRIES_A_STEP = 1024
 
@@ -112,8 +109,8 @@ export class PastSearch {
   }
 
   /**
-   * The state just before the first write that is stamped later. So it has every write that had resolved by then, and
-   * none that was called afterwards. A batch has one timestamp, and is never split.
+   * The state just before the first write that is stamped later: where the clock was corrected, the first of the states
+   * that had this time. A batch has one timestamp, so it is never split.
    */
   private *atTime(time: number): Job<Horizon> {
     const { floor } = this

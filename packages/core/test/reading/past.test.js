@@ -161,6 +161,17 @@ test('a time that the clock showed twice, far apart, is refused', async () => {
   expect(contentsAt(db, { atTime: start + 2 * HOUR })).toEqual({ hours: 1 })
 })
 
+test('after a small correction of the clock, a time gives the first state that had it', async () => {
+  const clock = stopClock()
+  const db = await openStore({ history: true })
+  const start = clock.now
+  for (const [key, ms] of Object.entries({ a: 0, b: 500, c: 100, d: 900 })) {
+    clock.now = start + ms
+    await db.put(key, ms)
+  }
+  expect(contentsAt(db, { atTime: start + 200 })).toEqual({ a: 0 })
+})
+
 test('a backup of the past keeps versions and deadlines, and vouches for no earlier past', async () => {
   const clock = stopClock()
   const db = await openStore({ history: true })
