@@ -9,9 +9,9 @@ const SLOW_MS = 100
 const QUICK_MS = 10
 
 /** A store whose log takes `disk.syncMs` to sync. `disk.syncs` has each sync of it, and `onSync` hears of those in the pool. */
-async function onDisk(syncMs, { platform, ...options } = {}) {
+async function onDisk(syncMs, { platform, slowWriteMs = Infinity } = {}) {
   const machine = likeReal(newMachine(1, { platform }))
-  Object.assign(machine.thresholds, { slowSyncMs: SLOW_MS, slowWriteMs: Infinity })
+  Object.assign(machine.thresholds, { slowSyncMs: SLOW_MS, slowWriteMs })
   const { fs, clock } = machine
   const disk = { syncMs, syncs: [], running: new Set(), onSync() {} }
   const sync = fs.sync.bind(fs)
@@ -34,7 +34,7 @@ async function onDisk(syncMs, { platform, ...options } = {}) {
     end(call.succeeds)
     if (!call.succeeds) throw systemError('EIO')
   }
-  const db = await machine.open({ merge: { auto: false }, ...options })
+  const db = await machine.open({ merge: { auto: false } })
   return { machine, db, disk }
 }
 
@@ -153,6 +153,25 @@ test('on a slow disk syncs overlap, each through its own descriptor, and no writ
   for (const cut of cuts) await expectDurable(...cut)
   await db.close()
   machine.assertTidy()
+})
+
+test('where a write has to wait for a running sync, such writes leave the main thread', async () => {
+  const scene = await onDisk(2 * SLOW_MS, { slowWriteMs: 4 * SLOW_MS })
+  const { machine, disk } = scene
+  const { fs, clock } = machine
+  const write = fs.write.bind(fs)
+  let held = 0
+  fs.writeAsync = (...call) => clock.idle(1).then(() => write(...call))
+  fs.write = (...call) => {
+    if (disk.running.size > 0) {
+      held++
+      clock.hold(1.5 * SLOW_MS)
+    }
+    return write(...call)
+  }
+  await crowd(scene, 12)
+  expect(disk.syncs.filter(({ beside }) => beside.length > 0).length).toBeGreaterThan(10)
+  expect(held).toBe(1)
 })
 
 test('all the stores of a thread overlap no more than two syncs', async () => {

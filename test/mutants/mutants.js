@@ -57,7 +57,7 @@ const WRITING = [
   ['a sync counts only after the earlier ones', 'core/src/log/syncer', 'syncs.push(earlier.done)', '', 'test/crash/sync-pace'],
   ['a slow sync ends those on the main thread', 'core/src/log/sync-pace', 'wasBackToBack && endedAt >= this.trustedAt', 'wasBackToBack', 'test/crash/sync-pace'],
   ['a write goes to the pool after a slow one', 'core/src/log/pipeline', 'mayWait = speed.isSlow || ', 'mayWait = ', SLOW],
-  ['a write goes to the pool while a sync runs', 'core/src/log/pipeline', '(syncer.isRunning && !inLoop)', 'false', SLOW],
+  ['a write goes to the pool while a sync runs', 'core/src/log/pipeline', '(syncer.isRunning && !isUrgent)', 'false', SLOW],
   ['unwritten records are bounded', 'core/src/log/log', 'maxUnwrittenBytes) pipeline.writeNow()', 'maxUnwrittenBytes);', SLOW],
   ['a block is not reused under a write in flight', 'core/src/log/appender', 'block !== this.lent && ', '', SLOW],
   ['the lock outlasts a write in flight', 'core/src/log/log', 'await this.pipeline.land()', '', SLOW],

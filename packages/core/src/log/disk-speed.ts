@@ -6,10 +6,16 @@ const LEAST_BYTES_PER_MS = 256 * 1024
 const PATIENCE = 10
 /** A write also runs late when its thread has lost the processor. So one alone counts only if it is this much later. */
 const BEYOND_DOUBT = 4
+/** A write that holds the thread for this share of a slow one is not prompt. Such writes may take one part in so many of its time. */
+const PROMPT_SHARE = 1 / 4
+const PROMPT_PATIENCE = 100
 
 /** Tells from the last writes whether the next would hold the thread that makes it. */
 export class DiskSpeed {
   isSlow = false
+  /** Whether no write on this thread has lately been even a little late. On some disks each waits for any sync of its page. */
+  isPrompt = true
+  private promptAt = 0
   private trustedAt = 0
   private startedAt = 0
   private wasLate = false
@@ -23,12 +29,15 @@ export class DiskSpeed {
     this.startedAt = this.clock.elapsed()
   }
 
-  noteEnd(bytes: number): void {
+  noteEnd(bytes: number, heldThread: boolean): void {
     const now = this.clock.elapsed()
     const delayMs = now - this.startedAt - bytes / LEAST_BYTES_PER_MS
     const wasSlow = delayMs >= this.slowWriteMs * (this.wasLate ? 1 : BEYOND_DOUBT)
     this.wasLate = delayMs >= this.slowWriteMs
     if (wasSlow) this.trustedAt = now + PATIENCE * delayMs
     this.isSlow = wasSlow || now < this.trustedAt
+    if (heldThread && delayMs >= PROMPT_SHARE * this.slowWriteMs)
+      this.promptAt = now + PROMPT_PATIENCE * delayMs
+    this.isPrompt = now >= this.promptAt
   }
 }

@@ -52,7 +52,8 @@ export class Pipeline {
 
   /**
    * Starts all that is appended on its way, and never waits for the disk. A sync only rarely holds a write up, and
-   * writers `inLoop` would stand idle for every trip through the pool, so theirs risk that until it has happened.
+   * writers `inLoop` would stand idle for every trip through the pool, so theirs risk that until it has happened. So
+   * does a group whose sync could start at once beside others, and would otherwise wait for the event loop to come round.
    */
   flush(inLoop = false): void {
     const { appender, syncer, speed } = this.parts
@@ -61,7 +62,8 @@ export class Pipeline {
       if (appender.isFilling) appender.close()
       while (appender.queue.length > 0) {
         const group = appender.queue[0]
-        const mayWait = speed.isSlow || (syncer.isRunning && !inLoop) || group.bytes > BLOCK_BYTES
+        const isUrgent = inLoop || (group.durable && speed.isPrompt && syncer.mayOverlapSmall)
+        const mayWait = speed.isSlow || (syncer.isRunning && !isUrgent) || group.bytes > BLOCK_BYTES
         if (mayWait && group.bytes > 0 && !syncer.failure) return this.launch(group)
         this.writeHere(group)
       }
@@ -131,7 +133,7 @@ export class Pipeline {
       if (group.beginsPartition && syncer.isCrowded) syncer.syncInline()
       speed.noteStart()
       files.write(group)
-      speed.noteEnd(group.bytes)
+      speed.noteEnd(group.bytes, true)
     }
     this.keep(group)
   }
@@ -142,7 +144,7 @@ export class Pipeline {
     appender.lent = group.tail.block
     speed.noteStart()
     this.fly(files.writeAsync(group), () => {
-      speed.noteEnd(group.bytes)
+      speed.noteEnd(group.bytes, false)
       this.keep(group)
     })
   }

@@ -35,11 +35,6 @@ export class SyncPace {
     return isProved && this.quickSyncs % PROBE_INTERVAL !== 0 && now - this.endedAt < this.slowSyncMs
   }
 
-  /** How long after one sync's start the next may start. Syncs that start together would end together, and gain nothing. */
-  gapMs(lanes: number): number {
-    return this.typicalMs / (lanes + 1)
-  }
-
   /** For a write that comes while a sync is running. */
   noteCompany(): void {
     this.hasHadCompany = true

@@ -116,10 +116,13 @@ export class Syncer {
   get isSaturated(): boolean {
     const { running, file } = this
     if (running.length === 0) return false
-    if (running.length >= file.lanes || this.sealed.length > 0 || this.overlapping.count >= MAX_OVERLAPPING)
-      return true
-    const { clock, pace } = this.parts
-    return !pace.isSlow || clock.elapsed() - running.at(-1)!.goal.startedAt < pace.gapMs(file.lanes)
+    const hasRoom = running.length < file.lanes && this.overlapping.count < MAX_OVERLAPPING
+    return !hasRoom || this.sealed.length > 0 || !this.parts.pace.isSlow
+  }
+
+  /** Whether one more sync could start now, beside syncs that are all small. */
+  get mayOverlapSmall(): boolean {
+    return this.isRunning && !this.isSaturated && this.running.every(({ goal }) => goal.isSmall)
   }
 
   /** Whether the next sync would be over sooner on this thread, and hold up nobody. */
