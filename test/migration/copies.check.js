@@ -75,6 +75,7 @@ test('the copy of an SQLite table has every row, in the order of its ids', async
   const users = (await copyFrom('better-sqlite3', directory)).sub('users', { keyEncoding: 'tuple' })
 
   expect([...users.values()]).toEqual(rows)
+  expect(users.index('byEmail').get(['7@example.com'])).toEqual(rows[7])
   expect([...users.values({ gte: [1], lte: [9], limit: 5 })]).toEqual(some)
 })
 

@@ -1,4 +1,4 @@
-/** The stored form of messages, snapshots and the bookmark. Streams outlive releases: docs/replication.md has the layout. */
+/** The stored form of messages, snapshots and the bookmark. Streams outlive releases: docs/internals/replication.md has the layout. */
 import { FirkinError, invalidArgument } from '@firkin/base'
 import type { EncryptionKey } from '@firkin/files'
 import { StreamCipher } from './cipher.js'
