@@ -1,7 +1,7 @@
 import { describe, test } from 'vitest'
 import { runModel } from './simulation/sweeps.js'
 import { KINDS } from './soak/kinds.js'
-import { effort } from 'support/effort.js'
+import { effort } from './support/effort.js'
 import { SEED } from './support/seed.js'
 
 const seeds = (count) => Array.from({ length: count }, (_, index) => SEED + index)

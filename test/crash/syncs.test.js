@@ -90,6 +90,22 @@ test('after a close, a power cut costs no rebuild', async () => {
   for (const next of powerCuts(machine)) expect((await next.open(UNSYNCED)).recovery.rebuiltIndex).toBe(false)
 })
 
+test('a power cut at any step of a flush or a compaction costs no rebuild', async () => {
+  const machine = newMachine()
+  Object.assign(machine.thresholds, { maxTableBytes: 400, smallRunEntries: 0 })
+  const db = await machine.open(MANUAL)
+  await fill(db, 6)
+  await db.merge()
+  const cuts = []
+  machine.fs.onCall = (operation) => {
+    if (['rename', 'remove'].includes(operation)) cuts.push(likeReal(machine.afterPowerCut(cuts.length)))
+  }
+  await fill(db, 25, 'new')
+  await db.close()
+  expect(cuts.length).toBeGreaterThan(10)
+  for (const cut of cuts) expect((await cut.open(MANUAL)).recovery.rebuiltIndex).toBe(false)
+})
+
 test("a merge's inputs outlive a manifest that was renamed but not yet durable when the writer died", async () => {
   const machine = newMachine()
   const db = await machine.open(SMALL)

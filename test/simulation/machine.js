@@ -29,7 +29,7 @@ export function tinyIndex(random) {
     segmentBytes: random.chance(0.12) ? 32 : random.pick([2048, Infinity]),
     smallRunEntries: random.pick([0, 0, 8]),
     inlineEntries: random.pick([0, 16, Infinity]),
-    maxTableBytes: random.pick([400, 1000, 2000]),
+    maxTableBytes: random.pick([400, 800, 1400]),
     maxKeyCacheBytes: random.pick([0, 1024, Infinity]),
   }
 }
