@@ -60,7 +60,7 @@ const WRITING = [
   ['a clear spares a key that was written after it', 'core/src/writing/clears', ' && entry.version <= version', '', CLEARS],
 
   ['a tombstone stays while another partition has an older put', 'core/src/merge/round', 'firstDeathIn(others)', 'Infinity', MERGES],
-  ['a tombstone stays while the output has an older put', 'core/src/merge/round', 'firstDeathIn(others), firstDeath,', 'firstDeathIn(others),', MODEL],
+  ['a tombstone stays while the output has an older put', 'core/src/merge/round', 'firstDeathIn(others), firstDeath)', 'firstDeathIn(others))', MODEL],
   ['an expired put counts as a tombstone', 'merge-worker/src/merge-task', ' || isExpired(record, plan.expiredThrough)', '', MERGES],
   ['a write tells the old partition of the death', 'core/src/directory/key-directory', 'if (wasPresent) ledger.noteDeath(old, version)', '', MERGES],
   ['an expiry does too', 'core/src/directory/key-directory', 'ledger.noteDeath(old, now.version + 1)', '', MERGES],
@@ -102,7 +102,7 @@ const READING = [
   ['a snapshot hides later writes', 'core/src/directory/view', ' && into.version <= this.version', '', core('reading/snapshots')],
   ['also those in its own table', 'core/src/directory/table', '(row >= end || rows.isUndone(row))', 'rows.isUndone(row)', core('reading/snapshots')],
   ['a snapshot hides what had expired', 'core/src/directory/view', ' || moment.hasExpired(expiresAt, version)', '', core('reading/snapshots')],
-  ['an iterator outlives its snapshot', 'core/src/reading/snapshot', 'openView.retain()', 'openView', core('reading/snapshots')],
+  ['an iterator outlives its snapshot', 'core/src/reading/snapshot', 'ranges, openView.retain()', 'ranges, openView', core('reading/snapshots')],
   ['a snapshot that showed a failed write fails', 'core/src/directory/view', 'if (this.failure) throw this.failure', '', `${SLOW} -t fails.in.flight`],
   ['a scan skips overwritten records', 'core/src/reading/scan', 'hasOffset(shown.get(reader.run.partition.id)!, record.offset)', 'record.isData', core('reading/snapshots')],
   ['a snapshot or a scan holds its partitions through merges', 'core/src/partitions/partition-set', 'edition >= addedIn && edition < retiredIn', 'false', core('reading/snapshots')],

@@ -136,6 +136,10 @@ export class Rows {
     return weightIn(this.words[row * Word.Count + Word.Flags])
   }
 
+  timestampOf(row: number): number {
+    return this.doubles[row * Double.Count + Double.Timestamp]
+  }
+
   expiresAtOf(row: number): number {
     return this.doubles[row * Double.Count + Double.ExpiresAt]
   }

@@ -82,6 +82,8 @@ class SegmentWriter {
   private entries = 0
   private puts = 0
   private hasHistory = false
+  private goesBackInTime: true | undefined = undefined
+  private lastTimestamp = 0
   private pruneAt = Infinity
 
   constructor(
@@ -111,6 +113,9 @@ class SegmentWriter {
     if (this.entries++ === 0) this.first = this.leaves.lastKey.toString('base64')
     this.hasHistory ||=
       !isNewest || entry.isLinked || entry.kind === EntryKind.Tombstone || pruneAt < Infinity
+    // The entry that marks an expiry has no time.
+    if (!isNewest && entry.timestamp > this.lastTimestamp && this.lastTimestamp > 0) this.goesBackInTime = true
+    this.lastTimestamp = entry.timestamp
     if (pruneAt < this.pruneAt) this.pruneAt = pruneAt
     if (!isNewest || entry.kind !== EntryKind.Put) return
     this.puts++
@@ -143,6 +148,7 @@ class SegmentWriter {
       puts,
       weight: this.leaves.weight,
       hasHistory,
+      goesBackInTime: this.goesBackInTime,
       leavesEnd,
       root: level[0].sector,
       depth,

@@ -20,6 +20,8 @@ export interface StoredSegment {
   puts: number
   weight: number
   hasHistory: boolean
+  /** Set if a key has a version with an earlier time than the one that it replaced, so its past cannot be searched by halving. */
+  goesBackInTime?: boolean
   /** In `keys.N`: where the leaves end, where the root is and how many levels lie below it, and where the deadlines start. */
   leavesEnd: number
   root: number

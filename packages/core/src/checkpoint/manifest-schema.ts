@@ -81,6 +81,7 @@ const SEGMENT_FIELDS = {
   puts: count,
   weight: int32,
   hasHistory: aBoolean,
+  goesBackInTime: optional(aBoolean),
   leavesEnd: id,
   root: id,
   depth: offset,

@@ -61,6 +61,7 @@ export class Layers {
     for (const run of this.runs) {
       if (!run.find(key, hash, new IndexEntry())) continue
       const cursor = new RunCursor(run, false)
+      const isInOrder = !run.segments[run.rankOf(key)].stored.goesBackInTime
       for (
         let isThere = cursor.seek(key), count = 1;
         isThere && compareKeys(cursor, key) === 0;
@@ -68,7 +69,7 @@ export class Layers {
       ) {
         const entry = new IndexEntry()
         cursor.read(entry)
-        if (count++ === 2 && maySkip?.(entry)) cursor.skipWhile(maySkip)
+        if (count++ === 2 && isInOrder && maySkip?.(entry)) cursor.skipWhile(maySkip)
         cursor.read(entry)
         yield entry
       }

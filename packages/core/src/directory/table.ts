@@ -48,7 +48,7 @@ export class Table {
   private slots = new Int32Array(16)
   private hashedRows = 0
   private hashedKeys = 0
-  /** The newest hashed row at which a key's history is cut off from an older row. */
+  /** The newest hashed row at which a key's history is cut off from an older row, or goes back in time. */
   private lastBreak = NO_ROW
   /** Oldest first. Together they have the first `sortedRows` rows. A list never changes, so cursors need no copy. */
   private readonly lists: SortedList[] = []
@@ -225,9 +225,10 @@ export class Table {
         ((slots[at] & TAG_MASK) !== tag || rows.compare((slots[at] >>> TAG_BITS) - 1, row) !== 0)
       )
         at = (at + 1) & mask
-      if (slots[at] === 0) this.hashedKeys++
-      else if (!rows.isLinked(row)) this.lastBreak = row
-      rows.setOlder(row, (slots[at] >>> TAG_BITS) - 1)
+      const older = (slots[at] >>> TAG_BITS) - 1
+      if (older === NO_ROW) this.hashedKeys++
+      else if (!rows.isLinked(row) || rows.timestampOf(row) < rows.timestampOf(older)) this.lastBreak = row
+      rows.setOlder(row, older)
       slots[at] = ((row + 1) << TAG_BITS) | tag
     }
   }
