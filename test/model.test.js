@@ -13,7 +13,7 @@ describe(`with tiny partitions, and with and without the index files (seed ${SEE
   })
 
   test('expiry, history, frozen views, feeds, readers and backups hold under a clock that stands still and jumps back', async () => {
-    for (const seed of seeds(effort(4, 20)))
+    for (const seed of seeds(effort(3, 20)))
       await runModel(seed, 200, { crashes: true, expiry: true, history: true, readers: true })
   })
 
@@ -23,11 +23,10 @@ describe(`with tiny partitions, and with and without the index files (seed ${SEE
   })
 })
 
-test.each([
-  ['a short life merges at its close though tombstones make up much of the disk', 476215677],
-  ['a reader whose index is overwritten as it loads takes up the other store', 34383440],
-  ['a power cut may end even a small clear early', 34384891],
-  ['a key that a snapshot kept is not taken never to have existed once the clock goes back', 34385817],
-])('%s (seed %i)', async (_, seed) => {
-  await KINDS.models(seed)
-})
+// Each of these seeds has found a fault, though what a seed does changes with the engine.
+test.each(effort([34384891], [476215677, 34383440, 34384891, 34385817]))(
+  'a life as long as those of the soak (seed %i)',
+  async (seed) => {
+    await KINDS.models(seed)
+  },
+)

@@ -23,10 +23,10 @@ export class Keystreams {
     if (basename(path) === 'manifest.next') return this.#noteManifest(file)
     // What repair sets aside is copied as it is, torn or not.
     if (!/^[a-z]+\.\d+$/.test(basename(path)) || path.includes('/damaged-')) return
-    if (position < ENVELOPE_BYTES) {
-      if (position + bytes.length > ENVELOPE_BYTES) this.breach ??= `${path} has contents in its envelope`
-      return
-    }
+    if (position + bytes.length <= ENVELOPE_BYTES) return
+    // A restore writes a file as it was stored, so one write may have both the envelope and contents.
+    if (position < ENVELOPE_BYTES)
+      [bytes, position] = [bytes.subarray(ENVELOPE_BYTES - position), ENVELOPE_BYTES]
     if (file.readUInt16LE(10) !== 0x200) return void (this.breach ??= `${path} is not encrypted`)
     const isPadding = bytes.every((byte) => byte === 0)
     if (!isPadding) this.#record(path, file.toString('hex', ...NONCE), bytes, position)

@@ -114,7 +114,8 @@ class SegmentWriter {
     this.hasHistory ||=
       !isNewest || entry.isLinked || entry.kind === EntryKind.Tombstone || pruneAt < Infinity
     // The entry that marks an expiry has no time.
-    if (!isNewest && entry.timestamp > this.lastTimestamp && this.lastTimestamp > 0) this.goesBackInTime = true
+    if (!isNewest && entry.timestamp > this.lastTimestamp && this.lastTimestamp > 0)
+      this.goesBackInTime = true
     this.lastTimestamp = entry.timestamp
     if (pruneAt < this.pruneAt) this.pruneAt = pruneAt
     if (!isNewest || entry.kind !== EntryKind.Put) return
