@@ -56,7 +56,7 @@ interface Usage {
 /** Neighbouring runs that one piece of work has to itself, until it lets go. */
 export interface Claim {
   runs: OpenRun[]
-  /** The same for each pass over them, so that all passes keep the same entries. */
+  /** The rules are the same for each pass over the runs, so that all passes keep the same entries. */
   rules: PruningRules
   release: () => void
 }
@@ -227,7 +227,7 @@ export class Compactor {
     return taken < 0 ? runs : runs.slice(0, taken)
   }
 
-  /** For runs that will be read together with some tables. */
+  /** Claims runs that will be read together with some tables. */
   private claim(runs: OpenRun[], tables: Table[]): Claim {
     const { directory, retention, timeline, expiry } = this.parts
     const { layers } = directory
@@ -250,7 +250,10 @@ export class Compactor {
     return { runs, rules, release }
   }
 
-  /** If `use` fails before the directory has the new run, its files are deleted. */
+  /**
+   * Writes one run from tables and claimed runs, and gives it to `use`. If that fails before the directory has the
+   * run, its files are deleted.
+   */
   private async write(
     tables: Table[],
     claim: Claim,
@@ -298,7 +301,10 @@ export class Compactor {
     }
   }
 
-  /** A little work is done here in slices, sooner than a thread starts. */
+  /**
+   * Runs a task on a worker thread. A small one runs on this thread in slices, which is quicker than starting a
+   * worker.
+   */
   private async run<W extends Extract<Work, { kind: 'mark' | 'compact' }>>(
     work: W,
     { runs }: Claim,
@@ -323,7 +329,10 @@ export class Compactor {
     }
   }
 
-  /** Every key of the inputs that expires before `sweptTo` has been dealt with. A throw changes nothing. */
+  /**
+   * Puts a new run in the place of its inputs, whose keys have been swept up to the time `sweptTo`. A throw changes
+   * nothing.
+   */
   private install(tables: Table[], runs: OpenRun[], outcome: CompactionOutcome, sweptTo: number): void {
     const { folder, directory, segments, files, ledger, retention } = this.parts
     const inputs = new Map(runs.flatMap((run) => run.segments).map((segment) => [segment.stored.id, segment]))
@@ -354,7 +363,7 @@ function nextDeadlineOf(tables: Table[], runs: OpenRun[]): number {
   )
 }
 
-/** JSON has no `Infinity`. */
+/** JSON has no `Infinity`, so a segment with no deadline left has no such field. */
 function withNextDeadline(segment: StoredSegment, nextDeadline = Infinity): StoredSegment {
   return { ...segment, nextDeadline: nextDeadline === Infinity ? undefined : nextDeadline }
 }

@@ -17,7 +17,7 @@ import type { OpenRun, OpenSegment, OpenSegments, Recency, Totals } from '../dir
 import type { Job, Turns } from '../runtime/index.js'
 
 export interface StoredIndex extends Totals {
-  /** Newest first. */
+  /** The runs, newest first, each as a list of segments. */
   runs: StoredSegment[][]
   /** For each partition with live records: its id, how many they are, and their size. */
   live: [number, number, number][]

@@ -105,7 +105,7 @@ export class KeyDirectory implements Totals {
     return sum(this.layers.segments, ({ diskBytes }) => diskBytes)
   }
 
-  /** Of all layers, whether or not a later one has replaced them. */
+  /** How many entries all layers have, including those that a later entry has replaced. */
   get entries(): number {
     const { tables, runs } = this.layers
     return sum(tables, ({ length }) => length) + sum(runs, ({ entries }) => entries)
@@ -191,7 +191,7 @@ export class KeyDirectory implements Totals {
     return view
   }
 
-  /** For a view that is about to be read in order. */
+  /** Keeps the table sorted from now on, because a view is about to be read in order. */
   expectRanges(): void {
     this.keepsOrder = true
   }
@@ -335,7 +335,7 @@ export class KeyDirectory implements Totals {
     this.cache.capacityBytes = 0
   }
 
-  /** For when a sweep has moved on. */
+  /** Updates `nextDeadline`, as after a step of a sweep. */
   findNextDeadline(): void {
     const { tables, segments } = this.layers
     this.nextDeadline = Infinity
@@ -344,7 +344,7 @@ export class KeyDirectory implements Totals {
     for (const { nextDeadline } of segments) this.nextDeadline = Math.min(this.nextDeadline, nextDeadline)
   }
 
-  /** For when the store closes. A view that is still open is of no use from then on. */
+  /** Lets go of the index files as the store closes. A view that is still open is of no use from then on. */
   close(): void {
     for (const view of this.views) view.abandon()
     this.layers.holders.release()
@@ -396,7 +396,7 @@ export class KeyDirectory implements Totals {
     if (entry.releasedOlder) ledger.account(old, -sign)
   }
 
-  /** `this.write` has the row. What it replaced is simply the key's newest entry once the row is gone. */
+  /** Undoes the row that is in `this.write`. What it replaced is simply the key's newest entry once the row is gone. */
   private undoRow(table: Table, row: number): void {
     const { write, old } = this
     const { rows } = table
@@ -422,7 +422,10 @@ export class KeyDirectory implements Totals {
     if (hasOld && old.kind === EntryKind.Put && old.expiresAt !== NEVER) this.revisit(old.expiresAt)
   }
 
-  /** For a put that is back, and that a sweep may have passed while it was hidden. */
+  /**
+   * Makes sweeps visit a deadline again. An undo has brought its put back, which a sweep may have passed while it was
+   * hidden.
+   */
   private revisit(deadline: number): void {
     for (const { deadlines } of this.layers.tables)
       if (deadlines.nextDeadline >= deadline) deadlines.restore(deadline)

@@ -20,7 +20,7 @@ const RANGE_RULES: Rules<Range> = {
 
 const ZERO = Buffer.of(0)
 
-/** What any range comes down to. */
+/** A caller's range in normal form: two bounds, a direction and a limit. */
 export interface KeyRange {
   /** Inclusive. */
   lower: Buffer | undefined

@@ -68,7 +68,7 @@ export class Sweeper {
     return this.parts.directory.nextDeadline <= time - MAX_LAG_MS
   }
 
-  /** From now on it sweeps by itself. */
+  /** Begins to sweep in the background. */
   start(): void {
     if (this.isStarted) return
     this.isStarted = true
@@ -107,7 +107,8 @@ export class Sweeper {
   }
 
   /**
-   * For after each write. Returns what writers must wait for, if anything. A sweep gets one slice a turn, however much they
+   * Runs after each write. Returns what writers must wait for, if anything. A sweep gets one slice a turn, however
+   * much they
    * write in one, so it could otherwise fall behind for good.
    */
   backpressure(): Promise<void> | undefined {
@@ -129,7 +130,10 @@ export class Sweeper {
     while (this.startedAt !== undefined && this.visited < count) await this.parts.turns.next()
   }
 
-  /** It looks at least once a second while there is a deadline, and so notices a clock that has jumped ahead. */
+  /**
+   * Sets the timer. It rings at least once a second while there is a deadline, and so notices a clock that has jumped
+   * ahead.
+   */
   private schedule(): void {
     const { directory, clock } = this.parts
     if (!this.isStarted || directory.nextDeadline === Infinity || this.startedAt !== undefined) return

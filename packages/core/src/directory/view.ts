@@ -58,7 +58,7 @@ export class View implements Perspective {
     if (--this.users === 0) this.onRelease()
   }
 
-  /** Releases it on behalf of all its users. */
+  /** Releases the view on behalf of all its users. */
   abandon(): void {
     this.users = 0
     this.onRelease()
@@ -105,12 +105,12 @@ export class View implements Perspective {
     return this.layers.sortSome(this.end, SORTED_A_STEP)
   }
 
-  /** For a caller's range, after which more are likely. The directory then sorts its writes as they come. */
+  /** Tells the directory that more ranges are likely. It then sorts its writes as they come. */
   expectRanges(): void {
     this.origin.expectRanges()
   }
 
-  /** It ignores the range's `limit`, and must not be used once the view is released. */
+  /** A cursor over a range. It ignores the range's `limit`, and must not be used once the view is released. */
   cursor(range: KeyRange, space = Space.Keys): RangeCursor {
     return new RangeCursor(this, boundsOf(range, space), range.reverse)
   }

@@ -52,7 +52,7 @@ const REBUILD_PASSES = 3
 export interface Recovered {
   contents: Contents
   recovery: Recovery
-  /** Without its index, if that was of no use. */
+  /** The manifest that was loaded, without its index if that was of no use. */
   manifest: Manifest
 }
 
@@ -246,14 +246,14 @@ export class Contents {
     })
   }
 
-  /** For a writer that has stopped. */
+  /** Frees the threads of `indexWriting`, once the writer has stopped. */
   async endIndexWriting(): Promise<void> {
     const { writing } = this
     this.writing = undefined
     await writing?.workers.close()
   }
 
-  /** `indexWriting` must have been called. */
+  /** Makes a compactor for a directory. `indexWriting` must have been called. */
   newCompactor(directory = this.directory, ledger: CompactorParts['ledger'] = this.partitions): Compactor {
     const { environment, segments, turns } = this.context
     const { retention, timeline, expiry } = this
@@ -331,7 +331,7 @@ export class Contents {
     return this.directory.count(range, Space.Keys)
   }
 
-  /** The store as it is now, for the caller to release. Only after the engine's `flush`. */
+  /** The store as it is now, for the caller to release. Call the engine's `flush` first. */
   freeze(clearings = this.present.clearings): View {
     const { timeline, expiry, directory, partitions } = this
     const moment = expiry.freeze()

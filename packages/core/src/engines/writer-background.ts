@@ -19,11 +19,11 @@ export interface Background {
   checkpointer: Checkpointer
   merger: Merger
   maintenance: Maintenance
-  /** For once nothing is running. */
+  /** Frees the threads. Call it once nothing is running. */
   close: () => Promise<void>
 }
 
-/** Builds it, and starts nothing. A merge gives up once `stopping` aborts. */
+/** Builds a writer's background work, and starts none of it. A merge gives up once `stopping` aborts. */
 export function backgroundOf(
   context: Context,
   { contents, recovery, manifest }: Recovered,

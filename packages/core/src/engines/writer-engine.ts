@@ -304,7 +304,7 @@ export class WriterEngine implements Engine {
     }
   }
 
-  /** As `stop`, for a writer whose contents go on being read while some other has the log. */
+  /** As `stop`, for an owner that is handing the log to another. Its contents go on being read. */
   async stepDown(reason: unknown): Promise<void> {
     this.finishClears()
     await this.stop(reason).catch(() => {})
@@ -376,7 +376,7 @@ export class WriterEngine implements Engine {
       await turns
         .inSlices(loadRecency(folder, contents.recency, recency))
         .catch((error: FirkinError) => lifetime.warn(indexDamage(error)))
-    // In slices and in bounded memory, where the first `size` or `count` would do it in one go.
+    // Sweep now, in slices and in bounded memory. Otherwise the first `size` or `count` would do it in one go.
     if (contents.sweeper.isDue) await contents.sweeper.sweep().catch(lifetime.warn)
     if (contents.state.maxBytes < maxBytes) await this.fitLowerCap()
     if (log.epochs.role !== Role.Replica) this.indexBuilder.resume()

@@ -38,7 +38,7 @@ export class LogFiles {
     await this.fileOf(group).writeAsync(tail.block.bytes, start - tail.blockOffset, bytes, start)
   }
 
-  /** For when the successor's first group is written. */
+  /** Seals the active partition's file, once its successor's first group is written. */
   seal(active: Partition): void {
     this.unpad(active)
     this.syncer.moveTo(this.successor!.file)

@@ -55,14 +55,14 @@ export class Log {
   readonly syncer: Syncer
   readonly epochs: Epochs
 
-  /** While it is set, no version is given out: the writes of this store could reach no replica. */
+  /** The error with which all writes are refused, while they could reach no replica. */
   fence: FirkinError | undefined = undefined
   readonly fenceChanged = new Signal()
 
-  /** Set from a put's refusal until its caller can have heard of it. */
+  /** Why a put was refused for lack of space. It stays set until that put's caller can have heard of it. */
   private lackOfSpace: FirkinError | undefined = undefined
   private closure: FirkinError | undefined = undefined
-  /** What the last sync mark and the last state record were about. */
+  /** The position in the last sync mark, and the revision in the last state record. */
   private marked: Position
   private stated = -1
   /** While true, room has been made for all that is being appended, and nothing else may come between. */
@@ -78,7 +78,10 @@ export class Log {
     this.marked = parts.syncer.position
   }
 
-  /** Announces the writer off this thread. On a full disk that is left to the first write, and reads can go on. */
+  /**
+   * Logs and syncs that this writer has the store, off this thread. On a full disk that is left to the first write,
+   * and reads can go on.
+   */
   async start(inNewPartition = false): Promise<void> {
     try {
       if (inNewPartition) this.rotate()
@@ -230,7 +233,7 @@ export class Log {
     }
   }
 
-  /** For a process that is exiting, which will run no more callbacks. */
+  /** Writes and syncs on this thread, for a process that is exiting and will run no more callbacks. */
   syncBeforeExit(): void {
     // No caller is left to hear of a failure. What had resolved is synced even if the rest cannot be written.
     ignoringFailure(() => this.pipeline.writeNow())
@@ -264,7 +267,7 @@ export class Log {
     this.epochs.takeOver()
   }
 
-  /** Sees to whatever must come before the next record. */
+  /** Appends the control records that are due before the next write. */
   private attend(): void {
     const { syncer, epochs, pipeline } = this
     const refusal = this.closure ?? pipeline.refusal ?? syncer.failure

@@ -5,7 +5,7 @@ import type { Stats } from '../api/index.js'
 import { Alarm, type Clock, needsReopening, Signal } from '../runtime/index.js'
 import type { SyncPace } from './sync-pace.js'
 
-/** Each holds a descriptor. */
+/** A sealed partition keeps its descriptor until it is synced, so there may be only this many. */
 const MAX_UNSYNCED_PARTITIONS = 32
 const EARLY_SYNC_BYTES = 64 * 1024 * 1024
 /** A sync of up to this many bytes takes about as long as one of a single page. */
@@ -20,7 +20,7 @@ const overlapping = new WeakMap<Clock, { count: number }>()
 interface Goal {
   position: Position
   version: number
-  /** Counted over the log's life. */
+  /** Bytes written since the log was opened. */
   bytes: number
   sealed: File[]
   files: File[]
@@ -48,7 +48,7 @@ interface Parts {
 /** The log as it was found, which is durable. */
 interface Start {
   file: File
-  /** The store's, where that can be synced. */
+  /** The store's directory, on systems where that can be synced. */
   directory: File | undefined
   end: Position
   version: number
@@ -65,15 +65,15 @@ const DONE = Promise.resolve()
  * first descriptor, which hears of any earlier error, and a sync counts only once all earlier ones have succeeded.
  */
 export class Syncer {
-  /** The active partition's. */
+  /** The active partition's file. */
   file: File
-  /** Everything before this is on the disk. Replaced, never changed. */
+  /** Everything before this is on the disk. The object is replaced and never changed, so callers may keep it. */
   position: Position
   /** Every write up to this version is on the disk. */
   version: number
   /** The version of the last record that the operating system has. */
   writtenVersion: number
-  /** Counted over the log's life. */
+  /** Bytes written since the log was opened. */
   writtenBytes = 0
   failure: FirkinError | undefined = undefined
   /** A sync has ended, well or not, and those who waited for it are about to hear so. */
@@ -83,7 +83,10 @@ export class Syncer {
   private readonly writtenEnd: Position
   private readonly alarm: Alarm
   private syncedBytes = 0
-  /** Kept open until they are synced. Each has a successor, whose name is not durable either. */
+  /**
+   * Sealed partitions' files, kept open until they are synced. Each has a successor, whose name is not durable
+   * either.
+   */
   private sealed: File[] = []
   /** Oldest first. */
   private readonly running: Running[] = []
@@ -203,7 +206,7 @@ export class Syncer {
     return this.failure
   }
 
-  /** For a store that is closing, whose last sync is up to its checkpoint. */
+  /** Stops the timed syncs of a store that is closing. Its last checkpoint makes the last sync. */
   quiesce(): void {
     this.alarm.stop()
   }

@@ -39,7 +39,10 @@ export class Maintenance {
   private readonly merging: BackgroundTask
   private readonly compressing: BackgroundTask
   private readonly tasks: BackgroundTask[]
-  /** In the log's count of written bytes: where the next review is due, up to where writers have been slowed, and the last write's end. */
+  /**
+   * Three places in the log's count of written bytes: where the next review is due, how far writers have been delayed
+   * for, and where the last write ended.
+   */
   private reviewAtBytes = 0
   private paidBytes = 0
   private seenBytes = 0
@@ -74,25 +77,28 @@ export class Maintenance {
     return this.parts.stats.running || this.tasks.some(({ running }) => running)
   }
 
-  /** For once the store is open. */
+  /** Begins the reviews. Call it once the store is open. */
   start(): void {
     this.startBytes = this.parts.log.syncer.writtenBytes
     this.startVersion = this.parts.log.syncer.writtenVersion
     this.alarm.within(0)
   }
 
-  /** For a change of settings. */
+  /** Reviews in the next turn, as after a change of settings. */
   reviewSoon(): void {
     this.alarm.within(0)
   }
 
-  /** For a write that the disk had no room for, or refused. A merge may make room, and the next write that works is news. */
+  /**
+   * Notes that the disk has refused a write. A merge may make room, and the next write that works lets failed tasks
+   * retry.
+   */
   noteFailedWrite(): void {
     for (const task of this.tasks) task.noteFailedWrite()
     this.alarm.within(REVIEW_MS)
   }
 
-  /** For after each write. Returns what writers must wait for, if anything. */
+  /** Runs after each write. Returns what writers must wait for, if anything. */
   backpressure(): Promise<void> | undefined {
     const { log, stats, settings, clock } = this.parts
     const { writtenBytes } = log.syncer
@@ -122,8 +128,8 @@ export class Maintenance {
   }
 
   /**
-   * For a store that is closing, once it is stopped. A program that is never open for long would finish no sweep and no
-   * merge, so one that has written does here what it had no time for. It pays for its own writes, not for all arrears.
+   * Runs as the store closes, after `stop`. A program that is never open for long would finish no sweep and no
+   * merge, so one that has written does here what it had no time for. The work is bounded by what it has written itself.
    */
   async catchUpAtClose(): Promise<void> {
     const { log, merger, settings, clock, stats } = this.parts
@@ -155,7 +161,10 @@ export class Maintenance {
     return wakes
   }
 
-  /** Timers keep no process alive, so one that writes and ends without `close` would be gone before the first rang. */
+  /**
+   * Timers keep no process alive, so a program that writes and ends without `close` would be gone before the first
+   * timed review.
+   */
   private async reviewAtFirstWrite(): Promise<void> {
     try {
       await this.sweepIfDue()
@@ -165,7 +174,7 @@ export class Maintenance {
     }
   }
 
-  /** Brings the partitions' counts up to date. */
+  /** Sweeps expired keys, so that the partitions' counts of dead bytes are up to date. */
   private async sweepIfDue(): Promise<void> {
     const { sweeper } = this.parts
     if (sweeper.isDue) await sweeper.sweep()
@@ -180,7 +189,7 @@ export class Maintenance {
     if (!stats.throttling) this.paidBytes = log.syncer.writtenBytes
     stats.throttling = false
     if (this.stopped || log.syncer.failure) return
-    // First: a wait that ran out between a task's refusal to start and this would leave nothing to start it.
+    // Set the retry timers first. If a task's wait ran out after it had declined to start, nothing would start it.
     for (const { waitMs } of this.tasks) if (waitMs > 0) this.alarm.within(waitMs)
     if (settings.merge.auto) this.reviewMerge()
     const mayMerge = settings.merge.auto && isWithin(settings.merge.window, clock.now())
@@ -211,7 +220,7 @@ export class Maintenance {
     stats.throttling = this.merging.running !== undefined && (this.isFull || policy.isBehind())
   }
 
-  /** Whether there has been no write for a while. If there has, it looks again later. */
+  /** Whether there has been no write for a while. If there has been one, this schedules another review. */
   private isIdle(): boolean {
     const { log, clock } = this.parts
     const version = log.syncer.writtenVersion

@@ -46,11 +46,14 @@ interface Parts {
   }
 }
 
-/** The store's sealed partitions at one moment, as merging sees them. */
+/**
+ * Chooses which sealed partitions to merge or compress. It sees the store as of its creation, so each decision makes
+ * a new one.
+ */
 export class MergePolicy {
   private readonly sealed: Partition[]
   private readonly firstDeath: number
-  /** A round keeps this one, whatever it is. */
+  /** The version of the newest write. A round keeps that record even if it is a tombstone. */
   private readonly lastWrite: number
   private readonly partitionSize: number
   private readonly deadRatio: number
@@ -85,7 +88,8 @@ export class MergePolicy {
   }
 
   /**
-   * Of the partitions that are at least so dead, all that have dead space, or are compressed though that is now off. Those
+   * Of the partitions that are dead by at least `deadRatio`, all that have dead space, or are compressed though that
+   * is now off. Those
    * that keep tombstones from being dropped come first.
    */
   everything(deadRatio: number): Partition[] {
@@ -112,24 +116,27 @@ export class MergePolicy {
     )
   }
 
-  /** Whether the active partition is at least so dead. */
+  /** Whether at least this share of the active partition is dead. */
   isActiveDead(deadRatio: number): boolean {
     return this.isDead(this.parts.partitions.active, deadRatio)
   }
 
-  /** What is still to be compressed. */
+  /** The sealed partitions that are still to be compressed. */
   uncompressed(): Partition[] {
     if (!this.parts.state.compression) return []
     return this.sealed.filter(({ compressedSize }) => compressedSize === undefined)
   }
 
-  /** Those of them that no merge is about to take. Where each pass costs a checkpoint, none until they pay for that. */
+  /**
+   * The uncompressed partitions that no merge is about to take. Where compressing costs a checkpoint, none until they
+   * are worth one.
+   */
   worthCompressing(isInPlace: boolean): Partition[] {
     const lasting = this.uncompressed().filter((partition) => !this.isDeadEnough(partition))
     return isInPlace || this.paysForCheckpoint(sum(lasting, ({ size }) => size)) ? lasting : []
   }
 
-  /** As many from the front as one round takes, and the disk has room to copy; but at least one. */
+  /** The first few of these partitions: as many as one round takes and the disk has room to copy, but at least one. */
   oneRound(partitions: Partition[]): Partition[] {
     const { merge, freeBytes, reserveBytes } = this.parts.settings
     const { threads } = merge
@@ -154,7 +161,10 @@ export class MergePolicy {
     return this.parts.settings.isTight || this.neededBytes(this.parts.partitions) > bound
   }
 
-  /** The same, with room for markers and shapes. A merge may have to keep those, so writers are not slowed for them. */
+  /**
+   * As `isOverBound`, with room for markers and shapes. A merge may have to keep those, so writers are not slowed for
+   * them.
+   */
   isBehind(): boolean {
     const overhead = sum(this.sealed, ({ markers, shapeBytes }) => markers.bytes + shapeBytes)
     return this.isOverBound(this.liveBytes + overhead)
@@ -190,7 +200,7 @@ export class MergePolicy {
     return this.sealed.filter(isWorthIt).sort((a, b) => this.deadShare(b) - this.deadShare(a))
   }
 
-  /** About what a merge would write for it. */
+  /** About how many bytes a merge would write for this partition. */
   private keptBytes(partition: Partition): number {
     return partition.size - this.reclaimable(partition)
   }
@@ -208,7 +218,10 @@ export class MergePolicy {
     return Math.max(0, this.deadShare(partition)) >= deadRatio
   }
 
-  /** When markers pile up, the partition that has held them back the longest goes too, however live it is. */
+  /**
+   * A marker is a tombstone that merges keep while an older put of its key may remain. When markers pile up, the
+   * partition with the oldest such put is merged too, however live it is.
+   */
   private blocker(): Partition[] {
     const blockedBytes = sum(this.sealed, (partition) =>
       this.canDropMarkers(partition) ? 0 : partition.markers.bytes,

@@ -32,7 +32,7 @@ export function stepBytesOf({ bytesPerSecond }: Settings['merge']): number {
   return Math.max(1024, Math.min(MAX_STEP_BYTES, bytesPerSecond / 20))
 }
 
-/** Work on some sealed partitions. */
+/** One merge round or one compression, over some sealed partitions. */
 export interface Pass {
   /** Resolves to the dead bytes reclaimed. `pace` must answer `false` once `stop` has aborted. */
   run(pace: Pace, stop: AbortController): Promise<number>
@@ -140,7 +140,7 @@ export class Round implements Pass {
     }
     this.firstOutputId = partitions.nextId
     return this.shareOut(merge.threads).map((inputs) => {
-      // Any two outputs in a row are together over the capacity.
+      // Any two outputs in a row are together over the capacity, which bounds how many there can be.
       const ids =
         1 + Math.floor((2 * sum(inputs, ({ size }) => size)) / (partitionSize - PARTITION_HEADER_BYTES))
       this.outputIds += ids

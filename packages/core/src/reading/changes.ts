@@ -24,7 +24,7 @@ const CHANGES_RULES: Rules<ChangesOptions> = {
   signal: aSignal,
 }
 
-/** Each store's live feeds share one. */
+/** The live feeds of a store share one `LiveTail`. */
 const tails = new WeakMap<Source, LiveTail>()
 
 export function changes(parts: Parts, options: unknown): AsyncIterableIterator<Change> {
@@ -39,7 +39,10 @@ class Feed {
   private readonly live: boolean
   private readonly signal: AbortSignal | undefined
   private readonly interrupted = new AbortController()
-  /** Held back until the next record shows whether it ends its batch: the rest may be filtered or merged away. */
+  /**
+   * The newest change. It is held back until the next record shows whether it ends its batch: the rest may be
+   * filtered or merged away.
+   */
   private last: Change | undefined
 
   constructor(
@@ -99,7 +102,7 @@ class Feed {
     this.cursor.letGo()
   }
 
-  /** May wait, and then still have none. */
+  /** A live feed's next pass. It may wait, and then still resolve to `undefined`. */
   private async nextLivePass(): Promise<Pass | undefined> {
     const { cursor } = this
     const { source } = this.parts

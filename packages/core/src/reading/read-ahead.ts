@@ -31,7 +31,7 @@ export class ReadAhead {
   private count = 0
   private index = 0
   private most: number
-  /** What stopped the cursor after the last of those keys. */
+  /** Whether the cursor ended, or failed, after the last of the keys that were taken together. */
   private hasEnded = false
   private failure: { error: unknown } | undefined = undefined
 

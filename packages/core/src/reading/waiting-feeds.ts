@@ -1,7 +1,7 @@
 import type { RecordView } from '@firkin/record'
 
 export interface Waiter {
-  /** Its bytes, as Latin-1. */
+  /** The bytes of the feed's prefix, as Latin-1. */
   readonly prefix: string
 }
 
@@ -28,7 +28,10 @@ export class WaitingFeeds<W extends Waiter> {
     if (waiters?.delete(waiter) && waiters.size === 0) this.take(waiter.prefix)
   }
 
-  /** Takes out those that some of the records concern, each with those and the ones that end their batches. */
+  /**
+   * Removes and returns the feeds whose prefix some record has. Each comes with its records, and with those that end
+   * their batches.
+   */
   takeConcerned(records: RecordView[]): [W, RecordView[]][] {
     const matches = new Map<string, RecordView[]>()
     const inBatch = new Set<RecordView[]>()

@@ -10,7 +10,7 @@ import { startThreads } from './start-threads.js'
 import { SharedPool } from './thread-pool.js'
 import type { Workers } from './workers.js'
 
-/** Sizes at which a store changes its ways. A simulation lowers them, to reach every way with little data. */
+/** Sizes at which a store changes its behaviour. A simulation lowers them, to reach every code path with little data. */
 export interface Thresholds {
   /** An index this small is checked before `open` resolves: that takes milliseconds, and shows any damage at once. */
   checkedIndexBytes: number
@@ -18,7 +18,7 @@ export interface Thresholds {
   segmentBytes: number
   /** A flush takes in the newest runs if they have no more entries than this. */
   smallRunEntries: number
-  /** So many entries are compacted on this thread, sooner than another starts. */
+  /** Up to this many entries are compacted on the main thread, which is quicker than starting a worker. */
   inlineEntries: number
   /** Limits on a table of the index and on its cache of keys, besides those that `indexMemory` sets. */
   maxTableBytes: number
@@ -47,7 +47,7 @@ export interface Environment {
   sockets: Sockets
   pid: number
   thresholds: Thresholds
-  /** For the secret of the keys' hash, and the tokens of index files. */
+  /** Gives the secret of the keys' hash, and the tokens of index files. */
   randomBytes(length: number): Buffer
   /** Rejects with `FIRKIN_LOCKED` while the directory has a writer. */
   lock(directory: string, site?: LockSite, name?: LockName): Promise<Unlock>

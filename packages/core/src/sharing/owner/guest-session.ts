@@ -39,7 +39,7 @@ export class GuestSession {
   private lastStatus = ''
   /** Whether the store has had so many partitions that the guest may have closed some. */
   private mayLackFiles = false
-  /** One for each `deleting` that the guest has yet to answer, oldest first. */
+  /** For each `deleting` message that the guest has yet to answer, oldest first: what lets its files go. */
   private readonly releases: (() => void)[] = []
   private lastNumber: number | undefined
   private isWaiting = false

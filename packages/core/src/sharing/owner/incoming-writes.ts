@@ -43,7 +43,10 @@ export class IncomingWrites {
   private readonly indexRefusals: SentError[] = []
   private readonly shapes = new ShapeTable()
   private readonly operations: BodyReader
-  /** By where they start: the documents that go in as JSON or CBOR, because the store cannot take their shapes. */
+  /**
+   * The documents, by their offsets in the body, that are stored as JSON or CBOR because the store cannot take their
+   * shapes.
+   */
   private readonly shapeless = new Map<number, Shapeless>()
 
   /** Checks the whole body, and throws a `ProtocolError` if any of it is malformed. */

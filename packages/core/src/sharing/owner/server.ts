@@ -60,7 +60,7 @@ export class Server {
     )
   }
 
-  /** Aborts when it serves no more: because its log has failed, or because it was told to. */
+  /** Aborts when this owner serves no more: because its log has failed, or because it was told to. */
   get deposed(): AbortSignal {
     return this.deposer.signal
   }
