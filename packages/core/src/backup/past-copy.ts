@@ -1,12 +1,16 @@
 /** A backup of the past. No partition holds just that state, so its records are copied into new ones. */
+import { randomBytes } from 'node:crypto'
 import type { ShapeTable } from '@firkin/documents'
 import { compressingName, type Folder, partitionName } from '@firkin/files'
 import { perform, type TaskResults } from '@firkin/merge-worker'
-import { PartitionWriter, RecordType, type RecordView } from '@firkin/record'
+import { draftEpoch, type Draft, type Epoch, PartitionWriter, RecordType, type RecordView } from '@firkin/record'
 import { beginLog, type Manifest, MANIFEST, type SealedStore } from '../checkpoint/index.js'
+import { type Catalog, SecondaryWrites } from '../indexes/index.js'
+import { farPast } from '../log/index.js'
 import type { StoredPartition } from '../partitions/index.js'
 import type { Turns } from '../runtime/index.js'
-import type { Horizon } from '../time/index.js'
+import { type Horizon, randomId } from '../time/index.js'
+import type { ValueCodec } from '../values/index.js'
 import type { Meter } from './meter.js'
 
 /** About a millisecond of deflating, which is done on this thread. */
@@ -17,6 +21,9 @@ const READ_A_STEP = 256 * 1024
 export interface Past extends Horizon {
   /** About how many bytes of records `sift` goes through. */
   bytes: number
+  /** The present's, since the catalog keeps no history. */
+  catalog: Catalog
+  values: ValueCodec
   /** Gives `take` each record up to the state's version, and yields what that returns, unless it is `undefined`. */
   sift<T>(take: (record: RecordView, isInState: boolean) => T | undefined): AsyncIterable<T>
 }
@@ -55,11 +62,16 @@ export async function* copyPast(parts: Parts, present: Manifest, past: Past): As
     read += record.size
     return read >= READ_A_STEP || writer.needsSync ? read : undefined
   }
+  let entries: EntryWriter | undefined
   try {
     for await (const bytes of past.sift(take)) {
       read = 0
       meter.advance(bytes)
       if (writer.needsSync) yield* finishSealed()
+    }
+    if (past.catalog.indexes.length > 0) {
+      entries = new EntryWriter(writer, past, createdAt)
+      for await (const isDue of past.sift(entries.take)) if (isDue) yield* finishSealed()
     }
     writer.seal()
     yield* finishSealed()
@@ -67,8 +79,39 @@ export async function* copyPast(parts: Parts, present: Manifest, past: Past): As
     await writer.close()
   }
   meter.finish()
-  await beginLog({ folder, capacity, createdAt }, storeAt(present, past, partitions), nextId, true)
+  const store = storeAt(present, past, partitions)
+  if (entries) Object.assign(store, { version: entries.version, epochs: [...store.epochs, entries.epoch] })
+  await beginLog({ folder, capacity, createdAt }, store, nextId, true)
   yield* [partitionName(nextId), MANIFEST]
+}
+
+/** Entries keep no history, so they are made anew from the state's values. Their versions are in an epoch of their own. */
+class EntryWriter {
+  readonly epoch: Epoch
+  version: number
+
+  constructor(
+    private readonly writer: PartitionWriter,
+    private readonly past: Past,
+    private readonly timestamp: number,
+  ) {
+    this.version = farPast(past.version, randomBytes(2))
+    this.epoch = { id: randomId(), after: past.version, base: this.version }
+    writer.encode(Object.assign(draftEpoch(this.epoch), { timestamp }))
+    this.write(new SecondaryWrites().putCatalog(past.catalog.forCopy()).toDrafts())
+  }
+
+  /** Returns `true` once a partition is full. */
+  readonly take = (record: RecordView, isInState: boolean): true | undefined => {
+    const { catalog, values } = this.past
+    if (isInState) this.write(catalog.entriesOf(record, values).toDrafts())
+    return this.writer.needsSync || undefined
+  }
+
+  private write(drafts: Draft[]): void {
+    const { writer, timestamp } = this
+    for (const draft of drafts) writer.encode(Object.assign(draft, { version: ++this.version, timestamp }))
+  }
 }
 
 /**

@@ -84,6 +84,7 @@ async function backUpNow(
   const listed = partitions.asAppended().map(({ partition }) => partition)
   const views: View[] = [present]
   try {
+    const catalog = contents.catalogs.current
     const search = contents.findPast(present, point)
     return await backup(parts, destination, options, async (signal): Promise<Past> => {
       const view = await turns.inSlices(search, () => signal.throwIfAborted())
@@ -94,7 +95,9 @@ async function backUpNow(
         version,
         time,
         bytes: sum(sources, ({ size }) => size),
-        sift: (take) => scans.sift(view, sources, take),
+        catalog,
+        values: contents.values,
+        sift: (take) => scans.sift(view, [...sources], take),
       }
     })
   } finally {

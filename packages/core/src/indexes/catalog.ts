@@ -3,16 +3,17 @@
  * failed write, and reaches followers, snapshots, backups and replicas in its place among the writes.
  */
 import { FirkinError, type FirkinErrorCode, invalidArgument } from '@firkin/base'
-import { type HashSecret, Key } from '@firkin/record'
+import { type HashSecret, Key, type RecordView } from '@firkin/record'
 import { EntryKind, IndexEntry, KeyBuffer, Space } from '@firkin/runs'
 import type { IndexInfo } from '../api/index.js'
 import type { SavedCatalog } from '../checkpoint/index.js'
 import type { KeyDirectory, Layers, View } from '../directory/index.js'
 import type { Records } from '../partitions/index.js'
 import { versionGone } from '../time/index.js'
+import type { ValueCodec } from '../values/index.js'
 import { type Build, type Definition, nameIndex, type StoredDefinition } from './definition.js'
-import { SecondaryIndex } from './secondary-index.js'
-import { CATALOG_KEY } from './secondary-writes.js'
+import { SecondaryIndex, textOf } from './secondary-index.js'
+import { CATALOG_KEY, SecondaryWrites } from './secondary-writes.js'
 
 const MAX_INDEXES = 1024
 const MAX_FAILURES = 16
@@ -65,6 +66,25 @@ export class Catalog {
     const end = endOfPrefix(bytes, start, start + size)
     const candidates = this.byPrefix.get(hashOf(bytes, start, end))
     return candidates?.filter(({ prefix }) => isAt(prefix, bytes, start, end)) ?? NO_INDEXES
+  }
+
+  /** A put's entries in every index, for a copy that is made outside the log. What an index would refuse is left out. */
+  entriesOf(record: RecordView, values: ValueCodec): SecondaryWrites {
+    const { block, keyStart, keySize, expiresAt } = record
+    const writes = new SecondaryWrites()
+    const key = textOf(block, keyStart, keySize)
+    for (const index of this.covering(block.bytes, keyStart, keySize))
+      for (const entry of index.positionsOf(key, () => values.decode(record))) writes.putEntry(entry, expiresAt)
+    return writes
+  }
+
+  /** For such a copy. It has no entry of a dropped index, and a build starts again there, to check what is unique. */
+  forCopy(): StoredCatalog {
+    const indexes = this.stored.indexes.map((definition) => ({
+      ...definition,
+      build: definition.build && { processedBytes: 0, totalBytes: 0 },
+    }))
+    return { ...this.stored, indexes, dropped: [], failures: [] }
   }
 
   find(named: Named): SecondaryIndex | undefined {

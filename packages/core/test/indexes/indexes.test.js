@@ -1,8 +1,9 @@
-import { readFileSync, writeFileSync } from 'node:fs'
+import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { open } from '@firkin/core'
+import { open, repair, verify } from '@firkin/core'
 import { Scanner } from '@firkin/record'
 import { describe, expect, test } from 'vitest'
+import { scratchDirectory } from '../../../../test/support/scratch.js'
 import {
   collect,
   directoryOf,
@@ -224,6 +225,67 @@ describe('keeping', () => {
     await db.merge()
     const since = (await collect(db.changes())).at(-1).version
     expect(await collect(db.changes({ since }))).toEqual([])
+  })
+})
+
+describe('the past', () => {
+  async function changed() {
+    const db = await indexed(['at'], EVENTS, undefined, { ...SMALL, history: true })
+    await db.transaction((tx) => tx.put('f', { at: 4 }, { ttl: 1e9 }) && tx.getEntry('f'))
+    const atVersion = db.version
+    await Promise.all([db.delete('a'), db.put('b', { at: 9 }), db.put('g', { at: 2 })])
+    await db.merge()
+    return { db, atVersion }
+  }
+
+  test('a backup of it has whole indexes of just that state', async () => {
+    const { db, atVersion } = await changed()
+    const directory = scratchDirectory()
+    await db.backup(directory, { atVersion })
+    expect(await verify(directory)).toMatchObject({ ok: true })
+    expect(keysOf(await openStore({ readOnly: true }, directory))).toBe('ecbfad')
+    const copy = await openStore(SMALL, directory)
+    await Promise.all([copy.put('c', { at: 7 }), copy.delete('f')])
+    expect([keysOf(await reopen(copy)), keysOf(db)]).toEqual(['ebadc', 'ecgfdb'])
+  })
+
+  test('a snapshot of it counts and pages, and refuses indexes', async () => {
+    const { db, atVersion } = await changed()
+    const snapshot = db.snapshot({ atVersion })
+    expect([snapshot.count({ lt: 'c' }), snapshot.page({ limit: 1 }).entries]).toEqual([2, [['a', EVENTS.a]]])
+    expect(() => snapshot.index('index')).toThrow(failure('VERSION_GONE'))
+  })
+})
+
+describe('repair', () => {
+  /** Spoils some bytes of the closed store's partitions, wherever they are. */
+  async function spoil(db, text) {
+    await db.close()
+    for (const path of partitionFiles(db).map((name) => join(directoryOf(db), name)))
+      writeFileSync(path, readFileSync(path, 'latin1').replaceAll(text, text.toUpperCase()), 'latin1')
+  }
+
+  test('keeps the duplicates that a lost write leaves, says so, and refuses new ones', async () => {
+    const db = await indexed(['n'], { a: { n: 1 } }, { unique: true })
+    await db.put('a', { n: 2, s: 'damaged' })
+    await db.put('b', { n: 1 })
+    await spoil(db, 'damaged')
+    rmSync(join(directoryOf(db), 'manifest'))
+    expect((await repair(directoryOf(db))).duplicates).toEqual([{ sub: [], index: 'index', keys: ['a', 'b'] }])
+    const repaired = await reopen(db)
+    await expect(repaired.put('c', { n: 1 })).rejects.toEqual(failure('CONFLICT'))
+    await repaired.put('a', { n: 1, s: 'updated' })
+    expect([keysOf(repaired), repaired.index('index').count()]).toEqual(['ab', 2])
+  })
+
+  test.each([
+    ['the record that defines it', '"fields"'],
+    ['its entries', '\x02acme\0'],
+  ])('an index survives the loss of %s, and no key is reported lost', async (_, text) => {
+    const db = await indexed(['tenant', 'at'], EVENTS)
+    await spoil(db, text)
+    expect(await repair(directoryOf(db))).toMatchObject({ repaired: true, lost: [] })
+    expect(keysOf(await reopen(db))).toBe('cbade')
   })
 })
 

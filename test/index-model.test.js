@@ -1,0 +1,16 @@
+import { describe, test } from 'vitest'
+import { runIndexedAlone, runIndexedShared } from './simulation/indexed-histories.js'
+import { effort } from './support/effort.js'
+import { SEED } from './support/seed.js'
+
+const seeds = (count) => Array.from({ length: count }, (_, index) => SEED + index)
+
+describe(`each index is a filter over the plain entries (seed ${SEED})`, () => {
+  test('through expiry, eviction, clears, failed writes, power cuts, readers, replicas, backups and repairs', async () => {
+    for (const seed of seeds(effort(2, 30))) await runIndexedAlone(seed, effort(40, 120))
+  })
+
+  test('on an owner and its guests, through kills and a full disk', async () => {
+    for (const seed of seeds(effort(1, 30))) await runIndexedShared(seed, effort(40, 120))
+  })
+})
