@@ -27,7 +27,13 @@ async function add(tenant, { type, request, at }) {
   const ttl = event.at.getTime() + RETENTION - Date.now()
   if (typeof type !== 'string' || typeof request !== 'string' || !(ttl > 0)) return [400]
   return db.transaction((tx) => {
-    if (tx.in(events).index('byType').count({ prefix: [tenant] }) >= QUOTA) return [429]
+    if (
+      tx
+        .in(events)
+        .index('byType')
+        .count({ prefix: [tenant] }) >= QUOTA
+    )
+      return [429]
     tx.in(events).put(randomUUID(), event, { ttl })
     return [201]
   })
@@ -68,7 +74,7 @@ async function send(tenant, type, request, daysAgo) {
 
 async function pagesOf(tenant, type) {
   const pages = []
-  for (let query = { type }; query; ) {
+  for (let query = { type }; query;) {
     const { events, cursor } = await (await fetch(`${site}/${tenant}?${new URLSearchParams(query)}`)).json()
     pages.push(events.map(({ request }) => request).join(' '))
     query = cursor && { type, cursor }
@@ -79,7 +85,9 @@ async function pagesOf(tenant, type) {
 for (const daysAgo of [25, 5, 15, 20, 10]) await send('acme', 'paid', `r${daysAgo}`, daysAgo)
 await send('globex', 'paid', 'r1', 1)
 console.log(`The same request again: ${await send('acme', 'paid', 'r5', 5)}`)
-console.log(`Up to the quota: ${await send('acme', 'sent', 'r0', 0)}, and past it: ${await send('acme', 'paid', 'r1', 1)}`)
+console.log(
+  `Up to the quota: ${await send('acme', 'sent', 'r0', 0)}, and past it: ${await send('acme', 'paid', 'r1', 1)}`,
+)
 console.log(`Paid: ${await pagesOf('acme', 'paid')}`)
 
 // The example moves the clock, so that it need not wait.

@@ -10,7 +10,7 @@ import { open } from 'firkin'
 
 const LEASE = 30_000
 const WORKERS = 16
-const MAILING = 2000
+const MAILING = 300
 
 const isHelper = process.argv.length > 2
 const directory = isHelper ? process.argv[2] : mkdtempSync(join(tmpdir(), 'firkin-jobs-'))

@@ -50,6 +50,17 @@ test('the job queue does each job once it is due, and one again whose worker die
     'At 30 s: 3 done, 1 waiting',
     'At 60 s: 4 done, 0 waiting',
     'Job 1: sent to Ada; then undefined',
+    'Two processes do 300 of 300 more jobs, and leave 0.',
+  ])
+})
+
+test('the event service refuses repeats, keeps a quota, and pages without holes as events expire', async () => {
+  expect(await linesOf('event-service')).toEqual([
+    'The same request again: 409',
+    'Up to the quota: 201, and past it: 429',
+    'Paid: r5 r10 | r15 r20 | r25',
+    'Twelve days later: 201',
+    'Paid: r1 r5 | r10 r15',
   ])
 })
 

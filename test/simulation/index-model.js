@@ -79,7 +79,10 @@ function allPages(source, range, limit) {
   let cursor
   do {
     const page = source.page({ ...range, limit, cursor })
-    assert.ok(page.cursor ? page.entries.length === limit : page.entries.length > 0 || !cursor, 'no page has holes')
+    assert.ok(
+      page.cursor ? page.entries.length === limit : page.entries.length > 0 || !cursor,
+      'no page has holes',
+    )
     entries.push(...page.entries)
     cursor = page.cursor
   } while (cursor)

@@ -28,7 +28,11 @@ const subOf = (store, space) => space.reduce((parent, name) => parent.sub(name),
 const partOf = (whole, store, space) => (space.length > 0 ? whole.in(subOf(store, space)) : whole)
 const ownEntries = (source) => new Map([...source.entries()].filter(([key]) => !key.startsWith('!')))
 const readyIn = (sub) => sub.indexes().filter(({ isReady }) => isReady)
-const codeOf = (call) => call.then(() => undefined, ({ code, stack }) => code ?? stack)
+const codeOf = (call) =>
+  call.then(
+    () => undefined,
+    ({ code, stack }) => code ?? stack,
+  )
 
 class History {
   /** The indexes whose `createIndex` has resolved, and that nobody has asked to delete, as `space/name`. */
@@ -111,7 +115,10 @@ class History {
       const entries = ownEntries(sub)
       const ready = readyIn(sub)
       for (const { name } of INDEXES)
-        assert.ok(!promised.has(`${space}/${name}`) || ready.some((index) => index.name === name), `${name} is ready`)
+        assert.ok(
+          !promised.has(`${space}/${name}`) || ready.some((index) => index.name === name),
+          `${name} is ready`,
+        )
       for (const index of ready) {
         checkIndex(sub.index(index.name), index, entries, this.random)
         if (index.unique && !mayHaveDuplicates) assert.deepEqual(duplicatesIn(index, entries), [])
@@ -124,7 +131,12 @@ class History {
   /** For a copy, or a store after a crash: what is whole is right at once, and the builds end by themselves. */
   async checkRecovered(store, promised) {
     this.check(store, { promised })
-    const isBuilding = () => SPACES.some((space) => subOf(store, space).indexes().some(({ isReady }) => !isReady))
+    const isBuilding = () =>
+      SPACES.some((space) =>
+        subOf(store, space)
+          .indexes()
+          .some(({ isReady }) => !isReady),
+      )
     for (let waitedMs = 0; isBuilding(); waitedMs += 20) {
       assert.ok(waitedMs < 20_000, 'a build is resumed')
       await this.idleOf(store)(20)
@@ -134,7 +146,10 @@ class History {
 
   async settle(calls, mayFail = false) {
     for (const code of await Promise.all(calls))
-      assert.ok(!code || REFUSALS.includes(code) || (mayFail && code === 'FIRKIN_IO'), `a write fails with ${code}`)
+      assert.ok(
+        !code || REFUSALS.includes(code) || (mayFail && code === 'FIRKIN_IO'),
+        `a write fails with ${code}`,
+      )
   }
 }
 
@@ -152,7 +167,10 @@ function foresee(before, operations, indexes) {
 /** A cache's keys may go at any time, so there only the indexes are checked. */
 function checkOutcome(history, sub, code, before, { after, codes }) {
   if (history.isCache) return
-  assert.ok(codes.length > 0 ? codes.includes(code) : !code, `the outcome is ${code}, and not one of [${codes}]`)
+  assert.ok(
+    codes.length > 0 ? codes.includes(code) : !code,
+    `the outcome is ${code}, and not one of [${codes}]`,
+  )
   assert.deepEqual(ownEntries(sub), code ? before : after)
 }
 
@@ -163,7 +181,12 @@ const STEPS = {
     const operations = history.operations(before, history.random.pick([1, 1, 2, 6]))
     const [{ type, key, value, ttl }] = operations
     const foreseen = foresee(before, operations, readyIn(sub))
-    const call = operations.length > 1 ? sub.batch(operations) : type === 'put' ? sub.put(key, value, { ttl }) : sub.delete(key)
+    const call =
+      operations.length > 1
+        ? sub.batch(operations)
+        : type === 'put'
+          ? sub.put(key, value, { ttl })
+          : sub.delete(key)
     checkOutcome(history, sub, await codeOf(call), before, foreseen)
   },
 
@@ -181,14 +204,19 @@ const STEPS = {
         if (type === 'put') (tx.put(key, value, { ttl }), entries.set(key, value))
         else (tx.delete(key), entries.delete(key))
         checkKeys(tx, entries, history.key, random)
-        for (const index of indexes) if (random.chance(0.5)) checkIndex(tx.index(index.name), index, entries, random)
+        for (const index of indexes)
+          if (random.chance(0.5)) checkIndex(tx.index(index.name), index, entries, random)
       }
       foretold = random.chance(0.3) ? tx.getEntry(operations[0].key) : undefined
     })
     const code = await codeOf(call)
-    assert.ok(!code || REFUSALS.includes(code), code === 'ERR_ASSERTION' ? await call.catch(({ stack }) => stack) : code)
+    assert.ok(
+      !code || REFUSALS.includes(code),
+      code === 'ERR_ASSERTION' ? await call.catch(({ stack }) => stack) : code,
+    )
     checkOutcome(history, sub, code, before, foresee(before, operations, indexes))
-    if (foretold && !code && !history.isCache) assert.equal(sub.getEntry(operations[0].key).version, foretold.version)
+    if (foretold && !code && !history.isCache)
+      assert.equal(sub.getEntry(operations[0].key).version, foretold.version)
   },
 
   'writes that nobody awaits': (history) => history.settle(history.burst()),
@@ -214,7 +242,10 @@ const STEPS = {
     const before = ownEntries(sub)
     const code = await history.createIndex(store, space, index)
     checkOutcome(history, sub, code, before, foresee(before, [], [index]))
-    assert.equal(sub.indexes().some(({ name }) => name === index.name), !code)
+    assert.equal(
+      sub.indexes().some(({ name }) => name === index.name),
+      !code,
+    )
   },
 
   async 'an index is made, while writes go on'(history) {
@@ -300,7 +331,9 @@ const STEPS_ALONE = {
       if (!CHANGES_THE_DISK.has(operation) || !random.chance(0.4) || cuts.length === 4) return
       cuts.push({ next: machine.afterPowerCut(random.below(2 ** 30)), promised: new Set(history.promised) })
     }
-    await STEPS[random.pick(Object.keys(STEPS).filter((name) => /an index|a clear|nobody/.test(name)))](history)
+    await STEPS[random.pick(Object.keys(STEPS).filter((name) => /an index|a clear|nobody/.test(name)))](
+      history,
+    )
     machine.fs.onCall = () => undefined
     for (const { next, promised } of cuts) {
       const store = await history.openOn(next)
@@ -351,7 +384,7 @@ const STEPS_ALONE = {
     await replica.finish()
     const promised = new Set(history.promised)
     await STEPS['an index is made, while writes go on'](history)
-    for (const goal = await outbox.lastWrite(); replica.point.version < goal; ) {
+    for (const goal = await outbox.lastWrite(); replica.point.version < goal;) {
       await replica.apply(await outbox.read(1000, new AbortController().signal))
       if (random.chance(0.3)) history.check(replica.store, { promised })
     }
@@ -378,7 +411,11 @@ const STEPS_ALONE = {
       readyIn(subOf(store, sub))
         .filter(({ unique }) => unique)
         .flatMap((index) =>
-          duplicatesIn(index, ownEntries(subOf(store, sub))).map((keys) => ({ sub, index: index.name, keys })),
+          duplicatesIn(index, ownEntries(subOf(store, sub))).map((keys) => ({
+            sub,
+            index: index.name,
+            keys,
+          })),
         ),
     )
     assert.deepEqual(new Set(duplicates), new Set(expected), `after the loss of ${lost.length} records`)
@@ -429,7 +466,9 @@ const STEPS_SHARED = {
     const space = random.pick(SPACES)
     const value = { contact: { email: `raced ${random.below(2 ** 30)}` } }
     const isGuarded = history.promised.has(`${space}/by email`) && !history.isCache
-    const race = history.handles.map(({ store }, rank) => codeOf(subOf(store, space).put(`racer ${rank}`, value)))
+    const race = history.handles.map(({ store }, rank) =>
+      codeOf(subOf(store, space).put(`racer ${rank}`, value)),
+    )
     const building = history.createIndex(history.someStore(), random.pick(SPACES), random.pick(INDEXES))
     await history.settle([...race, building, ...history.burst(2)])
     if (isGuarded) assert.deepEqual((await Promise.all(race)).sort(), ['FIRKIN_CONFLICT', undefined])
@@ -452,7 +491,10 @@ const STEPS_SHARED = {
 
 async function run(history, place, ownSteps, length) {
   const steps = { ...STEPS, ...ownSteps }
-  const names = [...Object.keys(steps), ...[0, 0, 0, 0, 1, 1, 2, 2, 4, 4].map((rank) => Object.keys(STEPS)[rank])]
+  const names = [
+    ...Object.keys(steps),
+    ...[0, 0, 0, 0, 1, 1, 2, 2, 4, 4].map((rank) => Object.keys(STEPS)[rank]),
+  ]
   await history.start(place)
   for (let step = 0; step < length; step++) {
     const name = history.random.pick(names)

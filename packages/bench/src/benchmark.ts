@@ -10,6 +10,7 @@ import { showProgress } from './report/text.js'
 import { runCounters } from './runs/counters.js'
 import { measureDisk } from './runs/disk.js'
 import { runLevel } from './runs/level.js'
+import { runQueue } from './runs/queue.js'
 import { runReplication } from './runs/replication.js'
 import { runScale } from './runs/scale.js'
 import { runProcesses, runTakeover } from './runs/shared.js'
@@ -29,6 +30,9 @@ const ROW_ORDER = WORKLOADS.map(({ id }) => id)
 const SECTIONS: Record<string, (flags: Flags, directory: string) => Promise<Section>> = {
   fields: ({ nodeFlags, keys, rounds }, directory) =>
     runJob(nodeFlags, 'measureFields', directory, keys, rounds),
+  secondary: ({ nodeFlags, keys, rounds }, directory) =>
+    runJob(nodeFlags, 'measureSecondaryIndexes', directory, keys, rounds),
+  queue: runQueue,
   takeover: runTakeover,
   cache: ({ nodeFlags, keys }, directory) => runJob(nodeFlags, 'measureCache', directory, keys),
   merge: ({ nodeFlags, keys, partitionSize, rounds }, directory) =>

@@ -30,6 +30,8 @@ const EVERYTHING = [
     'documents-disk',
     'counters',
     'fields',
+    'secondary',
+    'queue',
     'takeover',
     'cache',
     ...STEADY,

@@ -80,3 +80,26 @@ export async function leaveKeys<V>(db: Store<V>, key: KeyInput, range: Range): P
     changes.push({ ...change, key: change.key.toString('hex') })
   return changes
 }
+
+interface Post {
+  title: string
+  at: Date
+  tags: string[]
+  author?: { email: string | null }
+  reply?: Post
+}
+
+/** A field of an index is one of the value's, where that has a type. */
+export async function indexPosts(db: Store): Promise<unknown[]> {
+  const posts = db.sub<Post, string>('posts')
+  await posts.createIndex('all', ['at', 'tags', 'author.email', 'reply.reply.title'], { unique: true })
+  // @ts-expect-error The field is misspelt.
+  await posts.createIndex('misspelt', ['author.emial'])
+  // @ts-expect-error A path does not lead into a Date.
+  await posts.createIndex('too deep', ['at.getTime'])
+  await db.createIndex('untyped', ['any.path'])
+  await db.batch([{ type: 'delete', sub: posts, key: 'old' }])
+  const { entries, cursor } = posts.index('all').page({ prefix: [new Date(), null], cursor: null })
+  const first = await db.transaction((tx) => tx.in(posts).index('all').get([])?.title)
+  return [entries.map(([key, { title }]) => key.trim() + title), cursor?.length, first?.length]
+}

@@ -2,8 +2,10 @@
 import { measureCache } from '../runs/cache.js'
 import { incrementCounters } from '../runs/counter-jobs.js'
 import { measureFields } from '../runs/fields.js'
+import { measureSecondaryIndexes } from '../runs/indexes.js'
 import { runLevelProgram } from '../runs/level-program.js'
 import { mergeAlone } from '../runs/merge.js'
+import { queueJobs } from '../runs/queue-jobs.js'
 import { replicationJobs } from '../runs/replication-jobs.js'
 import { scaleJobs } from '../runs/scale-jobs.js'
 import { sharedJobs } from '../runs/shared-jobs.js'
@@ -36,6 +38,7 @@ const jobs = {
   runLevelProgram,
   incrementCounters,
   measureFields,
+  measureSecondaryIndexes,
   measureCache,
   overwrite,
   mergeAlone,
@@ -43,6 +46,7 @@ const jobs = {
   ...sharedJobs,
   ...storageJobs,
   ...replicationJobs,
+  ...queueJobs,
 }
 
 export type Jobs = typeof jobs

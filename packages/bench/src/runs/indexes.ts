@@ -93,7 +93,12 @@ async function openFirkin(
       { label: 'Building both indexes, for each document', value: microseconds, unit: 'µs' },
       { label: 'The same with a tenth of the documents', value: tenth.microseconds, unit: 'µs' },
       { label: 'Longest hold of the event loop meanwhile', value: holdMs, unit: 'ms', atMost: MAX_HOLD_MS },
-      { label: 'Index in memory afterwards', value: db.stats().indexBytes / 2 ** 20, unit: 'MiB', atMost: 128 },
+      {
+        label: 'Index in memory afterwards',
+        value: db.stats().indexBytes / 2 ** 20,
+        unit: 'MiB',
+        atMost: 128,
+      },
     ],
   }
 }
@@ -108,7 +113,9 @@ async function openSqlite(
   const { default: Database } = await import('better-sqlite3')
   const db = new Database(path)
   for (const pragma of sqliteSettings(CONDITIONS).pragmas) db.pragma(pragma)
-  db.exec(`CREATE TABLE cities (key TEXT PRIMARY KEY, country TEXT, name TEXT, code TEXT, value TEXT) ${layout}`)
+  db.exec(
+    `CREATE TABLE cities (key TEXT PRIMARY KEY, country TEXT, name TEXT, code TEXT, value TEXT) ${layout}`,
+  )
   const insert = db.prepare('INSERT INTO cities VALUES (?, ?, ?, ?, ?)')
   const insertAll = db.transaction((rows: [string, City][]) => {
     for (const [key, city] of rows) insert.run(key, city.country, city.name, city.code, JSON.stringify(city))
@@ -132,7 +139,8 @@ async function openSqlite(
       if (waiting.push([key, city]) === 1) committed = nextTurn().then(() => insertAll(waiting.splice(0)))
       return committed
     },
-    page: ({ country, name }) => page.all(country, name).map(([key, value]) => [key, JSON.parse(value) as City]),
+    page: ({ country, name }) =>
+      page.all(country, name).map(([key, value]) => [key, JSON.parse(value) as City]),
     lookUp: (code) => JSON.parse(lookUp.get(code)!) as City,
     close: () => db.close(),
   }
@@ -151,7 +159,11 @@ async function insertFromCallbacks(contestant: Contestant, rows: [string, City][
 }
 
 /** SQLite runs with and without row ids, and each row is against the faster. All take turns in one process. */
-export async function measureSecondaryIndexes(directory: string, count: number, rounds: number): Promise<Section> {
+export async function measureSecondaryIndexes(
+  directory: string,
+  count: number,
+  rounds: number,
+): Promise<Section> {
   mkdirSync(directory, { recursive: true })
   const cityOf = cities()
   const random = new Random(1)
@@ -166,7 +178,8 @@ export async function measureSecondaryIndexes(directory: string, count: number, 
     for (let round = 0; round <= rounds; round++) {
       const work = plan()
       const rates = new Map<Contestant, number>()
-      for (const side of rotated(all, round)) rates.set(side, (1000 * calls) / (await timed(() => work(side))))
+      for (const side of rotated(all, round))
+        rates.set(side, (1000 * calls) / (await timed(() => work(side))))
       if (round === 0) continue
       own.push(rates.get(contestant)!)
       peers.push(Math.max(...all.slice(1).map((side) => rates.get(side)!)))
@@ -197,7 +210,13 @@ export async function measureSecondaryIndexes(directory: string, count: number, 
   return {
     id: 'secondary',
     title: `${count.toLocaleString('en')} cities with two indexes`,
-    figures: [...inserts, ...pages, ...lookups, await measureBystander(directory, calls, rounds, cityOf), ...ofBuild],
+    figures: [
+      ...inserts,
+      ...pages,
+      ...lookups,
+      await measureBystander(directory, calls, rounds, cityOf),
+      ...ofBuild,
+    ],
   }
 }
 

@@ -261,7 +261,11 @@ export interface SubStore<V = unknown, K extends AnyKey = KeyOutput> {
    * store keeps it from then on, whoever writes. The same call again only waits for that. Rejects with `FIRKIN_CONFLICT`, and
    * removes the index, if it is `unique` and two values have the same fields.
    */
-  createIndex(name: string, fields: readonly FieldPath<V>[], options?: IndexOptions): Promise<void>
+  createIndex<Value extends V = V>(
+    name: string,
+    fields: readonly FieldPath<Value>[],
+    options?: IndexOptions,
+  ): Promise<void>
   /** The values in the order of an index. Throws if that is missing, or not yet whole. */
   index(name: string): IndexView<V, K>
   /** The indexes of this store, oldest first, and not those of its sub-stores. */

@@ -3,7 +3,14 @@ import { randomBytes } from 'node:crypto'
 import type { ShapeTable } from '@firkin/documents'
 import { compressingName, type Folder, partitionName } from '@firkin/files'
 import { perform, type TaskResults } from '@firkin/merge-worker'
-import { draftEpoch, type Draft, type Epoch, PartitionWriter, RecordType, type RecordView } from '@firkin/record'
+import {
+  draftEpoch,
+  type Draft,
+  type Epoch,
+  PartitionWriter,
+  RecordType,
+  type RecordView,
+} from '@firkin/record'
 import { beginLog, type Manifest, MANIFEST, type SealedStore } from '../checkpoint/index.js'
 import { type Catalog, SecondaryWrites } from '../indexes/index.js'
 import { farPast } from '../log/index.js'

@@ -74,7 +74,8 @@ export class Catalog {
     const writes = new SecondaryWrites()
     const key = textOf(block, keyStart, keySize)
     for (const index of this.covering(block.bytes, keyStart, keySize))
-      for (const entry of index.positionsOf(key, () => values.decode(record))) writes.putEntry(entry, expiresAt)
+      for (const entry of index.positionsOf(key, () => values.decode(record)))
+        writes.putEntry(entry, expiresAt)
     return writes
   }
 

@@ -271,7 +271,9 @@ describe('repair', () => {
     await db.put('b', { n: 1 })
     await spoil(db, 'damaged')
     rmSync(join(directoryOf(db), 'manifest'))
-    expect((await repair(directoryOf(db))).duplicates).toEqual([{ sub: [], index: 'index', keys: ['a', 'b'] }])
+    expect((await repair(directoryOf(db))).duplicates).toEqual([
+      { sub: [], index: 'index', keys: ['a', 'b'] },
+    ])
     const repaired = await reopen(db)
     await expect(repaired.put('c', { n: 1 })).rejects.toEqual(failure('CONFLICT'))
     await repaired.put('a', { n: 1, s: 'updated' })
