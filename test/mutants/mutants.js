@@ -89,6 +89,7 @@ const INDEX = [
   ['an undo reaches the cache of keys', 'core/src/directory/key-directory', 'if (space === Space.Keys) this.cache.set(key, hasOld ? knownOf(old) : Known.Absent, old, false)', '', FAULTS],
   ['a deletion stays in a run while it hides an older put', 'runs/src/pruner', ' && held.weight === 0', '', MODEL],
   ['the entry that a compaction keeps has the weight of those that it drops', 'runs/src/pruner', 'held.weight += entry.weight\n    held.isLinked', 'held.isLinked', MODEL],
+  ['a past whose times are out of order is not searched by halving', 'core/src/directory/layers', ' && isInOrder', '', 'test/crash/clock-and-history'],
   ['a merge points the index at its copies', 'runs/src/compaction', 'if (relocate && entry.hasRecord) relocate(entry)', '', MODEL],
   ['a cached location is not followed once its partition is merged', 'core/src/partitions/partition-set', 'this.byId.get(id)?.retired === false', 'true', MODEL],
 ]
