@@ -18,7 +18,7 @@ interface LostRecord {
   version: number
   /** Whether the record's CRC vouches for the key and the version. If not, they are only for the report. */
   isConfirmed: boolean
-  /** Whether it was a secondary index's. That is built anew, so no key is lost with it. */
+  /** Whether the record belonged to a secondary index. That is built anew, so no key is lost with it. */
   isSecondary?: boolean
 }
 

@@ -33,7 +33,7 @@ export interface StoredIndex extends Totals {
 export interface SavedCatalog {
   version: number
   json: string
-  /** As the directory's. */
+  /** The key directory's `lastKeyVersion`: every later write is of a secondary index. */
   lastKeyVersion: number
 }
 

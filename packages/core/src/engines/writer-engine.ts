@@ -315,7 +315,10 @@ export class WriterEngine implements Engine {
     return (this.stopped ??= this.finish(reason))
   }
 
-  /** An eviction is a write, after which a replica could not catch up. So there, and behind a fence, it waits for the first write. */
+  /**
+   * Evicts down to a cap that has been lowered. An eviction is a write, after which a replica could not catch up. So
+   * in a replica's directory, and behind a fence, it waits for the first write.
+   */
   private async fitLowerCap(): Promise<void> {
     if (!this.isStillReplica && !this.log.fence) await this.evictor.evict()
   }

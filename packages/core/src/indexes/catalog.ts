@@ -40,7 +40,7 @@ const EMPTY: StoredCatalog = { nextId: 1, indexes: [], dropped: [], failures: []
 /** The catalog at one version. It never changes: each change gives what to store next. */
 export class Catalog {
   readonly indexes: SecondaryIndex[]
-  /** By a hash of their sub-store's prefix. */
+  /** The indexes, by a hash of their sub-store's prefix. */
   private readonly byPrefix = new Map<number, SecondaryIndex[]>()
 
   /** `version` is its record's, or 0 if the store has never had an index. */
@@ -92,7 +92,7 @@ export class Catalog {
     return this.indexes.find(({ definition }) => isSame(definition, named))
   }
 
-  /** For a read. */
+  /** The index of this name, for a read. Throws if it is missing, or not yet whole. */
   requireReady(named: Named): SecondaryIndex {
     const index = this.find(named)
     if (index && !index.definition.build) return index
@@ -109,7 +109,10 @@ export class Catalog {
       .map(({ name, fields, unique, build }) => ({ name, fields: [...fields], unique, isReady: !build }))
   }
 
-  /** For one who has asked for an index: its build, or `undefined` once it is whole. Throws why it is gone, if it is. */
+  /**
+   * The build of an index that a caller has asked for, or `undefined` once it is whole. Throws why it is gone, if it
+   * is.
+   */
   buildOf(definition: Definition): Build | undefined {
     const found = this.find(definition)?.definition
     if (found && isAlike(found, definition)) return found.build
@@ -118,7 +121,7 @@ export class Catalog {
     throw invalidArgument(`The ${nameIndex(definition)} was deleted before it was whole.`)
   }
 
-  /** `undefined` if there is nothing to change. Throws a refusal. */
+  /** The catalog to store after a change, or `undefined` if there is nothing to change. Throws a refusal. */
   after(change: IndexChange): StoredCatalog | undefined {
     const found = this.find(change)?.definition
     if (change.action === 'create') {
@@ -143,7 +146,7 @@ export class Catalog {
     return { ...this.without(id), failures }
   }
 
-  /** For when the entries of the first range of dropped ids are gone. */
+  /** The catalog to store once the entries of the first range of dropped ids are gone. */
   withoutFirstDropped(): StoredCatalog {
     return { ...this.stored, dropped: this.stored.dropped.slice(1) }
   }
@@ -207,7 +210,7 @@ export class CatalogReader {
     return current.version <= view.version ? current : this.read(view.layers, view.end)
   }
 
-  /** For a manifest whose runs have the directory as it is now. */
+  /** A copy of the catalog, for a manifest whose runs have the directory as it is now. */
   save(): SavedCatalog | undefined {
     const { version, stored } = this.current
     const { lastKeyVersion } = this.parts.directory

@@ -42,7 +42,7 @@ interface Change {
   isDeadlineMoved: boolean
 }
 
-/** A new entry of a unique index, which no other key may have the like of. */
+/** A new entry of a unique index. No other key may have an entry with the same fields. */
 interface Claim {
   index: SecondaryIndex
   key: string

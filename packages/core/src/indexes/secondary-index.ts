@@ -35,7 +35,7 @@ export function rangeOfIds(from: number, to: number): KeyRange {
   return { ...ALL_KEYS, lower: bytesOfId(from), upper: bytesOfId(to) }
 }
 
-/** For an entry that starts its block. */
+/** The id of the index that an entry belongs to. The entry must start its block. */
 export function idOf({ bytes }: Block): number {
   return bytes.readUInt32BE(0)
 }
@@ -48,7 +48,7 @@ function bytesOfId(id: number): Buffer {
 
 export class SecondaryIndex implements Order {
   readonly space = Space.Secondary
-  /** What its entries start with, and what the keys that it covers do. */
+  /** The bytes that the index's entries start with, and those that the keys which it covers start with. */
   readonly idBytes: Buffer
   readonly prefix: Buffer
   private readonly prefixText: string

@@ -6,7 +6,7 @@ export const CATALOG_KEY = '\0'
 
 interface SecondaryWrite {
   type: RecordType
-  /** Its bytes as Latin-1. */
+  /** The record's key, as Latin-1. */
   key: string
   expiresAt: number
   /** Only the catalog has a value. */
@@ -34,7 +34,10 @@ export class SecondaryWrites {
     return this
   }
 
-  /** For partitions that are written outside the log. The drafts lack only their versions and timestamps. */
+  /**
+   * The records as drafts, for partitions that are written outside the log. They lack only their versions and
+   * timestamps.
+   */
   toDrafts(): Draft[] {
     return this.records.map(({ type, key, expiresAt, json }) => {
       const draft = Object.assign(new Draft(), { isSecondary: true })

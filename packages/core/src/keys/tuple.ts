@@ -63,14 +63,14 @@ export function decodeTuple(bytes: Buffer, start: number, end: number): Tuple | 
   return tuple
 }
 
-/** For a sound tuple that a zero follows: where that zero is. */
+/** Where a tuple ends. It must be well formed, and followed by a zero. */
 export function endOfTuple(bytes: Buffer, start: number): number {
   let at = start
   while (bytes[at] !== END) at = endOfPart(bytes, at)
   return at
 }
 
-/** For a sound tuple that a zero follows. */
+/** Whether some part of a tuple is `null`. It must be well formed, and followed by a zero. */
 export function hasNullPart(bytes: Buffer, start: number): boolean {
   for (let at = start; bytes[at] !== END; at = endOfPart(bytes, at))
     if (bytes[at] === (Tag.Null as number)) return true

@@ -6,7 +6,10 @@ const LEAST_BYTES_PER_MS = 256 * 1024
 const PATIENCE = 10
 /** A write also runs late when its thread has lost the processor. So one alone counts only if it is this much later. */
 const BEYOND_DOUBT = 4
-/** A write that holds the thread for this share of a slow one is not prompt. Such writes may take one part in so many of its time. */
+/**
+ * A write that holds the thread for this share of a slow one is not prompt. Such writes may take one part in this
+ * many of its time.
+ */
 const PROMPT_SHARE = 1 / 4
 const PROMPT_PATIENCE = 100
 

@@ -1,6 +1,6 @@
-/** So many quick syncs in a row prove the disk fast. */
+/** This many quick syncs in a row prove the disk fast. */
 const PROOF_SYNCS = 8
-/** One sync in so many still goes through the pool, to find out whether other writers would use the time. */
+/** One sync in this many still goes through the pool, to find out whether other writers would use the time. */
 const PROBE_INTERVAL = 32
 /** On a disk that usually takes more than this share of a slow sync, the pool's delay is too small a part to matter. */
 const QUICK_SHARE = 0.4
@@ -18,7 +18,7 @@ const SMOOTHING = 1 / 8
  */
 export class SyncPace {
   /** Whether a write has ever come while a sync was running. */
-  hasHadCompany = false
+  hasSeenConcurrentWrite = false
   private typicalMs = 0
   private quickSyncs = 0
   private endedAt = -Infinity
@@ -35,9 +35,9 @@ export class SyncPace {
     return isProved && this.quickSyncs % PROBE_INTERVAL !== 0 && now - this.endedAt < this.slowSyncMs
   }
 
-  /** For a write that comes while a sync is running. */
-  noteCompany(): void {
-    this.hasHadCompany = true
+  /** Notes a write that comes while a sync is running. */
+  noteConcurrentWrite(): void {
+    this.hasSeenConcurrentWrite = true
     this.quickSyncs = 0
   }
 

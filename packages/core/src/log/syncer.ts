@@ -31,7 +31,7 @@ interface Goal {
 interface Running {
   goal: Goal
   lane: number
-  /** Settles after that of every earlier sync. */
+  /** Settles when this sync and every earlier one have ended. */
   done: Promise<void>
 }
 
@@ -88,7 +88,7 @@ export class Syncer {
    * either.
    */
   private sealed: File[] = []
-  /** Oldest first. */
+  /** The syncs that are running, oldest first. */
   private readonly running: Running[] = []
   private readonly overlapping: { count: number }
   private hasNewPadding = false
@@ -153,14 +153,17 @@ export class Syncer {
     else if (!alarm.isSet) alarm.within(this.parts.intervalMs)
   }
 
-  /** The next sync has the zeros to write, and the file's new length. */
+  /**
+   * Notes that the file has been padded. The next sync must write those zeros and the new length, so it is not a
+   * small one.
+   */
   notePadded(): void {
     this.hasNewPadding = true
   }
 
-  /** For the first write of a group. */
+  /** Notes the first write of a group. */
   noteWriter(): void {
-    if (this.isRunning) this.parts.pace.noteCompany()
+    if (this.isRunning) this.parts.pace.noteConcurrentWrite()
   }
 
   /** Seals the active file. */
@@ -170,7 +173,7 @@ export class Syncer {
     this.alarm.within(0)
   }
 
-  /** Resolves when so many of the log's `bytes` are on the disk: by default, all that is written now. */
+  /** Resolves when this many of the log's `bytes` are on the disk: by default, all that is written now. */
   sync(bytes = this.writtenBytes): Promise<void> {
     if (this.failure) return Promise.reject(this.failure)
     if (bytes <= this.syncedBytes) return DONE
@@ -179,7 +182,10 @@ export class Syncer {
     return this.isSaturated ? this.running[0].done.then(() => this.sync(bytes)) : this.start()
   }
 
-  /** Holds the thread. For when `isQuickHere`, and for rare cases in which the next write cannot go ahead without it. */
+  /**
+   * Syncs on this thread. Use it when `isQuickHere`, and for rare cases in which the next write cannot go ahead
+   * without it.
+   */
   syncInline(): void {
     if (this.failure) throw this.failure
     const goal = this.plan()
@@ -228,7 +234,7 @@ export class Syncer {
     const { running, overlapping } = this
     const { pace } = this.parts
     const earlier = running.at(-1)
-    if (!earlier && pace.isSlow && pace.hasHadCompany) this.file.widen(1 + MAX_OVERLAPPING)
+    if (!earlier && pace.isSlow && pace.hasSeenConcurrentWrite) this.file.widen(1 + MAX_OVERLAPPING)
     const goal = this.plan()
     // Syncs leave in the order that they came, so the lane after the newest one's is free.
     const lane = earlier ? (earlier.lane + 1) % this.file.lanes : 0

@@ -54,9 +54,9 @@ export class OptimisticRun implements Reads {
   private readonly versions = new Map<string, number>()
   private readonly readRanges: ReadRange[] = []
   private readonly earlier: Overlay
-  /** The same writes in their order, for ranges. */
+  /** The writes of `earlier` in call order, for ranges. */
   private readonly shown: { buffer: WriteBuffer; start: number }[] = []
-  /** Whether an index may refuse one of them, so that no transaction may rest on them. */
+  /** Whether an index may refuse one of the earlier writes, so that no transaction may rest on them. */
   private isDoubtful = false
   private ranges: { stored: StoreRanges; staged: Ranges } | undefined
   private readonly staging: Staging

@@ -169,7 +169,7 @@ export class GuestSession {
     return DONE
   }
 
-  /** It needs no receipt, since making the same change again does nothing. */
+  /** Creates or deletes an index. That needs no receipt, since making the same change again does nothing. */
   private async changeIndex({ change, sync }: Request & { type: 'index' }): Promise<Outcome> {
     await this.parts.engine.indexBuilder.submit(change, sync)
     return DONE
