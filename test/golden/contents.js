@@ -75,3 +75,31 @@ export const FRAMED = [
   ['shrinks', 'again and '.repeat(900)],
   ['does not', createHash('shake256', { outputLength: 16_384 }).digest()],
 ]
+
+/** From format 3: every tag of an extended document. */
+export const EXTENDED_DOCUMENTS = [
+  ...[0, 1, 2].map((rank) => ({ rank, at: new Date(WRITTEN_AT + rank), missing: undefined })),
+  [new Date(-1), new Date(8.64e15), -0, NaN, Infinity, -Infinity],
+  [0n, -(2n ** 63n), 2n ** 64n, -(2n ** 70n)],
+  { buffer: Buffer.from('b'), bytes: Uint8Array.of(0, 255), empty: Buffer.alloc(0) },
+].map((value, rank) => [`extended:${rank}`, value])
+
+export const BRIEF_TTL = 60_000
+
+const runKey = (rank) =>
+  rank % 50 === 49 ? `long:${'x'.repeat(1500)}:${rank}` : `key:${(rank * 7919) % 1000}`
+const ranks = (count) => Array.from({ length: count }, (_, rank) => rank)
+
+/**
+ * From format 3: the writes that make each of a store's runs. They have nodes of one sector and of several, history,
+ * deletes, and deadlines that have passed or lie ahead. A write without a value is a delete.
+ */
+export const RUN_WRITES = [
+  ranks(400).map((rank) => ({
+    key: runKey(rank),
+    value: rank,
+    ttl: [undefined, BRIEF_TTL, 2 ** 42][rank % 3],
+  })),
+  ranks(60).map((rank) => ({ key: runKey(3 * rank), value: rank % 2 ? undefined : 'second' })),
+  ranks(10).map((rank) => ({ key: runKey(3 * rank), value: 'third' })),
+]

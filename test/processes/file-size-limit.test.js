@@ -32,9 +32,14 @@ test.each([false, true])(
   },
 )
 
-test('an index that is over the file-size limit fails no write, and close warns of it', async () => {
+test('an index that is over the file-size limit fails no write, and the store warns of it', async () => {
   const options = { partitionSize: 32 * KiB }
-  const { failures, warnings } = await writeUnderLimit({ options, writes: 5000, keys: 5000, valueSize: 10 })
+  const { failures, warnings } = await writeUnderLimit({
+    options,
+    writes: 10_000,
+    keys: 10_000,
+    valueSize: 10,
+  })
   expect(failures).toEqual([])
   expect(warnings).toContainEqual(TOO_LARGE)
 })

@@ -6,7 +6,7 @@ const MiB = 1024 * 1024
 const db = await open(input.directory, { partitionSize: MiB, cacheSize: MiB })
 const samples = []
 
-for (let round = 1; round <= input.rounds; round++) {
+async function churn(round) {
   const snapshot = db.snapshot()
   let written
   for (let index = 0; index < KEYS; index++) {
@@ -18,6 +18,10 @@ for (let round = 1; round <= input.rounds; round++) {
   await written
   Array.from(snapshot.entries({ gte: `key:${round}`, limit: 20 }))
   snapshot.close()
+}
+
+for (let round = 1; round <= input.rounds; round++) {
+  await churn(round)
   if (round % 10 !== 0) continue
   await db.merge()
   // The second collection waits for the buffers that the first one found dead to be freed.

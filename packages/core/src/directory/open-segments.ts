@@ -111,6 +111,16 @@ export class OpenSegment extends Segment {
     return (this.stored.tagSectors + this.stored.deadlinesStart - this.stored.leavesEnd) * SECTOR_BYTES
   }
 
+  /** The filter only spares a search, so damage to it fails no read. The index is rebuilt all the same. */
+  override mayHave(hash: number): boolean {
+    try {
+      return this.files[1].damage !== undefined || super.mayHave(hash)
+    } catch (error) {
+      if (error === this.files[1].damage) return true
+      throw error
+    }
+  }
+
   /** For damage that another thread has come across. */
   condemn(cause: FirkinError): FirkinError {
     return this.files[0].condemn(cause)

@@ -22,7 +22,8 @@ export class EncryptedBytes implements Bytes {
   readonly verbatim: Bytes
   isWritable = false
   private keystream!: Keystream
-  private label!: Buffer
+  /** As it was written, which may have been in an earlier format. */
+  private header!: Buffer
   private hasEnvelope = true
 
   private constructor(
@@ -45,13 +46,12 @@ export class EncryptedBytes implements Bytes {
    * header whose CRC holds can prove the key wrong.
    */
   static open(disk: Bytes, head: Buffer, key: EncryptionKey | undefined): EncryptedBytes | undefined {
-    let label = fieldsOf(Wrapper.Encrypted, head)
-    if (!isSoundHeader(head))
-      label = fieldsOf(Wrapper.Encrypted, readBytes(disk, SECOND_HEADER_AT, WRAPPER_BYTES))
-    else if (!label && key) throw notEncrypted(disk.path)
+    const header = isSoundHeader(head) ? head : readBytes(disk, SECOND_HEADER_AT, WRAPPER_BYTES)
+    const label = fieldsOf(Wrapper.Encrypted, header)
+    if (!label && key && header === head) throw notEncrypted(disk.path)
     if (!label) return undefined
     const keystream = requireKeystream(key, label, disk.path)
-    return Object.assign(new EncryptedBytes(disk, key!), { keystream, label })
+    return Object.assign(new EncryptedBytes(disk, key!), { keystream, header })
   }
 
   get isEnvelopeWhole(): boolean {
@@ -110,11 +110,13 @@ export class EncryptedBytes implements Bytes {
   }
 
   private get envelope(): Buffer {
-    return envelopeOf(this.label)
+    return envelopeOf(this.header)
   }
 
   private begin(): void {
-    Object.assign(this, this.key.newKeystream())
+    const { keystream, label } = this.key.newKeystream()
+    this.keystream = keystream
+    this.header = encodeWrapper(Wrapper.Encrypted, label)
     this.hasEnvelope = false
     this.isWritable = true
   }
@@ -136,7 +138,7 @@ export async function* encrypted(
   key: EncryptionKey,
 ): AsyncGenerator<Uint8Array, void> {
   const { keystream, label } = key.newKeystream()
-  yield envelopeOf(label)
+  yield envelopeOf(encodeWrapper(Wrapper.Encrypted, label))
   let position = 0
   for await (const chunk of contents) {
     yield keystream.apply(chunk, position)
@@ -144,8 +146,7 @@ export async function* encrypted(
   }
 }
 
-function envelopeOf(label: Buffer): Buffer {
-  const header = encodeWrapper(Wrapper.Encrypted, label)
+function envelopeOf(header: Buffer): Buffer {
   return Buffer.concat([header, Buffer.alloc(SECOND_HEADER_AT - WRAPPER_BYTES), header])
 }
 

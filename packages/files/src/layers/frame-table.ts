@@ -37,6 +37,8 @@ export class FrameTable {
     private readonly entries: Buffer,
     /** The CRC of all the frames as they are stored. A file that has 0 here was written without one. */
     public framesCrc = 0,
+    /** That of the file which the table was read from, which may be of an earlier format. */
+    private readonly storedHeader?: Buffer,
   ) {}
 
   /** A table whose frames' lengths must then be set, in order. */
@@ -54,7 +56,7 @@ export class FrameTable {
     for (const at of [WRAPPER_BYTES, fileSize - start]) {
       const entries = readBytes(source, at, start - WRAPPER_BYTES)
       if (entries.length === start - WRAPPER_BYTES && crc32(entries) === crc)
-        return new FrameTable(plainSize, entries, fields.readInt32LE(Field.FramesCrc))
+        return new FrameTable(plainSize, entries, fields.readInt32LE(Field.FramesCrc), header)
     }
     return undefined
   }
@@ -96,6 +98,7 @@ export class FrameTable {
   }
 
   private get header(): Buffer {
+    if (this.storedHeader) return this.storedHeader
     const fields = Buffer.alloc(Field.End)
     fields.writeUInt32LE(this.plainSize, Field.PlainSize)
     fields.writeInt32LE(crc32(this.entries), Field.TableCrc)
