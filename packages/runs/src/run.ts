@@ -85,7 +85,7 @@ export class RunCursor implements EntryCursor {
     const { run, reverse } = this
     const direction = reverse ? -1 : 1
     const ahead = new RunCursor(run, reverse)
-    let sector = this.leaf.sector + direction * Math.ceil(entries / this.leaf.count)
+    let sector = this.leaf.sector + direction * Math.ceil(entries / this.leaf.count) * this.leaf.sectors
     for (ahead.rank = this.rank; ; ahead.rank += direction) {
       const [segment, next] = [run.segments[ahead.rank], run.segments[ahead.rank + direction]]
       if (sector >= 1 && sector < segment.stored.leavesEnd) {
