@@ -86,6 +86,8 @@ export class NodeReader {
   readKey(index: number, into: KeyBuffer, hasPrefix = false): void {
     const { block, prefixSize } = this
     const size = this.open(index)
+    // Every key has the byte of its space.
+    if (prefixSize + size === 0) throw this.malformed()
     const before = into.keyBlock
     const target = into.resize(prefixSize + size)
     if (!hasPrefix || target !== before) block.copyTo(target, 0, this.start + At.Prefix, prefixSize)

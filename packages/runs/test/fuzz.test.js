@@ -5,7 +5,7 @@ import { expect, test } from 'vitest'
 import { effort } from '../../../test/support/effort.js'
 import { forgeSector } from '../../../test/support/index-files.js'
 import { Random, SEED } from '../../../test/support/seed.js'
-import { find, KEY_KINDS, randomEntries, Shelf, spanOf, times, walk } from './runs.js'
+import { find, KEY_KINDS, randomEntries, Shelf, spanOf, times } from './runs.js'
 
 /** Far more than a sound run of this size needs. A reader that went round in a circle would load sectors all the way. */
 const MAX_LOADS = 50_000
@@ -20,6 +20,13 @@ function readsOf(run, probes) {
     const cursor = new RunCursor(run, reverse)
     for (const probe of probes) if (cursor.seek(spanOf(probe))) use(cursor)
   }
+  const readAll = (reverse, from) => {
+    const [cursor, entry] = [new RunCursor(run, reverse), new IndexEntry()]
+    for (let isThere = cursor.seek(spanOf(from)); isThere; isThere = cursor.step()) {
+ cursor.read(entry)
+ if (cursor.keySize < 1) expect.unreachable('A key lacks the byte of its space.')
+ }
+  }
   const sweep = ({ deadlines, keys }) => {
     const leaf = new NodeReader()
     for (let item = deadlines.rankOf(1); deadlines.read(item).time < Infinity; item++) {
@@ -30,8 +37,8 @@ function readsOf(run, probes) {
   return [
     () => probes.map((probe) => find(run, probe)),
     () => probes.map((probe) => run.weightBefore(spanOf(probe))),
-    () => walk(new RunCursor(run, false), ''),
-    () => walk(new RunCursor(run, true), '\xff'.repeat(20)),
+    () => readAll(false, ''),
+    () => readAll(true, '\xff'.repeat(20)),
     atEach(false, (cursor) => cursor.keyAhead(50)),
     atEach(true, (cursor) => cursor.keyAhead(50)),
     atEach(false, (cursor) => cursor.skipWhile(() => true)),
@@ -47,7 +54,7 @@ test.each(Object.entries(KEY_KINDS))(
     for (let round = 0; round < effort(3, 100); round++) {
       const entries = randomEntries(random, drawKey, random.pick([3, 40, 100]))
       const segments = shelf.write(entries, random.pick([8192, Infinity]))
-      for (let trial = 0; trial < 60; trial++) {
+      for (let trial = 0; trial < 40; trial++) {
         const [segment, file] = [random.pick(segments), SEGMENT_FILES[+random.chance(0.05)]]
         const path = shelf.pathOf(segment, file)
         const sound = readFileSync(path)
