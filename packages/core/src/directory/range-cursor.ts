@@ -15,8 +15,8 @@ const MAX_LATER_ROWS = 1024
  * Where jumps have landed lately, in any store of this thread. A queue's head has moved little since the last look. Each
  * is only a guess, which a count confirms before it is used.
  */
-const landings: KeyBuffer[] = []
-const MAX_LANDINGS = 8
+let landings: KeyBuffer[] = []
+const MAX_LANDINGS = 64
 
 export enum Advance {
   /** `key` and `entry` are the next that the view shows. */
@@ -46,8 +46,8 @@ export class RangeCursor {
   private merge: CursorMerge | undefined = undefined
   private absent = 0
   private patience = ABSENT_BEFORE_JUMP
-  /** After a jump, the landing that the next key found will replace. */
-  private landing: KeyBuffer | undefined = undefined
+  /** Where its first jump since the last key that it found began. */
+  private jumpedFrom: KeyBuffer | undefined = undefined
   /** Where it last sought to, after its start. */
   private lastTarget: KeyBuffer | undefined = undefined
 
@@ -107,8 +107,8 @@ export class RangeCursor {
 
   /** In a run that was written out of order, a seek could lead back, and the range would never end. */
   private seekOn(merge: CursorMerge, target: KeySpan): void {
-    const { lastTarget, reverse } = this
-    assert(!lastTarget || compareKeys(target, lastTarget) * (reverse ? -1 : 1) > 0, 'the index is sorted')
+    const { lastTarget } = this
+    assert(!lastTarget || this.leadsOn(target, lastTarget), 'the index is sorted')
     this.lastTarget = (lastTarget ?? new KeyBuffer()).assign(target)
     merge.seek(target)
   }
@@ -122,48 +122,51 @@ export class RangeCursor {
     const { layers, end } = view
     const { head } = merge
     if (!head || view.isPast || layers.tables[0].sortedPast(end) > MAX_LATER_ROWS) return
-    const direction = reverse ? -1 : 1
     const from = new KeyBuffer().assign(reverse ? this.key : head)
     const base = layers.countBefore(from, end)
-    const leadsOn = (goal: KeySpan, last: KeySpan): boolean => direction * compareKeys(goal, last) > 0
     let target: KeySpan = from
-    if (!this.landing) {
-      const [nearest] = landings
-        .filter((landing) => leadsOn(landing, from))
-        .sort((a, b) => direction * compareKeys(a, b))
-      if (nearest && layers.countBefore(nearest, end) === base) target = this.landing = nearest
-    }
+    let nearest: KeyBuffer | undefined
+    for (const landing of this.jumpedFrom ? [] : landings)
+      if (this.leadsOn(landing, from) && (!nearest || this.leadsOn(nearest, landing))) nearest = landing
+    if (nearest && layers.countBefore(nearest, end) === base) target = nearest
     for (
       let stride = FIRST_STRIDE, isLanding = target !== from;
       !isLanding && !this.isBeyond(target);
       stride *= 4
     ) {
       const goal = head.keyAhead(stride)
-      if (!leadsOn(goal, target) || layers.countBefore(goal, end) !== base) break
+      if (!this.leadsOn(goal, target) || layers.countBefore(goal, end) !== base) break
       target = goal
     }
     this.absent = 0
     // Keys that have expired or are being cleared still count, so among those every try is in vain.
     this.patience = target === from ? 2 * this.patience : ABSENT_BEFORE_JUMP
     if (target === from) return
-    this.landing ??= new KeyBuffer()
+    this.jumpedFrom ??= from
     this.seekOn(merge, target)
   }
 
   private arrive(advance: Advance): Advance {
     const { key } = this
     this.absent = 0
-    if (this.landing) this.noteLanding(this.landing)
+    if (this.jumpedFrom) this.noteLanding(this.jumpedFrom, this.lastTarget!)
     if (key.keyBlock !== this.keyBlock)
       this.block = new Block((this.keyBlock = key.keyBlock).bytes.subarray(1))
     this.size = key.keySize - 1
     return advance
   }
 
-  private noteLanding(landing: KeyBuffer): void {
-    this.landing = undefined
-    if (this.reverse) landing.assignNext(this.key)
-    else landing.assign(this.key)
-    if (!landings.includes(landing) && landings.push(landing) > MAX_LANDINGS) landings.shift()
+  /** The new landing takes the place of those on the way to it. */
+  private noteLanding(from: KeySpan, target: KeySpan): void {
+    const landing = this.reverse ? new KeyBuffer().assignNext(this.key) : new KeyBuffer().assign(this.key)
+    // The range may have ended without a key after the jump.
+    if (this.leadsOn(target, landing)) landing.assign(target)
+    landings = landings.filter((other) => !this.leadsOn(other, from) || this.leadsOn(other, landing))
+    if (landings.push(landing) > MAX_LANDINGS) landings.shift()
+    this.jumpedFrom = undefined
+  }
+
+  private leadsOn(goal: KeySpan, last: KeySpan): boolean {
+    return this.reverse ? compareKeys(goal, last) < 0 : compareKeys(goal, last) > 0
   }
 }

@@ -28,8 +28,8 @@ describe.each([
       ]) {
         await Promise.all(jobs.slice(from, done).map((key) => db.delete(key)))
         const head = () => expect([...db.keys({ limit: 1, reverse })]).toEqual([jobs[done]])
-        head()
-        expect(await visits(head)).toBeLessThan(1024)
+        expect(await visits(head)).toBeLessThan(2000)
+        expect(await visits(head)).toBeLessThan(200)
       }
       if (snapshot) expect([...snapshot.keys({ limit: 1, reverse })]).toEqual([jobs[0]])
     },
