@@ -103,3 +103,11 @@ export const RUN_WRITES = [
   ranks(60).map((rank) => ({ key: runKey(3 * rank), value: rank % 2 ? undefined : 'second' })),
   ranks(10).map((rank) => ({ key: runKey(3 * rank), value: 'third' })),
 ]
+
+/** From format 3: the values of a sub-store with two indexes. The last is newer than the checkpoint, and replaces the first. */
+export const USERS = [
+  ['ada', { contact: { email: 'old@example.com' }, tags: ['stale'], joined: null }],
+  ['bob', { contact: { email: 'bob@example.com' }, tags: ['a', 'b'], joined: new Date(WRITTEN_AT) }],
+  ['eve', { tags: ['b'], joined: null }],
+  ['ada', { contact: { email: 'ada@example.com' }, tags: ['b', 'c'], joined: new Date(0) }],
+]

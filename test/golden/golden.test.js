@@ -17,6 +17,7 @@ import {
   RUN_WRITES,
   STORED,
   TUPLES,
+  USERS,
   VALUES,
   WRITTEN_AT,
 } from './contents.js'
@@ -195,6 +196,27 @@ describe.each(FORMATS.slice(2))('%s', (format) => {
     expect((await repair(directory)).lost).toEqual([])
     const db = await open(directory)
     expect([...db.entries()]).toStrictEqual(EXTENDED_DOCUMENTS)
+    await db.close()
+  })
+
+  test.each([
+    ['as they were left', undefined],
+    ['after a rebuild', INDEX_FILE],
+    ['from their partitions alone', /^(?!values\.)/],
+  ])('the secondary indexes are read %s, and kept up', async (_, without) => {
+    const directory = copyOf(`${format}/indexed`, without)
+    expect((await repair(directory)).lost).toEqual([])
+    const db = await open(directory)
+    const users = db.sub('users')
+    expect(users.indexes()).toEqual([
+      { name: 'byEmail', fields: ['contact.email'], unique: true, isReady: true },
+      { name: 'byTag', fields: ['tags', 'joined'], unique: false, isReady: true },
+    ])
+    expect([db.size, [...users.index('byEmail').entries()]]).toEqual([3, [USERS[3], USERS[1]]])
+    expect([...users.index('byTag').keys()]).toEqual(['bob', 'eve', 'ada', 'bob', 'ada'])
+    await expect(users.put('copy', USERS[1][1])).rejects.toMatchObject({ code: 'FIRKIN_CONFLICT' })
+    await users.delete('bob')
+    expect([...users.index('byTag').keys({ prefix: ['b'] })]).toEqual(['eve', 'ada'])
     await db.close()
   })
 

@@ -18,6 +18,7 @@ import {
   RUN_WRITES,
   STORED,
   TUPLES,
+  USERS,
   VALUES,
   WRITTEN_AT,
 } from './contents.js'
@@ -116,6 +117,22 @@ async function writeExtended() {
   save(machine, STORE, 'extended')
 }
 
+/** Secondary indexes, with entries in a run and in the log, as a kill leaves them. */
+async function writeIndexed() {
+  const machine = newMachine(1, { time: WRITTEN_AT })
+  const db = await machine.open({ merge })
+  const users = db.sub('users')
+  await users.createIndex('byEmail', ['contact.email'], { unique: true })
+  for (const [key, value] of USERS.slice(0, -1)) await users.put(key, value)
+  await users.createIndex('byTag', ['tags', 'joined'])
+  await users.createIndex('deleted', ['joined'])
+  await users.deleteIndex('deleted')
+  await db.merge()
+  await users.put(...USERS.at(-1))
+  save(machine, STORE, 'indexed')
+  await db.close()
+}
+
 /** Each close leaves a run. The oldest has several segments. */
 async function writeRuns() {
   const machine = newMachine(1, { time: WRITTEN_AT })
@@ -161,6 +178,7 @@ await writeDocuments()
 for (const [name, options] of Object.entries(STORED)) await writeStored(name, options)
 await writeCache()
 await writeExtended()
+await writeIndexed()
 await writeRuns()
 await writeShared()
 writeStandalone()

@@ -1,32 +1,46 @@
 import { execFileSync, spawnSync } from 'node:child_process'
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
-/** The release that wrote format 1. */
-const COMMIT = 'fc3871a908965cbc6688a09e3b90417aa9f71100'
+/** The last release that wrote each earlier format. */
+const COMMITS = {
+  1: 'fc3871a908965cbc6688a09e3b90417aa9f71100',
+  2: 'c1520a25afa6dd375a27ed004ce2f2c548d7f472',
+}
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 
-/** Builds the release from the repository's history. FIRKIN_RELEASED names a directory where that is already done. */
-export default function build({ provide }) {
-  const given = process.env.FIRKIN_RELEASED
-  const directory = given ?? mkdtempSync(join(tmpdir(), 'firkin-released-'))
-  provide('released', directory)
-  if (given) return undefined
+/** Builds the releases from the repository's history. FIRKIN_RELEASED_N names a directory where format N's is already built. */
+export default function setUp({ provide }) {
+  const scratch = mkdtempSync(join(tmpdir(), 'firkin-released-'))
+  const remove = () => rmSync(scratch, { recursive: true, force: true })
+  const rootOf = ([format, commit]) => [
+    Number(format),
+    process.env[`FIRKIN_RELEASED_${format}`] ?? build(format, commit, join(scratch, format)),
+  ]
+  try {
+    provide('released', Object.entries(COMMITS).map(rootOf))
+  } catch (error) {
+    remove()
+    throw error
+  }
+  return remove
+}
 
+function build(format, commit, directory) {
   const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, stdio: 'inherit' })
-  const isInClone = spawnSync('git', ['cat-file', '-e', COMMIT], { cwd: ROOT }).status === 0
-  if (!isInClone && spawnSync('git', ['fetch', '--depth=1', 'origin', COMMIT], { cwd: ROOT }).status !== 0) {
-    rmSync(directory, { recursive: true })
+  const isInClone = spawnSync('git', ['cat-file', '-e', commit], { cwd: ROOT }).status === 0
+  if (!isInClone && spawnSync('git', ['fetch', '--depth=1', 'origin', commit], { cwd: ROOT }).status !== 0) {
     throw new Error(
-      `These checks build commit ${COMMIT}, which this checkout does not have and cannot fetch. ` +
-        'Clone the repository with its history, or set FIRKIN_RELEASED to a directory where that commit is built.',
+      `These checks build commit ${commit}, which this checkout does not have and cannot fetch. ` +
+        `Clone the repository with its history, or set FIRKIN_RELEASED_${format} to a directory where that commit is built.`,
     )
   }
-  run(ROOT, 'git', 'archive', `--output=${join(directory, 'source.tar')}`, COMMIT)
+  mkdirSync(directory)
+  run(ROOT, 'git', 'archive', `--output=${join(directory, 'source.tar')}`, commit)
   run(directory, 'tar', '-xf', 'source.tar')
   run(directory, process.execPath, 'scripts/setup.js', 'demo')
   run(directory, process.execPath, 'scripts/build.js', '--no-types')
-  return () => rmSync(directory, { recursive: true, force: true })
+  return directory
 }

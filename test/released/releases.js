@@ -14,7 +14,8 @@ function load(root) {
   return { ...index, ...record, ...jetstream, root }
 }
 
-export const released = load(inject('released'))
+/** Pairs of a format and the last release that wrote it. */
+export const RELEASES = inject('released').map(([format, root]) => [format, load(root)])
 export const current = load(fileURLToPath(new URL('../..', import.meta.url)))
 
 /** Values of every encoding, by key. The same for the same arguments. */

@@ -1,4 +1,4 @@
-// `npm run test:released`. These checks build an earlier commit with its own dependencies, so `npm test` leaves them out.
+// `npm run test:released`. These checks build earlier commits with their own dependencies, so `npm test` leaves them out.
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
 

@@ -9,7 +9,7 @@ const goOn = async () => true
 const sum = (entries, field) => entries.reduce((total, entry) => total + entry[field], 0)
 
 function imageOf(writes) {
-  for (const job = rowsOf(writes).copy(); ; ) {
+  for (const job = rowsOf(writes).copy(); ;) {
     const { done, value } = job.next()
     if (done) return value
   }
@@ -31,7 +31,11 @@ function randomWrites(random, hasHistory) {
     const isLinked = hasHistory && last.has(key)
     const entry = entryOf(key, {
       kind: isPut ? EntryKind.Put : hasHistory ? EntryKind.Tombstone : EntryKind.Deleted,
-      ...((isPut || hasHistory) && { partition: 1 + random.below(3), offset: version, size: 1 + random.below(99) }),
+      ...((isPut || hasHistory) && {
+        partition: 1 + random.below(3),
+        offset: version,
+        size: 1 + random.below(99),
+      }),
       version,
       timestamp: hasHistory ? version : 0,
       weight: isPut - wasPresent,
@@ -47,7 +51,9 @@ function randomWrites(random, hasHistory) {
 function needed(writes, { versions, ageMs, now }) {
   return [...new Set(writes.map(({ key }) => key))].sort().flatMap((key) => {
     const all = writes.filter((write) => write.key === key).reverse()
-    const kept = all.filter((_, rank) => rank === 0 || (rank <= versions && all[rank - 1].timestamp + ageMs > now))
+    const kept = all.filter(
+      (_, rank) => rank === 0 || (rank <= versions && all[rank - 1].timestamp + ageMs > now),
+    )
     return kept.length === 1 && kept[0].kind !== EntryKind.Put ? [] : kept
   })
 }
@@ -70,28 +76,38 @@ describe.each([
         const layers = { tables, runs: runs.slice(start, start + count), rules: { ...rules, mayForget } }
         const outcome = await compact(shelf, layers, { segmentBytes: random.pick([2048, Infinity]) })
         runs.splice(start, count, outcome.run)
-        for (const field of ['entries', 'bytes']) released[field] += sum([...outcome.released.values()], field)
+        for (const field of ['entries', 'bytes'])
+          released[field] += sum([...outcome.released.values()], field)
       }
-      for (let done = 0; done < writes.length; ) {
+      for (let done = 0; done < writes.length;) {
         const table = writes.slice(done, (done += 1 + random.below(150)))
         rules.now = table.at(-1).timestamp
         await join([imageOf(table)], 0, random.below(2))
         if (random.chance(0.3)) await join([], random.below(runs.length), 2)
         const entries = runs.flatMap((run) => shelf.read(run))
         const present = needed(writes.slice(0, done), NO_HISTORY)
-        expect(needed(entries.toReversed(), NO_HISTORY).map(({ version }) => version)).toEqual(present.map(({ version }) => version))
+        expect(needed(entries.toReversed(), NO_HISTORY).map(({ version }) => version)).toEqual(
+          present.map(({ version }) => version),
+        )
         for (const { key } of table.slice(0, 5))
-          expect(sum(entries.filter((entry) => entry.key === key), 'weight')).toBe(+present.some((put) => put.key === key))
+          expect(
+            sum(
+              entries.filter((entry) => entry.key === key),
+              'weight',
+            ),
+          ).toBe(+present.some((put) => put.key === key))
       }
       await join([], 0, runs.length)
 
       const [found, expected] = [shelf.read(runs[0]), needed(writes, rules)]
-      const brief = ({ key, kind, version, partition, offset, size }) => [key, kind, version, partition, offset, size].join()
+      const brief = ({ key, kind, version, partition, offset, size }) =>
+        [key, kind, version, partition, offset, size].join()
       // A key may be forgotten before it is put again, and then its history does not begin with the delete.
       const isTelling = ({ key, kind }, at, all) => kind === EntryKind.Put || all[at + 1]?.key === key
       expect(found.filter(isTelling).map(brief)).toEqual(expected.filter(isTelling).map(brief))
       // Without a history, the write that replaces a record has released it already.
-      const dropped = versions > 0 ? writes.filter((write) => !found.some(({ version }) => version === write.version)) : []
+      const dropped =
+        versions > 0 ? writes.filter((write) => !found.some(({ version }) => version === write.version)) : []
       expect(released).toEqual({ entries: dropped.length, bytes: sum(dropped, 'size') })
     }
   })
@@ -103,7 +119,12 @@ const putsOf = (first, count) =>
 test('a delete stays for as long as an older run has what it deleted', async () => {
   const shelf = new Shelf()
   const older = shelf.write(putsOf(0, 1))
-  const remove = entryOf('key100000', { kind: EntryKind.Deleted, version: 2, weight: -1, releasedOlder: true })
+  const remove = entryOf('key100000', {
+    kind: EntryKind.Deleted,
+    version: 2,
+    weight: -1,
+    releasedOlder: true,
+  })
   const { run } = await compact(shelf, { tables: [imageOf([remove])] })
   expect(shelf.read(run)).toEqual([remove])
   expect((await compact(shelf, { runs: [run, older] })).run).toEqual([])
@@ -117,7 +138,10 @@ test.each([
   const put = entryOf('key', { version: 1, partition: 7, size: 50, expiresAt: 1000, timestamp: 1, weight: 1 })
   const expired = { ...put, kind: EntryKind.Expired, timestamp: 0, weight: -1 }
   const rules = { ...NO_HISTORY, versions: Infinity, ageMs: 1000, now }
-  const { run, released, forgottenThrough } = await compact(shelf, { tables: [imageOf([put, expired])], rules })
+  const { run, released, forgottenThrough } = await compact(shelf, {
+    tables: [imageOf([put, expired])],
+    rules,
+  })
   expect([shelf.read(run).length, run[0]?.pruneAt]).toEqual([kept, kept ? 2000 : undefined])
   expect([released.get(7)?.bytes, forgottenThrough.time]).toEqual(kept ? [undefined, 0] : [50, 1000])
 })
@@ -126,14 +150,25 @@ test('segments that no other input reaches into are kept as they are, so ascendi
   const shelf = new Shelf()
   const [older, newer] = [shelf.write(putsOf(0, 2000), 8192), shelf.write(putsOf(2000, 2000), 8192)]
   const overwrite = { ...putsOf(1000, 1)[0], version: 5000, weight: 0, releasedOlder: true }
-  const { run } = await compact(shelf, { tables: [imageOf([overwrite])], runs: [newer, older] }, { segmentBytes: 8192 })
+  const { run } = await compact(
+    shelf,
+    { tables: [imageOf([overwrite])], runs: [newer, older] },
+    { segmentBytes: 8192 },
+  )
   expect([...older, ...newer].filter((segment) => !run.includes(segment))).toHaveLength(1)
-  expect(shelf.read(run).map(({ version }) => version)).toEqual(times(4000, (at) => (at === 1000 ? 5000 : at + 1)))
+  expect(shelf.read(run).map(({ version }) => version)).toEqual(
+    times(4000, (at) => (at === 1000 ? 5000 : at + 1)),
+  )
 })
 
 test('a relocation reaches every entry that a walk has shown', async () => {
   const shelf = new Shelf()
-  const layers = { tables: [], runs: [shelf.write(putsOf(0, 2000), 8192)], rules: NO_HISTORY, stepEntries: 16 }
+  const layers = {
+    tables: [],
+    runs: [shelf.write(putsOf(0, 2000), 8192)],
+    rules: NO_HISTORY,
+    stepEntries: 16,
+  }
   const walked = []
   await walkLayers(shelf.folder, layers, (key) => walked.push([keyIn(key), 9]), goOn)
   const relocate = (entry) => void (entry.partition = 9)

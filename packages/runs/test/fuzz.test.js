@@ -23,9 +23,9 @@ function readsOf(run, probes) {
   const readAll = (reverse, from) => {
     const [cursor, entry] = [new RunCursor(run, reverse), new IndexEntry()]
     for (let isThere = cursor.seek(spanOf(from)); isThere; isThere = cursor.step()) {
- cursor.read(entry)
- if (cursor.keySize < 1) expect.unreachable('A key lacks the byte of its space.')
- }
+      cursor.read(entry)
+      if (cursor.keySize < 1) expect.unreachable('A key lacks the byte of its space.')
+    }
   }
   const sweep = ({ deadlines, keys }) => {
     const leaf = new NodeReader()
@@ -66,7 +66,8 @@ test.each(Object.entries(KEY_KINDS))(
         let loads = 0
         const run = shelf.open(segments, () => ++loads > MAX_LOADS && expect.unreachable('It does not end.'))
         const layers = { tables: [], runs: [segments], rules: RULES, stepEntries: 1000 }
-        const compact = () => compactLayers(shelf.folder, layers, shelf.output(), async () => ++loads < MAX_LOADS)
+        const compact = () =>
+          compactLayers(shelf.folder, layers, shelf.output(), async () => ++loads < MAX_LOADS)
         const probes = times(6, () => random.pick(entries).key)
         for (const read of [...readsOf(run, probes), ...(trial % 4 === 0 ? [compact] : [])]) {
           loads = 0

@@ -3,11 +3,24 @@ import { CursorMerge, EntryKind, KeyBuffer, NodeReader, RunCursor, SECTOR_BYTES 
 import { describe, expect, test } from 'vitest'
 import { effort } from '../../../test/support/effort.js'
 import { Random, SEED } from '../../../test/support/seed.js'
-import { entryAt, entryOf, find, hashOf, KEY_KINDS, keyIn, randomEntries, Shelf, spanOf, times, walk } from './runs.js'
+import {
+  entryAt,
+  entryOf,
+  find,
+  hashOf,
+  KEY_KINDS,
+  keyIn,
+  randomEntries,
+  Shelf,
+  spanOf,
+  times,
+  walk,
+} from './runs.js'
 
 const PAST_ALL = '\xff'.repeat(20)
 /** Vitest's own comparison takes most of a second for thousands of objects. */
-const expectSame = (found, expected) => JSON.stringify(found) === JSON.stringify(expected) || expect(found).toEqual(expected)
+const expectSame = (found, expected) =>
+  JSON.stringify(found) === JSON.stringify(expected) || expect(found).toEqual(expected)
 
 describe.each(Object.entries(KEY_KINDS))(`a run with keys of %s (seed ${SEED})`, (_, drawKey) => {
   /** Calls `check` with runs of one entry to several levels, and with keys in and beside them. */
@@ -17,7 +30,11 @@ describe.each(Object.entries(KEY_KINDS))(`a run with keys of %s (seed ${SEED})`,
       for (const [count, segmentBytes] of [[1], [20, 1], [300, 4096], [effort(600, 5000)]]) {
         const entries = randomEntries(random, drawKey, count)
         const near = times(20, () => random.pick(entries).key)
-        const probes = ['', PAST_ALL, ...near.flatMap((key) => [key, `${key.slice(0, 4000)}\0`, key.slice(0, -1), drawKey(random)])]
+        const probes = [
+          '',
+          PAST_ALL,
+          ...near.flatMap((key) => [key, `${key.slice(0, 4000)}\0`, key.slice(0, -1), drawKey(random)]),
+        ]
         check({ entries, run: shelf.open(shelf.write(entries, segmentBytes)), probes, random })
       }
     }
@@ -43,7 +60,8 @@ describe.each(Object.entries(KEY_KINDS))(`a run with keys of %s (seed ${SEED})`,
 
   test('knows the weight of the entries below any key', () =>
     forRuns(({ entries, run, probes }) => {
-      const weightBefore = (probe) => entries.reduce((sum, { key, weight }) => sum + (key < probe ? weight : 0), 0)
+      const weightBefore = (probe) =>
+        entries.reduce((sum, { key, weight }) => sum + (key < probe ? weight : 0), 0)
       expect(probes.map((probe) => run.weightBefore(spanOf(probe)))).toEqual(probes.map(weightBefore))
     }))
 
@@ -74,11 +92,17 @@ describe.each(Object.entries(KEY_KINDS))(`a run with keys of %s (seed ${SEED})`,
           }
         }
         expectSame([stored.nextDeadline, due], [due[0], due.toSorted((a, b) => a - b)])
-        expectSame(due.map((time) => deadlines.rankOf(time)), due.map((time) => due.indexOf(time)))
+        expectSame(
+          due.map((time) => deadlines.rankOf(time)),
+          due.map((time) => due.indexOf(time)),
+        )
       }
       const expiring = entries.filter(
         ({ key, kind, expiresAt }, at) =>
-          entries[at - 1]?.key !== key && kind === EntryKind.Put && expiresAt !== NEVER && expiresAt < Date.UTC(2500, 0),
+          entries[at - 1]?.key !== key &&
+          kind === EntryKind.Put &&
+          expiresAt !== NEVER &&
+          expiresAt < Date.UTC(2500, 0),
       )
       expect(expiring.filter(({ key, expiresAt }) => !listed.has(`${expiresAt} ${key}`))).toEqual([])
     }))
@@ -90,9 +114,13 @@ describe.each(Object.entries(KEY_KINDS))(`a run with keys of %s (seed ${SEED})`,
     const runs = layers.map((entries) => shelf.open(shelf.write(entries, 4096)))
     const expected = layers.flat().sort((a, b) => (a.key < b.key ? -1 : +(a.key > b.key)))
     for (const reverse of [false, true]) {
-      const merge = new CursorMerge(runs.map((run) => new RunCursor(run, reverse)), reverse)
+      const merge = new CursorMerge(
+        runs.map((run) => new RunCursor(run, reverse)),
+        reverse,
+      )
       const found = []
-      for (merge.seek(spanOf(reverse ? PAST_ALL : '')); merge.head; merge.step()) found.push(entryAt(merge.head))
+      for (merge.seek(spanOf(reverse ? PAST_ALL : '')); merge.head; merge.step())
+        found.push(entryAt(merge.head))
       expectSame(reverse ? found.reverse() : found, expected)
     }
   })
@@ -104,7 +132,9 @@ describe(`a run of 20,000 random keys of 16 bytes (seed ${SEED})`, () => {
     const draw = () => KEY_KINDS['random bytes'](random)
     const keys = times(20_000, draw).sort()
     const placed = () => ({ partition: 1 + random.below(20), offset: random.below(2 ** 26), size: 148 })
-    const stored = shelf.write(keys.map((key) => entryOf(key, { ...placed(), version: random.below(1e7), weight: 1 })))
+    const stored = shelf.write(
+      keys.map((key) => entryOf(key, { ...placed(), version: random.below(1e7), weight: 1 })),
+    )
     return { keys, draw, loads, stored, run: shelf.open(stored, () => loads.count++) }
   }
 
@@ -132,7 +162,10 @@ test.each([0, 1, 70, 9000, 19_999])('a cursor skips %i of 20,000 versions of a k
   const shelf = new Shelf()
   const entries = [entryOf('a'), ...times(20_000, (version) => entryOf('hot', { version })), entryOf('z')]
   let loads = 0
-  const cursor = new RunCursor(shelf.open(shelf.write(entries), () => loads++), false)
+  const cursor = new RunCursor(
+    shelf.open(shelf.write(entries), () => loads++),
+    false,
+  )
   cursor.seek(spanOf('hot'))
   cursor.skipWhile(({ version }) => version <= skipped)
   const { key, version } = entryAt(cursor)

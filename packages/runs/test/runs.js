@@ -123,7 +123,12 @@ export class Shelf {
   write(entries, segmentBytes) {
     const writer = new RunWriter(this.folder, this.output(segmentBytes))
     entries.forEach((entry, at) =>
-      writer.add(spanOf(entry.key), new IndexEntry().assign(entry), entries[at - 1]?.key !== entry.key, Infinity),
+      writer.add(
+        spanOf(entry.key),
+        new IndexEntry().assign(entry),
+        entries[at - 1]?.key !== entry.key,
+        Infinity,
+      ),
     )
     writer.endSegment()
     writer.close()
@@ -137,7 +142,9 @@ export class Shelf {
   open(segments, onLoad) {
     const sectorsIn = (segment) => (file) =>
       sectorsOf(readFileSync(this.pathOf(segment, file)), layoutOf(segment, file).token, onLoad)
-    return new SortedRun(segments.map((segment) => new Segment(segment, ...SEGMENT_FILES.map(sectorsIn(segment)))))
+    return new SortedRun(
+      segments.map((segment) => new Segment(segment, ...SEGMENT_FILES.map(sectorsIn(segment)))),
+    )
   }
 
   read(segments) {

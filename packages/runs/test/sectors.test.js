@@ -9,7 +9,8 @@ function keysFile() {
   return { segment, bytes: readFileSync(shelf.pathOf(segment, 'keys')), ...layoutOf(segment, 'keys') }
 }
 
-const damagedAt = (sector) => expect.objectContaining({ code: 'FIRKIN_CORRUPT', offset: sector * SECTOR_BYTES })
+const damagedAt = (sector) =>
+  expect.objectContaining({ code: 'FIRKIN_CORRUPT', offset: sector * SECTOR_BYTES })
 
 test('a flipped bit anywhere in a sector fails that sector, and no other', () => {
   const { bytes, token } = keysFile()

@@ -12,7 +12,9 @@ describe.each(Object.entries(KEY_KINDS))(`rows with keys of %s (seed ${SEED})`, 
       const pool = times(1 + random.below(random.pick([3, 500])), () => drawKey(random))
       const keys = times(random.below(random.pick([12, 600])), () => random.pick(pool))
       const inOrder = (start, end) =>
-        times(end - start, (at) => end - 1 - at).sort((a, b) => (keys[a] < keys[b] ? -1 : +(keys[a] > keys[b])))
+        times(end - start, (at) => end - 1 - at).sort((a, b) =>
+          keys[a] < keys[b] ? -1 : +(keys[a] > keys[b]),
+        )
       const rows = rowsOf(keys.map((key, version) => entryOf(key, { version })))
       check({ rows, keys, inOrder, split: random.below(keys.length + 1), random })
     }
@@ -21,7 +23,10 @@ describe.each(Object.entries(KEY_KINDS))(`rows with keys of %s (seed ${SEED})`, 
   test('are sorted by key and then newest first, in one go or in two parts that are merged', () =>
     forRows(({ rows, inOrder, split }) => {
       const [older, newer] = [sortRows(rows, 0, split), sortRows(rows, split, rows.length)]
-      expect([older.join(), newer.join()]).toEqual([inOrder(0, split).join(), inOrder(split, rows.length).join()])
+      expect([older.join(), newer.join()]).toEqual([
+        inOrder(0, split).join(),
+        inOrder(split, rows.length).join(),
+      ])
       expect(mergeSorted(rows, older, newer).join()).toBe(inOrder(0, rows.length).join())
     }))
 
@@ -32,6 +37,8 @@ describe.each(Object.entries(KEY_KINDS))(`rows with keys of %s (seed ${SEED})`, 
       const [probe, reverse] = [drawKey(random), random.chance(0.5)]
       const found = walk(new RowCursor(rows, sortRows(rows, 0, rows.length), split, reverse), probe)
       const expected = inOrder(0, split).filter((row) => !undone.has(row) && keys[row] < probe === reverse)
-      expect(found.map(({ version }) => version).join()).toBe((reverse ? expected.reverse() : expected).join())
+      expect(found.map(({ version }) => version).join()).toBe(
+        (reverse ? expected.reverse() : expected).join(),
+      )
     }))
 })

@@ -30,27 +30,30 @@ async function bytesInBuffers() {
 test.each([
   ['a store with a history', { history: { versions: 1 } }],
   ['a cache', { maxBytes: 80 * COUNT }],
-])('%s keeps its index within indexMemory through writes, reads, ranges and a rebuild', async (_, options) => {
-  let db = await openStore({ ...OPTIONS, ...options }, undefined, environmentWith())
-  let most = 0
-  const look = () => (most = Math.max(most, db.stats().indexBytes))
-  const use = async (count) => {
-    await inGroups(count, (key, index) => db.put(key, index, { ttl: index % 2 ? 1e9 : undefined }), look)
-    await inGroups(count / 4, (key) => db.get(key), look)
-    expect([...db.keys({ gte: 'f' })]).toHaveLength(db.count({ gte: 'f' }))
-    await db.merge()
+])(
+  '%s keeps its index within indexMemory through writes, reads, ranges and a rebuild',
+  async (_, options) => {
+    let db = await openStore({ ...OPTIONS, ...options }, undefined, environmentWith())
+    let most = 0
+    const look = () => (most = Math.max(most, db.stats().indexBytes))
+    const use = async (count) => {
+      await inGroups(count, (key, index) => db.put(key, index, { ttl: index % 2 ? 1e9 : undefined }), look)
+      await inGroups(count / 4, (key) => db.get(key), look)
+      expect([...db.keys({ gte: 'f' })]).toHaveLength(db.count({ gte: 'f' }))
+      await db.merge()
+      look()
+      return bytesInBuffers()
+    }
+    // What `stats` says is not all that there is to check: nothing else may grow with the keys either.
+    const [early, late] = [await use(COUNT / 10), await use(COUNT / 2)]
+    expect(late - early).toBeLessThan(MiB)
+    db = await reopenWithoutIndex(db)
     look()
-    return bytesInBuffers()
-  }
-  // What `stats` says is not all that there is to check: nothing else may grow with the keys either.
-  const [early, late] = [await use(COUNT / 10), await use(COUNT / 2)]
-  expect(late - early).toBeLessThan(MiB)
-  db = await reopenWithoutIndex(db)
-  look()
-  expect(db.stats().indexDiskBytes).toBeGreaterThan(2 * MiB)
-  expect(most).toBeLessThanOrEqual(MiB)
-  expect(most).toBeGreaterThan(MiB / 2)
-})
+    expect(db.stats().indexDiskBytes).toBeGreaterThan(2 * MiB)
+    expect(most).toBeLessThanOrEqual(MiB)
+    expect(most).toBeGreaterThan(MiB / 2)
+  },
+)
 
 /** An environment that counts the bytes which its stores read and write on this thread. */
 function counting() {

@@ -70,7 +70,11 @@ const WORKLOADS = {
 
 describe.each([
   ['in memory', {}, {}],
-  ['past the limit on memory', { indexMemory: MiB }, { maxTableBytes: 20 * SMALLER, maxKeyCacheBytes: 16 * KiB }],
+  [
+    'past the limit on memory',
+    { indexMemory: MiB },
+    { maxTableBytes: 20 * SMALLER, maxKeyCacheBytes: 16 * KiB },
+  ],
 ])(`%s (seed ${SEED})`, (_, options, limits) => {
   test.each(Object.entries(WORKLOADS))('%s', async (_, workload) => {
     const [clock, workOf] = [stopClock(), meterIndex()]
@@ -78,7 +82,8 @@ describe.each([
     const environment = environmentWith({ ...limits, inlineEntries: Infinity, smallRunEntries: 0 })
     const costOf = async (count) => {
       let db
-      const open = async (more) => (db = await openStore({ sync: false, ...options, ...more }, undefined, environment))
+      const open = async (more) =>
+        (db = await openStore({ sync: false, ...options, ...more }, undefined, environment))
       const cost = await workOf(() => workload(open, count, new Random(SEED), clock))
       await db.close()
       return cost
