@@ -77,7 +77,7 @@ export async function* copyPast(parts: Parts, present: Manifest, past: Past): As
       if (writer.needsSync) yield* finishSealed()
     }
     if (past.catalog.indexes.length > 0) {
-      entries = new EntryWriter(writer, past, createdAt)
+      entries = new EntryWriter(writer, past, createdAt, meter)
       for await (const isDue of past.sift(entries.take)) if (isDue) yield* finishSealed()
     }
     writer.seal()
@@ -101,6 +101,7 @@ class EntryWriter {
     private readonly writer: PartitionWriter,
     private readonly past: Past,
     private readonly timestamp: number,
+    private readonly meter: Meter,
   ) {
     this.version = farPast(past.version, randomBytes(2))
     this.epoch = { id: randomId(), after: past.version, base: this.version }
@@ -111,6 +112,7 @@ class EntryWriter {
   /** Returns `true` once a partition is full. */
   readonly take = (record: RecordView, isInState: boolean): true | undefined => {
     const { catalog, values } = this.past
+    this.meter.advance(0)
     if (isInState) this.write(catalog.entriesOf(record, values).toDrafts())
     return this.writer.needsSync || undefined
   }
