@@ -6,7 +6,7 @@
  *   <!-- sample: declare const signal: AbortSignal -->
  *   <!-- sample: needs lmdb -->
  *
- * One that `needs` a package copies from another kind of store, and a test of its own runs it against the real one.
+ * One that `needs` a package, which `npm test` may not install, is run by a test of its own.
  *
  * In the code, each `// => text` is a line that the sample must print, and then it may print no others. A first line of
  * `// name.ts` or `// name.ts, continued` makes it a part of that file, in a program that a test of its own runs.
@@ -99,7 +99,7 @@ function sampleOf(found, directives) {
     const [, name, type] = /^declare const (\w+): (.+)/.exec(directive) ?? []
     const [, needs] = /^needs (\S+)$/.exec(directive) ?? []
     if (reason) sample.notRun = reason
-    else if (needs) Object.assign(sample, { needs, notRun: `it needs a store of ${needs}` })
+    else if (needs) Object.assign(sample, { needs, notRun: `it needs ${needs}` })
     else if (name) sample.declarations.push({ name, type })
     else
       throw new Error(

@@ -47,7 +47,7 @@ export function typeCheck(samples, project) {
     const file = program.getSourceFile(paths[index])
     const errors = [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)]
       .filter(({ code }) => sample.language === 'ts' || !NEEDS_ANNOTATION.has(code))
-      // Only the benchmark installs the stores that a sample `needs`.
+      // Only the benchmark installs most of what a sample `needs`.
       .filter(
         ({ code, messageText }) => !(code === MISSING_MODULE && messageText.includes(`'${sample.needs}'`)),
       )
