@@ -63,7 +63,7 @@ describeWithServer('a stream', () => {
     test('stops a replica of the released Firkin at the first record that it cannot read', async () => {
       const [source, options] = [scratchDirectory(), newStream()]
       const version = await publishFrom(released, source, options, [], OLD)
-      const old = (await released.replicate(scratchDirectory(), options)).on('error', () => {})
+      const old = await released.replicate(scratchDirectory(), options)
       await old.waitFor(version)
       const later = await publishFrom(current, source, options, [], [['extended', { at: new Date(5) }]])
       await expect(old.waitFor(later)).rejects.toMatchObject({ code: 'FIRKIN_UNSUPPORTED_FORMAT' })

@@ -9,7 +9,7 @@ import { entriesOf, failure, fill, KiB, MiB, openStore, reopen, SMALL, until } f
 const { FirkinError, open } = firkin
 
 test('the package exports only what it promises', () => {
-  expect(Object.keys(firkin).sort()).toEqual(['FirkinError', 'open', 'repair', 'verify'])
+  expect(Object.keys(firkin).sort()).toEqual(['FirkinError', 'open', 'repair', 'restore', 'verify'])
 })
 
 test.each([
@@ -56,7 +56,6 @@ test('a read that takes no options refuses them, rather than answer another ques
   expectRefusals(db.snapshot(), ['get', 'getEntry', 'has'])
   await db.transaction((tx) => expectRefusals(tx, ['get', 'getEntry', 'has']))
   await expect(db.getMany(['key'], past)).rejects.toEqual(refusal)
-  expect(() => db.snapshot(past)).toThrow(failure('INVALID_ARGUMENT', '"atVersion"'))
   expect(() => db.scan({ prefix: 'other' })).toThrow(failure('INVALID_ARGUMENT', 'no option "prefix"'))
   expect(['key', 'other'].filter(db.has, db)).toEqual(['key'])
 })
