@@ -35,10 +35,10 @@ async function measureSizes({ documentKeys }: Flags, scratch: string): Promise<F
   return [...figures, { label: 'Disk over classic-level, mean', value: mean, unit: '×', atMost: 1 }]
 }
 
-async function measureSpeeds(
-  { nodeFlags, documentKeys: keys, partitionSize, rounds }: Flags,
-  scratch: string,
-): Promise<Figure[]> {
+async function measureSpeeds(flags: Flags, scratch: string): Promise<Figure[]> {
+  const { nodeFlags, documentKeys: keys, rounds } = flags
+  // Partitions shrink with the keys, so that some are sealed, and compressed, during the load.
+  const partitionSize = Math.round((flags.partitionSize * keys) / flags.keys)
   const speeds: Record<Variant, (Speeds & { largePutsPerSecond: number })[]> = {
     plain: [],
     compressed: [],
