@@ -48,7 +48,7 @@ const WRITING = [
   ["sync of a Writer's new name", 'record/src/tools/writer', 'directory?.sync()', '', SYNCS],
 
   ['overlapping syncs have descriptors of their own', 'core/src/log/syncer', 'file.syncAsync(lane)', 'file.syncAsync()', 'test/crash/sync-pace'],
-  ['a sync counts only after the earlier ones', 'core/src/log/syncer', 'syncs.push(earlier.done)', '', 'test/crash/sync-pace'],
+  ['a sync counts only after the earlier ones', 'core/src/log/syncer', 'syncs.push(earlier.done)', 'void syncs[0].then(() => this.failure ?? this.finish(goal, true)); syncs.push(earlier.done)', 'test/crash/sync-pace'],
   ['a slow sync ends those on the main thread', 'core/src/log/sync-pace', 'wasBackToBack && endedAt >= this.trustedAt', 'wasBackToBack', 'test/crash/sync-pace'],
   ['a write goes to the pool after a slow one', 'core/src/log/pipeline', 'mayWait = speed.isSlow || ', 'mayWait = ', SLOW],
   ['a write goes to the pool while a sync runs', 'core/src/log/pipeline', '(syncer.isRunning && !isUrgent)', 'false', SLOW],
