@@ -73,7 +73,7 @@ describe('with the optional peers', () => {
     compile(withPeers, 'adapter-types', ...flags),
   )
 
-  test('importing firkin loads no adapter, command-line, piscina or worker code', async () => {
+  test('importing firkin loads no adapter, command line, piscina or worker thread', async () => {
     const loaded = (await node(withPeers, 'loaded.mjs')).trim().split('\n')
     const names = loaded.map((path) => (path.startsWith('firkin/') ? path : path.split('/')[0]))
     expect([...new Set(names)].sort()).toEqual([
@@ -83,10 +83,18 @@ describe('with the optional peers', () => {
       'firkin/dist/index.mjs',
     ])
     const engine = readFileSync(installed(withPeers, 'dist/engine.cjs'), 'utf8')
-    const sources = [...engine.matchAll(/^\/\/ packages\/(\S+)/gm)].map(([, path]) => path)
-    const parts = sources.map((path) => /^(core|record)\//.exec(path)?.[1] ?? path)
-    // The main thread builds the set that tells a worker which records are live.
-    expect([...new Set(parts)].sort()).toEqual(['core', 'merge-worker/src/offset-set.ts', 'record'])
+    const packages = new Set(engine.match(/(?<=^\/\/ packages\/)[^/]+/gm))
+    // A store in memory, and a small flush of any index, run the workers' tasks on the main thread.
+    expect([...packages].sort()).toEqual([
+      'base',
+      'core',
+      'documents',
+      'files',
+      'merge-worker',
+      'record',
+      'runs',
+    ])
+    expect(engine).not.toContain('// packages/merge-worker/src/thread.ts')
   })
 })
 
@@ -115,7 +123,7 @@ describe('the tarball', () => {
 
   test('has the licences of the code that is bundled into it', () => {
     const notices = readFileSync(installed(fromTarball, 'dist/THIRD-PARTY-NOTICES.txt'), 'utf8')
-    for (const name of ['cborg', 'crc-32']) {
+    for (const name of ['cborg', 'crc-32', 'modern-tar']) {
       expect(notices).toContain(readFileSync(join(CHECKOUT, 'node_modules', name, 'LICENSE'), 'utf8'))
     }
   })
