@@ -22,6 +22,7 @@ export interface Instant {
 
 /** What a view uses of the directory that it came from. */
 interface Origin {
+  find(key: Key, into: IndexEntry): boolean
   findCached(key: Key, into: IndexEntry): boolean
   expectRanges(): void
 }
@@ -69,10 +70,12 @@ export class View implements Perspective {
     if (this.failure) throw this.failure
   }
 
-  locate(key: Key, into: IndexEntry): boolean {
+  /** With `fillsCache`, for a key that is likely to be there and unchanged, it is looked up as a `get` would. */
+  locate(key: Key, into: IndexEntry, fillsCache = false): boolean {
+    const { origin } = this
     this.requireSound()
     const span = probe.load(Space.Keys, key)
-    const isCached = this.origin.findCached(key, into) && into.version <= this.version
+    const isCached = (fillsCache ? origin.find(key, into) : origin.findCached(key, into)) && into.version <= this.version
     return (isCached || this.layers.find(span, key.hash, into, this.end)) && this.shows(span, into)
   }
 

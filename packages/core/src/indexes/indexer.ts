@@ -10,6 +10,7 @@ import type { CatalogReader } from './catalog.js'
 import { nameIndex } from './definition.js'
 import { rangeOfIds, type SecondaryIndex, textOf } from './secondary-index.js'
 import { SecondaryWrites } from './secondary-writes.js'
+import { Match, tupleSearch } from './tuple-search.js'
 
 interface Parts {
   catalogs: CatalogReader
@@ -191,7 +192,8 @@ export class Indexer {
 
   /** Throws at a conflict. Returns the keys that would conflict, if a clear did not hide them. */
   private requireUnique(claims: Claim[], written: Change[]): string[] {
-    const { present } = this.parts
+    const { present, directory } = this.parts
+    const { bytes } = this.key
     const claimants = new Map<string, string>()
     const hidden: string[] = []
     let kept: Map<string, Set<string>> | undefined
@@ -199,6 +201,7 @@ export class Indexer {
       const rival = claimants.get(claim)
       if (rival !== undefined) throw conflict(index, key, rival)
       claimants.set(claim, key)
+      if (tupleSearch.search(directory.layers, bytes, bytes.write(claim, 'latin1')) === Match.None) continue
       for (const entry of this.entriesIn(index.rangeOfClaim(claim))) {
         const holder = index.keyOf(entry)
         if (holder === key) continue

@@ -18,8 +18,8 @@ import {
 import { encodeTuple, endOfTuple, hasNullPart, isTuplePart } from '../keys/index.js'
 import { nameIndex, type StoredDefinition } from './definition.js'
 import type { KeyCursor, Order } from './order.js'
+import { ID_BYTES, Match, tupleSearch } from './tuple-search.js'
 
-const ID_BYTES = 4
 /** After a tuple, these sort past the entries that have just that tuple, and past all that start with it. */
 const PAST_TUPLE = Buffer.of(1)
 const PAST_PREFIX = Buffer.of(0xff)
@@ -54,6 +54,8 @@ export class SecondaryIndex implements Order {
   private readonly prefixText: string
   private readonly paths: string[][]
   private readonly entryRole: string
+  private readonly key = new KeyBuffer()
+  private readonly found = new IndexEntry()
 
   /** `scratch` hashes as the store's directory does. */
   constructor(
@@ -125,8 +127,7 @@ export class SecondaryIndex implements Order {
 
   /** The entries whose fields start with a caller's tuple. */
   rangeOfPrefix(tuple: unknown, role: string): KeyRange {
-    const lower = this.boundOf(tuple, role)
-    return { ...ALL_KEYS, lower, upper: Buffer.concat([lower, PAST_PREFIX]) }
+    return rangeFrom(this.boundOf(tuple, role))
   }
 
   /** Takes a caller's range of tuples, or refuses it. */
@@ -139,6 +140,25 @@ export class SecondaryIndex implements Order {
     const { lower, upper } = this.rangeOfPrefix(prefix, 'The option "prefix"')
     const range = narrowed({ ...keyRangeOf(others), lower, upper }, at(gte, 'gte'), at(lt, 'lt'))
     return narrowed(range, past(at(gt, 'gt')), past(at(lte, 'lte')))
+  }
+
+  /** The first key whose fields start with a caller's tuple. The result is valid until the next call. */
+  first(view: View, tuple: unknown, role: string): Omit<KeyCursor, 'next'> | undefined {
+    const { scratch, prefix, found } = this
+    const bound = this.boundOf(tuple, role)
+    const isWhole = (tuple as unknown[]).length === this.paths.length
+    const match = isWhole ? tupleSearch.search(view.layers, bound, bound.length) : Match.Unknown
+    if (match === Match.None) return undefined
+    const { firstKey, firstEntry } = tupleSearch
+    if (match === Match.OneRun && view.shows(firstKey, firstEntry)) {
+      const start = bound.length + 2
+      const block = this.key.resize(prefix.length + firstKey.keySize - start)
+      joinKey(block, prefix, firstKey.keyBlock, start, firstKey.keySize)
+      const { size } = scratch.loadFrom(block, 0, this.key.keySize)
+      if (view.locate(scratch, found, true)) return { block, size, entry: found }
+    }
+    const cursor = this.cursor(view, rangeFrom(bound))
+    return cursor.next(Infinity) === Advance.Found ? cursor : undefined
   }
 
   cursor(view: View, range: KeyRange): KeyCursor {
@@ -165,6 +185,16 @@ export class SecondaryIndex implements Order {
       `Only one field of the ${nameIndex(this.definition)} may hold an array, and this value has arrays in ${first} and ${second}.`,
     )
   }
+}
+
+function rangeFrom(prefix: Buffer): KeyRange {
+  return { ...ALL_KEYS, lower: prefix, upper: Buffer.concat([prefix, PAST_PREFIX]) }
+}
+
+/** Puts a sub-store's prefix together with the rest of a key, which ends an entry. */
+function joinKey(target: Block, prefix: Buffer, entry: Block, start: number, end: number): void {
+  for (let at = 0; at < prefix.length; at++) target.bytes[at] = prefix[at]
+  entry.copyTo(target, prefix.length, start, end - start)
 }
 
 /** Only an object's own fields count, so a path such as `constructor.name` or `title.length` finds nothing. */
@@ -197,10 +227,9 @@ class IndexCursor implements KeyCursor {
       if (advance !== Advance.Found) return advance
       const start = endOfTuple(position.block.bytes, ID_BYTES) + 1
       const block = (this.block = this.key.resize((this.size = prefix.length + position.size - start)))
-      for (let at = 0; at < prefix.length; at++) block.bytes[at] = prefix[at]
-      position.block.copyTo(block, prefix.length, start, position.size - start)
+      joinKey(block, prefix, position.block, start, position.size)
       // A clear that is under way hides keys whose entries are still there.
-      if (this.view.locate(this.scratch.loadFrom(block, 0, this.size), this.entry)) return advance
+      if (this.view.locate(this.scratch.loadFrom(block, 0, this.size), this.entry, true)) return advance
     }
     return Advance.Paused
   }

@@ -1,6 +1,6 @@
 import { describe, invalidArgument, refuseOptions } from '@firkin/base'
 import type { AnyKey, IndexView, Page, RangeIterator } from '../api/index.js'
-import { Advance, keyRangeOf, type View } from '../directory/index.js'
+import { keyRangeOf, type View } from '../directory/index.js'
 import { anIndexName, countIn, KEY_ORDER, type SecondaryIndex } from '../indexes/index.js'
 import type { Keyspace } from '../keys/index.js'
 import { readPage } from './page.js'
@@ -50,9 +50,8 @@ export class IndexReader implements Record<keyof IndexView, unknown> {
   get(tuple: unknown, options?: unknown): unknown {
     refuseOptions(options, "an index's get")
     return this.#use('call', (index, view, { records, values }) => {
-      const cursor = index.cursor(view, index.rangeOfPrefix(tuple, "The argument of an index's get"))
-      if (cursor.next(Infinity) !== Advance.Found) return undefined
-      return values.decode(records.read(cursor.entry, cursor))
+      const found = index.first(view, tuple, "The argument of an index's get")
+      return found && values.decode(records.read(found.entry, found))
     })
   }
 

@@ -8,6 +8,7 @@ import { Advance, type KeyRange, narrowed, type View } from '../directory/index.
 import type { Order } from '../indexes/index.js'
 import type { KeyDecoder } from '../keys/index.js'
 import type { RangeParts } from './range-reader.js'
+import { ReadAhead } from './read-ahead.js'
 
 const DEFAULT_LIMIT = 100
 
@@ -36,16 +37,17 @@ export function readPage(
 
   view.expectRanges()
   const cursor = order.cursor(view, range)
+  const ahead = new ReadAhead(view, cursor, records, range.limit)
   const entries: [AnyKey, unknown][] = []
-  let last: Buffer | undefined
-  while (cursor.next(Infinity) === Advance.Found) {
-    if (last) return { entries, cursor: last.toString('base64url') }
-    const key = keys.decode(cursor.block.bytes, 0, cursor.size)
-    if (entries.push([key, values.decode(records.read(cursor.entry, cursor))]) < range.limit) continue
-    const { block, size } = cursor.position ?? cursor
-    last = Buffer.concat([Buffer.of(kind), block.window(base.length, size - base.length)])
+  while (entries.length < range.limit) {
+    if (ahead.next(Infinity) !== Advance.Found) return { entries, cursor: undefined }
+    const key = keys.decode(ahead.block.bytes, 0, ahead.size, ahead.keyText)
+    entries.push([key, values.decode(records.read(ahead.entry, ahead))])
   }
-  return { entries, cursor: undefined }
+  // Nothing is read ahead past the limit, so the cursor stands at the page's last entry.
+  const { block, size } = cursor.position ?? cursor
+  const last = Buffer.concat([Buffer.of(kind), block.window(base.length, size - base.length)])
+  return { entries, cursor: cursor.next(Infinity) === Advance.Found ? last.toString('base64url') : undefined }
 }
 
 function parse(cursor: unknown, kind: number): Buffer {
