@@ -118,3 +118,13 @@ test("a guest's refused createIndex fails no write behind it", async () => {
   const calls = [guest.createIndex('email', ['other']), guest.put('key', 1)]
   expect(await codesOf(calls)).toEqual(['FIRKIN_INVALID_ARGUMENT', undefined])
 })
+
+test("a guest's small put may have more entries than the log's block holds", async () => {
+  const { guest } = await stage()
+  await guest.createIndex('tags', ['title', 'tags'])
+  const post = { title: 'x'.repeat(3000), tags: Array.from({ length: 400 }, (_, tag) => tag) }
+  await guest.put('post', post)
+  expect(guest.index('tags').count()).toBe(400)
+  await guest.delete('post')
+  expect(guest.index('tags').count()).toBe(0)
+})

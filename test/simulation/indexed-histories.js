@@ -426,6 +426,8 @@ const STEPS_ALONE = {
 /** An owner and two guests. */
 class Shared extends History {
   handles = []
+  /** Stores of dead processes are kept too, since one that is collected has no listener for its warnings. */
+  #opened = []
 
   someStore = () => this.random.pick(this.handles).store
   idleOf = () => (ms) => this.clock.idle(ms)
@@ -437,6 +439,7 @@ class Shared extends History {
   async join() {
     const process = this.site.start()
     this.handles.push({ process, store: await this.site.ends(process.open(this.options)) })
+    this.#opened.push(this.handles.at(-1))
   }
 
   async start(site) {

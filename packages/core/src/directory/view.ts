@@ -75,7 +75,8 @@ export class View implements Perspective {
     const { origin } = this
     this.requireSound()
     const span = probe.load(Space.Keys, key)
-    const isCached = (fillsCache ? origin.find(key, into) : origin.findCached(key, into)) && into.version <= this.version
+    const isCached =
+      (fillsCache ? origin.find(key, into) : origin.findCached(key, into)) && into.version <= this.version
     return (isCached || this.layers.find(span, key.hash, into, this.end)) && this.shows(span, into)
   }
 

@@ -78,9 +78,13 @@ export class IndexBuilder {
   /** Takes up what an earlier writer has left. */
   resume(): void {
     const { catalogs, isStillReplica } = this.parts
-    if (!catalogs.current.isUnfinished) return
-    if (isStillReplica()) this.alarm.within(RETRY_MS)
-    else this.running ??= this.run()
+    try {
+      if (!catalogs.current.isUnfinished) this.failure = undefined
+      else if (isStillReplica()) this.alarm.within(RETRY_MS)
+      else this.running ??= this.run()
+    } catch (error) {
+      this.retryLater(error)
+    }
   }
 
   /** Nothing is written from now on. */
@@ -90,17 +94,21 @@ export class IndexBuilder {
   }
 
   private async run(): Promise<void> {
-    const { catalogs, warn } = this.parts
+    const { catalogs } = this.parts
     try {
       await this.pause()
       while (catalogs.current.isUnfinished) await this.step()
     } catch (error) {
       if (this.stopper.signal.aborted) return
-      if (!this.failure) warn(error)
-      this.failure = asFirkinError(error, 'Building an index')
-      this.alarm.within(RETRY_MS)
+      this.retryLater(error)
     }
     this.running = undefined
+  }
+
+  private retryLater(error: unknown): void {
+    if (!this.failure) this.parts.warn(error)
+    this.failure = asFirkinError(error, 'Building an index')
+    this.alarm.within(RETRY_MS)
   }
 
   /** The build that has got least far goes next, so that a small index does not wait for a large one. */
