@@ -6,7 +6,7 @@
  * throw `FIRKIN_IO`, with `ESTALE` as the cause.
  */
 import { dirname } from 'node:path'
-import { displaced, errnoOf, ioFailure } from '@firkin/base'
+import { displaced, errnoOf, ignoringFailure, ioFailure } from '@firkin/base'
 import type { DirectoryHandle } from './directory-handle.js'
 import { type FileSystem, fingerprintOf, type OpenMode, pathWithin } from './file-system.js'
 import { type Readable, TailChecksum } from './tail-checksum.js'
@@ -24,8 +24,8 @@ interface Sentinel {
   /** This and `head` are `undefined` while the file does not exist. */
   fingerprint: string | undefined
   head: string | undefined
-  /** The writer itself is replacing or removing the file. */
-  isChanging: boolean
+  /** Set while the writer itself is replacing or removing the file. `head` is what it will start with. */
+  change?: { head: string | undefined }
 }
 
 /** A directory keeps its inode when it is emptied or copied over, so a writer also watches one sentinel file in it. */
@@ -44,7 +44,7 @@ export class DirectoryMonitor {
 
   watch(name: string): void {
     const fingerprint = this.fingerprintOf(name)
-    this.sentinel = { name, fingerprint, head: fingerprint && this.headOf(name), isChanging: false }
+    this.sentinel = { name, fingerprint, head: fingerprint && this.headOf(name) }
   }
 
   stopWatching(): void {
@@ -74,13 +74,15 @@ export class DirectoryMonitor {
     const { sentinel } = this
     if (sentinel?.name !== name) return change()
     const head = successor && this.headOf(successor)
-    sentinel.isChanging = true
+    sentinel.change = { head }
     try {
       await change()
       sentinel.head = head
-      sentinel.fingerprint = this.fingerprintOf(name)
+      const fingerprint = this.fingerprintOf(name)
+      // The directory's contents may have been replaced during the wait.
+      if (!this.startsOtherwise(name, [head])) sentinel.fingerprint = fingerprint
     } finally {
-      sentinel.isChanging = false
+      sentinel.change = undefined
     }
   }
 
@@ -89,7 +91,7 @@ export class DirectoryMonitor {
    * a copy that was taken since the sentinel was written. The tails of the files written since tell those two apart.
    */
   private isIntact(sentinel: Sentinel): boolean {
-    if (sentinel.isChanging) return true
+    if (sentinel.change) return !this.startsOtherwise(sentinel.name, [sentinel.head, sentinel.change.head])
     const fingerprint = this.fingerprintOf(sentinel.name)
     if (fingerprint === sentinel.fingerprint) return true
     if ((fingerprint && this.headOf(sentinel.name)) !== sentinel.head) return false
@@ -98,6 +100,12 @@ export class DirectoryMonitor {
         return false
     sentinel.fingerprint = fingerprint
     return true
+  }
+
+  /** A file that cannot be read, as in the middle of a rename, proves nothing. */
+  private startsOtherwise(name: string, heads: (string | undefined)[]): boolean {
+    const head = ignoringFailure(() => this.headOf(name))
+    return head !== undefined && !heads.includes(head)
   }
 
   private headOf(name: string): string {

@@ -11,6 +11,7 @@ import {
 } from 'node:fs'
 import { join } from 'node:path'
 import { open, repair, verify } from '@firkin/core'
+import { engines, openIn } from '@firkin/core/internal'
 import { describe, expect, test } from 'vitest'
 import { scratchDirectory } from '../../../../test/support/scratch.js'
 import {
@@ -18,6 +19,7 @@ import {
   collect,
   descriptorsIn,
   entriesOf,
+  environmentWith,
   failure,
   filesIn,
   fill,
@@ -124,6 +126,31 @@ describe.skipIf(process.platform === 'win32')('a writer', () => {
     await fill(db, 100, 1)
     RESTORES[how](copy, directory)
     await expect(db.merge()).rejects.toEqual(DISPLACED)
+    await expect(db.close()).rejects.toEqual(DISPLACED)
+    expect(filesIn(directory)).toEqual(untouched)
+  })
+
+  test('leaves alone a copy that arrives while its own manifest is being renamed', async () => {
+    const [directory, copy] = places('store', 'copy')
+    await write(copy, 0)
+    const untouched = filesIn(copy)
+    let onRenamed = () => {}
+    const environment = environmentWith({}, { rename: async (from, to) => onRenamed(renameSync(from, to)) })
+    const db = (await openIn(environment, directory, { merge: { auto: false } })).on('warning', () => {})
+    const { folder } = engines.get(db).context
+    // As a compaction may, at any moment.
+    const isRefused = () => expect(() => folder.open('keys.99', 'create')).toThrow(DISPLACED)
+    await db.put('key', 1)
+    const renamed = new Promise((resolve, reject) => {
+      onRenamed = () => {
+        RESTORES['copied into the emptied directory'](copy, directory)
+        Promise.resolve().then(isRefused).then(resolve, reject)
+        return renamed
+      }
+    })
+    await expect(db.merge()).rejects.toEqual(DISPLACED)
+    await renamed
+    isRefused()
     await expect(db.close()).rejects.toEqual(DISPLACED)
     expect(filesIn(directory)).toEqual(untouched)
   })
