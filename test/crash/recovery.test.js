@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest'
 import { effort } from '../support/effort.js'
-import { INDEX_FILE } from '../support/index-files.js'
 import { engines } from '../simulation/engine.js'
 import {
   contentsOf,
@@ -119,6 +118,8 @@ describe('a torn tail', () => {
 })
 
 describe('the index files', () => {
+  const KINDS = [/^hashtable/, /^keys/]
+
   async function storeWithOlderIndex(seed) {
     const machine = newMachine(seed)
     const options = { ...MANUAL, history: { versions: 1 } }
@@ -126,7 +127,7 @@ describe('the index files', () => {
     await fill(db, 40, 'first')
     await fill(db, 40, 'second')
     await db.close()
-    const older = filesOf(machine, INDEX_FILE).map((name) => read(machine, name))
+    const older = KINDS.map((kind) => read(machine, filesOf(machine, kind).at(-1)))
     db = await machine.open(options)
     const expected = await fill(db, 40, 'third')
     await db.delete('key7')
@@ -152,14 +153,11 @@ describe('the index files', () => {
   ])('when the index is %s', (_, checkedIndexBytes) => {
     test.each(Object.keys(harms))('one that is %s is rebuilt, with the same contents', async (harm) => {
       const other = (await storeWithOlderIndex(2)).machine
-      for (let rank = 0; rank < 3; rank++) {
+      for (const [rank, kind] of KINDS.entries()) {
         const { machine, older, expected } = await storeWithOlderIndex(1)
-        const name = filesOf(machine, INDEX_FILE)[rank]
-        replace(
-          machine,
-          name,
-          harms[harm]({ bytes: read(machine, name), older: older[rank], foreign: read(other, name) }),
-        )
+        const name = filesOf(machine, kind).at(-1)
+        const foreign = read(other, filesOf(other, kind).at(-1))
+        replace(machine, name, harms[harm]({ bytes: read(machine, name), older: older[rank], foreign }))
         machine.thresholds.checkedIndexBytes = checkedIndexBytes
 
         const db = await machine.open(MANUAL)

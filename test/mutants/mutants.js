@@ -4,7 +4,7 @@ const SYNCS = 'test/crash/syncs'
 const CUTS = 'test/crash/power-cuts'
 const MERGES = 'test/crash/merges'
 const MODEL = 'test/model'
-const RECOVERY = 'test/crash/recovery -t index.files'
+const RECOVERY = 'test/crash/recovery -t damage|swapped.with.an.older'
 const SLOW = 'test/crash/slow-disk'
 const CLEARS = 'test/crash/large-clears'
 const REPAIR = 'test/damage/repair'
@@ -123,12 +123,12 @@ const ENCRYPTION = [
   ['each block has a counter of its own', 'files/src/layers/keystream', 'Math.floor(position / BLOCK_BYTES)', '0', core('files/encryption')],
   ['a file that was cut takes no more writes', 'files/src/layers/encrypted-bytes', '    this.isWritable = false\n', '', KEYSTREAMS],
   ['a file that was emptied gets a new nonce', 'files/src/layers/encrypted-bytes', 'this.disk.truncate(0)\n    this.begin()', 'this.disk.truncate(0)\n    Object.assign(this, { hasEnvelope: false, isWritable: true })', KEYSTREAMS],
-  ['a file that was found takes no writes', 'files/src/layers/encrypted-bytes', '{ keystream, label })', '{ keystream, label, isWritable: true })', KEYSTREAMS],
+  ['a file that was found takes no writes', 'files/src/layers/encrypted-bytes', '{ keystream, header })', '{ keystream, header, isWritable: true })', KEYSTREAMS],
   ['padding does not use the keystream', 'files/src/file', 'this.verbatim.write(zeros', 'this.sink.write(zeros', KEYSTREAMS],
   ['index files are encrypted', 'files/src/folder', '/^[a-z]+\\.\\d+$/', '/^(values|compressing|copying)\\.\\d+$/', NOTHING_SHOWS],
   ["a backup is under the store's key", 'core/src/backup/backup', 'undefined ? partitions.files.folder.key :', 'undefined ? undefined :', core('files/encryption')],
   ['a wrong key is told from damage', 'files/src/layers/encryption-key', 'timingSafeEqual(check, label.subarray(NONCE_BYTES))', 'true', core('files/encryption')],
-  ['a plain file is refused under a key', 'files/src/layers/encrypted-bytes', 'else if (!label && key) throw notEncrypted(disk.path)', '', core('files/encryption')],
+  ['a plain file is refused under a key', 'files/src/layers/encrypted-bytes', 'if (!label && key && header === head) throw notEncrypted(disk.path)', '', core('files/encryption')],
   ['a second header stands in for a damaged first', 'files/src/layers/encrypted-bytes', 'readBytes(disk, SECOND_HEADER_AT, WRAPPER_BYTES)', 'head', 'test/damage/encryption'],
   ['the caller may wipe its key', 'files/src/layers/encryption-key', 'Buffer.alloc(KEY_BYTES, bytes)', 'bytes as Buffer', core('files/encryption')],
   ['an envelope is never read as contents', 'files/src/storage', 'key && head.length === 0', 'false', 'packages/files/test/folder'],
