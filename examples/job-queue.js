@@ -9,7 +9,7 @@ import { fileURLToPath } from 'node:url'
 import { open } from 'firkin'
 
 const LEASE = 30_000
-const WORKERS = 16
+const JOBS_AT_ONCE = 16
 const MAILING = 300
 
 const isHelper = process.argv.length > 2
@@ -29,35 +29,32 @@ function add(job, delay = 0) {
   })
 }
 
-/** Moves the first job that is due to the end of its lease. Of all the workers in all processes, one gets it. */
-function claim() {
+/** Moves the first jobs that are due to the end of their lease. Of all the workers in all processes, one gets each. */
+function claim(limit) {
   return db.transaction((tx) => {
     const queue = tx.in(waiting)
-    for (const [key, job] of queue.entries({ lt: [now + 1], limit: 1 })) {
+    return Array.from(queue.entries({ lt: [now + 1], limit }), ([key, job]) => {
       const leased = [now + LEASE, key[1]]
       queue.delete(key)
       queue.put(leased, job)
       return { key: leased, job }
-    }
+    })
   })
 }
 
-/** Resolves to how many jobs it has done, once none is due. */
-async function work() {
-  let done = 0
-  for (let claimed; (claimed = await claim()); done++) {
-    const { key, job } = claimed
-    await db.batch([
-      { type: 'delete', sub: waiting, key },
-      { type: 'put', sub: results, key: `${key[1]}`, value: `sent to ${job.to}` },
-    ])
-  }
-  return done
+function run({ key, job }) {
+  return db.batch([
+    { type: 'delete', sub: waiting, key },
+    { type: 'put', sub: results, key: `${key[1]}`, value: `sent to ${job.to}` },
+  ])
 }
 
+/** Resolves to how many jobs it has done, once none is due. All claims want the same keys, so few large ones do best. */
 async function drain() {
-  const counts = await Promise.all(Array.from({ length: WORKERS }, work))
-  return counts.reduce((sum, count) => sum + count)
+  let done = 0
+  for (let claimed; (claimed = await claim(JOBS_AT_ONCE)).length > 0; done += claimed.length)
+    await Promise.all(claimed.map(run))
+  return done
 }
 
 if (isHelper) {
@@ -72,7 +69,7 @@ if (isHelper) {
   await add({ to: 'Edsger' })
   await add({ to: 'Barbara' }, 60_000)
 
-  console.log(`A worker claims the job for ${(await claim()).job.to}, and dies.`)
+  console.log(`A worker claims the job for ${(await claim(1))[0].job.to}, and dies.`)
   for (now of [0, LEASE, 60_000]) {
     await drain()
     console.log(`At ${now / 1000} s: ${results.count()} done, ${waiting.count()} waiting`)

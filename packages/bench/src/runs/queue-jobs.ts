@@ -3,7 +3,8 @@ import assert from 'node:assert/strict'
 import type { Store } from '@firkin/core'
 import { firkin } from '../built-package.js'
 
-const WORKERS = 16
+/** In each process, however many of them one claim takes. */
+const JOBS_AT_ONCE = 16
 const LEASE_MS = 30_000
 
 let db: Store | undefined
@@ -23,31 +24,31 @@ export const queueJobs = {
     })
   },
 
-  /** Resolves to how many jobs this process has done. Each keeps its processor busy for `workMs`. */
-  async drainQueue(workMs: number): Promise<number> {
+  /** Resolves to how many jobs this process has done. Each keeps the processor busy for `workMs`. */
+  async drainQueue(limit: number, workMs: number): Promise<number> {
     const store = db!
     const [waiting, results] = [waitingIn(store), store.sub('results')]
-    const claim = (): Promise<[number, number] | undefined> =>
+    const claim = (): Promise<[number, number][]> =>
       store.transaction((tx) => {
         const queue = tx.in(waiting)
-        for (const [key, job] of queue.entries({ lt: [1], limit: 1 })) {
+        return Array.from(queue.entries({ lt: [1], limit }), ([key, job]) => {
           queue.delete(key)
           queue.put([LEASE_MS, key[1]], job)
           return [LEASE_MS, key[1]]
-        }
-        return undefined
+        })
       })
+    const run = (key: [number, number]): Promise<void> => {
+      for (const end = performance.now() + workMs; performance.now() < end;);
+      return store.batch([
+        { type: 'delete', sub: waiting, key },
+        { type: 'put', sub: results, key: `${key[1]}`, value: 'sent' },
+      ])
+    }
     let done = 0
     const work = async (): Promise<void> => {
-      for (let key; (key = await claim()); done++) {
-        for (const end = performance.now() + workMs; performance.now() < end;);
-        await store.batch([
-          { type: 'delete', sub: waiting, key },
-          { type: 'put', sub: results, key: `${key[1]}`, value: 'sent' },
-        ])
-      }
+      for (let keys; (keys = await claim()).length > 0; done += keys.length) await Promise.all(keys.map(run))
     }
-    await Promise.all(Array.from({ length: WORKERS }, work))
+    await Promise.all(Array.from({ length: JOBS_AT_ONCE / limit }, work))
     return done
   },
 

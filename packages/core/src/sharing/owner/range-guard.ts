@@ -13,7 +13,7 @@ export function hasWrittenIn(
   sent: NonNullable<WritesRequest['ranges']>,
   version: number,
 ): boolean {
-  const reads = sent.map((range) => ({ space: range.space as Space, range: receiveRange(range) }))
+  const reads = sent.map((range) => ({ space: range.space, range: receiveRange(range) }))
   // A clear takes effect at its call. Which entries of an index it hides, no range of keys can tell.
   for (const { range: cleared } of present.clearings)
     if (reads.some(({ space, range }) => space !== Space.Keys || overlap(range, cleared))) return true
