@@ -87,6 +87,24 @@ test("a busy guest's index stays within indexMemory, however much is written", a
   }
 })
 
+test('a guest that meets damage in the index has the owner rebuild it', async () => {
+  const { site, owner, join } = await stage(0)
+  await fill(owner, 30, 'value')
+  await owner.close()
+  const writer = await join()
+  const process = site.start()
+  Object.assign(process.thresholds, { checkedIndexBytes: 0, maxKeyCacheBytes: 0 })
+  const guest = await process.open(MANUAL)
+  const damagedNames = process.fs.names(STORE).filter((name) => name.startsWith('keys.'))
+  for (const name of damagedNames) {
+    const file = process.fs.inodeAt(`${STORE}/${name}`)
+    file.write(Buffer.alloc(file.current.length - 1024, 1), 1024)
+  }
+  expect(() => [...guest.entries()]).toThrow(expect.objectContaining({ code: 'FIRKIN_CORRUPT' }))
+  await site.until(() => !process.fs.names(STORE).some((name) => damagedNames.includes(name)))
+  expect([writer.size, [...guest.entries()].length]).toEqual([30, 30])
+})
+
 describe('after a read has met damage in the index', () => {
   test.each([
     ['a guest', {}],

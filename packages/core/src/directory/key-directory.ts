@@ -62,11 +62,15 @@ export class KeyDirectory implements Totals {
   catalogChanges = 0
   /** Every write after this version is of the secondary space. `Infinity` until one of either space has been seen. */
   lastKeyVersion = Infinity
+  /** Whether lookups that miss the cache of keys go towards filling it from the runs. */
+  loadsCache = true
   /** `nextDeadline` has come forward. */
   readonly deadlineMoved = new Signal()
 
   private table: Table
   private cache: KeyCache
+  /** If the cache was another directory's: the latest deadline that either of the two can have swept by then. */
+  private inheritedThrough: number | undefined = undefined
   private readonly views = new Set<View>()
   /** Whether the table has been read in order, and so probably will be again. */
   private keepsOrder = false
@@ -147,8 +151,10 @@ export class KeyDirectory implements Totals {
    */
   findNewest(key: Key, space: Space, into: IndexEntry): boolean {
     const known = space === Space.Keys ? this.cache.find(key, into) : Known.Nothing
-    if (known === Known.Absent) return false
-    if (known === Known.Put && this.parts.ledger.canTrace(into.partition)) return true
+    if (this.inheritedThrough === undefined || !this.isInDoubt(known, into)) {
+      if (known === Known.Absent) return false
+      if (known === Known.Put && this.parts.ledger.canTrace(into.partition)) return true
+    }
     return this.search(key, space, into) && knownOf(into) !== Known.Absent
   }
 
@@ -321,6 +327,18 @@ export class KeyDirectory implements Totals {
     this.setLayers(rebuilt.layers.tables, rebuilt.layers.runs)
   }
 
+  /**
+   * Takes the cache of keys from a directory that has had the same writes. Neither may have swept a deadline after
+   * `time`. This one must have swept all up to then, or it would count keys that the cache knows to be gone.
+   */
+  inheritCache(old: KeyDirectory, time: number): void {
+    if (this.cache.isLoaded || this.nextDeadline <= time) return
+    this.cache = old.cache
+    this.inheritedThrough = Math.max(time, old.inheritedThrough ?? 0)
+    old.cache = new KeyCache(false, 0)
+    this.shareOutMemory()
+  }
+
   /** Gives the caches their shares of the memory. For when the runs have changed, or whether the store has a cap. */
   shareOutMemory(): void {
     const { budget, segments, state } = this.parts
@@ -350,8 +368,17 @@ export class KeyDirectory implements Totals {
     this.layers.holders.release()
   }
 
+  /**
+   * Whether an inherited cache may disagree with the layers about a key that is gone. Each directory sweeps and prunes
+   * in its own time, so only one of them may have counted the key out, or still have its history.
+   */
+  private isInDoubt(known: Known, { expiresAt }: IndexEntry): boolean {
+    if (known === Known.Absent) return this.parts.retention.enabled
+    return expiresAt !== NEVER && expiresAt <= this.inheritedThrough!
+  }
+
   private search(key: Key, space: Space, into: IndexEntry): boolean {
-    if (space === Space.Keys && this.loader.noteMiss(this.cache, this.layers, this.size))
+    if (space === Space.Keys && this.loadsCache && this.loader.noteMiss(this.cache, this.layers, this.size))
       this.cache.find(key, into)
     return this.layers.find(this.probe.load(space, key), key.hash, into, Infinity)
   }

@@ -82,7 +82,12 @@ export class Sweeper {
     this.start()
     if (directory.nextDeadline === Infinity) return
     const through = expiry.now().time - lagMs
-    if (directory.nextDeadline <= through) finishNow(this.steps(through, false))
+    if (directory.nextDeadline <= through) finishNow(this.sweepThrough(through))
+  }
+
+  /** Sweeps the deadlines up to a time, however full that makes the table. It starts nothing in the background. */
+  sweepThrough(time: number): Job<unknown> {
+    return this.steps(time, false)
   }
 
   /** Sweeps what is due. */

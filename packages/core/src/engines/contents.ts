@@ -320,6 +320,17 @@ export class Contents {
     }
   }
 
+  /** Takes the cached keys and values of contents that have read exactly the same log. */
+  inheritCaches(old: Contents): void {
+    const { partitions, expiry } = this
+    for (const partition of old.partitions.list())
+      if (partitions.has(partition.id)) this.context.cache.move(partition, partitions.get(partition.id))
+    expiry.recall(old.expiry.save())
+    const { time, furthestTime } = expiry.freeze()
+    finishNow(this.sweeper.sweepThrough(time))
+    this.directory.inheritCache(old.directory, furthestTime)
+  }
+
   /** How many keys there are. */
   get size(): number {
     this.sweeper.sweepOverdue()

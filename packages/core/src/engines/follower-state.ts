@@ -22,6 +22,8 @@ const LONG_TAIL_BYTES = 1024 * 1024
 const POLLS_PER_DIRECTORY = 4
 /** Each pass of a guest's load reads what was written during the one before, so little is left for the next read. */
 const LOAD_PASSES = 3
+/** While a load runs behind the contents in use, it reads up to this many steps of the log at a time to gain on them. */
+const MAX_STEPS_AT_ONCE = 4
 /** A writer leaves this much of the log out of its last checkpoint even when it is idle. */
 const SHORT_REPLAY_BYTES = 1024 * 1024
 
@@ -78,8 +80,11 @@ export class FollowerState {
     partitions.files.isGuest = isGuest
   }
 
-  /** Loads the newest checkpoint, and the log since. It starts over if the writer replaces files under it. */
-  static *load(context: Context, owner: Owner | undefined): Job<FollowerState> {
+  /**
+   * Loads the newest checkpoint, and the log since. It starts over if the writer replaces files under it. It takes the
+   * caches of `old` if it can, which stays readable without them.
+   */
+  static *load(context: Context, owner: Owner | undefined, old?: FollowerState): Job<FollowerState> {
     for (let attempt = 1; ; attempt++) {
       if (!owner && listStore(context.folder).length === 0) throw noStore(context.folder)
       const head = readManifestHead(context.folder)
@@ -97,7 +102,11 @@ export class FollowerState {
           confirm() {
             if (isStale()) throw new Error('The manifest was replaced.')
           },
-          readLog: (contents) => new FollowerState(contents, found, !!owner, context).readFirst(owner),
+          readLog: (contents) =>
+            new FollowerState(contents, found, !!owner, context).readFirst(
+              owner,
+              attempt === 1 ? old : undefined,
+            ),
         }))
       } catch (error) {
         if (!isStale() && !(isDisplaced(error) && attempt === 1)) throw error
@@ -262,11 +271,14 @@ export class FollowerState {
   }
 
   /** Reads the log that follows the checkpoint, and ends the load. */
-  private *readFirst(owner: Owner | undefined): Job<FollowerState> {
-    const { tail, partitions } = this.contents
+  private *readFirst(owner: Owner | undefined, old: FollowerState | undefined): Job<FollowerState> {
+    const { tail, partitions, directory } = this.contents
     // A guest may not keep every file open, and its owner watches them.
     for (const partition of owner ? [] : partitions.list())
       if (partition !== partitions.active) yield watch(partition, partition.size)
+    directory.loadsCache = false
+    if (old) yield* this.inheritFrom(old, owner)
+    directory.loadsCache = true
     for (let pass = 0; pass < LOAD_PASSES; pass++) {
       const end = owner?.logEnd()
       if (!end) {
@@ -283,18 +295,63 @@ export class FollowerState {
     return this
   }
 
+  /** Reads the log exactly as far as `old` has. There the two have the same keys, so the caches of one hold for the other. */
+  private *inheritFrom(old: FollowerState, owner: Owner | undefined): Job {
+    const { contents } = this
+    const before = old.contents
+    if (before.identity.storeId !== contents.identity.storeId) return
+    yield* this.drawLevelWith(before, owner)
+    if (!this.isLevelWith(before)) return
+    yield* contents.sweeper.sweepThrough(contents.expiry.now().time)
+    yield* this.drawLevelWith(before, owner)
+    if (!this.isLevelWith(before)) return
+    old.buffer.drop()
+    contents.inheritCaches(before)
+  }
+
+  /** Reads up to the end of other contents, which a guest's reads take further at each pause. */
+  private *drawLevelWith(other: Contents, owner: Owner | undefined): Job {
+    const { tail, partitions, timeline } = this.contents
+    for (let steps = 1, leastGap = Infinity; isAfter(other.tail.end, tail.end); steps++) {
+      const end = owner?.logEnd()
+      if ((end && isAfter(other.tail.end, end)) || !this.digestTowards(other.tail.end)) return
+      const gap = other.timeline.version - timeline.version
+      if (gap > 0 && (gap < leastGap || steps % MAX_STEPS_AT_ONCE === 0)) yield
+      leastGap = Math.min(leastGap, gap)
+      if (!tail.isIntactIn(partitions.active.file) || tail.isDisowned)
+        throw displaced(partitions.active.path, 'was overwritten')
+    }
+  }
+
+  /** Whether other contents end in the same record of the same file as these. */
+  private isLevelWith({ partitions, timeline, tail }: Contents): boolean {
+    const { id, size, file } = this.contents.partitions.active
+    return (
+      partitions.active.id === id &&
+      partitions.active.size === size &&
+      timeline.version === this.contents.timeline.version &&
+      partitions.files.isOpen(id) &&
+      this.folder.has(partitionName(id), partitions.active.file) &&
+      tail.isIntactIn(file)
+    )
+  }
+
+  /** Applies one step of the log before `end`. Returns `false` if the log breaks off. */
+  private digestTowards(end: Position): boolean {
+    const { tail, partitions } = this.contents
+    this.buffer.drop()
+    // A header that was read before the owner named its partition may have been cut off and written anew since.
+    if (end.partition > Math.max(this.discoveredId, partitions.active.id)) tail.discover(this.folder.list())
+    this.discoveredId = end.partition
+    return tail.next(end) !== undefined
+  }
+
   /** Reads up to where the owner says that the log ends, and stops short if the log breaks off. */
   private *readTo(end: LogEnd): Job {
-    const { buffer, folder } = this
     const { tail, partitions } = this.contents
     while (isAfter(end, tail.end)) {
-      if (end.partition !== partitions.active.id || !buffer.readTowards(end.offset)) {
-        buffer.drop()
-        // A header that was read before the owner named its partition may have been cut off and written anew since.
-        if (end.partition > Math.max(this.discoveredId, partitions.active.id)) tail.discover(folder.list())
-        this.discoveredId = end.partition
-        if (!tail.next(end)) break
-      }
+      const isBuffered = end.partition === partitions.active.id && this.buffer.readTowards(end.offset)
+      if (!isBuffered && !this.digestTowards(end)) break
       if (isAfter(end, tail.end)) yield
     }
     this.areFilesTrusted = !isAfter(tail.end, end) && !isAfter(end, tail.end)

@@ -163,7 +163,7 @@ export class Follower {
     }
     this.renewal?.return()
     try {
-      this.moveTo(yield* FollowerState.load(this.context, this.owner))
+      this.moveTo(yield* FollowerState.load(this.context, this.owner, state))
     } catch (error) {
       this.loadFailure = { error }
       this.wake()
@@ -173,7 +173,7 @@ export class Follower {
 
   /** Moves to the newest checkpoint, whose runs have most of what this guest has in its table. */
   private *renew(): Job {
-    const state = yield* FollowerState.load(this.context, this.owner)
+    const state = yield* FollowerState.load(this.context, this.owner, this.state)
     this.pass?.return()
     this.pass = this.renewal = undefined
     this.moveTo(state)

@@ -141,6 +141,14 @@ export class PageCache {
       this.fill(file, (offset + at) >>> PAGE_SHIFT, source, at, PAGE_BYTES, 0)
   }
 
+  /** Gives one file's pages to another that has the same bytes. */
+  move(from: PagedFile, to: PagedFile): void {
+    this.drop(to)
+    for (const entry of from.pageTable ?? []) if (entry > 0) this.owners[entry >> FRAME_SHIFT] = to
+    to.pageTable = from.pageTable
+    from.pageTable = undefined
+  }
+
   drop(file: PagedFile): void {
     for (const entry of file.pageTable ?? []) {
       if (entry <= 0) continue

@@ -1,5 +1,6 @@
-import { sendError } from '@firkin/base'
+import { damaged, ignoringFailure, sendError } from '@firkin/base'
 import type { Progress } from '../../api/index.js'
+import { indexIdOf } from '../../checkpoint/index.js'
 import { type WriterEngine, writerStatsOf } from '../../engines/index.js'
 import { MAX_OPEN_PARTITIONS, type Partition } from '../../partitions/index.js'
 import {
@@ -112,6 +113,8 @@ export class GuestSession {
         for (let at = 0; at + 4 <= body.length; at += 4)
           this.parts.engine.contents.recency.note(body.readInt32LE(at))
         return
+      case 'damaged':
+        return this.condemn(message)
       case 'opened':
         return this.releases.shift()?.()
       case 'handles':
@@ -121,6 +124,13 @@ export class GuestSession {
       default:
         throw new ProtocolError('a second handshake')
     }
+  }
+
+  /** Has the index rebuilt, unless a compaction has replaced the damaged file meanwhile. */
+  private condemn({ file, offset = 0 }: FromGuest & { type: 'damaged' }): void {
+    const { contents, context } = this.parts.engine
+    const segment = contents.directory.layers.segments.find(({ stored }) => stored.id === indexIdOf(file))
+    ignoringFailure(() => segment?.condemn(damaged(context.folder.pathOf(file), offset, 'a guest found it')))
   }
 
   private request(request: Request & RequestId, body: Buffer): void {

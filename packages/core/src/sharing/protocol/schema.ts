@@ -58,6 +58,7 @@ export const FROM_GUEST: Schema<FromGuest> = {
   merge: { deadRatio: optional(aRatio) },
   'stop merge': {},
   used: {},
+  damaged: { file: text, offset: optional(count) },
   volunteer: {},
   opened: {},
   handles: { hasAny: aBoolean },
