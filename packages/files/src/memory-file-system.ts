@@ -13,7 +13,7 @@ class Inode {
   readonly number = ++lastInode
   links = 1
   size = 0
-  /** Counts the changes, which is all that a time of change is used for. */
+  /** Stands in for the time of the last change. Callers only ask whether that has moved, so a count will do. */
   changedAt = 0
   /** What lies past `size` is zeros. */
   private readonly pages: Buffer[] = []

@@ -9,17 +9,21 @@ import {
   WRAPPER_BYTES,
 } from './layers/index.js'
 
-/** How a file may be stored. It is encrypted if there is a key, and compressed if it says so. */
+/** How a file may be stored. It is encrypted if there is a key. Whether it is compressed, its own header says. */
 export interface Storage {
   key: EncryptionKey | undefined
   mayBeCompressed: boolean
 }
 
+/** What lies between a file's bytes on the disk and its plain contents. A plain file has none of these. */
 export interface Layers {
   encrypted?: EncryptedBytes
-  /** Compression lies above encryption, since what is encrypted does not shrink. */
+  /** Reads a compressed file, frame by frame. It lies above `encrypted`, since what is encrypted does not shrink. */
   framed?: FramedBytes
-  /** Stands in for an encrypted file that was opened while still empty, so that its envelope is never read as contents. */
+  /**
+   * Stands in for an encrypted file that was opened while still empty, so that the encryption header which is written
+   * later is never read as contents.
+   */
   blank?: ReadableBytes
 }
 

@@ -1,6 +1,6 @@
 /**
- * Where some of a partition's records start. No record is shorter than 32 bytes, so a bit for each 32 tells them all
- * apart. It needs no sorting, and is small enough to stay in the processor's cache while it is used in random order.
+ * A bitmap of the offsets at which some of a partition's records start. No record is shorter than 32 bytes, so one bit
+ * for each 32 bytes tells them all apart. It needs no sorting, and is small enough to stay in the processor's cache.
  *
  * Each word of bits is followed by how many bits are set before it, once `countOffsets` has run.
  */
@@ -21,7 +21,7 @@ export function hasOffset(set: OffsetSet, offset: number): boolean {
   return (set[wordOf(offset)] & bitOf(offset)) !== 0
 }
 
-/** For a set that is complete. */
+/** Returns the set's size, and stores the running counts that `rankOf` needs. Call it after the last `addOffset`. */
 export function countOffsets(set: OffsetSet): number {
   let count = 0
   for (let word = 0; word < set.length; word += 2) {
@@ -31,13 +31,13 @@ export function countOffsets(set: OffsetSet): number {
   return count
 }
 
-/** How many of a counted set's offsets come before this one. */
+/** How many of the set's offsets come before this one. `countOffsets` must have run. */
 export function rankOf(set: OffsetSet, offset: number): number {
   const word = wordOf(offset)
   return set[word + 1] + countBits(set[word] & ((bitOf(offset) - 1) | 0))
 }
 
-/** For a counted set. `end` may lie past the partition's size. */
+/** `end` is exclusive, and may lie past the partition's size. `countOffsets` must have run. */
 export function hasOffsetBetween(set: OffsetSet, start: number, end: number): boolean {
   const last = ((set.length / 2) << WORD_SHIFT) - 1
   return rankOf(set, Math.min(end, last)) > rankOf(set, Math.min(start, last))

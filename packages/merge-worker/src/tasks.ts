@@ -5,6 +5,10 @@ import { type CompressOutcome, compressPartition, type CompressPlan } from './co
 import { compact, type CompactPlan, markLive, type MarkOutcome, type MarkPlan } from './index-tasks.js'
 import { type MergeOutcome, mergePartitions, type MergePlan, type Pace } from './merge-task.js'
 
+/**
+ * What a worker can do: copy live records, compress a partition, find which records are live (`mark`), or write tables
+ * and runs as one run (`compact`).
+ */
 export type Work =
   | { kind: 'merge'; plan: MergePlan }
   | { kind: 'compress'; plan: CompressPlan }
@@ -13,7 +17,9 @@ export type Work =
 
 export type Task = Work & { directory: Address }
 
-/** Each is `undefined` if the task's `pace` has stopped it. */
+/**
+ * A task calls its `pace` function between steps, and stops if that answers `false`. Its result is then `undefined`.
+ */
 export interface TaskResults {
   merge: MergeOutcome | undefined
   compress: CompressOutcome | undefined
@@ -28,7 +34,7 @@ export async function runTask(fs: FileSystem, task: Task, pace: Pace): Promise<R
   let folder: Folder | undefined
   try {
     folder = Folder.at(fs, task.directory)
-    // The manifest may change under a task, but an input may not.
+    // To notice a directory whose contents are replaced, watch an input file. The manifest may change for good reasons.
     const input = firstInputOf(task)
     if (input) folder.guard(input)
     return { result: await perform(folder, task, pace) }

@@ -15,14 +15,14 @@ export enum PartitionKind {
   Log = 1,
   /** Written by a merge or a repair, from the records of other partitions. */
   Merged = 2,
-  /** Written by `Writer`, and part of no store. */
+  /** Written by the `Writer` of `firkin/record`, and part of no store. */
   Standalone = 3,
 }
 
 /** What all the partitions of one store have in common. */
 export interface StoreIdentity {
   storeId: string
-  /** Starts every record's CRC, so that bytes inside a value cannot pass for a record. */
+  /** The seed of every record's CRC, so that bytes inside a value cannot pass for a record. */
   salt: number
 }
 

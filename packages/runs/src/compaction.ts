@@ -28,7 +28,7 @@ export interface CompactionOutcome extends Pruned {
 /** Resolves to whether the work may go on. */
 type Pause = () => Promise<boolean>
 
-/** A segment is worth keeping as it is from this share of the full size. */
+/** A segment that needs no change is reused, and not written again, if it has at least this share of the full size. */
 const KEPT_SHARE = 1 / 8
 
 /** Calls `keep` with each entry that a compaction would keep. Resolves to `undefined` if `pause` stopped it. */
@@ -150,7 +150,10 @@ function cursorsOf(tables: RowCursor[], runs: SortedRun[]): EntryCursor[] {
   return [...tables, ...runs.map((run) => new RunCursor(run, false))]
 }
 
-/** The segments with nothing to prune and no other input's key in their range, as ascending keys leave them. In order. */
+/**
+ * The segments that can be reused as they are, in key order: those with nothing to prune, and no other input's key in
+ * their range. Keys that are written in ascending order leave many of them.
+ */
 function untouchedSegments(tables: RowCursor[], runs: SortedRun[], leastBytes: number): Segment[] {
   const isUntouched = ({ first, last, stored }: Segment, own: SortedRun): boolean =>
     stored.keySectors * SECTOR_BYTES >= leastBytes &&

@@ -50,7 +50,7 @@ export class DeadlineWriter {
 }
 
 export class DeadlineReader {
-  /** Of the item that was last read. */
+  /** The time and the leaf of the item that was last read. */
   time = 0
   leaf = 0
 

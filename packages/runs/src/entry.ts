@@ -14,7 +14,7 @@ export enum EntryKind {
   Tombstone = 1,
   /** A delete that names no record, and only hides the key's older entries. */
   Deleted = 2,
-  /** Says that the put below it, which has the same version, has expired. It names no record. */
+  /** Says that the key's next older entry, a put with the same version, has expired. It names no record. */
   Expired = 3,
 }
 
@@ -41,9 +41,9 @@ export class IndexEntry implements Location {
   timestamp = 0
   /** +1 if the entry made its key present, -1 if it made it absent, or else 0. So the weights in a range add up to its count. */
   weight = 0
-  /** Whether the next older version is the very one that this replaced, and was kept as history. */
+  /** Whether the key's next older entry is the version that this one replaced, and is kept as history. */
   isLinked = false
-  /** Whether the put below this entry has been taken out of its partition's count of live records. */
+  /** Whether the put that this entry replaced has already been taken out of its partition's count of live records. */
   releasedOlder = false
 
   get hasRecord(): boolean {

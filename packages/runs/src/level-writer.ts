@@ -8,7 +8,7 @@ import { PAYLOAD_BYTES, SECTOR_BYTES, type SectorWriter } from './sectors.js'
 /** The flags and six numbers. */
 const MAX_FIELD_BYTES = 1 + 6 * 8
 
-/** A node as its parent lists it. */
+/** A node as its parent lists it. Its `fence` is a separator key: none of the node's keys is below it. */
 export interface Child {
   fence: Block
   sector: number
@@ -17,7 +17,7 @@ export interface Child {
 /** Packs sorted items into the nodes of one level of a `keys` file's tree. */
 export class LevelWriter {
   readonly children: Child[] = []
-  /** Of all the entries so far. */
+  /** The sum of the weights of all the entries so far. */
   weight = 0
 
   /** The items of the node that is filling: each a whole key, and then its fields. */

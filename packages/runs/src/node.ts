@@ -9,6 +9,7 @@ import { type IndexEntry, weightIn } from './entry.js'
 import type { KeyBuffer } from './key-buffer.js'
 import { PAYLOAD_BYTES, type Sectors } from './sectors.js'
 
+/** The offsets of the fields in a node's header. */
 export enum At {
   Count = 0,
   /** A node takes one sector, unless its keys are long. */
@@ -20,7 +21,7 @@ export enum At {
   Prefix = 9,
 }
 
-/** Above an entry's own flags: which of its optional fields follow. */
+/** Two bits that share a byte with an entry's flags, and say which of its optional fields follow. */
 export const HAS_DEADLINE = 64
 export const HAS_TIMESTAMP = 128
 const NO_BLOCK = Block.allocate(0)
@@ -41,7 +42,10 @@ export class NodeReader {
   /** Where the next field of the item in hand starts. */
   private at = 0
 
-  /** Unless `isKept`, the node may lie in a cache, and is valid only until the next `load` of any file. */
+  /**
+   * With `isKept`, the node is copied. Otherwise it may lie in a cache, and is valid only until the next `load` of any
+   * file.
+   */
   load(source: Sectors, sector: number, isKept: boolean): void {
     source.load(sector)
     const { bytes, view } = (this.block = source.block)
@@ -82,7 +86,9 @@ export class NodeReader {
     return low
   }
 
-  /** With `hasPrefix`, `into` has another key of this node. */
+  /**
+   * Pass `hasPrefix` if `into` holds another key of this node, so that their common prefix need not be copied again.
+   */
   readKey(index: number, into: KeyBuffer, hasPrefix = false): void {
     const { block, prefixSize } = this
     const size = this.open(index)
@@ -153,7 +159,7 @@ export class NodeReader {
     return this.block.bytes[this.at - 1]
   }
 
-  /** Seven bits a byte, the lowest first. */
+  /** Reads a varint: seven bits a byte, the lowest first. */
   private number(): number {
     const { bytes } = this.block
     let { at } = this

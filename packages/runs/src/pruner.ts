@@ -7,7 +7,10 @@ export interface PruningRules {
   /** The history's limits. Without a history, both are 0. */
   versions: number
   ageMs: number
-  /** No write that the compaction cannot see is older than this. Such a write may have made an absent key's past its own. */
+  /**
+   * The time by which ages are judged. It is no later than any write that the compaction cannot see, since such a write
+   * may continue the history of a key that looks deleted.
+   */
   now: number
   /** The store's version when the compaction began. */
   version: number
@@ -15,7 +18,7 @@ export interface PruningRules {
   mayForget: boolean
 }
 
-/** A version and a time, as the floors of a store's history have them. */
+/** A version and a time, before which some of a store's history is gone. */
 export interface Floor {
   version: number
   time: number
@@ -31,7 +34,10 @@ export interface Pruned {
   prunedThrough: Floor
 }
 
-/** `supersededBy` is a version no later than the one that replaced the entry, or `Infinity` for a key's newest. */
+/**
+ * Takes an entry that stays. `supersededBy` is a version no later than the one that replaced the entry, or `Infinity`
+ * for a key's newest. `pruneAt` is when a compaction could next drop some of its history, or `Infinity`.
+ */
 export type Keep = (key: KeySpan, entry: IndexEntry, supersededBy: number, pruneAt: number) => void
 
 /**
@@ -79,7 +85,7 @@ export class Pruner {
     }
   }
 
-  /** For after a key's last entry. */
+  /** Passes on or drops the entry that is held back. Call it after the last `add`. */
   endKey(): void {
     const { held, rules } = this
     if (!this.isHolding) return

@@ -2,7 +2,10 @@ import { Block } from '@firkin/base'
 import { compareBytes, type EntryCursor, type KeySpan } from './cursor.js'
 import { type IndexEntry, IS_LINKED, weightIn } from './entry.js'
 
-/** A row's 32-bit fields. Three doubles come before them. */
+/**
+ * The places of a row's 32-bit fields, in words. They start at 6, after the row's three doubles. `Count` is a row's
+ * length.
+ */
 enum Word {
   Partition = 6,
   Offset,
@@ -15,6 +18,7 @@ enum Word {
   Count,
 }
 
+/** The places of a row's 64-bit fields, in doubles. `Count` is a row's length. */
 enum Double {
   Version,
   ExpiresAt,
@@ -24,7 +28,7 @@ enum Double {
 
 export const ROW_BYTES = 4 * Word.Count
 export const NO_ROW = -1
-/** The flags of a row whose write has failed: one that no entry has, and a weight of 0. */
+/** The flags of a row whose write has failed: a bit that no entry has, and a weight of 0. */
 const UNDONE = 0x100 | (1 << 2)
 
 /** The memory of some rows, as it goes to another thread. The keys are padded to whole words. */
@@ -33,9 +37,12 @@ export interface RowsImage {
   keys: Int32Array
 }
 
-const COPIED_A_STEP = 256 * 1024
+const COPIED_BYTES_A_STEP = 256 * 1024
 
-/** Entries with their keys, in the order in which they were added. A row is never moved or removed. */
+/**
+ * The memory of a table. A row is an entry with its key. Rows lie in the order in which they were added, and are never
+ * moved or removed.
+ */
 export class Rows {
   length: number
   keyBytes: number
@@ -63,8 +70,8 @@ export class Rows {
       [this.keys.window(0, this.keyBytes), new Uint8Array(image.keys.buffer)],
     ]
     for (const [source, target] of parts)
-      for (let at = 0; at < source.length; at += COPIED_A_STEP, yield)
-        target.set(source.subarray(at, at + COPIED_A_STEP), at)
+      for (let at = 0; at < source.length; at += COPIED_BYTES_A_STEP, yield)
+        target.set(source.subarray(at, at + COPIED_BYTES_A_STEP), at)
     return image
   }
 
@@ -86,7 +93,7 @@ export class Rows {
     this.keys = keys
   }
 
-  /** There must be room for the row, and for its key with the byte of its space. */
+  /** Returns the new row. `hasRoomFor` must hold. The key is stored behind one byte, which is its `Space`. */
   add(space: number, key: { block: Block; size: number; hash: number }, entry: IndexEntry): number {
     const { words, doubles, keyBytes } = this
     const row = this.length++
@@ -148,7 +155,7 @@ export class Rows {
     return this.words[row * Word.Count + Word.Hash]
   }
 
-  /** In `keys`. */
+  /** Where the row's key starts in `keys`. */
   keyStartOf(row: number): number {
     return this.words[row * Word.Count + Word.KeyStart]
   }
@@ -157,7 +164,7 @@ export class Rows {
     return this.words[row * Word.Count + Word.KeySize]
   }
 
-  /** The same key's row before this one, or `NO_ROW`, once a hash table over the rows has set it. */
+  /** The previous row with the same key, or `NO_ROW`. Valid only once the table has called `setOlder` for this row. */
   olderThan(row: number): number {
     return this.words[row * Word.Count + Word.Older]
   }

@@ -34,7 +34,7 @@ export class RunWriter {
     this.key = new Key(output.secret)
   }
 
-  /** `pruneAt` is when the entry next needs a look for the sake of the history's limit on age. */
+  /** `pruneAt` is when the limit on age will let a compaction drop some of this history, or `Infinity`. */
   add(key: KeySpan, entry: IndexEntry, isNewest: boolean, pruneAt: number): void {
     const { output, segments } = this
     if (isNewest && this.current && this.current.bytes >= output.segmentBytes) this.endSegment()

@@ -98,8 +98,8 @@ export class RunCursor implements EntryCursor {
   }
 
   /**
-   * Goes forwards, by halving, to a leaf near the last entry of this key for which `test` holds. It must hold for the entry
-   * that the cursor is at, and for no entry after one that fails it.
+   * Skips forwards, by binary search, to a leaf near the last entry of this key for which `test` holds. It must hold
+   * for the entry that the cursor is at, and for no entry after one that fails it.
    */
   skipWhile(test: (entry: IndexEntry) => boolean): void {
     const segment = this.run.segments[this.rank]

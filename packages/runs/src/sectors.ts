@@ -7,9 +7,12 @@ import { type File, type Folder, FORMAT_VERSION } from '@firkin/files'
 
 export const SECTOR_BYTES = 1024
 const CRC_AT = SECTOR_BYTES - 4
-/** A byte follows the payload: how many sectors back the thing begins that this one is a part of. */
+/**
+ * One byte lies between the payload and the CRC. For a node of several sectors, it says how many of them come before
+ * this one.
+ */
 export const PAYLOAD_BYTES = CRC_AT - 1
-/** Sector 0 has only this and the format, so that a file which a crash has left can be told for Firkin's. */
+/** Sector 0 has only this and the format, so that a file which a crash has left can be recognized as Firkin's. */
 export const INDEX_MAGIC = Buffer.from('FIRKINi\n', 'latin1')
 const BUFFER_SECTORS = 128
 
@@ -91,7 +94,7 @@ export class SectorStream {
 
 /** Writes a new file, a sector at a time. */
 export class SectorWriter {
-  /** How many it has taken, which is the number of the next. */
+  /** How many sectors have been added, which is also the number of the next. */
   count = 0
   private readonly buffer = Block.allocate(BUFFER_SECTORS * SECTOR_BYTES)
   private buffered = 0

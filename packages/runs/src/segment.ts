@@ -18,9 +18,13 @@ export interface StoredSegment {
   entries: number
   /** How many of the entries are a key's newest, and puts. The others are history, or hide older entries. */
   puts: number
+  /** The sum of its entries' weights: how many keys it makes present, less those that it makes absent. */
   weight: number
   hasHistory: boolean
-  /** Set if a key has a version with an earlier time than the one that it replaced, so its past cannot be searched by halving. */
+  /**
+   * Set if a key has a version with an earlier time than the one that it replaced, which rules out a binary search by
+   * time.
+   */
   goesBackInTime?: boolean
   /** In `keys.N`: where the leaves end, where the root is and how many levels lie below it, and where the deadlines start. */
   leavesEnd: number
@@ -28,6 +32,7 @@ export interface StoredSegment {
   depth: number
   deadlinesStart: number
   deadlines: number
+  /** The lengths of the two files: `keys.N`, and the Bloom filter in `hashtable.N`. */
   keySectors: number
   tagSectors: number
   /** Every key of the segment that expires before this time has been dealt with. Absent if all have been. */
@@ -58,13 +63,13 @@ export function tokenOf(token: number, file: SegmentFile): number {
 const node = new NodeReader()
 const found = new KeyBuffer()
 
-/** One `keys` file and its `hashtable`, read in place. */
+/** A part of a run, read in place: a B-tree in a `keys` file, and its Bloom filter in a `hashtable` file. */
 export class Segment {
   readonly first: KeyBuffer
   readonly last: KeyBuffer
   readonly deadlines: DeadlineReader
 
-  /** Only `find` needs the `filter`. */
+  /** Only `mayHave` needs the `filter`. */
   constructor(
     readonly stored: StoredSegment,
     readonly keys: Sectors,

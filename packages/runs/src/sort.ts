@@ -1,6 +1,6 @@
 import type { Rows } from './rows.js'
 
-/** A double holds a row's place among this many, below four bytes of its key. */
+/** The most rows that one sort takes. A double must hold both four bytes of a row's key and its place in the list. */
 export const MAX_SORTED_ROWS = 2 ** 20
 const DIGIT_BYTES = 4
 /** A byte counts from 1, so that the end of a key, which is 0, sorts before every byte. */

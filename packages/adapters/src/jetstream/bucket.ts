@@ -23,7 +23,10 @@ const GROWTH = 1.25
 /** Repeats a request through an outage, so that a long transfer never starts over. */
 type Retry = <T>(request: () => Promise<T>) => Promise<T>
 
-/** The object store beside a stream, which has its snapshots and its bookmark. */
+/**
+ * The JetStream object store beside a stream. It has the snapshots, which are whole copies of the store for replicas to
+ * start from, and one small object, the bookmark (see `Bookmark`).
+ */
 export class Bucket {
   private readonly name: string
   /** The stream that JetStream keeps the objects in. */
@@ -52,8 +55,8 @@ export class Bucket {
   }
 
   /**
-   * With `log`, gives only a bookmark of that life of the stream. The revision is 0 if there has been no bookmark, and
-   * `undefined` if there is no bucket either.
+   * A stream that is deleted and created again has a new `log` id. If one is given, a bookmark with another is ignored.
+   * The revision is 0 if there has been no bookmark, and `undefined` if there is no bucket either.
    */
   async readBookmark(log?: string): Promise<{ bookmark?: Bookmark; revision?: number }> {
     const info = await this.use((objects) => objects.info(BOOKMARK)).catch(unlessMissing)
@@ -71,7 +74,8 @@ export class Bucket {
 
   /**
    * The newest of these snapshots that the bucket still has. A bucket that is created again counts from 1, so `since`
-   * orders only snapshots that exist. One exists while its `lineage` does, which is written and purged first.
+   * orders only snapshots that exist. A snapshot exists while its object `lineage` does, which is written and
+   * purged before its parts.
    */
   async newestOf(...snapshots: (Snapshot | undefined)[]): Promise<Snapshot | undefined> {
     for (const snapshot of snapshots.filter((each) => !!each).sort((a, b) => b.since - a.since)) {

@@ -11,7 +11,10 @@ export class Watermark {
   version = 0
   private waiters: Waiter[] = []
 
-  /** `requireNotLost` throws for a version that was skipped: passing it does not mean having it. */
+  /**
+   * `requireNotLost` throws for a version that a crash or a failover took back, which the watermark passes all the
+   * same.
+   */
   constructor(
     private readonly stopped: AbortSignal,
     private readonly requireNotLost: (version: number) => void,

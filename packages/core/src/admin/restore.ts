@@ -142,7 +142,7 @@ function pathSource({ fs }: Environment, input: unknown): Source {
       files: (meter, signal) => readArchive(meter.expect(size).count(contents), path, signal),
     }
   }
-  const files = names.filter(matters).map((name) => storedFile(new Folder(fs, path), name))
+  const files = names.filter(isRestored).map((name) => storedFile(new Folder(fs, path), name))
   return {
     label: path,
     files(meter) {
@@ -153,12 +153,12 @@ function pathSource({ fs }: Environment, input: unknown): Source {
 }
 
 /** Whether a restore takes a file of this name. The index is left out, since it can be rebuilt. */
-function matters(name: string): boolean {
+function isRestored(name: string): boolean {
   return name === MANIFEST || UNFINISHED.includes(name) || partitionIdOf(name) !== undefined
 }
 
 /**
- * Takes only a manifest and partitions, and those by their last names alone, so nothing in an archive can reach outside
+ * Takes only a manifest and partitions, and those by their base names alone, so nothing in an archive can reach outside
  * the directory. They may all be in one folder of the archive, as `tar` leaves them.
  */
 async function receive(files: Files, folder: Folder, keyed: Folder, label: string): Promise<void> {
@@ -166,7 +166,7 @@ async function receive(files: Files, folder: Folder, keyed: Folder, label: strin
   let home: string | undefined
   for await (const { name: path, contents } of files) {
     const { dir, base: name } = posix.parse(posix.normalize(path))
-    if (!matters(name) || SET_ASIDE.test(dir)) continue
+    if (!isRestored(name) || SET_ASIDE.test(dir)) continue
     if (UNFINISHED.includes(name)) throw unusableSource(label, 'is a copy that was never finished')
     if (dir !== (home ??= dir) || taken.has(name)) throw unusableSource(label, 'holds more than one store')
     taken.add(name)

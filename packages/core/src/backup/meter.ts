@@ -3,7 +3,9 @@ import type { Items } from './archive.js'
 
 const REPORT_BYTES = 4 * 1024 * 1024
 
-/** Counts the bytes that a backup or a restore has gone through, tells its caller, and stops it. */
+/**
+ * Counts the bytes that a backup or a restore has gone through, reports its progress, and throws once it is aborted.
+ */
 export class Meter {
   private totalBytes = 0
   private processedBytes = 0
@@ -32,10 +34,13 @@ export class Meter {
     this.advance(Math.max(0, this.totalBytes - this.processedBytes), true)
   }
 
-  /** Throws if the work is to stop. */
-  advance(bytes: number, endsFile = false): void {
+  /**
+   * Throws if the signal has aborted. With `reportsNow`, it reports however few bytes have passed since the last
+   * report.
+   */
+  advance(bytes: number, reportsNow = false): void {
     const processedBytes = (this.processedBytes += bytes)
-    if (endsFile || processedBytes - this.reportedBytes >= REPORT_BYTES) {
+    if (reportsNow || processedBytes - this.reportedBytes >= REPORT_BYTES) {
       this.reportedBytes = processedBytes
       this.onProgress?.({ processedBytes, totalBytes: Math.max(processedBytes, this.totalBytes) })
     }

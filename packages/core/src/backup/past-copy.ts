@@ -28,7 +28,7 @@ const READ_A_STEP = 256 * 1024
 export interface Past extends Horizon {
   /** About how many bytes of records `sift` goes through. */
   bytes: number
-  /** The present's, since the catalog keeps no history. */
+  /** The secondary indexes as they are now, since their catalog keeps no history. */
   catalog: Catalog
   values: ValueCodec
   /** Gives `take` each record up to the state's version, and yields what that returns, unless it is `undefined`. */
@@ -92,7 +92,10 @@ export async function* copyPast(parts: Parts, present: Manifest, past: Past): As
   yield* [partitionName(nextId), MANIFEST]
 }
 
-/** Entries keep no history, so they are made anew from the state's values. Their versions are in an epoch of their own. */
+/**
+ * Writes the entries of secondary indexes. They keep no history, so they are made anew from the state's values. Their
+ * versions lie far ahead, in an epoch of their own, so that none is also a version of the original store.
+ */
 class EntryWriter {
   readonly epoch: Epoch
   version: number

@@ -74,7 +74,10 @@ export class Checkpointer {
     return this.parts.log.syncer.writtenBytes - this.savedBytes
   }
 
-  /** Whether a merge has yet to count, or an open after a crash would have to rebuild the index. */
+  /**
+   * Whether a checkpoint is needed whatever the log's length: a merge is not in the manifest yet, or a rebuilt index
+   * has not been saved.
+   */
   get isOwed(): boolean {
     return this.parts.partitions.hasReplaced || (!this.index && this.found.rebuiltIndex)
   }
@@ -136,13 +139,13 @@ export class Checkpointer {
       recency: this.recency,
       catalog,
     }
-    // The flush may have raised the floors.
+    // The flush may have dropped some history, and the state records how far back that still reaches.
     await log.restate()
     const stored = state.save()
     const receipts = this.parts.receipts()
     // The index names records up to here, and a merge has dropped what these records superseded.
     await log.syncer.sync()
-    // An open rebuilds an index that is missing. A damaged one would fail every program that is not open for long.
+    // A damaged index is left out, so the next open rebuilds it. A short-lived program would never finish doing so later.
     const index = directory.isDamaged ? undefined : flushed
     const hasNewFiles =
       partitions.hasReplaced || this.hasNews || segmentIdsOf(index) !== segmentIdsOf(this.index)

@@ -63,7 +63,7 @@ export interface Claim {
 
 /** Turns the directory's tables into runs, and joins runs, so that there are never many. */
 export class Compactor {
-  /** A new table has been begun. */
+  /** Fires when a flush has frozen the tables, so that writes go to a new one. */
   readonly froze = new Signal()
   /** While a rebuild reads the log, any write may be yet to come, so no history is known to be too old. */
   isRebuilding = false
@@ -191,8 +191,8 @@ export class Compactor {
   }
 
   /**
-   * Joins the claimed runs. `commit` is given the step that puts the result in their place, and takes it when it sees fit.
-   * That step also runs `alongside`, in the same turn.
+   * Joins the claimed runs. `commit` chooses when the result takes their place, by calling `install`. A function that
+   * it passes to `install` runs in the same turn as that change.
    */
   async compact(
     claim: Claim,

@@ -25,6 +25,7 @@ export class IndexFiles {
     while ((this.nextId = nextNumber(names, indexIdOf, least)) > least) least = this.nextId
   }
 
+  /** The lowest id of a file that may be unfinished, or is yet to be made. */
   get firstOpenId(): number {
     return Math.min(this.nextId, ...this.writing)
   }

@@ -1,4 +1,4 @@
-/** The fields that a manifest may have, and what each may hold. */
+/** The fields that a manifest may have, and what each may hold. `Manifest` and the types in it say what they mean. */
 import {
   aBoolean,
   anInteger,
@@ -18,7 +18,10 @@ import { Shape } from '@firkin/documents'
 import type { StoredState } from '../time/index.js'
 import type { Manifest } from './manifest.js'
 
-/** A field that a later release has added may change what the rest means, or what the files hold. */
+/**
+ * Throws at an unknown field. A later release has added it, and it may change what the rest means, or what the files
+ * hold.
+ */
 export function refuseAdditions(value: unknown, fields: Record<string, Rule>, path: string): void {
   const name = isObject(value) ? Object.keys(value).find((name) => !Object.hasOwn(fields, name)) : undefined
   if (name !== undefined) throw unsupportedFormat(path, `the field ${JSON.stringify(name.slice(0, 40))}`)

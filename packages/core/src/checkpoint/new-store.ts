@@ -12,7 +12,7 @@ import type { Environment } from '../runtime/index.js'
 import { randomId } from '../time/index.js'
 import { type Manifest, newSecret, writeManifest } from './manifest.js'
 
-/** Where a store's log begins, and with what kind of partition. */
+/** The folder of a new log, and what the header of its first partition needs. */
 export interface LogSite {
   folder: Folder
   capacity: number

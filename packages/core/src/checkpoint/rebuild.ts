@@ -53,8 +53,8 @@ export class Rebuild {
       }
       if (step === Step.Hungry || count % RECORDS_A_STEP === 0) yield
     }
-    const stranger = sources.find(({ lastVersion }) => lastVersion !== 0)
-    if (stranger) throw damaged(stranger.partition.path, 0, "it holds another partition's records")
+    const misplaced = sources.find(({ lastVersion }) => lastVersion !== 0)
+    if (misplaced) throw damaged(misplaced.partition.path, 0, "it holds another partition's records")
     if (sources.length > 0) progress.publish({ processedBytes: totalBytes, totalBytes } satisfies Progress)
   }
 
@@ -107,7 +107,7 @@ export class Rebuild {
     if (entries === 0 || start === size) return []
     const isNew = !this.read.has(partition)
     this.read.set(partition, size)
-    // A marker may turn out to be a part of some key's history, and so live. The rest count as dead.
+    // A tombstone that a merge has kept may turn out to be in some key's history, and so live. The rest count as dead.
     partition.forgetMarkers()
     const cursor = new RecordCursor(partition, this.salt, start, size)
     return [{ partition, cursor, firstVersion, lastVersion: isNew ? lastVersion : 0 }]

@@ -2,7 +2,10 @@
 
 /** Past this, a larger table would save little. A follower, whatever its own option, has a table as large as its writer's. */
 const MAX_TABLE_BYTES = 16 * 2 ** 20
-/** One table fills while the one before is flushed, and a write that was under way may overfill each. */
+/**
+ * How many tables' worth of memory to set aside. One fills while the one before is flushed, and a write may overfill
+ * each.
+ */
 const TABLES = 2.25
 
 export class Budget {
@@ -24,7 +27,10 @@ export class Budget {
     this.recencyBytes = bytes / 8
   }
 
-  /** The runs' filters and fences come first, with as much again for the leaves that compete with them for pages. */
+  /**
+   * The size of the index's page cache. `hotBytes`, the runs' filters and inner nodes, come first, with as much again
+   * for leaves. `isCache` says whether the store has `maxBytes`.
+   */
   pageBytes(hotBytes: number, isCache: boolean): number {
     const available = this.cacheBytes - (isCache ? this.recencyBytes : 0)
     return Math.min(available, Math.max(available / 4, 2 * hotBytes))

@@ -8,6 +8,7 @@ export enum Known {
   Put = 0,
   /** It is absent, and has no history. */
   Absent = 1,
+  /** The cache cannot tell, so the tables and runs must be searched. */
   Nothing = 2,
 }
 
@@ -81,7 +82,7 @@ export class KeyCache {
     for (const shard of this.shards) if (shard && shard.allocatedBytes > this.shardBytes) shard.drop()
   }
 
-  /** Asks for the keys' slots, and then for the keys that those name. */
+  /** Has the processor fetch the keys' slots, and then the keys that those point at. */
   prefetch(hashes: number[], start: number, end: number, prefetcher: Prefetcher): void {
     const { shards } = this
     for (let at = start; at < end; at++) shards[hashes[at] >>> 24]?.prefetchSlot(hashes[at], prefetcher)

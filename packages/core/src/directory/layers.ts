@@ -49,7 +49,10 @@ export class Layers {
     return false
   }
 
-  /** The key's entries, newest first. Of the first ones, for which `maySkip` holds, it may leave out all but the last. */
+  /**
+   * The key's entries, newest first. `maySkip` marks the newest ones as unwanted, so a long history can be searched and
+   * not walked. Some of those are yielded all the same, and always the oldest of them.
+   */
   *entriesOf(
     key: KeySpan,
     hash: number,

@@ -73,6 +73,7 @@ class CachedSectors implements Sectors, PagedFile {
     this.start = (sector - first) * SECTOR_BYTES
   }
 
+  /** Marks the file as damaged, which has the index rebuilt. Returns the error to throw. */
   condemn(cause: FirkinError): FirkinError {
     // In a directory that another store has been copied over, every CRC fails, and that is no damage.
     this.folder.confirm()
@@ -85,7 +86,9 @@ class CachedSectors implements Sectors, PagedFile {
 
 /** A segment with both its files open, so it can be read even after they are deleted. */
 export class OpenSegment extends Segment {
-  /** How far expiry has got: as `stored.nextDeadline`, and the item in the list of deadlines, once that is looked up. */
+  /**
+   * How far the sweep of expired keys has got: a time, and its place in the list of deadlines once that is looked up.
+   */
   nextDeadline: number
   nextItem: number | undefined = undefined
 
@@ -106,7 +109,7 @@ export class OpenSegment extends Segment {
     return this.files[0].size + this.files[1].size
   }
 
-  /** The size of its tags and fences, which every lookup needs. */
+  /** The size of its Bloom filter and of its tree's inner nodes, which every lookup needs. */
   get hotBytes(): number {
     return (this.stored.tagSectors + this.stored.deadlinesStart - this.stored.leavesEnd) * SECTOR_BYTES
   }

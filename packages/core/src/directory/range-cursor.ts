@@ -8,7 +8,10 @@ const MAX_STEPS_A_KEY = 32
 /** After this many keys in a row that are absent, it tries to jump over the rest. */
 const ABSENT_BEFORE_JUMP = 8
 const FIRST_STRIDE = 32
-/** A count costs a look at each row that has been sorted since the view was taken. */
+/**
+ * A jump needs counts, and each count looks at every row that was sorted after the view was taken. Past this many, no
+ * jump is tried.
+ */
 const MAX_LATER_ROWS = 1024
 
 /**
@@ -45,6 +48,7 @@ export class RangeCursor {
   private keyBlock: Block | undefined = undefined
   private merge: CursorMerge | undefined = undefined
   private absent = 0
+  /** How many absent keys in a row it takes to try a jump. */
   private patience = ABSENT_BEFORE_JUMP
   /** Where its first jump since the last key that it found began. */
   private jumpedFrom: KeyBuffer | undefined = undefined
@@ -108,7 +112,7 @@ export class RangeCursor {
   /** In a run that was written out of order, a seek could lead back, and the range would never end. */
   private seekOn(merge: CursorMerge, target: KeySpan): void {
     const { lastTarget } = this
-    assert(!lastTarget || this.leadsOn(target, lastTarget), 'the index is sorted')
+    assert(!lastTarget || this.isAhead(target, lastTarget), 'the index is sorted')
     this.lastTarget = (lastTarget ?? new KeyBuffer()).assign(target)
     merge.seek(target)
   }
@@ -127,7 +131,7 @@ export class RangeCursor {
     let target: KeySpan = from
     let nearest: KeyBuffer | undefined
     for (const landing of this.jumpedFrom ? [] : landings)
-      if (this.leadsOn(landing, from) && (!nearest || this.leadsOn(nearest, landing))) nearest = landing
+      if (this.isAhead(landing, from) && (!nearest || this.isAhead(nearest, landing))) nearest = landing
     if (nearest && layers.countBefore(nearest, end) === base) target = nearest
     for (
       let stride = FIRST_STRIDE, isLanding = target !== from;
@@ -135,7 +139,7 @@ export class RangeCursor {
       stride *= 4
     ) {
       const goal = head.keyAhead(stride)
-      if (!this.leadsOn(goal, target) || layers.countBefore(goal, end) !== base) break
+      if (!this.isAhead(goal, target) || layers.countBefore(goal, end) !== base) break
       target = goal
     }
     this.absent = 0
@@ -160,13 +164,14 @@ export class RangeCursor {
   private noteLanding(from: KeySpan, target: KeySpan): void {
     const landing = this.reverse ? new KeyBuffer().assignNext(this.key) : new KeyBuffer().assign(this.key)
     // The range may have ended without a key after the jump.
-    if (this.leadsOn(target, landing)) landing.assign(target)
-    landings = landings.filter((other) => !this.leadsOn(other, from) || this.leadsOn(other, landing))
+    if (this.isAhead(target, landing)) landing.assign(target)
+    landings = landings.filter((other) => !this.isAhead(other, from) || this.isAhead(other, landing))
     if (landings.push(landing) > MAX_LANDINGS) landings.shift()
     this.jumpedFrom = undefined
   }
 
-  private leadsOn(goal: KeySpan, last: KeySpan): boolean {
+  /** Whether `goal` lies beyond `last`, in the cursor's direction. */
+  private isAhead(goal: KeySpan, last: KeySpan): boolean {
     return this.reverse ? compareKeys(goal, last) < 0 : compareKeys(goal, last) > 0
   }
 }

@@ -5,7 +5,9 @@ import type { Timeline } from '../time/index.js'
 const WAYS = 8
 /** A table stops growing once it has this many entries for each key, and then forgets its oldest reads. */
 const ENTRIES_A_KEY = 1.25
-/** This many reads after one write take a stamp half of the way to the next. */
+/**
+ * A read's stamp is the store's version plus a fraction that grows with each read. It reaches one half after this many.
+ */
 const HALFWAY_READS = 4096
 /** An entry is a stamp, which is a double, and its key's hash. */
 const ENTRY_BYTES = 12

@@ -102,17 +102,17 @@ export class Table {
     for (let at = hash & mask; slots[at] !== 0; at = (at + 1) & mask) {
       if ((slots[at] & TAG_MASK) !== tag) continue
       const row = (slots[at] >>> TAG_BITS) - 1
-      if (rows.compareTo(row, key) === 0) return this.firstSound(row, end)
+      if (rows.compareTo(row, key) === 0) return this.firstVisible(row, end)
     }
     return NO_ROW
   }
 
-  /** The key's rows from `newest` down. Of the first ones, for which `maySkip` holds, it may leave out all but the last. */
+  /** The key's entries from the row `newest` down. `maySkip` is as for `Layers.entriesOf`. */
   *entriesFrom(newest: number, maySkip?: (entry: IndexEntry) => boolean): Generator<IndexEntry, void> {
     const { rows } = this
     const entryAt = (row: number): IndexEntry => rows.read(row, new IndexEntry())
     const isPassed = (row: number): boolean => row > this.lastBreak && maySkip!(entryAt(row))
-    for (let row = newest, count = 0; row !== NO_ROW; row = this.firstSound(rows.olderThan(row), row)) {
+    for (let row = newest, count = 0; row !== NO_ROW; row = this.firstVisible(rows.olderThan(row), row)) {
       if (count++ === MAX_WALKED_ROWS && maySkip) {
         const last = this.oldestWhile(row, isPassed)
         if (!rows.isUndone(last)) row = last
@@ -173,7 +173,8 @@ export class Table {
     return weights
   }
 
-  private firstSound(newest: number, end: number): number {
+  /** The first of a key's rows, from `newest` down, that lies before `end` and is not undone; or `NO_ROW`. */
+  private firstVisible(newest: number, end: number): number {
     const { rows } = this
     let row = newest
     for (
@@ -185,7 +186,9 @@ export class Table {
     return row
   }
 
-  /** Finds by halving the oldest of a key's rows, from `newest` down, for which `test` holds; or else `newest`. */
+  /**
+   * Finds by binary search the oldest of a key's rows, from `newest` down, for which `test` holds; or else `newest`.
+   */
   private oldestWhile(newest: number, test: (row: number) => boolean): number {
     const { rows } = this
     let oldest = newest

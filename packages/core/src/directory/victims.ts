@@ -38,7 +38,9 @@ export class Victims {
     this.key = new Key(parts.secret)
   }
 
-  /** Takes a new sample, if none of the last one's victims is left. The directory must have lost those that were taken. */
+  /**
+   * Takes a new sample, if no victim of the last one is left. The keys that were `taken` must have been deleted by now.
+   */
   replenish(): void {
     if (this.peek()) return
     const drawn = this.parts.directory.size > SAMPLE_KEYS ? this.draw() : []

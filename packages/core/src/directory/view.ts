@@ -70,7 +70,10 @@ export class View implements Perspective {
     if (this.failure) throw this.failure
   }
 
-  /** With `fillsCache`, for a key that is likely to be there and unchanged, it is looked up as a `get` would. */
+  /**
+   * Whether the key is there. With `fillsCache`, it is looked up as a `get` would, and enters the cache of keys. That
+   * pays for a key that is likely to be present, and unchanged since the view was taken.
+   */
   locate(key: Key, into: IndexEntry, fillsCache = false): boolean {
     const { origin } = this
     this.requireSound()
@@ -105,6 +108,7 @@ export class View implements Perspective {
     while (!this.layers.sortSome(this.end, SORTED_A_STEP)) yield
   }
 
+  /** Sorts one more step of the view's tables, and tells whether they are now sorted. */
   get isSorted(): boolean {
     return this.layers.sortSome(this.end, SORTED_A_STEP)
   }

@@ -60,7 +60,7 @@ export class Catalog {
     return this.stored.dropped.length > 0 || this.stored.indexes.some(({ build }) => build)
   }
 
-  /** The indexes of the store or sub-store whose own key this is. */
+  /** The indexes that cover a key: those of the innermost sub-store that it is in, or else the store's own. */
   covering(bytes: Buffer, start: number, size: number): readonly SecondaryIndex[] {
     if (this.indexes.length === 0) return NO_INDEXES
     const end = endOfPrefix(bytes, start, start + size)
@@ -79,7 +79,10 @@ export class Catalog {
     return writes
   }
 
-  /** For such a copy. It has no entry of a dropped index, and a build starts again there, to check what is unique. */
+  /**
+   * The catalog for a copy that `entriesOf` fills. The copy has no entry of a dropped index. An unfinished build starts
+   * again there, to check what is unique.
+   */
   forCopy(): StoredCatalog {
     const indexes = this.stored.indexes.map((definition) => ({
       ...definition,
@@ -89,7 +92,7 @@ export class Catalog {
   }
 
   find(named: Named): SecondaryIndex | undefined {
-    return this.indexes.find(({ definition }) => isSame(definition, named))
+    return this.indexes.find(({ definition }) => hasSameName(definition, named))
   }
 
   /** The index of this name, for a read. Throws if it is missing, or not yet whole. */
@@ -110,13 +113,13 @@ export class Catalog {
   }
 
   /**
-   * The build of an index that a caller has asked for, or `undefined` once it is whole. Throws why it is gone, if it
-   * is.
+   * The progress of an index that a caller has asked for, or `undefined` once it is built. If the index is gone, this
+   * throws the reason.
    */
   buildOf(definition: Definition): Build | undefined {
     const found = this.find(definition)?.definition
-    if (found && isAlike(found, definition)) return found.build
-    const failure = this.stored.failures.find((other) => isSame(other, definition))
+    if (found && hasSameDefinition(found, definition)) return found.build
+    const failure = this.stored.failures.find((other) => hasSameName(other, definition))
     if (failure) throw new FirkinError(failure.code, failure.message)
     throw invalidArgument(`The ${nameIndex(definition)} was deleted before it was whole.`)
   }
@@ -126,7 +129,7 @@ export class Catalog {
     const found = this.find(change)?.definition
     if (change.action === 'create') {
       if (!found) return this.with(change)
-      if (isAlike(found, change)) return undefined
+      if (hasSameDefinition(found, change)) return undefined
       throw invalidArgument(
         `The ${nameIndex(found)} exists, ${found.unique ? '' : 'not '}unique and with the fields ` +
           `${JSON.stringify(found.fields)}. Delete it first, or choose another name.`,
@@ -160,7 +163,7 @@ export class Catalog {
       nextId: id + 1,
       indexes: [...indexes, definition],
       dropped,
-      failures: failures.filter((failure) => !isSame(failure, definition)),
+      failures: failures.filter((failure) => !hasSameName(failure, definition)),
     }
   }
 
@@ -231,11 +234,11 @@ export class CatalogReader {
   }
 }
 
-function isSame(a: Named, b: Named): boolean {
+function hasSameName(a: Named, b: Named): boolean {
   return a.name === b.name && a.prefix === b.prefix
 }
 
-function isAlike(a: Definition, b: Definition): boolean {
+function hasSameDefinition(a: Definition, b: Definition): boolean {
   return a.unique === b.unique && JSON.stringify(a.fields) === JSON.stringify(b.fields)
 }
 

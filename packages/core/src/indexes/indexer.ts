@@ -70,8 +70,9 @@ export class Indexer {
   }
 
   /**
-   * `undefined` if no index covers any key of the batch. Throws a refusal. A key that a clear hides gives up its unique
-   * fields only with its tombstone, since a crash may yet bring it back. So this may add such deletes to the batch.
+   * The changes to the indexes that a batch needs, or `undefined` if no index covers any of its keys. Throws if an
+   * index refuses the batch. A key that an unfinished `clear` hides keeps its unique fields until its tombstone is
+   * written, since a crash may yet bring it back. So this may add such deletes to the batch.
    */
   writesFor(batch: StagedBatch): SecondaryWrites | undefined {
     if (this.parts.catalogs.current.indexes.length === 0) return undefined
@@ -104,8 +105,9 @@ export class Indexer {
   }
 
   /**
-   * For writes whose room is reserved before the first is made. Adds to `most` at least as much as a record's entries can
-   * take, whichever of the others come before and after it. Returns the keys that `writesFor` might want deleted.
+   * For a guest's request, whose room in the log is reserved before its first write is made. Adds to `most` an upper
+   * bound on the entries that a record needs, whatever the request's other writes do. Returns the keys that `writesFor`
+   * might want deleted.
    */
   foresee(record: RecordView, value: unknown, most: SecondaryWrites): string[] {
     const { catalogs, present } = this.parts
@@ -177,6 +179,10 @@ export class Indexer {
     })
   }
 
+  /**
+   * Turns changes into records, and checks the unique indexes. `written` are the batch's changes, and `existing` a
+   * build's.
+   */
   private settle(batch: StagedBatch, written: Change[], existing: Change[]): SecondaryWrites {
     const writes = new SecondaryWrites()
     const claims: Claim[] = []
@@ -266,7 +272,7 @@ function entriesByKey(written: Change[]): Map<string, Set<string>> {
   return byKey
 }
 
-/** As the index's own, with a refusal that names the key. */
+/** As `index.entriesOf`, but its error names the key. */
 function entriesOf(index: SecondaryIndex, key: string, value: unknown): readonly string[] {
   try {
     return index.entriesOf(key, value)

@@ -111,7 +111,10 @@ export class SecondaryIndex implements Order {
     return this.prefixText + entry.slice(endOfTuple(block.bytes, ID_BYTES) + 1)
   }
 
-  /** What an entry has in common with those that it conflicts with. `undefined` if it can conflict with none. */
+  /**
+   * The part of an entry that must be unique: the index's id and the fields. `undefined` if the index is not unique, or
+   * a field is `null`.
+   */
   claimOf(entry: string): string | undefined {
     if (!this.definition.unique) return undefined
     const { bytes } = this.scratch
@@ -119,7 +122,7 @@ export class SecondaryIndex implements Order {
     return hasNullPart(bytes, ID_BYTES) ? undefined : entry.slice(0, endOfTuple(bytes, ID_BYTES))
   }
 
-  /** The entries that have a claim. */
+  /** The range of the entries for which `claimOf` gives this claim. */
   rangeOfClaim(claim: string): KeyRange {
     const upper = Buffer.from(`${claim}\x01`, 'latin1')
     return { ...ALL_KEYS, lower: upper.subarray(0, -1), upper }

@@ -57,7 +57,7 @@ class TupleSearch {
   }
 }
 
-/** It runs none of a program's code, so one serves every store. */
+/** A search is synchronous and calls no user's code, so one instance serves every store. */
 export const tupleSearch = new TupleSearch()
 
 /** Two bits for each tuple, in one word. */

@@ -4,11 +4,14 @@ import type { Clock } from '../runtime/index.js'
 const LEAST_BYTES_PER_MS = 256 * 1024
 /** After a slow write, the disk must be quick for this many times as long before it is trusted again. */
 const PATIENCE = 10
-/** A write also runs late when its thread has lost the processor. So one alone counts only if it is this much later. */
+/**
+ * A write also runs late when its thread has lost the processor. So a lone late write counts only at this multiple of
+ * `slowWriteMs`.
+ */
 const BEYOND_DOUBT = 4
 /**
- * A write that holds the thread for this share of a slow one is not prompt. Such writes may take one part in this
- * many of its time.
+ * A write that holds the thread for this share of `slowWriteMs` turns `isPrompt` off, for `PROMPT_PATIENCE` times as
+ * long as it took. So such writes take about a hundredth of the thread's time at most.
  */
 const PROMPT_SHARE = 1 / 4
 const PROMPT_PATIENCE = 100
@@ -16,7 +19,10 @@ const PROMPT_PATIENCE = 100
 /** Tells from the last writes whether the next would hold the thread that makes it. */
 export class DiskSpeed {
   isSlow = false
-  /** Whether no write on this thread has lately been even a little late. On some disks each waits for any sync of its page. */
+  /**
+   * Whether no write on this thread has lately been even a little late. On some disks, a write waits while its page is
+   * being synced.
+   */
   isPrompt = true
   private promptAt = 0
   private trustedAt = 0

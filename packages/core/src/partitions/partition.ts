@@ -5,12 +5,15 @@ import { SparseIndex } from './sparse-index.js'
 import { missingPartition, type OpenFiles } from './open-files.js'
 import type { PagedFile } from './page-cache.js'
 
-/** Some of a partition's records, by their offsets. */
+/** The records of partition `id` that lie between two offsets. */
 export interface Stretch {
   id: number
   from: number
   to: number
-  /** The CRCs of the partition's header and of the last of the records, which tell it from another with that id. */
+  /**
+   * The CRCs of the partition's header and of the last of these records. They tell the partition from another with the
+   * same id.
+   */
   check: string
 }
 
@@ -34,7 +37,10 @@ export function summaryOf(source: PartitionSummary): PartitionSummary {
 
 const NO_MARKERS: Markers = { count: 0, bytes: 0, lastVersion: 0 }
 
-/** One `values.N` file: what it holds, and how much of that is still needed. Counts only what is written. */
+/**
+ * One `values.N` file: what it holds, and how much of that is still needed. Its summary leaves out records that have
+ * yet to be written to the file.
+ */
 export class Partition implements PartitionSummary, RecordSource, PagedFile {
   readonly id: number
   size = 0
@@ -44,6 +50,7 @@ export class Partition implements PartitionSummary, RecordSource, PagedFile {
   lastVersion = 0
   epochBytes = 0
   shapeBytes = 0
+  /** The tombstones that a merge has kept here only because they hide older puts in other partitions. */
   markers: Markers
   /**
    * The file's size once it has been compressed, or `size` if it would not shrink. Reads do not go by this: the file
@@ -58,8 +65,8 @@ export class Partition implements PartitionSummary, RecordSource, PagedFile {
   /** The size of the records that have expired since the store was opened. */
   expiredBytes = 0
   /**
-   * No put in here was superseded by a version below this. So a tombstone below it hides nothing in here,
-   * however old the partition is.
+   * The lowest version that may have overwritten or deleted a put of this partition. A tombstone with a lower version
+   * hides nothing in here, however old the partition is.
    */
   firstDeath: number
 
@@ -69,11 +76,18 @@ export class Partition implements PartitionSummary, RecordSource, PagedFile {
   retired = false
   /** Whether its file has been deleted, or closed for good. */
   isGone = false
+  /** How many users have asked that the file stay, even if a merge replaces the partition. */
   holds = 0
-  /** The partition belongs to the editions of its `PartitionSet` from `addedIn` up to, but not including, `retiredIn`. */
+  /**
+   * A `PartitionSet` numbers its successive lists of partitions, and calls them editions. This partition is in those
+   * from `addedIn` up to, but not including, `retiredIn`.
+   */
   addedIn = 0
   retiredIn = Infinity
-  /** While a merge copies it: for each record that has died since, or come back, its version and the change in live bytes. */
+  /**
+   * Set while a merge copies the partition. It has two numbers for each record that has died meanwhile, or that an undo
+   * has brought back: the record's version, and the change in live bytes.
+   */
   deaths: number[] | undefined = undefined
   /** Belongs to the `PageCache`. */
   pageTable: Int32Array | undefined = undefined
@@ -118,7 +132,7 @@ export class Partition implements PartitionSummary, RecordSource, PagedFile {
     return (this.compressedSize ?? this.size) + (this.files.folder.key ? ENVELOPE_BYTES : 0)
   }
 
-  /** What a merge would free, markers aside. */
+  /** The bytes that a merge would free, not counting any `markers` that it could drop. */
   get deadBytes(): number {
     return (
       this.size -

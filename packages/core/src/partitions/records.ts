@@ -7,21 +7,25 @@ import { MAX_CACHED_RECORD_BYTES, PAGE_BYTES, type PageCache } from './page-cach
 import type { PartitionSet } from './partition-set.js'
 import type { Partition } from './partition.js'
 
-/** A key, as the start of a block. */
+/** A key, which is the first `size` bytes of `block`. */
 export interface KeyBytes {
   block: Block
   size: number
 }
 
 /**
- * Takes the place of a CRC in the cache, once that has held. It is a secret, so a damaged record is no more likely to
- * have it than to have the right CRC.
+ * Overwrites a record's CRC in the page cache once it has been checked, so that later reads skip the check. It is
+ * random, so a damaged record is no more likely to have it than to have the right CRC.
  */
 const CHECKED = randomInt(2 ** 32) | 0
 
-/** A trip through the thread pool costs as much as copying this. */
+/**
+ * How much to read when neighbouring records are wanted too. Copying it costs as much as a trip through the thread
+ * pool.
+ */
 const READ_AROUND_BYTES = 64 * 1024
 
+/** The part of a file to read for one record: whole pages if they are to be cached, or else just the record. */
 interface Span {
   offset: number
   length: number
@@ -30,7 +34,8 @@ interface Span {
 
 /**
  * Reads the record that the index names, from the log's tail, the cache or its file. One that has been on the
- * disk is returned only if its CRC holds and it has the expected key and version. The view is valid until the next read.
+ * disk is returned only if its CRC holds and it has the expected key and version. The `RecordView` is reused by the
+ * next read.
  */
 export class Records {
   private readonly record = new RecordView()
@@ -148,7 +153,7 @@ export class Records {
     if (!isCached || block.view.getInt32(crcStart, true) !== CHECKED) {
       if (!record.crcHolds(this.salt)) throw damaged(partition.path, location.offset, Fault.Crc)
       if (!record.isKnown) throw unknownRecord(partition.path)
-      // One that lies across pages is marked only in its copy, since either page may be read again without the other.
+      // A record that spans two pages is marked only in a temporary copy, since either page may be reloaded alone.
       if (isCached) block.view.setInt32(crcStart, CHECKED, true)
     }
     if (record.version !== location.version || !record.hasKey(key))

@@ -6,10 +6,13 @@ import type { Keyspace } from '../keys/index.js'
 import { readPage } from './page.js'
 import { type RangeItem, type RangeParts, RangeReader } from './range-reader.js'
 
-/** What a view is taken for. An iterator outlasts its call, and a count goes by the directory's own counts. */
+/**
+ * What a view is taken for: to be read within one call, to outlast the call in an iterator, or for a count, which adds
+ * up the index's weights and reads no keys.
+ */
 export type Purpose = 'call' | 'iterator' | 'count'
 
-/** A store or a snapshot. It gives the state that a read sees, for the reader to release. */
+/** Takes a view of a store or of a snapshot. The caller must release the view. */
 export type ViewSource = (purpose: Purpose) => { view: View; parts: RangeParts }
 
 export function checkIndexName(name: unknown): asserts name is string {
@@ -26,14 +29,17 @@ function withView<T>(source: ViewSource, purpose: Purpose, read: (view: View, pa
   }
 }
 
-/** A page of a keyspace, in the order of its keys. */
+/** What `page` returns for a store or a sub-store, in the order of its keys. */
 export function pageOfKeys(source: ViewSource, space: Keyspace, options: unknown): Page<unknown, AnyKey> {
   const rangeOf = (input: unknown) => keyRangeOf(space.range(input))
   const paged = { order: KEY_ORDER, keys: space, base: space.prefix.bytes, rangeOf }
   return withView(source, 'call', (view, parts) => readPage(parts, view, paged, options))
 }
 
-/** What `index` returns. It keeps only the index's name, and looks that up at each call. */
+/**
+ * Reads a secondary index, and is what `store.index(name)` returns. It keeps only the name, and looks that up at each
+ * call.
+ */
 export class IndexReader implements Record<keyof IndexView, unknown> {
   readonly #source: ViewSource
   readonly #space: Keyspace

@@ -8,8 +8,10 @@ import { WaitingFeeds } from './waiting-feeds.js'
 const KiB = 1024
 /** The newest records are kept, up to twice this, for the feeds that were busy when they came. */
 const RECENT_BYTES = 1024 * KiB
-/** Records are handed out at the end of a pass, or at the first end of a batch past this. */
-const ISSUE_BYTES = 256 * KiB
+/**
+ * Records are handed to the feeds when the reader reaches the end of the log, or sooner if a batch ends past this size.
+ */
+const DELIVERY_BYTES = 256 * KiB
 const SLAB_BYTES = 64 * KiB
 /** The memory that a `RecordView` takes. */
 const VIEW_BYTES = 128
@@ -34,8 +36,9 @@ interface Parts {
 }
 
 /**
- * Reads the end of the log once for all the live feeds that have caught up, and only while one of them waits. It ends at
- * anything unusual: a failure, a reload, a huge batch. Each feed then reads on by itself, and meets its own error.
+ * A live feed is a `changes` iterator that waits for new writes. This class reads the end of the log once for all the
+ * feeds that have caught up, and only while one of them waits. It gives up at anything unusual: a failure, a reload of
+ * the store, a huge batch. Each feed then reads on by itself, and meets its own error.
  */
 export class LiveTail {
   private readonly cursor: FeedCursor
@@ -65,7 +68,7 @@ export class LiveTail {
     this.from = this.through = position
   }
 
-  /** Whether a feed at this position can go on with `since` or `wait`. */
+  /** Whether a feed that has read up to the version `position` can go on with `since` or `wait`. */
   serves(position: number): boolean {
     const isCurrent = !this.ended.signal.aborted && this.values === this.parts.source.contents.values
     return isCurrent && position >= this.from && (position <= this.through || this.isReading)
@@ -80,8 +83,8 @@ export class LiveTail {
   }
 
   /**
-   * Waits for a change with the prefix, on behalf of a feed that has caught up. If the wait ends otherwise, it
-   * resolves with no records.
+   * Waits for a change with the prefix, on behalf of a feed that has caught up. If `signal` aborts or the tail gives
+   * up, it resolves with no records.
    */
   wait(prefix: Buffer | undefined, signal: AbortSignal): Promise<Delivery> {
     return new Promise((resolve) => {
@@ -120,7 +123,7 @@ export class LiveTail {
         if (this.values !== source.contents.values) return this.end()
         const pass = (this.pass ??= cursor.beginPass())
         if (!pass) await source.nextAdvance(this.ended.signal)
-        else if (this.takeIn(pass)) await this.issue()
+        else if (this.takeIn(pass)) await this.deliver()
         else if (this.freshBytes > 2 * RECENT_BYTES) return this.end()
         else if (!(await pass.refill())) await this.endPass(pass)
       }
@@ -138,7 +141,7 @@ export class LiveTail {
       this.freshBytes += record.size + VIEW_BYTES
       if (this.freshBytes > 2 * RECENT_BYTES) break
       this.fresh.push(this.copyOf(record))
-      if (this.freshBytes >= ISSUE_BYTES && !record.continues) return true
+      if (this.freshBytes >= DELIVERY_BYTES && !record.continues) return true
     }
     return false
   }
@@ -147,10 +150,10 @@ export class LiveTail {
     this.pass = undefined
     if (isCutShort) return this.end()
     this.cursor.settle()
-    await this.issue()
+    await this.deliver()
   }
 
-  private issue(): Promise<void> | undefined {
+  private deliver(): Promise<void> | undefined {
     const { fresh } = this
     if (this.ended.signal.aborted) return undefined
     for (const record of fresh) this.recent.push(record)

@@ -36,7 +36,10 @@ export function pastPointOf({ atVersion, atTime }: GetOptions): PastPoint | unde
   return atTime === undefined ? undefined : { time: Number(atTime) }
 }
 
-/** Clocks differ by up to this much, and are corrected by as much. So a time within it is no mistake, and no other moment. */
+/**
+ * How far clocks may differ, or be corrected. An `atTime` may lie this far ahead, and a clock that went back by no more
+ * leaves no time ambiguous.
+ */
 const MAX_SKEW_MS = 60_000
 const ENTRIES_A_STEP = 1024
 
@@ -61,8 +64,9 @@ class Write {
 }
 
 /**
- * One search, through a view of the present. Every write from the floor on is in the view's index with its timestamp, so
- * a pass over that finds the writes on either side of a point.
+ * One search for a past state, through a view of the present. The floor is the point from which the history is
+ * complete. Every write from there on is in the view's index with its timestamp, so a pass over the index finds the
+ * writes on either side of any later point.
  */
 export class PastSearch {
   private readonly floor: Horizon
@@ -130,7 +134,10 @@ export class PastSearch {
     return { version: last?.entry.version ?? floor.version, time }
   }
 
-  /** Expiry makes no version, so one version may stand for many states. This is the first that the history still spans. */
+  /**
+   * The state after the last whole batch up to a version. Keys expire without a new version, so one version may stand
+   * for many states. This gives the earliest that the history still has.
+   */
   private *atVersion(bound: number): Job<Horizon> {
     const { floor, limits, now } = this
     if (bound < floor.version) throw this.gone()

@@ -29,11 +29,14 @@ interface Parts {
   requireOpen: () => void
 }
 
-/** Reads the partitions through, and yields each record that a view shows. */
+/** Reads the partitions sequentially, and yields each record that is current in a view. */
 export class Scans {
   constructor(private readonly parts: Parts) {}
 
-  /** Takes the view over. It must be new, and `written` tells when the files have all that it shows. */
+  /**
+   * The iterator releases the view. The view must have been taken in this turn, so that it matches the list of
+   * partitions. `written` resolves once all its records are in the files.
+   */
   scan(view: View, written: Promise<void> | undefined, keys: KeyDecoder): AsyncIterableIterator<Item> {
     const partitions = this.parts.partitions.asAppended().map(({ partition }) => partition)
     const { values } = this.parts
@@ -45,21 +48,22 @@ export class Scans {
   }
 
   /**
-   * Gives `take` each record up to the view's version, and yields what that returns, unless it is `undefined`. `all` are
-   * the partitions that the store had when the view was taken. The list is used up.
+   * Gives `take` each record up to the view's version, and yields what that returns, unless it is `undefined`. `isShown`
+   * says whether the record is current in the view. `unread` must list the partitions that the store had when the view
+   * was taken, and is emptied.
    */
   async *sift<T>(
     view: View,
-    all: Partition[],
+    unread: Partition[],
     take: (record: RecordView, isShown: boolean) => T | undefined,
     written?: Promise<void>,
   ): AsyncGenerator<T, void> {
     const { salt, turns, requireOpen } = this.parts
     await (written ?? turns.share())
     view.requireSound()
-    while (all.length > 0) {
+    while (unread.length > 0) {
       let budget = GROUP_BYTES
-      const group = all.splice(0, all.filter(({ size }) => (budget -= size) + size > 0).length)
+      const group = unread.splice(0, unread.filter(({ size }) => (budget -= size) + size > 0).length)
       const shown = await turns.inSlices(findShown(view, group), requireOpen)
       const reader = new LogReader(group, salt, 0, view.version)
       for (let count = 1; ; count++) {

@@ -29,8 +29,8 @@ export class WaitingFeeds<W extends Waiter> {
   }
 
   /**
-   * Removes and returns the feeds whose prefix some record has. Each comes with its records, and with those that end
-   * their batches.
+   * Removes and returns the feeds whose prefix matches some record's key. Each comes with its matching records, and
+   * with the last record of each of their batches, so that it can tell where a batch ends.
    */
   takeConcerned(records: RecordView[]): [W, RecordView[]][] {
     const matches = new Map<string, RecordView[]>()

@@ -1,7 +1,10 @@
 import type { Handle, Shipped } from '../sharing/index.js'
 import { Outbox } from './outbox.js'
 
-/** A shared store, as one of its publishers sees it. Only the owner's thread has the log, and so an `Outbox`. */
+/**
+ * A shared store, as seen by a publisher, which ships its changes to a replication stream. Only the owner's thread has
+ * the log, and so an `Outbox` to read those changes from.
+ */
 export class SharedSource {
   /** Aborts when the handle is closed. */
   readonly closing: AbortSignal
@@ -36,7 +39,10 @@ export class SharedSource {
     this.closing.removeEventListener('abort', this.noteClose)
   }
 
-  /** Runs `ship` once this thread is the owner, and no other publisher in it has the stream. `over` ends that term. */
+  /**
+   * Runs `ship` once this thread is the owner, and no other publisher in it has the stream. `over` aborts when `ship`
+   * must stop.
+   */
   asOwner(signal: AbortSignal, ship: (outbox: Outbox, over: AbortSignal) => Promise<void>): Promise<void> {
     const { publishers, context } = this.handle
     return publishers.asOwner(this.stream, signal, ({ engine, over }) =>

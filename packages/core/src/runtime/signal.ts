@@ -8,7 +8,9 @@ export class Signal<T = void> {
     return () => void this.listeners.delete(listener)
   }
 
-  /** Resolves when the event next fires, or when `abort` aborts. */
+  /**
+   * Resolves when the event next fires, or when `abort` aborts. It does not notice an `abort` that has aborted already.
+   */
   next(abort?: AbortSignal): Promise<void> {
     return new Promise((resolve) => {
       const wake = (): void => {

@@ -9,7 +9,9 @@ import { checkIndexName } from '../reading/index.js'
 import { TASK_RULES } from '../settings/index.js'
 import type { Scope } from './scope.js'
 
-/** A build that cannot write shows nothing in the catalog. So the writer is asked this often. */
+/**
+ * A build that cannot write cannot put its failure in the catalog either. So the writer is asked about it this often.
+ */
 const CHECK_MS = 1000
 
 const INDEX_RULES: Rules<IndexOptions> = { unique: aBoolean, ...TASK_RULES }

@@ -2,17 +2,23 @@ import { NEVER } from '@firkin/record'
 import { type Clock, Signal } from '../runtime/index.js'
 import type { Timeline } from './timeline.js'
 
-/** The writes up to `version` have seen the clock reach `time`. */
+/**
+ * A point in a store's life. For expiry, it says that the clock has reached `time`, so a write up to `version` whose
+ * deadline is no later has expired, whatever the clock shows now.
+ */
 export interface Horizon {
   time: number
   version: number
 }
 
-/** What has expired, as of one moment. */
+/** Tells which records have expired, as of one reading of the clock. */
 export class Moment {
   constructor(
     public time: number,
-    /** Times later than `time` that the clock reached before it was turned back. Replaced, never changed. */
+    /**
+     * Times later than `time` that the clock reached before it was turned back. The list is replaced and never changed,
+     * so copies may share it.
+     */
     public horizons: readonly Horizon[],
   ) {}
 
@@ -89,6 +95,7 @@ export class Expiry {
     return [...horizons.filter((horizon) => horizon.time > time), { time, version: this.timeline.version }]
   }
 
+  /** Adds horizons, such as those that `save` gave. It drops any that the clock or another horizon has overtaken. */
   recall(horizons: readonly Horizon[]): void {
     const kept: Horizon[] = []
     const latestFirst = [...this.latest.horizons, ...horizons].sort(

@@ -34,9 +34,12 @@ interface Parts {
   writes: Writes
   commits: Commits
   directory: KeyDirectory
-  /** The store as it is now, with the keys that clears hide. */
+  /** Takes a view of the store that also shows the keys which an unfinished `clear` has yet to delete. */
   freeze: () => View
-  /** Whether the store has a replica's directory, which could not catch up any more after a write. */
+  /**
+   * Whether the store was a replica and has had no write of its own. A build must not be the first, since the store
+   * could then no longer catch up with its stream.
+   */
   isStillReplica: () => boolean
   /** How much of the store a build goes through before it notes its progress. */
   chunkBytes: number
@@ -46,12 +49,15 @@ interface Parts {
 }
 
 /**
- * Changes the catalog, and does in the background what that leaves to do: it indexes the values that were there before an
- * index, and deletes the entries of one that is gone. Writes keep an index from the moment that it is in the catalog. All
- * progress is in the catalog too, so whoever next writes the log goes on from there.
+ * Changes the catalog, which is the stored list of secondary indexes, and does the rest in the background: it indexes
+ * the values that are older than a new index, and deletes the entries of a deleted one. Ordinary writes update an index
+ * from the moment that it is in the catalog. All progress is in the catalog too, so the next writer goes on from there.
  */
 export class IndexBuilder {
-  /** Resolves when a batch may be written. The owner of a shared store sets it, so that none spoils a guest's lease. */
+  /**
+   * Resolves when a batch may be written. The owner of a shared store sets it, so that no batch is written while a
+   * guest has a lease: a time free of other writes, in which to retry its transaction.
+   */
   awaitTurn: () => Promise<void> | undefined = () => undefined
   /** Resolves when the work is done, or has failed and waits to be tried again. Never rejects. */
   running: Promise<void> | undefined
@@ -65,7 +71,10 @@ export class IndexBuilder {
     this.alarm = new Alarm(parts.clock, () => this.resume())
   }
 
-  /** Resolves when the catalog has the change, which may be long before an index is whole. Throws a refusal. */
+  /**
+   * Resolves when the catalog has the change, which may be long before an index is built. Throws if the change is
+   * invalid.
+   */
   submit(change: IndexChange, sync: boolean): Promise<void> {
     const { catalogs, commits } = this.parts
     if (change.action === 'check' && this.failure) throw this.failure
@@ -143,7 +152,10 @@ export class IndexBuilder {
     }
   }
 
-  /** The view only lists the keys. Each is indexed as it is by then, and one that is newer than the view needs nothing. */
+  /**
+   * Indexes the next `chunkBytes` of the store. The view only lists the keys: each is indexed with the value that it
+   * has when its turn comes. A key that was added after the view was indexed by its own put.
+   */
   private async buildChunk(view: View, index: SecondaryIndex): Promise<void> {
     const { catalogs, indexer, writes, chunkBytes } = this.parts
     const { id } = index.definition
@@ -180,7 +192,7 @@ export class IndexBuilder {
     }
   }
 
-  /** A copy of the index's build, with its total. */
+  /** A copy of the build's progress. For a new build, it first estimates `totalBytes`. */
   private async measure(view: View, index: SecondaryIndex): Promise<Build> {
     const { directory, turns } = this.parts
     const build = { ...index.definition.build! }

@@ -19,14 +19,14 @@ const MAX_INSERTS = 64
 export interface Hit {
   position: string
   key: string
-  /** Only until the range moves on. */
+  /** Valid only until the range moves on. */
   value: () => unknown
 }
 
 /** The ranges of some state of the store. They ignore `limit`. */
 export interface Ranges {
   readonly catalog: Catalog
-  /** As of the call. */
+  /** Shows the range as it is at the call, whatever is written during the walk. */
   walk(order: Order, range: KeyRange): Iterator<Hit, void>
   count(order: Order, range: KeyRange): number
   /** Where a key's value is listed, if it has one. */
@@ -47,7 +47,10 @@ interface Store {
   freeze(): View
 }
 
-/** Hears what is read. A range is given when it is begun, and grows as it is walked. */
+/**
+ * Is told what a transaction reads, so that conflicts can be found. A range is given when it is begun, and grows as it
+ * is walked.
+ */
 interface Witness {
   range(read: ReadRange): void
   /** The value of this key has been read through an index, where a write may change it and leave its entry. */
@@ -108,7 +111,7 @@ export class StoreRanges implements Ranges {
   }
 }
 
-/** The part of a range that is walked up to a position, with that. */
+/** The part of a range that is walked up to a position, including that position. */
 function through(range: KeyRange, position: string): KeyRange {
   return range.reverse
     ? narrowed(range, Buffer.from(position, 'latin1'), undefined)
@@ -124,7 +127,10 @@ export interface Staged {
   hasValue(record: RecordView): boolean
 }
 
-/** The staged write of some rank has put a value at a position, with weight 1, or taken one from it, with -1. */
+/**
+ * One effect of the staged write number `rank`: it has put a value at a position, with weight 1, or taken one away,
+ * with -1.
+ */
 interface Item {
   position: string
   key: string

@@ -83,7 +83,7 @@ export class Writes {
     return commits.join(sync)
   }
 
-  /** Adds to a key's number, appends the sum, and returns it. The caller joins its group. */
+  /** Adds to a key's number, appends the sum, and returns it. The caller must then wait with `commits.join`. */
   increment(key: Key, by: number, ttl: number | undefined): number {
     const { reads, values, expiry } = this.parts
     const record = reads.recordOf(key)
@@ -99,15 +99,19 @@ export class Writes {
     return Batch.begin(this.encoder, expiry.now().time, retention.enabled, state.maxBytes)
   }
 
-  /** Resolves to `result`, and uses the batch up. A delete of a key that is absent by then writes nothing. */
+  /**
+   * Appends and releases a batch, and resolves to `result` once it is committed. A delete of an absent key writes
+   * nothing.
+   */
   commit<T>(batch: Batch, result: T, sync: boolean, secondary?: SecondaryWrites): Promise<T> {
     const { commits } = this.parts
     return this.appendAll(batch, secondary) ? commits.resolveWith(result, sync) : commits.settle(result, sync)
   }
 
   /**
-   * As `commit`, for a caller who joins the group. Returns whether anything was written. The entries of indexes go first, so that
-   * the store's version is that of the batch's last write, unless that would move a version which has been foretold.
+   * As `commit`, but the caller waits for the group commit itself. Returns whether anything was written. The entries of
+   * secondary indexes go first, so that the store's version is that of the batch's last write. They go last if a
+   * transaction has already been told the versions of its writes.
    */
   appendAll(batch: Batch, secondary = this.parts.indexer.writesFor(batch)): boolean {
     const { record } = this
@@ -155,7 +159,7 @@ export class Writes {
     }
   }
 
-  /** Appends one record, with the value in `draft`. The caller joins its group. */
+  /** Appends one record, with the value in `draft`. The caller must then wait with `commits.join`. */
   appendAlone(type: RecordType, key: Key, time: number, expiresAt: number): void {
     const { draft } = this
     const { log, directory, timeline, retention, indexer } = this.parts
@@ -179,14 +183,17 @@ export class Writes {
   }
 
   /**
-   * Whether a key that is absent is only hidden by a clear. That may yet fail or be cut short by a crash, so a call that
-   * deletes such a key must write its tombstone, though it removes nothing.
+   * Given a key that reads as absent: whether it is only hidden by a `clear` that has yet to write its tombstone. The
+   * clear may still fail or be cut short by a crash, so a delete of such a key must write the tombstone itself.
    */
   lacksTombstone(key: Key): boolean {
     return this.parts.present.clearings.length > 0 && this.isInLog(key)
   }
 
-  /** Writes the tombstone that a pending clear still owes a key, if it owes one. The caller joins its group. */
+  /**
+   * Writes the tombstone that a pending clear still owes a key, if it owes one. The caller must then wait with
+   * `commits.join`.
+   */
   hastenClear(key: Key): void {
     if (!this.lacksTombstone(key)) return
     this.draft.clearValue()
@@ -203,7 +210,7 @@ export class Writes {
     this.appendAll(batch)
   }
 
-  /** Returns where in the log's block the last of them starts, or -1. */
+  /** Appends the records of secondary indexes. Returns where in the log's block the last one starts, or -1. */
   private appendSecondary({ records }: SecondaryWrites, time: number): number {
     const { secondaryDraft: draft, key } = this
     const { log, timeline } = this.parts
@@ -244,7 +251,10 @@ export class Writes {
     return last
   }
 
-  /** Links `this.record` to its key's last version. Returns `false` if it deletes nothing. */
+  /**
+   * With a history, links `this.record` to the last version of its key. Returns `false` if it is a delete of an absent
+   * key.
+   */
   private lookUp({ hashes, hasBlindDeletes }: Batch, index: number): boolean {
     const { record } = this
     const { directory, retention } = this.parts

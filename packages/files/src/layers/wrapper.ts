@@ -1,6 +1,7 @@
 /**
- * A file that is encrypted or compressed starts as a partition of another kind would: with the magic, the format, the
- * kind and a CRC in their usual places. So a release that cannot read it refuses it, and does not take it for damage.
+ * A wrapper is the header of an encrypted or compressed file. It looks like the header of a new kind of partition, with
+ * the magic, the format, the kind and a CRC in their usual places. So a release that cannot read the file refuses it,
+ * and does not take it for damage.
  */
 import { crc32 } from '@firkin/base'
 import { FORMAT_VERSION, HeaderAt, isKnownFormat, PARTITION_HEADER_BYTES, PARTITION_MAGIC } from './format.js'
@@ -33,7 +34,7 @@ export function isSoundHeader(bytes: Buffer): boolean {
   )
 }
 
-/** `undefined` unless `bytes` are a sound header of this wrapper. */
+/** The wrapper's own fields, or `undefined` unless `bytes` are an undamaged header of this wrapper. */
 export function fieldsOf(wrapper: Wrapper, bytes: Buffer): Buffer | undefined {
   const isMatch =
     isSoundHeader(bytes) &&

@@ -8,31 +8,39 @@ import { type Shapeless, withoutShapes } from '../shapeless.js'
 import { damagedFile, type LogFile, toLogRecord } from './log-file.js'
 import type { LogRecord } from './log-record.js'
 
-/** The shapes that one file defines, by which its documents are shown as the JSON or CBOR that they stand for. */
+/**
+ * A document is an object that is stored without its field names. Those are its shape, which a record of the same file
+ * defines. This class collects one file's shapes, so that its documents can be shown as JSON or CBOR.
+ */
 export class FileShapes {
   private readonly table = new ShapeTable()
   private searchedTo = PARTITION_HEADER_BYTES
 
   constructor(private readonly log: LogFile) {}
 
-  /** Takes any record whose CRC holds. */
+  /** Notes the shape that a record defines, if it defines one. Its CRC must have been checked. */
   learn(record: RecordView): void {
     if (record.type === RecordType.Shape) learnShape(this.table, record)
   }
 
-  /** For a put or tombstone whose CRC holds. */
+  /**
+   * Converts a put or a tombstone, whose CRC has been checked, to its public form. Throws if its value is unreadable.
+   */
   show(record: RecordView, offset: number): LogRecord {
     const shown = this.shapeless(record)
     if (shown || record.valueType !== ValueType.Document) return toLogRecord(record, offset, shown)
     throw damagedFile(this.log.file, offset, 'its value cannot be decoded')
   }
 
-  /** `undefined` for what is no document, is malformed, or has a shape that the file has lost. */
+  /**
+   * A document's value as JSON or CBOR. `undefined` if the record is no document, is malformed, or has a shape that the
+   * file has lost.
+   */
   shapeless(record: RecordView): Shapeless | undefined {
     const { block, valueType, valueStart, valueSize } = record
     if (valueType !== ValueType.Document) return undefined
-    const isCovered = (): boolean => this.table.covers(block, valueStart, valueSize)
-    if (!isCovered()) this.searchUntil(isCovered)
+    const hasItsShapes = (): boolean => this.table.covers(block, valueStart, valueSize)
+    if (!hasItsShapes()) this.searchUntil(hasItsShapes)
     try {
       return withoutShapes(record, this.table)
     } catch (error) {
@@ -41,7 +49,7 @@ export class FileShapes {
     }
   }
 
-  /** Goes on from the last search, past any damage. */
+  /** Reads more of the file for shapes, from where the last search stopped, and skips any damage. */
   private searchUntil(isDone: () => boolean): void {
     const { file, header } = this.log
     const cursor = new RecordCursor(file, header.salt, this.searchedTo, file.size())

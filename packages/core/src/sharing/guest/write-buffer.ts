@@ -4,7 +4,9 @@ import { type Draft, RecordType, type RecordView, ValueType } from '@firkin/reco
 import type { Batch } from '../../writing/index.js'
 import { ANY_VERSION, hasResult, OpCode, OPERATION_BYTES, writeOperation } from '../protocol/index.js'
 
-/** The owner applies a request in one go, and this much takes it about a millisecond. */
+/**
+ * A buffer is full at either limit. The owner applies a request in one go, and this much takes it about a millisecond.
+ */
 export const FULL_BYTES = 256 * 1024
 export const FULL_RECORDS = 1024
 const FIRST_BLOCK_BYTES = 2048
@@ -36,7 +38,10 @@ export class WriteBuffer {
   /** One for each operation that has a result. Filled in before `outcome` resolves. */
   readonly results: (number | Error)[] = []
 
-  /** By their ranks, the operations that an index has refused. Filled in before `outcome` resolves. */
+  /**
+   * The errors of operations that a secondary index has refused, by their places in the buffer. Filled in before
+   * `outcome` resolves.
+   */
   refusals: Map<number, Error> | undefined = undefined
 
   get isFull(): boolean {

@@ -114,7 +114,8 @@ export class IncomingWrites {
     if (catalogVersion !== undefined && catalogVersion !== contents.catalogs.current.version) return false
     if (ranges && hasWrittenIn(contents, ranges, since)) return false
     if (atVersion !== undefined) {
-      // A write may have been told its version, so an epoch that is due begins now, where the guest can see it.
+      // The transaction may have been told the versions of its writes. A new epoch makes versions jump, so one that is
+      // due must begin before the comparison below.
       if (!this.isEmpty) log.reserve(0, 0)
       // For mere reading, an epoch changes nothing. It may not be in the log yet, nor can it be on a full disk.
       const isSame = this.isEmpty
@@ -154,7 +155,10 @@ export class IncomingWrites {
     }
   }
 
-  /** Appends its operations under a receipt, and returns their results. The caller joins the log's group. */
+  /**
+   * Appends the request's operations behind a receipt, by which a later owner can tell that they were applied. Returns
+   * their results. The caller must then wait with `commits.join`.
+   */
   private append(): Buffer {
     const { operations, guest } = this
     const { number } = this.request
@@ -185,7 +189,10 @@ export class IncomingWrites {
     return results
   }
 
-  /** As much as the request can add to the indexes, for which room must be reserved. `undefined` if none covers any key. */
+  /**
+   * An upper bound on the records that the request adds to secondary indexes, for which room must be reserved.
+   * `undefined` if no index covers any of its keys.
+   */
   private foreseeEntries(): SecondaryWrites | undefined {
     const { operations } = this
     const { indexer, writes, contents } = this.engine
@@ -297,7 +304,10 @@ export class IncomingWrites {
     else draft.setValue(block.window(valueStart, valueSize), valueType)
   }
 
-  /** Adds the request's shapes to the store's, as far as they fit, and returns the ids of those that it now has. */
+  /**
+   * A shape is the list of field names that a stored object refers to. This adds the request's shapes to the store's,
+   * as far as they fit, and returns the ids of those that it now has.
+   */
   private admitShapes(): Set<number> {
     const { operations } = this
     const { shapes } = this.engine.contents

@@ -1,6 +1,7 @@
 /**
- * The body of a request to write. A guard is a list of keys, each with the version that was read. An operation is a
- * kind, an operand, and records that lack only their versions, times and CRCs.
+ * The body of a guest's request to write: a guard, and then operations. The guard lists the keys that the guest's
+ * transactions have read, each with its version, and the owner applies the request only if none has changed. An
+ * operation is an `OpCode`, an operand, and records that lack only their versions, times and CRCs.
  */
 import { type Block, CRC_BYTES } from '@firkin/base'
 import type { ShapeTable } from '@firkin/documents'
@@ -22,7 +23,8 @@ export enum OpCode {
 export const ANY_VERSION = -1
 export const OPERATION_BYTES = 9
 export const RESULT_BYTES = 8
-const READ_BYTES = 10
+/** What comes before each key of a guard: the version that was read, and the key's size. */
+const GUARD_HEAD_BYTES = 10
 
 export function hasResult(code: OpCode): boolean {
   return code === OpCode.Conditional || code === OpCode.Increment
@@ -38,7 +40,7 @@ export function writeOperation({ view }: Block, at: number, code: OpCode, operan
 /** Encodes the versions that were read. Each key of the map is a key's bytes as Latin-1. */
 export function encodeGuard(versions: Map<string, number>): Buffer {
   let at = 0
-  for (const key of versions.keys()) at += READ_BYTES + key.length
+  for (const key of versions.keys()) at += GUARD_HEAD_BYTES + key.length
   const guard = Buffer.allocUnsafe(at)
   at = 0
   for (const [key, version] of versions) {
@@ -48,7 +50,7 @@ export function encodeGuard(versions: Map<string, number>): Buffer {
   return guard
 }
 
-/** Walks a body. Making one checks all of it, so that no `ProtocolError` can come once a part has been applied. */
+/** Walks a body. The constructor checks all of it, so that no `ProtocolError` can come once a part has been applied. */
 export class BodyReader {
   recordCount = 0
   resultCount = 0
@@ -67,7 +69,7 @@ export class BodyReader {
     shapes: ShapeTable,
   ) {
     if (guardBytes > block.bytes.length) throw new ProtocolError('the guard is cut short')
-    for (let at = 0; at < guardBytes;) at = this.endOfRead(at)
+    for (let at = 0; at < guardBytes;) at = this.endOfGuardKey(at)
     for (this.at = guardBytes; this.next();) {
       this.operationCount++
       if (hasResult(this.code)) this.resultCount++
@@ -93,8 +95,8 @@ export class BodyReader {
   everyRead(test: (key: Uint8Array, version: number) => boolean): boolean {
     const { block } = this
     for (let at = 0, end; at < this.guardBytes; at = end) {
-      end = this.endOfRead(at)
-      if (!test(block.window(at + READ_BYTES, end - at - READ_BYTES), block.view.getFloat64(at, true)))
+      end = this.endOfGuardKey(at)
+      if (!test(block.window(at + GUARD_HEAD_BYTES, end - at - GUARD_HEAD_BYTES), block.view.getFloat64(at, true)))
         return false
     }
     return true
@@ -116,7 +118,7 @@ export class BodyReader {
     return true
   }
 
-  /** The view is reused. */
+  /** The current operation's next record. The result is reused by the next call. */
   nextRecord(): RecordView {
     const { block, record, at } = this
     const isRecord = at + HEADER_BYTES + CRC_BYTES <= block.bytes.length && record.readHeader(block, at)
@@ -129,11 +131,11 @@ export class BodyReader {
     if ((this.at += bytes) > this.block.bytes.length) throw new ProtocolError('an operation is cut short')
   }
 
-  private endOfRead(at: number): number {
-    const keySize = at + READ_BYTES <= this.guardBytes ? this.block.view.getUint16(at + 8, true) : Infinity
-    if (keySize > MAX_KEY_BYTES || at + READ_BYTES + keySize > this.guardBytes)
+  private endOfGuardKey(at: number): number {
+    const keySize = at + GUARD_HEAD_BYTES <= this.guardBytes ? this.block.view.getUint16(at + 8, true) : Infinity
+    if (keySize > MAX_KEY_BYTES || at + GUARD_HEAD_BYTES + keySize > this.guardBytes)
       throw new ProtocolError('not a guard')
-    return at + READ_BYTES + keySize
+    return at + GUARD_HEAD_BYTES + keySize
   }
 }
 

@@ -1,4 +1,4 @@
-/** How a message is parsed, and checked against what the other end may send. */
+/** How a message is parsed, and checked against what the other end may send. `messages.ts` says what each one means. */
 import {
   aBoolean,
   anInteger,
