@@ -145,9 +145,8 @@ function followChain(files: OpenFiles, partitions: Surveyed[], manifest: Manifes
 }
 
 /**
- * Which store the directory belongs to: the one that has the most partitions in it. The manifest wins a tie, counts
- * the damaged
- * files that it lists as its own, and need not compete with files that only lie beside those.
+ * Which store the directory belongs to: the one that has the most partitions in it. The manifest wins a tie, counts the
+ * damaged files that it lists as its own, and need not compete with files that only lie beside those.
  */
 function ownerOf(
   headers: Map<number, PartitionHeader | undefined>,

@@ -15,8 +15,7 @@ export enum Role {
 
 /**
  * The version at which a copy of a store continues. It cannot know how far its source went, so it jumps far; and by a
- * random amount, so that
- * two restores of one backup do not give out the same versions.
+ * random amount, so that two restores of one backup do not give out the same versions.
  */
 export function farPast(version: number, twoRandomBytes: Buffer): number {
   return version + 2 ** 32 + 2 ** 22 * twoRandomBytes.readUInt16LE()

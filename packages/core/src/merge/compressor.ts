@@ -20,9 +20,9 @@ interface Parts {
 /** Replaces sealed partitions by compressed ones. docs/internals/design.md says why each step is safe to interrupt. */
 export class Compressor {
   /**
-   * A compressed file has the same offsets, so it simply takes the plain one's name, and the index does not change.
-   * But Windows
-   * replaces no file that a reader has open. There it takes a merge, whose outputs are compressed before anyone uses them.
+   * A compressed file has the same offsets, so it simply takes the plain one's name, and the index does not change. But
+   * Windows replaces no file that a reader has open. There it takes a merge, whose outputs are compressed before anyone
+   * uses them.
    */
   readonly isInPlace: boolean
   private isAnnounced = false

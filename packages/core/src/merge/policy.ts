@@ -88,9 +88,8 @@ export class MergePolicy {
   }
 
   /**
-   * Of the partitions that are dead by at least `deadRatio`, all that have dead space, or are compressed though that
-   * is now off. Those
-   * that keep tombstones from being dropped come first.
+   * Of the partitions that are dead by at least `deadRatio`, all that have dead space, or are compressed though that is
+   * now off. Those that keep tombstones from being dropped come first.
    */
   everything(deadRatio: number): Partition[] {
     const eligible = this.sealed.filter((partition) => this.isDead(partition, deadRatio))

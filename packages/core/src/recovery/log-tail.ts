@@ -170,9 +170,8 @@ export class LogTail {
   }
 
   /**
-   * Call this when `next` has ended. What follows the log's end is a torn tail, unless it is known to have been
-   * synced: the manifest may
-   * say so, or a sync mark further on. Then it is damage, which this returns.
+   * Call this when `next` has ended. What follows the log's end is a torn tail, unless it is known to have been synced:
+   * the manifest may say so, or a sync mark further on. Then it is damage, which this returns.
    */
   private *findDamage(): Job<FirkinError | undefined> {
     const { partitions, identity } = this.parts

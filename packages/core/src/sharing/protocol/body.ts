@@ -96,7 +96,12 @@ export class BodyReader {
     const { block } = this
     for (let at = 0, end; at < this.guardBytes; at = end) {
       end = this.endOfGuardKey(at)
-      if (!test(block.window(at + GUARD_HEAD_BYTES, end - at - GUARD_HEAD_BYTES), block.view.getFloat64(at, true)))
+      if (
+        !test(
+          block.window(at + GUARD_HEAD_BYTES, end - at - GUARD_HEAD_BYTES),
+          block.view.getFloat64(at, true),
+        )
+      )
         return false
     }
     return true
@@ -132,7 +137,8 @@ export class BodyReader {
   }
 
   private endOfGuardKey(at: number): number {
-    const keySize = at + GUARD_HEAD_BYTES <= this.guardBytes ? this.block.view.getUint16(at + 8, true) : Infinity
+    const keySize =
+      at + GUARD_HEAD_BYTES <= this.guardBytes ? this.block.view.getUint16(at + 8, true) : Infinity
     if (keySize > MAX_KEY_BYTES || at + GUARD_HEAD_BYTES + keySize > this.guardBytes)
       throw new ProtocolError('not a guard')
     return at + GUARD_HEAD_BYTES + keySize
