@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { killAt, runCrowd } from '../simulation/crowd.js'
+import { runIndexedAlone, runIndexedShared } from '../simulation/indexed-histories.js'
 import { compareOwnerAndGuest } from '../simulation/owner-and-guest.js'
 import { damageSharedIndex } from '../simulation/shared-damage.js'
 import { labelled, runModel, sweepFaults, sweepPowerCuts } from '../simulation/sweeps.js'
@@ -45,6 +46,7 @@ export const KINDS = {
       evictions: seed % 6 === 0,
       readers: true,
     }),
+  indexes: (seed) => (seed % 2 === 0 ? runIndexedAlone : runIndexedShared)(seed >> 1, 120),
   kills: (seed) => kill(seed),
   crowds: crowd,
   takeovers: killShared,
