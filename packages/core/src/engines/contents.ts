@@ -1,4 +1,3 @@
-import { hasCode } from '@firkin/base'
 import { ShapeTable } from '@firkin/documents'
 import type { Folder } from '@firkin/files'
 import { type Location, Space } from '@firkin/runs'
@@ -38,7 +37,7 @@ import {
   type Reads,
   Scans,
 } from '../reading/index.js'
-import { LogTail, openFiles, UnusableIndex } from '../recovery/index.js'
+import { asUnusableIndex, LogTail, openFiles, UnusableIndex } from '../recovery/index.js'
 import { finishNow, RefCount, type Job, sum, type Workers } from '../runtime/index.js'
 import { Expiry, Receipts, Retention, State, Timeline } from '../time/index.js'
 import { ValueCodec } from '../values/index.js'
@@ -394,7 +393,7 @@ function openDirectory(parts: DirectoryParts, folder: Folder, index: StoredIndex
   try {
     return withRuns(parts.segments, folder, index?.runs ?? [], (runs) => new KeyDirectory(parts, runs, index))
   } catch (error) {
-    throw hasCode(error, 'FIRKIN_CORRUPT', 'FIRKIN_IO') ? new UnusableIndex() : error
+    throw asUnusableIndex(error)
   }
 }
 

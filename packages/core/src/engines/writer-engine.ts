@@ -71,6 +71,7 @@ export class WriterEngine implements Engine {
     const background = backgroundOf(context, recovered, { log, plan, stopping: this.stopper.signal })
     const { maintenance } = (this.background = background)
 
+    const whenIndexHasRoom = (): Promise<void> | undefined => maintenance.index.backpressure()
     const catchUp = (): Promise<void> | undefined => maintenance.backpressure() ?? sweeper.backpressure()
     const backpressure = (): Promise<void> | undefined =>
       this.evictor.backpressure()?.then(catchUp) ?? catchUp()
@@ -140,6 +141,7 @@ export class WriterEngine implements Engine {
       freeze: (clearings) => contents.freeze(clearings),
       present,
       timeline,
+      whenIndexHasRoom,
       turns,
     })
     const victims = new Victims({
@@ -157,6 +159,7 @@ export class WriterEngine implements Engine {
       clears: this.clears,
       sweeper,
       state,
+      whenIndexHasRoom,
       turns,
       stats: context.evicted,
       warn,
@@ -176,7 +179,9 @@ export class WriterEngine implements Engine {
       (await createStore({ folder, capacity: settings.partitionSize, createdAt: clock.now() }, environment))
     const recovered = await Contents.recover(context, manifest)
     try {
-      return await WriterEngine.resume(context, recovered, unlock, isReplica)
+      const engine = await WriterEngine.resume(context, recovered, unlock, isReplica)
+      await engine.background.maintenance.index.catchUpAtOpen()
+      return engine
     } catch (error) {
       await recovered.contents.discard()
       throw error

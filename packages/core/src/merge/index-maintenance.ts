@@ -64,7 +64,7 @@ export class IndexMaintenance {
 
   /** Starts what is due. `isIdle` tells whether writes have paused. Returns in how many milliseconds more may be due. */
   review(isIdle: () => boolean, mayMerge: boolean): number {
-    const { directory, compactor, checkpointer, merger, rebuild, settings, stats, stopping } = this.parts
+    const { directory, compactor, checkpointer, merger, rebuild, stats, stopping } = this.parts
     if (directory.isDamaged) {
       if (this.compacting.every(({ running }) => !running))
         this.rebuilding.start(() =>
@@ -73,11 +73,20 @@ export class IndexMaintenance {
     } else if (compactor.dueRuns().length > 0 && this.compacting.every(({ waitMs }) => waitMs <= 0)) {
       this.compacting.find(({ running }) => !running)?.start(() => compactor.compactDue(stopping))
     }
-    const { tailBytes } = checkpointer
-    const isLong = directory.isTableFull || tailBytes >= Math.min(2 * settings.partitionSize, MAX_TAIL_BYTES)
-    const isWorthAPause = (checkpointer.hasNews || tailBytes >= MiB) && !stats.running && isIdle()
-    if (isLong || isWorthAPause || (checkpointer.isOwed && !stats.running)) this.checkpoint()
+    const isWorthAPause =
+      (checkpointer.hasNews || checkpointer.tailBytes >= MiB) && !stats.running && isIdle()
+    if (this.isTailLong || isWorthAPause || (checkpointer.isOwed && !stats.running)) this.checkpoint()
     return mayMerge ? this.reviewHistory() : Infinity
+  }
+
+  /**
+   * Takes a checkpoint that is due before `open` resolves. Until a rebuilt index is in the manifest, each guest and reader
+   * builds its own, all in memory. And a program that always ends with `process.exit` would replay more at each start.
+   * Never rejects.
+   */
+  async catchUpAtOpen(): Promise<void> {
+    if (this.isTailLong || this.parts.checkpointer.isOwed) this.checkpoint()
+    await this.checkpointing.running
   }
 
   /**
@@ -88,6 +97,13 @@ export class IndexMaintenance {
     const { compactor } = this.parts
     const entries = sum(compactor.dueRuns(), (run) => run.entries)
     if (entries <= maxEntries || compactor.isCrowded) await compactor.compactDue()
+  }
+
+  private get isTailLong(): boolean {
+    const { directory, checkpointer, settings } = this.parts
+    return (
+      directory.isTableFull || checkpointer.tailBytes >= Math.min(2 * settings.partitionSize, MAX_TAIL_BYTES)
+    )
   }
 
   private checkpoint(): void {

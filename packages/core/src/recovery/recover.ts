@@ -1,4 +1,4 @@
-import { damaged, hasCode } from '@firkin/base'
+import { damaged, errnoOf, hasCode } from '@firkin/base'
 import { partitionName } from '@firkin/files'
 import { readPartitionHeader } from '@firkin/record'
 import type { Manifest } from '../checkpoint/index.js'
@@ -9,6 +9,15 @@ import type { LogTail } from './log-tail.js'
 
 /** The index files turned out to be of no use before the store was open, so recovery starts over without them. */
 export class UnusableIndex extends Error {}
+
+/** The process or the machine has run out of something. That says nothing of the file, and a rebuild would need more. */
+const SHORTAGES = ['EMFILE', 'ENFILE', 'ENOMEM']
+
+/** What to throw for a failure to open or check an index file. */
+export function asUnusableIndex(error: unknown): unknown {
+  const isOfFile = hasCode(error, 'FIRKIN_CORRUPT', 'FIRKIN_IO') && !SHORTAGES.includes(errnoOf(error) ?? '')
+  return isOfFile ? new UnusableIndex() : error
+}
 
 interface Parts {
   partitions: PartitionSet
@@ -40,7 +49,7 @@ export function* openFiles(
     try {
       yield* segment.check()
     } catch (error) {
-      throw hasCode(error, 'FIRKIN_CORRUPT', 'FIRKIN_IO') ? new UnusableIndex() : error
+      throw asUnusableIndex(error)
     }
   }
 }

@@ -24,6 +24,8 @@ interface Parts {
   freeze(clearings?: readonly Clearing[]): View
   present: Present
   timeline: Timeline
+  /** Returns what must be waited for before the index takes more entries, if anything. */
+  whenIndexHasRoom: () => Promise<void> | undefined
   turns: Turns
 }
 
@@ -74,10 +76,11 @@ export class Clears {
   }
 
   private async inSlices(job: Job): Promise<void> {
-    const { turns, log, commits } = this.parts
+    const { turns, log, commits, whenIndexHasRoom } = this.parts
     const release = commits.hold()
     do {
-      await turns.share()
+      // Backpressure works by putting off acknowledgements, and no slice waits for one.
+      await (whenIndexHasRoom() ?? turns.share())
       await log.pipeline.flushed()?.ended
     } while (!job.next().done)
     await log.pipeline.flushed()?.ended

@@ -18,6 +18,8 @@ interface Parts {
   clears: Pick<Clears, 'ended'>
   sweeper: Pick<Sweeper, 'isDue' | 'sweep'>
   state: State
+  /** Returns what must be waited for before the index takes more entries, if anything. */
+  whenIndexHasRoom: () => Promise<void> | undefined
   turns: Turns
   stats: { evictions: number }
   warn: (error: unknown) => void
@@ -60,11 +62,14 @@ export class Evictor {
 
   /** Keys that were cleared or have expired count until they are removed, and no live key should go in their place. */
   private async makeRoom(): Promise<void> {
-    const { clears, sweeper, turns } = this.parts
+    const { clears, sweeper, turns, whenIndexHasRoom } = this.parts
     for (let waits = 1; ; waits++) {
       await clears.ended
       if (sweeper.isDue) await sweeper.sweep()
-      if (await turns.inSlices(this.steps(waits < MAX_WAITS_FOR_CLEARS))) return
+      const job = this.steps(waits < MAX_WAITS_FOR_CLEARS)
+      let step
+      while (!(step = job.next()).done) await (whenIndexHasRoom() ?? turns.share())
+      if (step.value) return
     }
   }
 

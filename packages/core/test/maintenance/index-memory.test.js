@@ -1,0 +1,105 @@
+import { cpSync, statSync } from 'node:fs'
+import { nodeEnvironment } from '@firkin/core/internal'
+import { describe, expect, test } from 'vitest'
+import { scratchDirectory } from '../../../../test/support/scratch.js'
+import {
+  directoryOf,
+  environmentWith,
+  failure,
+  fill,
+  filesIn,
+  keyOf,
+  KiB,
+  MiB,
+  openReader,
+  openStore,
+  reopen,
+  reopenWithoutIndex,
+  times,
+  valueOf,
+} from '../stores.js'
+
+const OPTIONS = { indexMemory: MiB, sync: false, merge: { auto: false } }
+/** An entry for each takes about twice `indexMemory`. */
+const KEYS = 2000
+const isNoSocket = (path) => !statSync(path).isSocket()
+
+function putLongKeys(db, start, count) {
+  return db.batch(
+    times(count, (index) => ({ type: 'put', key: keyOf(start + index).padEnd(KiB, '.'), value: 1 })),
+  )
+}
+
+async function largeStore(options) {
+  const db = await openStore({ ...OPTIONS, ...options }, undefined, environmentWith({}))
+  await putLongKeys(db, 0, KEYS)
+  return reopen(db)
+}
+
+describe('the index stays within indexMemory', () => {
+  test('while a large range is cleared', async () => {
+    const db = await largeStore()
+    const peak = await peakDuring(db, db.clear())
+    expect(db.size).toBe(0)
+    expect(peak).toBeLessThan(1.25 * MiB)
+  })
+
+  test('while most of a cache is evicted', async () => {
+    const db = await largeStore({ maxBytes: 3 * MiB })
+    const peak = await peakDuring(db, db.put('large', Buffer.alloc(3 * MiB - 64 * KiB)))
+    expect(db.size).toBeLessThan(KEYS / 10)
+    expect(peak).toBeLessThan(1.25 * MiB)
+  })
+
+  test('in a reader that opens as soon as the writer has rebuilt it', async () => {
+    const db = await reopenWithoutIndex(await largeStore())
+    const reader = await openReader(db, { indexMemory: MiB })
+    expect([db.recovery.rebuiltIndex, reader.recovery.rebuiltIndex, reader.size]).toEqual([true, false, KEYS])
+    expect(reader.stats().indexBytes).toBeLessThan(MiB)
+  })
+
+  test('in a program that always exits as soon as its write has resolved', async () => {
+    let directory = scratchDirectory()
+    for (let start = 0; start < KEYS; start += 200) {
+      const db = await openStore(OPTIONS, directory, environmentWith({}))
+      expect([db.size, db.recovery.replayedRecords <= 200]).toEqual([start, true])
+      await putLongKeys(db, start, 200)
+      cpSync(directory, (directory = scratchDirectory()), { recursive: true, filter: isNoSocket })
+    }
+  })
+
+  async function peakDuring(db, work) {
+    let peak = 0
+    for (let isOver = false; !isOver; peak = Math.max(peak, db.stats().indexBytes))
+      isOver = await Promise.race([
+        work.then(() => true),
+        new Promise((resolve) => setImmediate(resolve, false)),
+      ])
+    return peak
+  }
+})
+
+test.each([
+  ['writer', {}],
+  ['reader', { readOnly: true }],
+])(
+  'a %s that has run out of descriptors says so, and does not take the index for lost',
+  async (_, options) => {
+    const db = await openStore()
+    await fill(db, 100)
+    await db.close()
+    const directory = directoryOf(db)
+    const before = filesIn(directory)
+    const open = (path, ...rest) => {
+      if (/hashtable\.\d+$/.test(path))
+        throw Object.assign(new Error('too many open files'), { code: 'EMFILE' })
+      return nodeEnvironment.fs.open(path, ...rest)
+    }
+    await expect(openStore(options, directory, environmentWith({}, { open }))).rejects.toEqual(
+      failure('IO', 'ulimit'),
+    )
+    expect(filesIn(directory)).toEqual(before)
+    const again = await openStore(options, directory)
+    expect([again.recovery.rebuiltIndex, again.get(keyOf(7))]).toEqual([false, valueOf(7)])
+  },
+)
