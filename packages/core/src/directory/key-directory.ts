@@ -58,7 +58,10 @@ export class KeyDirectory implements Totals {
   nextDeadline = Infinity
   /** How many puts have had a deadline. */
   deadlinesAdded = 0
-  /** Rises whenever the record that defines the secondary indexes is written or undone. Its key alone has one byte. */
+  /**
+   * Rises whenever the record that defines the secondary indexes is written or undone. No other secondary key is one
+   * byte long.
+   */
   catalogChanges = 0
   /** Every write after this version is of the secondary space. `Infinity` until one of either space has been seen. */
   lastKeyVersion = Infinity
@@ -383,7 +386,10 @@ export class KeyDirectory implements Totals {
     return this.layers.find(this.probe.load(space, key), key.hash, into, Infinity)
   }
 
-  /** For a write that continues no history. It ends the store's whole past, unless its key was absent long before. */
+  /**
+   * For a write that is not linked to the version before it. Notes that the whole store can no longer be read as it was
+   * before this write or, if its key was already absent, before that key went.
+   */
   private noteUnlinked(
     { version, timestamp, expiresAt, type }: RecordView,
     mayBeHistory: boolean,

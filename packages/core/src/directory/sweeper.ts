@@ -112,9 +112,8 @@ export class Sweeper {
   }
 
   /**
-   * Runs after each write. Returns what writers must wait for, if anything. A sweep gets one slice a turn, however
-   * much they
-   * write in one, so it could otherwise fall behind for good.
+   * Runs after each write. Returns what writers must wait for, if anything. A sweep gets one slice a turn, however much
+   * they write in one, so it could otherwise fall behind for good.
    */
   backpressure(): Promise<void> | undefined {
     const { directory, clock } = this.parts
