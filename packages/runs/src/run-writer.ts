@@ -156,7 +156,7 @@ class SegmentWriter {
       deadlinesStart,
       deadlines: deadlines.count,
       keySectors: out.count,
-      tagSectors: filter.count,
+      filterSectors: filter.count,
       nextDeadline: deadlines.earliest,
       pruneAt: pruneAt < Infinity ? pruneAt : undefined,
     }

@@ -34,7 +34,7 @@ export interface StoredSegment {
   deadlines: number
   /** The lengths of the two files: `keys.N`, and the Bloom filter in `hashtable.N`. */
   keySectors: number
-  tagSectors: number
+  filterSectors: number
   /** Every key of the segment that expires before this time has been dealt with. Absent if all have been. */
   nextDeadline?: number
   /** When some of its history will be past the limit on age. Absent if none ever will. */
@@ -51,7 +51,7 @@ export function segmentFileName(file: SegmentFile, id: number): string {
 /** How many sectors one of a segment's files has, and the token of their CRCs. */
 export function layoutOf(segment: StoredSegment, file: SegmentFile): { sectors: number; token: number } {
   return {
-    sectors: file === 'keys' ? segment.keySectors : segment.tagSectors,
+    sectors: file === 'keys' ? segment.keySectors : segment.filterSectors,
     token: tokenOf(segment.token, file),
   }
 }
@@ -81,7 +81,7 @@ export class Segment {
   }
 
   mayHave(hash: number): boolean {
-    return mayHaveHash(this.filter!, this.stored.tagSectors, hash)
+    return mayHaveHash(this.filter!, this.stored.filterSectors, hash)
   }
 
   /** Whether the segment has the key. If so, `into` has its newest entry. */

@@ -140,8 +140,8 @@ describe(`a run of 20,000 random keys of 16 bytes (seed ${SEED})`, () => {
 
   test('takes no more than 36 bytes a key, and a lookup reads its filter and one node of each level', () => {
     const { keys, run, loads, stored } = largeRun()
-    const [{ keySectors, tagSectors, depth }] = stored
-    expect(((keySectors + tagSectors) * SECTOR_BYTES) / keys.length).toBeLessThan(36)
+    const [{ keySectors, filterSectors, depth }] = stored
+    expect(((keySectors + filterSectors) * SECTOR_BYTES) / keys.length).toBeLessThan(36)
     expect(depth).toBe(2)
     for (const key of keys.slice(0, 2000)) find(run, key)
     expect(loads.count / 2000).toBeLessThan(4.1)

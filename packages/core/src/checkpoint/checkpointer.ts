@@ -10,13 +10,8 @@ import { randomId, type State, type StoredReceipts, type Timeline } from '../tim
 import type { Compactor } from './compactor.js'
 import type { IndexFiles } from './index-files.js'
 import { type Manifest, writeManifest } from './manifest.js'
-import {
-  recencyFileOf,
-  type SavedCatalog,
-  saveRecency,
-  type StoredIndex,
-  type StoredRecency,
-} from './saved-index.js'
+import { saveRecency } from './recency-file.js'
+import { recencyFileOf, type SavedCatalog, type StoredIndex, type StoredRecency } from './saved-index.js'
 
 interface Parts {
   folder: Folder

@@ -15,7 +15,8 @@ export {
   writeManifest,
 } from './manifest.js'
 export { beginLog, createStore, prepareLog, type SealedStore } from './new-store.js'
-export { Rebuild, REBUILD_CHANNEL, SeparateLedger } from './rebuild.js'
+export { Rebuild, REBUILD_CHANNEL } from './rebuild.js'
+export { loadRecency } from './recency-file.js'
 export {
   addMarker,
   FENCED_MARKER,
@@ -30,13 +31,13 @@ export {
   filesOfIndex,
   type IndexFile,
   indexIdOf,
-  loadRecency,
   payloadsOf,
   type SavedCatalog,
   segmentFileNames,
   type StoredIndex,
   withRuns,
 } from './saved-index.js'
+export { SeparateLedger } from './separate-ledger.js'
 export {
   BACKUP_MARKER,
   findManifest,

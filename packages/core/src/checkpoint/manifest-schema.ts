@@ -91,7 +91,7 @@ const SEGMENT_FIELDS = {
   deadlinesStart: id,
   deadlines: count,
   keySectors: id,
-  tagSectors: id,
+  filterSectors: id,
   nextDeadline: optional(number),
   pruneAt: optional(number),
 }

@@ -3,9 +3,8 @@ import { channel } from 'node:diagnostics_channel'
 import { damaged } from '@firkin/base'
 import { PARTITION_HEADER_BYTES } from '@firkin/files'
 import { RecordCursor, type Run, Step, VersionOrder } from '@firkin/record'
-import type { Location } from '@firkin/runs'
 import type { Progress } from '../api/index.js'
-import type { KeyDirectory, Ledger } from '../directory/index.js'
+import type { KeyDirectory } from '../directory/index.js'
 import type { Partition, PartitionSet } from '../partitions/index.js'
 import { type Job, sum, type Turns } from '../runtime/index.js'
 import type { Compactor } from './compactor.js'
@@ -111,45 +110,5 @@ export class Rebuild {
     partition.forgetMarkers()
     const cursor = new RecordCursor(partition, this.salt, start, size)
     return [{ partition, cursor, firstVersion, lastVersion: isNew ? lastVersion : 0 }]
-  }
-}
-
-/** Counts the live records of a directory that is being rebuilt beside the one in use. */
-export class SeparateLedger implements Ledger {
-  private readonly byId = new Map<number, { liveEntries: number; liveBytes: number }>()
-
-  constructor(private readonly partitions: PartitionSet) {}
-
-  isCurrent(): boolean {
-    return true
-  }
-
-  canTrace(): boolean {
-    return true
-  }
-
-  account({ partition, size }: Location, sign: number): void {
-    const usage = this.usageOf(partition)
-    usage.liveEntries += sign
-    usage.liveBytes += sign * size
-  }
-
-  noteDeath(record: Location, version: number): void {
-    this.partitions.noteDeath(record, version)
-  }
-
-  usageOf(id: number): { liveEntries: number; liveBytes: number } {
-    let usage = this.byId.get(id)
-    if (!usage) this.byId.set(id, (usage = { liveEntries: 0, liveBytes: 0 }))
-    return usage
-  }
-
-  usages(): Iterable<[number, { liveEntries: number; liveBytes: number }]> {
-    return this.byId
-  }
-
-  /** Makes its counts the partitions' own. */
-  handOver(): void {
-    for (const partition of this.partitions.list()) Object.assign(partition, this.usageOf(partition.id))
   }
 }

@@ -1,20 +1,16 @@
 /** The index as a manifest lists it. It reflects the log up to the manifest's `version`, and no further. */
-import { Block } from '@firkin/base'
 import { type File, type Folder, MAX_FILE_NUMBER } from '@firkin/files'
 import {
   layoutOf,
-  openIndexFile,
   PAYLOAD_BYTES,
   requireSectors,
   SectorStream,
-  SectorWriter,
   SEGMENT_FILES,
   segmentFileName,
   SortedRun,
   type StoredSegment,
 } from '@firkin/runs'
-import type { OpenRun, OpenSegment, OpenSegments, Recency, Totals } from '../directory/index.js'
-import type { Job, Turns } from '../runtime/index.js'
+import type { OpenRun, OpenSegment, OpenSegments, Totals } from '../directory/index.js'
 
 export interface StoredIndex extends Totals {
   /** The runs, newest first, each as a list of segments. */
@@ -88,46 +84,6 @@ export function withRuns<T>(
   } finally {
     for (const { holders } of opened) holders.release()
   }
-}
-
-export async function saveRecency(
-  folder: Folder,
-  recency: Recency,
-  id: number,
-  token: number,
-  turns: Turns,
-): Promise<StoredRecency> {
-  const stored = { id, token, bytes: 0 }
-  await folder.fill(recencyFileOf(stored).name, async (file) => {
-    const out = new SectorWriter(file, token)
-    let rest = Buffer.alloc(0)
-    for (const part of recency.save()) {
-      const bytes = Buffer.concat([rest, part])
-      rest = bytes.subarray(bytes.length - (bytes.length % PAYLOAD_BYTES))
-      out.add(new Block(bytes), bytes.length - rest.length)
-      stored.bytes += part.length
-      await turns.share()
-    }
-    out.add(new Block(rest), rest.length)
-    out.flush()
-  })
-  return stored
-}
-
-export function* loadRecency(folder: Folder, recency: Recency, stored: StoredRecency): Job {
-  const contents = Buffer.allocUnsafe(stored.bytes + PAYLOAD_BYTES)
-  // If the file is of no use, the next save replaces it.
-  recency.changed = true
-  const file = openIndexFile(folder, recencyFileOf(stored).name)
-  try {
-    let at = 0
-    for (const payload of payloadsOf(file, recencyFileOf(stored)))
-      yield void (at += payload.copy(contents, at))
-  } finally {
-    file.close()
-  }
-  recency.changed = false
-  yield* recency.restore(contents.subarray(0, stored.bytes))
 }
 
 /** Checks every sector of a file, and yields the payloads of all but the header. Each is valid until the next. */

@@ -111,7 +111,7 @@ export class OpenSegment extends Segment {
 
   /** The size of its Bloom filter and of its tree's inner nodes, which every lookup needs. */
   get hotBytes(): number {
-    return (this.stored.tagSectors + this.stored.deadlinesStart - this.stored.leavesEnd) * SECTOR_BYTES
+    return (this.stored.filterSectors + this.stored.deadlinesStart - this.stored.leavesEnd) * SECTOR_BYTES
   }
 
   /** The filter only spares a search, so damage to it fails no read. The index is rebuilt all the same. */

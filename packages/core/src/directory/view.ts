@@ -109,7 +109,7 @@ export class View implements Perspective {
   }
 
   /** Sorts one more step of the view's tables, and tells whether they are now sorted. */
-  get isSorted(): boolean {
+  sortSome(): boolean {
     return this.layers.sortSome(this.end, SORTED_A_STEP)
   }
 

@@ -109,7 +109,7 @@ export class RangeReader<T> implements RangeIterator<T> {
     try {
       do {
         if (this.#failure) throw this.#failure
-        if (this.#left > 0 && !this.#view.isSorted)
+        if (this.#left > 0 && !this.#view.sortSome())
           await turns.inSlices(this.#view.sort(), lifetime.requireOpen)
         const isLong = this.#chunkKeys === MAX_CHUNK_KEYS
         const misses = this.#left > 0 ? this.#gather(items) : []

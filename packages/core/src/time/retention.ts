@@ -1,5 +1,5 @@
+import { type Floor, raise } from '@firkin/runs'
 import type { HistoryOptions } from '../api/index.js'
-import type { Horizon } from './expiry.js'
 
 /** The history setting as it is stored: `false`, or limits of which none, one or both are set. */
 export type HistorySetting = false | HistoryOptions
@@ -13,12 +13,12 @@ export class Retention {
    * Before this version and time, a key may have existed of which nothing is left. From them on, a key that
    * has no trace did not exist.
    */
-  readonly floor: Horizon = { version: 0, time: 0 }
+  readonly floor: Floor = { version: 0, time: 0 }
   /**
    * Every write after this version is kept, and so is every value that was current both at this version or later and at
    * this time or later. So the whole store can be read as it was from then on.
    */
-  readonly pastFloor: Horizon = { version: 0, time: 0 }
+  readonly pastFloor: Floor = { version: 0, time: 0 }
 
   get setting(): HistorySetting {
     if (!this.enabled) return false
@@ -51,13 +51,8 @@ export class Retention {
 }
 
 /** The latest version and the latest time among some floors. */
-export function latestOf(floors: Horizon[]): Horizon {
+export function latestOf(floors: Floor[]): Floor {
   const latest = { version: 0, time: 0 }
   for (const { version, time } of floors) raise(latest, version, time)
   return latest
-}
-
-function raise(floor: Horizon, version: number, time: number): void {
-  if (version > floor.version) floor.version = version
-  if (time > floor.time) floor.time = time
 }
