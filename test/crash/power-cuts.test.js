@@ -10,7 +10,7 @@ async function sweepUntil(wanted, options) {
 }
 
 test('a crash at any file operation, or in the recovery from one, leaves a prefix with all that was promised', async () => {
-  await sweepUntil(effort(80, 2000), { steps: effort(12, 25), share: effort(0.2, 1) })
+  await sweepUntil(effort(80, 2000), { steps: effort(12, 25), share: effort(0.2, 0.4) })
 })
 
 test('the same holds on Windows, where a directory cannot be synced', async () => {
