@@ -27,8 +27,9 @@ export function catalogAfterRepair(
   const indexes = stored.indexes.map((definition, rank) => ({
     ...definition,
     id: firstId + rank,
+    build: { processedBytes: 0, totalBytes: 0 },
     // A build that was under way may still fail, as it would have.
-    build: { processedBytes: 0, totalBytes: 0, isRepair: !definition.build || definition.build.isRepair },
+    isRepaired: !definition.build || definition.isRepaired,
   }))
   return { nextId: firstId + indexes.length, indexes, dropped: [[1, firstId]], failures: [] }
 }

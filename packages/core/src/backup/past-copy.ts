@@ -109,7 +109,7 @@ class EntryWriter {
     this.version = farPast(past.version, randomBytes(2))
     this.epoch = { id: randomId(), after: past.version, base: this.version }
     writer.encode(Object.assign(draftEpoch(this.epoch), { timestamp }))
-    this.write(new SecondaryWrites().putCatalog(past.catalog.forCopy()).toDrafts())
+    this.write(new SecondaryWrites().putCatalog(past.catalog.forCopy(past.version)).toDrafts())
   }
 
   /** Returns `true` once a partition is full. */

@@ -116,6 +116,7 @@ export class WriterEngine implements Engine {
       writes,
       commits,
       directory,
+      timeline,
       freeze: () => contents.freeze([]),
       isStillReplica: () => this.isStillReplica,
       chunkBytes: context.budget.tableBytes / 4,

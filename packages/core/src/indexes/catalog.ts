@@ -80,14 +80,15 @@ export class Catalog {
   }
 
   /**
-   * The catalog for a copy that `entriesOf` fills. The copy has no entry of a dropped index. An unfinished build starts
-   * again there, to check what is unique.
+   * The catalog of such a copy, of the state at a version. A unique index that was not whole by then is built again there,
+   * and so is removed if that state has duplicates.
    */
-  forCopy(): StoredCatalog {
-    const indexes = this.stored.indexes.map((definition) => ({
-      ...definition,
-      build: definition.build && { processedBytes: 0, totalBytes: 0 },
-    }))
+  forCopy(version: number): StoredCatalog {
+    const indexes = this.stored.indexes.map((definition) => {
+      const { build, unique, wholeSince = 0 } = definition
+      const isInDoubt = build !== undefined || (unique && wholeSince > version)
+      return isInDoubt ? { ...definition, build: { processedBytes: 0, totalBytes: 0 } } : definition
+    })
     return { ...this.stored, indexes, dropped: [], failures: [] }
   }
 
@@ -139,8 +140,8 @@ export class Catalog {
     return found && removes ? this.without(found.id) : undefined
   }
 
-  withBuild(id: number, build: Build | undefined): StoredCatalog {
-    const indexes = this.stored.indexes.map((other) => (other.id === id ? { ...other, build } : other))
+  withProgress(id: number, progress: Pick<StoredDefinition, 'build' | 'wholeSince'>): StoredCatalog {
+    const indexes = this.stored.indexes.map((other) => (other.id === id ? { ...other, ...progress } : other))
     return { ...this.stored, indexes }
   }
 

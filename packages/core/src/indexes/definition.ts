@@ -19,8 +19,6 @@ export interface Build {
   after?: string
   processedBytes: number
   totalBytes: number
-  /** A repair's build keeps duplicates and leaves out what cannot be indexed, where any other would give up. */
-  isRepair?: boolean
 }
 
 export interface StoredDefinition extends Definition {
@@ -28,6 +26,10 @@ export interface StoredDefinition extends Definition {
   id: number
   /** Absent once the index is whole. */
   build?: Build
+  /** The store's version when the index became whole. Before that, its values need not have been unique. */
+  wholeSince?: number
+  /** A repair has built it, or is to. Such a build keeps duplicates, and leaves out a value that cannot be indexed. */
+  isRepaired?: boolean
 }
 
 const isName = ({ length }: string): boolean => length > 0 && length <= MAX_NAME_LENGTH

@@ -96,7 +96,7 @@ export class Indexer {
       }
       const { expiresAt } = found
       const value = this.decode(records.read(found, key))
-      const after = index.definition.build?.isRepair
+      const after = index.definition.isRepaired
         ? index.positionsOf(text, () => value)
         : entriesOf(index, text, value)
       existing.push({ index, key: text, before: NONE, after, expiresAt, isDeadlineMoved: false })
@@ -188,8 +188,7 @@ export class Indexer {
     const claims: Claim[] = []
     this.findUnreadable(written)
     for (const change of written) compare(change, writes, claims)
-    for (const change of existing)
-      compare(change, writes, change.index.definition.build?.isRepair ? [] : claims)
+    for (const change of existing) compare(change, writes, change.index.definition.isRepaired ? [] : claims)
     const hidden = claims.length > 0 ? this.requireUnique(claims, written) : NONE
     if (hidden.length === 0) return writes
     for (const key of new Set(hidden)) batch.delete(this.load(key))
@@ -207,7 +206,8 @@ export class Indexer {
       const rival = claimants.get(claim)
       if (rival !== undefined) throw conflict(index, key, rival)
       claimants.set(claim, key)
-      if (tupleSearch.search(directory.layers, bytes, bytes.write(claim, 'latin1')) === Match.None) continue
+      if (tupleSearch.search(directory.layers, Infinity, bytes, bytes.write(claim, 'latin1')) === Match.None)
+        continue
       for (const entry of this.entriesIn(index.rangeOfClaim(claim))) {
         const holder = index.keyOf(entry)
         if (holder === key) continue

@@ -149,14 +149,16 @@ export class SecondaryIndex implements Order {
   first(view: View, tuple: unknown, role: string): Omit<KeyCursor, 'next'> | undefined {
     const { scratch, prefix, found } = this
     const bound = this.boundOf(tuple, role)
-    const isWhole = (tuple as unknown[]).length === this.paths.length
-    const match = isWhole ? tupleSearch.search(view.layers, bound, bound.length) : Match.Unknown
+    const match = this.isClaim(tuple as unknown[])
+      ? tupleSearch.search(view.layers, view.end, bound, bound.length)
+      : Match.Unknown
+    view.requireSound()
     if (match === Match.None) return undefined
-    const { firstKey, firstEntry } = tupleSearch
-    if (match === Match.OneRun && view.shows(firstKey, firstEntry)) {
+    const { key, entry } = tupleSearch
+    if (match === Match.Some && view.shows(key, entry)) {
       const start = bound.length + 2
-      const block = this.key.resize(prefix.length + firstKey.keySize - start)
-      joinKey(block, prefix, firstKey.keyBlock, start, firstKey.keySize)
+      const block = this.key.resize(prefix.length + key.keySize - start)
+      joinKey(block, prefix, key.keyBlock, start, key.keySize)
       const { size } = scratch.loadFrom(block, 0, this.key.keySize)
       if (view.locate(scratch, found, true)) return { block, size, entry: found }
     }
@@ -166,6 +168,12 @@ export class SecondaryIndex implements Order {
 
   cursor(view: View, range: KeyRange): KeyCursor {
     return new IndexCursor(view, view.cursor(range, Space.Secondary), this.prefix, this.scratch)
+  }
+
+  /** Whether no two keys can be listed under a tuple, so that any which is found is the first. */
+  private isClaim(tuple: unknown[]): boolean {
+    const { unique, isRepaired } = this.definition
+    return unique && !isRepaired && tuple.length === this.paths.length && !tuple.includes(null)
   }
 
   private boundOf(tuple: unknown, role: string): Buffer {

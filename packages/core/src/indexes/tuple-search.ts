@@ -1,98 +1,124 @@
 /**
- * A unique index asks at each write whether any entry has a certain tuple, and nearly always none has. A cursor would first
- * have to sort the newest rows of the directory's tables, and then search them. So each table gets a Bloom filter of its
- * entries' tuples, which catches up when it is asked, and the runs are searched with cursors that are kept.
+ * A unique index is asked for one whole tuple at each write and each lookup. A cursor would first have to sort the newest
+ * rows of the directory's tables, and then search them. So each table gets a hash table of its entries' tuples, which catches
+ * up when it is asked, and the runs are searched with cursors that are kept.
  */
-import { IndexEntry, KeyBuffer, type KeySpan, type Rows, RunCursor, Space } from '@firkin/runs'
+import { IndexEntry, KeyBuffer, NO_ROW, type Rows, RunCursor, Space } from '@firkin/runs'
 import type { Layers, OpenRun } from '../directory/index.js'
 import { endOfTuple } from '../keys/index.js'
 
 /** How many bytes of an entry are its index's id. */
 export const ID_BYTES = 4
-/** A filter has between this many bits for each row and four times as many. */
-const MIN_BITS_A_ROW = 8
+/** A slot is a row, counted from 1, above eight bits of its tuple's hash. */
+const TAG_BITS = 8
+const TAG_MASK = (1 << TAG_BITS) - 1
+/** Past so many slots a search gives up, so tuples that were chosen to collide cost no more than a cursor does. */
+const MAX_PROBES = 32
+const CROWDED = -1
 
 export enum Match {
   /** No layer has an entry with the tuple. */
   None,
-  /** Just one run has any. `firstKey` and `firstEntry` are its first, which may be a deletion. */
-  OneRun,
+  /** `key` is an entry with the tuple, and `entry` is the newest that the layers have of it, which may be a deletion. */
+  Some,
   /** Only a cursor can tell. */
   Unknown,
 }
 
 class TupleSearch {
   /** These two are valid until the next search. */
-  firstKey!: KeySpan
-  readonly firstEntry = new IndexEntry()
+  readonly key = new KeyBuffer()
+  readonly entry = new IndexEntry()
 
+  /** The byte of the space, the id, the tuple, and the zero that ends it. */
   private readonly wanted = new KeyBuffer()
-  private readonly filters = new WeakMap<Rows, TupleFilter>()
+  private readonly tuples = new WeakMap<Rows, TupleTable>()
   private readonly cursors = new WeakMap<OpenRun, RunCursor>()
 
-  /** `bytes` start with an index's id and a whole tuple, which take `size` of them. */
-  search({ tables, runs }: Layers, bytes: Buffer, size: number): Match {
-    const { wanted, filters, cursors } = this
+  /** `bytes` start with an index's id and a whole tuple, which take `size` of them. `end` is a view's. */
+  search({ tables, runs }: Layers, end: number, bytes: Buffer, size: number): Match {
+    const { wanted, tuples, cursors } = this
     const block = wanted.resize(size + 2)
     block.bytes[0] = Space.Secondary
     for (let at = 0; at < size; at++) block.bytes[1 + at] = bytes[at]
     block.bytes[1 + size] = 0
-    const hash = hashOf(bytes, 0, size)
-    for (const { rows } of tables) {
-      const filter = filters.get(rows) ?? filters.set(rows, new TupleFilter()).get(rows)!
-      if (filter.mayHave(rows, hash)) return Match.Unknown
+    for (let rank = 0; rank < tables.length; rank++) {
+      const { rows } = tables[rank]
+      const table = tuples.get(rows) ?? tuples.set(rows, new TupleTable()).get(rows)!
+      const row = table.newestRow(rows, block.bytes, size + 2)
+      if (row === NO_ROW) continue
+      if (row === undefined || rows.isUndone(row) || (rank === 0 && row >= end)) return Match.Unknown
+      rows.read(row, this.entry)
+      this.key.assign({ keyBlock: rows.keys, keyStart: rows.keyStartOf(row), keySize: rows.keySizeOf(row) })
+      return Match.Some
     }
-    let match = Match.None
     for (const run of runs) {
       const cursor = cursors.get(run) ?? cursors.set(run, new RunCursor(run, false)).get(run)!
       if (!cursor.seek(wanted) || cursor.keySize < wanted.keySize) continue
       if (!cursor.keyBlock.equals(0, block, wanted.keySize)) continue
-      if (match === Match.OneRun) return Match.Unknown
-      match = Match.OneRun
-      cursor.read(this.firstEntry)
-      // The cursor's key, and not the cursor, which would keep its run in memory.
-      this.firstKey = { keyBlock: cursor.keyBlock, keyStart: 0, keySize: cursor.keySize }
+      cursor.read(this.entry)
+      this.key.assign(cursor)
+      return Match.Some
     }
-    return match
+    return Match.None
   }
 }
 
-/** A search is synchronous and calls no user's code, so one instance serves every store. */
+/** It runs none of a program's code, so one serves every store. */
 export const tupleSearch = new TupleSearch()
 
-/** Two bits for each tuple, in one word. */
-class TupleFilter {
-  private words = new Int32Array(8)
+/** For each tuple among a table's entries, its newest row. */
+class TupleTable {
+  private slots = new Int32Array(64)
+  private count = 0
   private rowsSeen = 0
 
-  mayHave(rows: Rows, hash: number): boolean {
-    if (this.rowsSeen < rows.length) this.catchUp(rows)
-    const { words } = this
-    return (~words[(hash >>> 10) & (words.length - 1)] & bitsOf(hash)) === 0
+  /** `undefined` if that is not known. */
+  newestRow(rows: Rows, wanted: Buffer, size: number): number | undefined {
+    while (this.rowsSeen < rows.length) this.add(rows, this.rowsSeen++)
+    const at = this.slotOf(rows, wanted, 0, size, hashOf(wanted, 0, size))
+    if (at === CROWDED) return undefined
+    return this.slots[at] === 0 ? NO_ROW : (this.slots[at] >>> TAG_BITS) - 1
   }
 
-  private catchUp(rows: Rows): void {
-    let { length } = this.words
-    while (32 * length < MIN_BITS_A_ROW * rows.length) length *= 4
-    if (length > this.words.length) [this.words, this.rowsSeen] = [new Int32Array(length), 0]
+  private add(rows: Rows, row: number): void {
     const { bytes } = rows.keys
-    for (; this.rowsSeen < rows.length; this.rowsSeen++) {
-      const start = rows.keyStartOf(this.rowsSeen)
-      if (bytes[start] !== (Space.Secondary as number) || rows.keySizeOf(this.rowsSeen) <= ID_BYTES) continue
-      const hash = hashOf(bytes, start + 1, endOfTuple(bytes, start + 1 + ID_BYTES))
-      this.words[(hash >>> 10) & (length - 1)] |= bitsOf(hash)
+    const start = rows.keyStartOf(row)
+    // The catalog's key is the only short one.
+    if (bytes[start] !== (Space.Secondary as number) || rows.keySizeOf(row) <= ID_BYTES) return
+    const size = endOfTuple(bytes, start + 1 + ID_BYTES) + 1 - start
+    const hash = hashOf(bytes, start, size)
+    const at = this.slotOf(rows, bytes, start, size, hash)
+    if (at === CROWDED) return
+    if (this.slots[at] === 0) this.count++
+    this.slots[at] = ((row + 1) << TAG_BITS) | (hash >>> (32 - TAG_BITS))
+    if (2 * this.count < this.slots.length) return
+    this.slots = new Int32Array(4 * this.slots.length)
+    this.count = this.rowsSeen = 0
+  }
+
+  /** The tuple's slot, or the free one where it would go. */
+  private slotOf(rows: Rows, tuple: Buffer, start: number, size: number, hash: number): number {
+    const { slots } = this
+    const { bytes } = rows.keys
+    for (let probes = 0; probes < MAX_PROBES; probes++) {
+      const at = (hash + probes) & (slots.length - 1)
+      if (slots[at] === 0) return at
+      if ((slots[at] & TAG_MASK) !== hash >>> (32 - TAG_BITS)) continue
+      // No tuple with its zero is the start of another, so a shorter key differs before its end.
+      const other = rows.keyStartOf((slots[at] >>> TAG_BITS) - 1)
+      let same = 0
+      while (same < size && bytes[other + same] === tuple[start + same]) same++
+      if (same === size) return at
     }
+    return CROWDED
   }
 }
 
-function bitsOf(hash: number): number {
-  return (1 << hash) | (1 << (hash >>> 5))
-}
-
-/** FNV-1a, with its high bits folded into the low. It needs no secret, since a collision only costs the use of a cursor. */
-function hashOf(bytes: Buffer, start: number, end: number): number {
+/** FNV-1a, with its high bits folded into the low. */
+function hashOf(bytes: Buffer, start: number, size: number): number {
   let hash = 0x811c9dc5 | 0
-  for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193)
+  for (let at = start; at < start + size; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193)
   hash = Math.imul(hash ^ (hash >>> 15), 0x9e3779b1)
   return hash ^ (hash >>> 16)
 }

@@ -34,6 +34,7 @@ interface Parts {
   writes: Writes
   commits: Commits
   directory: KeyDirectory
+  timeline: { readonly version: number }
   /** Takes a view of the store that also shows the keys which an unfinished `clear` has yet to delete. */
   freeze: () => View
   /**
@@ -157,7 +158,7 @@ export class IndexBuilder {
    * has when its turn comes. A key that was added after the view was indexed by its own put.
    */
   private async buildChunk(view: View, index: SecondaryIndex): Promise<void> {
-    const { catalogs, indexer, writes, chunkBytes } = this.parts
+    const { catalogs, indexer, writes, timeline, chunkBytes } = this.parts
     const { id } = index.definition
     const build = await this.measure(view, index)
     const cursor = view.cursor(remainderOf(index))
@@ -181,11 +182,14 @@ export class IndexBuilder {
         if (!this.isFinal(error)) throw error
         return this.pause(this.store(catalogs.current.withFailure(index.definition, error), false))
       }
-      if (advance === Advance.Ended) secondary.putCatalog(catalogs.current.withBuild(id, undefined))
+      if (advance === Advance.Ended)
+        secondary.putCatalog(
+          catalogs.current.withProgress(id, { build: undefined, wholeSince: timeline.version }),
+        )
       else if (build.processedBytes >= goal) {
         const after = cursor.block.bytes.toString('base64', 0, cursor.size)
         const totalBytes = Math.max(build.totalBytes, build.processedBytes)
-        secondary.putCatalog(catalogs.current.withBuild(id, { ...build, after, totalBytes }))
+        secondary.putCatalog(catalogs.current.withProgress(id, { build: { ...build, after, totalBytes } }))
       }
       isOver = advance === Advance.Ended || build.processedBytes >= goal
       await this.pause(writes.commit(batch, undefined, false, secondary))

@@ -249,6 +249,18 @@ describe('the past', () => {
     expect([keysOf(await reopen(copy)), keysOf(db)]).toEqual(['ebadc', 'ecgfdb'])
   })
 
+  test('a backup from before a unique index has it only if that state has no duplicates', async () => {
+    const db = await openStore({ history: true })
+    await putAll(db, { a: { same: 1, own: 1 }, b: { same: 1, own: 2 } })
+    const [atVersion, directory] = [db.version, scratchDirectory()]
+    await db.delete('b')
+    for (const field of ['same', 'own']) await db.createIndex(field, [field], { unique: true })
+    await db.backup(directory, { atVersion })
+    const copy = await openStore(undefined, directory)
+    await until(() => copy.indexes().every(({ isReady }) => isReady))
+    expect([copy.indexes().map(({ name }) => name), keysOf(copy, {}, 'own')]).toEqual([['own'], 'ab'])
+  })
+
   test('a snapshot of it counts and pages, and refuses indexes', async () => {
     const { db, atVersion } = await changed()
     const snapshot = db.snapshot({ atVersion })
@@ -309,6 +321,25 @@ describe('unique', () => {
       conflict,
     ])
     expect([...db.keys()]).toEqual(['ada', 'bob'])
+  })
+
+  test('a lookup finds the holder of the moment, in the table, in runs and in a snapshot', async () => {
+    const db = await users()
+    const holders = (source) => times(300, (rank) => source.index('index').get([rank])?.key)
+    const give = (name, step) =>
+      putAll(
+        db,
+        Object.fromEntries(times(300 / step, (rank) => [name + rank, { ...user(step * rank), key: name }])),
+      )
+    await give('old', 1)
+    const snapshot = db.snapshot()
+    for (const between of [() => {}, () => db.merge()]) {
+      await db.clear()
+      await give('new', 2)
+      await between()
+      expect(holders(db)).toEqual(times(300, (rank) => (rank % 2 === 0 ? 'new' : undefined)))
+      expect(holders(snapshot)).toEqual(times(300, () => 'old'))
+    }
   })
 
   test('a batch is judged by its end, so two keys can swap', async () => {
