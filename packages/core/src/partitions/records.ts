@@ -111,6 +111,7 @@ export class Records {
   }
 
   private plan(partition: Partition, { offset, size }: Location, unitBytes: number, span: Span): Span {
+    if (offset + size > partition.size) throw damaged(partition.path, offset, Fault.CutShort)
     span.forCache = this.cache.admits(partition, offset, size)
     span.offset = span.forCache ? offset & -unitBytes : offset
     // What lies past the partition's size may yet be cut off and written anew.
