@@ -2,11 +2,15 @@
 import { existsSync, readdirSync, statSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import { ignoringFailure } from '@firkin/base'
-import { partitionIdOf } from '@firkin/files'
+import { isPlaceholderName, partitionIdOf } from '@firkin/files'
 
-/** What may be in the directory of a new store: the files of one that is being created, and those that nobody counts. */
-const NOT_IN_THE_WAY =
-  /^(values\.1|manifest\.next|(writer|shared)\..+|lost\+found|\.(DS_Store|gitignore|gitkeep|keep))$/
+/** The files of a store that is being created. */
+const FIRST_FILES = /^(values\.1|manifest\.next|(writer|shared)\..+)$/
+
+/** Such as `<(…)` and `/dev/stdin` give. Its bytes can be read only once, and in order. */
+export function isPipe(path: string): boolean {
+  return ignoringFailure(() => statSync(path).isFIFO()) ?? false
+}
 
 export function isDirectory(path: string): boolean {
   return ignoringFailure(() => statSync(path).isDirectory()) ?? false
@@ -25,7 +29,8 @@ export function objectionToParent(directory: string): string | undefined {
 
 export function objectionToCreating(directory: string): string | undefined {
   if (!isDirectory(directory)) return objectionToParent(directory)
-  if (readdirSync(directory).every((name) => NOT_IN_THE_WAY.test(name))) return undefined
+  if (readdirSync(directory).every((name) => FIRST_FILES.test(name) || isPlaceholderName(name)))
+    return undefined
   return 'A new store needs a directory that is new or empty.'
 }
 

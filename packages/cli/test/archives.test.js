@@ -1,8 +1,9 @@
+import { execFileSync } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { existsSync, writeFileSync } from 'node:fs'
 import { gzipSync } from 'node:zlib'
 import { expect, test, vi } from 'vitest'
-import { firkin, newPath, readStore, run, start, storeWith } from './firkin.js'
+import { CLI, firkin, newPath, readStore, run, start, storeWith } from './firkin.js'
 
 const fill = (store) => store.sub('users').put('ada', { born: 1815 })
 const ENTRIES = [['!users!ada', { born: 1815 }]]
@@ -32,6 +33,20 @@ test("restore also takes a gzipped archive's path, or a backup's directory, and 
   const other = await storeWith((store) => store.put('kept', 1))
   expect((await run(['restore', file, other])).status).toBe(2)
   expect(await entriesOf(other)).toEqual([['kept', 1]])
+})
+
+test.skipIf(process.platform === 'win32')('restore reads a pipe that is given by its path', async () => {
+  const [file, copy] = [newPath(), newPath()]
+  writeFileSync(file, (await run(['backup', await storeWith(fill), '-'])).bytes)
+  execFileSync('sh', [
+    '-c',
+    'cat "$2" | "$0" "$1" restore /dev/stdin "$3"',
+    process.execPath,
+    CLI,
+    file,
+    copy,
+  ])
+  expect(await entriesOf(copy)).toEqual(ENTRIES)
 })
 
 test('an archive that is empty or cut short fails, leaves no store to open, and can be tried again', async () => {

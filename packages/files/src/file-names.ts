@@ -26,3 +26,8 @@ export function partitionIdOf(name: string): number | undefined {
   const id = Number(/^values\.([1-9]\d*)$/.exec(name)?.[1])
   return id <= MAX_FILE_NUMBER ? id : undefined
 }
+
+/** Whether a directory that has only such names counts as empty: a new volume, or a folder that git keeps. */
+export function isPlaceholderName(name: string): boolean {
+  return /^(lost\+found|\.(DS_Store|gitignore|gitkeep|keep))$/.test(name)
+}

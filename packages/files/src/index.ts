@@ -3,6 +3,7 @@ export {
   compressingName,
   copyingName,
   isIncomingName,
+  isPlaceholderName,
   MAX_FILE_NUMBER,
   partitionIdOf,
   partitionName,

@@ -5,9 +5,10 @@ import { type Command, Option } from 'commander'
 import { addressOf, openReader, withStore } from '../access.js'
 import { encryptionKeyOf, readKeyFile } from '../encryption-key.js'
 import { Failure } from '../failure.js'
+import { Source } from '../import/index.js'
 import { runJob } from '../job.js'
 import { stringify } from '../json/index.js'
-import { isDirectory, objectionToParent } from '../new-store.js'
+import { isDirectory, isPipe, objectionToParent } from '../new-store.js'
 import { define, withExamples } from '../syntax.js'
 import { note, type Output, OutputClosed } from '../terminal/index.js'
 import { AT_FLAG, type AtOptions, momentOf } from '../time.js'
@@ -117,14 +118,16 @@ export function addRestore(program: Command, output: Output): void {
       const objection = objectionToSource(source) ?? objectionToParent(directory)
       if (objection) throw new Failure(objection)
       const encryptionKey = encryptionKeyOf(program) ?? null
+      const isStream = source === '-' || isPipe(source)
       const job = {
         label: 'Restoring',
         aftermath: `${directory} is not a store yet; run the command again.`,
-        isOpenEnded: source === '-',
+        isOpenEnded: isStream,
       }
-      const result = await runJob(job, (task) =>
-        restore(source === '-' ? process.stdin : source, directory, { ...task, encryptionKey }),
-      )
+      const result = await runJob(job, async (task) => {
+        const stream = isStream ? await Source.open(source, task.signal!) : undefined
+        return restore(stream ?? source, directory, { ...task, encryptionKey }).finally(() => stream?.close())
+      })
       await output.result(result, () => `Restored version ${result.version} to ${directory}.`)
     })
 }

@@ -4,6 +4,7 @@ import {
   checkedPath,
   checkOptions,
   errnoOf,
+  FirkinError,
   hasCode,
   invalidArgument,
   ioFailure,
@@ -136,6 +137,9 @@ function pathSource({ fs }: Environment, input: unknown): Source {
     names = fs.list(path)
   } catch (cause) {
     if (errnoOf(cause) !== 'ENOTDIR') throw ioFailure('read', path, cause)
+    // Opening a named pipe would hold the thread until something writes to it.
+    if (fs.status(path).size === 0)
+      throw unusableSource(path, 'is empty, or is a pipe, which must be given as a stream')
     const { size, contents } = storedFile(new Folder(fs, dirname(path)), basename(path))
     return {
       label: path,
@@ -177,8 +181,18 @@ async function receive(files: Files, folder: Folder, keyed: Folder, label: strin
         at += chunk.length
       }
     })
-    // A wrong key shows now, and not after the whole download.
+    requireKey(keyed, name, label)
+  }
+}
+
+/** A wrong key shows at the first partition, and not after the whole download. It is the source that needs the key. */
+function requireKey(keyed: Folder, name: string, label: string): void {
+  try {
     headerOf(keyed, name)
+  } catch (error) {
+    if (!hasCode(error, 'FIRKIN_WRONG_ENCRYPTION_KEY')) throw error
+    const finding = error.message.replace(keyed.pathOf(name), () => label)
+    throw new FirkinError(error.code, `Nothing was restored: ${finding}`, { file: name })
   }
 }
 

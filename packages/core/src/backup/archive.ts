@@ -59,7 +59,7 @@ export async function* readArchive(
   const input = writable.getWriter()
   const stop = (reason: unknown): void => void input.abort(reason).catch(() => {})
   const feed = async (): Promise<void> => {
-    for await (const chunk of inflated(bytes)) await input.write(chunk)
+    for await (const chunk of inflated(bytes, label)) await input.write(chunk)
     await input.close()
   }
   async function* checked<T>(items: AsyncIterable<T>): AsyncGenerator<T, void> {
@@ -68,7 +68,11 @@ export async function* readArchive(
     } catch (cause) {
       signal.throwIfAborted()
       if (cause instanceof FirkinError) throw cause
-      throw unusableSource(label, `is cut short, damaged or no tar archive (${messageOf(cause)})`, { cause })
+      throw unusableSource(
+        label,
+        `is cut short, damaged, or not a plain or gzipped tar archive (${messageOf(cause)})`,
+        { cause },
+      )
     }
   }
   feed().catch(stop)
@@ -95,14 +99,18 @@ export function unusableSource(
   return new FirkinError('FIRKIN_CORRUPT', message, { file: label, offset: 0, ...details })
 }
 
-async function* inflated(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array, void> {
+async function* inflated(bytes: AsyncIterable<Uint8Array>, label: string): AsyncGenerator<Uint8Array, void> {
   const chunks = bytes[Symbol.asyncIterator]()
   let first = await chunks.next()
   while (!first.done && first.value.length === 0) first = await chunks.next()
-  if (first.done) return
+  if (first.done) throw unusableSource(label, 'is empty')
   async function* all(head: Uint8Array): AsyncGenerator<Uint8Array, void> {
-    yield head
-    yield* { [Symbol.asyncIterator]: () => chunks }
+    try {
+      yield head
+      yield* { [Symbol.asyncIterator]: () => chunks }
+    } finally {
+      await chunks.return?.()
+    }
   }
   const whole = all(first.value)
   // A failure of either stream reaches the reader of the second.

@@ -1,6 +1,6 @@
 /** The directory that a backup or a restore goes to. */
 import { errnoOf, invalidArgument } from '@firkin/base'
-import type { Folder } from '@firkin/files'
+import { type Folder, isPlaceholderName } from '@firkin/files'
 import { BACKUP_MARKER, isDataName, MANIFEST } from '../checkpoint/index.js'
 import { isLockFile } from '../runtime/index.js'
 
@@ -34,7 +34,7 @@ export function leftoversIn(target: Folder): string[] | undefined {
 
 function namesIn(target: Folder): string[] {
   try {
-    return target.list().filter((name) => !isLockFile(name))
+    return target.list().filter((name) => !isLockFile(name) && !isPlaceholderName(name))
   } catch (error) {
     throw errnoOf(error) === 'ENOTDIR'
       ? invalidArgument(`${target.path} ${target.whyNoDirectory}. Use a directory.`)

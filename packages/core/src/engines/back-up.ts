@@ -25,7 +25,7 @@ const BACKUP_RULES: Rules<BackupOptions> = {
   encryptionKey: guard(anEncryptionKey),
 }
 
-type Stream = NodeJS.WritableStream & { destroy?(error: unknown): void }
+type Stream = NodeJS.WritableStream & { writableEnded?: boolean; destroy?(error: unknown): void }
 
 /** A stream is destroyed by any failure, a refusal included, so that whoever reads it never takes it for an archive. */
 export async function backUp(
@@ -42,6 +42,8 @@ export async function backUp(
     const point = pastPointOf(given)
     if (given.incremental && (stream || point))
       throw invalidArgument(`${stream ? 'An archive' : 'A backup of the past'} cannot be "incremental".`)
+    if (stream?.writableEnded)
+      throw invalidArgument('This stream has been ended. Give each backup a new one.')
     const destination = stream ?? checkedPath(target, 'directory of a backup')
     const begin = (): Promise<{ version: number }> =>
       engine.context.lifetime.track(backUpNow(engine, destination, given, point))

@@ -1,6 +1,13 @@
 import { execFileSync } from 'node:child_process'
-import { createReadStream, createWriteStream, existsSync, readdirSync } from 'node:fs'
-import { join } from 'node:path'
+import {
+  createReadStream,
+  createWriteStream,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  writeFileSync,
+} from 'node:fs'
+import { dirname, join } from 'node:path'
 import { PassThrough, Readable, Writable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import { gzipSync } from 'node:zlib'
@@ -9,6 +16,8 @@ import { packTar } from 'modern-tar'
 import { describe, expect, test } from 'vitest'
 import { scratchDirectory } from '../../../../test/support/scratch.js'
 import {
+  CAN_LIST_DESCRIPTORS,
+  descriptorsIn,
   directoryOf,
   entriesOf,
   failure,
@@ -191,7 +200,46 @@ test('a restore that waits for its stream can be aborted', async () => {
   expect(source.destroyed).toBe(true)
 })
 
+test('an empty source and a wrong key are named as such', async () => {
+  const [archive, empty] = [await archiveOf(await filledStore({ encryptionKey: KEY })), newPath()]
+  writeFileSync(empty, '')
+  for (const [source, encryptionKey, expected] of [
+    [Readable.from([]), KEY, failure('CORRUPT', 'the archive is empty')],
+    [empty, KEY, failure('CORRUPT', `${empty} is empty`)],
+    [
+      Readable.from([archive]),
+      OTHER_KEY,
+      failure('WRONG_ENCRYPTION_KEY', 'the archive is encrypted with another'),
+    ],
+  ])
+    await expect(restore(source, newPath(), { encryptionKey })).rejects.toThrow(expected)
+})
+
+test.runIf(CAN_LIST_DESCRIPTORS)('a file that is no archive is closed again', async () => {
+  const file = newPath()
+  writeFileSync(file, Buffer.alloc(4 * MiB, 'x'))
+  await expect(restore(file, newPath())).rejects.toThrow(failure('CORRUPT'))
+  await expect.poll(() => descriptorsIn(dirname(file))).toHaveLength(0)
+})
+
+test('a new volume, which has only lost+found, takes a backup and a restore', async () => {
+  const [backups, data] = [newPath(), newPath()]
+  for (const volume of [backups, data]) mkdirSync(join(volume, 'lost+found'), { recursive: true })
+  const db = await filledStore()
+  await db.backup(backups)
+  await db.put('later', 1)
+  await db.backup(backups, { incremental: true })
+  await restore(backups, data)
+  expect((await openStore({}, data)).size).toBe(201)
+  for (const volume of [backups, data]) expect(readdirSync(volume)).toContain('lost+found')
+})
+
 describe('a stream', () => {
+  test('that has been ended is refused', async () => {
+    const db = await openStore()
+    await expect(db.backup(new PassThrough().end())).rejects.toThrow(failure('INVALID_ARGUMENT', 'ended'))
+  })
+
   test('is destroyed by a refusal', async () => {
     const db = await openStore()
     for (const [options, code] of [
