@@ -9,7 +9,7 @@ const BULK_COPY_BYTES = 256
 const POOL_BYTES = 8192
 const CACHE_LINE_BYTES = 64
 
-/** A run of bytes with its views made once, because making one costs as much as decoding a record. */
+/** A buffer with its views made once, because making one costs as much as decoding a record. */
 export class Block {
   private static pool: Block | undefined
   private static poolUsed = 0

@@ -4,7 +4,7 @@ import type { Block } from './block.js'
 
 export const CRC_BYTES = 4
 
-/** `zlib.crc32` arrived in Node 20.15. It is faster a byte than JavaScript, but slower to call. */
+/** `zlib.crc32` arrived in Node 20.15. It is faster per byte than JavaScript, but slower to call. */
 const nativeCrc32 = zlib.crc32 as typeof zlib.crc32 | undefined
 const NATIVE_FROM_BYTES = 320
 

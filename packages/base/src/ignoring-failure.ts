@@ -1,4 +1,4 @@
-/** Returns what `attempt` does, or `undefined` if it throws. */
+/** Returns the result of `attempt`, or `undefined` if it throws. */
 export function ignoringFailure<T>(attempt: () => T): T | undefined {
   try {
     return attempt()

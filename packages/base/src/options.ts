@@ -7,7 +7,7 @@ const NO_OPTIONS = Object.freeze({})
 
 /**
  * Returns a checked copy, or refuses an unknown or invalid option by name. An option that is `undefined` counts as left
- * out, unless it is a guard.
+ * out, unless its rule has `isGuard`.
  */
 export function checkOptions<T>(options: unknown, rules: Rules<T>, prefix = ''): Partial<T> {
   if (options === undefined) return NO_OPTIONS
@@ -59,7 +59,10 @@ export function isPlain(options: object): boolean {
   return prototype === Object.prototype || prototype === null
 }
 
-/** Refuses options given to a call that takes none, which would otherwise seem to have heeded them. An index from `map` is let pass. */
+/**
+ * Refuses options given to a call that takes none, which would otherwise seem to have heeded them. What is no object
+ * passes, such as the index that `Array#map` gives its callback.
+ */
 export function refuseOptions(options: unknown, call: string): void {
   if (!isObject(options)) return
   const [name] = Object.entries(copyOptions(options)).find(([, value]) => value !== undefined) ?? []

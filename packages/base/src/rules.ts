@@ -8,7 +8,7 @@ export interface Rule {
   accepts(value: unknown, name?: string): boolean
   /** The rules for an option's own options. `checkOptions` gives `accepts` their checked copy. */
   fields?: Record<string, Rule>
-  /** Leaving the option out lifts a safeguard, so `undefined`, which a typing mistake gives, is refused. */
+  /** Refuses `undefined`. For an option that is a safeguard, which a mistyped variable must not silently turn off. */
   isGuard?: boolean
 }
 

@@ -35,7 +35,7 @@ function afterByTimer(delayMs: number, callback: () => void, keepAlive = false):
   return () => clearTimeout(timer)
 }
 
-/** The scheduler has its own way to the event loop, at the cost of a promise, and of an error to cancel it. */
+/** The scheduler is out of the fakes' reach, but costs a promise, and an error to cancel it. */
 function afterByScheduler(delayMs: number, callback: () => void, keepAlive = false): Cancel {
   const canceller = new AbortController()
   const { signal } = canceller

@@ -24,7 +24,7 @@ export { ValueCodec } from './values/index.js'
 
 /** All that the adapters need of a store or a sub-store besides its public API. */
 export interface StoreInternals {
-  /** Tells the store from every other: its directory, or for one in memory its id. */
+  /** Identifies the store: its directory, or its id if it is in memory. */
   place: string
   /** What the store puts before this sub-store's keys. */
   prefix: string

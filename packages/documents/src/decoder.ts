@@ -15,7 +15,7 @@ import type { Shape, ValueSource } from './shape.js'
 
 /** Strings are slices of this much text, and a slice keeps all of it alive. */
 const WINDOW_BYTES = 1024
-const MAX_COUNT_BYTES = 4
+const MAX_VARINT_BYTES = 4
 const NO_BLOCK = Block.allocate(0)
 
 /** The bytes are no document, or one of its shapes is not known. */
@@ -33,7 +33,7 @@ class Decoder implements ValueSource {
   private at = 0
   private end = 0
   private depth = 0
-  private budget = 0
+  private nameBytesLeft = 0
   private readonly shapes: Shape[] = []
   private shapeCount = 0
   private isExtended = false
@@ -52,7 +52,7 @@ class Decoder implements ValueSource {
     this.at = start
     this.end = start + size
     this.depth = 0
-    this.budget = MAX_DOCUMENT_BYTES - size
+    this.nameBytesLeft = MAX_DOCUMENT_BYTES - size
     try {
       this.readHead(table)
       const value = this.next()
@@ -78,7 +78,7 @@ class Decoder implements ValueSource {
     const start = this.take(1)
     const count = (this.shapeCount = this.bytes[start] & ~EXTENDED_BIT)
     this.isExtended = isExtended(this.block, start)
-    if (count > MAX_SHAPES_IN_DOCUMENT || this.budget < 0) throw new MalformedDocument('it is too large')
+    if (count > MAX_SHAPES_IN_DOCUMENT || this.nameBytesLeft < 0) throw new MalformedDocument('it is too large')
     this.take(count * SHAPE_ID_BYTES)
     for (let rank = 0; rank < count; rank++) {
       const shape = table.get(shapeIdOf(this.block, start, rank))
@@ -196,7 +196,7 @@ class Decoder implements ValueSource {
   private shaped(rank: number): object {
     if (rank >= this.shapeCount) throw new MalformedDocument('it names a shape that it does not list')
     const shape = this.shapes[rank]
-    if ((this.budget -= shape.bytes) < 0) throw new MalformedDocument('it is too large')
+    if ((this.nameBytesLeft -= shape.bytes) < 0) throw new MalformedDocument('it is too large')
     this.descend()
     const object = shape.build(this)
     this.depth--
@@ -225,7 +225,7 @@ class Decoder implements ValueSource {
 
   /** Reads a varint: seven bits a byte, the lowest first. */
   private varint(): number {
-    for (let count = 0, rank = 0; rank < MAX_COUNT_BYTES; rank++) {
+    for (let count = 0, rank = 0; rank < MAX_VARINT_BYTES; rank++) {
       const byte = this.bytes[this.take(1)]
       count |= (byte & 0x7f) << (7 * rank)
       if (byte < 0x80) return count

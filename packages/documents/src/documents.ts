@@ -2,7 +2,9 @@ import { DocumentEncoder, type Verdict } from './encoder.js'
 import { ShapeFinder } from './shape-finder.js'
 import type { ShapeTable } from './shape-table.js'
 
-/** Makes one store's documents. */
+/**
+ * Encodes one store's _documents_: plain objects and arrays, whose lists of field names are stored apart, as shapes.
+ */
 export class Documents {
   /** The encoder that holds the last document, until the next is made. */
   encoder!: DocumentEncoder

@@ -19,13 +19,13 @@ const SCRATCH_BYTES = 16 * 1024
 const MAX_KEPT_BYTES = 256 * 1024
 /** A value that outgrows a document is checked up to this size. Its JSON is at most 8 times as large, and so still fits a record. */
 const MAX_CHECKED_BYTES = 32 * 1024 * 1024
-const MAX_COUNT_BYTES = 4
-const MAX_HEAD_BYTES = 1 + MAX_SHAPES_IN_DOCUMENT * SHAPE_ID_BYTES + MAX_COUNT_BYTES
-/** A tag, an extension and a double. */
+const MAX_VARINT_BYTES = 4
+const MAX_HEAD_BYTES = 1 + MAX_SHAPES_IN_DOCUMENT * SHAPE_ID_BYTES + MAX_VARINT_BYTES
+/** The largest item of a fixed size: a tag, an extension's kind and a double. */
 const MAX_ITEM_BYTES = 10
 /** From this length, a call into the runtime copies a string sooner than a loop does. */
 const NATIVE_FROM_LENGTH = 64
-/** `JSON.parse` is quicker at building an object with this many names of its own, or with numbers for names. */
+/** `JSON.parse` is quicker at building an object that has no shape and this many fields, or this many numeric names. */
 const LARGE_MAP_FIELDS = 32
 const NUMBERED_MAP_FIELDS = 4
 
@@ -33,7 +33,7 @@ export enum Verdict {
   Document,
   /** Data that JSON keeps, of a size that is sure to fit, which is better off as JSON. */
   Json,
-  /** With something that documents lack, or with a lone surrogate, or of a size that is in doubt. */
+  /** Data that needs a closer look: it has a type that documents lack or a lone surrogate, or may be too large. */
   Other,
 }
 
@@ -58,7 +58,7 @@ export class DocumentEncoder {
   private prefersJson = false
   private isExtended = false
 
-  /** Unless the value `isMeasured` and known to fit, this gives up on one that holds its parts many times over. */
+  /** Gives up on a value that repeats its parts many times over, unless it `isMeasured` and so known to fit. */
   encode(value: object, finder: ShapeFinder, isMeasured: boolean): Verdict {
     this.giveBackScratch()
     this.textEnd = MAX_HEAD_BYTES
@@ -103,7 +103,7 @@ export class DocumentEncoder {
     const isArray = Array.isArray(value)
     if (prototype !== (isArray ? Array.prototype : Object.prototype)) return this.builtIn(value)
     if (Object.getOwnPropertySymbols(value).length > 0) return false
-    // Reading a property of an object whose names are new to the runtime costs far more than asking for it.
+    // Reading a property of an object whose names are new to the runtime costs far more than an `in` test.
     if ('toJSON' in value && typeof value.toJSON === 'function') return false
     return isArray
       ? this.array(value, depth + 1, finder)

@@ -1,7 +1,10 @@
 /** The numbers that define a document: plain data, with its field names left to shapes. docs/internals/format.md draws them. */
 import type { Block } from '@firkin/base'
 
-/** The first byte of an item. The first four start ranges, and have a number added. */
+/**
+ * The first byte of an item, which is one encoded value. The first four tags start ranges, and have a number added: the
+ * integer, the length, or the shape's place in the document's list.
+ */
 export enum Tag {
   SmallInteger = 0x00,
   ShortString = 0x40,
@@ -40,13 +43,13 @@ export enum Extension {
   Uint8Array = 6,
 }
 
-/** In a document's first byte, above the number of its shapes. */
+/** Set in the first byte of a document that `isExtended`. The lower bits count its shapes. */
 export const EXTENDED_BIT = 0x80
 
 export const MAX_NESTING = 256
 export const MAX_SHAPES_IN_DOCUMENT = Tag.Null - Tag.Shaped
 export const SHAPE_ID_BYTES = 4
-/** The most bytes in a document and the definition of each of its objects' shapes. This bounds its size as JSON. */
+/** The largest document, counting each object's field names too. This bounds its size as JSON. */
 export const MAX_DOCUMENT_BYTES = 4 * 1024 * 1024
 
 /** Whether a document has something that JSON lacks: a date, bytes, a bigint, `undefined`, -0, `NaN` or an infinity. */

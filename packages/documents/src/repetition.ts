@@ -11,7 +11,9 @@ export class Repetition {
   private samples = 0
   private parts: Set<object> | undefined = undefined
 
-  /** Takes each array and object, with the bytes that have been encoded before it. */
+  /**
+   * Whether repetition is high so far. Call it for each array and object, with the count of bytes encoded before it.
+   */
   isHigh(part: object, bytes: number): boolean {
     if (bytes < this.sampleAt) return false
     this.sampleAt = bytes + SAMPLE_BYTES

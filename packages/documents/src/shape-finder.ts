@@ -8,7 +8,7 @@ export class Prefix {
   /** The shape that has just these names. */
   shape: Shape | undefined = undefined
   private readonly longer = new Map<string, Prefix>()
-  /** Objects come in runs of one shape, and comparing two field names is comparing two pointers. */
+  /** The last step taken from here. Objects of one shape tend to follow each other, and names compare as pointers. */
   private lastName: string | undefined = undefined
   private last: Prefix | undefined = undefined
 
@@ -47,7 +47,7 @@ export class Prefix {
 export class ShapeFinder {
   readonly root = new Prefix()
   private indexed = 0
-  /** For each slot, the hash of some names and by how many sightings they lead the others that share it. */
+  /** Pairs of numbers: the hash of a list of names, and how many more sightings it has than others in its slot. */
   private candidates: Int32Array | undefined = undefined
   private readonly replacements: number
 

@@ -43,7 +43,10 @@ export class ShapeTable {
     return (this.byId.get(id)?.definition ?? definition) !== definition
   }
 
-  /** A writer never logs a shape that collides. So if one does, no record uses the older shape, which is replaced. */
+  /**
+   * Adds a shape, in place of any with the same id. That is safe: a writer never logs a shape that collides with one in
+   * use.
+   */
   add(shape: Shape): void {
     const known = this.byId.get(shape.id)
     if (known?.definition === shape.definition) return

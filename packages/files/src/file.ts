@@ -41,7 +41,7 @@ export class File {
   private readonly source: ReadableBytes
   private readonly sink: Bytes
   private readonly mustEncrypt: boolean
-  /** More descriptors of the file, which only sync it. */
+  /** More descriptors of the file, used only for syncs that overlap. See `widen`. */
   private readonly spares: number[] = []
   private callsInFlight = 0
   private closing = false
@@ -155,7 +155,7 @@ export class File {
     this.monitor.atSync()
   }
 
-  /** How many descriptors the file can be synced through. */
+  /** How many descriptors, or _lanes_, the file can be synced through. */
   get lanes(): number {
     return 1 + this.spares.length
   }

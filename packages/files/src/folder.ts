@@ -23,15 +23,18 @@ export interface Address extends DirectoryAddress {
 }
 
 /**
- * A directory on a file system. A new folder is whatever its path names at each call; one that is bound is the
- * directory that it named then, and touches no other. Failures are `FIRKIN_IO`.
+ * A directory on a file system. A new folder uses whatever its path names at each call. A _bound_ folder, from `bind`,
+ * keeps to the directory that the path named then, even if that is moved or replaced. Failures are `FIRKIN_IO`.
  */
 export class Folder {
   private readonly monitor: DirectoryMonitor | undefined
   /** The name of the oldest partition, when it was last looked for. New files copy its permissions. */
   private oldestPartition: string | undefined
 
-  /** `path` is absolute, so that a later `chdir` changes nothing. With a `key`, numbered files are encrypted. */
+  /**
+   * `path` is absolute, so that a later `chdir` changes nothing. With a `key`, partitions and index files are
+   * encrypted.
+   */
   constructor(
     readonly fs: FileSystem,
     readonly path: string,
@@ -265,7 +268,10 @@ export class Folder {
     return dirname(this.path) === this.path ? undefined : new Folder(this.fs, dirname(this.path))
   }
 
-  /** Without a stable route, a change is made on this thread, right after its check. On libuv's pool it could wait behind a sync. */
+  /**
+   * If the route could come to lead elsewhere, a rename or removal runs on this thread, right after `confirm`. In the
+   * thread pool it could wait long behind a sync.
+   */
   private get hasStableRoute(): boolean {
     return this.handle?.hasStableRoute ?? true
   }

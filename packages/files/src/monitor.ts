@@ -15,7 +15,7 @@ import { type Readable, TailChecksum } from './tail-checksum.js'
 const CHECK_INTERVAL_MS = 10
 /** Longer than one tick of the clock that dates a change to a directory. */
 const TICK_MS = 10
-/** Enough for the CRC of a manifest, or the header of a partition. */
+/** This much of a file's start identifies it: it has a manifest's CRC, or a partition's header. */
 const HEAD_BYTES = 64
 
 /** A file that only the directory's writer may change, such as the manifest. */
@@ -88,7 +88,8 @@ export class DirectoryMonitor {
 
   /**
    * Costs one `stat`, unless the sentinel has been touched. If it then starts as before, the cause may be a `chmod`, or
-   * a copy that was taken since the sentinel was written. The tails of the files written since tell those two apart.
+   * a copy that was taken since the sentinel was written. The tail checksums of the files written since tell those two
+   * apart.
    */
   private isIntact(sentinel: Sentinel): boolean {
     if (sentinel.change) return !this.startsOtherwise(sentinel.name, [sentinel.head, sentinel.change.head])
@@ -194,7 +195,10 @@ export class FileMonitor {
     this.tail.forgetWithin(position, position + length)
   }
 
-  /** The tail moves on only after a check. Otherwise a write into an overwritten file would hide the overwriting. */
+  /**
+   * The tail checksum moves to a later write only after a check. Otherwise a write into an overwritten file would hide
+   * the overwriting.
+   */
   afterWrite(bytes: Uint8Array, start: number, length: number, position: number): void {
     const mayMove = this.directory && (this.isCheckedSinceTail || !this.tail.isSet)
     if (mayMove && this.tail.set(bytes, start, length, position)) this.isCheckedSinceTail = false

@@ -21,7 +21,7 @@ export interface CompressPlan extends StoreIdentity {
 export interface CompressOutcome {
   /** The plain size, for a partition that does not shrink. */
   compressedSize: number
-  /** Whether there is a durable file to take the partition's name. Any other is the caller's to remove. */
+  /** Whether a compressed file is durable and ready to replace the partition. If not, the caller removes any output. */
   hasOutput: boolean
 }
 
@@ -34,7 +34,7 @@ export async function compressPartition(
   const input = folder.open(partitionName(plan.id), 'read')
   let output: File | undefined
   try {
-    // A crash came before the manifest heard of it.
+    // It is compressed already, but a crash came before the manifest said so.
     if (input.framed) return { compressedSize: input.framed.compressedSize, hasOutput: false }
     output = folder.open(compressingName(plan.id), 'create')
     const compressedSize = await writeFrames(input, output, plan, pace)

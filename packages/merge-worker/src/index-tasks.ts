@@ -22,7 +22,7 @@ export interface MarkPlan {
 export interface MarkOutcome {
   /** In the order of the plan's inputs. */
   live: OffsetSet[]
-  /** The lowest version that replaced one of those records, which the history keeps all the same. */
+  /** The lowest version that has overwritten or deleted one of those records. Such a record is live only as history. */
   firstDeath: number
 }
 

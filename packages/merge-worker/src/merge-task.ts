@@ -33,7 +33,10 @@ export interface MergePlan {
   firstOutputId: number
   /** A tombstone below this version hides nothing that will be left in any partition. */
   dropBelowVersion: number
-  /** The newest write of a user's key stays even if it is a deletion, so that a feed from 0 ends where it can resume. */
+  /**
+   * The version of the store's newest write to a user's key. It is kept even if it is a deletion, so that a feed from 0
+   * ends where it can resume.
+   */
   lastWrite: number
   /** A record with a deadline up to this time may have expired, and then hides older ones as a tombstone does. */
   expiredThrough: number
@@ -43,9 +46,9 @@ export interface MergePlan {
 
 /** Where an input's live records went. */
 export interface Relocations {
-  /** The plan's, counted. */
+  /** The input's `live` offsets from the plan, after `countOffsets`. */
   live: OffsetSet
-  /** For each of those in turn, the partition and the offset of its copy. */
+  /** For each live record in turn, the partition and the offset of its copy. */
   copies: Int32Array
 }
 
@@ -158,7 +161,7 @@ class Merge {
     }
   }
 
-  /** Returns how many bytes of records it went through: 0 at the end. */
+  /** Copies one step's live records. Returns how many bytes of input that read: 0 at the end. */
   private copySome(order: VersionOrder<InputRun>): number {
     let bytes = 0
     do {
@@ -169,14 +172,14 @@ class Merge {
       if (step === Step.Hungry) {
         run.cursor.fill()
       } else {
-        this.sift(run, run.cursor.record)
+        this.copyIfNeeded(run, run.cursor.record)
         bytes += run.cursor.record.size
       }
     } while (bytes < this.plan.stepBytes && !this.writer.needsSync)
     return bytes
   }
 
-  private sift(run: InputRun, record: RecordView): void {
+  private copyIfNeeded(run: InputRun, record: RecordView): void {
     const { writer, plan } = this
     const { offset } = run.cursor
     if (hasOffset(run.live, offset)) {

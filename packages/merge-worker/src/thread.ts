@@ -17,7 +17,7 @@ export interface Assignment {
 export type Report = { bytes: number } | Reply
 
 export default async function work({ task, port }: Assignment): Promise<void> {
-  // Waiting for the answer to the report before, not to this one, keeps a busy main thread from idling the merge.
+  // Each report waits only for the answer to the one before, so a busy main thread does not stall the merge.
   let answer: Promise<unknown[]> = Promise.resolve([true])
   const reply = await runTask(nodeFileSystem, task, async (bytes) => {
     // Gives a turn to the other tasks that share this thread.

@@ -28,7 +28,9 @@ export function isAfter(position: Position, other: Position): boolean {
   return (position.partition - other.partition || position.offset - other.offset) > 0
 }
 
-/** Refills `draft`, since a synced store writes a mark with every group. */
+/**
+ * Makes a sync mark, the record of how far the log is on the disk. It reuses `draft`, since every group may need one.
+ */
 export function draftSyncMark(synced: Position, draft: Draft): Draft {
   if (draft.type !== RecordType.SyncMark) {
     draft.type = RecordType.SyncMark

@@ -2,7 +2,7 @@ import { type Block, CRC_BYTES } from '@firkin/base'
 import { type Shape, shapeCountOf, shapeIdOf } from '@firkin/documents'
 import { HEADER_BYTES } from './layout.js'
 
-/** Further than a bad sector or page reaches. */
+/** A shape is defined again this much further on, which is further than a bad sector or page reaches. */
 const ECHO_DISTANCE_BYTES = 32 * 1024
 
 /** The most room that the result of a `take` can need. */
@@ -11,8 +11,8 @@ export function definitionBytesOf(shapes: readonly Shape[]): number {
 }
 
 /**
- * Which shapes a partition defines so far. It must be readable alone, and a damaged record must not cost others. So it
- * defines a shape twice before the write that first uses it, and once more further on.
+ * Tracks which shapes, or lists of field names, a partition has defined. A partition must be readable alone, and one
+ * damaged record must not cost others. So a shape is defined twice before its first use, and once more further on.
  */
 export class Definitions {
   /** By id, the offset from which a shape is to be defined again. */
@@ -32,7 +32,10 @@ export class Definitions {
     return false
   }
 
-  /** One for each record that is due at `offset`. The caller must now write those, or else `forget`. */
+  /**
+   * The shape records to write at `offset`, with a new shape listed twice. The caller must write them, or else
+   * `forget`.
+   */
   take(shapes: readonly Shape[], offset: number): Shape[] {
     const due = shapes.filter(({ id }) => this.isDue(id, offset))
     const fresh = due.filter(({ id }) => !this.dueAt.has(id))

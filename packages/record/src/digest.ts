@@ -24,7 +24,7 @@ export interface Digest {
   heads: RecordHeads
   epochs: Epoch[]
   shapes: StoredShapes
-  /** The last of each. */
+  /** The last state record, and the last sync mark. */
   state?: string
   synced?: Position
   /** The receipts whose records are all here, and the CRC that the digest ends in. */

@@ -31,7 +31,7 @@ export class Draft {
   /** A string must be well formed, and `valueSize` its length in UTF-8. */
   value: Uint8Array | string = NO_BYTES
   valueSize = 0
-  /** A document lies here instead, since an array for each would cost more than copying it. */
+  /** A document's value is here and not in `value`: making a view of each would cost more than copying it. */
   document = NO_BLOCK
   documentStart = 0
 
@@ -42,7 +42,7 @@ export class Draft {
     return size
   }
 
-  /** For a key that starts its block. */
+  /** Sets all but the value, the version and the time. The key must be at the start of its block. */
   describe(type: RecordType, key: { block: Block; size: number }, expiresAt: number): void {
     this.type = type
     this.key = key.block

@@ -16,7 +16,7 @@ export function wordsFor(bytes: number): number {
 /** What the keys of a sub-store start with. It must be a key itself. */
 export class KeyPrefix {
   readonly size: number
-  /** Padded as a `Key`'s are. */
+  /** The bytes, zero-padded to whole words. */
   readonly words: Int32Array
   readonly bytes: Buffer
 
@@ -37,8 +37,8 @@ export class PrefixedKey {
 }
 
 /**
- * The key in hand: its bytes, zero-padded to whole words so that it is hashed and compared a word at a time.
- * Each `load` overwrites the last, so no user code may run between loading a key and using it.
+ * A reusable buffer for one key: its bytes, zero-padded to whole words so that it is hashed and compared a word at a
+ * time. Each `load` overwrites the last, so no user code may run between loading a key and using it.
  */
 export class Key {
   readonly words = new Int32Array(MAX_KEY_BYTES / 4 + 1)
@@ -132,7 +132,7 @@ export class Key {
   }
 }
 
-/** Returns `key` in one piece if it is one, and otherwise says why not. */
+/** Returns a valid key, with any prefix joined on, or throws an error that says what is wrong with it. */
 export function checkedKey<K>(key: K, role = 'A key'): K & (string | Uint8Array) {
   if (key instanceof PrefixedKey) return checkedKey((key.prefix.text + key.rest) as K, role)
   if (typeof key !== 'string' && !isUint8Array(key)) {
@@ -153,7 +153,9 @@ export function checkedKey<K>(key: K, role = 'A key'): K & (string | Uint8Array)
   return key
 }
 
-/** Such an array claims to be empty, and throws when it is read. */
+/**
+ * Whether an array's buffer has been transferred away. Such an array claims to be empty, and throws when it is read.
+ */
 export function isDetached(array: NodeJS.TypedArray): boolean {
   try {
     return array.length === 0 && array.at(0) !== undefined

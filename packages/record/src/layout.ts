@@ -25,7 +25,7 @@ export enum RecordType {
   SyncMark = 0x53,
   /** Versions jump here, because earlier writes may have been lost. */
   Epoch = 0x45,
-  /** The settings and floors that must outlive a lost manifest. */
+  /** What must outlive a lost manifest: the stored options, and how far back feeds and history reach. */
   State = 0x43,
   /** Comes before the writes that a guest of a shared store has sent, and says whose they are. */
   Receipt = 0x52,
@@ -48,7 +48,10 @@ export enum Flag {
   HasExpiry = 2,
   /** Written with history on: names the version that it replaces. */
   HasPrevious = 4,
-  /** The value is an extended document. A release that cannot decode one refuses the record by this flag. */
+  /**
+   * The value is a document with types that JSON lacks. A release that cannot decode one refuses the record by this
+   * flag.
+   */
   Extended = 8,
   /** The key is one of a secondary index's, and no user's. */
   Secondary = 16,

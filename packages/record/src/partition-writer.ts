@@ -22,8 +22,9 @@ export interface OutputSettings extends StoreIdentity {
 }
 
 /**
- * Writes records, given in version order, into as many new sealed partitions as they fill, and defines in each the shapes
- * that it uses. Those do not count against its capacity, so that the records alone tell how many partitions they need.
+ * Writes records, given in version order, into as many new sealed partitions as they fill, and defines in each the
+ * shapes that it uses. Shapes do not count against a partition's capacity, so that the records alone tell how many
+ * partitions they need.
  */
 export class PartitionWriter {
   readonly outputs: PartitionSummary[] = []
@@ -62,13 +63,13 @@ export class PartitionWriter {
     this.append(record.toDraft(this.draft))
   }
 
-  /** For a record without a document. */
+  /** Writes a new record. Its value may not be a document, since no shapes are defined for it. */
   encode(draft: Draft): void {
     this.choosePartition(draft.size)
     this.append(draft)
   }
 
-  /** While true, full partitions are holding descriptors. */
+  /** Whether full partitions are waiting for `syncFull`, each with its file still open. */
   get needsSync(): boolean {
     return this.unsynced.length > 0
   }
@@ -82,7 +83,7 @@ export class PartitionWriter {
     this.syncing.catch(() => {})
   }
 
-  /** Makes the full partitions' contents durable, and resolves to every output that is so. */
+  /** Makes the full partitions' contents durable, and resolves to those partitions. */
   async syncSealed(): Promise<PartitionSummary[]> {
     await this.syncFull()
     await this.syncing

@@ -5,9 +5,9 @@ import { RecordType, ValueType } from './layout.js'
 import type { RecordView } from './record-view.js'
 
 export interface Receipt {
-  /** Random, and 8 bytes in hex. */
+  /** The guest's random id: 8 bytes, in hex. */
   guest: string
-  /** Of the request, among its guest's. */
+  /** The request's number. Each guest counts its own. */
   number: number
   /** The store's version before the request. */
   version: number
@@ -55,7 +55,7 @@ export function readReceipt(record: RecordView): Receipt | undefined {
 
 /** Tells where a log may end: after a whole batch, and not among the records of a receipt. */
 export class Wholeness {
-  /** That of the records being read, or the one that the last record has completed. */
+  /** The receipt that covers the last record, if any. It stays set at the last record that it covers. */
   receipt: Receipt | undefined = undefined
   private isWhole = true
 

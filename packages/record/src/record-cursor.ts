@@ -10,7 +10,7 @@ const NO_BLOCK = Block.allocate(0)
 export enum Step {
   /** `record` is the next record, and its CRC holds. */
   Record,
-  /** Call `fill` or `fillAsync`, then step again. */
+  /** The buffer needs more bytes: call `fill` or `fillAsync`, then step again. */
   Hungry,
   /** The bytes at `offset` are no record; `fault` says why. Only `skipFault` gets past them. */
   Fault,
@@ -36,7 +36,7 @@ export class RecordCursor {
   private neededBytes = HEADER_BYTES
   /** Where the file turned out to end, if that is before the end of the range. */
   private fileEnd = Infinity
-  /** While set, all but the records that it accepts is passed over. */
+  /** Set during the search that `skipFault` begins: which headers may end it. */
   private sought: ((header: RecordView) => boolean) | undefined = undefined
 
   constructor(
@@ -112,7 +112,7 @@ export class RecordCursor {
     if (this.sought && !this.sought(record)) return this.fail(Fault.Header)
     if (record.size > remaining) return this.fail(Fault.CutShort)
     if (record.size > buffered) {
-      // A size is only as good as its record's CRC, so the buffer grows for none that is unchecked.
+      // A damaged header may claim any size, so the CRC is checked before the buffer grows.
       if (record.size > BUFFER_BYTES && !this.crcHoldsInFile(record.size)) return this.fail(Fault.Crc)
       return this.need(record.size)
     }

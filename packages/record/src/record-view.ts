@@ -109,7 +109,7 @@ export class RecordView {
     return this.block.getUint64(this.start + Field.Version)
   }
 
-  /** This and the other changes are for a record that is staged, and has no CRC yet. */
+  /** The setters and `endBatch` are only for a record that is staged, and has no CRC yet. */
   set version(version: number) {
     this.block.setUint64(this.start + Field.Version, version)
   }
@@ -128,7 +128,7 @@ export class RecordView {
       : UNLINKED
   }
 
-  /** Only if it has the field. */
+  /** The record must have been staged with room for the field. */
   set previous(version: number) {
     this.block.setUint64(this.keyStart - OPTIONAL_FIELD_BYTES, version)
   }
@@ -137,7 +137,7 @@ export class RecordView {
     this.block.bytes[this.start + Field.Flags] &= ~Flag.Continues
   }
 
-  /** For a key that starts its block. */
+  /** Whether the record has this key, which must be at the start of its block. */
   hasKey({ block, size }: { block: Block; size: number }): boolean {
     return this.keySize === size && this.block.equals(this.keyStart, block, size)
   }

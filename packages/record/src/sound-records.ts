@@ -7,7 +7,7 @@ const RESIDUE = 0x2144_df1c
 
 /**
  * Checks all the whole records that a block's first `length` bytes begin with, in one call of the runtime's CRC, which
- * is three times as fast as ours for small ones. Returns where they end, or 0 if any is damaged.
+ * for small records is three times as fast as checking each. Returns where they end, or 0 if any is damaged.
  *
  * A sound record leaves the CRC at `RESIDUE`, where the next should start from the salt. A seed acts as if it were
  * xored into the first four bytes, so the difference is put there for the moment. Damage stays in the CRC to the end.
@@ -19,7 +19,7 @@ export function endOfSoundRecords(block: Block, length: number, salt: number): n
   return crc === RESIDUE ? end : 0
 }
 
-/** A record starts with its timestamp, which has no say in where the next one is. */
+/** Xors the first word of each record. That is part of its timestamp, so the sizes stay readable. */
 function xorIntoRecords(block: Block, length: number, mask: number): number {
   const { view } = block
   const record = new RecordView()

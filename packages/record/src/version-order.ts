@@ -1,6 +1,7 @@
 import { RecordType } from './layout.js'
 import { type RecordCursor, Step } from './record-cursor.js'
 
+/** One partition's records, in version order. Not a run of the index. */
 export interface Run {
   cursor: RecordCursor
   /** No record in the run has a lower version. */
@@ -12,11 +13,11 @@ export interface Run {
  * not read before its turn, so the memory needed grows with how many runs overlap, not with their number.
  */
 export class VersionOrder<R extends Run> {
-  /** The run that the last step was about: its cursor has the record, the fault, or the hunger. */
+  /** The run that the last step was about: its cursor has the record or the fault, or needs a `fill`. */
   run!: R
 
   private advancing = false
-  /** Last first. */
+  /** The runs that have not been read yet, the highest `firstVersion` first. */
   private readonly unopened: R[]
   /** Runs whose cursor stands at a record that has yet to be yielded. */
   private readonly paused: R[] = []

@@ -3,18 +3,15 @@ import { crc32, CRC_BYTES } from '@firkin/base'
 
 /** CRC-32's polynomial, with its bits in the order that zlib uses. */
 const POLYNOMIAL = 0xedb88320
-/**
- * Of the 2³² ways for a CRC to be wrong, no more than this many may count as explained. Worse damage then rarely
- * does.
- */
-const MAX_EXPLANATIONS = 2 ** 24
-/** In a longer record, even one flipped bit has too many places to be. */
-export const MAX_CORRECTABLE_BYTES = MAX_EXPLANATIONS / 8
+/** The most one-byte corrections that are considered. Few beside 2³² CRCs, so worse damage rarely passes for one. */
+const MAX_CORRECTIONS = 2 ** 24
+/** A longer record has more single bits to flip than `MAX_CORRECTIONS` allows. */
+export const MAX_CORRECTABLE_BYTES = MAX_CORRECTIONS / 8
 
 /** Mends the one wrong byte of a record in place, and returns whether that has made its CRC hold. */
 export function correctOneByte(record: Buffer, salt: number): boolean {
   const crcAt = record.length - CRC_BYTES
-  const mayBeWholeByte = 255 * record.length <= MAX_EXPLANATIONS
+  const mayBeWholeByte = 255 * record.length <= MAX_CORRECTIONS
   const difference = crc32(record.subarray(0, crcAt), salt) ^ record.readInt32LE(crcAt)
   for (let at = 0; at < CRC_BYTES; at++) {
     if ((difference & ~(0xff << (8 * at))) !== 0) continue

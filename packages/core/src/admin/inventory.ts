@@ -46,15 +46,15 @@ export interface Inventory {
   leftOut: Surveyed[]
 }
 
-/** With `isDisproved`, the partitions' records have shown that the manifest is not theirs. */
-export function takeInventory(files: OpenFiles, given?: Manifest, isDisproved = false): Inventory {
+/** With `isManifestForeign`, the partitions' records have shown that the manifest is not theirs. */
+export function takeInventory(files: OpenFiles, given?: Manifest, isManifestForeign = false): Inventory {
   const { folder } = files
   let { manifest, manifestDamage } = given ? { manifest: given } : tryManifest(folder)
   const names = folder.list()
   const headers = new Map<number, PartitionHeader | undefined>()
   for (const name of names) if (partitionIdOf(name)) headers.set(partitionIdOf(name)!, headerOf(folder, name))
   const owner = ownerOf(headers, manifest)
-  if (manifest && (isDisproved || owner !== manifest)) {
+  if (manifest && (isManifestForeign || owner !== manifest)) {
     manifest = undefined
     manifestDamage = corrupt(
       folder.pathOf(MANIFEST),

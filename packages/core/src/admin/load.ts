@@ -18,7 +18,7 @@ export class Load {
     this.#space = (sub as Store)[SCOPE].space
   }
 
-  /** The key's version: 0 if it is absent, and `Infinity` for one that is on its way to the owner. From memory. */
+  /** The key's version: 0 if it is absent, and `Infinity` if its put is on its way to the owner. */
   versionOf(key: KeyInput): number {
     if (this.#unsettled.size > 0 && this.#unsettled.has(nameOf(key))) return Infinity
     return this.#engine.contents.lookup.versionOf(this.#space.key(key))

@@ -31,12 +31,12 @@ interface Stretch {
 
 /** Works out which keys a store's damage has cost, and which of them would show an older value. */
 export class Losses {
-  /** How many records `addShapeless` has been given. */
+  /** How many documents are lost only because their shape, the list of their field names, is lost. */
   shapeless = 0
   private readonly stretches: Stretch[]
-  /** The keys whose newest readable record is not their newest, by that record's version. */
+  /** The keys whose newest readable record is not their newest, by the readable record's version. */
   private readonly stale = new Map<number, Buffer>()
-  /** Whether the readable records show that the index is that of another copy of the store, which went its own way. */
+  /** Whether the old index has turned out to belong to another copy of the store, which has had other writes. */
   private isIndexForeign = false
 
   /** Reads what it needs of the damaged files now, so they can be removed afterwards. */
@@ -117,8 +117,8 @@ export class Losses {
   }
 
   /**
-   * Checks a readable put against the old index, which had seen it. If the index has another entry for the key, or
-   * none, the put is stale.
+   * Checks a readable put against the old index, which was saved after the put. If the index has another entry for the
+   * key, or none, the put is stale.
    */
   private compare(saved: Layers, key: Key, readable: Location): void {
     const newest = new IndexEntry()
@@ -152,7 +152,10 @@ export class Losses {
     }
   }
 
-  /** Whether a key's entry in the old index cannot be reconciled with its newest readable record, which the index had seen. */
+  /**
+   * Whether a key's entry in the old index cannot be reconciled with its newest readable record, which is old enough to
+   * be in that index.
+   */
   private contradicts(saved: Location, readable: Location): boolean {
     // The record is not lost after all: the partition was merged away, in a history that the index is no part of.
     if (saved.version === readable.version) return this.stretchAt(saved)?.partition.isMissing === true

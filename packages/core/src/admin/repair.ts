@@ -113,7 +113,7 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
   for (const partition of partitions) {
     const capacity = Math.max(partition.summary.capacity, settings.partitionSize)
     if (isSound(partition) && !partition.isTail) kept.push(partition.summary)
-    // A tail is copied even if sound: what a crash left of it may not be on the disk yet.
+    // The end of the log is copied even if sound: what a crash left of it may not be on the disk yet.
     else if (!partition.isMissing)
       kept.push(...(await write((writer) => salvage(survey, losses, partition, writer), capacity)))
   }
@@ -136,9 +136,11 @@ async function rebuildFiles(context: Context, survey: Survey, losses: Losses): P
   }
 
   const isLossless = losses.isEmpty && (manifest ?? survey.state) !== undefined
-  // Without a manifest a partition may be gone unnoticed. But after a write of its own, a replica could not follow on.
+  // Without a manifest a partition may be gone unnoticed, so secondary indexes are rebuilt. A replica's are not: that
+  // is a write of its own, after which it could not follow its source.
   const areIndexesSound = isLossless && (manifest !== undefined || hasMarker(folder, REPLICA_MARKER))
-  // Only now: after a crash, the next repair may take these tombstones in, and would find no older value to set aside.
+  // The tombstones come after the copying. If a crash fell between, the next repair could take them in, and would find
+  // no older value to set aside.
   const repaired = await deleteKeys(parts, readable, keys, areIndexesSound ? undefined : catalog)
   const state = stateAfter(survey, isLossless ? undefined : { version: readable.version, time: clock.now() })
   await writeManifest(folder, { ...repaired, state, nextId })
@@ -186,7 +188,10 @@ function storeOf({ environment }: Context, survey: Survey, partitions: StoredPar
   }
 }
 
-/** After a loss, no feed may resume from before it, and no past may be vouched for. Nor may any replica follow on. */
+/**
+ * The repaired store's state. After a `loss`, no feed or read of the past may reach back before it, and a new `origin`
+ * keeps the old replicas from following.
+ */
 function stateAfter(
   { state: logged, manifest, sawHistory }: Survey,
   loss: { version: number; time: number } | undefined,

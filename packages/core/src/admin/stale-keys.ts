@@ -74,7 +74,10 @@ async function consultIndex(
   await turns.inSlices(job(saved)).finally(() => saved.holders.release())
 }
 
-/** Resolves to a manifest that also lists a tombstone for each key, and the catalog, so that no crash can leave a repair without them. */
+/**
+ * Writes a tombstone for each key, and the catalog, into new partitions. Resolves to a manifest that lists those too,
+ * so they take effect together with the repair.
+ */
 export async function deleteKeys(
   { context, write }: Parts,
   readable: Manifest,

@@ -44,19 +44,18 @@ export class Survey implements Inventory {
   sawHistory = false
   private synced!: Position
   private listed!: Map<number, PartitionSummary>
-  private isDisproved = false
+  private isManifestForeign = false
 
-  /** Opens every file. If `files` keeps them open, a writer elsewhere can do no harm from then on. */
+  /** Opens every file. If `files` keeps them open, they stay readable even if a writer elsewhere deletes them. */
   constructor(
     private readonly files: OpenFiles,
     private readonly turns: Turns,
-    /** For a directory that is no store yet. */
+    /** Used in place of the manifest's file, for a directory that has none yet. */
     private readonly givenManifest?: Manifest,
   ) {
     this.startFrom(takeInventory(files, givenManifest))
   }
 
-  /** All the damage that it has found. */
   get problems(): FirkinError[] {
     const errors = this.partitions.flatMap(({ source, damage }) =>
       damage.map(({ offset, finding }) => corrupt(source.path, offset, finding)),
@@ -66,12 +65,15 @@ export class Survey implements Inventory {
 
   async read(signal?: AbortSignal): Promise<void> {
     await this.readAll(signal)
-    if (!this.isDisproved) return
+    if (!this.isManifestForeign) return
     this.startFrom(takeInventory(this.files, this.givenManifest, true))
     await this.readAll(signal)
   }
 
-  /** Calls `visit` with each readable record in the first `end` bytes, and `onFault` where it has to search. */
+  /**
+   * Calls `visit` with each readable record in the first `end` bytes, and `onFault` at unreadable bytes. `onFault`
+   * returns whether to search on for the next record.
+   */
   async walk(
     source: Partition,
     end: number,
@@ -163,10 +165,10 @@ export class Survey implements Inventory {
       void damage.push({ offset, size: end - offset, finding: `is damaged at byte ${offset} (${reason})` })
     if (!header) note(0, PARTITION_HEADER_BYTES, 'bad header')
 
-    // Before `promised`, a fault is damage. From there on it is where the log ends.
+    // Before `durableEnd`, a fault is damage. From there on it is where the log ends.
     const isWhole = !isTail || source.id < synced.partition
     const contentEnd = (): number => (isTail ? endOfContent(source.file, 0, source.size) : source.size)
-    const promised = isWhole
+    const durableEnd = isWhole
       ? (expectedSize ?? contentEnd())
       : source.id === synced.partition
         ? synced.offset
@@ -183,22 +185,22 @@ export class Survey implements Inventory {
         fault = undefined
         addToSummary(summary, record.type, record.version, record.size)
         if (listed && damage.length === 0 && offset < listed.size)
-          this.isDisproved ||= contradicts(summary, listed)
+          this.isManifestForeign ||= contradicts(summary, listed)
         this.learn(record, source, offset)
-        if (!wholeness.after(record) && offset >= promised) return
+        if (!wholeness.after(record) && offset >= durableEnd) return
         Object.assign(partition.summary, summary)
         partition.end = offset + record.size
       },
       (offset, reason) => {
-        if (offset < promised) fault = { offset, reason }
-        return offset < promised
+        if (offset < durableEnd) fault = { offset, reason }
+        return offset < durableEnd
       },
     )
-    if (listed && header) this.isDisproved ||= this.missizes(header.predecessor)
+    if (listed && header) this.isManifestForeign ||= this.isListedAtOtherSize(header.predecessor)
     if (listed && !isTail && source.size > listed.size)
-      this.isDisproved ||= await this.goesOn(partition, listed)
-    if (partition.end < promised)
-      note(fault?.offset ?? partition.end, promised, fault?.reason ?? 'the file is cut short')
+      this.isManifestForeign ||= await this.runsPastListedEnd(partition, listed)
+    if (partition.end < durableEnd)
+      note(fault?.offset ?? partition.end, durableEnd, fault?.reason ?? 'the file is cut short')
     if (
       !isTail &&
       expectedSize !== undefined &&
@@ -206,15 +208,15 @@ export class Survey implements Inventory {
     ) {
       note(expectedSize, source.size, 'bytes follow the last record')
     }
-    // The faults below cost no record. A crash may tear the envelope of a file that was never synced.
+    // The faults below cost no record. A crash may tear the encryption header of a file that was never synced.
     const { encrypted, framed } = source.file
-    if (promised > 0 && encrypted?.isEnvelopeWhole === false) note(0, 0, 'one of its two headers')
+    if (durableEnd > 0 && encrypted?.isEnvelopeWhole === false) note(0, 0, 'one of its two headers')
     if (framed?.isTableWhole === false) note(0, 0, 'its table of frames')
     if (framed && damage.length === 0 && !(await framed.areFramesWhole())) note(0, 0, 'one of its frames')
   }
 
-  /** Whether the manifest has sealed a partition at another size than its successor's header has. */
-  private missizes({ id, size }: PartitionHeader['predecessor']): boolean {
+  /** Whether the manifest and the next partition's header disagree on a sealed partition's size. */
+  private isListedAtOtherSize({ id, size }: PartitionHeader['predecessor']): boolean {
     return id !== this.manifest?.activeId && (this.listed.get(id)?.size ?? size) !== size
   }
 
@@ -222,7 +224,7 @@ export class Survey implements Inventory {
    * Whether a partition's records go on past the end that the manifest has sealed it at. Damage may have shifted or
    * repeated old ones, so it takes a newer record, or one across that end with nothing wrong before it.
    */
-  private async goesOn({ source, end, damage }: Surveyed, listed: PartitionSummary): Promise<boolean> {
+  private async runsPastListedEnd({ source, end, damage }: Surveyed, listed: PartitionSummary): Promise<boolean> {
     const cursor = new RecordCursor(source, this.identity.salt, end, source.size)
     while ((await cursor.nextAsync()) === Step.Record) {
       const { offset, record } = cursor

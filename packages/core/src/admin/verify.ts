@@ -53,7 +53,7 @@ export function keyOptionOf(options: unknown): { encryptionKey?: unknown } {
 
 /**
  * Reads every byte of the index files. Having none of the files is no problem: that is how one asks for a rebuild.
- * `onceOpen` runs before the first `await`.
+ * `onceOpen` runs as soon as the files are open.
  * @internal
  */
 export async function checkIndex(

@@ -221,13 +221,16 @@ export interface SubStore<V = unknown, K extends AnyKey = KeyOutput> {
   getEntry(key: K | Uint8Array): Entry<V> | undefined
   /** The values as of the call, in the order of the keys. Disk reads happen off the event loop. */
   getMany(keys: readonly (K | Uint8Array)[]): Promise<(V | undefined)[]>
-  /** Whether the key is present. From memory. */
+  /** Whether the key is present. It asks only the index, and reads no value. */
   has(key: K | Uint8Array): boolean
   /** The key's kept versions, newest first, the current one included. Costs a `get` for each. */
   history(key: K | Uint8Array): HistoryEntry<V>[]
-  /** Stores a copy of the value. Resolves to `true`, or to `false` if `ifVersion` did not hold. Reads nothing. */
+  /**
+   * Stores a copy of the value. Resolves to `true`, or to `false` if `ifVersion` did not hold. Reads the old value only
+   * if an index covers the key.
+   */
   put(key: K | Uint8Array, value: V, options?: PutOptions): Promise<boolean>
-  /** Resolves to whether a key was removed. Reads nothing. */
+  /** Resolves to whether a key was removed. Reads the old value only if an index covers the key. */
   delete(key: K | Uint8Array, options?: DeleteOptions): Promise<boolean>
   /**
    * Adds `by`, by default 1, and resolves to the new number. An absent key counts as 0, and a value that is not a
@@ -246,9 +249,9 @@ export interface SubStore<V = unknown, K extends AnyKey = KeyOutput> {
     operations: readonly (BatchOperation<V, K> | SubStoreOperation)[],
     options?: WriteOptions,
   ): Promise<void>
-  /** `[key, value]` in key order, as of the call. The store's first range sorts every key; later ones only seek. */
+  /** `[key, value]` in key order, as of the call. It seeks to the range's start in the index. */
   entries(range?: Range<K>): RangeIterator<[K, V]>
-  /** As `entries`, but only the keys, which are all in memory. */
+  /** As `entries`, but only the keys. It reads no value. */
   keys(range?: Range<K>): RangeIterator<K>
   /** As `entries`, but only the values. */
   values(range?: Range<K>): RangeIterator<V>

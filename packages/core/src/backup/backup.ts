@@ -32,13 +32,13 @@ interface Parts {
 /** A directory's absolute path, or a stream for an archive. */
 export type Destination = string | NodeJS.WritableStream
 
-/** The directory in memory in which the partitions of an archive are made, and how large each may be. */
+/** For an archive of the past: the directory in memory where its partitions are made, and how large each may be. */
 const STAGE = 'archive'
 const MAX_STAGED_BYTES = 16 * 1024 * 1024
 
 /** What one backup is made with. */
 interface Task extends Parts {
-  /** Of the present. */
+  /** Describes the store as of the call, even for a backup of the past. */
   manifest: Manifest
   originals: Original[]
   past: Past | undefined
@@ -49,8 +49,9 @@ interface Task extends Parts {
 }
 
 /**
- * Copies the partitions as they are at the call. They only ever grow, and are held against merges, so that is a
- * store as of one version. Its index is rebuilt when it is first opened. With `findPast`, it copies that state instead.
+ * Copies the partitions as they are at the call. They only ever grow, and are held against merges, so that is a store
+ * as of one version. Its index is rebuilt when it is first opened. With `findPast`, it copies the earlier state that
+ * this finds.
  */
 export async function backup(
   parts: Parts,
@@ -89,7 +90,8 @@ async function toDirectory(task: Task, directory: string, incremental: boolean):
   const path = new Folder(environment.fs, directory, task.keyOfCopy)
   if (incremental && holdsStore(path)) refuseSelf(path, originals)
   else leftoversIn(path)
-  // Otherwise a power cut could leave the backup with writes that the store has lost, and the next would be refused.
+  // Otherwise a power cut could leave the backup with writes that the store has lost, and the next backup would be
+  // refused.
   if (incremental) await task.sync()
   const permissions = permissionsOf(task.partitions)
   await path.create(permissions)

@@ -149,7 +149,10 @@ export class Copier {
     for await (const { span } of this.check(source, 0, size)) yield Buffer.from(span)
   }
 
-  /** The file goes out as it is, with both copies of its table. So those must be whole too, or no restore would take it. */
+  /**
+   * The file goes out as it is, with both copies of its table of frames. Those must be whole too, or no restore would
+   * take it.
+   */
   private async *streamFrames(source: Partition, size: number): AsyncGenerator<Uint8Array, void> {
     for (const spans = this.check(source, 0, size); !(await spans.next()).done;);
     if (!source.file.framed!.isTableWhole) throw damaged(source.path, 0, 'its table of frames')

@@ -32,7 +32,7 @@ export async function readEarlier(target: Folder, current: Manifest): Promise<Ma
   return earlier
 }
 
-/** The backup's partition with its origin, unless it has no writes, or its file is gone or is not what it was. */
+/** One of the backup's partitions as a `Piece`. `undefined` if it has no writes, or its file is gone or has changed. */
 export async function pieceOf(
   target: Folder,
   { storeId }: Manifest,
@@ -59,7 +59,7 @@ export async function pieceOf(
   }
 }
 
-/** The `check` of a stretch that ends here. */
+/** The `Stretch.check` for the partition's records up to `end`: the CRCs of its header and of the last record. */
 export async function checkOf(partition: RecordSource, end: number): Promise<string> {
   const crcs = Buffer.alloc(2 * CRC_BYTES)
   await partition.readAsync(crcs, 0, CRC_BYTES, PARTITION_HEADER_BYTES - CRC_BYTES)

@@ -45,7 +45,8 @@ export async function bringUpToDate(parts: Parts, manifest: Manifest, originals:
   const plans = await planAll(parts, earlier, originals)
   meter.expect(sum(plans, ({ original, from }) => original.stored.size - from))
 
-  // The last backup may have died before its manifest's name was durable, and the manifest before that needs the strays.
+  // The last backup may have died before its manifest was durable. A power cut would then bring back the one before,
+  // which lists files that are strays now.
   await target.sync()
   let nextId = nextNumber(target.list(), partitionIdOf, earlier.nextId)
   // The earlier manifest also needs its index, and whatever log follows it.
@@ -64,7 +65,7 @@ export async function bringUpToDate(parts: Parts, manifest: Manifest, originals:
     nextId,
     true,
   )
-  // The backup is whole by now, and the next one tries again.
+  // The backup is whole by now, and the next one removes any strays that stay.
   await removeStrays(target, committed).catch(() => {})
 }
 
@@ -83,7 +84,10 @@ async function planAll({ target, meter }: Parts, earlier: Manifest, originals: O
   return plans
 }
 
-/** The pieces that are the partition's first records. A restore or a power cut lets an id and an offset be used again. */
+/**
+ * The pieces that hold the partition's records from its start, without a gap. CRCs are compared, because a restore or a
+ * power cut lets an id and an offset be used again.
+ */
 async function matching({ partition, stored }: Original, pieces: Piece[]): Promise<Piece[]> {
   const found: Piece[] = []
   let end = PARTITION_HEADER_BYTES

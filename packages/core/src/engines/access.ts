@@ -15,7 +15,9 @@ import {
 import { lockFolder, type Unlock } from '../runtime/index.js'
 import { Context, type Request } from './context.js'
 
-/** Each attempt fails only if the writer has finished a checkpoint within it. */
+/**
+ * How often a reader tries to open a store's files. A try is repeated only if the writer has checkpointed during it.
+ */
 export const MAX_ATTEMPTS = 50
 
 /** Creates the directory if it has no store and the options allow one to be made. Otherwise it must have a store. */
@@ -27,7 +29,7 @@ export async function provideDirectory({ environment, folder, settings }: Reques
   if (!environment.host) await folder.create()
 }
 
-/** Runs `start` with the lock, which passes to what it makes, or is given back if it fails. */
+/** Runs `start` with the lock. Its result then owns the lock. If `start` fails, the lock is released. */
 export async function underLock<T>(
   request: Request,
   start: (context: Context, unlock: Unlock) => Promise<T>,
@@ -44,8 +46,8 @@ export async function underLock<T>(
 
 /**
  * Runs `read` until it has done so without the manifest or the directory being replaced under it. `read` opens every
- * file that it needs and then calls `confirm`: from there on, nothing that a writer deletes matters. The folder passes
- * to what it makes, or is closed if it fails.
+ * file that it needs and then calls `confirm`: from there on, nothing that a writer deletes matters. The result of
+ * `read` owns the folder, which is closed if `read` fails.
  */
 export async function besideWriter<T>(
   path: Folder,

@@ -45,7 +45,10 @@ import type { Context } from './context.js'
 
 /** A flush and each of the compactions may have a thread. */
 const INDEX_THREADS = 4
-/** Each pass of a rebuild reads what was written during the one before, so the last, which holds the thread, has little. */
+/**
+ * Each pass of a rebuild reads what was written during the one before, which leaves little for the final, blocking
+ * pass.
+ */
 const REBUILD_PASSES = 3
 
 export interface Recovered {
@@ -91,7 +94,7 @@ export class Contents {
   private writing: { files: IndexFiles; workers: Workers } | undefined
   private disposal: Promise<void> | undefined
 
-  /** Has the manifest's partitions and runs, and none of the log since. */
+  /** Starts from the manifest's partitions and runs. The log since then has yet to be read. */
   private constructor(
     private readonly context: Context,
     folder: Folder,
@@ -221,7 +224,7 @@ export class Contents {
     return yield* Contents.loadBeside(context, folder, manifest, follower, true)
   }
 
-  /** What reading the files took. Only once the log has been read to its end. */
+  /** What `store.recovery` reports. Call it only once the log has been read to its end. */
   recovery(): Recovery {
     const { tail, rebuiltRecords } = this
     return {
@@ -273,8 +276,8 @@ export class Contents {
   }
 
   /**
-   * For a writer whose index is damaged: makes another while reads and writes go on, and takes that. No merge or checkpoint
-   * may run meanwhile. `writeAll` puts every pending write into its file.
+   * For a writer whose index is damaged: builds a new one while reads and writes go on, and switches to it. No merge or
+   * checkpoint may run meanwhile. `writeAll` puts every pending write into its file.
    */
   async rebuildIndex(writeAll: () => void, signal: AbortSignal): Promise<void> {
     const { partitions, directory } = this
@@ -351,7 +354,10 @@ export class Contents {
     )
   }
 
-  /** Finds an earlier state, through a view that has just been frozen. The result holds that view, and is the caller's to release. */
+  /**
+   * Finds an earlier state, starting from a view that has just been frozen. The caller must release the result, which
+   * holds `present` until then.
+   */
   findPast(present: View, point: PastPoint): Job<PastView> {
     const { timeline, retention, expiry, ranges, identity } = this
     const parts = { records: ranges.records, timeline, retention, expiry, secret: identity.secret }

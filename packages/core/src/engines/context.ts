@@ -51,9 +51,9 @@ export class Context {
   /** More writes have resolved, or the store is closing. */
   readonly advanced = new Signal()
   readonly merged = new Signal<MergeResult>()
-  /** In a cache, the key with this hash has been read. */
+  /** In a store with `maxBytes`, fires with the hash of each key that is read. */
   readonly used = new Signal<number>()
-  /** Everything that has files open. */
+  /** Every `Contents` that has files open. Closing the store disposes of them. */
   readonly open = new Set<{ dispose(): Promise<void> }>()
 
   readonly operations: Stats['operations'] = { gets: 0, puts: 0, deletes: 0, batches: 0, transactions: 0 }

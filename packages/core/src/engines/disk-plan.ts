@@ -6,15 +6,19 @@ import { Signal } from '../runtime/index.js'
 import type { Settings } from '../settings/index.js'
 import type { State } from '../time/index.js'
 
-/** A cache has at least about this many partitions, since dead records leave the disk a partition at a time. */
+/**
+ * A cache, which is a store with `maxBytes`, has at least about this many partitions, since dead records leave the disk
+ * a partition at a time.
+ */
 const CACHE_PARTITIONS = 8
-/** Likewise, the space that a store has or could take holds at least this many. */
+/** For the same reason, the store's files and the free space together hold at least this many partitions. */
 const DISK_PARTITIONS = 16
-/** Neither of those makes a partition smaller than this. */
+/** Neither limit above makes a partition smaller than this. */
 const MIN_PARTITION_BYTES = 64 * 1024
 /** Evictions soon empty the oldest partitions, so merging earlier costs a cache little copying. */
 const CACHE_DEAD_RATIO = 0.4
-const DISK_CAPS = 2.7
+/** A cache's files may take this many times its `maxBytes`. */
+const CACHE_DISK_FACTOR = 2.7
 /** Other programs take space too, so the free space is measured again after no more than this has been put. */
 const MAX_UNMEASURED_BYTES = 16 * 1024 * 1024
 
@@ -34,7 +38,7 @@ interface Parts {
 export class DiskPlan {
   /** The disk's free space, as last measured. `Infinity` if the system does not tell. */
   freeBytes = Infinity
-  /** Enough to merge one partition, take the checkpoint, and log deletes meanwhile. */
+  /** The free space that puts must leave: enough to merge one partition, checkpoint, and log deletes meanwhile. */
   reserveBytes = 0
   /** `partitionSize` may have changed. */
   readonly resized = new Signal()
@@ -65,7 +69,7 @@ export class DiskPlan {
    * written before they notice.
    */
   get maxDiskBytes(): number {
-    return DISK_CAPS * Math.max(this.parts.state.maxBytes, CACHE_PARTITIONS * MIN_PARTITION_BYTES)
+    return CACHE_DISK_FACTOR * Math.max(this.parts.state.maxBytes, CACHE_PARTITIONS * MIN_PARTITION_BYTES)
   }
 
   get partitionSize(): number {

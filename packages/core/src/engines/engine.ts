@@ -16,7 +16,7 @@ export interface Engine {
   readonly contents: Contents
   readonly reads: Reads
   readonly recovery: Recovery
-  /** How often the contents have given way to another store's, or to those of a copy that has parted from them. */
+  /** How often the contents were replaced by another store's, or by a diverged copy's, as after a restore. */
   readonly replacements?: number
   /** Resolves when the contents have every write that was called so far. `undefined` if they have now. */
   readonly earlierWrites?: Promise<unknown>
@@ -31,7 +31,10 @@ export interface Engine {
   inCallOrder?<T>(work: () => Promise<T>, signal: AbortSignal | undefined): Promise<T>
   /** Carries out a write, or queues it. Throws a refusal, such as `FIRKIN_READ_ONLY`, before anything has changed. */
   submit(operation: Operation): Promise<unknown>
-  /** Writes what is pending, if the disk takes it at once. Otherwise returns the last group that is on its way. */
+  /**
+   * Writes the log's pending records, if the disk takes them at once. Otherwise returns the last group that is on its
+   * way. This is not the flush of the index's table.
+   */
   flush(): Group | undefined
   /** Writes the rest of every `clear` that is under way. */
   finishClears(): void

@@ -16,21 +16,25 @@ import { Contents, type Recovered } from './contents.js'
 import type { Context } from './context.js'
 import { TailBuffer } from './tail-buffer.js'
 
-/** More than a writer's padding, within which a file changes without growing. */
+/**
+ * Unread bytes past this many are more than the zeros that a writer pads the log with, and so are an unfinished batch.
+ */
 const LONG_TAIL_BYTES = 1024 * 1024
-/** Few writes begin a partition, and a look at the directory costs more than one at the log. */
+/**
+ * Only one poll in this many checks the directory: that costs more than checking the log, and few writes add a file.
+ */
 const POLLS_PER_DIRECTORY = 4
 /** Each pass of a guest's load reads what was written during the one before, so little is left for the next read. */
 const LOAD_PASSES = 3
 /** While a load runs behind the contents in use, it reads up to this many steps of the log at a time to gain on them. */
 const MAX_STEPS_AT_ONCE = 4
-/** A writer leaves this much of the log out of its last checkpoint even when it is idle. */
+/** A replay of this much log counts as cheap. Even an idle writer may leave as much out of its last checkpoint. */
 const SHORT_REPLAY_BYTES = 1024 * 1024
 
-/** The end of the last record, and the start of the next. */
+/** Scratch space for the bytes around the log's end: the last record's CRC, and the next one's header. */
 const edge = Buffer.alloc(CRC_BYTES + HEADER_BYTES)
 
-/** Where the log ends, by the word of a shared store's owner. No write before there will be undone. */
+/** Where the log ends, as a shared store's owner has reported it. No write before there will be undone. */
 export interface LogEnd extends Position {
   /** New with each owner. */
   ownerId: string
@@ -45,27 +49,27 @@ export interface Owner {
 
 type FoundManifest = NonNullable<ReturnType<typeof findManifest>>
 
-/** What a follower has loaded from one checkpoint, and how it tells whether that is still a prefix of the store. */
+/** What a follower has loaded from one checkpoint, and the checks that the store's files still continue it. */
 export class FollowerState {
   private readonly folder: Folder
   /** The manifest that was loaded. `found` is the newest one that has been seen since. */
   private readonly loaded: Manifest
   private readonly buffer: TailBuffer
-  /** The last word of an owner that covered all that had been read. */
+  /** The last end of the log that an owner reported, and that this follower has read exactly up to. */
   private confirmed: LogEnd | undefined
   /** Whether that owner has kept this guest informed ever since, so that the files need no check. */
   private areFilesTrusted = false
-  /** How far the files are watched for a copy that is written over them. */
+  /** How far into the log the files are checked for being overwritten, as by a restore with `cp`. See `watch`. */
   private watched: Position
   /** The newest partition that an owner has named, and that has been looked for since. */
   private discoveredId = 0
   /** What `tornTail` gave when the files were last read to their end. */
-  private fruitlessTail: string | undefined
+  private lastTornTail: string | undefined
   private readonly lastEdge = Buffer.alloc(edge.length)
   private lastStamp: string | undefined
   private polls = 0
 
-  /** A guest keeps to its own directory. A reader goes by the path, and has a bound folder for each state. */
+  /** A guest stays in the directory that it opened. A reader looks the path up again for each state that it loads. */
   private constructor(
     readonly contents: Contents,
     private found: FoundManifest,
@@ -81,8 +85,8 @@ export class FollowerState {
   }
 
   /**
-   * Loads the newest checkpoint, and the log since. It starts over if the writer replaces files under it. It takes the
-   * caches of `old` if it can, which stays readable without them.
+   * Loads the newest checkpoint, and the log since. It starts over if the writer replaces files under it. If it can, it
+   * takes over the caches of `old`. `old` stays readable without them.
    */
   static *load(context: Context, owner: Owner | undefined, old?: FollowerState): Job<FollowerState> {
     for (let attempt = 1; ; attempt++) {
@@ -129,9 +133,9 @@ export class FollowerState {
   }
 
   /**
-   * Applies what was appended to the log, up to `end` or else as far as the files go. Returns `false` if that is not all
-   * that has happened, or if the follower must not wait to load a newer checkpoint: one that has overtaken it, or any once
-   * its table has outgrown `indexMemory`.
+   * Applies what was appended to the log, up to `end` or else as far as the files go. Returns `false` if the store must
+   * be loaded again: the files have changed in another way, a checkpoint is ahead of this follower, or there is a newer
+   * checkpoint and the table has outgrown `indexMemory`.
    */
   *readOn(end: LogEnd | undefined): Job<boolean> {
     const { tail, timeline } = this.contents
@@ -158,7 +162,7 @@ export class FollowerState {
   /** Makes the next `readOn` trust nothing that an earlier one found out about the files. */
   checkFilesAgain(): void {
     this.areFilesTrusted = false
-    this.fruitlessTail = undefined
+    this.lastTornTail = undefined
   }
 
   /** Whether the end of the log looks different from last time. */
@@ -178,7 +182,7 @@ export class FollowerState {
     return this.lastStamp !== lastStamp
   }
 
-  /** Whether this is what `old` has become through its writers, and not another store or a copy that has parted. */
+  /** Whether this state is a later one of the store that `old` read, and not of another store or a diverged copy. */
   continues(old: FollowerState): boolean {
     const { identity, partitions, timeline } = this.contents
     const before = old.contents
@@ -188,13 +192,14 @@ export class FollowerState {
     // Between two owners a guest may read a write that is then undone, before any epoch says so.
     if (old.isGuest && [old.confirmed, before.tail.synced].every((at) => !at || isAfter(before.tail.end, at)))
       return true
-    // Such an epoch says which versions were taken back, and feeds go by that.
+    // A new epoch that begins before `old` ended has taken versions back. Feeds learn that from the epoch itself.
     const known = before.timeline.epochs.at(-1)?.base ?? 0
     if (timeline.epochs.some(({ after, base }) => base > known && after < before.timeline.version))
       return true
     if (partitions.has(active.id)) return before.tail.isIntactIn(partitions.get(active.id).file)
 
-    // A merge may have taken the place where `old` stopped. Then it has left the other files as they were.
+    // A merge may have replaced the partition in which `old` stopped. The files that both states list must then be the
+    // same.
     const kept = before.partitions.list().filter(({ id }) => partitions.has(id))
     return (
       old.isAtPath &&
@@ -273,7 +278,7 @@ export class FollowerState {
   /** Reads the log that follows the checkpoint, and ends the load. */
   private *readFirst(owner: Owner | undefined, old: FollowerState | undefined): Job<FollowerState> {
     const { tail, partitions, directory } = this.contents
-    // A guest may not keep every file open, and its owner watches them.
+    // A guest need not have every file open, so it leaves this check to the owner.
     for (const partition of owner ? [] : partitions.list())
       if (partition !== partitions.active) yield watch(partition, partition.size)
     directory.loadsCache = false
@@ -285,7 +290,8 @@ export class FollowerState {
         yield* this.readFiles()
         break
       }
-      // The index names records as far as the log was synced, which a dead owner's last word may be short of.
+      // The index names records as far as the log was synced, which may be past the last end that a dead owner
+      // reported.
       const goal = isAfter(tail.synced, end) ? { ...tail.synced, ownerId: '' } : end
       yield* this.readTo(goal)
       if (isAfter(goal, tail.end))
@@ -309,7 +315,7 @@ export class FollowerState {
     contents.inheritCaches(before)
   }
 
-  /** Reads up to the end of other contents, which a guest's reads take further at each pause. */
+  /** Reads the log as far as `other` has. That is a moving target: a guest's reads advance it whenever this yields. */
   private *drawLevelWith(other: Contents, owner: Owner | undefined): Job {
     const { tail, partitions, timeline } = this.contents
     for (let steps = 1, leastGap = Infinity; isAfter(other.tail.end, tail.end); steps++) {
@@ -363,7 +369,7 @@ export class FollowerState {
     const { tail, partitions } = this.contents
     const names = this.folder.list()
     const torn = this.tornTail(names)
-    if (torn !== undefined && torn === this.fruitlessTail) return
+    if (torn !== undefined && torn === this.lastTornTail) return
     this.areFilesTrusted = false
     this.buffer.drop()
     tail.discover(names)
@@ -371,11 +377,14 @@ export class FollowerState {
       yield
       if (!tail.isIntactIn(partitions.active.file)) throw displaced(partitions.active.path, 'was overwritten')
     }
-    this.fruitlessTail = torn
+    this.lastTornTail = torn
     this.watchSynced()
   }
 
-  /** Tells one long tail from another, so that a batch that a dead writer left unfinished is not read at every poll. */
+  /**
+   * A fingerprint of the unread end of the log, if that is long. It spares each poll from reading again a batch that a
+   * dead writer left unfinished.
+   */
   private tornTail(names: string[]): string | undefined {
     const { id, file, size } = this.contents.partitions.active
     const fileSize = file.size()

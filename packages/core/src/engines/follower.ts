@@ -11,13 +11,13 @@ const RESOLVED = Promise.resolve()
 
 /**
  * A copy of a store that another thread or process writes. It serves read-only stores, and the guests of a shared
- * store. It reads what is appended to the log. When that is not all that has happened, it loads the writer's newest
- * checkpoint, and snapshots go on using the old contents.
+ * store. It reads what is appended to the log. When the files have changed in another way, as after a merge, it loads
+ * the writer's newest checkpoint, and snapshots go on using the old contents.
  *
- * A guest's `owner` says where the log ends. Without its word, the follower goes by what the files show.
+ * A guest's `owner` says where the log ends. Without an owner, the follower goes by what the files show.
  */
 export class Follower {
-  /** How often the contents have given way to another store's, or to those of a copy that has parted from them. */
+  /** How often the contents were replaced by another store's, or by a diverged copy's, as after a restore. */
   replacements = 0
 
   private readonly poller: Poller | undefined
@@ -30,7 +30,7 @@ export class Follower {
   private renewal: Job | undefined
   /** Why the last load failed. A guest's reads throw it, and leave it to the poller to try again. */
   private loadFailure: { error: unknown } | undefined
-  /** What the owner had said at the last pass, and at the last poll. */
+  /** The end of the log as the owner reported it at the last pass, and at the last poll. */
   private reached: LogEnd | undefined
   private polled: LogEnd | undefined
   private isFresh = false
@@ -83,14 +83,17 @@ export class Follower {
     await turns.inSlices(job)
   }
 
-  /** Checks the files again, once an owner has let this guest in. While no owner knew of it, none kept files for it. */
+  /**
+   * Checks the files again, once an owner has let this guest in. Before that, a merge may have deleted files without
+   * telling it.
+   */
   noteAdmitted(): void {
     this.state?.checkFilesAgain()
     this.reached = this.loadFailure = undefined
     this.wake()
   }
 
-  /** Polls at once, because the owner has news of its files. */
+  /** Polls at once, as when the owner reports that its files have changed. */
   wake(): void {
     this.poller?.wake()
   }

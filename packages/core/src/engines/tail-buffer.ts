@@ -16,9 +16,10 @@ import { DIGEST_STEP_BYTES } from '../recovery/index.js'
 const BLOCK_BYTES = 1024 * 1024
 
 /**
- * The quick way for a guest to follow a busy owner, whose log grows by a few dozen records between two reads. Setting up
- * a digest would cost more than those records do. So this reads them into a block in memory, like the one in which the
- * owner staged them, and applies them from there. Gets then find them in that block.
+ * The quick way for a guest to follow a busy owner, whose log grows by a few dozen records between two reads. Setting
+ * up a `Digest`, the bulk reader that recovery uses, would cost more than those records do. So this reads them into a
+ * block in memory, like the one in which the owner staged them, and applies them from there. Gets then find them in
+ * that block.
  */
 export class TailBuffer {
   private block: Block | undefined
@@ -31,7 +32,7 @@ export class TailBuffer {
 
   /**
    * Reads some more of the active partition, which the owner has said is there to stay up to `limit`. Returns `false`,
-   * with nothing applied, if what comes first is huge, or is not a write, a receipt or a mark.
+   * with nothing applied, if what comes first is huge, or is not a write, a receipt or a sync mark.
    */
   readTowards(limit: number): boolean {
     const { active } = this.contents.partitions

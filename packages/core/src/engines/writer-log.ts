@@ -15,7 +15,7 @@ import type { Contents } from './contents.js'
 import type { Context } from './context.js'
 import type { DiskPlan } from './disk-plan.js'
 
-/** Builds the log that goes on from recovered contents, which must be durable so far. */
+/** Builds the log that continues recovered contents. All that those have read must already be on the disk. */
 export function openLog(context: Context, contents: Contents, role: Role, plan: DiskPlan): Log {
   const { environment, folder, settings, clock, lifetime } = context
   const { partitions, timeline, state, shapes, identity } = contents

@@ -5,17 +5,17 @@ import type { KeyBytes } from '../partitions/index.js'
 /** Walks keys that a view shows. It stands at a stored key, and `entry` says where that key's record is. */
 export interface KeyCursor extends KeyBytes {
   readonly entry: IndexEntry
-  /** Where the key is listed, if that is not under the key itself. */
+  /** In a secondary index's order, the index entry that led to the key. See `Order`. */
   readonly position?: KeyBytes
   next(maxVisits: number): Advance
 }
 
 /**
- * An order in which values are listed: that of their keys, or that of a secondary index. A value's place in it is its
- * position, which is its key or its entry, and a range is a range of positions.
+ * An order in which values are listed: that of their keys, or that of a secondary index. A value's _position_ is what
+ * it is sorted by: its key, or its entry in the secondary index. A range is a range of positions.
  */
 export interface Order {
-  /** Where the key directory has the positions. */
+  /** The part of the key directory that holds the positions. */
   readonly space: Space
   /** Ignores the range's `limit`. */
   cursor(view: View, range: KeyRange): KeyCursor
@@ -34,7 +34,7 @@ export function positionOf(cursor: KeyCursor): string {
   return block.bytes.toString('latin1', 0, size)
 }
 
-/** From two seeks, unless the view's counts include keys that it hides. */
+/** Counts a range from two seeks. It walks the range instead if the view's counts include keys that the view hides. */
 export function countIn(view: View, order: Order, range: KeyRange): number {
   if (view.isCountable) return view.count(range, order.space)
   const cursor = order.cursor(view, range)

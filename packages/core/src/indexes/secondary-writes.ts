@@ -13,11 +13,11 @@ interface SecondaryWrite {
   json?: string
 }
 
-/** Records for the directory's secondary space, which go into the log in one batch with the writes that they are about. */
+/** The records of secondary indexes. They go into the log in one batch with the writes that caused them. */
 export class SecondaryWrites {
   readonly records: SecondaryWrite[] = []
   bytes = 0
-  /** Whether an index grows by them. Those that only remove may use the last of the disk. */
+  /** Whether the records add an entry. Those that only remove entries may use the disk's reserve. */
   hasNewEntries = false
 
   putEntry(key: string, expiresAt: number): void {

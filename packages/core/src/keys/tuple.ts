@@ -16,20 +16,23 @@ enum Tag {
   Date = 8,
 }
 
-/** `END` is in no run of bytes and sorts before all of them, so a tuple's bytes start only those that extend it. */
+/**
+ * Ends a string or bytes, within which it is escaped. It sorts first, so a tuple's bytes are a prefix only of the
+ * tuples that extend it.
+ */
 const END = 0
 const ESCAPE = 1
 const NUMBER_BYTES = 8
 const LENGTH_BYTES = 2
-/** A bigint's length counts up from this, or down for a negative one. */
+/** A bigint's length is stored as this plus its size in bytes, or minus that if it is negative. */
 const ZERO_LENGTH = 0x8000
 const SIGN = 1 << 31
 
-/** One part is checked for size before it is written, and escapes may double it. */
+/** Room for a whole key and one more part, which escapes may double in size. */
 const scratch = Buffer.alloc(3 * MAX_KEY_BYTES + 16)
 const view = new DataView(scratch.buffer, scratch.byteOffset, scratch.length)
 
-/** The tuple's bytes after `prefix`, or a refusal in which `role` names it. */
+/** Returns `prefix` followed by the tuple's bytes. `role` names the tuple in an error. */
 export function encodeTuple(tuple: readonly unknown[], prefix: Uint8Array, role: string): Buffer {
   if (tuple.length > MAX_KEY_BYTES) throw tooLarge(role)
   // Getters run now, and not while `scratch` is in use.
@@ -46,12 +49,12 @@ export function encodeTuple(tuple: readonly unknown[], prefix: Uint8Array, role:
   return bytes
 }
 
-/** `undefined` unless encoding the result gives these very bytes. It shares no memory with them. */
+/** Returns `undefined` unless the bytes are exactly the encoding of a tuple. The result shares no memory with them. */
 export function decodeTuple(bytes: Buffer, start: number, end: number): Tuple | undefined {
   const tuple: TuplePart[] = []
   for (let at = start; at < end;) {
     const tag: Tag = bytes[at++]
-    if (tag === Tag.Bytes || tag === Tag.String) at = readRun(tag, bytes, at, end, tuple)
+    if (tag === Tag.Bytes || tag === Tag.String) at = readEscaped(tag, bytes, at, end, tuple)
     else if (tag === Tag.Number) at = readNumber(bytes, at, end, tuple)
     else if (tag === Tag.Date) at = readDate(bytes, at, end, tuple)
     else if (tag === Tag.Null) tuple.push(null)
@@ -129,7 +132,7 @@ function writePart(part: TuplePart, at: number): number {
   if (typeof part === 'number') return writeNumber(Tag.Number, part, at)
   if (typeof part === 'bigint') return writeBigInt(part, at)
   if (typeof part === 'object' && part !== null)
-    return isDate(part) ? writeNumber(Tag.Date, timeOf(part), at) : writeRun(Tag.Bytes, part, at)
+    return isDate(part) ? writeNumber(Tag.Date, timeOf(part), at) : writeEscaped(Tag.Bytes, part, at)
   scratch[at] = part === null ? Tag.Null : part ? Tag.True : Tag.False
   return at + 1
 }
@@ -140,14 +143,14 @@ function writeString(text: string, start: number): number {
   scratch[at++] = Tag.String
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index)
-    if (code <= ESCAPE || code >= 0x80) return writeRun(Tag.String, Buffer.from(text), start)
+    if (code <= ESCAPE || code >= 0x80) return writeEscaped(Tag.String, Buffer.from(text), start)
     scratch[at++] = code
   }
   scratch[at] = END
   return at + 1
 }
 
-function writeRun(tag: Tag, bytes: Uint8Array, at: number): number {
+function writeEscaped(tag: Tag, bytes: Uint8Array, at: number): number {
   if (bytes.length > MAX_KEY_BYTES) return Infinity
   scratch[at++] = tag
   for (let index = 0; index < bytes.length; index++) {
@@ -188,10 +191,10 @@ function invertScratch(start: number, end: number): void {
   for (let at = start; at < end; at++) scratch[at] ^= 0xff
 }
 
-// Each of these adds a part to `tuple` and returns where it ends, or else this.
+// Each of these adds a part to `tuple` and returns where it ends, or else `MALFORMED`.
 const MALFORMED = -1
 
-function readRun(tag: Tag, bytes: Buffer, at: number, end: number, tuple: TuplePart[]): number {
+function readEscaped(tag: Tag, bytes: Buffer, at: number, end: number, tuple: TuplePart[]): number {
   let size = 0
   let allBits = 0
   for (; at < end && bytes[at] !== END; at++) {

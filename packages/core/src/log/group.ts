@@ -13,7 +13,7 @@ export class Group {
   /** Whether the group has been written, or has failed. */
   hasEnded = false
   failure: FirkinError | undefined = undefined
-  /** What writers wait for, without a sync and with one. A failure rejects these; nothing else here settles them. */
+  /** What writers wait for, without a sync and with one. A failure rejects these, and `Commits` resolves them. */
   written: Deferred<true> | undefined = undefined
   durable: Deferred<true> | undefined = undefined
   private ending: Deferred | undefined = undefined

@@ -8,9 +8,9 @@ let zeros: Buffer | undefined
 
 /** Puts groups into the log's files, and cuts off what must not stay there. */
 export class LogFiles {
-  /** The next partition's file, until its header is written. After a failure the log goes on in the same one. */
+  /** The next partition's file, until its header is written. If that write fails, the next try uses the same file. */
   private successor: { id: number; file: File } | undefined
-  /** The active file's length, where that is past the partition's size. */
+  /** How far the active file is padded with zeros. See `pad`. */
   private paddedTo = 0
 
   constructor(

@@ -20,9 +20,10 @@ interface Parts {
 }
 
 /**
- * Takes groups from the appender to the files, in order. A copy into the page cache is over sooner than a trip through
- * the thread pool, so a write is made on this thread, unless it may have to wait: while a sync is running, or after a
- * slow one. Then one is in flight at a time, and the next group fills behind it. A failure undoes all that is unwritten.
+ * Takes groups from the appender to the files, in order. A copy into the system's page cache is over sooner than a trip
+ * through the thread pool, so a write is made on this thread, unless it may block: while a sync is running, or after a
+ * slow write. Then the pool makes one write at a time, and the next group fills behind it. A failure undoes all that is
+ * unwritten.
  */
 export class Pipeline {
   /** Fires when a group is in its file, and its writers are about to hear so. */
@@ -34,7 +35,7 @@ export class Pipeline {
   refusal: FirkinError | undefined = undefined
   private flight: Promise<void> | undefined = undefined
   /** Groups that have been undone in memory. The write in flight may still put some of them into the file. */
-  private doomed: Group[] | undefined = undefined
+  private undone: Group[] | undefined = undefined
 
   constructor(private readonly parts: Parts) {}
 
@@ -51,9 +52,9 @@ export class Pipeline {
   }
 
   /**
-   * Starts all that is appended on its way, and never waits for the disk. A sync only rarely holds a write up, and
-   * writers `inLoop` would stand idle for every trip through the pool, so theirs risk that until it has happened. So
-   * does a group whose sync could start at once beside others, and would otherwise wait for the event loop to come round.
+   * Starts writing all that is appended. While a sync is running, a write may block, so it goes to the thread pool. Two
+   * kinds of group would lose more by that trip, and stay on this thread until a write has been slow: one whose writer
+   * awaits each write `inLoop`, and one whose own sync could start at once.
    */
   flush(inLoop = false): void {
     const { appender, syncer, speed } = this.parts
@@ -64,7 +65,7 @@ export class Pipeline {
         const group = appender.queue[0]
         const isUrgent = inLoop || (group.durable && speed.isPrompt && syncer.mayOverlapSmall)
         const mayWait = speed.isSlow || (syncer.isRunning && !isUrgent) || group.bytes > BLOCK_BYTES
-        if (mayWait && group.bytes > 0 && !syncer.failure) return this.launch(group)
+        if (mayWait && group.bytes > 0 && !syncer.failure) return this.writeInPool(group)
         this.writeHere(group)
       }
     } catch (error) {
@@ -95,11 +96,11 @@ export class Pipeline {
     if (this.refusal) throw this.refusal
   }
 
-  /** The newest group that has not ended, once all are on their way. */
+  /** Calls `flush`, and returns the newest group that is still unwritten, if any. */
   flushed(): Group | undefined {
     const { appender } = this.parts
     this.flush()
-    return appender.isFilling ? appender.filling : (appender.queue.at(-1) ?? this.doomed?.at(-1))
+    return appender.isFilling ? appender.filling : (appender.queue.at(-1) ?? this.undone?.at(-1))
   }
 
   /** Resolves when nothing is in flight. */
@@ -113,17 +114,17 @@ export class Pipeline {
     const error = (this.refusal ??= asFirkinError(cause, 'A write'))
     undo(error)
     partitions.dropUpcoming()
-    this.doomed = [...(this.doomed ?? []), ...appender.resume(partitions.active)]
+    this.undone = [...(this.undone ?? []), ...appender.resume(partitions.active)]
     onUndone()
-    if (!this.flight) this.bury(this.doomed, error)
+    if (!this.flight) this.failUndone(this.undone, error)
     return error
   }
 
-  private bury(groups: Group[], error: FirkinError): void {
-    this.doomed = undefined
+  private failUndone(groups: Group[], error: FirkinError): void {
+    this.undone = undefined
     this.parts.files.cut(this.parts.partitions.active)
     for (const group of groups) group.end(error)
-    void Promise.resolve().then(() => this.refusal === error && !this.doomed && (this.refusal = undefined))
+    void Promise.resolve().then(() => this.refusal === error && !this.undone && (this.refusal = undefined))
   }
 
   private writeHere(group: Group): void {
@@ -135,22 +136,22 @@ export class Pipeline {
       files.write(group)
       speed.noteEnd(group.bytes, true)
     }
-    this.keep(group)
+    this.noteWritten(group)
   }
 
-  private launch(group: Group): void {
+  private writeInPool(group: Group): void {
     const { appender, files, syncer, speed } = this.parts
-    if (group.beginsPartition && syncer.isCrowded) return this.fly(syncer.sync(), () => {})
+    if (group.beginsPartition && syncer.isCrowded) return this.trackFlight(syncer.sync(), () => {})
     appender.lent = group.tail.block
     speed.noteStart()
-    this.fly(files.writeAsync(group), () => {
+    this.trackFlight(files.writeAsync(group), () => {
       speed.noteEnd(group.bytes, false)
-      this.keep(group)
+      this.noteWritten(group)
     })
   }
 
   /** Waits for work on behalf of the oldest group. Its outcome is moot if that has been written or undone meanwhile. */
-  private fly(work: Promise<void>, onSuccess: () => void): void {
+  private trackFlight(work: Promise<void>, onSuccess: () => void): void {
     const { appender } = this.parts
     const [group] = appender.queue
     const land = (conclude: () => void): void => {
@@ -160,7 +161,7 @@ export class Pipeline {
         this.abort(error)
       }
       this.flight = appender.lent = undefined
-      if (this.doomed) this.bury(this.doomed, this.refusal!)
+      if (this.undone) this.failUndone(this.undone, this.refusal!)
       this.flush()
     }
     this.flight = work.then(
@@ -169,7 +170,7 @@ export class Pipeline {
     )
   }
 
-  private keep(group: Group): void {
+  private noteWritten(group: Group): void {
     const { appender, files, syncer, partitions } = this.parts
     const { tail, summary, bytes } = group
     tail.partition.summary = summary

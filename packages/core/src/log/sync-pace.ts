@@ -2,9 +2,9 @@
 const PROOF_SYNCS = 8
 /** One sync in this many still goes through the pool, to find out whether other writers would use the time. */
 const PROBE_INTERVAL = 32
-/** On a disk that usually takes more than this share of a slow sync, the pool's delay is too small a part to matter. */
+/** Syncs stay off the main thread if they typically take more than this share of `slowSyncMs`. */
 const QUICK_SHARE = 0.4
-/** After a slow sync, the disk is not trusted for this many times as long. */
+/** After a slow sync, syncs stay off the main thread for this many times its duration. */
 const PATIENCE = 10
 /** The weight of the newest sync in the typical duration. */
 const SMOOTHING = 1 / 8

@@ -10,10 +10,12 @@ const MAX_UNSYNCED_PARTITIONS = 32
 const EARLY_SYNC_BYTES = 64 * 1024 * 1024
 /** A sync of up to this many bytes takes about as long as one of a single page. */
 const SMALL_SYNC_BYTES = 64 * 1024
-/** Node's pool has four threads. So all the stores of a thread together overlap no more syncs than leave one to the program. */
+/**
+ * The most extra syncs that all of a thread's stores run at once. Of Node's four pool threads, that leaves one free.
+ */
 const MAX_OVERLAPPING = 2
 
-/** How many syncs are running beside another of the same log. */
+/** How many syncs are running beside another of the same log. A thread's stores share a clock, and so this count. */
 const overlapping = new WeakMap<Clock, { count: number }>()
 
 /** What one sync will have made durable. */
@@ -45,7 +47,7 @@ interface Parts {
   onDue: () => void
 }
 
-/** The log as it was found, which is durable. */
+/** The log as recovery left it, all on the disk. */
 interface Start {
   file: File
   /** The store's directory, on systems where that can be synced. */
@@ -128,7 +130,7 @@ export class Syncer {
     return this.isRunning && !this.isSaturated && this.running.every(({ goal }) => goal.isSmall)
   }
 
-  /** Whether the next sync would be over sooner on this thread, and hold up nobody. */
+  /** Whether the next sync would be over sooner on this thread, and delay no other writer. */
   get isQuickHere(): boolean {
     return !this.isRunning && this.isSmall && this.parts.pace.mayHoldThread(this.parts.clock.elapsed())
   }
@@ -138,7 +140,7 @@ export class Syncer {
     return this.sealed.length >= MAX_UNSYNCED_PARTITIONS
   }
 
-  /** `summary` is the active partition's, with these `bytes`. */
+  /** Notes that `bytes` more were written. The summary is the active partition's, and includes them. */
   noteWritten(bytes: number, { id, size, lastVersion }: PartitionSummary): void {
     const { alarm, writtenEnd } = this
     this.writtenBytes += bytes
@@ -203,7 +205,7 @@ export class Syncer {
     return this.failure ?? this.stop(needsReopening(error))
   }
 
-  /** As `fail`, with that very error. */
+  /** As `fail`, but writes get `failure` as it is, without the advice to reopen. */
   stop(failure: FirkinError): FirkinError {
     if (this.failure) return this.failure
     this.failure = failure

@@ -13,7 +13,7 @@ export class BackgroundTask {
   private failures = 0
   /** How much the log has written since the task last failed. */
   private writtenBytes = 0
-  /** Whether the disk may have been refusing all writes. Then the first write that works ends the wait. */
+  /** Whether the disk may have been refusing all writes. If so, the first write that works ends the wait to retry. */
   private awaitsAnyWrite = false
 
   constructor(

@@ -8,12 +8,12 @@ import { BackgroundTask } from './background-task.js'
 import type { Merger } from './merger.js'
 
 const MiB = 1024 * 1024
-/** Each compaction takes the newest runs, so a long compaction of old ones leaves room for shorter ones. */
+/** The most compactions at once. Each takes the newest runs, so short ones go on beside a long one of old runs. */
 const MAX_COMPACTIONS = 3
-/** A replay after a crash reads no more of the log than this, or than two partitions. */
+/** A checkpoint is due after this much log, or two partitions if that is less. It bounds the replay after a crash. */
 const MAX_TAIL_BYTES = 128 * MiB
 /** The history is pruned at most four times within its `age`, and for no more than a twentieth of the time. */
-const PRUNINGS_AN_AGE = 4
+const PRUNINGS_PER_AGE = 4
 const PRUNING_REST_FACTOR = 20
 
 interface Parts {
@@ -73,9 +73,9 @@ export class IndexMaintenance {
     } else if (compactor.dueRuns().length > 0 && this.compacting.every(({ waitMs }) => waitMs <= 0)) {
       this.compacting.find(({ running }) => !running)?.start(() => compactor.compactDue(stopping))
     }
-    const isWorthAPause =
+    const isDueWhileIdle =
       (checkpointer.hasNews || checkpointer.tailBytes >= MiB) && !stats.running && isIdle()
-    if (this.isTailLong || isWorthAPause || (checkpointer.isOwed && !stats.running)) this.checkpoint()
+    if (this.isTailLong || isDueWhileIdle || (checkpointer.isOwed && !stats.running)) this.checkpoint()
     return mayMerge ? this.reviewHistory() : Infinity
   }
 
@@ -132,7 +132,7 @@ export class IndexMaintenance {
       const ageMs = Number.isFinite(retention.ageMs) ? retention.ageMs : 0
       this.restsUntil =
         clock.elapsed() +
-        Math.max(1000, ageMs / PRUNINGS_AN_AGE, PRUNING_REST_FACTOR * (clock.elapsed() - startedAt))
+        Math.max(1000, ageMs / PRUNINGS_PER_AGE, PRUNING_REST_FACTOR * (clock.elapsed() - startedAt))
     })
     return Infinity
   }

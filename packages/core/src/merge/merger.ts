@@ -72,14 +72,14 @@ export class Merger {
       if (this.parts.compactor.hasHistory) await this.compactIndex(merge)
       if (policy().isActiveDead(deadRatio)) await log.seal()
       await this.mergeInRounds(merge, policy().everything(deadRatio))
-      // Tombstones that an early round had to keep may have lost their purpose in a later one.
+      // An early round keeps tombstones that hide older puts, and a later round may have dropped those puts.
       await this.mergeInRounds(merge, policy().withDroppableMarkers(deadRatio))
       await this.compress(merge, policy().uncompressed())
       if (checkpointer.isOwed || checkpointer.hasNews) await checkpointer.checkpoint()
     })
   }
 
-  /** Runs one round, if the policy has one by the time that it is its turn. */
+  /** Queues one round. The policy picks its inputs when its turn comes, and may pick none. */
   mergeAutomatically(): Promise<void> {
     this.compressing?.abort(GAVE_WAY)
     return this.inBackground(undefined, (merge) => {
@@ -104,7 +104,7 @@ export class Merger {
     return policy.worthCompressing(this.parts.compressor.isInPlace)
   }
 
-  /** Runs one pass, unless a merge is asked for first. One call at a time. */
+  /** Compresses a few partitions, and stops if a merge is asked for meanwhile. One call at a time. */
   compressAutomatically(): Promise<void> {
     this.compressing = new AbortController()
     return this.inBackground(this.compressing.signal, (merge) =>
@@ -215,8 +215,8 @@ export class Merger {
   }
 
   /**
-   * An input that proves damaged is left as it is, for good, and the pass starts over without it. Resolves to how many
-   * were sound.
+   * Merges or compresses `inputs`. One that proves damaged is left as it is, for good, and the pass starts over without
+   * it. Resolves to how many inputs were sound.
    */
   private async pass(
     merge: Merge,

@@ -41,7 +41,10 @@ export interface Pass {
 /** Compresses an output that is not yet part of the store. Resolves to its new size, unless `pace` stopped it. */
 export type OutputCompressor = (output: StoredPartition, pace: Pace) => Promise<number | undefined>
 
-/** One set of sealed partitions, copied and replaced, and the index compacted into one run that names the copies. docs/internals/design.md says why each step is safe to interrupt. */
+/**
+ * One round of a merge. It copies the live records of some sealed partitions, and compacts the index into one run that
+ * names the copies. docs/internals/design.md says why each step is safe to interrupt.
+ */
 export class Round implements Pass {
   private planVersion = 0
   private lastWrite = 0
@@ -63,7 +66,8 @@ export class Round implements Pass {
       return log.written()
     }
     let claim: Claim | undefined
-    // The wait for the index may be long, and writers must meanwhile leave room for the copies.
+    // `deaths` also marks a partition as being merged. The wait for the index may be long, and writers must meanwhile
+    // leave room for the copies.
     for (const input of this.inputs) input.deaths = []
     try {
       claim = await compactor.claimAll(atFreeze, stop.signal)
@@ -110,7 +114,7 @@ export class Round implements Pass {
         )
       )
     } catch (error) {
-      // What a worker made of another store's files says nothing of this one.
+      // If the directory has been replaced, report that, and not what the worker made of the other store's files.
       partitions.files.folder.confirm()
       if (!isAdopted) await this.removeOutputs().catch(warn)
       throw error

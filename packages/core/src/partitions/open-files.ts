@@ -15,7 +15,7 @@ function mergedAway(folder: Folder, id: number): FirkinError {
 
 /** The partitions that are open for reading. */
 export class OpenFiles {
-  /** Whether the files are those of a shared store's owner in another thread, which deletes them after its merges. */
+  /** Whether this thread is a guest of a shared store, whose owner may delete the files after a merge. */
   isGuest = false
   /** The files that may be closed to make room, each with the number of the read that last used it. */
   private readonly recent = new Map<number, { file: File; lastUse: number }>()
@@ -42,7 +42,10 @@ export class OpenFiles {
     for (const id of ids) this.pin(id)
   }
 
-  /** Opens these partitions, if it may keep them all open. The owner of a small store counts on its guests to do so. */
+  /**
+   * Opens these partitions, unless they are too many to keep open. The owner of a small store relies on this: it
+   * deletes merged files without warning its guests.
+   */
   openAll(ids: number[]): void {
     if (this.keepAll || ids.length <= MAX_OPEN_PARTITIONS) for (const id of ids) this.get(id)
   }

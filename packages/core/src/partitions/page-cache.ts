@@ -9,7 +9,7 @@ const SLAB_FRAMES = 1 << SLAB_SHIFT
 export const MAX_CACHED_RECORD_BYTES = 64 * 1024
 const PREFETCHED_BYTES = 192
 
-/** A cached page's entry is its frame above these flags, so that a hit looks in one place only. */
+/** A cached page's entry in `pageTable` is its frame's number, shifted above these flags, so a hit reads one word. */
 const CACHED = 1
 const WHOLE = 2
 const REFERENCED = 4
@@ -26,8 +26,8 @@ export interface PagedFile {
 }
 
 /**
- * Pages of files, in the frames of a few large slabs, evicted by the clock algorithm. A file's page
- * table has, for each page, its frame and flags; or, negated, when the page was last missed; or 0.
+ * Pages of files, evicted by the clock algorithm. Each is in a _frame_, a page-sized slot of one of a few large slabs.
+ * A file's page table has, for each page, its frame and flags; or, negated, when the page was last missed; or 0.
  */
 export class PageCache {
   /** Where `find` found its bytes. Valid until the cache is next used. */
@@ -130,8 +130,8 @@ export class PageCache {
   }
 
   /**
-   * Offers written bytes, which start `source` and lie at `offset`. What was just written is likely to be read, but
-   * only by a program that reads at all, and is not worth evicting for.
+   * Caches the first `length` bytes of `source`, which were just written at `offset`. It does so only if there is free
+   * room, and if the program has read something since the last offer.
    */
   offer(file: PagedFile, offset: number, source: Block, length: number): void {
     const reads = this.hits + this.misses

@@ -23,7 +23,7 @@ const MAX_TRACED_PARTITIONS = 4096
 /** What a merge has made of some partitions. */
 export interface Replacement {
   inputs: Partition[]
-  /** In version order, each with its live records as of when the inputs began to note their `deaths`. */
+  /** In version order. `live` counts the records that were live when the merge began. */
   outputs: (StoredPartition & { live: { entries: number; bytes: number } })[]
 }
 
@@ -56,13 +56,13 @@ export class PartitionSet {
   /** For partitions that were merged, oldest first: the outputs that took their records. */
   private readonly successors = new Map<number, { id: number; lastVersion: number }[]>()
   /**
-   * The edition rises with each partition that comes or goes. `readers` counts the views that are reading each
-   * edition.
+   * An edition is one state of the list of partitions: the number rises whenever one comes or goes. `readers` counts
+   * the views that hold each edition.
    */
   private edition = 0
   private readonly readers = new Map<number, number>()
 
-  /** `holders` decide when the set is closed, and each `hold` is one of them. */
+  /** The set is closed when `holders` reaches 0. Each `hold` counts as one holder. */
   constructor(
     readonly files: OpenFiles,
     private readonly cache: PageCache,
@@ -146,7 +146,7 @@ export class PartitionSet {
     return sum(this.byId.values(), (partition) => partition.size)
   }
 
-  /** The part of `plainBytes` that no merge can free. */
+  /** The part of `plainBytes` that is already merged away, and stays only because readers hold it. */
   get lingeringBytes(): number {
     return sum(this.lingering, (partition) => partition.size)
   }
@@ -220,7 +220,7 @@ export class PartitionSet {
         liveBytes: 0,
         deaths: undefined,
       })
-      // From here on, a key's death is told to the output, though the input has the record too.
+      // Later overwrites are noted only on the output, but the input's file has the record too.
       input.noteDeath(firstDeath)
       this.replaced.add(input)
       this.cache.drop(input)
@@ -236,7 +236,7 @@ export class PartitionSet {
     return added
   }
 
-  /** Notes a compression, which may have put another file under the partition's name. */
+  /** Notes that a partition was compressed. Its file may be a new one under the same name, so it is reopened. */
   noteCompressed(partition: Partition, compressedSize: number): void {
     partition.compressedSize = compressedSize
     this.files.close(partition.id)

@@ -32,7 +32,10 @@ export function changes(parts: Parts, options: unknown): AsyncIterableIterator<C
   return new ReleasingIterator(feed.read(), () => feed.letGo(), feed.interrupt)
 }
 
-/** Turns the log into one consumer's changes. A live feed reads by itself until it has caught up with the others. */
+/**
+ * Turns the log into one consumer's changes. A live feed reads the log itself until it has caught up, and then takes
+ * its records from the shared `LiveTail`.
+ */
 class Feed {
   private readonly cursor: FeedCursor
   private readonly prefix: Buffer | undefined

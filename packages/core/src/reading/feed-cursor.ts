@@ -5,7 +5,7 @@ import { type Timeline, versionGone } from '../time/index.js'
 import type { ValueCodec } from '../values/index.js'
 import { type Bookmark, LogReader } from './log-reader.js'
 
-/** A search for a version reads this much of a partition sooner than the key directory could narrow it down. */
+/** Scanning this much of a partition for a version is quicker than narrowing it down with `fillSparseIndexes`. */
 const SHORT_SEARCH_BYTES = 2 * 1024 * 1024
 const SAMPLED_ENTRIES = 4096
 
@@ -42,8 +42,8 @@ export class FeedCursor {
   private readonly replacements: number | undefined
   private bookmark: Bookmark | undefined
   /**
-   * A cursor that starts from 0 holds the partitions until it has caught up. It is below `feedFloor`, so it could not
-   * tell if a merge dropped a deletion.
+   * A cursor that starts from 0 holds the partitions until it has caught up. It is already below `feedFloor`, the
+   * version by which other cursors notice that a merge has dropped a deletion.
    */
   private held: { partitions: PartitionSet; log: HeldLog } | undefined
 
@@ -166,8 +166,8 @@ export class FeedCursor {
 }
 
 /**
- * Adds a sample of the key directory to the partitions' sparse indexes. A sample of it is spread evenly over the live
- * ones.
+ * Adds a sample of the key directory to the partitions' sparse indexes. The sample is spread evenly over the live
+ * records.
  */
 function fillSparseIndexes(directory: KeyDirectory, partitions: PartitionSet): void {
   directory.sample(SAMPLED_ENTRIES, (_, { partition: id, offset, size, version }) => {

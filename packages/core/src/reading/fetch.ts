@@ -41,8 +41,8 @@ export class Fetcher {
   constructor(private readonly parts: Parts) {}
 
   /**
-   * Prepares the read of one value. A record that is not written yet may be undone before its turn, so such a one is
-   * read at once.
+   * Prepares the read of one value. A record that is not written yet is read at once, since it may be undone before
+   * `fetchAll` gets to it.
    */
   plan(location: Location, key: KeyBytes): Fetch {
     const { partitions, records, values } = this.parts

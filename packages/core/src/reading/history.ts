@@ -62,8 +62,8 @@ export class History {
       return values.decode(this.read(oldest))
     }
     if (version === 0 || version === timeline.version) return undefined
-    const beganThere = !oldest || this.read(oldest).previous === 0
-    if (beganThere && version >= retention.floor.version) return undefined
+    const hasNoOlderVersion = !oldest || this.read(oldest).previous === 0
+    if (hasNoOlderVersion && version >= retention.floor.version) return undefined
     throw gone(key, `version ${version}`)
   }
 
@@ -86,8 +86,8 @@ export class History {
   }
 
   /**
-   * The key's kept versions, newest first. The limits are applied here as well as in compactions, so that an answer never
-   * depends on when one last ran. Some of those that `isTooNew` may be left out.
+   * The key's kept versions, newest first. The limits are applied here as well as in compactions, so that an answer
+   * never depends on when one last ran. Versions for which `isTooNew` holds may be skipped.
    */
   private *keptVersions(
     keyInput: StoredKey,
@@ -116,7 +116,7 @@ export class History {
     }
   }
 
-  /** One of the last `keptVersions`. */
+  /** Reads a version of the key that `keptVersions` was last called with. */
   private read(version: Location): RecordView {
     return this.parts.records.read(version, this.parts.lookup.key)
   }

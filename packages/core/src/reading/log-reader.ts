@@ -35,7 +35,7 @@ export class LogReader {
   step = Step.Hungry
   private readonly order: VersionOrder<PartitionRun>
 
-  /** The partitions hold everything after `after`, up to `until`, that has not been merged away. */
+  /** `partitions` must hold every record after version `after`, up to `until`, that has not been merged away. */
   constructor(
     partitions: Partition[],
     salt: number,
@@ -70,7 +70,7 @@ export class LogReader {
         this.bookmark = { partition, offset: cursor.offset }
         this.step = Step.End
       } else if (version > this.position) {
-        // The timeline forgets old epochs, so this may be the first to know that the reader began at a lost version.
+        // The timeline forgets old epochs, so only this record may show that the reader began at a lost version.
         if (cursor.record.type === RecordType.Epoch)
           requireNotSkipped(this.position, readEpoch(cursor.record))
         this.position = version

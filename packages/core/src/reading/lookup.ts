@@ -34,7 +34,7 @@ export class Lookup {
     return view.locate(this.key.load(keyInput), this.found) ? this.found : undefined
   }
 
-  /** As `locate`, for a read of the value. In a cache, that is a use of the key. */
+  /** As `locate`, for a read of the value. In a store with `maxBytes`, that marks the key as recently used. */
   use(keyInput: StoredKey, view?: Perspective): Location | undefined {
     const { state, recency } = this.parts
     const location = this.locate(keyInput, view)

@@ -16,7 +16,9 @@ const DEFAULT_LIMIT = 100
 export interface Paged {
   order: Order
   keys: KeyDecoder
-  /** What all its positions start with. A cursor leaves that out, so it lasts even if an index is built anew. */
+  /**
+   * The prefix of all positions, such as an index's id. A cursor leaves it out, and so outlasts a rebuild of the index.
+   */
   base: Uint8Array
   rangeOf(input: unknown): KeyRange
 }

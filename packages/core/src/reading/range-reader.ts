@@ -82,7 +82,7 @@ export class RangeReader<T> implements RangeIterator<T> {
       lifetime.requireOpen()
       if (!this.#advance(Infinity)) return this.return()
       const value = this.#item === 'keys' ? undefined : values.decode(records.read(cursor.entry, cursor))
-      const item = this.#present(cursor.block.bytes, cursor.size, value, cursor)
+      const item = this.#toItem(cursor.block.bytes, cursor.size, value, cursor)
       if (this.#left === 0) this.#release()
       return { done: false, value: item }
     } catch (error) {
@@ -157,7 +157,7 @@ export class RangeReader<T> implements RangeIterator<T> {
         if (!this.#advance(MAX_CHUNK_KEYS)) break
         const record = this.#item === 'keys' ? undefined : records.readIfAtHand(cursor.entry, cursor)
         if (record || this.#item === 'keys') {
-          items.push(this.#present(cursor.block.bytes, cursor.size, record && values.decode(record), cursor))
+          items.push(this.#toItem(cursor.block.bytes, cursor.size, record && values.decode(record), cursor))
         } else {
           misses.push({ index: items.length, fetch: fetcher.plan(cursor.entry, cursor) })
           items.push(undefined!)
@@ -177,11 +177,11 @@ export class RangeReader<T> implements RangeIterator<T> {
         items.length = index
         return
       }
-      items[index] = this.#present(fetch.key, fetch.key.length, fetch.value)
+      items[index] = this.#toItem(fetch.key, fetch.key.length, fetch.value)
     }
   }
 
-  /** Moves to the next key that the view has. Fails at the end, or after `maxVisits` that it has not. */
+  /** Moves to the next key. Returns `false` at the end, or after passing `maxVisits` entries that the view hides. */
   #advance(maxVisits: number): boolean {
     const advance = this.#cursor.next(maxVisits)
     if (advance === Advance.Found) this.#left--
@@ -189,7 +189,7 @@ export class RangeReader<T> implements RangeIterator<T> {
     return advance === Advance.Found
   }
 
-  #present(keyBytes: Buffer, keySize: number, value: unknown, cursor?: ReadAhead): T {
+  #toItem(keyBytes: Buffer, keySize: number, value: unknown, cursor?: ReadAhead): T {
     if (this.#item === 'values') return value as T
     const key = this.#keys.decode(keyBytes, 0, keySize, cursor?.keyText)
     return (this.#item === 'keys' ? key : [key, value]) as T

@@ -6,10 +6,12 @@ import type { KeyCursor } from '../indexes/index.js'
 import type { Records } from '../partitions/index.js'
 import { Prefetcher } from '../runtime/index.js'
 
-/** A range without a limit may be left at any key, so it starts with a few. */
+/** A caller may stop reading a range without a limit at any key, so the first read-ahead is short. */
 const FIRST_KEYS = 4
 const MAX_KEYS = 32
-/** A key that is a slice of the others' text keeps all of that in memory. */
+/**
+ * Keys that are read together are slices of one string, and each keeps all of it in memory. This bounds that string.
+ */
 const MAX_TEXT_BYTES = 1024
 
 const prefetcher = new Prefetcher()

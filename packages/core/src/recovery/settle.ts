@@ -18,7 +18,8 @@ export async function settle(
   const names = folder.list()
   partitions.nextId = nextNumber(names, partitionIdOf, partitions.nextId)
 
-  // The last writer may have died before its manifest's name was durable, and the one before needs the strays.
+  // The last writer may have died before its manifest was durable. A power cut would then bring back the one before,
+  // which lists files that are strays now.
   await folder.sync()
   const indexFiles = new Set([
     ...directory.layers.segments.flatMap(({ stored }) => segmentFileNames(stored.id)),
@@ -43,7 +44,7 @@ export async function settle(
     const from = partition.id === tail.synced.partition ? tail.synced.offset : 0
     const file = folder.open(partitionName(partition.id), 'write')
     try {
-      // It was whole and synced before it got this name.
+      // A compressed file was whole and synced before it got this name.
       if (file.framed) continue
       const hasExcess = file.size() > partition.size
       if (hasExcess) file.truncate(partition.size)

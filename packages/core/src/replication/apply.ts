@@ -12,7 +12,7 @@ const SLICE_BYTES = 128 * 1024
 
 /**
  * Appends the batches that the store lacks, a few at a time, and resolves once they are written. Rejects with
- * `FIRKIN_FENCED`, with nothing changed, unless the chunk's history passes through where the store is. A store that is
+ * `FIRKIN_FENCED`, with nothing changed, unless the store's last write is part of the chunk's history. A store that is
  * open for writing can take them only until its first write. It takes the source's `history` and `maxBytes` too, unless
  * it `keepsOptions`.
  */

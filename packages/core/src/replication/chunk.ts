@@ -20,7 +20,10 @@ export interface Chunk {
   to: Point
 }
 
-/** The records' salt, then the length of the store's state as JSON. That follows, then the records, then their shapes. */
+/**
+ * A chunk starts with the salt of its records' CRCs and the length of the store's state. Then come the state, as JSON,
+ * the records, and their shapes.
+ */
 const PREFIX_BYTES = 8
 /** Room for the shape records that end a chunk. */
 const SPARE_BYTES = 4096

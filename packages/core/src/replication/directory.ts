@@ -3,8 +3,8 @@ import { requestOf } from '../engines/index.js'
 import { nodeEnvironment } from '../runtime/index.js'
 
 /**
- * Whether a directory holds a replica, running or stopped, that has not been promoted. A write of its own would end
- * its following for good. This takes no lock, and reads the manifest only where the replica's marker is.
+ * Whether a directory holds a replica, running or stopped, that has not been promoted. After a write of its own, it
+ * could never follow its source again. This takes no lock, and reads the manifest only where the replica's marker is.
  */
 export function isReplicaDirectory(directory: string, encryptionKey?: Uint8Array | null): boolean {
   const { folder } = requestOf(nodeEnvironment, directory, { encryptionKey })

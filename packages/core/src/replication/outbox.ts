@@ -23,7 +23,7 @@ const FRESH_BYTES = 8 * 1024 * 1024
 /** A chunk ends with a whole batch, so it is given this much more room than was asked for. */
 const OVERSHOOT = 1.25
 
-/** A store may have several outboxes, whose changes to its marker must keep their order. */
+/** A store may have several outboxes. Their changes to the `FENCED_MARKER` file must keep their order. */
 const markerChanges = new WeakMap<Folder, Queue>()
 
 function isFresh({ partition, cursor }: PartitionRun, active: Partition): boolean {
@@ -32,8 +32,8 @@ function isFresh({ partition, cursor }: PartitionRun, active: Partition): boolea
 
 /**
  * A writer's resolved changes, in chunks of whole batches, with no version missing. It reads them from the log, and
- * keeps the log's files from merges until their delivery is confirmed. Where a version is gone all the same, `read`
- * rejects with `FIRKIN_VERSION_GONE`, and an `export` is the way on.
+ * keeps the log's files from merges until their delivery is confirmed. If a version is gone all the same, `read`
+ * rejects with `FIRKIN_VERSION_GONE`, and the caller must send an `export`.
  */
 export class Outbox {
   private readonly contents: Contents
@@ -114,7 +114,10 @@ export class Outbox {
     return applyChunk(this.engine, chunk, history !== undefined || typeof maxBytes === 'number')
   }
 
-  /** Makes the store's writes reject, also after a restart. A replica is no writer yet, and must stay able to catch up. */
+  /**
+   * Makes the store's writes reject, also after a restart. A replica's directory gets no marker file, since it must
+   * stay able to catch up.
+   */
   fence(cause: FirkinError): void {
     const message = `The store in ${this.folder.path} takes no more writes. ${cause.message}`
     this.engine.log.setFence(new FirkinError('FIRKIN_FENCED', message, { cause }))
@@ -132,7 +135,7 @@ export class Outbox {
     if (log.fence === fence) log.setFence(undefined)
   }
 
-  /** A backup or replica begins its own epoch now, rather than at its first write. Resolves to whether it did. */
+  /** Has a backup or a replica begin its own epoch now, rather than at its first write. Resolves to whether it did. */
   async takeOver(): Promise<boolean> {
     const mustTakeOver = this.engine.log.epochs.role === Role.Copy
     this.lifetime.requireOpen()

@@ -56,7 +56,7 @@ export class Replica implements Engine {
     this.store = new ReplicaStore(this)
   }
 
-  /** Takes the options of `open`. Its `history` and `maxBytes` are the source's. */
+  /** Takes the options of `open`, except `history` and `maxBytes`, which come from the source. */
   static async open(
     directory: unknown,
     options?: unknown,
@@ -140,7 +140,10 @@ export class Replica implements Engine {
     this.engine.contents.timeline.requireNotLost(version)
   }
 
-  /** Lets the directory catch up with its source even after it has been opened for writing, until its first write. A writer that was fenced may be promoted again. */
+  /**
+   * Marks the directory as a replica's, so that it can catch up with its source even when it is open for writing, until
+   * its first write. It also lifts an earlier fence, so that a former writer can be promoted again.
+   */
   mark(): Promise<void> {
     const { folder, lifetime } = this.context
     return lifetime.track(addMarker(folder, REPLICA_MARKER).then(() => removeMarker(folder, FENCED_MARKER)))
@@ -159,7 +162,7 @@ export class Replica implements Engine {
     this.context.lifetime.warn(error)
   }
 
-  /** How many keys an unfinished replica will have is not known, and 0 would pass for an empty store. */
+  /** An unfinished replica reports `keys` as `NaN`: the number is not known, and 0 would pass for an empty store. */
   stats(): Stats {
     this.context.lifetime.requireOpen()
     return { ...statsOf(this.engine), ...(!this.isFinished && { keys: NaN }) }
@@ -174,9 +177,9 @@ export class Replica implements Engine {
   }
 
   /**
-   * Replaces everything with all the chunks of an `Export`, unless the replica has a write that its lineage lacks.
-   * Until that is complete and durable, reads see the old contents, and a failure or a crash keeps them. No `apply`
-   * may run meanwhile.
+   * Replaces everything with all the chunks of an `Export`, unless the replica has a write that the export's `lineage`
+   * lacks. Until that is complete and durable, reads see the old contents, and a failure or a crash keeps them. No
+   * `apply` may run meanwhile.
    */
   async replace(chunks: AsyncIterable<Uint8Array>, lineage: Lineage): Promise<void> {
     this.context.lifetime.requireOpen()

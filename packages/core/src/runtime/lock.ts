@@ -21,7 +21,7 @@ export type Unlock = () => Promise<void>
 /** The writer's lock, and the one that the handles of a shared store take before it. */
 export type LockName = 'writer' | 'shared'
 
-/** The path by which to reach the directory that is locked, and what a new file in it is given. */
+/** The path by which to reach the directory that is locked, and the permissions of a new file in it. */
 export type LockSite = Pick<Folder, 'route' | 'permissions'>
 
 /** A bound folder whose writer's lock is held. */

@@ -18,7 +18,7 @@ export class Prefetcher {
   private readonly ends = new Int32Array(MAX_PLACES)
   private count = 0
 
-  /** Asks for both ends and the middle of `length` words, as far as they are in the array, which must not be empty. */
+  /** Queues a read of the first, middle and last of `length` words, clamped to the array, which must not be empty. */
   add(words: Int32Array, start: number, length: number): void {
     const { count } = this
     this.arrays[count] = words

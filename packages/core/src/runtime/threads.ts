@@ -15,7 +15,7 @@ export interface Threads {
 
 /**
  * Chooses the thread for a task: an idle one, else a new one (`null`), else the least busy. Tasks on one thread take
- * turns, so that no task waits for another to end, however slowly that other one is paced.
+ * turns, so that none waits for another to end, however slowly that one runs.
  */
 export function chooseThread<T extends { currentUsage: number }>(threads: T[], mayGrow: boolean): T | null {
   const leastBusy = threads.toSorted((a, b) => a.currentUsage - b.currentUsage).at(0)

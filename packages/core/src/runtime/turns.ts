@@ -28,7 +28,10 @@ export class Turns {
 
   constructor(private readonly clock: Clock) {}
 
-  /** Whether the event loop has been kept waiting, counted from the first time that this was read in the present turn. */
+  /**
+   * Whether this turn of the event loop has lasted over `TURN_MS`, counted from the first time that this was read in
+   * it.
+   */
   get overdue(): boolean {
     if (this.coming) return this.clock.elapsed() - this.startedAt > TURN_MS
     void this.next()

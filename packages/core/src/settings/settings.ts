@@ -36,7 +36,7 @@ export type Settings = Required<
   /** `undefined` keeps what is stored. */
   history: false | HistoryOptions | undefined
   compression: boolean | undefined
-  /** `undefined` is for a store that is no cache. */
+  /** `'as stored'` accepts whatever cap the store has. `undefined` is refused by a store that has one. */
   maxBytes: number | 'as stored' | undefined
   encryptionKey: EncryptionKey | undefined
   /** `encryptionKey` was given as `undefined`, as a secret that failed to load is. No store is created like that. */

@@ -53,8 +53,8 @@ class HandleGroup {
   closed: Promise<void> | undefined
   private readonly member: Member
   private users = 0
-  /** How many of the open handles would be surprised by a new cap: all but those of tools that take a store as it is. */
-  private capsForbidden = 0
+  /** How many open handles forbid giving the store a `maxBytes`: all but those opened with `AS_STORED`, as tools do. */
+  private handlesForbiddingCap = 0
   private isReady = false
   /** A hot reload drops its handle without closing it, and that must not keep the old module alive. */
   private readonly handles = new Set<WeakRef<Handle>>()
@@ -117,13 +117,13 @@ class HandleGroup {
       const { known } = this.member
       if (!known || !isDiskFull(error)) throw error
       if (!settings) return
-      known.state.check(settings, () => this.capsForbidden > 0 || known.size > 0)
+      known.state.check(settings, () => this.handlesForbiddingCap > 0 || known.size > 0)
       void client.connected.next().then(send).catch(context.lifetime.warn)
     }
   }
 
   private countHandles(change: number): void {
-    this.member.client.reportHandles((this.capsForbidden += change) > 0)
+    this.member.client.reportHandles((this.handlesForbiddingCap += change) > 0)
   }
 
   private get living(): Handle[] {

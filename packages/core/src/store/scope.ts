@@ -30,7 +30,10 @@ export class Scope {
     return this.engine
   }
 
-  /** The contents, after a flush. A view should not show a write that may yet be undone, unless the disk is too slow to tell. */
+  /**
+   * The contents, once the log's pending records are written, so that a view shows no write that may yet be undone. On
+   * a slow disk this does not wait, and a view may show one.
+   */
   get flushed(): Contents {
     const { contents } = this.open
     this.engine.flush()
@@ -43,7 +46,7 @@ export class Scope {
     return this.engine
   }
 
-  /** The store as it was, for the caller to release. */
+  /** A view of the store at a past version or time, for the caller to release. */
   freezeAt(point: PastPoint): View {
     this.open.finishClears()
     const contents = this.flushed
@@ -55,7 +58,7 @@ export class Scope {
     }
   }
 
-  /** The store as it is at each call. */
+  /** A function that makes a view of the store as it is whenever it is called. */
   get views(): ViewSource {
     return (purpose) => {
       const contents =
@@ -123,7 +126,9 @@ export class Scope {
     }
   }
 
-  /** Rejects, now and then after a turn of the event loop, which a loop that retries at once would otherwise starve. */
+  /**
+   * Rejects with `error`. Now and then it waits a turn first, so that a loop of retries cannot starve the event loop.
+   */
   async refuse(error: unknown): Promise<never> {
     const turn = this.engine.context.turns.share()
     if (turn) await turn

@@ -85,8 +85,9 @@ export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
   }
 
   /**
-   * A frozen view. Until it is closed or collected, what later writes replace is kept for it. One of the present is free to
-   * take. One of the past costs a pass over the index, and throws `FIRKIN_VERSION_GONE` unless `history` has all of it.
+   * A frozen view. Until it is closed or collected, what later writes replace is kept for it. A snapshot of the present
+   * is free to take. One of the past costs a pass over the index, and throws `FIRKIN_VERSION_GONE` unless `history` has
+   * all of it.
    */
   snapshot(options?: api.GetOptions): api.Snapshot<V, K>
   snapshot(options?: unknown): unknown {

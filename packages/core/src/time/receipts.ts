@@ -25,7 +25,7 @@ export class Receipts {
   /** No receipt that has been forgotten covers a write after this version. */
   private floor: number
 
-  /** A manifest without receipts vouches for nothing before its `version`. */
+  /** If the manifest has no receipts, any up to its `version` count as forgotten. */
   constructor(stored: StoredReceipts | undefined, version: number) {
     this.floor = stored?.floor ?? version
     for (const kept of stored?.kept ?? []) this.add({ ...kept, results: Buffer.from(kept.results, 'base64') })

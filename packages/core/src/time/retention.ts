@@ -10,8 +10,8 @@ export class Retention {
   versions = Infinity
   ageMs = Infinity
   /**
-   * Before this version and time, a key may have existed of which nothing is left. From them on, a key that
-   * has no trace did not exist.
+   * Before this version and time, a key may have existed and left no record. From then on, a key that has no record did
+   * not exist.
    */
   readonly floor: Floor = { version: 0, time: 0 }
   /**

@@ -23,7 +23,9 @@ export interface StoredState {
   compression?: boolean
 }
 
-/** Without a floor of its own, a state vouches for nothing before the moment at which it was saved. */
+/**
+ * The point from which the whole past is kept. A state without a `pastFloor` promises none from before it was saved.
+ */
 export function pastFloorOf({ pastFloor, horizons }: StoredState): Horizon {
   return pastFloor ?? latestOf(horizons)
 }
@@ -31,7 +33,9 @@ export function pastFloorOf({ pastFloor, horizons }: StoredState): Horizon {
 /** The options of `open` that are stored. `history` and `compression` keep what is stored if they are `undefined`. */
 export type StoredOptions = Pick<Settings, 'history' | 'maxBytes' | 'compression'>
 
-/** Gathers a store's settings and floors to be stored, and puts stored ones back. */
+/**
+ * Saves and restores a store's stored options and its _floors_, the points before which feeds and history have gaps.
+ */
 export class State {
   /** Rises whenever the state must be logged again. */
   revision = 0

@@ -5,9 +5,12 @@ import { type Epoch, EPOCH_ID_BYTES } from '@firkin/record'
 /** An epoch that only skips failed writes is forgotten once this many have followed it. */
 const RECENT_EPOCHS = 64
 
-/** A store's versions: the newest, where they jumped, and from where they can still be followed. */
+/**
+ * A store's versions. They rise by one within an _epoch_, and jump to a new epoch after a crash, a restore or a failed
+ * write, so that none is given out twice.
+ */
 export class Timeline {
-  /** The newest write's, written or not. */
+  /** The version of the newest write, whether or not that is in a file yet. */
   version = 0
   /** Names the history that begins at version 0. Backups and replicas share it with their source. */
   origin = ''
@@ -16,7 +19,7 @@ export class Timeline {
   /** No feed can resume from before this version: it is a deletion or expiry that was merged away, or follows a loss. */
   feedFloor = 0
 
-  /** Begins an epoch, and so disowns every version after `lastKept`. */
+  /** Begins an epoch at `base`. The versions between `lastKept` and `base` count as lost. */
   fork(lastKept: number, base: number): void {
     this.enter({ id: randomId(), after: lastKept, base })
   }

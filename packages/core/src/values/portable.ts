@@ -18,7 +18,7 @@ interface CopiedPart {
   depth: number
 }
 
-/** What a position is counted in, unless among an object's fields. */
+/** The kind of list that a member is in, which decides how a message shows its path. */
 type List = { suffix: string }
 const ELEMENTS: List = { suffix: '' }
 const MAP_KEYS: List = { suffix: '.keys()' }

@@ -1,4 +1,4 @@
-/** A value of up to this many steps is simply walked. */
+/** Nothing is noted during a walk's first steps. A step is about one member, or one byte of a string. */
 const FREE_STEPS = 4096
 const STEPS_PER_NOTE = 64
 

@@ -5,7 +5,10 @@ import { MAX_VALUE_BYTES } from '@firkin/record'
 import { RefusedValue } from './refused-value.js'
 import { SharedParts } from './shared-parts.js'
 
-/** The most by which `Portable`'s count falls short: a number that it takes for one byte may need 25, and a comma. */
+/**
+ * The largest factor by which `Portable`'s count falls short: a number that it takes for one byte may need 25, and a
+ * comma.
+ */
 const WORST_UNDERCOUNT = 26
 
 /** What an encoding spends on a leaf, and on a container besides its members. A field's name is a member. */

@@ -37,7 +37,7 @@ export class Batch {
   hasPuts = false
   /** Whether some delete may be of a key that is absent. */
   hasBlindDeletes = false
-  /** Whether a caller has been told the version of one of its writes, so that no other record may come before them. */
+  /** Whether a caller has been told a write's version already, so that no record may be put before the batch's. */
   isForetold = false
   /** Takes the value of the next put. */
   readonly draft = new Draft()

@@ -79,7 +79,7 @@ export class Clears {
     const { turns, log, commits, whenIndexHasRoom } = this.parts
     const release = commits.hold()
     do {
-      // Backpressure works by putting off acknowledgements, and no slice waits for one.
+      // The usual backpressure delays acknowledgements, which no slice waits for. So the slices wait here.
       await (whenIndexHasRoom() ?? turns.share())
       await log.pipeline.flushed()?.ended
     } while (!job.next().done)
@@ -89,8 +89,8 @@ export class Clears {
   }
 
   /**
-   * The same range with a bound in place of its `limit`. Which keys a limit spares must be settled at the call, so
-   * this walks to the first of them.
+   * The same range with a bound in place of its `limit`. The keys past the limit must be those of the moment of the
+   * call, so this walks to the first of them now.
    */
   withoutLimit(range: KeyRange): KeyRange {
     if (range.limit === Infinity) return range

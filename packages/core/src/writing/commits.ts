@@ -21,15 +21,16 @@ interface Parts {
 }
 
 /**
- * Group commit: writes are written together, and acknowledged together. A server's writes come from separate
- * callbacks, so a group gathers for one turn of the event loop. But a caller who writes as soon as its last write
- * resolves is in a loop and has nobody to wait for, so its group gathers only until the next microtask. A group whose
- * writers all wait for the disk goes on gathering until its sync can start, so that it takes one write, and seldom the pool's.
+ * Group commit: writes are written together, and acknowledged together. A server's writes come from separate callbacks,
+ * so a group gathers for one turn of the event loop. But a caller who writes as soon as its last write resolves is in a
+ * loop and has nobody to wait for, so its group gathers only until the next microtask. A group whose writers all wait
+ * for the disk goes on gathering until its sync can start, so that it takes only one write, which seldom needs the
+ * thread pool.
  */
 export class Commits {
   /** The groups whose writes have yet to be acknowledged, oldest first. */
   private readonly groups: Group[] = []
-  /** Those that have left `groups` and wait for the disk, oldest first. */
+  /** The groups that are written and wait for a sync, oldest first. */
   private readonly syncing: Group[] = []
   private syncedGroups = 0
   private resolved = 0
@@ -188,7 +189,7 @@ export class Commits {
     syncer.sync().then(() => this.tellUpTo(group), group.durable!.reject)
   }
 
-  /** Groups that share a sync may hear of it in any order, and their writers must hear in theirs. */
+  /** Groups that share a sync may hear of it in any order, but their writers must be told in the order of the log. */
   private tellUpTo(last: Group): void {
     const { syncing } = this
     for (const group of syncing.splice(0, syncing.indexOf(last) + 1)) this.tell(group, group.durable!)

@@ -7,7 +7,7 @@ import type { Writes } from './writes.js'
 
 /** This share of the cap is freed besides the excess, so that most writes evict nothing. */
 const HEADROOM = 1 / 128
-/** Clears may follow one another without a gap, and writers are waiting. */
+/** An eviction waits for clears only this often: they may follow one another without a gap, and writers are waiting. */
 const MAX_WAITS_FOR_CLEARS = 3
 
 interface Parts {
@@ -91,7 +91,10 @@ export class Evictor {
     return false
   }
 
-  /** Deletes the victims of one sample at most, and returns their size. A key goes for headroom only if it fits in it. */
+  /**
+   * Deletes the victims of one sample at most, and returns their size. Past the excess, it deletes only what fits in
+   * the headroom.
+   */
   private deleteSome(excess: number, headroom: number): number {
     const { writes, victims, stats } = this.parts
     victims.replenish()

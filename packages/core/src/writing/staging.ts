@@ -14,7 +14,7 @@ export interface Reads {
   value(key: StoredKey): unknown
   entry(key: StoredKey): Entry | undefined
   versionOf(key: StoredKey): number
-  /** As `entry`, where that would need a version which is yet to be given. */
+  /** As `entry`, without the version, which a guest's queued write does not have yet. */
   unversionedEntry?(key: StoredKey): Pick<Entry, 'value' | 'expiresAt'> | undefined
 }
 
@@ -26,7 +26,7 @@ export interface StoredTransaction {
   put(key: StoredKey, value: unknown, ttl?: number, ifVersion?: number): boolean
   delete(key: StoredKey, ifVersion?: number): boolean
   increment(key: StoredKey, by: number, ttl?: number): number
-  /** The store's, with the transaction's own writes. Throws once it is over. */
+  /** The store's ranges, with the transaction's own writes laid over them. Throws once the transaction is over. */
   ranges(): Ranges
 }
 

@@ -6,13 +6,13 @@ import { encodeWrapper, fieldsOf, isSoundHeader, Wrapper, WRAPPER_BYTES } from '
 
 /** Without its nonce a file is lost whole, so the header is there twice, in different pages. */
 const SECOND_HEADER_AT = 4096
-/** What an encrypted file has before its contents. */
+/** The size of the _envelope_: the two headers that an encrypted file has before its contents. */
 export const ENVELOPE_BYTES = SECOND_HEADER_AT + WRAPPER_BYTES
 /** Writes are encrypted in pieces of this size: enough for a block of the log, while a huge batch is not copied whole. */
 const WRITE_BYTES = 1024 * 1024
 
 /**
- * The contents of an encrypted file. A keystream must never cover two contents, and a file that is found may have been
+ * The contents of an encrypted file. A keystream must never cover two contents, and an existing file may have been
  * copied, or have lost a tail that someone has seen. So only the one who creates a file can write to it, and only until
  * it is truncated. That writer may repeat a write, but must not put other bytes in its place.
  */
@@ -22,7 +22,7 @@ export class EncryptedBytes implements Bytes {
   readonly verbatim: Bytes
   isWritable = false
   private keystream!: Keystream
-  /** As it was written, which may have been in an earlier format. */
+  /** The header as it was written, perhaps in an earlier format. */
   private header!: Buffer
   private hasEnvelope = true
 

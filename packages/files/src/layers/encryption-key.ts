@@ -20,7 +20,10 @@ export const anEncryptionKey: Rule = {
   },
 }
 
-/** The key in the options of a call that has no other option. It lets all else pass, such as the index that `map` gives it. */
+/**
+ * The key in the options of a call that has no other option. It ignores all else, such as the index that `Array#map`
+ * gives its callback.
+ */
 export function encryptionKeyIn(options: unknown): Uint8Array | undefined {
   const bytes = isObject(options) ? options.encryptionKey : undefined
   if (bytes !== undefined) anEncryptionKey.accepts(bytes, 'encryptionKey')

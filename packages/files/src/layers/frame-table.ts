@@ -3,7 +3,10 @@ import { crc32 } from '@firkin/base'
 import { type ReadableBytes, readBytes } from './bytes.js'
 import { encodeWrapper, fieldsOf, Wrapper, WRAPPER_BYTES } from './wrapper.js'
 
-/** The plain bytes in a frame. Twice as many would save a tenth of the disk, and make a read that misses the cache half as fast. */
+/**
+ * The plain bytes in a _frame_, a piece that is compressed by itself. Twice as many would save a tenth of the disk, and
+ * make a read that misses the cache half as fast.
+ */
 export const FRAME_BYTES = 8192
 const ENTRY_BYTES = 4
 const MAX_PLAIN_BYTES = 2 ** 31 - 1
@@ -37,7 +40,7 @@ export class FrameTable {
     private readonly entries: Buffer,
     /** The CRC of all the frames as they are stored. A file that has 0 here was written without one. */
     public framesCrc = 0,
-    /** That of the file which the table was read from, which may be of an earlier format. */
+    /** The header of the file that the table was read from, which may be of an earlier format. */
     private readonly storedHeader?: Buffer,
   ) {}
 

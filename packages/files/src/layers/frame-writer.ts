@@ -30,7 +30,7 @@ export class FrameWriter {
     await this.writeFrames(frames)
   }
 
-  /** Takes the next frames as another file has stored them. */
+  /** Appends frames that are compressed already. */
   async writeFrames(frames: Uint8Array[]): Promise<void> {
     const position = this.table.startOf(this.count)
     for (const { length } of frames) this.table.setLength(this.count++, length)

@@ -13,7 +13,7 @@ export class FramedBytes implements ReadableBytes {
   private readonly plainSize: number
   /** `undefined` until the table is first needed, and `null` if both of its copies are damaged. */
   private loadedTable: FrameTable | null | undefined
-  /** The frame that was inflated last: a run of small reads often stays in one. */
+  /** The frame that was inflated last: a series of small reads often stays in one. */
   private last: { frame: number; plain: Uint8Array } | undefined
 
   private constructor(

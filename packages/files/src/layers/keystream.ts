@@ -3,7 +3,7 @@ import { type Cipher, createCipheriv, type KeyObject } from 'node:crypto'
 
 const BLOCK_BYTES = 16
 const SKIPPED = new Uint8Array(BLOCK_BYTES)
-/** Up to this length, encrypting the counters and combining them here is quicker than making a cipher. */
+/** Up to this length, encrypting the counters and xoring them in here is quicker than making a cipher. */
 const SHORT_BYTES = 1024
 
 const counters = new DataView(new ArrayBuffer(SHORT_BYTES + BLOCK_BYTES))

@@ -8,8 +8,8 @@ import { damagedFile, LogFile, toKeyRecord, toLogRecord } from './log-file.js'
 import type { KeyRecord, LogRecord } from './log-record.js'
 
 /**
- * Reads single records by offset, from a `Writer`'s file or a store's partition. Synchronous. To show a store's plain data
- * as JSON or CBOR, it also reads the file once as far as the field names are.
+ * Reads single records by offset, from a `Writer`'s file or a store's partition. Synchronous. To show a store's plain
+ * data as JSON or CBOR, it also reads the file once, up to the records that define the field names.
  */
 export class Reader {
   readonly #log: LogFile

@@ -19,7 +19,10 @@ import { encodeGuard, sendRange, type WritesRequest } from '../protocol/index.js
 import { isPresent, Overlay } from './overlay.js'
 import { WriteBuffer } from './write-buffer.js'
 
-/** Past this many keys or ranges, a guard names the store's version instead. */
+/**
+ * A request's _guard_ lists what its transactions have read, for the owner to check. Past this many keys or ranges, it
+ * names the store's version instead, and any write then fails it.
+ */
 const MAX_GUARDED_KEYS = 4096
 const MAX_GUARDED_RANGES = 256
 /** Stands for the version of a write that the owner has yet to see. No caller can name it. */
@@ -38,7 +41,9 @@ export class QueuedTransaction {
   /** Gives the caller what the last run returned or threw. */
   conclude = (): void => {}
 
-  /** `shown` is what reads see of it while it is queued, if that does not depend on what it finds. */
+  /**
+   * `shown` has the writes that reads see while the transaction is queued. It is given if those are known beforehand.
+   */
   constructor(
     readonly body: (tx: StoredTransaction) => unknown,
     readonly sync: boolean,
@@ -56,8 +61,8 @@ export class OptimisticRun implements Reads {
   private readonly earlier: Overlay
   /** The writes of `earlier` in call order, for ranges. */
   private readonly shown: { buffer: WriteBuffer; start: number }[] = []
-  /** Whether an index may refuse one of the earlier writes, so that no transaction may rest on them. */
-  private isDoubtful = false
+  /** Whether a secondary index may refuse one of the earlier writes, so that no transaction may rely on them. */
+  private mayRefuseEarlier = false
   private ranges: { stored: StoreRanges; staged: Ranges } | undefined
   private readonly staging: Staging
   /**
@@ -84,7 +89,10 @@ export class OptimisticRun implements Reads {
     this.staging = new Staging({ reads, ranges, values, key, version: () => this.whole.timeline.version })
   }
 
-  /** The contents, for a read that no guard describes: one that goes round the `tx`, or a version yet to be given. */
+  /**
+   * The contents, for a read that no guard describes: one that bypasses the `tx`, or that needs a version yet to be
+   * given.
+   */
   get whole(): Contents {
     this.hasSeenAll = true
     return this.contents
@@ -110,7 +118,7 @@ export class OptimisticRun implements Reads {
     this.earlier.add(buffer)
     for (const start of buffer.starts) this.shown.push({ buffer, start })
     if (this.contents.catalogs.current.indexes.length > 0)
-      this.isDoubtful ||= buffer.starts.some((start) => this.mayBeRefused(recordAt({ buffer, start })))
+      this.mayRefuseEarlier ||= buffer.starts.some((start) => this.mayBeRefused(recordAt({ buffer, start })))
   }
 
   /**
@@ -183,13 +191,13 @@ export class OptimisticRun implements Reads {
 
   private findEarlier(key: StoredKey): RecordView | undefined {
     const record = this.earlier.find(key)
-    if (record && this.isDoubtful) this.hasSeenAll = true
+    if (record && this.mayRefuseEarlier) this.hasSeenAll = true
     return record
   }
 
   private openRanges(): Ranges {
     const { values, shown } = this
-    if (this.isDoubtful) this.hasSeenAll = true
+    if (this.mayRefuseEarlier) this.hasSeenAll = true
     if (this.ranges) return this.ranges.staged
     const stored = new StoreRanges(this.contents, {
       range: (read) => this.readRanges.push(read),

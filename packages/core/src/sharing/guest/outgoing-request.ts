@@ -7,7 +7,9 @@ import { FULL_BYTES, FULL_RECORDS, WriteBuffer } from './write-buffer.js'
 
 /** How long the transactions of one request may keep the thread. */
 const RUN_MS = 2
-/** The least lease: time for a conflict to reach the guest and the next try to come back. */
+/**
+ * The shortest lease: how long the owner holds other writers back after a conflict, so that this guest can try again.
+ */
 const LEASE_MS = 20
 /** After this many conflicts in a row a request has one transaction, so that one which cannot pass holds up no other. */
 const CONFLICTS_BEFORE_ALONE = 4
@@ -16,7 +18,7 @@ const CONFLICTS_BEFORE_ALONE = 4
 export class Command {
   readonly outcome = new Deferred<unknown>()
 
-  /** `shown` is what reads see of it while it is queued. */
+  /** `shown` has the tombstone that reads see while a clear is queued. */
   constructor(
     readonly request: Request,
     readonly shown?: WriteBuffer,

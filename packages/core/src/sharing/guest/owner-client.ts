@@ -90,7 +90,10 @@ export class OwnerClient {
     merges.detach()
   }
 
-  /** Tells this owner and every later one whether the thread has a handle open, which forbids a new cap. */
+  /**
+   * Tells this owner and every later one whether the thread has a handle open, which forbids giving the store a
+   * `maxBytes`.
+   */
   reportHandles(hasAny: boolean): void {
     this.hasHandles = hasAny
     this.channel?.send({ type: 'handles', hasAny })

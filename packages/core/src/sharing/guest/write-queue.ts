@@ -57,7 +57,8 @@ interface Parts {
 
 /**
  * A thread's writes on their way to the owner, in call order. One request is in flight at a time, and the next fills
- * behind it. A request that was never answered goes to the next owner as it is, who finds out what became of it.
+ * behind it. A request that was never answered goes unchanged to the next owner, which tells by the receipts whether it
+ * was applied.
  */
 export class WriteQueue {
   /** Fires when the queue stops being empty. */
@@ -95,8 +96,8 @@ export class WriteQueue {
   }
 
   /**
-   * While the queue is full, what a write must return. All the writes of one turn share it, since a loop that awaits
-   * nothing would otherwise fill the heap with errors.
+   * The rejection that a write must return while the queue is full, or else `undefined`. All the writes of one turn
+   * share it, since a loop that awaits nothing would otherwise fill the heap with errors.
    */
   get overflow(): Promise<never> | undefined {
     const { path, thresholds, turns } = this.parts
@@ -150,7 +151,7 @@ export class WriteQueue {
   /** Queues an item. In an empty queue a transaction runs at once, as it does on the owner. */
   add(item: Item): Promise<unknown> {
     const last = this.queue.at(-1)
-    // A full queue refuses no `sync()`, so those in a row share one item. They are the only commands with the same request.
+    // Even a full queue takes a `sync()`, so those in a row share one item. No other commands share a request object.
     if (
       item instanceof Command &&
       last instanceof Command &&
@@ -286,7 +287,10 @@ export class WriteQueue {
     for (const { outcome } of this.dequeue(count)) outcome.reject(error)
   }
 
-  /** A failed write takes all that is behind it along, as on the owner. Only another handle's `open` goes on. */
+  /**
+   * Fails everything in the queue, as a failed write does on the owner. Only the options of an opening handle stay
+   * queued.
+   */
   private rejectWrites(error: unknown): void {
     for (const item of this.dequeue(this.queue.length)) {
       if (item instanceof Command && item.request.type === 'configure') this.enqueue(item)

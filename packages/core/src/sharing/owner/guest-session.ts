@@ -35,12 +35,14 @@ interface Parts {
 
 /** The owner's side of one guest's connection. The guest may have one request and one merge under way. */
 export class GuestSession {
-  /** Whether the guest's thread has a handle open, besides those of tools that take a store as it is. */
+  /** Whether the guest's thread has a handle open, not counting those opened with `AS_STORED`. */
   hasHandles = false
   private lastStatus = ''
   /** Whether the store has had so many partitions that the guest may have closed some. */
   private mayLackFiles = false
-  /** For each `deleting` message that the guest has yet to answer, oldest first: what lets its files go. */
+  /**
+   * For each `deleting` message that the guest has yet to answer, oldest first: the function that releases its files.
+   */
   private readonly releases: (() => void)[] = []
   private lastNumber: number | undefined
   private isWaiting = false
@@ -65,7 +67,7 @@ export class GuestSession {
     this.channel.send(message)
   }
 
-  /** Sends the owner's figures and what has expired for it, unless the guest has them or is behind. */
+  /** Sends the owner's stats and how far keys have expired, unless the guest has them or is behind. */
   reportStatus(): void {
     const { context, contents } = this.parts.engine
     const status: FromOwner = {

@@ -4,8 +4,8 @@ import { readPartitionHeader } from '@firkin/record'
 import type { PartitionSet } from '../../partitions/index.js'
 
 /**
- * A thread that is terminated loses its lock before its last write has left the thread pool. Nothing reads such bytes,
- * but `verify` would report them. For a new owner, this returns a function that cuts off any that have landed since.
+ * A terminated thread may lose its lock while its last write is still in the thread pool. Nothing reads such bytes, but
+ * `verify` would report them. For a new owner, this returns a function that cuts off any that have landed since.
  */
 export function lateWriteCutter(partitions: PartitionSet): () => void {
   const id = readPartitionHeader(partitions.active.file)?.predecessor.id ?? 0

@@ -4,9 +4,9 @@ import type { Clock } from '../../runtime/index.js'
 const MAX_LEASE_MS = 10_000
 
 /**
- * The order in which the owner serves its guests, which is that of their coming. But a guest whose transaction has met
- * a conflict gets a lease: everyone else waits for its next try, which therefore passes, or until the lease lapses.
- * A try that fails even so gets no new lease, so those who waited are served before the guest can have another.
+ * Has the owner serve its guests in the order of their requests. But a guest whose transaction has met a conflict gets
+ * a lease: everyone else waits for its next try, which therefore passes, or until the lease lapses. A try that fails
+ * even so gets no new lease, so those who waited are served before the guest can have another.
  */
 export class Scheduler<Guest> {
   /** The requests that wait for their turn: at most one for each guest. */

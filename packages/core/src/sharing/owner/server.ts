@@ -14,7 +14,7 @@ import { Scheduler } from './scheduler.js'
 /** The most connections that may be in their handshake. At one more, the oldest is dropped. */
 const MAX_HANDSHAKING = 256
 const LATE_WRITE_MS = 5000
-/** How often guests are sent the owner's figures, if those have changed. */
+/** How often guests are sent the owner's stats, if those have changed. */
 const STATUS_MS = 250
 /** How often the owner checks that its socket can be reached. */
 const SOCKET_CHECK_MS = 2000
@@ -35,7 +35,7 @@ export class Server {
   /** The sessions of other threads, by their guests' ids. `sessions` also has that of the owner's own thread. */
   private readonly guests = new Map<string, GuestSession>()
   private readonly sessions = new Set<GuestSession>()
-  private readonly endings: (() => void)[] = []
+  private readonly cleanups: (() => void)[] = []
   private readonly beacon: BeaconWriter
   private readonly statusAlarm: Alarm
   private stopListening: (() => void) | undefined
@@ -73,7 +73,7 @@ export class Server {
     this.beacon.begin((this.shownPartition = contents.partitions.active.id))
     const cutLateWrites = lateWriteCutter(contents.partitions)
     this.deposed.addEventListener('abort', cutLateWrites)
-    this.endings.push(
+    this.cleanups.push(
       context.clock.after(LATE_WRITE_MS, cutLateWrites),
       log.pipeline.written.listen(() => this.noteWritten()),
       contents.partitions.deleting.listen((inputs) =>
@@ -87,7 +87,7 @@ export class Server {
     if (log.syncer.failure) throw log.syncer.failure
   }
 
-  /** Lets in the owner's own thread, which has nothing to prove. */
+  /** Lets in the owner's own thread, without a handshake. */
   admitOwn(link: Link, guest: string): void {
     this.admit(new Channel(link, FROM_GUEST), guest)
   }
@@ -103,10 +103,10 @@ export class Server {
   /** Closes the beacon. Call it when the log is closed and the lock is still held. */
   end(): void {
     this.isOver = true
-    for (const ending of this.endings) ending()
+    for (const cleanup of this.cleanups) cleanup()
     this.statusAlarm.stop()
     // A thread that could not begin stays on as a reader, and watches the beacon for the next owner.
-    this.beacon.close(this.hasHadGuests || this.endings.length === 0)
+    this.beacon.close(this.hasHadGuests || this.cleanups.length === 0)
   }
 
   /** Closes every connection. Call it when the lock is free, since the guests then try to take it. */
@@ -155,7 +155,7 @@ export class Server {
     handshaking.delete(channel)
     if (guest === undefined || this.deposed.aborted) return channel.close()
 
-    // Whatever it had sent on an earlier connection must not be served after what it sends now.
+    // Whatever the guest had sent on an earlier connection must not be served after what it sends now.
     guests.get(guest)?.dismiss()
     const session = this.admit(channel, guest)
     guests.set(guest, session)

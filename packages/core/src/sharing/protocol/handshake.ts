@@ -16,7 +16,7 @@ export interface Handshake {
   ownerId: string
 }
 
-/** Resolves to the store's id, or to `undefined` if the owner has gone or was none. Rejects if it says no. */
+/** Resolves to the store's id, or to `undefined` if the owner has gone or gave no proof. Rejects if it refuses. */
 export async function handshakeWithOwner(
   channel: ToOwner,
   handshake: Handshake,
@@ -38,7 +38,10 @@ export async function handshakeWithOwner(
   return reply?.type === 'welcome' && isProved(handshake, 'owner', nonce) ? reply.storeId : undefined
 }
 
-/** Resolves to the guest's id if it has proved its right, and is now to be welcomed. */
+/**
+ * Resolves to the guest's id if the guest has proved that it may write the directory. The caller then sends the
+ * welcome.
+ */
 export async function handshakeWithGuest(
   channel: ToGuest,
   handshake: Handshake,
@@ -64,7 +67,10 @@ export async function handshakeWithGuest(
   }
 }
 
-/** With the role and the owner's id in it, no end can be tricked into making a proof that someone else has been asked for. */
+/**
+ * The name depends on the role and the owner's id, so that neither end can be tricked into making a proof that someone
+ * else has been asked for.
+ */
 function proofName({ socketDirectory, ownerId }: Handshake, role: 'guest' | 'owner', nonce: string): string {
   const digest = createHmac('sha256', socketDirectory.secret).update(`proof ${role} ${ownerId} ${nonce}`)
   return `shared.${digest.digest('hex').slice(0, 32)}.proof`
