@@ -37,7 +37,7 @@ const WRITING = [
   ["sync of a new store's parents", 'files/src/folder', 'await folder.sync().catch', 'await Promise.resolve().catch', CUTS],
   ["sync of a merge's output", 'record/src/partition-writer', 'await file.syncAsync()', ';', CUTS],
   ["outcome of the sync of a merge's last output", 'record/src/partition-writer', 'this.syncFull()\n    await this.syncing', 'this.syncFull()', SYNCS],
-  ['sync of the directory before removing strays', 'core/src/recovery/settle', 'strays.\n  await folder.sync()', 'strays.', SYNCS],
+  ['sync of the directory before removing strays', 'core/src/recovery/settle', 'now.\n  await folder.sync()', 'now.', SYNCS],
   ['sync of the directory after removing strays', 'core/src/recovery/settle', '> 0) await folder.sync()', '> 0);', SYNCS],
   ['sync of the recovered tail', 'core/src/recovery/settle', 'size) await file.syncAsync()', 'size);', SYNCS],
   ['rewrite of the recovered tail', 'core/src/recovery/settle', 'await rewrite(file, from, partition.size)', '', 'test/crash/recovery'],
@@ -112,7 +112,7 @@ const READING = [
   ['a feed from 0 holds what it has yet to read', 'core/src/reading/feed-cursor', 'if (this.position === 0) this.held', 'if (false) this.held', `${core('reading/changes')} -t from.0`],
   ['a feed gives no write twice', 'core/src/reading/log-reader', 'else if (version > this.position)', 'else', core('reading/changes')],
   ['a feed ends when its store is replaced', 'core/src/reading/feed-cursor', 'source.replacements !== this.replacements', 'false', `${core('files/replaced-directory')} -t reader|follower|feed`],
-  ['a version that is no longer kept does not read as absent', 'core/src/reading/history', 'beganThere && version >= retention.floor.version', 'true', core('reading/history')],
+  ['a version that is no longer kept does not read as absent', 'core/src/reading/history', 'hasNoOlderVersion && version >= retention.floor.version', 'true', core('reading/history')],
   ['a reader loads again after a merge', 'core/src/engines/follower-state', 'this.newestManifest()?.layout !== this.loaded.layout', '!this.newestManifest()', `${core('files/descriptors')} -t stay.flat`],
   ['a reader notices a copy over its files', 'files/src/monitor', '!expected.isIntactIn(file)', 'false', `${core('files/replaced-directory')} -t reader|follower|feed`],
 ]

@@ -78,7 +78,8 @@ class Decoder implements ValueSource {
     const start = this.take(1)
     const count = (this.shapeCount = this.bytes[start] & ~EXTENDED_BIT)
     this.isExtended = isExtended(this.block, start)
-    if (count > MAX_SHAPES_IN_DOCUMENT || this.nameBytesLeft < 0) throw new MalformedDocument('it is too large')
+    if (count > MAX_SHAPES_IN_DOCUMENT || this.nameBytesLeft < 0)
+      throw new MalformedDocument('it is too large')
     this.take(count * SHAPE_ID_BYTES)
     for (let rank = 0; rank < count; rank++) {
       const shape = table.get(shapeIdOf(this.block, start, rank))

@@ -224,7 +224,10 @@ export class Survey implements Inventory {
    * Whether a partition's records go on past the end that the manifest has sealed it at. Damage may have shifted or
    * repeated old ones, so it takes a newer record, or one across that end with nothing wrong before it.
    */
-  private async runsPastListedEnd({ source, end, damage }: Surveyed, listed: PartitionSummary): Promise<boolean> {
+  private async runsPastListedEnd(
+    { source, end, damage }: Surveyed,
+    listed: PartitionSummary,
+  ): Promise<boolean> {
     const cursor = new RecordCursor(source, this.identity.salt, end, source.size)
     while ((await cursor.nextAsync()) === Step.Record) {
       const { offset, record } = cursor

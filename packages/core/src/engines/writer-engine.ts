@@ -171,7 +171,7 @@ export class WriterEngine implements Engine {
     })
   }
 
-  /** The caller holds the lock, and keeps it if this fails. With `isReplica`, writes come with their versions. */
+  /** The caller holds the lock, and keeps it if this fails. With `isReplica`, records keep their source's versions. */
   static async open(context: Context, unlock: Unlock, isReplica = false): Promise<WriterEngine> {
     const { folder, clock, settings, environment } = context
     if (!isReplica) requireFinishedReplica(folder)
@@ -225,7 +225,7 @@ export class WriterEngine implements Engine {
     return this.commits.resolvedVersion
   }
 
-  /** Whether it has a replica's directory, and no write of its own yet. */
+  /** Whether the directory was a replica's, and this writer has made no write of its own in it yet. */
   get isStillReplica(): boolean {
     return this.log.epochs.role === Role.Copy && hasMarker(this.context.folder, REPLICA_MARKER)
   }
@@ -322,8 +322,8 @@ export class WriterEngine implements Engine {
   }
 
   /**
-   * Evicts down to a cap that has been lowered. An eviction is a write, after which a replica could not catch up. So
-   * in a replica's directory, and behind a fence, it waits for the first write.
+   * Evicts down to a `maxBytes` that has been lowered. An eviction is a write, after which a replica could not catch
+   * up. So in a replica's directory, and while `log.fence` refuses writes, it waits for the first write.
    */
   private async fitLowerCap(): Promise<void> {
     if (!this.isStillReplica && !this.log.fence) await this.evictor.evict()

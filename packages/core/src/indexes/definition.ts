@@ -1,4 +1,4 @@
-/** What an index is, as a caller declares it and as the store keeps it. */
+/** What a secondary index is, as a caller declares it and as the store keeps it. */
 import { aBoolean, aString, describe, invalidArgument, kindOf, listOf } from '@firkin/base'
 
 const MAX_NAME_LENGTH = 256
@@ -22,7 +22,7 @@ export interface Build {
 }
 
 export interface StoredDefinition extends Definition {
-  /** What its entries start with. No other index of the store has had it. */
+  /** The number that the index's entries start with. No other index of the store has ever had it. */
   id: number
   /** Absent once the index is whole. */
   build?: Build
