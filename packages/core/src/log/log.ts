@@ -28,7 +28,7 @@ import type { LogFiles } from './log-files.js'
 import type { Pipeline } from './pipeline.js'
 import type { Syncer } from './syncer.js'
 
-/** The cache of keys has 51 bits for its version. */
+/** The cache of keys stores a version in 51 bits. */
 const MAX_VERSION = 2 ** 51 - 1
 
 interface Parts {
@@ -55,14 +55,16 @@ export class Log {
   readonly syncer: Syncer
   readonly epochs: Epochs
 
-  /** The error with which all writes are refused, while they could reach no replica. */
+  /** Set while writes are refused because they could not reach the store's stream: the error that they get. */
   fence: FirkinError | undefined = undefined
   readonly fenceChanged = new Signal()
 
   /** Why a put was refused for lack of space. It stays set until that put's caller can have heard of it. */
   private lackOfSpace: FirkinError | undefined = undefined
-  private closure: FirkinError | undefined = undefined
-  /** The position in the last sync mark, and the revision in the last state record. */
+  private closedError: FirkinError | undefined = undefined
+  /**
+   * What the log's last sync mark and last state record say. A sync mark is a record of how far the log is on the disk.
+   */
   private marked: Position
   private stated = -1
   /** While true, room has been made for all that is being appended, and nothing else may come between. */
@@ -100,7 +102,9 @@ export class Log {
     this.fenceChanged.fire()
   }
 
-  /** Makes room for `count` new versions in one batch of `bytes`, or throws. Deletes alone may use the last of the disk. */
+  /**
+   * Makes room for a batch of `count` records and `bytes`, or throws. Without `hasPuts`, it may use the disk's reserve.
+   */
   reserve(bytes: number, count: number, hasPuts = false): void {
     if (this.isUnderReceipt) return
     const { syncer, epochs, pipeline } = this
@@ -112,7 +116,7 @@ export class Log {
     if (timeline.version + count > MAX_VERSION) {
       throw new FirkinError('FIRKIN_IO', 'The store has used every version. Export it into a new store.')
     }
-    this.attend()
+    this.appendDueRecords()
     if (timeline.version + count >= syncer.version + limits.reservedVersions - 1) {
       pipeline.writeNow()
       syncer.syncInline()
@@ -122,11 +126,14 @@ export class Log {
 
   /** As `reserve`, for records that come with their versions. */
   reserveReplicated(bytes: number): void {
-    this.attend()
+    this.appendDueRecords()
     this.makeRoom(bytes)
   }
 
-  /** After `reserve`: defines those of a batch's shapes that are due, and keeps room for its `bytes` behind them. */
+  /**
+   * After `reserve`: logs the shapes (lists of field names) that a batch's documents use, unless the partition has them
+   * recently enough. It keeps room for the batch's `bytes` behind them.
+   */
   defineShapes(ids: Set<number>, bytes: number): void {
     const { appender } = this
     if (ids.size === 0 || this.isUnderReceipt || !appender.definitions.areDue(ids, appender.pending.size))
@@ -157,8 +164,8 @@ export class Log {
   }
 
   /**
-   * Runs `append`, whose records go into the log behind a receipt, in one group. It may fill in the results, and must
-   * keep within `room`.
+   * Runs `append`, whose records go into the log behind a receipt, in one group. `append` may fill in the receipt's
+   * results, and must keep within `room`.
    */
   appendUnderReceipt(
     request: Pick<Receipt, 'guest' | 'number' | 'results'>,
@@ -189,7 +196,7 @@ export class Log {
 
   /** Logs an epoch of the store that this one is a replica of. */
   replicateEpoch(epoch: Epoch): void {
-    this.attend()
+    this.appendDueRecords()
     this.appendControl(draftEpoch(epoch), epoch.base)
     this.pipeline.writeNow()
     this.parts.timeline.enter(epoch)
@@ -198,14 +205,14 @@ export class Log {
   /** Writes the store's state, after anything else that is due. */
   restate(): Promise<void> {
     this.stated = -1
-    this.attend()
+    this.appendDueRecords()
     return this.written()
   }
 
-  /** Seals the partition that takes the writes, unless it has none. */
+  /** Seals the active partition, unless it has no put or tombstone. */
   seal(): Promise<void> {
     if (this.appender.pending.entries > 0) {
-      this.attend()
+      this.appendDueRecords()
       this.rotate()
     }
     return this.written()
@@ -226,7 +233,7 @@ export class Log {
     await this.syncer.sync()
     if (!this.epochs.isAnnounced || this.marked === this.syncer.position) return
     try {
-      this.attend()
+      this.appendDueRecords()
       await this.written()
     } catch {
       // The mark goes out with the next write.
@@ -246,7 +253,7 @@ export class Log {
 
   /** The lock must be held until this has resolved. `reason` is what later writes are refused with. */
   async close(reason: FirkinError): Promise<void> {
-    this.closure = reason
+    this.closedError = reason
     await this.pipeline.land()
     await this.parts.files.close(this.parts.partitions.active)
   }
@@ -267,10 +274,10 @@ export class Log {
     this.epochs.takeOver()
   }
 
-  /** Appends the control records that are due before the next write. */
-  private attend(): void {
+  /** Appends the log's own records that must come before the next write. Throws if the log takes no writes. */
+  private appendDueRecords(): void {
     const { syncer, epochs, pipeline } = this
-    const refusal = this.closure ?? pipeline.refusal ?? syncer.failure
+    const refusal = this.closedError ?? pipeline.refusal ?? syncer.failure
     if (refusal) throw refusal
     if (!epochs.isAnnounced) {
       this.appendAnnouncement()
@@ -298,7 +305,7 @@ export class Log {
 
   private appendControl(draft: Draft, version = this.parts.timeline.version): void {
     const { files, partitions } = this.parts
-    // A file stops taking writes only by an open or an undo, and after either a control record comes first.
+    // A file is found unable to grow only at an open or after an undo, and after either a control record comes first.
     if (!files.canAppend && this.appender.pending.id === partitions.active.id) this.rotate()
     this.makeRoom(draft.size)
     this.stageControl(draft, version)
@@ -322,7 +329,7 @@ export class Log {
     appender.restart(bytes)
   }
 
-  /** Only a caller who does not await its writes can outrun the disk by much, and nothing else would stop it. */
+  /** Closes the filling group, and blocks if too much is unwritten. Nothing else stops a caller who awaits no write. */
   private leaveBlock(): void {
     const { pipeline } = this
     pipeline.closeGroup()
