@@ -211,6 +211,18 @@ describe('the index files', () => {
     expect(await db.put('key2', 'new')).toBe(true)
   })
 
+  test('an open leaves no file open, whichever listing of the directory fails', async () => {
+    const { machine } = await storeWithOlderIndex(1)
+    for (let target = 0, calls = 1; calls > target; target++) {
+      calls = 0
+      machine.fs.onCall = (operation) => (operation === 'list' && calls++ === target ? 'EMFILE' : undefined)
+      const db = await machine.open(MANUAL).catch((error) => void expect(error.code).toBe('FIRKIN_IO'))
+      machine.fs.onCall = () => undefined
+      await db?.close()
+      machine.assertTidy()
+    }
+  })
+
   test('a rebuild numbers its files past those of the lost index, however far those have got', async () => {
     const { machine, expected } = await storeWithOlderIndex(1)
     const [name] = filesOf(machine, /^keys/)

@@ -6,6 +6,8 @@ import { nextNumber } from './store-files.js'
 /** Numbers a writer's index files, and deletes each once neither the directory nor a manifest needs it. */
 export class IndexFiles {
   private nextId: number
+  /** Whether `nextId` is past the files that are there. The first task sees to that, so that starting a writer cannot fail here. */
+  private hasListed = false
   /** The first ids of the tasks that are writing files. */
   private readonly writing = new Set<number>()
   /** Files that the directory no longer uses. */
@@ -19,10 +21,7 @@ export class IndexFiles {
     private readonly warn: (error: unknown) => void,
   ) {
     this.listed = new Set(stored && filesOfIndex(stored).map(({ name }) => name))
-    // Without a stored index, the files of the one that was lost may lie anywhere ahead.
-    const names = folder.list()
-    let least = stored?.firstOpenId ?? 1
-    while ((this.nextId = nextNumber(names, indexIdOf, least)) > least) least = this.nextId
+    this.nextId = stored?.firstOpenId ?? 1
   }
 
   /** The lowest id of a file that may be unfinished, or is yet to be made. */
@@ -37,6 +36,7 @@ export class IndexFiles {
 
   /** Gives `write` the first of `count` ids that no file has. If it rejects, whatever it has written is deleted. */
   async create<T>(count: number, write: (firstId: number) => Promise<T>): Promise<T> {
+    if (!this.hasListed) this.skipUsedIds()
     const { folder, nextId: firstId } = this
     if (firstId + count > MAX_FILE_NUMBER)
       throw new FirkinError(
@@ -83,5 +83,12 @@ export class IndexFiles {
       this.retired.delete(name)
       await this.folder.remove(name).catch(this.warn)
     }
+  }
+
+  /** The files of an index that was lost may lie anywhere ahead, so this goes on for as long as it finds more. */
+  private skipUsedIds(): void {
+    const names = this.folder.list()
+    for (let least = 0; this.nextId > least; ) this.nextId = nextNumber(names, indexIdOf, (least = this.nextId))
+    this.hasListed = true
   }
 }
