@@ -88,7 +88,8 @@ export class IndexFiles {
   /** The files of an index that was lost may lie anywhere ahead, so this goes on for as long as it finds more. */
   private skipUsedIds(): void {
     const names = this.folder.list()
-    for (let least = 0; this.nextId > least; ) this.nextId = nextNumber(names, indexIdOf, (least = this.nextId))
+    for (let least = 0; this.nextId > least;)
+      this.nextId = nextNumber(names, indexIdOf, (least = this.nextId))
     this.hasListed = true
   }
 }

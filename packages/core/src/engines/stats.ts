@@ -1,4 +1,5 @@
 /** The figures that `stats` reports, gathered from an engine's parts. */
+import { ignoringFailure } from '@firkin/base'
 import type { Stats, WriterStats } from '../api/index.js'
 import { sum } from '../runtime/index.js'
 import type { Engine, EngineContext } from './engine.js'
@@ -16,7 +17,8 @@ export function statsOf(engine: Engine): Stats {
   const { contents, context } = engine
   const { directory, partitions, timeline } = contents
   const { cache } = context
-  const keys = contents.size
+  // The size may need a sweep, which reads the index. The figures are wanted most when the disk is failing.
+  const keys = ignoringFailure(() => contents.size) ?? directory.size
   const { sync, merge, checkpoint, evictions } = engine.ownerStats ?? writerStatsOf(context)
   const list = partitions.list()
   return {
