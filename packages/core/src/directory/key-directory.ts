@@ -65,8 +65,6 @@ export class KeyDirectory implements Totals {
   catalogChanges = 0
   /** Every write after this version is of the secondary space. `Infinity` until one of either space has been seen. */
   lastKeyVersion = Infinity
-  /** Whether lookups that miss the cache of keys go towards filling it from the runs. */
-  loadsCache = true
   /** `nextDeadline` has come forward. */
   readonly deadlineMoved = new Signal()
 
@@ -120,6 +118,11 @@ export class KeyDirectory implements Totals {
 
   get isDamaged(): boolean {
     return this.hasLostCount || this.layers.segments.some(({ isDamaged }) => isDamaged)
+  }
+
+  /** Whether the cache of keys has been given every key. */
+  get hasWholeCache(): boolean {
+    return this.cache.isLoaded
   }
 
   get isTableFull(): boolean {
@@ -335,11 +338,10 @@ export class KeyDirectory implements Totals {
    * `time`. This one must have swept all up to then, or it would count keys that the cache knows to be gone.
    */
   inheritCache(old: KeyDirectory, time: number): void {
-    if (this.cache.isLoaded || this.nextDeadline <= time) return
+    if (this.nextDeadline <= time) return
     this.cache = old.cache
     this.inheritedThrough = Math.max(time, old.inheritedThrough ?? 0)
-    old.cache = new KeyCache(false, 0)
-    this.shareOutMemory()
+    old.dropCache()
   }
 
   /** Gives the caches their shares of the memory. For when the runs have changed, or whether the store has a cap. */
@@ -351,9 +353,9 @@ export class KeyDirectory implements Totals {
     this.cache.capacityBytes = budget.keyCacheBytes(segments.pages.capacityBytes, isCache)
   }
 
-  /** Frees the cache of keys, in a directory that only views will read from now on. */
+  /** Empties the cache of keys. It takes no key until the next `shareOutMemory`. */
   dropCache(): void {
-    this.cache.capacityBytes = 0
+    this.cache = new KeyCache(false, this.parts.expectedKeys)
   }
 
   /** Updates `nextDeadline`, as after a step of a sweep. */
@@ -381,7 +383,7 @@ export class KeyDirectory implements Totals {
   }
 
   private search(key: Key, space: Space, into: IndexEntry): boolean {
-    if (space === Space.Keys && this.loadsCache && this.loader.noteMiss(this.cache, this.layers, this.size))
+    if (space === Space.Keys && this.loader.noteMiss(this.cache, this.layers, this.size))
       this.cache.find(key, into)
     return this.layers.find(this.probe.load(space, key), key.hash, into, Infinity)
   }

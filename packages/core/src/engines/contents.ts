@@ -327,6 +327,7 @@ export class Contents {
     const { partitions, expiry } = this
     for (const partition of old.partitions.list())
       if (partitions.has(partition.id)) this.context.cache.move(partition, partitions.get(partition.id))
+    if (this.directory.hasWholeCache) return
     expiry.recall(old.expiry.save())
     const { time, furthestTime } = expiry.freeze()
     finishNow(this.sweeper.sweepThrough(time))

@@ -26,8 +26,6 @@ const LONG_TAIL_BYTES = 1024 * 1024
 const POLLS_PER_DIRECTORY = 4
 /** Each pass of a guest's load reads what was written during the one before, so little is left for the next read. */
 const LOAD_PASSES = 3
-/** While a load runs behind the contents in use, it reads up to this many steps of the log at a time to gain on them. */
-const MAX_STEPS_AT_ONCE = 4
 /** A replay of this much log counts as cheap. Even an idle writer may leave as much out of its last checkpoint. */
 const SHORT_REPLAY_BYTES = 1024 * 1024
 
@@ -129,7 +127,7 @@ export class FollowerState {
     if (!this.isOutdated) return false
     const cheapBytes = Math.max(SHORT_REPLAY_BYTES, this.bytesSince(this.loaded) / 4)
     const { isDamaged } = this.contents.directory
-    return isDamaged || this.hasUsedMemory(3 / 4) || this.bytesSince(this.found.manifest) <= cheapBytes
+    return isDamaged || this.hasUsedMemory(7 / 8) || this.bytesSince(this.found.manifest) <= cheapBytes
   }
 
   /**
@@ -277,13 +275,11 @@ export class FollowerState {
 
   /** Reads the log that follows the checkpoint, and ends the load. */
   private *readFirst(owner: Owner | undefined, old: FollowerState | undefined): Job<FollowerState> {
-    const { tail, partitions, directory } = this.contents
+    const { tail, partitions } = this.contents
     // A guest need not have every file open, so it leaves this check to the owner.
     for (const partition of owner ? [] : partitions.list())
       if (partition !== partitions.active) yield watch(partition, partition.size)
-    directory.loadsCache = false
     if (old) yield* this.inheritFrom(old, owner)
-    directory.loadsCache = true
     for (let pass = 0; pass < LOAD_PASSES; pass++) {
       const end = owner?.logEnd()
       if (!end) {
@@ -305,25 +301,35 @@ export class FollowerState {
   private *inheritFrom(old: FollowerState, owner: Owner | undefined): Job {
     const { contents } = this
     const before = old.contents
+    const { directory, sweeper, expiry } = contents
     if (before.identity.storeId !== contents.identity.storeId) return
+    // Filling a cache that is about to be replaced would be much of the replay's cost.
+    const awaitsCache = !directory.hasWholeCache
+    if (awaitsCache) directory.dropCache()
     yield* this.drawLevelWith(before, owner)
-    if (!this.isLevelWith(before)) return
-    yield* contents.sweeper.sweepThrough(contents.expiry.now().time)
+    if (this.isLevelWith(before)) yield* sweeper.sweepThrough(expiry.now().time)
     yield* this.drawLevelWith(before, owner)
-    if (!this.isLevelWith(before)) return
-    old.buffer.drop()
-    contents.inheritCaches(before)
+    // A cache without room has noted that it lacks keys, and could never be complete.
+    if (awaitsCache) directory.dropCache()
+    if (this.isLevelWith(before)) {
+      old.buffer.drop()
+      contents.inheritCaches(before)
+    }
+    directory.shareOutMemory()
   }
 
-  /** Reads the log as far as `other` has. That is a moving target: a guest's reads advance it whenever this yields. */
+  /**
+   * Reads the log as far as `other` has. A guest's reads advance that whenever this yields, perhaps by more than one
+   * slice can read. So this yields only when it has read twice as much as they have, and is sure to catch up.
+   */
   private *drawLevelWith(other: Contents, owner: Owner | undefined): Job {
     const { tail, partitions, timeline } = this.contents
-    for (let steps = 1, leastGap = Infinity; isAfter(other.tail.end, tail.end); steps++) {
+    const [start, othersStart] = [timeline.version, other.timeline.version]
+    while (isAfter(other.tail.end, tail.end)) {
       const end = owner?.logEnd()
       if ((end && isAfter(other.tail.end, end)) || !this.digestTowards(other.tail.end)) return
-      const gap = other.timeline.version - timeline.version
-      if (gap > 0 && (gap < leastGap || steps % MAX_STEPS_AT_ONCE === 0)) yield
-      leastGap = Math.min(leastGap, gap)
+      const isGaining = timeline.version - start >= 2 * (other.timeline.version - othersStart)
+      if (isGaining && isAfter(other.tail.end, tail.end)) yield
       if (!tail.isIntactIn(partitions.active.file) || tail.isDisowned)
         throw displaced(partitions.active.path, 'was overwritten')
     }

@@ -35,7 +35,7 @@ export class Barrier {
 
 export type Item = WriteBuffer | QueuedTransaction | Command | Barrier
 
-export interface RequestParts {
+interface RequestParts {
   clock: Clock
   shapes: ShapeTable
   newRun(): OptimisticRun

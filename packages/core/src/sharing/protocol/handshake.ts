@@ -10,7 +10,7 @@ import type { SocketDirectory } from '../socket-directory.js'
 import type { ToGuest, ToOwner } from './channel.js'
 import { PROTOCOL } from './messages.js'
 
-export interface Handshake {
+interface Handshake {
   socketDirectory: SocketDirectory
   /** The owner's id, as the beacon has it. */
   ownerId: string
