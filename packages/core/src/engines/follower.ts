@@ -6,6 +6,8 @@ import { Poller } from './poller.js'
 
 /** A guest polls a busy owner this often, so that no read has much of the log to catch up on. */
 const BUSY_POLL_MS = 4
+/** A look for a newer checkpoint opens the manifest, which costs more than the rest of a poll. */
+const CHECKPOINT_POLL_MS = 50
 
 const RESOLVED = Promise.resolve()
 
@@ -33,6 +35,7 @@ export class Follower {
   /** The end of the log as the owner reported it at the last pass, and at the last poll. */
   private reached: LogEnd | undefined
   private polled: LogEnd | undefined
+  private looksForCheckpointAt = 0
   private isFresh = false
   private isStopped = false
 
@@ -95,6 +98,7 @@ export class Follower {
 
   /** Polls at once, as when the owner reports that its files have changed. */
   wake(): void {
+    this.looksForCheckpointAt = 0
     this.poller?.wake()
   }
 
@@ -212,14 +216,16 @@ export class Follower {
 
   private async poll(): Promise<void> {
     if (!this.hasReachedEnd) await this.refresh()
-    if (this.reached && !this.isStopped && this.state!.isWorthReloading)
-      await this.context.turns.inSlices((this.renewal = this.renew()))
+    const { clock, turns } = this.context
+    if (!this.reached || this.isStopped || clock.elapsed() < this.looksForCheckpointAt) return
+    this.looksForCheckpointAt = clock.elapsed() + CHECKPOINT_POLL_MS
+    if (this.state!.isWorthReloading) await turns.inSlices((this.renewal = this.renew()))
   }
 
   /** A store that does not follow must stay at its version, so it rebuilds the index from the partitions that it has. */
   private recoverIndex(): void {
     const { lifetime } = this.context
-    if (this.poller) this.poller.wake()
+    if (this.poller) this.wake()
     else lifetime.track(this.contents.rebuildIndexInMemory()).catch(lifetime.warn)
   }
 }
