@@ -84,3 +84,13 @@ describe.each(FOLLOWERS)('%s that has moved to a newer checkpoint', (_, options)
     },
   )
 })
+
+test('an index whose cache was dropped still finds the keys that are in no run', async () => {
+  const process = new Site(1).start()
+  Object.assign(process.thresholds, { maxTableBytes: Infinity, maxKeyCacheBytes: Infinity })
+  const store = await process.open({ sync: false })
+  await store.batch(KEYS.map((key) => ({ type: 'put', key, value: key })))
+  indexOf(store).dropCache()
+  indexOf(store).shareOutMemory()
+  expect(KEYS.map((key) => store.get(key))).toEqual(KEYS)
+})

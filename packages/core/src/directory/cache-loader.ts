@@ -31,7 +31,8 @@ export class CacheLoader {
    * again before a `set`.
    */
   noteMiss(cache: KeyCache, layers: Layers, keys: number): boolean {
-    if (cache.isLoaded || this.hasFailed || ++this.misses % (KEYS_A_STEP / KEYS_A_MISS) !== 0) return false
+    if (cache.isLoaded || !cache.seesEveryWrite) return false
+    if (this.hasFailed || ++this.misses % (KEYS_A_STEP / KEYS_A_MISS) !== 0) return false
     const keyBytes =
       sum(layers.segments, ({ diskBytes }) => diskBytes) / sum(layers.runs, (run) => run.entries)
     if (keys * (keyBytes + EXTRA_KEY_BYTES) > cache.capacityBytes) return false

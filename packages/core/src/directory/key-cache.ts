@@ -67,6 +67,8 @@ export class KeyCache {
     /** Whether it has been given every key of the runs. */
     public isLoaded: boolean,
     private readonly expectedKeys: number,
+    /** Whether it is given every write of the tables. If not, loading the runs would not make it complete. */
+    readonly seesEveryWrite = true,
   ) {}
 
   get allocatedBytes(): number {

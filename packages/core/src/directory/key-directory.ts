@@ -125,6 +125,10 @@ export class KeyDirectory implements Totals {
     return this.cache.isLoaded
   }
 
+  get hasDroppedCache(): boolean {
+    return !this.cache.seesEveryWrite
+  }
+
   get isTableFull(): boolean {
     return this.table.isFull
   }
@@ -353,9 +357,9 @@ export class KeyDirectory implements Totals {
     this.cache.capacityBytes = budget.keyCacheBytes(segments.pages.capacityBytes, isCache)
   }
 
-  /** Empties the cache of keys. It takes no key until the next `shareOutMemory`. */
+  /** Empties the cache of keys. It takes no key until the next `shareOutMemory`, and will never have them all. */
   dropCache(): void {
-    this.cache = new KeyCache(false, this.parts.expectedKeys)
+    this.cache = new KeyCache(false, 0, false)
   }
 
   /** Updates `nextDeadline`, as after a step of a sweep. */

@@ -302,15 +302,13 @@ export class FollowerState {
     const { contents } = this
     const before = old.contents
     const { directory, sweeper, expiry } = contents
-    if (before.identity.storeId !== contents.identity.storeId) return
+    if (before.identity.storeId !== contents.identity.storeId || before.directory.hasDroppedCache) return
+    if (isAfter(contents.tail.end, before.tail.end)) return
     // Filling a cache that is about to be replaced would be much of the replay's cost.
-    const awaitsCache = !directory.hasWholeCache
-    if (awaitsCache) directory.dropCache()
+    if (!directory.hasWholeCache) directory.dropCache()
     yield* this.drawLevelWith(before, owner)
     if (this.isLevelWith(before)) yield* sweeper.sweepThrough(expiry.now().time)
     yield* this.drawLevelWith(before, owner)
-    // A cache without room has noted that it lacks keys, and could never be complete.
-    if (awaitsCache) directory.dropCache()
     if (this.isLevelWith(before)) {
       old.buffer.drop()
       contents.inheritCaches(before)
