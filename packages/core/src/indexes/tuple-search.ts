@@ -6,6 +6,7 @@
 import { IndexEntry, KeyBuffer, NO_ROW, type Rows, RunCursor, Space } from '@firkin/runs'
 import type { Layers, OpenRun } from '../directory/index.js'
 import { endOfTuple } from '../keys/index.js'
+import type { Job } from '../runtime/index.js'
 
 /** How many bytes of an entry are its index's id. */
 export const ID_BYTES = 4
@@ -13,8 +14,9 @@ export const ID_BYTES = 4
 const TAG_BITS = 8
 const TAG_MASK = (1 << TAG_BITS) - 1
 /** Past so many slots a search gives up, so tuples that were chosen to collide cost no more than a cursor does. */
-const MAX_PROBES = 32
+const MAX_PROBES = 256
 const CROWDED = -1
+const ROWS_A_STEP = 2048
 
 export enum Match {
   /** No layer has an entry with the tuple. */
@@ -37,15 +39,14 @@ class TupleSearch {
 
   /** `bytes` start with an index's id and a whole tuple, which take `size` of them. `end` is a view's. */
   search({ tables, runs }: Layers, end: number, bytes: Buffer, size: number): Match {
-    const { wanted, tuples, cursors } = this
+    const { wanted, cursors } = this
     const block = wanted.resize(size + 2)
     block.bytes[0] = Space.Secondary
     for (let at = 0; at < size; at++) block.bytes[1 + at] = bytes[at]
     block.bytes[1 + size] = 0
     for (let rank = 0; rank < tables.length; rank++) {
       const { rows } = tables[rank]
-      const table = tuples.get(rows) ?? tuples.set(rows, new TupleTable()).get(rows)!
-      const row = table.newestRow(rows, block.bytes, size + 2)
+      const row = this.tuplesOf(rows).newestRow(rows, block.bytes, size + 2)
       if (row === NO_ROW) continue
       if (row === undefined || rows.isUndone(row) || (rank === 0 && row >= end)) return Match.Unknown
       rows.read(row, this.entry)
@@ -62,6 +63,15 @@ class TupleSearch {
     }
     return Match.None
   }
+
+  /** Does in slices what the next search would do in one go. */
+  *prepare({ tables }: Layers): Job {
+    for (const { rows } of tables) while (!this.tuplesOf(rows).catchUp(rows, ROWS_A_STEP)) yield
+  }
+
+  private tuplesOf(rows: Rows): TupleTable {
+    return this.tuples.get(rows) ?? this.tuples.set(rows, new TupleTable()).get(rows)!
+  }
 }
 
 /** It runs none of a program's code, so one serves every store. */
@@ -70,15 +80,25 @@ export const tupleSearch = new TupleSearch()
 /** For each tuple among a table's entries, its newest row. */
 class TupleTable {
   private slots = new Int32Array(64)
+  /** Each slot's hash, so that growing needs no look at the rows. */
+  private hashes = new Int32Array(64)
   private count = 0
   private rowsSeen = 0
+  /** Whether every tuple has found a slot. */
+  private isWhole = true
 
   /** `undefined` if that is not known. */
   newestRow(rows: Rows, wanted: Buffer, size: number): number | undefined {
-    while (this.rowsSeen < rows.length) this.add(rows, this.rowsSeen++)
+    this.catchUp(rows, Infinity)
     const at = this.slotOf(rows, wanted, 0, size, hashOf(wanted, 0, size))
-    if (at === CROWDED) return undefined
+    if (at === CROWDED || !this.isWhole) return undefined
     return this.slots[at] === 0 ? NO_ROW : (this.slots[at] >>> TAG_BITS) - 1
+  }
+
+  /** Takes in up to `most` more rows. Returns whether that was all of them. */
+  catchUp(rows: Rows, most: number): boolean {
+    for (; most > 0 && this.rowsSeen < rows.length; most--, this.rowsSeen++) this.add(rows, this.rowsSeen)
+    return this.rowsSeen === rows.length
   }
 
   private add(rows: Rows, row: number): void {
@@ -89,12 +109,24 @@ class TupleTable {
     const size = endOfTuple(bytes, start + 1 + ID_BYTES) + 1 - start
     const hash = hashOf(bytes, start, size)
     const at = this.slotOf(rows, bytes, start, size, hash)
-    if (at === CROWDED) return
+    if (at === CROWDED) return void (this.isWhole = false)
     if (this.slots[at] === 0) this.count++
     this.slots[at] = ((row + 1) << TAG_BITS) | (hash >>> (32 - TAG_BITS))
-    if (2 * this.count < this.slots.length) return
-    this.slots = new Int32Array(4 * this.slots.length)
-    this.count = this.rowsSeen = 0
+    this.hashes[at] = hash
+    if (2 * this.count >= this.slots.length) this.grow()
+  }
+
+  private grow(): void {
+    const { slots, hashes } = this
+    const length = 2 * slots.length
+    ;[this.slots, this.hashes] = [new Int32Array(length), new Int32Array(length)]
+    for (let from = 0; from < slots.length; from++) {
+      if (slots[from] === 0) continue
+      let at = hashes[from] & (length - 1)
+      while (this.slots[at] !== 0) at = (at + 1) & (length - 1)
+      this.slots[at] = slots[from]
+      this.hashes[at] = hashes[from]
+    }
   }
 
   /** The tuple's slot, or the free one where it would go. */
