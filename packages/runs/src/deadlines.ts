@@ -13,7 +13,8 @@ const SECTOR_BITS = 20
 const LOW_TIMES = 2 ** (32 - SECTOR_BITS)
 /** A deadline from the year 2527 on is not listed. */
 const END_OF_TIME = 2 ** 32 * LOW_TIMES
-const [LOW, HIGH] = endianness() === 'LE' ? [0, 1] : [1, 0]
+/** Which word of a 64-bit integer is which, on this machine. */
+export const [LOW, HIGH] = endianness() === 'LE' ? [0, 1] : [1, 0]
 
 export class DeadlineWriter {
   private words = new Uint32Array(64)

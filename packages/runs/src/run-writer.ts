@@ -3,11 +3,12 @@ import type { File, Folder } from '@firkin/files'
 import { type HashSecret, Key, NEVER } from '@firkin/record'
 import type { KeySpan } from './cursor.js'
 import { DeadlineWriter } from './deadlines.js'
-import { EntryKind, type IndexEntry } from './entry.js'
+import { EntryKind, type IndexEntry, Space } from './entry.js'
 import { writeFilter } from './filter.js'
 import { LevelWriter } from './level-writer.js'
 import { SECTOR_BYTES, SectorWriter } from './sectors.js'
 import { type SegmentFile, segmentFileName, type StoredSegment, tokenOf } from './segment.js'
+import { PLACES_A_LEAF, WriteOrderWriter } from './write-order.js'
 
 export interface RunOutput {
   secret: HashSecret
@@ -76,6 +77,9 @@ class SegmentWriter {
   private readonly out: SectorWriter
   private readonly leaves: LevelWriter
   private readonly deadlines = new DeadlineWriter()
+  private readonly writes = new WriteOrderWriter()
+  /** The place of the last entry. */
+  private place = 0
   private first = ''
   private hashes = new Int32Array(64)
   private keys = 0
@@ -110,6 +114,9 @@ class SegmentWriter {
 
   addEntry(key: KeySpan, entry: IndexEntry, isNewest: boolean, pruneAt: number): void {
     const leaf = this.leaves.addEntry(key, entry)
+    this.place = Math.max(this.place + 1, leaf * PLACES_A_LEAF)
+    if (entry.hasRecord && key.keyBlock.bytes[key.keyStart] === (Space.Keys as number))
+      this.writes.add(entry, this.place)
     if (this.entries++ === 0) this.first = this.leaves.lastKey.toString('base64')
     this.hasHistory ||=
       !isNewest || entry.isLinked || entry.kind === EntryKind.Tombstone || pruneAt < Infinity
@@ -136,6 +143,7 @@ class SegmentWriter {
     }
     const deadlinesStart = out.count
     const deadlines = this.deadlines.write(out)
+    const writes = this.writes.write(out)
     out.flush()
     const filter = this.create('hashtable', id, token)
     writeFilter(filter, this.hashes.subarray(0, this.keys))
@@ -155,6 +163,7 @@ class SegmentWriter {
       depth,
       deadlinesStart,
       deadlines: deadlines.count,
+      writes,
       keySectors: out.count,
       filterSectors: filter.count,
       nextDeadline: deadlines.earliest,

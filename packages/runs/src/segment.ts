@@ -5,6 +5,7 @@ import { mayHaveHash } from './filter.js'
 import { KeyBuffer } from './key-buffer.js'
 import { NodeReader } from './node.js'
 import { type Sectors, startOfNode } from './sectors.js'
+import { placeOf, PLACES_A_LEAF, type StoredWriteOrder } from './write-order.js'
 
 /** A segment as the manifest lists it. A run is a list of segments, whose ranges of keys do not overlap. */
 export interface StoredSegment {
@@ -33,6 +34,7 @@ export interface StoredSegment {
   deadlinesStart: number
   deadlines: number
   /** The lengths of the two files: `keys.N`, and the Bloom filter in `hashtable.N`. */
+  writes?: StoredWriteOrder
   keySectors: number
   filterSectors: number
   /** Every key of the segment that expires before this time has been dealt with. Absent if all have been. */
@@ -97,6 +99,19 @@ export class Segment {
     if (compareKeys(found, key) !== 0) return false
     node.readEntry(index, into)
     return true
+  }
+
+  /** Reads the write that has this rank in `stored.writes`. */
+  readWrite(rank: number, key: KeyBuffer, entry: IndexEntry): void {
+    this.readAt(placeOf(this.keys, this.stored.writes!, rank), key, entry)
+  }
+
+  readAt(place: number, key: KeyBuffer, entry: IndexEntry): void {
+    const [leaf, index] = [Math.floor(place / PLACES_A_LEAF), place % PLACES_A_LEAF]
+    node.load(this.keys, leaf, false)
+    if (index >= node.count) throw this.keys.malformed(leaf)
+    node.readKey(index, key)
+    node.readEntry(index, entry)
   }
 
   /** The weight of the entries whose keys are below the one given. */

@@ -90,6 +90,7 @@ const SEGMENT_FIELDS = {
   depth: offset,
   deadlinesStart: id,
   deadlines: count,
+  writes: optional(withFields({ start: id, count, turnedBackFrom: count, untimed: optional(count) })),
   keySectors: id,
   filterSectors: id,
   nextDeadline: optional(number),

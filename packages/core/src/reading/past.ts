@@ -2,12 +2,13 @@
 import { isDate } from 'node:util/types'
 import { anInteger, type FirkinError, guard, invalidArgument, type Rules } from '@firkin/base'
 import { type HashSecret, Key } from '@firkin/record'
-import { CursorMerge, IndexEntry, KeyBuffer, type KeySpan, Pruner, Space } from '@firkin/runs'
+import { IndexEntry, KeyBuffer, type KeySpan, Pruner } from '@firkin/runs'
 import type { GetOptions } from '../api/index.js'
 import { PastView, type View } from '../directory/index.js'
 import type { Records } from '../partitions/index.js'
 import type { Job } from '../runtime/index.js'
 import { type Expiry, type Horizon, type Retention, type Timeline, versionGone } from '../time/index.js'
+import { type Boundary, type Visit, visitAll, visitNear } from './writes-near.js'
 
 export const GET_RULES: Rules<GetOptions> = {
   atVersion: anInteger(0),
@@ -41,7 +42,6 @@ export function pastPointOf({ atVersion, atTime }: GetOptions): PastPoint | unde
  * leaves no time ambiguous.
  */
 const MAX_SKEW_MS = 60_000
-const ENTRIES_A_STEP = 1024
 
 interface Parts {
   records: Records
@@ -65,7 +65,7 @@ class Write {
 
 /**
  * One search for a past state, through a view of the present. The floor is the point from which the history is
- * complete. Every write from there on is in the view's index with its timestamp, so a pass over the index finds the
+ * complete. Every write from there on is in the view's index with its timestamp, so the index has the
  * writes on either side of any later point.
  */
 export class PastSearch {
@@ -101,7 +101,6 @@ export class PastSearch {
   /** The result holds `present`, and is the caller's to release. */
   *run(): Job<PastView> {
     const { present, point } = this
-    yield* present.sort()
     if (this.limits.versions !== Infinity) yield* this.applyLimitOnVersions()
     const found = yield* point.version === undefined ? this.atTime(point.time) : this.atVersion(point.version)
     return new PastView(present, found, this.parts.secret)
@@ -121,6 +120,7 @@ export class PastSearch {
     if (time < this.earliest) throw this.gone()
     const { last: latest, next } = yield* this.around(
       ({ version, timestamp }) => timestamp <= time || version === floor.version,
+      time,
     )
     let last = latest
     if (last && next && last.entry.version > next.version) {
@@ -166,10 +166,11 @@ export class PastSearch {
   /** The first version of a write's batch, or the floor's if that is later. A batch's keys have consecutive versions. */
   private *startOfBatch({ version, timestamp }: IndexEntry): Job<number> {
     const continued = new Set<number>()
-    yield* this.walk((key, entry) => {
-      const isNear = entry.timestamp === timestamp || entry.version === this.floor.version
-      if (isNear && this.isKept(entry) && entry.version < version && this.continues(key, entry))
-        continued.add(entry.version)
+    const isBefore = (entry: IndexEntry): boolean => entry.version < version
+    const isNear = (entry: IndexEntry): boolean =>
+      entry.timestamp === timestamp || entry.version === this.floor.version
+    yield* this.near({ isBefore, isNear }, (key, entry) => {
+      if (isNear(entry) && isBefore(entry) && this.continues(key, entry)) continued.add(entry.version)
     })
     while (continued.has(version - 1)) version--
     return version
@@ -186,20 +187,21 @@ export class PastSearch {
       mayForget: false,
     }
     const pruner = new Pruner(rules, () => {})
-    yield* this.walk((key, entry) => pruner.add(key, entry))
+    yield* present.sort()
+    yield* visitAll(present.layers.cursors(present.end, false), (key, entry) => pruner.add(key, entry))
     const { version, time } = pruner.pruned.prunedThrough
     floor.version = Math.max(floor.version, version)
     floor.time = Math.max(floor.time, time)
   }
 
-  /** Among the writes from the floor on: the last that `isBefore`, and the first that is not. */
+  /** Among the writes from the floor on: the last that `isBefore`, and the first that is not. `time` is as in a `Boundary`. */
   private *around(
     isBefore: (entry: IndexEntry) => boolean,
+    time?: number,
   ): Job<{ last: Write | undefined; next: IndexEntry | undefined }> {
     let last: Write | undefined
     let next: IndexEntry | undefined
-    yield* this.walk((key, entry) => {
-      if (!this.isKept(entry)) return
+    yield* this.near({ isBefore, time }, (key, entry) => {
       if (!isBefore(entry)) {
         if (!next || entry.version < next.version) next = (next ?? new IndexEntry()).assign(entry)
       } else if (!last || entry.version > last.entry.version) last = (last ?? new Write()).assign(key, entry)
@@ -207,23 +209,10 @@ export class PastSearch {
     return { last, next }
   }
 
-  private isKept({ hasRecord, version }: IndexEntry): boolean {
-    return hasRecord && version >= this.floor.version
-  }
-
-  /** Visits every entry of the users' keys, in order. */
-  private *walk(visit: (key: KeySpan, entry: IndexEntry) => void): Job {
-    const { layers, end } = this.present
-    const merge = new CursorMerge(layers.cursors(end, false), false)
-    const entry = new IndexEntry()
-    merge.seek(KeyBuffer.inSpace(Space.Keys))
-    for (let count = 1, head; (head = merge.head); count++) {
-      if (head.keyBlock.bytes[head.keyStart] !== (Space.Keys as number)) break
-      head.read(entry)
-      visit(head, entry)
-      merge.step()
-      if (count % ENTRIES_A_STEP === 0) yield
-    }
+  private *near(boundary: Omit<Boundary, 'floor'>, visit: Visit): Job {
+    yield* visitNear(this.present, { ...boundary, floor: this.floor.version }, (key, entry) => {
+      if (entry.hasRecord && entry.version >= this.floor.version) visit(key, entry)
+    })
     this.present.requireSound()
   }
 

@@ -86,7 +86,7 @@ export class Store<V = unknown, K extends api.AnyKey = api.KeyOutput>
 
   /**
    * A frozen view. Until it is closed or collected, what later writes replace is kept for it. A snapshot of the present
-   * is free to take. One of the past costs a pass over the index, and throws `FIRKIN_VERSION_GONE` unless `history` has
+   * is free to take. One of the past costs a search of the index, and throws `FIRKIN_VERSION_GONE` unless `history` has
    * all of it.
    */
   snapshot(options?: api.GetOptions): api.Snapshot<V, K>

@@ -3,7 +3,9 @@ import { describe, expect, test } from 'vitest'
 import { scratchDirectory } from '../../../../test/support/scratch.js'
 import {
   collect,
+  directoryOf,
   entriesOf,
+  environmentWith,
   failure,
   fill,
   keyOf,
@@ -13,8 +15,10 @@ import {
   SMALL,
   stopClock,
   sweep,
+  times,
   UPHEAVALS,
 } from '../stores.js'
+import { meterIndex } from '../work.js'
 
 const GONE = failure('VERSION_GONE')
 const HOUR = 3_600_000
@@ -170,6 +174,60 @@ test('after a small correction of the clock, a time gives the first state that h
     await db.put(key, ms)
   }
   expect(contentsAt(db, { atTime: start + 200 })).toEqual({ a: 0 })
+})
+
+describe('in an index on disk', () => {
+  const [BATCHES, SIZE] = [400, 25]
+
+  /** Writes a batch each second, of keys in no order, after a time without history. */
+  async function storeWithBatches(timeOf) {
+    const clock = stopClock()
+    const environment = environmentWith({ segmentBytes: 128 * 1024 })
+    const old = await openStore({}, scratchDirectory(), environment)
+    await fill(old, SIZE)
+    await old.close()
+    const db = await openStore({ history: true }, directoryOf(old), environment)
+    const start = clock.now
+    for (let batch = 1; batch <= BATCHES; batch++) {
+      clock.now = timeOf(batch, start)
+      const keys = times(SIZE, (rank) => keyOf(((batch * SIZE + rank) * 7919) % 6007))
+      await db.batch(keys.map((key) => ({ type: 'put', key, value: batch })))
+    }
+    await db.merge()
+    const versionAt = (point) => {
+      const snapshot = db.snapshot(point)
+      snapshot.close()
+      return snapshot.version
+    }
+    return { start, versionAt }
+  }
+
+  test('a point is found without reading every entry', async () => {
+    const { start, versionAt } = await storeWithBatches((batch, start) => start + 1000 * batch)
+    const work = meterIndex()
+    for (const batch of [0, 1, 2, 137, 254, BATCHES - 1]) {
+      const end = (batch + 1) * SIZE
+      const atTime = start + 1000 * batch
+      for (const point of [{ atTime }, { atTime: atTime + 999 }, { atVersion: end }, { atVersion: end + SIZE - 1 }])
+        expect(await work(() => expect(versionAt(point)).toBe(end))).toBeLessThan((BATCHES * SIZE) / 10)
+    }
+  })
+
+  test('a time that the clock showed twice is still noticed', async () => {
+    const { start, versionAt } = await storeWithBatches(
+      (batch, start) => start + 1000 * batch + (batch === 7 ? 200_000 : 0),
+    )
+    expect(() => versionAt({ atTime: start + 100_000 })).toThrow(failure('VERSION_GONE', 'turned back'))
+    expect(versionAt({ atTime: start + 300_000 })).toBe(301 * SIZE)
+  })
+
+  test('writes are found that a clock stamped with 0', async () => {
+    stopClock(0)
+    const db = await openStore({ history: true })
+    for (const value of [1, 2, 3]) await db.put('key', value)
+    await db.merge()
+    expect(contentsAt(await reopen(db), { atVersion: 2 })).toEqual({ key: 2 })
+  })
 })
 
 test('a backup of the past keeps versions and deadlines, and vouches for no earlier past', async () => {
