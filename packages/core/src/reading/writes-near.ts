@@ -5,6 +5,7 @@ import {
   IndexEntry,
   KeyBuffer,
   type KeySpan,
+  type Rows,
   RunCursor,
   type Segment,
   SortedRun,
@@ -30,16 +31,9 @@ export interface Boundary {
 
 /** Visits the write on either side of a boundary, and any number of other entries of the users' keys, in no order. */
 export function* visitNear({ layers, end }: View, boundary: Boundary, visit: Visit): Job {
-  const entry = new IndexEntry()
-  for (const [rank, { rows }] of layers.tables.entries()) {
-    const key = { keyBlock: rows.keys, keyStart: 0, keySize: 0 }
-    for (let row = (rank === 0 ? end : rows.length) - 1; row >= 0; row--) {
-      if (row % ENTRIES_A_STEP === 0) yield
-      key.keyStart = rows.keyStartOf(row)
-      key.keySize = rows.keySizeOf(row)
-      if (!rows.isUndone(row) && isUsersKey(key)) visit(key, rows.read(row, entry))
-    }
-  }
+  for (const [rank, { rows }] of layers.tables.entries())
+    for (let to = rank === 0 ? end : rows.length; to > 0; to -= ENTRIES_A_STEP, yield)
+      visitRows(rows, Math.max(0, to - ENTRIES_A_STEP), to, visit)
   for (const segment of layers.segments) {
     if (!(yield* search(segment, boundary, visit)))
       yield* visitAll([new RunCursor(new SortedRun([segment]), false)], visit)
@@ -57,6 +51,15 @@ export function* visitAll(cursors: EntryCursor[], visit: Visit): Job {
     visit(head, entry)
     merge.step()
     if (count % ENTRIES_A_STEP === 0) yield
+  }
+}
+
+function visitRows(rows: Rows, from: number, to: number, visit: Visit): void {
+  const [key, entry] = [{ keyBlock: rows.keys, keyStart: 0, keySize: 0 }, new IndexEntry()]
+  for (let row = to - 1; row >= from; row--) {
+    key.keyStart = rows.keyStartOf(row)
+    key.keySize = rows.keySizeOf(row)
+    if (!rows.isUndone(row) && isUsersKey(key)) visit(key, rows.read(row, entry))
   }
 }
 

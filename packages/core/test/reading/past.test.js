@@ -208,7 +208,12 @@ describe('in an index on disk', () => {
     for (const batch of [0, 1, 2, 137, 254, BATCHES - 1]) {
       const end = (batch + 1) * SIZE
       const atTime = start + 1000 * batch
-      for (const point of [{ atTime }, { atTime: atTime + 999 }, { atVersion: end }, { atVersion: end + SIZE - 1 }])
+      for (const point of [
+        { atTime },
+        { atTime: atTime + 999 },
+        { atVersion: end },
+        { atVersion: end + SIZE - 1 },
+      ])
         expect(await work(() => expect(versionAt(point)).toBe(end))).toBeLessThan((BATCHES * SIZE) / 10)
     }
   })
