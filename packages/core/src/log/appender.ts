@@ -24,9 +24,9 @@ export class Appender {
   tail!: Tail
   /** The groups that are closed and not yet written, oldest first. */
   readonly queue: Group[] = []
-  /** A block that the thread pool is reading, which may outlast its group. */
+  /** The block that a write in the thread pool is using. It must not be reused, even if its group has been undone. */
   lent: Block | undefined = undefined
-  /** The shapes that the tail's partition is known to define. */
+  /** The shapes (documents' lists of field names) that the tail's partition is known to define. */
   readonly definitions = new Definitions()
 
   private open: Group | undefined = undefined
@@ -35,7 +35,10 @@ export class Appender {
   private readonly blocks: Block[] = []
   private readonly record = new RecordView()
 
-  /** The appender keeps `tails` up to date, and offers the read cache each block that leaves them. */
+  /**
+   * `tails` are the log's blocks in memory, newest first. The appender keeps that list up to date, and offers the read
+   * cache each block that leaves them.
+   */
   constructor(
     private readonly tails: Tail[],
     private readonly cache: Pick<PageCache, 'offer'>,

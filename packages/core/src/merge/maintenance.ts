@@ -14,7 +14,7 @@ const REVIEW_MS = 1000
 const CLOSED_WINDOW_REVIEW_MS = 60_000
 /** While merges are behind, writers get this much a second, or a quarter of the merge's own limit. */
 const THROTTLED_BYTES_PER_SECOND = 4 * MiB
-/** Any close can afford to compact this much of the index. */
+/** A close may compact this many entries of the index, however little was written. */
 const CHEAP_ENTRIES = 32_768
 const MIN_EXPIRED_BYTES = 64 * 1024
 
@@ -32,7 +32,10 @@ interface Parts {
   warn: (error: unknown) => void
 }
 
-/** Decides when a writer checkpoints, merges and compresses by itself, and slows its writes while merges are behind. */
+/**
+ * Decides when a writer checkpoints, merges and compresses by itself, and slows its writes while merges are behind. A
+ * _review_ is one look at the store, which starts whatever is due.
+ */
 export class Maintenance {
   readonly index: IndexMaintenance
   private readonly alarm: Alarm
@@ -40,11 +43,11 @@ export class Maintenance {
   private readonly compressing: BackgroundTask
   private readonly tasks: BackgroundTask[]
   /**
-   * Three places in the log's count of written bytes: where the next review is due, how far writers have been delayed
-   * for, and where the last write ended.
+   * Three places in the log's count of written bytes: where the next review is due, up to where writers have served
+   * their delay, and where the last write ended.
    */
   private reviewAtBytes = 0
-  private paidBytes = 0
+  private delayedThroughBytes = 0
   private seenBytes = 0
   private lastWrite = { version: 0, seenAt: 0 }
   /** Where the log stood before any caller's write. */
@@ -104,18 +107,18 @@ export class Maintenance {
     const { writtenBytes } = log.syncer
     this.firstReview ??= this.reviewAtFirstWrite()
     if (!this.alarm.isSet) this.alarm.within(REVIEW_MS)
-    if (this.wakesTasks() || writtenBytes > this.reviewAtBytes) this.review()
+    if (this.noteWritesForRetries() || writtenBytes > this.reviewAtBytes) this.review()
     const indexing = this.index.backpressure()
     if (indexing) return indexing
     if (!stats.throttling) {
-      this.paidBytes = writtenBytes
+      this.delayedThroughBytes = writtenBytes
       return undefined
     }
     if (this.isFull) return this.merging.running
     const bytesPerSecond = Math.min(THROTTLED_BYTES_PER_SECOND, settings.merge.bytesPerSecond / 4)
-    const delayMs = (1000 * (writtenBytes - this.paidBytes)) / bytesPerSecond
+    const delayMs = (1000 * (writtenBytes - this.delayedThroughBytes)) / bytesPerSecond
     if (delayMs < 2) return undefined
-    this.paidBytes = writtenBytes
+    this.delayedThroughBytes = writtenBytes
     return sleep(clock, delayMs, this.roundEnded.signal)
   }
 
@@ -149,7 +152,7 @@ export class Maintenance {
   }
 
   /** Tells the tasks how the last writes went. Returns whether one that had failed is now due again. */
-  private wakesTasks(): boolean {
+  private noteWritesForRetries(): boolean {
     const { log, settings } = this.parts
     const bytes = log.syncer.writtenBytes - this.seenBytes
     this.seenBytes += bytes
@@ -186,7 +189,7 @@ export class Maintenance {
     this.reviewAtBytes =
       log.syncer.writtenBytes +
       Math.max(Math.min(4 * MiB, settings.partitionSize / 2), partitions.plainBytes / 256)
-    if (!stats.throttling) this.paidBytes = log.syncer.writtenBytes
+    if (!stats.throttling) this.delayedThroughBytes = log.syncer.writtenBytes
     stats.throttling = false
     if (this.stopped || log.syncer.failure) return
     // Set the retry timers first. If a task's wait ran out after it had declined to start, nothing would start it.

@@ -24,7 +24,7 @@ export interface Thresholds {
   maxTableBytes: number
   maxKeyCacheBytes: number
   /**
-   * No write is given a version this far past the last one on the disk. So a jump of this much after a crash clears
+   * No write is given a version this far past the last one on the disk. So a jump of this much after a crash skips
    * every version that the lost writes can have had. It may never be lowered for a store that exists.
    */
   reservedVersions: number
@@ -40,7 +40,7 @@ export interface Thresholds {
 
 /** All that a store takes from the world outside. Tests put a simulated one under the whole engine. */
 export interface Environment {
-  /** Set if the store's files are in memory, and end with it: the environment around it, where its backups go. */
+  /** Set only for a store in memory: the real environment, to which its backups are written. */
   host?: Environment
   fs: FileSystem
   clock: Clock
