@@ -128,7 +128,7 @@ export class KeyvFirkin extends EventEmitter {
     return isKeyv6 ? (deleted as unknown as boolean) : deleted.every(Boolean)
   }
 
-  /** Deletes the namespace's entries, a slice at a time. The first `clear` or `iterator` sorts the store's keys. */
+  /** Deletes the namespace's entries, a slice at a time. */
   async clear(): Promise<void> {
     return this.#warnOfMistake(() => {
       const layout = this.#clients.onlyLayout()

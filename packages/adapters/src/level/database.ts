@@ -36,7 +36,7 @@ interface ReadOptions {
 
 /* eslint-disable @typescript-eslint/no-unsafe-declaration-merging -- the interface only widens inherited methods */
 export interface FirkinLevel<KDefault = string, VDefault = string> {
-  /** Stores a value. Reads nothing. */
+  /** Stores a value. It does not read the old one. */
   put(key: KDefault, value: VDefault): Promise<void>
   put<K = KDefault, V = VDefault>(
     key: K,
@@ -44,7 +44,7 @@ export interface FirkinLevel<KDefault = string, VDefault = string> {
     options: level.AbstractPutOptions<K, V> & api.LevelWriteOptions,
   ): Promise<void>
 
-  /** Deletes a key, if it is there. Reads nothing. */
+  /** Deletes a key, if it is there. It reads no value. */
   del(key: KDefault): Promise<void>
   del<K = KDefault>(key: K, options: level.AbstractDelOptions<K> & api.LevelWriteOptions): Promise<void>
 
@@ -56,13 +56,13 @@ export interface FirkinLevel<KDefault = string, VDefault = string> {
   ): Promise<void>
   batch(): api.FirkinChainedBatch<this, KDefault, VDefault>
 
-  /** Entries in key order, as of the call. The first iterator after opening sorts every key; later ones only seek. */
+  /** Entries in key order, as of the call. It seeks to the range's start in the index. */
   iterator(): level.AbstractIterator<this, KDefault, VDefault>
   iterator<K = KDefault, V = VDefault>(
     options: level.AbstractIteratorOptions<K, V> & api.LevelIteratorOptions,
   ): level.AbstractIterator<this, K, V>
 
-  /** As `iterator`, but only the keys, which are all in memory. */
+  /** As `iterator`, but only the keys. It reads no value. */
   keys(): level.AbstractKeyIterator<this, KDefault>
   keys<K = KDefault>(
     options: level.AbstractKeyIteratorOptions<K> & api.LevelIteratorOptions,
@@ -76,7 +76,7 @@ export interface FirkinLevel<KDefault = string, VDefault = string> {
 }
 
 /**
- * An `abstract-level` database on a Firkin store, in place of `ClassicLevel`. Every key is held in memory, and may
+ * An `abstract-level` database on a Firkin store, in place of `ClassicLevel`. A key may
  * have 4,096 bytes. A `get` that misses the cache costs one read on this thread; `getMany` and iterators read off it.
  */
 export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractLevel<
@@ -133,7 +133,7 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
     return super.clear(checkClearOptions(options))
   }
 
-  /** About how many bytes the current records have, from `start` up to but not including `end`. From memory. */
+  /** About how many bytes the current records have, from `start` up to but not including `end`. It reads no value. */
   approximateSize<K = KDefault>(
     start: K,
     end: K,
