@@ -17,6 +17,7 @@ describe('a unique index', () => {
     store.increment('ada'),
     store.put('eve', { email: 'b@' }, { ifVersion: 0 }),
     store.batch([{ type: 'put', key: 'eve', value: { email: 'x'.repeat(5000) } }]),
+    store.put('eve'.repeat(1000), { email: Array(2000).fill('e@') }),
     store.put('cy', { email: 'c@' }),
   ]
   const CODES = [
@@ -25,6 +26,7 @@ describe('a unique index', () => {
     'FIRKIN_INVALID_ARGUMENT',
     'FIRKIN_CONFLICT',
     'FIRKIN_KEY_TOO_LARGE',
+    'FIRKIN_VALUE_TOO_LARGE',
     undefined,
   ]
 

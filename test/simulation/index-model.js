@@ -57,10 +57,10 @@ function within(rows, { prefix = [], gt, gte, lt, lte, reverse, limit }) {
   const kept = rows.filter(
     ({ tuple }) =>
       compareTuples(tuple.slice(0, prefix.length), prefix) === 0 &&
-      (!gt || compareTuples(tuple, gt) > 0) &&
+      (!gt || compareTuples(tuple.slice(0, gt.length), gt) > 0) &&
       (!gte || compareTuples(tuple, gte) >= 0) &&
       (!lt || compareTuples(tuple, lt) < 0) &&
-      (!lte || compareTuples(tuple, lte) <= 0),
+      (!lte || compareTuples(tuple.slice(0, lte.length), lte) <= 0),
   )
   return (reverse ? kept.reverse() : kept).slice(0, limit).map(({ key, value }) => [key, value])
 }
@@ -69,7 +69,7 @@ function someRange(rows, random) {
   const range = { reverse: random.chance(0.4), limit: random.pick([undefined, undefined, 1, 4]) }
   for (const name of ['prefix', 'gt', 'gte', 'lt', 'lte']) {
     const tuple = rows.length > 0 && random.chance(0.25) && random.pick(rows).tuple
-    if (tuple) range[name] = [...tuple, 0].slice(0, 1 + random.below(tuple.length + 1))
+    if (tuple) range[name] = tuple.slice(0, 1 + random.below(tuple.length))
   }
   return range
 }

@@ -30,7 +30,10 @@ export interface IndexInfo {
   isReady: boolean
 }
 
-/** The values whose fields meet every bound given. Each bound is a tuple, and compares with the fields alone. */
+/**
+ * The values whose fields meet every bound given. A bound is a tuple, and is compared with as many fields as it has
+ * parts: `lte: ['a']` includes the fields `['a', 5]`, and `gt: ['a']` does not.
+ */
 export interface IndexRange extends Pick<Range, 'reverse' | 'limit'> {
   /** The first fields are these. */
   prefix?: Tuple

@@ -91,6 +91,7 @@ export class WriterEngine implements Engine {
       records: contents.ranges.records,
       values,
       expiry,
+      state,
       freeze: () => contents.freeze(),
       secret,
     }))

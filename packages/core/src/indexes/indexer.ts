@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { type Block, FirkinError, hasCode } from '@firkin/base'
+import { type Block, FirkinError, type FirkinErrorCode, hasCode } from '@firkin/base'
 import { type HashSecret, Key, nameKey, NEVER, RecordType, RecordView, ValueType } from '@firkin/record'
 import { IndexEntry, Space } from '@firkin/runs'
 import { Advance, type KeyDirectory, type KeyRange, type Present, type View } from '../directory/index.js'
@@ -9,7 +9,7 @@ import type { ValueCodec } from '../values/index.js'
 import type { CatalogReader } from './catalog.js'
 import { nameIndex } from './definition.js'
 import { rangeOfIds, type SecondaryIndex, textOf } from './secondary-index.js'
-import { SecondaryWrites } from './secondary-writes.js'
+import { recordBytesOf, SecondaryWrites } from './secondary-writes.js'
 import { Match, tupleSearch } from './tuple-search.js'
 
 interface Parts {
@@ -19,6 +19,7 @@ interface Parts {
   records: Records
   values: ValueCodec
   expiry: Expiry
+  state: { readonly maxBytes: number }
   freeze: () => View
   secret: HashSecret
 }
@@ -43,12 +44,20 @@ interface Change {
   isDeadlineMoved: boolean
 }
 
-/** A new entry of a unique index. No other key may have an entry with the same fields. */
+/** A new entry of a unique index. `claim` is its start, the index's id and the fields, which no other key's entry may share. */
 interface Claim {
   index: SecondaryIndex
   key: string
   claim: string
 }
+
+/** The codes with which an index refuses a write. A guest's receipt in the log names one by its place here, so add only at the end. */
+export const INDEX_REFUSALS: FirkinErrorCode[] = [
+  'FIRKIN_CONFLICT',
+  'FIRKIN_INVALID_ARGUMENT',
+  'FIRKIN_KEY_TOO_LARGE',
+  'FIRKIN_VALUE_TOO_LARGE',
+]
 
 const NONE: readonly string[] = []
 
@@ -147,9 +156,23 @@ export class Indexer {
       if (seen?.has(key)) continue
       seen?.add(key)
       const value = this.decode(staged)
-      changes.push(...this.changesOf(staged, key, indexes, (index) => entriesOf(index, key, value)))
+      const ofKey = this.changesOf(staged, key, indexes, (index) => entriesOf(index, key, value))
+      this.requireWithinCap(staged, ofKey)
+      changes.push(...ofKey)
     }
     return changes
+  }
+
+  /** Refuses a put that its entries make larger than a cache's cap. The cache would evict everything else, and then that too. */
+  private requireWithinCap({ type, size, expiresAt }: RecordView, changes: Change[]): void {
+    const { maxBytes } = this.parts.state
+    if (maxBytes === Infinity || type !== RecordType.Put) return
+    let bytes = size
+    for (const { after } of changes) for (const entry of after) bytes += recordBytesOf(entry, expiresAt)
+    if (bytes <= maxBytes) return
+    const [{ index, key }] = changes
+    const message = `With its index entries, the value of ${nameOf(index, key)} takes ${bytes} bytes, and the store's "maxBytes" is ${maxBytes}.`
+    throw new FirkinError('FIRKIN_VALUE_TOO_LARGE', message)
   }
 
   private changesOf(

@@ -20,9 +20,10 @@ import { nameIndex, type StoredDefinition } from './definition.js'
 import type { KeyCursor, Order } from './order.js'
 import { ID_BYTES, Match, tupleSearch } from './tuple-search.js'
 
-/** After a tuple, these sort past the entries that have just that tuple, and past all that start with it. */
-const PAST_TUPLE = Buffer.of(1)
+/** After a tuple, this sorts past all entries whose fields start with that tuple. */
 const PAST_PREFIX = Buffer.of(0xff)
+/** Each element's entry repeats the key and the other fields, so without a limit a small value could fill the heap. */
+const MAX_ARRAY_ENTRY_BYTES = 4 * 1024 * 1024
 const NO_ENTRIES: readonly string[] = []
 
 /** A key's bytes as Latin-1. A string compares as the bytes do, and can go into a `Set`. */
@@ -76,7 +77,10 @@ export class SecondaryIndex implements Order {
     return !isWithin && key.startsWith(this.prefixText)
   }
 
-  /** The entries of a value as it is read back from the store, under a key that the index covers. Throws a refusal. */
+  /**
+   * The entries of a value as it is read back from the store, under a key that the index covers. Throws if the
+   * value cannot be indexed.
+   */
   entriesOf(key: string, value: unknown): readonly string[] {
     const parts: unknown[] = []
     const arrays: number[] = []
@@ -88,8 +92,16 @@ export class SecondaryIndex implements Order {
     }
     if (arrays.length === 0) return [this.entryOf(parts, key)]
     if (arrays.length > 1) throw this.twoArrays(arrays)
-    const elements = (parts[arrays[0]] as unknown[]).filter(isTuplePart)
-    return [...new Set(elements.map((element) => this.entryOf(parts.with(arrays[0], element), key)))]
+    const [rank] = arrays
+    const entries = new Set<string>()
+    let bytes = 0
+    for (const element of parts[rank] as unknown[]) {
+      if (!isTuplePart(element)) continue
+      const entry = this.entryOf(parts.with(rank, element), key)
+      if ((bytes += entry.length) > MAX_ARRAY_ENTRY_BYTES) throw this.longArray(rank)
+      entries.add(entry)
+    }
+    return [...entries]
   }
 
   /** As `entriesOf`, but a value that the index does not cover, or would refuse, has none. */
@@ -133,13 +145,16 @@ export class SecondaryIndex implements Order {
     return rangeFrom(this.boundOf(tuple, role))
   }
 
-  /** Takes a caller's range of tuples, or refuses it. */
+  /**
+   * Takes a caller's range of tuples, or refuses it. A bound is compared with as many fields as it has parts, so
+   * `lte: ['a']` includes the fields `['a', 5]`, and `gt: ['a']` does not.
+   */
   rangeOf(input: unknown = {}): KeyRange {
     const { prefix = [], gt, gte, lt, lte, ...others } = copyOptions(input)
     const at = (tuple: unknown, name: string): Buffer | undefined =>
       tuple === undefined ? undefined : this.boundOf(tuple, `The option "${name}"`)
     const past = (bound: Buffer | undefined): Buffer | undefined =>
-      bound && Buffer.concat([bound, PAST_TUPLE])
+      bound && Buffer.concat([bound, PAST_PREFIX])
     const { lower, upper } = this.rangeOfPrefix(prefix, 'The option "prefix"')
     const range = narrowed({ ...keyRangeOf(others), lower, upper }, at(gte, 'gte'), at(lt, 'lt'))
     return narrowed(range, past(at(gt, 'gt')), past(at(lte, 'lte')))
@@ -177,9 +192,10 @@ export class SecondaryIndex implements Order {
   }
 
   private boundOf(tuple: unknown, role: string): Buffer {
-    if (Array.isArray(tuple)) return encodeTuple(tuple, this.idBytes, role)
-    const fields = this.definition.fields.join(', ')
-    throw invalidArgument(`${role} must be an array of values for [${fields}], not ${kindOf(tuple)}.`)
+    const { fields } = this.definition
+    if (Array.isArray(tuple) && tuple.length <= fields.length) return encodeTuple(tuple, this.idBytes, role)
+    const given = Array.isArray(tuple) ? `${tuple.length} values` : kindOf(tuple)
+    throw invalidArgument(`${role} must be an array of values for [${fields.join(', ')}], not ${given}.`)
   }
 
   private entryOf(parts: unknown[], key: string): string {
@@ -188,6 +204,13 @@ export class SecondaryIndex implements Order {
     if (entry.length <= MAX_KEY_BYTES) return entry
     const message = `${this.entryRole} may have ${MAX_KEY_BYTES} bytes, and these fields with their key have ${entry.length}. Index a hash of a long field.`
     throw new FirkinError('FIRKIN_KEY_TOO_LARGE', message)
+  }
+
+  private longArray(rank: number): FirkinError {
+    const message =
+      `The array in ${JSON.stringify(this.definition.fields[rank])} is too long for the ${nameIndex(this.definition)}: ` +
+      'its elements, each with the key and the other fields, may have 4 MiB in all. Split it among several keys.'
+    return new FirkinError('FIRKIN_VALUE_TOO_LARGE', message)
   }
 
   private twoArrays(ranks: number[]): FirkinError {

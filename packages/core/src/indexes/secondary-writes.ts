@@ -13,6 +13,11 @@ interface SecondaryWrite {
   json?: string
 }
 
+/** The size of a record that has no value, as an entry's has none. */
+export function recordBytesOf(key: string, expiresAt: number): number {
+  return HEADER_BYTES + key.length + CRC_BYTES + (expiresAt === NEVER ? 0 : OPTIONAL_FIELD_BYTES)
+}
+
 /** The records of secondary indexes. They go into the log in one batch with the writes that caused them. */
 export class SecondaryWrites {
   readonly records: SecondaryWrite[] = []
@@ -50,8 +55,7 @@ export class SecondaryWrites {
   private add(record: SecondaryWrite): void {
     const { key, expiresAt, json } = record
     this.records.push(record)
-    this.bytes += HEADER_BYTES + key.length + CRC_BYTES
-    if (expiresAt !== NEVER) this.bytes += OPTIONAL_FIELD_BYTES
+    this.bytes += recordBytesOf(key, expiresAt)
     if (json) this.bytes += Buffer.byteLength(json)
   }
 }

@@ -82,7 +82,8 @@ class SnapshotPart {
     return pageOfKeys(this.#hold.source, this.#space, options)
   }
 
-  index(name: unknown): IndexReader {
+  index(name: unknown, options?: unknown): IndexReader {
+    refuseOptions(options, "a snapshot's index")
     return new IndexReader(this.#hold.source, this.#space, name)
   }
 

@@ -205,7 +205,8 @@ export abstract class Calls implements Record<keyof api.SubStore, unknown> {
     return scope.attempt(() => createIndex(scope, name, fields, options))
   }
 
-  index(name: unknown): IndexReader {
+  index(name: unknown, options?: unknown): IndexReader {
+    refuseOptions(options, 'index')
     const { views, space } = this[SCOPE]
     return new IndexReader(views, space, name)
   }

@@ -26,7 +26,13 @@ export async function createIndex(
   const { unique = false, signal, onProgress } = checkOptions(options, INDEX_RULES)
   const definition = checkDefinition(scope.space.prefix.text, name, fields, unique)
   signal?.throwIfAborted()
-  await submit(scope, { action: 'create', ...definition }, false)
+  const change: IndexChange = { action: 'create', ...definition }
+  if (scope.engine.context.settings.readOnly) {
+    // Every process may ask for its indexes at its start, and one that is whole needs no write.
+    const catalog = scope.open.contents.catalogs.current
+    if (!catalog.after(change) && !catalog.buildOf(definition)) return
+  }
+  await submit(scope, change, false)
   let reported = 0
   let reason: { thrown: unknown } | undefined
   const isOver = (catalog: Catalog): boolean => {
@@ -59,7 +65,10 @@ function submit(scope: Scope, change: IndexChange, sync: boolean): Promise<void>
   return scope.submit({ type: 'index', change, sync })
 }
 
-/** Resolves once the catalog passes a test, or rejects with what that throws; in either case, when no crash can undo it. */
+/**
+ * Resolves once `isOver` accepts the catalog, or rejects with what it throws. Either way it first commits an empty
+ * batch, so that the catalog which it saw is as durable as any write.
+ */
 async function watch(
   scope: Scope,
   name: string,

@@ -77,7 +77,8 @@ export class TransactionView {
     return countInTransaction(this.#tx, KEY_ORDER, keyRangeOf(this.#space.range(range)))
   }
 
-  index(name: unknown): TransactionIndex {
+  index(name: unknown, options?: unknown): TransactionIndex {
+    refuseOptions(options, "a transaction's index")
     return new TransactionIndex(this.#tx, this.#space, name)
   }
 

@@ -11,6 +11,7 @@ import {
 import {
   type Build,
   type CatalogReader,
+  INDEX_REFUSALS,
   type IndexChange,
   type Indexer,
   rangeOfIds,
@@ -212,7 +213,7 @@ export class IndexBuilder {
   /** Whether a build would fail in the same way again. Damage to an index file is mended in the background. */
   private isFinal(error: unknown): error is FirkinError {
     if (hasCode(error, 'FIRKIN_CORRUPT')) return !this.parts.directory.isDamaged
-    return hasCode(error, 'FIRKIN_CONFLICT', 'FIRKIN_INVALID_ARGUMENT', 'FIRKIN_KEY_TOO_LARGE')
+    return hasCode(error, ...INDEX_REFUSALS)
   }
 
   private store(catalog: StoredCatalog, sync: boolean): Promise<void> {

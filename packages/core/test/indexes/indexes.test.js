@@ -53,9 +53,11 @@ describe('reading', () => {
     [{ lt: ['acme', 'paid', 5] }, 'b'],
     [{ gt: ['acme', 'paid', 5] }, 'ce'],
     [{ gte: ['acme', 'paid', 5] }, 'adce'],
-    [{ gt: ['acme'] }, 'badce'],
-    [{ lte: ['acme'] }, ''],
-    [{ prefix: ['acme', 'paid', 5, 'a'] }, ''],
+    [{ gt: ['acme'] }, 'e'],
+    [{ gte: ['acme'] }, 'badce'],
+    [{ lt: ['acme', 'sent'] }, 'bad'],
+    [{ lte: ['acme'] }, 'badc'],
+    [{ gte: ['acme', 'paid'], lte: ['acme', 'paid'] }, 'bad'],
   ])('the range %j is in the order of the fields, and then of the keys', async (range, keys) => {
     const db = await indexed(['tenant', 'type', 'at'], EVENTS)
     const index = db.index('index')
@@ -135,6 +137,12 @@ describe('reading', () => {
     expect(keysOf(reader)).toBe('ecbad')
     await expect(reader.createIndex('other', ['at'])).rejects.toEqual(failure('READ_ONLY'))
   })
+
+  test('a read-only store may ask for an index that is there, as each process does at its start', async () => {
+    const reader = await openReader(await indexed(['at'], EVENTS))
+    await expect(reader.createIndex('index', ['at'])).resolves.toBeUndefined()
+    await expect(reader.createIndex('index', ['type'])).rejects.toEqual(failure('INVALID_ARGUMENT', 'exists'))
+  })
 })
 
 describe('keeping', () => {
@@ -187,6 +195,11 @@ describe('keeping', () => {
       { a: 1, b: 'x'.repeat(4078) },
       failure('KEY_TOO_LARGE', 'with their key'),
     ],
+    [
+      'an array whose entries would take gigabytes',
+      { a: 'x'.repeat(4000), b: times(500_000, (rank) => rank) },
+      failure('VALUE_TOO_LARGE', 'The array in "b" is too long'),
+    ],
   ])('%s refuses a write, and ends a build', async (_, value, error) => {
     const db = await indexed(['a', 'b'])
     await expect(putAll(db, { good: { a: 1, b: 2 }, bad: value })).rejects.toEqual(error)
@@ -195,6 +208,14 @@ describe('keeping', () => {
     await db.put('bad', value)
     await expect(db.createIndex('index', ['a', 'b'])).rejects.toEqual(error)
     expect(db.indexes()).toEqual([])
+  })
+
+  test('a cache refuses a value that fits only without its entries, and evicts nothing for it', async () => {
+    const db = await indexed(['at'], EVENTS, undefined, { maxBytes: 1024 * 1024 })
+    await expect(db.put('large', { at: times(30_000, (rank) => rank) })).rejects.toEqual(
+      failure('VALUE_TOO_LARGE', 'With its index entries, the value of "large"'),
+    )
+    expect(keysOf(db)).toBe('ecbad')
   })
 
   test('an old value that cannot be read blocks no write, and leaves no entry behind', async () => {
@@ -451,5 +472,20 @@ describe('building and deleting', () => {
     expect(() => index.get(5)).toThrow(failure('INVALID_ARGUMENT', 'an array of values for [at]'))
     expect(() => index.keys({ prefix: 'a' })).toThrow(failure('INVALID_ARGUMENT', '"prefix"'))
     expect(() => index.count({ gt: [undefined] })).toThrow(failure('INVALID_ARGUMENT', '"gt"'))
+  })
+
+  test('a bound with more parts than the index has fields is refused', async () => {
+    const index = (await indexed(['at'])).index('index')
+    expect(() => index.get([5, 'a'])).toThrow(failure('INVALID_ARGUMENT', 'for [at], not 2 values'))
+    expect(() => index.page({ gt: [5, 'a'] })).toThrow(failure('INVALID_ARGUMENT', '"gt"'))
+  })
+
+  test('a range that is given to index itself is refused', async () => {
+    const db = await indexed(['at'])
+    const read = (source) => source.index('index', { prefix: [5] })
+    const refusal = failure('INVALID_ARGUMENT', 'no option "prefix"')
+    expect(() => read(db)).toThrow(refusal)
+    expect(() => read(db.snapshot())).toThrow(refusal)
+    await expect(db.transaction(read)).rejects.toEqual(refusal)
   })
 })

@@ -1,7 +1,8 @@
 import { Deferred, FirkinError, invalidArgument, receiveError, type SentError } from '@firkin/base'
 import type { ShapeTable } from '@firkin/documents'
+import { INDEX_REFUSALS } from '../../indexes/index.js'
 import type { Clock } from '../../runtime/index.js'
-import { type Answer, INDEX_REFUSALS, ProtocolError, type Request, RESULT_BYTES } from '../protocol/index.js'
+import { type Answer, ProtocolError, type Request, RESULT_BYTES } from '../protocol/index.js'
 import { type OptimisticRun, QueuedTransaction } from './optimistic-run.js'
 import { FULL_BYTES, FULL_RECORDS, WriteBuffer } from './write-buffer.js'
 
@@ -157,6 +158,6 @@ function indexRefusalOf(reason: number, sent: SentError | undefined): Error {
   const message =
     code === 'FIRKIN_CONFLICT'
       ? 'A unique index has refused this write: another key has the same fields.'
-      : 'An index has refused this write: two of its fields hold arrays, or they are too long.'
+      : 'An index has refused this write: two of its fields hold arrays, or its entries are too large.'
   return new FirkinError(code, message)
 }

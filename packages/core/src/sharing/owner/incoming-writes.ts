@@ -12,14 +12,13 @@ import {
   withoutShapes,
 } from '@firkin/record'
 import type { WriterEngine } from '../../engines/index.js'
-import { SecondaryWrites } from '../../indexes/index.js'
+import { INDEX_REFUSALS, SecondaryWrites } from '../../indexes/index.js'
 import { sum } from '../../runtime/index.js'
 import {
   type Answer,
   ANY_VERSION,
   BodyReader,
   hasResult,
-  INDEX_REFUSALS,
   OpCode,
   ProtocolError,
   type RequestId,

@@ -15,7 +15,6 @@ export {
   type Answer,
   type FromGuest,
   type FromOwner,
-  INDEX_REFUSALS,
   type MergeReport,
   receiveRange,
   type Request,
