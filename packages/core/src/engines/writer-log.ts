@@ -22,7 +22,9 @@ export function openLog(context: Context, contents: Contents, role: Role, plan: 
   const { reservedVersions, maxUnwrittenBytes, slowWriteMs, slowSyncMs } = environment.thresholds
   const { active } = partitions
   active.capacity = plan.partitionSize
-  const appender = new Appender(partitions.tails, context.cache, identity.salt, active)
+  // Tests open stores in memory by the thousand, and collecting a whole block for each would be much of their cost.
+  const firstBlockBytes = environment.host && 16 * 1024
+  const appender = new Appender(partitions.tails, context.cache, identity.salt, active, firstBlockBytes)
 
   const file = folder.open(partitionName(active.id), 'write')
   let directory: File | undefined

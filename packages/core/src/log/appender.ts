@@ -44,6 +44,7 @@ export class Appender {
     private readonly cache: Pick<PageCache, 'offer'>,
     private readonly salt: number,
     active: Partition,
+    private readonly firstBlockBytes = BLOCK_BYTES,
   ) {
     this.resume(active)
   }
@@ -147,6 +148,8 @@ export class Appender {
 
   private blockFor(bytes: number): Block {
     if (bytes > LARGE_BLOCK_BYTES) return Block.allocate(bytes)
+    if (this.tails.length === 0 && this.firstBlockBytes < BLOCK_BYTES)
+      return Block.allocate(this.firstBlockBytes)
     const size = bytes > BLOCK_BYTES ? LARGE_BLOCK_BYTES : BLOCK_BYTES
     const isIdle = (block: Block): boolean =>
       block !== this.lent && !this.queue.some(({ tail }) => tail.block === block)

@@ -126,7 +126,8 @@ export class Maintenance {
     this.stopped = true
     this.alarm.stop()
     this.parts.stats.throttling = false
-    this.roundEnded.abort()
+    // Without a reason, this would make an exception, with a stack trace that nobody reads.
+    this.roundEnded.abort('stopped')
     for (const work of [...this.tasks.map(({ running }) => running), this.firstReview]) await work
   }
 
