@@ -6,7 +6,7 @@ import { nextNumber } from './store-files.js'
 /** Numbers a writer's index files, and deletes each once neither the directory nor a manifest needs it. */
 export class IndexFiles {
   private nextId: number
-  /** Whether `nextId` is past the files that are there. The first task sees to that, so that starting a writer cannot fail here. */
+  /** Whether `nextId` is past the files that are there. The first flush sees to that, so that starting a writer cannot fail here. */
   private hasListed = false
   /** The first ids of the tasks that are writing files. */
   private readonly writing = new Set<number>()
@@ -26,6 +26,7 @@ export class IndexFiles {
 
   /** The lowest id of a file that may be unfinished, or is yet to be made. */
   get firstOpenId(): number {
+    this.skipUsedIds()
     return Math.min(this.nextId, ...this.writing)
   }
 
@@ -36,7 +37,7 @@ export class IndexFiles {
 
   /** Gives `write` the first of `count` ids that no file has. If it rejects, whatever it has written is deleted. */
   async create<T>(count: number, write: (firstId: number) => Promise<T>): Promise<T> {
-    if (!this.hasListed) this.skipUsedIds()
+    this.skipUsedIds()
     const { folder, nextId: firstId } = this
     if (firstId + count > MAX_FILE_NUMBER)
       throw new FirkinError(
@@ -87,6 +88,7 @@ export class IndexFiles {
 
   /** The files of an index that was lost may lie anywhere ahead, so this goes on for as long as it finds more. */
   private skipUsedIds(): void {
+    if (this.hasListed) return
     const names = this.folder.list()
     for (let least = 0; this.nextId > least;)
       this.nextId = nextNumber(names, indexIdOf, (least = this.nextId))
