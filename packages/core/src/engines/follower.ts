@@ -183,10 +183,13 @@ export class Follower {
     const state = yield* FollowerState.load(this.context, this.owner, this.state)
     this.pass?.return()
     this.pass = this.renewal = undefined
+    const { version } = this.contents.timeline
     this.moveTo(state)
     this.context.advanced.fire()
-    // Reads may have taken the old contents further meanwhile.
-    finishNow(this.catchUp())
+    // Reads may have taken the old contents further meanwhile, and the store must not seem to go back.
+    const rest = this.catchUp()
+    while (this.contents.timeline.version < version && !rest.next().done);
+    yield* rest
   }
 
   private moveTo(state: FollowerState): void {
