@@ -37,6 +37,11 @@ export class SocketDirectory {
     return ignoringFailure(() => this.fs.status(this.routeOf(name))) !== undefined
   }
 
+  /** Whether an open file still has this name. */
+  stillHas(name: string, file: File): boolean {
+    return ignoringFailure(() => this.folder.has(name, file)) === true
+  }
+
   /** `undefined` if there is no such file. */
   open(name: string, mode: OpenMode): File | undefined {
     try {

@@ -68,6 +68,8 @@ describe('shared handles in one thread', () => {
     await expect(old.put('old', 2, { sync: true })).rejects.toMatchObject({ code: 'FIRKIN_IO' })
     await expect(old.put('old', 3)).rejects.toMatchObject({ code: 'FIRKIN_IO' })
     expect([...fresh.keys()]).toEqual(['new'])
+    const guest = await share(directory, {}, freshCopy().open)
+    expect(guest.get('new')).toBe(1)
   })
 
   test('work in a directory whose path is too long for a socket, with another build as their guest', async () => {
