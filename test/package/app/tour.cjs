@@ -44,9 +44,11 @@ module.exports = async function tour({ open, restore, verify }, parent, advance)
   let count = 0
   for await (const key of db.keys({ prefix: 'key ' })) count += Number(db.has(key))
   assert.equal(count, 100)
-  await db.backup(createWriteStream(`${directory}.tar`))
+  // Node's own streams stand still while `nextTick` is faked, so the backup then goes into a directory.
+  const backup = `${directory}-backup`
+  await db.backup(process.nextTick.clock ? backup : createWriteStream(backup))
   await db.close()
-  await restore(`${directory}.tar`, `${directory}-copy`)
+  await restore(backup, `${directory}-copy`)
   assert.equal((await verify(`${directory}-copy`)).ok, true)
 
   const encryptionKey = new Uint8Array(32).fill(7)

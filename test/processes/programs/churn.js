@@ -3,7 +3,7 @@ import { input, report } from './parent.js'
 
 const KEYS = 5000
 const MiB = 1024 * 1024
-const db = await open(input.directory, { partitionSize: MiB, cacheSize: MiB })
+const db = await open(input.directory, { partitionSize: MiB, cacheSize: MiB, indexMemory: MiB })
 const samples = []
 
 async function churn(round) {
