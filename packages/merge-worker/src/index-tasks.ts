@@ -47,6 +47,7 @@ export async function markLive(
     addOffset(set, entry.offset)
     if (supersededBy < firstDeath) firstDeath = supersededBy
   }
+  // `pace(0)` counts no bytes against the merge's rate. It only lets the task be paused or stopped.
   return (await walkLayers(folder, layers, mark, () => pace(0))) && { live: [...sets.values()], firstDeath }
 }
 

@@ -33,8 +33,9 @@ export interface StoredSegment {
   depth: number
   deadlinesStart: number
   deadlines: number
-  /** The lengths of the two files: `keys.N`, and the Bloom filter in `hashtable.N`. */
+  /** Where `keys.N` lists its writes in version order. Absent if their numbers outgrew that list's bits. */
   writes?: StoredWriteOrder
+  /** The lengths of the two files: `keys.N`, and the Bloom filter in `hashtable.N`. */
   keySectors: number
   filterSectors: number
   /** Every key of the segment that expires before this time has been dealt with. Absent if all have been. */

@@ -26,6 +26,7 @@ export async function readEarlier(target: Folder, current: Manifest): Promise<Ma
   const earlier = manifestIn(target)
   if (!earlier) throw noStore(target)
   if (earlier.storeId !== current.storeId) throw refuse('holds another store')
+  // The first write to a backup or a replica clears `copy` in its next manifest.
   if (!earlier.copy || (await hasWritesInLog(target, earlier))) throw refuse('has had writes of its own')
   if (!hasPassed(lineageOf(current), pointAt(lineageOf(earlier), lastWriteOf(earlier))))
     throw refuse('has writes that this store lacks, perhaps since a crash, a restore or a repair')

@@ -14,6 +14,7 @@ export function holdsStore(target: Folder): boolean {
 export async function fillAnew<T>(target: Folder, fill: () => Promise<T>): Promise<T> {
   const leftovers = leftoversIn(target)
   if (!leftovers) await target.write(BACKUP_MARKER, Buffer.from('This Firkin backup is not complete.\n'))
+  // If anyone else removes or changes the marker, the directory has been replaced, and writing to it fails.
   target.guard(BACKUP_MARKER)
   await target.sync()
   for (const name of leftovers ?? []) await target.remove(name)

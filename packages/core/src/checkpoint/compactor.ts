@@ -78,6 +78,7 @@ export class Compactor {
 
   constructor(private readonly parts: CompactorParts) {}
 
+  /** Whether there are so many runs that writers and rebuilds must wait for a compaction. */
   get isCrowded(): boolean {
     return this.parts.directory.layers.runs.length > MAX_RUNS
   }

@@ -17,6 +17,7 @@ const progress = channel(REBUILD_CHANNEL)
 
 interface Source extends Run {
   partition: Partition
+  /** The version that the partition should end with. 0 once that record has been seen, or if an earlier call checked. */
   lastVersion: number
 }
 

@@ -2,7 +2,10 @@ import type { Location } from '@firkin/runs'
 import type { Ledger } from '../directory/index.js'
 import type { PartitionSet } from '../partitions/index.js'
 
-/** Counts the live records of a directory that is being rebuilt beside the one in use. */
+/**
+ * Counts the live records of a directory that is being rebuilt beside the one in use. No merge moves records meanwhile,
+ * so every location stays good, and `isCurrent` and `canTrace` always hold.
+ */
 export class SeparateLedger implements Ledger {
   private readonly byId = new Map<number, { liveEntries: number; liveBytes: number }>()
 

@@ -22,6 +22,7 @@ export function* estimateBytes(directory: KeyDirectory, view: View, range: KeyRa
   const drawn = { keys: 0, bytes: 0 }
   for (let left = DRAWS; left > 0; left -= 256, yield) {
     directory.sample(256, ({ keyBlock, keyStart, keySize }, { size }) => {
+      // The first byte of a key in the index names its `Space`, and is no part of the key.
       if (!isInRange(range, keyBlock.bytes, keyStart + 1, keyStart + keySize)) return
       drawn.keys++
       drawn.bytes += size

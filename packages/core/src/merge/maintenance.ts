@@ -54,6 +54,7 @@ export class Maintenance {
   private startBytes = 0
   private startVersion = 0
   private firstReview: Promise<void> | undefined = undefined
+  /** Whether the disk, or a store with a cap, has so little room that writers wait for the whole merge. */
   private isFull = false
   private stopped = false
   private roundEnded = new AbortController()
@@ -140,10 +141,12 @@ export class Maintenance {
     if (log.syncer.writtenVersion === this.startVersion) return
     let owedBytes = 2 * (log.syncer.writtenBytes - this.startBytes)
     await this.sweepIfDue()
+    // The limit is in entries of the index, each of which counts as 32 bytes of work.
     await this.index.catchUpAtClose(Math.max(owedBytes / 32, CHEAP_ENTRIES))
     if (!settings.merge.auto || !isWithin(settings.merge.window, clock.now())) return
     while (owedBytes > 0) {
       const policy = this.parts.policy()
+      // Only if no merge has finished since `open`, or the files are larger than the live data and `deadRatio` allow.
       const inputs = stats.completed === 0 || policy.isOverBound() ? policy.automatic() : []
       if (inputs.length === 0) return
       const { reclaimedBytes } = await merger.mergeAtClose(inputs)

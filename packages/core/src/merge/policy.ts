@@ -154,7 +154,7 @@ export class MergePolicy {
       .filter((partition, rank) => (room -= this.keptBytes(partition)) >= 0 || rank === 0)
   }
 
-  /** Whether the disk would pass its bound if the candidates partitions were copied now. */
+  /** Whether the disk would pass its bound if the candidate partitions were copied now. */
   isOverBound(keptBytes = this.liveBytes): boolean {
     const bound = keptBytes * (1 / (1 - this.deadRatio) + 0.25) + 2 * this.partitionSize
     return this.parts.settings.isTight || this.neededBytes(this.parts.partitions) > bound

@@ -10,6 +10,7 @@ export interface Point {
 /** Which writes led up to a version. A store's `Timeline` is one. */
 export interface Lineage {
   version: number
+  /** A random id for the writes before the first of `epochs`. */
   origin: string
   epochs: Epoch[]
 }

@@ -16,7 +16,7 @@ export enum OpCode {
   Conditional = 2,
   /** The operand is the number of its records. */
   Batch = 3,
-  /** Results in the sum. The operand is what to add, and the record has the deadline for a key that is absent. */
+  /** Results in the sum. The operand is what to add, and the record's `expiresAt` is the `ttl` for an absent key. */
   Increment = 4,
 }
 
