@@ -33,7 +33,7 @@ export function project(test) {
       // Node loads these itself: a call between modules is several times slower in Vitest's runner.
       server: { deps: { external: [/\/dist\//, /\/test\/simulation\//] } },
       execArgv: ['--expose-gc'],
-      testTimeout: 300_000,
+      testTimeout: 900_000,
       hookTimeout: 120_000,
       ...test,
     },

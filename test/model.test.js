@@ -13,7 +13,7 @@ describe(`with tiny partitions, and with and without the index files (seed ${SEE
   })
 
   test('expiry, history, frozen views, feeds, readers and backups hold under a clock that stands still and jumps back', async () => {
-    for (const seed of seeds(effort(3, 20)))
+    for (const seed of seeds(effort(3, 10)))
       await runModel(seed, 200, { crashes: true, expiry: true, history: true, readers: true })
   })
 

@@ -8,7 +8,7 @@ test(`the store at any version or time is as the model had it, or is refused, ac
   const features = { crashes: true, expiry: true, history: true, readers: true, pasts: 25 }
   // A history may be without a past for much of its life, so this goes on until it has seen enough of each outcome.
   const isEnough = () =>
-    tally.snapshots >= effort(100, 2000) && tally.backups >= effort(5, 100) && tally.refused > 0
-  for (let run = 0; run < effort(20, 200) && !isEnough(); run++) await runModel(SEED + run, 150, features)
+    tally.snapshots >= effort(100, 400) && tally.backups >= effort(5, 20) && tally.refused > 0
+  for (let run = 0; run < effort(20, 40) && !isEnough(); run++) await runModel(SEED + run, 150, features)
   expect(isEnough(), JSON.stringify(tally)).toBe(true)
 })

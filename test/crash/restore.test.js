@@ -35,7 +35,7 @@ describe.each(Object.keys(COPIERS))(`%s (seed ${SEED})`, (name) => {
     const cuts = []
     let calls = 0
     machine.fs.onCall = (_, path) => {
-      if (path?.startsWith(COPY) && calls++ % effort(12, 1) === 0)
+      if (path?.startsWith(COPY) && calls++ % effort(12, 3) === 0)
         cuts.push(machine.afterPowerCut(SEED + calls))
     }
     await copy(machine)

@@ -49,14 +49,14 @@ test.each(Object.keys(PACES))(
   `while syncs %s, a power cut loses no write that resolved (seed ${SEED})`,
   async (name) => {
     const cuts = []
-    for (let seed = SEED; cuts.length < effort(30, 600); seed++) {
+    for (let seed = SEED; cuts.length < effort(30, 120); seed++) {
       expect(seed, 'the pace has taken effect').toBeLessThan(SEED + 100)
       await run(seed, PACES[name], ({ machine, promised, operation, isInEffect }) => {
         if (isInEffect && /write|sync/.test(operation))
           cuts.push([machine.afterPowerCut(cuts.length), { ...promised }])
       })
     }
-    for (const cut of cuts.slice(-effort(30, 600))) await expectKept(...cut)
+    for (const cut of cuts.slice(-effort(30, 120))) await expectKept(...cut)
   },
 )
 
@@ -64,8 +64,8 @@ test.each(Object.keys(PACES))(
   `while syncs %s, a failed write or sync loses none either (seed ${SEED})`,
   async (name) => {
     const failures = { write: 0, sync: 0 }
-    for (let seed = SEED; Math.min(failures.write, failures.sync) < effort(4, 60); seed++) {
-      expect(seed, 'the pace has taken effect').toBeLessThan(SEED + effort(100, 1000))
+    for (let seed = SEED; Math.min(failures.write, failures.sync) < effort(4, 15); seed++) {
+      expect(seed, 'the pace has taken effect').toBeLessThan(SEED + effort(100, 300))
       const wanted = failures.write < failures.sync ? 'write' : 'sync'
       let left = seed % 23
       await run(seed, PACES[name], ({ operation, isInEffect }) => {

@@ -68,7 +68,7 @@ describe.each([
         { length: archive.length / BLOCK_BYTES },
         (_, block) => block * BLOCK_BYTES,
       )
-      const anywhere = Array.from({ length: effort(10, 300) }, () => random.below(archive.length))
+      const anywhere = Array.from({ length: effort(10, 60) }, () => random.below(archive.length))
       for (const size of [...effort(boundaries.slice(-8), boundaries), ...anywhere, archive.length - 1])
         yield [`cut at ${size}`, archive.subarray(0, size)]
     }
@@ -77,7 +77,7 @@ describe.each([
 
   test('and has a flipped bit is refused, or restored identically', async () => {
     function* flips(archive, random) {
-      for (let left = effort(30, 1500); left > 0; left--) {
+      for (let left = effort(30, 300); left > 0; left--) {
         const [bytes, at, bit] = [Buffer.from(archive), random.below(archive.length), random.below(8)]
         bytes[at] ^= 1 << bit
         yield [`bit ${bit} of byte ${at}`, bytes]

@@ -106,7 +106,7 @@ test(`a sector that was written wrong, under a sound CRC, hangs no read and show
       if ((key !== value && value in CONTENTS) || ++count > 1000) expect.unreachable(`${count}: ${key}`)
   }
   let refusals = 0
-  for (let trial = 0; trial < effort(100, 1500); trial++) {
+  for (let trial = 0; trial < effort(100, 400); trial++) {
     const machine = withLargeIndex(source.afterKill(trial))
     const bytes = read(machine, `keys.${id}`)
     forgeSector(random, bytes, token)

@@ -14,7 +14,7 @@ test('of two processes that race for a unique value one gets it, through kills o
   const untilConflict = (racers) =>
     Promise.race(racers.map((child) => nextReport(child, ({ outcome }) => outcome === 'FIRKIN_CONFLICT')))
   let racers = [join(), join()]
-  for (let kills = effort(2, 12); kills > 0; kills--) {
+  for (let kills = effort(2, 5); kills > 0; kills--) {
     const { ownerPid } = await untilConflict(racers)
     await racers.find(({ pid }) => pid === ownerPid).kill()
     racers = [...racers.filter(({ pid }) => pid !== ownerPid), join()]

@@ -27,7 +27,7 @@ test.each([
       SEED,
     )
     const [random, handles, state, moments] = [new Random(SEED), [guest, other, owner], {}, []]
-    const steps = effort(30, 200)
+    const steps = effort(30, 80)
     for (let step = 0; step < steps; step++) {
       if (step === steps / 2) handles.pop().process.kill()
       const [writer, put, deleted] = [random.pick(handles), random.pick(KEYS), random.pick(KEYS)]

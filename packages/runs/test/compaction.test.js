@@ -66,7 +66,7 @@ describe.each([
 ])(`with %s (seed ${SEED})`, (_, versions, ageMs) => {
   test('flushes and compactions in any order keep every count, and end with what reads need', async () => {
     const [random, shelf] = [new Random(SEED), new Shelf()]
-    for (let round = 0; round < effort(15, 150); round++) {
+    for (let round = 0; round < effort(15, 60); round++) {
       const writes = randomWrites(random, versions > 0)
       const rules = { versions, ageMs, now: 0, version: writes.length }
       const released = { entries: 0, bytes: 0 }

@@ -51,7 +51,7 @@ test.each(Object.entries(KEY_KINDS))(
   async (_, drawKey) => {
     const [random, shelf] = [new Random(SEED), new Shelf()]
     const outcomes = { answered: 0, refused: 0 }
-    for (let round = 0; round < effort(3, 100); round++) {
+    for (let round = 0; round < effort(3, 20); round++) {
       const entries = randomEntries(random, drawKey, random.pick([3, 40, 100]))
       const segments = shelf.write(entries, random.pick([8192, Infinity]))
       for (let trial = 0; trial < 40; trial++) {

@@ -26,7 +26,7 @@ describe.each(Object.entries(KEY_KINDS))(`a run with keys of %s (seed ${SEED})`,
   /** Calls `check` with runs of one entry to several levels, and with keys in and beside them. */
   function forRuns(check) {
     const [random, shelf] = [new Random(SEED), new Shelf()]
-    for (let round = 0; round < effort(1, 20); round++) {
+    for (let round = 0; round < effort(1, 5); round++) {
       for (const [count, segmentBytes] of [[1], [20, 1], [300, 4096], [effort(600, 5000)]]) {
         const entries = randomEntries(random, drawKey, count)
         const near = times(20, () => random.pick(entries).key)

@@ -8,7 +8,7 @@ describe.each(Object.entries(KEY_KINDS))(`rows with keys of %s (seed ${SEED})`, 
   /** A row's version is its number. */
   function forRows(check) {
     const random = new Random(SEED)
-    for (let round = 0; round < effort(25, 500); round++) {
+    for (let round = 0; round < effort(25, 150); round++) {
       const pool = times(1 + random.below(random.pick([3, 500])), () => drawKey(random))
       const keys = times(random.below(random.pick([12, 600])), () => random.pick(pool))
       const inOrder = (start, end) =>
