@@ -1,4 +1,4 @@
-import { type FirkinError, hasCode, Queue } from '@firkin/base'
+import { displaced, type FirkinError, hasCode, Queue } from '@firkin/base'
 import type { Folder } from '@firkin/files'
 import {
   type CompactPlan,
@@ -315,6 +315,8 @@ export class Compactor {
     const isHere = work.plan.layers.stepEntries === STEP_ENTRIES.here
     const pace = async (): Promise<boolean> => {
       if (isHere) await turns.share()
+      // A worker notices a replaced directory by one of its input files, and a flush may have none.
+      else if (runs.length === 0) folder.confirm()
       return !signal?.aborted
     }
     try {
@@ -322,6 +324,7 @@ export class Compactor {
         ? perform(folder, work, pace)
         : runOn(workers, { ...work, directory: folder.address }, pace))
       signal?.throwIfAborted()
+      if (!result) throw displaced(folder.path, 'was emptied or replaced')
       return result as NonNullable<TaskResults[W['kind']]>
     } catch (error) {
       const id = hasCode(error, 'FIRKIN_CORRUPT') && indexIdOf(error.file ?? '')
