@@ -1,4 +1,4 @@
-import { type FirkinError, hasCode } from '@firkin/base'
+import { assert, type FirkinError, hasCode } from '@firkin/base'
 import { type HashSecret, Key, NEVER, RecordType, type RecordView, UNLINKED } from '@firkin/record'
 import { EntryKind, IndexEntry, KeyBuffer, type KeySpan, type Location, Space } from '@firkin/runs'
 import { Prefetcher, Signal, sum } from '../runtime/index.js'
@@ -316,6 +316,7 @@ export class KeyDirectory implements Totals {
   /** Puts a run in the place of the neighbouring tables and runs that it was made from. */
   replace(tables: Table[], runs: OpenRun[], output: OpenRun): void {
     const others = this.layers.runs.filter((run) => !runs.includes(run))
+    assert(others.length + runs.length === this.layers.runs.length, "a compaction's inputs are in the index")
     others.splice(
       runs.length > 0 ? this.layers.runs.indexOf(runs[0]) : 0,
       0,

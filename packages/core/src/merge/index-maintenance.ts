@@ -65,7 +65,8 @@ export class IndexMaintenance {
   /** Starts what is due. `isIdle` tells whether writes have paused. Returns in how many milliseconds more may be due. */
   review(isIdle: () => boolean, mayMerge: boolean): number {
     const { directory, compactor, checkpointer, merger, rebuild, stats, stopping } = this.parts
-    if (directory.isDamaged) {
+    // A merge may replace the damaged run while a rebuild waits its turn. A compaction must still not run beside that.
+    if (directory.isDamaged || this.rebuilding.running) {
       if (this.compacting.every(({ running }) => !running))
         this.rebuilding.start(() =>
           merger.exclusively((signal) => checkpointer.checkpoint(() => rebuild(signal))),

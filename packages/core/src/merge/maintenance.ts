@@ -78,7 +78,7 @@ export class Maintenance {
 
   /** Whether it is writing files of its own, which a sync of the log may have to wait behind. */
   get isBusy(): boolean {
-    return this.parts.stats.running || this.tasks.some(({ running }) => running)
+    return this.parts.stats.running || this.tasks.some(({ running }) => running !== undefined)
   }
 
   /** Begins the reviews. Call it once the store is open. */
