@@ -148,7 +148,7 @@ const SHARING = [
   ['an owner whose sync fails steps down', 'core/src/sharing/owner/server', 'log.syncer.failure && this.depose(log.syncer.failure)', 'undefined', sharing('faults', 'cannot write the beacon|sync fails')],
   ["an owner has the writer's lock", 'core/src/sharing/election', 'environment.lock(folder.path, folder)', 'Promise.resolve(async () => {})', sharing('faults', 'refuse each other')],
   ["epoch that a guest cannot see, in a guard", "core/src/sharing/owner/incoming-writes", "timeline.lastWriteBy(atVersion) === timeline.lastWriteBy(timeline.version)", "atVersion === timeline.version", SHARED_MODEL],
-  ["owner's expiry, told at a conflict", "core/src/sharing/guest/owner-client", "        this.expire(message.horizons)\n        return this.writeQueue", "        return this.writeQueue", SHARED_MODEL],
+  ["owner's expiry, told at a conflict", "core/src/sharing/guest/owner-client", "        this.adoptHorizons(message.horizons)\n        return this.writeQueue", "        return this.writeQueue", SHARED_MODEL],
   ["guest's word on what has expired", "core/src/sharing/owner/incoming-writes", "found.expiresAt !== NEVER && found.version <= since", "false", LIKE_OWNER],
   ["no two leases in a row", "core/src/sharing/owner/guest-session", "hadLease ? undefined : scheduler.grantLease(this)", "scheduler.grantLease(this)", LIKE_OWNER],
   ["writes behind a guest's failed one", "core/src/sharing/guest/write-queue", "else this.rejectWrites(receiveError(answer.error))", "else this.reject(outgoing.items.length, receiveError(answer.error))", SHARED_MODEL],

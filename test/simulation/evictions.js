@@ -23,7 +23,7 @@ export class Evictions {
       })
       model.add(run)
       model.observe(machine.clock.time)
-      this.#unsettled.push(promise.catch(() => context.sync.failed || model.undo(run)))
+      this.#unsettled.push(promise.catch(() => context.writerStats.sync.failed || model.undo(run)))
       return promise
     }
     evictor.parts.writes = Object.create(writes, { commit: { value: commit } })

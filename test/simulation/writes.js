@@ -94,7 +94,7 @@ export class RandomWrites {
     } catch (error) {
       this.scenario.expectFault(error)
       // After a failed sync, only reopening tells what was kept.
-      if (context.sync.failed) return
+      if (context.writerStats.sync.failed) return
       // An update that could not read its key was refused at its call, and so was never pending.
       const wasRefused =
         !wasAppended && (/^Could not (open|measure|read) /.test(error.message) || isRebuild(error))

@@ -64,6 +64,3 @@ export interface Stats {
    */
   shared?: { isOwner: boolean; ownerPid: number }
 }
-
-/** @internal The figures that only the thread which writes the log can count. */
-export type WriterStats = Pick<Stats, 'sync' | 'merge' | 'checkpoint' | 'evictions'>

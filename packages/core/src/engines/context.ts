@@ -7,21 +7,21 @@ import { type Clock, type Environment, inMemory, Lifetime, Signal, Turns } from 
 import { type Settings, settingsOf } from '../settings/index.js'
 
 /** Which store a caller wants, and how. */
-export interface Request {
+export interface OpenRequest {
   environment: Environment
   folder: Folder
   settings: Settings
 }
 
 /** Takes a caller's arguments, or refuses them. */
-export function requestOf(environment: Environment, directory: unknown, options?: unknown): Request {
+export function requestOf(environment: Environment, directory: unknown, options?: unknown): OpenRequest {
   const path = checkedPath(directory, 'directory of a store')
   const settings = settingsOf(options)
   return { environment, folder: new Folder(environment.fs, path, settings.encryptionKey), settings }
 }
 
 /** As `requestOf`, for a new store in memory. */
-export function requestInMemory(host: Environment, options?: unknown): Request {
+export function requestInMemory(host: Environment, options?: unknown): OpenRequest {
   const settings = settingsOf(options)
   const refused = (['shared', 'readOnly'] as const).find((name) => settings[name])
   if (refused)
@@ -32,6 +32,9 @@ export function requestInMemory(host: Environment, options?: unknown): Request {
   const environment = inMemory(host)
   return { environment, folder: new Folder(environment.fs, IN_MEMORY, settings.encryptionKey), settings }
 }
+
+/** The figures that only the thread which writes the log can count. */
+export type WriterStats = Pick<Stats, 'sync' | 'merge' | 'checkpoint' | 'evictions'>
 
 /** What lasts from a store's `open` to its `close`. No layer below the engines sees it whole: each part gets what it uses. */
 export class Context {
@@ -57,26 +60,22 @@ export class Context {
   readonly open = new Set<{ dispose(): Promise<void> }>()
 
   readonly operations: Stats['operations'] = { gets: 0, puts: 0, deletes: 0, batches: 0, transactions: 0 }
-  readonly evicted = { evictions: 0 }
-  readonly sync: Stats['sync'] = {
-    count: 0,
-    totalDuration: 0,
-    maxDuration: 0,
-    unsyncedBytes: 0,
-    failed: false,
-  }
-  readonly checkpoint: Stats['checkpoint'] = { completed: 0, failures: 0 }
-  readonly merge: Stats['merge'] = {
-    running: false,
-    processedBytes: 0,
-    totalBytes: 0,
-    completed: 0,
-    failures: 0,
-    reclaimedBytes: 0,
-    throttling: false,
+  readonly writerStats: WriterStats = {
+    sync: { count: 0, totalDuration: 0, maxDuration: 0, unsyncedBytes: 0, failed: false },
+    merge: {
+      running: false,
+      processedBytes: 0,
+      totalBytes: 0,
+      completed: 0,
+      failures: 0,
+      reclaimedBytes: 0,
+      throttling: false,
+    },
+    checkpoint: { completed: 0, failures: 0 },
+    evictions: 0,
   }
 
-  constructor({ environment, folder, settings }: Request) {
+  constructor({ environment, folder, settings }: OpenRequest) {
     this.environment = environment
     this.folder = folder
     this.settings = settings

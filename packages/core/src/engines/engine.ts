@@ -1,10 +1,10 @@
 import { FirkinError } from '@firkin/base'
-import type { Recovery, Stats, WriterStats } from '../api/index.js'
+import type { Recovery, Stats } from '../api/index.js'
 import type { Group } from '../log/index.js'
 import type { Reads } from '../reading/index.js'
 import type { Operation } from '../writing/index.js'
 import type { Contents } from './contents.js'
-import type { Context } from './context.js'
+import type { Context, WriterStats } from './context.js'
 
 /** A `Context` without the means to close it. Shared handles use one context, and none of them may close it. */
 export type EngineContext = Omit<Context, 'beginClosing' | 'finishClosing'>

@@ -3,7 +3,6 @@ import { type File, type Folder, PARTITION_HEADER_BYTES, partitionName, TailChec
 import { HEADER_BYTES, isAfter, type Position } from '@firkin/record'
 import {
   findManifest,
-  listStore,
   type Manifest,
   noStore,
   readManifestHead,
@@ -11,7 +10,7 @@ import {
 } from '../checkpoint/index.js'
 import type { Partition } from '../partitions/index.js'
 import { type Job, sum } from '../runtime/index.js'
-import { MAX_ATTEMPTS } from './access.js'
+import { beginAttempt } from './access.js'
 import { Contents, type Recovered } from './contents.js'
 import type { Context } from './context.js'
 import { TailBuffer } from './tail-buffer.js'
@@ -88,11 +87,7 @@ export class FollowerState {
    */
   static *load(context: Context, owner: Owner | undefined, old?: FollowerState): Job<FollowerState> {
     for (let attempt = 1; ; attempt++) {
-      if (!owner && listStore(context.folder).length === 0) throw noStore(context.folder)
-      const head = readManifestHead(context.folder)
-      const folder = owner ? context.folder : context.folder.bind()
-      const isStale = (): boolean =>
-        attempt < MAX_ATTEMPTS && (readManifestHead(context.folder) !== head || !(owner || folder.isAtPath))
+      const { folder, isStale, confirm } = beginAttempt(context.folder, attempt, !!owner)
       let loaded: FollowerState | undefined
       try {
         if (!owner) requireFinishedReplica(folder)
@@ -100,16 +95,12 @@ export class FollowerState {
         if (owner && found?.manifest.storeId !== owner.storeId)
           throw displaced(folder.path, 'was emptied or replaced')
         if (!found) throw noStore(folder)
-        return (loaded = yield* Contents.loadBeside(context, folder, found.manifest, {
-          confirm() {
-            if (isStale()) throw new Error('The manifest was replaced.')
-          },
-          readLog: (contents) =>
-            new FollowerState(contents, found, !!owner, context).readFirst(
-              owner,
-              attempt === 1 ? old : undefined,
-            ),
-        }))
+        const readLog = (contents: Contents): Job<FollowerState> =>
+          new FollowerState(contents, found, !!owner, context).readFirst(
+            owner,
+            attempt === 1 ? old : undefined,
+          )
+        return (loaded = yield* Contents.loadBeside(context, folder, found.manifest, { confirm, readLog }))
       } catch (error) {
         if (!isStale() && !(isDisplaced(error) && attempt === 1)) throw error
       } finally {

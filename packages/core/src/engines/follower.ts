@@ -71,12 +71,12 @@ export class Follower {
     if (!this.hasReachedEnd) finishNow(this.catchUp())
     this.isFresh = true
     // A microtask runs before any other callback does.
-    void RESOLVED.then(this.expire)
+    void RESOLVED.then(this.markStale)
     return this.contents
   }
 
   /** Makes the next read of `freshContents` look at the log again. */
-  readonly expire = (): void => void (this.isFresh = false)
+  readonly markStale = (): void => void (this.isFresh = false)
 
   /** Takes in every write that was in the log at the call. */
   async refresh(): Promise<void> {

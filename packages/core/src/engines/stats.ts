@@ -1,16 +1,11 @@
-/** The figures that `stats` reports, gathered from an engine's parts. */
 import { ignoringFailure } from '@firkin/base'
-import type { Stats, WriterStats } from '../api/index.js'
+import type { Stats } from '../api/index.js'
 import { sum } from '../runtime/index.js'
-import type { Engine, EngineContext } from './engine.js'
-
-export function writerStatsOf({ sync, merge, checkpoint, evicted }: EngineContext): WriterStats {
-  return { sync, merge, checkpoint, ...evicted }
-}
+import type { Engine } from './engine.js'
 
 /**
- * Gathers `stats()`. Records are counted as live before they are written, so on a slow disk a difference can fall
- * below 0.
+ * Gathers `stats()` from an engine's parts. Records are counted as live before they are written, so on a slow disk a
+ * difference can fall below 0.
  */
 export function statsOf(engine: Engine): Stats {
   engine.flush()
@@ -19,7 +14,7 @@ export function statsOf(engine: Engine): Stats {
   const { cache } = context
   // The size may need a sweep, which reads the index. The figures are wanted most when the disk is failing.
   const keys = ignoringFailure(() => contents.size) ?? directory.size
-  const { sync, merge, checkpoint, evictions } = engine.ownerStats ?? writerStatsOf(context)
+  const { sync, merge, checkpoint, evictions } = engine.ownerStats ?? context.writerStats
   const list = partitions.list()
   return {
     keys,

@@ -29,7 +29,7 @@ export function backgroundOf(
   { contents, recovery, manifest }: Recovered,
   { log, plan, stopping }: { log: Log; plan: DiskPlan; stopping: AbortSignal },
 ): Background {
-  const { environment, settings, folder, clock, turns } = context
+  const { environment, settings, folder, clock, turns, writerStats } = context
   const { directory, partitions, timeline, expiry, retention, state, sweeper, identity, shapes } = contents
   const { warn } = context.lifetime
   const { files } = contents.indexWriting(manifest.index)
@@ -53,7 +53,7 @@ export function backgroundOf(
       receipts,
       randomBytes: (length) => environment.randomBytes(length),
       turns,
-      stats: context.checkpoint,
+      stats: writerStats.checkpoint,
       warn,
     },
     { manifest, tailBytes: contents.tail.bytes, rebuiltIndex: recovery.rebuiltIndex },
@@ -99,7 +99,7 @@ export function backgroundOf(
     settings: settings.merge,
     clock,
     turns,
-    stats: context.merge,
+    stats: writerStats.merge,
     merged: context.merged,
     isInWindow: () => isWithin(plan.merge.window, clock.now()),
     stopping,
@@ -116,7 +116,7 @@ export function backgroundOf(
       rebuild: (signal) => contents.rebuildIndex(() => log.pipeline.writeNow(), signal),
       retention,
       settings: plan,
-      stats: context.merge,
+      stats: writerStats.merge,
       clock,
       stopping,
     },
@@ -126,7 +126,7 @@ export function backgroundOf(
     settings: plan,
     clock,
     nextTurn: () => turns.next(),
-    stats: context.merge,
+    stats: writerStats.merge,
     warn,
   })
   plan.refused.listen(() => maintenance.noteFailedWrite())

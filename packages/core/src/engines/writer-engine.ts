@@ -163,7 +163,7 @@ export class WriterEngine implements Engine {
       state,
       whenIndexHasRoom,
       turns,
-      stats: context.evicted,
+      stats: context.writerStats,
       warn,
     })
     this.forgetExit = environment.atExit(() => {

@@ -40,7 +40,7 @@ export function openLog(context: Context, contents: Contents, role: Role, plan: 
     {
       clock,
       pace: new SyncPace(slowSyncMs),
-      stats: context.sync,
+      stats: context.writerStats.sync,
       warn: lifetime.warn,
       intervalMs: settings.syncInterval,
       onDue,

@@ -77,7 +77,7 @@ export class Outbox {
 
   /** Whether a sync has failed, so that the store takes nothing more until it is opened again. */
   get hasFailed(): boolean {
-    return this.engine.context.sync.failed
+    return this.engine.context.writerStats.sync.failed
   }
 
   /** Whether this is a replica's directory that has had no write of its own, and so may still `apply`. */

@@ -110,7 +110,7 @@ export class Replica implements Engine {
 
   /** Whether a sync has failed, so that the replica takes nothing more until it is opened again. */
   get hasFailed(): boolean {
-    return this.context.sync.failed
+    return this.context.writerStats.sync.failed
   }
 
   get reads(): Reads {

@@ -1,3 +1,4 @@
+import { keepAlive } from '../runtime/index.js'
 import type { Handle, Shipped } from '../sharing/index.js'
 import { Outbox } from './outbox.js'
 
@@ -67,7 +68,7 @@ export class SharedSource {
 
   /** Keeps the process alive, until the result is called. */
   keepAlive(): () => void {
-    return this.handle.keepAlive()
+    return keepAlive(this.handle.context.clock)
   }
 
   /** Emits a `'warning'` on the store. */

@@ -73,9 +73,9 @@ export function keepAlive(clock: Clock): Cancel {
 }
 
 /** Resolves after the delay, or as soon as `signal` aborts. */
-export function sleep(clock: Clock, delayMs: number, signal: AbortSignal, keepsAlive = true): Promise<void> {
+export function sleep(clock: Clock, delayMs: number, signal?: AbortSignal, keepsAlive = true): Promise<void> {
   return new Promise((resolve) => {
-    if (signal.aborted) return resolve()
+    if (signal?.aborted) return resolve()
     const wake = (): void => {
       cancelTimer()
       stopListening()

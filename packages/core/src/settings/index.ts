@@ -7,6 +7,5 @@ export {
   MERGE_RULES,
   type Settings,
   settingsOf,
-  syncs,
   TASK_RULES,
 } from './settings.js'

@@ -30,7 +30,7 @@ const MAX_TIMER_MS = 2 ** 31 - 1
 export type Settings = Required<
   Omit<OpenOptions, 'sync' | 'merge' | 'history' | 'maxBytes' | 'compression' | 'encryptionKey'>
 > & {
-  /** As it was given. See `syncs`. */
+  /** As it was given: `true` overrules the calls, and `undefined` is only their default. */
   sync: boolean | undefined
   merge: Required<Omit<MergeSettings, 'window'>> & Pick<MergeSettings, 'window'>
   /** `undefined` keeps what is stored. */
@@ -45,11 +45,6 @@ export type Settings = Required<
 
 /** A `maxBytes` that keeps whatever cap a store has, for tools that work on any store. */
 export const AS_STORED = Symbol.for('firkin.asStored') as unknown as number
-
-/** Whether a write waits for the disk, given the `sync` of `open` and that of the call. */
-export function syncs(ofStore: boolean | undefined, ofCall: boolean | undefined): boolean {
-  return ofStore === true || (ofCall ?? ofStore ?? true)
-}
 
 const aDuration = aNumber('a number of milliseconds, 0 or more', (ms) => ms >= 0)
 

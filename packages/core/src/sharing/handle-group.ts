@@ -1,7 +1,7 @@
 import type { FirkinError } from '@firkin/base'
 import type { Folder } from '@firkin/files'
 import { findManifest, listStore, MANIFEST } from '../checkpoint/index.js'
-import { Context, type Request } from '../engines/index.js'
+import { Context, type OpenRequest } from '../engines/index.js'
 import type { Environment } from '../runtime/index.js'
 import type { Settings } from '../settings/index.js'
 import { Handle } from './handle.js'
@@ -12,7 +12,7 @@ import { NO_STORED_OPTIONS, sendOptions } from './protocol/index.js'
 const groups = new WeakMap<Environment, Map<string, HandleGroup>>()
 
 /** Opens a handle on a directory that exists. All the handles of one thread share one index and one cache. */
-export async function openHandle(request: Request): Promise<Handle> {
+export async function openHandle(request: OpenRequest): Promise<Handle> {
   const { environment } = request
   const byDirectory = groups.get(environment) ?? new Map<string, HandleGroup>()
   groups.set(environment, byDirectory)
@@ -23,7 +23,7 @@ export async function openHandle(request: Request): Promise<Handle> {
   }
 }
 
-function groupFor(request: Request, byDirectory: Map<string, HandleGroup>): HandleGroup {
+function groupFor(request: OpenRequest, byDirectory: Map<string, HandleGroup>): HandleGroup {
   const storeId = storeIdIn(request.folder)
   const folder = request.folder.bind()
   let created: HandleGroup | undefined
@@ -61,7 +61,7 @@ class HandleGroup {
 
   /** The member takes the first handle's options, except for `sync` and those that are stored with the data. */
   constructor(
-    request: Request,
+    request: OpenRequest,
     private readonly forget: () => void,
   ) {
     const context = new Context({
@@ -79,7 +79,7 @@ class HandleGroup {
     return this.member.known?.identity.storeId
   }
 
-  async join({ folder, settings }: Request): Promise<Handle> {
+  async join({ folder, settings }: OpenRequest): Promise<Handle> {
     const forbidsCap = settings.maxBytes === 'as stored' ? 0 : 1
     this.users++
     try {

@@ -2,9 +2,9 @@ import { hkdfSync } from 'node:crypto'
 import { join } from 'node:path'
 import { errnoOf, ignoringFailure, ioFailure } from '@firkin/base'
 import { File, type FileSystem, type Folder, type OpenMode } from '@firkin/files'
-import type { Environment, Link, Sockets } from '../runtime/index.js'
+import { type Environment, isSharingFile, type Link, type Sockets } from '../runtime/index.js'
 
-const LEFTOVER = /^shared\.[0-9a-f]+\.(door|proof)$/
+export const BEACON = 'shared.beacon'
 
 /**
  * The files in a store's directory by which its processes find each other: the beacon, the socket and the
@@ -68,7 +68,7 @@ export class SocketDirectory {
 
   /** Removes earlier owners' sockets and proofs. A new owner calls it before it writes the beacon. */
   sweep(): void {
-    for (const name of this.folder.list()) if (LEFTOVER.test(name)) this.remove(name)
+    for (const name of this.folder.list()) if (name !== BEACON && isSharingFile(name)) this.remove(name)
   }
 
   /** Listens until the returned function is called. */

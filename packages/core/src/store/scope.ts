@@ -5,7 +5,6 @@ import type { Contents, Engine } from '../engines/index.js'
 import type { Keyspace } from '../keys/index.js'
 import type { PastPoint, ViewSource } from '../reading/index.js'
 import { finishNow, type Lifetime } from '../runtime/index.js'
-import { syncs } from '../settings/index.js'
 import { notSynchronous, type Operation, type StoredTransaction } from '../writing/index.js'
 import { rulesIn } from './options.js'
 import { TransactionView } from './transaction-view.js'
@@ -75,7 +74,8 @@ export class Scope {
 
   /** Whether a write waits for the disk, given the `sync` option of its call. */
   syncs(ofCall: boolean | undefined): boolean {
-    return syncs(this.engine.context.settings.sync, ofCall)
+    const { sync } = this.engine.context.settings
+    return sync === true || (ofCall ?? sync ?? true)
   }
 
   /** As `syncs`, given the options of a call that has no option but `sync`. */

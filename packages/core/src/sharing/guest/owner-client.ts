@@ -1,8 +1,7 @@
 import { ShapeTable } from '@firkin/documents'
 import { Key } from '@firkin/record'
-import type { WriterStats } from '../../api/index.js'
 import { newSecret } from '../../checkpoint/index.js'
-import type { Context } from '../../engines/index.js'
+import type { Context, WriterStats } from '../../engines/index.js'
 import { Signal } from '../../runtime/index.js'
 import { type Horizon, randomId } from '../../time/index.js'
 import { ValueCodec } from '../../values/index.js'
@@ -41,30 +40,16 @@ export class OwnerClient {
     const { thresholds } = environment
     const { warn } = context.lifetime
     const { guest } = this
+    const { path } = folder
     const values = new ValueCodec(new ShapeTable())
     const key = new Key(newSecret(environment))
     // Only a cache's writes look at the log, in case its cap has just been changed.
     const maxBytes = (): number =>
       source.known!.state.maxBytes < Infinity ? source.contents.state.maxBytes : Infinity
-    const parts = {
-      guest,
-      path: folder.path,
-      source,
-      values,
-      key,
-      clock,
-      turns,
-      thresholds,
-      operations,
-      warn,
-    }
+    const parts = { guest, path, source, values, key, clock, turns, thresholds, operations, warn }
     const writeQueue = (this.writeQueue = new WriteQueue(parts))
-    this.writer = new GuestWriter({
-      ...parts,
-      writeQueue,
-      maxBytes,
-      storedShapes: () => source.known!.shapes,
-    })
+    const storedShapes = (): ShapeTable => source.known!.shapes
+    this.writer = new GuestWriter({ ...parts, writeQueue, maxBytes, storedShapes })
     this.reads = new GuestReads(source, writeQueue, values, operations)
     this.merges = new MergeRequests({ clock, warn })
   }
@@ -105,7 +90,7 @@ export class OwnerClient {
   }
 
   /** What has expired for the owner has expired here too, whatever this thread's clock has shown. */
-  private expire(horizons: readonly Horizon[]): void {
+  private adoptHorizons(horizons: readonly Horizon[]): void {
     this.source.known?.expiry.recall(horizons)
   }
 
@@ -113,9 +98,9 @@ export class OwnerClient {
     switch (message.type) {
       case 'status':
         this.ownerStats = message.stats
-        return this.expire(message.horizons)
+        return this.adoptHorizons(message.horizons)
       case 'conflict':
-        this.expire(message.horizons)
+        this.adoptHorizons(message.horizons)
         return this.writeQueue.hear(message, body)
       case 'done':
       case 'failed':

@@ -180,7 +180,7 @@ export class WriteQueue {
   }
 
   /** Runs `work`, which must not throw, when the store has the writes that are queued now, and none that are queued later. */
-  inTurn(work: () => void): Promise<unknown> {
+  inCallOrder(work: () => void): Promise<unknown> {
     return this.add(new Barrier(work))
   }
 

@@ -1,7 +1,7 @@
 import { damaged, ignoringFailure, sendError } from '@firkin/base'
 import type { Progress } from '../../api/index.js'
 import { indexIdOf } from '../../checkpoint/index.js'
-import { type WriterEngine, writerStatsOf } from '../../engines/index.js'
+import type { WriterEngine } from '../../engines/index.js'
 import { MAX_OPEN_PARTITIONS, type Partition } from '../../partitions/index.js'
 import {
   type FromGuest,
@@ -72,7 +72,7 @@ export class GuestSession {
     const { context, contents } = this.parts.engine
     const status: FromOwner = {
       type: 'status',
-      stats: writerStatsOf(context),
+      stats: context.writerStats,
       horizons: contents.expiry.now().horizons,
     }
     const json = JSON.stringify(status)

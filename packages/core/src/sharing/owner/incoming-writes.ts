@@ -135,23 +135,15 @@ export class IncomingWrites {
   private changesStore(): boolean {
     const { operations } = this
     const { writes } = this.engine
-    try {
-      while (operations.next()) {
-        const { code, operand } = operations
-        for (let left = operations.length; left > 0; left--) {
-          const { type, block, keyStart, keySize } = operations.nextRecord()
-          if (type === RecordType.Put && code !== OpCode.Conditional) return true
-          const key = writes.key.loadFrom(block, keyStart, keySize)
-          const version = writes.versionOf(key)
-          const isDue = code !== OpCode.Conditional || operand === ANY_VERSION || operand === version
-          if (type === RecordType.Put ? isDue : version === 0 ? writes.lacksTombstone(key) : isDue)
-            return true
-        }
-      }
-      return false
-    } finally {
-      operations.rewind()
+    for (const { type, block, keyStart, keySize } of operations.records()) {
+      const { code, operand } = operations
+      if (type === RecordType.Put && code !== OpCode.Conditional) return true
+      const key = writes.key.loadFrom(block, keyStart, keySize)
+      const version = writes.versionOf(key)
+      const isDue = code !== OpCode.Conditional || operand === ANY_VERSION || operand === version
+      if (type === RecordType.Tombstone && version === 0 ? writes.lacksTombstone(key) : isDue) return true
     }
+    return false
   }
 
   /**
@@ -193,24 +185,20 @@ export class IncomingWrites {
    * `undefined` if no index covers any of its keys.
    */
   private foreseeEntries(): SecondaryWrites | undefined {
-    const { operations } = this
     const { indexer, writes, contents } = this.engine
     const catalog = contents.catalogs.current
+    if (catalog.indexes.length === 0) return undefined
     let most: SecondaryWrites | undefined
-    while (catalog.indexes.length > 0 && operations.next()) {
-      for (let left = operations.length; left > 0; left--) {
-        const record = operations.nextRecord()
-        const { block, keyStart, keySize, valueStart, valueSize } = record
-        if (catalog.covering(block.bytes, keyStart, keySize).length === 0) continue
-        const isDocument = record.valueType === ValueType.Document
-        const value = isDocument
-          ? decodeDocument(block, valueStart, valueSize, this.shapes)
-          : indexer.decode(record)
-        for (const key of indexer.foresee(record, value, (most ??= new SecondaryWrites())))
-          writes.hastenClear(writes.key.loadLatin1(key))
-      }
+    for (const record of this.operations.records()) {
+      const { block, keyStart, keySize, valueStart, valueSize } = record
+      if (catalog.covering(block.bytes, keyStart, keySize).length === 0) continue
+      const isDocument = record.valueType === ValueType.Document
+      const value = isDocument
+        ? decodeDocument(block, valueStart, valueSize, this.shapes)
+        : indexer.decode(record)
+      for (const key of indexer.foresee(record, value, (most ??= new SecondaryWrites())))
+        writes.hastenClear(writes.key.loadLatin1(key))
     }
-    operations.rewind()
     return most
   }
 
@@ -308,7 +296,6 @@ export class IncomingWrites {
    * as far as they fit, and returns the ids of those that it now has.
    */
   private admitShapes(): Set<number> {
-    const { operations } = this
     const { shapes } = this.engine.contents
     const admitted = new ShapeTable()
     for (const shape of this.shapes.list()) {
@@ -316,15 +303,11 @@ export class IncomingWrites {
       shapes.add(shape)
       admitted.add(shape)
     }
-    while (admitted.size < this.shapes.size && operations.next()) {
-      for (let left = operations.length; left > 0; left--) {
-        const record = operations.nextRecord()
-        const { block, start, valueType, valueStart, valueSize } = record
-        if (valueType === ValueType.Document && !admitted.covers(block, valueStart, valueSize))
-          this.shapeless.set(start, withoutShapes(record, this.shapes))
-      }
+    for (const record of admitted.size < this.shapes.size ? this.operations.records() : []) {
+      const { block, start, valueType, valueStart, valueSize } = record
+      if (valueType === ValueType.Document && !admitted.covers(block, valueStart, valueSize))
+        this.shapeless.set(start, withoutShapes(record, this.shapes))
     }
-    operations.rewind()
     return new Set(admitted.list().map(({ id }) => id))
   }
 }

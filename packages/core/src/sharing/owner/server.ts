@@ -3,10 +3,10 @@ import type { MergeResult } from '../../api/index.js'
 import type { WriterEngine } from '../../engines/index.js'
 import { Alarm, type Link, sleep } from '../../runtime/index.js'
 import { randomId } from '../../time/index.js'
-import { BEACON, BeaconWriter, type BeaconState } from '../beacon.js'
+import { BeaconWriter, type BeaconState } from '../beacon.js'
 import { Channel, FROM_GUEST, type FromOwner, handshakeWithGuest, type ToGuest } from '../protocol/index.js'
 import type { Publishers, Shipped } from '../publishers.js'
-import type { SocketDirectory } from '../socket-directory.js'
+import { BEACON, type SocketDirectory } from '../socket-directory.js'
 import { GuestSession } from './guest-session.js'
 import { lateWriteCutter } from './late-writes.js'
 import { Scheduler } from './scheduler.js'
@@ -81,7 +81,7 @@ export class Server {
       ),
       context.merged.listen((merged) => this.tellAll(this.news(merged))),
       log.fenceChanged.listen(() => this.guests.forEach((session) => session.tell(this.news()))),
-      this.parts.publishers.news.listen((shipped) => this.tellAll(messageOf(shipped))),
+      this.parts.publishers.news.listen((shipped) => this.tellAll(shippedMessage(shipped))),
       context.lifetime.warnings.listen(() => log.syncer.failure && this.depose(log.syncer.failure)),
     )
     if (log.syncer.failure) throw log.syncer.failure
@@ -218,13 +218,13 @@ export class Server {
 
   private readonly onVolunteer = (session: GuestSession): void => {
     const { publishers } = this.parts
-    for (const shipped of publishers.shipping.values()) if (shipped) session.offer(messageOf(shipped))
+    for (const shipped of publishers.shipping.values()) if (shipped) session.offer(shippedMessage(shipped))
     if (publishers.hasAny || this.deposed.aborted) return
     this.tellAll({ type: 'making way' })
     this.depose(new Error('Another handle is taking over.'))
   }
 }
 
-function messageOf({ stream, version, failure }: Shipped): FromOwner {
+function shippedMessage({ stream, version, failure }: Shipped): FromOwner {
   return { type: 'shipped', stream, version, failure: failure && sendError(failure) }
 }

@@ -79,7 +79,7 @@ export class BodyReader {
         this.hasPuts ||= record.type === RecordType.Put
       }
     }
-    this.rewind()
+    this.at = guardBytes
   }
 
   get bytes(): number {
@@ -96,19 +96,19 @@ export class BodyReader {
     const { block } = this
     for (let at = 0, end; at < this.guardBytes; at = end) {
       end = this.endOfGuardKey(at)
-      if (
-        !test(
-          block.window(at + GUARD_HEAD_BYTES, end - at - GUARD_HEAD_BYTES),
-          block.view.getFloat64(at, true),
-        )
-      )
-        return false
+      const key = block.window(at + GUARD_HEAD_BYTES, end - at - GUARD_HEAD_BYTES)
+      if (!test(key, block.view.getFloat64(at, true))) return false
     }
     return true
   }
 
-  rewind(): void {
-    this.at = this.guardBytes
+  /** Every record in order, with `code` and `operand` set for each. However the walk ends, the reader is back at the start. */
+  *records(): Generator<RecordView, void> {
+    try {
+      while (this.next()) for (let left = this.length; left > 0; left--) yield this.nextRecord()
+    } finally {
+      this.at = this.guardBytes
+    }
   }
 
   /** Moves to the next operation. Every record of the current one must have been read. */
