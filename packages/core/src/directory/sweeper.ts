@@ -86,22 +86,18 @@ export class Sweeper {
   }
 
   /** Sweeps the deadlines up to a time, however full that makes the table. It starts nothing in the background. */
-  sweepThrough(time: number): Job<unknown> {
-    return this.steps(time, false)
+  *sweepThrough(time: number): Job {
+    while (this.step(time)) yield
   }
 
   /** Sweeps what is due. */
   sweep(): Promise<void> {
-    const { directory, expiry, clock, turns } = this.parts
+    const { directory, expiry, clock } = this.parts
     return this.queue.run(async () => {
       this.startedAt = clock.elapsed()
       try {
-        const through = expiry.now().time
-        while (!(await turns.inSlices(this.steps(through, true)))) {
-          this.swept.fire()
-          await (this.whenTableHasRoom() ?? turns.next())
-        }
-        await turns.inSlices(this.sweepBeyondClock())
+        await this.runBetweenFlushes(this.sweepThrough(expiry.now().time))
+        await this.runBetweenFlushes(this.sweepBeyondClock())
       } finally {
         this.startedAt = undefined
         this.deadlinesSeen = directory.deadlinesAdded
@@ -144,13 +140,22 @@ export class Sweeper {
     this.alarm.within(Math.max(REST_MS, Math.min(directory.nextDeadline - clock.now(), MAX_LAG_MS / 2)))
   }
 
-  /** Returns `false` if it `yieldsToFlush`, and has stopped because it has filled the table. */
-  private *steps(through: number, yieldsToFlush: boolean): Job<boolean> {
-    while ((!this.isStopped || !yieldsToFlush) && this.step(through)) {
-      if (yieldsToFlush && this.parts.directory.isTableFull) return false
+  /** Runs a job in slices, until it ends or the sweeper stops. Each expired key takes a row, so it waits at a full table. */
+  private async runBetweenFlushes(job: Job): Promise<void> {
+    const { turns } = this.parts
+    while (await turns.inSlices(this.fillTable(job))) {
+      this.swept.fire()
+      await (this.whenTableHasRoom() ?? turns.next())
+    }
+  }
+
+  /** Returns `true` if it has left the job unfinished because the table is full. */
+  private *fillTable(job: Job): Job<boolean> {
+    while (!this.isStopped && !job.next().done) {
+      if (this.parts.directory.isTableFull) return true
       yield
     }
-    return true
+    return false
   }
 
   /** Visits some of the deadlines up to a time. Returns whether there are more. */
@@ -206,7 +211,7 @@ export class Sweeper {
     )
       return
     const { key, entry } = this
-    for (let from = new KeyBuffer(), isOver = false; !isOver && !this.isStopped; yield) {
+    for (let from = new KeyBuffer(), isOver = false; !isOver; yield) {
       const { layers } = directory
       if (!layers.sortSome(layers.tables[0].length, 16 * KEYS_A_STEP)) continue
       const merge = new CursorMerge(layers.cursors(layers.tables[0].length, false), false)

@@ -1,5 +1,5 @@
 import { cpSync, statSync } from 'node:fs'
-import { nodeEnvironment } from '@firkin/core/internal'
+import { engines, nodeEnvironment } from '@firkin/core/internal'
 import { describe, expect, test } from 'vitest'
 import { scratchDirectory } from '../../../../test/support/scratch.js'
 import {
@@ -15,6 +15,8 @@ import {
   openStore,
   reopen,
   reopenWithoutIndex,
+  stopClock,
+  sweep,
   times,
   valueOf,
 } from '../stores.js'
@@ -51,6 +53,25 @@ describe('the index stays within indexMemory', () => {
     expect(peak).toBeLessThan(1.25 * MiB)
   })
 
+  test.each([
+    ['', 0],
+    [', under a clock that has been turned back since', 60_000],
+  ])('while keys that have expired together are swept%s', async (_, backMs) => {
+    const clock = stopClock()
+    const filled = await openStore(OPTIONS, undefined, environmentWith({}))
+    const count = 20_000
+    await filled.batch(times(count, (index) => ({ type: 'put', key: keyOf(index), value: 1, ttl: 30_000 })))
+    const db = await reopen(filled)
+    clock.now += 60_000
+    expect(db.has(keyOf(0))).toBe(false)
+    clock.now -= backMs
+    // `stats` would finish the sweep itself.
+    const { directory } = engines.get(db).contents
+    const peak = await peakDuring(db, sweep(db), () => directory.memoryBytes)
+    expect(directory.size).toBe(0)
+    expect(peak).toBeLessThan(1.25 * MiB)
+  })
+
   test('in a reader that opens as soon as the writer has rebuilt it', async () => {
     const db = await reopenWithoutIndex(await largeStore())
     const reader = await openReader(db, { indexMemory: MiB })
@@ -68,9 +89,9 @@ describe('the index stays within indexMemory', () => {
     }
   })
 
-  async function peakDuring(db, work) {
+  async function peakDuring(db, work, measure = () => db.stats().indexBytes) {
     let peak = 0
-    for (let isOver = false; !isOver; peak = Math.max(peak, db.stats().indexBytes))
+    for (let isOver = false; !isOver; peak = Math.max(peak, measure()))
       isOver = await Promise.race([
         work.then(() => true),
         new Promise((resolve) => setImmediate(resolve, false)),
