@@ -8,30 +8,34 @@ import { IndexReader, pageOfKeys, type ViewSource } from './index-reader.js'
 import type { Lookup } from './lookup.js'
 import { type RangeItem, type RangeParts, RangeReader } from './range-reader.js'
 
+interface Held {
+  view: View
+  lookup: Lookup
+  ranges: RangeParts
+  release: () => void
+}
+
 /** Holds a view until it is closed, or neither the snapshot nor any part of it can be reached. */
 class Hold {
-  private readonly release: () => void
-  private closed = false
+  /** Dropped at `close`: the caller may keep a closed snapshot, which must not keep the index's tables in memory. */
+  private held: Held | undefined
 
-  constructor(
-    private readonly view: View,
-    readonly lookup: Lookup,
-    readonly ranges: RangeParts,
-  ) {
-    this.release = releaseOnce(this, view.release.bind(view))
+  constructor(view: View, lookup: Lookup, ranges: RangeParts) {
+    this.held = { view, lookup, ranges, release: releaseOnce(this, view.release.bind(view)) }
   }
 
-  get openView(): View {
-    if (this.closed) throw new FirkinError('FIRKIN_CLOSED', 'This snapshot is closed. Take another.')
-    this.ranges.lifetime.requireOpen()
-    return this.view
+  get open(): Held {
+    const { held } = this
+    if (!held) throw new FirkinError('FIRKIN_CLOSED', 'This snapshot is closed. Take another.')
+    held.ranges.lifetime.requireOpen()
+    return held
   }
 
-  readonly source: ViewSource = () => ({ view: this.openView.retain(), parts: this.ranges })
+  readonly source: ViewSource = () => ({ view: this.open.view.retain(), parts: this.open.ranges })
 
   close(): void {
-    this.closed = true
-    this.release()
+    this.held?.release()
+    this.held = undefined
   }
 }
 
@@ -44,22 +48,25 @@ class SnapshotPart {
   constructor(hold: Hold, space: Keyspace) {
     this.#hold = hold
     this.#space = space
-    this.version = hold.openView.version
+    this.version = hold.open.view.version
   }
 
   get(key: unknown, options?: unknown): unknown {
     refuseOptions(options, "a snapshot's get")
-    return this.#hold.lookup.value(this.#space.key(key), this.#hold.openView)
+    const { lookup, view } = this.#hold.open
+    return lookup.value(this.#space.key(key), view)
   }
 
   getEntry(key: unknown, options?: unknown): Entry | undefined {
     refuseOptions(options, "a snapshot's getEntry")
-    return this.#hold.lookup.entry(this.#space.key(key), this.#hold.openView)
+    const { lookup, view } = this.#hold.open
+    return lookup.entry(this.#space.key(key), view)
   }
 
   has(key: unknown, options?: unknown): boolean {
     refuseOptions(options, "a snapshot's has")
-    return this.#hold.lookup.versionOf(this.#space.key(key), this.#hold.openView) !== 0
+    const { lookup, view } = this.#hold.open
+    return lookup.versionOf(this.#space.key(key), view) !== 0
   }
 
   entries(range?: unknown): RangeIterator<unknown> {
@@ -75,7 +82,7 @@ class SnapshotPart {
   }
 
   count(range?: unknown): number {
-    return countIn(this.#hold.openView, KEY_ORDER, keyRangeOf(this.#space.range(range)))
+    return countIn(this.#hold.open.view, KEY_ORDER, keyRangeOf(this.#space.range(range)))
   }
 
   page(options?: unknown): Page<unknown, AnyKey> {
@@ -92,9 +99,9 @@ class SnapshotPart {
   }
 
   #read(input: unknown, item: RangeItem): RangeIterator<unknown> {
-    const { openView, ranges } = this.#hold
+    const { view, ranges } = this.#hold.open
     const range = keyRangeOf(this.#space.range(input))
-    return new RangeReader(ranges, openView.retain(), range, item, this.#space)
+    return new RangeReader(ranges, view.retain(), range, item, this.#space)
   }
 }
 

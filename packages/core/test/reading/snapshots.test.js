@@ -1,3 +1,5 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { engines } from '@firkin/core/internal'
 import { expect, test } from 'vitest'
 import {
   collect,
@@ -143,6 +145,22 @@ test.each(HOLDERS)('%s gives back its disk when it is abandoned', async (_, hold
     return partitionBytes(db) < 4 * KiB
   })
   expect(db.stats().liveBytes).toBe(0)
+})
+
+test('a closed snapshot that is still referenced keeps no table of the index in memory', async () => {
+  const db = await openStore(SMALL)
+  await fill(db, 100)
+  const table = new WeakRef(engines.get(db).contents.directory.layers.tables[0])
+  const snapshot = db.snapshot()
+  snapshot.close()
+  await fill(db, 100, 1)
+  await db.merge()
+  await until(async () => {
+    await nextTurn()
+    globalThis.gc()
+    return table.deref() === undefined
+  })
+  expect(() => snapshot.get(keyOf(0))).toThrow(failure('CLOSED'))
 })
 
 test('an iterator outlives the collection of its snapshot', async () => {
