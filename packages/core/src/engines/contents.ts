@@ -334,9 +334,9 @@ export class Contents {
     this.directory.inheritCache(old.directory, furthestTime)
   }
 
-  /** How many keys there are. */
+  /** How many keys there are. Once the files are closed nothing can be swept, and it keeps its last value. */
   get size(): number {
-    this.sweeper.sweepOverdue()
+    if (!this.disposal) this.sweeper.sweepOverdue()
     return this.directory.size
   }
 
@@ -375,6 +375,8 @@ export class Contents {
   dispose(): Promise<void> {
     this.context.open.delete(this)
     return (this.disposal ??= this.sweeper.stop().then(async () => {
+      // A closed store may well be kept, and must not keep its memory.
+      this.directory.dropCache()
       this.directory.close()
       await Promise.all([this.partitions.close(), this.endIndexWriting()])
     }))

@@ -5,6 +5,7 @@ import { Budget, OpenSegments } from '../directory/index.js'
 import { PageCache } from '../partitions/index.js'
 import { type Clock, type Environment, inMemory, Lifetime, Signal, Turns } from '../runtime/index.js'
 import { type Settings, settingsOf } from '../settings/index.js'
+import type { Contents } from './contents.js'
 
 /** Which store a caller wants, and how. */
 export interface OpenRequest {
@@ -57,7 +58,7 @@ export class Context {
   /** In a store with `maxBytes`, fires with the hash of each key that is read. */
   readonly used = new Signal<number>()
   /** Every `Contents` that has files open. Closing the store disposes of them. */
-  readonly open = new Set<{ dispose(): Promise<void> }>()
+  readonly open = new Set<Contents>()
 
   readonly operations: Stats['operations'] = { gets: 0, puts: 0, deletes: 0, batches: 0, transactions: 0 }
   readonly writerStats: WriterStats = {

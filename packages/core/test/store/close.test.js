@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { open, verify } from '@firkin/core'
+import { engines } from '@firkin/core/internal'
 import { expect, test } from 'vitest'
 import { scratchDirectory } from '../../../../test/support/scratch.js'
 import {
@@ -18,6 +19,7 @@ import {
   openStore,
   reopen,
   SMALL,
+  stopClock,
   times,
   until,
 } from '../stores.js'
@@ -58,6 +60,17 @@ test.each([
   await expectRefusals()
   snapshot.close()
   await db.close()
+})
+
+test('a closed store keeps its last size, and no cache of keys', async () => {
+  const clock = stopClock()
+  const db = await openStore()
+  await db.batch(times(5000, (index) => ({ type: 'put', key: keyOf(index), value: 1, ttl: 1000 })))
+  const { indexBytes } = db.stats()
+  await db.close()
+  clock.now += 60_000
+  expect(db.size).toBe(5000)
+  expect(engines.get(db).contents.directory.memoryBytes).toBeLessThan(indexBytes / 10)
 })
 
 test('an iterator that outlives its store fails rather than ending early', async () => {
