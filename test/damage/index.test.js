@@ -64,14 +64,19 @@ describe('a damaged leaf', () => {
     await expectRebuilt(machine, db, { ...CONTENTS, meanwhile: 1 })
   })
 
-  test('is mended by a reader for itself, which changes no file', async () => {
-    const { machine, file } = await damagedStore(/^keys/, 5)
-    const db = await machine.open({ readOnly: true, follow: false })
-    expect(() => contentsOf(db)).toThrow(expect.objectContaining({ code: 'FIRKIN_CORRUPT', file }))
-    await db.refresh()
-    expect(contentsOf(db)).toEqual(CONTENTS)
-    expect((await machine.verify()).problems).toMatchObject([{ file }])
-  })
+  test.each([true, false])(
+    'is mended by a reader for itself, which warns and changes no file (follow: %s)',
+    async (follow) => {
+      const { machine, file } = await damagedStore(/^keys/, 5)
+      const db = await machine.open({ readOnly: true, follow })
+      expect(() => contentsOf(db)).toThrow(expect.objectContaining({ code: 'FIRKIN_CORRUPT', file }))
+      await db.refresh()
+      expect(contentsOf(db)).toEqual(CONTENTS)
+      await machine.clock.idle(5000)
+      expect(machine.warnings).toMatchObject([{ code: 'FIRKIN_CORRUPT', file }])
+      expect((await machine.verify()).problems).toMatchObject([{ file }])
+    },
+  )
 
   test('is not met again by a program that closes at once and runs again', async () => {
     const { machine } = await damagedStore(/^keys/, 5)

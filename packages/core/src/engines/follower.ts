@@ -1,3 +1,4 @@
+import type { FirkinError } from '@firkin/base'
 import { finishNow, type Job } from '../runtime/index.js'
 import type { Contents, Recovered } from './contents.js'
 import type { Context } from './context.js'
@@ -48,7 +49,7 @@ export class Follower {
     private state?: FollowerState,
   ) {
     const { clock, settings, lifetime, segments } = context
-    this.stopListening = segments.damaged.listen(() => this.recoverIndex())
+    this.stopListening = segments.damaged.listen((damage) => this.recoverIndex(damage))
     if (!owner && !settings.follow) return
     this.poller = new Poller({
       clock,
@@ -226,8 +227,10 @@ export class Follower {
   }
 
   /** A store that does not follow must stay at its version, so it rebuilds the index from the partitions that it has. */
-  private recoverIndex(): void {
+  private recoverIndex(damage: FirkinError): void {
     const { lifetime } = this.context
+    // A guest tells its owner, which rebuilds the index for all, and warns.
+    if (!this.owner) lifetime.warn(damage)
     if (this.poller) this.wake()
     else lifetime.track(this.contents.rebuildIndexInMemory()).catch(lifetime.warn)
   }
