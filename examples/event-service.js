@@ -27,14 +27,9 @@ async function add(tenant, { type, request, at }) {
   const ttl = event.at.getTime() + RETENTION - Date.now()
   if (typeof type !== 'string' || typeof request !== 'string' || !(ttl > 0)) return [400]
   return db.transaction((tx) => {
-    if (
-      tx
-        .in(events)
-        .index('byType')
-        .count({ prefix: [tenant] }) >= QUOTA
-    )
-      return [429]
-    tx.in(events).put(randomUUID(), event, { ttl })
+    const stored = tx.in(events)
+    if (stored.index('byType').count({ prefix: [tenant] }) >= QUOTA) return [429]
+    stored.put(randomUUID(), event, { ttl })
     return [201]
   })
 }

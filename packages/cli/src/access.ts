@@ -70,14 +70,6 @@ export async function openWriter(
   }
 }
 
-/** Opens the store as it is at this moment. That takes no lock, so it works beside a writer. */
-export function openReader(
-  { directory, encryptionKey }: StoreAddress,
-  { follow = false } = {},
-): Promise<Store> {
-  return openWithWarnings(directory, { readOnly: true, follow, encryptionKey })
-}
-
 /** Runs `work` on the store, and closes the store whatever the outcome. */
 export async function withStore<T>(
   opening: Promise<Store>,
@@ -91,10 +83,26 @@ export async function withStore<T>(
   }
 }
 
+/** Runs `work` on the store as it is at this moment. That takes no lock, so it works beside a writer. */
+export function withReader<T>(
+  program: Command,
+  directory: string,
+  work: (store: Store) => T | Promise<T>,
+  { follow = false } = {},
+): Promise<T> {
+  const { encryptionKey } = addressOf(program, directory)
+  return withStore(openWithWarnings(directory, { readOnly: true, follow, encryptionKey }), work)
+}
+
 /** Runs a short write. A signal lets it finish, so that the store is left closed. */
-export function writeOnce<T>(opening: Promise<Store>, write: (store: Store) => Promise<T>): Promise<T> {
+export function withWriter<T>(
+  program: Command,
+  directory: string,
+  write: (store: Store) => Promise<T>,
+  options?: WriterOptions,
+): Promise<T> {
   return stoppable('The command had done its work.', async (signal) => {
-    const result = await withStore(opening, write)
+    const result = await withStore(openWriter(addressOf(program, directory), options), write)
     signal.throwIfAborted()
     return result
   })

@@ -40,12 +40,9 @@ export function tupleOf(text: string): Tuple {
   const advice = `A tuple is a JSON array, in quotes for the shell: '["acme",7]'.`
   if (isGarbled(text)) throw new Failure('The tuple is not UTF-8. Give bytes as {"$bytes":"/wA="}.')
   if (!/^\s*\[/.test(text)) throw new Failure(advice)
-  const json = new ExactJson((finding) => {
-    throw new Failure(finding)
-  })
   let parts: unknown
   try {
-    parts = json.parse(text)
+    parts = new ExactJson().parse(text)
   } catch (error) {
     throw new Failure(`${(error as Failure).message} ${advice}`)
   }

@@ -7,7 +7,7 @@ import { ExitStatus, Failure, failureOf } from './failure.js'
 import { stringify } from './json/index.js'
 import { programOf } from './program.js'
 import { deliverPendingSignals, exitOnSignals } from './signals.js'
-import { ERASE_PROGRESS, Output, OutputClosed, visible } from './terminal/index.js'
+import { note, Output, OutputClosed } from './terminal/index.js'
 
 function report(error: unknown, output: Output): void {
   if (error instanceof OutputClosed) return
@@ -24,10 +24,8 @@ function report(error: unknown, output: Output): void {
   }
   const { code, message, details } = failureOf(error)
   process.exitCode = ExitStatus.Failed
-  const text = output.json
-    ? stringify({ error: { code, message, ...details } })
-    : `${ERASE_PROGRESS}firkin: ${visible(message)}`
-  process.stderr.write(`${text}\n`)
+  if (output.json) process.stderr.write(`${stringify({ error: { code, message, ...details } })}\n`)
+  else note(message)
 }
 
 async function main(): Promise<void> {

@@ -1,53 +1,7 @@
 import { Command } from 'commander'
-import {
-  addBackup,
-  addClear,
-  addCount,
-  addDel,
-  addDelete,
-  addDump,
-  addExport,
-  addGet,
-  addHistory,
-  addImport,
-  addIncrement,
-  addKeys,
-  addMerge,
-  addPut,
-  addRepair,
-  addRestore,
-  addSet,
-  addStats,
-  addSubs,
-  addTail,
-  addVerify,
-} from './commands/index.js'
+import { COMMANDS } from './commands/index.js'
 import { KEY_FILE_FLAG } from './encryption-key.js'
 import type { Output } from './terminal/index.js'
-
-const COMMANDS = [
-  addGet,
-  addPut,
-  addDelete,
-  addIncrement,
-  addSet,
-  addDel,
-  addKeys,
-  addCount,
-  addClear,
-  addHistory,
-  addTail,
-  addImport,
-  addExport,
-  addSubs,
-  addStats,
-  addMerge,
-  addVerify,
-  addRepair,
-  addBackup,
-  addRestore,
-  addDump,
-]
 
 const EPILOGUE = `
 Example:

@@ -6,10 +6,11 @@ import { MAX_VALUE_BYTES } from '@firkin/record'
 import { type Command, Option } from 'commander'
 import { Failure } from './failure.js'
 import { ExactJson, untag } from './json/index.js'
+import type { KeyOptions } from './keys.js'
 import { isGarbled, parseTtl } from './syntax.js'
 import { note, textOrBytes } from './terminal/index.js'
 
-export interface ValueOptions {
+export interface PutOptions extends KeyOptions {
   type?: 'text' | 'json' | 'bytes'
   ttl?: number
 }
@@ -24,7 +25,7 @@ export function withValue(command: Command): Command {
 }
 
 /** The value as it was given: the argument, or else standard input. */
-export async function readValue(argument: string | undefined, options: ValueOptions): Promise<unknown> {
+export async function readValue(argument: string | undefined, options: PutOptions): Promise<unknown> {
   if (argument === undefined) return valueOf(await readInput(), options)
   if (argument === '-' && options.type !== 'text') {
     throw new Failure('To store standard input, leave the value out. To store a dash, add --type text.')
@@ -41,7 +42,7 @@ export function valueFor(
   store: SubStore,
   key: string | Buffer,
   value: unknown,
-  { type }: ValueOptions,
+  { type }: PutOptions,
 ): unknown {
   if (type !== undefined || typeof value !== 'string') return value
   const present = presentValue(store, key)
@@ -85,14 +86,12 @@ async function readInput(): Promise<Buffer> {
   return Buffer.concat(chunks)
 }
 
-function valueOf(bytes: Buffer, { type }: ValueOptions): unknown {
+function valueOf(bytes: Buffer, { type }: PutOptions): unknown {
   if (type === 'bytes') return bytes
   if (type === undefined) return textOrBytes(bytes)
   if (!isUtf8(bytes)) throw new Failure('The value is not UTF-8. Store it with --type bytes.')
   if (type === 'text') return bytes.toString()
-  const json = new ExactJson((finding) => {
-    throw new Failure(finding)
-  })
+  const json = new ExactJson()
   const value = untag(json.parse(bytes.toString().trim()))
   json.notes.forEach(note)
   return value

@@ -2,7 +2,7 @@
 import { Writable } from 'node:stream'
 import { type BackupOptions, FirkinError, restore } from '@firkin/core'
 import { type Command, Option } from 'commander'
-import { addressOf, openReader, withStore } from '../access.js'
+import { withReader } from '../access.js'
 import { encryptionKeyOf, readKeyFile } from '../encryption-key.js'
 import { Failure } from '../failure.js'
 import { Source } from '../import/index.js'
@@ -52,7 +52,7 @@ export function addBackup(program: Command, output: Output): void {
       const result = await runJob(
         { label: 'Backing up', aftermath: aftermathOf(target, flags), writesArchive },
         (task) =>
-          withStore(openReader(addressOf(program, directory)), (store) =>
+          withReader(program, directory, (store) =>
             store.backup(writesArchive ? archiveInto(output) : target, { ...task, ...options }),
           ),
       )

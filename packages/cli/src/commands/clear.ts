@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander'
-import { addressOf, openWriter, writeOnce } from '../access.js'
+import { withWriter } from '../access.js'
 import { Failure } from '../failure.js'
 import { BOUND_NAMES, rangeOf, type RangeOptions, withRange } from '../range.js'
 import { existingSubOf } from '../sub-store.js'
@@ -26,7 +26,7 @@ export function addClear(program: Command, output: Output): void {
         throw new Failure(
           'Say which keys to delete: with --prefix, --gt, --gte, --lt or --lte, or else --all.',
         )
-      const cleared = await writeOnce(openWriter(addressOf(program, directory)), async (store) => {
+      const cleared = await withWriter(program, directory, async (store) => {
         const sub = existingSubOf(store, options)
         const count = sub.count(range)
         await withProgress(`Clearing ${showCount(count, 'key')}`, () => sub.clear(range))

@@ -7,7 +7,7 @@ import type { Command } from 'commander'
 import { encryptionKeyOf } from '../encryption-key.js'
 import { ExitStatus, Failure } from '../failure.js'
 import { define } from '../syntax.js'
-import { note, type Output, showKey, showTime, textOrBytes } from '../terminal/index.js'
+import { note, type Output, showExpiry, showKey, showTime, textOrBytes } from '../terminal/index.js'
 
 const VALUE_TYPES = ['bytes', 'text', 'json', 'cbor']
 
@@ -66,17 +66,10 @@ function showRecord({ header, key, offset, expiresAt }: LogRecord): string {
     showTime(header.timestamp),
     isPut ? VALUE_TYPES[header.valueType] : 'delete',
     isPut ? String(header.valueSize) : '-',
-    showKey(key) + (expiresAt === undefined ? '' : `  (expires ${showTime(expiresAt)})`),
+    showKey(key) + showExpiry(expiresAt),
   )
 }
 
-function columns(
-  offset: string,
-  version: string,
-  time: string,
-  type: string,
-  bytes: string,
-  key: string,
-): string {
+function columns(...[offset, version, time, type, bytes, key]: string[]): string {
   return `${offset.padStart(10)}  ${version.padStart(10)}  ${time.padEnd(24)}  ${type.padEnd(6)}  ${bytes.padStart(7)}  ${key}`
 }

@@ -2,7 +2,7 @@
 import type { HistoryEntry, Store } from '@firkin/core'
 import { nameKey } from '@firkin/record'
 import type { Command } from 'commander'
-import { addressOf, openReader, openWriter, withStore, writeOnce } from '../access.js'
+import { withReader, withWriter } from '../access.js'
 import { ExitStatus } from '../failure.js'
 import { stringify } from '../json/index.js'
 import { keyOf, type KeyOptions, keyToPut, withKey } from '../keys.js'
@@ -10,7 +10,7 @@ import { missingSub, subOf } from '../sub-store.js'
 import { define, parseAmount, parseTtl } from '../syntax.js'
 import { note, type Output, showTime, showWrite } from '../terminal/index.js'
 import { AT_FLAG, type AtOptions, momentOf } from '../time.js'
-import { readValue, valueFor, type ValueOptions, withValue } from '../value.js'
+import { type PutOptions, readValue, valueFor, withValue } from '../value.js'
 
 /** A sub-store without keys may be misspelt or just empty. The key is absent either way, so the status is the same. */
 function reportAbsent(store: Store, text: string, options: KeyOptions, output: Output): void {
@@ -25,7 +25,7 @@ export function addGet(program: Command, output: Output): void {
     .option(...AT_FLAG)
     .action(async (directory: string, text: string, options: KeyOptions & AtOptions) => {
       const key = keyOf(text, options)
-      await withStore(openReader(addressOf(program, directory)), (store) => {
+      await withReader(program, directory, (store) => {
         const value = subOf(store, options).get(key, momentOf(options))
         return value === undefined ? reportAbsent(store, text, options, output) : printValue(value, output)
       })
@@ -51,22 +51,15 @@ export function addPut(program: Command, output: Output): void {
     'put ./data logo --type bytes < logo.png',
   )
   withValue(withKey(command)).action(
-    async (
-      directory: string,
-      text: string,
-      given: string | undefined,
-      options: KeyOptions & ValueOptions,
-    ) => {
+    async (directory: string, text: string, given: string | undefined, options: PutOptions) => {
       const key = keyToPut(keyOf(text, options))
       const value = await readValue(given, options)
-      const version = await writeOnce(
-        openWriter(addressOf(program, directory), { mayCreate: true }),
-        async (store) => {
-          const sub = subOf(store, options)
-          await sub.put(key, valueFor(sub, key, value, options), { ttl: options.ttl })
-          return store.version
-        },
-      )
+      const put = async (store: Store): Promise<number> => {
+        const sub = subOf(store, options)
+        await sub.put(key, valueFor(sub, key, value, options), { ttl: options.ttl })
+        return store.version
+      }
+      const version = await withWriter(program, directory, put, { mayCreate: true })
       if (output.json) await output.line(stringify({ version }))
     },
   )
@@ -86,11 +79,9 @@ export function addIncrement(program: Command, output: Output): void {
     .option('--ttl <duration>', 'if the key is absent, expire after this long: 30s, 15m or 7d', parseTtl)
     .action(async (directory: string, text: string, by: number, options: KeyOptions & { ttl?: number }) => {
       const key = keyToPut(keyOf(text, options))
-      const number = await writeOnce(
-        openWriter(addressOf(program, directory), { mayCreate: true }),
-        (store) => subOf(store, options).increment(key, by, { ttl: options.ttl }),
-      )
-      await output.line(stringify(number))
+      const add = (store: Store): Promise<number> =>
+        subOf(store, options).increment(key, by, { ttl: options.ttl })
+      await output.line(stringify(await withWriter(program, directory, add, { mayCreate: true })))
     })
 }
 
@@ -98,7 +89,7 @@ export function addDelete(program: Command, output: Output): void {
   withKey(define(program, 'delete', 'remove a key', 'delete ./data user:1')).action(
     async (directory: string, text: string, options: KeyOptions) => {
       const key = keyOf(text, options)
-      const deleted = await writeOnce(openWriter(addressOf(program, directory)), async (store) => {
+      const deleted = await withWriter(program, directory, async (store) => {
         const wasThere = await subOf(store, options).delete(key)
         if (!wasThere) reportAbsent(store, text, options, output)
         return wasThere
@@ -113,7 +104,7 @@ export function addHistory(program: Command, output: Output): void {
     define(program, 'history', "list a key's kept versions, newest first", 'history ./data user:1'),
   ).action(async (directory: string, text: string, options: KeyOptions) => {
     const key = keyOf(text, options)
-    await withStore(openReader(addressOf(program, directory)), async (store) => {
+    await withReader(program, directory, async (store) => {
       const entries = subOf(store, options).history(key)
       if (entries.length === 0) return reportAbsent(store, text, options, output)
       const width = String(entries[0].version).length

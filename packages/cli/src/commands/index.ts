@@ -1,12 +1,37 @@
-export { addBackup, addRestore } from './backup.js'
-export { addClear } from './clear.js'
-export { addDump } from './dump.js'
-export { addDelete, addGet, addHistory, addIncrement, addPut } from './entry.js'
-export { addImport } from './import.js'
-export { addRepair, addVerify } from './integrity.js'
-export { addCount, addExport, addKeys } from './listing.js'
-export { addMerge } from './merge.js'
-export { addDel, addSet } from './redis.js'
-export { addStats } from './stats.js'
-export { addSubs } from './subs.js'
-export { addTail } from './tail.js'
+import { addBackup, addRestore } from './backup.js'
+import { addClear } from './clear.js'
+import { addDump } from './dump.js'
+import { addDelete, addGet, addHistory, addIncrement, addPut } from './entry.js'
+import { addImport } from './import.js'
+import { addRepair, addVerify } from './integrity.js'
+import { addCount, addExport, addKeys } from './listing.js'
+import { addMerge } from './merge.js'
+import { addDel, addSet } from './redis.js'
+import { addStats } from './stats.js'
+import { addSubs } from './subs.js'
+import { addTail } from './tail.js'
+
+/** Each adds one command to the program. This is their order in the help. */
+export const COMMANDS = [
+  addGet,
+  addPut,
+  addDelete,
+  addIncrement,
+  addSet,
+  addDel,
+  addKeys,
+  addCount,
+  addClear,
+  addHistory,
+  addTail,
+  addImport,
+  addExport,
+  addSubs,
+  addStats,
+  addMerge,
+  addVerify,
+  addRepair,
+  addBackup,
+  addRestore,
+  addDump,
+]

@@ -1,7 +1,7 @@
 /** The commands that read a range of keys. */
 import type { Store } from '@firkin/core'
 import type { Command } from 'commander'
-import { addressOf, openReader, withStore } from '../access.js'
+import { withReader } from '../access.js'
 import { stringify } from '../json/index.js'
 import { asTuple, listedKey, showListedKey } from '../keys.js'
 import { select, type SelectionOptions, withSelection } from '../selection.js'
@@ -21,7 +21,7 @@ export function addKeys(program: Command, output: Output): void {
       `keys ./data --sub users --index byEmail --prefix '["ada@example.com"]'`,
     ),
   ).action((directory: string, options: SelectionOptions) =>
-    withStore(openReader(addressOf(program, directory)), async (store) => {
+    withReader(program, directory, async (store) => {
       let last: string | Buffer = ''
       for (const key of select(store, options).keys())
         await output.result(listedKey((last = key), options), () => showListedKey(key, options))
@@ -35,9 +35,7 @@ export function addKeys(program: Command, output: Output): void {
 export function addCount(program: Command, output: Output): void {
   withSelection(define(program, 'count', 'count the keys', 'count ./data --prefix user:')).action(
     async (directory: string, options: SelectionOptions) => {
-      const count = await withStore(openReader(addressOf(program, directory)), (store) =>
-        select(store, options).count(),
-      )
+      const count = await withReader(program, directory, (store) => select(store, options).count())
       await output.line(String(count))
     },
   )
@@ -47,7 +45,7 @@ export function addExport(program: Command, output: Output): void {
   withSelection(
     define(program, 'export', 'print every entry as JSON Lines, in key order', 'export ./data > data.jsonl'),
   ).action((directory: string, options: SelectionOptions) =>
-    withStore(openReader(addressOf(program, directory)), (store) => {
+    withReader(program, directory, (store) => {
       const work = (report: ReportProgress): Promise<void> => exportEntries(store, options, output, report)
       // A bar would be drawn in among the lines.
       return output.isTerminal ? work(() => {}) : withProgress('Exporting', work)

@@ -1,13 +1,13 @@
 /** `set` and `del`, which are `put` and `delete` with the words, the replies and the exit status of redis-cli. */
-import type { SubStore } from '@firkin/core'
+import type { Store, SubStore } from '@firkin/core'
 import type { Command } from 'commander'
-import { addressOf, openWriter, writeOnce } from '../access.js'
+import { withWriter } from '../access.js'
 import { Failure } from '../failure.js'
 import { keyOf, type KeyOptions, keyToPut, withKey } from '../keys.js'
 import { existingSubOf, subOf } from '../sub-store.js'
 import { define } from '../syntax.js'
 import type { Output } from '../terminal/index.js'
-import { readValue, valueFor, type ValueOptions, withValue } from '../value.js'
+import { type PutOptions, readValue, valueFor, withValue } from '../value.js'
 
 const MILLISECONDS: Record<string, number | undefined> = { EX: 1000, PX: 1 }
 
@@ -60,16 +60,16 @@ export function addSet(program: Command, output: Output): void {
         text: string,
         given: string | undefined,
         words: string[],
-        options: KeyOptions & ValueOptions,
+        options: PutOptions,
       ) => {
         const key = keyToPut(keyOf(text, options))
         const settings = setOptionsOf(words, options.ttl)
         const value = await readValue(given, options)
-        const mayCreate = settings.condition !== 'XX'
-        const isSet = await writeOnce(openWriter(addressOf(program, directory), { mayCreate }), (store) => {
+        const write = (store: Store): Promise<boolean> => {
           const sub = subOf(store, options)
           return set(sub, key, () => valueFor(sub, key, value, options), settings)
-        })
+        }
+        const isSet = await withWriter(program, directory, write, { mayCreate: settings.condition !== 'XX' })
         await output.result(isSet ? 'OK' : null, () => (isSet ? 'OK' : output.isTerminal ? '(nil)' : ''))
       },
     )
@@ -81,17 +81,11 @@ export function addDel(program: Command, output: Output): void {
     '<key...>',
   ).action(async (directory: string, texts: string[], options: KeyOptions) => {
     const keys = texts.map((text) => keyOf(text, options))
-    const deleted = await writeOnce(openWriter(addressOf(program, directory)), (store) => {
+    const deleted = await withWriter(program, directory, (store) => {
       const sub = existingSubOf(store, options)
       return store.transaction((whole) => {
         const tx = options.sub ? whole.in(sub) : whole
-        let count = 0
-        for (const key of keys) {
-          if (!tx.has(key)) continue
-          tx.delete(key)
-          count++
-        }
-        return count
+        return keys.filter((key) => tx.delete(key)).length
       })
     })
     await output.result(deleted, () => `${output.isTerminal ? '(integer) ' : ''}${deleted}`)

@@ -1,7 +1,7 @@
 import type { PartitionStats, Stats } from '@firkin/core'
 import { PARTITION_HEADER_BYTES, partitionName } from '@firkin/files'
 import type { Command } from 'commander'
-import { addressOf, openReader, withStore } from '../access.js'
+import { withReader } from '../access.js'
 import { define } from '../syntax.js'
 import { type Output, showNumber, showShare, showSize, showTable } from '../terminal/index.js'
 
@@ -14,34 +14,17 @@ export function addStats(program: Command, output: Output): void {
     "show the store's size, and how full and how dead each partition is",
     'stats ./data',
   ).action(async (directory: string) => {
-    const stats = await withStore(openReader(addressOf(program, directory)), (store) => store.stats())
+    const stats = await withReader(program, directory, (store) => store.stats())
     // The other figures count what this process has done, and would be mistaken for the writer's.
-    const {
-      keys,
-      version,
-      diskBytes,
-      plainBytes,
-      liveBytes,
-      deadBytes,
-      indexBytes,
-      indexDiskBytes,
-      partitions,
-    } = stats
+    const { diskBytes, plainBytes, liveBytes, deadBytes, indexBytes, indexDiskBytes } = stats
+    const { keys, version, partitions } = stats
     const sizes = { diskBytes, plainBytes, liveBytes, deadBytes, indexBytes, indexDiskBytes }
     await output.result({ keys, version, ...sizes, partitions }, () => showStats(stats))
   })
 }
 
-function showStats({
-  keys,
-  version,
-  diskBytes,
-  plainBytes,
-  liveBytes,
-  deadBytes,
-  indexDiskBytes,
-  partitions,
-}: Stats): string {
+function showStats(stats: Stats): string {
+  const { keys, version, diskBytes, plainBytes, liveBytes, deadBytes, indexDiskBytes, partitions } = stats
   const plain = `${showSize(plainBytes)} (${showSize(liveBytes)} live, ${showSize(deadBytes)} dead)`
   return [
     `Keys     ${showNumber(keys)}`,

@@ -1,7 +1,7 @@
 import type { IndexInfo, SubStore } from '@firkin/core'
 import { internalsOf } from '@firkin/core/internal'
 import type { Command } from 'commander'
-import { addressOf, openReader, withStore } from '../access.js'
+import { withReader } from '../access.js'
 import { stringify } from '../json/index.js'
 import { existingSubOf, SUB_FLAG, type SubOptions } from '../sub-store.js'
 import { define } from '../syntax.js'
@@ -34,7 +34,7 @@ export function addSubs(program: Command, output: Output): void {
   define(program, 'subs', 'list the sub-stores, with their sizes and indexes', 'subs ./data')
     .option(...SUB_FLAG)
     .action(async (directory: string, options: SubOptions) => {
-      const [whole, ...within] = await withStore(openReader(addressOf(program, directory)), (store) =>
+      const [whole, ...within] = await withReader(program, directory, (store) =>
         withProgress('Measuring', (report) =>
           survey(existingSubOf(store, options), options.sub ?? [], report),
         ),

@@ -1,7 +1,7 @@
 import { withAnySignal } from '@firkin/base'
 import type { Change, ChangesOptions, Store } from '@firkin/core'
 import type { Command } from 'commander'
-import { addressOf, openReader, withStore } from '../access.js'
+import { withReader } from '../access.js'
 import { Failure } from '../failure.js'
 import { keyOf, type KeyOptions, listedKey, showListedKey, withKeyFlags } from '../keys.js'
 import { stoppable } from '../signals.js'
@@ -35,11 +35,12 @@ export function addTail(program: Command, output: Output): void {
     if (!follow && options.since === undefined)
       throw new Failure('--no-follow needs --since. For all that the log has, give --since 0.')
     const prefix = options.prefix === undefined ? undefined : keyOf(options.prefix, options)
-    await withStore(openReader(addressOf(program, directory), { follow }), async (store) => {
+    const tail = async (store: Store): Promise<void> => {
       const since = options.since ?? store.version
       await requireSub(store, options, since)
       await stoppable('', (signal) => print(store, { since, prefix, live: follow, signal }, options, output))
-    })
+    }
+    await withReader(program, directory, tail, { follow })
   })
 }
 

@@ -1,6 +1,6 @@
 /** Tells whether the input's first object is a row or a wrapper of rows, such as `{ "data": [...] }`. */
+import { ignoringFailure, isObject } from '@firkin/base'
 import { Failure } from '../failure.js'
-import { isFields } from '../json/index.js'
 import { showNames } from '../terminal/index.js'
 import type { JsonCursor, Reading } from './json-cursor.js'
 import { hasKey, looksExported } from './keys.js'
@@ -18,25 +18,16 @@ export const showPath = (path: Path): string => path.slice(1) || '.'
 
 /** The arrays of objects, and the objects of like objects, whose first row `fits`. */
 function placesIn(value: unknown, fits: (row: unknown) => boolean, path = '', depth = 0): Path[] {
-  if (Array.isArray(value)) return isFields(value[0]) && fits(value[0]) ? [path] : []
-  if (!isFields(value) || depth > MAX_WRAPPER_DEPTH) return []
+  if (Array.isArray(value)) return isObject(value[0]) && fits(value[0]) ? [path] : []
+  if (!isObject(value) || depth > MAX_WRAPPER_DEPTH) return []
   const inner = Object.keys(value).flatMap((name) =>
     placesIn(value[name], fits, `${path}.${name}`, depth + 1),
   )
   const [first, ...others] = Object.values(value)
   // Rows have fields in common, which the parts of a wrapper have not.
   const isLikeFirst = (row: unknown): boolean =>
-    isFields(first) && isFields(row) && Object.keys(row).some((name) => name in first)
+    isObject(first) && isObject(row) && Object.keys(row).some((name) => name in first)
   return others.length > 0 && others.every(isLikeFirst) && fits(first) ? [path, ...inner] : inner
-}
-
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    // The reader of rows reports malformed JSON, with its line.
-    return undefined
-  }
 }
 
 /** Returns where in the wrapper the rows are, or nothing if the outermost objects are the rows. Takes no input. */
@@ -45,8 +36,9 @@ export function* findRows(cursor: JsonCursor, request: Request): Reading<Path | 
   if ((yield* cursor.peek()) !== '{') return undefined
   const isJsonLines = JSON_LINES_NAME.test(path)
   const { text, isLast = !isJsonLines } = yield* cursor.sample()
-  const first = isLast ? parsed(text) : undefined
-  if (!isFields(first) || (key === undefined && (numberRows ? isJsonLines : looksExported(first))))
+  // The reader of rows reports malformed JSON, with its line.
+  const first = isLast ? ignoringFailure<unknown>(() => JSON.parse(text)) : undefined
+  if (!isObject(first) || (key === undefined && (numberRows ? isJsonLines : looksExported(first))))
     return undefined
 
   const isRow = key !== undefined && hasKey(first, key)

@@ -1,8 +1,8 @@
 /** How a row becomes an entry: under some of its fields, its number or its name, or as a line of an export. */
-import { kindOf } from '@firkin/base'
+import { isObject, kindOf } from '@firkin/base'
 import type { KeyInput } from '@firkin/core'
 import { Failure } from '../failure.js'
-import { isFields, untag } from '../json/index.js'
+import { untag } from '../json/index.js'
 import { bytesOfTuple, keyToPut } from '../keys.js'
 import { showNames } from '../terminal/index.js'
 import { matchName } from './names.js'
@@ -55,7 +55,7 @@ export function hasKey(row: unknown, key: string): boolean {
 }
 
 function keyOf(row: unknown, key: string): string {
-  if (!isFields(row)) throw new Failure(`A row must be an object, not ${kindOf(row)}.`)
+  if (!isObject(row)) throw new Failure(`A row must be an object, not ${kindOf(row)}.`)
   const parts = keyFields(key, (field) => valueAt(row, field) !== undefined).map((field) => {
     const part = valueAt(row, field)
     if (typeof part === 'string' || typeof part === 'number' || typeof part === 'bigint') return String(part)
@@ -74,12 +74,12 @@ function keyOf(row: unknown, key: string): string {
 }
 
 export function looksExported(row: unknown): row is Record<string, unknown> {
-  return isFields(row) && 'key' in row && 'value' in row
+  return isObject(row) && 'key' in row && 'value' in row
 }
 
 /** A line of `firkin export`. Any other field is refused, since it would be dropped. */
 function exportedEntry(row: unknown): ImportedEntry {
-  const names = isFields(row) ? Object.keys(row) : []
+  const names = isObject(row) ? Object.keys(row) : []
   if (!looksExported(row) || !names.every((name) => ENTRY_FIELDS.has(name))) {
     const choice = names.length > 0 ? ` (one of ${showNames(names)})` : ''
     throw new Failure(

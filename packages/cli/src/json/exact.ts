@@ -36,14 +36,18 @@ function placeOf(error: unknown, text: string): string {
   return lines === 0 ? `, at character ${Number(position) + 1}` : `, ${showCount(lines, 'line')} further down`
 }
 
+function refuse(finding: string): never {
+  throw new Failure(finding)
+}
+
 /** `JSON.parse`, but no number changes: a large integer becomes a bigint, and what a double cannot hold is refused. */
 export class ExactJson {
   private bigints = 0
   /** Carries a bigint through `JSON.parse` as a string that no input has. */
   private readonly marker = randomUUID()
 
-  /** `onRounding` is called for a fraction that has more digits than a double holds, and may throw to refuse it. */
-  constructor(private readonly onRounding: (finding: string) => void) {}
+  /** `onRounding` is called for a fraction that has more digits than a double holds. By default it refuses that. */
+  constructor(private readonly onRounding: (finding: string) => void = refuse) {}
 
   get notes(): string[] {
     return this.bigints > 0

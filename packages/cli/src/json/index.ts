@@ -1,2 +1,2 @@
 export { ExactJson } from './exact.js'
-export { isFields, stringify, untag } from './tagged.js'
+export { stringify, untag } from './tagged.js'

@@ -4,6 +4,7 @@
  */
 import { endianness } from 'node:os'
 import { types } from 'node:util'
+import { isObject } from '@firkin/base'
 import { Failure } from '../failure.js'
 
 type Fields = Record<string, unknown>
@@ -22,10 +23,6 @@ const TYPED_ARRAYS: TypedArrayClass[] = [
   BigInt64Array,
   BigUint64Array,
 ]
-
-export function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
-}
 
 export function stringify(value: unknown): string {
   switch (typeof value) {
@@ -70,7 +67,7 @@ function littleEndian(bytes: Buffer, elementBytes: number): Buffer {
 /** The reverse of `stringify`, for parsed JSON, which it may change. */
 export function untag(json: unknown): unknown {
   if (Array.isArray(json)) return json.map(untag)
-  if (!isFields(json)) return json
+  if (!isObject(json)) return json
   const names = Object.keys(json)
   const revive = names.length === 1 ? REVIVERS.get(names[0]) : undefined
   return revive ? revive(json[names[0]], names[0]) : untagFields(json)
@@ -135,6 +132,6 @@ const REVIVERS = new Map<string, Reviver>([
       Number(matching(content, /^(NaN|-?Infinity|-0)$/, tag, 'NaN, Infinity or -0 in a string')),
   ],
   ['$undefined', (content, tag) => (content === true ? undefined : malformed(tag, 'true'))],
-  ['$object', (content, tag) => (isFields(content) ? untagFields(content) : malformed(tag, 'an object'))],
+  ['$object', (content, tag) => (isObject(content) ? untagFields(content) : malformed(tag, 'an object'))],
   ...TYPED_ARRAYS.map((Class): [string, Reviver] => [`$${Class.name}`, typedArrayReviver(Class)]),
 ])

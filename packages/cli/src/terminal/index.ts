@@ -1,8 +1,9 @@
-export { ERASE_PROGRESS, note, Output, OutputClosed } from './output.js'
+export { note, Output, OutputClosed } from './output.js'
 export { reportBytes, type ReportProgress, withProgress } from './progress.js'
 export { showTable } from './table.js'
 export {
   showCount,
+  showExpiry,
   showKey,
   showNames,
   showNumber,
@@ -11,5 +12,4 @@ export {
   showTime,
   showWrite,
   textOrBytes,
-  visible,
 } from './text.js'

@@ -3,6 +3,7 @@ import { stringify } from '../json/index.js'
 import { visible } from './text.js'
 
 const BUFFER_CHARACTERS = 64 * 1024
+/** Empty where standard error can have no progress bar. */
 export const ERASE_PROGRESS = process.stderr.isTTY && process.env.TERM !== 'dumb' ? '\r\x1b[K' : ''
 
 /** Thrown when the output's reader has closed the pipe, as `head` does. It ends a command, and is no failure. */

@@ -1,12 +1,12 @@
 import { fstatSync } from 'node:fs'
 import type { Progress } from '@firkin/core'
+import { ERASE_PROGRESS } from './output.js'
 import { showShare, showSize } from './text.js'
 
 /** Work that ends sooner than this shows no bar. */
 const REDRAW_MS = 200
 const BAR_WIDTH = 24
 const BLOCK_WIDTH = 4
-const ERASE_LINE = '\r\x1b[K'
 
 /** Takes the share that is done, or `undefined` if there is no telling, and a few words to show after the bar. */
 export type ReportProgress = (share: number | undefined, detail?: string) => void
@@ -22,7 +22,7 @@ export function reportBytes(report: ReportProgress, preface = ''): (progress: Pr
 
 /** In a pipeline, the next command may be writing to the same terminal, unless what it is given is an archive. */
 function hasTerminalToItself(writesArchive: boolean): boolean {
-  if (!process.stderr.isTTY || process.env.TERM === 'dumb') return false
+  if (!ERASE_PROGRESS) return false
   if (process.stdout.isTTY || writesArchive) return true
   const output = fstatSync(process.stdout.fd)
   return !output.isFIFO() && !output.isSocket()
@@ -57,7 +57,7 @@ export async function withProgress<T>(
         : `${showShare(share, BAR_WIDTH)} ${Math.floor(share * 100)}%`
     // A line that wraps cannot be erased.
     process.stderr.write(
-      ERASE_LINE + `${label} ${bar} ${detail}`.slice(0, (process.stderr.columns || 80) - 1),
+      ERASE_PROGRESS + `${label} ${bar} ${detail}`.slice(0, (process.stderr.columns || 80) - 1),
     )
   }
   bars.push(draw)
@@ -72,6 +72,6 @@ export async function withProgress<T>(
   } finally {
     clearInterval(timer)
     bars.splice(bars.indexOf(draw), 1)
-    if (frames > 0) process.stderr.write(ERASE_LINE)
+    if (frames > 0) process.stderr.write(ERASE_PROGRESS)
   }
 }

@@ -41,17 +41,12 @@ export function showNames(names: string[]): string {
 }
 
 /** What a write left under its key. */
-export function showWrite({
-  deleted,
-  value,
-  expiresAt,
-}: {
-  deleted?: boolean
-  value?: unknown
-  expiresAt?: number
-}): string {
-  const expiry = expiresAt === undefined ? '' : `  (expires ${showTime(expiresAt)})`
-  return (deleted ? '(deleted)' : stringify(value)) + expiry
+export function showWrite(write: { deleted?: boolean; value?: unknown; expiresAt?: number }): string {
+  return (write.deleted ? '(deleted)' : stringify(write.value)) + showExpiry(write.expiresAt)
+}
+
+export function showExpiry(expiresAt: number | undefined): string {
+  return expiresAt === undefined ? '' : `  (expires ${showTime(expiresAt)})`
 }
 
 export function showNumber(number: number): string {
