@@ -3,12 +3,13 @@ import { readFileSync } from 'node:fs'
 import { verify } from '@firkin/core'
 import { jetstream } from '@nats-io/jetstream'
 import { Objm } from '@nats-io/obj'
+import { connect } from '@nats-io/transport-node'
 import { expect, onTestFinished, test } from 'vitest'
 import { publish, replicate } from '../../packages/adapters/src/jetstream/index.ts'
 import { DOCUMENTS, LATE_DOCUMENTS } from '../golden/contents.js'
 import { scratchDirectory } from '../support/scratch.js'
 import { eventually, expectToCatchUp, fill, Scene, sharedServer, withCode } from './scene.js'
-import { describeWithServer, startServer } from './servers.js'
+import { connectionOptions, describeWithServer, startServer } from './servers.js'
 
 describeWithServer('replication', () => {
   const newScene = sharedServer()
@@ -228,6 +229,38 @@ describeWithServer('replication', () => {
     await parts[side].waitFor(1)
     await parts[side].close()
   })
+
+  test.each([false, true])(
+    'a client that gives up reconnecting ends it with the cause, and nothing is lost (shared: %s)',
+    async (shared) => {
+      const server = await startServer()
+      const [scene, directory] = [await Scene.on(server), scratchDirectory()]
+      const connection = await connect({ ...connectionOptions(server), maxReconnectAttempts: 2 })
+      const db = await scene.open(undefined, { shared })
+      await db.put('before', 1)
+      const publisher = await scene.publish(db, { connection })
+      const replica = await scene.replicate(directory, { connection })
+      await expectToCatchUp(replica, db)
+
+      await server.kill()
+      await db.put('during', 2)
+      const ends = await Promise.all(
+        [publisher, replica].map((side) => side.waitFor(2).catch((error) => error)),
+      )
+      for (const end of ends) {
+        expect(end).toEqual(withCode('FIRKIN_CLOSED', 'maxReconnectAttempts'))
+        expect(end.cause).toBe(await connection.closed())
+      }
+      for (const store of [db, replica.store]) await scene.warned(store, 'FIRKIN_CLOSED', 'has given up')
+      await db.put('after', 3)
+      await expect(publisher.close()).rejects.toEqual(withCode('FIRKIN_CLOSED', 'only version 1 of 3'))
+      await replica.close()
+
+      await server.start()
+      await (await scene.publish(db)).close()
+      await expectToCatchUp(await scene.replicate(directory), db)
+    },
+  )
 
   test('a wrong argument is refused by name', async () => {
     const scene = await newScene()

@@ -119,8 +119,9 @@ export class Changelog {
   }
 
   /**
-   * Whether a message may be fetched by a request, which is cheaper than a consumer. The answer has the message in base64, a third larger. Above `max_payload`, that still reaches a
-   * client of the stream's own cluster, but a leaf node drops its link, for all its clients.
+   * Whether a message may be fetched by a request, which is cheaper than a consumer. The answer has the message in
+   * base64, a third larger. Above `max_payload`, that still reaches a client of the stream's own cluster, but a leaf
+   * node drops its link, for all its clients.
    */
   private mayRequest({ config, state, cluster }: StreamInfo): boolean {
     const { info } = this.client.connection

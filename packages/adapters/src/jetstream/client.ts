@@ -1,6 +1,6 @@
-import { after, elapsed, Queue } from '@firkin/base'
+import { after, childController, elapsed, Queue, unlessAborted } from '@firkin/base'
 import { jetstream, type JetStreamClient, type JetStreamManager } from '@nats-io/jetstream'
-import { childController, pause, unlessAborted } from './abort.js'
+import { pause } from './timers.js'
 import type { StreamOptions } from './types.js'
 
 export type NatsConnection = Parameters<typeof jetstream>[0]
@@ -99,7 +99,7 @@ export class Client {
       waited.abort(null)
       return request()
     })
-    return unlessAborted(this.signal, answer).finally(() => waited.abort(null))
+    return unlessAborted(answer, this.signal).finally(() => waited.abort(null))
   }
 
   /** Waits for an answer that the server sends within `dueMs` of being asked. Rejects if it is lost. */
@@ -115,7 +115,7 @@ export class Client {
       )
     })
     try {
-      return await unlessAborted(this.signal, outcome)
+      return await unlessAborted(outcome, this.signal)
     } finally {
       cancel?.()
       probing?.abort()

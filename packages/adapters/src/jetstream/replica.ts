@@ -1,7 +1,6 @@
-import { Deferred, nextTurn } from '@firkin/base'
+import { Deferred, nextTurn, unlessAborted } from '@firkin/base'
 import { type AnyKey, FirkinError, type KeyOutput, type Store } from '@firkin/core'
 import { Replica as LocalReplica } from '@firkin/core/internal'
-import { unlessAborted } from './abort.js'
 import { Bucket } from './bucket.js'
 import { Changelog } from './changelog.js'
 import { Client } from './client.js'
@@ -93,7 +92,7 @@ class StreamReplica<V, K extends AnyKey> implements Replica<V, K> {
 
   async waitFor(version: number): Promise<void> {
     await this.#supervisor.watermark.waitFor(version)
-    if (!this.#local.isFinished) await unlessAborted(this.#supervisor.signal, this.#finished.promise)
+    if (!this.#local.isFinished) await unlessAborted(this.#finished.promise, this.#supervisor.signal)
   }
 
   async close(): Promise<void> {
@@ -114,7 +113,7 @@ class StreamReplica<V, K extends AnyKey> implements Replica<V, K> {
           Promise.race([this.#finished.promise, this.#noStream.promise]),
           () => this.version + this.#downloadedParts,
         )
-    await unlessAborted(supervisor.signal, ready)
+    await unlessAborted(ready, supervisor.signal)
     this.#endFirstLook()
     await local.mark()
     nextTurn(() => {

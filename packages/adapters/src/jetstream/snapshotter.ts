@@ -1,13 +1,13 @@
-import { Queue } from '@firkin/base'
+import { Queue, unlessAborted } from '@firkin/base'
 import type { Outbox } from '@firkin/core/internal'
 import type { StreamInfo } from '@nats-io/jetstream'
-import { pause, unlessAborted } from './abort.js'
 import type { Bucket } from './bucket.js'
 import { type Changelog, resumptionOf, type StoredHeader } from './changelog.js'
 import type { Snapshot } from './message.js'
 import { maxBodyBytes, NANOSECONDS_PER_MS } from './settings.js'
 import type { StreamWriter } from './stream-writer.js'
 import { type Supervisor, TransientError } from './supervisor.js'
+import { pause } from './timers.js'
 
 const CHECK_MS = 1000
 /** A snapshot is renewed when the changes after it fill this much of a retention limit. The rest gives time to upload. */
@@ -84,7 +84,7 @@ export class Snapshotter {
     if (wasSending || (snapshot && (await this.hasTimeLeft(snapshot, stream))) || this.isSending) return
     const renewed = await this.upload()
     // Bookmarked any sooner, the snapshot could give a replica writes that never reach the stream.
-    await unlessAborted(writer.signal, supervisor.watermark.waitFor(renewed.point.version))
+    await unlessAborted(supervisor.watermark.waitFor(renewed.point.version), writer.signal)
     await this.adopt(renewed)
   }
 

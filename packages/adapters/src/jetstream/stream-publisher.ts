@@ -1,7 +1,6 @@
-import { Deferred, elapsed, hasCode, turn } from '@firkin/base'
+import { Deferred, elapsed, hasCode, turn, unlessAborted } from '@firkin/base'
 import { FirkinError } from '@firkin/core'
 import type { Chunk, Outbox } from '@firkin/core/internal'
-import { pause, unlessAborted, within } from './abort.js'
 import { isRefusal } from './api-errors.js'
 import { Bucket } from './bucket.js'
 import { Changelog } from './changelog.js'
@@ -10,6 +9,7 @@ import { Client } from './client.js'
 import { Snapshotter } from './snapshotter.js'
 import type { StreamWriter } from './stream-writer.js'
 import { type Hooks, Supervisor } from './supervisor.js'
+import { pause, within } from './timers.js'
 import type { Publisher, PublishOptions } from './types.js'
 
 /** Longer than a cluster takes to elect a leader. */
@@ -71,7 +71,7 @@ export class StreamPublisher implements Publisher {
       if (isFailover) await Promise.race([publisher.waitFor(outbox.point.version), supervisor.nextTrouble()])
       return publisher
     } catch (error) {
-      const failure = supervisor.explain(error)
+      const failure = await supervisor.explainFinal(error)
       supervisor.close(failure)
       await publisher.#running
       outbox.close()
@@ -120,12 +120,14 @@ export class StreamPublisher implements Publisher {
   }
 
   async #run(claimed: StreamWriter): Promise<void> {
+    // The first attempt has the claim that `start` made. Each later one claims the stream anew.
     const unused = [claimed]
     try {
       await this.#supervisor.retry(async () => this.#serve(unused.pop() ?? (await this.#claim.claim())))
     } catch (error) {
       // This publisher could read the stream when it started, so another store's publisher has made it anew.
-      this.#supervisor.fail(hasCode(error, 'FIRKIN_WRONG_ENCRYPTION_KEY') ? this.#claim.fenced(error) : error)
+      const isFenced = hasCode(error, 'FIRKIN_WRONG_ENCRYPTION_KEY')
+      await this.#supervisor.fail(isFenced ? this.#claim.fenced(error) : error)
     } finally {
       this.#outbox.close()
     }
@@ -171,7 +173,7 @@ export class StreamPublisher implements Publisher {
   async #finish(): Promise<void> {
     const supervisor = this.#supervisor
     const lastWrite = await this.#outbox.lastWrite()
-    const sent = Promise.all([this.waitFor(lastWrite), unlessAborted(this.ended, this.#hasSnapshot.promise)])
+    const sent = Promise.all([this.waitFor(lastWrite), unlessAborted(this.#hasSnapshot.promise, this.ended)])
     const failure = await supervisor.unlessStalled(sent, () => this.version).catch((error: unknown) => error)
     if (!failure) await Promise.race([this.#leaveStreamTidy().catch(() => {}), supervisor.nextTrouble()])
     supervisor.close()

@@ -1,7 +1,6 @@
-import { elapsed, Queue } from '@firkin/base'
+import { childController, elapsed, Queue } from '@firkin/base'
 import type { Chunk, Point } from '@firkin/core/internal'
 import type { StreamInfo } from '@nats-io/jetstream'
-import { childController } from './abort.js'
 import type { Changelog } from './changelog.js'
 import type { HeaderFields, Sender, Snapshot } from './message.js'
 import { TransientError } from './supervisor.js'

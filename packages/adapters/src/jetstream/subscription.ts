@@ -21,15 +21,11 @@ export async function* subscribe(
   stream: StreamInfo,
   start: number,
 ): AsyncGenerator<Delivery, void> {
-  const prefetcher = new Prefetcher(
-    changelog,
-    await PullConsumer.open(changelog.client, stream, start),
-    start,
-  )
+  const buffer = new PullBuffer(changelog, await PullConsumer.open(changelog.client, stream, start), start)
   let pieces: Uint8Array[] = []
   let nextOffset = 0
   try {
-    for (let raw = await prefetcher.next(); raw; raw = await prefetcher.next()) {
+    for (let raw = await buffer.next(); raw; raw = await buffer.next()) {
       const { header, body } = changelog.codec.decodeMessage(raw.data, raw.sequence)
       // A publisher that died or lost its place within a chunk sends it again from the start.
       if (header.kind !== 'changes' || header.part === 0) pieces = []
@@ -47,12 +43,12 @@ export async function* subscribe(
       yield { header, chunk: { bytes, from: header.from, to: header.reached } }
     }
   } finally {
-    prefetcher.close()
+    buffer.close()
   }
 }
 
 /** Keeps a consumer's next pull on its way while the last is being applied. So it holds two pulls in memory at most. */
-class Prefetcher {
+class PullBuffer {
   private readonly transferSize = new TransferSize()
   private readonly endReading: () => void
   private readonly queue: RawMessage[] = []

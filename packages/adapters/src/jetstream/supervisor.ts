@@ -1,8 +1,9 @@
 import { setMaxListeners } from 'node:events'
-import { elapsed, messageOf } from '@firkin/base'
+import { childController, elapsed, messageOf } from '@firkin/base'
 import { FirkinError } from '@firkin/core'
-import { childController, pause, within } from './abort.js'
 import { isRefusal } from './api-errors.js'
+import type { NatsConnection } from './client.js'
+import { pause, within } from './timers.js'
 import type { StreamOptions } from './types.js'
 import { Watermark } from './watermark.js'
 
@@ -75,26 +76,25 @@ export class Supervisor {
   }
 
   /** Ends the work for good, and says why. */
-  fail(error: unknown): void {
+  async fail(error: unknown): Promise<void> {
     if (this.signal.aborted) return
-    const failure = this.explain(error)
+    const failure = await this.explainFinal(error)
+    if (this.signal.aborted) return
     this.stopper.abort(failure)
     this.hooks.warn(failure)
   }
 
-  /** Turns any failure into a `FirkinError` that says what to check. */
-  explain(error: unknown): FirkinError {
-    const { stream, connection } = this.options
-    if (error instanceof FirkinError) return error
-    if (connection.isClosed()) {
-      const message = `The NATS connection for the stream "${stream}" is closed. Connect and start again.`
-      return new FirkinError('FIRKIN_CLOSED', message, { cause: error })
-    }
-    if (error instanceof TransientError && error.warning) return error.warning
-    const suspects =
-      error instanceof TransientError ? 'its publisher and the NATS servers' : 'the NATS servers'
-    const message = `Could not use the stream "${stream}" (${messageOf(error)}). Check ${suspects}.`
-    return new FirkinError('FIRKIN_IO', message, { cause: error })
+  /** As `explain`, for a failure that may have come of the connection's end. Only the connection knows why it ended. */
+  async explainFinal(error: unknown): Promise<FirkinError> {
+    const connection = this.options.connection as NatsConnection
+    if (error instanceof FirkinError || !connection.isClosed()) return this.explain(error)
+    const cause = await within(STALL_MS, connection.closed()).catch(() => undefined)
+    const subject = `The NATS connection for the stream "${this.options.stream}"`
+    const message = cause
+      ? `${subject} was lost (${messageOf(cause)}), and its client has given up, so replication has stopped. ` +
+        'Connect and start again: it resumes where it was. With "maxReconnectAttempts: -1", the client outlasts any outage.'
+      : `${subject} is closed. Connect and start again.`
+    return new FirkinError('FIRKIN_CLOSED', message, { cause: cause ?? error })
   }
 
   /** Whether trying again cannot help. */
@@ -151,6 +151,16 @@ export class Supervisor {
       }
       await pause(Math.min(MIN_PAUSE_MS * 2 ** attempts, MAX_PAUSE_MS), signal)
     }
+  }
+
+  /** Turns any failure into a `FirkinError` that says what to check. */
+  private explain(error: unknown): FirkinError {
+    if (error instanceof FirkinError) return error
+    if (error instanceof TransientError && error.warning) return error.warning
+    const suspects =
+      error instanceof TransientError ? 'its publisher and the NATS servers' : 'the NATS servers'
+    const message = `Could not use the stream "${this.options.stream}" (${messageOf(error)}). Check ${suspects}.`
+    return new FirkinError('FIRKIN_IO', message, { cause: error })
   }
 
   /**

@@ -5,7 +5,7 @@
  * another's keys. Firkin 0.1 kept them outside any sub-store and did not escape it. Those legacy entries are still read,
  * and the first write to a key removes its legacy entry.
  */
-import { isObject } from '@firkin/base'
+import { ignoringFailure, isObject } from '@firkin/base'
 
 const SUB_STORE = '!keyv!'
 /**
@@ -103,9 +103,5 @@ function isEnvelope(data: unknown): boolean {
 }
 
 function parseJson(text: string): unknown {
-  try {
-    return ENVELOPE_START.test(text) ? JSON.parse(text) : undefined
-  } catch {
-    return undefined
-  }
+  return ENVELOPE_START.test(text) ? ignoringFailure<unknown>(() => JSON.parse(text)) : undefined
 }

@@ -1,6 +1,6 @@
-import { turn } from '@firkin/base'
-import type { BatchOperation, Snapshot, Store, WriteOptions } from '@firkin/core'
-import { internalsOf } from '@firkin/core/internal'
+import { IN_MEMORY, turn } from '@firkin/base'
+import { type BatchOperation, repair, type Snapshot, type Store, type WriteOptions } from '@firkin/core'
+import { destroy, internalsOf } from '@firkin/core/internal'
 import { withOwnKey } from '@firkin/files'
 import { AbstractLevel } from 'abstract-level'
 import type * as level from 'abstract-level'
@@ -17,8 +17,8 @@ import {
   storeOperation,
 } from './formats.js'
 import { type EncodedIteratorOptions, LevelIterator } from './iterator.js'
-import { ADDITIONAL_METHODS, destroyAt, RangeCalls, repairAt } from './maintenance.js'
-import { openStore, requireLocation } from './opening.js'
+import { openStore, refuseLevelDb, requireLocation } from './opening.js'
+import { RangeCalls } from './range-calls.js'
 import { LevelSnapshot } from './snapshot.js'
 import { Sublevel } from './sublevel.js'
 import type * as api from './types.js'
@@ -100,7 +100,7 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
       has: true,
       getSync: true,
       explicitSnapshots: true,
-      additionalMethods: ADDITIONAL_METHODS,
+      additionalMethods: { approximateSize: true, compactRange: true },
       signals: { iterators: true },
     }
     super(manifest, withOwnKey(options))
@@ -108,13 +108,20 @@ export class FirkinLevel<KDefault = string, VDefault = string> extends AbstractL
   }
 
   /** Deletes a store that is not open, and its directory unless other files are in it. */
-  static destroy(location: string): Promise<void> {
-    return destroyAt(location)
+  static async destroy(location: string): Promise<void> {
+    if (location === IN_MEMORY) return
+    await refuseLevelDb(requireLocation(location))
+    await destroy(location).catch(rethrow)
   }
 
   /** Keeps what is readable of a damaged store that is not open. Firkin's own `repair` also tells what was lost. */
-  static repair(location: string, options?: Pick<api.LevelOpenOptions, 'encryptionKey'>): Promise<void> {
-    return repairAt(location, withOwnKey(options))
+  static async repair(
+    location: string,
+    options?: Pick<api.LevelOpenOptions, 'encryptionKey'>,
+  ): Promise<void> {
+    const encryptionKey = withOwnKey(options)?.encryptionKey ?? undefined
+    await refuseLevelDb(requireLocation(location))
+    await repair(location, { encryptionKey }).catch(rethrow)
   }
 
   /** The directory, as it was given. */

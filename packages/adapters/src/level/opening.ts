@@ -1,7 +1,8 @@
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { hasCode, IN_MEMORY } from '@firkin/base'
+import { hasCode, IN_MEMORY, invalidArgument } from '@firkin/base'
 import { FirkinError, open, type OpenOptions, type Store } from '@firkin/core'
+import { OPEN_RULES } from '@firkin/core/internal'
 import type { LevelOpenOptions } from './types.js'
 
 export function requireLocation(location: unknown): string {
@@ -24,12 +25,8 @@ export async function refuseLevelDb(location: string): Promise<void> {
 export async function openStore(location: string, options: LevelOpenOptions): Promise<Store> {
   if (location === IN_MEMORY) return open(location, storeOptions(options))
   await refuseLevelDb(location)
-  if (options.errorIfExists && (await holdsStore(location, options))) {
-    throw new FirkinError(
-      'FIRKIN_INVALID_ARGUMENT',
-      `A store exists in ${location}, and errorIfExists is true.`,
-    )
-  }
+  if (options.errorIfExists && (await holdsStore(location, options)))
+    throw invalidArgument(`A store exists in ${location}, and errorIfExists is true.`)
   try {
     return await open(location, storeOptions(options))
   } catch (cause) {
@@ -39,31 +36,15 @@ export async function openStore(location: string, options: LevelOpenOptions): Pr
   }
 }
 
-const OPEN_OPTIONS = {
-  createIfMissing: true,
-  sync: true,
-  syncInterval: true,
-  partitionSize: true,
-  expectedKeys: true,
-  indexMemory: true,
-  cacheSize: true,
-  merge: true,
-  history: true,
-  maxBytes: true,
-  compression: true,
-  encryptionKey: true,
-  shared: true,
-  readOnly: true,
-  follow: true,
-} satisfies Record<Exclude<keyof OpenOptions, 'keyEncoding'>, true>
-
 /**
  * Level passes along options that are meant for others, such as LevelDB's tuning, and `open` would refuse them. An option
  * that was left out stays out, since `open` tells that from one that is `undefined`.
  */
 function storeOptions(options: LevelOpenOptions): OpenOptions {
-  const known = Object.entries(options).filter(([name]) => Object.hasOwn(OPEN_OPTIONS, name))
+  const known = Object.entries(options).filter(([name]) => Object.hasOwn(OPEN_RULES, name))
   const picked: OpenOptions = Object.fromEntries(known)
+  // Level's option of this name has other values, and abstract-level applies it.
+  delete picked.keyEncoding
   // Other engines take the name of an algorithm here.
   if (typeof picked.compression !== 'boolean') delete picked.compression
   return picked

@@ -1,4 +1,4 @@
-import { asFirkinError, hasCode } from '@firkin/base'
+import { asFirkinError, childController, hasCode } from '@firkin/base'
 import type { KeyChange, StringKeyStore } from '../connection/index.js'
 
 type Listener = (event: 'update' | 'remove', key: string) => unknown
@@ -9,11 +9,8 @@ export async function watch(
   listener: Listener,
   disposed: AbortSignal,
 ): Promise<() => void> {
-  const stopper = new AbortController()
+  const stopper = childController(disposed)
   const { signal } = stopper
-  const stop = (): void => stopper.abort()
-  disposed.addEventListener('abort', stop, { signal })
-  if (disposed.aborted) stop()
   const follow = async (changes: AsyncIterable<KeyChange>): Promise<void> => {
     try {
       for await (const { type, key } of changes) notify(listener, type === 'put' ? 'update' : 'remove', key)
@@ -25,7 +22,7 @@ export async function watch(
     }
   }
   follow(await store.changes(signal)).catch((error: unknown) => signal.aborted || warn(error))
-  return stop
+  return () => stopper.abort()
 }
 
 function notify(listener: Listener, ...event: Parameters<Listener>): void {

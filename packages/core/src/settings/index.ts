@@ -5,6 +5,7 @@ export {
   aRatio,
   AS_STORED,
   MERGE_RULES,
+  OPEN_RULES,
   type Settings,
   settingsOf,
   TASK_RULES,

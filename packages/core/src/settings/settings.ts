@@ -61,7 +61,7 @@ const aWindow: Rule = {
   },
 }
 
-const OPEN_RULES: Rules<OpenOptions> = {
+export const OPEN_RULES: Rules<OpenOptions> = {
   createIfMissing: aBoolean,
   sync: aBoolean,
   syncInterval: aNumber(

@@ -1,12 +1,6 @@
-/** The calls that classic-level adds to abstract-level: sizes, compaction, `destroy` and `repair`. */
-import { IN_MEMORY } from '@firkin/base'
-import { type OpenOptions, repair } from '@firkin/core'
-import { destroy } from '@firkin/core/internal'
+/** `approximateSize` and `compactRange`, which classic-level adds to abstract-level. */
 import { levelError, rethrow } from './errors.js'
 import { type Encoded, storeKey } from './formats.js'
-import { refuseLevelDb, requireLocation } from './opening.js'
-
-export const ADDITIONAL_METHODS = { approximateSize: true, compactRange: true }
 
 interface Database {
   readonly status: string
@@ -40,18 +34,4 @@ export class RangeCalls {
   async finish(): Promise<void> {
     await Promise.allSettled(this.#running)
   }
-}
-
-export async function destroyAt(location: string): Promise<void> {
-  if (location === IN_MEMORY) return
-  await refuseLevelDb(requireLocation(location))
-  await destroy(location).catch(rethrow)
-}
-
-export async function repairAt(
-  location: string,
-  options: Pick<OpenOptions, 'encryptionKey'> = {},
-): Promise<void> {
-  await refuseLevelDb(requireLocation(location))
-  await repair(location, { encryptionKey: options.encryptionKey ?? undefined }).catch(rethrow)
 }
