@@ -105,7 +105,7 @@ const READING = [
   ['a snapshot hides what had expired', 'core/src/directory/view', ' || moment.hasExpired(expiresAt, version)', '', core('reading/snapshots')],
   ['an iterator outlives its snapshot', 'core/src/reading/snapshot', 'ranges, openView.retain()', 'ranges, openView', core('reading/snapshots')],
   ['a snapshot that showed a failed write fails', 'core/src/directory/view', 'if (this.failure) throw this.failure', '', `${SLOW} -t fails.in.flight`],
-  ['a scan skips overwritten records', 'core/src/reading/scan', 'hasOffset(shown.get(reader.run.partition.id)!, record.offset)', 'record.isData', core('reading/snapshots')],
+  ['a scan skips overwritten records', 'core/src/reading/scan', 'hasOffset(shown.get(reader.input.partition.id)!, record.offset)', 'record.isData', core('reading/snapshots')],
   ['a snapshot or a scan holds its partitions through merges', 'core/src/partitions/partition-set', 'edition >= addedIn && edition < retiredIn', 'false', core('reading/snapshots')],
   ['a range stops at its limit', 'core/src/reading/range-reader', 'this.#left--', '', core('reading/ranges')],
   ['a feed fails rather than miss a deletion', 'core/src/reading/feed-cursor', 'position < timeline.feedFloor && !this.held', 'false', core('reading/changes')],

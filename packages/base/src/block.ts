@@ -53,6 +53,13 @@ export class Block {
     to.setInt32(targetStart + length - 4, last, true)
   }
 
+  /** A block at least twice as large, with this one's first `used` bytes and room for `more`. */
+  grown(used: number, more: number): Block {
+    const larger = Block.allocate(Math.max(used + more, 2 * this.bytes.length))
+    this.copyTo(larger, 0, 0, used)
+    return larger
+  }
+
   /** A copy that the caller owns. */
   copy(start: number, length: number): Buffer {
     if (length >= BULK_COPY_BYTES) return Buffer.from(this.window(start, length))

@@ -77,6 +77,24 @@ export function ioFailure(action: string, path: string, cause: unknown): FirkinE
   return new FirkinError('FIRKIN_IO', message, { cause, file: basename(path) })
 }
 
+/** Makes a call to the system, and throws its failure as `ioFailure` describes it. */
+export function attemptIo<T>(action: string, path: string, call: () => T): T {
+  try {
+    return call()
+  } catch (cause) {
+    throw ioFailure(action, path, cause)
+  }
+}
+
+/** Returns the result of `attempt`, or `undefined` if it throws. */
+export function ignoringFailure<T>(attempt: () => T): T | undefined {
+  try {
+    return attempt()
+  } catch {
+    return undefined
+  }
+}
+
 /** A directory or file is no longer the one that was opened. `finding` is what happened to it, such as "was removed". */
 export function displaced(path: string, finding: string): FirkinError {
   const message = `${path} ${finding} while it was in use. Close a store before moving, removing or restoring it.`

@@ -3,26 +3,7 @@ export { aborted, childController, onAbort, unlessAborted, withAnySignal } from 
 export { Block } from './block.js'
 export { crc32, crc32Of, CRC_BYTES } from './crc.js'
 export { FirkinError, type FirkinErrorCode } from './errors.js'
-export {
-  asFirkinError,
-  assert,
-  corrupt,
-  damaged,
-  describe,
-  displaced,
-  errnoOf,
-  hasCode,
-  invalidArgument,
-  ioFailure,
-  isDisplaced,
-  kindOf,
-  messageAdvising,
-  messageOf,
-  QUOTED_BYTES,
-  unsupportedFormat,
-  withAdvice,
-} from './failures.js'
-export { ignoringFailure } from './ignoring-failure.js'
+export { asFirkinError, assert, attemptIo, corrupt, damaged, describe, displaced, errnoOf, hasCode, ignoringFailure, invalidArgument, ioFailure, isDisplaced, kindOf, messageAdvising, messageOf, QUOTED_BYTES, unsupportedFormat, withAdvice } from './failures.js'
 export {
   checkedPath,
   checkOptions,
@@ -52,5 +33,6 @@ export {
   tupleOf,
   withFields,
 } from './rules.js'
+export { countBefore } from './search.js'
 export { receiveError, sendError, type SentError } from './sent-error.js'
 export { after, afterMicrotasks, type Cancel, delay, elapsed, nextTurn, turn } from './timers.js'

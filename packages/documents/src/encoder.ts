@@ -234,7 +234,7 @@ export class DocumentEncoder {
     if (!this.fits(length)) return false
     const countAt = this.extension(kind)
     const at = writeVarint(this.items.bytes, countAt, length)
-    if (at + length > this.items.bytes.length) this.items = grown(this.items, at, length)
+    if (at + length > this.items.bytes.length) this.items = this.items.grown(at, length)
     this.items.bytes.set(bytes, at)
     this.itemsEnd = at + length
     return true
@@ -253,7 +253,7 @@ export class DocumentEncoder {
     const { length } = text
     if (this.textEnd + 3 * length > this.block.bytes.length) {
       if (!this.fits(length)) return false
-      this.block = grown(this.block, this.textEnd, 3 * length)
+      this.block = this.block.grown(this.textEnd, 3 * length)
     }
     this.counted(length, Tag.ShortString, Tag.ShortArray, Tag.String)
     if (length >= NATIVE_FROM_LENGTH) return this.anyText(text)
@@ -281,7 +281,7 @@ export class DocumentEncoder {
   /** Appends a tag, makes room for what may follow it, and returns the tag's offset. */
   private tag(tag: Tag): number {
     const at = this.itemsEnd++
-    if (at + MAX_ITEM_BYTES > this.items.bytes.length) this.items = grown(this.items, at, MAX_ITEM_BYTES)
+    if (at + MAX_ITEM_BYTES > this.items.bytes.length) this.items = this.items.grown(at, MAX_ITEM_BYTES)
     this.items.bytes[at] = tag
     return at
   }
@@ -311,7 +311,7 @@ export class DocumentEncoder {
 
   private assemble(): void {
     const { textEnd, itemsEnd, shapeCount } = this
-    if (textEnd + itemsEnd > this.block.bytes.length) this.block = grown(this.block, textEnd, itemsEnd)
+    if (textEnd + itemsEnd > this.block.bytes.length) this.block = this.block.grown(textEnd, itemsEnd)
     const { block } = this
     this.items.copyTo(block, textEnd, 0, itemsEnd)
 
@@ -348,10 +348,4 @@ function writeVarint(bytes: Uint8Array, start: number, count: number): number {
   for (; rest >= 0x80; rest >>= 7) bytes[at++] = rest | 0x80
   bytes[at] = rest
   return at + 1
-}
-
-function grown(block: Block, used: number, more: number): Block {
-  const larger = Block.allocate(Math.max(used + more, 2 * block.bytes.length))
-  block.copyTo(larger, 0, 0, used)
-  return larger
 }

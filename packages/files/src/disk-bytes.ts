@@ -1,4 +1,4 @@
-import { ioFailure } from '@firkin/base'
+import { attemptIo, ioFailure } from '@firkin/base'
 import type { FileSystem } from './file-system.js'
 import type { Bytes } from './layers/index.js'
 
@@ -12,11 +12,7 @@ export class DiskBytes implements Bytes {
   ) {}
 
   size(): number {
-    try {
-      return this.fs.size(this.descriptor)
-    } catch (cause) {
-      throw ioFailure('measure', this.path, cause)
-    }
+    return attemptIo('measure', this.path, () => this.fs.size(this.descriptor))
   }
 
   read(bytes: Uint8Array, start: number, length: number, position: number): number {
@@ -64,10 +60,6 @@ export class DiskBytes implements Bytes {
   }
 
   truncate(size: number): void {
-    try {
-      this.fs.truncate(this.descriptor, size)
-    } catch (cause) {
-      throw ioFailure('truncate', this.path, cause)
-    }
+    attemptIo('truncate', this.path, () => this.fs.truncate(this.descriptor, size))
   }
 }

@@ -1,4 +1,4 @@
-import { assert, ignoringFailure, ioFailure } from '@firkin/base'
+import { assert, attemptIo, ignoringFailure, ioFailure } from '@firkin/base'
 import { DiskBytes } from './disk-bytes.js'
 import type { FileSystem, OpenMode, Status } from './file-system.js'
 import {
@@ -52,7 +52,7 @@ export class File {
     mode: OpenMode,
     { route = path, permissions, directory, storage }: FileOptions = {},
   ) {
-    const descriptor = this.call(mode === 'create' ? 'create' : 'open', () =>
+    const descriptor = attemptIo(mode === 'create' ? 'create' : 'open', path, () =>
       fs.open(route, mode, permissions),
     )
     this.disk = new DiskBytes(fs, path, descriptor)
@@ -62,7 +62,7 @@ export class File {
         path,
         read: (...call) => this.source.read(...call),
         size: () => this.size(),
-        links: () => this.call('measure', () => fs.links(this.disk.descriptor)),
+        links: () => attemptIo('measure', path, () => fs.links(this.disk.descriptor)),
       }
       this.monitor = new FileMonitor(fs, unmonitored, mode, directory)
       layers = storage && layersOf(this.disk, mode, storage)
@@ -88,7 +88,7 @@ export class File {
   }
 
   status(): Status {
-    return this.call('measure', () => this.fs.status(this.disk.descriptor))
+    return attemptIo('measure', this.path, () => this.fs.status(this.disk.descriptor))
   }
 
   size(): number {
@@ -105,7 +105,7 @@ export class File {
   /** Reads with one system call, which may be short, and checks and decrypts nothing. Good only as a hint that the file has changed. */
   peek(bytes: Uint8Array, position: number): void {
     const at = this.encrypted ? position + ENVELOPE_BYTES : position
-    this.call('read', () => this.fs.read(this.disk.descriptor, bytes, 0, bytes.length, at))
+    attemptIo('read', this.path, () => this.fs.read(this.disk.descriptor, bytes, 0, bytes.length, at))
   }
 
   readAsync(bytes: Uint8Array, start: number, length: number, position: number): Promise<number> {
@@ -151,7 +151,7 @@ export class File {
   }
 
   sync(): void {
-    this.call('sync', () => this.fs.sync(this.disk.descriptor))
+    attemptIo('sync', this.path, () => this.fs.sync(this.disk.descriptor))
     this.monitor.atSync()
   }
 
@@ -214,14 +214,6 @@ export class File {
     const { descriptor } = this.disk
     this.disk.descriptor = CLOSED
     return descriptor
-  }
-
-  private call<T>(action: string, run: () => T): T {
-    try {
-      return run()
-    } catch (cause) {
-      throw ioFailure(action, this.path, cause)
-    }
   }
 
   private async callAsync<T>(action: string, run: () => Promise<T>): Promise<T> {

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path'
-import { assert, delay, errnoOf, ignoringFailure, ioFailure } from '@firkin/base'
+import { assert, attemptIo, delay, errnoOf, ignoringFailure, ioFailure } from '@firkin/base'
 import { type DirectoryAddress, DirectoryHandle } from './directory-handle.js'
 import { partitionIdOf, partitionName } from './file-names.js'
 import { type FileSystem, fingerprintOf, type OpenMode, pathWithin, statusIfAny } from './file-system.js'
@@ -136,7 +136,7 @@ export class Folder {
       this.oldestPartition = oldestPartitionIn(this.list())
       oldest = oldestStatus()
     }
-    const directory = this.attempt('find', this.path, () => this.fs.status(this.route))
+    const directory = attemptIo('find', this.path, () => this.fs.status(this.route))
     return oldest ? permissionsLike(oldest, directory) : permissionsOfNewStore(directory, this.original)
   }
 
@@ -217,7 +217,7 @@ export class Folder {
     const { fs, permissions } = this
     const [path, route] = [this.pathOf(name), this.routeOf(name)]
     this.confirm()
-    this.attempt('create', path, () => fs.makeDirectory(route, permissions))
+    attemptIo('create', path, () => fs.makeDirectory(route, permissions))
     return new Folder(fs, path, undefined, new DirectoryHandle(fs, path, route), permissions)
   }
 
@@ -365,14 +365,6 @@ export class Folder {
         if (!busy || attempt === WINDOWS_RETRIES) throw ioFailure(action, this.pathOf(name), cause)
         await delay(2 ** attempt)
       }
-    }
-  }
-
-  private attempt<T>(action: string, path: string, call: () => T): T {
-    try {
-      return call()
-    } catch (cause) {
-      throw ioFailure(action, path, cause)
     }
   }
 }

@@ -1,20 +1,7 @@
 import { damaged } from '@firkin/base'
 import { ShapeTable, type StoredShapes } from '@firkin/documents'
 import { type File, type Folder, PARTITION_HEADER_BYTES, partitionName } from '@firkin/files'
-import {
-  Draft,
-  NEVER,
-  type OutputSettings,
-  type PartitionSummary,
-  PartitionWriter,
-  readPartitionHeader,
-  RecordCursor,
-  RecordType,
-  type RecordView,
-  type Run,
-  Step,
-  VersionOrder,
-} from '@firkin/record'
+import { Draft, NEVER, type OrderInput, type OutputSettings, type PartitionSummary, PartitionWriter, readPartitionHeader, RecordCursor, RecordType, type RecordView, Step, VersionOrder } from '@firkin/record'
 import { countOffsets, hasOffset, type OffsetSet, rankOf } from './offset-set.js'
 
 export interface MergeInput {
@@ -90,7 +77,7 @@ export async function mergePartitions(
 
 const RECORD_MISSING = 'a live record is missing before here'
 
-interface InputRun extends Run, Relocations {
+interface OpenInput extends OrderInput, Relocations {
   file: File
   size: number
   copied: number
@@ -114,13 +101,13 @@ class Merge {
 
   async run(pace: Pace): Promise<MergeOutcome | undefined> {
     const { writer } = this
-    const runs = this.plan.inputs.map((input) => this.open(input))
-    const order = new VersionOrder(runs)
+    const inputs = this.plan.inputs.map((input) => this.open(input))
+    const order = new VersionOrder(inputs)
     for (let bytes = this.copySome(order); bytes > 0; bytes = this.copySome(order)) {
       await writer.syncFull()
       if (!(await pace(bytes))) return undefined
     }
-    for (const { file, size, copies, copied } of runs) {
+    for (const { file, size, copies, copied } of inputs) {
       if (2 * copied < copies.length) throw damaged(file.path, size, RECORD_MISSING)
     }
     await writer.finish()
@@ -130,7 +117,7 @@ class Merge {
         markers: this.markers.get(output.id),
         live: this.liveIn(output.id),
       })),
-      relocations: runs.map(({ live, copies }) => ({ live, copies })),
+      relocations: inputs.map(({ live, copies }) => ({ live, copies })),
       lastDropped: this.lastDropped,
     }
   }
@@ -144,7 +131,7 @@ class Merge {
     return (this.live[outputId - this.plan.firstOutputId] ??= { entries: 0, bytes: 0 })
   }
 
-  private open({ id, size, firstVersion, live }: MergeInput): InputRun {
+  private open({ id, size, firstVersion, live }: MergeInput): OpenInput {
     const { storeId, salt } = this.plan.output
     const file = this.folder.open(partitionName(id), 'read')
     this.files.push(file)
@@ -162,30 +149,30 @@ class Merge {
   }
 
   /** Copies one step's live records. Returns how many bytes of input that read: 0 at the end. */
-  private copySome(order: VersionOrder<InputRun>): number {
+  private copySome(order: VersionOrder<OpenInput>): number {
     let bytes = 0
     do {
       const step = order.step()
       if (step === Step.End) break
-      const { run } = order
-      if (step === Step.Fault) throw run.cursor.damage()
+      const { input } = order
+      if (step === Step.Fault) throw input.cursor.damage()
       if (step === Step.Hungry) {
-        run.cursor.fill()
+        input.cursor.fill()
       } else {
-        this.copyIfNeeded(run, run.cursor.record)
-        bytes += run.cursor.record.size
+        this.copyIfNeeded(input, input.cursor.record)
+        bytes += input.cursor.record.size
       }
     } while (bytes < this.plan.stepBytes && !this.writer.needsSync)
     return bytes
   }
 
-  private copyIfNeeded(run: InputRun, record: RecordView): void {
+  private copyIfNeeded(input: OpenInput, record: RecordView): void {
     const { writer, plan } = this
-    const { offset } = run.cursor
-    if (hasOffset(run.live, offset)) {
-      if (rankOf(run.live, offset) !== run.copied) throw damaged(run.file.path, offset, RECORD_MISSING)
-      run.copies[2 * run.copied + 1] = writer.copy(record)
-      run.copies[2 * run.copied++] = writer.current.id
+    const { offset } = input.cursor
+    if (hasOffset(input.live, offset)) {
+      if (rankOf(input.live, offset) !== input.copied) throw damaged(input.file.path, offset, RECORD_MISSING)
+      input.copies[2 * input.copied + 1] = writer.copy(record)
+      input.copies[2 * input.copied++] = writer.current.id
       const live = this.liveIn(writer.current.id)
       live.entries++
       live.bytes += record.size

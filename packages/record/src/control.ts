@@ -53,15 +53,18 @@ export function readSyncMark({ block, valueStart }: RecordView): Position {
   }
 }
 
+export function draftControl(type: RecordType, value: Uint8Array | string): Draft {
+  const draft = new Draft()
+  draft.type = type
+  draft.setValue(value, typeof value === 'string' ? ValueType.Json : ValueType.Bytes)
+  return draft
+}
+
 export function draftEpoch(epoch: Epoch): Draft {
   const value = Block.allocate(EPOCH_ID_BYTES + 8)
   value.bytes.write(epoch.id, 'hex')
   value.setUint64(EPOCH_ID_BYTES, epoch.after)
-  const draft = new Draft()
-  draft.type = RecordType.Epoch
-  draft.version = epoch.base
-  draft.setValue(value.bytes, ValueType.Bytes)
-  return draft
+  return Object.assign(draftControl(RecordType.Epoch, value.bytes), { version: epoch.base })
 }
 
 export function readEpoch({ block, valueStart, version }: RecordView): Epoch {
@@ -73,10 +76,7 @@ export function readEpoch({ block, valueStart, version }: RecordView): Epoch {
 }
 
 export function draftState(json: string): Draft {
-  const draft = new Draft()
-  draft.type = RecordType.State
-  draft.setValue(json, ValueType.Json)
-  return draft
+  return draftControl(RecordType.State, json)
 }
 
 export function readState({ block, valueStart, valueSize }: RecordView): string {
@@ -84,10 +84,7 @@ export function readState({ block, valueStart, valueSize }: RecordView): string 
 }
 
 export function draftShape({ definition }: Shape): Draft {
-  const draft = new Draft()
-  draft.type = RecordType.Shape
-  draft.setValue(definition, ValueType.Json)
-  return draft
+  return draftControl(RecordType.Shape, definition)
 }
 
 /** Adds what a shape record defines to a table. */

@@ -8,7 +8,7 @@ import { type Receipt, Wholeness } from './receipt.js'
 import { RecordCursor, type RecordSource, Step } from './record-cursor.js'
 import { type Fault, RecordView } from './record-view.js'
 
-export interface DigestRequest {
+interface DigestRequest {
   /** The partition so far. The digest starts at its `size`. */
   from: PartitionSummary
   end: number
@@ -81,7 +81,7 @@ function noteShape(record: RecordView, shapes: StoredShapes): void {
 }
 
 /** Copies of some records' headers and keys, which is all that the index needs of them. */
-export class RecordHeads {
+class RecordHeads {
   /** Where in its partition each record is. */
   readonly offsets: number[] = []
   private block = Block.allocate(1024)
@@ -89,11 +89,7 @@ export class RecordHeads {
 
   add(record: RecordView, offset: number): void {
     const length = record.valueStart - record.start
-    if (this.end + length > this.block.bytes.length) {
-      const larger = Block.allocate(4 * (this.end + length))
-      this.block.copyTo(larger, 0, 0, this.end)
-      this.block = larger
-    }
+    if (this.end + length > this.block.bytes.length) this.block = this.block.grown(this.end, length)
     record.block.copyTo(this.block, this.end, record.start, length)
     this.end += length
     this.offsets.push(offset)

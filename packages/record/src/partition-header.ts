@@ -1,12 +1,6 @@
 import { randomBytes } from 'node:crypto'
-import { Block, crc32Of, unsupportedFormat } from '@firkin/base'
-import {
-  FORMAT_VERSION,
-  HeaderAt,
-  isKnownFormat,
-  PARTITION_HEADER_BYTES,
-  PARTITION_MAGIC,
-} from '@firkin/files'
+import { Block, unsupportedFormat } from '@firkin/base'
+import { encodeHeader, type File, HeaderAt, isKnownFormat, isSoundHeader, PARTITION_HEADER_BYTES } from '@firkin/files'
 
 const STORE_ID_BYTES = 12
 
@@ -42,11 +36,8 @@ export function newIdentity(): StoreIdentity {
 }
 
 export function encodePartitionHeader(header: PartitionHeader): Buffer {
-  const block = new Block(Buffer.alloc(PARTITION_HEADER_BYTES))
-  const { bytes } = block
-  bytes.set(PARTITION_MAGIC)
-  bytes.writeUInt16LE(FORMAT_VERSION, HeaderAt.Format)
-  bytes.writeUInt16LE(header.kind, HeaderAt.Kind)
+  return encodeHeader(header.kind, (bytes) => {
+ const block = new Block(bytes)
   bytes.writeUInt32LE(header.id, HeaderAt.Id)
   bytes.write(header.storeId, HeaderAt.StoreId, STORE_ID_BYTES, 'hex')
   bytes.writeInt32LE(header.salt, HeaderAt.Salt)
@@ -55,18 +46,13 @@ export function encodePartitionHeader(header: PartitionHeader): Buffer {
   bytes.writeUInt32LE(header.predecessor.id, HeaderAt.PredecessorId)
   bytes.writeUInt32LE(header.predecessor.size, HeaderAt.PredecessorSize)
   block.setUint64(HeaderAt.PredecessorVersion, header.predecessor.version)
-  bytes.writeInt32LE(crc32Of(block, 0, HeaderAt.Crc, 0), HeaderAt.Crc)
-  return bytes
+})
 }
 
 /** Returns `undefined` for a header that is torn, damaged or not Firkin's. Throws for a newer format. */
 export function decodePartitionHeader(bytes: Buffer, path: string): PartitionHeader | undefined {
-  if (bytes.length < PARTITION_HEADER_BYTES || !PARTITION_MAGIC.equals(bytes.subarray(0, HeaderAt.Format))) {
-    return undefined
-  }
+  if (!isSoundHeader(bytes)) return undefined
   const block = new Block(bytes)
-  if (crc32Of(block, 0, HeaderAt.Crc, 0) !== bytes.readInt32LE(HeaderAt.Crc)) return undefined
-
   const format = bytes.readUInt16LE(HeaderAt.Format)
   const kind = bytes.readUInt16LE(HeaderAt.Kind)
   if (!isKnownFormat(format)) throw unsupportedFormat(path, `format ${format}`)
@@ -86,9 +72,6 @@ export function decodePartitionHeader(bytes: Buffer, path: string): PartitionHea
   }
 }
 
-export function readPartitionHeader(file: {
-  path: string
-  readBytes(position: number, length: number): Buffer
-}): PartitionHeader | undefined {
+export function readPartitionHeader(file: File): PartitionHeader | undefined {
   return decodePartitionHeader(file.readBytes(0, PARTITION_HEADER_BYTES), file.path)
 }

@@ -1,7 +1,8 @@
 /** The record by which the next owner of a shared store knows what the last one has done for a guest. */
 import { Block } from '@firkin/base'
-import { Draft } from './draft.js'
-import { RecordType, ValueType } from './layout.js'
+import { draftControl } from './control.js'
+import type { Draft } from './draft.js'
+import { RecordType } from './layout.js'
 import type { RecordView } from './record-view.js'
 
 export interface Receipt {
@@ -31,11 +32,9 @@ export function draftReceipt({ guest, number, version, count, time, results }: R
   value.setUint64(At.Number, number)
   value.view.setUint32(At.Count, count, true)
   value.bytes.set(results, At.Results)
-  const draft = new Draft()
-  draft.type = RecordType.Receipt
+  const draft = draftControl(RecordType.Receipt, value.bytes)
   draft.version = version
   draft.timestamp = time
-  draft.setValue(value.bytes, ValueType.Bytes)
   return draft
 }
 

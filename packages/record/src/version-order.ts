@@ -1,52 +1,52 @@
 import { RecordType } from './layout.js'
 import { type RecordCursor, Step } from './record-cursor.js'
 
-/** One partition's records, in version order. Not a run of the index. */
-export interface Run {
+/** One partition's records, in version order. */
+export interface OrderInput {
   cursor: RecordCursor
-  /** No record in the run has a lower version. */
+  /** No record in the input has a lower version. */
   firstVersion: number
 }
 
 /**
- * Interleaves runs of records, each in version order, into one. Yields puts, tombstones and epochs. A run is
- * not read before its turn, so the memory needed grows with how many runs overlap, not with their number.
+ * Interleaves the records of several partitions in version order. Yields puts, tombstones and epochs. An input is
+ * not read before its turn, so the memory needed grows with how many inputs overlap, not with their number.
  */
-export class VersionOrder<R extends Run> {
-  /** The run that the last step was about: its cursor has the record or the fault, or needs a `fill`. */
-  run!: R
+export class VersionOrder<I extends OrderInput> {
+  /** The input that the last step was about: its cursor has the record or the fault, or needs a `fill`. */
+  input!: I
 
   private advancing = false
-  /** The runs that have not been read yet, the highest `firstVersion` first. */
-  private readonly unopened: R[]
-  /** Runs whose cursor stands at a record that has yet to be yielded. */
-  private readonly paused: R[] = []
-  /** Up to this version, no other run has anything to yield. */
+  /** The inputs that have not been read yet, the highest `firstVersion` first. */
+  private readonly unopened: I[]
+  /** Inputs whose cursor stands at a record that has yet to be yielded. */
+  private readonly paused: I[] = []
+  /** Up to this version, no other input has anything to yield. */
   private clearThrough = -1
 
-  constructor(runs: R[]) {
-    this.unopened = runs.toSorted((a, b) => b.firstVersion - a.firstVersion)
+  constructor(inputs: I[]) {
+    this.unopened = inputs.toSorted((a, b) => b.firstVersion - a.firstVersion)
   }
 
   step(): Step {
     for (;;) {
       while (this.advancing) {
-        const step = this.run.cursor.step()
+        const step = this.input.cursor.step()
         if (step === Step.Hungry || step === Step.Fault) return step
         if (step === Step.Record) {
-          const { record } = this.run.cursor
+          const { record } = this.input.cursor
           if (!record.isData && record.type !== RecordType.Epoch) continue
           if (record.version <= this.clearThrough) return step
-          this.paused.push(this.run)
+          this.paused.push(this.input)
         }
         this.advancing = false
       }
-      const step = this.switchRuns()
+      const step = this.switchInputs()
       if (step !== undefined) return step
     }
   }
 
-  private switchRuns(): Step | undefined {
+  private switchInputs(): Step | undefined {
     const { paused, unopened } = this
     let least = Infinity
     let runnerUp = Infinity
@@ -61,11 +61,11 @@ export class VersionOrder<R extends Run> {
 
     this.advancing = true
     if (nextUnopened < least || leastIndex < 0) {
-      this.run = unopened.pop()!
+      this.input = unopened.pop()!
       this.clearThrough = -1
       return undefined
     }
-    this.run = paused[leastIndex]
+    this.input = paused[leastIndex]
     paused[leastIndex] = paused[paused.length - 1]
     paused.pop()
     this.clearThrough = Math.min(runnerUp, nextUnopened)

@@ -3,7 +3,7 @@
  * is due, and not every key. An item is 64 bits: the time, above 20 bits of sector.
  */
 import { endianness } from 'node:os'
-import { Block } from '@firkin/base'
+import { Block, countBefore } from '@firkin/base'
 import { PAYLOAD_BYTES, type Sectors, type SectorWriter } from './sectors.js'
 
 const ITEM_BYTES = 8
@@ -76,13 +76,7 @@ export class DeadlineReader {
 
   /** How many items are before a time. */
   rankOf(time: number): number {
-    let low = 0
-    for (let high = this.count; low < high;) {
-      const middle = (low + high) >>> 1
-      if (this.read(middle).time < time) low = middle + 1
-      else high = middle
-    }
-    return low
+    return countBefore(this.count, (rank) => this.read(rank).time < time)
   }
 }
 

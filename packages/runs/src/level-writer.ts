@@ -79,11 +79,7 @@ export class LevelWriter {
   /** Copies a key behind the staged items, with room for its fields. Returns where it ends. */
   private stageKey({ keyBlock, keyStart, keySize }: KeySpan): number {
     const start = this.starts[this.count]
-    if (start + keySize + MAX_FIELD_BYTES > this.staged.bytes.length) {
-      const larger = Block.allocate(2 * (start + keySize + MAX_FIELD_BYTES))
-      this.staged.copyTo(larger, 0, 0, start)
-      this.staged = larger
-    }
+    if (start + keySize + MAX_FIELD_BYTES > this.staged.bytes.length) this.staged = this.staged.grown(start, keySize + MAX_FIELD_BYTES)
     keyBlock.copyTo(this.staged, start, keyStart, keySize)
     return start + keySize
   }

@@ -23,7 +23,7 @@ interface LostRecord {
 }
 
 /** A damaged stretch of a partition, and those of its records that are known, by offset. */
-interface Stretch {
+interface DamagedStretch {
   partition: Surveyed
   damage: Damage
   records: Map<number, LostRecord>
@@ -33,7 +33,7 @@ interface Stretch {
 export class Losses {
   /** How many documents are lost only because their shape, the list of their field names, is lost. */
   shapeless = 0
-  private readonly stretches: Stretch[]
+  private readonly stretches: DamagedStretch[]
   /** The keys whose newest readable record is not their newest, by the readable record's version. */
   private readonly stale = new Map<number, Buffer>()
   /** Whether the old index has turned out to belong to another copy of the store, which has had other writes. */
@@ -52,7 +52,7 @@ export class Losses {
   }
 
   get isEmpty(): boolean {
-    const isHarmless = (stretch: Stretch): boolean =>
+    const isHarmless = (stretch: DamagedStretch): boolean =>
       isExplained(stretch) && [...stretch.records.values()].every(({ key }) => key.length === 0)
     return this.stale.size === 0 && this.stretches.every(isHarmless)
   }
@@ -162,7 +162,7 @@ export class Losses {
     return saved.version < readable.version || !this.stretchAt(saved)
   }
 
-  private stretchAt({ partition: id, offset }: Location): Stretch | undefined {
+  private stretchAt({ partition: id, offset }: Location): DamagedStretch | undefined {
     return this.stretches.find(
       ({ partition, damage }) =>
         partition.source.id === id &&
@@ -184,12 +184,12 @@ function showKey(key: Buffer): string | Buffer {
   return isUtf8(key) ? key.toString() : Buffer.from(key)
 }
 
-function writesIn({ records }: Stretch): LostRecord[] {
+function writesIn({ records }: DamagedStretch): LostRecord[] {
   return [...records.values()].filter(({ key, isSecondary }) => key.length > 0 && !isSecondary)
 }
 
 /** Whether the known records fill the stretch. */
-function isExplained({ records, damage }: Stretch): boolean {
+function isExplained({ records, damage }: DamagedStretch): boolean {
   return records.size > 0 && sum(records.values(), ({ size }) => size) === damage.size
 }
 

@@ -1,5 +1,6 @@
 import { type Folder, partitionIdOf, partitionName } from '@firkin/files'
 import { PartitionWriter, RecordType, ValueType } from '@firkin/record'
+import { storedFile, writePieces } from '../backup/index.js'
 import {
   hasMarker,
   listStore,
@@ -25,8 +26,6 @@ import type { RepairReport } from './reports.js'
 import { deleteKeys, findStaleKeys, type WritePartitions } from './stale-keys.js'
 import { Survey } from './survey.js'
 import { checkIndex, keyOptionOf } from './verify.js'
-
-const COPY_BYTES = 1024 * 1024
 
 /**
  * Makes a damaged store usable again. It keeps every record that is readable, moves the damaged files into a
@@ -213,19 +212,6 @@ function stateAfter(
 }
 
 async function copyFiles(from: Folder, to: Folder, names: string[]): Promise<void> {
-  const buffer = Buffer.allocUnsafe(COPY_BYTES)
-  for (const name of names) {
-    const source = from.openAsStored(name)
-    try {
-      await to.fill(name, async (copy) => {
-        for (let at = 0, count = -1; count !== 0; at += count) {
-          count = await source.readAsync(buffer, 0, COPY_BYTES, at)
-          await copy.writeAsync(buffer, 0, count, at)
-        }
-      })
-    } finally {
-      source.close()
-    }
-  }
+  for (const name of names) await writePieces(to, name, storedFile(from, name).contents)
   await to.sync()
 }

@@ -15,15 +15,7 @@ import {
 } from '@firkin/base'
 import { anEncryptionKey, EncryptionKey, Folder, partitionIdOf, withOwnKey } from '@firkin/files'
 import type { RestoreOptions } from '../api/index.js'
-import {
-  fillAnew,
-  leftoversIn,
-  Meter,
-  readArchive,
-  type StoredFile,
-  storedFile,
-  unusableSource,
-} from '../backup/index.js'
+import { fillAnew, leftoversIn, Meter, readArchive, type StoredFile, storedFile, unusableSource, writePieces } from '../backup/index.js'
 import {
   BACKUP_MARKER,
   decodeManifest,
@@ -174,13 +166,7 @@ async function receive(files: Files, folder: Folder, keyed: Folder, label: strin
     if (UNFINISHED.includes(name)) throw unusableSource(label, 'is a copy that was never finished')
     if (dir !== (home ??= dir) || taken.has(name)) throw unusableSource(label, 'holds more than one store')
     taken.add(name)
-    await folder.fill(name, async (file) => {
-      let at = 0
-      for await (const chunk of contents) {
-        await file.writeAsync(chunk, 0, chunk.length, at)
-        at += chunk.length
-      }
-    })
+    await writePieces(folder, name, contents)
     requireKey(keyed, name, label)
   }
 }

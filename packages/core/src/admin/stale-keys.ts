@@ -1,20 +1,12 @@
 /** A stale key has lost its newest record, so that an older value would show. `repair` deletes such keys. */
 import { Block, hasCode } from '@firkin/base'
-import {
-  Draft,
-  draftEpoch,
-  NEVER,
-  type PartitionSummary,
-  type PartitionWriter,
-  RecordType,
-} from '@firkin/record'
+import { Draft, NEVER, type PartitionSummary, type PartitionWriter, RecordType } from '@firkin/record'
+import { EpochWriter } from '../backup/index.js'
 import { type Manifest, type StoredIndex, withRuns } from '../checkpoint/index.js'
 import { Layers } from '../directory/index.js'
 import { Contents, type Context } from '../engines/index.js'
 import { SecondaryWrites, type StoredCatalog } from '../indexes/index.js'
-import { farPast } from '../log/index.js'
 import type { Job } from '../runtime/index.js'
-import { randomId } from '../time/index.js'
 import type { Losses } from './losses.js'
 import { catalogAfterRepair } from './reindex.js'
 import type { Survey } from './survey.js'
@@ -85,20 +77,16 @@ export async function deleteKeys(
   catalog: StoredCatalog | undefined,
 ): Promise<Manifest> {
   if (keys.length === 0 && !catalog) return readable
-  const timestamp = context.clock.now()
-  const base = farPast(readable.version, context.environment.randomBytes(2))
-  const epoch = { id: randomId(), after: readable.version, base }
-  const tombstone = Object.assign(new Draft(), { version: base, timestamp })
+  let deletions!: EpochWriter
   const tombstones = await write((writer) => {
-    writer.encode(Object.assign(draftEpoch(epoch), { timestamp }))
+    deletions = new EpochWriter(writer, readable.version, context.environment.randomBytes(2), context.clock.now())
+    const tombstone = new Draft()
     for (const key of keys) {
       tombstone.describe(RecordType.Tombstone, { block: Block.of(key), size: key.length }, NEVER)
-      tombstone.version++
-      writer.encode(tombstone)
+      deletions.write([tombstone])
     }
-    for (const draft of catalog ? new SecondaryWrites().putCatalog(catalog).toDrafts() : [])
-      writer.encode(Object.assign(draft, { version: ++tombstone.version, timestamp }))
+    if (catalog) deletions.write(new SecondaryWrites().putCatalog(catalog).toDrafts())
   })
   const partitions = [...readable.partitions, ...tombstones]
-  return { ...readable, partitions, epochs: [...readable.epochs, epoch], version: tombstone.version }
+  return { ...readable, partitions, epochs: [...readable.epochs, deletions.epoch], version: deletions.version }
 }

@@ -3,18 +3,10 @@ import { pipeline, Readable } from 'node:stream'
 import { pipeline as pipe } from 'node:stream/promises'
 import { createGunzip } from 'node:zlib'
 import { FirkinError, ioFailure, messageOf, onAbort } from '@firkin/base'
+import type { Items, StoredFile } from './stored-files.js'
 
 /** Tells gzip from tar: a tar archive starts with a file's name, and no name starts with this byte. */
 const FIRST_GZIP_BYTE = 0x1f
-
-export type Items<T> = AsyncIterable<T> | Iterable<T>
-
-/** A file as a disk has it. Its contents can be read once, before the next file, and each chunk is the reader's to keep. */
-export interface StoredFile {
-  name: string
-  size: number
-  contents: Items<Uint8Array>
-}
 
 /** Ends the stream, or destroys it. Either way, it settles only once `files` is no longer being read. */
 export async function writeArchive(

@@ -27,8 +27,7 @@ import {
   ValueType,
 } from '@firkin/record'
 import type { Partition, StoredPartition } from '../partitions/index.js'
-import type { StoredFile } from './archive.js'
-import { piecesOf } from './stored-files.js'
+import { piecesOf, type StoredFile } from './stored-files.js'
 import type { Meter } from './meter.js'
 
 /** A partition of the store, and what it held when the backup was called for. */
@@ -52,7 +51,7 @@ export class Copier {
    * With `id`, the copy is a merged partition of that id.
    */
   async copy({ partition, stored }: Original, copy: File, id?: number): Promise<StoredPartition> {
-    const found = headerOf(partition)
+    const found = requireHeader(partition)
     const header = id ? asMerged(found, id) : partition.file.readBytes(0, PARTITION_HEADER_BYTES)
     const entry = { ...stored, id: id ?? stored.id, compressedSize: undefined }
     if (partition.file.framed?.size() === stored.size)
@@ -66,7 +65,7 @@ export class Copier {
     { partition, stored }: Original,
     key: EncryptionKey | undefined,
   ): { file: StoredFile; entry: StoredPartition } {
-    headerOf(partition)
+    requireHeader(partition)
     const { framed } = partition.file
     const compressedSize = framed?.size() === stored.size ? framed.compressedSize : undefined
     const contents = compressedSize
@@ -90,7 +89,7 @@ export class Copier {
     const { salt, shapes } = this.parts
     const summary = emptySummary(id, stored.capacity)
     const [definitions, record] = [new Definitions(), new RecordView()]
-    await copy.writeAsync(asMerged(headerOf(partition), id), 0, summary.size, 0)
+    await copy.writeAsync(asMerged(requireHeader(partition), id), 0, summary.size, 0)
     for await (const { span } of this.check(partition, from, stored.size)) {
       const [block, position] = [Block.of(span), summary.size]
       const pieces: Uint8Array[] = []
@@ -177,7 +176,7 @@ export class Copier {
   }
 }
 
-export function headerOf(partition: Partition): PartitionHeader {
+export function requireHeader(partition: Partition): PartitionHeader {
   const header = readPartitionHeader(partition.file)
   if (header?.id !== partition.id) throw damaged(partition.path, 0, 'bad header')
   return header

@@ -11,7 +11,7 @@ import {
 } from '@firkin/record'
 import { findManifest, headerOf, type Manifest, noStore } from '../checkpoint/index.js'
 import type { StoredPartition, Stretch } from '../partitions/index.js'
-import { hasPassed, type Lineage, pointAt } from '../time/index.js'
+import { hasPassed, pointAt, Timeline } from '../time/index.js'
 
 /** A partition of the backup, and which of the store's records it has. */
 export interface Piece {
@@ -28,7 +28,9 @@ export async function readEarlier(target: Folder, current: Manifest): Promise<Ma
   if (earlier.storeId !== current.storeId) throw refuse('holds another store')
   // The first write to a backup or a replica clears `copy` in its next manifest.
   if (!earlier.copy || (await hasWritesInLog(target, earlier))) throw refuse('has had writes of its own')
-  if (!hasPassed(lineageOf(current), pointAt(lineageOf(earlier), lastWriteOf(earlier))))
+  // An epoch without a write may never have been logged, and nothing is lost with it.
+  const timeline = timelineOf(earlier)
+  if (!hasPassed(timelineOf(current), pointAt(timeline, timeline.lastWriteBy(earlier.version))))
     throw refuse('has writes that this store lacks, perhaps since a crash, a restore or a repair')
   return earlier
 }
@@ -84,16 +86,8 @@ function manifestIn(target: Folder): Manifest | undefined {
   }
 }
 
-function lineageOf({ version, epochs, state }: Manifest): Lineage {
-  return { version, epochs, origin: state.origin }
-}
-
-/**
- * The version of the newest put or deletion. An epoch without a write may never have been logged, and nothing is lost
- * with it.
- */
-function lastWriteOf({ version, epochs }: Manifest): number {
-  return epochs.reduceRight((last, { base, after }) => (base === last ? after : last), version)
+function timelineOf({ version, epochs, state }: Manifest): Timeline {
+  return Object.assign(new Timeline(), { version, epochs, origin: state.origin })
 }
 
 /** Whether the backup's log has writes that its manifest lacks, as after a writer that did not close it. */

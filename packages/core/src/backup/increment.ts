@@ -6,7 +6,7 @@ import { copyingName, type Folder, PARTITION_HEADER_BYTES, partitionIdOf, partit
 import { PartitionKind } from '@firkin/record'
 import {
   beginLog,
-  headerOf as headerIn,
+  headerOf,
   indexIdOf,
   isOurs,
   type Manifest,
@@ -15,7 +15,7 @@ import {
 } from '../checkpoint/index.js'
 import type { StoredPartition } from '../partitions/index.js'
 import { type Clock, sum } from '../runtime/index.js'
-import { type Copier, headerOf, type Original } from './copier.js'
+import { type Copier, type Original, requireHeader } from './copier.js'
 import { checkOf, type Piece, pieceOf, readEarlier } from './earlier.js'
 import type { Meter } from './meter.js'
 
@@ -50,7 +50,7 @@ export async function bringUpToDate(parts: Parts, manifest: Manifest, originals:
   await target.sync()
   let nextId = nextNumber(target.list(), partitionIdOf, earlier.nextId)
   // The earlier manifest also needs its index, and whatever log follows it.
-  await removeStrays(target, earlier, (name) => !indexIdOf(name) && !headerIn(target, name)?.predecessor.id)
+  await removeStrays(target, earlier, (name) => !indexIdOf(name) && !headerOf(target, name)?.predecessor.id)
 
   const partitions: StoredPartition[] = []
   for (const plan of plans) {
@@ -101,7 +101,7 @@ async function matching({ partition, stored }: Original, pieces: Piece[]): Promi
   const isLikely =
     end === stored.size
       ? sum(found, (piece) => piece.stored.entries) === stored.entries
-      : headerOf(partition).kind === PartitionKind.Log
+      : requireHeader(partition).kind === PartitionKind.Log
   return isLikely ? found : []
 }
 

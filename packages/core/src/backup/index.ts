@@ -1,7 +1,8 @@
 /** Copies of a store, taken while it is written: directories and archives. */
-export { readArchive, type StoredFile, unusableSource } from './archive.js'
+export { readArchive, unusableSource } from './archive.js'
 export { backup, type Destination } from './backup.js'
+export { EpochWriter } from './epoch-writer.js'
 export { Meter } from './meter.js'
 export type { Past } from './past-copy.js'
-export { storedFile } from './stored-files.js'
+export { storedFile, type StoredFile, writePieces } from './stored-files.js'
 export { fillAnew, leftoversIn } from './target.js'

@@ -1,5 +1,5 @@
 import type { Progress } from '../api/index.js'
-import type { Items } from './archive.js'
+import type { Items } from './stored-files.js'
 
 const REPORT_BYTES = 4 * 1024 * 1024
 

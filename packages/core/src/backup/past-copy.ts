@@ -3,21 +3,14 @@ import { randomBytes } from 'node:crypto'
 import type { ShapeTable } from '@firkin/documents'
 import { compressingName, type Folder, partitionName } from '@firkin/files'
 import { perform, type TaskResults } from '@firkin/merge-worker'
-import {
-  draftEpoch,
-  type Draft,
-  type Epoch,
-  PartitionWriter,
-  RecordType,
-  type RecordView,
-} from '@firkin/record'
+import { PartitionWriter, RecordType, type RecordView } from '@firkin/record'
 import { beginLog, type Manifest, MANIFEST, type SealedStore } from '../checkpoint/index.js'
 import { type Catalog, SecondaryWrites } from '../indexes/index.js'
-import { farPast } from '../log/index.js'
 import type { StoredPartition } from '../partitions/index.js'
 import type { Turns } from '../runtime/index.js'
-import { type Horizon, randomId } from '../time/index.js'
+import type { Horizon } from '../time/index.js'
 import type { ValueCodec } from '../values/index.js'
+import { EpochWriter } from './epoch-writer.js'
 import type { Meter } from './meter.js'
 
 /** About a millisecond of deflating, which is done on this thread. */
@@ -69,7 +62,7 @@ export async function* copyPast(parts: Parts, present: Manifest, past: Past): As
     read += record.size
     return read >= READ_A_STEP || writer.needsSync ? read : undefined
   }
-  let entries: EntryWriter | undefined
+  let entries: EpochWriter | undefined
   try {
     for await (const bytes of past.sift(take)) {
       read = 0
@@ -77,8 +70,16 @@ export async function* copyPast(parts: Parts, present: Manifest, past: Past): As
       if (writer.needsSync) yield* finishSealed()
     }
     if (past.catalog.indexes.length > 0) {
-      entries = new EntryWriter(writer, past, createdAt, meter)
-      for await (const isDue of past.sift(entries.take)) if (isDue) yield* finishSealed()
+      // Secondary indexes keep no history, so their entries are made anew from the state's values.
+      const { catalog, values, version } = past
+      entries = new EpochWriter(writer, version, randomBytes(2), createdAt)
+      entries.write(new SecondaryWrites().putCatalog(catalog.forCopy(version)).toDrafts())
+      const index = (record: RecordView, isInState: boolean): true | undefined => {
+        meter.advance(0)
+        if (isInState) entries!.write(catalog.entriesOf(record, values).toDrafts())
+        return writer.needsSync || undefined
+      }
+      for await (const isDue of past.sift(index)) if (isDue) yield* finishSealed()
     }
     writer.seal()
     yield* finishSealed()
@@ -90,40 +91,6 @@ export async function* copyPast(parts: Parts, present: Manifest, past: Past): As
   if (entries) Object.assign(store, { version: entries.version, epochs: [...store.epochs, entries.epoch] })
   await beginLog({ folder, capacity, createdAt }, store, nextId, true)
   yield* [partitionName(nextId), MANIFEST]
-}
-
-/**
- * Writes the entries of secondary indexes. They keep no history, so they are made anew from the state's values. Their
- * versions lie far ahead, in an epoch of their own, so that none is also a version of the original store.
- */
-class EntryWriter {
-  readonly epoch: Epoch
-  version: number
-
-  constructor(
-    private readonly writer: PartitionWriter,
-    private readonly past: Past,
-    private readonly timestamp: number,
-    private readonly meter: Meter,
-  ) {
-    this.version = farPast(past.version, randomBytes(2))
-    this.epoch = { id: randomId(), after: past.version, base: this.version }
-    writer.encode(Object.assign(draftEpoch(this.epoch), { timestamp }))
-    this.write(new SecondaryWrites().putCatalog(past.catalog.forCopy(past.version)).toDrafts())
-  }
-
-  /** Returns `true` once a partition is full. */
-  readonly take = (record: RecordView, isInState: boolean): true | undefined => {
-    const { catalog, values } = this.past
-    this.meter.advance(0)
-    if (isInState) this.write(catalog.entriesOf(record, values).toDrafts())
-    return this.writer.needsSync || undefined
-  }
-
-  private write(drafts: Draft[]): void {
-    const { writer, timestamp } = this
-    for (const draft of drafts) writer.encode(Object.assign(draft, { version: ++this.version, timestamp }))
-  }
 }
 
 /**

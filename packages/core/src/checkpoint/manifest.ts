@@ -1,4 +1,4 @@
-import { crc32, damaged, isObject, unsupportedFormat } from '@firkin/base'
+import { crc32, damaged, ignoringFailure, isObject, unsupportedFormat } from '@firkin/base'
 import type { StoredShapes } from '@firkin/documents'
 import { type EncryptionKey, type Folder, FORMAT_VERSION, isKnownFormat } from '@firkin/files'
 import type { Epoch, HashSecret, Position, StoreIdentity } from '@firkin/record'
@@ -111,22 +111,16 @@ export function readManifestHead(folder: Folder): string {
   return headOf(folder.read(MANIFEST, 64))
 }
 
-/** Makes the names of the files that the manifest lists durable, and puts it beside the one in force. */
-export async function prepareManifest(folder: Folder, manifest: Manifest): Promise<void> {
+/**
+ * Makes the names of the files that the manifest lists durable, and then puts it in force. After a failure, either it or
+ * the one before may survive.
+ */
+export async function writeManifest(folder: Folder, manifest: Manifest): Promise<void> {
   await folder.sync()
   await folder.remove(NEXT_MANIFEST)
   await folder.write(NEXT_MANIFEST, encodeManifest(manifest, folder.key))
-}
-
-/** Puts the prepared manifest in force. After a failure, either manifest may be the one that survives. */
-export async function commitManifest(folder: Folder): Promise<void> {
   await folder.rename(NEXT_MANIFEST, MANIFEST)
   await folder.sync()
-}
-
-export async function writeManifest(folder: Folder, manifest: Manifest): Promise<void> {
-  await prepareManifest(folder, manifest)
-  await commitManifest(folder)
 }
 
 function checksum(format: number, body: Buffer): string {
@@ -134,9 +128,5 @@ function checksum(format: number, body: Buffer): string {
 }
 
 function parse(json: string): unknown {
-  try {
-    return JSON.parse(json)
-  } catch {
-    return undefined
-  }
+  return ignoringFailure((): unknown => JSON.parse(json))
 }

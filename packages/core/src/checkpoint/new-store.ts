@@ -13,7 +13,7 @@ import { randomId } from '../time/index.js'
 import { type Manifest, newSecret, writeManifest } from './manifest.js'
 
 /** The folder of a new log, and what the header of its first partition needs. */
-export interface LogSite {
+interface LogSite {
   folder: Folder
   capacity: number
   createdAt: number

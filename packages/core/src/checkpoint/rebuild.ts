@@ -2,7 +2,7 @@
 import { channel } from 'node:diagnostics_channel'
 import { damaged } from '@firkin/base'
 import { PARTITION_HEADER_BYTES } from '@firkin/files'
-import { RecordCursor, type Run, Step, VersionOrder } from '@firkin/record'
+import { type OrderInput, RecordCursor, Step, VersionOrder } from '@firkin/record'
 import type { Progress } from '../api/index.js'
 import type { KeyDirectory } from '../directory/index.js'
 import type { Partition, PartitionSet } from '../partitions/index.js'
@@ -15,7 +15,7 @@ const RECORDS_A_STEP = 256
 export const REBUILD_CHANNEL = 'firkin.rebuild'
 const progress = channel(REBUILD_CHANNEL)
 
-interface Source extends Run {
+interface Source extends OrderInput {
   partition: Partition
   /** The version that the partition should end with. 0 once that record has been seen, or if an earlier call checked. */
   lastVersion: number
@@ -41,14 +41,14 @@ export class Rebuild {
     const totalBytes = sum(sources, ({ partition, cursor }) => partition.size - cursor.offset)
     const order = new VersionOrder(sources)
     for (let count = 1, processedBytes = 0, step; (step = order.step()) !== Step.End; count++) {
-      const { partition, cursor } = order.run
+      const { partition, cursor } = order.input
       if (step === Step.Fault) throw cursor.damage()
       if (step === Step.Hungry) {
         cursor.fill()
         progress.publish({ processedBytes, totalBytes } satisfies Progress)
       } else {
         if (cursor.record.isData) this.directory.apply(cursor.record, partition.id, cursor.offset)
-        if (cursor.record.version === order.run.lastVersion) order.run.lastVersion = 0
+        if (cursor.record.version === order.input.lastVersion) order.input.lastVersion = 0
         processedBytes += cursor.record.size
       }
       if (step === Step.Hungry || count % RECORDS_A_STEP === 0) yield

@@ -3,21 +3,16 @@
  * failed write, and reaches followers, snapshots, backups and replicas in its place among the writes.
  */
 import { FirkinError, type FirkinErrorCode, invalidArgument } from '@firkin/base'
-import { type HashSecret, Key, type RecordView } from '@firkin/record'
-import { EntryKind, IndexEntry, KeyBuffer, Space } from '@firkin/runs'
+import type { Key, RecordView } from '@firkin/record'
 import type { IndexInfo } from '../api/index.js'
-import type { SavedCatalog } from '../checkpoint/index.js'
-import type { KeyDirectory, Layers, View } from '../directory/index.js'
-import type { Records } from '../partitions/index.js'
-import { versionGone } from '../time/index.js'
+import { endOfSubStoreNames } from '../keys/index.js'
 import type { ValueCodec } from '../values/index.js'
 import { type Build, type Definition, nameIndex, type StoredDefinition } from './definition.js'
 import { SecondaryIndex, textOf } from './secondary-index.js'
-import { CATALOG_KEY, SecondaryWrites } from './secondary-writes.js'
+import { SecondaryWrites } from './secondary-writes.js'
 
 const MAX_INDEXES = 1024
 const MAX_FAILURES = 16
-const SEPARATOR = '!'.charCodeAt(0)
 const NO_INDEXES: readonly SecondaryIndex[] = []
 
 type Named = Pick<Definition, 'prefix' | 'name'>
@@ -34,8 +29,6 @@ export interface StoredCatalog {
 /** What a caller asks of the catalog. `abandon` deletes an index unless it is whole, and `check` changes nothing. */
 export type IndexChange =
   ({ action: 'create' } & Definition) | ({ action: 'delete' | 'abandon' | 'check' } & Named)
-
-const EMPTY: StoredCatalog = { nextId: 1, indexes: [], dropped: [], failures: [] }
 
 /** The catalog at one version. It never changes: each change gives what to store next. */
 export class Catalog {
@@ -63,7 +56,7 @@ export class Catalog {
   /** The indexes that cover a key: those of the innermost sub-store that it is in, or else the store's own. */
   covering(bytes: Buffer, start: number, size: number): readonly SecondaryIndex[] {
     if (this.indexes.length === 0) return NO_INDEXES
-    const end = endOfPrefix(bytes, start, start + size)
+    const end = endOfSubStoreNames(bytes, start, start + size)
     const candidates = this.byPrefix.get(hashOf(bytes, start, end))
     return candidates?.filter(({ prefix }) => isAt(prefix, bytes, start, end)) ?? NO_INDEXES
   }
@@ -178,80 +171,12 @@ export class Catalog {
   }
 }
 
-interface Parts {
-  directory: KeyDirectory
-  records: Records
-  secret: HashSecret
-}
-
-/** Keeps up with a store's catalog, and reads its record only when that has changed. */
-export class CatalogReader {
-  private known: Catalog
-  private changesSeen = 0
-  private readonly key: Key
-
-  /** `saved` goes with the runs that the directory began from. */
-  constructor(
-    private readonly parts: Parts,
-    saved: SavedCatalog | undefined,
-  ) {
-    this.key = new Key(parts.secret)
-    this.known = this.parse(saved?.version ?? 0, saved?.json)
-  }
-
-  get current(): Catalog {
-    const { catalogChanges, layers } = this.parts.directory
-    if (catalogChanges !== this.changesSeen) this.known = this.read(layers, Infinity)
-    this.changesSeen = catalogChanges
-    return this.known
-  }
-
-  of(view: View): Catalog {
-    const { current } = this
-    view.requireSound()
-    if (view.isPast)
-      throw versionGone('Indexes keep no history, so a snapshot of the past has none. Read its keys.')
-    return current.version <= view.version ? current : this.read(view.layers, view.end)
-  }
-
-  /** A copy of the catalog, for a manifest whose runs have the directory as it is now. */
-  save(): SavedCatalog | undefined {
-    const { version, stored } = this.current
-    const { lastKeyVersion } = this.parts.directory
-    return version === 0 ? undefined : { version, json: JSON.stringify(stored), lastKeyVersion }
-  }
-
-  private read(layers: Layers, end: number): Catalog {
-    const key = this.key.load(CATALOG_KEY)
-    const entry = new IndexEntry()
-    const isThere = layers.find(new KeyBuffer().load(Space.Secondary, key), key.hash, entry, end)
-    if (!isThere || entry.kind !== EntryKind.Put) return this.parse(0, undefined)
-    if (entry.version === this.known.version) return this.known
-    return this.parse(entry.version, this.parts.records.read(entry, key).copyValue().toString())
-  }
-
-  private parse(version: number, json: string | undefined): Catalog {
-    return new Catalog(version, json ? (JSON.parse(json) as StoredCatalog) : EMPTY, this.key)
-  }
-}
-
 function hasSameName(a: Named, b: Named): boolean {
   return a.name === b.name && a.prefix === b.prefix
 }
 
 function hasSameDefinition(a: Definition, b: Definition): boolean {
   return a.unique === b.unique && JSON.stringify(a.fields) === JSON.stringify(b.fields)
-}
-
-/** Where the last `!name!` that a key starts with ends. */
-function endOfPrefix(bytes: Buffer, start: number, end: number): number {
-  while (start < end && bytes[start] === SEPARATOR) {
-    let at = start + 1
-    while (at < end && bytes[at] !== SEPARATOR) at++
-    if (at === end || at === start + 1) break
-    start = at + 1
-  }
-  return start
 }
 
 function hashOf(bytes: Buffer, start: number, end: number): number {

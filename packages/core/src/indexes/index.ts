@@ -1,5 +1,6 @@
 /** Secondary indexes: their definitions, their entries, and which entries a write adds and removes. */
-export { Catalog, CatalogReader, type IndexChange, type StoredCatalog } from './catalog.js'
+export { CatalogReader } from './catalog-reader.js'
+export { Catalog, type IndexChange, type StoredCatalog } from './catalog.js'
 export { anIndexName, type Build, checkDefinition, DEFINITION_FIELDS } from './definition.js'
 export { INDEX_REFUSALS, Indexer } from './indexer.js'
 export { countIn, KEY_ORDER, type KeyCursor, type Order, positionOf } from './order.js'

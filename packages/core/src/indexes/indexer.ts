@@ -6,7 +6,7 @@ import { Advance, type KeyDirectory, type KeyRange, type Present, type View } fr
 import type { Records } from '../partitions/index.js'
 import type { Expiry } from '../time/index.js'
 import type { ValueCodec } from '../values/index.js'
-import type { CatalogReader } from './catalog.js'
+import type { CatalogReader } from './catalog-reader.js'
 import { nameIndex } from './definition.js'
 import { rangeOfIds, type SecondaryIndex, textOf } from './secondary-index.js'
 import { recordBytesOf, SecondaryWrites } from './secondary-writes.js'

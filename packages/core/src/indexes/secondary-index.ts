@@ -15,7 +15,7 @@ import {
   type RangeCursor,
   type View,
 } from '../directory/index.js'
-import { encodeTuple, endOfTuple, hasNullPart, isTuplePart } from '../keys/index.js'
+import { encodeTuple, endOfTuple, hasNullPart, hasSubStoreNameAt, isTuplePart } from '../keys/index.js'
 import { nameIndex, type StoredDefinition } from './definition.js'
 import type { KeyCursor, Order } from './order.js'
 import { ID_BYTES, Match, tupleSearch } from './tuple-search.js'
@@ -72,9 +72,7 @@ export class SecondaryIndex implements Order {
 
   /** Whether a key is one of its own store's, and not of a sub-store within that. */
   covers(key: string): boolean {
-    const start = this.prefix.length
-    const isWithin = key[start] === '!' && key.indexOf('!', start + 1) > start + 1
-    return !isWithin && key.startsWith(this.prefixText)
+    return !hasSubStoreNameAt(key, this.prefix.length) && key.startsWith(this.prefixText)
   }
 
   /**

@@ -32,6 +32,7 @@ const SUB_RULES: Rules<SubStoreOptions> = { keyEncoding: aKeyEncoding, ttl: aLif
 const BOUNDS = new Set(['prefix', 'gt', 'gte', 'lt', 'lte'])
 /** Stands before and after a sub-store's name, in its keys. */
 export const SEPARATOR = '!'
+const SEPARATOR_BYTE = SEPARATOR.charCodeAt(0)
 const NO_PREFIX = new KeyPrefix('')
 
 /** The property that holds a sub-store's keyspace, which `in` and a batch's `sub` read. */
@@ -82,7 +83,7 @@ export class Keyspace implements KeyDecoder {
 
   /** As `key`, but refuses text that would land in a sub-store below this one: the key may come from an untrusted user. */
   keyToPut(key: unknown): StoredKey {
-    if (typeof key === 'string' && key[0] === SEPARATOR && key.indexOf(SEPARATOR, 1) > 1) {
+    if (typeof key === 'string' && hasSubStoreNameAt(key, 0)) {
       throw invalidArgument(
         `A key that begins with "!name!", as ${nameKey(key)} does, belongs to the sub-store of that name. Write it ` +
           `through sub(). To copy a store with its sub-stores, open both with keyEncoding: 'binary'.`,
@@ -135,6 +136,22 @@ export function checkSubStoreName(name: unknown): asserts name is string {
   throw invalidArgument(
     `A sub-store's name must be a string that is not empty and has no "${SEPARATOR}", not ${describe(name)}.`,
   )
+}
+
+/** Whether a key has a sub-store's `!name!` at this place. */
+export function hasSubStoreNameAt(key: string, start: number): boolean {
+  return key[start] === SEPARATOR && key.indexOf(SEPARATOR, start + 1) > start + 1
+}
+
+/** Where the last `!name!` that a key starts with ends. */
+export function endOfSubStoreNames(bytes: Buffer, start: number, end: number): number {
+  while (start < end && bytes[start] === SEPARATOR_BYTE) {
+    let at = start + 1
+    while (at < end && bytes[at] !== SEPARATOR_BYTE) at++
+    if (at === end || at === start + 1) break
+    start = at + 1
+  }
+  return start
 }
 
 function decodeText(bytes: Buffer, start: number, end: number): string | undefined {

@@ -139,7 +139,7 @@ export class FeedCursor {
   private passOf(reader: LogReader, values: ValueCodec): Pass {
     // A merge has deleted the partition. The next pass finds what is left of it, or that something is gone.
     const cutShort = (error: unknown): void => {
-      const { partition } = reader.run
+      const { partition } = reader.input
       if (!partition.retired || this.held?.log.has(partition)) throw error
       pass.isCutShort = true
     }

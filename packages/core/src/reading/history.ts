@@ -8,7 +8,7 @@ import type { Records } from '../partitions/index.js'
 import { type Expiry, type Retention, type Timeline, versionGone } from '../time/index.js'
 import { entryOf, type ValueCodec } from '../values/index.js'
 import type { Lookup } from './lookup.js'
-import { GET_RULES, pastPointOf } from './past.js'
+import { GET_RULES, pastPointOf } from './past-point.js'
 
 interface Parts {
   lookup: Lookup

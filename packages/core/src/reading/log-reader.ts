@@ -1,17 +1,9 @@
 import { PARTITION_HEADER_BYTES } from '@firkin/files'
-import {
-  readEpoch,
-  RecordCursor,
-  RecordType,
-  type RecordView,
-  type Run,
-  Step,
-  VersionOrder,
-} from '@firkin/record'
+import { type OrderInput, readEpoch, RecordCursor, RecordType, type RecordView, Step, VersionOrder } from '@firkin/record'
 import type { Partition } from '../partitions/index.js'
 import { requireNotSkipped } from '../time/index.js'
 
-export interface PartitionRun extends Run {
+export interface PartitionInput extends OrderInput {
   partition: Partition
 }
 
@@ -33,7 +25,7 @@ export class LogReader {
   bookmark: Bookmark | undefined
   /** What `poll` stopped at, if not at a record. */
   step = Step.Hungry
-  private readonly order: VersionOrder<PartitionRun>
+  private readonly order: VersionOrder<PartitionInput>
 
   /** `partitions` must hold every record after version `after`, up to `until`, that has not been merged away. */
   constructor(
@@ -44,7 +36,7 @@ export class LogReader {
     start?: Bookmark,
   ) {
     this.position = after
-    const runs = partitions
+    const inputs = partitions
       .filter(({ firstVersion, lastVersion }) => lastVersion > after && firstVersion <= until)
       .map((partition) => {
         const offset = start?.partition === partition ? start.offset : offsetBefore(partition, after)
@@ -52,18 +44,18 @@ export class LogReader {
         const cursor = new RecordCursor(partition, salt, offset, partition.size)
         return { partition, cursor, firstVersion: partition.firstVersion }
       })
-    this.order = new VersionOrder(runs)
+    this.order = new VersionOrder(inputs)
   }
 
   /** The partition and cursor that the last `poll` was about. */
-  get run(): PartitionRun {
-    return this.order.run
+  get input(): PartitionInput {
+    return this.order.input
   }
 
   /** The next record, if it is in memory. It is valid until the next call. Otherwise, see `step`. */
   poll(): RecordView | undefined {
     while (this.step !== Step.End && (this.step = this.order.step()) === Step.Record) {
-      const { partition, cursor } = this.run
+      const { partition, cursor } = this.input
       const { version, size } = cursor.record
       partition.sparseIndex.note(cursor.offset + size, version)
       if (version > this.until) {
@@ -84,8 +76,8 @@ export class LogReader {
   /** After a `poll` without a record: reads more, and resolves to `false` at the end. Rejects at damage. */
   async refill(): Promise<boolean> {
     if (this.step === Step.End) return false
-    if (this.step === Step.Fault) throw this.run.cursor.damage()
-    await this.run.cursor.fillAsync()
+    if (this.step === Step.Fault) throw this.input.cursor.damage()
+    await this.input.cursor.fillAsync()
     return true
   }
 }

@@ -1,41 +1,13 @@
 /** Finds the whole state that a store had at some version or time, or finds that the history no longer has all of it. */
-import { isDate } from 'node:util/types'
-import { anInteger, type FirkinError, guard, invalidArgument, type Rules } from '@firkin/base'
+import { type FirkinError, invalidArgument } from '@firkin/base'
 import { type HashSecret, Key } from '@firkin/record'
 import { IndexEntry, KeyBuffer, type KeySpan, Pruner } from '@firkin/runs'
-import type { GetOptions } from '../api/index.js'
 import { PastView, type View } from '../directory/index.js'
 import type { Records } from '../partitions/index.js'
 import type { Job } from '../runtime/index.js'
 import { type Expiry, type Horizon, type Retention, type Timeline, versionGone } from '../time/index.js'
+import type { PastPoint } from './past-point.js'
 import { type Boundary, type Visit, visitAll, visitNear } from './writes-near.js'
-
-export const GET_RULES: Rules<GetOptions> = {
-  atVersion: anInteger(0),
-  atTime: {
-    expected: 'a Date or milliseconds since the epoch',
-    accepts: (time) => (typeof time === 'number' || isDate(time)) && !Number.isNaN(Number(time)),
-  },
-}
-
-/**
- * The options of a snapshot or a backup. An `undefined` is refused, so that one meant to be of the past is not
- * silently of the present.
- */
-export const PAST_RULES: Rules<GetOptions> = {
-  atVersion: guard(GET_RULES.atVersion),
-  atTime: guard(GET_RULES.atTime),
-}
-
-export type PastPoint = { version: number; time?: undefined } | { version?: undefined; time: number }
-
-/** The point that checked options name, or `undefined` for the present. */
-export function pastPointOf({ atVersion, atTime }: GetOptions): PastPoint | undefined {
-  if (atVersion !== undefined && atTime !== undefined)
-    throw invalidArgument('Give "atVersion" or "atTime", not both.')
-  if (atVersion !== undefined) return { version: atVersion }
-  return atTime === undefined ? undefined : { time: Number(atTime) }
-}
 
 /**
  * How far clocks may differ, or be corrected. An `atTime` may lie this far ahead, and a clock that went back by no more

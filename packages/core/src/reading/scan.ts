@@ -13,7 +13,7 @@ import type { KeyDecoder } from '../keys/index.js'
 import type { Partition, PartitionSet } from '../partitions/index.js'
 import { type Job, ReleasingIterator, type Turns } from '../runtime/index.js'
 import type { ValueCodec } from '../values/index.js'
-import { LogReader, type PartitionRun } from './log-reader.js'
+import { LogReader, type PartitionInput } from './log-reader.js'
 
 type Item = [AnyKey, unknown]
 
@@ -70,11 +70,11 @@ export class Scans {
         requireOpen()
         const record = reader.poll()
         if (record) {
-          const item = take(record, hasOffset(shown.get(reader.run.partition.id)!, record.offset))
+          const item = take(record, hasOffset(shown.get(reader.input.partition.id)!, record.offset))
           if (item !== undefined) yield item
           if (count % 64 === 0 && turns.overdue) await turns.next()
         } else if (reader.step === Step.Fault) {
-          await this.passDamage(reader.run, shown.get(reader.run.partition.id)!)
+          await this.passDamage(reader.input, shown.get(reader.input.partition.id)!)
         } else if (!(await reader.refill())) {
           break
         }
@@ -83,7 +83,7 @@ export class Scans {
   }
 
   /** Damage stops a scan only if a record that it would yield is in it. */
-  private async passDamage({ partition, cursor }: PartitionRun, shown: OffsetSet): Promise<void> {
+  private async passDamage({ partition, cursor }: PartitionInput, shown: OffsetSet): Promise<void> {
     const probe = new RecordCursor(partition, this.parts.salt, cursor.offset, partition.size)
     probe.skipFault()
     await probe.nextAsync()

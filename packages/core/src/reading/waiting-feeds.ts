@@ -1,6 +1,6 @@
 import type { RecordView } from '@firkin/record'
 
-export interface Waiter {
+interface Waiter {
   /** The bytes of the feed's prefix, as Latin-1. */
   readonly prefix: string
 }

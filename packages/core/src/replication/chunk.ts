@@ -81,10 +81,7 @@ export class ChunkBuilder {
   }
 
   private makeRoom(bytes: number): void {
-    if (this.length + bytes <= this.block.bytes.length) return
-    const larger = Block.allocate(Math.max(this.length + bytes, 2 * this.length))
-    this.block.copyTo(larger, 0, 0, this.length)
-    this.block = larger
+    if (this.length + bytes > this.block.bytes.length) this.block = this.block.grown(this.length, bytes)
   }
 }
 

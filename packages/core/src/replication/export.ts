@@ -22,36 +22,36 @@ export class Export {
   readonly lineage: Lineage
   readonly close: () => void
   private readonly reader: LogReader
-  private readonly shapes: ShapeTable
-  private readonly newChunk: () => ChunkBuilder
-  private readonly requireOpen: () => void
 
-  constructor({ partitions, identity, timeline, state, shapes, requireOpen }: Parts, version: number) {
+  constructor(
+    private readonly parts: Parts,
+    version: number,
+  ) {
+    const { partitions, identity, timeline } = parts
     const epochs = timeline.epochs.filter(({ base }) => base <= version)
     this.close = releaseOnce(this, partitions.hold())
     this.point = pointAt(timeline, version)
     this.lineage = { version, origin: timeline.origin, epochs }
     this.reader = new LogReader(partitions.list(), identity.salt, 0, version)
-    this.newChunk = () => new ChunkBuilder(identity.salt, state, shapes, 0)
-    this.shapes = shapes
-    this.requireOpen = requireOpen
   }
 
   /** At least one chunk, each of about `chunkBytes` or one record. Can be read once. */
   async *chunks(chunkBytes: number): AsyncGenerator<Uint8Array, void> {
     const { reader } = this
-    let chunk = this.newChunk()
+    const { identity, state, shapes, requireOpen } = this.parts
+    const newChunk = (): ChunkBuilder => new ChunkBuilder(identity.salt, state, shapes, 0)
+    let chunk = newChunk()
     for (;;) {
-      this.requireOpen()
+      requireOpen()
       const record = reader.poll()
       if (record) chunk.add(record)
       else if (!(await reader.refill())) break
       if (chunk.recordBytes < chunkBytes) continue
       yield chunk.finish()
-      chunk = this.newChunk()
+      chunk = newChunk()
     }
     // Another replica may still hold records that are merged away here. If this copy takes over, it must not give
     // the ids of their shapes to others.
-    yield chunk.finish(this.shapes.list())
+    yield chunk.finish(shapes.list())
   }
 }

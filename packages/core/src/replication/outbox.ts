@@ -1,19 +1,18 @@
 import { FirkinError, Queue } from '@firkin/base'
-import type { EncryptionKey, Folder } from '@firkin/files'
+import type { Folder } from '@firkin/files'
 import { Step } from '@firkin/record'
 import { addMarker, FENCED_MARKER, removeMarker, REPLICA_MARKER } from '../checkpoint/index.js'
 import type { Contents, WriterEngine } from '../engines/index.js'
 import { Role } from '../log/index.js'
 import { HeldLog, type Partition } from '../partitions/index.js'
-import { type Bookmark, LogReader, type PartitionRun } from '../reading/index.js'
+import { type Bookmark, LogReader, type PartitionInput } from '../reading/index.js'
 import type { Lifetime } from '../runtime/index.js'
-import { hasPassed, type Point, pointAt, type StoredOptions, versionGone } from '../time/index.js'
+import { type Point, pointAt, type StoredOptions, type Timeline, versionGone } from '../time/index.js'
 import { applyChunk } from './apply.js'
 import { type Chunk, ChunkBuilder } from './chunk.js'
-import { diverged, versionBefore } from './divergence.js'
+import { versionBefore } from './divergence.js'
+import { Endpoint } from './endpoint.js'
 import { Export } from './export.js'
-
-export type { Export }
 
 /**
  * This much of the log's end is taken to be in the page cache, and is read on this thread. Through the thread pool, each
@@ -26,7 +25,7 @@ const OVERSHOOT = 1.25
 /** A store may have several outboxes. Their changes to the `FENCED_MARKER` file must keep their order. */
 const markerChanges = new WeakMap<Folder, Queue>()
 
-function isFresh({ partition, cursor }: PartitionRun, active: Partition): boolean {
+function isFresh({ partition, cursor }: PartitionInput, active: Partition): boolean {
   return partition === active && active.size - cursor.offset <= FRESH_BYTES
 }
 
@@ -35,7 +34,7 @@ function isFresh({ partition, cursor }: PartitionRun, active: Partition): boolea
  * keeps the log's files from merges until their delivery is confirmed. If a version is gone all the same, `read`
  * rejects with `FIRKIN_VERSION_GONE`, and the caller must send an `export`.
  */
-export class Outbox {
+export class Outbox extends Endpoint {
   private readonly contents: Contents
   private readonly lifetime: Lifetime
   private readonly folder: Folder
@@ -49,35 +48,20 @@ export class Outbox {
     private readonly engine: WriterEngine,
     private readonly given: StoredOptions,
   ) {
+    super(engine.context)
     this.contents = engine.contents
     this.lifetime = engine.context.lifetime
     this.folder = engine.context.folder
     this.held = new HeldLog(this.contents.partitions)
   }
 
-  /** Aborts when the store is closed. */
-  get closing(): AbortSignal {
-    return this.lifetime.closing
+  protected get timeline(): Timeline {
+    return this.contents.timeline
   }
 
   /** The start of the store's history. */
   get origin(): Point {
-    return pointAt(this.contents.timeline, 0)
-  }
-
-  /** The newest write, which may not have resolved. */
-  get point(): Point {
-    const { timeline } = this.contents
-    return pointAt(timeline, timeline.version)
-  }
-
-  get encryptionKey(): EncryptionKey | undefined {
-    return this.folder.key
-  }
-
-  /** Whether a sync has failed, so that the store takes nothing more until it is opened again. */
-  get hasFailed(): boolean {
-    return this.engine.context.writerStats.sync.failed
+    return pointAt(this.timeline, 0)
   }
 
   /** Whether this is a replica's directory that has had no write of its own, and so may still `apply`. */
@@ -87,25 +71,11 @@ export class Outbox {
 
   /** The version of the newest write, once those that were called so far are in the log or undone. */
   async lastWrite(): Promise<number> {
-    const { timeline } = this.contents
+    const { timeline } = this
     await this.engine.clears.ended
     if (this.lifetime.closed) return timeline.lastWriteBy(timeline.version)
     await this.engine.flush()?.ended
     return timeline.lastWriteBy(this.engine.log.syncer.writtenVersion)
-  }
-
-  hasPassed(point: Point): boolean {
-    return hasPassed(this.contents.timeline, point)
-  }
-
-  /** The error for a stream that this store cannot join. */
-  diverged(): Error {
-    return diverged(this.folder.path)
-  }
-
-  /** Refuses a version that a crash, a failed write or a failover took back. */
-  requireNotLost(version: number): void {
-    this.contents.timeline.requireNotLost(version)
   }
 
   /** Brings a promoted replica up to date, as `Replica.apply` does. Refused once the store has had a write of its own. */
@@ -146,15 +116,10 @@ export class Outbox {
 
   /** A failed write leaves the store at a new epoch's version, which only the next write would log. This logs it now. */
   async ensureLogged(version: number): Promise<void> {
-    const { timeline } = this.contents
+    const { timeline } = this
     const isUnlogged =
       version > this.engine.log.syncer.writtenVersion && version === timeline.epochs.at(-1)?.base
     if (isUnlogged && !this.lifetime.closed && !this.engine.log.fence) await this.logEpoch()
-  }
-
-  /** Emits a `'warning'` on the store. */
-  warn(error: unknown): void {
-    this.lifetime.warn(error)
   }
 
   /** Makes the next `read` start after a version that the store has passed. Not during a `read`. */
@@ -208,13 +173,13 @@ export class Outbox {
     try {
       while (!this.gather(reader, chunk, chunkBytes)) if (!(await reader.refill())) throw this.gone()
     } catch (error) {
-      const wasLetGo = reader.run?.partition.retired && !this.held.has(reader.run.partition)
+      const wasLetGo = reader.input?.partition.retired && !this.held.has(reader.input.partition)
       this.seek(from.version)
       this.lifetime.requireOpen()
       throw wasLetGo ? this.gone() : error
     }
     if (this.position === reader.until) {
-      const { partition, cursor } = reader.run
+      const { partition, cursor } = reader.input
       this.bookmark = { partition, offset: cursor.offset + cursor.record.size }
       this.reader = undefined
     }
@@ -247,7 +212,7 @@ export class Outbox {
         if (versionBefore(record) !== this.position) throw this.gone()
         chunk.add(record)
         this.position = record.version
-      } else if (reader.step === Step.Hungry && isFresh(reader.run, active)) reader.run.cursor.fill()
+      } else if (reader.step === Step.Hungry && isFresh(reader.input, active)) reader.input.cursor.fill()
       else return false
     }
     return true

@@ -1,6 +1,6 @@
 import { assert, invalidArgument } from '@firkin/base'
 import { ShapeTable } from '@firkin/documents'
-import { type EncryptionKey, type Folder, partitionName } from '@firkin/files'
+import { type Folder, partitionName } from '@firkin/files'
 import { PartitionWriter } from '@firkin/record'
 import type { Recovery, Stats } from '../api/index.js'
 import {
@@ -30,10 +30,10 @@ import type { Group } from '../log/index.js'
 import type { Reads } from '../reading/index.js'
 import { type Environment, nodeEnvironment, type Unlock } from '../runtime/index.js'
 import { Store } from '../store/index.js'
-import { hasPassed, type Lineage, type Point, pointAt, type StoredState, versionGone } from '../time/index.js'
+import { hasPassed, type Lineage, type StoredState, type Timeline, versionGone } from '../time/index.js'
 import { applyChunk } from './apply.js'
 import { type Chunk, ParsedChunk } from './chunk.js'
-import { diverged } from './divergence.js'
+import { Endpoint } from './endpoint.js'
 
 /**
  * A store that takes another store's records, with their versions and times, and no writes of its own. It has the
@@ -41,16 +41,17 @@ import { diverged } from './divergence.js'
  *
  * A new replica is unfinished until `finish` is called. Until then nothing can read it, here or through its directory.
  */
-export class Replica implements Engine {
+export class Replica extends Endpoint<Context> implements Engine {
   readonly store: Store
   readonly recovery: Recovery
   isFinished: boolean
 
   private constructor(
-    readonly context: Context,
+    context: Context,
     private engine: WriterEngine,
     private readonly unlock: Unlock,
   ) {
+    super(context)
     this.isFinished = !hasMarker(context.folder, UNFINISHED_MARKER)
     this.recovery = engine.recovery
     this.store = new ReplicaStore(this)
@@ -99,18 +100,8 @@ export class Replica implements Engine {
     )
   }
 
-  /** Aborts when the store is closed. */
-  get closing(): AbortSignal {
-    return this.context.lifetime.closing
-  }
-
-  get encryptionKey(): EncryptionKey | undefined {
-    return this.context.folder.key
-  }
-
-  /** Whether a sync has failed, so that the replica takes nothing more until it is opened again. */
-  get hasFailed(): boolean {
-    return this.context.writerStats.sync.failed
+  protected get timeline(): Timeline {
+    return this.engine.contents.timeline
   }
 
   get reads(): Reads {
@@ -119,25 +110,6 @@ export class Replica implements Engine {
 
   get resolvedVersion(): number {
     return this.engine.resolvedVersion
-  }
-
-  /** How far the replica is. At version 0 it is empty, and its epoch means nothing until it has been `replace`d. */
-  get point(): Point {
-    return pointAt(this.engine.contents.timeline, this.engine.contents.timeline.version)
-  }
-
-  hasPassed(point: Point): boolean {
-    return hasPassed(this.engine.contents.timeline, point)
-  }
-
-  /** The error for a stream that this replica cannot follow. */
-  diverged(): Error {
-    return diverged(this.context.folder.path)
-  }
-
-  /** Refuses a version that the source gave to a write and then lost. */
-  requireNotLost(version: number): void {
-    this.engine.contents.timeline.requireNotLost(version)
   }
 
   /**
@@ -155,11 +127,6 @@ export class Replica implements Engine {
     lifetime.requireOpen()
     await lifetime.track(this.engine.sync().then(() => removeMarker(folder, UNFINISHED_MARKER)))
     this.isFinished = true
-  }
-
-  /** Emits a `'warning'` on the store. */
-  warn(error: unknown): void {
-    this.context.lifetime.warn(error)
   }
 
   /** An unfinished replica reports `keys` as `NaN`: the number is not known, and 0 would pass for an empty store. */

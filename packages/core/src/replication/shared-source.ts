@@ -1,14 +1,14 @@
 import { keepAlive } from '../runtime/index.js'
 import type { Handle, Shipped } from '../sharing/index.js'
+import type { Timeline } from '../time/index.js'
+import { Endpoint } from './endpoint.js'
 import { Outbox } from './outbox.js'
 
 /**
  * A shared store, as seen by a publisher, which ships its changes to a replication stream. Only the owner's thread has
  * the log, and so an `Outbox` to read those changes from.
  */
-export class SharedSource {
-  /** Aborts when the handle is closed. */
-  readonly closing: AbortSignal
+export class SharedSource extends Endpoint {
   private lastWriteAtClose: Promise<number> | undefined
   private readonly endings: (() => void)[] = []
 
@@ -16,7 +16,11 @@ export class SharedSource {
     private readonly handle: Handle,
     private readonly stream: string,
   ) {
-    this.closing = handle.context.lifetime.closing
+    super(handle.context)
+  }
+
+  protected get timeline(): Timeline {
+    return this.handle.contents.timeline
   }
 
   /**
@@ -61,24 +65,14 @@ export class SharedSource {
     return this.lastWriteAtClose ?? this.findLastWrite()
   }
 
-  /** Refuses a version that a crash, a failed write or a failover took back. */
-  requireNotLost(version: number): void {
-    this.handle.contents.timeline.requireNotLost(version)
-  }
-
   /** Keeps the process alive, until the result is called. */
   keepAlive(): () => void {
     return keepAlive(this.handle.context.clock)
   }
 
-  /** Emits a `'warning'` on the store. */
-  warn(error: unknown): void {
-    this.handle.context.lifetime.warn(error)
-  }
-
   private async findLastWrite(): Promise<number> {
     await this.handle.earlierWrites
-    const { timeline } = this.handle.contents
+    const { timeline } = this
     return timeline.lastWriteBy(timeline.version)
   }
 

@@ -1,4 +1,5 @@
 /** How a transaction reads ranges: the store's, with writes that are not in it yet laid over them. */
+import { countBefore } from '@firkin/base'
 import type { RecordView } from '@firkin/record'
 import { Advance, type KeyRange, narrowed, type View } from '../directory/index.js'
 import {
@@ -251,11 +252,5 @@ function textBoundsOf({ lower, upper }: KeyRange): [string, string] {
 
 /** How many items lie before a position. */
 function rankOf(items: Item[], position: string): number {
-  let low = 0
-  for (let high = items.length; low < high;) {
-    const middle = (low + high) >>> 1
-    if (items[middle].position < position) low = middle + 1
-    else high = middle
-  }
-  return low
+  return countBefore(items.length, (rank) => items[rank].position < position)
 }

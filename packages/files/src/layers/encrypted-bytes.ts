@@ -1,8 +1,9 @@
 import { assert } from '@firkin/base'
 import { type Bytes, PIECE_BYTES, readBytes } from './bytes.js'
 import { type EncryptionKey, notEncrypted, requireKeystream } from './encryption-key.js'
+import { isSoundHeader } from './format.js'
 import type { Keystream } from './keystream.js'
-import { encodeWrapper, fieldsOf, isSoundHeader, Wrapper, WRAPPER_BYTES } from './wrapper.js'
+import { encodeWrapper, fieldsOf, Wrapper, WRAPPER_BYTES } from './wrapper.js'
 
 /** Without its nonce a file is lost whole, so the header is there twice, in different pages. */
 const SECOND_HEADER_AT = 4096

@@ -1,8 +1,9 @@
 import { crc32 } from '@firkin/base'
 import { PIECE_BYTES, type ReadableBytes, readBytes } from './bytes.js'
+import { isSoundHeader } from './format.js'
 import { FRAME_BYTES, FrameTable, plainSizeIn } from './frame-table.js'
 import { unpackFrame } from './frame.js'
-import { isSoundHeader, WRAPPER_BYTES } from './wrapper.js'
+import { WRAPPER_BYTES } from './wrapper.js'
 
 /** What a damaged frame reads as. It is no record and, unlike zeros, no padding: so readers find it as any other damage. */
 const UNREADABLE = 0xff

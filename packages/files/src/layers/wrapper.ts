@@ -3,8 +3,7 @@
  * the magic, the format, the kind and a CRC in their usual places. So a release that cannot read the file refuses it,
  * and does not take it for damage.
  */
-import { crc32 } from '@firkin/base'
-import { FORMAT_VERSION, HeaderAt, isKnownFormat, PARTITION_HEADER_BYTES, PARTITION_MAGIC } from './format.js'
+import { encodeHeader, HeaderAt, isKnownFormat, isSoundHeader, PARTITION_HEADER_BYTES } from './format.js'
 
 export const WRAPPER_BYTES = PARTITION_HEADER_BYTES
 /** Where the fields start that are each wrapper's own. */
@@ -16,22 +15,7 @@ export enum Wrapper {
 }
 
 export function encodeWrapper(wrapper: Wrapper, fields: Uint8Array): Buffer {
-  const bytes = Buffer.alloc(WRAPPER_BYTES)
-  bytes.set(PARTITION_MAGIC)
-  bytes.writeUInt16LE(FORMAT_VERSION, HeaderAt.Format)
-  bytes.writeUInt16LE(wrapper, HeaderAt.Kind)
-  bytes.set(fields, WRAPPER_FIELDS_AT)
-  bytes.writeInt32LE(crc32(bytes.subarray(0, HeaderAt.Crc)), HeaderAt.Crc)
-  return bytes
-}
-
-/** Whether these are the first bytes of a partition or of a wrapper, of any format, and undamaged. */
-export function isSoundHeader(bytes: Buffer): boolean {
-  return (
-    bytes.length === WRAPPER_BYTES &&
-    PARTITION_MAGIC.equals(bytes.subarray(0, HeaderAt.Format)) &&
-    crc32(bytes.subarray(0, HeaderAt.Crc)) === bytes.readInt32LE(HeaderAt.Crc)
-  )
+  return encodeHeader(wrapper, (bytes) => bytes.set(fields, WRAPPER_FIELDS_AT))
 }
 
 /** The wrapper's own fields, or `undefined` unless `bytes` are an undamaged header of this wrapper. */

@@ -17,9 +17,9 @@ export class LogFile {
   ) {}
 
   static open(path: unknown, mode: OpenMode, options?: unknown): LogFile {
-    const route = checkedPath(path, 'path')
+    const absolute = checkedPath(path, 'path')
     const storage = { key: EncryptionKey.of(encryptionKeyIn(options)), mayBeCompressed: true }
-    const file = new File(nodeFileSystem, route, mode, { route, storage })
+    const file = new File(nodeFileSystem, absolute, mode, { storage })
     try {
       const header = readPartitionHeader(file)
       if (!header) throw damagedFile(file, 0, "it does not start with Firkin's header")
