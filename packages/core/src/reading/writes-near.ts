@@ -1,4 +1,5 @@
 /** Finds the writes around some point of the past in a view's index, without reading all of it. */
+import { countBefore } from '@firkin/base'
 import {
   CursorMerge,
   type EntryCursor,
@@ -32,10 +33,9 @@ export interface Boundary {
 /** Visits the write on either side of a boundary, and any number of other entries of the users' keys, in no order. */
 export function* visitNear({ layers, end }: View, boundary: Boundary, visit: Visit): Job {
   for (const [rank, { rows }] of layers.tables.entries())
-    for (let to = rank === 0 ? end : rows.length; to > 0; to -= ENTRIES_A_STEP, yield)
-      visitRows(rows, Math.max(0, to - ENTRIES_A_STEP), to, visit)
+    yield* searchTable(rows, rank === 0 ? end : rows.length, boundary, visit)
   for (const segment of layers.segments) {
-    if (!(yield* search(segment, boundary, visit)))
+    if (!(yield* searchSegment(segment, boundary, visit)))
       yield* visitAll([new RunCursor(new SortedRun([segment]), false)], visit)
     yield
   }
@@ -54,17 +54,49 @@ export function* visitAll(cursors: EntryCursor[], visit: Visit): Job {
   }
 }
 
-function visitRows(rows: Rows, from: number, to: number, visit: Visit): void {
+/** A table's writes lie in version order, among rows of other kinds. So it is searched by halving too. */
+function* searchTable(rows: Rows, end: number, boundary: Boundary, visit: Visit): Job {
   const [key, entry] = [{ keyBlock: rows.keys, keyStart: 0, keySize: 0 }, new IndexEntry()]
-  for (let row = to - 1; row >= from; row--) {
+  const readWrite = (row: number): boolean => {
     key.keyStart = rows.keyStartOf(row)
     key.keySize = rows.keySizeOf(row)
-    if (!rows.isUndone(row) && isUsersKey(key)) visit(key, rows.read(row, entry))
+    return !rows.isUndone(row) && isUsersKey(key) && rows.read(row, entry).hasRecord
+  }
+  // No probe looks past an earlier one that was too late, so a long stretch without a write is not read again and again.
+  let tooLate = end
+  const probe = (from: number): boolean => {
+    let row = from
+    while (row < tooLate && !readWrite(row)) row++
+    if (row < tooLate && liesBefore(boundary, entry)) return true
+    tooLate = from
+    return false
+  }
+  const isInOrder = boundary.time === undefined || !turnsBackPast(boundary.time, rows, end, readWrite)
+  const before = isInOrder ? countBefore(end, probe) : 0
+  for (let row = before; row < end; row++) {
+    if (row % ENTRIES_A_STEP === 0) yield
+    if (!readWrite(row)) continue
+    visit(key, entry)
+    if (isInOrder) break
+  }
+  for (let row = before - 1; row >= 0; row--) {
+    if (row % ENTRIES_A_STEP === 0) yield
+    if (!readWrite(row)) continue
+    visit(key, entry)
+    if (!boundary.isNear?.(entry)) break
   }
 }
 
+/** Whether a write that is stamped up to `time` follows one that is stamped later. */
+function turnsBackPast(time: number, rows: Rows, end: number, isWrite: (row: number) => boolean): boolean {
+  let row = 0
+  while (row < end && rows.timestampOf(row) <= time) row++
+  while (row < end && (rows.timestampOf(row) > time || !isWrite(row))) row++
+  return row < end
+}
+
 /** Returns whether the segment's list of writes could be searched by halving. */
-function* search(segment: Segment, boundary: Boundary, visit: Visit): Job<boolean> {
+function* searchSegment(segment: Segment, boundary: Boundary, visit: Visit): Job<boolean> {
   const { writes } = segment.stored
   const { floor, time = Infinity } = boundary
   if (!writes || time < writes.turnedBackFrom) return false
@@ -75,20 +107,21 @@ function* search(segment: Segment, boundary: Boundary, visit: Visit): Job<boolea
     if (entry.version > floor) return false
     visit(key, entry)
   }
-  let low = 0
-  for (let high = writes.count; low < high;) {
-    const middle = (low + high) >>> 1
-    segment.readWrite(middle, key, entry)
-    if (entry.version < floor || boundary.isBefore(entry)) low = middle + 1
-    else high = middle
-  }
-  for (let rank = Math.min(low, writes.count - 1); rank >= 0; rank--) {
+  const before = countBefore(writes.count, (rank) => {
+    segment.readWrite(rank, key, entry)
+    return liesBefore(boundary, entry)
+  })
+  for (let rank = Math.min(before, writes.count - 1); rank >= 0; rank--) {
     segment.readWrite(rank, key, entry)
     visit(key, entry)
-    if (rank < low && !boundary.isNear?.(entry)) break
+    if (rank < before && !boundary.isNear?.(entry)) break
     if (rank % ENTRIES_A_STEP === 0) yield
   }
   return true
+}
+
+function liesBefore(boundary: Boundary, entry: IndexEntry): boolean {
+  return entry.version < boundary.floor || boundary.isBefore(entry)
 }
 
 function isUsersKey({ keyBlock, keyStart }: KeySpan): boolean {

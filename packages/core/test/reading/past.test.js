@@ -180,7 +180,7 @@ describe('in an index on disk', () => {
   const [BATCHES, SIZE] = [400, 25]
 
   /** Writes a batch each second, of keys in no order, after a time without history. */
-  async function storeWithBatches(timeOf) {
+  async function storeWithBatches(timeOf, isFlushed = true) {
     const clock = stopClock()
     const environment = environmentWith({ segmentBytes: 128 * 1024 })
     const old = await openStore({}, scratchDirectory(), environment)
@@ -193,7 +193,7 @@ describe('in an index on disk', () => {
       const keys = times(SIZE, (rank) => keyOf(((batch * SIZE + rank) * 7919) % 6007))
       await db.batch(keys.map((key) => ({ type: 'put', key, value: batch })))
     }
-    await db.merge()
+    if (isFlushed) await db.merge()
     const versionAt = (point) => {
       const snapshot = db.snapshot(point)
       snapshot.close()
@@ -202,8 +202,13 @@ describe('in an index on disk', () => {
     return { start, versionAt }
   }
 
-  test('a point is found without reading every entry', async () => {
-    const { start, versionAt } = await storeWithBatches((batch, start) => start + 1000 * batch)
+  const PLACES = [
+['runs', true],
+['the table', false],
+]
+
+  test.each(PLACES)('a point is found without reading every entry of %s', async (_, isFlushed) => {
+    const { start, versionAt } = await storeWithBatches((batch, start) => start + 1000 * batch, isFlushed)
     const work = meterIndex()
     for (const batch of [0, 1, 2, 137, 254, BATCHES - 1]) {
       const end = (batch + 1) * SIZE
@@ -218,9 +223,10 @@ describe('in an index on disk', () => {
     }
   })
 
-  test('a time that the clock showed twice is still noticed', async () => {
+  test.each(PLACES)('a time that the clock showed twice is still noticed in %s', async (_, isFlushed) => {
     const { start, versionAt } = await storeWithBatches(
       (batch, start) => start + 1000 * batch + (batch === 7 ? 200_000 : 0),
+isFlushed,
     )
     expect(() => versionAt({ atTime: start + 100_000 })).toThrow(failure('VERSION_GONE', 'turned back'))
     expect(versionAt({ atTime: start + 300_000 })).toBe(301 * SIZE)
