@@ -341,3 +341,13 @@ test("other programs' files are left alone, even blank ones with names like a st
   expect(contentsOf(await next.open(MANUAL))).toEqual(expected)
   for (const [name, bytes] of Object.entries(foreign)) expect(read(next, name)).toEqual(bytes)
 })
+
+test("index files that a crash left blank before a new store's first checkpoint are removed", async () => {
+  const machine = newMachine()
+  const expected = await fill(await machine.open({ sync: true }), 3)
+  const next = machine.afterPowerCut(1)
+  replace(next, 'keys.1', Buffer.alloc(8192))
+  replace(next, 'hashtable.1', Buffer.alloc(0))
+  const db = await next.open()
+  expect([contentsOf(db), filesOf(next, /^(keys|hashtable)\.1$/)]).toEqual([expected, []])
+})

@@ -86,12 +86,14 @@ export class IndexFiles {
     }
   }
 
-  /** The files of an index that was lost may lie anywhere ahead, so this goes on for as long as it finds more. */
   private skipUsedIds(): void {
-    if (this.hasListed) return
-    const names = this.folder.list()
-    for (let least = 0; this.nextId > least;)
-      this.nextId = nextNumber(names, indexIdOf, (least = this.nextId))
+    if (!this.hasListed) this.nextId = nextIndexId(this.folder.list(), this.nextId)
     this.hasListed = true
   }
+}
+
+/** The first id past the index files in a directory. Those of an index that was lost may lie anywhere ahead. */
+export function nextIndexId(names: string[], least: number): number {
+  const next = nextNumber(names, indexIdOf, least)
+  return next > least ? nextIndexId(names, next) : next
 }

@@ -10,6 +10,7 @@ import {
 } from '@firkin/record'
 import type { Environment } from '../runtime/index.js'
 import { randomId } from '../time/index.js'
+import { nextIndexId } from './index-files.js'
 import { type Manifest, newSecret, writeManifest } from './manifest.js'
 
 /** The folder of a new log, and what the header of its first partition needs. */
@@ -42,7 +43,12 @@ export async function createStore(
     closed: true,
     copy: false,
   }
-  return beginLog(site, store, 1)
+  // The empty index tells the blank files that a crash may leave before the first checkpoint from other programs' files.
+  const firstOpenId = nextIndexId(site.folder.list(), 1)
+  const index = { size: 0, presentBytes: 0, runs: [], live: [], firstOpenId }
+  const manifest = { ...(await prepareLog(site, store, 1)), index }
+  await writeManifest(site.folder, manifest)
+  return manifest
 }
 
 export type SealedStore = Omit<Manifest, 'layout' | 'activeId' | 'nextId' | 'synced' | 'index'>
