@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { engines } from '../simulation/engine.js'
 import { filesOf, flip, MANUAL, newMachine, read, text } from '../simulation/fixtures.js'
 import { effort } from '../support/effort.js'
 
@@ -58,5 +59,32 @@ test("repair mends an encrypted index file's damaged header", async () => {
   const machine = await smallStore({ encryptionKey: KEY })
   flip(machine, filesOf(machine, /^keys/)[0], 20)
   expect(await machine.repair()).toMatchObject({ repaired: true, lost: [] })
+  expect((await machine.verify()).problems).toEqual([])
+})
+
+test.each([
+  ['lacks an entry', (users) => users.put('new', { age: 9 })],
+  ['lists a key that is gone', (users) => users.delete('ann')],
+  ['lists a key under its old value', (users) => users.put('ann', { age: 31 })],
+])('verify names a secondary index that %s, until that is created again', async (_, write) => {
+  const machine = newMachine()
+  let db = await machine.open(MANUAL)
+  await db.sub('users').put('ann', { age: 30 })
+  await db.sub('users').createIndex('age', ['age'])
+  await db.createIndex('sound', ['age'])
+  await db.put('bob', { age: 40 })
+  expect((await machine.verify()).problems).toEqual([])
+
+  engines.get(db).contents.catalogs.current.covering = () => []
+  await write(db.sub('users'))
+  await db.close()
+  expect(await machine.verify()).toMatchObject({
+    ok: false,
+    problems: [{ message: expect.stringContaining('index "age" of !users! does not match the values') }],
+  })
+
+  db = await machine.open(MANUAL)
+  await db.sub('users').deleteIndex('age')
+  await db.sub('users').createIndex('age', ['age'])
   expect((await machine.verify()).problems).toEqual([])
 })

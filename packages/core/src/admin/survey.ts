@@ -42,6 +42,8 @@ export class Survey implements Inventory {
   state: StoredState | undefined
   /** Whether any record was written with history on. */
   sawHistory = false
+  /** Whether any record belongs to a secondary index. */
+  sawSecondary = false
   private synced!: Position
   private listed!: Map<number, PartitionSummary>
   private isManifestForeign = false
@@ -242,6 +244,7 @@ export class Survey implements Inventory {
     else if (record.type === RecordType.State)
       this.state = decodeState(readState(record), source.path, offset)
     else if (record.type === RecordType.Shape) learnShape(this.shapes, record)
+    else if (record.isSecondary) this.sawSecondary = true
     else this.sawHistory ||= record.previous >= 0
   }
 }
