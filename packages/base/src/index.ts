@@ -3,7 +3,27 @@ export { aborted, childController, onAbort, unlessAborted, withAnySignal } from 
 export { Block } from './block.js'
 export { crc32, crc32Of, CRC_BYTES } from './crc.js'
 export { FirkinError, type FirkinErrorCode } from './errors.js'
-export { asFirkinError, assert, attemptIo, corrupt, damaged, describe, displaced, errnoOf, hasCode, ignoringFailure, invalidArgument, ioFailure, isDisplaced, kindOf, messageAdvising, messageOf, QUOTED_BYTES, unsupportedFormat, withAdvice } from './failures.js'
+export {
+  asFirkinError,
+  assert,
+  attemptIo,
+  corrupt,
+  damaged,
+  describe,
+  displaced,
+  errnoOf,
+  hasCode,
+  ignoringFailure,
+  invalidArgument,
+  ioFailure,
+  isDisplaced,
+  kindOf,
+  messageAdvising,
+  messageOf,
+  QUOTED_BYTES,
+  unsupportedFormat,
+  withAdvice,
+} from './failures.js'
 export {
   checkedPath,
   checkOptions,

@@ -11,7 +11,26 @@ export {
 export { type FileSystem, nodeFileSystem, type OpenMode, statusIfAny } from './file-system.js'
 export { File } from './file.js'
 export { type Address, Folder } from './folder.js'
-export { anEncryptionKey, encodeHeader, encrypted, EncryptionKey, encryptionKeyIn, ENVELOPE_BYTES, FORMAT_VERSION, FRAME_BYTES, FrameWriter, HeaderAt, isKnownFormat, isSoundHeader, notEncrypted, PARTITION_HEADER_BYTES, PARTITION_MAGIC, PIECE_BYTES, requireKeystream, withOwnKey } from './layers/index.js'
+export {
+  anEncryptionKey,
+  encodeHeader,
+  encrypted,
+  EncryptionKey,
+  encryptionKeyIn,
+  ENVELOPE_BYTES,
+  FORMAT_VERSION,
+  FRAME_BYTES,
+  FrameWriter,
+  HeaderAt,
+  isKnownFormat,
+  isSoundHeader,
+  notEncrypted,
+  PARTITION_HEADER_BYTES,
+  PARTITION_MAGIC,
+  PIECE_BYTES,
+  requireKeystream,
+  withOwnKey,
+} from './layers/index.js'
 export { MemoryFileSystem } from './memory-file-system.js'
 export {
   applyPermissions,

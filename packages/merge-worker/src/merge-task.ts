@@ -1,7 +1,20 @@
 import { damaged } from '@firkin/base'
 import { ShapeTable, type StoredShapes } from '@firkin/documents'
 import { type File, type Folder, PARTITION_HEADER_BYTES, partitionName } from '@firkin/files'
-import { Draft, NEVER, type OrderInput, type OutputSettings, type PartitionSummary, PartitionWriter, readPartitionHeader, RecordCursor, RecordType, type RecordView, Step, VersionOrder } from '@firkin/record'
+import {
+  Draft,
+  NEVER,
+  type OrderInput,
+  type OutputSettings,
+  type PartitionSummary,
+  PartitionWriter,
+  readPartitionHeader,
+  RecordCursor,
+  RecordType,
+  type RecordView,
+  Step,
+  VersionOrder,
+} from '@firkin/record'
 import { countOffsets, hasOffset, type OffsetSet, rankOf } from './offset-set.js'
 
 export interface MergeInput {

@@ -1,6 +1,13 @@
 import { randomBytes } from 'node:crypto'
 import { Block, unsupportedFormat } from '@firkin/base'
-import { encodeHeader, type File, HeaderAt, isKnownFormat, isSoundHeader, PARTITION_HEADER_BYTES } from '@firkin/files'
+import {
+  encodeHeader,
+  type File,
+  HeaderAt,
+  isKnownFormat,
+  isSoundHeader,
+  PARTITION_HEADER_BYTES,
+} from '@firkin/files'
 
 const STORE_ID_BYTES = 12
 
@@ -37,16 +44,16 @@ export function newIdentity(): StoreIdentity {
 
 export function encodePartitionHeader(header: PartitionHeader): Buffer {
   return encodeHeader(header.kind, (bytes) => {
- const block = new Block(bytes)
-  bytes.writeUInt32LE(header.id, HeaderAt.Id)
-  bytes.write(header.storeId, HeaderAt.StoreId, STORE_ID_BYTES, 'hex')
-  bytes.writeInt32LE(header.salt, HeaderAt.Salt)
-  bytes.writeUInt32LE(header.capacity, HeaderAt.Capacity)
-  block.setUint64(HeaderAt.CreatedAt, Math.floor(header.createdAt))
-  bytes.writeUInt32LE(header.predecessor.id, HeaderAt.PredecessorId)
-  bytes.writeUInt32LE(header.predecessor.size, HeaderAt.PredecessorSize)
-  block.setUint64(HeaderAt.PredecessorVersion, header.predecessor.version)
-})
+    const block = new Block(bytes)
+    bytes.writeUInt32LE(header.id, HeaderAt.Id)
+    bytes.write(header.storeId, HeaderAt.StoreId, STORE_ID_BYTES, 'hex')
+    bytes.writeInt32LE(header.salt, HeaderAt.Salt)
+    bytes.writeUInt32LE(header.capacity, HeaderAt.Capacity)
+    block.setUint64(HeaderAt.CreatedAt, Math.floor(header.createdAt))
+    bytes.writeUInt32LE(header.predecessor.id, HeaderAt.PredecessorId)
+    bytes.writeUInt32LE(header.predecessor.size, HeaderAt.PredecessorSize)
+    block.setUint64(HeaderAt.PredecessorVersion, header.predecessor.version)
+  })
 }
 
 /** Returns `undefined` for a header that is torn, damaged or not Firkin's. Throws for a newer format. */

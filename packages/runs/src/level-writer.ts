@@ -79,7 +79,8 @@ export class LevelWriter {
   /** Copies a key behind the staged items, with room for its fields. Returns where it ends. */
   private stageKey({ keyBlock, keyStart, keySize }: KeySpan): number {
     const start = this.starts[this.count]
-    if (start + keySize + MAX_FIELD_BYTES > this.staged.bytes.length) this.staged = this.staged.grown(start, keySize + MAX_FIELD_BYTES)
+    if (start + keySize + MAX_FIELD_BYTES > this.staged.bytes.length)
+      this.staged = this.staged.grown(start, keySize + MAX_FIELD_BYTES)
     keyBlock.copyTo(this.staged, start, keyStart, keySize)
     return start + keySize
   }

@@ -27,7 +27,8 @@ export async function checkEntries(context: Context): Promise<Problem[]> {
     // The callback returns nothing to yield, so one step goes through the whole store.
     await scans
       .sift(view, partitions.list(), (record, isShown) => {
-        if (isShown) for (const entry of catalog.entriesOf(record, values).records) count(key.loadLatin1(entry.key), 1)
+        if (isShown)
+          for (const entry of catalog.entriesOf(record, values).records) count(key.loadLatin1(entry.key), 1)
       })
       .next()
     const cursor = view.cursor(rangeOfIds(1, catalog.stored.nextId), Space.Secondary)

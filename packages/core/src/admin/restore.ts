@@ -15,7 +15,16 @@ import {
 } from '@firkin/base'
 import { anEncryptionKey, EncryptionKey, Folder, partitionIdOf, withOwnKey } from '@firkin/files'
 import type { RestoreOptions } from '../api/index.js'
-import { fillAnew, leftoversIn, Meter, readArchive, type StoredFile, storedFile, unusableSource, writePieces } from '../backup/index.js'
+import {
+  fillAnew,
+  leftoversIn,
+  Meter,
+  readArchive,
+  type StoredFile,
+  storedFile,
+  unusableSource,
+  writePieces,
+} from '../backup/index.js'
 import {
   BACKUP_MARKER,
   decodeManifest,

@@ -79,7 +79,12 @@ export async function deleteKeys(
   if (keys.length === 0 && !catalog) return readable
   let deletions!: EpochWriter
   const tombstones = await write((writer) => {
-    deletions = new EpochWriter(writer, readable.version, context.environment.randomBytes(2), context.clock.now())
+    deletions = new EpochWriter(
+      writer,
+      readable.version,
+      context.environment.randomBytes(2),
+      context.clock.now(),
+    )
     const tombstone = new Draft()
     for (const key of keys) {
       tombstone.describe(RecordType.Tombstone, { block: Block.of(key), size: key.length }, NEVER)
@@ -88,5 +93,10 @@ export async function deleteKeys(
     if (catalog) deletions.write(new SecondaryWrites().putCatalog(catalog).toDrafts())
   })
   const partitions = [...readable.partitions, ...tombstones]
-  return { ...readable, partitions, epochs: [...readable.epochs, deletions.epoch], version: deletions.version }
+  return {
+    ...readable,
+    partitions,
+    epochs: [...readable.epochs, deletions.epoch],
+    version: deletions.version,
+  }
 }

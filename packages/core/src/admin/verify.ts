@@ -49,7 +49,8 @@ export async function verifyIn(
       await files.closeAll()
     }
   })
-  if (checksEntries && problems.length === 0) problems.push(...(await checkEntries(context).catch(asProblems)))
+  if (checksEntries && problems.length === 0)
+    problems.push(...(await checkEntries(context).catch(asProblems)))
   return { ok: problems.length === 0, records, problems }
 }
 

@@ -65,4 +65,3 @@ export class CatalogReader {
     return new Catalog(version, json ? (JSON.parse(json) as StoredCatalog) : EMPTY, this.key)
   }
 }
-

@@ -1,3 +1,13 @@
 /** Sub-stores and tuples: a caller's keys as the store keeps them. */
-export { checkSubStoreName, copyOfKey, endOfSubStoreNames, hasSubStoreNameAt, type KeyDecoder, Keyspace, KEYSPACE, SEPARATOR, type StoredKey } from './keyspace.js'
+export {
+  checkSubStoreName,
+  copyOfKey,
+  endOfSubStoreNames,
+  hasSubStoreNameAt,
+  type KeyDecoder,
+  Keyspace,
+  KEYSPACE,
+  SEPARATOR,
+  type StoredKey,
+} from './keyspace.js'
 export { decodeTuple, encodeTuple, endOfTuple, hasNullPart, isTuplePart } from './tuple.js'

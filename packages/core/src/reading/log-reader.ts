@@ -1,5 +1,13 @@
 import { PARTITION_HEADER_BYTES } from '@firkin/files'
-import { type OrderInput, readEpoch, RecordCursor, RecordType, type RecordView, Step, VersionOrder } from '@firkin/record'
+import {
+  type OrderInput,
+  readEpoch,
+  RecordCursor,
+  RecordType,
+  type RecordView,
+  Step,
+  VersionOrder,
+} from '@firkin/record'
 import type { Partition } from '../partitions/index.js'
 import { requireNotSkipped } from '../time/index.js'
 

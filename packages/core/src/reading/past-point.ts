@@ -29,4 +29,3 @@ export function pastPointOf({ atVersion, atTime }: GetOptions): PastPoint | unde
   if (atVersion !== undefined) return { version: atVersion }
   return atTime === undefined ? undefined : { time: Number(atTime) }
 }
-

@@ -203,9 +203,9 @@ describe('in an index on disk', () => {
   }
 
   const PLACES = [
-['runs', true],
-['the table', false],
-]
+    ['runs', true],
+    ['the table', false],
+  ]
 
   test.each(PLACES)('a point is found without reading every entry of %s', async (_, isFlushed) => {
     const { start, versionAt } = await storeWithBatches((batch, start) => start + 1000 * batch, isFlushed)
@@ -226,7 +226,7 @@ describe('in an index on disk', () => {
   test.each(PLACES)('a time that the clock showed twice is still noticed in %s', async (_, isFlushed) => {
     const { start, versionAt } = await storeWithBatches(
       (batch, start) => start + 1000 * batch + (batch === 7 ? 200_000 : 0),
-isFlushed,
+      isFlushed,
     )
     expect(() => versionAt({ atTime: start + 100_000 })).toThrow(failure('VERSION_GONE', 'turned back'))
     expect(versionAt({ atTime: start + 300_000 })).toBe(301 * SIZE)

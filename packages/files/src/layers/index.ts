@@ -8,7 +8,15 @@ export {
   requireKeystream,
   withOwnKey,
 } from './encryption-key.js'
-export { encodeHeader, FORMAT_VERSION, HeaderAt, isKnownFormat, isSoundHeader, PARTITION_HEADER_BYTES, PARTITION_MAGIC } from './format.js'
+export {
+  encodeHeader,
+  FORMAT_VERSION,
+  HeaderAt,
+  isKnownFormat,
+  isSoundHeader,
+  PARTITION_HEADER_BYTES,
+  PARTITION_MAGIC,
+} from './format.js'
 export { FRAME_BYTES } from './frame-table.js'
 export { FrameWriter } from './frame-writer.js'
 export { FramedBytes } from './framed-bytes.js'
