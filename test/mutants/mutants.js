@@ -103,7 +103,7 @@ const READING = [
   ['a snapshot hides later writes', 'core/src/directory/view', ' && into.version <= this.version', '', core('reading/snapshots')],
   ['also those in its own table', 'core/src/directory/table', '(row >= end || rows.isUndone(row))', 'rows.isUndone(row)', core('reading/snapshots')],
   ['a snapshot hides what had expired', 'core/src/directory/view', ' || moment.hasExpired(expiresAt, version)', '', core('reading/snapshots')],
-  ['an iterator outlives its snapshot', 'core/src/reading/snapshot', 'ranges, openView.retain()', 'ranges, openView', core('reading/snapshots')],
+  ['an iterator outlives its snapshot', 'core/src/reading/snapshot', 'ranges, view.retain()', 'ranges, view', core('reading/snapshots')],
   ['a snapshot that showed a failed write fails', 'core/src/directory/view', 'if (this.failure) throw this.failure', '', `${SLOW} -t fails.in.flight`],
   ['a scan skips overwritten records', 'core/src/reading/scan', 'hasOffset(shown.get(reader.input.partition.id)!, record.offset)', 'record.isData', core('reading/snapshots')],
   ['a snapshot or a scan holds its partitions through merges', 'core/src/partitions/partition-set', 'edition >= addedIn && edition < retiredIn', 'false', core('reading/snapshots')],
