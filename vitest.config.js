@@ -8,8 +8,8 @@ const path = (relative) => fileURLToPath(new URL(relative, import.meta.url))
 delete process.env.NODE_EXTRA_CA_CERTS
 
 const ALL = ['packages/*/test/**/*.test.js', 'test/**/*.test.js']
-/** These need the type declarations, which take longer to build than all the rest. */
-const OF_TYPES = ['test/docs/*.test.js', 'test/package/*.test.js']
+/** These need the type declarations, which take longer to build than all the rest, so they count as long. */
+const OF_TYPES = ['test/docs/samples.test.js', 'test/package/*.test.js']
 /** These change their process for good, or look at all that it holds. The others share one, and its loaded modules. */
 const ALONE = [
   'packages/core/test/store/{close,fake-timers,shared-in-one-thread}.test.js',
@@ -42,8 +42,21 @@ export function project(test) {
 
 export const BUILD = path('test/support/build.js')
 
+const FULL_SIZE = { FIRKIN_LONG: '1' }
+const LONG = /@long/
+const NOT_LONG = /^(?!.*@long)/
+
+/** `npm test` is the first of these runs. `npm run test:long` is the next two, which do all that the first leaves out. */
+const RUNS = {
+  test: { testNamePattern: NOT_LONG },
+  sweeps: { testNamePattern: NOT_LONG, env: FULL_SIZE },
+  long: { testNamePattern: LONG, env: FULL_SIZE, hasTypes: true },
+  all: { env: FULL_SIZE, hasTypes: true },
+}
+
 export default defineConfig(({ mode }) => {
-  const env = mode === 'long' ? { FIRKIN_LONG: '1' } : {}
+  const { hasTypes, ...run } = RUNS[process.env.FIRKIN_LONG ? 'all' : mode]
+  const types = { name: 'types', include: OF_TYPES, globalSetup: path('test/support/build-types.js') }
   const exclude = ['**/node_modules/**', ...OF_TYPES, ...ALONE]
   return {
     test: {
@@ -59,9 +72,9 @@ export default defineConfig(({ mode }) => {
         reporter: ['text-summary', 'html'],
       },
       projects: [
-        project({ name: 'together', include: ALL, exclude, env, isolate: false }),
-        project({ name: 'alone', include: ALONE, env }),
-        project({ name: 'types', include: OF_TYPES, globalSetup: path('test/support/build-types.js') }),
+        project({ name: 'together', include: ALL, exclude, isolate: false, ...run }),
+        project({ name: 'alone', include: ALONE, ...run }),
+        ...(hasTypes ? [project(types)] : []),
       ],
     },
   }

@@ -19,7 +19,7 @@ class MemoryScenario extends Scenario {
 }
 
 test(`a store in memory is a Map through expiry, history, eviction, merges and backups (seed ${SEED})`, async () => {
-  for (let seed = SEED; seed < SEED + effort(4, 12); seed++) {
+  for (let seed = SEED; seed < SEED + effort(1, 12); seed++) {
     const features = {
       expiry: true,
       readers: true,

@@ -8,24 +8,24 @@ const seeds = (count) => Array.from({ length: count }, (_, index) => SEED + inde
 
 // Every step is checked against a Map of what should be there. A failure names its seed.
 describe(`with tiny partitions, and with and without the index files (seed ${SEED})`, () => {
-  test('a store is a Map through puts, deletes, batches, merges, reopens and crashes', async () => {
-    for (const seed of seeds(effort(2, 10))) await runModel(seed, 200, { crashes: true })
+  test('a store is a Map through puts, deletes, batches, merges, reopens and crashes @long', async () => {
+    for (const seed of seeds(10)) await runModel(seed, 200, { crashes: true })
   })
 
   test('expiry, history, frozen views, feeds, readers and backups hold under a clock that stands still and jumps back', async () => {
-    for (const seed of seeds(effort(3, 10)))
+    for (const seed of seeds(effort(1, 10)))
       await runModel(seed, 200, { crashes: true, expiry: true, history: true, readers: true })
   })
 
-  test('a cache is a Map that also loses the keys that it evicts', async () => {
-    for (const seed of seeds(effort(1, 6)))
+  test('a cache is a Map that also loses the keys that it evicts @long', async () => {
+    for (const seed of seeds(6))
       await runModel(seed, 150, { crashes: true, expiry: true, evictions: true, readers: true })
   })
 })
 
 // Each of these seeds has found a fault, though what a seed does changes with the engine.
-test.each(effort([34384891], [476215677, 34383440, 34384891, 34385817]))(
-  'a life as long as those of the soak (seed %i)',
+test.each([476215677, 34383440, 34384891, 34385817])(
+  'a life as long as those of the soak (seed %i) @long',
   async (seed) => {
     await KINDS.models(seed)
   },

@@ -14,7 +14,7 @@ async function startServer(directory) {
   return { origin, kill }
 }
 
-test('two Express processes on one directory share a login and a limit, also after one is killed', async () => {
+test('two Express processes on one directory share a login and a limit, also after one is killed @long', async () => {
   const directory = scratchDirectory()
   const [owner, other] = await Promise.all(times(2, () => startServer(directory)))
   const browser = new Browser()

@@ -17,7 +17,7 @@ function levelAt(directory = scratchDirectory(), options) {
 const puts = (count, valueOf) => times(count, (n) => ({ type: 'put', key: keyOf(n), value: valueOf(n) }))
 const recordBytes = (valueBytes) => 32 + keyOf(0).length + valueBytes
 
-test('approximateSize is exact for a small range, and close for a large and uneven one', async () => {
+test('approximateSize is exact for a small range, and close for a large and uneven one @long', async () => {
   const db = levelAt()
   expect(await db.approximateSize('a', 'z')).toBe(0)
   await db.batch(puts(10_000, (n) => 'x'.repeat(n < 9000 ? 10 : 1000)))

@@ -222,7 +222,7 @@ test('a session that the application makes with createSession is stored', async 
   expect(await call(store, 'get', 'id')).toMatchObject({ user: 'ada' })
 })
 
-test('of several processes that regenerate one session, compareAndSet lets one win', async () => {
+test('of several processes that regenerate one session, compareAndSet lets one win @long', async () => {
   const directory = scratchDirectory()
   const store = storeAt(directory)
   // A session without a generation, as @fastify/session stored them before 11.2, has its id as one.

@@ -154,7 +154,7 @@ test.each([
   expect(await history(firkinDriver)).toEqual(await history(fsDriver))
 })
 
-test('an endless raw value is refused', async () => {
+test('an endless raw value is refused @long', async () => {
   const storage = storageOf(firkinDriver({ base: await openStore() }))
   const chunk = Buffer.alloc(2 ** 26)
   const endless = { [Symbol.iterator]: () => endless, next: () => ({ value: chunk }) }

@@ -12,7 +12,6 @@ import {
 } from '../simulation/fixtures.js'
 import { isCompressed } from '../simulation/stored-files.js'
 import { runModel, sweepFaults, sweepPowerCuts } from '../simulation/sweeps.js'
-import { effort } from '../support/effort.js'
 import { SEED } from '../support/seed.js'
 
 const COMPRESSED = { ...MANUAL, compression: true }
@@ -21,25 +20,25 @@ const plainFiles = (machine) =>
   filesOf(machine, PARTITIONS).filter((name) => !isCompressed(read(machine, name)))
 
 describe(`with compression switched between opens, encrypted or not, a store loses nothing (seed ${SEED})`, () => {
-  test('through long lives with crashes, readers, repairs and backups', async () => {
+  test('through long lives with crashes, readers, repairs and backups @long', async () => {
     const features = { crashes: true, expiry: true, history: true, readers: true }
-    for (let seed = SEED; seed < SEED + effort(1, 4); seed++)
+    for (let seed = SEED; seed < SEED + 4; seed++)
       await runModel(seed, 150, { ...features, ...storageOf(seed) })
   })
 
-  test('through a crash at any file operation', async () => {
-    for (let seed = SEED, states = 0; states < effort(1, 250); seed++)
-      states += await sweepPowerCuts(seed, { steps: 15, share: effort(0.1, 0.5), storage: storageOf(seed) })
+  test('through a crash at any file operation @long', async () => {
+    for (let seed = SEED, states = 0; states < 250; seed++)
+      states += await sweepPowerCuts(seed, { steps: 15, share: 0.5, storage: storageOf(seed) })
   })
 
-  test('whichever file operation fails', async () => {
-    for (let seed = SEED, runs = 0; runs < effort(1, 60); seed++)
-      runs += await sweepFaults(seed, { steps: 20, stride: effort(97, 23), storage: storageOf(seed) })
+  test('whichever file operation fails @long', async () => {
+    for (let seed = SEED, runs = 0; runs < 60; seed++)
+      runs += await sweepFaults(seed, { steps: 20, stride: 23, storage: storageOf(seed) })
   })
 })
 
 describe.each(['linux', 'win32'])('on %s', (platform) => {
-  test('a power cut at each step of compressing loses nothing, and the next merge finishes the work', async () => {
+  test('a power cut at each step of compressing loses nothing, and the next merge finishes the work @long', async () => {
     const machine = newMachine(SEED, { platform })
     const db = await machine.open(COMPRESSED)
     const contents = await fill(db, 15)
@@ -63,7 +62,7 @@ describe.each(['linux', 'win32'])('on %s', (platform) => {
     }
   })
 
-  test('partitions are compressed in the background beside a reader, which then lets the plain ones go', async () => {
+  test('partitions are compressed in the background beside a reader, which then lets the plain ones go @long', async () => {
     const machine = newMachine(1, { platform })
     const db = await machine.open({ partitionSize: 16_384, compression: true })
     const reader = await machine.open({ readOnly: true, follow: true })
@@ -92,7 +91,7 @@ test('a feed goes on when its reader finds some partitions merged away and other
   expect((await next).value).toMatchObject({ key: 'key39', value: 'again' })
 })
 
-test('compressing keeps to the rate and the window of merges, and is off with automatic merges', async () => {
+test('compressing keeps to the rate and the window of merges, and is off with automatic merges @long', async () => {
   const compressedAfter = async (merge, ms) => {
     const machine = newMachine()
     const db = await machine.open({ partitionSize: 16_384, compression: true, sync: false, merge })
@@ -109,7 +108,7 @@ test('compressing keeps to the rate and the window of merges, and is off with au
   expect(await compressedAfter({ auto: false }, 3500)).toBe(0)
 })
 
-test('a merge that falls due does not wait for a compression', async () => {
+test('a merge that falls due does not wait for a compression @long', async () => {
   const machine = newMachine()
   const db = await machine.open({ partitionSize: 65_536, compression: true })
   const { workers } = machine

@@ -3,7 +3,6 @@ import { fill, filesOf, MANUAL, newMachine, PARTITIONS, read, text } from '../si
 import { Keystreams } from '../simulation/keystreams.js'
 import { STORE } from '../simulation/machine.js'
 import { runModel, sweepFaults, sweepPowerCuts } from '../simulation/sweeps.js'
-import { effort } from '../support/effort.js'
 import { SEED } from '../support/seed.js'
 
 const KEY = Buffer.alloc(32, 'a key')
@@ -11,19 +10,19 @@ const storage = { encryption: true }
 
 // A machine with a key records every byte that it and its successors write, and these check that record as they go.
 describe(`an encrypted store loses nothing, and uses no keystream for two contents (seed ${SEED})`, () => {
-  test('through long lives with crashes, readers, repairs and restored backups', async () => {
+  test('through long lives with crashes, readers, repairs and restored backups @long', async () => {
     const features = { crashes: true, expiry: true, history: true, readers: true, ...storage }
-    for (let seed = SEED; seed < SEED + effort(1, 3); seed++) await runModel(seed, 150, features)
+    for (let seed = SEED; seed < SEED + 3; seed++) await runModel(seed, 150, features)
   })
 
-  test('through a crash at any file operation', async () => {
-    for (let seed = SEED, states = 0; states < effort(1, 250); seed++)
-      states += await sweepPowerCuts(seed, { steps: 12, share: effort(0.1, 0.5), storage })
+  test('through a crash at any file operation @long', async () => {
+    for (let seed = SEED, states = 0; states < 250; seed++)
+      states += await sweepPowerCuts(seed, { steps: 12, share: 0.5, storage })
   })
 
-  test('whichever file operation fails', async () => {
-    for (let seed = SEED, runs = 0; runs < effort(1, 80); seed++)
-      runs += await sweepFaults(seed, { steps: 15, stride: effort(89, 13), storage })
+  test('whichever file operation fails @long', async () => {
+    for (let seed = SEED, runs = 0; runs < 80; seed++)
+      runs += await sweepFaults(seed, { steps: 15, stride: 13, storage })
   })
 })
 
@@ -63,7 +62,7 @@ describe('new bytes never take the place of', () => {
     machine.assertTidy()
   })
 
-  test('a tail that a power cut took', async () => {
+  test('a tail that a power cut took @long', async () => {
     const first = newMachine().encrypt(KEY)
     await fill(await first.open({ ...MANUAL, partitionSize: 2 ** 20 }), 20, 'lost')
     for (let seed = 0; seed < 10; seed++) {

@@ -6,7 +6,6 @@ import { filesOf, MANUAL, newMachine, PARTITIONS, read } from '../simulation/fix
 import { STORE } from '../simulation/machine.js'
 import { exposedDocuments } from '../simulation/raw-records.js'
 import { labelled } from '../simulation/sweeps.js'
-import { effort } from '../support/effort.js'
 import { randomDocument } from '../support/documents.js'
 import { Random, SEED } from '../support/seed.js'
 
@@ -80,8 +79,8 @@ class Cluster {
   }
 }
 
-test(`documents of changing shapes outlast undone writes, merges, snapshots and failovers (seed ${SEED})`, async () => {
-  for (let seed = SEED; seed < SEED + effort(1, 4); seed++) {
+test(`documents of changing shapes outlast undone writes, merges, snapshots and failovers (seed ${SEED}) @long`, async () => {
+  for (let seed = SEED; seed < SEED + 4; seed++) {
     await labelled(`Failovers with seed ${seed}`, async () => {
       const cluster = new Cluster(seed)
       for (let term = 0; term < 5; term++) await cluster.term()

@@ -45,7 +45,7 @@ describe('on a disk that is smaller than a partition', () => {
       170,
       { merge: { window: { startHour: (hour + 6) % 24, endHour: (hour + 7) % 24 } } },
     ],
-  ])('overwrites go on for ever with live data that takes %s', async (_, keys, options) => {
+  ])('overwrites go on for ever with live data that takes %s @long', async (_, keys, options) => {
     const machine = smallDisk()
     const db = await machine.open(options)
     await overwrite(machine, db, keys, 3)
@@ -54,7 +54,7 @@ describe('on a disk that is smaller than a partition', () => {
     expect((await machine.verify()).problems).toEqual([])
   })
 
-  test('so they do when puts also arrive in the midst of merges', async () => {
+  test('so they do when puts also arrive in the midst of merges @long', async () => {
     const machine = smallDisk()
     const db = await machine.open()
     machine.fs.onCall = (operation, path) => {
@@ -66,7 +66,7 @@ describe('on a disk that is smaller than a partition', () => {
     expect((await Promise.all(arrivals)).length).toBeGreaterThan(10)
   })
 
-  test('so they do when each program only writes a little and closes', async () => {
+  test('so they do when each program only writes a little and closes @long', async () => {
     const machine = smallDisk()
     for (let life = 0; life < 40; life++) {
       const db = await machine.open()
@@ -93,25 +93,28 @@ describe('on a disk that is smaller than a partition', () => {
   test.each([
     ['by themselves', {}],
     ['by hand', { merge: { auto: false } }],
-  ])('a store that has filled it takes deletes, and merges %s give the space back', async (_, options) => {
-    const machine = smallDisk()
-    let db = await machine.open(options)
-    const count = await fillUp(db)
-    expect(count * 4 * KiB).toBeGreaterThan(0.7 * DISK_BYTES)
-    const { version } = db
-    await expect(db.batch([{ type: 'put', key: 'more', value: text(1, 64 * KiB) }])).rejects.toMatchObject(
-      NO_SPACE,
-    )
-    expect(db.version).toBe(version)
-    await db.close()
+  ])(
+    'a store that has filled it takes deletes, and merges %s give the space back @long',
+    async (_, options) => {
+      const machine = smallDisk()
+      let db = await machine.open(options)
+      const count = await fillUp(db)
+      expect(count * 4 * KiB).toBeGreaterThan(0.7 * DISK_BYTES)
+      const { version } = db
+      await expect(db.batch([{ type: 'put', key: 'more', value: text(1, 64 * KiB) }])).rejects.toMatchObject(
+        NO_SPACE,
+      )
+      expect(db.version).toBe(version)
+      await db.close()
 
-    db = await machine.open(options)
-    for (let index = 0; index < count; index += 3) await db.delete(`key${index}`)
-    await (options.merge ? db.merge() : machine.clock.idle(10_000))
-    for (let index = 0; index < count / 5; index++) await db.put(`new${index}`, text(index, 4 * KiB))
-    expect(db.get('key1')).toBe(text(1, 4 * KiB))
-    expect(machine.warnings).toEqual([])
-  })
+      db = await machine.open(options)
+      for (let index = 0; index < count; index += 3) await db.delete(`key${index}`)
+      await (options.merge ? db.merge() : machine.clock.idle(10_000))
+      for (let index = 0; index < count / 5; index++) await db.put(`new${index}`, text(index, 4 * KiB))
+      expect(db.get('key1')).toBe(text(1, 4 * KiB))
+      expect(machine.warnings).toEqual([])
+    },
+  )
 })
 
 test.each([

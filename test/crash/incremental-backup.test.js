@@ -31,10 +31,10 @@ async function changedStore(isWrapped) {
   return { machine, db, before, after: contentsOf(db) }
 }
 
-test(`a backup that is brought up to date again and again is the store, through crashes and merges (seed ${SEED})`, async () => {
+test(`a backup that is brought up to date again and again is the store, through crashes and merges (seed ${SEED}) @long`, async () => {
   for (let rank = 0; rank < 4; rank++) {
     const storage = { encryption: rank % 2 === 1, compression: rank >= 2 }
-    await runModel(SEED + rank, effort(40, 120), {
+    await runModel(SEED + rank, 120, {
       crashes: true,
       expiry: true,
       history: true,
@@ -50,7 +50,7 @@ describe.each([
   ['plain', false],
   ['compressed and encrypted', true],
 ])(`an incremental backup of a %s store (seed ${SEED})`, (_, isWrapped) => {
-  test('leaves the earlier backup or the new one at a power cut, and the next finishes it', async () => {
+  test('leaves the earlier backup or the new one at a power cut, and the next finishes it @long', async () => {
     const { machine, db, before, after } = await changedStore(isWrapped)
     const cuts = []
     machine.fs.onCall = (operation, path) => {
@@ -89,7 +89,7 @@ describe.each([
     }
   })
 
-  test('refuses a backup whose writer was killed after a write, and takes one whose writer made none', async () => {
+  test('refuses a backup whose writer was killed after a write, and takes one whose writer made none @long', async () => {
     for (const writes of [true, false]) {
       const { machine: source, after } = await changedStore(isWrapped)
       const copy = await source.open(MANUAL, BACKUP)

@@ -15,7 +15,7 @@ async function filled(seed) {
   return { machine, db, expected: new Map(KEYS.map((key) => [key, 'old'])) }
 }
 
-test.each(SEEDS)('clears and writes apply in call order (seed %i)', async (seed) => {
+test.each(SEEDS)('clears and writes apply in call order (seed %i) @long', async (seed) => {
   const random = new Random(seed)
   const { machine, db, expected } = await filled(seed)
   const calls = []

@@ -12,7 +12,6 @@ import {
   text,
 } from '../simulation/fixtures.js'
 import { checkTombstones } from '../simulation/internals.js'
-import { effort } from '../support/effort.js'
 
 const AUTOMATIC = { partitionSize: 4096 }
 
@@ -113,9 +112,9 @@ test('ten merges with no write between them leave the files as they were', async
   expect(contentsOf(await rebuilt(machine, db))).toEqual(expected)
 })
 
-test('reopening many times leaves few files', async () => {
+test('reopening many times leaves few files @long', async () => {
   const machine = newMachine()
-  const rounds = effort(60, 200)
+  const rounds = 200
   for (let round = 0; round < rounds; round++) {
     const db = await machine.open(AUTOMATIC)
     await db.put(`key${round}`, round)
@@ -126,7 +125,7 @@ test('reopening many times leaves few files', async () => {
   expect((await machine.open()).size).toBe(rounds)
 })
 
-test('tombstones do not pile up behind a partition that is nearly all live', async () => {
+test('tombstones do not pile up behind a partition that is nearly all live @long', async () => {
   const machine = newMachine()
   const db = await machine.open(AUTOMATIC)
   await fill(db, 30)
@@ -139,7 +138,7 @@ test('tombstones do not pile up behind a partition that is nearly all live', asy
   expect(db.stats().diskBytes).toBeLessThan(40_000)
 })
 
-test('writers are slowed while merges are behind, so the disk stays bounded', async () => {
+test('writers are slowed while merges are behind, so the disk stays bounded @long', async () => {
   const machine = newMachine()
   const db = await machine.open({ partitionSize: 4096, merge: { bytesPerSecond: 100_000 } })
   let mostBytes = 0
@@ -176,7 +175,7 @@ test('a full disk fails a merge and a checkpoint, reads go on, and both succeed 
 
 // The seed decides how the checkpoint's steps fall among the writes.
 test.each([1, 2, 3, 4, 5, 9])(
-  'a key that is put and deleted during a checkpoint stays deleted through a crash and a merge (%i)',
+  'a key that is put and deleted during a checkpoint stays deleted through a crash and a merge (%i) @long',
   async (seed) => {
     const machine = newMachine(seed)
     const db = await machine.open(MANUAL)
@@ -251,7 +250,7 @@ test('a tombstone stays for as long as an expired put of its key is on the disk'
   expect(changes.map(({ type }) => type)).toEqual(['put', 'delete'])
 })
 
-test('a failed merge is tried again, even if its timer rings a moment early', async () => {
+test('a failed merge is tried again, even if its timer rings a moment early @long', async () => {
   for (let earlyMs = 0.02; earlyMs < 0.4; earlyMs += 0.04) {
     const machine = newMachine()
     const { clock, fs } = machine

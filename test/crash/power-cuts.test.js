@@ -10,9 +10,9 @@ async function sweepUntil(wanted, options) {
 }
 
 test('a crash at any file operation, or in the recovery from one, leaves a prefix with all that was promised', async () => {
-  await sweepUntil(effort(80, 2000), { steps: effort(12, 25), share: effort(0.2, 0.4) })
+  await sweepUntil(effort(20, 2000), { steps: effort(12, 25), share: effort(0.1, 0.4) })
 })
 
-test('the same holds on Windows, where a directory cannot be synced', async () => {
-  await sweepUntil(effort(1, 200), { steps: 15, share: effort(0.15, 1), platform: 'win32' })
+test('the same holds on Windows, where a directory cannot be synced @long', async () => {
+  await sweepUntil(200, { steps: 15, share: 1, platform: 'win32' })
 })

@@ -25,18 +25,21 @@ test.each([
     'a cache whose index loads after open',
     () => Object.assign(newMachine(), { thresholds: { ...newMachine().thresholds, checkedIndexBytes: 0 } }),
   ],
-])('%s keeps its popular keys through restarts, also from a run that only read', async (_, makeMachine) => {
-  const machine = makeMachine()
-  const { db, hot } = await cacheWithHotKeys(machine)
-  await db.close()
-  const reading = await machine.open(CACHE)
-  for (const key of hot) reading.get(key)
-  await reading.close()
-  const writing = await machine.open(CACHE)
-  await writing.put('one', 1)
-  await writing.close()
-  expect(await survivors(machine, hot)).toEqual(hot)
-})
+])(
+  '%s keeps its popular keys through restarts, also from a run that only read @long',
+  async (_, makeMachine) => {
+    const machine = makeMachine()
+    const { db, hot } = await cacheWithHotKeys(machine)
+    await db.close()
+    const reading = await machine.open(CACHE)
+    for (const key of hot) reading.get(key)
+    await reading.close()
+    const writing = await machine.open(CACHE)
+    await writing.put('one', 1)
+    await writing.close()
+    expect(await survivors(machine, hot)).toEqual(hot)
+  },
+)
 
 test('after a crash, a cache remembers the reads before its last checkpoint', async () => {
   const machine = newMachine()

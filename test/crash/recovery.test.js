@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest'
-import { effort } from '../support/effort.js'
 import { engines } from '../simulation/engine.js'
 import {
   contentsOf,
@@ -21,7 +20,7 @@ import { checkAccounts, onceWritten } from '../simulation/internals.js'
 import { STORE } from '../simulation/machine.js'
 
 describe('a torn tail', () => {
-  test('a last batch that is cut at any byte is whole or absent, and later writes survive', async () => {
+  test('a last batch that is cut at any byte is whole or absent, and later writes survive @long', async () => {
     const machine = newMachine()
     const db = await machine.open({ ...MANUAL, sync: false })
     await db.put('before', 'kept', { sync: true })
@@ -33,7 +32,7 @@ describe('a torn tail', () => {
     ])
     const whole = read(machine, 'values.1')
 
-    for (let length = whole.length; length >= start; length -= effort(10, 1)) {
+    for (let length = whole.length; length >= start; length--) {
       const next = likeReal(machine.afterKill(length))
       replace(next, 'values.1', whole.subarray(0, length))
       const expected = length === whole.length ? { one: '1', two: '2' } : { before: 'kept' }
@@ -151,7 +150,7 @@ describe('the index files', () => {
     ['small, and checked at open', Infinity],
     ['large, and checked as it is read', 0],
   ])('when the index is %s', (_, checkedIndexBytes) => {
-    test.each(Object.keys(harms))('one that is %s is rebuilt, with the same contents', async (harm) => {
+    test.each(Object.keys(harms))('one that is %s is rebuilt, with the same contents @long', async (harm) => {
       const other = (await storeWithOlderIndex(2)).machine
       for (const [rank, kind] of KINDS.entries()) {
         const { machine, older, expected } = await storeWithOlderIndex(1)
@@ -235,7 +234,7 @@ describe('the index files', () => {
     expect([contentsOf(db), created[0]]).toEqual([expected, `${STORE}/keys.${2 ** 20 + 2}`])
   })
 
-  test('they are saved while the store runs, so an open after a crash replays only the tail', async () => {
+  test('they are saved while the store runs, so an open after a crash replays only the tail @long', async () => {
     const machine = newMachine()
     const db = await machine.open(MANUAL)
     const expected = await fill(db, 1000)

@@ -2,7 +2,6 @@ import { PassThrough, Readable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import { describe, expect, test } from 'vitest'
 import { contentsOf, fill, likeReal, MANUAL, newMachine } from '../simulation/fixtures.js'
-import { effort } from '../support/effort.js'
 import { SEED } from '../support/seed.js'
 
 const COPY = '/data/copy'
@@ -24,7 +23,7 @@ const COPIERS = {
 }
 
 describe.each(Object.keys(COPIERS))(`%s (seed ${SEED})`, (name) => {
-  test('leaves the whole store or none at a power cut, and can then be run again', async () => {
+  test('leaves the whole store or none at a power cut, and can then be run again @long', async () => {
     const machine = newMachine(SEED)
     const db = await machine.open({ ...MANUAL, history: true, compression: true })
     const contents = await fill(db, 30, 'old')
@@ -35,8 +34,7 @@ describe.each(Object.keys(COPIERS))(`%s (seed ${SEED})`, (name) => {
     const cuts = []
     let calls = 0
     machine.fs.onCall = (_, path) => {
-      if (path?.startsWith(COPY) && calls++ % effort(12, 3) === 0)
-        cuts.push(machine.afterPowerCut(SEED + calls))
+      if (path?.startsWith(COPY) && calls++ % 3 === 0) cuts.push(machine.afterPowerCut(SEED + calls))
     }
     await copy(machine)
     const contentsIn = async (cut) => contentsOf(await cut.open({ createIfMissing: false }, COPY))

@@ -42,7 +42,7 @@ async function takeOff(machine, disk) {
   while (disk.inFlight === 0) await machine.clock.idle(0)
 }
 
-test.each([false, true])('writers hold the event loop once at most (sync: %s)', async (sync) => {
+test.each([false, true])('writers hold the event loop once at most (sync: %s) @long', async (sync) => {
   const { machine, db, disk } = await onSlowDisk({ sync, partitionSize: 65_536, merge: { auto: false } })
   const { log } = engines.get(db)
   let mostQueued = 0
@@ -76,7 +76,7 @@ test('a write does not wait on the main thread behind a sync', async () => {
   await Promise.all([syncing, fast.close(), db.close()])
 })
 
-test('a caller who never awaits is held back, so memory stays bounded', async () => {
+test('a caller who never awaits is held back, so memory stays bounded @long', async () => {
   const { machine, db, disk } = await onSlowDisk()
   await db.put('first', 0)
   const { pipeline } = engines.get(db).log
@@ -115,7 +115,7 @@ test('a write that fails in flight takes those behind it along, and no others', 
 })
 
 test.each([60, 120, 180, 240, 300, 400, 500, 600])(
-  'a merge never keeps a write that fails %i ms into it',
+  'a merge never keeps a write that fails %i ms into it @long',
   async (delayMs) => {
     const { machine, db, disk } = await onSlowDisk(MANUAL)
     await fill(db, 30, 'old')

@@ -138,7 +138,7 @@ test('a sync that fails on the main thread refuses its write, and is never retri
   expect(disk.syncs).toMatchObject([{ isHere: true }])
 })
 
-test('on a slow disk syncs overlap, each through its own descriptor, and no write resolves too soon', async () => {
+test('on a slow disk syncs overlap, each through its own descriptor, and no write resolves too soon @long', async () => {
   const scene = await onDisk(2 * SLOW_MS)
   const { machine, db, disk } = scene
   const cuts = []

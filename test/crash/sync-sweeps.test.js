@@ -2,7 +2,6 @@
 import { expect, test } from 'vitest'
 import { engines } from '../simulation/engine.js'
 import { contentsOf, likeReal, newMachine, text } from '../simulation/fixtures.js'
-import { effort } from '../support/effort.js'
 import { SEED } from '../support/seed.js'
 
 const PACES = {
@@ -46,26 +45,26 @@ async function expectKept(survivor, promised) {
 }
 
 test.each(Object.keys(PACES))(
-  `while syncs %s, a power cut loses no write that resolved (seed ${SEED})`,
+  `while syncs %s, a power cut loses no write that resolved (seed ${SEED}) @long`,
   async (name) => {
     const cuts = []
-    for (let seed = SEED; cuts.length < effort(30, 120); seed++) {
+    for (let seed = SEED; cuts.length < 120; seed++) {
       expect(seed, 'the pace has taken effect').toBeLessThan(SEED + 100)
       await run(seed, PACES[name], ({ machine, promised, operation, isInEffect }) => {
         if (isInEffect && /write|sync/.test(operation))
           cuts.push([machine.afterPowerCut(cuts.length), { ...promised }])
       })
     }
-    for (const cut of cuts.slice(-effort(30, 120))) await expectKept(...cut)
+    for (const cut of cuts.slice(-120)) await expectKept(...cut)
   },
 )
 
 test.each(Object.keys(PACES))(
-  `while syncs %s, a failed write or sync loses none either (seed ${SEED})`,
+  `while syncs %s, a failed write or sync loses none either (seed ${SEED}) @long`,
   async (name) => {
     const failures = { write: 0, sync: 0 }
-    for (let seed = SEED; Math.min(failures.write, failures.sync) < effort(4, 15); seed++) {
-      expect(seed, 'the pace has taken effect').toBeLessThan(SEED + effort(100, 300))
+    for (let seed = SEED; Math.min(failures.write, failures.sync) < 15; seed++) {
+      expect(seed, 'the pace has taken effect').toBeLessThan(SEED + 300)
       const wanted = failures.write < failures.sync ? 'write' : 'sync'
       let left = seed % 23
       await run(seed, PACES[name], ({ operation, isInEffect }) => {

@@ -38,7 +38,7 @@ function isOutput(machine, older, name) {
   return PARTITIONS.test(name) && !older.includes(name) && read(machine, name).includes('second')
 }
 
-test('a resolved write reaches the disk by itself, within the sync interval', async () => {
+test('a resolved write reaches the disk by itself, within the sync interval @long', async () => {
   const machine = newMachine()
   const db = await machine.open({ ...UNSYNCED, syncInterval: 500 })
   await db.put('key', 'value')
@@ -46,7 +46,7 @@ test('a resolved write reaches the disk by itself, within the sync interval', as
   await expectAfterPowerCuts(machine, { key: 'value' })
 })
 
-test('a write that was refused does not come back after a power cut', async () => {
+test('a write that was refused does not come back after a power cut @long', async () => {
   for (let seed = 1; seed <= 6; seed++) {
     const machine = newMachine(seed)
     const db = await machine.open(UNSYNCED)
@@ -72,7 +72,7 @@ test.each([
   }
 })
 
-test('close syncs the writes even if it cannot save the index', async () => {
+test('close syncs the writes even if it cannot save the index @long', async () => {
   const machine = newMachine()
   const db = await machine.open(UNSYNCED)
   await db.put('key', 'value')
@@ -82,7 +82,7 @@ test('close syncs the writes even if it cannot save the index', async () => {
   await expectAfterPowerCuts(machine, { key: 'value' })
 })
 
-test('after a close, a power cut costs no rebuild', async () => {
+test('after a close, a power cut costs no rebuild @long', async () => {
   const machine = newMachine()
   const db = await machine.open(SMALL)
   await fill(db, 20)
@@ -106,7 +106,7 @@ test('a power cut at any step of a flush or a compaction costs no rebuild', asyn
   for (const cut of cuts) expect((await cut.open(MANUAL)).recovery.rebuiltIndex).toBe(false)
 })
 
-test("a merge's inputs outlive a manifest that was renamed but not yet durable when the writer died", async () => {
+test("a merge's inputs outlive a manifest that was renamed but not yet durable when the writer died @long", async () => {
   const machine = newMachine()
   const db = await machine.open(SMALL)
   await fill(db, 12, 'first')
@@ -126,7 +126,7 @@ test("a merge's inputs outlive a manifest that was renamed but not yet durable w
   for (const next of cuts) expect(contentsOf(await next.open(SMALL))).toEqual(expected)
 })
 
-test("a merge's outputs are durable, names and bytes, before the manifest that lists them can be", async () => {
+test("a merge's outputs are durable, names and bytes, before the manifest that lists them can be @long", async () => {
   const machine = newMachine()
   const db = await machine.open(SMALL)
   await fill(db, 12, 'first')
@@ -150,7 +150,7 @@ test("a merge's outputs are durable, names and bytes, before the manifest that l
   for (const next of cuts) expect(contentsOf(await next.open(SMALL))).toEqual(expected)
 })
 
-test('a merge whose last output cannot be synced fails, and keeps its inputs', async () => {
+test('a merge whose last output cannot be synced fails, and keeps its inputs @long', async () => {
   const machine = newMachine()
   const db = await machine.open(SMALL)
   await fill(db, 3, 'first')
@@ -163,7 +163,7 @@ test('a merge whose last output cannot be synced fails, and keeps its inputs', a
   await expectAfterPowerCuts(machine, expected)
 })
 
-test('a log partition that recovery cut off does not come back', async () => {
+test('a log partition that recovery cut off does not come back @long', async () => {
   const machine = newMachine()
   const db = await machine.open(SMALL)
   await Promise.all([db.put('torn', text('a', 1000)), db.put('cut off', text('b', 3500))])
@@ -175,7 +175,7 @@ test('a log partition that recovery cut off does not come back', async () => {
   await expectAfterPowerCuts(next, { later: text('c', 2000) })
 })
 
-test('what is recovered after a kill is durable before anything is built on it', async () => {
+test('what is recovered after a kill is durable before anything is built on it @long', async () => {
   const machine = newMachine()
   const db = await machine.open(SMALL)
   const expected = await fill(db, 15)

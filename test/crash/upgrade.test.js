@@ -45,7 +45,7 @@ test.each(ENDINGS)(
   },
 )
 
-test.each(ENDINGS)('a power cut at any step of upgrading a %s store loses nothing', async (ending) => {
+test.each(ENDINGS)('a power cut at any step of upgrading a %s store loses nothing @long', async (ending) => {
   const machine = await machineWithFormat1(ending)
   const synced = []
   const cuts = []

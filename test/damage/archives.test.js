@@ -3,7 +3,6 @@ import { buffer } from 'node:stream/consumers'
 import { gzipSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
 import { contentsOf, fill, MANUAL, newMachine } from '../simulation/fixtures.js'
-import { effort } from '../support/effort.js'
 import { Random, SEED } from '../support/seed.js'
 
 const COPY = '/data/copy'
@@ -62,22 +61,22 @@ describe.each([
     return refused
   }
 
-  test('and is cut short is refused, or restored identically', async () => {
+  test('and is cut short is refused, or restored identically @long', async () => {
     function* cuts(archive, random) {
       const boundaries = Array.from(
         { length: archive.length / BLOCK_BYTES },
         (_, block) => block * BLOCK_BYTES,
       )
-      const anywhere = Array.from({ length: effort(10, 60) }, () => random.below(archive.length))
-      for (const size of [...effort(boundaries.slice(-8), boundaries), ...anywhere, archive.length - 1])
+      const anywhere = Array.from({ length: 60 }, () => random.below(archive.length))
+      for (const size of [...boundaries, ...anywhere, archive.length - 1])
         yield [`cut at ${size}`, archive.subarray(0, size)]
     }
     expect(await sweep(cuts)).toBeGreaterThan(0)
   })
 
-  test('and has a flipped bit is refused, or restored identically', async () => {
+  test('and has a flipped bit is refused, or restored identically @long', async () => {
     function* flips(archive, random) {
-      for (let left = effort(30, 300); left > 0; left--) {
+      for (let left = 300; left > 0; left--) {
         const [bytes, at, bit] = [Buffer.from(archive), random.below(archive.length), random.below(8)]
         bytes[at] ^= 1 << bit
         yield [`bit ${bit} of byte ${at}`, bytes]

@@ -206,7 +206,7 @@ describe('a newer format is refused, and left as it is', () => {
   })
 })
 
-test('a record is checked again when one of its cached pages is read anew', async () => {
+test('a record is checked again when one of its cached pages is read anew @long', async () => {
   const machine = newMachine()
   let db = await machine.open({ merge: { auto: false } })
   // Sizes that put the ends of records, and so their CRCs, at every distance from a page's end.

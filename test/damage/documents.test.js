@@ -49,13 +49,13 @@ async function contentsAfterRepair(machine) {
 }
 
 describe(`with only its partitions left (seed ${SEED})`, () => {
-  test('a store has every document', async () => {
+  test('a store has every document @long', async () => {
     const { machine, contents } = await storeOfDocuments(200)
     keepOnlyPartitions(machine)
     expect(await contentsAfterRepair(machine)).toEqual({ lost: [], found: contents })
   })
 
-  test('each partition has its own documents', async () => {
+  test('each partition has its own documents @long', async () => {
     const { machine: source, contents } = await storeOfDocuments(200)
     const found = {}
     for (const name of filesOf(source, PARTITIONS)) {
@@ -66,7 +66,7 @@ describe(`with only its partitions left (seed ${SEED})`, () => {
     expect(found).toEqual(contents)
   })
 
-  test('a flipped bit in any shape record costs no value', async () => {
+  test('a flipped bit in any shape record costs no value @long', async () => {
     const { machine: source, contents } = await storeOfDocuments(40, { merge: { auto: false } })
     const random = new Random(SEED)
     const shapes = filesOf(source, PARTITIONS).flatMap((name) =>
@@ -81,7 +81,7 @@ describe(`with only its partitions left (seed ${SEED})`, () => {
     }
   })
 
-  test('a lost sector costs only the records in it, though it has both first copies of a shape', async () => {
+  test('a lost sector costs only the records in it, though it has both first copies of a shape @long', async () => {
     const machine = newMachine()
     const db = await machine.open()
     for (let index = 0; index < 500; index++) await db.put(`key${index}`, { text: 'x'.repeat(100), index })
@@ -138,7 +138,7 @@ describe('when every copy of a shape in the partitions is damaged', () => {
 })
 
 describe(`damaged bytes under a valid CRC (seed ${SEED})`, () => {
-  test('give the decoder a value in proportion to them, or a refusal', () => {
+  test('give the decoder a value in proportion to them, or a refusal @long', () => {
     const fuzzer = new DocumentFuzzer(SEED)
     while (fuzzer.inputs < 10_000) fuzzer.step()
     expect(fuzzer.decoded).toBeGreaterThan(100)

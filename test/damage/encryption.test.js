@@ -110,7 +110,7 @@ test('an index file that has lost both its headers is rebuilt, and no wrong key 
   expect([db.recovery.rebuiltIndex, contentsOf(db)]).toEqual([true, contents])
 })
 
-test('nothing that is ever written shows a key, a value or a field name', async () => {
+test('nothing that is ever written shows a key, a value or a field name @long', async () => {
   const secrets = ['secret-key', 'secret-value', 'secretField']
   const shownBy = async (machine) => {
     const shown = new Set()

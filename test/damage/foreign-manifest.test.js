@@ -40,7 +40,7 @@ describe.each([
     [1, 60],
     [60, 1],
     [60, 60],
-  ])('costs a store of %i keys nothing if it describes %i', async (ours, theirs) => {
+  ])('costs a store of %i keys nothing if it describes %i @long', async (ours, theirs) => {
     const machine = newMachine()
     const expected = await grow(machine, STORE, ours, 'ours')
     await grow(machine, OTHER, theirs, 'theirs')
@@ -56,7 +56,7 @@ describe.each([
   })
 })
 
-test("another store's manifest is not believed for having brought a few partitions along", async () => {
+test("another store's manifest is not believed for having brought a few partitions along @long", async () => {
   const machine = newMachine()
   await grow(machine, STORE, 60, 'old')
   const expected = await grow(machine, STORE, 60, 'ours', { merge: true })
@@ -83,7 +83,7 @@ const PARTINGS = SIZES.flatMap((ours) =>
 )
 
 test.each(PARTINGS)(
-  'after %i writes (merged: %s), the manifest of a copy that has had %i others (merged: %s) costs no key',
+  'after %i writes (merged: %s), the manifest of a copy that has had %i others (merged: %s) costs no key @long',
   async (ours, weMerge, theirs, theyMerge) => {
     const machine = newMachine()
     await grow(machine, STORE, 20, 'shared')
@@ -97,7 +97,7 @@ test.each(PARTINGS)(
 
 // Whatever else is in the log, these end the two copies' partitions at other bytes, with the same versions.
 test.each([290, 299, 301, 310])(
-  'the manifest of a copy whose values have %i bytes, not 300, costs no key',
+  'the manifest of a copy whose values have %i bytes, not 300, costs no key @long',
   async (length) => {
     const machine = newMachine()
     await grow(machine, STORE, 1, 'shared')

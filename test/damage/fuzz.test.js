@@ -102,7 +102,7 @@ function fuzz(pattern, check) {
 }
 
 describe(`whatever happens to a file's bytes (seed ${SEED})`, () => {
-  test('a partition gives a clear error or the right data, verify notices, and repair invents nothing', () =>
+  test('a partition gives a clear error or the right data, verify notices, and repair invents nothing @long', () =>
     fuzz(PARTITIONS, async (machine, name, withoutIndex) => {
       if (withoutIndex) loseIndex(machine)
       await expectNoWrongData(machine)
@@ -119,7 +119,7 @@ describe(`whatever happens to a file's bytes (seed ${SEED})`, () => {
       expect((await machine.verify()).problems).toMatchObject([{ file: name }])
     }))
 
-  test('the manifest gives a clear error, and repair brings everything back', () =>
+  test('the manifest gives a clear error, and repair brings everything back @long', () =>
     fuzz(/^manifest$/, async (machine) => {
       expect(await expectNoWrongData(machine)).toBe(false)
       expect((await machine.repair()).lost).toEqual([])

@@ -2,7 +2,6 @@
 import { describe, expect, test } from 'vitest'
 import { contentsOf, filesOf, flip, likeReal, newMachine, read, replace } from '../simulation/fixtures.js'
 import { isRebuild } from '../simulation/machine.js'
-import { effort } from '../support/effort.js'
 import { forgeSector } from '../support/index-files.js'
 import { Random, SEED } from '../support/seed.js'
 
@@ -94,7 +93,7 @@ test('a damaged filter fails no read, and the index is rebuilt', async () => {
   await expectRebuilt(machine, db)
 })
 
-test(`a sector that was written wrong, under a sound CRC, hangs no read and shows no other key's value (seed ${SEED})`, async () => {
+test(`a sector that was written wrong, under a sound CRC, hangs no read and shows no other key's value (seed ${SEED}) @long`, async () => {
   const random = new Random(SEED)
   const source = newMachine()
   const writer = await source.open({ history: true })
@@ -111,7 +110,7 @@ test(`a sector that was written wrong, under a sound CRC, hangs no read and show
       if ((key !== value && value in CONTENTS) || ++count > 1000) expect.unreachable(`${count}: ${key}`)
   }
   let refusals = 0
-  for (let trial = 0; trial < effort(100, 400); trial++) {
+  for (let trial = 0; trial < 400; trial++) {
     const machine = withLargeIndex(source.afterKill(trial))
     const bytes = read(machine, `keys.${id}`)
     forgeSector(random, bytes, token)

@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest'
-import { effort } from '../support/effort.js'
 import { INDEX_FILE } from '../support/index-files.js'
 import { collect } from '../simulation/checks.js'
 import { engines } from '../simulation/engine.js'
@@ -130,7 +129,7 @@ test.each([
   },
 )
 
-test('without a manifest, a feed still learns that a deletion was merged away', async () => {
+test('without a manifest, a feed still learns that a deletion was merged away @long', async () => {
   const { machine } = await closedStore()
   const db = await machine.open(MANUAL)
   await db.merge()
@@ -196,7 +195,7 @@ test('repair refuses a store that is in use, and a directory that is no store', 
   await expect(machine.verify('/nowhere')).rejects.toMatchObject({ code: 'FIRKIN_NOT_A_STORE' })
 })
 
-test('a repair that a power cut interrupts at any step can be run again, and has destroyed nothing', async () => {
+test('a repair that a power cut interrupts at any step can be run again, and has destroyed nothing @long', async () => {
   const { machine, expected } = await closedStore()
   const { file, valueOffset } = locate(machine, 'key1', text('v1'))
   flip(machine, file, valueOffset)
@@ -205,7 +204,7 @@ test('a repair that a power cut interrupts at any step can be run again, and has
   const crashes = []
   machine.fs.onCall = (operation) => {
     if (['create', 'sync', 'rename', 'remove'].includes(operation)) {
-      for (let draw = 0; draw < effort(1, 3); draw++) crashes.push(machine.afterPowerCut(crashes.length))
+      for (let draw = 0; draw < 3; draw++) crashes.push(machine.afterPowerCut(crashes.length))
     }
   }
   await machine.repair()
@@ -220,13 +219,13 @@ test('a repair that a power cut interrupts at any step can be run again, and has
   }
 })
 
-test('a backup that a power cut interrupts is refused, or else whole', async () => {
+test('a backup that a power cut interrupts is refused, or else whole @long', async () => {
   const { machine, expected } = await closedStore()
   const db = await machine.open(MANUAL)
   const crashes = []
   machine.fs.onCall = (operation, path) => {
     if (!path.startsWith('/backup') || operation === 'read') return
-    for (let draw = 0; draw < effort(1, 3); draw++) crashes.push(machine.afterPowerCut(crashes.length))
+    for (let draw = 0; draw < 3; draw++) crashes.push(machine.afterPowerCut(crashes.length))
   }
   await db.backup('/backup')
   for (let draw = 0; draw < 10; draw++) {

@@ -63,7 +63,7 @@ describe.each([
     machine.assertTidy()
   })
 
-  test('they stay absent through a rebuild, a second repair, a backup and merges', async () => {
+  test('they stay absent through a rebuild, a second repair, a backup and merges @long', async () => {
     const { machine, expected } = await bank(options)
     wipeNewest(machine)
     await machine.repair()
@@ -87,7 +87,7 @@ describe.each([
 test.each([
   ['damaged', wipeNewest],
   ['missing', (machine) => replace(machine, locate(machine, 'alice', 'owns 40').file)],
-])('they stay absent if the power fails at any step of repairing a %s partition', async (_, harm) => {
+])('they stay absent if the power fails at any step of repairing a %s partition @long', async (_, harm) => {
   const { machine } = await bank()
   harm(machine)
   const crashes = []
@@ -129,7 +129,7 @@ test('they stay absent when their partition is missing, and another leaf of the 
   expect([contents['token:1'], contents.alice, contents.bob]).toEqual([undefined, undefined, undefined])
 })
 
-test("without an index, a record's CRC tells its key, whichever one byte of it is damaged", async () => {
+test("without an index, a record's CRC tells its key, whichever one byte of it is damaged @long", async () => {
   const { machine: source, expected } = await bank()
   loseIndex(source)
   const { file } = locate(source, 'alice', 'owns 40')
@@ -166,7 +166,7 @@ test('a key that was written again after its lost record keeps that value', asyn
   expect(await contentsIn(killed)).toEqual({ ...expected, alice: 'owns 1', 'token:1': 'issued again' })
 })
 
-test('an encrypted cache is repaired without its cap, and its older values are set aside encrypted', async () => {
+test('an encrypted cache is repaired without its cap, and its older values are set aside encrypted @long', async () => {
   const options = { ...MANUAL, maxBytes: 2 ** 20 }
   const { machine } = await bank(options, newMachine().encrypt(Buffer.alloc(32, 1)))
   // The transfer is in one of the last three partitions.

@@ -25,22 +25,26 @@ describe.each([
   ['a compressed cache', { compression: true, maxBytes: 2 ** 20 }, 'recency'],
   ['an encrypted, compressed store', { compression: true, encryptionKey: KEY }, 'keys'],
 ])('%s', (_, options, kind) => {
-  test('verify names the file, whichever of its bytes has a flipped bit', { timeout: 600_000 }, async () => {
-    const machine = await smallStore(options)
-    expect(filesOf(machine).map((name) => name.split('.')[0])).toContain(kind)
-    const missed = []
-    for (const name of filesOf(machine)) {
-      const { length } = read(machine, name)
-      for (let offset = 0; offset < length; offset += STRIDE) {
-        flip(machine, name, offset, 1 << (offset % 8))
-        const { problems } = await machine.verify()
-        if (!problems.some(({ file }) => file === name)) missed.push(`${name} at ${offset}`)
-        flip(machine, name, offset, 1 << (offset % 8))
+  test(
+    'verify names the file, whichever of its bytes has a flipped bit @long',
+    { timeout: 600_000 },
+    async () => {
+      const machine = await smallStore(options)
+      expect(filesOf(machine).map((name) => name.split('.')[0])).toContain(kind)
+      const missed = []
+      for (const name of filesOf(machine)) {
+        const { length } = read(machine, name)
+        for (let offset = 0; offset < length; offset += STRIDE) {
+          flip(machine, name, offset, 1 << (offset % 8))
+          const { problems } = await machine.verify()
+          if (!problems.some(({ file }) => file === name)) missed.push(`${name} at ${offset}`)
+          flip(machine, name, offset, 1 << (offset % 8))
+        }
       }
-    }
-    expect(missed).toEqual([])
-    expect((await machine.verify()).problems).toEqual([])
-  })
+      expect(missed).toEqual([])
+      expect((await machine.verify()).problems).toEqual([])
+    },
+  )
 })
 
 test('verify notices every flipped bit of a compressed partition, even one that inflates to the same bytes', async () => {

@@ -1,5 +1,5 @@
 // `npm run test:deployments`. These checks wait for elections and slow links, so `npm test` leaves them out.
-// CURRENT_NATS_SERVER names a second server program, which gets them too, and the replication tests of `npm test`.
+// CURRENT_NATS_SERVER names a second server program, which gets them too, and the tests in test/replication.
 import { defineConfig } from 'vitest/config'
 import { BUILD, project } from '../../vitest.config.js'
 

@@ -74,7 +74,7 @@ describe.skipIf(process.platform === 'win32')('the recipe', () => {
     const [upload, download] = scriptsUnder('Copy the store off the machine')
     const listUploads = async (shell) => (await shell('rclone lsf s3:backups')).stdout.trim()
 
-    test('uploads an archive that restores to the same store', async () => {
+    test('uploads an archive that restores to the same store @long', async () => {
       const { db, shell, openIn } = await startService({}, (await startS3()).env)
       await putAll(db, 100, (id) => ({ id }))
 
@@ -86,7 +86,7 @@ describe.skipIf(process.platform === 'win32')('the recipe', () => {
       expect([...(await openIn('restored')).entries()]).toEqual([...db.entries()])
     })
 
-    test('fails, and gives no upload its final name, when the backup dies', async () => {
+    test('fails, and gives no upload its final name, when the backup dies @long', async () => {
       const { db, data, shell } = await startService({}, (await startS3()).env)
       await db.put('key', 'about to be damaged')
       await db.close()
@@ -103,7 +103,7 @@ describe.skipIf(process.platform === 'win32')('the recipe', () => {
   test.each([
     ['without a history', {}],
     ['with a history that is turned off first', HISTORY],
-  ])('to erase a value leaves it in no file, the indexes included, %s', async (_, options) => {
+  ])('to erase a value leaves it in no file, the indexes included, %s @long', async (_, options) => {
     const [erase] = scriptsUnder('Erase a value')
     const { db, data, shell, openIn } = await startService(options)
     const users = db.sub('users')
@@ -121,7 +121,7 @@ describe.skipIf(process.platform === 'win32')('the recipe', () => {
     expect(users.count()).toBe(100)
   })
 
-  test('for cron merges the partitions that are mostly dead, and leaves one that is mostly live', async () => {
+  test('for cron merges the partitions that are mostly dead, and leaves one that is mostly live @long', async () => {
     const [merge] = scriptsUnder('Merge from cron')
     const { db, shell } = await startService({ partitionSize: 16_384, merge: { auto: false } })
     await putAll(db.sub('lasting'), 200, () => 'x'.repeat(100))

@@ -19,7 +19,7 @@ function firstFailure(tests) {
   const flags = [
     'run',
     ...tests.split(' '),
-    '--mode=long',
+    '--mode=all',
     '--bail=1',
     '--testTimeout=120000',
     '--reporter=json',

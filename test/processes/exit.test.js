@@ -15,11 +15,14 @@ test.each([
   'a merge',
   'an open snapshot, iterator and follower',
   'an automatic merge under way',
-])('a script that ends with %s and never closes exits by itself, and its put is there', async (ending) => {
-  const directory = scratchDirectory()
-  await run('never-close', { directory, ending })
-  expect((await openStore({ merge: { auto: false } }, directory)).get('k')).toBe('kept')
-})
+])(
+  'a script that ends with %s and never closes exits by itself, and its put is there @long',
+  async (ending) => {
+    const directory = scratchDirectory()
+    await run('never-close', { directory, ending })
+    expect((await openStore({ merge: { auto: false } }, directory)).get('k')).toBe('kept')
+  },
+)
 
 test('the directory of a script that never closed can be copied', async () => {
   const [directory, copy] = [scratchDirectory(), scratchDirectory()]

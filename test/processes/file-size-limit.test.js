@@ -18,7 +18,7 @@ async function writeUnderLimit(input) {
 }
 
 test.each([false, true])(
-  'at a file-size limit writes are undone, reads go on, and nothing resolved is lost (sync: %s)',
+  'at a file-size limit writes are undone, reads go on, and nothing resolved is lost (sync: %s) @long',
   async (sync) => {
     const { resolved, failures } = await writeUnderLimit({
       options: { sync },
@@ -32,7 +32,7 @@ test.each([false, true])(
   },
 )
 
-test('an index that is over the file-size limit fails no write, and the store warns of it', async () => {
+test('an index that is over the file-size limit fails no write, and the store warns of it @long', async () => {
   const options = { partitionSize: 32 * KiB }
   const { failures, warnings } = await writeUnderLimit({
     options,
@@ -44,7 +44,7 @@ test('an index that is over the file-size limit fails no write, and the store wa
   expect(warnings).toContainEqual(TOO_LARGE)
 })
 
-test('a merge that meets the file-size limit fails, and loses nothing', async () => {
+test('a merge that meets the file-size limit fails, and loses nothing @long', async () => {
   const options = { partitionSize: 32 * KiB, merge: { auto: false } }
   const { failures } = await writeUnderLimit({
     options,

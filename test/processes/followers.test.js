@@ -19,7 +19,7 @@ function expectBalanced(db, ledger) {
   expect(new Map(db.entries())).toEqual(ledger.after(db.get('transfers')))
 }
 
-test('a follower sees only whole transactions, while the writer merges, is killed and restarts', async () => {
+test('a follower sees only whole transactions, while the writer merges, is killed and restarts @long', async () => {
   const directory = scratchDirectory()
   const ledger = new Ledger()
   let follower
@@ -43,7 +43,7 @@ test('a follower sees only whole transactions, while the writer merges, is kille
   expect([follower.version, [...follower.entries()]]).toEqual([db.version, [...db.entries()]])
 })
 
-test('readers open, and verify passes, at any moment beside a busy writer', async () => {
+test('readers open, and verify passes, at any moment beside a busy writer @long', async () => {
   const directory = scratchDirectory()
   const writer = await startBank(directory)
   const ledger = new Ledger()
@@ -76,7 +76,7 @@ test.each([
     },
   ],
 ])(
-  'a backup that %s takes under load passes verify and equals the store at its version',
+  'a backup that %s takes under load passes verify and equals the store at its version @long',
   async (_, backUp) => {
     const [directory, target] = [scratchDirectory(), scratchDirectory()]
     const writer = await startBank(directory)

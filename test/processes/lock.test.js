@@ -46,7 +46,7 @@ test('a second open in one process is refused, by any path, and does not disturb
   expect(await db.put('k', 1)).toBe(true)
 })
 
-test('a thread is refused like a process, and its own lock ends with it', async () => {
+test('a thread is refused like a process, and its own lock ends with it @long', async () => {
   const directory = scratchDirectory()
   const openInThread = async () => {
     const worker = new Worker(new URL('programs/hold-in-thread.js', import.meta.url), {
@@ -63,7 +63,7 @@ test('a thread is refused like a process, and its own lock ends with it', async 
   expect((await openStore({}, directory)).get('holder')).toBe('a thread')
 })
 
-test('stores whose long paths differ only at the end have a lock each', async () => {
+test('stores whose long paths differ only at the end have a lock each @long', async () => {
   const stem = join(scratchDirectory(), 'a'.repeat(200), 'b'.repeat(200))
   const child = await holder(`${stem}1`)
   await openStore({}, `${stem}2`)
@@ -72,7 +72,7 @@ test('stores whose long paths differ only at the end have a lock each', async ()
   expect((await openStore({}, `${stem}1`)).get('holder')).toBe(child.pid)
 })
 
-test('the lock of a dead writer is taken, also if it had the id that this process has now', async () => {
+test('the lock of a dead writer is taken, also if it had the id that this process has now @long', async () => {
   const directory = scratchDirectory()
   const child = await holder(directory)
   await child.kill()
@@ -95,7 +95,7 @@ test('an open that fails gives the lock back', async () => {
   expect((await openStore({}, directoryOf(db))).get('k')).toBe(1)
 })
 
-test('of ten processes that race over a garbage or stale lock, exactly one wins', async () => {
+test('of ten processes that race over a garbage or stale lock, exactly one wins @long', async () => {
   const directory = scratchDirectory()
   for (const name of ['writer.lock', 'writer.1-0123456789ab.lock'])
     writeFileSync(join(directory, name), '\0\xff?')

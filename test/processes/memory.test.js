@@ -6,7 +6,7 @@ import { directoryOf, keyOf, MiB, openStore, times } from '../../packages/core/t
 import { scratchDirectory } from '../support/scratch.js'
 import { run } from './start.js'
 
-test('memory levels off over a million operations on a fixed set of keys', async () => {
+test('memory levels off over a million operations on a fixed set of keys @long', async () => {
   const { samples } = await run(
     'churn',
     { directory: scratchDirectory(), rounds: 100 },
@@ -21,7 +21,7 @@ test('memory levels off over a million operations on a fixed set of keys', async
   expect(growth('rss')).toBeLessThan(64 * MiB)
 })
 
-test('a log of 256 MiB with little live data opens without its index under a heap of 16 MiB', async () => {
+test('a log of 256 MiB with little live data opens without its index under a heap of 16 MiB @long', async () => {
   const db = await openStore({ merge: { auto: false } })
   const keys = times(1000, keyOf)
   const value = Buffer.alloc(500)

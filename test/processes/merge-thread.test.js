@@ -14,7 +14,7 @@ test.each([
   ['a merge', 'as it starts', false],
   ['a merge', 'at work', false],
   ['an automatic merge', 'as it starts', true],
-])('%s whose thread dies %s fails alone, and the next one works', async (_, moment, auto) => {
+])('%s whose thread dies %s fails alone, and the next one works @long', async (_, moment, auto) => {
   const db = await openStore({ partitionSize: 16 * KiB, merge: { auto: false } })
   await fillHalfDead(db, 500)
   await db.close()

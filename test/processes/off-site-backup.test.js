@@ -28,7 +28,7 @@ describeWithRclone('a backup to S3', () => {
     ['plain', {}],
     ['encrypted and compressed', { encryptionKey: Buffer.alloc(32, 7), compression: true }],
   ])(
-    'of a store that is %s, and is being written and merged, comes back as of its call',
+    'of a store that is %s, and is being written and merged, comes back as of its call @long',
     async (_, options) => {
       const { encryptionKey } = options
       const [s3, db] = await Promise.all([startS3(), filledStore(options)])
@@ -62,7 +62,7 @@ describeWithRclone('a backup to S3', () => {
     },
   )
 
-  test('that fails midway is taken by the uploader for a whole file, and is refused by restore', async () => {
+  test('that fails midway is taken by the uploader for a whole file, and is refused by restore @long', async () => {
     const [s3, db] = await Promise.all([startS3(), filledStore()])
     const upload = rclone(s3, 'rcat', 's3:backups/cut.tar')
     const stop = new AbortController()

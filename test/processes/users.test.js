@@ -34,7 +34,7 @@ describe.runIf(process.getuid?.() === ROOT).each([
     ['the other', [other, SERVICE]],
   ]
 
-  test.each(ORDERS)('each go on after the one before is killed, with %s first', async (_, users) => {
+  test.each(ORDERS)('each go on after the one before is killed, with %s first @long', async (_, users) => {
     const directory = servicesDirectory(directoryMode)
     for (const [index, user] of [...users, ...users, users[0]].entries()) {
       const { child, outcome } = await workAs(user, directory, index >= 2)
@@ -44,14 +44,14 @@ describe.runIf(process.getuid?.() === ROOT).each([
     }
   })
 
-  test.each(ORDERS)('share a store, with %s as its owner', async (_, [first, second]) => {
+  test.each(ORDERS)('share a store, with %s as its owner @long', async (_, [first, second]) => {
     const directory = servicesDirectory(directoryMode)
     expect((await workAs(first, directory, true)).outcome).toMatchObject({ turns: 1, isOwner: true })
     expect((await workAs(second, directory, true)).outcome).toMatchObject({ turns: 2, isOwner: false })
     expect((await workAs(second, directory, false)).outcome).toMatchObject({ code: 'FIRKIN_LOCKED' })
   })
 
-  test("go on after root's merge, and the service opens root's backup", async () => {
+  test("go on after root's merge, and the service opens root's backup @long", async () => {
     const [directory, backups] = [servicesDirectory(directoryMode), servicesDirectory(0o700)]
     await (await workAs(other, directory, false)).child.kill()
     const db = await openStore({}, directory)

@@ -19,7 +19,7 @@ describeWithServer('closing a publisher', () => {
     return { publisher, outage }
   }
 
-  test('rejects in an outage that leaves a write unsent, which the next publisher sends', async () => {
+  test('rejects in an outage that leaves a write unsent, which the next publisher sends @long', async () => {
     const scene = await newScene()
     const db = await scene.open()
     const { publisher, outage } = await published(scene, db)
@@ -41,7 +41,7 @@ describeWithServer('closing a publisher', () => {
   })
 
   test.each([false, true])(
-    'after its store rejects only if a write is unsent (shared: %s)',
+    'after its store rejects only if a write is unsent (shared: %s) @long',
     async (shared) => {
       for (const isUnsent of [false, true]) {
         const scene = await newScene()
@@ -56,7 +56,7 @@ describeWithServer('closing a publisher', () => {
     },
   )
 
-  test('rejects when a fenced store has taken writes', async () => {
+  test('rejects when a fenced store has taken writes @long', async () => {
     const scene = await newScene()
     const db = await scene.open()
     await db.put('sent', 1)
@@ -67,7 +67,7 @@ describeWithServer('closing a publisher', () => {
     await expect(publisher.close()).rejects.toEqual(withCode('FIRKIN_FENCED', 'only version 1 of 2'))
   })
 
-  test('rejects on a shared store, whether it ships or stands by', async () => {
+  test('rejects on a shared store, whether it ships or stands by @long', async () => {
     const [scene, directory] = [await newScene(), scratchDirectory()]
     const owner = await scene.open(directory, { shared: true })
     const guest = await openIn({ ...nodeEnvironment }, directory, { shared: true })

@@ -51,7 +51,7 @@ describeWithServer('an encrypted stream', () => {
     expect(scene.warningsOf(db)).toEqual([])
   })
 
-  test('refuses a replica without its key, whose directory can then be given the key', async () => {
+  test('refuses a replica without its key, whose directory can then be given the key @long', async () => {
     const { scene, db } = await published()
     const directory = scratchDirectory()
     for (const store of [{}, { encryptionKey: null }, { encryptionKey: otherKey }])
@@ -71,7 +71,7 @@ describeWithServer('an encrypted stream', () => {
     await expect(replica.waitFor(0)).rejects.toEqual(WRONG_KEY)
   })
 
-  test('refuses a copy of its store under another key or none, also once its messages have expired', async () => {
+  test('refuses a copy of its store under another key or none, also once its messages have expired @long', async () => {
     const { scene, db, publisher } = await published()
     await publisher.close()
     for (const key of [null, otherKey]) {
@@ -86,7 +86,7 @@ describeWithServer('an encrypted stream', () => {
     await expectToCatchUp(await scene.replicate(undefined, KEYED), db)
   })
 
-  test('stays encrypted through a failover to a shared store that is behind', async () => {
+  test('stays encrypted through a failover to a shared store that is behind @long', async () => {
     const { scene, db, publisher, secret } = await published()
     const directory = scratchDirectory()
     await (await scene.replicate(directory, KEYED)).close()
@@ -101,7 +101,7 @@ describeWithServer('an encrypted stream', () => {
     expect(filesWith(scene.server.directory, secret)).toEqual([])
   })
 
-  test('fences its publisher when a store with another key makes the stream anew', async () => {
+  test('fences its publisher when a store with another key makes the stream anew @long', async () => {
     const scene = await newScene()
     const { connection, shut } = scene.gated()
     const db = await scene.open(undefined, { encryptionKey })
@@ -118,7 +118,7 @@ describeWithServer('an encrypted stream', () => {
     await expectToCatchUp(await scene.replicate(undefined, { store: { encryptionKey: otherKey } }), stranger)
   })
 
-  test('is not what a plain stream becomes: an encrypted store goes on with that, and warns', async () => {
+  test('is not what a plain stream becomes: an encrypted store goes on with that, and warns @long', async () => {
     const { scene, db } = await published({})
     const [directory, plain] = [scratchDirectory(), await scene.replicate()]
     await (await scene.replicate(directory, KEYED)).close()
@@ -130,7 +130,7 @@ describeWithServer('an encrypted stream', () => {
     await expectToCatchUp(plain, promoted)
   })
 
-  test('stops a replica at a plain message', async () => {
+  test('stops a replica at a plain message @long', async () => {
     const { scene, publisher } = await published()
     const replica = await scene.replicate(undefined, KEYED)
     await publisher.close()
@@ -139,7 +139,7 @@ describeWithServer('an encrypted stream', () => {
     await scene.warned(replica.store, 'FIRKIN_WRONG_ENCRYPTION_KEY', 'is plain')
   })
 
-  test('gives no replica a snapshot whose object was replaced by another of its objects', async () => {
+  test('gives no replica a snapshot whose object was replaced by another of its objects @long', async () => {
     const { scene, publisher } = await published()
     await publisher.close()
     const objects = await new Objm(scene.connection).open(`firkin-${scene.stream}`)
@@ -148,7 +148,7 @@ describeWithServer('an encrypted stream', () => {
     await expect(scene.replicate(undefined, KEYED)).rejects.toEqual(withCode('FIRKIN_CORRUPT', 'altered'))
   })
 
-  test('renews its snapshot under a size limit', async () => {
+  test('renews its snapshot under a size limit @long', async () => {
     const { scene, db } = await published(undefined, { retention: { maxBytes: 2 ** 20 } })
     await eventually(async () => expect((await scene.state()).first_seq).toBeGreaterThan(2))
     await expectToCatchUp(await scene.replicate(undefined, KEYED), db)

@@ -38,7 +38,7 @@ describeWithServer('failover', () => {
   })
 
   test.each([false, true])(
-    'a replica that is behind is promoted with the options that it is given (shared: %s)',
+    'a replica that is behind is promoted with the options that it is given (shared: %s) @long',
     async (shared) => {
       const { scene, db, publisher } = await published({}, { maxBytes: 2 ** 30 })
       const maxBytes = 1024 * 1024
@@ -55,7 +55,7 @@ describeWithServer('failover', () => {
     },
   )
 
-  test('a promoted replica keeps the history that it is opened with, and hands it on', async () => {
+  test('a promoted replica keeps the history that it is opened with, and hands it on @long', async () => {
     const { scene, db, publisher: first } = await published()
     const [given, silent] = [await scene.replicaOf(db), await scene.replicaOf(db)]
     await db.put('missed', 1)
@@ -71,14 +71,14 @@ describeWithServer('failover', () => {
     }
   })
 
-  test('an idle old writer learns that it is fenced, and cannot take the stream back', async () => {
+  test('an idle old writer learns that it is fenced, and cannot take the stream back @long', async () => {
     const { scene, db } = await published()
     await scene.publish(await scene.open(await scene.replicaOf(db)))
     await eventually(() => expect(scene.warningsOf(db)).toContain('FIRKIN_FENCED'))
     await expect(scene.publish(db)).rejects.toEqual(DIVERGED)
   })
 
-  test('a fenced store refuses every write, and does all else', async () => {
+  test('a fenced store refuses every write, and does all else @long', async () => {
     const { scene, directory, db, publisher } = await published()
     await scene.publish(await scene.open(await scene.replicaOf(db)))
     await expect(publisher.waitFor(db.version + 1)).rejects.toEqual(withCode('FIRKIN_FENCED'))
@@ -116,7 +116,7 @@ describeWithServer('failover', () => {
     expect(await (await scene.open(directory)).put('b', 1)).toBe(true)
   })
 
-  test('a fenced store stays so, shared or not, until it has been a replica', async () => {
+  test('a fenced store stays so, shared or not, until it has been a replica @long', async () => {
     const { scene, directory, db, publisher } = await published()
     const successor = await scene.open(await scene.replicaOf(db))
     await scene.publish(successor)
@@ -140,7 +140,7 @@ describeWithServer('failover', () => {
     expect(await db.put('a', 1)).toBe(true)
   })
 
-  test('the command refuses to write to a replica, until that is promoted', async () => {
+  test('the command refuses to write to a replica, until that is promoted @long', async () => {
     const { scene, db } = await published()
     const directory = await scene.replicaOf(db)
     const put = () => firkin(['put', directory, 'a', '1'])
@@ -156,7 +156,7 @@ describeWithServer('failover', () => {
     expect(put().status).toBe(0)
   })
 
-  test('a replica that is promoted while behind a busy writer gets every confirmed write', async () => {
+  test('a replica that is promoted while behind a busy writer gets every confirmed write @long', async () => {
     const scene = await newScene()
     const db = await scene.open()
     const publisher = await scene.publish(db)
@@ -178,7 +178,7 @@ describeWithServer('failover', () => {
     await expectToCatchUp(await scene.replicate(), promoted)
   })
 
-  test('of two replicas promoted at once, one ends up as the publisher', async () => {
+  test('of two replicas promoted at once, one ends up as the publisher @long', async () => {
     const { scene, db } = await published()
     const stores = [await scene.open(await scene.replicaOf(db)), await scene.open(await scene.replicaOf(db))]
     const publishers = await Promise.allSettled(stores.map((store) => scene.publish(store)))
@@ -194,7 +194,7 @@ describeWithServer('failover', () => {
     await expectToCatchUp(await scene.replicate(), outcomes.find(({ value }) => value).value)
   })
 
-  test('a replica that the stream cannot bring up to date is not promoted, and fences nobody', async () => {
+  test('a replica that the stream cannot bring up to date is not promoted, and fences nobody @long', async () => {
     const { scene, db, publisher } = await published()
     const directory = await scene.replicaOf(db)
     await db.put('missed', 1)
@@ -232,7 +232,7 @@ describeWithServer('failover', () => {
   test.each([
     ['in the stream', () => {}],
     ['only in a snapshot', (scene) => scene.manager.streams.purge(scene.stream)],
-  ])('an old writer with unpublished writes is not overwritten by a fork %s', async (_, trim) => {
+  ])('an old writer with unpublished writes is not overwritten by a fork %s @long', async (_, trim) => {
     const { scene, directory, db, publisher } = await published()
     const promoted = await scene.open(await scene.replicaOf(db))
     await publisher.close()
@@ -267,7 +267,7 @@ describeWithServer('failover', () => {
     expect((await scene.open(directory)).get('unpublished')).toBe(1)
   })
 
-  test('a running replica stops, and stays readable, when its stream is given to another store', async () => {
+  test('a running replica stops, and stays readable, when its stream is given to another store @long', async () => {
     const { scene, db, publisher } = await published()
     const replica = await scene.replicate()
     await replica.waitFor(db.version)

@@ -37,7 +37,7 @@ describeWithServer('sequences that are given out again', () => {
     await expectToCatchUp(await scene.replicate(), db)
   })
 
-  test("a message that reaches another store's stream after a delay confirms nothing", async () => {
+  test("a message that reaches another store's stream after a delay confirms nothing @long", async () => {
     const scene = await newScene()
     const connection = scene.intercepting(async (send, { kind }) => {
       if (kind === 'changes') {
@@ -50,7 +50,7 @@ describeWithServer('sequences that are given out again', () => {
     await expect(confirm(old.db, old.publisher, 'stray')).rejects.toEqual(FENCED)
   })
 
-  test('a new replica starts from the snapshot that exists, after the object store was deleted', async () => {
+  test('a new replica starts from the snapshot that exists, after the object store was deleted @long', async () => {
     const scene = await newScene()
     const { db, publisher } = await published(scene)
     // The stream that replaces this one announces a snapshot from far on in the old object store.
@@ -62,7 +62,7 @@ describeWithServer('sequences that are given out again', () => {
     await expectToCatchUp(await scene.replicate(), db)
   })
 
-  test('a snapshot that is gone is reported by a replica, and replaced by the publisher', async () => {
+  test('a snapshot that is gone is reported by a replica, and replaced by the publisher @long', async () => {
     const scene = await newScene()
     const { db, publisher } = await published(scene)
     await publisher.close()
@@ -75,7 +75,7 @@ describeWithServer('sequences that are given out again', () => {
     await expectToCatchUp(replica, db)
   })
 
-  test('a stream that has lost its end, claim and all, gets it again from the publisher', async () => {
+  test('a stream that has lost its end, claim and all, gets it again from the publisher @long', async () => {
     const scene = await Scene.on(await startServer())
     const { db, publisher: earlier } = await published(scene)
     await earlier.close()
@@ -92,7 +92,7 @@ describeWithServer('sequences that are given out again', () => {
     await expectToCatchUp(await scene.replicate(), db)
   })
 
-  test('a publisher is fenced by a successor that has brought a shortened stream to the same length', async () => {
+  test('a publisher is fenced by a successor that has brought a shortened stream to the same length @long', async () => {
     const scene = await Scene.on(await startServer())
     const { connection, shut } = scene.gated()
     const old = await published(scene, { connection })

@@ -54,7 +54,7 @@ describeWithServer('a new replica', () => {
     return Object.create(connection, { request: { value: request } })
   }
 
-  test('has all of the stream when replicate resolves', async () => {
+  test('has all of the stream when replicate resolves @long', async () => {
     const { scene, db } = await published()
     const { store, version } = await scene.replicate()
     expect([version, store.size, store.get('change299')]).toEqual([db.version, 301, db.get('change299')])
@@ -84,7 +84,7 @@ describeWithServer('a new replica', () => {
     expect([await size, replica.store.stats().keys]).toEqual([0, 0])
   })
 
-  test('with a part of the stream cannot be read or opened in any way, until it has once had all', async () => {
+  test('with a part of the stream cannot be read or opened in any way, until it has once had all @long', async () => {
     const { scene, db } = await published()
     const [directory, cutOff] = [scratchDirectory(), { connection: withoutConsumers(scene) }]
     const partial = await scene.replicate(directory, cutOff)
@@ -109,7 +109,7 @@ describeWithServer('a new replica', () => {
     expect((await scene.replicate(directory, cutOff)).store.size).toBe(301)
   })
 
-  test('whose stream is lost gives what it has, once its marker is deleted', async () => {
+  test('whose stream is lost gives what it has, once its marker is deleted @long', async () => {
     const { scene } = await published()
     const directory = scratchDirectory()
     await (await scene.replicate(directory, { connection: withoutConsumers(scene) })).close()

@@ -42,7 +42,7 @@ async function readAfter(opening) {
     .finally(() => db.close())
 }
 
-test(`after any power cut a new replica has everything or refuses reads, and catches up (seed ${SEED})`, async () => {
+test(`after any power cut a new replica has everything or refuses reads, and catches up (seed ${SEED}) @long`, async () => {
   const stream = await recordStream()
   const machine = newMachine(SEED + 1)
   const cuts = []

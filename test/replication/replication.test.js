@@ -50,7 +50,7 @@ describeWithServer('replication', () => {
     expect(replica.store.get('after')).toBe(2)
   })
 
-  test('a replica that starts before its stream exists says so, and waits for it', async () => {
+  test('a replica that starts before its stream exists says so, and waits for it @long', async () => {
     const scene = await newScene()
     const replica = await scene.replicate()
     await scene.warned(replica.store, 'FIRKIN_IO', 'does not exist')
@@ -81,7 +81,7 @@ describeWithServer('replication', () => {
     expect((await verify(copy)).ok).toBe(true)
   })
 
-  test('a replica merges by itself, with the options that it was given', async () => {
+  test('a replica merges by itself, with the options that it was given @long', async () => {
     const scene = await newScene()
     const db = await scene.open()
     await scene.publish(db)
@@ -93,7 +93,7 @@ describeWithServer('replication', () => {
     await expectToCatchUp(replica, db)
   })
 
-  test('a value above the message limit arrives whole, by snapshot and by stream', async () => {
+  test('a value above the message limit arrives whole, by snapshot and by stream @long', async () => {
     const scene = await newScene()
     const db = await scene.open()
     const values = [randomBytes(5_000_000), randomBytes(3_000_000)]
@@ -109,7 +109,7 @@ describeWithServer('replication', () => {
   test.each([
     ['its acknowledgement', (send) => send()],
     ['the message', () => Promise.resolve()],
-  ])('a write is in the stream once when %s is lost', async (_, lose) => {
+  ])('a write is in the stream once when %s is lost @long', async (_, lose) => {
     const scene = await newScene()
     const db = await scene.open()
     let count = 0
@@ -154,7 +154,7 @@ describeWithServer('replication', () => {
     expectEachOnce(headers)
   })
 
-  test('a batch that a dead publisher sent half of is shown only once it has been sent whole', async () => {
+  test('a batch that a dead publisher sent half of is shown only once it has been sent whole @long', async () => {
     const scene = await newScene()
     const directory = scratchDirectory()
     let db = await scene.open(directory)
@@ -177,7 +177,7 @@ describeWithServer('replication', () => {
     await expectToCatchUp(latecomer, db)
   })
 
-  test('writes go on through an outage with merges, and replicas then see only whole batches', async () => {
+  test('writes go on through an outage with merges, and replicas then see only whole batches @long', async () => {
     const server = await startServer()
     const scene = await Scene.on(server)
     const db = await scene.open(undefined, { partitionSize: 65_536 })
@@ -214,7 +214,7 @@ describeWithServer('replication', () => {
     ['replica', ({ replica }) => replica.close(), 'replica'],
     ['store', ({ replica }) => replica.store.close(), 'replica'],
     ['connection', ({ connection }) => connection.close(), 'replica'],
-  ])('waitFor rejects once the %s is closed (%#)', async (_, close, side) => {
+  ])('waitFor rejects once the %s is closed (%#) @long', async (_, close, side) => {
     const scene = await newScene()
     const [db, connection] = [await scene.open(), await scene.connect()]
     const publisher = await scene.publish(db, { connection })
@@ -231,7 +231,7 @@ describeWithServer('replication', () => {
   })
 
   test.each([false, true])(
-    'a client that gives up reconnecting ends it with the cause, and nothing is lost (shared: %s)',
+    'a client that gives up reconnecting ends it with the cause, and nothing is lost (shared: %s) @long',
     async (shared) => {
       const server = await startServer()
       const [scene, directory] = [await Scene.on(server), scratchDirectory()]
@@ -327,7 +327,7 @@ describeWithServer('replication', () => {
     },
   )
 
-  test('a stream made by hand keeps its subjects and its message limit', async () => {
+  test('a stream made by hand keeps its subjects and its message limit @long', async () => {
     const scene = await newScene()
     await scene.manager.streams.add({
       name: scene.stream,

@@ -17,7 +17,7 @@ describeWithServer('retention', () => {
     return { newest: JSON.parse(metadata.bookmark).snapshot, ids: [...new Set(ids)] }
   }
 
-  test('a new replica and a lagging one start from a snapshot once the size limit has removed the start', async () => {
+  test('a new replica and a lagging one start from a snapshot once the size limit has removed the start @long', async () => {
     const scene = await newScene()
     const db = await scene.open()
     await fill(db, 'deleted', 10)
@@ -52,7 +52,7 @@ describeWithServer('retention', () => {
     expect((await scene.state()).first_seq).toBe(1)
   })
 
-  test('removing old snapshots spares the bookmark, and a newer snapshot of many blocks', async () => {
+  test('removing old snapshots spares the bookmark, and a newer snapshot of many blocks @long', async () => {
     const scene = await newScene()
     const bucket = new Bucket(new Changelog(new Client(scene, new AbortController().signal), scene.stream))
     await bucket.ensure({ config: { num_replicas: 1, storage: 'file' } })
@@ -74,7 +74,7 @@ describeWithServer('retention', () => {
     expect((await objects.status()).size).toBeLessThan(11_000_000)
   })
 
-  test('a stream whose every message has aged out still knows whose it is, and how far it went', async () => {
+  test('a stream whose every message has aged out still knows whose it is, and how far it went @long', async () => {
     const scene = await newScene()
     const db = await scene.open()
     await db.put('first', 0)
@@ -107,7 +107,7 @@ describeWithServer('retention', () => {
     await expectToCatchUp(replica, db)
   })
 
-  test('changes that were merged away while nothing was publishing reach a running replica by snapshot', async () => {
+  test('changes that were merged away while nothing was publishing reach a running replica by snapshot @long', async () => {
     const scene = await newScene()
     const db = await scene.open()
     await fill(db, 'key', 100)
@@ -131,7 +131,7 @@ describeWithServer('retention', () => {
     await expectToCatchUp(await scene.replicate(directory), db)
   })
 
-  test('a long outage lets go of the merged log, and ends with a snapshot', async () => {
+  test('a long outage lets go of the merged log, and ends with a snapshot @long', async () => {
     const scene = await newScene()
     const db = await scene.open(undefined, { partitionSize: 4096, merge: { auto: false }, sync: false })
     let isDown = false
@@ -153,7 +153,7 @@ describeWithServer('retention', () => {
     expect((await scene.headers()).at(-1).kind).toBe('snapshot')
   })
 
-  test('a replica that is closed during a download keeps what it had, and later finishes', async () => {
+  test('a replica that is closed during a download keeps what it had, and later finishes @long', async () => {
     const scene = await newScene()
     const db = await scene.open()
     await db.put('first', 0)
@@ -180,7 +180,7 @@ describeWithServer('retention', () => {
     await expectToCatchUp(await scene.replicate(directory), db)
   })
 
-  test('a publisher rebuilds a stream and a bucket that were deleted under it', async () => {
+  test('a publisher rebuilds a stream and a bucket that were deleted under it @long', async () => {
     const scene = await newScene()
     const db = await scene.open()
     await fill(db, 'before', 10)

@@ -36,7 +36,7 @@ describeWithServer("a deployment's settings", () => {
     await publisher.waitFor(db.version)
   })
 
-  test('an account with max_bytes_required needs retention.maxBytes, and then takes a larger store', async () => {
+  test('an account with max_bytes_required needs retention.maxBytes, and then takes a larger store @long', async () => {
     const account = 'A { jetstream { max_bytes_required: true }, users [{ user: u, password: p }] }'
     const scene = await Scene.on(await startServer('alone', `accounts { ${account} }\nno_auth_user: u`))
     const db = await scene.open()
@@ -49,7 +49,7 @@ describeWithServer("a deployment's settings", () => {
     expect(scene.warningsOf(db)).toEqual([])
   })
 
-  test.each([1, 256])('a server that lets a pull ask for %i messages is followed', async (limit) => {
+  test.each([1, 256])('a server that lets a pull ask for %i messages is followed @long', async (limit) => {
     const scene = await Scene.on(await startServer('alone', '', `limits { max_request_batch: ${limit} }`))
     const db = await scene.open()
     const publisher = await scene.publish(db)
@@ -108,7 +108,7 @@ describeWithServer("a deployment's settings", () => {
     await expectToCatchUp(replica, db)
   })
 
-  test('the replicas of a connection together ask for 4 MiB at a time, however fast it is', async () => {
+  test('the replicas of a connection together ask for 4 MiB at a time, however fast it is @long', async () => {
     const scene = await newScene()
     const db = await scene.open()
     await db.put('first', 0)

@@ -62,7 +62,7 @@ test('a guest that slept through many flushes takes their runs, and does not rea
   expect(seen.rows).toBeLessThanOrEqual(120)
 })
 
-test("a busy guest's index stays within indexMemory, however much is written", async () => {
+test("a busy guest's index stays within indexMemory, however much is written @long", async () => {
   const site = new Site(1)
   const indexMemory = 2 ** 20
   const [owner, guest] = [await joinPlainly(), await joinPlainly()]

@@ -87,7 +87,7 @@ describe("a guest's transaction runs again only after a write within what it has
     ['a lower entry', lowest, (db) => db.put('z', { n: 0 }), 2, { n: 0 }],
     ['a change to the value alone', lowest, (db) => db.put('c', { n: 1, more: 1 }), 2, { n: 1, more: 1 }],
     ['a higher entry', lowest, (db) => db.put('a', { n: 5 }), 1, { n: 1 }],
-  ])('%s', async (_, read, write, expectedRuns, expected) => {
+  ])('%s @long', async (_, read, write, expectedRuns, expected) => {
     const { owner, guest } = await stage()
     for (const { thresholds } of [owner.process, guest.process]) thresholds.maxTableBytes = Infinity
     await owner.createIndex('n', ['n'])
@@ -121,7 +121,7 @@ test("a guest's refused createIndex fails no write behind it", async () => {
   expect(await codesOf(calls)).toEqual(['FIRKIN_INVALID_ARGUMENT', undefined])
 })
 
-test("a guest's small put may have more entries than the log's block holds", async () => {
+test("a guest's small put may have more entries than the log's block holds @long", async () => {
   const { guest } = await stage()
   await guest.createIndex('tags', ['title', 'tags'])
   const post = { title: 'x'.repeat(3000), tags: Array.from({ length: 400 }, (_, tag) => tag) }

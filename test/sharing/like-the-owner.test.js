@@ -123,7 +123,7 @@ test('a cap is refused while a handle is open without one, in any process and af
   })
 })
 
-test('guests that come and go make no more shapes than the owner would', async () => {
+test('guests that come and go make no more shapes than the owner would @long', async () => {
   const shapesAfterRuns = async (storeOf) => {
     const scene = await stage(0, { merge: { auto: false }, sync: false })
     for (let run = 0; run < 8; run++) {
@@ -254,7 +254,7 @@ describe('with hundreds of partitions', () => {
     expect(openFiles()).toBeLessThan(140)
   })
 
-  test("a merge takes nothing from a stopped guest's snapshot, and its inputs go once the guest runs", async () => {
+  test("a merge takes nothing from a stopped guest's snapshot, and its inputs go once the guest runs @long", async () => {
     const { site, owner, guest, write, openFiles } = await stageMany()
     const snapshot = guest.snapshot()
     guest.process.freeze()
@@ -269,7 +269,7 @@ describe('with hundreds of partitions', () => {
     await site.until(() => openFiles() < 140)
   })
 
-  test('a guest that slept through a merge and a takeover reads the present', async () => {
+  test('a guest that slept through a merge and a takeover reads the present @long', async () => {
     const { owner, guest, join, write } = await stageMany()
     guest.process.freeze()
     await write('new')

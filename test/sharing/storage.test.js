@@ -12,8 +12,8 @@ const BOTH = { encryption: true, compression: true }
 const encryptionKey = Buffer.alloc(32, 'a key')
 
 describe(`a compressed and encrypted shared store loses nothing, and uses no keystream twice (seed ${SEED})`, () => {
-  test('while processes stall, close, exit and are killed', async () => {
-    for (const seed of effort([SEED], [SEED, SEED + 1])) await runCrowd(seed, 8, BOTH)
+  test('while processes stall, close, exit and are killed @long', async () => {
+    for (const seed of [SEED, SEED + 1]) await runCrowd(seed, 8, BOTH)
   })
 
   test('when two owners die in a row', async () => {

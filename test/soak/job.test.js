@@ -9,10 +9,13 @@ test.each([
   ['dies', 'ended with', PATIENT_MS],
   ['waits', 'nothing is left to happen', PATIENT_MS],
   ['spins', 'no end after', 300],
-])('a seed that %s is a failure, and the soak goes on with the next', async (kind, message, limitMs) => {
-  const job = new Job(new URL('mishaps.js', import.meta.url), limitMs)
-  onTestFinished(() => job.stop())
-  expect(await job.run(kind, 7)).toEqual({ error: expect.stringContaining(message) })
-  job.limitMs = PATIENT_MS
-  expect([await job.run('passes', 8), await job.run('passes', 9)]).toEqual([{ count: 8 }, { count: 9 }])
-})
+])(
+  'a seed that %s is a failure, and the soak goes on with the next @long',
+  async (kind, message, limitMs) => {
+    const job = new Job(new URL('mishaps.js', import.meta.url), limitMs)
+    onTestFinished(() => job.stop())
+    expect(await job.run(kind, 7)).toEqual({ error: expect.stringContaining(message) })
+    job.limitMs = PATIENT_MS
+    expect([await job.run('passes', 8), await job.run('passes', 9)]).toEqual([{ count: 8 }, { count: 9 }])
+  },
+)

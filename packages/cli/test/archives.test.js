@@ -82,7 +82,7 @@ test('a pipe that breaks under an archive is a failure', async () => {
 })
 
 test.skipIf(process.platform === 'win32')(
-  'a signal stops a backup and a restore whose pipes stand still',
+  'a signal stops a backup and a restore whose pipes stand still @long',
   async () => {
     const backup = start(['backup', await largeStore(), '-'])
     const copy = newPath()

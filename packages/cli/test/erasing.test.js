@@ -41,7 +41,7 @@ test.each([false, true])(
   },
 )
 
-test('with history, a merge erases a value once its deletion is older than the limit', async () => {
+test('with history, a merge erases a value once its deletion is older than the limit @long', async () => {
   const directory = await storeWithSecret({ history: { age: 60_000 } })
   await run(['delete', directory, 'ada', '--sub', 'users'])
   await run(['merge', directory])

@@ -27,7 +27,7 @@ const VALUES = [
   Object.assign(JSON.parse('{"__proto__":{"a":1}}'), { at: new Date(0) }),
 ]
 
-test('importing an export gives back every key, value and expiry', async () => {
+test('importing an export gives back every key, value and expiry @long', async () => {
   const original = await storeWith(async (store) => {
     for (const [index, value] of VALUES.entries()) await store.put(`value ${index}`, value)
     for (const key of ['', Buffer.from([0xff, 0]), '\ufeff \n', '!users!ada'])

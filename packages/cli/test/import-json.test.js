@@ -70,13 +70,13 @@ test('a page that lacks the rows is refused', async () => {
   })
 })
 
-test('a list that comes too late to be a candidate is named as left out', async () => {
+test('a list that comes too late to be a candidate is named as left out @long', async () => {
   const early = Array.from({ length: 1000 }, (_, id) => ({ id, padding: 'x'.repeat(20_000) }))
   const { keys, notes } = await read(text({ early, late: ids(1) }), { key: 'id' }, 65_536)
   expect([keys.length, notes]).toEqual([1000, expect.stringContaining('from "early", and left out "late"')])
 })
 
-test('any rows come out of any wrapper, wherever a chunk ends', async () => {
+test('any rows come out of any wrapper, wherever a chunk ends @long', async () => {
   const anything = fc.jsonValue({ maxDepth: 3, stringUnit: fc.constantFrom(...'"\\{}[],: \né€a') })
   const parts = [anything, fc.array(anything), anything, fc.nat(2), fc.integer({ min: 1, max: 30 })]
   await fc.assert(

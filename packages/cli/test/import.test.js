@@ -1,7 +1,6 @@
 import { existsSync, writeFileSync } from 'node:fs'
 import { expect, test, vi } from 'vitest'
 import { firkin, newPath, readStore, run, start, storeWith } from './firkin.js'
-import { effort } from '../../../test/support/effort.js'
 
 test('a row that the store refuses stops the import there, and the rows before it are kept', async () => {
   const directory = newPath()
@@ -23,7 +22,7 @@ test('rows that are no export need --key, and leave no store behind without it',
 })
 
 test.skipIf(process.platform === 'win32')(
-  'SIGINT ends an import that waits for input, with its count',
+  'SIGINT ends an import that waits for input, with its count @long',
   async () => {
     const directory = newPath()
     const { child, ended } = start(['import', directory, '-', '--key', 'id'])
@@ -45,19 +44,16 @@ const LARGE_FILES = [
   ['CSV', () => `id,padding\n${ids.map((id) => `${id},${PADDING}`).join('\n')}`],
 ]
 
-test.each(effort(LARGE_FILES.slice(0, 1), LARGE_FILES))(
-  '%s larger than the heap is imported',
-  (_, contents) => {
-    const file = newPath()
-    writeFileSync(file, contents())
-    const result = firkin(['import', newPath(), file, '--key', 'id'], {
-      // With its usual young generation, so small a heap is collected in full all the time.
-      nodeFlags: ['--max-old-space-size=16', '--max-semi-space-size=1'],
-    })
-    expect(result).toMatchObject({ status: 0, out: 'Stored 10,000 rows.\n' })
-    expect(result.err).toMatch(/^(firkin: Took the rows from "data".*\n)?$/)
-  },
-)
+test.each(LARGE_FILES)('%s larger than the heap is imported @long', (_, contents) => {
+  const file = newPath()
+  writeFileSync(file, contents())
+  const result = firkin(['import', newPath(), file, '--key', 'id'], {
+    // With its usual young generation, so small a heap is collected in full all the time.
+    nodeFlags: ['--max-old-space-size=16', '--max-semi-space-size=1'],
+  })
+  expect(result).toMatchObject({ status: 0, out: 'Stored 10,000 rows.\n' })
+  expect(result.err).toMatch(/^(firkin: Took the rows from "data".*\n)?$/)
+})
 
 test.each([
   [
@@ -72,7 +68,7 @@ test.each([
     () => `{"id":1,"a":${'['.repeat(1e5)}${']'.repeat(1e5)}}`,
     /Line 1: This is nested over/,
   ],
-])('%s is refused before it exhausts the heap', (_, contents, message) => {
+])('%s is refused before it exhausts the heap @long', (_, contents, message) => {
   const file = newPath()
   writeFileSync(file, contents())
   const result = firkin(['import', newPath(), file, '--key', 'id'], {
@@ -95,7 +91,7 @@ test('the flags that choose rows and keys reach the store', async () => {
   ])
 })
 
-test('a repeated key stops the import, unless --replace lets the last row win', async () => {
+test('a repeated key stops the import, unless --replace lets the last row win @long', async () => {
   const directory = await storeWith((store) => store.put('b', 'old'))
   const load = (...flags) =>
     run(['import', directory, '-', '--key', 'id', ...flags], { input: 'id,n\na,1\nb,2\na,3\n' })
@@ -112,7 +108,7 @@ test('a repeated key stops the import, unless --replace lets the last row win', 
   expect(await a()).toBe('3')
 })
 
-test('row numbers that are taken stop the import, unless --replace is given', async () => {
+test('row numbers that are taken stop the import, unless --replace is given @long', async () => {
   const directory = newPath()
   const load = (input, ...flags) => run(['import', directory, '-', '--number-rows', ...flags], { input })
   const first = () => readStore(directory, (store) => store.get('1'))
@@ -130,7 +126,7 @@ test.each([
   ['id,n\n1,2\nTotal,2\n', ['--key', 'id'], ['--keep-doubtful'], 2],
   ['{"id":1,"n":0.12345678901234567890123}', ['--key', 'id'], ['--keep-doubtful'], 1],
 ])(
-  '%j with %j is refused, and the flag that the refusal names imports it',
+  '%j with %j is refused, and the flag that the refusal names imports it @long',
   async (input, flags, remedy, stored) => {
     const load = (...more) => run(['import', newPath(), '-', ...flags, ...more], { input })
     expect(await load()).toMatchObject({ status: 2, err: expect.stringContaining(remedy[0]) })

@@ -34,7 +34,7 @@ test('merge --dead-ratio leaves alone what is less dead', async () => {
   expect((await merge('.7')).out).toMatch(/^Merged 1 partition /)
 })
 
-test.skipIf(process.platform === 'win32')('a rate-limited merge stops cleanly on SIGTERM', async () => {
+test.skipIf(process.platform === 'win32')('a rate-limited merge stops cleanly on SIGTERM @long', async () => {
   const directory = await storeWith(overwrite)
   const { child, ended } = start(['merge', directory, '--rate', '1'])
   await vi.waitUntil(() => existsSync(join(directory, 'values.2')), { timeout: 60_000 })
@@ -44,7 +44,7 @@ test.skipIf(process.platform === 'win32')('a rate-limited merge stops cleanly on
   expect(await readStore(directory, (store) => [...store.values()])).toEqual(Array(100).fill('3'.repeat(500)))
 })
 
-test('damage is status 1 until repair has named what it cost', async () => {
+test('damage is status 1 until repair has named what it cost @long', async () => {
   const directory = await storeWith(async (store) => {
     for (const key of ['a', 'b', 'c']) await store.put(key, `value of ${key}`)
     await store.put('a', 'newer')

@@ -143,7 +143,7 @@ describe(`beside JSON and CBOR (seed ${SEED})`, () => {
     ['plain data', plainLeaf],
     ['data that JSON lacks', fc.oneof(plainLeaf, extendedLeaf)],
     ['any value', fc.oneof({ arbitrary: plainLeaf, weight: 8 }, extendedLeaf, oddLeaf)],
-  ])('%s has the same outcome, whether its names are new or have a shape', (_, leaf) => {
+  ])('%s has the same outcome, whether its names are new or have a shape @long', (_, leaf) => {
     fc.assert(
       fc.property(fc.array(structureOf(leaf), { maxLength: 3 }), (values) => {
         const codec = newCodec()
@@ -270,7 +270,7 @@ test.each([
   ['one part many times over', Array(100_000).fill({ at: new Date(5) })],
   ['more names than a document can stand for', Array(2000).fill({ ['n'.repeat(4000)]: 1 })],
   ['the deepest nesting', Array.from({ length: 256 }).reduce((inner) => ({ inner }), 1)],
-])('a value with %s comes back whole', (_, value) => {
+])('a value with %s comes back whole @long', (_, value) => {
   const codec = newCodec()
   deepStrictEqual(codec.decode(settledRecordOf(codec, value)), value)
 })
@@ -361,7 +361,7 @@ test('a short string that is kept does not keep the text of a large document ali
 })
 
 describe('objects that are used as maps', () => {
-  test('make no shapes, and leave the heap as it was', () => {
+  test('make no shapes, and leave the heap as it was @long', () => {
     const codec = newCodec()
     const draft = new Draft()
     const heap = () => (globalThis.gc(), process.memoryUsage().heapUsed)

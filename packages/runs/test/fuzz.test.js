@@ -2,7 +2,6 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { compactLayers, IndexEntry, layoutOf, NodeReader, RunCursor, SEGMENT_FILES } from '@firkin/runs'
 import { expect, test } from 'vitest'
-import { effort } from '../../../test/support/effort.js'
 import { forgeSector } from '../../../test/support/index-files.js'
 import { Random, SEED } from '../../../test/support/seed.js'
 import { find, KEY_KINDS, randomEntries, Shelf, spanOf, times } from './runs.js'
@@ -47,11 +46,11 @@ function readsOf(run, probes) {
 }
 
 test.each(Object.entries(KEY_KINDS))(
-  `a forged run with keys of %s gives an answer or FIRKIN_CORRUPT, and soon (seed ${SEED})`,
+  `a forged run with keys of %s gives an answer or FIRKIN_CORRUPT, and soon (seed ${SEED}) @long`,
   async (_, drawKey) => {
     const [random, shelf] = [new Random(SEED), new Shelf()]
     const outcomes = { answered: 0, refused: 0 }
-    for (let round = 0; round < effort(3, 20); round++) {
+    for (let round = 0; round < 20; round++) {
       const entries = randomEntries(random, drawKey, random.pick([3, 40, 100]))
       const segments = shelf.write(entries, random.pick([8192, Infinity]))
       for (let trial = 0; trial < 40; trial++) {

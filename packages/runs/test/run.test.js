@@ -138,7 +138,7 @@ describe(`a run of 20,000 random keys of 16 bytes (seed ${SEED})`, () => {
     return { keys, draw, loads, stored, run: shelf.open(stored, () => loads.count++) }
   }
 
-  test('takes no more than 36 bytes a key, and a lookup reads its filter and one node of each level', () => {
+  test('takes no more than 36 bytes a key, and a lookup reads its filter and one node of each level @long', () => {
     const { keys, run, loads, stored } = largeRun()
     const [{ keySectors, filterSectors, depth }] = stored
     expect(((keySectors + filterSectors) * SECTOR_BYTES) / keys.length).toBeLessThan(36)
@@ -147,7 +147,7 @@ describe(`a run of 20,000 random keys of 16 bytes (seed ${SEED})`, () => {
     expect(loads.count / 2000).toBeLessThan(4.1)
   })
 
-  test('turns away 98 in 100 absent keys by its filter', () => {
+  test('turns away 98 in 100 absent keys by its filter @long', () => {
     const { draw, run } = largeRun()
     expect(times(10_000, draw).filter((key) => run.segments[0].mayHave(hashOf(key))).length).toBeLessThan(200)
   })
@@ -158,16 +158,19 @@ test("a key's entries are never split between segments", () => {
   expect(new Shelf().write(entries, 1).map(({ entries }) => entries)).toEqual([500, 500, 500])
 })
 
-test.each([0, 1, 70, 9000, 19_999])('a cursor skips %i of 20,000 versions of a key by halving', (skipped) => {
-  const shelf = new Shelf()
-  const entries = [entryOf('a'), ...times(20_000, (version) => entryOf('hot', { version })), entryOf('z')]
-  let loads = 0
-  const cursor = new RunCursor(
-    shelf.open(shelf.write(entries), () => loads++),
-    false,
-  )
-  cursor.seek(spanOf('hot'))
-  cursor.skipWhile(({ version }) => version <= skipped)
-  const { key, version } = entryAt(cursor)
-  expect([key, version <= skipped, version > skipped - 200, loads < 50]).toEqual(['hot', true, true, true])
-})
+test.each([0, 1, 70, 9000, 19_999])(
+  'a cursor skips %i of 20,000 versions of a key by halving @long',
+  (skipped) => {
+    const shelf = new Shelf()
+    const entries = [entryOf('a'), ...times(20_000, (version) => entryOf('hot', { version })), entryOf('z')]
+    let loads = 0
+    const cursor = new RunCursor(
+      shelf.open(shelf.write(entries), () => loads++),
+      false,
+    )
+    cursor.seek(spanOf('hot'))
+    cursor.skipWhile(({ version }) => version <= skipped)
+    const { key, version } = entryAt(cursor)
+    expect([key, version <= skipped, version > skipped - 200, loads < 50]).toEqual(['hot', true, true, true])
+  },
+)

@@ -37,7 +37,7 @@ describe.each([
   ['plain', null],
   ['encrypted', randomBytes(32)],
 ])('a compressed store that is otherwise %s', (_, encryptionKey) => {
-  test.each(UPHEAVALS)('is the same after %s, and stats has both its sizes', async (_, upheave) => {
+  test.each(UPHEAVALS)('is the same after %s, and stats has both its sizes @long', async (_, upheave) => {
     const db = await upheave(await compressedStore({ encryptionKey }))
     expect([...db.entries()]).toEqual(entriesOf(2000))
     expect((await collect(db.scan())).length).toBe(2000)
@@ -124,7 +124,7 @@ test('a value of many frames, some of which do not shrink, comes back whole', as
   expect(db.stats().diskBytes).toBeLessThan(0.7 * value.length)
 })
 
-test.each([true, undefined])('a replica has a setting of its own: %s', async (compression) => {
+test.each([true, undefined])('a replica has a setting of its own: %s @long', async (compression) => {
   const db = await compressedStore({ compression: !compression })
   const [outbox, directory] = [outboxOf(db), scratchDirectory()]
   const replica = await Replica.open(directory, { ...COMPRESSED, compression })

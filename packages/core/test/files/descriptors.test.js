@@ -15,7 +15,7 @@ import {
 } from '../stores.js'
 
 describe.runIf(CAN_LIST_DESCRIPTORS)('open files', () => {
-  test('stay flat over hundreds of merges, and none of them is a deleted one', async () => {
+  test('stay flat over hundreds of merges, and none of them is a deleted one @long', async () => {
     const db = await openStore(SMALL)
     const reader = await openReader(db)
     const directory = directoryOf(db)
@@ -36,7 +36,7 @@ describe.runIf(CAN_LIST_DESCRIPTORS)('open files', () => {
     expect([...reader.entries()]).toEqual(entriesOf(30, 199))
   })
 
-  test('are bounded, however many partitions are read', async () => {
+  test('are bounded, however many partitions are read @long', async () => {
     let db = await openStore({ ...SMALL, cacheSize: 0 })
     await fill(db, 6000)
     db = await reopen(db)
@@ -49,7 +49,7 @@ describe.runIf(CAN_LIST_DESCRIPTORS)('open files', () => {
   })
 })
 
-test('a store that is reopened for every write does not gather files', async () => {
+test('a store that is reopened for every write does not gather files @long', async () => {
   let db = await openStore()
   for (const [key, value] of entriesOf(40)) {
     await db.put(key, value)

@@ -52,7 +52,7 @@ test('a value of many pieces comes back whole, on this thread and off it', async
   ])
 })
 
-test('a reader follows it through reopens and merges', async () => {
+test('a reader follows it through reopens and merges @long', async () => {
   let db = await openStore({ ...SMALL, encryptionKey })
   const reader = await openReader(db, { encryptionKey })
   for (const round of [0, 1, 2]) {
@@ -76,7 +76,7 @@ test('the caller may wipe its key once open has been called', async () => {
   expect(await repair(directory, { encryptionKey })).toMatchObject({ repaired: false, records: 100 })
 })
 
-test('the key shows in no error, in no statistics, and in nothing that inspecting reaches', async () => {
+test('the key shows in no error, in no statistics, and in nothing that inspecting reaches @long', async () => {
   const db = await openStore({ encryptionKey })
   const text = 'thirty-two characters, as a text'
   const refusals = [otherKey, text, otherKey.toString('hex'), otherKey.subarray(1), [...otherKey], 0].flatMap(

@@ -194,7 +194,7 @@ describe.skipIf(process.platform === 'win32')('a reader', () => {
       return { directory, reader, restore: () => RESTORES[how](copy, directory) }
     }
 
-    test('takes it up at the next refresh, and its snapshots keep what they had', async () => {
+    test('takes it up at the next refresh, and its snapshots keep what they had @long', async () => {
       const { directory, reader, restore } = await beforeRestore()
       const snapshot = reader.snapshot()
       restore()

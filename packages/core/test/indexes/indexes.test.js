@@ -344,7 +344,7 @@ describe('unique', () => {
     expect([...db.keys()]).toEqual(['ada', 'bob'])
   })
 
-  test('a lookup finds the holder of the moment, in the table, in runs and in a snapshot', async () => {
+  test('a lookup finds the holder of the moment, in the table, in runs and in a snapshot @long', async () => {
     const db = await users()
     const holders = (source) => times(300, (rank) => source.index('index').get([rank])?.key)
     const give = (name, step) =>
@@ -370,7 +370,7 @@ describe('unique', () => {
     expect(keysOf(db)).toBe('bobada')
   })
 
-  test('null, a key that has expired and one that is being cleared conflict with nothing', async () => {
+  test('null, a key that has expired and one that is being cleared conflict with nothing @long', async () => {
     const clock = stopClock()
     const db = await users()
     await putAll(db, { x: user(null), y: user(null) })
@@ -410,7 +410,7 @@ describe('building and deleting', () => {
       await expect(call).rejects.toEqual(failure('INVALID_ARGUMENT', 'Delete it first'))
   })
 
-  test('a build that a close cuts short goes on from where it was at the next open', async () => {
+  test('a build that a close cuts short goes on from where it was at the next open @long', async () => {
     let db = await openStore()
     await putAll(db, many())
     const reports = []
@@ -424,7 +424,7 @@ describe('building and deleting', () => {
     expect(db.version - version).toBeLessThan(2000)
   })
 
-  test('an abort removes the index', async () => {
+  test('an abort removes the index @long', async () => {
     const db = await openStore()
     await putAll(db, many())
     const stop = new AbortController()

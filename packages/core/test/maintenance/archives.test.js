@@ -62,7 +62,7 @@ describe.each([
 ])('of a store that is %s', (_, options) => {
   const { encryptionKey, compression } = options
 
-  test('an archive of the present or the past, by the writer or a reader, is restored as it was', async () => {
+  test('an archive of the present or the past, by the writer or a reader, is restored as it was @long', async () => {
     const db = await filledStore(options)
     await db.merge()
     for (const source of [db, await openReader(db, { encryptionKey })]) {
@@ -79,7 +79,7 @@ describe.each([
     }
   })
 
-  test('an archive may be under another key, or under none', async () => {
+  test('an archive may be under another key, or under none @long', async () => {
     const db = await filledStore(options)
     await db.merge()
     for (const key of [OTHER_KEY, null]) {
@@ -96,7 +96,7 @@ describe.each([
   })
 })
 
-test('plain tar unpacks an archive into a store, and what it packs of a closed store is restored', async () => {
+test('plain tar unpacks an archive into a store, and what it packs of a closed store is restored @long', async () => {
   const db = await filledStore()
   const [scratch, unpacked] = [scratchDirectory(), scratchDirectory()]
   await db.backup(createWriteStream(join(scratch, 'ours.tar')))
@@ -111,7 +111,7 @@ test('plain tar unpacks an archive into a store, and what it packs of a closed s
   expect(copy.version).toBeGreaterThan(2 ** 32)
 })
 
-test("a backup's directory and a gzipped stream are restored, with progress up to the total", async () => {
+test("a backup's directory and a gzipped stream are restored, with progress up to the total @long", async () => {
   const db = await filledStore()
   const directory = newPath()
   await db.backup(directory)
@@ -136,7 +136,7 @@ test('a store in memory is archived too', async () => {
   expect([...copy.entries()]).toEqual(entriesOf(10))
 })
 
-test('after a wrong key or a cut, the directory does not open, and takes another restore', async () => {
+test('after a wrong key or a cut, the directory does not open, and takes another restore @long', async () => {
   const archive = await archiveOf(await filledStore({ encryptionKey: KEY }))
   const directory = newPath()
   for (const [bytes, encryptionKey, code] of [
@@ -222,7 +222,7 @@ test.runIf(CAN_LIST_DESCRIPTORS)('a file that is no archive is closed again', as
   await expect.poll(() => descriptorsIn(dirname(file))).toHaveLength(0)
 })
 
-test('a new volume, which has only lost+found, takes a backup and a restore', async () => {
+test('a new volume, which has only lost+found, takes a backup and a restore @long', async () => {
   const [backups, data] = [newPath(), newPath()]
   for (const volume of [backups, data]) mkdirSync(join(volume, 'lost+found'), { recursive: true })
   const db = await filledStore()
@@ -267,7 +267,7 @@ describe('a stream', () => {
     ['present', () => ({})],
     ['past', (db) => ({ atVersion: db.version })],
   ])(
-    'that stalls holds up a backup of the %s, which reads little ahead, and ends at close',
+    'that stalls holds up a backup of the %s, which reads little ahead, and ends at close @long',
     async (_, when) => {
       const db = await openStore({ history: true, sync: false })
       for (let index = 0; index < 48; index++) await db.put(`${index}`, Buffer.alloc(MiB, index))

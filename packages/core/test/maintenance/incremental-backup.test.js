@@ -42,7 +42,7 @@ async function expectCopy(db, target, encryptionKey) {
 test.each([
   ['plain', {}],
   ['compressed and encrypted', { compression: true, encryptionKey: randomBytes(32) }],
-])('after a small change to a %s store, it writes about that change', async (_, options) => {
+])('after a small change to a %s store, it writes about that change @long', async (_, options) => {
   const db = await openStore({ partitionSize: 512 * KiB, merge: { auto: false }, ...options })
   const target = scratchDirectory()
   await fill(db, 6000)
@@ -57,7 +57,7 @@ test.each([
   await expectCopy(db, target, options.encryptionKey)
 })
 
-test('compressing the store changes nothing that it has to copy, and what is new stays compressed', async () => {
+test('compressing the store changes nothing that it has to copy, and what is new stays compressed @long', async () => {
   const db = await openStore({ partitionSize: 256 * KiB, merge: { auto: false }, compression: true })
   const target = scratchDirectory()
   await fill(db, 3000)
@@ -70,7 +70,7 @@ test('compressing the store changes nothing that it has to copy, and what is new
   await expectCopy(db, target)
 })
 
-test('many backups of one growing partition leave few files', async () => {
+test('many backups of one growing partition leave few files @long', async () => {
   const db = await openStore()
   const target = scratchDirectory()
   for (let round = 0; round < 40; round++) {
@@ -112,21 +112,24 @@ test('a partition that the backup has lost, in whole or in part, is copied again
   await expectCopy(db, target)
 })
 
-test.each([1, 5000])('a compressed partition that lacks its last %i bytes is copied again', async (bytes) => {
-  const db = await openStore({ compression: true })
-  const target = scratchDirectory()
-  await db.backup(target)
-  await fill(db, 3000)
-  await db.merge()
-  await backUp(db, target)
-  const sizeOf = (name) => statSync(join(target, name)).size
-  const [largest] = readdirSync(target).sort((a, b) => sizeOf(b) - sizeOf(a))
-  truncateSync(join(target, largest), sizeOf(largest) - bytes)
-  await backUp(db, target)
-  await expectCopy(db, target)
-})
+test.each([1, 5000])(
+  'a compressed partition that lacks its last %i bytes is copied again @long',
+  async (bytes) => {
+    const db = await openStore({ compression: true })
+    const target = scratchDirectory()
+    await db.backup(target)
+    await fill(db, 3000)
+    await db.merge()
+    await backUp(db, target)
+    const sizeOf = (name) => statSync(join(target, name)).size
+    const [largest] = readdirSync(target).sort((a, b) => sizeOf(b) - sizeOf(a))
+    truncateSync(join(target, largest), sizeOf(largest) - bytes)
+    await backUp(db, target)
+    await expectCopy(db, target)
+  },
+)
 
-test('a backup that was opened and merged, but not written to, is brought up to date', async () => {
+test('a backup that was opened and merged, but not written to, is brought up to date @long', async () => {
   const db = await openStore(SMALL)
   const target = scratchDirectory()
   for (const round of [0, 1, 2]) {

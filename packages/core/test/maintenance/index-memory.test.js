@@ -46,7 +46,7 @@ describe('the index stays within indexMemory', () => {
     expect(peak).toBeLessThan(1.25 * MiB)
   })
 
-  test('while most of a cache is evicted', async () => {
+  test('while most of a cache is evicted @long', async () => {
     const db = await largeStore({ maxBytes: 3 * MiB })
     const peak = await peakDuring(db, db.put('large', Buffer.alloc(3 * MiB - 64 * KiB)))
     expect(db.size).toBeLessThan(KEYS / 10)
@@ -56,7 +56,7 @@ describe('the index stays within indexMemory', () => {
   test.each([
     ['', 0],
     [', under a clock that has been turned back since', 60_000],
-  ])('while keys that have expired together are swept%s', async (_, backMs) => {
+  ])('while keys that have expired together are swept%s @long', async (_, backMs) => {
     const clock = stopClock()
     const filled = await openStore(OPTIONS, undefined, environmentWith({}))
     const count = 20_000
@@ -79,7 +79,7 @@ describe('the index stays within indexMemory', () => {
     expect(reader.stats().indexBytes).toBeLessThan(MiB)
   })
 
-  test('in a program that always exits as soon as its write has resolved', async () => {
+  test('in a program that always exits as soon as its write has resolved @long', async () => {
     let directory = scratchDirectory()
     for (let start = 0; start < KEYS; start += 200) {
       const db = await openStore(OPTIONS, directory, environmentWith({}))

@@ -25,7 +25,7 @@ import {
 /** At this rate no merge of these tests ends by itself. */
 const CRAWLING = { partitionSize: 16 * KiB, merge: { auto: false, bytesPerSecond: 1 } }
 
-test('a merge reclaims all dead space, the active partition included, and reports it', async () => {
+test('a merge reclaims all dead space, the active partition included, and reports it @long', async () => {
   const db = await openStore(SMALL)
   await fillHalfDead(db, 300)
   await db.clear({ gte: keyOf(200) })
@@ -148,7 +148,7 @@ test.each([1, 3])('a merge on %i threads waits as long as its rate asks', async 
   expect((bytesPerSecond * duration) / 1000 / diskBytes).toBeCloseTo(1, 0.7)
 })
 
-test('a merge on several threads, beside writes, leaves a whole store', async () => {
+test('a merge on several threads, beside writes, leaves a whole store @long', async () => {
   let db = await openStore({ partitionSize: 16 * KiB, merge: { auto: false, threads: 3 } })
   await fillHalfDead(db, 2000)
   const writes = []

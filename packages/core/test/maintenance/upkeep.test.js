@@ -21,7 +21,7 @@ describe.each([5000, 50_000])('among %i deadlines', (count) => {
   test.each([
     ['in the table', (db) => db],
     ['in a run', (db) => reopen(db)],
-  ])('%s, a sweep looks only near those that are due', async (_, settle) => {
+  ])('%s, a sweep looks only near those that are due @long', async (_, settle) => {
     const clock = stopClock()
     const looks = meterIndex()
     let db = await openStore()
@@ -35,7 +35,7 @@ describe.each([5000, 50_000])('among %i deadlines', (count) => {
   })
 })
 
-test('a writer that adds more keys in a turn than a slice removes does not outrun their expiry', async () => {
+test('a writer that adds more keys in a turn than a slice removes does not outrun their expiry @long', async () => {
   // Each look at this clock takes a slice's time, so the sweep gets one step a turn, on any machine.
   let [elapsedMs, now] = [0, Date.UTC(2030, 0, 1)]
   const { clock } = nodeEnvironment
@@ -64,7 +64,7 @@ test.each([
   ['overwrites a key, with a history', { history: { versions: 1 } }, (db) => db.put('k', VALUE)],
   ['overwrites a key, with slow merges', { merge: { bytesPerSecond: 1e6 } }, (db) => db.put('k', VALUE)],
   ['adds a key that expires', {}, (db, run) => db.put(keyOf(run), VALUE, { ttl: 10 })],
-])('a program that opens, %s and closes keeps to the bound on the disk', async (_, options, write) => {
+])('a program that opens, %s and closes keeps to the bound on the disk @long', async (_, options, write) => {
   const clock = stopClock()
   let db = await openStore({ ...SHORT, ...options })
   for (let run = 0; run < 30; run++, clock.now += 10) {
@@ -120,7 +120,7 @@ test('the first write starts a sweep and a merge without a timer, which would ke
   expect(db.size).toBe(1)
 })
 
-test('the index gives back its room while clears of other keys follow one another without a gap', async () => {
+test('the index gives back its room while clears of other keys follow one another without a gap @long', async () => {
   const db = await openStore({ merge: { auto: false } })
   await fill(db, 100_000)
   await db.clear({ prefix: 'other' })

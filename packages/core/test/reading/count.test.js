@@ -26,7 +26,7 @@ test('a count shows a clear that is under way', async () => {
 test.each([
   ['the history', { history: true }],
   ['a snapshot', {}],
-])(`keys that only %s keeps are not counted (seed ${SEED})`, async (_, options) => {
+])(`keys that only %s keeps are not counted (seed ${SEED}) @long`, async (_, options) => {
   const clock = stopClock()
   const random = new Random(SEED)
   const db = await openStore(options)

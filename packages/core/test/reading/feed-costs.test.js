@@ -14,7 +14,7 @@ describe.each([3000, 30_000])('among %i records of 1 KiB', (count) => {
     ['of one key, in the writer', (db) => db, () => 'hot'],
     ['after a reopen', (db) => reopen(db), keyOf],
     ['in a reader', (db) => openReader(db), keyOf],
-  ])('a feed resumes near the end without reading the rest, %s', async (_, choose, keyAt) => {
+  ])('a feed resumes near the end without reading the rest, %s @long', async (_, choose, keyAt) => {
     const bytesRead = meterReads()
     const writer = await openStore()
     const value = 'x'.repeat(KiB)
@@ -27,7 +27,7 @@ describe.each([3000, 30_000])('among %i records of 1 KiB', (count) => {
   })
 })
 
-test(`a feed resumes at the right record wherever it was before (seed ${SEED})`, async () => {
+test(`a feed resumes at the right record wherever it was before (seed ${SEED}) @long`, async () => {
   const random = new Random(SEED)
   let db = await openStore({ merge: { auto: false } })
   await Promise.all(times(6000, () => db.put(keyOf(random.below(5000)), 'x'.repeat(random.below(2000)))))
@@ -78,7 +78,7 @@ describe.each([200, 2000])('under %i live feeds', (count) => {
   })
 })
 
-test(`live feeds of any pace and prefix give what a later pass gives (seed ${SEED})`, async () => {
+test(`live feeds of any pace and prefix give what a later pass gives (seed ${SEED}) @long`, async () => {
   stopClock()
   const random = new Random(SEED)
   const db = await openStore({ partitionSize: MiB, merge: { auto: false } })

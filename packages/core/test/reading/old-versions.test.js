@@ -14,7 +14,7 @@ describe.each([
   ['a snapshot', {}, (db) => db.snapshot()],
 ])('with %s keeping the jobs that are done', (_, options, pin) => {
   test.each([false, true])(
-    'the head of a queue is found without passing them (reverse: %s)',
+    'the head of a queue is found without passing them (reverse: %s) @long',
     async (reverse) => {
       const visits = meterIndex()
       const db = await openStore(options)
@@ -50,7 +50,7 @@ test('a range jumps over expired keys that the history keeps, unless it began be
   expect([...before.keys()]).toHaveLength(5001)
 })
 
-test(`ranges of every age are right while runs of keys go and come back (seed ${SEED})`, async () => {
+test(`ranges of every age are right while runs of keys go and come back (seed ${SEED}) @long`, async () => {
   const random = new Random(SEED)
   const db = await openStore()
   const keys = new Set()
@@ -110,7 +110,7 @@ describe.each([2000, 20_000])('among %i versions of a key', (count) => {
 })
 
 test.each([false, { versions: 150 }, { age: 150 }])(
-  `a long past reads right as it is pruned, with the history %j (seed ${SEED})`,
+  `a long past reads right as it is pruned, with the history %j (seed ${SEED}) @long`,
   async (history) => {
     const random = new Random(SEED)
     const clock = stopClock()

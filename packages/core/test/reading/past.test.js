@@ -40,7 +40,7 @@ async function badDeploy(db) {
 }
 
 describe.each(UPHEAVALS)('after %s', (_, upheave) => {
-  test('a snapshot and a backup have the store as it was before a bad deploy, deleted keys included', async () => {
+  test('a snapshot and a backup have the store as it was before a bad deploy, deleted keys included @long', async () => {
     const clock = stopClock()
     let db = await openStore({ ...SMALL, history: { age: HOUR } })
     await fill(db, 100)
@@ -207,7 +207,7 @@ describe('in an index on disk', () => {
     ['the table', false],
   ]
 
-  test.each(PLACES)('a point is found without reading every entry of %s', async (_, isFlushed) => {
+  test.each(PLACES)('a point is found without reading every entry of %s @long', async (_, isFlushed) => {
     const { start, versionAt } = await storeWithBatches((batch, start) => start + 1000 * batch, isFlushed)
     const work = meterIndex()
     for (const batch of [0, 1, 2, 137, 254, BATCHES - 1]) {
@@ -223,14 +223,17 @@ describe('in an index on disk', () => {
     }
   })
 
-  test.each(PLACES)('a time that the clock showed twice is still noticed in %s', async (_, isFlushed) => {
-    const { start, versionAt } = await storeWithBatches(
-      (batch, start) => start + 1000 * batch + (batch === 7 ? 200_000 : 0),
-      isFlushed,
-    )
-    expect(() => versionAt({ atTime: start + 100_000 })).toThrow(failure('VERSION_GONE', 'turned back'))
-    expect(versionAt({ atTime: start + 300_000 })).toBe(301 * SIZE)
-  })
+  test.each(PLACES)(
+    'a time that the clock showed twice is still noticed in %s @long',
+    async (_, isFlushed) => {
+      const { start, versionAt } = await storeWithBatches(
+        (batch, start) => start + 1000 * batch + (batch === 7 ? 200_000 : 0),
+        isFlushed,
+      )
+      expect(() => versionAt({ atTime: start + 100_000 })).toThrow(failure('VERSION_GONE', 'turned back'))
+      expect(versionAt({ atTime: start + 300_000 })).toBe(301 * SIZE)
+    },
+  )
 
   test('writes are found that a clock stamped with 0', async () => {
     stopClock(0)

@@ -42,7 +42,7 @@ test.each([
   }
 })
 
-test(`any mix of bounds selects the keys that meet them all (seed ${SEED})`, async () => {
+test(`any mix of bounds selects the keys that meet them all (seed ${SEED}) @long`, async () => {
   const random = new Random(SEED)
   const someKey = (longest) =>
     Buffer.from(times(random.below(longest + 1), () => random.pick([0, 1, 0xfe, 0xff])))
@@ -124,7 +124,7 @@ test('a scan gives each live key once, in the order of writing', async () => {
   ])
 })
 
-test(`the order holds while it grows, shrinks and grows again (seed ${SEED})`, async () => {
+test(`the order holds while it grows, shrinks and grows again (seed ${SEED}) @long`, async () => {
   const random = new Random(SEED)
   const db = await openStore()
   const model = new Set()
@@ -165,7 +165,7 @@ test('keys that share thousands of bytes, or are prefixes of each other, sort ri
   expect(brief((await reopen(db)).keys())).toEqual(brief(keys.toSorted()))
 })
 
-test(`for await builds the order beside writes, and misses none of them (seed ${SEED})`, async () => {
+test(`for await builds the order beside writes, and misses none of them (seed ${SEED}) @long`, async () => {
   const random = new Random(SEED)
   const model = new Set(times(80_000, (index) => keyOf(2 * index)))
   const db = await storeWith(model)
@@ -184,7 +184,7 @@ test(`for await builds the order beside writes, and misses none of them (seed ${
   expect([...db.keys()].join() === [...model].sort().join()).toBe(true)
 })
 
-test('the index shrinks after mass deletes, under an iterator that is half read', async () => {
+test('the index shrinks after mass deletes, under an iterator that is half read @long', async () => {
   const db = await openStore()
   await fill(db, 30_000)
   expect([...db.keys({ limit: 1 })]).toEqual([keyOf(0)])

@@ -5,7 +5,7 @@ import { fill, keyOf, KiB, openStore, reopen, times, valueOf } from '../stores.j
 const readAll = (db, count) => times(count, (index) => db.get(keyOf(index)))
 
 test.each([0, 1, 4 * KiB, 12 * KiB, 1024 * KiB])(
-  `reads are right with a cache of %i bytes, which is never exceeded (seed ${SEED})`,
+  `reads are right with a cache of %i bytes, which is never exceeded (seed ${SEED}) @long`,
   async (cacheSize) => {
     const random = new Random(SEED)
     const db = await openStore({ cacheSize, partitionSize: 128 * KiB, merge: { auto: false } })

@@ -69,7 +69,7 @@ test.each(UPHEAVALS)(
   },
 )
 
-test('a reader of more partitions than a writer keeps open survives their deletion', async () => {
+test('a reader of more partitions than a writer keeps open survives their deletion @long', async () => {
   const db = await openStore({ ...SMALL, cacheSize: 0 })
   await fill(db, 4500)
   expect(db.stats().partitions.length).toBeGreaterThan(150)

@@ -136,7 +136,7 @@ test.each(HOLDERS)('%s gives back its disk when it is ended', async (_, hold, en
   expect(db.stats().liveBytes).toBe(0)
 })
 
-test.each(HOLDERS)('%s gives back its disk when it is abandoned', async (_, hold) => {
+test.each(HOLDERS)('%s gives back its disk when it is abandoned @long', async (_, hold) => {
   const { db, held } = await heldStore(hold)
   held.holder = undefined
   await until(async () => {

@@ -37,7 +37,7 @@ describe.runIf(process.platform === 'linux')('the lock', () => {
   )
 
   test.each([false, true])(
-    'says what to do on a mount that cannot tell whether a socket is alive (shared: %s)',
+    'says what to do on a mount that cannot tell whether a socket is alive (shared: %s) @long',
     async (shared) => {
       const directory = scratchDirectory()
       const holder = start('share', { directory })

@@ -124,13 +124,16 @@ describe.each([
     [1, 1],
     [2, 2],
     [9, 3],
-  ])('for %i tasks at once on three cores number %i, and serve the next task too', async (tasks, threads) => {
-    let started = 0
-    const run = poolOf(3, () => started++)
-    await Promise.all(times(tasks, run))
-    expect(await run()).toHaveProperty('failure')
-    expect(started).toBe(threads)
-  })
+  ])(
+    'for %i tasks at once on three cores number %i, and serve the next task too @long',
+    async (tasks, threads) => {
+      let started = 0
+      const run = poolOf(3, () => started++)
+      await Promise.all(times(tasks, run))
+      expect(await run()).toHaveProperty('failure')
+      expect(started).toBe(threads)
+    },
+  )
 
   test('fail the tasks of a thread that dies as it starts, and then run the next', async () => {
     let started = 0
@@ -141,7 +144,7 @@ describe.each([
   })
 })
 
-test('a merge ends while more merges than there are threads wait for their rate', async () => {
+test('a merge ends while more merges than there are threads wait for their rate @long', async () => {
   let started = 0
   const count = () => started++
   process.on('worker', count)

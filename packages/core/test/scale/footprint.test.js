@@ -3,10 +3,9 @@ import { createHash } from 'node:crypto'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { nodeEnvironment } from '@firkin/core/internal'
 import { expect, test } from 'vitest'
-import { effort } from '../../../../test/support/effort.js'
 import { directoryOf, environmentWith, KiB, MiB, openStore, reopenWithoutIndex, times } from '../stores.js'
 
-const COUNT = effort(40_000, 400_000)
+const COUNT = 400_000
 const OPTIONS = { indexMemory: MiB, cacheSize: 0, sync: false }
 
 /** In no order, and with nothing in common that a node could store once. */
@@ -31,7 +30,7 @@ test.each([
   ['a store with a history', { history: { versions: 1 } }],
   ['a cache', { maxBytes: 80 * COUNT }],
 ])(
-  '%s keeps its index within indexMemory through writes, reads, ranges and a rebuild',
+  '%s keeps its index within indexMemory through writes, reads, ranges and a rebuild @long',
   async (_, options) => {
     let db = await openStore({ ...OPTIONS, ...options }, undefined, environmentWith())
     let most = 0
@@ -70,7 +69,7 @@ function counting() {
   return { bytes, environment: environmentWith({ inlineEntries: Infinity }, Object.fromEntries(calls)) }
 }
 
-test('an open, a range, a count, a put and a close read and write little of a large index, as owner or guest', async () => {
+test('an open, a range, a count, a put and a close read and write little of a large index, as owner or guest @long', async () => {
   const filled = await openStore({ sync: false }, undefined, environmentWith())
   await inGroups(COUNT, (key, index) => filled.put(key, index))
   await filled.close()

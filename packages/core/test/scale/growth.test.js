@@ -1,11 +1,10 @@
 // Ten times the keys must cost about ten times the work, and not a hundred. Work is counted in entries and nodes of the index.
 import { describe, expect, test } from 'vitest'
-import { effort } from '../../../../test/support/effort.js'
 import { Random, SEED } from '../../../../test/support/seed.js'
 import { environmentWith, keyOf, KiB, MiB, openStore, stopClock, sweep, times } from '../stores.js'
 import { meterIndex } from '../work.js'
 
-const SMALLER = effort(800, 8000)
+const SMALLER = 8000
 /** Compactions and searches add a logarithm. */
 const MOST_GROWTH = 25
 
@@ -76,7 +75,7 @@ describe.each([
     { maxTableBytes: 20 * SMALLER, maxKeyCacheBytes: 16 * KiB },
   ],
 ])(`%s (seed ${SEED})`, (_, options, limits) => {
-  test.each(Object.entries(WORKLOADS))('%s', async (_, workload) => {
+  test.each(Object.entries(WORKLOADS))('%s @long', async (_, workload) => {
     const [clock, workOf] = [stopClock(), meterIndex()]
     // Compactions run on this thread, and so are counted.
     const environment = environmentWith({ ...limits, inlineEntries: Infinity, smallRunEntries: 0 })

@@ -99,7 +99,7 @@ test.each(['close', Symbol.asyncDispose])(
   },
 )
 
-test('close stops a merge that would not end by itself', async () => {
+test('close stops a merge that would not end by itself @long', async () => {
   const db = await openStore({ partitionSize: 16 * KiB, merge: { auto: false, bytesPerSecond: 1 } })
   await fillHalfDead(db, 300)
   const merges = Promise.allSettled([db.merge(), db.merge()])
@@ -136,43 +136,47 @@ test.each([
   ['at once', () => {}],
   ...[3, 50].map((count) => [`after ${count} turns`, afterTurns(count)]),
   ["at the merge's first progress", (merging) => merging],
-])('close in the middle of everything, %s, settles every call and leaves a whole store', async (_, wait) => {
-  let db = await openStore({ partitionSize: 16 * KiB, cacheSize: 0 })
-  await fill(db, 1000)
-  await Promise.all(times(600, (index) => db.put(`doomed:${index}`, 0)))
-  db = await reopen(db)
-  const target = scratchDirectory()
-  let onProgress
-  const merging = new Promise((resolve) => (onProgress = resolve))
-  const writes = Promise.all([
-    fill(db, 1000, 1),
-    db.sync(),
-    db.clear({ prefix: 'doomed:' }),
-    db.getMany(times(1000, keyOf)),
-  ])
-  const stoppable = Promise.allSettled([
-    db.backup(target),
-    db.merge({ onProgress }),
-    collect(db.entries()),
-    collect(db.scan()),
-    collect(db.changes()),
-    collect(db.changes({ live: true })),
-  ])
-  await wait(merging)
-  await db.close()
-  if (CAN_LIST_DESCRIPTORS) expect([...descriptorsIn(directoryOf(db)), ...descriptorsIn(target)]).toEqual([])
-  await writes
-  const results = await stoppable
-  for (const { reason } of results.filter(({ status }) => status === 'rejected'))
-    expect(reason).toEqual(CLOSED)
-  expect(await verify(directoryOf(db))).toMatchObject({ ok: true })
-  expect([...(await reopen(db)).entries()]).toEqual(entriesOf(1000, 1))
-  if (results[0].reason)
-    await expect(open(target, { readOnly: true })).rejects.toThrow(failure('NOT_A_STORE'))
-})
+])(
+  'close in the middle of everything, %s, settles every call and leaves a whole store @long',
+  async (_, wait) => {
+    let db = await openStore({ partitionSize: 16 * KiB, cacheSize: 0 })
+    await fill(db, 1000)
+    await Promise.all(times(600, (index) => db.put(`doomed:${index}`, 0)))
+    db = await reopen(db)
+    const target = scratchDirectory()
+    let onProgress
+    const merging = new Promise((resolve) => (onProgress = resolve))
+    const writes = Promise.all([
+      fill(db, 1000, 1),
+      db.sync(),
+      db.clear({ prefix: 'doomed:' }),
+      db.getMany(times(1000, keyOf)),
+    ])
+    const stoppable = Promise.allSettled([
+      db.backup(target),
+      db.merge({ onProgress }),
+      collect(db.entries()),
+      collect(db.scan()),
+      collect(db.changes()),
+      collect(db.changes({ live: true })),
+    ])
+    await wait(merging)
+    await db.close()
+    if (CAN_LIST_DESCRIPTORS)
+      expect([...descriptorsIn(directoryOf(db)), ...descriptorsIn(target)]).toEqual([])
+    await writes
+    const results = await stoppable
+    for (const { reason } of results.filter(({ status }) => status === 'rejected'))
+      expect(reason).toEqual(CLOSED)
+    expect(await verify(directoryOf(db))).toMatchObject({ ok: true })
+    expect([...(await reopen(db)).entries()]).toEqual(entriesOf(1000, 1))
+    if (results[0].reason)
+      await expect(open(target, { readOnly: true })).rejects.toThrow(failure('NOT_A_STORE'))
+  },
+)
 
 test.runIf(CAN_LIST_DESCRIPTORS)(
-  'a reader that is closed while it refreshes lets go of every file',
+  'a reader that is closed while it refreshes lets go of every file @long',
   async () => {
     const db = await openStore(SMALL)
     await fill(db, 200)

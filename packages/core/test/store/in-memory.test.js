@@ -29,7 +29,7 @@ test('keys expire, history is kept and the feed gives every write', async () => 
 })
 
 test.each([{}, { compression: true }, { encryptionKey: Buffer.alloc(32, 7) }])(
-  'a merge gives memory back, and lets the event loop turn (%#)',
+  'a merge gives memory back, and lets the event loop turn (%#) @long',
   async (options) => {
     const db = await inMemory({ ...options, merge: { auto: false } })
     await fillHalfDead(db, 12_000)
@@ -67,7 +67,7 @@ test('what needs a directory refuses the name', async () => {
     await expect(call(':memory:')).rejects.toEqual(failure('INVALID_ARGUMENT', './:memory:'))
 })
 
-test('a thousand stores leave no file, thread, listener or memory behind', () => {
+test('a thousand stores leave no file, thread, listener or memory behind @long', () => {
   const cwd = scratchDirectory()
   const program = fileURLToPath(new URL('thousand-in-memory.js', import.meta.url))
   const left = JSON.parse(execFileSync(process.execPath, ['--expose-gc', program], { cwd }))

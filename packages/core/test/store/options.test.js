@@ -127,7 +127,7 @@ test('a store opens with other options than it was written with', async () => {
   expect([...db.entries()]).toEqual(entriesOf(300))
 })
 
-test('expectedKeys takes the memory for the hashtable up front', async () => {
+test('expectedKeys takes the memory for the hashtable up front @long', async () => {
   const [plain, sized] = [await openStore(), await openStore({ expectedKeys: 1_000_000 })]
   await Promise.all([fill(plain, 5000), fill(sized, 5000)])
   expect(sized.stats().indexBytes - plain.stats().indexBytes).toBeGreaterThan(3_000_000)

@@ -3,7 +3,6 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { open } from '@firkin/core'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { effort } from '../../../../test/support/effort.js'
 import { scratchDirectory } from '../../../../test/support/scratch.js'
 
 async function share(directory, options, opener = open) {
@@ -80,7 +79,7 @@ describe('shared handles in one thread', () => {
 })
 
 describe('copies of the module', () => {
-  test('know each other’s errors and stores', async () => {
+  test('know each other’s errors and stores @long', async () => {
     const [first, second] = [freshCopy(), freshCopy()]
     const store = await share(scratchDirectory(), {}, first.open)
     const error = await store.put('key').catch((error) => error)
@@ -95,7 +94,7 @@ describe('copies of the module', () => {
     expect(store.size).toBe(1)
   })
 
-  test('have one index, so many hot reloads leave memory flat', async () => {
+  test('have one index, so many hot reloads leave memory flat @long', async () => {
     const directory = scratchDirectory()
     const first = await share(directory, {}, freshCopy().open)
     await Promise.all(Array.from({ length: 50_000 }, (_, index) => first.put(`key${index}`, index)))
@@ -114,6 +113,6 @@ describe('copies of the module', () => {
       return heapUsed + arrayBuffers
     }
     const before = await reload(5)
-    expect((await reload(effort(25, 100))) - before).toBeLessThan(10 * 1024 * 1024)
+    expect((await reload(100)) - before).toBeLessThan(10 * 1024 * 1024)
   })
 })

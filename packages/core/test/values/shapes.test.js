@@ -37,7 +37,7 @@ async function putInEveryWay(db, entries) {
 }
 
 test.each(UPHEAVALS)(
-  `documents of many shapes are read in every way after %s (seed ${SEED})`,
+  `documents of many shapes are read in every way after %s (seed ${SEED}) @long`,
   async (_, upheave) => {
     const entries = documents(300)
     let db = await openStore(SMALL)
@@ -94,7 +94,7 @@ test('a reader learns the shapes that are made after it opened', async () => {
   expect([...reader.entries()]).toStrictEqual(entries)
 })
 
-test('a merge leaves nothing to merge, even where shapes take more room than documents', async () => {
+test('a merge leaves nothing to merge, even where shapes take more room than documents @long', async () => {
   let db = await openStore(SMALL)
   const valueOf = (index) => ({ [`${index % 12}`.padEnd(900, 'n')]: index })
   for (let index = 0; index < 240; index++) await db.put(`key${index % 120}`, valueOf(index))

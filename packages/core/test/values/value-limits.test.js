@@ -79,7 +79,7 @@ test.each([
   ['long field names', 6, 1],
   ['Maps', 12, 1],
   ['Sets', 11, 1],
-])('a value that shares %s and fits comes back whole', async (kind, times, leaf) => {
+])('a value that shares %s and fits comes back whole @long', async (kind, times, leaf) => {
   const db = await openStore()
   const value = doubled([leaf], times, DOUBLERS[kind])
   await db.put('key', value)
@@ -111,7 +111,7 @@ test.each([1, 1n])('a shared part is refused where it lies too deep (with %o)', 
   await expect(db.put('key', [part, doubled(part, 55, wrap)])).rejects.toThrow('nested more than 256 deep')
 })
 
-test(`a value is measured to the byte (seed ${SEED})`, () => {
+test(`a value is measured to the byte (seed ${SEED}) @long`, () => {
   const text = fc.string({
     unit: fc.oneof(fc.string({ unit: 'binary', maxLength: 1 }), fc.constantFrom('"', '\n', '\0')),
   })

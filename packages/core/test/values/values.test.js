@@ -2,7 +2,6 @@ import { deepStrictEqual } from 'node:assert/strict'
 import { runInNewContext } from 'node:vm'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { effort } from '../../../../test/support/effort.js'
 import { SEED } from '../../../../test/support/seed.js'
 import { collect, failure, openStore, reopen } from '../stores.js'
 
@@ -57,7 +56,7 @@ function inOrder(value) {
   return value && Object.getPrototypeOf(value) === Object.prototype ? inOrder(Object.entries(value)) : value
 }
 
-test(`a value of any kind comes back as it went in, in its order (seed ${SEED})`, async () => {
+test(`a value of any kind comes back as it went in, in its order (seed ${SEED}) @long`, async () => {
   const db = await openStore()
   const json = fc.jsonValue().map((value) => JSON.parse(JSON.stringify(value)))
   await fc.assert(
@@ -69,7 +68,7 @@ test(`a value of any kind comes back as it went in, in its order (seed ${SEED})`
         deepStrictEqual(inOrder(found), inOrder(value))
       }
     }),
-    { seed: SEED, numRuns: effort(100, 500) },
+    { seed: SEED, numRuns: 500 },
   )
 })
 

@@ -77,7 +77,7 @@ test.each([
   expect(db.stats().evictions).toBe(0)
 })
 
-test('a burst of many times the cap is within it once it has resolved, or the store is closed', async () => {
+test('a burst of many times the cap is within it once it has resolved, or the store is closed @long', async () => {
   let db = await openStore(roomFor(1000))
   await fill(db, 10_000)
   expect(db.size).toBeLessThanOrEqual(1000)
@@ -177,7 +177,7 @@ test("a replica makes its source's evictions and none of its own, until it takes
   expect(promoted.size).toBe(20)
 })
 
-test(`on a Zipfian trace it hits as often as an exact LRU, within its bounds (seed ${SEED})`, async () => {
+test(`on a Zipfian trace it hits as often as an exact LRU, within its bounds (seed ${SEED}) @long`, async () => {
   const maxBytes = 768 * KiB
   const random = new Random(SEED)
   const db = await openStore({ maxBytes })

@@ -108,7 +108,7 @@ test('a key that was seen to expire stays expired when the clock is turned back'
   expect([...(await reopen(db)).keys()]).toEqual(['new'])
 })
 
-test('expired entries that are never read give back their memory and disk', async () => {
+test('expired entries that are never read give back their memory and disk @long', async () => {
   const clock = stopClock()
   const db = await openStore({ partitionSize: 256 * KiB })
   await db.put('kept', 1)

@@ -59,7 +59,7 @@ test.each([
   )
 })
 
-test('a value of exactly 256 MiB is stored', async () => {
+test('a value of exactly 256 MiB is stored @long', async () => {
   const value = Buffer.alloc(MAX_VALUE_BYTES)
   value.write('the end', MAX_VALUE_BYTES - 7)
   const db = await openStore()
@@ -67,7 +67,7 @@ test('a value of exactly 256 MiB is stored', async () => {
   expect(db.get('large').equals(value)).toBe(true)
 })
 
-test('values far larger than a partition survive a merge and the loss of the index', async () => {
+test('values far larger than a partition survive a merge and the loss of the index @long', async () => {
   const values = [4 * KiB, 64 * KiB, MiB, 3 * MiB + 1].map((size) => 'firkin'.repeat(size).slice(0, size))
   let db = await openStore(SMALL)
   await db.batch([...values, ...values].map((value) => ({ type: 'put', key: String(value.length), value })))
@@ -80,17 +80,17 @@ test.each([
   ['bytes', () => new Uint8Array(MAX_VALUE_BYTES + 1)],
   ['typed arrays', () => Array(5).fill(new Float64Array(8 * MiB))],
   ['plain data that repeats its parts', () => nested(30, 'x'.repeat(KiB), (inner) => [inner, inner])],
-])('a value of %s over 256 MiB is refused', async (_, make) => {
+])('a value of %s over 256 MiB is refused @long', async (_, make) => {
   await expectRefusal((db) => db.put('large', make()), failure('VALUE_TOO_LARGE', '"large"'))
 })
 
-test('a batch of over 1 GiB is refused', async () => {
+test('a batch of over 1 GiB is refused @long', async () => {
   const value = new Uint8Array(MAX_VALUE_BYTES)
   const operations = times(4, (index) => ({ type: 'put', key: `k${index}`, value }))
   await expectRefusal((db) => db.batch(operations), failure('VALUE_TOO_LARGE', 'batch'))
 })
 
-test('a batch of over 4,194,304 operations is refused', async () => {
+test('a batch of over 4,194,304 operations is refused @long', async () => {
   const operations = Array(2 ** 22 + 1).fill({ type: 'delete', key: 'kept' })
   await expectRefusal((db) => db.batch(operations), failure('VALUE_TOO_LARGE', 'batch'))
 })

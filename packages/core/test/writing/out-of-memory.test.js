@@ -72,7 +72,7 @@ describe.each([false, true])('with history: %s', (history) => {
     ['an overwrite that adds a deadline', (index) => [keyOf(index % 600), 'new', { ttl: DAY }]],
     ['a new key', (index) => [`${keyOf(index)}+`, 'new']],
     ['a delete', (index) => [keyOf((index >> 1) % 600), index % 2 ? 'new' : undefined]],
-  ])('%s that the table has no room for changes nothing', async (_, write) => {
+  ])('%s that the table has no room for changes nothing @long', async (_, write) => {
     const { db, model } = await filledStore(600, { history })
     for (let attempt = 0; attempt < 2; attempt++) {
       const limit = limitArrays(isLarge, 1)
@@ -96,7 +96,7 @@ test('a batch that the table has no room for is refused whole', async () => {
 test.each([
   ['grow', (index) => [`${keyOf(index)}+`, 'new']],
   ['shrink', (index) => [keyOf(index)]],
-])('a cache of keys that cannot %s refuses no write, and loses no key', async (_, write) => {
+])('a cache of keys that cannot %s refuses no write, and loses no key @long', async (_, write) => {
   const { db, model } = await filledStore(5000)
   // The table's slots are 16 times a power of 8.
   const limit = limitArrays((length) => !isLarge(length) && length !== 128, Infinity)
@@ -148,7 +148,7 @@ describe.each([false, true])('when the directory cannot grow (history: %s)', (wi
     ['puts that a get is waiting for', 3, (db) => [...putSome(db, 5), db.get(keyOf(8))].slice(0, -1)],
     ['a batch of puts', 40, (db) => [db.batch(times(100, put))]],
     ['a batch with deletes', 2, (db) => [db.batch([put(0), put(20), remove(1), put(21), remove(2)])]],
-  ])('%s are refused whole, and the store goes on', async (_, failingCall, write) => {
+  ])('%s are refused whole, and the store goes on @long', async (_, failingCall, write) => {
     const db = await openStore(withHistory ? { history: { versions: 3 } } : {})
     await fill(db, 10)
     const { directory } = engines.get(db).contents
