@@ -9,6 +9,13 @@ const BULK_COPY_BYTES = 256
 const POOL_BYTES = 8192
 const CACHE_LINE_BYTES = 64
 
+const sink = new Int32Array(1)
+
+/** JavaScript has no prefetch, but a read will do. This keeps the compiler from dropping one whose result is unused. */
+export function keepRead(result: number): void {
+  sink[0] = result
+}
+
 /** A buffer with its views made once, because making one costs as much as decoding a record. */
 export class Block {
   private static pool: Block | undefined

@@ -54,5 +54,6 @@ export { draftReceipt, readReceipt, type Receipt, Wholeness } from './receipt.js
 export { endOfContent, RecordCursor, type RecordSource, Step } from './record-cursor.js'
 export { Fault, RecordView, unknownRecord } from './record-view.js'
 export { type Shapeless, withoutShapes } from './shapeless.js'
+export { endOfTuple, hasNullPart, TUPLE_LAYOUT, TupleTag } from './tuple-layout.js'
 export { type OrderInput, VersionOrder } from './version-order.js'
 export * from './tools/index.js'

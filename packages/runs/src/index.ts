@@ -3,6 +3,7 @@ export { type CompactionOutcome, compactLayers, type LayersToRead, walkLayers } 
 export { CursorMerge } from './cursor-merge.js'
 export { compareKeys, type EntryCursor, type KeySpan } from './cursor.js'
 export { EntryKind, IndexEntry, type Location, Space } from './entry.js'
+export { INDEX_ID_BYTES, loadFields } from './fields.js'
 export { KeyBuffer } from './key-buffer.js'
 export { NodeReader } from './node.js'
 export { type Floor, type Keep, type Pruned, Pruner, type PruningRules, raise } from './pruner.js'
@@ -29,4 +30,4 @@ export {
   segmentFileName,
   type StoredSegment,
 } from './segment.js'
-export { MAX_SORTED_ROWS, mergeSorted, sortRows } from './sort.js'
+export { ListMerge, MAX_SORTED_ROWS, sortRows } from './sort.js'

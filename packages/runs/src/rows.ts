@@ -1,6 +1,6 @@
-import { Block } from '@firkin/base'
+import { Block, keepRead } from '@firkin/base'
 import { compareBytes, type EntryCursor, type KeySpan } from './cursor.js'
-import { type IndexEntry, IS_LINKED, weightIn } from './entry.js'
+import { type IndexEntry, IS_LINKED, type Space, weightIn } from './entry.js'
 
 /**
  * The places of a row's 32-bit fields, in words. They start at 6, after the row's three doubles. `Count` is a row's
@@ -38,6 +38,7 @@ export interface RowsImage {
 }
 
 const COPIED_BYTES_A_STEP = 256 * 1024
+export const PREFETCHED_ROWS = 16
 
 /**
  * The memory of a table. A row is an entry with its key. Rows lie in the order in which they were added, and are never
@@ -155,6 +156,14 @@ export class Rows {
     return this.words[row * Word.Count + Word.Hash]
   }
 
+  spaceOf(row: number): Space {
+    return this.keys.bytes[this.keyStartOf(row)]
+  }
+
+  keyOf(row: number): { keyBlock: Block; keyStart: number; keySize: number } {
+    return { keyBlock: this.keys, keyStart: this.keyStartOf(row), keySize: this.keySizeOf(row) }
+  }
+
   /** Where the row's key starts in `keys`. */
   keyStartOf(row: number): number {
     return this.words[row * Word.Count + Word.KeyStart]
@@ -196,6 +205,17 @@ export class Rows {
     )
   }
 
+  /** Reads a little of the next few sorted rows, and then of their keys, so that the processor waits for all at once. */
+  prefetch(sorted: Int32Array, start: number): void {
+    const { words, keys } = this
+    const end = Math.min(start + PREFETCHED_ROWS, sorted.length)
+    let result = 0
+    for (let at = start; at < end; at++)
+      result ^= words[sorted[at] * Word.Count] ^ words[sorted[at] * Word.Count + Word.KeySize]
+    for (let at = start; at < end; at++) result ^= keys.bytes[this.keyStartOf(sorted[at])]
+    keepRead(result)
+  }
+
   /** How many of some sorted rows have a key below the one given. */
   rankIn(sorted: Int32Array, key: KeySpan): number {
     let low = 0
@@ -214,6 +234,7 @@ export class RowCursor implements EntryCursor {
   keyStart = 0
   keySize = 0
   private at = 0
+  private steps = 0
   private readonly direction: number
 
   constructor(
@@ -233,6 +254,9 @@ export class RowCursor implements EntryCursor {
 
   step(): boolean {
     const { rows, sorted, direction } = this
+    // Not from the first step, since a short range takes few rows or none from each of a table's lists.
+    if (++this.steps % PREFETCHED_ROWS === 3)
+      rows.prefetch(sorted, direction > 0 ? this.at + 1 : Math.max(0, this.at - PREFETCHED_ROWS))
     for (let at = this.at + direction; at >= 0 && at < sorted.length; at += direction) {
       const row = sorted[at]
       if (row >= this.end || rows.isUndone(row)) continue
@@ -250,7 +274,6 @@ export class RowCursor implements EntryCursor {
 
   keyAhead(entries: number): KeySpan {
     const { rows, sorted } = this
-    const row = sorted[Math.max(0, Math.min(this.at + this.direction * entries, sorted.length - 1))]
-    return { keyBlock: rows.keys, keyStart: rows.keyStartOf(row), keySize: rows.keySizeOf(row) }
+    return rows.keyOf(sorted[Math.max(0, Math.min(this.at + this.direction * entries, sorted.length - 1))])
   }
 }

@@ -4,6 +4,7 @@ import { type HashSecret, Key, NEVER } from '@firkin/record'
 import type { KeySpan } from './cursor.js'
 import { DeadlineWriter } from './deadlines.js'
 import { EntryKind, type IndexEntry, Space } from './entry.js'
+import { loadFields } from './fields.js'
 import { writeFilter } from './filter.js'
 import { LevelWriter } from './level-writer.js'
 import { SECTOR_BYTES, SectorWriter } from './sectors.js'
@@ -42,8 +43,7 @@ export class RunWriter {
     assert(segments.length < output.ids, 'a compaction has enough ids for its segments')
     const id = output.firstId + segments.length
     this.current ??= new SegmentWriter(id, Math.imul(output.token ^ id, 0x9e3779b1), this.create)
-    if (isNewest)
-      this.current.addHash(this.key.loadFrom(key.keyBlock, key.keyStart + 1, key.keySize - 1).hash)
+    if (isNewest) this.current.addKey(key, this.key)
     this.current.addEntry(key, entry, isNewest, pruneAt)
   }
 
@@ -82,7 +82,8 @@ class SegmentWriter {
   private place = 0
   private first = ''
   private hashes = new Int32Array(64)
-  private keys = 0
+  private hashCount = 0
+  private lastFieldsHash: number | undefined = undefined
   private entries = 0
   private puts = 0
   private hasHistory = false
@@ -103,13 +104,13 @@ class SegmentWriter {
     return this.out.count * SECTOR_BYTES
   }
 
-  addHash(hash: number): void {
-    if (this.keys === this.hashes.length) {
-      const larger = new Int32Array(2 * this.keys)
-      larger.set(this.hashes)
-      this.hashes = larger
-    }
-    this.hashes[this.keys++] = hash
+  /** Adds a key to the filter. `scratch` hashes with the store's secret. */
+  addKey(key: KeySpan, scratch: Key): void {
+    const { keyBlock, keyStart, keySize } = key
+    this.addHash(scratch.loadFrom(keyBlock, keyStart + 1, keySize - 1).hash)
+    if (keyBlock.bytes[keyStart] === (Space.Keys as number)) return
+    const { hash } = loadFields(key, scratch)
+    if (hash !== this.lastFieldsHash) this.addHash((this.lastFieldsHash = hash))
   }
 
   addEntry(key: KeySpan, entry: IndexEntry, isNewest: boolean, pruneAt: number): void {
@@ -146,7 +147,7 @@ class SegmentWriter {
     const writes = this.writes.write(out)
     out.flush()
     const filter = this.create('hashtable', id, token)
-    writeFilter(filter, this.hashes.subarray(0, this.keys))
+    writeFilter(filter, this.hashes.subarray(0, this.hashCount))
     filter.flush()
     return {
       id,
@@ -169,5 +170,14 @@ class SegmentWriter {
       nextDeadline: deadlines.earliest,
       pruneAt: pruneAt < Infinity ? pruneAt : undefined,
     }
+  }
+
+  private addHash(hash: number): void {
+    if (this.hashCount === this.hashes.length) {
+      const larger = new Int32Array(2 * this.hashCount)
+      larger.set(this.hashes)
+      this.hashes = larger
+    }
+    this.hashes[this.hashCount++] = hash
   }
 }

@@ -5,6 +5,8 @@ import { KeyBuffer } from './key-buffer.js'
 import { NodeReader } from './node.js'
 import type { Segment } from './segment.js'
 
+const found = new KeyBuffer()
+
 /** Sorted entries that never change: one or more segments, in the order of their keys. */
 export class SortedRun<S extends Segment = Segment> {
   readonly entries: number
@@ -13,12 +15,17 @@ export class SortedRun<S extends Segment = Segment> {
     this.entries = segments.reduce((sum, { stored }) => sum + stored.entries, 0)
   }
 
-  /** Whether the run has the key. If so, `into` has its newest entry. */
+  /** Whether the run has the key. If so, `into` has its newest entry. If not, it may have another's. */
   find(key: KeySpan, hash: number, into: IndexEntry): boolean {
+    if (this.entries === 0 || compareKeys(this.segments[0].first, key) > 0) return false
+    return this.seekByFilter(key, hash, found, into) && compareKeys(found, key) === 0
+  }
+
+  /** As `Segment#seek`, but also `false` if the filter of the segment that it would search lacks `hash`. */
+  seekByFilter(key: KeySpan, hash: number, found: KeyBuffer, into: IndexEntry): boolean {
     const { segments } = this
     const rank = this.rankOf(key)
-    if (rank === segments.length || (rank === 0 && compareKeys(segments[0].first, key) > 0)) return false
-    return segments[rank].mayHave(hash) && segments[rank].find(key, into)
+    return rank < segments.length && segments[rank].mayHave(hash) && segments[rank].seek(key, found, into)
   }
 
   /** The weight of the entries whose keys are below the one given. */

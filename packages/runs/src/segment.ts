@@ -1,4 +1,4 @@
-import { compareKeys, type KeySpan } from './cursor.js'
+import type { KeySpan } from './cursor.js'
 import { DeadlineReader } from './deadlines.js'
 import type { IndexEntry } from './entry.js'
 import { mayHaveHash } from './filter.js'
@@ -64,7 +64,6 @@ export function tokenOf(token: number, file: SegmentFile): number {
 }
 
 const node = new NodeReader()
-const found = new KeyBuffer()
 
 /** A part of a run, read in place: a B-tree in a `keys` file, and its Bloom filter in a `hashtable` file. */
 export class Segment {
@@ -87,8 +86,8 @@ export class Segment {
     return mayHaveHash(this.filter!, this.stored.filterSectors, hash)
   }
 
-  /** Whether the segment has the key. If so, `into` has its newest entry. */
-  find(key: KeySpan, into: IndexEntry): boolean {
+  /** Whether the segment has a key at or after the one given. If so, `found` is the first, and `into` its newest entry. */
+  seek(key: KeySpan, found: KeyBuffer, into: IndexEntry): boolean {
     node.load(this.keys, this.leafFor(key), false)
     let index = node.rankOf(key)
     if (index === node.count) {
@@ -97,7 +96,6 @@ export class Segment {
       index = 0
     }
     node.readKey(index, found)
-    if (compareKeys(found, key) !== 0) return false
     node.readEntry(index, into)
     return true
   }

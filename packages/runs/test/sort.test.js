@@ -1,4 +1,4 @@
-import { mergeSorted, RowCursor, sortRows } from '@firkin/runs'
+import { ListMerge, RowCursor, sortRows } from '@firkin/runs'
 import { describe, expect, test } from 'vitest'
 import { effort } from '../../../test/support/effort.js'
 import { Random, SEED } from '../../../test/support/seed.js'
@@ -21,13 +21,16 @@ describe.each(Object.entries(KEY_KINDS))(`rows with keys of %s (seed ${SEED})`, 
   }
 
   test('are sorted by key and then newest first, in one go or in two parts that are merged', () =>
-    forRows(({ rows, inOrder, split }) => {
+    forRows(({ rows, inOrder, split, random }) => {
       const [older, newer] = [sortRows(rows, 0, split), sortRows(rows, split, rows.length)]
       expect([older.join(), newer.join()]).toEqual([
         inOrder(0, split).join(),
         inOrder(split, rows.length).join(),
       ])
-      expect(mergeSorted(rows, older, newer).join()).toBe(inOrder(0, rows.length).join())
+      const merge = new ListMerge(rows, older, newer)
+      let merged
+      while (!merged) merged = merge.step(1 + random.below(100))
+      expect(merged.join()).toBe(inOrder(0, rows.length).join())
     }))
 
   test('are walked without those that are undone or too new', () =>

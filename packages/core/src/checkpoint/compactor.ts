@@ -1,33 +1,25 @@
-import { displaced, type FirkinError, hasCode, Queue } from '@firkin/base'
+import { Queue } from '@firkin/base'
 import type { Folder } from '@firkin/files'
-import {
-  type CompactPlan,
-  type MarkOutcome,
-  type MarkPlan,
-  perform,
-  type TaskResults,
-  type Work,
-} from '@firkin/merge-worker'
+import type { CompactPlan, MarkOutcome, MarkPlan } from '@firkin/merge-worker'
 import type { HashSecret } from '@firkin/record'
 import {
   type CompactionOutcome,
-  type LayersToRead,
   type Pruned,
   type PruningRules,
-  type RowsImage,
   SortedRun,
   type StoredSegment,
 } from '@firkin/runs'
 import type { KeyDirectory, OpenRun, OpenSegments, Table } from '../directory/index.js'
-import { runOn, Signal, sum, type Thresholds, type Turns, type Workers } from '../runtime/index.js'
+import { Signal, sum, type Thresholds, type Turns, type Workers } from '../runtime/index.js'
 import type { Expiry, Retention, Timeline } from '../time/index.js'
 import type { IndexFiles } from './index-files.js'
-import { indexIdOf, segmentFileNames, type StoredIndex, withRuns } from './saved-index.js'
+import { IndexTasks } from './index-tasks.js'
+import { segmentFileNames, type StoredIndex, withRuns } from './saved-index.js'
 
 /** Past this many runs, writers wait for compactions, since every lookup of a new key asks each run. */
 const MAX_RUNS = 24
-/** How many entries a task goes through between two pauses: about a millisecond's worth on this thread, and ten on a worker. */
-const STEP_ENTRIES = { here: 1024, worker: 32_768 }
+/** See `dueRuns`. It joins eight runs of about one size. */
+const UNREAD_RATIO = 6.5
 /** An output is sure to be less than this many times as large as its inputs. */
 const MAX_GROWTH = 8
 
@@ -75,8 +67,11 @@ export class Compactor {
   private readonly claimed = new Set<OpenRun>()
   private readonly released = new Signal()
   private waitingForAll = 0
+  private readonly tasks: IndexTasks
 
-  constructor(private readonly parts: CompactorParts) {}
+  constructor(private readonly parts: CompactorParts) {
+    this.tasks = new IndexTasks(parts, () => this.isDiskSlow())
+  }
 
   /** Whether there are so many runs that writers and rebuilds must wait for a compaction. */
   get isCrowded(): boolean {
@@ -98,12 +93,14 @@ export class Compactor {
   /**
    * The runs that should be joined now: the newest ones, once they are together as large as the next. So a key is written
    * again each time that the store's size has about quadrupled, and the runs are at most as many as its size has bits.
+   * Fewer runs help only reads. So while writes go on and nothing reads the runs, the newest may grow larger first.
    */
-  dueRuns(): OpenRun[] {
+  dueRuns(isBusy = false): OpenRun[] {
+    const isUnread = isBusy && !this.parts.directory.layers.areRunsRead && !this.isCrowded
     const free = this.waitingForAll > 0 ? [] : this.freeRuns()
     let [count, entries] = [0, 0]
     for (const [rank, run] of free.entries()) {
-      if (entries >= run.entries) count = rank + 1
+      if (entries >= (isUnread ? UNREAD_RATIO : 1) * run.entries) count = rank + 1
       entries += run.entries
     }
     return free.slice(0, count)
@@ -162,8 +159,8 @@ export class Compactor {
   }
 
   /** Joins the runs that are due, if any are. It rejects with the signal's reason once that has aborted. */
-  async compactDue(signal?: AbortSignal): Promise<void> {
-    const claim = this.claim(this.dueRuns(), [])
+  async compactDue(signal?: AbortSignal, isBusy = false): Promise<void> {
+    const claim = this.claim(this.dueRuns(isBusy), [])
     try {
       if (claim.runs.length > 0) await this.compact(claim, [], (install) => install(), signal)
     } finally {
@@ -188,7 +185,8 @@ export class Compactor {
 
   /** Finds which records of some partitions a compaction of the claimed runs would keep. */
   async mark(claim: Claim, inputs: MarkPlan['inputs'], signal: AbortSignal): Promise<MarkOutcome> {
-    return this.run({ kind: 'mark', plan: { layers: await this.layersOf([], claim), inputs } }, claim, signal)
+    const layers = await this.tasks.layersOf([], claim.runs, claim.rules)
+    return this.tasks.run({ kind: 'mark', plan: { layers, inputs } }, claim.runs, signal)
   }
 
   /**
@@ -267,13 +265,13 @@ export class Compactor {
     const inputs = claim.runs.flatMap(({ segments }) => segments)
     const inputBytes = sum(tables, ({ bytes }) => bytes) + sum(inputs, ({ diskBytes }) => diskBytes)
     const ids = inputs.length + Math.ceil((MAX_GROWTH * inputBytes) / segmentBytes) + 1
-    const layers = await this.layersOf(tables, claim)
+    const layers = await this.tasks.layersOf(tables, claim.runs, claim.rules)
     let lateFailure: { error: unknown } | undefined
     await files.create(ids, async (firstId) => {
       const output = { secret, firstId, ids, token: randomBytes(4).readInt32LE(), segmentBytes }
-      const outcome = await this.run(
+      const outcome = await this.tasks.run(
         { kind: 'compact', plan: { layers, output, relocations } },
-        claim,
+        claim.runs,
         signal,
       )
       try {
@@ -286,51 +284,6 @@ export class Compactor {
       }
     })
     if (lateFailure) throw lateFailure.error
-  }
-
-  private async layersOf(tables: Table[], { runs, rules }: Claim): Promise<LayersToRead> {
-    const { thresholds, turns } = this.parts
-    const images: RowsImage[] = []
-    for (const { rows } of tables) images.push(await turns.inSlices(rows.copy()))
-    const entries = sum(tables, ({ length }) => length) + sum(runs, (run) => run.entries)
-    return {
-      tables: images,
-      runs: runs.map(({ segments }) => segments.map(({ stored }) => stored)),
-      rules,
-      stepEntries:
-        entries <= thresholds.inlineEntries && !this.isDiskSlow() ? STEP_ENTRIES.here : STEP_ENTRIES.worker,
-    }
-  }
-
-  /**
-   * Runs a task on a worker thread. A small one runs on this thread in slices, which is quicker than starting a
-   * worker.
-   */
-  private async run<W extends Extract<Work, { kind: 'mark' | 'compact' }>>(
-    work: W,
-    { runs }: Claim,
-    signal: AbortSignal | undefined,
-  ): Promise<NonNullable<TaskResults[W['kind']]>> {
-    const { folder, workers, turns } = this.parts
-    const isHere = work.plan.layers.stepEntries === STEP_ENTRIES.here
-    const pace = async (): Promise<boolean> => {
-      if (isHere) await turns.share()
-      // A worker notices a replaced directory by one of its input files, and a flush may have none.
-      else if (runs.length === 0) folder.confirm()
-      return !signal?.aborted
-    }
-    try {
-      const result = await (isHere
-        ? perform(folder, work, pace)
-        : runOn(workers, { ...work, directory: folder.address }, pace))
-      signal?.throwIfAborted()
-      if (!result) throw displaced(folder.path, 'was emptied or replaced')
-      return result as NonNullable<TaskResults[W['kind']]>
-    } catch (error) {
-      const id = hasCode(error, 'FIRKIN_CORRUPT') && indexIdOf(error.file ?? '')
-      const culprit = runs.flatMap(({ segments }) => segments).find(({ stored }) => stored.id === id)
-      throw culprit ? culprit.condemn(error as FirkinError) : error
-    }
   }
 
   /**

@@ -1,12 +1,7 @@
 /** The index: where each key's record is. */
 export { Budget } from './budget.js'
-export {
-  type DirectoryParts,
-  isLoneTombstone,
-  KeyDirectory,
-  type Ledger,
-  type Totals,
-} from './key-directory.js'
+export { isLoneTombstone } from './history.js'
+export { type DirectoryParts, KeyDirectory, type Ledger, type Totals } from './key-directory.js'
 export {
   aKey,
   ALL_KEYS,

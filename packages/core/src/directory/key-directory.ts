@@ -1,12 +1,13 @@
 import { assert, type FirkinError, hasCode } from '@firkin/base'
-import { type HashSecret, Key, NEVER, RecordType, type RecordView, UNLINKED } from '@firkin/record'
+import { type HashSecret, Key, NEVER, RecordType, type RecordView } from '@firkin/record'
 import { EntryKind, IndexEntry, KeyBuffer, type KeySpan, type Location, Space } from '@firkin/runs'
 import { Prefetcher, Signal, sum } from '../runtime/index.js'
 import type { Retention } from '../time/index.js'
 import type { Budget } from './budget.js'
 import { CacheLoader } from './cache-loader.js'
+import { isHistory, isLoneTombstone, raiseFloors } from './history.js'
 import { KeyCache, Known, knownOf } from './key-cache.js'
-import { boundsOf, type KeyRange } from './key-range.js'
+import type { KeyRange } from './key-range.js'
 import { Layers, type OpenRun } from './layers.js'
 import type { OpenSegments } from './open-segments.js'
 import { Sampler } from './sampler.js'
@@ -72,7 +73,7 @@ export class KeyDirectory implements Totals {
   private cache: KeyCache
   /** If the cache was another directory's: the latest deadline that either of the two can have swept by then. */
   private inheritedThrough: number | undefined = undefined
-  private readonly views = new Set<View>()
+  private readonly views: View[] = []
   /** Whether the table has been read in order, and so probably will be again. */
   private keepsOrder = false
   /** Whether damage has kept an undo from putting the counts of bytes right. Only a rebuild can then. */
@@ -187,23 +188,21 @@ export class KeyDirectory implements Totals {
   /** How many keys of a range are present, with those that have expired and not been swept. */
   count(range: KeyRange, space: Space): number {
     if (space === Space.Keys && !range.lower && !range.upper) return Math.min(this.size, range.limit)
-    const { lower, upper } = boundsOf(range, space)
-    const { layers, table } = this
-    this.keepsOrder = true
-    const count = layers.countBefore(upper, table.length) - layers.countBefore(lower, table.length)
-    return Math.max(0, Math.min(count, range.limit))
+    this.expectRanges()
+    return this.layers.count(range, space, this.table.length)
   }
 
   /** The index as it is now. `onRelease` runs when its last user has let go. */
   freeze(instant: Instant, onRelease: () => void): View {
     const { layers, table, views } = this
     const view: View = new View(instant, this, layers, table.length, () => {
-      views.delete(view)
+      const last = views.pop()!
+      if (last !== view) views[(last.rank = view.rank)] = last
       layers.holders.release()
       onRelease()
     })
     layers.holders.retain()
-    views.add(view)
+    view.rank = views.push(view) - 1
     return view
   }
 
@@ -226,8 +225,7 @@ export class KeyDirectory implements Totals {
         : this.key.loadHashed(block, keyStart, keySize, hash)
     const space = record.isSecondary ? Space.Secondary : Space.Keys
     const isPut = record.type === RecordType.Put
-    // A tombstone with a deadline is what a merge has left of an expired put. It was never a delete, so it is no history.
-    const mayBeHistory = retention.enabled && previous !== UNLINKED && (isPut || expiresAt === NEVER)
+    const mayBeHistory = isHistory(retention, record)
     const hasOld = this.findNewest(key, space, old)
     const wasPresent = hasOld && old.kind === EntryKind.Put
 
@@ -246,14 +244,7 @@ export class KeyDirectory implements Totals {
     if (wasPresent) ledger.noteDeath(old, version)
     if (space === Space.Keys) this.lastKeyVersion = version
     else if (this.lastKeyVersion === Infinity) this.lastKeyVersion = version - 1
-    // The key's past ends here, or its writer had forgotten a past that this copy of the index still has.
-    if (
-      space === Space.Keys &&
-      !write.isLinked &&
-      (!isPut || (previous === 0 && hasOld && !isLoneTombstone(old)))
-    )
-      retention.forget(version, Math.max(timestamp, isPut ? 0 : expiresAt))
-    if (!write.isLinked && space === Space.Keys) this.noteUnlinked(record, mayBeHistory, hasOld)
+    if (space === Space.Keys && !write.isLinked) raiseFloors(retention, record, hasOld ? old : undefined)
     if (write.expiresAt === NEVER) return
     this.deadlinesAdded++
     this.noteDeadline(expiresAt)
@@ -374,7 +365,7 @@ export class KeyDirectory implements Totals {
 
   /** Lets go of the index files as the store closes. A view that is still open is of no use from then on. */
   close(): void {
-    for (const view of this.views) view.abandon()
+    while (this.views.length > 0) this.views[0].abandon()
     this.layers.holders.release()
   }
 
@@ -391,25 +382,6 @@ export class KeyDirectory implements Totals {
     if (space === Space.Keys && this.loader.noteMiss(this.cache, this.layers, this.size))
       this.cache.find(key, into)
     return this.layers.find(this.probe.load(space, key), key.hash, into, Infinity)
-  }
-
-  /**
-   * For a write that is not linked to the version before it. Notes that the whole store can no longer be read as it was
-   * before this write or, if its key was already absent, before that key went.
-   */
-  private noteUnlinked(
-    { version, timestamp, expiresAt, type }: RecordView,
-    mayBeHistory: boolean,
-    hasOld: boolean,
-  ): void {
-    const { retention } = this.parts
-    const { old } = this
-    if (!mayBeHistory)
-      return retention.prune(version, Math.max(timestamp, type === RecordType.Put ? 0 : expiresAt))
-    if (!hasOld) return
-    const absentSince = old.kind === EntryKind.Tombstone ? old.timestamp : old.expiresAt || Infinity
-    if (absentSince <= timestamp) retention.prune(old.version, absentSince)
-    else retention.prune(version, timestamp)
   }
 
   /** `findNewest` must have been the last lookup, and have filled `old` if the key had a put. */
@@ -441,7 +413,7 @@ export class KeyDirectory implements Totals {
     const { write, old } = this
     const { rows } = table
     const start = rows.keyStartOf(row)
-    const space: Space = rows.keys.bytes[start]
+    const space = rows.spaceOf(row)
     const key = this.key.loadHashed(rows.keys, start + 1, rows.keySizeOf(row) - 1, rows.hashOf(row))
     table.undo(row)
     if (space === Space.Keys) this.cache.find(key, old)
@@ -491,12 +463,4 @@ export class KeyDirectory implements Totals {
     this.findNextDeadline()
     if (this.nextDeadline < nextDeadline) this.deadlineMoved.fire()
   }
-}
-
-/**
- * A tombstone that a replay found without what it deleted. Merges may have dropped the key's later records too, so it says
- * nothing of the time since, and counts for no more than no entry at all.
- */
-export function isLoneTombstone({ kind, isLinked }: IndexEntry): boolean {
-  return kind === EntryKind.Tombstone && !isLinked
 }

@@ -6,8 +6,10 @@ import {
   NO_ROW,
   RunCursor,
   type SortedRun,
+  type Space,
 } from '@firkin/runs'
 import { RefCount } from '../runtime/index.js'
+import { boundsOf, type KeyRange } from './key-range.js'
 import type { OpenSegment } from './open-segments.js'
 import type { Table } from './table.js'
 
@@ -21,6 +23,8 @@ export class Layers {
   /** The runs' files stay open for as long as it has holders. */
   readonly holders = new RefCount(() => this.segments.forEach(({ holders }) => holders.release()))
   readonly segments: OpenSegment[]
+  /** Whether a lookup or a range has come as far as the runs. None does while the cache has every key that is asked for. */
+  areRunsRead = false
 
   constructor(
     readonly tables: Table[],
@@ -34,6 +38,7 @@ export class Layers {
   find(key: KeySpan, hash: number, into: IndexEntry, end: number): boolean {
     const { runs } = this
     if (this.findInTables(key, hash, into, end)) return true
+    this.areRunsRead = true
     for (let rank = 0; rank < runs.length; rank++) if (runs[rank].find(key, hash, into)) return true
     return false
   }
@@ -85,6 +90,7 @@ export class Layers {
     this.tables.forEach((table, rank) =>
       cursors.push(...table.cursors(rank === 0 ? end : table.length, reverse)),
     )
+    this.areRunsRead = true
     for (const run of this.runs) cursors.push(new RunCursor(run, reverse))
     return cursors
   }
@@ -94,7 +100,13 @@ export class Layers {
     return this.tables.every((table, rank) => table.sortSome(rank === 0 ? end : table.length, most))
   }
 
-  /** How many keys below the one given are present, with those that have expired and not been swept. */
+  /** How many keys of a range are present, with those that have expired and not been swept. */
+  count(range: KeyRange, space: Space, end: number): number {
+    const { lower, upper } = boundsOf(range, space)
+    return Math.max(0, Math.min(this.countBefore(upper, end) - this.countBefore(lower, end), range.limit))
+  }
+
+  /** As `count`, of the keys below the one given. */
   countBefore(key: KeySpan, end: number): number {
     let count = 0
     this.tables.forEach((table, rank) => (count += table.weightBefore(key, rank === 0 ? end : table.length)))

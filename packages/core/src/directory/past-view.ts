@@ -4,7 +4,7 @@ import { type Horizon, Moment } from '../time/index.js'
 import { View } from './view.js'
 
 /** The cache of keys knows only the present. */
-const NO_CACHE = { find: () => false, findCached: () => false, expectRanges: () => {} }
+const NO_CACHE = { find: () => false, findCached: () => false, prefetch: () => {}, expectRanges: () => {} }
 
 /** The store as it was at an earlier version and time, read from the history that a view of the present has. */
 export class PastView extends View {

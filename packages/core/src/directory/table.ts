@@ -4,14 +4,14 @@ import {
   EntryKind,
   IndexEntry,
   type KeySpan,
+  ListMerge,
   MAX_SORTED_ROWS,
-  mergeSorted,
   NO_ROW,
   ROW_BYTES,
   RowCursor,
   Rows,
   sortRows,
-  type Space,
+  Space,
 } from '@firkin/runs'
 import type { Prefetcher } from '../runtime/index.js'
 import { RowHeap } from './row-heap.js'
@@ -24,8 +24,9 @@ const MAX_KEY_BYTES = 2 ** 30
 /** What a row may take besides itself: its slots, its place in the order with its running weight, and its deadline. */
 const OVERHEAD_BYTES = 16
 /** A sorted list joins the one before once that is no more than this many times as long, so there are never many. */
-const LIST_RATIO = 16
+const LIST_RATIO = 8
 const SHORT_LIST_ROWS = 64
+const JOINED_A_STEP = 2048
 /** Past this many rows of one key, a search of the sorted rows is sooner done than a walk. */
 const MAX_WALKED_ROWS = 256
 
@@ -33,6 +34,12 @@ interface SortedList {
   rows: Int32Array
   /** At `n`, the weight of the first `n` rows. Made by the first count. */
   weights: Int32Array | undefined
+  /** Its join with the list before, once that has begun. */
+  joining: ListMerge | undefined
+}
+
+function listOf(rows: Int32Array): SortedList {
+  return { rows, weights: undefined, joining: undefined }
 }
 
 /**
@@ -46,7 +53,8 @@ export class Table {
   firstWriteAt = Infinity
 
   private slots = new Int32Array(16)
-  private hashedRows = 0
+  /** For each space, up to which row it is hashed. */
+  private readonly hashedRows = [0, 0]
   private hashedKeys = 0
   /** The newest hashed row at which a key's history is cut off from an older row, or goes back in time. */
   private lastBreak = NO_ROW
@@ -71,7 +79,7 @@ export class Table {
 
   /** Whether lookups have been coming here. */
   get isHashed(): boolean {
-    return this.hashedRows > 0
+    return this.hashedRows[Space.Keys] > 0
   }
 
   get hasRoom(): boolean {
@@ -95,7 +103,8 @@ export class Table {
 
   /** The key's newest row before row `end`, or `NO_ROW`. */
   find(key: KeySpan, hash: number, end: number): number {
-    if (this.hashedRows < this.rows.length) this.catchUp()
+    const space: Space = key.keyBlock.bytes[key.keyStart]
+    if (this.hashedRows[space] < this.rows.length) this.catchUp(space)
     const { slots, rows } = this
     const mask = slots.length - 1
     const tag = hash >>> (32 - TAG_BITS)
@@ -131,16 +140,9 @@ export class Table {
     const { lists, rows, sortedRows } = this
     if (sortedRows >= end) return true
     const stop = Math.min(end, sortedRows + most)
-    let sorted = sortRows(rows, sortedRows, stop)
-    let kept = lists.length
-    for (
-      ;
-      kept > 0 && lists[kept - 1].rows.length <= Math.max(SHORT_LIST_ROWS, LIST_RATIO * sorted.length);
-      kept--
-    )
-      sorted = mergeSorted(rows, lists[kept - 1].rows, sorted)
-    lists.splice(kept, Infinity, { rows: sorted, weights: undefined })
+    lists.push(listOf(sortRows(rows, sortedRows, stop)))
     this.sortedRows = stop
+    this.joinSome()
     return stop === end
   }
 
@@ -165,6 +167,19 @@ export class Table {
     for (let row = end; row < this.sortedRows; row++)
       if (rows.compareTo(row, key) < 0) weight -= rows.weightOf(row)
     return weight
+  }
+
+  /** Takes one step of each join that is due. In one go, a join of long lists would hold the thread. */
+  private joinSome(): void {
+    const { lists } = this
+    for (let rank = lists.length - 1; rank > 0; rank--) {
+      const older = lists[rank - 1]
+      const newer = lists[rank]
+      const isDue = older.rows.length <= Math.max(SHORT_LIST_ROWS, LIST_RATIO * newer.rows.length)
+      if (!isDue || older.joining || lists.at(rank + 1)?.joining) continue
+      const joined = (newer.joining ??= new ListMerge(this.rows, older.rows, newer.rows)).step(JOINED_A_STEP)
+      if (joined) lists.splice(rank - 1, 2, listOf(joined))
+    }
   }
 
   private addUp(sorted: Int32Array): Int32Array {
@@ -214,11 +229,14 @@ export class Table {
     rows.reserve(Math.ceil(factor * (rows.length + 1)), Math.ceil(factor * rows.keyBytes) + 1 + keySize)
   }
 
-  private catchUp(): void {
-    const { rows } = this
-    for (; this.hashedRows < rows.length; this.hashedRows++) {
+  /** Hashes the rows of one space. While the cache has every key, only a secondary index makes lookups here. */
+  private catchUp(space: Space): void {
+    const { rows, hashedRows } = this
+    for (; hashedRows[space] < rows.length; hashedRows[space]++) {
+      const row = hashedRows[space]
+      if (rows.spaceOf(row) !== space) continue
       if (2 * this.hashedKeys >= this.slots.length) this.rehash()
-      const { slots, hashedRows: row } = this
+      const { slots } = this
       const mask = slots.length - 1
       const hash = rows.hashOf(row)
       const tag = hash >>> (32 - TAG_BITS)
@@ -230,7 +248,8 @@ export class Table {
         at = (at + 1) & mask
       const older = (slots[at] >>> TAG_BITS) - 1
       if (older === NO_ROW) this.hashedKeys++
-      else if (!rows.isLinked(row) || rows.timestampOf(row) < rows.timestampOf(older)) this.lastBreak = row
+      else if (!rows.isLinked(row) || rows.timestampOf(row) < rows.timestampOf(older))
+        this.lastBreak = Math.max(this.lastBreak, row)
       rows.setOlder(row, older)
       slots[at] = ((row + 1) << TAG_BITS) | tag
     }

@@ -24,6 +24,7 @@ export interface Instant {
 interface Origin {
   find(key: Key, into: IndexEntry): boolean
   findCached(key: Key, into: IndexEntry): boolean
+  prefetch(hashes: number[], start: number, end: number): void
   expectRanges(): void
 }
 
@@ -37,6 +38,8 @@ export class View implements Perspective {
   readonly isPast: boolean = false
   /** Set if a write that it shows has been undone. */
   failure: FirkinError | undefined = undefined
+  /** Its place in the directory's list of views. A `Set` of them would take a tenth of a short read's time. */
+  rank = 0
   private users = 1
 
   constructor(
@@ -83,6 +86,11 @@ export class View implements Perspective {
     return (isCached || this.layers.find(span, key.hash, into, this.end)) && this.shows(span, into)
   }
 
+  /** For keys that are about to be located. */
+  prefetch(hashes: number[], count: number): void {
+    this.origin.prefetch(hashes, 0, count)
+  }
+
   /** Whether a key is there, given its newest entry in the view. */
   shows(key: KeySpan, { kind, expiresAt, version }: IndexEntry): boolean {
     const { moment, clearings } = this.instant
@@ -96,11 +104,9 @@ export class View implements Perspective {
   }
 
   count(range: KeyRange, space: Space): number {
-    const { layers, end } = this
-    const { lower, upper } = boundsOf(range, space)
     this.requireSound()
     this.expectRanges()
-    return Math.max(0, Math.min(layers.countBefore(upper, end) - layers.countBefore(lower, end), range.limit))
+    return this.layers.count(range, space, this.end)
   }
 
   /** A cursor needs the view's tables sorted. It does that in one go, unless this job has. */

@@ -4,6 +4,7 @@ import { type HashSecret, Key, nameKey, NEVER, RecordType, RecordView, ValueType
 import { IndexEntry, Space } from '@firkin/runs'
 import { Advance, type KeyDirectory, type KeyRange, type Present, type View } from '../directory/index.js'
 import type { Records } from '../partitions/index.js'
+import type { Job } from '../runtime/index.js'
 import type { Expiry } from '../time/index.js'
 import type { ValueCodec } from '../values/index.js'
 import type { CatalogReader } from './catalog-reader.js'
@@ -137,6 +138,11 @@ export class Indexer {
     )
   }
 
+  /** Does in slices what the next check of a unique index would do in one go. */
+  prepare({ layers }: View): Job {
+    return tupleSearch.prepare(layers, this.key)
+  }
+
   /** `undefined` for a tombstone, and for a value that cannot be an object. */
   decode(record: RecordView): unknown {
     const isStructure = record.type === RecordType.Put && record.valueType > ValueType.String
@@ -221,7 +227,6 @@ export class Indexer {
   /** Throws at a conflict. Returns the keys that would conflict, if a clear did not hide them. */
   private requireUnique(claims: Claim[], written: Change[]): string[] {
     const { present, directory } = this.parts
-    const { bytes } = this.key
     const claimants = new Map<string, string>()
     const hidden: string[] = []
     let kept: Map<string, Set<string>> | undefined
@@ -229,8 +234,7 @@ export class Indexer {
       const rival = claimants.get(claim)
       if (rival !== undefined) throw conflict(index, key, rival)
       claimants.set(claim, key)
-      if (tupleSearch.search(directory.layers, Infinity, bytes, bytes.write(claim, 'latin1')) === Match.None)
-        continue
+      if (tupleSearch.search(directory.layers, Infinity, this.load(claim)) === Match.None) continue
       for (const entry of this.entriesIn(index.rangeOfClaim(claim))) {
         const holder = index.keyOf(entry)
         if (holder === key) continue

@@ -4,21 +4,14 @@
  * zero sorts before any further part of a tuple, so entries are in the order of their fields, and then of their keys.
  */
 import { type Block, copyOptions, FirkinError, invalidArgument, isObject, kindOf } from '@firkin/base'
-import { type Key, MAX_KEY_BYTES } from '@firkin/record'
-import { IndexEntry, KeyBuffer, Space } from '@firkin/runs'
-import {
-  Advance,
-  ALL_KEYS,
-  type KeyRange,
-  keyRangeOf,
-  narrowed,
-  type RangeCursor,
-  type View,
-} from '../directory/index.js'
-import { encodeTuple, endOfTuple, hasNullPart, hasSubStoreNameAt, isTuplePart } from '../keys/index.js'
+import { endOfTuple, hasNullPart, type Key, MAX_KEY_BYTES } from '@firkin/record'
+import { INDEX_ID_BYTES, IndexEntry, KeyBuffer, Space } from '@firkin/runs'
+import { Advance, ALL_KEYS, type KeyRange, keyRangeOf, narrowed, type View } from '../directory/index.js'
+import { encodeTuple, hasSubStoreNameAt, isTuplePart } from '../keys/index.js'
 import { nameIndex, type StoredDefinition } from './definition.js'
+import { IndexCursor, joinKey } from './index-cursor.js'
 import type { KeyCursor, Order } from './order.js'
-import { ID_BYTES, Match, tupleSearch } from './tuple-search.js'
+import { Match, tupleSearch } from './tuple-search.js'
 
 /** After a tuple, this sorts past all entries whose fields start with that tuple. */
 const PAST_PREFIX = Buffer.of(0xff)
@@ -42,7 +35,7 @@ export function idOf({ bytes }: Block): number {
 }
 
 function bytesOfId(id: number): Buffer {
-  const bytes = Buffer.allocUnsafe(ID_BYTES)
+  const bytes = Buffer.allocUnsafe(INDEX_ID_BYTES)
   bytes.writeUInt32BE(id)
   return bytes
 }
@@ -118,7 +111,7 @@ export class SecondaryIndex implements Order {
   keyOf(entry: string): string {
     const { block } = this.scratch
     block.bytes.write(entry, 'latin1')
-    return this.prefixText + entry.slice(endOfTuple(block.bytes, ID_BYTES) + 1)
+    return this.prefixText + entry.slice(endOfTuple(block.bytes, INDEX_ID_BYTES) + 1)
   }
 
   /**
@@ -129,7 +122,7 @@ export class SecondaryIndex implements Order {
     if (!this.definition.unique) return undefined
     const { bytes } = this.scratch
     bytes.write(entry, 'latin1')
-    return hasNullPart(bytes, ID_BYTES) ? undefined : entry.slice(0, endOfTuple(bytes, ID_BYTES))
+    return hasNullPart(bytes, INDEX_ID_BYTES) ? undefined : entry.slice(0, endOfTuple(bytes, INDEX_ID_BYTES))
   }
 
   /** The range of the entries for which `claimOf` gives this claim. */
@@ -163,7 +156,7 @@ export class SecondaryIndex implements Order {
     const { scratch, prefix, found } = this
     const bound = this.boundOf(tuple, role)
     const match = this.isClaim(tuple as unknown[])
-      ? tupleSearch.search(view.layers, view.end, bound, bound.length)
+      ? tupleSearch.search(view.layers, view.end, scratch.load(bound))
       : Match.Unknown
     view.requireSound()
     if (match === Match.None) return undefined
@@ -180,7 +173,7 @@ export class SecondaryIndex implements Order {
   }
 
   cursor(view: View, range: KeyRange): KeyCursor {
-    return new IndexCursor(view, view.cursor(range, Space.Secondary), this.prefix, this.scratch)
+    return new IndexCursor(view, range, this.prefix, this.scratch)
   }
 
   /** Whether no two keys can be listed under a tuple, so that any which is found is the first. */
@@ -223,12 +216,6 @@ function rangeFrom(prefix: Buffer): KeyRange {
   return { ...ALL_KEYS, lower: prefix, upper: Buffer.concat([prefix, PAST_PREFIX]) }
 }
 
-/** Puts a sub-store's prefix together with the rest of a key, which ends an entry. */
-function joinKey(target: Block, prefix: Buffer, entry: Block, start: number, end: number): void {
-  for (let at = 0; at < prefix.length; at++) target.bytes[at] = prefix[at]
-  entry.copyTo(target, prefix.length, start, end - start)
-}
-
 /** Only an object's own fields count, so a path such as `constructor.name` or `title.length` finds nothing. */
 function fieldOf(value: unknown, path: string[]): unknown {
   for (const name of path) {
@@ -236,33 +223,4 @@ function fieldOf(value: unknown, path: string[]): unknown {
     value = value[name]
   }
   return value
-}
-
-/** Walks an index's entries, and looks up the key of each. */
-class IndexCursor implements KeyCursor {
-  readonly entry = new IndexEntry()
-  block!: Block
-  size = 0
-  private readonly key = new KeyBuffer()
-
-  constructor(
-    private readonly view: View,
-    readonly position: RangeCursor,
-    private readonly prefix: Buffer,
-    private readonly scratch: Key,
-  ) {}
-
-  next(maxVisits: number): Advance {
-    const { position, prefix } = this
-    for (let visits = 0; visits < maxVisits; visits++) {
-      const advance = position.next(maxVisits)
-      if (advance !== Advance.Found) return advance
-      const start = endOfTuple(position.block.bytes, ID_BYTES) + 1
-      const block = (this.block = this.key.resize((this.size = prefix.length + position.size - start)))
-      joinKey(block, prefix, position.block, start, position.size)
-      // A clear that is under way hides keys whose entries are still there.
-      if (this.view.locate(this.scratch.loadFrom(block, 0, this.size), this.entry, true)) return advance
-    }
-    return Advance.Paused
-  }
 }

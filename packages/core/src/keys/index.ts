@@ -10,4 +10,4 @@ export {
   SEPARATOR,
   type StoredKey,
 } from './keyspace.js'
-export { decodeTuple, encodeTuple, endOfTuple, hasNullPart, isTuplePart } from './tuple.js'
+export { decodeTuple, encodeTuple, isTuplePart } from './tuple.js'

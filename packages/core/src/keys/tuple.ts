@@ -2,30 +2,12 @@
 import { Buffer, isUtf8 } from 'node:buffer'
 import { isDate, isUint8Array } from 'node:util/types'
 import { describe, FirkinError, invalidArgument } from '@firkin/base'
-import { isDetached, MAX_KEY_BYTES } from '@firkin/record'
+import { isDetached, MAX_KEY_BYTES, TUPLE_LAYOUT, TupleTag as Tag } from '@firkin/record'
 import type { Tuple, TuplePart } from '../api/index.js'
 
-enum Tag {
-  Bytes = 1,
-  String = 2,
-  Number = 3,
-  BigInt = 4,
-  False = 5,
-  True = 6,
-  Null = 7,
-  Date = 8,
-}
-
-/**
- * Ends a string or bytes, within which it is escaped. It sorts first, so a tuple's bytes are a prefix only of the
- * tuples that extend it.
- */
-const END = 0
+const { END, NUMBER_BYTES, LENGTH_BYTES, ZERO_LENGTH } = TUPLE_LAYOUT
+/** Within a string or bytes, this and `END` are escaped. */
 const ESCAPE = 1
-const NUMBER_BYTES = 8
-const LENGTH_BYTES = 2
-/** A bigint's length is stored as this plus its size in bytes, or minus that if it is negative. */
-const ZERO_LENGTH = 0x8000
 const SIGN = 1 << 31
 
 /** Room for a whole key and one more part, which escapes may double in size. */
@@ -64,30 +46,6 @@ export function decodeTuple(bytes: Buffer, start: number, end: number): Tuple | 
     if (at === MALFORMED) return undefined
   }
   return tuple
-}
-
-/** Where a tuple ends. It must be well formed, and followed by a zero. */
-export function endOfTuple(bytes: Buffer, start: number): number {
-  let at = start
-  while (bytes[at] !== END) at = endOfPart(bytes, at)
-  return at
-}
-
-/** Whether some part of a tuple is `null`. It must be well formed, and followed by a zero. */
-export function hasNullPart(bytes: Buffer, start: number): boolean {
-  for (let at = start; bytes[at] !== END; at = endOfPart(bytes, at))
-    if (bytes[at] === (Tag.Null as number)) return true
-  return false
-}
-
-function endOfPart(bytes: Buffer, start: number): number {
-  const tag: Tag = bytes[start]
-  let at = start + 1
-  if (tag === Tag.Number || tag === Tag.Date) return at + NUMBER_BYTES
-  if (tag === Tag.BigInt) return at + LENGTH_BYTES + Math.abs(bytes.readUInt16BE(at) - ZERO_LENGTH)
-  if (tag !== Tag.Bytes && tag !== Tag.String) return at
-  while (bytes[at] !== END) at++
-  return at + 1
 }
 
 export function isTuplePart(part: unknown): part is TuplePart {

@@ -72,7 +72,9 @@ export class IndexMaintenance {
           merger.exclusively((signal) => checkpointer.checkpoint(() => rebuild(signal))),
         )
     } else if (compactor.dueRuns().length > 0 && this.compacting.every(({ waitMs }) => waitMs <= 0)) {
-      this.compacting.find(({ running }) => !running)?.start(() => compactor.compactDue(stopping))
+      const isBusy = !isIdle()
+      if (compactor.dueRuns(isBusy).length > 0)
+        this.compacting.find(({ running }) => !running)?.start(() => compactor.compactDue(stopping, isBusy))
     }
     const isDueWhileIdle =
       (checkpointer.hasNews || checkpointer.tailBytes >= MiB) && !stats.running && isIdle()

@@ -137,12 +137,18 @@ export class Maintenance {
    * merge, so one that has written does here what it had no time for. The work is bounded by what it has written itself.
    */
   async catchUpAtClose(): Promise<void> {
-    const { log, merger, settings, clock, stats } = this.parts
+    const { log } = this.parts
     if (log.syncer.writtenVersion === this.startVersion) return
-    let owedBytes = 2 * (log.syncer.writtenBytes - this.startBytes)
+    const owedBytes = 2 * (log.syncer.writtenBytes - this.startBytes)
     await this.sweepIfDue()
-    // The limit is in entries of the index, each of which counts as 32 bytes of work.
-    await this.index.catchUpAtClose(Math.max(owedBytes / 32, CHEAP_ENTRIES))
+    // A merge joins all runs, so it goes first. The limit is in entries, each of which counts as 32 bytes of work.
+    await this.mergeAtClose(owedBytes).finally(() =>
+      this.index.catchUpAtClose(Math.max(owedBytes / 32, CHEAP_ENTRIES)),
+    )
+  }
+
+  private async mergeAtClose(owedBytes: number): Promise<void> {
+    const { merger, settings, clock, stats } = this.parts
     if (!settings.merge.auto || !isWithin(settings.merge.window, clock.now())) return
     while (owedBytes > 0) {
       const policy = this.parts.policy()

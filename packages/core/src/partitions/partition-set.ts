@@ -60,7 +60,7 @@ export class PartitionSet {
    * the views that hold each edition.
    */
   private edition = 0
-  private readonly readers = new Map<number, number>()
+  private readers: { edition: number; count: number }[] = []
 
   /** The set is closed when `holders` reaches 0. Each `hold` counts as one holder. */
   constructor(
@@ -264,19 +264,23 @@ export class PartitionSet {
 
   /** As `hold`, for every partition that there is now, at a cost that does not grow with their number. */
   holdAll(): () => void {
-    const { edition, readers } = this
+    const { edition } = this
+    if (this.readers.at(-1)?.edition !== edition)
+      this.readers = [...this.readers.filter(({ count }) => count > 0), { edition, count: 0 }]
+    const readers = this.readers.at(-1)!
     this.holders.retain()
-    readers.set(edition, (readers.get(edition) ?? 0) + 1)
+    readers.count++
     return () => {
-      const left = readers.get(edition)! - 1
-      if (left > 0) readers.set(edition, left)
-      else readers.delete(edition)
+      readers.count--
       this.release()
     }
   }
 
   isHeld({ holds, addedIn, retiredIn }: Partition): boolean {
-    return holds > 0 || [...this.readers.keys()].some((edition) => edition >= addedIn && edition < retiredIn)
+    return (
+      holds > 0 ||
+      this.readers.some(({ edition, count }) => count > 0 && edition >= addedIn && edition < retiredIn)
+    )
   }
 
   async close(): Promise<void> {

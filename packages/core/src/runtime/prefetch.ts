@@ -1,9 +1,4 @@
-const sink = new Int32Array(1)
-
-/** JavaScript has no prefetch, but a read will do. This keeps the compiler from dropping one whose result is unused. */
-export function keepRead(result: number): void {
-  sink[0] = result
-}
+import { keepRead } from '@firkin/base'
 
 const MAX_PLACES = 32
 const NO_WORDS = new Int32Array(1)

@@ -19,7 +19,6 @@ import {
   SecondaryWrites,
   type StoredCatalog,
   textOf,
-  tupleSearch,
 } from '../indexes/index.js'
 import { Alarm, type Clock, type Turns } from '../runtime/index.js'
 import type { Commits } from './commits.js'
@@ -133,7 +132,7 @@ export class IndexBuilder {
     const view = freeze()
     try {
       await turns.inSlices(view.sort(), () => this.stopper.signal.throwIfAborted())
-      if (index?.definition.unique) await turns.inSlices(tupleSearch.prepare(view.layers))
+      if (index?.definition.unique) await turns.inSlices(this.parts.indexer.prepare(view))
       await this.pause()
       await (stored.dropped.length > 0 ? this.drop(view, stored.dropped[0]) : this.buildChunk(view, index))
     } finally {
