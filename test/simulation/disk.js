@@ -2,9 +2,28 @@ import { basename, dirname } from 'node:path'
 import { DirectoryInode, FileInode, LinkInode } from './inodes.js'
 
 const SHORTCUT = /^\/proc\/self\/fd\/(\d+)/
+const MAX_PARSED_PATHS = 4096
+const parsedPaths = new Map()
 
+/** The descriptor that a path starts from, if any, and the `rest` of it, also as `names`. */
+function parsed(path) {
+  let parts = parsedPaths.get(path)
+  if (parts) return parts
+  const [shortcut = '', descriptor = 0] = SHORTCUT.exec(path) ?? []
+  const rest = path.slice(shortcut.length)
+  parts = { descriptor: Number(descriptor), rest, names: rest.split('/').filter(Boolean) }
+  if (parsedPaths.size === MAX_PARSED_PATHS) parsedPaths.clear()
+  parsedPaths.set(path, parts)
+  return parts
+}
+
+/** A store looks for many files that are not there, and a stack trace costs more than the search. */
 export function systemError(code) {
-  return Object.assign(new Error(`${code}: simulated`), { code })
+  const { stackTraceLimit } = Error
+  if (code === 'ENOENT') Error.stackTraceLimit = 0
+  const error = Object.assign(new Error(`${code}: simulated`), { code })
+  Error.stackTraceLimit = stackTraceLimit
+  return error
 }
 
 /**
@@ -70,7 +89,7 @@ export class SimulatedDisk {
   }
 
   links(descriptor) {
-    return this.root.namesOf(this.#opened(descriptor).inode) ? 1 : 0
+    return this.root.contains(this.#opened(descriptor).inode) ? 1 : 0
   }
 
   /** Everything is one user's. */
@@ -80,7 +99,7 @@ export class SimulatedDisk {
     if (!inode) throw systemError('ENOENT')
     return {
       identity: String(this.#numberOf(inode)),
-      links: this.root.namesOf(inode) ? 1 : 0,
+      links: this.root.contains(inode) ? 1 : 0,
       size: inode.current.length ?? 0,
       changedAt: inode.changes ?? this.#numberOf(inode.current),
       owner: 0,
@@ -237,9 +256,9 @@ export class SimulatedDisk {
   }
 
   #find(path) {
-    const [shortcut = '', descriptor] = SHORTCUT.exec(path) ?? []
-    let inode = shortcut ? this.descriptors.get(Number(descriptor))?.inode : this.root
-    for (const name of path.slice(shortcut.length).split('/').filter(Boolean)) {
+    const { descriptor, names } = parsed(path)
+    let inode = descriptor ? this.descriptors.get(descriptor)?.inode : this.root
+    for (const name of names) {
       inode = inode?.current.get?.(name)
       if (inode instanceof LinkInode) inode = this.#find(inode.target)
     }
@@ -248,10 +267,10 @@ export class SimulatedDisk {
 
   /** With the directory's own path for a shortcut to it. */
   #spelled(path) {
-    return path.replace(
-      SHORTCUT,
-      (shortcut, descriptor) => this.descriptors.get(Number(descriptor))?.path ?? shortcut,
-    )
+    if (!path.startsWith('/proc/')) return path
+    const { descriptor, rest } = parsed(path)
+    const directory = this.descriptors.get(descriptor)
+    return directory ? directory.path + rest : path
   }
 
   #numberOf(thing) {
@@ -269,7 +288,7 @@ export class SimulatedDisk {
 
   #parentOf(path) {
     const parent = this.#find(dirname(path))
-    if (!parent || !this.root.namesOf(parent)) throw systemError('ENOENT')
+    if (!parent || !this.root.contains(parent)) throw systemError('ENOENT')
     return parent
   }
 }

@@ -1,17 +1,19 @@
 // Files and directories that keep what was synced apart from what was not.
 
 const SECTOR_BYTES = 512
+const NO_BYTES = Buffer.alloc(0)
 
 /** `current` and `durable` are replaced, never changed, so a copy of the file can share them. */
 export class FileInode {
-  current = Buffer.alloc(0)
+  current = NO_BYTES
   durable = this.current
   /** The sectors that the next sync writes. */
   dirty = new Set()
+  /** Whether a sync has failed, so that sectors which count as clean may not be durable. */
+  hasLostSectors = false
 
   write(bytes, position) {
-    const next = Buffer.alloc(Math.max(this.current.length, position + bytes.length))
-    this.current.copy(next)
+    const next = resized(this.current, Math.max(this.current.length, position + bytes.length))
     next.set(bytes, position)
     this.#soil(Math.min(position, this.current.length), position + bytes.length)
     this.current = next
@@ -19,7 +21,7 @@ export class FileInode {
 
   truncate(size) {
     this.#soil(size, this.current.length)
-    this.current = Buffer.concat([this.current], size)
+    this.current = resized(this.current, size)
   }
 
   /** Returns the end of the sync, which covers only what was written before its start. */
@@ -30,7 +32,13 @@ export class FileInode {
     return (succeeded) => {
       if (turn < this.lastSync) return
       this.lastSync = turn
-      const next = Buffer.concat([this.durable], current.length)
+      // The usual case: the sync covers the whole file, and nothing has been written since it began.
+      if (succeeded && current === this.current && !this.hasLostSectors) {
+        this.durable = current
+        return this.dirty.clear()
+      }
+      this.hasLostSectors ||= !succeeded
+      const next = resized(this.durable, current.length)
       for (const sector of sectors) {
         if (succeeded) sectorOf(current, sector).copy(next, Math.min(sector * SECTOR_BYTES, next.length))
         // As on Linux, a sector whose write failed counts as clean, and no later sync writes it.
@@ -45,6 +53,7 @@ export class FileInode {
       current: this.current,
       durable: this.durable,
       dirty: new Set(this.dirty),
+      hasLostSectors: this.hasLostSectors,
     })
   }
 
@@ -60,7 +69,7 @@ export class FileInode {
     const size = random.chance(survival)
       ? current.length
       : random.pick([durable.length, between, current.length])
-    const bytes = Buffer.concat([durable], size)
+    const bytes = resized(durable, size)
     for (const sector of this.dirty) {
       const [target, written] = [sectorOf(bytes, sector), sectorOf(current, sector)]
       if (random.chance(survival)) {
@@ -80,6 +89,13 @@ export class FileInode {
     for (let at = start - (start % SECTOR_BYTES); at < end; at += SECTOR_BYTES)
       this.dirty.add(at / SECTOR_BYTES)
   }
+}
+
+/** A copy, cut short or filled up with zeros. */
+function resized(bytes, size) {
+  const copy = Buffer.allocUnsafe(size)
+  copy.set(bytes.length > size ? bytes.subarray(0, size) : bytes)
+  return size > bytes.length ? copy.fill(0, bytes.length) : copy
 }
 
 function sectorOf(bytes, sector) {
@@ -112,6 +128,19 @@ export class DirectoryInode {
     applyTo(this.current, entries)
     this.pending.push(entries)
     this.changes++
+  }
+
+  contains(inode) {
+    if (inode === this) return true
+    // A search is slow, and most inodes are still where the last one found them.
+    const { directory, name } = inode.lastPlace ?? {}
+    if (directory?.current.get(name) === inode && this.contains(directory)) return true
+    const names = this.namesOf(inode)
+    if (names) {
+      const directory = names.slice(0, -1).reduce((parent, name) => parent.current.get(name), this)
+      inode.lastPlace = { directory, name: names.at(-1) }
+    }
+    return names !== undefined
   }
 
   /** The names that lead from here to `inode`, if any do. */

@@ -10,7 +10,7 @@ export class Keystreams {
   /** The first breach. A throw from within a write would pass for a failure of the disk. */
   breach = undefined
   bytes = 0
-  /** By nonce: for each offset, its byte plus one. */
+  /** By nonce: each write, as `{ position, text }`. */
   #written = new Map()
   #manifests = new Map()
 
@@ -37,18 +37,17 @@ export class Keystreams {
   }
 
   #record(path, nonce, bytes, position) {
-    let seen = this.#written.get(nonce) ?? new Uint16Array(0)
-    if (seen.length < position + bytes.length) {
-      const larger = new Uint16Array(2 * (position + bytes.length))
-      larger.set(seen)
-      this.#written.set(nonce, (seen = larger))
+    if (!this.#written.has(nonce)) this.#written.set(nonce, [])
+    const earlier = this.#written.get(nonce)
+    const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1')
+    for (const other of earlier) {
+      const start = Math.max(position, other.position)
+      const end = Math.min(position + text.length, other.position + other.text.length)
+      if (start >= end) continue
+      if (text.slice(start - position, end - position) !== other.text.slice(start - other.position, end - other.position))
+        this.breach ??= `${path} has had two contents between bytes ${start} and ${end} under one nonce`
     }
-    for (let at = 0; at < bytes.length; at++) {
-      const before = seen[position + at]
-      if (before > 0 && before !== bytes[at] + 1)
-        this.breach ??= `${path} has had two contents at byte ${position + at} under one nonce`
-      seen[position + at] = bytes[at] + 1
-    }
+    earlier.push({ position, text })
     this.bytes += bytes.length
   }
 

@@ -15,6 +15,8 @@ export const PAYLOAD_BYTES = CRC_AT - 1
 /** Sector 0 has only this and the format, so that a file which a crash has left can be recognized as Firkin's. */
 export const INDEX_MAGIC = Buffer.from('FIRKINi\n', 'latin1')
 const BUFFER_SECTORS = 128
+/** Most files of a small store are no longer. */
+const FIRST_BUFFER_SECTORS = 8
 
 /** One file's sectors, for reading. */
 export interface Sectors {
@@ -96,7 +98,7 @@ export class SectorStream {
 export class SectorWriter {
   /** How many sectors have been added, which is also the number of the next. */
   count = 0
-  private readonly buffer = Block.allocate(BUFFER_SECTORS * SECTOR_BYTES)
+  private buffer = Block.allocate(FIRST_BUFFER_SECTORS * SECTOR_BYTES)
   private buffered = 0
 
   constructor(
@@ -109,9 +111,11 @@ export class SectorWriter {
 
   /** Spreads the first `length` bytes of `source` over as many sectors as they need. */
   add(source: Block, length: number): void {
-    const { buffer } = this
     for (let done = 0; done < length; done += PAYLOAD_BYTES) {
       const start = this.buffered * SECTOR_BYTES
+      if (start === this.buffer.bytes.length)
+        this.buffer = new Block(Buffer.concat([this.buffer.bytes], BUFFER_SECTORS * SECTOR_BYTES))
+      const { buffer } = this
       const part = Math.min(PAYLOAD_BYTES, length - done)
       source.copyTo(buffer, start, done, part)
       buffer.bytes.fill(0, start + part, start + PAYLOAD_BYTES)
