@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { checkEntries, checkSize, pairsIn, randomRange } from './checks.js'
+import { noteUse } from './coverage.js'
 import { sortedPairs, Write } from './model.js'
 import { Burst } from './writes.js'
 
@@ -54,6 +55,7 @@ export class RacingClears {
     burst.owedRecords += run.length - (writes.appended - appendedBefore)
     try {
       await clearing
+      noteUse('clear', run.length > 0)
       model.promise(scenario.levelOf(undefined), seen)
     } catch (error) {
       scenario.expectFault(error)

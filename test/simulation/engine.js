@@ -14,6 +14,7 @@ export const {
   Folder,
   MalformedDocument,
   engines,
+  nodeEnvironment,
   openIn,
   outboxOf,
   RecordCursor,

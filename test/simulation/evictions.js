@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict'
+import { noteUse } from './coverage.js'
 import { engines } from './engine.js'
 import { Write } from './model.js'
 
@@ -22,6 +23,7 @@ export class Evictions {
         write.timestamp = machine.clock.time
       })
       model.add(run)
+      noteUse('eviction')
       model.observe(machine.clock.time)
       this.#unsettled.push(promise.catch(() => context.writerStats.sync.failed || model.undo(run)))
       return promise

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict'
+import { noteUse } from './coverage.js'
 import { engines } from './engine.js'
 
 /** Counts what a history makes its stores do to their index. One that never leaves memory would test little. */
@@ -23,6 +24,7 @@ export class IndexWork {
       replace(tables, runs, ...rest)
       if (tables.some(({ isFull }) => isFull)) this.flushes++
       if (runs.length + Math.sign(tables.length) > 1) this.compactions++
+      noteUse('runs on disk', this.isThorough)
     }
   }
 

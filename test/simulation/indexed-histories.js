@@ -2,10 +2,12 @@
 // with a filter over that handle's plain entries. Where nothing fails, each write's outcome is foreseen too.
 import assert from 'node:assert/strict'
 import { Random } from '../support/seed.js'
+import { noteUse } from './coverage.js'
 import { outboxOf, Replica } from './engine.js'
 import { filesOf, flip, loseIndex, PARTITIONS, read } from './fixtures.js'
 import { checkIndex, checkKeys, duplicatesIn, tuplesOf } from './index-model.js'
-import { Machine } from './machine.js'
+import { IndexWork } from './index-work.js'
+import { Machine, widenSegments } from './machine.js'
 import { NO_ROOM, Site } from './site.js'
 import { labelled } from './sweeps.js'
 
@@ -38,6 +40,7 @@ class History {
   /** The indexes whose `createIndex` has resolved, and that nobody has asked to delete, as `space/name`. */
   promised = new Set()
   snapshots = []
+  indexWork = new IndexWork()
 
   constructor(seed) {
     this.random = new Random(seed)
@@ -121,6 +124,8 @@ class History {
         )
       for (const index of ready) {
         checkIndex(sub.index(index.name), index, entries, this.random)
+        noteUse('indexes')
+        noteUse('unique indexes', index.unique)
         if (index.unique && !mayHaveDuplicates) assert.deepEqual(duplicatesIn(index, entries), [])
       }
       checkKeys(sub, entries, this.key, this.random)
@@ -258,7 +263,7 @@ const STEPS = {
   async 'an index is deleted, while writes go on'(history) {
     const [space, { name }] = [history.random.pick(SPACES), history.random.pick(INDEXES)]
     const sub = subOf(history.someStore(), space)
-    history.promised.delete(`${space}/${name}`)
+    noteUse('dropped indexes', history.promised.delete(`${space}/${name}`))
     await Promise.all([sub.deleteIndex(name), history.settle(history.burst(2))])
     assert.throws(() => sub.index(name), { code: 'FIRKIN_INVALID_ARGUMENT' })
   },
@@ -288,6 +293,8 @@ function checkSnapshots(history) {
 
 /** One writer, with a reader and a replica beside it. */
 class Alone extends History {
+  /** How many have been checked. */
+  powerCuts = 0
   #machines = new WeakMap()
 
   someStore = () => this.store
@@ -298,6 +305,7 @@ class Alone extends History {
   }
 
   async openOn(machine, options = this.options, directory = undefined) {
+    widenSegments(machine)
     const store = await machine.open(options, directory)
     this.#machines.set(store, machine)
     return store
@@ -307,12 +315,31 @@ class Alone extends History {
     this.machine = machine
     this.snapshots = []
     this.store = await this.openOn(machine)
+    this.indexWork.watch(this.store)
     this.reader = await machine.open({ readOnly: true, follow: false })
   }
 
   async stop() {
     await Promise.all([this.store.close(), this.reader.close()])
     this.machine.assertTidy()
+  }
+
+  /** Runs `work`, and checks what a power cut would have left before a `share` of its changes to the disk. */
+  async withPowerCuts(work, share, most = Infinity) {
+    const { machine, random } = this
+    const cuts = []
+    machine.fs.onCall = (operation) => {
+      if (!CHANGES_THE_DISK.has(operation) || !random.chance(share) || cuts.length === most) return
+      cuts.push({ next: machine.afterPowerCut(random.below(2 ** 30)), promised: new Set(this.promised) })
+    }
+    await work(this)
+    machine.fs.onCall = () => undefined
+    for (const { next, promised } of cuts) {
+      const store = await this.openOn(next)
+      await this.checkRecovered(store, promised)
+      await store.close()
+      this.powerCuts++
+    }
   }
 
   async checkAll() {
@@ -324,22 +351,9 @@ class Alone extends History {
 }
 
 const STEPS_ALONE = {
-  async 'the power is cut in the middle of other steps'(history) {
-    const { machine, random } = history
-    const cuts = []
-    machine.fs.onCall = (operation) => {
-      if (!CHANGES_THE_DISK.has(operation) || !random.chance(0.4) || cuts.length === 4) return
-      cuts.push({ next: machine.afterPowerCut(random.below(2 ** 30)), promised: new Set(history.promised) })
-    }
-    await STEPS[random.pick(Object.keys(STEPS).filter((name) => /an index|a clear|nobody/.test(name)))](
-      history,
-    )
-    machine.fs.onCall = () => undefined
-    for (const { next, promised } of cuts) {
-      const store = await history.openOn(next)
-      await history.checkRecovered(store, promised)
-      await store.close()
-    }
+  'the power is cut in the middle of other steps'(history) {
+    const names = Object.keys(STEPS).filter((name) => /an index|a clear|nobody/.test(name))
+    return history.withPowerCuts(STEPS[history.random.pick(names)], 0.4, 4)
   },
 
   async 'a write fails, perhaps in a build'(history) {
@@ -438,6 +452,7 @@ class Shared extends History {
 
   async join() {
     const process = this.site.start()
+    widenSegments(process)
     this.handles.push({ process, store: await this.site.ends(process.open(this.options)) })
     this.#opened.push(this.handles.at(-1))
   }
@@ -509,6 +524,16 @@ async function run(history, place, ownSteps, length) {
     })
   }
   await history.stop()
+}
+
+/** Cuts the power before a `share` of the changes to the disk, in every step. Resolves to the number of cuts. */
+export function cutPowerIndexed(seed, length, share) {
+  return labelled(`A store with indexes, seed ${seed}, and power cuts`, async () => {
+    const history = new Alone(seed)
+    const cutShort = ([name, step]) => [name, () => history.withPowerCuts(step, share)]
+    await run(history, new Machine(seed), Object.fromEntries(Object.entries(STEPS).map(cutShort)), length)
+    return history.powerCuts
+  })
 }
 
 export function runIndexedAlone(seed, length) {

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { INDEX_FILE } from '../support/index-files.js'
 import { Random } from '../support/seed.js'
 import { SimulatedClock } from './clock.js'
+import { noteUse } from './coverage.js'
 import { SimulatedDisk } from './disk.js'
 import {
   AS_STORED,
@@ -32,6 +33,20 @@ export function tinyIndex(random) {
     maxTableBytes: random.pick([400, 800, 1400]),
     maxKeyCacheBytes: random.pick([0, 1024, Infinity]),
   }
+}
+
+/** For a store with more than a few keys, where a segment for each would take minutes to simulate. */
+export function widenSegments({ thresholds }) {
+  thresholds.segmentBytes = Math.max(thresholds.segmentBytes, 2048)
+}
+
+/** Keeps a store's warnings for the process that opened it, and notes what it uses. */
+export function watched(store, options, { warnings }) {
+  noteUse('encryption', Boolean(options.encryptionKey))
+  noteUse('compression', Boolean(options.compression))
+  noteUse('history', Boolean(options.history))
+  store.on('merge', ({ partitionsMerged }) => noteUse('merges', partitionsMerged > 0))
+  return store.on('warning', (warning) => warnings.push(warning))
 }
 
 /** As piscina does, it takes from the caller the memory that a task can hand over. */
@@ -100,9 +115,8 @@ export class Machine {
   }
 
   async open(options, directory = STORE) {
-    const usual = { encryptionKey: this.encryptionKey ?? null, maxBytes: AS_STORED }
-    const store = await openIn(this, directory, { ...usual, ...options })
-    return store.on('warning', (warning) => this.warnings.push(warning))
+    options = { encryptionKey: this.encryptionKey ?? null, maxBytes: AS_STORED, ...options }
+    return watched(await openIn(this, directory, options), options, this)
   }
 
   verify(directory = STORE) {

@@ -44,6 +44,10 @@ export class Model {
   highestVersion = 0
   /** The clock was turned back, and the store may not have stored that yet. */
   clockInDoubt = false
+  /** The furthest that the clock has been. */
+  latestTime = 0
+  /** How far the replica was when it was last closed. */
+  replicatedVersion = 0
 
   /** The writes that are not undone: each key's, newest first, and each version's. */
   #byKey = new Map()
@@ -140,6 +144,7 @@ export class Model {
   /** Call after anything that changes the time, the writes or the history setting. */
   observe(now) {
     const { history } = this
+    this.latestTime = Math.max(now, this.latestTime)
     if (!history) this.lastTimeWithoutHistory = Math.max(now, this.lastTimeWithoutHistory)
     const isSameMoment = now === this.#observed.now && history === this.#observed.history
     for (const key of isSameMoment ? this.#changedKeys : this.#byKey.keys()) {

@@ -3,20 +3,23 @@ import { INDEX_FILE } from '../support/index-files.js'
 import { Random } from '../support/seed.js'
 import { checkEntries, checkEverything, checkRange, collect, Mirror, pairsIn } from './checks.js'
 import { RacingClears } from './clears.js'
+import { noteUse } from './coverage.js'
 import { engines } from './engine.js'
 import { Evictions, MAX_BYTES } from './evictions.js'
 import { liveWithDamage } from './index-damage.js'
 import { IndexWork } from './index-work.js'
-import { isRebuild, Machine, STORE } from './machine.js'
+import { isRebuild, Machine, STORE, widenSegments } from './machine.js'
 import { byKey, Model, sortedPairs, Write } from './model.js'
 import { checkPartitionsAlone } from './partitions-alone.js'
 import { backUpPast, checkPast } from './past.js'
+import { replicate } from './replicas.js'
 import { runShortLives } from './short-lives.js'
 import { swapDirectory } from './swaps.js'
 import { SUB_STORE_KEYS } from './views.js'
 import { RandomWrites } from './writes.js'
 
 const KEYS = ['', 'a', 'a\0', 'ab', 'abc', 'b', 'é', 'user:1', 'user:10', 'user:2', 'z'.repeat(70)]
+const FEW_KEYS = KEYS.length + SUB_STORE_KEYS.length
 const HISTORIES = [false, true, { versions: 2 }, { age: 4000 }, { versions: 3, age: 9000 }]
 /** A history goes on for up to this many more steps, until it has flushed a full table and compacted runs. */
 const MAX_EXTRA_STEPS = 100
@@ -42,7 +45,7 @@ export class Scenario {
 
   /**
    * `features` turns on `expiry`, `history` or `evictions`, `crashes`, `readers`, `repairs`, `racingClears`, `swaps`,
-   * `indexDamage`, `shortLives`, `encryption` and `compression`, which each open may switch.
+   * `indexDamage`, `shortLives`, `replicas`, `encryption` and `compression`, which each open may switch.
    */
   constructor(seed, features, machine = new Machine(seed)) {
     const random = (this.random = new Random(seed))
@@ -96,6 +99,7 @@ export class Scenario {
       [features.readers ? (features.increments ?? 0.5) : 0, () => this.backUp(true)],
       [pasts, () => this.check(() => this.#checkPast(this.store, this.model))],
       [features.readers ? pasts / 8 : 0, () => backUpPast(this, `/backups/${++this.#backups}`)],
+      [features.replicas ? 3 : 0, () => replicate(this)],
       [features.swaps ? 1 : 0, () => swapDirectory(this)],
       [features.indexDamage ?? 0, () => liveWithDamage(this)],
       [features.racingClears ? 4 : 0, () => new RacingClears(this).race()],
@@ -133,6 +137,7 @@ export class Scenario {
     const { model, machine } = this
     // As in real life, no one batch may take more versions than are reserved.
     if (this.features.racingClears) machine.thresholds.reservedVersions = 512
+    if (this.features.racingClears || this.keys.length > FEW_KEYS) widenSegments(machine)
     if (promised === 'synced') model.promised.resolved = model.promised.synced
     if (history !== undefined) {
       model.historyInDoubt = true
@@ -255,6 +260,7 @@ export class Scenario {
     if (batch.length > 0) model.add(batch)
     model.observe(machine.clock.time)
     await store.clear(range)
+    noteUse('clear', batch.length > 0)
     if (batch.length > 0) model.promise(this.levelOf(undefined), model.rank)
   }
 
@@ -295,6 +301,7 @@ export class Scenario {
       })
       await this.#reader.refresh()
       await this.checkCopy(this.#reader)
+      noteUse('followers')
     })
   }
 
@@ -312,6 +319,7 @@ export class Scenario {
     assert.equal(copy.version, version)
     await checkEverything(copy, model, this.keys, machine.clock.time, this.random)
     await copy.close()
+    noteUse('backups')
   }
 
   checkEverything() {

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict'
 import { INDEX_FILE } from '../support/index-files.js'
 import { Random } from '../support/seed.js'
 import { Machine, STORE } from './machine.js'
+import { REPLICA, replicate } from './replicas.js'
 import { Scenario } from './scenario.js'
 
 /** Each of these that is on is a feature of some of the seeds, unless a caller says otherwise. */
@@ -62,7 +63,7 @@ function recordCrashes(scenario, random, share) {
   return crashes
 }
 
-/** Recovers from a crash and checks the store. Some recoveries are themselves cut short. Returns how many it did. */
+/** Recovers from a crash and checks the store. Some recoveries are themselves cut short. Counts the power cuts. */
 async function recoverFrom({ label, promised, next }, random, depth) {
   return labelled(label, async () => {
     if (random.chance(0.1))
@@ -72,6 +73,8 @@ async function recoverFrom({ label, promised, next }, random, depth) {
     const crashes = goesOn ? recordCrashes(next, random, NESTED_SHARE) : []
     await next.open(promised)
     await next.checkEverything()
+    if (next.features.readers && random.chance(0.1)) await next.checkReader()
+    if (next.features.replicas && (label.includes(REPLICA) || random.chance(0.05))) await replicate(next)
     if (goesOn) {
       await next.writes.burst()
       await next.writes.probe()
@@ -79,7 +82,7 @@ async function recoverFrom({ label, promised, next }, random, depth) {
     }
     next.machine.clock.stop()
     next.machine.keystreams?.assertFresh()
-    let states = 1
+    let states = promised === 'synced' ? 1 : 0
     for (const crash of crashes) states += await recoverFrom(crash, random, depth + 1)
     return states
   })
@@ -95,14 +98,17 @@ function isNotIndex({ file }) {
   return !INDEX_FILE.test(file)
 }
 
-/** Cuts the power before every change to the disk, or a `share` of them. Resolves to the number of crash states that were checked. */
+/**
+ * Cuts the power before every change to the disk, or a `share` of them. `copies` may turn on a scenario's `readers`
+ * and `replicas`. Resolves to the number of power cuts that were checked.
+ */
 export function sweepPowerCuts(
   seed,
-  { steps, share = 1, platform, racingClears = racesClears(seed), storage = storageOf(seed) },
+  { steps, share = 1, platform, copies, racingClears = racesClears(seed), storage = storageOf(seed) },
 ) {
   return labelled(`Power cuts with seed ${seed}`, async () => {
     const random = new Random(seed)
-    const features = { expiry: true, history: random.chance(0.5), racingClears, ...storage }
+    const features = { expiry: true, history: random.chance(0.5), racingClears, ...storage, ...copies }
     features.evictions = !features.history && !racingClears && seed % 2 === 0
     const scenario = new Scenario(seed, features, new Machine(seed, { platform }))
     const crashes = recordCrashes(scenario, random, share)

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { randomDocument } from '../support/documents.js'
+import { noteUse } from './coverage.js'
 import { engines } from './engine.js'
 import { isRebuild } from './machine.js'
 import { entryOf, isLive, Write } from './model.js'
@@ -89,6 +90,12 @@ export class RandomWrites {
       if (followsUndo && !wasAppended && actual === false) return
       if (wasAppended) burst.lastSuccess = Math.max(burst.lastSuccess, rank)
       assert.deepEqual(actual, result)
+      noteUse('transactions', result === 'committed')
+      for (const { key, value, expiresAt } of batch) {
+        noteUse('documents', value?.constructor === Object)
+        noteUse('expiry', expiresAt !== undefined)
+        noteUse('sub-stores', key.startsWith('!s!'))
+      }
       assert.equal(wasAppended, batch.length > 0, 'a write is appended at its call, after all before it')
       model.promise(this.scenario.levelOf(sync), seen)
     } catch (error) {

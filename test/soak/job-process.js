@@ -1,5 +1,6 @@
 // The process behind a `Job`. Its argument is the module whose `KINDS` it runs.
 import { inspect } from 'node:util'
+import { takeUses } from '../simulation/coverage.js'
 
 const loading = import(process.argv[2])
 
@@ -9,7 +10,9 @@ process.on('message', async ({ kind, seed }) => {
   process.channel.unref()
   try {
     const { KINDS } = await loading
-    process.send({ count: (await KINDS[kind](seed)) ?? 1 })
+    const count = (await KINDS[kind](seed)) ?? 1
+    const uses = takeUses()
+    process.send({ count, ...(uses.length > 0 && { uses }) })
   } catch (error) {
     process.send({ error: inspect(error, { maxStringLength: 200 }) })
   }

@@ -15,7 +15,7 @@ export class Job {
     this.limitMs = limitMs
   }
 
-  /** Resolves to `{ count }`, or to `{ error }` if the seed failed, hung or ended the process. */
+  /** Resolves to `{ count }` with the `uses` of features, or to `{ error }` if the seed failed, hung or ended the process. */
   async run(kind, seed) {
     if (!this.#child) this.#start()
     const outcome = await new Promise((resolve) => {

@@ -1,11 +1,12 @@
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { killAt, runCrowd } from '../simulation/crowd.js'
-import { runIndexedAlone, runIndexedShared } from '../simulation/indexed-histories.js'
+import { cutPower, killAt, runCrowd } from '../simulation/crowd.js'
+import { cutPowerIndexed, runIndexedAlone, runIndexedShared } from '../simulation/indexed-histories.js'
 import { compareOwnerAndGuest } from '../simulation/owner-and-guest.js'
 import { damageSharedIndex } from '../simulation/shared-damage.js'
 import { labelled, runModel, sweepFaults, sweepPowerCuts } from '../simulation/sweeps.js'
+import { Random } from '../support/seed.js'
 
 async function kill(seed) {
   const { killRound } = await import('../processes/kill-round.js')
@@ -14,16 +15,14 @@ async function kill(seed) {
   rmSync(directory, { recursive: true })
 }
 
-const SHARED_KILLS = 20
-
-async function killShared(seed) {
+async function killShared(seed, kills) {
   const { killSharers } = await import('../processes/shared-kills.js')
   const directory = mkdtempSync(join(tmpdir(), 'firkin-soak-'))
   await labelled(`Shared kills with seed ${seed}, in ${directory}`, () =>
-    killSharers(seed, directory, SHARED_KILLS),
+    killSharers(seed, directory, kills),
   )
   rmSync(directory, { recursive: true })
-  return SHARED_KILLS
+  return kills
 }
 
 async function crowd(seed) {
@@ -33,21 +32,44 @@ async function crowd(seed) {
   await killAt(seed, seed % 151, seed % 31)
 }
 
+/** The drivers take their settings from a seed's remainders, so what is drawn here must not follow from those. */
+const randomOf = (seed) => new Random(Math.imul(seed, 0x632be5ab))
+
+function powerCuts(seed) {
+  const random = randomOf(seed)
+  const driver = random.fraction()
+  if (driver < 0.1) return cutPowerIndexed(seed, 30, 0.3)
+  if (driver < 0.2) return cutPower(seed, 3)
+  return sweepPowerCuts(seed, {
+    steps: 20 + random.below(40),
+    platform: random.chance(0.1) ? 'win32' : 'linux',
+    copies: { readers: random.chance(0.25), increments: 2, replicas: random.chance(0.2) },
+  })
+}
+
+function history(seed) {
+  const random = randomOf(seed)
+  const driver = random.fraction()
+  if (driver < 0.06) return runIndexedAlone(seed, 30)
+  if (driver < 0.1) return runIndexedShared(seed, 30)
+  if (driver < 0.13) return runCrowd(seed, 3)
+  return runModel(seed, 100, {
+    crashes: true,
+    expiry: seed % 4 > 0,
+    history: seed % 3 > 0,
+    evictions: seed % 6 === 0,
+    readers: true,
+    replicas: random.chance(0.25),
+  })
+}
+
 /** What the soak does with a seed. Each resolves to how many it did, if that is not one. */
 export const KINDS = {
-  states: (seed) =>
-    sweepPowerCuts(seed, { steps: 20 + (seed % 60), platform: seed % 10 === 0 ? 'win32' : 'linux' }),
+  states: powerCuts,
   faults: (seed) => sweepFaults(seed, { steps: 60, stride: 7 }),
-  models: (seed) =>
-    runModel(seed, 400, {
-      crashes: true,
-      expiry: seed % 4 > 0,
-      history: seed % 3 > 0,
-      evictions: seed % 6 === 0,
-      readers: true,
-    }),
+  models: history,
   indexes: (seed) => (seed % 2 === 0 ? runIndexedAlone : runIndexedShared)(seed >> 1, 120),
-  kills: (seed) => kill(seed),
+  kills: (seed) => (randomOf(seed).chance(0.03) ? killShared(seed, 4) : kill(seed)),
   crowds: crowd,
-  takeovers: killShared,
+  takeovers: (seed) => killShared(seed, 20),
 }

@@ -4,6 +4,7 @@ import { appendFileSync } from 'node:fs'
 import { availableParallelism } from 'node:os'
 import { resolve } from 'node:path'
 import { parseArgs } from 'node:util'
+import { FEATURES } from '../simulation/coverage.js'
 import { Job } from './job.js'
 import { KINDS } from './kinds.js'
 
@@ -24,7 +25,7 @@ if (Object.values(values).some((value) => !(Number(value) >= 0)) || jobs < 1)
 
 const hasCounts = Object.keys(KINDS).some((kind) => kind in values)
 const deadline = Date.now() + 60_000 * Number(values.minutes ?? (hasCounts ? 0 : 5))
-const tallies = Object.keys(KINDS).map((kind) => ({ kind, passed: 0, failed: 0, running: 0, spentMs: 0 }))
+const tallies = Object.keys(KINDS).map((kind) => ({ kind, passed: 0, failed: 0, running: 0, spentMs: 0, uses: {} }))
 let nextSeed = Number(values.seed ?? randomInt(2 ** 30))
 
 /** The kind that has had the least time, of those that are short of their goal. */
@@ -40,11 +41,12 @@ async function work() {
     const seed = nextSeed++
     const startedAt = Date.now()
     tally.running++
-    const { count, error } = await job.run(tally.kind, seed)
+    const { count, uses = [], error } = await job.run(tally.kind, seed)
     tally.running--
     tally.spentMs += Date.now() - startedAt
     if (error) noteFailure(tally, seed, error)
     else tally.passed += count
+    for (const feature of uses) tally.uses[feature] = (tally.uses[feature] ?? 0) + count
   }
   await job.stop()
 }
@@ -63,8 +65,20 @@ function report() {
   if (failed > 0) console.log(`Failed: ${failed}. The seeds and errors are in ${FAILURES}`)
 }
 
+/** A power cut or a kill has the features that were used in the life which it ended. */
+function reportFeatures() {
+  const ran = tallies.filter(({ passed }) => passed > 0)
+  const row = (cell) => Object.fromEntries(ran.map((tally) => [tally.kind, cell(tally)]))
+  console.table({
+    passed: row(({ passed }) => passed),
+    ...Object.fromEntries(FEATURES.map((name) => [`with ${name}`, row(({ uses }) => uses[name] ?? 0)])),
+    'ms each': row(({ spentMs, passed }) => Number((spentMs / passed).toFixed(1))),
+  })
+}
+
 console.log(`Seeds from ${nextSeed}, ${jobs} at a time`)
 const reporting = setInterval(report, 30_000)
 await Promise.all(Array.from({ length: jobs }, work))
 clearInterval(reporting)
+reportFeatures()
 report()
