@@ -56,7 +56,8 @@ export class Layers {
 
   /**
    * The key's entries, newest first. `maySkip` marks the newest ones as unwanted, so a long history can be searched and
-   * not walked. Some of those are yielded all the same, and always the oldest of them.
+   * not walked. Some of those are yielded all the same, and always the oldest of them. So are the first two entries,
+   * so that the key's last write is seen even under a mark of its expiry.
    */
   *entriesOf(
     key: KeySpan,
@@ -77,7 +78,7 @@ export class Layers {
       ) {
         const entry = new IndexEntry()
         cursor.read(entry)
-        if (count++ === 2 && isInOrder && maySkip?.(entry)) cursor.skipWhile(maySkip)
+        if (count++ === 3 && isInOrder && maySkip?.(entry)) cursor.skipWhile(maySkip)
         cursor.read(entry)
         yield entry
       }
