@@ -5,6 +5,7 @@ import { outboxOf, Replica } from '../simulation/engine.js'
 import { filesOf, MANUAL, newMachine, PARTITIONS, read } from '../simulation/fixtures.js'
 import { STORE } from '../simulation/machine.js'
 import { exposedDocuments } from '../simulation/raw-records.js'
+import { catchUp } from '../simulation/replicas.js'
 import { labelled } from '../simulation/sweeps.js'
 import { randomDocument } from '../support/documents.js'
 import { Random, SEED } from '../support/seed.js'
@@ -110,4 +111,20 @@ test('a replica takes nothing of a chunk that lacks a shape, or has a setting th
   expect(replica.store.size).toBe(0)
   await replica.apply(chunk)
   expect([...replica.store.values()]).toEqual([...db.values()])
+})
+
+test('a replica that is replaced in the middle of a merge does not warn of that merge', async () => {
+  const db = await newMachine().open()
+  const machine = newMachine(2)
+  // At this rate, a merge outlasts the copy.
+  const replica = await Replica.open(STORE, { partitionSize: 4096, merge: { bytesPerSecond: 1000 } }, machine)
+  const warnings = []
+  replica.store.on('warning', (warning) => warnings.push(warning))
+  while (!replica.store.stats().merge.running) {
+    await db.put('key', 'value'.repeat(200))
+    await catchUp(replica, db)
+  }
+  const copy = await outboxOf(db).export()
+  await replica.replace(copy.chunks(1000), copy.lineage)
+  expect(warnings).toEqual([])
 })

@@ -31,7 +31,8 @@ export function backgroundOf(
 ): Background {
   const { environment, settings, folder, clock, turns, writerStats } = context
   const { directory, partitions, timeline, expiry, retention, state, sweeper, identity, shapes } = contents
-  const { warn } = context.lifetime
+  // Work that was told to stop has not failed.
+  const warn = (error: unknown): void => void (error !== stopping.reason && context.lifetime.warn(error))
   const { files } = contents.indexWriting(manifest.index)
   const compactor = contents.newCompactor()
   compactor.isDiskSlow = () => log.pipeline.isSlow
