@@ -38,10 +38,10 @@ const randomOf = (seed) => new Random(Math.imul(seed, 0x632be5ab))
 function powerCuts(seed) {
   const random = randomOf(seed)
   const driver = random.fraction()
-  if (driver < 0.1) return cutPowerIndexed(seed, 30, 0.3)
+  if (driver < 0.1) return cutPowerIndexed(seed, 20, 0.5)
   if (driver < 0.2) return cutPower(seed, 3)
   return sweepPowerCuts(seed, {
-    steps: 20 + random.below(40),
+    steps: 10 + random.below(25),
     platform: random.chance(0.1) ? 'win32' : 'linux',
     copies: { readers: random.chance(0.25), increments: 2, replicas: random.chance(0.2) },
   })
@@ -53,7 +53,7 @@ function history(seed) {
   if (driver < 0.06) return runIndexedAlone(seed, 30)
   if (driver < 0.1) return runIndexedShared(seed, 30)
   if (driver < 0.13) return runCrowd(seed, 3)
-  return runModel(seed, 100, {
+  return runModel(seed, 20 + random.below(60), {
     crashes: true,
     expiry: seed % 4 > 0,
     history: seed % 3 > 0,

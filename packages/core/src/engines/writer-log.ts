@@ -23,7 +23,8 @@ export function openLog(context: Context, contents: Contents, role: Role, plan: 
   const { active } = partitions
   active.capacity = plan.partitionSize
   // Tests open stores in memory by the thousand, and collecting a whole block for each would be much of their cost.
-  const firstBlockBytes = environment.host && 16 * 1024
+  // Nor need a block be larger than its partition.
+  const firstBlockBytes = Math.max(16 * 1024, environment.host ? 0 : plan.partitionSize)
   const appender = new Appender(partitions.tails, context.cache, identity.salt, active, firstBlockBytes)
 
   const file = folder.open(partitionName(active.id), 'write')
