@@ -52,7 +52,7 @@ function recordCrashes(scenario, random, share) {
     const seed = random.below(2 ** 31)
     const label = `before ${operation} ${path} (change ${crashes.length})`
     crashes.push({ label, promised: 'synced', next: scenario.continuedOn(machine.afterPowerCut(seed), seed) })
-    if (random.chance(0.25)) {
+    if (random.chance(scenario.features.killShare ?? 0.25)) {
       crashes.push({
         label: `kill ${label}`,
         promised: 'resolved',
@@ -99,16 +99,16 @@ function isNotIndex({ file }) {
 }
 
 /**
- * Cuts the power before every change to the disk, or a `share` of them. `copies` may turn on a scenario's `readers`
- * and `replicas`. Resolves to the number of power cuts that were checked.
+ * Cuts the power before every change to the disk, or a `share` of them. `extras` are more of a scenario's features,
+ * and `killShare`, the share of the cuts that are tried as a kill too. Resolves to the number of power cuts that were checked.
  */
 export function sweepPowerCuts(
   seed,
-  { steps, share = 1, platform, copies, racingClears = racesClears(seed), storage = storageOf(seed) },
+  { steps, share = 1, platform, extras, racingClears = racesClears(seed), storage = storageOf(seed) },
 ) {
   return labelled(`Power cuts with seed ${seed}`, async () => {
     const random = new Random(seed)
-    const features = { expiry: true, history: random.chance(0.5), racingClears, ...storage, ...copies }
+    const features = { expiry: true, history: random.chance(0.5), racingClears, ...storage, ...extras }
     features.evictions = !features.history && !racingClears && seed % 2 === 0
     const scenario = new Scenario(seed, features, new Machine(seed, { platform }))
     const crashes = recordCrashes(scenario, random, share)

@@ -43,7 +43,7 @@ function powerCuts(seed) {
   return sweepPowerCuts(seed, {
     steps: 10 + random.below(25),
     platform: random.chance(0.1) ? 'win32' : 'linux',
-    copies: { readers: random.chance(0.25), increments: 2, replicas: random.chance(0.2) },
+    extras: { killShare: 0.08, readers: random.chance(0.25), increments: 2, replicas: random.chance(0.2) },
   })
 }
 
@@ -53,13 +53,18 @@ function history(seed) {
   if (driver < 0.06) return runIndexedAlone(seed, 30)
   if (driver < 0.1) return runIndexedShared(seed, 30)
   if (driver < 0.13) return runCrowd(seed, 3)
-  return runModel(seed, 20 + random.below(60), {
+  // Short lives cost as much as several histories.
+  return life(seed, 20 + random.below(60), { replicas: random.chance(0.25), shortLives: random.chance(0.04) })
+}
+
+function life(seed, steps, extras) {
+  return runModel(seed, steps, {
     crashes: true,
     expiry: seed % 4 > 0,
     history: seed % 3 > 0,
     evictions: seed % 6 === 0,
     readers: true,
-    replicas: random.chance(0.25),
+    ...extras,
   })
 }
 
@@ -68,6 +73,7 @@ export const KINDS = {
   states: powerCuts,
   faults: (seed) => sweepFaults(seed, { steps: 60, stride: 7 }),
   models: history,
+  lives: (seed) => life(seed, 400),
   indexes: (seed) => (seed % 2 === 0 ? runIndexedAlone : runIndexedShared)(seed >> 1, 120),
   kills: (seed) => (randomOf(seed).chance(0.03) ? killShared(seed, 4) : kill(seed)),
   crowds: crowd,

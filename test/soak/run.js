@@ -9,7 +9,7 @@ import { Job } from './job.js'
 import { KINDS } from './kinds.js'
 
 const USAGE =
-  'npm run soak -- [--minutes N] [--states N] [--faults N] [--models N] [--indexes N] [--kills N] [--crowds N] [--takeovers N] [--seed N] [--jobs N]'
+  'npm run soak -- [--minutes N] [--states N] [--faults N] [--models N] [--lives N] [--indexes N] [--kills N] [--crowds N] [--takeovers N] [--seed N] [--jobs N]'
 const FAILURES = resolve('soak-failures.txt')
 /** Several times what the longest sweep takes on a slow, busy machine. */
 const HUNG_AFTER_MS = 900_000
