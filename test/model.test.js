@@ -27,6 +27,6 @@ describe(`with tiny partitions, and with and without the index files (seed ${SEE
 test.each([476215677, 34383440, 34384891, 34385817])(
   'a life as long as those of the soak (seed %i) @long',
   async (seed) => {
-    await KINDS.models(seed)
+    await KINDS.lives(seed)
   },
 )

@@ -23,7 +23,11 @@ test('the pruned past of a key that has expired is gone, and does not pass for a
   clock.time += 1000
   await db.clear()
   clock.time += 3000
-  await Promise.all(keys.flatMap((key, rank) => Array.from({ length: 1 + (rank % 3) }, () => db.put(key, 'later', { ttl: 1000 }))))
+  await Promise.all(
+    keys.flatMap((key, rank) =>
+      Array.from({ length: 1 + (rank % 3) }, () => db.put(key, 'later', { ttl: 1000 })),
+    ),
+  )
   clock.time += 2500
   await db.merge()
   for (const key of keys) expect(() => db.get(key, { atTime: start })).toThrow('is no longer kept')

@@ -108,7 +108,10 @@ class Round {
     let seen = 0
     child.on('report', ({ event }) => {
       if (event === 'acknowledged' && plan.hasFollower && !this.following) {
-        this.following = open(this.places.store, { readOnly: true, encryptionKey: this.storage.encryptionKey })
+        this.following = open(this.places.store, {
+          readOnly: true,
+          encryptionKey: this.storage.encryptionKey,
+        })
         this.following.catch(() => child.kill())
       }
       if (event !== plan.event || ++seen !== plan.times) return
@@ -208,7 +211,10 @@ class Round {
     const { workload } = this.plan
     const found = contentsOf(db)
     // The size may count keys that have just expired.
-    assert(workload.ttls.includes(BRIEF_TTL) ? db.size >= found.size : db.size === found.size, `the size of ${what}`)
+    assert(
+      workload.ttls.includes(BRIEF_TTL) ? db.size >= found.size : db.size === found.size,
+      `the size of ${what}`,
+    )
     const model = new Map()
     const steps = stepsOf(this.seed, workload)
     const mostSteps = this.last('acknowledged').steps + MAX_STEPS_IN_FLIGHT

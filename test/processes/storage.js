@@ -2,7 +2,11 @@ import { join } from 'node:path'
 
 /** The directories of a store that is killed, and of its copies. */
 export function placesIn(directory) {
-  return { store: join(directory, 'store'), backup: join(directory, 'backup'), replica: join(directory, 'replica') }
+  return {
+    store: join(directory, 'store'),
+    backup: join(directory, 'backup'),
+    replica: join(directory, 'replica'),
+  }
 }
 
 /** How a store of real processes keeps its files, by its seed. Each process works this out for itself. */

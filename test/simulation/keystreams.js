@@ -44,7 +44,10 @@ export class Keystreams {
       const start = Math.max(position, other.position)
       const end = Math.min(position + text.length, other.position + other.text.length)
       if (start >= end) continue
-      if (text.slice(start - position, end - position) !== other.text.slice(start - other.position, end - other.position))
+      if (
+        text.slice(start - position, end - position) !==
+        other.text.slice(start - other.position, end - other.position)
+      )
         this.breach ??= `${path} has had two contents between bytes ${start} and ${end} under one nonce`
     }
     earlier.push({ position, text })

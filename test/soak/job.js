@@ -5,7 +5,12 @@ import { once } from 'node:events'
  * A history makes a great deal of short-lived garbage, and the other cores have jobs of their own. Collections are so
  * frequent that V8 would take code which is still in use for old, and compile it again.
  */
-const NODE_FLAGS = ['--min-semi-space-size=32', '--max-semi-space-size=32', '--single-threaded-gc', '--no-flush-bytecode']
+const NODE_FLAGS = [
+  '--min-semi-space-size=32',
+  '--max-semi-space-size=32',
+  '--single-threaded-gc',
+  '--no-flush-bytecode',
+]
 
 /** Runs one seed at a time in another process, which it replaces after any failure. */
 export class Job {

@@ -18,9 +18,7 @@ async function kill(seed) {
 async function killShared(seed, kills) {
   const { killSharers } = await import('../processes/shared-kills.js')
   const directory = mkdtempSync(join(tmpdir(), 'firkin-soak-'))
-  await labelled(`Shared kills with seed ${seed}, in ${directory}`, () =>
-    killSharers(seed, directory, kills),
-  )
+  await labelled(`Shared kills with seed ${seed}, in ${directory}`, () => killSharers(seed, directory, kills))
   rmSync(directory, { recursive: true })
   return kills
 }

@@ -25,7 +25,14 @@ if (Object.values(values).some((value) => !(Number(value) >= 0)) || jobs < 1)
 
 const hasCounts = Object.keys(KINDS).some((kind) => kind in values)
 const deadline = Date.now() + 60_000 * Number(values.minutes ?? (hasCounts ? 0 : 5))
-const tallies = Object.keys(KINDS).map((kind) => ({ kind, passed: 0, failed: 0, running: 0, spentMs: 0, uses: {} }))
+const tallies = Object.keys(KINDS).map((kind) => ({
+  kind,
+  passed: 0,
+  failed: 0,
+  running: 0,
+  spentMs: 0,
+  uses: {},
+}))
 let nextSeed = Number(values.seed ?? randomInt(2 ** 30))
 
 /** The kind that has had the least time, of those that are short of their goal. */

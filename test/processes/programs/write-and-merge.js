@@ -82,7 +82,11 @@ for (;;) {
     noteUse('eviction', options.maxBytes !== undefined && db.stats().evictions > 0)
     report('acknowledged', { steps: (acknowledged += count), version: db.version, uses: takeUses() })
     for (const chore of chores)
-      if (!running.has(chore)) running.set(chore, chore(db).then(() => running.delete(chore)))
+      if (!running.has(chore))
+        running.set(
+          chore,
+          chore(db).then(() => running.delete(chore)),
+        )
     // Leaves the processor to a merge thread that is starting, and the parent less to replay.
     if (group > 20) await sleep(1)
     // Nothing slows a writer for merges by hand, so each could otherwise have more to do than the last.
