@@ -92,7 +92,8 @@ async function withInputs<T>(
   use: (tables: RowCursor[], runs: SortedRun[]) => Promise<T>,
 ): Promise<T | undefined> {
   const tables: RowCursor[] = []
-  for (const rows of layers.tables.map((image) => new Rows(image))) {
+  const copies = layers.tables.map((image) => new Rows(image))
+  for (const rows of copies) {
     const most = Math.min(MAX_SORTED_ROWS, 8 * layers.stepEntries)
     for (let end = rows.length; end > 0; end -= most) {
       tables.push(new RowCursor(rows, sortRows(rows, Math.max(0, end - most), end), end, false))
@@ -107,6 +108,7 @@ async function withInputs<T>(
     return await use(tables, runs)
   } finally {
     for (const stream of streams) stream.close()
+    for (const rows of copies) rows.free()
   }
 }
 

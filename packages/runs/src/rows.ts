@@ -1,4 +1,4 @@
-import { Block, keepRead } from '@firkin/base'
+import { Block, discard, keepRead } from '@firkin/base'
 import { compareBytes, type EntryCursor, type KeySpan } from './cursor.js'
 import { type IndexEntry, IS_LINKED, type Space, weightIn } from './entry.js'
 
@@ -37,6 +37,7 @@ export interface RowsImage {
   keys: Int32Array
 }
 
+const NO_WORDS = new Int32Array(0)
 const COPIED_BYTES_A_STEP = 256 * 1024
 export const PREFETCHED_ROWS = 16
 
@@ -52,7 +53,7 @@ export class Rows {
   private words: Int32Array
   private doubles: Float64Array
 
-  constructor({ words, keys }: RowsImage = { words: new Int32Array(0), keys: new Int32Array(0) }) {
+  constructor({ words, keys }: RowsImage = { words: NO_WORDS, keys: NO_WORDS }) {
     this.length = words.length / Word.Count
     this.keyBytes = keys.byteLength
     this.keys = new Block(Buffer.from(keys.buffer))
@@ -92,6 +93,14 @@ export class Rows {
     this.words = words
     this.doubles = new Float64Array(words.buffer)
     this.keys = keys
+  }
+
+  /** Gives the memory back. The rows must not be used again. */
+  free(): void {
+    this.length = this.keyBytes = 0
+    discard(this.words, this.keys.bytes)
+    this.words = NO_WORDS
+    this.doubles = new Float64Array(0)
   }
 
   /** Returns the new row. `hasRoomFor` must hold. The key is stored behind one byte, which is its `Space`. */

@@ -69,7 +69,7 @@ export class KeyDirectory implements Totals {
   /** `nextDeadline` has come forward. */
   readonly deadlineMoved = new Signal()
 
-  private table: Table
+  private table!: Table
   private cache: KeyCache
   /** If the cache was another directory's: the latest deadline that either of the two can have swept by then. */
   private inheritedThrough: number | undefined = undefined
@@ -96,10 +96,9 @@ export class KeyDirectory implements Totals {
     this.key = new Key(parts.secret)
     this.sampler = new Sampler(parts.secret[0])
     this.loader = new CacheLoader(parts.secret)
-    this.table = new Table(parts.budget.tableBytes)
     this.cache = new KeyCache(runs.length === 0, parts.expectedKeys)
     this.layers = new Layers([], [])
-    this.setLayers([this.table], runs)
+    this.beginTable(runs)
   }
 
   get memoryBytes(): number {
@@ -296,11 +295,7 @@ export class KeyDirectory implements Totals {
 
   /** Begins a new table, unless this one is empty. Returns the others, which are ready to be flushed. */
   freezeTables(): Table[] {
-    if (this.table.length > 0) {
-      this.table = new Table(this.parts.budget.tableBytes)
-      this.keepsOrder = false
-      this.setLayers([this.table, ...this.layers.tables], this.layers.runs)
-    }
+    if (this.table.length > 0) this.beginTable(this.layers.runs)
     return this.layers.tables.slice(1)
   }
 
@@ -453,6 +448,13 @@ export class KeyDirectory implements Totals {
     if (deadline >= this.nextDeadline) return
     this.nextDeadline = deadline
     this.deadlineMoved.fire()
+  }
+
+  private beginTable(runs: OpenRun[]): void {
+    const table = (this.table = new Table(this.parts.budget.tableBytes))
+    this.keepsOrder = false
+    this.setLayers([table, ...this.layers.tables], runs)
+    table.holders.release()
   }
 
   private setLayers(tables: Table[], runs: OpenRun[]): void {

@@ -20,8 +20,10 @@ export type OpenRun = SortedRun<OpenSegment>
  * the first table still grows, so a reader says at which of its rows to `end`.
  */
 export class Layers {
-  /** The runs' files stay open for as long as it has holders. */
-  readonly holders = new RefCount(() => this.segments.forEach(({ holders }) => holders.release()))
+  /** The tables stay in memory, and the runs' files stay open, for as long as it has holders. */
+  readonly holders = new RefCount(() =>
+    [...this.tables, ...this.segments].forEach(({ holders }) => holders.release()),
+  )
   readonly segments: OpenSegment[]
   /** Whether a lookup or a range has come as far as the runs. None does while the cache has every key that is asked for. */
   areRunsRead = false
@@ -31,7 +33,7 @@ export class Layers {
     readonly runs: OpenRun[],
   ) {
     this.segments = runs.flatMap(({ segments }) => segments)
-    for (const { holders } of this.segments) holders.retain()
+    for (const { holders } of [...tables, ...this.segments]) holders.retain()
   }
 
   /** Whether the key has an entry. If so, `into` has its newest. */

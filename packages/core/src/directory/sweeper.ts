@@ -173,8 +173,7 @@ export class Sweeper {
 
   private visitRow({ rows, deadlines }: Table): void {
     const row = deadlines.peek()
-    const key = { keyBlock: rows.keys, keyStart: rows.keyStartOf(row), keySize: rows.keySizeOf(row) }
-    if (!rows.isUndone(row)) this.expire(key, rows.read(row, this.entry))
+    if (!rows.isUndone(row)) this.expire(rows.keyOf(row), rows.read(row, this.entry))
     deadlines.pop()
   }
 

@@ -1,4 +1,4 @@
-import { asFirkinError } from '@firkin/base'
+import { asFirkinError, discard } from '@firkin/base'
 import { type Key, NEVER } from '@firkin/record'
 import {
   EntryKind,
@@ -13,7 +13,7 @@ import {
   sortRows,
   Space,
 } from '@firkin/runs'
-import type { Prefetcher } from '../runtime/index.js'
+import { type Prefetcher, RefCount } from '../runtime/index.js'
 import { RowHeap } from './row-heap.js'
 
 /** A slot is a row, counted from 1, above eight bits of its hash, which spare most probes a look at the row. */
@@ -49,6 +49,8 @@ function listOf(rows: Int32Array): SortedList {
 export class Table {
   readonly rows = new Rows()
   readonly deadlines = new RowHeap(this.rows)
+  /** Its creator, and the `Layers` that have it. */
+  readonly holders = new RefCount(() => this.free())
   /** The earliest timestamp of its writes. */
   firstWriteAt = Infinity
 
@@ -180,6 +182,12 @@ export class Table {
       const joined = (newer.joining ??= new ListMerge(this.rows, older.rows, newer.rows)).step(JOINED_A_STEP)
       if (joined) lists.splice(rank - 1, 2, listOf(joined))
     }
+  }
+
+  private free(): void {
+    this.rows.free()
+    discard(this.slots)
+    this.lists.length = 0
   }
 
   private addUp(sorted: Int32Array): Int32Array {

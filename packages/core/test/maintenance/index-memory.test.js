@@ -124,3 +124,14 @@ test.each([
     expect([again.recovery.rebuiltIndex, again.get(keyOf(7))]).toEqual([false, valueOf(7)])
   },
 )
+
+test('a table that has been flushed gives its memory back as soon as its last snapshot closes', async () => {
+  const db = await openStore({ sync: false }, undefined, environmentWith({}))
+  for (let round = 0; round < 2; round++) await putLongKeys(db, 0, 400)
+  const memory = engines.get(db).contents.directory.layers.tables[0].rows.keys.bytes.buffer
+  const snapshot = db.snapshot()
+  await db.merge()
+  expect([memory.byteLength > 400 * KiB, [...snapshot.keys()].length]).toEqual([true, 400])
+  snapshot.close()
+  expect([memory.byteLength, db.size]).toEqual([0, 400])
+})
