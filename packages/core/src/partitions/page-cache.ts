@@ -5,6 +5,7 @@ const PAGE_SHIFT = 12
 export const PAGE_BYTES = 1 << PAGE_SHIFT
 const SLAB_SHIFT = 10
 const SLAB_FRAMES = 1 << SLAB_SHIFT
+const FIRST_FRAMES = 16
 /** A larger record costs little more to read again than to copy, and would push out many small ones. */
 export const MAX_CACHED_RECORD_BYTES = 64 * 1024
 const PREFETCHED_BYTES = 192
@@ -201,18 +202,25 @@ export class PageCache {
     return (file.pageTable = table)
   }
 
+  /** The first slab starts small and is replaced as it fills, so a store that reads little takes little. */
+  private makeRoomFor(frame: number): void {
+    const rank = frame >>> SLAB_SHIFT
+    const old = this.slabs.at(rank)?.bytes ?? []
+    if ((frame % SLAB_FRAMES) * PAGE_BYTES < old.length) return
+    const most = Math.min(SLAB_FRAMES, Math.floor(this.maxBytes / PAGE_BYTES) - rank * SLAB_FRAMES)
+    const { bytes } = (this.slabs[rank] = Block.allocate(
+      Math.min(most, Math.max(FIRST_FRAMES, 4 * frame)) * PAGE_BYTES,
+    ))
+    bytes.set(old)
+    this.slabWords[rank] = new Int32Array(bytes.buffer)
+  }
+
   private takeFrame(): number {
     const { owners } = this
     const free = this.freeFrames.pop()
     if (free !== undefined) return free
     if (owners.length < this.frameCount) {
-      if (owners.length % SLAB_FRAMES === 0) {
-        const slab = Block.allocate(
-          Math.min(SLAB_FRAMES, Math.floor(this.maxBytes / PAGE_BYTES) - owners.length) * PAGE_BYTES,
-        )
-        this.slabs.push(slab)
-        this.slabWords.push(new Int32Array(slab.bytes.buffer))
-      }
+      this.makeRoomFor(owners.length)
       return owners.push(undefined) - 1
     }
     for (;;) {
