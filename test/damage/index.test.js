@@ -77,6 +77,20 @@ describe('a damaged leaf', () => {
     },
   )
 
+  test('is told as such by a reader that has moved to a later checkpoint with the same run', async () => {
+    const { machine } = await damagedStore(/^keys/, 2)
+    const reader = await machine.open({ readOnly: true, follow: false })
+    machine.thresholds.smallRunEntries = 0
+    const db = await machine.open()
+    await db.put('later', 1)
+    await db.close()
+    await reader.refresh()
+    expect(new Set(failuresOfGets(reader).map(isRebuild))).toEqual(new Set([true]))
+    await machine.clock.idle(5000)
+    expect([failuresOfGets(reader), reader.get('later')]).toEqual([[], 1])
+    await reader.close()
+  })
+
   test('is not met again by a program that closes at once and runs again', async () => {
     const { machine } = await damagedStore(/^keys/, 5)
     const first = await machine.open()

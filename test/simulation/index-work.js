@@ -21,8 +21,9 @@ export class IndexWork {
     this.#watched.add(directory)
     const replace = directory.replace.bind(directory)
     directory.replace = (tables, runs, ...rest) => {
+      const wereFull = tables.some(({ isFull }) => isFull)
       replace(tables, runs, ...rest)
-      if (tables.some(({ isFull }) => isFull)) this.flushes++
+      if (wereFull) this.flushes++
       if (runs.length + Math.sign(tables.length) > 1) this.compactions++
       noteUse('runs on disk', this.isThorough)
     }

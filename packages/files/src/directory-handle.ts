@@ -21,13 +21,13 @@ export class DirectoryHandle {
   readonly route: string
   /** Whether the route stays right while a call waits for a thread. Windows moves no directory that has a file open. */
   readonly hasStableRoute: boolean
+  isClosed = false
 
   /** An open descriptor keeps the inode's number from being reused. There is none on Windows, where it would block the directory's removal. */
   private readonly descriptor: number | undefined
   private readonly isRoutedByDescriptor: boolean
   private readonly statusAtOpen: Status
   private users = 1
-  private isClosed = false
 
   constructor(
     private readonly fs: FileSystem,

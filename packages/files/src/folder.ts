@@ -70,6 +70,10 @@ export class Folder {
     return this.handle?.route ?? this.path
   }
 
+  get isClosed(): boolean {
+    return this.handle?.isClosed ?? false
+  }
+
   /** Whether the folder's path still names this directory. */
   get isAtPath(): boolean {
     return this.handle?.isAt(this.path) ?? true

@@ -75,8 +75,9 @@ class CachedSectors implements Sectors, PagedFile {
 
   /** Marks the file as damaged, which has the index rebuilt. Returns the error to throw. */
   condemn(cause: FirkinError): FirkinError {
-    // In a directory that another store has been copied over, every CRC fails, and that is no damage.
-    this.folder.confirm()
+    // In a directory that another store has been copied over, every CRC fails, and that is no damage. A read-only
+    // store binds a new folder for each checkpoint, and goes on reading files that it opened through an earlier one.
+    if (!this.folder.isClosed) this.folder.confirm()
     const isNews = !this.damage
     this.damage = indexDamage(cause)
     if (isNews) this.segments.damaged.fire(this.damage)
