@@ -83,8 +83,12 @@ export async function swapDirectory(scenario, kind = scenario.random.pick(SWAP_K
   await reader.close()
   // A store that was still loading its index finds the other's bytes in it, and says so.
   if (kind === 'overwrite') machine.warnings = machine.warnings.filter((warning) => !isRebuild(warning))
-  // So does a reader that follows, if it looks while the path has no store.
-  machine.warnings = machine.warnings.filter(({ code }) => code !== 'FIRKIN_NOT_A_STORE')
+  // So does a reader that follows, if it looks while the path has no store, or the manifest is half copied.
+  const isHalfCopied = ({ code, file }) =>
+    kind === 'overwrite' && code === 'FIRKIN_CORRUPT' && file === 'manifest'
+  machine.warnings = machine.warnings.filter(
+    (each) => each.code !== 'FIRKIN_NOT_A_STORE' && !isHalfCopied(each),
+  )
   await scenario.close()
   scenario.hasFaults = false
 
