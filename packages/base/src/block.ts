@@ -8,26 +8,6 @@ const BULK_COPY_BYTES = 256
 /** Small copies share memory, as Node's own small buffers do, and in slabs of the same size. */
 const POOL_BYTES = 8192
 const CACHE_LINE_BYTES = 64
-const DISCARDED_BYTES = 256 * 1024
-
-const sink = new Int32Array(1)
-
-/** JavaScript has no prefetch, but a read will do. This keeps the compiler from dropping one whose result is unused. */
-export function keepRead(result: number): void {
-  sink[0] = result
-}
-
-/**
- * Frees the memory of large arrays that have it to themselves. Memory that has lived long otherwise waits for
- * a full garbage collection, and V8 starts one, of the program's whole heap, for each 64 MiB of it. Moved to a new buffer, it
- * goes with the young objects.
- */
-export function discard(...arrays: ArrayBufferView[]): void {
-  const transfer = arrays
-    .filter(({ byteLength }) => byteLength >= DISCARDED_BYTES)
-    .map(({ buffer }) => buffer as ArrayBuffer)
-  if (transfer.length > 0) structuredClone(transfer, { transfer })
-}
 
 /** A buffer with its views made once, because making one costs as much as decoding a record. */
 export class Block {

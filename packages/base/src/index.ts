@@ -1,6 +1,6 @@
 /** What every package needs: errors, option checks, timers, promises and bytes. */
 export { aborted, childController, onAbort, unlessAborted, withAnySignal } from './abort.js'
-export { Block, discard, keepRead } from './block.js'
+export { Block } from './block.js'
 export { crc32, crc32Of, CRC_BYTES } from './crc.js'
 export { FirkinError, type FirkinErrorCode } from './errors.js'
 export {
@@ -24,6 +24,7 @@ export {
   unsupportedFormat,
   withAdvice,
 } from './failures.js'
+export { discard, keepRead } from './memory.js'
 export {
   checkedPath,
   checkOptions,

@@ -13,7 +13,10 @@ import {
 import type { ShapeTable } from './shape-table.js'
 import type { Shape, ValueSource } from './shape.js'
 
-/** Strings are slices of this much text, and a slice keeps all of it alive. */
+/**
+ * A document's strings lie together as one text, which is decoded this much at a time. A string is a slice of such a
+ * window, and keeps all of it in memory.
+ */
 const WINDOW_BYTES = 1024
 const MAX_VARINT_BYTES = 4
 const NO_BLOCK = Block.allocate(0)
@@ -33,6 +36,7 @@ class Decoder implements ValueSource {
   private at = 0
   private end = 0
   private depth = 0
+  /** A shape's field names count towards `MAX_DOCUMENT_BYTES` at each use. This much of that limit is left. */
   private nameBytesLeft = 0
   private readonly shapes: Shape[] = []
   private shapeCount = 0
@@ -86,6 +90,7 @@ class Decoder implements ValueSource {
       if (!shape) throw new MalformedDocument('its shape is not defined')
       this.shapes[rank] = shape
     }
+    // Twice the text's size in bytes, plus 1 unless it is ASCII.
     const text = this.varint()
     this.isAscii = (text & 1) === 0
     this.textAt = this.take(text >> 1)

@@ -17,7 +17,10 @@ import type { Shape } from './shape.js'
 const SCRATCH_BYTES = 16 * 1024
 /** Scratch space that a large document has grown past this is given back. */
 const MAX_KEPT_BYTES = 256 * 1024
-/** A value that outgrows a document is checked up to this size. Its JSON is at most 8 times as large, and so still fits a record. */
+/**
+ * A value that outgrows a document is checked up to this size. Its JSON is at most 8 times as large, and so still fits
+ * a record.
+ */
 const MAX_CHECKED_BYTES = 32 * 1024 * 1024
 const MAX_VARINT_BYTES = 4
 const MAX_HEAD_BYTES = 1 + MAX_SHAPES_IN_DOCUMENT * SHAPE_ID_BYTES + MAX_VARINT_BYTES

@@ -23,7 +23,10 @@ export class DirectoryHandle {
   readonly hasStableRoute: boolean
   isClosed = false
 
-  /** An open descriptor keeps the inode's number from being reused. There is none on Windows, where it would block the directory's removal. */
+  /**
+   * An open descriptor keeps the inode's number from being reused. There is none on Windows, where it would block the
+   * directory's removal.
+   */
   private readonly descriptor: number | undefined
   private readonly isRoutedByDescriptor: boolean
   private readonly statusAtOpen: Status

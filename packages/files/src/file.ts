@@ -102,7 +102,10 @@ export class File {
     return count
   }
 
-  /** Reads with one system call, which may be short, and checks and decrypts nothing. Good only as a hint that the file has changed. */
+  /**
+   * Reads with one system call, which may be short, and checks and decrypts nothing. Good only as a hint that the file
+   * has changed.
+   */
   peek(bytes: Uint8Array, position: number): void {
     const at = this.encrypted ? position + ENVELOPE_BYTES : position
     attemptIo('read', this.path, () => this.fs.read(this.disk.descriptor, bytes, 0, bytes.length, at))
@@ -161,8 +164,9 @@ export class File {
   }
 
   /**
-   * Opens the file again until it has `lanes`, if the system allows. Linux reports a failed write-back once to each opening
-   * of a file, so syncs in different lanes cannot take each other's errors. A lane may not hear of an error from before it was opened.
+   * Opens the file again until it has `lanes`, if the system allows. Linux reports a failed write-back once to each
+   * opening of a file, so syncs in different lanes cannot take each other's errors. A lane may not hear of an error
+   * from before it was opened.
    */
   widen(lanes: number): void {
     const { fs } = this
@@ -195,7 +199,10 @@ export class File {
     if (descriptor !== CLOSED) ignoringFailure(() => this.fs.close(descriptor))
   }
 
-  /** Closes off the main thread, for a file that may have been deleted: its last close frees its blocks, which takes milliseconds. */
+  /**
+   * Closes off the main thread, for a file that may have been deleted: its last close frees its blocks, which takes
+   * milliseconds.
+   */
   async closeAsync(): Promise<void> {
     const descriptor = this.takeDescriptor()
     if (descriptor !== CLOSED) await this.fs.closeAsync(descriptor).catch(() => {})

@@ -90,7 +90,10 @@ export class Folder {
     return ignoringFailure(() => this.fs.freeBytes(this.route)) ?? Infinity
   }
 
-  /** For a path that has failed with `ENOTDIR`: which part of it is a file, as the rest of a sentence that starts with the path. */
+  /**
+   * For a path that has failed with `ENOTDIR`: which part of it is a file, as the rest of a sentence that starts with
+   * the path.
+   */
   get whyNoDirectory(): string {
     let path = this.path
     while (!statusIfAny(this.fs, path) && dirname(path) !== path) path = dirname(path)
@@ -335,7 +338,10 @@ export class Folder {
     ignoringFailure(() => this.has(name, file) && this.fs.removeNow(this.routeOf(name)))
   }
 
-  /** Removes a file on this thread, but holds it open: freeing its blocks takes milliseconds, and falls to an asynchronous close. */
+  /**
+   * Removes a file on this thread, but holds it open: freeing its blocks takes milliseconds, and falls to an
+   * asynchronous close.
+   */
   private async removeNow(name: string): Promise<void> {
     // A file that cannot be opened can still be removed.
     const file = ignoringFailure(() => this.openUnmonitored(name, true))

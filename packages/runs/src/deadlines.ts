@@ -2,9 +2,9 @@
  * The end of a `keys` file lists its deadlines in time order, each with the leaf that has the entry. So expiry visits what
  * is due, and not every key. An item is 64 bits: the time, above 20 bits of sector.
  */
-import { endianness } from 'node:os'
 import { Block, countBefore } from '@firkin/base'
 import { PAYLOAD_BYTES, type Sectors, type SectorWriter } from './sectors.js'
+import { HIGH, LOW } from './word-order.js'
 
 const ITEM_BYTES = 8
 const ITEMS_A_SECTOR = Math.floor(PAYLOAD_BYTES / ITEM_BYTES)
@@ -13,8 +13,6 @@ const SECTOR_BITS = 20
 const LOW_TIMES = 2 ** (32 - SECTOR_BITS)
 /** A deadline from the year 2527 on is not listed. */
 const END_OF_TIME = 2 ** 32 * LOW_TIMES
-/** Which word of a 64-bit integer is which, on this machine. */
-export const [LOW, HIGH] = endianness() === 'LE' ? [0, 1] : [1, 0]
 
 export class DeadlineWriter {
   private words = new Uint32Array(64)

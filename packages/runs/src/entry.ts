@@ -39,11 +39,14 @@ export class IndexEntry implements Location {
   expiresAt = NEVER
   /** When it was written, or 0 if the store kept no history then. */
   timestamp = 0
-  /** +1 if the entry made its key present, -1 if it made it absent, or else 0. So the weights in a range add up to its count. */
+  /**
+   * +1 if the entry made its key present, -1 if it made it absent, or else 0. So the weights in a range add up to its
+   * count.
+   */
   weight = 0
   /** Whether the key's next older entry is the version that this one replaced, and is kept as history. */
   isLinked = false
-  /** Whether the put that this entry replaced has already been taken out of its partition's count of live records. */
+  /** Whether the put that this entry hides has been counted as dead. If not, the compaction that drops that put counts it. */
   releasedOlder = false
 
   get hasRecord(): boolean {

@@ -30,7 +30,7 @@ export class KeyBuffer implements KeySpan {
     return this.keyBlock.bytes.subarray(0, this.keySize)
   }
 
-  /** Returns the block to put a key of this size in. What was there may be lost. */
+  /** Returns the block to put a key of this size in, with a spare byte behind it. What was there may be lost. */
   resize(size: number): Block {
     if (size >= this.keyBlock.bytes.length) this.keyBlock = new Block(Buffer.allocUnsafe(2 * size))
     this.keySize = size

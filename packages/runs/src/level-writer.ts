@@ -2,7 +2,7 @@ import { Block } from '@firkin/base'
 import { NEVER } from '@firkin/record'
 import type { KeySpan } from './cursor.js'
 import type { IndexEntry } from './entry.js'
-import { At, HAS_DEADLINE, HAS_TIMESTAMP } from './node.js'
+import { HeaderAt, HAS_DEADLINE, HAS_TIMESTAMP } from './node.js'
 import { PAYLOAD_BYTES, SECTOR_BYTES, type SectorWriter } from './sectors.js'
 
 /** The flags and six numbers. */
@@ -109,7 +109,7 @@ export class LevelWriter {
 
   /** The size of the node with one more item. Only the first item's copy of the prefix stays. */
   private sizeWith(bytes: number, prefixSize: number): number {
-    return At.Prefix + this.itemBytes + bytes - this.count * prefixSize
+    return HeaderAt.Prefix + this.itemBytes + bytes - this.count * prefixSize
   }
 
   /** On how many of their first `most` bytes two staged keys agree. */
@@ -124,9 +124,9 @@ export class LevelWriter {
     const { staged, count, starts, keySizes, prefixSize } = this
     if (this.capacity > this.node.bytes.length) this.node = Block.allocate(this.capacity)
     const { node } = this
-    const offsets = At.Prefix + prefixSize
+    const offsets = HeaderAt.Prefix + prefixSize
     let end = offsets + 2 * count
-    staged.copyTo(node, At.Prefix, 0, prefixSize)
+    staged.copyTo(node, HeaderAt.Prefix, 0, prefixSize)
     for (let index = 0; index < count; index++) {
       const length = starts[index + 1] - starts[index] - prefixSize
       node.view.setUint16(offsets + 2 * index, end, true)
@@ -134,10 +134,10 @@ export class LevelWriter {
       staged.copyTo(node, end, starts[index] + prefixSize, length)
       end += length
     }
-    node.view.setUint16(At.Count, count, true)
-    node.bytes[At.Sectors] = Math.ceil(end / PAYLOAD_BYTES)
-    node.view.setInt32(At.WeightBefore, this.weightBefore, true)
-    node.view.setUint16(At.PrefixSize, prefixSize, true)
+    node.view.setUint16(HeaderAt.Count, count, true)
+    node.bytes[HeaderAt.Sectors] = Math.ceil(end / PAYLOAD_BYTES)
+    node.view.setInt32(HeaderAt.WeightBefore, this.weightBefore, true)
+    node.view.setUint16(HeaderAt.PrefixSize, prefixSize, true)
     this.children.push({ fence: this.fence, sector: this.out.count })
     this.out.add(node, end)
     this.weightBefore = this.weight

@@ -10,7 +10,7 @@ import type { KeyBuffer } from './key-buffer.js'
 import { PAYLOAD_BYTES, type Sectors } from './sectors.js'
 
 /** The offsets of the fields in a node's header. */
-export enum At {
+export enum HeaderAt {
   Count = 0,
   /** A node takes one sector, unless its keys are long. */
   Sectors = 2,
@@ -52,12 +52,13 @@ export class NodeReader {
     const start = (this.start = source.start)
     this.source = source
     this.sector = sector
-    this.count = view.getUint16(start + At.Count, true)
-    this.sectors = bytes[start + At.Sectors]
-    this.weightBefore = view.getInt32(start + At.WeightBefore, true)
-    this.prefixSize = view.getUint16(start + At.PrefixSize, true)
+    this.count = view.getUint16(start + HeaderAt.Count, true)
+    this.sectors = bytes[start + HeaderAt.Sectors]
+    this.weightBefore = view.getInt32(start + HeaderAt.WeightBefore, true)
+    this.prefixSize = view.getUint16(start + HeaderAt.PrefixSize, true)
     const length = this.sectors * PAYLOAD_BYTES
-    if (this.count === 0 || At.Prefix + this.prefixSize + 2 * this.count > length) throw this.malformed()
+    if (this.count === 0 || HeaderAt.Prefix + this.prefixSize + 2 * this.count > length)
+      throw this.malformed()
     if (isKept || this.sectors > 1) this.copyOut()
     this.end = this.start + length
   }
@@ -68,7 +69,7 @@ export class NodeReader {
     const { view } = this.block
     const order = compareBytes(
       view,
-      this.start + At.Prefix,
+      this.start + HeaderAt.Prefix,
       prefixSize,
       key,
       keyStart,
@@ -96,7 +97,7 @@ export class NodeReader {
     if (prefixSize + size === 0) throw this.malformed()
     const before = into.keyBlock
     const target = into.resize(prefixSize + size)
-    if (!hasPrefix || target !== before) block.copyTo(target, 0, this.start + At.Prefix, prefixSize)
+    if (!hasPrefix || target !== before) block.copyTo(target, 0, this.start + HeaderAt.Prefix, prefixSize)
     block.copyTo(target, prefixSize, this.at, size)
   }
 
@@ -147,7 +148,7 @@ export class NodeReader {
   /** Goes to the rest of an item's key, and returns its size. */
   private open(index: number): number {
     const { start, prefixSize } = this
-    this.at = start + this.block.view.getUint16(start + At.Prefix + prefixSize + 2 * index, true)
+    this.at = start + this.block.view.getUint16(start + HeaderAt.Prefix + prefixSize + 2 * index, true)
     const size = this.block.bytes[this.at] < 0x80 ? this.block.bytes[this.at++] : this.number()
     if (!(this.at + size < this.end && prefixSize + size <= MAX_KEY_BYTES + 1)) throw this.malformed()
     return size

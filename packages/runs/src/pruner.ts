@@ -14,7 +14,10 @@ export interface PruningRules {
   now: number
   /** The store's version when the compaction began. */
   version: number
-  /** Whether a key that is absent may lose its last entry. It may not if that would uncover a stale history in an older run. */
+  /**
+   * Whether a key that is absent may lose its last entry. It may not if an older run has any history, which that entry
+   * may be hiding.
+   */
   mayForget: boolean
 }
 

@@ -263,7 +263,7 @@ export class RowCursor implements EntryCursor {
 
   step(): boolean {
     const { rows, sorted, direction } = this
-    // Not from the first step, since a short range takes few rows or none from each of a table's lists.
+    // From the third step on, since a short range takes few rows or none from each of a table's lists.
     if (++this.steps % PREFETCHED_ROWS === 3)
       rows.prefetch(sorted, direction > 0 ? this.at + 1 : Math.max(0, this.at - PREFETCHED_ROWS))
     for (let at = this.at + direction; at >= 0 && at < sorted.length; at += direction) {

@@ -1,5 +1,5 @@
 /**
- * Both files of a run are made of sectors, each with a CRC of its own, so that any part can be read and checked alone.
+ * Both files of a segment are made of sectors, each with a CRC of its own, so that any part can be read and checked alone.
  * docs/internals/format.md draws them.
  */
 import { Block, corrupt, crc32Of, damaged, type FirkinError } from '@firkin/base'

@@ -1,6 +1,7 @@
-import { HIGH, LOW } from './deadlines.js'
 import { PREFETCHED_ROWS, type Rows } from './rows.js'
+import { HIGH, LOW } from './word-order.js'
 
+/** The bits of a sorted number that say where its row stood before the sort. */
 const PLACE_BITS = 20
 /** The most rows that one sort takes. */
 export const MAX_SORTED_ROWS = 2 ** PLACE_BITS
@@ -73,12 +74,12 @@ function insertionSort(rows: Rows, sorted: Int32Array, start: number, end: numbe
 }
 
 /**
- * Joins two sorted lists, in steps. It gallops through `older`, so a few rows join a long list in few comparisons. Even so, prefetching
- * all its rows costs less than waiting for each that is compared.
+ * Joins two sorted lists, in steps. It gallops through `older`, so a few rows join a long list in few comparisons. Even
+ * so, prefetching all its rows costs less than waiting for each that is compared.
  */
 export class ListMerge {
   private readonly merged: Int32Array
-  /** How many rows of each list have been placed. */
+  /** How many rows of `newer` have been `placed` in `merged`, and how many of `older` have been `taken` into it. */
   private placed = 0
   private taken = 0
 

@@ -3,9 +3,9 @@
  * time is found by halving. An item is a `place` of 32 bits: the entry's leaf, above 12 bits of its rank in that leaf.
  */
 import { Block } from '@firkin/base'
-import { HIGH, LOW } from './deadlines.js'
 import type { IndexEntry } from './entry.js'
 import { PAYLOAD_BYTES, type Sectors, type SectorWriter } from './sectors.js'
+import { HIGH, LOW } from './word-order.js'
 
 const ITEM_BYTES = 4
 const ITEMS_A_SECTOR = Math.floor(PAYLOAD_BYTES / ITEM_BYTES)

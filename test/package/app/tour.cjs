@@ -15,6 +15,13 @@ module.exports = async function tour({ open, restore, verify }, parent, advance)
   const db = await open(new URL(pathToFileURL(directory).href), options)
   await assert.rejects(open(directory), { code: 'FIRKIN_LOCKED' })
 
+  // The index frees a table of this size by itself, once it is flushed.
+  const wide = await open(`${directory}-wide`)
+  await wide.batch(
+    Array.from({ length: 400 }, (_, id) => ({ type: 'put', key: `${id}`.padEnd(1000), value: id })),
+  )
+  await wide.close()
+
   for (let index = 0; index < 1000; index++) await db.put(`key ${index % 100}`, { index })
   await db.put(Buffer.from([1, 255]), Buffer.from('bytes'), { sync: true })
   await db.put(new Uint8Array([2, 255]), { at: new Date(5), bytes: Buffer.from('é'), set: new Set(['é']) })

@@ -28,7 +28,10 @@ export function asTransient(error: unknown): never {
   throw isWrongSequence(error) ? new TransientError('somebody else keeps writing to it') : error
 }
 
-/** Reads and appends single messages of the stream. No append is retried, and a call rejects once the client's signal aborts. */
+/**
+ * Reads and appends single messages of the stream. No append is retried, and a call rejects once the client's signal
+ * aborts.
+ */
 export class Changelog {
   readonly codec: Codec
   /** For what is sent, to the stream and to its object store. */

@@ -122,7 +122,10 @@ export class Client {
     }
   }
 
-  /** Rejects once an answer is known to be lost: a first probe shows that the request arrived, a second that no answer is behind. */
+  /**
+   * Rejects once an answer is known to be lost: a first probe shows that the request arrived, a second that no answer
+   * is behind.
+   */
   private async proveLost(signal: AbortSignal): Promise<never> {
     await this.roundTrip(signal)
     await pause(GRACE_MS, signal)

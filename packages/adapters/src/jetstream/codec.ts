@@ -1,4 +1,7 @@
-/** The stored form of messages, snapshots and the bookmark. Streams outlive releases: docs/internals/replication.md has the layout. */
+/**
+ * The stored form of messages, snapshots and the bookmark. Streams outlive releases: docs/internals/replication.md has
+ * the layout.
+ */
 import { FirkinError, invalidArgument } from '@firkin/base'
 import type { EncryptionKey } from '@firkin/files'
 import { StreamCipher } from './cipher.js'
@@ -94,7 +97,10 @@ export class Codec {
     return { ...metadata, mac: mac.toString('base64') }
   }
 
-  /** With `log`, a bookmark that a deleted stream of this name left is `undefined`, whatever key that stream had. */
+  /**
+   * `log` is the id of this life of the stream. Given that, a bookmark that a deleted stream of this name left is
+   * `undefined`, whatever key that stream had.
+   */
   decodeBookmark(metadata: Record<string, string> = {}, log?: string): Bookmark | undefined {
     const { format, bookmark: json, mac = '' } = metadata
     this.requireKnown(Number(format))

@@ -17,7 +17,7 @@ export type HeaderFields =
   | { kind: 'fence'; reached?: undefined }
   /** The sender is the publisher from here on. */
   | { kind: 'claim'; reached: Point }
-  /** One piece of a chunk. Only the last piece reaches past `from`. */
+  /** One piece of a chunk, which is some whole batches of the log. Only the last piece reaches past `from`. */
   | { kind: 'changes'; reached: Point; from: Point; part: number; parts: number }
   /** The changes up to `reached` are not in the stream, but in the snapshot. */
   | { kind: 'snapshot'; reached: Point; snapshot: Snapshot }
@@ -31,7 +31,10 @@ export interface Sender {
 
 export type Header = HeaderFields &
   Sender & {
-    /** The bytes of all earlier messages. The server does not say how much of a size limit follows a message. */
+    /**
+     * The bytes of all earlier messages. Two offsets tell how much of the stream's size limit lies between their
+     * messages, which the server does not say.
+     */
     offset: number
   }
 

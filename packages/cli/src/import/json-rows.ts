@@ -17,7 +17,10 @@ class JsonRows {
 
   constructor(private readonly json: ExactJson) {}
 
-  /** Outside a wrapper, each object is a row, and each array is a list of rows. */
+  /**
+   * A wrapper is an object around the rows, such as `{ "data": [...] }`. Without one, each object is a row, and each
+   * array is a list of rows.
+   */
   *read(request: Request, notes: string[]): Reading<void> {
     const { cursor, leftOut } = this
     const target = request.rows === undefined ? yield* findRows(cursor, request) : parsePath(request.rows)

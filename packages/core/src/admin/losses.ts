@@ -65,7 +65,10 @@ export class Losses {
     this.shapeless++
   }
 
-  /** Learns from the old index, which reflects the log up to `savedVersion`. `readable` is the store without the lost records. */
+  /**
+   * Learns from the old index, which reflects the log up to `savedVersion`. `readable` is the store without the lost
+   * records.
+   */
   *consult(saved: Layers, savedVersion: number, readable: Contents): Job {
     for (const segment of saved.segments)
       for (let sector = 1; sector < segment.stored.leavesEnd; sector++)

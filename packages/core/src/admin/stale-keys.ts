@@ -24,7 +24,10 @@ interface Parts {
   write: WritePartitions
 }
 
-/** `readable` lists the records that are left. Also copies the keys' older values, into partitions outside the store. */
+/**
+ * Finds the stale keys, and copies their older values into partitions outside the store. `readable` is a manifest of
+ * the records that survived.
+ */
 export async function findStaleKeys(
   { context, survey, losses, write }: Parts,
   readable: Manifest,

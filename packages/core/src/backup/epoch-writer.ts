@@ -1,5 +1,5 @@
 import { type Draft, draftEpoch, type Epoch, type PartitionWriter } from '@firkin/record'
-import { farPast } from '../log/index.js'
+import { versionFarAhead } from '../log/index.js'
 import { randomId } from '../time/index.js'
 
 /**
@@ -18,7 +18,7 @@ export class EpochWriter {
     twoRandomBytes: Buffer,
     private readonly timestamp: number,
   ) {
-    this.version = farPast(after, twoRandomBytes)
+    this.version = versionFarAhead(after, twoRandomBytes)
     this.epoch = { id: randomId(), after, base: this.version }
     writer.encode(Object.assign(draftEpoch(this.epoch), { timestamp }))
   }

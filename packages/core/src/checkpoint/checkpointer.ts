@@ -41,7 +41,10 @@ interface Found {
   rebuiltIndex: boolean
 }
 
-/** Flushes the index and replaces the manifest. Nothing else changes which files make up the store. */
+/**
+ * Flushes the index and replaces the manifest. Apart from the log's new partitions, nothing else changes which files
+ * make up the store.
+ */
 export class Checkpointer {
   private readonly queue = new Queue()
   private layout: string
@@ -77,7 +80,7 @@ export class Checkpointer {
     return this.parts.partitions.hasReplaced || (!this.index && this.found.rebuiltIndex)
   }
 
-  /** Whether files have been compressed or compacted, whose old copies stay on the disk until the next manifest. */
+  /** Whether the manifest lacks a partition's compressed size, or keeps index files on the disk that are no longer used. */
   get hasNews(): boolean {
     const { partitions, files } = this.parts
     return partitions.compressions > this.savedCompressions || files.hasLeftovers

@@ -136,7 +136,7 @@ export class Compactor {
         if (tables.length > 0)
           await this.write(tables, claim, [], (outcome) => {
             this.install(tables, claim.runs, outcome, sweptTo)
-            release(outcome, (id) => live.get(id))
+            subtractReleased(outcome, (id) => live.get(id))
           })
       } finally {
         claim.release()
@@ -306,7 +306,7 @@ export class Compactor {
     })
     for (const { id } of outcome.run) inputs.delete(id)
     files.retire([...inputs.keys()].flatMap(segmentFileNames))
-    release(outcome, (id) => ledger.usageOf(id))
+    subtractReleased(outcome, (id) => ledger.usageOf(id))
     retention.forget(outcome.forgottenThrough.version, outcome.forgottenThrough.time)
     retention.prune(outcome.prunedThrough.version, outcome.prunedThrough.time)
   }
@@ -325,7 +325,7 @@ function withNextDeadline(segment: StoredSegment, nextDeadline = Infinity): Stor
   return { ...segment, nextDeadline: nextDeadline === Infinity ? undefined : nextDeadline }
 }
 
-function release({ released }: Pruned, usageOf: (partition: number) => Usage | undefined): void {
+function subtractReleased({ released }: Pruned, usageOf: (partition: number) => Usage | undefined): void {
   for (const [id, { entries, bytes }] of released) {
     const usage = usageOf(id)!
     usage.liveEntries -= entries

@@ -6,7 +6,10 @@ import { nextNumber } from './store-files.js'
 /** Numbers a writer's index files, and deletes each once neither the directory nor a manifest needs it. */
 export class IndexFiles {
   private nextId: number
-  /** Whether `nextId` is past the files that are there. The first flush sees to that, so that starting a writer cannot fail here. */
+  /**
+   * Whether `nextId` is past the files that are there. The first flush sees to that, so that starting a writer cannot
+   * fail here.
+   */
   private hasListed = false
   /** The first ids of the tasks that are writing files. */
   private readonly writing = new Set<number>()

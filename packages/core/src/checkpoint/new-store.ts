@@ -43,7 +43,8 @@ export async function createStore(
     closed: true,
     copy: false,
   }
-  // The empty index tells the blank files that a crash may leave before the first checkpoint from other programs' files.
+  // The index has no runs, and is listed for its `firstOpenId`. By that number, the next open tells a blank index file
+  // that a crash has left from another program's file of such a name.
   const firstOpenId = nextIndexId(site.folder.list(), 1)
   const index = { size: 0, presentBytes: 0, runs: [], live: [], firstOpenId }
   const manifest = { ...(await prepareLog(site, store, 1)), index }

@@ -19,8 +19,9 @@ export function isLoneTombstone({ kind, isLinked }: IndexEntry): boolean {
 }
 
 /**
- * For a write that is not linked to `old`, its key's entry before it. Notes that the whole store can no longer be read as it
- * was before this write or, if its key was already absent, before that key went.
+ * A floor is how far back the store can be read. This is for a write that is not linked to `old`, its key's entry
+ * before it. Notes that the whole store can no longer be read as it was before this write or, if its key was already
+ * absent, before that key went.
  */
 export function raiseFloors(retention: Retention, record: RecordView, old: IndexEntry | undefined): void {
   const { version, timestamp } = record

@@ -54,7 +54,7 @@ function tagOf(hash: number): number {
 /**
  * The newest entries of as many keys as memory allows, in a hash table in front of the tables and runs. It is typed
  * arrays, and never a `Map`, which costs twice the memory and lengthens every full garbage collection. Each change to a key
- * is written through, so what it has is always current. While it has every key, a store never looks at its runs.
+ * is written through, so what it has is always current. While it has every key, a get seldom looks at the runs.
  */
 export class KeyCache {
   private readonly shards = new Array<Shard | undefined>(SHARD_COUNT).fill(undefined)

@@ -71,7 +71,7 @@ export class KeyDirectory implements Totals {
 
   private table!: Table
   private cache: KeyCache
-  /** If the cache was another directory's: the latest deadline that either of the two can have swept by then. */
+  /** If the cache was another directory's: the time up to which either may have swept expired keys when it changed hands. */
   private inheritedThrough: number | undefined = undefined
   private readonly views: View[] = []
   /** Whether the table has been read in order, and so probably will be again. */
@@ -374,6 +374,7 @@ export class KeyDirectory implements Totals {
   }
 
   private search(key: Key, space: Space, into: IndexEntry): boolean {
+    // After a load, the key's slot must be found again for the `set` that may follow.
     if (space === Space.Keys && this.loader.noteMiss(this.cache, this.layers, this.size))
       this.cache.find(key, into)
     return this.layers.find(this.probe.load(space, key), key.hash, into, Infinity)
@@ -396,6 +397,7 @@ export class KeyDirectory implements Totals {
   private account(space: Space, entry: IndexEntry, old: IndexEntry, sign: number): void {
     const { ledger } = this.parts
     const isPut = entry.kind === EntryKind.Put
+    // A put over a present key weighs 0, and a delete of one weighs -1.
     const wasPresent = entry.weight < (isPut ? 1 : 0)
     if (space === Space.Keys) this.size += sign * entry.weight
     this.presentBytes += sign * ((isPut ? entry.size : 0) - (wasPresent ? old.size : 0))
@@ -411,6 +413,7 @@ export class KeyDirectory implements Totals {
     const space = rows.spaceOf(row)
     const key = this.key.loadHashed(rows.keys, start + 1, rows.keySizeOf(row) - 1, rows.hashOf(row))
     table.undo(row)
+    // Finds the key's slot, for the `set` below.
     if (space === Space.Keys) this.cache.find(key, old)
     let hasOld: boolean
     try {

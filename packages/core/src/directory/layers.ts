@@ -25,7 +25,10 @@ export class Layers {
     [...this.tables, ...this.segments].forEach(({ holders }) => holders.release()),
   )
   readonly segments: OpenSegment[]
-  /** Whether a lookup or a range has come as far as the runs. None does while the cache has every key that is asked for. */
+  /**
+   * Whether a lookup or a range has come as far as the runs. Every range does, but no lookup that the cache of keys
+   * answers.
+   */
   areRunsRead = false
 
   constructor(

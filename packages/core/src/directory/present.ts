@@ -70,9 +70,9 @@ export class Present implements Perspective {
   }
 
   /** As `has`, but a key that a clear hides counts until its tombstone is written. */
-  hasInLog(key: Key, into: IndexEntry, space = Space.Keys): boolean {
+  hasInLog(key: Key, into: IndexEntry): boolean {
     return (
-      this.directory.findNewest(key, space, into) &&
+      this.directory.findNewest(key, Space.Keys, into) &&
       into.kind === EntryKind.Put &&
       !this.expiry.hasExpired(into.expiresAt, into.version)
     )

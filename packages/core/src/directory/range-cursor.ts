@@ -15,14 +15,14 @@ const FIRST_STRIDE = 32
 const MAX_LATER_ROWS = 1024
 
 /**
- * Where jumps have landed lately, in any store of this thread. A queue's head has moved little since the last look. Each
- * is only a guess, which a count confirms before it is used.
+ * Where jumps have landed lately, in any store of this thread. In a job queue, the first present key has moved little
+ * since the last range. Each is only a guess, which a count confirms before it is used.
  */
 let landings: KeyBuffer[] = []
 const MAX_LANDINGS = 64
 
 export enum Advance {
-  /** `key` and `entry` are the next that the view shows. */
+  /** `block`, `size` and `entry` describe the next key that the view shows. */
   Found,
   /** It has passed many keys that the view does not show, and more may follow. */
   Paused,

@@ -62,7 +62,7 @@ export class Recency {
   constructor(
     private readonly timeline: Timeline,
     private readonly directory: { readonly size: number },
-    private readonly maxBytes: number,
+    private readonly memoryBytes: number,
     private readonly used: Signal<number>,
   ) {}
 
@@ -109,7 +109,7 @@ export class Recency {
     let table = (this.tables[rank] ??= new StampTable(WAYS))
     let at = table.find(hash)
     const displaces = table.hashes[at] !== hash && table.stamps[at] > 0
-    const wanted = Math.min(ENTRIES_A_KEY * this.directory.size, this.maxBytes / ENTRY_BYTES / 2)
+    const wanted = Math.min(ENTRIES_A_KEY * this.directory.size, this.memoryBytes / ENTRY_BYTES / 2)
     if (displaces && table.size < WAYS + wanted / TABLE_COUNT) {
       table = this.tables[rank] = table.doubled()
       at = table.find(hash)

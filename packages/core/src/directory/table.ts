@@ -20,7 +20,7 @@ import { RowHeap } from './row-heap.js'
 const TAG_BITS = 8
 const TAG_MASK = (1 << TAG_BITS) - 1
 const MAX_ROWS = 2 ** (32 - TAG_BITS) - 1
-const MAX_KEY_BYTES = 2 ** 30
+const MAX_TOTAL_KEY_BYTES = 2 ** 30
 /** What a row may take besides itself: its slots, its place in the order with its running weight, and its deadline. */
 const OVERHEAD_BYTES = 16
 /** A sorted list joins the one before once that is no more than this many times as long, so there are never many. */
@@ -85,7 +85,7 @@ export class Table {
   }
 
   get hasRoom(): boolean {
-    return this.rows.length < MAX_ROWS && this.rows.keyBytes < MAX_KEY_BYTES
+    return this.rows.length < MAX_ROWS && this.rows.keyBytes < MAX_TOTAL_KEY_BYTES
   }
 
   /** A throw, for lack of memory, changes nothing. */

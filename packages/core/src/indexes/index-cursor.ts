@@ -8,7 +8,10 @@ import type { KeyCursor } from './order.js'
 const FIRST_ENTRIES = 1
 const MAX_ENTRIES = 32
 
-/** Walks an index's entries, and looks up the key of each. It reads a few ahead, so that their lookups wait for memory together. */
+/**
+ * Walks an index's entries, and looks up the key of each. It reads a few ahead, so that their lookups wait for memory
+ * together.
+ */
 export class IndexCursor implements KeyCursor {
   readonly entry = new IndexEntry()
   block!: Block

@@ -52,7 +52,10 @@ interface Claim {
   claim: string
 }
 
-/** The codes with which an index refuses a write. A guest's receipt in the log names one by its place here, so add only at the end. */
+/**
+ * The codes with which an index refuses a write. A guest's receipt in the log names one by its place here, so add only
+ * at the end.
+ */
 export const INDEX_REFUSALS: FirkinErrorCode[] = [
   'FIRKIN_CONFLICT',
   'FIRKIN_INVALID_ARGUMENT',
@@ -63,8 +66,8 @@ export const INDEX_REFUSALS: FirkinErrorCode[] = [
 const NONE: readonly string[] = []
 
 /**
- * Works out which entries a batch adds to the indexes and removes from them, from the values that it writes and those
- * that they replace. It judges a batch by its end, and changes nothing in the store.
+ * Works out which entries a batch adds to the secondary indexes and removes from them, from the values that it writes and those
+ * that they replace. Only a batch's last write of each key counts. It changes nothing in the store.
  */
 export class Indexer {
   private readonly key: Key
@@ -169,7 +172,10 @@ export class Indexer {
     return changes
   }
 
-  /** Refuses a put that its entries make larger than a cache's cap. The cache would evict everything else, and then that too. */
+  /**
+   * Refuses a put that its entries make larger than a cache's cap. The cache would evict everything else, and then that
+   * too.
+   */
   private requireWithinCap({ type, size, expiresAt }: RecordView, changes: Change[]): void {
     const { maxBytes } = this.parts.state
     if (maxBytes === Infinity || type !== RecordType.Put) return
@@ -241,13 +247,16 @@ export class Indexer {
         const entries = (kept ??= entriesByKey(written)).get(holder)
         if (entries ? entries.has(entry) : present.has(this.load(holder), this.found))
           throw conflict(index, key, holder)
-        if (!entries && present.hasInLog(this.key, this.found)) hidden.push(holder)
+        if (!entries && present.hasInLog(this.load(holder), this.found)) hidden.push(holder)
       }
     }
     return hidden
   }
 
-  /** Damage must not block a put or a delete. So the entries of a value that cannot be read are found by a walk through the index. */
+  /**
+   * Damage must not block a put or a delete. So the entries of a value that cannot be read are found by a walk through
+   * the index.
+   */
   private findUnreadable(changes: Change[]): void {
     for (const { index, before } of changes) {
       if (before) continue

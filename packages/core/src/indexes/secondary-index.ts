@@ -162,6 +162,7 @@ export class SecondaryIndex implements Order {
     if (match === Match.None) return undefined
     const { key, entry } = tupleSearch
     if (match === Match.Some && view.shows(key, entry)) {
+      // Past the byte of the space, the fields and the zero that ends them.
       const start = bound.length + 2
       const block = this.key.resize(prefix.length + key.keySize - start)
       joinKey(block, prefix, key.keyBlock, start, key.keySize)

@@ -95,6 +95,7 @@ class TupleTable {
       const key = rows.keyOf(this.rowsSeen)
       if (4 * this.count >= this.slots.length) this.grow()
       const { hash, size } = loadFields(key, scratch)
+      // Keeps the byte of the space, the fields and the zero that ends them.
       key.keySize = size + 2
       const at = this.slotOf(wanted.assign(key), hash)
       if (this.slots[at] === 0) this.count++

@@ -17,7 +17,7 @@ export enum Role {
  * The version at which a copy of a store continues. It cannot know how far its source went, so it jumps far; and by a
  * random amount, so that two restores of one backup do not give out the same versions.
  */
-export function farPast(version: number, twoRandomBytes: Buffer): number {
+export function versionFarAhead(version: number, twoRandomBytes: Buffer): number {
   return version + 2 ** 32 + 2 ** 22 * twoRandomBytes.readUInt16LE()
 }
 
@@ -48,7 +48,7 @@ export class Epochs {
   }
 
   takeOver(): void {
-    this.begin(farPast(this.timeline.version, this.randomBytes(2)))
+    this.begin(versionFarAhead(this.timeline.version, this.randomBytes(2)))
     this.role = Role.Original
   }
 

@@ -55,7 +55,10 @@ export class Log {
   readonly syncer: Syncer
   readonly epochs: Epochs
 
-  /** Set while writes are refused because they could not reach the store's stream: the error that they get. */
+  /**
+   * Set while writes are refused because they could not be replicated, as when another publisher has taken the store's
+   * stream: the error that they get.
+   */
   fence: FirkinError | undefined = undefined
   readonly fenceChanged = new Signal()
 
@@ -63,9 +66,10 @@ export class Log {
   private lackOfSpace: FirkinError | undefined = undefined
   private closedError: FirkinError | undefined = undefined
   /**
-   * What the log's last sync mark and last state record say. A sync mark is a record of how far the log is on the disk.
+   * What the log's last sync mark says. A sync mark is a record of how far the log is on the disk.
    */
   private marked: Position
+  /** The `revision` of the state that was last logged, or -1 to have it logged again. */
   private stated = -1
   /** While true, room has been made for all that is being appended, and nothing else may come between. */
   private isUnderReceipt = false
@@ -258,7 +262,10 @@ export class Log {
     await this.parts.files.close(this.parts.partitions.active)
   }
 
-  /** The writes that a caller has already made behind a refused put fail with it: one may delete what the put was to replace. */
+  /**
+   * The writes that a caller has already made behind a refused put fail with it: one may delete what the put was to
+   * replace.
+   */
   private requireSpace(bytes: number): void {
     try {
       this.parts.plan.requireSpace(bytes)

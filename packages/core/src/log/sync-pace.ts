@@ -22,6 +22,7 @@ export class SyncPace {
   private typicalMs = 0
   private quickSyncs = 0
   private endedAt = -Infinity
+  /** After a slow sync, no sync counts as quick before this time. */
   private trustedAt = 0
 
   constructor(private readonly slowSyncMs: number) {}
@@ -30,6 +31,7 @@ export class SyncPace {
     return this.typicalMs >= this.slowSyncMs
   }
 
+  /** Whether the next sync may be made on the main thread. */
   mayHoldThread(now: number): boolean {
     const isProved = this.quickSyncs >= PROOF_SYNCS && this.typicalMs <= QUICK_SHARE * this.slowSyncMs
     return isProved && this.quickSyncs % PROBE_INTERVAL !== 0 && now - this.endedAt < this.slowSyncMs

@@ -27,7 +27,7 @@ export interface Replacement {
   outputs: (StoredPartition & { live: { entries: number; bytes: number } })[]
 }
 
-/** A store's partitions, from when they are created until their files are deleted. */
+/** A store's partitions, from when they are created until their files are deleted, and how much of each is live. */
 export class PartitionSet {
   /** The log partition that takes the writes. All the others are sealed. */
   active!: Partition
@@ -155,7 +155,10 @@ export class PartitionSet {
     return sum(this.byId.values(), (partition) => partition.liveBytes)
   }
 
-  /** Files that are no longer part of the store. A repair without a manifest would take them back in. */
+  /**
+   * Partitions that were merged away, and whose files are still on the disk. A repair without a manifest would take
+   * them back in.
+   */
   get outgoing(): Partition[] {
     return [...this.replaced, ...this.lingering]
   }

@@ -86,7 +86,8 @@ export class Partition implements PartitionSummary, RecordSource, PagedFile {
   retiredIn = Infinity
   /**
    * Set while a merge copies the partition. It has two numbers for each record that has died meanwhile, or that an undo
-   * has brought back: the record's version, and the change in live bytes.
+   * has brought back: the record's version, and the change in live bytes. A change of 0 notes only that the record was
+   * replaced.
    */
   deaths: number[] | undefined = undefined
   /** Belongs to the `PageCache`. */

@@ -109,8 +109,11 @@ export class RangeReader<T> implements RangeIterator<T> {
     try {
       do {
         if (this.#failure) throw this.#failure
-        if (this.#left > 0 && !this.#view.sortSome())
-          await turns.inSlices(this.#view.sort(), lifetime.requireOpen)
+        if (this.#left > 0 && !this.#view.sortSome()) {
+          // The caller may end the range meanwhile.
+          const view = this.#view.retain()
+          await turns.inSlices(view.sort(), lifetime.requireOpen).finally(() => view.release())
+        }
         const isLong = this.#chunkKeys === MAX_CHUNK_KEYS
         const misses = this.#left > 0 ? this.#gather(items) : []
         if (misses.length > 0) {

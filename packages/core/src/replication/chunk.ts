@@ -71,7 +71,10 @@ export class ChunkBuilder {
     if (valueType === ValueType.Document) shapeIdsOf(block, valueStart, valueSize, this.shapeIds)
   }
 
-  /** Ends the chunk with shape records, by default those that its documents use. They can come last, since a chunk is parsed whole. */
+  /**
+   * Ends the chunk with shape records, by default those that its documents use. They can come last, since a chunk is
+   * parsed whole.
+   */
   finish(shapes: Shape[] = this.shapes.pick(this.shapeIds)): Uint8Array {
     for (const draft of shapes.map(draftShape)) {
       this.makeRoom(draft.size)

@@ -18,7 +18,10 @@ interface Parts {
 /** The whole store as of one version: its partitions' records in version order, dead ones included. */
 export class Export {
   readonly point: Point
-  /** The store's epochs, as plain JSON. A replica checks them before it takes any chunk, so that it loses no write that it has. */
+  /**
+   * The store's epochs, as plain JSON. A replica checks them before it takes any chunk, so that it loses no write that
+   * it has.
+   */
   readonly lineage: Lineage
   readonly close: () => void
   private readonly reader: LogReader

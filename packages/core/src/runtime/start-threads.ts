@@ -5,6 +5,7 @@ import { chooseThread, type Threads } from './threads.js'
 
 /** Makes a piscina pool. Piscina and the worker's code are loaded only here, so a store that never needs them is spared. */
 export async function startThreads(maxThreads: number): Promise<Threads> {
+  // The build links this name to `worker-code.cjs`, which has the worker's path, and its code as a string.
   const { file: filename, source } = await import('firkin:worker')
   if (!filename || !existsSync(filename)) return bundledThreads(source, maxThreads)
   const { Piscina } = await import('piscina')

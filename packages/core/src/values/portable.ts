@@ -1,5 +1,6 @@
 /** Decides how a structured value can be stored so that it comes back as it went in. */
 import { types } from 'node:util'
+import { deserialize, serialize } from 'node:v8'
 import { MAX_NESTING } from '@firkin/documents'
 import { MAX_VALUE_BYTES } from '@firkin/record'
 import { builtInKindOf } from './built-ins.js'
@@ -229,5 +230,9 @@ export class Portable {
 function distinctKey(keys: { has(key: unknown): boolean }, key: unknown): unknown {
   if (typeof key !== 'object' || key === null || !keys.has(key)) return key
   if (Object.getPrototypeOf(key) === Object.prototype) return { ...key }
-  return Array.isArray(key) ? key.slice() : Buffer.isBuffer(key) ? Buffer.from(key) : structuredClone(key)
+  return Array.isArray(key)
+    ? key.slice()
+    : Buffer.isBuffer(key)
+      ? Buffer.from(key)
+      : deserialize(serialize(key))
 }

@@ -3,7 +3,7 @@ import { shapeIdsOf } from '@firkin/documents'
 import { Draft, type Key, NEVER, RecordType, UNLINKED, ValueType } from '@firkin/record'
 import type { StoredKey } from '../keys/index.js'
 import type { ValueCodec } from '../values/index.js'
-import { requireWithin } from './limits.js'
+import { requireWithin } from './write-rules.js'
 
 const MAX_BATCH_BYTES = 1024 * 1024 * 1024
 const MAX_BATCH_WRITES = 4 * 1024 * 1024

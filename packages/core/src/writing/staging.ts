@@ -6,7 +6,7 @@ import type { StoredKey } from '../keys/index.js'
 import { keepHiddenClassOf } from '../runtime/index.js'
 import { entryOf, type ValueCodec } from '../values/index.js'
 import type { Batch } from './batch.js'
-import { deadlineOf, sumOf } from './limits.js'
+import { deadlineOf, sumOf } from './write-rules.js'
 import { type Ranges, StagedRanges } from './transaction-ranges.js'
 
 /** The store as a transaction finds it. */

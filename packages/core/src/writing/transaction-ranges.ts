@@ -16,7 +16,10 @@ import type { ValueCodec } from '../values/index.js'
 /** Beyond this many new items, sorting them all costs less than inserting each. */
 const MAX_INSERTS = 64
 
-/** A value that a range has reached. Keys and positions are their bytes as Latin-1. */
+/**
+ * A value that a range has reached. Its position is what an `Order` sorts it by: its key, or its entry in a secondary
+ * index. Keys and positions are their bytes as Latin-1.
+ */
 export interface Hit {
   position: string
   key: string
@@ -145,7 +148,7 @@ interface Listing {
   items: Item[]
   /** Where each key that has been written is listed now. */
   positions: Map<string, readonly string[]>
-  ranks: number
+  writesSeen: number
 }
 
 /** Other ranges, as they would be after some writes. */
@@ -164,7 +167,7 @@ export class StagedRanges implements Ranges {
   walk(order: Order, range: KeyRange): Iterator<Hit, void> {
     const listing = this.listingOf(order)
     const below = this.below.walk(order, range)
-    return listing.ranks === 0 ? below : this.merge(below, listing.items, listing.ranks, range)
+    return listing.writesSeen === 0 ? below : this.merge(below, listing.items, listing.writesSeen, range)
   }
 
   count(order: Order, range: KeyRange): number {
@@ -179,11 +182,11 @@ export class StagedRanges implements Ranges {
     return this.listingOf(order).positions.get(key) ?? this.below.positionsOf(order, key)
   }
 
-  /** Shows only the first `ranks` writes. Later ones add to `items` meanwhile, so each step finds its place anew. */
+  /** Shows only the first `writesSeen` writes. Later ones add to `items` meanwhile, so each step finds its place anew. */
   private *merge(
     below: Iterator<Hit, void>,
     items: Item[],
-    ranks: number,
+    writesSeen: number,
     range: KeyRange,
   ): Generator<Hit, void> {
     const { reverse } = range
@@ -192,7 +195,7 @@ export class StagedRanges implements Ranges {
     for (let hit = below.next().value; ;) {
       const [first, end] = [rankOf(items, lower), rankOf(items, upper)]
       let at = reverse ? end - 1 : first
-      while (at >= first && at < end && items[at].rank >= ranks) at += reverse ? -1 : 1
+      while (at >= first && at < end && items[at].rank >= writesSeen) at += reverse ? -1 : 1
       const position = at >= first && at < end ? items[at].position : undefined
       for (; hit && hit.position !== position; hit = below.next().value) {
         if (position !== undefined && hit.position < position === reverse) break
@@ -200,7 +203,7 @@ export class StagedRanges implements Ranges {
       }
       if (position === undefined) return
       at = rankOf(items, `${position}\0`) - 1
-      while (items[at].rank >= ranks) at--
+      while (items[at].rank >= writesSeen) at--
       const { key, rank, weight } = items[at]
       if (weight > 0) yield { position, key, value: () => staged.values.decode(staged.recordAt(rank)) }
       if (hit && hit.position === position) hit = below.next().value
@@ -211,13 +214,13 @@ export class StagedRanges implements Ranges {
 
   private listingOf(order: Order): Listing {
     const { staged, listings } = this
-    const listing: Listing = listings.get(order) ?? { items: [], positions: new Map(), ranks: 0 }
+    const listing: Listing = listings.get(order) ?? { items: [], positions: new Map(), writesSeen: 0 }
     const { items, positions } = listing
     const fresh: Item[] = []
     listings.set(order, listing)
     try {
-      for (; listing.ranks < staged.count(); listing.ranks++) {
-        const rank = listing.ranks
+      for (; listing.writesSeen < staged.count(); listing.writesSeen++) {
+        const rank = listing.writesSeen
         const record = staged.recordAt(rank)
         const key = textOf(record.block, record.keyStart, record.keySize)
         const after = staged.hasValue(record)

@@ -26,7 +26,8 @@ export class Transactions {
 
   constructor(private readonly parts: Parts) {
     const { reads, ranges, values, writes, timeline, log } = parts
-    // An epoch that is due begins at the first write, so that the versions which `getEntry` foretells are the real ones.
+    // `getEntry` tells the version that a staged write will get, and a new epoch would change that. So reserve no bytes
+    // before the first write, which begins any epoch that is due.
     const beforeFirstWrite = (): void => log.reserve(0, 0)
     this.staging = new Staging({
       reads,
@@ -48,6 +49,7 @@ export class Transactions {
     const { writes, expiry, lifetime, operations } = this.parts
     const batch = writes.beginBatch()
     let result: unknown
+    // No key may expire while the function runs.
     expiry.isStill = true
     try {
       result = this.staging.run(body, batch)

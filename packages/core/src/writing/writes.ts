@@ -18,7 +18,7 @@ import type { Expiry, Retention, Timeline } from '../time/index.js'
 import type { ValueCodec } from '../values/index.js'
 import { Batch, type Encoder } from './batch.js'
 import type { Commits } from './commits.js'
-import { deadlineOf, requireWithin, sumOf } from './limits.js'
+import { deadlineOf, requireWithin, sumOf } from './write-rules.js'
 import type { DeleteOperation, PutOperation } from './operation.js'
 
 /** As many lookups as the processor can usefully wait for at once. */

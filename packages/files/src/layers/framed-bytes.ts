@@ -48,7 +48,10 @@ export class FramedBytes implements ReadableBytes {
     )
   }
 
-  /** Checks the CRC of all the stored frames. A changed frame may still inflate to the same bytes, so the records' CRCs do not always tell. */
+  /**
+   * Checks the CRC of all the stored frames. A changed frame may still inflate to the same bytes, so the records' CRCs
+   * do not always tell.
+   */
   async areFramesWhole(): Promise<boolean> {
     if (!this.table?.framesCrc) return true
     let crc = 0

@@ -63,7 +63,10 @@ export class IncomingWrites {
     this.operations = new BodyReader(new Block(body), request.guardBytes, this.shapes)
   }
 
-  /** Changes the store before it returns, and resolves when the guest may be told. At a conflict it calls `onConflict` at once. */
+  /**
+   * Changes the store before it returns, and resolves when the guest may be told. At a conflict it calls `onConflict`
+   * at once.
+   */
   async carryOut(onConflict: () => void): Promise<Outcome> {
     const { engine, guest, request } = this
     const { commits } = engine
