@@ -12,6 +12,9 @@ const MiB = 1024 * 1024
 const MAX_COMPACTIONS = 3
 /** A checkpoint is due after this much log, or two partitions if that is less. It bounds the replay after a crash. */
 const MAX_TAIL_BYTES = 128 * MiB
+/** A close may always compact this many entries, each of which is about this large. */
+const CHEAP_ENTRIES = 32_768
+const ENTRY_BYTES = 32
 /** The history is pruned at most four times within its `age`, and for no more than a twentieth of the time. */
 const PRUNINGS_PER_AGE = 4
 const PRUNING_REST_FACTOR = 20
@@ -39,6 +42,7 @@ export class IndexMaintenance {
   private readonly compacting: BackgroundTask[]
   private restsUntil = 0
   private hasNewLimits = false
+  private hasCompacted = false
 
   /** `onEnd` hears of the end of each piece of work. */
   constructor(
@@ -74,7 +78,12 @@ export class IndexMaintenance {
     } else if (compactor.dueRuns().length > 0 && this.compacting.every(({ waitMs }) => waitMs <= 0)) {
       const isBusy = !isIdle()
       if (compactor.dueRuns(isBusy).length > 0)
-        this.compacting.find(({ running }) => !running)?.start(() => compactor.compactDue(stopping, isBusy))
+        this.compacting
+          .find(({ running }) => !running)
+          ?.start(async () => {
+            await compactor.compactDue(stopping, isBusy)
+            this.hasCompacted = true
+          })
     }
     const isDueWhileIdle =
       (checkpointer.hasNews || checkpointer.tailBytes >= MiB) && !stats.running && isIdle()
@@ -94,10 +103,11 @@ export class IndexMaintenance {
 
   /**
    * Compacts as the store closes, if that is cheap. A program that is never open for long would otherwise leave a run
-   * at each close.
+   * at each close. So one that has finished no compaction may also spend about as much work as `owedBytes` would take.
    */
-  async catchUpAtClose(maxEntries: number): Promise<void> {
+  async catchUpAtClose(owedBytes: number): Promise<void> {
     const { compactor } = this.parts
+    const maxEntries = Math.max(CHEAP_ENTRIES, this.hasCompacted ? 0 : owedBytes / ENTRY_BYTES)
     const entries = sum(compactor.dueRuns(), (run) => run.entries)
     if (entries <= maxEntries || compactor.isCrowded) await compactor.compactDue()
   }

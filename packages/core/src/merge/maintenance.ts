@@ -14,8 +14,6 @@ const REVIEW_MS = 1000
 const CLOSED_WINDOW_REVIEW_MS = 60_000
 /** While merges are behind, writers get this much a second, or a quarter of the merge's own limit. */
 const THROTTLED_BYTES_PER_SECOND = 4 * MiB
-/** A close may compact this many entries of the index, however little was written. */
-const CHEAP_ENTRIES = 32_768
 const MIN_EXPIRED_BYTES = 64 * 1024
 
 interface Parts {
@@ -141,10 +139,8 @@ export class Maintenance {
     if (log.syncer.writtenVersion === this.startVersion) return
     const owedBytes = 2 * (log.syncer.writtenBytes - this.startBytes)
     await this.sweepIfDue()
-    // A merge joins all runs, so it goes first. The limit is in entries, each of which counts as 32 bytes of work.
-    await this.mergeAtClose(owedBytes).finally(() =>
-      this.index.catchUpAtClose(Math.max(owedBytes / 32, CHEAP_ENTRIES)),
-    )
+    // A merge joins all runs, so it goes first.
+    await this.mergeAtClose(owedBytes).finally(() => this.index.catchUpAtClose(owedBytes))
   }
 
   private async mergeAtClose(owedBytes: number): Promise<void> {
