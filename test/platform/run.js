@@ -23,7 +23,7 @@ try {
   npm(`install --prefix . --no-audit --no-fund --prefer-offline ./${tarball}`)
   // From there, the `dist` that these programs import is the installed one.
   const tests = join(app, 'node_modules/firkin/test')
-  for (const name of ['platform', 'processes', 'support']) {
+  for (const name of ['platform', 'processes', 'simulation', 'support']) {
     cpSync(join(CHECKOUT, 'test', name), join(tests, name), { recursive: true })
   }
   const args = ['--test-reporter=spec', 'checks.js']

@@ -1,5 +1,6 @@
 // What a follower keeps when it moves to a newer checkpoint.
 import { describe, expect, test } from 'vitest'
+import { STORE } from '../simulation/machine.js'
 import { Site } from '../simulation/site.js'
 import { indexOf } from './scene.js'
 
@@ -94,3 +95,24 @@ test('an index whose cache was dropped still finds the keys that are in no run',
   indexOf(store).shareOutMemory()
   expect(KEYS.map((key) => store.get(key))).toEqual(KEYS)
 })
+
+test.each(FOLLOWERS)(
+  '%s passes over a stray that is removed just after it was listed',
+  async (_, options) => {
+    const site = new Site(1)
+    const owner = await site.start().open({ partitionSize: 4096, merge: { auto: false } })
+    const process = site.start()
+    const follower = await process.open(options)
+    const stray = `${STORE}/values.999`
+    process.fs.replace(stray, Buffer.alloc(0))
+    let removals = 0
+    process.onCall = (operation, path) => {
+      if (operation !== 'open' || !path.endsWith('values.999')) return
+      removals++
+      process.fs.replace(stray, undefined)
+    }
+    for (const key of ['first', 'second']) await owner.put(key, key.padEnd(3000))
+    await follower.refresh()
+    expect([follower.has('second'), removals, process.warnings]).toEqual([true, 1, []])
+  },
+)

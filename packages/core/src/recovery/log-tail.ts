@@ -1,6 +1,6 @@
 import { asFirkinError, CRC_BYTES, damaged, type FirkinError, hasCode, isDisplaced } from '@firkin/base'
 import type { ShapeTable } from '@firkin/documents'
-import { type File, PARTITION_HEADER_BYTES, partitionIdOf } from '@firkin/files'
+import { type File, PARTITION_HEADER_BYTES, partitionIdOf, partitionName } from '@firkin/files'
 import {
   type Digest,
   digestPartition,
@@ -111,8 +111,9 @@ export class LogTail {
       try {
         header = readPartitionHeader(partition.file)
       } catch (error) {
-        // A writer elsewhere removed it just now.
-        if (hasCode(error, 'FIRKIN_CORRUPT')) continue
+        // A writer elsewhere may have removed it just now, as a new owner does with strays.
+        if (hasCode(error, 'FIRKIN_CORRUPT') || !partitions.files.folder.list().includes(partitionName(id)))
+          continue
         throw error
       }
       const isLog =
