@@ -24,7 +24,7 @@ export {
   unsupportedFormat,
   withAdvice,
 } from './failures.js'
-export { discard, keepRead } from './memory.js'
+export { discard, expectDetaching, keepRead } from './memory.js'
 export {
   checkedPath,
   checkOptions,

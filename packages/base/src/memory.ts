@@ -18,13 +18,22 @@ export function keepRead(result: number): void {
  */
 export function discard(...arrays: ArrayBufferView[]): void {
   const large = arrays.filter(({ byteLength }) => byteLength >= DISCARDED_BYTES)
-  if (large.length === 0) return
+  if (large.length > 0) detach(large.map(({ buffer }) => buffer as ArrayBuffer))
+}
+
+let hasDetached = false
+
+/**
+ * V8 compiles a thread's code on the assumption that no buffer is ever detached, and throws it all away when the first one
+ * is. A flush detaches buffers, so that would come under load. This gets it over with before the code is compiled.
+ */
+export function expectDetaching(): void {
+  if (!hasDetached) detach([new ArrayBuffer(1)])
+}
+
+function detach(buffers: ArrayBuffer[]): void {
   const { port1: port } = new MessageChannel()
   port.close()
-  ignoringFailure(() =>
-    port.postMessage(
-      null,
-      large.map(({ buffer }) => buffer as ArrayBuffer),
-    ),
-  )
+  ignoringFailure(() => port.postMessage(null, buffers))
+  hasDetached = true
 }

@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import { constants, getPriority, setPriority } from 'node:os'
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
-import { turn } from '@firkin/base'
+import { expectDetaching, turn } from '@firkin/base'
 import { nodeFileSystem } from '@firkin/files'
 import { type Reply, runTask, type Task, transferablesOf } from './tasks.js'
 
@@ -17,6 +17,7 @@ export interface Assignment {
 export type Report = { bytes: number } | Reply
 
 export default async function work({ task, port }: Assignment): Promise<void> {
+  expectDetaching()
   // Each report waits only for the answer to the one before, so a busy main thread does not stall the merge.
   let answer: Promise<unknown[]> = Promise.resolve([true])
   const reply = await runTask(nodeFileSystem, task, async (bytes) => {

@@ -1,4 +1,4 @@
-import { assert, type FirkinError, hasCode } from '@firkin/base'
+import { assert, expectDetaching, type FirkinError, hasCode } from '@firkin/base'
 import { type HashSecret, Key, NEVER, RecordType, type RecordView } from '@firkin/record'
 import { EntryKind, IndexEntry, KeyBuffer, type KeySpan, type Location, Space } from '@firkin/runs'
 import { Prefetcher, Signal, sum } from '../runtime/index.js'
@@ -91,6 +91,7 @@ export class KeyDirectory implements Totals {
     runs: OpenRun[] = [],
     { size, presentBytes }: Totals = { size: 0, presentBytes: 0 },
   ) {
+    expectDetaching()
     this.size = size
     this.presentBytes = presentBytes
     this.key = new Key(parts.secret)
