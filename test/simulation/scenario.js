@@ -22,7 +22,7 @@ const KEYS = ['', 'a', 'a\0', 'ab', 'abc', 'b', 'é', 'user:1', 'user:10', 'user
 const FEW_KEYS = KEYS.length + SUB_STORE_KEYS.length
 const HISTORIES = [false, true, { versions: 2 }, { age: 4000 }, { versions: 3, age: 9000 }]
 /** A history goes on for up to this many more steps, until it has flushed a full table and compacted runs. */
-const MAX_EXTRA_STEPS = 100
+const MAX_EXTRA_STEPS = 1000
 
 /** One seeded life of a store on a simulated machine, checked against the model as it goes. */
 export class Scenario {
