@@ -502,7 +502,10 @@ const STEPS_SHARED = {
     site.full = NO_ROOM
     await history.settle([...history.burst(), building], true)
     site.full = undefined
-    await history.someStore().put('after', 'a full disk')
+    const store = history.someStore()
+    // A write that is made while a checkpoint's failed write is being undone fails with it.
+    await history.settle([codeOf(store.put('after', 'a full disk'))], true)
+    await store.put('after', 'a full disk')
     await history.checkRecovered(history.someStore())
   },
 }
