@@ -114,7 +114,7 @@ export class SectorWriter {
     for (let done = 0; done < length; done += PAYLOAD_BYTES) {
       const start = this.buffered * SECTOR_BYTES
       if (start === this.buffer.bytes.length)
-        this.buffer = new Block(Buffer.concat([this.buffer.bytes], BUFFER_SECTORS * SECTOR_BYTES))
+        this.buffer = this.buffer.grown(start, BUFFER_SECTORS * SECTOR_BYTES - start)
       const { buffer } = this
       const part = Math.min(PAYLOAD_BYTES, length - done)
       source.copyTo(buffer, start, done, part)

@@ -30,7 +30,7 @@ export class Sampler {
         const row = Math.floor(this.fraction() * length)
         if (rows.isUndone(row)) continue
         rows.read(row, entry)
-        offer({ keyBlock: rows.keys, keyStart: rows.keyStartOf(row), keySize: rows.keySizeOf(row) })
+        offer(rows.keyOf(row))
       }
     }
     for (const segment of segments) {

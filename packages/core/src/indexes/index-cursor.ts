@@ -69,7 +69,7 @@ export class IndexCursor implements KeyCursor {
       this.hasEnded = advance === Advance.Ended
       if (advance !== Advance.Found) break
       if (end + cursor.size > position.block.bytes.length)
-        position.block = new Block(Buffer.concat([position.block.bytes], 2 * (end + cursor.size)))
+        position.block = position.block.grown(end, cursor.size)
       cursor.block.copyTo(position.block, end, 0, cursor.size)
       ends[count] = end += cursor.size
       this.takeKeyOf(cursor)
